@@ -1,0 +1,1 @@
+"""Fit thermodynamic model parameters to measurements."""

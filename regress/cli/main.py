@@ -1,0 +1,33 @@
+"""The `regress` command: parses arguments, runs one subcommand, and turns errors into exit codes.
+
+Subcommands import the library inside their functions, so that `--help` stays instant.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from regress.errors import RegressError, SolveError
+
+COMMANDS: tuple = ()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="regress", description="Fit thermodynamic models to measurements.")
+    parser.add_argument("--db", metavar="PATH", help="the database (default: $REGRESS_DB, else ./regress.db)")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        module.register(commands)
+    arguments = parser.parse_args(argv)
+    try:
+        return int(arguments.handler(arguments) or 0)
+    except RegressError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1 if isinstance(error, SolveError) else 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,55 @@
+"""What every subcommand shares: its common options, tables for people and JSON for programs."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+Handler = Callable[[argparse.Namespace], int | None]
+
+
+def add_command(commands: Any, name: str, handler: Handler, summary: str) -> argparse.ArgumentParser:
+    """A subcommand with `--db` and `--json`."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.add_argument(
+        "--db", metavar="PATH", default=argparse.SUPPRESS, help="the database (default: $REGRESS_DB, else ./regress.db)"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON document, in SI units")
+    parser.set_defaults(handler=handler)
+    return parser
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(_strict(document), indent=2, allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> None:
+    """Cells are plain text: the brackets of `x[methane]` are not markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    if title:
+        print(f"\n{title}")
+    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Measurements: schema, readers, units and component names."""

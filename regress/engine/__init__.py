@@ -1,0 +1,1 @@
+"""Tracing, differentiation and compilation of NumPy formulas."""

@@ -1,0 +1,1 @@
+"""Specs, problems, optimisers, statistics and stored runs."""

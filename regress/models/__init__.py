@@ -1,0 +1,1 @@
+"""Thermodynamic models and their parameters."""

@@ -1,0 +1,1 @@
+"""Kinds of measurement: rows and a model in, residuals out."""

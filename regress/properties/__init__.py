@@ -1,0 +1,1 @@
+"""Equilibrium solvers, batched over points."""

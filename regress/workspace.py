@@ -1,0 +1,32 @@
+"""The bundled models, datasets and fits, and new workspaces made from them."""
+
+import shutil
+from pathlib import Path
+
+from regress.errors import InputError
+
+FOLDERS = ("models", "datasets", "fits")
+
+
+def bundled(folder: str) -> Path:
+    """One of FOLDERS: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent
+    inside = package / "bundled" / folder
+    return inside if inside.is_dir() else package.parent / folder
+
+
+def create(directory: Path) -> list[Path]:
+    """Copy the bundled files into a directory, leaving alone any that are there. Returns those written."""
+    written = []
+    try:
+        for folder in FOLDERS:
+            for source in sorted(bundled(folder).rglob("*")):
+                target = directory / folder / source.relative_to(bundled(folder))
+                if source.is_file() and "__pycache__" not in source.parts and not target.exists():
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    written.append(Path(shutil.copyfile(source, target)))
+        if not (directory / ".gitignore").exists():
+            (directory / ".gitignore").write_text("regress.db*\n")
+    except OSError as error:
+        raise InputError(f"{directory}: cannot make a workspace here: {error.strerror}") from None
+    return written
