@@ -91,7 +91,8 @@ def canonical(text: str, declared: Iterable[str] = ()) -> str:
 
 
 def quantity(name: str) -> Quantity:
-    symbol = split(name)[0]
+    written, component = split(name)
+    symbol = find_symbol(written, component is not None) or written
     if symbol.startswith(CALCULATED):
         return QUANTITIES.get(symbol.removeprefix(CALCULATED), _NUMBER)
     if symbol not in QUANTITIES:

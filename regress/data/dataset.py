@@ -101,6 +101,11 @@ class Dataset:
         others = [self.values.get(f"{symbol}[{name}]", unknown) for name in self.components if name != component]
         return np.where(np.isnan(own), 1 - sum(others), own)
 
+    def table(self) -> dict[str, np.ndarray]:
+        """Every column: values, uncertainties as `u_…`, and text. Exclusions appear as flags."""
+        flags = {"flag": self.flags} if self.exclusions else {}
+        return self.values | {f"u_{name}": column for name, column in self.uncertainties.items()} | self.text | flags
+
     def fingerprint(self) -> str:
         """Equal for equal contents, whatever the name, the order of the columns and the file's units."""
         header = (self.kind, self.components, self.source, self.doi, tuple(self.notes), sorted(self.attributes.items()))

@@ -35,9 +35,9 @@ _TELLTALES = {
 }  # fmt: skip
 
 
-def canonical_kind(text: str, also: Collection[str] = ()) -> str:
+def canonical_kind(text: str) -> str:
     kind = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
-    if kind not in KINDS and kind not in also:
+    if kind not in KINDS:
         raise InputError(f"unknown kind '{text}'{suggestion(kind, KINDS)}")
     return kind
 

@@ -63,6 +63,11 @@ def to_si(value: float | str, column: str, *, difference: bool = False) -> float
     return float(array_to_si(number, column, unit, difference=difference)) if unit else float(number)
 
 
+def limit_to_si(value: float | str, column: str) -> float:
+    """One end of a range, which may be infinite."""
+    return float(value) if value in (math.inf, -math.inf) else to_si(value, column)
+
+
 def split_value(text: str) -> tuple[float, str]:
     """The number and the unit of "20 bar"."""
     match = _NUMBER_AND_UNIT.fullmatch(plain(text))

@@ -1,0 +1,146 @@
+"""Stored fits, each with the exact rows that it used."""
+
+import io
+import json
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Row, insert, select, update
+
+from regress.data import records, schema
+from regress.data.dataset import Dataset
+from regress.data.store import Store
+from regress.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class RunSummary:
+    id: str
+    created: str  # ISO 8601, UTC
+    title: str
+    spec: dict[str, Any]
+    result: dict[str, Any]
+    versions: dict[str, Any]
+    seed: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun(RunSummary):
+    datasets: list[Dataset]
+    arrays: dict[str, np.ndarray]
+
+
+def save_run(
+    store: Store,
+    *,
+    title: str,
+    spec: dict[str, Any],
+    result: dict[str, Any],
+    versions: dict[str, Any],
+    seed: int | None,
+    datasets: Sequence[Dataset],
+    arrays: Mapping[str, np.ndarray] = {},
+) -> str:
+    """Returns the new run's id."""
+    run_id = secrets.token_hex(4)
+    fields = _encode(arrays, spec=spec, result=result, versions=versions, seed=seed)
+    with store.transaction(write=True) as connection:
+        while connection.scalar(select(schema.runs.c.id).where(schema.runs.c.id == run_id)):
+            run_id = secrets.token_hex(4)
+        connection.execute(insert(schema.runs).values(id=run_id, created=records.now(), title=title, **fields))
+        for position, dataset in enumerate(datasets):
+            selection = {
+                "rows": dataset.rows.tolist(),
+                "components": dataset.components,
+                "exclusions": list(dataset.exclusions.items()),
+                "left_out": dataset.left_out,
+            }
+            dataset_id = _stored_id(connection, dataset) or records.write(
+                connection, replace(dataset, exclusions={}), origin="run", reason=f"run {run_id}", imported=""
+            )
+            link = {"run_id": run_id, "position": position, "dataset_id": dataset_id, "selection": _json(selection)}
+            connection.execute(insert(schema.run_data), link)
+    return run_id
+
+
+def update_run(
+    store: Store,
+    id: str,
+    *,
+    spec: dict[str, Any],
+    result: dict[str, Any],
+    seed: int | None,
+    arrays: Mapping[str, np.ndarray],
+) -> None:
+    fields = _encode(arrays, spec=spec, result=result, seed=seed)
+    with store.transaction(write=True) as connection:
+        connection.execute(update(schema.runs).where(schema.runs.c.id == _full_id(connection, id)).values(fields))
+
+
+def load_run(store: Store, id: str) -> StoredRun:
+    """`id` may be a unique prefix, or "last"."""
+    links = schema.run_data
+    with store.transaction() as connection:
+        run = connection.execute(select(schema.runs).where(schema.runs.c.id == _full_id(connection, id))).one()
+        query = select(links, schema.datasets.c.origin).join(schema.datasets).where(links.c.run_id == run.id)
+        datasets = [_as_used(connection, link) for link in connection.execute(query.order_by(links.c.position)).all()]
+    with np.load(io.BytesIO(run.arrays), allow_pickle=False) as archive:
+        arrays = {name.removeprefix("_"): archive[name] for name in archive.files}
+    return StoredRun(**_decode(run), datasets=datasets, arrays=arrays)
+
+
+def list_runs(store: Store) -> list[RunSummary]:
+    """Oldest first."""
+    query = select(*(column for column in schema.runs.c if column.name != "arrays")).order_by(schema.runs.c.number)
+    with store.transaction() as connection:
+        return [RunSummary(**_decode(run)) for run in connection.execute(query)]
+
+
+def _full_id(connection: Connection, text: str) -> str:
+    ids = connection.scalars(select(schema.runs.c.id).order_by(schema.runs.c.number)).all()
+    if not ids:
+        raise InputError("this database has no stored runs; `regress fit` makes one")
+    matches = ids[-1:] if text == "last" else [each for each in ids if text and each.startswith(text.lower())]
+    if len(matches) != 1:
+        problem = f"{len(matches)} runs begin with" if matches else "no run has the id"
+        raise InputError(f"{problem} '{text}'; see `regress runs list`")
+    return str(matches[0])
+
+
+def _stored_id(connection: Connection, dataset: Dataset) -> int | None:
+    """The version that these rows came from, unless they were made or altered in memory."""
+    for record in records.versions(connection, dataset.name):
+        if record.version == dataset.version:
+            stored = records.read(connection, record.id).within(dataset.components)
+            if np.isin(dataset.rows, stored.rows).all():
+                same = stored.take(np.searchsorted(stored.rows, dataset.rows)).fingerprint() == dataset.fingerprint()
+                return record.id if same else None
+    return None
+
+
+def _as_used(connection: Connection, link: Row) -> Dataset:
+    selection = json.loads(link.selection)
+    rows = np.array(selection["rows"], dtype=int)
+    dataset = records.read(connection, link.dataset_id)
+    if link.origin != "run":
+        dataset = dataset.take(rows - 1).within(selection["components"])
+    return replace(dataset, rows=rows, exclusions=dict(selection["exclusions"]), left_out=selection["left_out"])
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
+
+
+def _encode(arrays: Mapping[str, np.ndarray], **documents: Any) -> dict[str, Any]:
+    archive = io.BytesIO()
+    prefixed: dict[str, Any] = {f"_{name}": array for name, array in arrays.items()}  # savez reserves some names
+    np.savez_compressed(archive, **prefixed)
+    return {"arrays": archive.getvalue()} | {name: _json(value) for name, value in documents.items()}
+
+
+def _decode(run: Row) -> dict[str, Any]:
+    documents = {name: json.loads(getattr(run, name)) for name in ("spec", "result", "versions", "seed")}
+    return {"id": run.id, "created": run.created, "title": run.title, **documents}

@@ -1,0 +1,120 @@
+"""The tables. A change here needs a new file in migrations/versions, and REVISION set to it."""
+
+from sqlalchemy import Boolean, Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text, text
+
+REVISION = "0001"
+APPLICATION_ID = 0x52475253  # "RGRS", in the file's header
+
+metadata = MetaData()
+
+components = Table(
+    "components",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("cas", Text),
+    Column("formula", Text),
+    Column("molar_mass", Float),
+)
+
+sources = Table(
+    "sources",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("citation", Text, nullable=False),
+    Column("doi", Text),
+    Index("sources_by_citation", "citation"),
+)
+
+# One row for each version. Its measurements never change and are never deleted, so runs can point to it.
+datasets = Table(
+    "datasets",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("current", Boolean, nullable=False),
+    Column("origin", Text, nullable=False),  # bundled, user, or run for a copy that only a run can see
+    Column("kind", Text, nullable=False),
+    Column("source_id", ForeignKey("sources.id"), nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("header", Text, nullable=False),  # JSON: notes and attributes
+    Column("imported", Text, nullable=False),  # fingerprint of the import; its corrections inherit it
+    Column("reason", Text, nullable=False),
+    Column("created", Text, nullable=False),
+    Index("datasets_by_name", "name", "version", unique=True, sqlite_where=text("origin != 'run'")),
+)
+
+members = Table(
+    "members",
+    metadata,
+    Column("dataset_id", ForeignKey("datasets.id"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("component", ForeignKey("components.name"), nullable=False),
+    Index("members_by_component", "component"),
+)
+
+columns = Table(
+    "columns",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("dataset_id", ForeignKey("datasets.id"), nullable=False),
+    Column("name", Text, nullable=False),
+    Column("holds", Text, nullable=False),  # values, values and uncertainties, or text
+    Column("unit", Text),  # as in the file
+    Index("columns_by_dataset", "dataset_id"),
+)
+
+# One row for each number, in SI. A new kind of measurement therefore needs no new table.
+points = Table(
+    "points",
+    metadata,
+    Column("column_id", ForeignKey("columns.id"), primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("value", Float, nullable=False),
+    Column("uncertainty", Float),
+    sqlite_with_rowid=False,
+)
+
+remarks = Table(
+    "remarks",
+    metadata,
+    Column("column_id", ForeignKey("columns.id"), primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("text", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+exclusions = Table(
+    "exclusions",
+    metadata,
+    Column("dataset_id", ForeignKey("datasets.id"), primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("reason", Text, nullable=False),
+)
+
+bundled_files = Table(
+    "bundled_files",
+    metadata,
+    Column("path", Text, primary_key=True),
+    Column("digest", Text, nullable=False),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("created", Text, nullable=False),
+    Column("title", Text, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("spec", "result", "versions", "seed")),  # JSON
+    Column("arrays", LargeBinary, nullable=False),  # NumPy's npz
+)
+
+run_data = Table(
+    "run_data",
+    metadata,
+    Column("run_id", ForeignKey("runs.id"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("dataset_id", ForeignKey("datasets.id"), nullable=False),
+    Column("selection", Text, nullable=False),  # JSON: rows, components, exclusions and the count left out
+)
