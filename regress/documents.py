@@ -1,0 +1,86 @@
+"""Reads TOML files against a schema, reporting the first fault in one line."""
+
+import codecs
+import re
+import tomllib
+import typing
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pydantic
+
+from regress.errors import InputError, suggestion
+
+
+class Section(pydantic.BaseModel, extra="forbid", strict=True, frozen=True):
+    """A table with known keys."""
+
+
+SectionT = TypeVar("SectionT", bound=Section)
+
+
+def read_document(path: Path, schema: type[SectionT]) -> SectionT:
+    try:
+        content = tomllib.loads(_decode(path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        hint = '; a name with brackets needs quotes, as in "kij[a,b]" = 0.1' if "Expected '='" in str(error) else ""
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+    try:
+        return validate(content, schema)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode(content: bytes) -> str:
+    """As editors save text: with or without a byte-order mark, and with any line ends."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252")
+    return re.sub("\r\n?", "\n", text)
+
+
+def validate(content: dict[str, Any], schema: type[SectionT]) -> SectionT:
+    try:
+        return schema.model_validate(content)
+    except pydantic.ValidationError as error:
+        # A misspelt key also leaves the right one missing; the misspelling is the cause.
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise InputError(_describe(fault, content, schema)) from None
+
+
+def _describe(fault: Any, content: Any, schema: Any) -> str:
+    steps: list[str] = []
+    for step in fault["loc"]:
+        if isinstance(content, list) and isinstance(step, int):
+            steps[-1] += f" {step + 1}"
+        elif isinstance(content, dict) and step in content:
+            steps.append(step)
+        else:
+            break  # the rest names a missing key, or the member of a union that was tried
+        content = content[step]
+    if fault["type"] == "extra_forbidden":
+        for step in fault["loc"][:-1]:
+            if step in schema.model_fields:
+                schema = _section_in(schema.model_fields[step].annotation) or schema
+        key = steps.pop()
+        problem = f"unknown key '{key}'{suggestion(key, schema.model_fields)}"
+    elif fault["type"] == "missing":
+        problem = f"the key '{fault['loc'][-1]}' is missing"
+    elif fault["type"] == "value_error":
+        problem = str(fault["ctx"]["error"])
+    else:
+        wanted = re.sub(r"dictionary( or instance of \w+)?", "table", fault["msg"].replace("Input should", "should"))
+        problem = f"{wanted[0].lower()}{wanted[1:]}, but is {fault['input']!r:.60}"
+    return f"{', '.join(steps)}: {problem}" if steps else problem
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    if isinstance(annotation, type) and not typing.get_args(annotation) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
