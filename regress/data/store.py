@@ -34,6 +34,7 @@ class Store:
         `options` are the fields of `readers.options.Options`. The report's datasets hold all their rows.
         """
         from regress.data.overlap import repeated_points
+        from regress.data.plausibility import doubts
         from regress.data.readers import read
         from regress.data.readers.options import Options
 
@@ -41,6 +42,7 @@ class Store:
             known = connection.scalars(select(schema.components.c.name)).all()
         report = ImportReport()
         found = read(path, Options(**options), known, report)
+        report.warnings += [doubt for dataset, _ in found for doubt in doubts(dataset)]
         with self.transaction(write=True) as connection:
             for dataset, file in found:
                 versioning.add(connection, dataset, report, origin="user", reason=f"imported from {file}")

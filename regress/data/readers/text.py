@@ -1,0 +1,109 @@
+"""Text files: their encoding, and what separates the columns."""
+
+import codecs
+import csv
+import re
+
+from regress.data.readers import aligned, cells
+from regress.data.readers.grid import Grid
+from regress.data.readers.options import Options
+from regress.errors import InputError, suggestion
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+}  # fmt: skip
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "space": " ", "comma": ","}  # a tie goes to the first
+_SAMPLE = 300  # lines
+_LONGEST_LINE = 100_000
+
+
+def read_text(content: bytes, options: Options, reading: list[str]) -> Grid:
+    text, encoding = decode(content, options.encoding)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(f"a line is longer than the limit of {_LONGEST_LINE} characters")
+    comments = []
+    for index in [index for index, line in enumerate(lines) if "#" in line] if "#" in text else []:
+        if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", lines[index]):  # but not a spreadsheet's #DIV/0!
+            comments.append(lines[index].strip())
+            lines[index] = ""
+    stated = options.delimiter
+    if hint := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):  # Excel's way of saying it
+        stated, lines[0] = stated or hint[1], ""
+    delimiter = _named_delimiter(stated) if stated else _best_delimiter(lines)
+    name = next((name for name, each in _DELIMITERS.items() if each == delimiter), f"'{delimiter}'")
+    reading.append(f"{encoding.removesuffix('-sig')} text, {name}-separated")
+    if comments and not any(re.search(r"[^\W\deE]", line) for line in lines[:_SAMPLE]):
+        _uncomment_heading(lines, comments, delimiter)
+    if delimiter == " ":
+        return Grid(aligned.split_lines(lines), range(1, len(lines) + 1), comments)
+    return Grid(*_split_lines(lines, delimiter, '"' in text), comments)
+
+
+def decode(content: bytes, stated: str | None = None) -> tuple[str, str]:
+    """By the byte-order mark, else UTF-8, else Windows-1252. Statistical detection fails on short tables."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if not marked and max(even, odd) > len(content[:2000]) / 4:
+        marked = "utf-16-be" if even > odd else "utf-16-le"
+    for encoding in [stated] if stated else [marked] if marked else ["utf-8", "windows-1252"]:
+        try:
+            text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
+        except LookupError:
+            raise InputError(f"unknown --encoding '{encoding}'") from None
+        except ValueError:
+            continue
+        if "\0" not in text:
+            return text, encoding
+    raise InputError("this is not text in a known encoding, nor a workbook; if it is text, give its --encoding")
+
+
+def _named_delimiter(text: str) -> str:
+    delimiter = _DELIMITERS.get(text.lower(), text.replace("\\t", "\t"))
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise InputError(f"--delimiter '{text}' is not one character or a name{suggestion(text, _DELIMITERS)}")
+    return delimiter
+
+
+def _best_delimiter(lines: list[str]) -> str:
+    """The one that leaves the most digits inside cells that are numbers."""
+    sample = [line for line in lines[: 10 * _SAMPLE] if line.strip()][:_SAMPLE]
+
+    def score(delimiter: str) -> int:
+        rows = (
+            aligned.words(line) if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
+            for line in sample
+        )
+        numbers = [cell for row in rows if len(row) > 1 for cell in row if cells.is_number(cell)]
+        return sum(map(str.isdigit, "".join(numbers)))
+
+    present = [delimiter for delimiter in _DELIMITERS.values() if any(delimiter in line for line in sample)]
+    scores = {delimiter: score(delimiter) for delimiter in present}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def _uncomment_heading(lines: list[str], comments: list[str], delimiter: str) -> None:
+    """A table with no words outside its comments has its headings in the last one, as numpy.savetxt writes them."""
+    first = next((index for index, line in enumerate(lines) if line.strip()), 0)
+    if first and ":" not in comments[-1] and delimiter in comments[-1]:
+        lines[first - 1] = comments.pop().replace("#", " ", 1)
+
+
+def _split_lines(lines: list[str], delimiter: str, quoted: bool) -> tuple[list[list[str]], range | list[int]]:
+    if not quoted:
+        return [line.split(delimiter) for line in lines], range(1, len(lines) + 1)
+    # A ditto mark would open a quotation that swallows the following lines.
+    edge = re.escape(delimiter)
+    ditto = re.compile(rf'^\s*"\s*(?={edge}[^"]*$)')
+    reader = csv.reader((ditto.sub("ditto", line) + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows, starts = [], [1]
+    try:
+        for row in reader:
+            if sum(cell.count(delimiter) for cell in row if "\n" in cell) >= 2 and reader.line_num >= len(lines):
+                raise csv.Error
+            rows.append(row)
+            starts.append(reader.line_num + 1)
+    except csv.Error:
+        raise InputError(f"line {starts[-1]}: a quotation mark is never closed") from None
+    return rows, starts[:-1]
