@@ -10,7 +10,6 @@ from regress.data.dataset import Dataset
 from regress.data.query import Names
 from regress.data.report import ImportReport
 from regress.data.store import Store
-from regress.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,9 +90,9 @@ class Database:
     ) -> Selection:
         """The rows whose components are all among `components`.
 
-        A range is inclusive, in SI or with units: `T=(250, 300)`, `P=("1 bar", "5 MPa")`, `ranges={"x[CO2]": (0, 0.1)}`.
+        Ranges are inclusive: `T=(250, 300)`, `P=("1 bar", "5 MPa")`, `ranges={"x[CO2]": (0, 0.1)}`.
         """
-        limits = _si_ranges({**(ranges or {}), **more_ranges})
+        limits = units.si_ranges({**(ranges or {}), **more_ranges})
         found = self.store.select(
             kind=kind, components=components, dataset=dataset, source=source, ranges=limits,
             include_flagged=include_flagged,
@@ -114,7 +113,7 @@ class Database:
         **more_ranges: Range,
     ) -> "DataFrame":
         """The datasets that have all of `components`, perhaps among others. `n` counts the rows within the ranges."""
-        limits = _si_ranges({**(ranges or {}), **more_ranges})
+        limits = units.si_ranges({**(ranges or {}), **more_ranges})
         with self.store.transaction() as connection:
             entries = query.catalogue(connection, kind, components, source, limits)
         return _frame(map(asdict, entries), "name", "kind", "components", "n", "version", "origin", "source", "doi")
@@ -166,15 +165,6 @@ class Database:
         from regress.data.csv_export import write_csv
 
         write_csv(self.store.dataset(name, version), path)
-
-
-def _si_ranges(ranges: Mapping[str, Range]) -> dict[str, tuple[float, float]]:
-    limits = {}
-    for name, pair in ranges.items():
-        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InputError(f"{name} needs a range of two values, such as (250, 300)")
-        limits[name] = (units.limit_to_si(pair[0], name), units.limit_to_si(pair[1], name))
-    return limits
 
 
 def _frame(rows: Iterable[Mapping[str, Any]], *columns: str) -> "DataFrame":

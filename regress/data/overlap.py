@@ -1,7 +1,6 @@
 """Points that are in the database twice, which a fit would count twice."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterator
 
 import numpy as np
 from sqlalchemy import Connection
@@ -31,22 +30,18 @@ def common_rows(a: Dataset, b: Dataset) -> list[tuple[int, int]]:
     names = [name for name in a.values if not name.startswith(CALCULATED)]
     left, right = (np.column_stack([_coordinate(each, name) for name in names]) for each in (a, b))
     needed = min(3, len(a.components) + 1, len(names), len(b.values))
+    temperature = np.isin(names, ["T", "Tc"])
     pairs: dict[int, int] = {}
     for in_left, rows_left in _by_measured_columns(left):
         for in_right, rows_right in _by_measured_columns(right):
             shared = in_left & in_right
-            if shared.sum() >= needed:
-                tree = KDTree(right[np.ix_(rows_right, shared)])
+            if shared.sum() >= needed and (shared[temperature].any() or a.kind == "composition"):
+                tree = KDTree(right[np.ix_(rows_right, shared)], balanced_tree=False)
                 distance, nearest = tree.query(left[np.ix_(rows_left, shared)], p=np.inf, distance_upper_bound=1)
                 close = np.isfinite(distance)
-                pairs.update(zip(a.rows[rows_left[close]].tolist(), b.rows[rows_right[nearest[close]]].tolist()))  # noqa: B905
+                ours, theirs = a.rows[rows_left[close]], b.rows[rows_right[nearest[close]]]
+                pairs.update(zip(ours.tolist(), theirs.tolist(), strict=True))
     return sorted(pairs.items())
-
-
-def duplicates(datasets: Sequence[Dataset]) -> Iterator[tuple[Dataset, Dataset, list[tuple[int, int]]]]:
-    for a, b in combinations(datasets, 2):
-        if comparable(a, b) and (pairs := common_rows(a, b)):
-            yield a, b, pairs
 
 
 def repeated_points(connection: Connection, report: ImportReport) -> list[str]:

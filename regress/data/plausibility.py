@@ -26,9 +26,9 @@ def doubts(dataset: Dataset) -> Iterator[str]:
                 yield f'{dataset.name} has no {name}; a fit that needs it can have it from --set "{name}=…"'
     for symbol in ("x", "y"):
         names = [f"{symbol}[{component}]" for component in dataset.components]
-        if all(name in dataset.values for name in names):
-            if (short := sum(dataset.values[name] for name in names) < np.full(len(dataset), 0.98)).any():
-                yield f"{dataset.name}: the fractions {symbol} add up to less than 1 in {_rows(dataset, short)}"
+        total = np.sum([dataset.values.get(name, np.full(len(dataset), np.nan)) for name in names], axis=0)
+        if (short := total < 0.98).any():
+            yield f"{dataset.name}: the fractions {symbol} add up to less than 1 in {_rows(dataset, short)}"
     if dataset.kind in ("vle", "solubility", "vapor_pressure") and {"T", "P"} <= dataset.values.keys():
         yield from _against_raoult(dataset)
 

@@ -44,7 +44,7 @@ def entries(connection: Connection, involving: Sequence[str] = ()) -> list[Entry
     """The current datasets that have any of these components, or all of them."""
     datasets, members, sources = schema.datasets, schema.members, schema.sources
     query = (
-        select(datasets.c["id", "name", "kind", "size", "version", "origin"], sources.c["citation", "doi"])
+        select(*datasets.c["id", "name", "kind", "size", "version", "origin"], *sources.c["citation", "doi"])
         .add_columns(members.c.component)
         .join_from(datasets, sources)
         .join(members)

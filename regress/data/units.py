@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -61,6 +62,16 @@ def to_si(value: float | str, column: str, *, difference: bool = False) -> float
     if isinstance(number, bool) or not isinstance(number, int | float | np.number) or not abs(number) < 1e300:
         raise InputError(f"{column}: '{value}' is not a finite number")
     return float(array_to_si(number, column, unit, difference=difference)) if unit else float(number)
+
+
+def si_ranges(ranges: Mapping[str, Sequence[float | str]]) -> dict[str, tuple[float, float]]:
+    """Pairs of limits, by column."""
+    limits = {}
+    for name, pair in ranges.items():
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"{name} needs a range of two values, such as (250, 300)")
+        limits[name] = (limit_to_si(pair[0], name), limit_to_si(pair[1], name))
+    return limits
 
 
 def limit_to_si(value: float | str, column: str) -> float:

@@ -19,7 +19,7 @@ def checked(dataset: Dataset, place: Callable[[int, str], str]) -> Dataset:
     for group in KINDS[dataset.kind]:
         if not symbols & set(group):
             raise InputError(
-                f"{dataset.kind} data need {' or '.join(group)}; name its column with --map, or give one value with --set"
+                f"{dataset.kind} data need {' or '.join(group)}; name its column with --map, or its value with --set"
             )
 
     def refuse(wrong: np.ndarray, name: str, values: np.ndarray, problem: str) -> None:
@@ -30,7 +30,7 @@ def checked(dataset: Dataset, place: Callable[[int, str], str]) -> Dataset:
 
     for name, values in dataset.values.items():
         low, high = columns.quantity(name).possible
-        hint = '; if it is in per cent, give --unit "{}=%"'.format(columns.split(name)[0]) if high == 1 else ""
+        hint = f'; if it is in per cent, give --unit "{columns.split(name)[0]}=%"' if high == 1 else ""
         refuse(np.abs(values) > 1e100, name, values, f"{name} = … is impossible")
         refuse(
             values < low, name, values, f"{name} = … is impossible, being {'below' if low == 0 else 'at or below'} 0"

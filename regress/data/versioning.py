@@ -48,11 +48,13 @@ def _place(
     name = dataset.name
     while history := records.versions(connection, name):
         owner, last = history[0].origin, history[-1]
-        if origin == "bundled" and owner == "user":
+        table = schema.datasets
+        if origin == "bundled" and owner == "user" and last.imported == fingerprint:
+            connection.execute(update(table).where(table.c.id == history[0].id).values(origin="bundled"))
+        elif origin == "bundled" and owner == "user":
             free = name + ".local"
             while records.versions(connection, free):
                 free += ".local"
-            table = schema.datasets
             connection.execute(update(table).where(table.c.name == name, records.NAMED).values(name=free))
             warnings.append(f"this release bundles a dataset named '{name}'; yours is now '{free}'")
         elif last.kind != dataset.kind and (last.current or owner == "bundled"):

@@ -68,7 +68,7 @@ def read_body(
 def fill_blocks(values: np.ndarray, written: Sequence[str]) -> np.ndarray | None:
     """The column with its blanks filled from above, or None unless it is plainly written in blocks."""
     starts = np.flatnonzero(~np.isnan(values))
-    gaps = {written[index] for index in np.flatnonzero(np.isnan(values))}
+    gaps = {written[index] for index in np.flatnonzero(np.isnan(values)).tolist()}
     if not len(starts) or starts[0] != 0 or not gaps <= {"", *cells.DITTO}:
         return None
     lengths = np.diff(starts, append=len(values))

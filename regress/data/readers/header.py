@@ -28,7 +28,8 @@ class Header:
 def read_header(
     lines: Sequence[tuple[str, str]], options: Options, known: Sequence[str], report: ImportReport
 ) -> Header:
-    notes, stated = [], {}
+    notes = []
+    stated: dict[str, str] = {}
     for written, value in lines:
         key = "u_" + written[2:] if written.lower().startswith("u_") else written.lower()
         if key == "note":

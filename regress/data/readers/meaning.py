@@ -59,7 +59,7 @@ def _implied_component(symbol: str, components: Sequence[str], warnings: list[st
         if len(candidates) == 1:
             return candidates[0]
     elif len(components) == 2:
-        warnings.append(f"{symbol} names no component, and is read as that of the first one listed, {components[0]}")
+        warnings.append(f"a fraction that names no component is read as that of the first one listed, {components[0]}")
         return components[0]
     raise InputError(
         f'the file does not say which component {symbol} is of; say so with --map "{symbol}={symbol}[NAME]"'

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from regress.data import bases, columns, components, units, validity
+from regress.data import bases, columns, units, validity
 from regress.data.dataset import Dataset
 from regress.data.kinds import canonical_kind, infer_kind
 from regress.data.readers import body, cells, headings, layout, meaning
-from regress.data.readers.grid import Grid, as_text, filled
+from regress.data.readers.grid import Grid, as_text
 from regress.data.readers.header import Header, read_header
 from regress.data.readers.headings import Heading
 from regress.data.readers.layout import Column, Table
@@ -78,7 +78,7 @@ class _System:
             f"{key} was gauge pressure; 101325 Pa was added" for key, u in measures.units.items() if units.is_gauge(u)
         ]
         report.reading += gauge
-        reasons = text.pop("excluded", [])
+        reasons = text.pop("excluded", np.zeros(0))
         dataset = Dataset(
             name, self._kind(names), names, measures.values, measures.uncertainties, measures.units, header.source,
             header.doi, text=text, exclusions={row: why for row, why in enumerate(reasons, 1) if why},
@@ -158,7 +158,7 @@ class _System:
         )
         if name in (measures.uncertainties if heading.is_uncertainty else measures.values):
             if is_option:
-                raise InputError(f'the file has its own; to replace it, also --map its column to "ignore"')
+                raise InputError('the file has its own; to replace it, also --map its column to "ignore"')
             return
         if not (unit or heading.unit) and columns.si_unit(name):
             raise InputError(f'give its unit too, as in "{number:g} {columns.si_unit(name)}"')
