@@ -1,1 +1,41 @@
-"""Fit thermodynamic model parameters to measurements."""
+"""Fit thermodynamic model parameters to measurements, with uncertainties you can defend.
+
+Names are imported on first use, so that the command starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from regress.api.public import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "Database",
+    "Helmholtz",
+    "InputError",
+    "Pair",
+    "Pure",
+    "Query",
+    "R",
+    "RegressError",
+    "Scalar",
+    "SolveError",
+    "evaluate",
+    "fit",
+    "if_less",
+    "load",
+    "maximum",
+    "minimum",
+    "model",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'regress' has no attribute '{name}'")
+    return getattr(importlib.import_module("regress.api.public"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from regress.errors import InputError, suggestion
+from regress.errors import InputError, located, suggestion
 
 
-class Section(pydantic.BaseModel, extra="forbid", strict=True, frozen=True):
+class Section(pydantic.BaseModel, extra="forbid", strict=True):
     """A table with known keys."""
 
 
@@ -21,19 +21,17 @@ SectionT = TypeVar("SectionT", bound=Section)
 
 def read_document(path: Path, schema: type[SectionT]) -> SectionT:
     try:
-        content = tomllib.loads(_decode(path.read_bytes()))
+        content = tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         hint = '; a name with brackets needs quotes, as in "kij[a,b]" = 0.1' if "Expected '='" in str(error) else ""
         raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
-    try:
+    with located(path):
         return validate(content, schema)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     """As editors save text: with or without a byte-order mark, and with any line ends."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16")

@@ -1,7 +1,8 @@
 """The errors a user is meant to see. Anything else that escapes is a bug of ours."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class RegressError(Exception):
@@ -14,6 +15,15 @@ class InputError(RegressError, ValueError):
 
 class SolveError(RegressError):
     """No solution, or no convergence. The command exits with 1."""
+
+
+@contextlib.contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place, such as a file, before the message of any InputError; None adds nothing."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error) if place is None else f"{place}: {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -35,19 +35,19 @@ def _strict(value: Any) -> Any:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> None:
-    """Cells are plain text: the brackets of `x[methane]` are not markup."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
+    from regress.report.tables import format_table
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
     if title:
         print(f"\n{title}")
-    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
+    print(format_table(headings, rows))
+
+
+def print_result(document: dict[str, Any], as_text: Callable[[dict[str, Any]], str], as_json: bool) -> None:
+    if as_json:
+        print_json(document)
+    else:
+        print(as_text(document), flush=True)
+    warn(document["warnings"])
 
 
 def warn(messages: Iterable[str]) -> None:

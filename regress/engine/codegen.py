@@ -84,7 +84,9 @@ class _Writer:
         address = self.value(f"getelementptr double, ptr %uniforms, i64 {position}")
         scalar = self.value(f"load double, ptr {address}")
         first = self.value(f"insertelement {self.real} poison, double {scalar}, i32 0")
-        return self.value(f"shufflevector {self.real} {first}, {self.real} poison, <{self.lanes} x i32> zeroinitializer")
+        return self.value(
+            f"shufflevector {self.real} {first}, {self.real} poison, <{self.lanes} x i32> zeroinitializer"
+        )
 
     def nodes(self, nodes: Iterable[Node]) -> None:
         for node in nodes:

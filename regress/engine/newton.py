@@ -61,7 +61,8 @@ class System:
         graph = Graph()
         symbols = Symbols(*map(graph.symbols, (unknowns, unknowns, inputs, variables, uniforms)))
         equations = define(symbols)
-        residuals, outputs = ([graph.lift(x) for x in part] for part in (equations.residuals, equations.outputs))
+        residuals: Traced = [graph.lift(x) for x in equations.residuals]
+        outputs: Traced = [graph.lift(x) for x in equations.outputs]
         both = [*symbols.unknowns, *symbols.variables]
         matrix, by_variable = np.split(jacobian(residuals, both), [unknowns], axis=1)
         right = -np.column_stack([residuals, by_variable])
@@ -72,7 +73,7 @@ class System:
         overshoot = functools.reduce(maximum, abs(step) / np.array(equations.longest_steps), 1.0)
         move = step / overshoot
         again, carried = error - TOLERANCE, []
-        orientation, determinant = graph.fresh("symbol"), pivots.prod()
+        (orientation,), determinant = graph.symbols(1), pivots.prod()
         requirements = [TOLERANCE - error, *equations.requirements]
         if descend:
             previous = graph.symbols(unknowns)
@@ -83,12 +84,16 @@ class System:
             requirements += list(pivots)
         else:
             requirements.append(if_less(determinant * orientation, 0, -1, 1))
-        carried += [Carried(*nodes) for nodes in zip(symbols.unknowns, symbols.start, symbols.unknowns + move, strict=True)]
+        carried += [
+            Carried(*nodes) for nodes in zip(symbols.unknowns, symbols.start, symbols.unknowns + move, strict=True)
+        ]
         solved = functools.reduce(lambda all_met, x: if_less(0, x, all_met, 0), requirements, 1)
 
         by_unknown, direct = np.split(jacobian(outputs, both), [unknowns], axis=1)
         changes = by_unknown @ solution
-        state = if_less(0, solved, np.append(symbols.unknowns + step, determinant), np.append(symbols.start, orientation))
+        state = if_less(
+            0, solved, np.append(symbols.unknowns + step, determinant), np.append(symbols.start, orientation)
+        )
         given = [*symbols.start, orientation, *symbols.inputs, *symbols.variables]
         results = [solved, *equations.indicators, *(outputs + changes[:, 0]), *(direct + changes[:, 1:]).flat]
         stores = dict(enumerate(state)) | dict(enumerate(results, start=len(given)))

@@ -1,0 +1,75 @@
+"""Models, as users hold them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from regress.models import model as core
+from regress.models.catalogue import create_model
+from regress.models.definition import Helmholtz
+from regress.properties.single_point import calculate
+from regress.report.document import describe_model
+from regress.report.text import model_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Fractions = Sequence[float] | str | None
+
+
+class Model:
+    """A model with a value for every parameter. It never changes; `with_values` makes another."""
+
+    def __init__(self, inner: core.Model) -> None:
+        self._inner = inner
+
+    def __repr__(self) -> str:
+        return model_text(describe_model(self._inner))
+
+    def __getitem__(self, name: str) -> float:
+        return self._inner.parameter(name).value
+
+    @property
+    def type(self) -> str:
+        return self._inner.type
+
+    @property
+    def components(self) -> list[str]:
+        return list(self._inner.components)
+
+    @property
+    def parameters(self) -> "DataFrame":
+        """The value, unit and origin of each."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(describe_model(self._inner)["parameters"], orient="index").drop(columns="fitted")
+
+    def with_values(self, values: Mapping[str, float]) -> "Model":
+        return Model(self._inner.with_values(values))
+
+    def calc(
+        self,
+        property: str,
+        *,
+        T: float | str | None = None,
+        P: float | str | None = None,
+        x: Fractions = None,
+        y: Fractions = None,
+        z: Fractions = None,
+    ) -> dict[str, Any]:
+        """One property at one state, with the keys of `regress calc --json`. Raises SolveError if there is none."""
+        state = {"T": T, "P": P, "x": x, "y": y, "z": z}
+        return calculate(self._inner, property, state) | {"model": describe_model(self._inner)}
+
+
+def model(
+    type: str | type[Helmholtz] | None = None,
+    components: Sequence[str] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    file: str | os.PathLike[str] | None = None,
+    **options: str,
+) -> Model:
+    """A built-in type by name, a subclass of `Helmholtz`, or the contents of a model `file`."""
+    return Model(create_model(type, components, parameters, options, file=Path(file) if file else None))

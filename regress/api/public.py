@@ -1,0 +1,12 @@
+"""Where each name of `import regress` comes from."""
+
+# ruff: noqa: F401
+
+from regress.api.database import Database
+from regress.api.model import model
+from regress.api.problem import Query, evaluate, fit, load
+from regress.engine.functions import if_less, maximum, minimum, solve
+from regress.errors import InputError, RegressError, SolveError
+from regress.models.constants import R
+from regress.models.definition import Helmholtz
+from regress.models.parameters import Pair, Pure, Scalar

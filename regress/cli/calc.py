@@ -1,0 +1,31 @@
+"""`regress calc`."""
+
+import argparse
+from typing import Any
+
+from regress.cli.output import add_command, print_result
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "calc", _calc, "calculate one property with a spec's model")
+    parser.add_argument("spec", metavar="SPEC", help="a TOML file; only [model] and [parameters] are needed")
+    parser.add_argument(
+        "property",
+        metavar="PROPERTY",
+        help="such as bubble-pressure, dew-pressure, bubble-temperature, flash or saturation",
+    )
+    parser.add_argument("--T", help='temperature in K, or with a unit: "25 degC"')
+    parser.add_argument("--P", help='pressure in Pa, or with a unit: "20 bar"')
+    for key, phase in (("x", "liquid"), ("y", "vapour"), ("z", "feed")):
+        parser.add_argument(f"--{key}", help=f"mole fractions of the {phase}, in the model's order: 0.2,0.8")
+    parser.add_argument("--run", metavar="ID", help="take the fitted values of this run, or of 'last'")
+
+
+def _calc(arguments: argparse.Namespace) -> None:
+    from regress.api.problem import load_model
+    from regress.report.text import calculation_text
+
+    model, warnings = load_model(arguments.spec, arguments.db, arguments.run)
+    result = model.calc(arguments.property, **{key: getattr(arguments, key) for key in "TPxyz"})
+    result["warnings"] += warnings
+    print_result(result, calculation_text, arguments.json)

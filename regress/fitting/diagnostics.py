@@ -1,0 +1,82 @@
+"""What a user should be told about the rows and the optimum, in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.optimise import Optimum
+from regress.fitting.problem import Problem
+from regress.properties.solution import Status
+
+IMPLAUSIBLE_Q = 1e-3
+ROWS_LISTED = 12
+
+
+def about_rows(assessment: Assessment) -> Iterator[str]:
+    problem, comparison = assessment.problem, assessment.comparison
+    for group in problem.groups:
+        dataset = group.dataset
+        if dataset.left_out:
+            yield f"{dataset.name}: {_count(dataset.left_out)} flagged or excluded, and left out"
+        if len(group.unused):
+            rows = dataset.rows[group.unused]
+            yield (
+                f"{dataset.name}: {_count(len(rows))} without a residual ({_numbers(rows)}), "
+                "as a needed value is missing, or a fraction is exactly 0 or 1"
+            )
+    for status in Status:
+        lost = comparison[comparison.status == status]
+        if status != Status.SOLVED and len(lost):
+            fate = "kept in χ² by their distance from the model's phase boundary, but left out of AAD and bias"
+            if not lost.fitted.any():
+                fate = "left out of AAD and bias"
+            elif status == Status.NOT_CONVERGED:
+                fate = "kept in χ² as deviations of 100 %, but left out of AAD and bias"
+            yield f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}); {fate}"
+    unstable = comparison[comparison.unstable]
+    if len(unstable):
+        yield (
+            f"{_count(unstable.count_rows())} solved but unstable ({_where(problem, unstable)}): there the model "
+            "predicts a further phase, such as a liquid split, that the data do not show"
+        )
+    if assessment.Q < IMPLAUSIBLE_Q and not assessment.fitted.defaulted.any():
+        yield (
+            f"χ²/dof = {assessment.chi2 / assessment.dof:.3g} and Q = {assessment.Q:.2g}: the deviations are too "
+            "large for the uncertainties, so the model is off or they are understated; intervals assume independent "
+            "errors, and may be too narrow"
+        )
+
+
+def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iterator[str]:
+    problem, values = assessment.problem, assessment.values
+    if optimum.remark:
+        yield optimum.remark if optimum.converged else f"the fit did not converge: {optimum.remark}"
+    for variable, value in zip(problem.variables, values, strict=True):
+        if value in (variable.low, variable.high):
+            yield f"{variable.name} ended on its bound, {value:g}; its standard error is not a confidence interval"
+        elif not variable.low < value < variable.high:
+            yield f"{variable.name} = {value:g} is outside its bounds, which {method} ignores"
+    if optimum.without_unsolved is not None:
+        moves = [
+            f"{variable.name} by {value - other:+.2g} (it is {other:.6g} without them)"
+            for variable, value, other in zip(problem.variables, values, optimum.without_unsolved, strict=True)
+        ]
+        yield f"the unsolved rows move {', '.join(moves)}"
+
+
+def _count(rows: int) -> str:
+    return f"{rows} row" if rows == 1 else f"{rows} rows"
+
+
+def _numbers(rows: np.ndarray) -> str:
+    listed = ", ".join(map(str, rows[:ROWS_LISTED])) + (", …" if len(rows) > ROWS_LISTED else "")
+    return f"row {listed}" if len(rows) == 1 else f"rows {listed}"
+
+
+def _where(problem: Problem, entries: Comparison) -> str:
+    places = []
+    for group in np.unique(entries.group):
+        dataset = problem.groups[group].dataset
+        places.append(f"{dataset.name} {_numbers(dataset.rows[np.unique(entries.row[entries.group == group])])}")
+    return "; ".join(places)

@@ -1,0 +1,74 @@
+"""The classic Levenberg-Marquardt method, for many problems of one shape at once.
+
+Marquardt, J. SIAM 11 (1963) 431, as set out in Solbraa's thesis (NTNU, 2002), section 7.4.1. With finite bounds, a step
+is cut off at them, and a parameter that presses against one is held there.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+FIRST_DAMPING, MOST_DAMPING = 1e-3, 1e7
+
+Function = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""Residuals and Jacobians at these values, for the problems with these numbers. A NaN residual refuses the values."""
+
+
+def marquardt(
+    function: Function, start: np.ndarray, low: np.ndarray, high: np.ndarray, tolerance: float, most_evaluations: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values reached, and which problems converged.
+
+    A problem is done when a full step could lower χ² by no more than `tolerance` times the mean squared residual, or
+    when not even the shortest step lowers it. That counts as converged only if the step promised less than one
+    standard error, as at a kink; otherwise the problem is stuck.
+    """
+    values, converged = start.copy(), np.zeros(len(start), bool)
+    live, damping = np.arange(len(start)), np.full(len(start), FIRST_DAMPING)
+    residuals, jacobian = function(values, live)
+    for evaluation in range(1, most_evaluations + 1):
+        chi2 = (residuals**2).sum(1)
+        steps = Steps(np.nan_to_num(residuals), jacobian, values[live], low, high)
+        stalled = damping > MOST_DAMPING
+        converged[live] = steps.gain() <= np.where(stalled, 1, tolerance) * chi2 / residuals.shape[1] + 1e-14
+        going = ~converged[live] & ~stalled & np.isfinite(chi2)
+        if not going.any() or evaluation == most_evaluations:
+            break
+        trial = np.clip(values[live] + steps.damped(damping), low, high)[going]
+        live, damping, residuals, jacobian = live[going], damping[going], residuals[going], jacobian[going]
+        new_residuals, new_jacobian = function(trial, live)
+        better = (new_residuals**2).sum(1) < chi2[going]
+        values[live[better]], residuals[better], jacobian[better] = (
+            trial[better],
+            new_residuals[better],
+            new_jacobian[better],
+        )
+        damping = np.where(better, damping / 10, damping * 10)
+    return values, converged
+
+
+class Steps:
+    """The normal equations of the parameters that are free to move, scaled to a unit diagonal."""
+
+    def __init__(
+        self, residuals: np.ndarray, jacobian: np.ndarray, values: np.ndarray, low: np.ndarray, high: np.ndarray
+    ) -> None:
+        downhill = -(residuals[:, None] @ jacobian)[:, 0]
+        curvature = jacobian.mT @ jacobian
+        diagonal = np.diagonal(curvature, axis1=1, axis2=2)
+        held = ((values <= low) & (downhill < 0)) | ((values >= high) & (downhill > 0)) | ~(diagonal > 0)
+        self._scale = np.where(held, 0, 1 / np.sqrt(np.where(held, 1, diagonal)))
+        self._downhill = downhill * self._scale
+        self._curvature = curvature * self._scale[:, None] * self._scale[..., None]
+
+    def damped(self, damping: np.ndarray | float) -> np.ndarray:
+        return self._solve(damping) * self._scale
+
+    def gain(self) -> np.ndarray:
+        """By how much a Gauss-Newton step would lower χ², were the model linear."""
+        return (self._solve(0.0) * self._downhill).sum(1)
+
+    def _solve(self, damping: np.ndarray | float) -> np.ndarray:
+        """The floor on the damping lets parameters that cannot be told apart through."""
+        ridge = np.maximum(damping, 1e-13)[..., None, None] * np.eye(self._scale.shape[1])
+        return np.linalg.solve(self._curvature + ridge, self._downhill[..., None])[..., 0]

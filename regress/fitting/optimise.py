@@ -1,0 +1,153 @@
+"""Finds the least χ², and checks that it is one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regress.errors import InputError, SolveError, suggestion
+from regress.fitting.marquardt import Steps, marquardt
+from regress.fitting.problem import Problem
+from regress.properties.solution import Status
+
+METHODS = ("trust-region", "levenberg-marquardt")
+MOST_EVALUATIONS = 2000
+ROUNDS = 5
+# What a further step may still gain, in units of the mean squared residual: 1e-6 is 0.001 standard errors.
+STATIONARY, NEGLIGIBLE = 1e-6, 1e-3
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`remark` says why a fit did not converge, or what is unusual about where it did."""
+
+    values: np.ndarray
+    converged: bool
+    evaluations: int
+    remark: str = ""
+    without_unsolved: np.ndarray | None = None  # the optimum of the solved rows alone, if there are others
+
+
+class _Objective:
+    """χ² over the `kept` residuals, on solvers that start from nothing."""
+
+    def __init__(self, problem: Problem, start: np.ndarray, kept: np.ndarray | slice) -> None:
+        self._residuals, self._kept = problem.objective(), kept
+        self._values, self._evaluation = start.copy(), self._residuals.evaluate(start[None])
+        self._described = np.isfinite(self._evaluation.calculated[0, kept])
+        self.solved, self.evaluations = self._evaluation.status[0] == Status.SOLVED, 1
+        if not self._described.any():
+            raise SolveError("the model has no solution at or near any row at the starting values; try others")
+
+    def __call__(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Values at which a row loses even its nearest state are refused, as that could lower χ²."""
+        if not np.array_equal(values, self._values):
+            self._values, self._evaluation = values.copy(), self._residuals.evaluate(values[None])
+            self.evaluations += 1
+        now, kept = self._evaluation, self._kept
+        refused = self._described & np.isnan(now.calculated[0, kept])
+        return np.where(refused, np.nan, now.residuals[0, kept]), now.jacobian[0, kept].copy()
+
+    def chi2(self, values: np.ndarray) -> float:
+        return float((self(values)[0] ** 2).sum())
+
+
+def optimise(problem: Problem, method: str = METHODS[0], most_evaluations: int = MOST_EVALUATIONS) -> Optimum:
+    """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first."""
+    if method not in METHODS:
+        raise InputError(f"unknown method '{method}'{suggestion(method, METHODS)}")
+    everything, used = slice(None), 0
+    at_start = _Objective(problem, problem.start, everything)
+    if len(at_start.solved) < len(problem.start):
+        counts = f"more parameters ({len(problem.start)}) than measured values ({len(at_start.solved)})"
+        raise InputError(f"{counts}; fix some, or add data")
+
+    def descend(start: np.ndarray, kept: np.ndarray | slice) -> Optimum:
+        nonlocal used
+        optimum = _descend(problem, method, start, kept, most_evaluations - used)
+        used += optimum.evaluations
+        return optimum
+
+    def without_unsolved(objective: _Objective, values: np.ndarray) -> np.ndarray | None:
+        some = len(values) <= objective.solved.sum() < len(objective.solved)
+        return descend(values, objective.solved).values if some else None
+
+    values, objective = problem.start, at_start
+    guide = without_unsolved(objective, values)
+    for _ in range(ROUNDS):
+        optimum = descend(
+            guide if guide is not None and objective.chi2(guide) < objective.chi2(values) else values, everything
+        )
+        values = optimum.values
+        objective = _Objective(problem, values, everything)
+        guide = without_unsolved(objective, values) if optimum.converged else None
+        if guide is None or not objective.chi2(guide) < (1 - 1e-6) * objective.chi2(values):
+            break
+    return replace(optimum, evaluations=used, without_unsolved=guide)
+
+
+def _descend(
+    problem: Problem, method: str, values: np.ndarray, kept: np.ndarray | slice, most_evaluations: int
+) -> Optimum:
+    bounded = method == "trust-region"
+    low, high = (problem.low, problem.high) if bounded else np.outer([-np.inf, np.inf], np.ones(len(values)))
+    objective, used = _Objective(problem, values, kept), 0
+    for _ in range(ROUNDS):
+        allowed = max(most_evaluations - used, 1)
+        if bounded:
+            values = _trust_region(objective, values, low, high, problem.scale, allowed)
+        else:
+            values = _classic(objective, values, low, high, allowed)
+        # Solvers that followed the parameters may have stayed on another branch than a fresh search finds.
+        used, objective = used + objective.evaluations, _Objective(problem, values, kept)
+        residuals, jacobian = objective(values)
+        steps, variance = Steps(residuals[None], jacobian[None], values[None], low, high), (residuals**2).mean()
+        if steps.gain()[0] <= STATIONARY * variance + 1e-12:
+            return Optimum(values, True, used)
+        if used >= most_evaluations:
+            return Optimum(values, False, used, "it used up max_evaluations")
+        moves = np.vstack([steps.damped(0.0), steps.damped(1.0), np.diag(problem.scale), -np.diag(problem.scale)])
+        probes = [np.clip(values + share * move, low, high) for move in moves for share in (1, 1e-1, 1e-2, 1e-3, 1e-4)]
+        gains = np.nan_to_num([(residuals**2).sum() - objective.chi2(probe) for probe in probes], nan=-np.inf)
+        if gains.max() <= NEGLIGIBLE * variance:
+            remark = "the gradient does not vanish at the optimum, though no step from it lowers χ²: it lies on a kink"
+            return Optimum(values, True, used, f"{remark}, as where a row is lost, and standard errors are rough")
+        values = probes[int(gains.argmax())]
+    return Optimum(values, False, used, "χ² still falls where the optimiser stops; try other starting values")
+
+
+def _trust_region(
+    objective: _Objective, start: np.ndarray, low: np.ndarray, high: np.ndarray, scale: np.ndarray, allowed: int
+) -> np.ndarray:
+    """Its variables start at 1, because the first trust radius is the length of the starting vector."""
+    import lmfit
+
+    def unscaled(variables: lmfit.Parameters) -> np.ndarray:
+        return start + scale * (np.array([variable.value for variable in variables.values()]) - 1)
+
+    best, lowest = start, objective.chi2(start)
+
+    def residuals(variables: lmfit.Parameters) -> np.ndarray:
+        nonlocal best, lowest  # lmfit keeps the last trial, not the best, when it runs out of evaluations
+        values = unscaled(variables)
+        if objective.chi2(values) < lowest:
+            best, lowest = values, objective.chi2(values)
+        return objective(values)[0]
+
+    variables = lmfit.Parameters()
+    for i, limits in enumerate(1 + (np.column_stack([low, high]) - start[:, None]) / scale[:, None]):
+        variables.add(f"v{i}", 1.0, min=limits[0], max=limits[1])
+    minimizer = lmfit.Minimizer(residuals, variables, nan_policy="propagate", calc_covar=False, scale_covar=False)
+    with np.errstate(all="ignore"):
+        minimizer.least_squares(
+            max_nfev=allowed, jac=lambda v: objective(unscaled(v))[1] * scale, ftol=1e-12, xtol=1e-11, gtol=None
+        )
+    # The method stays strictly inside its bounds, so one that it presses against is met only nearly.
+    return np.select([best - low < 1e-7 * scale, high - best < 1e-7 * scale], [low, high], best)
+
+
+def _classic(objective: _Objective, start: np.ndarray, low: np.ndarray, high: np.ndarray, allowed: int) -> np.ndarray:
+    def function(values: np.ndarray, _: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        residuals, jacobian = objective(values[0])
+        return residuals[None], jacobian[None]
+
+    return marquardt(function, start[None], low, high, 1e-4 * STATIONARY, allowed)[0][0]

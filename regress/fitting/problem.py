@@ -1,0 +1,37 @@
+"""A model, the rows to compare it with, and the parameters to vary."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regress.errors import InputError
+from regress.fitting.variables import Variable
+from regress.models.model import Model
+from regress.observables.plan import plan
+from regress.observables.query import Query
+from regress.observables.residuals import Residuals
+
+
+class Problem:
+    def __init__(self, model: Model, queries: Sequence[Query], variables: Sequence[Variable]) -> None:
+        self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
+        self.groups = plan(model, queries)
+        self.fitted = [variable.parameter for variable in variables]
+        self.start, self.low, self.high, self.scale = (
+            np.array([getattr(variable, key) for variable in variables], float)
+            for key in ("start", "low", "high", "scale")
+        )
+
+    def residuals(self, role: str = "fit") -> Residuals | None:
+        """Fresh solvers for the rows of a role, with no memory of earlier values; None if there are no such rows."""
+        tasks = [task for group in self.groups if group.role == role for task in group.tasks]
+        return Residuals(self.model, tasks, self.fitted) if tasks else None
+
+    def objective(self) -> Residuals:
+        residuals = self.residuals()
+        if residuals is None:
+            raise InputError('every query has role = "predict", which leaves nothing to fit to')
+        return residuals
+
+    def model_at(self, values: np.ndarray, origin: str) -> Model:
+        return self.model.with_estimates(dict(zip(self.fitted, values.tolist(), strict=True)), origin)

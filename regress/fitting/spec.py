@@ -1,0 +1,85 @@
+"""The keys of a fit spec, and their types."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import pydantic
+
+from regress.data.dataset import Dataset
+from regress.documents import Section
+from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
+from regress.fitting.variables import Setting
+from regress.observables.query import Query
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _as_setting(value: Any) -> Any:
+    if isinstance(value, dict):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise ValueError(f"write a number to fix it, or a table such as {{ value = 0.1 }} to fit it, not {value!r:.60}")
+    return {"value": value, "fit": False}
+
+
+def _check_range(value: Any) -> Any:
+    ends = value if isinstance(value, list) else []
+    if len(ends) != 2 or not all(isinstance(end, int | float | str) and not isinstance(end, bool) for end in ends):
+        raise ValueError(f'a range is two numbers, as in [200, 290] or ["10 bar", "50 bar"], not {value!r:.60}')
+    return value
+
+
+Names = Annotated[list[str], pydantic.BeforeValidator(_as_list), pydantic.Field(min_length=1)]
+Range = Annotated[list[float | str], pydantic.BeforeValidator(_check_range)]
+
+
+class ModelSection(Section, extra="allow"):
+    """Further keys are the model's own options."""
+
+    type: str | None = None
+    components: list[str] | None = None
+    file: str | None = None
+
+
+class DataSection(Section):
+    file: str | None = None
+    kind: Names | None = None
+    components: Names | None = None
+    dataset: Names | None = None
+    source: Names | None = None
+    T: Range | None = None
+    P: Range | None = None
+    include_flagged: bool = False
+    residual: str | None = None
+    quantities: Names | None = None
+    uncertainty: dict[str, float | str] = pydantic.Field(default_factory=dict)
+    role: Literal["fit", "predict"] = "fit"
+    weight: Annotated[float, pydantic.Field(gt=0, allow_inf_nan=False)] = 1.0
+
+    def query(self, datasets: Sequence[Dataset]) -> Query:
+        return Query(datasets, self.residual, self.quantities, self.uncertainty, self.role, self.weight)
+
+
+class FitSection(Section):
+    method: str = METHODS[0]
+    max_evaluations: pydantic.PositiveInt = MOST_EVALUATIONS
+
+
+class ConfidenceSection(Section):
+    method: str = "covariance"
+    samples: Annotated[int, pydantic.Field(ge=2, le=10**8)] = 1000
+    seed: Annotated[int, pydantic.Field(ge=0, lt=2**63)] = 1
+    scale: Literal["auto", "none", "always"] = "auto"
+
+
+class Spec(Section):
+    title: str = ""
+    model: ModelSection
+    parameters: dict[str, Annotated[Setting, pydantic.BeforeValidator(_as_setting)]] = pydantic.Field(
+        default_factory=dict
+    )
+    data: list[DataSection] = pydantic.Field(default_factory=list)
+    fit: FitSection = FitSection()
+    confidence: ConfidenceSection = ConfidenceSection()

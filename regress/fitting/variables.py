@@ -1,0 +1,51 @@
+"""The parameters that a fit varies."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from regress.documents import Section
+from regress.errors import InputError
+from regress.models.model import Model
+
+
+class Setting(Section):
+    """A parameter as a spec writes it. Whatever is left out comes from the model."""
+
+    value: float | str | None = None
+    min: float | None = None
+    max: float | None = None
+    fit: bool = True
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`name` is spelt as the user wrote it, and `parameter` as the model does."""
+
+    name: str
+    parameter: str
+    start: float
+    low: float
+    high: float
+    scale: float
+
+
+def variables_of(model: Model, settings: Mapping[str, Setting]) -> list[Variable]:
+    """The model already holds the settings' values."""
+    variables: dict[str, Variable] = {}
+    for name, setting in settings.items():
+        parameter = model.parameter(name)
+        if parameter.name in variables:
+            raise InputError(f"'{name}' and '{variables[parameter.name].name}' are the same parameter")
+        start = parameter.value
+        if isinstance(start, str):
+            raise InputError(f"'{name}' is a choice, not a number, and cannot be fitted")
+        low, high = parameter.declaration.bounds
+        low, high = low if setting.min is None else setting.min, high if setting.max is None else setting.max
+        if not low < high:
+            raise InputError(f"'{name}': min ({low:g}) must be below max ({high:g})")
+        if not (low <= start <= high and math.isfinite(start)):
+            raise InputError(f"'{name}': the starting value {start:g} is outside its bounds, {low:g} to {high:g}")
+        scale = min(parameter.declaration.scale or 0.1 * abs(start) or 1.0, high - low)
+        variables[parameter.name] = Variable(name, parameter.name, start, low, high, scale)
+    return list(variables.values())

@@ -1,0 +1,1 @@
+"""Equations of state of the SAFT family, one file for each term."""

@@ -1,0 +1,149 @@
+"""Decides, once before a fit, which rows give which residuals with what uncertainty, and notes every default."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from regress.data.dataset import Dataset
+from regress.errors import InputError, suggestion
+from regress.models.model import Model
+from regress.observables.catalogue import KINDS
+from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
+from regress.observables.request import Request, Response
+from regress.properties.columns import Columns
+from regress.properties.solution import Conditions
+
+
+@dataclass
+class Entries(Columns):
+    """One for each residual. `row` indexes the dataset of its `group`, and `point` the conditions of its task."""
+
+    group: np.ndarray
+    row: np.ndarray
+    point: np.ndarray
+    label: np.ndarray
+    measured: np.ndarray
+    uncertainty: np.ndarray
+    defaulted: np.ndarray
+
+
+@dataclass(frozen=True)
+class Task:
+    property: str
+    components: tuple[str, ...]
+    conditions: Conditions
+    entries: Entries
+
+
+@dataclass
+class Group:
+    """The rows that one query takes from one dataset. `settings` say in words how they are compared."""
+
+    dataset: Dataset
+    role: str
+    tasks: list[Task] = field(default_factory=list)
+    settings: list[str] = field(default_factory=list)
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return self.tasks[0].components if self.tasks else self.dataset.components
+
+    @property
+    def unused(self) -> np.ndarray:
+        """The rows that give no residual."""
+        return np.setdiff1d(np.arange(len(self.dataset)), [row for task in self.tasks for row in task.entries.row])
+
+
+def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
+    """A row that several queries select goes to the first, with fitted queries before predicted ones."""
+    groups: list[Group] = []
+    taken: dict[tuple[str, int, str], list[int]] = {}
+    for query in queries:
+        if query.role not in ROLES:
+            raise InputError(f"unknown role '{query.role}'{suggestion(query.role, ROLES)}")
+    for query in sorted(queries, key=lambda query: ROLES.index(query.role)):
+        offered: list[Response] = []
+        for dataset in query.datasets:
+            before = taken.setdefault((dataset.name, dataset.version, dataset.kind), [])
+            fresh = ~np.isin(dataset.rows, before)
+            if fresh.any():
+                group = Group(dataset.take(fresh), query.role)
+                offered += _fill(group, len(groups), model, query)
+                groups.append(group)
+                before.extend(np.delete(group.dataset.rows, group.unused))
+        _check_names(query, offered)
+    if not any(group.tasks for group in groups):
+        names = ", ".join(group.dataset.name for group in groups)
+        raise InputError(f"no row of {names} has the columns that this residual and these quantities need")
+    return groups
+
+
+def _fill(group: Group, number: int, model: Model, query: Query) -> list[Response]:
+    """Give the group its tasks. Returns the responses that were on offer."""
+    dataset = group.dataset
+    if dataset.kind not in KINDS:
+        raise InputError(
+            f"{dataset.name} is of kind '{dataset.kind}', which cannot be fitted; select {', '.join(KINDS)}"
+        )
+    kind = KINDS[dataset.kind]
+    if query.residual is not None and query.residual not in kind.residuals:
+        raise InputError(
+            f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, kind.residuals)}"
+        )
+    components = _components(dataset, model)
+    wanted = None if query.quantities is None else {quantity_name(text) for text in query.quantities}
+    requests = [request for request in kind.plan(dataset, components, query.residual) if request.rows.any()]
+    for request in requests:
+        responses = [r for r in request.responses if (not r.optional if wanted is None else wanted & set(r.names))]
+        responses = [r for r in responses if np.isfinite(r.measured[request.rows]).any()]
+        if responses:
+            task, origins = _task(request, responses, components, query, number)
+            group.tasks.append(task)
+            chosen = "" if query.residual else " (default)"
+            group.settings.append(f"{request.residual}{chosen}; {', '.join(dict.fromkeys(origins))}")
+    return [response for request in requests for response in request.responses]
+
+
+def _components(dataset: Dataset, model: Model) -> tuple[str, ...]:
+    """Those of the model that the dataset has, in the model's order."""
+    for name in dataset.components:
+        if name not in model.components:
+            raise InputError(
+                f"{dataset.name} contains {name}, which is not in the model ({', '.join(model.components)})"
+            )
+    return tuple(name for name in model.components if name in dataset.components)
+
+
+def _task(
+    request: Request, responses: Sequence[Response], components: tuple[str, ...], query: Query, group: int
+) -> tuple[Task, list[str]]:
+    rows = np.flatnonzero(request.rows & np.isfinite([r.measured for r in responses]).any(0))
+    given = {quantity_name(name): value for name, value in query.uncertainty.items()}
+    parts, origins = [], []
+    for response in responses:
+        point = np.flatnonzero(np.isfinite(response.measured[rows]))
+        measured, stated = response.measured[rows[point]], response.stated[rows[point]]
+        symbol = response.names[-1]
+        if name := next((name for name in response.names if name in given), None):
+            chosen = parse_uncertainty(given[name], response.label)
+            uncertainty, defaulted = chosen.of(measured), np.zeros(len(point), bool)
+            origins.append(f"u({symbol}) = {chosen}")
+        else:
+            defaulted = ~(stated > 0)
+            uncertainty = np.where(defaulted, response.default.of(measured), stated)
+            origins += [f"u({symbol}) as stated"] * (not defaulted.all())
+            origins += [f"u({symbol}) = {response.default} (default)"] * bool(defaulted.any())
+        uncertainty = uncertainty / np.sqrt(query.weight)
+        labels = np.full(len(point), response.label, dtype=object)
+        parts.append(Entries(np.full(len(point), group), rows[point], point, labels, measured, uncertainty, defaulted))
+    origins += [f"weight {query.weight:g}"] * (query.weight != 1)
+    return Task(request.property, components, request.conditions.take(rows), Entries.join(parts)), origins
+
+
+def _check_names(query: Query, offered: Iterable[Response]) -> None:
+    known = dict.fromkeys(name for response in offered for name in response.names[::-1])
+    for key, names in (("quantities", query.quantities or ()), ("uncertainty", query.uncertainty)):
+        for name in names:
+            if known and quantity_name(name) not in known:
+                raise InputError(f"{key}: '{name}' is not a response of these rows; choose from {', '.join(known)}")

@@ -1,0 +1,207 @@
+"""Bubble and dew points, saturation and binary tie lines: a warm Newton start, and a search for what that loses."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from regress.engine.newton import Batch
+from regress.properties import search
+from regress.properties.boundary import GAP, LN_P, MIX, cohesion, fixed_equations
+from regress.properties.columns import best_of_each
+from regress.properties.edge import Edges
+from regress.properties.fluid import Fluid
+from regress.properties.search import Candidates, Findings
+from regress.properties.solution import Conditions, Solution, Status, indexed
+from regress.properties.split import as_boundary, split_from_nothing
+from regress.properties.stability import further_phase
+
+ITERATIONS = 12
+SEARCH_SIZE = 2000  # points searched together, which bounds the memory that their curves take
+
+# Candidates are ranked by their distance from the measurement, in logarithms, plus these.
+METASTABLE_PENALTY, SWAPPED_PHASES_PENALTY = 0.1, 5.0
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The coordinate solved for, and which composition is the feed."""
+
+    free: int
+    feed: str = "x"
+
+
+class Coexistence:
+    def __init__(self, specification: Specification, fluid: Fluid, conditions: Conditions) -> None:
+        self.specification, self.fluid, self.conditions = specification, fluid, conditions
+        liquid_feed = specification.feed == "x"
+        self._phases = ("x", "y") if liquid_feed else ("y", "x")
+        densities = ["rho_liquid", "rho_vapor"] if liquid_feed else ["rho_vapor", "rho_liquid"]
+        fractions = [label for phase in self._phases for label in indexed(phase, fluid.model.components)]
+        self.labels = ["T", "P", *densities, *fractions, "shortfall"]
+        self._batch = self._new_batch(len(conditions))
+        self._batch.unknowns[:] = np.nan
+        self._edges: Edges | None = None
+        self._solution = Solution(self._batch.outputs, self._batch.gradients, np.zeros(len(conditions), int))
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        self._batch.variables[:] = theta
+        solved = self._batch.solve(ITERATIONS)
+        if not solved.all():
+            with np.errstate(all="ignore"):
+                self._recover(np.flatnonzero(~solved))
+        return self._solution
+
+    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.specification, self.fluid, conditions or self.conditions.take(points))
+        other._batch.copy_start(np.arange(len(points)), self._batch, points)
+        other._solution.status[:] = self._solution.status[points]
+        if conditions is not None:
+            other._write_conditions(other._batch, conditions)
+        elif self._edges is not None:
+            position = np.full(len(self.conditions), -1)
+            position[self._edges.row] = np.arange(len(self._edges))
+            rows = np.flatnonzero(position[points] >= 0)
+            other._edges = self._edges[position[points[rows]]]
+            other._edges.row = rows
+        return other
+
+    def unstable(self) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return self._unstable(self._batch) & (self._solution.status == Status.SOLVED)
+
+    def _new_batch(self, size: int) -> Batch:
+        count = self.fluid.count
+        return self.fluid.batch(
+            fixed_equations, self.specification.free, size=size, unknowns=count + 2, inputs=2 * count + 2
+        )
+
+    def _write_conditions(self, batch: Batch, conditions: Conditions) -> None:
+        """A tie line keeps the line of compositions that it has."""
+        given, free = conditions.given, self.specification.free
+        if free == MIX:
+            batch.inputs[:2] = np.log([given["T"], given["P"]])
+        else:
+            batch.inputs[0], batch.inputs[1] = 0, np.log(given["T" if free == LN_P else "P"])
+            batch.inputs[2:] = np.tile(given[self.specification.feed], (2, 1))
+
+    def _unstable(self, batch: Batch) -> np.ndarray:
+        (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
+        return further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators)[0]
+
+    def _recover(self, lost: np.ndarray) -> None:
+        batch, solution = self._batch, self._solution
+        batch.unknowns[:, lost], batch.outputs[:, lost], batch.gradients[..., lost] = np.nan, np.nan, 0
+        solution.status[lost] = Status.NOT_CONVERGED
+        edges = []
+        if self._edges is not None:
+            edges.append(self._stand_in(self._edges))
+            lost = np.setdiff1d(lost, edges[0].row)
+        for start in range(0, len(lost), SEARCH_SIZE):
+            rows = lost[start : start + SEARCH_SIZE]
+            found = self._search(rows)
+            missing = np.setdiff1d(rows, self._adopt_best(found.candidates))
+            if len(missing) and found.edges:
+                nearest = Edges.join(found.edges)
+                edges.append(self._stand_in(nearest[np.isin(nearest.row, missing)], fresh=True))
+        self._edges = Edges.join(edges) if sum(map(len, edges)) else None
+
+    def _search(self, rows: np.ndarray) -> Findings:
+        """Candidates and edges for these rows."""
+        free, feed = self.specification.free, self.specification.feed
+        conditions, theta = self.conditions.take(rows), self._batch.variables[:, rows]
+        given = conditions.given
+        if free == MIX:
+            found = search.at_pressure(self.fluid, theta, given["T"], given["P"])
+            found.candidates.append(_binary_splits(self.fluid, theta, conditions))
+        elif free == LN_P:
+            found = search.at_composition(self.fluid, theta, given["T"], given[feed], feed == "x")
+        else:
+            found = search.along_isopleths(self.fluid, theta, self._at_any_temperature(theta, conditions), given["P"])
+        parts: list[Candidates | Edges] = [*found.candidates, *found.edges]
+        for part in parts:
+            part.row = rows[part.row]
+        return found
+
+    def _at_any_temperature(self, theta: np.ndarray, conditions: Conditions) -> Candidates:
+        """One boundary state for each feed, at the measured temperature if possible, else at the warmest tried."""
+        feed = self.specification.feed
+        T = np.nan_to_num(conditions.near.get("T", np.full(len(conditions), np.nan)), nan=700.0)
+        waiting, parts = np.arange(len(conditions)), []
+        for _ in range(search.MOST_COOLINGS):
+            z = conditions.given[feed][:, waiting]
+            found = Candidates.join(
+                search.at_composition(self.fluid, theta[:, waiting], T[waiting], z, feed == "x").candidates
+            )
+            found.row = waiting[found.row]
+            found.state[MIX], found.line = 0, np.tile(conditions.given[feed][:, found.row], (2, 1))
+            parts.append(found[best_of_each(found.row, found.state[LN_P])])
+            waiting, T = np.setdiff1d(waiting, found.row), 0.85 * T
+            if not len(waiting):
+                break
+        return Candidates.join(parts)
+
+    def _adopt_best(self, parts: list[Candidates]) -> np.ndarray:
+        """Polish the candidates, and keep the best valid one for each row. Returns the rows that got one."""
+        candidates, free = Candidates.join(parts), self.specification.free
+        conditions = self.conditions.take(candidates.row)
+        state, trial = candidates.state, self._new_batch(len(candidates))
+        trial.unknowns[:], trial.inputs[2:] = np.vstack([state[:MIX], state[free]]), candidates.line
+        self._write_conditions(trial, conditions)
+        trial.variables[:] = self._batch.variables[:, candidates.row]
+        valid = np.flatnonzero(trial.solve(ITERATIONS))
+        score = self._score(trial, conditions) if len(np.unique(candidates.row[valid])) < len(valid) else state[0]
+        best = valid[best_of_each(candidates.row[valid], score[valid])]
+        rows = candidates.row[best]
+        self._batch.copy_start(rows, trial, best)
+        self._batch.copy_results(rows, trial, best)
+        self._solution.status[rows] = Status.SOLVED
+        return rows
+
+    def _score(self, trial: Batch, conditions: Conditions) -> np.ndarray:
+        """Without a measurement: the stable solution first met on compressing a vapour or on warming a liquid."""
+        T, P = trial.outputs[:2]
+        feed, second = np.split(trial.outputs[4:-1], 2)
+        calculated = {"T": T[None], "P": P[None], self._phases[0]: feed, self._phases[1]: second}
+        # A measured T or P tells the branches apart; compositions decide where there is none.
+        misses = {
+            key: np.nansum(abs(np.log(calculated[key] / near)), 0, where=near > 0)
+            for key, near in conditions.near.items()
+        }
+        main = sum(misses.get(key, 0) for key in "TP")
+        score = np.where(main > 0, main, sum(misses.get(key, 0) for key in "xy"))
+        if self.specification.free == MIX:
+            score = score + SWAPPED_PHASES_PENALTY * (cohesion(trial.outputs, feed, trial.indicators) < 0)
+        return score + METASTABLE_PENALTY * self._unstable(trial) + 1e-9 * np.log(P * T)
+
+    def _stand_in(self, edges: Edges, fresh: bool = False) -> Edges:
+        """Give each row the values of its edge. Returns the edges that still hold their rows out of reach."""
+        edges.theta, side = self._batch.variables[:, edges.row], np.sign(edges.excess())
+        values, gradients = edges.settle(self.fluid)
+        holding = np.isfinite(values[0]) & (fresh | (edges.excess() * side > 0))
+        edges, values, gradients = edges[holding], values[:, holding], gradients[..., holding]
+
+        given = self.conditions.take(edges.row).given
+        misses = [
+            (np.log(values[i] / given[key]), gradients[i] / values[i]) for i, key in enumerate("TP") if key in given
+        ]
+        for i, fraction in enumerate(given.get(self.specification.feed, ()), start=4):
+            misses.append(((values[i] - fraction) / np.sqrt(2), gradients[i] / np.sqrt(2)))
+        shortfall = np.sqrt(sum(miss**2 for miss, _ in misses))
+        slope = sum(miss * gradient for miss, gradient in misses) / np.maximum(shortfall, 1e-300)
+        self._solution.values[:, edges.row] = np.vstack([values, shortfall])
+        self._solution.gradients[..., edges.row] = np.concatenate([gradients, slope[None]])
+        self._solution.status[edges.row] = edges.status
+        return edges
+
+
+def _binary_splits(fluid: Fluid, theta: np.ndarray, conditions: Conditions) -> Candidates:
+    """Tie lines between two liquids need not connect to any pure end, so feeds across the range are split too."""
+    size, near = len(conditions), conditions.near
+    middle = (near["x"][0] + near["y"][0]) / 2 if "x" in near and "y" in near else np.full(size, np.nan)
+    first = np.concatenate([middle, np.repeat([0.02, 0.15, 0.5, 0.85, 0.98], size)])
+    row = np.arange(len(first)) % size
+    T, P, z = conditions.given["T"][row], conditions.given["P"][row], np.vstack([first, 1 - first])
+    split = split_from_nothing(fluid, theta[:, row], T, P, z)[0]
+    found = Candidates(row, *as_boundary(split, T, P, z))
+    return found[np.isfinite(found.state[GAP]).all(0)]

@@ -1,0 +1,102 @@
+"""A Helmholtz model as the solvers see it: a traced phase function, and compiled systems of equations built on it."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from regress.engine.derivatives import gradient, independent, jacobian, with_slopes
+from regress.engine.functions import eliminate
+from regress.engine.graph import Node, Traced
+from regress.engine.newton import Batch, Equations, Symbols, System
+from regress.models.model import Model
+
+SYSTEMS_KEPT = 128
+_systems: dict[Hashable, System] = {}
+
+
+@dataclass(frozen=True)
+class Phase:
+    """With psi = A_res/(V R T): `mu` is dpsi/drho, so that f_i = rho_i R T exp(mu_i), and `pressure` is P/(R T)."""
+
+    rho: np.ndarray
+    mu: np.ndarray
+    hessian: np.ndarray
+    pressure: Node
+
+    def stiffness(self) -> Traced:
+        """Positive where pressure rises with density."""
+        return 1 + self.rho @ self.hessian @ self.rho / self.rho.sum()
+
+    def stability(self) -> list[Traced]:
+        """All positive where the phase is stable against any small change, of composition too."""
+        count = len(self.rho)
+        return list(eliminate(np.eye(count) + self.hessian * self.rho, np.zeros(count), exchange=False)[1])
+
+
+PhaseFunction = Callable[[Node, np.ndarray], Phase]
+
+
+class Fluid:
+    """Fitted parameters vary from point to point. The others are inputs too, so that new values need no compilation,
+    except those that are zero: their terms drop out of the code.
+    """
+
+    def __init__(self, model: Model, fitted: Sequence[str]) -> None:
+        self.model, self.fitted, self.count = model, tuple(fitted), len(model.components)
+        self._fixed = tuple(name for name, p in model.parameters.items() if name not in fitted and p.value != 0)
+        self._uniforms = np.array([model.parameters[name].value for name in self._fixed])
+
+    def batch(
+        self,
+        define: Callable[..., Equations],
+        *arguments: Hashable,
+        size: int,
+        unknowns: int,
+        inputs: int,
+        extra_variables: int = 0,
+        descend: bool = False,
+    ) -> Batch:
+        """Working memory for the equations `define(phase_function, symbols, *arguments)`.
+
+        The variables are the fitted parameters, followed by any extra ones.
+        """
+        definition = self.model.definition
+        structure = (type(definition), definition.components, *definition.options.items(), self.fitted, self._fixed)
+        key = (structure, define, arguments)
+        if key not in _systems:
+            if len(_systems) >= SYSTEMS_KEPT:
+                del _systems[next(iter(_systems))]
+            _systems[key] = System(
+                lambda symbols: define(self._phase_function(symbols), symbols, *arguments),
+                unknowns=unknowns,
+                inputs=inputs,
+                variables=len(self.fitted) + extra_variables,
+                uniforms=len(self._fixed),
+                descend=descend,
+            )
+        return Batch(_systems[key], self._uniforms, size)
+
+    def _phase_function(self, symbols: Symbols) -> PhaseFunction:
+        theta = symbols.variables[: len(self.fitted)]
+        values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
+        p: Any = self.model.arrays(values, zero=symbols.unknowns[0].graph.lift(0))
+
+        def phase(temperature: Node, densities: np.ndarray) -> Phase:
+            (T,), rho = independent([temperature]), independent(densities)
+            variables, count = [*rho, T, *theta], len(rho)
+            psi = self.model.definition.helmholtz(T, rho, p)
+            first = gradient(psi, variables)
+            second = jacobian(first[:count], variables)
+            second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)
+            # Gibbs-Duhem gives the slopes of the pressure without another pass through the model.
+            slopes = rho @ second + np.append(np.ones(count), -first[count:])
+            return Phase(
+                rho,
+                np.array([with_slopes(mu, variables, row) for mu, row in zip(first, second, strict=False)]),
+                second[:, :count],
+                with_slopes(rho @ (1 + first[:count]) - psi, variables, slopes),
+            )
+
+        return phase

@@ -1,0 +1,33 @@
+"""Figures that need neither pyplot nor a screen."""
+
+import io
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from regress.errors import InputError
+
+
+class _SelfDrawing(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter draws other figures only once pyplot has been used."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return _SelfDrawing(figsize=(width, height), layout="constrained", dpi=110)
+
+
+def plain(text: str) -> str:
+    """A user's text, which must not be read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save(figure: Figure, path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot write the figure: {error}") from None

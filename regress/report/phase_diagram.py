@@ -1,0 +1,164 @@
+"""Measured and calculated phase equilibria of a binary, with confidence bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from regress.confidence.bands import band
+from regress.confidence.estimate import Estimate
+from regress.fitting.assessment import Assessment
+from regress.observables.composition import Composition
+from regress.observables.plan import Group
+from regress.observables.request import column
+from regress.properties.catalogue import create_solver
+from regress.properties.solution import Conditions, Status
+
+MOST_CURVES, CURVE_POINTS = 10, 80
+SAME = {"T": 0.002, "P": 0.01}  # rows that differ by less than this share lie on one curve
+AXES = {"T": ("T / K", 1.0), "P": ("P / MPa", 1e-6)}
+OTHER_ROWS = (0.55, 0.55, 0.55, 1.0)
+
+
+@dataclass(frozen=True)
+class _Curve:
+    """Calculated quantities by label, and their gradients."""
+
+    values: dict[str, np.ndarray]
+    gradients: dict[str, np.ndarray]
+
+
+class PhaseDiagram:
+    """Isotherms, or isobars if the rows suit those better. Phases that hardly mix get a panel each."""
+
+    def __init__(self, assessment: Assessment, estimate: Estimate | None, groups: Sequence[Group]) -> None:
+        self.assessment, self.estimate, self.components = assessment, estimate, groups[0].components
+        self.rows = {
+            key: np.concatenate([column(g.dataset.values, key, len(g.dataset)) for g in groups]) for key in "TP"
+        }
+        for phase in "xy":
+            self.rows[phase] = np.hstack([Composition(g.dataset, self.components, phase).fractions for g in groups])
+        by_flash = all(task.property == "tie-line" for group in groups for task in group.tasks)
+        x = self.rows["x"][0][np.isfinite(self.rows["x"][0])]
+        self.sparingly_soluble = by_flash and (not len(x) or np.median(np.minimum(x, 1 - x)) < 0.05)
+        clusters = {key: _clusters(self.rows[key], SAME[key]) for key in "TP"}
+        isobaric = 0 < 2 * len(clusters["P"]) < len(clusters["T"]) and not self.sparingly_soluble
+        self.held, self.along = "PT" if isobaric else "TP"
+        self.clusters = sorted(sorted(clusters[self.held], key=len)[-MOST_CURVES:], key=self._level)
+        self.colours = colormaps["viridis"](np.linspace(0, 0.88, len(self.clusters)))
+        measured = [phase for phase in "xy" if np.isfinite(self.rows[phase]).any()]
+        self.panels = measured if self.sparingly_soluble else ["xy"]
+
+    def colours_at(self, held: np.ndarray) -> np.ndarray:
+        """The colour of the curve that each value of the held quantity belongs to."""
+        known = {
+            value: colour
+            for rows, colour in zip(self.clusters, self.colours, strict=True)
+            for value in self.rows[self.held][rows]
+        }
+        return np.array([known.get(value, OTHER_ROWS) for value in held]).reshape(-1, 4)
+
+    def draw(self, panels: Sequence[Axes]) -> None:
+        label, factor = AXES[self.along]
+        colours = self.colours_at(self.rows[self.held])
+        curves = [self._calculate(rows) for rows in self.clusters]
+        for axes, phases in zip(panels, self.panels, strict=True):
+            shown = int(np.nanmedian(self.rows[phases][0]) > 0.5) if self.sparingly_soluble else 0
+            for phase in phases:
+                points = np.array([self.rows[phase][shown], self.rows[self.along] * factor])
+                known = np.isfinite(points).all(0)
+                marker, faces = ("o", colours[known]) if phase == "x" else ("^", "white")
+                across, up = points[:, known]
+                axes.scatter(across, up, s=17, marker=marker, facecolors=faces, edgecolors=colours[known], zorder=3)
+            measured_limits = axes.get_ylim()
+            for curve, colour in zip(curves, self.colours, strict=True):
+                for phase in phases:
+                    axes.plot(
+                        curve.values[f"{phase}[{self.components[shown]}]"],
+                        curve.values[self.along] * factor,
+                        c=colour,
+                        lw=0.8,
+                    )
+            if self.along == "P":
+                axes.set_ylim(0, min(axes.get_ylim()[1], 1.4 * measured_limits[1]))
+            if phases == "y":
+                axes.set_xscale("log")
+            axes.autoscale_view()
+            axes.set_autoscale_on(False)
+            for curve, colour in zip(curves, self.colours, strict=True):
+                for phase in phases:
+                    self._draw_band(axes, curve, f"{phase}[{self.components[shown]}]", colour)
+            axes.set(xlabel=f"{', '.join(phases)} ({self.components[shown]})", ylabel=label)
+        self._legend(panels[-1])
+
+    def _level(self, rows: np.ndarray) -> float:
+        return float(np.median(self.rows[self.held][rows]))
+
+    def _calculate(self, rows: np.ndarray) -> _Curve:
+        held = {self.held: np.full(CURVE_POINTS, self._level(rows))}
+        # Crowded at the ends, where a curve bends most.
+        share = (1 - np.cos(np.linspace(0, np.pi, CURVE_POINTS))) / 2
+        if self.sparingly_soluble:
+            P = self.rows["P"][rows]
+            return self._solve(
+                "tie-line", held | {"P": np.geomspace(0.5 * np.nanmin(P), 1.03 * np.nanmax(P), CURVE_POINTS)}
+            )
+        name = "bubble-pressure" if self.held == "T" else "bubble-temperature"
+        # An unsolved point stands at the edge of the curve, so the first pass finds its extent.
+        reached = self._solve(name, held | {"x": np.array([share, 1 - share])}, edges=True).values[
+            f"x[{self.components[0]}]"
+        ]
+        low, high = (np.nanmin(reached), np.nanmax(reached)) if np.isfinite(reached).any() else (0, 1)
+        x = low + (high - low) * share
+        return self._solve(name, held | {"x": np.array([x, 1 - x])})
+
+    def _solve(self, name: str, given: dict[str, np.ndarray], edges: bool = False) -> _Curve:
+        problem = self.assessment.problem
+        model = problem.model_at(self.assessment.values, "").restricted(self.components)
+        own = [i for i, parameter in enumerate(problem.fitted) if parameter in model.parameters]
+        solver = create_solver(model, name, Conditions(given), [problem.fitted[i] for i in own])
+        solution = solver.solve(self.assessment.values[own, None])
+        shown = (solution.status == Status.SOLVED) | (edges & (solution.status != Status.SUPERCRITICAL))
+        gradients = np.zeros((len(solver.labels), len(problem.fitted), CURVE_POINTS))
+        gradients[:, own] = solution.gradients
+        values = np.where(shown, solution.values, np.nan)
+        return _Curve(dict(zip(solver.labels, values, strict=True)), dict(zip(solver.labels, gradients, strict=True)))
+
+    def _draw_band(self, axes: Axes, curve: _Curve, fraction: str, colour: np.ndarray) -> None:
+        """Measured across the curve as it is drawn, so that the band stays finite where the curve turns."""
+        solved = np.isfinite(curve.values[fraction])
+        if self.estimate is None or solved.sum() < 3:
+            return
+        factors = np.array([1, AXES[self.along][1]])
+        points = np.array([curve.values[key][solved] for key in (fraction, self.along)]) * factors[:, None]
+        slopes = np.array([curve.gradients[key][:, solved] for key in (fraction, self.along)]) * factors[:, None, None]
+        spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)[:, None] * np.ones_like(points)
+        if axes.get_xscale() == "log":
+            spans[0] = points[0] * np.ptp(np.log(axes.get_xlim()))
+        tangent = np.gradient(points, axis=1) / spans
+        normal = np.array([-tangent[1], tangent[0]]) / np.maximum(np.hypot(*tangent), 1e-300)
+        low, high = band(self.estimate, self.assessment.values, (slopes * (normal / spans)[:, None]).sum(0))
+        outline = np.hstack([points + low * normal * spans, (points + high * normal * spans)[:, ::-1]])
+        axes.fill(*outline, color=colour, alpha=0.35, lw=0)
+
+    def _legend(self, axes: Axes) -> None:
+        label, factor = AXES[self.held]
+        for rows, colour in zip(self.clusters[::-1], self.colours[::-1], strict=True):
+            axes.plot([], [], c=colour, label=f"{self._level(rows) * factor:.4g} {label.split()[-1]}")
+        axes.plot([], [], "o", c="0.3", ms=4, label="liquid")
+        axes.plot([], [], "^", c="0.3", mfc="white", ms=4, label="vapour")
+        if self.estimate is not None:
+            axes.fill([], [], color="0.3", alpha=0.35, lw=0, label="95 % band")
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+
+
+def _clusters(values: np.ndarray, tolerance: float) -> list[np.ndarray]:
+    """The indices of each run of nearly equal values."""
+    clusters: list[list[int]] = []
+    for index in np.argsort(values)[: np.isfinite(values).sum()]:
+        if not clusters or values[index] > values[clusters[-1][0]] * (1 + tolerance):
+            clusters.append([])
+        clusters[-1].append(index)
+    return [np.array(cluster) for cluster in clusters]
