@@ -30,3 +30,11 @@ def create(directory: Path) -> list[Path]:
     except OSError as error:
         raise InputError(f"{directory}: cannot make a workspace here: {error.strerror}") from None
     return written
+
+
+def find(path: Path) -> Path:
+    """A missing `fits/NAME` or `models/NAME` means the bundled file of that name, so that examples run anywhere."""
+    if not path.exists() and len(path.parts) == 2 and path.parts[0] in FOLDERS:
+        candidate = bundled(path.parts[0]) / path.name
+        return candidate if candidate.is_file() else path
+    return path

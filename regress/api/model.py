@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from regress import workspace
 from regress.models import model as core
 from regress.models.catalogue import create_model
 from regress.models.definition import Helmholtz
@@ -72,4 +73,4 @@ def model(
     **options: str,
 ) -> Model:
     """A built-in type by name, a subclass of `Helmholtz`, or the contents of a model `file`."""
-    return Model(create_model(type, components, parameters, options, file=Path(file) if file else None))
+    return Model(create_model(type, components, parameters, options, file=workspace.find(Path(file)) if file else None))

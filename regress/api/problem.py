@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from regress import workspace
 from regress.api.database import Database, Selection
 from regress.api.model import Model
 from regress.api.result import Context, Result
@@ -111,7 +112,7 @@ class Problem:
 
 
 def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
-    path = Path(spec)
+    path = workspace.find(Path(spec))
     content, store = read_document(path, Spec), _store(db)
     with located(path):
         check_method(content.confidence)
@@ -122,7 +123,8 @@ def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
 
 def load_model(spec: PathLike, db: PathLike | None, run: str | None) -> tuple[Model, list[str]]:
     """A spec's model alone, with any run's values; the database is opened only for those."""
-    model, warnings = model_of(read_document(Path(spec), Spec), Path(spec)), list[str]()
+    path = workspace.find(Path(spec))
+    model, warnings = model_of(read_document(path, Spec), path), list[str]()
     if run is not None:
         model, warnings = with_run(model, load_run(Store(db), run))
     return Model(model), warnings
