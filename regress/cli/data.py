@@ -3,6 +3,7 @@
 import argparse
 import math
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regress.cli import data_curate, data_import
@@ -123,13 +124,10 @@ def _print_rows(dataset: "Dataset") -> None:
 
 def _plot(arguments: argparse.Namespace) -> None:
     from regress.report.dataset_plot import plot_datasets
+    from regress.report.figures import save
 
     path = arguments.output or arguments.names[0].replace("/", "-") + ".png"
-    figure = plot_datasets(_datasets(arguments))
-    try:
-        figure.savefig(path, dpi=130)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', error)}") from None
+    save(plot_datasets(_datasets(arguments)), Path(path))
     data_curate.report(arguments, f"wrote {path}", figure=path)
 
 

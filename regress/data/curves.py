@@ -148,7 +148,7 @@ def _clusters(name: str, values: np.ndarray) -> list[np.ndarray]:
 
 def _state(name: str, value: float) -> str:
     if name == "T":
-        return f"{value:.1f} K"
+        return f"{value:.5g} K"
     if columns.si_unit(name) == "Pa":
         return f"{value / 1e6:.4g} MPa" if value >= 1e6 else f"{value / 1e3:.4g} kPa"
     return f"{name} = {value:.3g}"

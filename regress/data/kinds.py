@@ -31,7 +31,7 @@ _TELLTALES = {
     "rate": "wetted_wall", "flux": "wetted_wall", "hE": "excess_enthalpy", "sigma": "surface_tension",
     "phi": "osmotic", "gamma": "mean_activity", "Tc": "critical", "Pc": "critical", "M": "composition",
     "rho_liquid": "saturated_density", "rho_vapor": "saturated_density", "y": "vle", "wy": "vle",
-    "rho": "density", "loading": "loading", "x": "vle",
+    "rho": "density", "loading": "loading", "x": "vle", "w": "vle",
 }  # fmt: skip
 
 

@@ -114,11 +114,14 @@ def _stored_id(connection: Connection, dataset: Dataset) -> int | None:
     """The version that these rows came from, unless they were made or altered in memory."""
     for record in records.versions(connection, dataset.name):
         if record.version == dataset.version:
-            stored = records.read(connection, record.id).within(dataset.components)
-            if np.isin(dataset.rows, stored.rows).all():
-                same = stored.take(np.searchsorted(stored.rows, dataset.rows)).fingerprint() == dataset.fingerprint()
-                return record.id if same else None
+            stored = _rows_of(records.read(connection, record.id), dataset.rows, dataset.components)
+            return record.id if stored.fingerprint() == dataset.fingerprint() else None
     return None
+
+
+def _rows_of(stored: Dataset, rows: np.ndarray, components: Sequence[str]) -> Dataset:
+    part = stored.within(components)
+    return part.take(np.searchsorted(part.rows, rows[np.isin(rows, part.rows)]))
 
 
 def _as_used(connection: Connection, link: Row) -> Dataset:
@@ -126,7 +129,7 @@ def _as_used(connection: Connection, link: Row) -> Dataset:
     rows = np.array(selection["rows"], dtype=int)
     dataset = records.read(connection, link.dataset_id)
     if link.origin != "run":
-        dataset = dataset.take(rows - 1).within(selection["components"])
+        dataset = _rows_of(dataset, rows, selection["components"])
     return replace(dataset, rows=rows, exclusions=dict(selection["exclusions"]), left_out=selection["left_out"])
 
 

@@ -1,6 +1,5 @@
 """Measurements by themselves, without a model."""
 
-import io
 import math
 from collections.abc import Sequence
 
@@ -8,26 +7,17 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from regress.data import columns
 from regress.data.curves import Curve, column, curves
 from regress.data.dataset import Dataset
 from regress.errors import InputError
+from regress.report.figures import new_figure, plain
 
 _MOST_PANELS = 12
 _MOST_IN_LEGEND = 18
 _MARKERS = "os^Dv<>Ph*"
 _PLOT_UNITS = {"N/m": (1e-3, "mN/m"), "m3/s": (1e-3 / 60, "L/min"), "mol/s": (1e-3, "mmol/s")}
-
-
-class _Figure(Figure):
-    """Shows itself in Jupyter, without pyplot."""
-
-    def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
-        self.savefig(image, format="png")
-        return image.getvalue()
 
 
 def plot_datasets(datasets: Sequence[Dataset]) -> Figure:
@@ -43,7 +33,7 @@ def plot_datasets(datasets: Sequence[Dataset]) -> Figure:
         raise InputError(f"these data need {count} panels, and a figure holds 1 to {_MOST_PANELS}; select fewer")
     across = min(count, 2)
     down = math.ceil(count / across)
-    figure = _Figure(figsize=(7.5 * across, 4.6 * down), layout="constrained")
+    figure = new_figure(7.5 * across, 4.6 * down)
     axes = (figure.add_subplot(down, across, number + 1) for number in range(count))
     for (system, abscissa, ordinate), group in panels.items():
         _draw_curves(next(axes), system, abscissa, ordinate, group)
@@ -76,6 +66,8 @@ def _draw_curves(axes: Axes, system: str, abscissa: str, ordinate: str, group: l
             axes.vlines(x, y - error / y_scale, y + error / y_scale, color=colour, lw=0.8)
         label = ", ".join(filter(None, [_condition(curve), curve.dataset.name if len(names) > 1 else ""]))
         [legend[label]] = axes.plot(x, y, **style)
+        if curve.held:  # a guide for the eye
+            axes.plot(np.sort(x), y[np.argsort(x)], color=colour, lw=0.6, alpha=0.5)
         left_out = curve.dataset.flags != ""
         if (
             abscissa.startswith("x[")
@@ -91,39 +83,33 @@ def _draw_curves(axes: Axes, system: str, abscissa: str, ordinate: str, group: l
     if everything.min() > 0 and everything.max() > 200 * everything.min():
         axes.set_yscale("log")
     title = "\n".join(filter(None, [system, names[0] if len(names) == 1 else ""]))
-    texts = [axes.set_title(title, fontsize=10), axes.set_xlabel(x_label), axes.set_ylabel(y_label)]
-    _as_written(texts + _legend(axes, {label: line for label, line in legend.items() if label}))
+    axes.set_title(plain(title), fontsize=10)
+    axes.set(xlabel=plain(x_label), ylabel=plain(y_label))
+    _legend(axes, {plain(label): line for label, line in legend.items() if label})
     axes.grid(alpha=0.25)
 
 
-def _legend(axes: Axes, entries: dict) -> list[Text]:
+def _legend(axes: Axes, entries: dict) -> None:
     """A long legend is thinned; the colours run in order, so the rest can be read between."""
     crosses = {label: entries.pop(label) for label in ["flagged or excluded"] if label in entries}
     shown = dict(list(entries.items())[:: math.ceil(len(entries) / _MOST_IN_LEGEND) or 1])
     title = f"{len(shown)} of {len(entries)} curves" if len(shown) < len(entries) else None
     shown |= crosses
-    if not shown:
-        return []
-    legend = axes.legend(
-        shown.values(), list(shown), loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False
-    )
-    legend.set_title(title or "", prop={"size": 8})
-    return legend.get_texts()
+    if shown:
+        axes.legend(
+            shown.values(), list(shown), title=title, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False
+        )
 
 
 def _draw_analysis(axes: Axes, dataset: Dataset) -> None:
     symbol = next(each for each in "xzw" if any(name.startswith(f"{each}[") for name in dataset.values))
     for index in range(len(dataset)):
         axes.plot([dataset.fraction(symbol, name)[index] for name in dataset.components], "o")
-    axes.set_xticks(range(len(dataset.components)), dataset.components, rotation=90, parse_math=False)
+    axes.set_xticks(range(len(dataset.components)), list(map(plain, dataset.components)), rotation=90)
     axes.set_yscale("log")
     axes.grid(alpha=0.25)
-    _as_written(
-        [
-            axes.set_title(dataset.name, fontsize=10),
-            axes.set_ylabel("mass fraction" if symbol == "w" else "mole fraction"),
-        ]
-    )
+    axes.set_title(plain(dataset.name), fontsize=10)
+    axes.set_ylabel("mass fraction" if symbol == "w" else "mole fraction")
 
 
 def _condition(curve: Curve) -> str:
@@ -138,9 +124,3 @@ def _axis(name: str, values: list[np.ndarray]) -> tuple[float, str]:
     if unit == "Pa":
         scale, unit = (1e6, "MPa") if np.any(np.concatenate(values) >= 1e6) else (1e3, "kPa")
     return scale, f"{name} ({unit})" if unit else name
-
-
-def _as_written(texts: list[Text]) -> None:
-    """A dollar sign in a user's name is not the start of a formula."""
-    for text in texts:
-        text.set_parse_math(False)

@@ -5,20 +5,19 @@ import numpy as np
 from regress.data import query, records
 from regress.data.checks.activity import area_test, point_test
 from regress.data.checks.end_points import end_points
-from regress.data.checks.finding import Finding
+from regress.data.checks.finding import Finding, not_applicable
 from regress.data.checks.gibbs_duhem import gibbs_duhem
 from regress.data.checks.loading import monotony
 from regress.data.checks.sources import other_sources
 from regress.data.dataset import Dataset
 from regress.data.store import Store
-from regress.errors import InputError
 
 
 def check(store: Store, name: str) -> list[Finding]:
     """Every test gives at least one finding. Flagged and excluded rows take no part."""
     dataset = _good_rows(store.dataset(name))
     if not len(dataset):
-        raise InputError(f"every row of '{name}' is flagged or excluded, so there is nothing to check")
+        return [not_applicable("every test", "all the rows are flagged or excluded")]
     with store.transaction() as connection:
         related = [
             _good_rows(records.read(connection, entry.id))

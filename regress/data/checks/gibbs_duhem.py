@@ -11,7 +11,7 @@ from regress.data.curves import Curve, curves, same
 from regress.data.dataset import Dataset
 
 _TEST = "Gibbs-Duhem"
-_LIMIT = 0.01  # in ln γ
+_LIMIT = 0.02  # in ln γ
 
 
 def gibbs_duhem(dataset: Dataset, related: Sequence[Dataset]) -> Iterator[Finding]:

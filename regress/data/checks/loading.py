@@ -21,12 +21,12 @@ def monotony(dataset: Dataset) -> Iterator[Finding]:
     if not usable:
         yield not_applicable(_TEST, "no two rows give the acid gas's own pressure at one T and amine strength")
         return
-    wrong: list[int] = []
+    wrong: set[int] = set()
     for curve in usable:
         order = np.argsort(curve.x)
         loading, pressure = curve.x[order], curve.y[order]
         leaner = np.searchsorted(loading, loading / _SCATTER_IN_LOADING)  # how many rows are clearly leaner
         highest = np.concatenate([[0], np.maximum.accumulate(pressure)])[leaner]
-        wrong += curve.dataset.rows[order][highest > pressure * _SCATTER_IN_PRESSURE].tolist()
+        wrong.update(curve.dataset.rows[order][highest > pressure * _SCATTER_IN_PRESSURE].tolist())
     detail = f"rows with a lower pressure than a leaner solution has, on {len(usable)} curves"
     yield judged(_TEST, len(wrong), 0, detail + (f": {', '.join(map(str, sorted(wrong)[:20]))}" if wrong else ""))

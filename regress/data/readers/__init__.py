@@ -62,7 +62,7 @@ def _read_file(file: File, name: str, options: Options, known: Sequence[str], re
 
         return read_thermoml(file.content, name, options, report)
     else:
-        grid = text.read_text(file.content, options, report.reading)
+        grid = text.read_text(file.content, options, report)
     return read_table(grid, name, options, known, report)
 
 

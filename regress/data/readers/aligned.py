@@ -22,7 +22,7 @@ def words(line: str) -> list[str]:
 def split_lines(lines: Sequence[str]) -> list[list[str]]:
     lines = [line.expandtabs() for line in lines]
     spans = [_spans(line) for line in lines]
-    data = {index for index, line in enumerate(lines) if _is_data(line, spans[index])}
+    data = {index for index, line in enumerate(lines) if is_data(line)}
     width = max((len(spans[index]) for index in data), default=0)
     columns = _occupied([span for index in data for span in spans[index]])
     is_aligned = len(columns) >= width
@@ -48,8 +48,8 @@ def _is_value(word: str) -> bool:
     return cells.is_number(word) or cells.is_missing(word) or word in cells.DITTO
 
 
-def _is_data(line: str, spans: list[Span]) -> bool:
-    row = _cut(line, spans)
+def is_data(line: str) -> bool:
+    row = _cut(line, _spans(line))
     numbers = sum(map(cells.is_number, row))
     return "=" not in line and numbers > 0 and sum(map(_is_value, row)) > len(row) / 2
 

@@ -8,6 +8,7 @@ from regress.errors import InputError
 
 Cell = str | float  # a float is a spreadsheet's own number, which has no decimal mark to doubt
 MAX_COLUMNS = 1000
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f\ufeff\u200b]")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def column_number(letters: str) -> int:
 
 def as_text(cell: Cell) -> str:
     """On one line, without invisible characters."""
-    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(re.sub("[\ufeff\u200b\x1a]", "", cell).split())
+    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(_INVISIBLE.sub("", cell).split())
 
 
 def filled(row: Sequence[Cell]) -> list[str]:

@@ -51,6 +51,11 @@ def read_header(
         names = [components.canonical_name(name, declared) for name in _names(options.components or listed)]
     except InputError as error:
         raise InputError(f"{error} (--new-components accepts a substance of your own)") from None
+    if options.components and listed:
+        own = [found.name if (found := components.find_common(name)) else name for name in _names(listed)]
+        if own != names and sorted(own) == sorted(names):  # only the file can say which of its columns is 1
+            report.warnings.append(f"the header lists the components in another order, which stands: {'; '.join(own)}")
+            names = own
     if len(set(names)) < len(names):
         raise InputError(f"a component is listed twice in: {'; '.join(names)}")
     doi = re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi: ?)", "", as_text(options.doi or doi))

@@ -1,15 +1,17 @@
 """Workbooks (xlsx, xls, ods) and pandas frames."""
 
-import io
-import re
-import zipfile
+import json
+import subprocess
+import sys
+from pathlib import Path
 from typing import Any
 
 from regress.data.readers import cells
-from regress.data.readers.grid import Cell, Grid, column_number
+from regress.data.readers.grid import Cell, Grid
 from regress.errors import InputError, suggestion
 
-MAX_CELLS = 20_000_000  # in the rectangle from A1 to the last cell, all of which the reader holds in memory
+MAX_MEMORY = 2 * 10**9  # bytes; a sheet is held as a full rectangle, so one far cell can need much more
+SECONDS, SECONDS_PER_MB = 10, 5  # a damaged workbook can send the reader round in a circle
 
 
 def read_workbook(content: bytes, sheet: str | int | None, reading: list[str]) -> Grid:
@@ -40,28 +42,20 @@ def read_frame(frame: Any) -> Grid:
 
 
 def _load(content: bytes) -> dict[str, list[list[Any]]]:
-    from python_calamine import CalamineWorkbook
-
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(MAX_MEMORY)]
+    limit = SECONDS + SECONDS_PER_MB * len(content) // 10**6
     try:
-        _refuse_huge_area(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the Rust reader is not an Exception
-        raise InputError(f"this workbook is damaged or protected by a password: {error}") from None
-
-
-def _refuse_huge_area(content: bytes) -> None:
-    if not content.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/"):
-                places = re.findall(rb'<c [^<>]*?\br="([A-Z]{1,9})(\d{1,12})"[^<>]*(?<!/)>', archive.read(name))
-                width = max((column_number(letters.decode()) for letters in {place[0] for place in places}), default=0)
-                if width * max((int(place[1]) for place in places), default=0) > MAX_CELLS:
-                    raise InputError(f"a sheet spans more than the limit of {MAX_CELLS:,} cells")
+        outcome = subprocess.run(command, input=content, capture_output=True, timeout=limit)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"this workbook is damaged, or takes more than the limit of {limit} s to read") from None
+    complaint = outcome.stderr.decode(errors="replace").strip()
+    if "memory" in complaint.lower():
+        raise InputError(f"this workbook is damaged, or needs more than the limit of {MAX_MEMORY // 10**9} GB to read")
+    sheets: dict[str, list[list[Any]]] = {} if outcome.returncode else json.loads(outcome.stdout)
+    if not sheets:
+        cause = complaint.rpartition("\n")[2][:200] or "it has no sheets"
+        raise InputError(f"this workbook is damaged or protected by a password: {cause}")
+    return sheets
 
 
 def _has_table(rows: list[list[Any]]) -> bool:

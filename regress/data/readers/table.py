@@ -106,7 +106,8 @@ class _System:
                     for salt in dict.fromkeys(salts):
                         own = replace(numbers, values=numbers.values.copy())
                         own.values[rows.kept[salts != salt]] = np.nan
-                        self.measures.add(f"m[{salt}]", heading, own, rows.kept, column.label)
+                        if not np.isnan(own.values[rows.kept]).all():
+                            self.measures.add(f"m[{salt}]", heading, own, rows.kept, column.label)
                     how = "molality of each row's salt"
                 else:
                     key = meaning.column_name(heading, names, first_number, self.report.warnings)

@@ -1,0 +1,44 @@
+"""Every table that these tests write is synthetic."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from regress import workspace
+from regress.api.database import Database
+
+SHARED = Path(__file__).parents[3] / "shared"
+
+
+@pytest.fixture
+def db(bundled_database, tmp_path):
+    """A database of its own, with the bundled datasets."""
+    return Database(shutil.copy(bundled_database, tmp_path / "data.db"))
+
+
+@pytest.fixture
+def bundle(tmp_path, monkeypatch):
+    """An empty folder that stands in for the bundled vle datasets."""
+    folder = tmp_path / "bundled" / "vle"
+    folder.mkdir(parents=True)
+    monkeypatch.setattr(workspace, "bundled", lambda name: folder.parent)
+    return folder
+
+
+@pytest.fixture
+def load(db, tmp_path):
+    """Imports text as a file of methane + ethane, and returns the report."""
+
+    def load(text, file="table.csv", **options):
+        (tmp_path / file).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return db.import_file(tmp_path / file, **{"components": "methane; ethane"} | options)
+
+    return load
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "validation").is_dir():
+        pytest.skip("the outside files are not here")
+    return SHARED

@@ -1,0 +1,184 @@
+"""Selecting, excluding, correcting, exporting and citing."""
+
+import csv
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from regress.api.database import Database
+from regress.cli.main import main
+from regress.data import runs
+from regress.data.dataset import Dataset
+from regress.errors import InputError
+
+SOUZA = "methane-co2_souza2020"
+HEAD = "# kind: vle\n# components: methane; ethane\nT [K],P [bar],x[methane]\n"
+ROWS = ["250,20,0.1\n", "250,30,0.2\n", "250,40,0.3\n"]
+TABLE = HEAD + "".join(ROWS)
+
+
+def save(db, datasets, **more):
+    return runs.save_run(db.store, title="", spec={}, result={}, versions={}, seed=2**70, datasets=datasets, **more)
+
+
+def test_selection(db):
+    assert len(db.select(dataset=SOUZA)) == 83
+    assert len(db.select("vle", ["CO2", "C1"], source="SOUZA", T=(218, "-50 degC"))) == sum(
+        db.store.dataset(SOUZA).values["T"] < 220
+    )
+    ternary = db.select("vle", ["methane", "ethane", "propane"])
+    assert [dataset.name for dataset in ternary] == ["methane-ethane_may2015", "methane-propane_may2015"]
+    assert db.select(dataset=SOUZA, ranges={"x[CO2]": (0.9, 1)}).to_frame()["x[methane]"].max() <= 0.1
+    [reamer] = db.select(dataset="methane-h2s_reamer1951")
+    assert (len(reamer), reamer.left_out) == (56, 3)
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"dataset": "methane-co2_souza"}, f"did you mean '{SOUZA}'"),
+        ({"kind": "solubilty"}, "did you mean 'solubility'"),
+        ({"components": ["argon", "neon"]}, "all among argon, neon"),
+        ({"dataset": SOUZA, "kind": "lle"}, "kind lle, only vle"),
+        ({"source": "Sousa"}, "did you mean 'Souza'"),
+        ({"dataset": SOUZA, "T": (10, 20)}, "no row has T from 10 to 20 K; the selected rows span 218"),
+        ({"dataset": SOUZA, "T": (300, 200)}, "backwards"),
+    ],
+)
+def test_an_empty_selection_names_its_cause(db, query, message):
+    with pytest.raises(InputError, match=message):
+        db.select(**query)
+
+
+def test_rows_of_one_salt_are_selected_and_kept_by_a_run(load, db):
+    load("salt,T/K,m [mol/kg],phi\nNaCl,298,1,0.94\nKCl,298,2,0.91\nNaCl,298,3,1.05", components="water")
+    [dataset] = db.select(dataset="table", components=["water", "NaCl"])
+    assert (dataset.components, dataset.rows.tolist()) == (("water", "NaCl"), [1, 3])
+    assert list(dataset.values) == ["T", "m[NaCl]", "phi"]
+    assert runs.load_run(db.store, save(db, [dataset])).datasets[0].fingerprint() == dataset.fingerprint()
+
+
+def test_a_second_import_and_a_dry_run_change_nothing(load, db):
+    load(TABLE)
+    before = db.store.path.read_bytes()
+    assert load(TABLE).outcomes == ["unchanged"]
+    assert load(HEAD + ROWS[0], dry_run=True).outcomes == ["new version"]
+    assert db.store.path.read_bytes() == before
+
+
+def test_an_exclusion_follows_its_point_into_a_new_version(load, db):
+    load(TABLE)
+    db.exclude("table", 2, "leak")
+    load(HEAD + "250,15,0.02\n" + "".join(ROWS))
+    assert db.store.dataset("table").exclusions == {3: "leak"}
+    assert db.select(dataset="table").datasets[0].rows.tolist() == [1, 2, 4]
+    db.restore("table", 3)
+    assert len(db.select(dataset="table")) == 4
+    with pytest.raises(InputError, match="no row 5"):
+        db.exclude("table", [1, 5], "typo")
+
+
+def test_old_runs_keep_their_rows(load, db):
+    load(TABLE)
+    [stored] = db.select(dataset="table")
+    altered = replace(stored, values=stored.values | {"P": stored.values["P"] * 2})
+    used = [stored.take([2, 0]), stored, altered.take([1]), Dataset("mine", "vle", ("water",), {"T": [300.0]})]
+    run = save(db, used, arrays={"file": np.eye(2)})
+    assert db.correct("table", 1, {"P": "21 bar"}, "typo") == 2
+    assert load(TABLE).datasets[0].values["P"][0] == 21e5, "the unchanged file must not undo the correction"
+    with pytest.raises(InputError, match="impossible"):
+        db.correct("table", 1, {"x[C1]": 2}, "typo")
+    db.remove("table")
+    assert not {"table", "mine"} & set(db.datasets()["name"])
+    found = runs.load_run(db.store, run[:5])
+    assert [(d.fingerprint(), d.rows.tolist()) for d in found.datasets] == [
+        (d.fingerprint(), d.rows.tolist()) for d in used
+    ]
+    assert (found.seed, found.arrays["file"].tolist()) == (2**70, [[1, 0], [0, 1]])
+    assert db.history("table")["reason"].tolist() == ["imported from table.csv", "typo"]
+
+
+def test_a_users_file_does_not_replace_a_bundled_one(load, db):
+    report = load(TABLE, f"{SOUZA}.csv")
+    assert report.datasets[0].name == f"{SOUZA}.local"
+    assert len(db.select(dataset=SOUZA)) == 83
+
+
+def test_upgrading_the_bundle_keeps_the_users_work(bundle, tmp_path):
+    for name in ("excluded", "corrected", "removed"):
+        (bundle / f"{name}.csv").write_text(TABLE)
+    db = Database(tmp_path / "old.db")
+    db.exclude("excluded", 1, "leak")
+    db.correct("corrected", 1, {"T": 251}, "typo")
+    db.remove("removed")
+    db.import_file(bundle / "removed.csv", name="taken")
+    for name in ("excluded", "corrected", "removed", "taken"):
+        (bundle / f"{name}.csv").write_text(HEAD + "".join(ROWS[::-1]) + "250,50,0.4\n")
+    db = Database(tmp_path / "old.db")
+    sizes = dict(db.datasets()[["name", "n"]].to_numpy())
+    assert sizes == {"corrected": 3, "excluded": 4, "taken": 4, "taken.local": 3}
+    assert db.store.dataset("excluded").exclusions == {3: "leak"}
+
+
+def test_the_same_points_are_found_in_other_units_and_for_the_other_component(load, db):
+    load(TABLE)
+    report = load("t/°C,P/psia,x2\n-23.15,435.11,0.8\n-23.15,435.11,0.7", "copy.csv")
+    assert "1 of the 2 rows of 'copy' are also in 'table'" in report.warnings[0]
+    assert db.duplicates("copy").to_numpy().tolist() == [["copy", 1, "table", 2]]
+
+
+def test_exports_import_back_identically(db, tmp_path):
+    db.exclude(SOUZA, [3, 4], "a, b")
+    for name in db.datasets()["name"]:
+        db.export(name, tmp_path / "out.csv")
+        original, [copy] = db.store.dataset(name), db.import_file(tmp_path / "out.csv", dry_run=True).datasets
+        assert (copy.fingerprint(), copy.exclusions) == (original.fingerprint(), original.exclusions)
+
+
+def test_users_text_stays_text(load, db, tmp_path):
+    name = "<b>'; DROP TABLE points; -- $\\oops$"
+    [dataset] = load("T/K,P/bar,x1,note\n250,20,0.1,=1+1", name=name, source="a,=2+2 {%").datasets
+    selection = db.select(dataset=name)
+    assert "<b>" not in selection._repr_html_()
+    selection.plot().savefig(tmp_path / "plot.png")
+    assert r"a,=2+2 \textbraceleft{}\%" in selection.bibtex()
+    db.export(name, tmp_path / "out.csv")
+    cells = [cell for row in csv.reader((tmp_path / "out.csv").read_text().splitlines()) for cell in row]
+    assert not any(cell.startswith("=") for cell in cells)
+    assert db.import_file(tmp_path / "out.csv").datasets[0].fingerprint() == dataset.fingerprint()
+
+
+def test_the_plot_shows_every_point(db):
+    [axes] = db.dataset(SOUZA).plot().axes
+    liquid = [line for line in axes.lines if line.get_marker() == "o" and str(line.get_markerfacecolor()) != "none"]
+    assert len(liquid) == 7
+    assert sorted(np.concatenate([line.get_ydata() for line in liquid])) == sorted(
+        db.store.dataset(SOUZA).values["P"] / 1e6
+    )
+
+
+def test_the_command(db, tmp_path, capsys):
+    def run(*words):
+        assert main(["data", *map(str, words), "--db", str(db.store.path)]) == 0
+        assert capsys.readouterr().out
+        code = main(["data", *map(str, words), "--db", str(db.store.path), "--json"])
+        return json.loads(capsys.readouterr().out) if code == 0 else code
+
+    (tmp_path / "lab.txt").write_text("t x1\n-20 0.1\n-10 0.05\n")
+    imported = run("import", tmp_path / "lab.txt", "--components", "C1; C2", "--unit", "t=°C", "--set", "P=20 bar")
+    assert [(each["name"], each["kind"], each["n"]) for each in imported["datasets"]] == [("lab", "vle", 2)]
+    assert run("show", "lab", "--T", 250, 260)["rows"] == [{"T": 253.15, "P": 2e6, "x[methane]": 0.1}]
+    assert run("exclude", "lab", "1-2", "--reason", "trial") == {"excluded": [1, 2]}
+    assert run("restore", "lab", "1") == 2, "it is restored already"
+    assert run("correct", "lab", "1", "--set", "T=254", "--reason", "typo") == 2, "it is corrected already"
+    assert len(run("history", "lab")["versions"]) == 2
+    assert "lab" in [each["name"] for each in run("list", "--components", "ethane", "--P", "19 bar", 2e6)["datasets"]]
+    assert run("check", "lab")["checks"][0]["status"] == "not applicable"
+    run("plot", "lab", "-o", tmp_path / "lab.svg")
+    assert "<svg" in (tmp_path / "lab.svg").read_text()
+    save(db, db.select(dataset=SOUZA).datasets * 2)
+    entry = run("cite", "--run", "last")["bibtex"]
+    assert entry.count("@") == 1
+    assert "@article{souza2020,\n  author = {Souza and Al Ghafri and Fandino and Trusler}" in entry
