@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 __all__ = [  # noqa: F405
     "Database",
+    "DirectedPair",
     "Helmholtz",
     "InputError",
     "Pair",
@@ -23,6 +24,7 @@ __all__ = [  # noqa: F405
     "evaluate",
     "fit",
     "if_less",
+    "implicit",
     "load",
     "maximum",
     "minimum",

@@ -5,7 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from regress import workspace
+from regress.data import units
+from regress.errors import InputError
 from regress.models import model as core
 from regress.models.catalogue import create_model
 from regress.models.definition import Helmholtz
@@ -46,8 +50,15 @@ class Model:
 
         return pd.DataFrame.from_dict(describe_model(self._inner)["parameters"], orient="index").drop(columns="fitted")
 
-    def with_values(self, values: Mapping[str, float]) -> "Model":
+    def with_values(self, values: Mapping[str, float | str]) -> "Model":
         return Model(self._inner.with_values(values))
+
+    def kij(self, T: float | str) -> np.ndarray:
+        """The matrix of k_ij at a temperature, in the order of the components."""
+        kelvin = units.to_si(T, "T")
+        if not kelvin > 0:
+            raise InputError(f"T must be positive, not {kelvin:g}")
+        return self._inner.kij(kelvin)
 
     def calc(
         self,
@@ -67,7 +78,7 @@ class Model:
 def model(
     type: str | type[Helmholtz] | None = None,
     components: Sequence[str] | None = None,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float | str] | None = None,
     *,
     file: str | os.PathLike[str] | None = None,
     **options: str,

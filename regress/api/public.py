@@ -6,7 +6,8 @@ from regress.api.database import Database
 from regress.api.model import model
 from regress.api.problem import Query, evaluate, fit, load
 from regress.engine.functions import if_less, maximum, minimum, solve
+from regress.engine.implicit import implicit
 from regress.errors import InputError, RegressError, SolveError
 from regress.models.constants import R
 from regress.models.definition import Helmholtz
-from regress.models.parameters import Pair, Pure, Scalar
+from regress.models.parameters import DirectedPair, Pair, Pure, Scalar

@@ -49,6 +49,8 @@ def _inputs(node: Node) -> tuple[Node, ...]:
             return node.args[2:]
         case "linear":
             return node.args[1 : 1 + len(node.args) // 2]
+        case "implicit":
+            return node.args[1:]
     return node.args
 
 
@@ -78,4 +80,6 @@ def _pull_back(node: Node, position: int, weight: Node) -> Node:
             return if_less(first, node.args[1], *((0, weight) if position else (weight, 0)))
         case "linear":
             return weight * node.args[1 + len(node.args) // 2 + position]
+        case "implicit":
+            return weight * node.graph.slopes[node.index][position]
     raise AssertionError(f"no derivative for {node.op}")

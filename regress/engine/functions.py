@@ -31,6 +31,11 @@ def if_less(a: Traced, b: Traced, then: Traced, otherwise: Traced) -> Traced:
     return _elementwise(choose, a, b, then, otherwise)
 
 
+def is_zero(a: Traced) -> bool:
+    """Whether all of `a` is zero in every state, as a parameter fixed at zero is. A fitted one never is."""
+    return all((x.value if isinstance(x, Node) else x) == 0 for x in np.ravel(a))
+
+
 def maximum(a: Traced, b: Traced) -> Traced:
     return if_less(a, b, b, a)
 

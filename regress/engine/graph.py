@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -30,7 +30,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 # These have the value of their first argument and differ only in their derivatives.
-MARKERS = ("independent", "linear")
+MARKERS = ("independent", "linear", "implicit")
 
 
 class TraceError(TypeError):
@@ -41,6 +41,8 @@ class Graph:
     def __init__(self) -> None:
         self._nodes: dict[Any, Node] = {}
         self._counter = itertools.count()
+        # By the index of an implicit node. They depend on that node, and so cannot be among its arguments.
+        self.slopes: dict[int, Sequence[Node]] = {}
 
     def fresh(self, op: str, *args: Node, value: float | None = None) -> Node:
         """A node that is shared with no other, such as an input."""

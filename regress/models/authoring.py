@@ -9,6 +9,7 @@ import numpy as np
 
 from regress.engine.graph import Graph, Node, TraceError
 from regress.errors import InputError
+from regress.models.definition import Helmholtz
 from regress.models.model import Model
 
 _LIBRARY_FOLDERS = tuple(str(Path(file).parent) for file in (Path(__file__).parent, np.__file__))
@@ -19,7 +20,7 @@ _HINTS = {
     "'Node' object has no attribute": "keep to arithmetic and exp, log, log10, sqrt, cbrt, sinh, cosh, tanh and abs",
     "from dtype('O')": "use regress.solve(matrix, right) in place of np.linalg, and `a = a + b` in place of `a += b`",
     "SimpleNamespace": "`p` has one attribute for each entry of the model's `parameters`, such as p.Tc",
-    "has no attribute 'positions'": "each entry of `parameters` must be a regress.Scalar, Pure or Pair",
+    "has no attribute 'axis'": "each entry of `parameters` must be a regress.Scalar, Pure, Pair or DirectedPair",
 }
 
 
@@ -39,21 +40,19 @@ def explained(model_name: str) -> Iterator[None]:
         raise InputError(f"{place}: {type(error).__name__}: {error}{hint}") from None
 
 
-def check_definition(model: Model) -> None:
+def check_definition(model: Model, definition: Helmholtz) -> None:
     """Trace the Helmholtz function once, and see that it has the form of a residual energy per volume."""
     graph, count = Graph(), len(model.components)
     symbols = dict(zip(model.parameters, graph.symbols(len(model.parameters)), strict=True))
     with explained(model.type):
-        result = model.definition.helmholtz(
-            graph.fresh("symbol"), graph.symbols(count), model.arrays(symbols, graph.lift(0))
-        )
+        result = definition.helmholtz(graph.fresh("symbol"), graph.symbols(count), model.arrays(symbols, graph.lift(0)))
     if not isinstance(result, Node):
         found = "an array: sum over the components" if isinstance(result, np.ndarray) else repr(result)
         raise InputError(f"{model.type}: helmholtz must return one number that depends on rho, but returns {found}")
 
-    values = model.arrays({name: parameter.value for name, parameter in model.parameters.items()})
+    values = model.numbers()
     with explained(model.type), np.errstate(all="ignore"):
-        dilute, doubled = (model.definition.helmholtz(400.0, np.full(count, rho), values) for rho in (1e-3, 2e-3))
+        dilute, doubled = (definition.helmholtz(400.0, np.full(count, rho), values) for rho in (1e-3, 2e-3))
     if not np.isfinite([dilute, doubled]).all():
         raise InputError(f"{model.type}: helmholtz gives {dilute} for a dilute gas at 400 K; check its logs and roots")
     if abs(doubled) < 2.5 * abs(dilute):

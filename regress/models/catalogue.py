@@ -1,34 +1,45 @@
 """Finds a definition by the name of its type, and fills in its parameters."""
 
+import contextlib
 import hashlib
 import importlib.util
-import math
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from importlib import metadata
 from pathlib import Path
+from typing import Any
 
-from regress.data.components import critical_constants, resolve
+from regress.data.components import resolve
 from regress.errors import InputError, located, suggestion
+from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
 from regress.models.authoring import check_definition, explained
-from regress.models.cubic.equations import PengRobinson, SoaveRedlichKwong
-from regress.models.definition import Helmholtz
-from regress.models.model import Model
+from regress.models.cubic.cpa import CubicPlusAssociation
+from regress.models.cubic.equations import (
+    PengRobinson,
+    RedlichKwong,
+    SchwartzentruberRenon,
+    SoaveRedlichKwong,
+    StryjekVera,
+)
+from regress.models.defaults import completed
+from regress.models.definition import Definition, Helmholtz
+from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import read_parameter_set
-from regress.models.parameters import Parameter, join_name
-from regress.models.saft.pc_saft import PcSaft
-from regress.workspace import bundled
+from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
-TYPES: dict[str, type[Helmholtz]] = {
+TYPES: dict[str, type[Definition]] = {
     "peng-robinson": PengRobinson,
     "srk": SoaveRedlichKwong,
+    "rk": RedlichKwong,
+    "scrk": SchwartzentruberRenon,
+    "prsv": StryjekVera,
+    "cpa": CubicPlusAssociation,
     "pc-saft": PcSaft,
+    "pcp-saft": PolarPcSaft,
+    "nrtl": NrtlLiquid,
+    "uniquac": UniquacLiquid,
 }
-
-# Bundled sets that supply the values nobody gave.
-DEFAULT_SETS = {"pc-saft": "pc-saft-gross2001.toml"}
-
-DEFAULT = "default"
+ENTRY_POINTS = "regress.models"
 
 
 def create_model(
@@ -40,42 +51,76 @@ def create_model(
     file: Path | None = None,
     folder: Path = Path(),
 ) -> Model:
-    """A value comes from the first that has it: `values`, `file`, the type's default set, chemicals, its declaration.
+    """A value comes from the first that has it: `values`, `file`, the defaults.
 
     `folder` is where a type such as `my_file.py:MyModel` is looked for.
     """
-    sets = [read_parameter_set(file)] if file else []
-    if file:
-        if kind is not None and kind != sets[0].type:
-            raise InputError(f"{file} holds parameters for {sets[0].type}, which mean something else in {kind}")
-        kind, folder = sets[0].type, file.parent
-        components, options = components or sets[0].components, {**sets[0].options, **(options or {})}
+    options = dict(options or {})
+    stored = read_parameter_set(file) if file else None
+    if stored:
+        mixing = stored.options.get("mixing", "classical")
+        for held, asked in ((stored.type, kind or stored.type), (mixing, options.get("mixing", mixing))):
+            if str(held).lower() != str(asked).lower():
+                raise InputError(f"{file} holds parameters for {held}, which mean something else in {asked}")
+        kind, folder = stored.type, stored.path.parent
+        components, options = components or stored.components, {**stored.options, **options}
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
-    name, definition = _find(kind, folder)
-    if name in DEFAULT_SETS:
-        sets.append(read_parameter_set(bundled("models") / DEFAULT_SETS[name]))
-    model = _blank(name, definition(_canonical(components), _options(name, definition, options or {})))
-    for parameter_set in reversed(sets):
-        with located(parameter_set.path):
-            model = model.with_values(parameter_set.values_for(model), parameter_set.origin)
-    model = _completed(model.with_values(values or {}))
-    if definition not in TYPES.values():
-        check_definition(model)
+    name, found = _find(kind, folder)
+    # A stored run has choices such as sites[water] among its options.
+    words = {key: options.pop(key) for key in list(options) if "[" in key}
+    model = _blank(name, found, _canonical(components), options)
+    if stored:
+        model = stored.applied_to(model)
+    model = completed(model.with_values(words).with_values(values or {}))
+    if found not in TYPES.values() and isinstance(model.definition, Helmholtz):
+        check_definition(model, model.definition)
     return model
 
 
-def _find(kind: str | type[Helmholtz], folder: Path) -> tuple[str, type[Helmholtz]]:
-    if isinstance(kind, str):
-        if kind.lower() in TYPES:
-            return kind.lower(), TYPES[kind.lower()]
-        file, separator, attribute = kind.rpartition(".py:")
-        if not separator:
-            raise InputError(f"unknown model type '{kind}'{suggestion(kind, TYPES)}")
+def describe_types() -> dict[str, dict[str, Any]]:
+    """Every type, installed ones too, with its `options` and `parameters`.
+
+    An entry's `when` holds the options without which it does not exist.
+    """
+    described = {}
+    for name in dict.fromkeys([*TYPES, *_installed()]):
+        found = _find(name, Path())[1]
+        options: dict[str, Any] = {}
+        parameters = []
+        seen: dict[Any, Mapping[str, str]] = {}
+        pending: list[dict[str, str]] = [{}]
+        for given in pending:
+            for key, allowed in found.choices_given(given).items():
+                if key not in options:
+                    options[key] = {"allowed": list(allowed), "when": given}
+                    pending.extend(given | {key: value} for value in allowed[1:])
+            for declaration in _blank(name, found, [], given).declared.values():
+                if declaration not in seen or not seen[declaration].items() <= given.items():
+                    seen[declaration] = given
+                    parameters.append(declaration.describe() | {"when": given})
+        described[name] = {"options": options, "parameters": parameters}
+    return described
+
+
+def _installed() -> dict[str, metadata.EntryPoint]:
+    return {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def _find(kind: str | type[Helmholtz], folder: Path) -> tuple[str, type[Definition]]:
+    if not isinstance(kind, str):
+        name, found = getattr(kind, "__name__", repr(kind)), kind
+    elif kind.lower() in TYPES:
+        return kind.lower(), TYPES[kind.lower()]
+    elif ".py:" in kind:
+        file, _, attribute = kind.rpartition(".py:")
         path = (folder / f"{file}.py").resolve()
         name, found = f"{path}:{attribute}", _import(path, attribute)
+    elif (name := kind.lower()) in (installed := _installed()):
+        with located(f"the installed model '{name}'"), explained(installed[name].value):
+            found = installed[name].load()
     else:
-        name, found = getattr(kind, "__name__", repr(kind)), kind
+        raise InputError(f"unknown model type '{kind}'{suggestion(kind, [*TYPES, *installed])}")
     if not (isinstance(found, type) and issubclass(found, Helmholtz)):
         raise InputError(f"{name} is not a model: it must be a subclass of regress.Helmholtz")
     return name, found
@@ -104,39 +149,20 @@ def _canonical(components: Sequence[str]) -> list[str]:
     return names
 
 
-def _options(name: str, definition: type[Helmholtz], given: Mapping[str, str]) -> dict[str, str]:
-    for key, value in given.items():
-        if key not in definition.choices:
-            known = ["type", "components", "file", *definition.choices]
-            raise InputError(f"unknown key '{key}' for the model {name}{suggestion(key, known)}")
-        if str(value) not in definition.choices[key]:
-            raise InputError(
-                f"{key} = '{value}' is unknown to {name}; choose from {', '.join(definition.choices[key])}"
-            )
-    return {key: str(given.get(key, allowed[0])) for key, allowed in definition.choices.items()}
+def _options(name: str, definition: type[Definition], given: Mapping[str, str]) -> dict[str, str]:
+    choices = definition.choices_given(given)
+    for key, allowed in choices.items():
+        if key in given and str(given[key]) not in allowed:
+            chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
+            raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
+    if stray := [key for key in given if key not in choices]:
+        known = ["type", "components", "file", *choices]
+        raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
+    return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 
 
-def _blank(name: str, definition: Helmholtz) -> Model:
-    parameters = {}
-    with explained(name):
-        for declaration in definition.parameters:
-            for position in declaration.positions(len(definition.components)):
-                label = join_name(declaration.name, [definition.components[i] for i in position])
-                parameters[label] = Parameter(label, declaration, position, math.nan, "")
-    return Model(name, definition, parameters)
-
-
-def _completed(model: Model) -> Model:
-    parameters = dict(model.parameters)
-    for name, parameter in parameters.items():
-        if parameter.origin:
-            continue
-        declaration = parameter.declaration
-        value, origin = declaration.default, DEFAULT
-        if declaration.rank == 1 and declaration.name in ("Tc", "Pc", "omega"):
-            constants = critical_constants(resolve(model.components[parameter.position[0]]))
-            value, origin = constants.get(declaration.name, (value, origin))
-        if value is None:
-            raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
-        parameters[name] = replace(parameter, value=float(value), origin=origin)
-    return replace(model, parameters=parameters)
+def _blank(name: str, found: type[Definition], components: Sequence[str], given: Mapping[str, str]) -> Model:
+    options = _options(name, found, given)
+    with contextlib.nullcontext() if found in TYPES.values() else explained(name):
+        definition = found(components, options)
+        return Model(name, definition, blank_parameters(definition))

@@ -1,25 +1,50 @@
 """What the author of a model writes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
+from regress.data.components import Component, critical_constants
 from regress.engine.graph import Traced
-from regress.models.parameters import Scalar
+from regress.errors import InputError
+from regress.models.parameters import Choice, Scalar
+
+Choices = Mapping[str, Sequence[str]]
+Table = Mapping[str, tuple[float | str, str]]
+"""Values for one component that belong together, each with its origin."""
 
 
-class Helmholtz:
-    """A model given by its residual Helmholtz energy. Every property and gradient is derived from that.
+class Definition:
+    """`choices` maps each further key that `[model]` may have to its allowed values, the default first.
 
-    A subclass lists its `parameters` and writes `helmholtz`. `choices` maps each further key that `[model]` may have
-    to its allowed values, the default first; the chosen ones are in `self.options`.
+    The chosen ones are in `self.options`, as are any `component_choices`, under names such as `sites[water]`.
     """
 
     parameters: Sequence[Scalar] = ()
-    choices: ClassVar[Mapping[str, Sequence[str]]] = {}
+    choices: ClassVar[Choices] = {}
+    component_choices: ClassVar[Sequence[Choice]] = ()
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         self.components = tuple(components)
         self.options = dict(options)
+
+    @classmethod
+    def choices_given(cls, options: Mapping[str, str]) -> Choices:
+        """The choices, where one of them brings in or narrows others."""
+        return cls.choices
+
+    def tables(self, component: Component) -> Iterator[Table]:
+        """Where to look, in order, for pure values that nobody gave."""
+        yield critical_constants(component)
+
+    def kij(self, T: Traced, p: Any) -> Traced:
+        raise InputError("this model does not define a k_ij(T)")
+
+
+class Helmholtz(Definition):
+    """A model given by its residual Helmholtz energy. Every property and gradient is derived from that.
+
+    A subclass lists its `parameters` and writes `helmholtz`.
+    """
 
     def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
         """A_res / (V R T) in mol/m³, at T in K and the molar density of each component, `rho`, in mol/m³.
@@ -27,3 +52,15 @@ class Helmholtz:
         `p` has one attribute for each declared parameter.
         """
         raise NotImplementedError("a model needs a method helmholtz(self, T, rho, p)")
+
+
+class Activity(Definition):
+    """A liquid given by its excess Gibbs energy and the vapour pressures of its components."""
+
+    def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
+        """gE / (R T). It is of first degree in `x`, so its gradient by `x` is ln γ."""
+        raise NotImplementedError
+
+    def ln_vapor_pressure(self, T: Traced, p: Any) -> Traced:
+        """ln(P / Pa) for each component."""
+        raise NotImplementedError

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from types import SimpleNamespace
 from typing import Any, Self
 
 import numpy as np
 
-from regress.data.components import resolve
 from regress.errors import InputError, suggestion
-from regress.models.definition import Helmholtz
-from regress.models.parameters import Parameter, join_name, split_components, split_name
+from regress.models.definition import Definition
+from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
 
 SET_BY_USER = "given"
 
@@ -23,51 +23,61 @@ class Model:
     """Immutable: `with_values` makes a changed copy."""
 
     type: str
-    definition: Helmholtz
+    definition: Definition
     parameters: Mapping[str, Parameter]
 
     @property
     def components(self) -> tuple[str, ...]:
         return self.definition.components
 
+    @property
+    def options(self) -> Mapping[str, str]:
+        return self.definition.options
+
+    @property
+    def declared(self) -> dict[str, Scalar]:
+        return {d.name: d for d in (*self.definition.parameters, *self.definition.component_choices)}
+
     def parameter(self, name: str) -> Parameter:
-        """By any spelling of its components, and either order of a symmetric pair."""
+        """By any spelling of its components, and either order of a symmetric pair. Choices are found here too."""
         if name in self.parameters:
             return self.parameters[name]
-        symbol, inside = split_name(name)
-        declared = {d.name: d for d in self.definition.parameters}
-        if symbol not in declared:
-            alike = [known for known in declared if known.lower() == symbol.lower()]
-            if len(alike) != 1:
-                raise InputError(f"'{name}': {self.type} has no parameter '{symbol}'{suggestion(symbol, declared)}")
-            symbol = alike[0]
-        declaration = declared[symbol]
-        position = tuple(self._component_index(part, name) for part in split_components(inside, declaration.rank))
+        declaration = self.declaration(name)
+        axis, parts = declaration.axis(self.components), split_components(split_name(name)[1], declaration.rank)
+        position = tuple(_index(declaration, axis, part, name) for part in parts)
+        if isinstance(declaration, Choice) and position:
+            label = join_name(declaration.name, [axis[position[0]]])
+            return Parameter(label, declaration, position, declaration.chosen(axis[position[0]], self.options), "")
         for parameter in self.parameters.values():
             if parameter.declaration == declaration and position in declaration.cells(parameter.position):
                 return parameter
-        wanted = ("no components", "one component", "two different components")[declaration.rank]
-        raise InputError(f"'{name}': {symbol} takes {wanted}, as in {join_name(symbol, 'ab'[: declaration.rank])}")
+        symbol, rank = declaration.name, declaration.rank
+        wanted = ("no components", "one component", "two different components")[rank]
+        raise InputError(f"'{name}': {symbol} takes {wanted}, as in {join_name(symbol, 'ab'[:rank])}")
 
-    def _component_index(self, text: str, name: str) -> int:
-        try:
-            return self.components.index(text if text in self.components else resolve(text).name)
-        except ValueError:
-            raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, self.components)}") from None
+    def declaration(self, name: str) -> Scalar:
+        """Letter case is ignored except where it decides."""
+        symbol = split_name(name)[0]
+        alike = [known for known in self.declared if known.lower() == symbol.lower()]
+        if symbol not in alike and len(alike) != 1:
+            chosen = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
+            hint = suggestion(symbol, self.declared)
+            raise InputError(f"'{name}': {self.type}{chosen} has no parameter '{symbol}'{hint}")
+        return self.declared[symbol if symbol in alike else alike[0]]
 
     def with_values(self, values: Mapping[str, float | str], origin: str = SET_BY_USER) -> Self:
-        checked: dict[str, float] = {}
+        numbers: dict[str, Any] = {}
+        words: dict[str, str] = {}
         for name, value in values.items():
             parameter = self.parameter(name)
-            low, high = parameter.declaration.bounds
-            if parameter.name in checked:
+            if parameter.name in numbers or parameter.name in words:
                 raise InputError(f"'{name}' sets {parameter.name} a second time")
-            if isinstance(value, bool | str) or not math.isfinite(value):
-                raise InputError(f"'{name}' must be a finite number, not {value!r}")
-            if not low <= value <= high:
-                raise InputError(f"'{name}' = {value:g} is outside the range of the model, {low:g} to {high:g}")
-            checked[parameter.name] = value
-        return self.with_estimates(checked, origin)
+            if isinstance(parameter.declaration, Choice):
+                words[parameter.name] = _word(name, value, parameter.declaration.allowed)
+            else:
+                numbers[parameter.name] = _number(name, value, *parameter.declaration.bounds)
+        definition = type(self.definition)(self.components, {**self.options, **words}) if words else self.definition
+        return replace(self, definition=definition).with_estimates(numbers, origin)
 
     def with_estimates(self, values: Mapping[str, float], origin: str) -> Self:
         """Values under the model's own names, unchecked: a fit may have been given wider bounds than the model's."""
@@ -76,21 +86,65 @@ class Model:
 
     def restricted(self, components: Sequence[str]) -> Self:
         """The same model for some of its components, which keep their order."""
-        kept = [i for i, name in enumerate(self.components) if name in components]
-        definition = type(self.definition)([self.components[i] for i in kept], self.definition.options)
+        dropped = [name for name in self.components if name not in components]
+        stale = {join_name(choice.name, [name]) for choice in self.definition.component_choices for name in dropped}
+        definition = type(self.definition)(
+            [name for name in self.components if name in components],
+            {key: value for key, value in self.options.items() if key not in stale},
+        )
         parameters = {
-            name: replace(parameter, position=tuple(kept.index(i) for i in parameter.position))
-            for name, parameter in self.parameters.items()
-            if set(parameter.position) <= set(kept)
+            name: replace(self.parameters[name], position=blank.position)
+            for name, blank in blank_parameters(definition).items()
         }
         return replace(self, definition=definition, parameters=parameters)
 
+    def kij(self, T: float) -> np.ndarray:
+        """The matrix of k_ij at this temperature."""
+        return self.definition.kij(T, self.numbers())
+
+    def numbers(self) -> SimpleNamespace:
+        """The `p` of the present values, for running the definition on plain numbers."""
+        return self.arrays({name: parameter.value for name, parameter in self.parameters.items()})
+
     def arrays(self, values: Mapping[str, Any], zero: Any = 0.0) -> SimpleNamespace:
         """The `p` that the definition receives, holding `values` by parameter name and `zero` elsewhere."""
-        count = len(self.components)
-        arrays = {d.name: np.full((count,) * d.rank, zero) for d in self.definition.parameters}
+        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.definition.parameters}
         for name, value in values.items():
             declaration = self.parameters[name].declaration
             for cell in declaration.cells(self.parameters[name].position):
                 arrays[declaration.name][cell] = value
         return SimpleNamespace(**{name: array if array.ndim else array.item() for name, array in arrays.items()})
+
+
+def blank_parameters(definition: Definition) -> dict[str, Parameter]:
+    """Every number of a definition, as yet without value or origin."""
+    parameters = {}
+    for declaration in definition.parameters:
+        axis = declaration.axis(definition.components)
+        for position in declaration.positions(len(axis)):
+            name = join_name(declaration.name, [axis[i] for i in position])
+            parameters[name] = Parameter(name, declaration, position, math.nan, "")
+    return parameters
+
+
+def _index(declaration: Scalar, axis: Sequence[str], text: str, name: str) -> int:
+    try:
+        return axis.index(text if text in axis else declaration.canonical(text))
+    except ValueError:
+        raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
+
+
+def _word(name: str, value: object, allowed: Sequence[str]) -> str:
+    for word in allowed:
+        if word.lower() == str(value).lower():
+            return word
+    raise InputError(f"'{name}' = {value!r} is unknown; choose from {', '.join(allowed)}")
+
+
+def _number(name: str, value: Any, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"'{name}' must be a finite number, not {value!r}")
+    number = float(value)
+    if not low <= number <= high:
+        raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g}")
+    return number

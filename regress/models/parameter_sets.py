@@ -6,7 +6,7 @@ from pathlib import Path
 
 from regress.data.components import resolve
 from regress.documents import Section, read_document
-from regress.errors import InputError, suggestion
+from regress.errors import InputError, located, suggestion
 from regress.models.model import Model
 from regress.models.parameters import split_components, split_name
 
@@ -19,7 +19,8 @@ class _Header(Section, extra="allow"):
 
 class _File(Section):
     model: _Header
-    parameters: dict[str, float] = {}  # noqa: RUF012 (pydantic copies defaults)
+    parameters: dict[str, float | str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    origins: dict[str, str] = {}  # noqa: RUF012
 
 
 @dataclass(frozen=True)
@@ -29,19 +30,28 @@ class ParameterSet:
     components: list[str]
     options: Mapping[str, str]
     origin: str
-    values: Mapping[str, float]
+    values: Mapping[str, float | str]
+    origins: Mapping[str, str]  # of those values that are not from the file's source
 
-    def values_for(self, model: Model) -> dict[str, float]:
+    def applied_to(self, model: Model) -> Model:
+        with located(self.path):
+            values = self._values_for(model)
+            model = model.with_values(values, self.origin)
+            for name in values.keys() & self.origins:
+                model = model.with_values({name: values[name]}, self.origins[name])
+        return model
+
+    def _values_for(self, model: Model) -> dict[str, float | str]:
         """The values that concern the model's components. A name that concerns none of the file's is a mistake."""
-        ranks = {d.name.lower(): d.rank for d in model.definition.parameters}
-        listed = {resolve(text).name for text in self.components}
+        listed = [resolve(text).name for text in self.components]
         values = {}
         for name, value in self.values.items():
-            symbol, inside = split_name(name)
-            named = {resolve(text).name for text in split_components(inside, ranks.get(symbol.lower(), 0))}
-            if stray := min(named - listed, default=None):
-                raise InputError(f"'{name}': {stray} is not among the components{suggestion(stray, listed)}")
-            if named <= set(model.components):
+            declaration = model.declaration(name)
+            named = {declaration.canonical(text) for text in split_components(split_name(name)[1], declaration.rank)}
+            known = declaration.axis(listed)
+            if stray := min(named.difference(known), default=None):
+                raise InputError(f"'{name}': {stray} is not among the components{suggestion(stray, known)}")
+            if named.issubset(declaration.axis(model.components)):
                 values[name] = value
         return values
 
@@ -50,4 +60,8 @@ def read_parameter_set(path: Path) -> ParameterSet:
     file = read_document(path, _File)
     header = file.model
     origin = f"{path.name}: {header.source}" if header.source else path.name
-    return ParameterSet(path, header.type, header.components, header.model_extra or {}, origin, file.parameters)
+    if stray := [name for name in file.origins if name not in file.parameters]:
+        raise InputError(f"{path}: origins: '{stray[0]}' has no value here{suggestion(stray[0], file.parameters)}")
+    origins = {name: f"{path.name}: {text}" for name, text in file.origins.items()}
+    options = header.model_extra or {}
+    return ParameterSet(path, header.type, header.components, options, origin, file.parameters, origins)

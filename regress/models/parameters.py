@@ -2,9 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass
+from typing import Any, ClassVar
+
+from regress.data.components import resolve
 
 POSITIVE = (0.0, math.inf)
 
@@ -25,8 +27,19 @@ class Scalar:
 
     rank: ClassVar[int] = 0
 
+    def describe(self) -> dict[str, Any]:
+        return {"kind": type(self).__name__, **asdict(self), "name": join_name(self.name, "ab"[: self.rank])}
+
+    def axis(self, components: Sequence[str]) -> Sequence[str]:
+        """What its indices count."""
+        return components
+
+    def canonical(self, text: str) -> str:
+        """The spelling that `axis` has for a name in its brackets."""
+        return resolve(text).name
+
     def positions(self, count: int) -> list[tuple[int, ...]]:
-        """The component indices of each of its numbers."""
+        """The indices of each of its numbers."""
         return list(itertools.combinations(range(count), self.rank))
 
     def cells(self, position: tuple[int, ...]) -> list[tuple[int, ...]]:
@@ -46,14 +59,35 @@ class Pair(Scalar):
     rank = 2
 
 
+class DirectedPair(Pair):
+    """One number for each order of a pair; the model receives a matrix with `name[a,b]` in row a and column b."""
+
+    def positions(self, count: int) -> list[tuple[int, ...]]:
+        return list(itertools.permutations(range(count), 2))
+
+    def cells(self, position: tuple[int, ...]) -> list[tuple[int, ...]]:
+        return [position]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Pure):
+    """One of the `allowed` words for each component, the first by default. It matters where `needs` is not zero."""
+
+    allowed: tuple[str, ...]
+    needs: str
+
+    def chosen(self, component: str, options: Mapping[str, str]) -> str:
+        return options.get(join_name(self.name, [component]), self.allowed[0])
+
+
 @dataclass(frozen=True)
 class Parameter:
-    """One number of a model, and where it came from."""
+    """One number of a model, or the word of a Choice, and where it came from."""
 
     name: str
     declaration: Scalar
     position: tuple[int, ...]
-    value: float
+    value: Any
     origin: str
 
     @property

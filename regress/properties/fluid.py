@@ -10,6 +10,8 @@ from regress.engine.derivatives import gradient, independent, jacobian, with_slo
 from regress.engine.functions import eliminate
 from regress.engine.graph import Node, Traced
 from regress.engine.newton import Batch, Equations, Symbols, System
+from regress.errors import InputError
+from regress.models.definition import Helmholtz
 from regress.models.model import Model
 
 SYSTEMS_KEPT = 128
@@ -79,6 +81,9 @@ class Fluid:
         return Batch(_systems[key], self._uniforms, size)
 
     def _phase_function(self, symbols: Symbols) -> PhaseFunction:
+        definition = self.model.definition
+        if not isinstance(definition, Helmholtz):
+            raise InputError(f"{self.model.type} describes a liquid only; this property needs an equation of state")
         theta = symbols.variables[: len(self.fitted)]
         values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
         p: Any = self.model.arrays(values, zero=symbols.unknowns[0].graph.lift(0))
@@ -86,7 +91,7 @@ class Fluid:
         def phase(temperature: Node, densities: np.ndarray) -> Phase:
             (T,), rho = independent([temperature]), independent(densities)
             variables, count = [*rho, T, *theta], len(rho)
-            psi = self.model.definition.helmholtz(T, rho, p)
+            psi = definition.helmholtz(T, rho, p)
             first = gradient(psi, variables)
             second = jacobian(first[:count], variables)
             second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)

@@ -30,23 +30,24 @@ B = np.array(
 )
 
 
-def dispersion(chains: HardChains, energy: Traced, sigma: Traced) -> Traced:
-    """A / (V k T) in 1/Å³, from the matrices ε_ij / kT and σ_ij."""
+def dispersion(chains: HardChains, energy: Traced, sigma: Traced, asymmetry: Traced) -> Traced:
+    """A / (V k T) in 1/Å³, from the matrices ε_ij / kT and σ_ij. `asymmetry` is added to the first-order sum."""
     eta, segments = chains.packing, chains.density * chains.m
     m = segments.sum() / chains.density.sum()
-    weights = np.array([1, (m - 1) / m, (m - 1) / m * (m - 2) / m])
-    I1, I2 = _power_series(A @ weights, eta), _power_series(B @ weights, eta)
+    I1, I2 = chain_series(A, m, eta), chain_series(B, m, eta)
     C1 = 1 / (
         1
         + m * (8 * eta - 2 * eta**2) / (1 - eta) ** 4
         + (1 - m) * (20 * eta - 27 * eta**2 + 12 * eta**3 - 2 * eta**4) / ((1 - eta) * (2 - eta)) ** 2
     )
     first, second = (segments @ (energy**order * sigma**3) @ segments for order in (1, 2))
-    return -2 * np.pi * I1 * first - np.pi * m * C1 * I2 * second
+    return -2 * np.pi * I1 * (first + asymmetry) - np.pi * m * C1 * I2 * second
 
 
-def _power_series(coefficients: Traced, x: Traced) -> Traced:
+def chain_series(constants: np.ndarray, m: Traced, eta: Traced) -> Traced:
+    """Σ_n (c_n0 + c_n1 (m - 1)/m + c_n2 (m - 1)(m - 2)/m²) η^n, the form of all the integrals of PC-SAFT."""
+    weights = np.array([1, (m - 1) / m, (m - 1) / m * (m - 2) / m])
     total = 0
-    for coefficient in coefficients[::-1]:
-        total = total * x + coefficient
+    for coefficient in (constants @ weights)[::-1]:
+        total = total * eta + coefficient
     return total

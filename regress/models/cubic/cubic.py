@@ -1,0 +1,59 @@
+"""Assembles a cubic equation of state from a family, pure a and b, a mixing rule and a volume shift."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from regress.data.components import Component
+from regress.engine.graph import Traced
+from regress.models.cubic.families import Family
+from regress.models.cubic.mixing.classical import Classical
+from regress.models.cubic.mixing.huron_vidal import HuronVidal
+from regress.models.cubic.mixing.ppr78 import Ppr78
+from regress.models.cubic.mixing.wong_sandler import WongSandler
+from regress.models.definition import Choices, Helmholtz, Table
+from regress.models.parameters import Pure, Scalar
+
+MIXING: dict[str, type[Classical]] = {
+    "classical": Classical,
+    "huron-vidal": HuronVidal,
+    "wong-sandler": WongSandler,
+    "ppr78": Ppr78,
+}
+SHIFT = Pure("c", unit="m3/mol", default=0.0, scale=1e-6)
+
+
+class Cubic(Helmholtz):
+    choices: ClassVar[Choices] = {"mixing": tuple(MIXING)}
+    family: Family
+    pure_parameters: Sequence[Scalar]
+
+    def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
+        super().__init__(components, options)
+        self.mixing = MIXING[options["mixing"]](self.family, components, options)
+        self.parameters = (*self.pure_parameters, SHIFT, *self.mixing.parameters)
+
+    @classmethod
+    def choices_given(cls, options: Mapping[str, str]) -> Choices:
+        return {**cls.choices, **MIXING.get(str(options.get("mixing")), Classical).choices}
+
+    def tables(self, component: Component) -> Iterator[Table]:
+        yield from super().tables(component)
+        yield from self.mixing.tables(component)
+
+    def pure(self, T: Traced, p: Any) -> tuple[Traced, Traced]:
+        """sqrt(a) and b of each component."""
+        raise NotImplementedError
+
+    def kij(self, T: Traced, p: Any) -> Traced:
+        return self.mixing.kij(T, *self.pure(T, p), p)
+
+    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+        """Péneloux, Rauzy and Fréze, Fluid Phase Equilib. 8 (1982) 7: the volume is the equation's, less Σ x_i c_i."""
+        swelling = 1 + rho @ p.c
+        return swelling * self.unshifted(T, rho / swelling, p) - rho.sum() * np.log(swelling)
+
+    def unshifted(self, T: Traced, rho: Traced, p: Any) -> Traced:
+        packing, energy = self.mixing.mix(T, rho, *self.pure(T, p), p)
+        return -rho.sum() * np.log(1 - packing) - energy * self.family.attraction(packing)

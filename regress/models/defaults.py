@@ -1,0 +1,88 @@
+"""Fills in the values that nobody gave, each with its origin."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from regress.data.components import resolve
+from regress.errors import InputError
+from regress.models.definition import Table
+from regress.models.model import Model
+from regress.models.parameter_sets import ParameterSet, read_parameter_set
+from regress.models.parameters import join_name, split_name
+from regress.workspace import bundled
+
+_PC_SAFT = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
+
+# Bundled sets that lend their pure values to a type, the first preferred. They spell components canonically.
+DEFAULT_SETS = {
+    "scrk": ("scrk-solbraa2002.toml",),
+    "prsv": ("prsv-tang2011.toml",),
+    "cpa": ("cpa-solbraa2002.toml",),
+    "pc-saft": (*_PC_SAFT, "pc-saft-tang2011.toml"),
+    "pcp-saft": ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *_PC_SAFT, "pcp-saft-tang2011.toml"),
+}
+# The group tables are the model itself, and the only binary values that come unasked.
+GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
+
+DEFAULT = "default"
+
+
+def completed(model: Model) -> Model:
+    for component in model.components:
+        model = _with_pure_values(model, component)
+    for group_table in map(_bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
+        given = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
+        model = replace(model, parameters={**group_table.applied_to(model).parameters, **given})
+    defaults = {}
+    for name, parameter in model.parameters.items():
+        if not parameter.origin:
+            if parameter.declaration.default is None:
+                raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
+            defaults[name] = parameter.declaration.default
+    model = model.with_estimates(defaults, DEFAULT)
+    # Written out, so that output and stored runs state them.
+    return model.with_values(
+        {
+            join_name(choice.name, [component]): choice.chosen(component, model.options)
+            for choice in model.definition.component_choices
+            for component in model.components
+            if model.parameters[join_name(choice.needs, [component])].value
+        }
+    )
+
+
+def _with_pure_values(model: Model, component: str) -> Model:
+    """A table is used only if it fills a gap, so that a complete set of values never gains terms from another."""
+    tables = _tables(model, component)
+    names = {symbol: join_name(symbol, [component]) for symbol, d in model.declared.items() if d.rank == 1}
+    while True:
+        unset = {s for s, name in names.items() if not (model.parameter(name).origin or name in model.options)}
+        needed = {s for s in unset if names[s] in model.parameters and model.declared[s].default is None}
+        if not needed or (table := next(tables, None)) is None:
+            return model
+        if not needed.isdisjoint(table):
+            for symbol, (value, origin) in table.items():
+                if symbol in unset:
+                    model = model.with_values({names[symbol]: value}, origin)
+
+
+def _tables(model: Model, component: str) -> Iterator[Table]:
+    for each in map(_bundled_set, DEFAULT_SETS.get(model.type, ())):
+        # Pure values hold under any mixing rule, but only for their own form of the equation.
+        if all(each.options.get(key, model.options[key]) == model.options[key] for key in _form(model)):
+            yield {
+                split_name(name)[0]: (value, each.origin)
+                for name, value in each.values.items()
+                if split_name(name)[1] == component
+            }
+    yield from model.definition.tables(resolve(component))
+
+
+def _form(model: Model) -> list[str]:
+    return [key for key in model.definition.choices if key != "mixing"]
+
+
+@functools.cache
+def _bundled_set(name: str) -> ParameterSet:
+    return read_parameter_set(bundled("models") / name)
