@@ -21,11 +21,14 @@ from regress.errors import InputError, located
 from regress.fitting import problem as core
 from regress.fitting.assessment import assess
 from regress.fitting.loading import model_of, problem_of
-from regress.fitting.optimise import METHODS, optimise
+from regress.fitting.optimise import METHODS
 from regress.fitting.record import with_run
+from regress.fitting.runner import Runner
+from regress.fitting.solve import solve
 from regress.fitting.spec import ConfidenceSection, DataSection, FitSection, Spec
 from regress.fitting.variables import Setting, Variable, variables_of
-from regress.observables.residuals import Evaluation, Residuals
+from regress.observables.block import Evaluation
+from regress.observables.residuals import Residuals
 
 PathLike = str | os.PathLike[str]
 
@@ -84,9 +87,7 @@ class Problem:
         checked = validate(settings, ConfidenceSection)
         check_method(checked)
         with located(self._context.path):
-            if not self._inner.variables:
-                raise InputError('no parameter is fitted; write one as a table, as in "kij[a,b]" = { value = 0.0 }')
-            optimum = optimise(self._inner, self._context.fit.method, self._context.fit.max_evaluations)
+            optimum = solve(self._inner, self._context.fit, Runner()).optimum
         return Result(assess(self._inner, optimum.values, len(optimum.values)), self._context, optimum, checked)
 
     def evaluate(self, run: str | None = None) -> Result:

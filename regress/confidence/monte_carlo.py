@@ -14,7 +14,8 @@ from regress.confidence.estimate import TAILS, Estimate, Scaling
 from regress.errors import SolveError
 from regress.fitting.assessment import Assessment
 from regress.fitting.marquardt import marquardt
-from regress.observables.residuals import Evaluation, Residuals
+from regress.observables.block import Evaluation
+from regress.observables.residuals import Residuals
 
 BATCH_RESIDUALS = 20_000  # enough to hide the cost of Python, and few enough to stay in the processor's cache
 TOLERANCE = 1e-6  # 0.001 standard errors
@@ -40,7 +41,7 @@ def monte_carlo(
         widening[batch] = [np.sqrt(scaling.dof / s.chisquare(scaling.dof)) if scaling.applied else 1 for s in streams]
         replicates = _Replicates(residuals, at_optimum, scaling.factor * widening[batch, None] * noise)
         start = np.tile(values, (len(batch), 1))
-        draws[batch], converged[batch] = marquardt(replicates, start, low, high, TOLERANCE, MOST_EVALUATIONS)
+        draws[batch], converged[batch] = marquardt(replicates, start, low, high, TOLERANCE, MOST_EVALUATIONS)[:2]
         progress(len(batch))
     if converged.sum() < 2:
         raise SolveError(f"{samples - converged.sum()} of {samples} Monte Carlo refits did not converge")

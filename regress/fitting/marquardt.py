@@ -5,6 +5,7 @@ is cut off at them, and a parameter that presses against one is held there.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,19 @@ Function = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 """Residuals and Jacobians at these values, for the problems with these numbers. A NaN residual refuses the values."""
 
 
+class Descent(NamedTuple):
+    """For each problem: the values reached, whether they are an optimum, χ² there, and the evaluations used."""
+
+    values: np.ndarray
+    converged: np.ndarray
+    cost: np.ndarray
+    evaluations: np.ndarray
+
+
 def marquardt(
     function: Function, start: np.ndarray, low: np.ndarray, high: np.ndarray, tolerance: float, most_evaluations: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The values reached, and which problems converged.
+) -> Descent:
+    """The bounds are for all problems, or have a row for each.
 
     A problem is done when a full step could lower χ² by no more than `tolerance` times the mean squared residual, or
     when not even the shortest step lowers it. That counts as converged only if the step promised less than one
@@ -25,16 +35,19 @@ def marquardt(
     """
     values, converged = start.copy(), np.zeros(len(start), bool)
     live, damping = np.arange(len(start)), np.full(len(start), FIRST_DAMPING)
+    low, high = np.broadcast_to(low, start.shape), np.broadcast_to(high, start.shape)
+    cost, used = np.empty(len(start)), np.empty(len(start), int)
     residuals, jacobian = function(values, live)
     for evaluation in range(1, most_evaluations + 1):
         chi2 = (residuals**2).sum(1)
-        steps = Steps(np.nan_to_num(residuals), jacobian, values[live], low, high)
+        cost[live], used[live] = chi2, evaluation
+        steps = Steps(np.nan_to_num(residuals), jacobian, values[live], low[live], high[live])
         stalled = damping > MOST_DAMPING
         converged[live] = steps.gain() <= np.where(stalled, 1, tolerance) * chi2 / residuals.shape[1] + 1e-14
         going = ~converged[live] & ~stalled & np.isfinite(chi2)
         if not going.any() or evaluation == most_evaluations:
             break
-        trial = np.clip(values[live] + steps.damped(damping), low, high)[going]
+        trial = np.clip(values[live] + steps.damped(damping), low[live], high[live])[going]
         live, damping, residuals, jacobian = live[going], damping[going], residuals[going], jacobian[going]
         new_residuals, new_jacobian = function(trial, live)
         better = (new_residuals**2).sum(1) < chi2[going]
@@ -44,7 +57,7 @@ def marquardt(
             new_jacobian[better],
         )
         damping = np.where(better, damping / 10, damping * 10)
-    return values, converged
+    return Descent(values, converged, cost, used)
 
 
 class Steps:
@@ -57,9 +70,10 @@ class Steps:
         curvature = jacobian.mT @ jacobian
         diagonal = np.diagonal(curvature, axis1=1, axis2=2)
         held = ((values <= low) & (downhill < 0)) | ((values >= high) & (downhill > 0)) | ~(diagonal > 0)
+        held |= (low == high) | np.isinf(diagonal)
         self._scale = np.where(held, 0, 1 / np.sqrt(np.where(held, 1, diagonal)))
-        self._downhill = downhill * self._scale
-        self._curvature = curvature * self._scale[:, None] * self._scale[..., None]
+        self._downhill = np.nan_to_num(downhill * self._scale)
+        self._curvature = np.nan_to_num(curvature * self._scale[:, None] * self._scale[..., None])
 
     def damped(self, damping: np.ndarray | float) -> np.ndarray:
         return self._solve(damping) * self._scale

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regress.errors import InputError, SolveError, suggestion
+from regress.errors import InputError, SolveError
 from regress.fitting.marquardt import Steps, marquardt
 from regress.fitting.problem import Problem
 from regress.properties.solution import Status
@@ -32,6 +32,7 @@ class _Objective:
 
     def __init__(self, problem: Problem, start: np.ndarray, kept: np.ndarray | slice) -> None:
         self._residuals, self._kept = problem.objective(), kept
+        self._loss = problem.loss
         self._values, self._evaluation = start.copy(), self._residuals.evaluate(start[None])
         self._described = np.isfinite(self._evaluation.calculated[0, kept])
         self.solved, self.evaluations = self._evaluation.status[0] == Status.SOLVED, 1
@@ -45,21 +46,27 @@ class _Objective:
             self.evaluations += 1
         now, kept = self._evaluation, self._kept
         refused = self._described & np.isnan(now.calculated[0, kept])
-        return np.where(refused, np.nan, now.residuals[0, kept]), now.jacobian[0, kept].copy()
+        return self._loss.as_squares(np.where(refused, np.nan, now.residuals[0, kept]), now.jacobian[0, kept].copy())
 
     def chi2(self, values: np.ndarray) -> float:
         return float((self(values)[0] ** 2).sum())
 
 
-def optimise(problem: Problem, method: str = METHODS[0], most_evaluations: int = MOST_EVALUATIONS) -> Optimum:
-    """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first."""
-    if method not in METHODS:
-        raise InputError(f"unknown method '{method}'{suggestion(method, METHODS)}")
-    everything, used = slice(None), 0
-    at_start = _Objective(problem, problem.start, everything)
-    if len(at_start.solved) < len(problem.start):
-        counts = f"more parameters ({len(problem.start)}) than measured values ({len(at_start.solved)})"
+def check_size(problem: Problem) -> None:
+    if 0 < problem.size < len(problem.start):
+        counts = f"more parameters ({len(problem.start)}) than measured values ({problem.size})"
         raise InputError(f"{counts}; fix some, or add data")
+
+
+def optimise(
+    problem: Problem,
+    method: str = METHODS[0],
+    most_evaluations: int = MOST_EVALUATIONS,
+    start: np.ndarray | None = None,
+) -> Optimum:
+    """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first."""
+    check_size(problem)
+    everything, used, values = slice(None), 0, problem.start if start is None else start
 
     def descend(start: np.ndarray, kept: np.ndarray | slice) -> Optimum:
         nonlocal used
@@ -71,7 +78,7 @@ def optimise(problem: Problem, method: str = METHODS[0], most_evaluations: int =
         some = len(values) <= objective.solved.sum() < len(objective.solved)
         return descend(values, objective.solved).values if some else None
 
-    values, objective = problem.start, at_start
+    objective = _Objective(problem, values, everything)
     guide = without_unsolved(objective, values)
     for _ in range(ROUNDS):
         optimum = descend(
@@ -150,4 +157,4 @@ def _classic(objective: _Objective, start: np.ndarray, low: np.ndarray, high: np
         residuals, jacobian = objective(values[0])
         return residuals[None], jacobian[None]
 
-    return marquardt(function, start[None], low, high, 1e-4 * STATIONARY, allowed)[0][0]
+    return marquardt(function, start[None], low, high, 1e-4 * STATIONARY, allowed).values[0]

@@ -1,10 +1,14 @@
 """A model, the rows to compare it with, and the parameters to vary."""
 
+import copy
+import hashlib
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
 from regress.errors import InputError
+from regress.fitting.loss import Loss
 from regress.fitting.variables import Variable
 from regress.models.model import Model
 from regress.observables.plan import plan
@@ -15,7 +19,8 @@ from regress.observables.residuals import Residuals
 class Problem:
     def __init__(self, model: Model, queries: Sequence[Query], variables: Sequence[Variable]) -> None:
         self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
-        self.groups = plan(model, queries)
+        self.groups, self.loss = plan(model, queries), Loss()
+        self.size = sum(len(task.entries) for group in self.groups if group.role == "fit" for task in group.tasks)
         self.fitted = [variable.parameter for variable in variables]
         self.start, self.low, self.high, self.scale = (
             np.array([getattr(variable, key) for variable in variables], float)
@@ -32,6 +37,20 @@ class Problem:
         if residuals is None:
             raise InputError('every query has role = "predict", which leaves nothing to fit to')
         return residuals
+
+    def with_loss(self, loss: Loss) -> Self:
+        other = copy.copy(self)
+        other.loss = loss
+        return other
+
+    def fingerprint(self) -> str:
+        """Equal for problems that have the same answer."""
+        values = [(name, parameter.value) for name, parameter in self.model.parameters.items()]
+        digest = hashlib.sha256(repr((self.model.type, self.model.definition.options, values)).encode())
+        digest.update(repr((self.variables, self.loss, [(g.role, g.settings) for g in self.groups])).encode())
+        for group in self.groups:
+            digest.update(group.dataset.fingerprint().encode())
+        return digest.hexdigest()
 
     def model_at(self, values: np.ndarray, origin: str) -> Model:
         return self.model.with_estimates(dict(zip(self.fitted, values.tolist(), strict=True)), origin)

@@ -7,6 +7,7 @@ import pydantic
 
 from regress.data.dataset import Dataset
 from regress.documents import Section
+from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.variables import Setting
 from regress.observables.query import Query
@@ -32,6 +33,8 @@ def _check_range(value: Any) -> Any:
 
 
 Names = Annotated[list[str], pydantic.BeforeValidator(_as_list), pydantic.Field(min_length=1)]
+Seed = Annotated[int, pydantic.Field(ge=0, lt=2**63)]
+Positive = Annotated[float, pydantic.Field(gt=0, allow_inf_nan=False)]
 Range = Annotated[list[float | str], pydantic.BeforeValidator(_check_range)]
 
 
@@ -56,21 +59,28 @@ class DataSection(Section):
     quantities: Names | None = None
     uncertainty: dict[str, float | str] = pydantic.Field(default_factory=dict)
     role: Literal["fit", "predict"] = "fit"
-    weight: Annotated[float, pydantic.Field(gt=0, allow_inf_nan=False)] = 1.0
+    weight: Positive = 1.0
+    systematic: str | dict[str, float | str] = pydantic.Field(default_factory=dict)
 
     def query(self, datasets: Sequence[Dataset]) -> Query:
-        return Query(datasets, self.residual, self.quantities, self.uncertainty, self.role, self.weight)
+        return Query(
+            datasets, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
+        )
 
 
 class FitSection(Section):
     method: str = METHODS[0]
     max_evaluations: pydantic.PositiveInt = MOST_EVALUATIONS
+    starts: Annotated[int, pydantic.Field(ge=1, le=2**16)] | None = None
+    seed: Seed = 1
+    loss: str = SQUARES
+    loss_scale: Positive | None = None
 
 
 class ConfidenceSection(Section):
     method: str = "covariance"
     samples: Annotated[int, pydantic.Field(ge=2, le=10**8)] = 1000
-    seed: Annotated[int, pydantic.Field(ge=0, lt=2**63)] = 1
+    seed: Seed = 1
     scale: Literal["auto", "none", "always"] = "auto"
 
 

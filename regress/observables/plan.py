@@ -1,6 +1,6 @@
 """Decides, once before a fit, which rows give which residuals with what uncertainty, and notes every default."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +9,14 @@ from regress.data.dataset import Dataset
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.catalogue import KINDS
+from regress.observables.inputs import input_names, input_uncertainties
 from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
+from regress.observables.systematic import describe, systematic_error
 from regress.properties.columns import Columns
 from regress.properties.solution import Conditions
+
+ORTHOGONAL = "orthogonal"  # a residual that every kind has: its default one, with uncertain conditions
 
 
 @dataclass
@@ -26,14 +30,20 @@ class Entries(Columns):
     measured: np.ndarray
     uncertainty: np.ndarray
     defaulted: np.ndarray
+    source: np.ndarray
+    systematic: np.ndarray  # the size of an error that the source shares, or None
 
 
 @dataclass(frozen=True)
 class Task:
+    """`spreads` are the standard uncertainties of the given conditions."""
+
     property: str
     components: tuple[str, ...]
     conditions: Conditions
     entries: Entries
+    spreads: dict[str, np.ndarray]
+    orthogonal: bool
 
 
 @dataclass
@@ -63,7 +73,7 @@ def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
         if query.role not in ROLES:
             raise InputError(f"unknown role '{query.role}'{suggestion(query.role, ROLES)}")
     for query in sorted(queries, key=lambda query: ROLES.index(query.role)):
-        offered: list[Response] = []
+        offered: list[tuple[Request, tuple[str, ...]]] = []
         for dataset in query.datasets:
             before = taken.setdefault((dataset.name, dataset.version, dataset.kind), [])
             fresh = ~np.isin(dataset.rows, before)
@@ -79,30 +89,33 @@ def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
     return groups
 
 
-def _fill(group: Group, number: int, model: Model, query: Query) -> list[Response]:
-    """Give the group its tasks. Returns the responses that were on offer."""
+def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[Request, tuple[str, ...]]]:
+    """Give the group its tasks. Returns the requests that were on offer, with their components."""
     dataset = group.dataset
     if dataset.kind not in KINDS:
         raise InputError(
             f"{dataset.name} is of kind '{dataset.kind}', which cannot be fitted; select {', '.join(KINDS)}"
         )
     kind = KINDS[dataset.kind]
-    if query.residual is not None and query.residual not in kind.residuals:
-        raise InputError(
-            f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, kind.residuals)}"
-        )
+    known = [*kind.residuals, ORTHOGONAL]
+    if query.residual is not None and query.residual not in known:
+        raise InputError(f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, known)}")
+    if query.residual == ORTHOGONAL and query.systematic:
+        raise InputError("systematic errors cannot be fitted with orthogonal residuals; bootstrap by source instead")
+    residual = None if query.residual == ORTHOGONAL else query.residual
     components = _components(dataset, model)
     wanted = None if query.quantities is None else {quantity_name(text) for text in query.quantities}
-    requests = [request for request in kind.plan(dataset, components, query.residual) if request.rows.any()]
+    requests = [request for request in kind.plan(dataset, components, residual) if request.rows.any()]
     for request in requests:
         responses = [r for r in request.responses if (not r.optional if wanted is None else wanted & set(r.names))]
         responses = [r for r in responses if np.isfinite(r.measured[request.rows]).any()]
         if responses:
-            task, origins = _task(request, responses, components, query, number)
+            task, origins = _task(request, responses, dataset, components, query, number)
             group.tasks.append(task)
+            name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
             chosen = "" if query.residual else " (default)"
-            group.settings.append(f"{request.residual}{chosen}; {', '.join(dict.fromkeys(origins))}")
-    return [response for request in requests for response in request.responses]
+            group.settings.append(f"{name}{chosen}; {', '.join(dict.fromkeys(origins))}")
+    return [(request, components) for request in requests]
 
 
 def _components(dataset: Dataset, model: Model) -> tuple[str, ...]:
@@ -116,11 +129,16 @@ def _components(dataset: Dataset, model: Model) -> tuple[str, ...]:
 
 
 def _task(
-    request: Request, responses: Sequence[Response], components: tuple[str, ...], query: Query, group: int
+    request: Request,
+    responses: Sequence[Response],
+    dataset: Dataset,
+    components: tuple[str, ...],
+    query: Query,
+    group: int,
 ) -> tuple[Task, list[str]]:
     rows = np.flatnonzero(request.rows & np.isfinite([r.measured for r in responses]).any(0))
     given = {quantity_name(name): value for name, value in query.uncertainty.items()}
-    parts, origins = [], []
+    parts, origins, sources = [], [], _sources(dataset)
     for response in responses:
         point = np.flatnonzero(np.isfinite(response.measured[rows]))
         measured, stated = response.measured[rows[point]], response.stated[rows[point]]
@@ -135,15 +153,38 @@ def _task(
             origins += [f"u({symbol}) as stated"] * (not defaulted.all())
             origins += [f"u({symbol}) = {response.default} (default)"] * bool(defaulted.any())
         uncertainty = uncertainty / np.sqrt(query.weight)
-        labels = np.full(len(point), response.label, dtype=object)
-        parts.append(Entries(np.full(len(point), group), rows[point], point, labels, measured, uncertainty, defaulted))
+        shared = systematic_error(_by_quantity(query.systematic), response)
+        origins += [describe(shared, symbol)] if shared else []
+        labels, errors = (np.full(len(point), item, dtype=object) for item in (response.label, shared))
+        place = np.full(len(point), group), rows[point], point
+        parts.append(Entries(*place, labels, measured, uncertainty, defaulted, sources[rows[point]], errors))
+    conditions, orthogonal = request.conditions.take(rows), query.residual == ORTHOGONAL
+    spreads, inputs = input_uncertainties(dataset.take(rows), components, conditions, given, fill=orthogonal)
+    spreads = {key: spread / np.sqrt(query.weight) for key, spread in spreads.items()}
+    origins += [origin if orthogonal else f"{origin} in Monte Carlo only" for origin in inputs]
     origins += [f"weight {query.weight:g}"] * (query.weight != 1)
-    return Task(request.property, components, request.conditions.take(rows), Entries.join(parts)), origins
+    return Task(request.property, components, conditions, Entries.join(parts), spreads, orthogonal), origins
 
 
-def _check_names(query: Query, offered: Iterable[Response]) -> None:
-    known = dict.fromkeys(name for response in offered for name in response.names[::-1])
-    for key, names in (("quantities", query.quantities or ()), ("uncertainty", query.uncertainty)):
+def _sources(dataset: Dataset) -> np.ndarray:
+    """A compilation may name one for each row."""
+    own = dataset.text.get("source", np.full(len(dataset), "", dtype=object))
+    return np.where(own != "", own, dataset.source or dataset.name)
+
+
+def _by_quantity(asked: str | Mapping[str, float | str]) -> str | dict[str, float | str]:
+    return asked if isinstance(asked, str) else {quantity_name(name): value for name, value in asked.items()}
+
+
+def _check_names(query: Query, offered: Sequence[tuple[Request, tuple[str, ...]]]) -> None:
+    responses = [name for request, _ in offered for response in request.responses for name in response.names[::-1]]
+    inputs = [name for request, components in offered for name in input_names(request.conditions, components)]
+    for key, names, allowed in (
+        ("quantities", query.quantities or (), responses),
+        ("uncertainty", query.uncertainty, responses + inputs),
+        ("systematic", () if isinstance(query.systematic, str) else query.systematic, responses),
+    ):
+        known = dict.fromkeys(allowed)
         for name in names:
             if known and quantity_name(name) not in known:
                 raise InputError(f"{key}: '{name}' is not a response of these rows; choose from {', '.join(known)}")

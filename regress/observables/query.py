@@ -20,6 +20,7 @@ class Query:
     uncertainty: Mapping[str, float | str] = field(default_factory=dict)
     role: str = "fit"
     weight: float = 1.0  # multiplies the rows' share of χ², which is to divide their uncertainties by its root
+    systematic: str | Mapping[str, float | str] = field(default_factory=dict)
 
 
 def quantity_name(text: str) -> str:

@@ -1,0 +1,121 @@
+"""Other processes that do pieces of a job: on this machine, or on a Dask cluster."""
+
+import contextlib
+import itertools
+import signal
+import sys
+import sysconfig
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from pathlib import Path
+from typing import Any
+
+from regress.errors import InputError, SolveError
+
+SECONDS_TO_CONNECT = 15
+SECONDS_IDLE = 20  # after which a local worker leaves, so that none outlives a killed run for long
+QUEUED_PER_WORKER = 3
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+
+_last = threading.local()  # the job that this worker did last, with its solvers still warm
+
+
+class Workers:
+    def __init__(self, executor: Executor, count: Callable[[], int], lost: type[Exception]) -> None:
+        self._executor, self.count, self._lost = executor, count, lost
+
+    def each(self, packed: bytes, items: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        """Results under the numbers of their items, as they come. Few items are under way, which bounds the memory."""
+        waiting, running = iter(items), dict[Future, int]()
+        room = QUEUED_PER_WORKER * max(self.count(), 1)
+        try:
+            while True:
+                for number, item in itertools.islice(waiting, room - len(running)):
+                    running[self._executor.submit(_work, packed, item)] = number
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except self._lost as error:
+            cause = str(error).partition("\n")[0] or type(error).__name__
+            raise SolveError(f"the workers were lost ({cause}); resume to carry on from the checkpoint") from None
+
+
+@contextlib.contextmanager
+def local_workers(count: int) -> Iterator[Workers]:
+    """loky's processes start afresh, yet need no `if __name__ == "__main__"` in the user's script."""
+    import loky
+
+    executor = loky.ProcessPoolExecutor(
+        count, timeout=SECONDS_IDLE, initializer=_leave_ctrl_c_to_parent, env=ONE_THREAD
+    )
+    try:
+        yield Workers(executor, lambda: count, BrokenExecutor)
+    except BaseException:
+        executor.shutdown(kill_workers=True)
+        raise
+    executor.shutdown(wait=False)
+
+
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """The scheduler gives the pieces of a worker that dies to another."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'regress-workbench[dask]'") from None
+    from concurrent.futures import CancelledError
+
+    try:
+        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at '{address}': {error}") from None
+    with contextlib.closing(client):
+        try:
+            client.wait_for_workers(1, timeout=4 * SECONDS_TO_CONNECT)
+        except TimeoutError:
+            raise InputError(f"the scheduler at {address} has no workers; start one with `dask worker`") from None
+        lost: Any = (KilledWorker, CancelledError, OSError)
+        yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()), lost)
+
+
+def pack(job: Callable[[Any], Any]) -> bytes:
+    """The user's own modules travel with the job, so that a worker need not find their files."""
+    import cloudpickle
+
+    installed = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1] / "_")[:-1])
+    known = cloudpickle.list_registry_pickle_by_value()
+    own = [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
+        and file.endswith(".py")
+        and not file.startswith(installed)
+        and "site-packages" not in file
+        and module.__name__ == name not in known
+    ]
+    for module in own:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(job))
+    except Exception as error:  # whatever the user's objects raise
+        raise InputError(f"the model cannot be sent to workers: {error}; run without them") from None
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _work(packed: bytes, item: Any) -> Any:
+    import pickle
+
+    if getattr(_last, "packed", None) != packed:
+        try:
+            _last.job, _last.packed = pickle.loads(packed), packed
+        except ImportError as error:
+            raise InputError(f"a worker lacks what the model needs: {error}") from None
+    return _last.job(item)
+
+
+def _leave_ctrl_c_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
