@@ -17,6 +17,8 @@ from regress.engine.machine import COLUMN_MULTIPLE, Kernel
 from regress.engine.program import Carried, Program
 
 TOLERANCE = 1e-8  # on the last step; values are then good to about its square, and gradients to about this
+USUAL_NOISE = 1e-4  # of the worst; iteration goes on while steps are longer than this
+ROUNDING = 1e-12  # in an objective
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,16 @@ class Equations:
     longest_steps: Sequence[float]  # for each unknown
     requirements: Sequence[Traced] = ()  # a solution counts only if all of these are positive
     indicators: Sequence[Traced] = ()  # further results, without gradients
-    noise: Traced = 0.0  # the step that rounding alone causes where the equations are nearly singular
+    noise: Traced = 0.0  # the longest step that rounding alone could cause, where the equations are nearly singular
+    objective: Traced = 0.0  # what a descent lowers
 
 
 class System:
     """Compiled equations.
 
     With `descend`, the residuals must be the gradient of a function, up to a positive factor each. Every step then goes
-    downhill, so only minima are found, and a step out of the function's domain is taken half back. Without it, a point
-    that was solved before must keep the sign of its determinant, so that it cannot slip round a turning point.
+    downhill, so only minima are found, and a step that overshoots, or leaves the domain, is taken half back. Without
+    it, a point that was solved before must keep the sign of its determinant, so that it cannot slip round a turn.
     """
 
     def __init__(
@@ -68,18 +71,19 @@ class System:
         right = -np.column_stack([residuals, by_variable])
         solution, pivots = eliminate(matrix, right, exchange=not descend, definite=descend)
         step = solution[:, 0]
-        error = _norm(step) - equations.noise
+        error = _norm(step)
 
         overshoot = functools.reduce(maximum, abs(step) / np.array(equations.longest_steps), 1.0)
         move = step / overshoot
-        again, carried = error - TOLERANCE, []
+        again, carried = error - TOLERANCE - USUAL_NOISE * equations.noise, []
         (orientation,), determinant = graph.symbols(1), pivots.prod()
-        requirements = [TOLERANCE - error, *equations.requirements]
+        requirements = [TOLERANCE + equations.noise - error, *equations.requirements]
         if descend:
-            previous = graph.symbols(unknowns)
-            move = if_less(error, np.inf, move, -previous / 2)
-            kept = if_less(error, np.inf, move, previous / 2)
+            previous, (lowest,) = graph.symbols(unknowns), graph.symbols(1)
+            height = equations.objective + if_less(error, np.inf, 0, np.nan)
+            move, kept = (if_less(height, lowest, move, sign * previous / 2) for sign in (-1, 1))
             carried = [Carried(old, graph.lift(0), new) for old, new in zip(previous, kept, strict=True)]
+            carried.append(Carried(lowest, graph.lift(np.inf), if_less(height, lowest, height + ROUNDING, lowest)))
             again = if_less(error, np.inf, again, _norm(previous))
             requirements += list(pivots)
         else:

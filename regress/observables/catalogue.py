@@ -1,9 +1,19 @@
 """The kinds of measurement that can be fitted."""
 
-from regress.observables.phase_equilibrium import PHASE_EQUILIBRIUM
+from regress.observables.critical import CRITICAL
+from regress.observables.density import DENSITY
+from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
+from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
+from regress.observables.saturation import SATURATION
 
 KINDS: dict[str, Kind] = {
-    "vle": PHASE_EQUILIBRIUM,
-    "solubility": PHASE_EQUILIBRIUM,
+    "vle": VAPOR_LIQUID,
+    "solubility": VAPOR_LIQUID,
+    "lle": LIQUID_LIQUID,
+    "vapor_pressure": SATURATION,
+    "saturated_density": SATURATION,
+    "density": DENSITY,
+    "critical": CRITICAL,
+    "excess_enthalpy": EXCESS_ENTHALPY,
 }

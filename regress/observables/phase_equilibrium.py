@@ -1,4 +1,4 @@
-"""Vapour-liquid equilibrium and solubility: rows of T, P, x and y, any of which may be missing."""
+"""Vapour-liquid and liquid-liquid equilibrium, and solubility: rows of T, P, x and y, any of which may be missing."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from regress.data.components import critical_constants, resolve
 from regress.data.dataset import Dataset
-from regress.observables.composition import Composition
-from regress.observables.request import Kind, Request, Response, Uncertainty, column, percent
+from regress.observables.request import Kind, Request, Response, Uncertainty, percent
+from regress.observables.rows import Rows
 from regress.properties.solution import Conditions, indexed
 
 GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
@@ -15,61 +15,54 @@ DEFAULT_UNCERTAINTY = {"P": percent(1), "T": percent(0.1)}
 SECOND_PHASE, SOLUBILITY, FUGACITY = Uncertainty(0.005), percent(1), percent(1)
 
 
-class _Rows:
-    def __init__(self, dataset: Dataset, components: Sequence[str]) -> None:
-        self.dataset, self.components = dataset, components
-        self.phases = {phase: Composition(dataset, components, phase) for phase in "xy"}
-        self.values = {key: column(dataset.values, key, len(dataset)) for key in "TP"}
-        self.values |= {key: phase.normalised for key, phase in self.phases.items()}
-
-    def having(self, keys: str) -> np.ndarray:
-        return np.isfinite(np.vstack([self.values[key] for key in keys])).all(0)
-
-    def conditions(self, given: str) -> Conditions:
-        return Conditions(
-            {key: self.values[key] for key in given}, {k: v for k, v in self.values.items() if k not in given}
-        )
-
-    def boundary(self, residual: str, among: np.ndarray | bool = True) -> Request:
-        feed, second = "xy" if residual.startswith("bubble") else "yx"
-        found, held = "PT" if residual.endswith("pressure") else "TP"
-        stated = column(self.dataset.uncertainties, found, len(self.dataset))
-        responses = [Response(found, self.values[found], stated, DEFAULT_UNCERTAINTY[found])]
-        responses += self.phases[second].responses(SECOND_PHASE, optional=second == "x")
-        return Request(residual, residual, self.having(held + feed) & among, self.conditions(held + feed), responses)
-
-    def flash(self) -> Request:
-        responses = [response for phase in self.phases.values() for response in phase.responses(SOLUBILITY)]
-        if len(self.components) == 2:
-            return Request("flash", "tie-line", self.having("TP"), self.conditions("TP"), responses)
-        # T and P do not fix the phases of a larger mixture, so the feed is the middle of the measured tie line.
-        given = {**self.conditions("TP").given, "z": (self.values["x"] + self.values["y"]) / 2}
-        return Request("flash", "flash", self.having("TPxy"), Conditions(given), responses)
-
-    def fugacity(self) -> Request:
-        in_both = (self.values["x"] > 0) & (self.values["y"] > 0) & (self.values["x"] < 1)
-        unstated = np.full(len(self.dataset), np.nan)
-        responses = [
-            Response(label, np.where(present, 1.0, np.nan), unstated, FUGACITY)
-            for label, present in zip(indexed("f", self.components), in_both, strict=True)
-        ]
-        return Request("fugacity", "fugacity", self.having("TPxy"), self.conditions("TPxy"), responses)
+def _boundary(rows: Rows, residual: str, among: np.ndarray | bool = True) -> Request:
+    feed, second = ("x", "y") if residual.startswith("bubble") else ("y", "x")
+    found, held = ("P", "T") if residual.endswith("pressure") else ("T", "P")
+    responses = [rows.response(found, DEFAULT_UNCERTAINTY[found])]
+    responses += rows.phases[second].responses(SECOND_PHASE, optional=second == "x")
+    return Request(residual, residual, rows.having(held + feed) & among, rows.conditions(held + feed), responses)
 
 
-def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
-    rows = _Rows(dataset, components)
+def _flash(rows: Rows, binary_property: str) -> Request:
+    responses = [response for phase in rows.phases.values() for response in phase.responses(SOLUBILITY)]
+    if len(rows.components) == 2:
+        return Request(rows.named("flash"), binary_property, rows.having("TP"), rows.conditions("TP"), responses)
+    # T and P do not fix the phases of a larger mixture, so the feed is the middle of the measured tie line.
+    given = {**rows.conditions("TP").given, "z": (rows.values["x"] + rows.values["y"]) / 2}
+    return Request(
+        rows.named("flash"), "flash", rows.having("TPxy"), Conditions(given, {"x": rows.values["x"]}), responses
+    )
+
+
+def _fugacity(rows: Rows, name: str) -> Request:
+    in_both = (rows.values["x"] > 0) & (rows.values["y"] > 0) & (rows.values["x"] < 1)
+    unstated = np.full(len(rows.dataset), np.nan)
+    responses = [
+        Response(label, np.where(present, 1.0, np.nan), unstated, FUGACITY)
+        for label, present in zip(indexed("f", rows.components), in_both, strict=True)
+    ]
+    return Request(rows.named("fugacity"), name, rows.having("TPxy"), rows.conditions("TPxy"), responses)
+
+
+def _plan_vapor_liquid(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    rows = Rows(dataset, components)
     if residual is None and (dataset.kind != "vle" or _is_gas_with_water(components)):
         residual = "flash"
     match residual:
         case None:
-            return [rows.boundary("bubble-pressure"), rows.boundary("dew-pressure", ~rows.having("x"))]
+            return [_boundary(rows, "bubble-pressure"), _boundary(rows, "dew-pressure", ~rows.having("x"))]
         case "bubble-temperature":
-            return [rows.boundary(residual), rows.boundary("dew-temperature", ~rows.having("x"))]
+            return [_boundary(rows, residual), _boundary(rows, "dew-temperature", ~rows.having("x"))]
         case "flash":
-            return [rows.flash()]
+            return [_flash(rows, "tie-line")]
         case "fugacity":
-            return [rows.fugacity()]
-    return [rows.boundary(residual)]
+            return [_fugacity(rows, "fugacity")]
+    return [_boundary(rows, residual)]
+
+
+def _plan_liquids(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    rows = Rows(dataset, components, ambient=True)
+    return [_fugacity(rows, "liquid-fugacity") if residual == "fugacity" else _flash(rows, "liquid-liquid")]
 
 
 def _is_gas_with_water(components: Sequence[str]) -> bool:
@@ -80,6 +73,8 @@ def _is_gas_with_water(components: Sequence[str]) -> bool:
     return critical_constants(resolve(others[0])).get("Tc", (np.inf, ""))[0] < GAS_BELOW
 
 
-PHASE_EQUILIBRIUM = Kind(
-    ("bubble-pressure", "dew-pressure", "bubble-temperature", "dew-temperature", "flash", "fugacity"), _plan
+VAPOR_LIQUID = Kind(
+    ("bubble-pressure", "dew-pressure", "bubble-temperature", "dew-temperature", "flash", "fugacity"),
+    _plan_vapor_liquid,
 )
+LIQUID_LIQUID = Kind(("flash", "fugacity"), _plan_liquids)

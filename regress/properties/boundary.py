@@ -9,7 +9,7 @@ Equal fugacities and the two pressures leave two coordinates free.
 
 import numpy as np
 
-from regress.engine.functions import if_less
+from regress.engine.functions import if_less, minimum
 from regress.engine.graph import Traced
 from regress.engine.newton import Equations, Symbols
 from regress.models.constants import R
@@ -24,7 +24,8 @@ SMALLEST_GAP = 2e-3
 
 def rounding_noise(gap: Traced) -> Traced:
     """Towards a critical point the equations amplify rounding as the inverse cube of the gap."""
-    return 1e-12 / (gap @ gap) ** 1.5
+    size = np.sqrt(gap @ gap)
+    return minimum(1e-10 / size**3, 0.05 * size)  # steps towards the trivial solution are a third of the gap or more
 
 
 def _balance(phase: PhaseFunction, state: np.ndarray, line: np.ndarray) -> tuple[list[Traced], Phase, Phase]:

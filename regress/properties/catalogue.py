@@ -3,12 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from regress.errors import InputError
 from regress.models.model import Model
 from regress.properties.boundary import LN_P, LN_T, MIX
+from regress.properties.by_mass import ByMass, molar_masses
 from regress.properties.coexistence import Coexistence, Specification
+from regress.properties.critical import CriticalPoint
 from regress.properties.flash import Flash
 from regress.properties.fluid import Fluid
-from regress.properties.fugacity import FugacityRatio
+from regress.properties.liquid_liquid import LiquidLiquid
+from regress.properties.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
 from regress.properties.solution import Conditions, Solver
 
 SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
@@ -16,12 +20,27 @@ SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "dew-pressure": partial(Coexistence, Specification(LN_P, "y")),
     "bubble-temperature": partial(Coexistence, Specification(LN_T, "x")),
     "dew-temperature": partial(Coexistence, Specification(LN_T, "y")),
+    "saturation": partial(Coexistence, Specification(LN_P, "x")),
     "tie-line": partial(Coexistence, Specification(MIX)),
+    "liquid-liquid": partial(LiquidLiquid, Specification(MIX)),
     "flash": Flash,
     "fugacity": FugacityRatio,
+    "liquid-fugacity": LiquidFugacityRatio,
+    "density": Density,
+    "excess-enthalpy": ExcessEnthalpy,
+    "critical-point": CriticalPoint,
 }
 
 
 def create_solver(model: Model, name: str, conditions: Conditions, fitted: Sequence[str] = ()) -> Solver:
-    """`fitted` names the parameters that `solve` receives, and that gradients are taken by."""
+    """`fitted` names the parameters that `solve` receives, and that gradients are taken by.
+
+    Densities are molar, unless the name ends in " by mass".
+    """
+    if name.endswith(" by mass"):
+        return ByMass(
+            create_solver(model, name.removesuffix(" by mass"), conditions, fitted), molar_masses(model.components)
+        )
+    if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
+        raise InputError(f"{name} needs a model of two components; for more, use flash")
     return SOLVERS[name](Fluid(model, fitted), conditions)

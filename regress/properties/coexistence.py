@@ -14,13 +14,10 @@ from regress.properties.fluid import Fluid
 from regress.properties.search import Candidates, Findings
 from regress.properties.solution import Conditions, Solution, Status, indexed
 from regress.properties.split import as_boundary, split_from_nothing
-from regress.properties.stability import further_phase
+from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
 
 ITERATIONS = 12
 SEARCH_SIZE = 2000  # points searched together, which bounds the memory that their curves take
-
-# Candidates are ranked by their distance from the measurement, in logarithms, plus these.
-METASTABLE_PENALTY, SWAPPED_PHASES_PENALTY = 0.1, 5.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,9 @@ class Specification:
 
 
 class Coexistence:
+    # Candidates are ranked by their distance from the measurement, in logarithms, plus these.
+    metastable_penalty, swapped_phases_penalty = 0.1, 5.0
+
     def __init__(self, specification: Specification, fluid: Fluid, conditions: Conditions) -> None:
         self.specification, self.fluid, self.conditions = specification, fluid, conditions
         liquid_feed = specification.feed == "x"
@@ -87,12 +87,15 @@ class Coexistence:
 
     def _unstable(self, batch: Batch) -> np.ndarray:
         (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
-        return further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators)[0]
+        return further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators)[0] < COEXISTING_THRESHOLD
+
+    def _give_up(self, lost: np.ndarray) -> None:
+        batch = self._batch
+        batch.unknowns[:, lost], batch.outputs[:, lost], batch.gradients[..., lost] = np.nan, np.nan, 0
+        self._solution.status[lost] = Status.NOT_CONVERGED
 
     def _recover(self, lost: np.ndarray) -> None:
-        batch, solution = self._batch, self._solution
-        batch.unknowns[:, lost], batch.outputs[:, lost], batch.gradients[..., lost] = np.nan, np.nan, 0
-        solution.status[lost] = Status.NOT_CONVERGED
+        self._give_up(lost)
         edges = []
         if self._edges is not None:
             edges.append(self._stand_in(self._edges))
@@ -116,30 +119,17 @@ class Coexistence:
             found.candidates.append(_binary_splits(self.fluid, theta, conditions))
         elif free == LN_P:
             found = search.at_composition(self.fluid, theta, given["T"], given[feed], feed == "x")
+            if self.fluid.count > 2:
+                found.candidates.append(
+                    search.round_the_envelope(self.fluid, theta, given["T"], given[feed], feed == "x")
+                )
         else:
-            found = search.along_isopleths(self.fluid, theta, self._at_any_temperature(theta, conditions), given["P"])
+            known = search.at_any_temperature(self.fluid, theta, conditions.near.get("T"), given[feed], feed == "x")
+            found = search.along_isopleths(self.fluid, theta, known, given["P"])
         parts: list[Candidates | Edges] = [*found.candidates, *found.edges]
         for part in parts:
             part.row = rows[part.row]
         return found
-
-    def _at_any_temperature(self, theta: np.ndarray, conditions: Conditions) -> Candidates:
-        """One boundary state for each feed, at the measured temperature if possible, else at the warmest tried."""
-        feed = self.specification.feed
-        T = np.nan_to_num(conditions.near.get("T", np.full(len(conditions), np.nan)), nan=700.0)
-        waiting, parts = np.arange(len(conditions)), []
-        for _ in range(search.MOST_COOLINGS):
-            z = conditions.given[feed][:, waiting]
-            found = Candidates.join(
-                search.at_composition(self.fluid, theta[:, waiting], T[waiting], z, feed == "x").candidates
-            )
-            found.row = waiting[found.row]
-            found.state[MIX], found.line = 0, np.tile(conditions.given[feed][:, found.row], (2, 1))
-            parts.append(found[best_of_each(found.row, found.state[LN_P])])
-            waiting, T = np.setdiff1d(waiting, found.row), 0.85 * T
-            if not len(waiting):
-                break
-        return Candidates.join(parts)
 
     def _adopt_best(self, parts: list[Candidates]) -> np.ndarray:
         """Polish the candidates, and keep the best valid one for each row. Returns the rows that got one."""
@@ -159,7 +149,7 @@ class Coexistence:
         return rows
 
     def _score(self, trial: Batch, conditions: Conditions) -> np.ndarray:
-        """Without a measurement: the stable solution first met on compressing a vapour or on warming a liquid."""
+        """Without a measurement: the stable solution of lowest P or T, or the widest tie line."""
         T, P = trial.outputs[:2]
         feed, second = np.split(trial.outputs[4:-1], 2)
         calculated = {"T": T[None], "P": P[None], self._phases[0]: feed, self._phases[1]: second}
@@ -170,9 +160,11 @@ class Coexistence:
         }
         main = sum(misses.get(key, 0) for key in "TP")
         score = np.where(main > 0, main, sum(misses.get(key, 0) for key in "xy"))
+        tie_break = np.log(P * T)
         if self.specification.free == MIX:
-            score = score + SWAPPED_PHASES_PENALTY * (cohesion(trial.outputs, feed, trial.indicators) < 0)
-        return score + METASTABLE_PENALTY * self._unstable(trial) + 1e-9 * np.log(P * T)
+            tie_break = -abs(feed - second)[0]
+            score = score + self.swapped_phases_penalty * (cohesion(trial.outputs, feed, trial.indicators) < 0)
+        return score + self.metastable_penalty * self._unstable(trial) + 1e-9 * tie_break
 
     def _stand_in(self, edges: Edges, fresh: bool = False) -> Edges:
         """Give each row the values of its edge. Returns the edges that still hold their rows out of reach."""

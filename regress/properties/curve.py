@@ -16,6 +16,7 @@ from regress.properties.columns import Columns
 from regress.properties.fluid import Fluid
 
 HIGHEST_LN_P = np.log(1e9)
+CRITICAL_GAP = 5 * SMALLEST_GAP  # any nearer to a critical point, and rounding spoils tangents and roughens χ²
 MOST_STEPS = 400
 LONGEST_STEP, SHORTEST_STEP = 3.0, 1e-6
 AIMED_BEND, WORST_BEND = 0.06, 0.15  # the corrector's move as a share of the step
@@ -79,9 +80,6 @@ class Tracer:
         state = batch.outputs[: len(guess)].copy()
         return Nodes(curve, state, tangent / _length(tangent), batch.indicators[:2] > 0, np.zeros(len(curve), bool))
 
-    def advance(self, nodes: Nodes, distance: np.ndarray) -> Nodes:
-        return self.correct(nodes.curve, nodes.state + distance * nodes.tangent, nodes.tangent)
-
     def trace(self, seeds: Nodes, coordinate: int, finished: Callable[[Nodes], np.ndarray]) -> tuple[Nodes, Nodes]:
         """The two ends of each segment, cut so that `coordinate` does not turn within one."""
         here = seeds[seeds.converged]
@@ -94,9 +92,11 @@ class Tracer:
             closing = -(here.state[GAP] * here.tangent[GAP]).sum(0) / gap
             room = gap - np.maximum(0.35 * gap, 0.9 * SMALLEST_GAP)  # creep up on a critical point, never over it
             step = np.minimum(step, room / np.maximum(closing, 1e-9))
-            there = self.advance(here, step)
+            there = self.correct(here.curve, here.state + step * here.tangent, here.tangent)
             bend = _length(there.state - here.state - step * here.tangent) / step
             accepted = (bend < WORST_BEND) & ((there.state[GAP] * here.state[GAP]).sum(0) > 0.1 * gap**2)
+            blurred = there.gap < 0.8 * CRITICAL_GAP
+            there.tangent[:, blurred], there.stable[:, blurred] = here.tangent[:, blurred], here.stable[:, blurred]
             starts.append(here[accepted])
             ends.append(there[accepted])
             here[accepted] = ends[-1]
@@ -105,7 +105,7 @@ class Tracer:
             live = (step > SHORTEST_STEP) & (here.gap > SMALLEST_GAP) & (here.state[LN_P] < HIGHEST_LN_P)
             live &= ~finished(here)
             here, step = here[live], step[live]
-        return self._cut_at_turns(Nodes.join(starts), Nodes.join(ends), coordinate)
+        return self.cut_at_turns(Nodes.join(starts), Nodes.join(ends), coordinate)
 
     def crossings(self, starts: Nodes, ends: Nodes, coordinate: int, target: np.ndarray) -> Nodes:
         """Every state at which `coordinate` has the `target` of its curve."""
@@ -117,7 +117,7 @@ class Tracer:
         found = self._roots(starts[crossed], ends[crossed], excess)
         return found[found.converged]
 
-    def _cut_at_turns(self, starts: Nodes, ends: Nodes, coordinate: int) -> tuple[Nodes, Nodes]:
+    def cut_at_turns(self, starts: Nodes, ends: Nodes, coordinate: int) -> tuple[Nodes, Nodes]:
         before, after = starts.tangent[coordinate], ends.tangent[coordinate]
         which = np.flatnonzero((before * after < 0) & (abs(before - after) > 1e-9))
         turns = self._roots(starts[which], ends[which], lambda nodes: nodes.tangent[coordinate])
@@ -130,20 +130,27 @@ class Tracer:
         turns.stable = far_ends.stable
         return Nodes.join([starts, turns]), Nodes.join([ends, far_ends])
 
+    def between(self, starts: Nodes, ends: Nodes, share: np.ndarray) -> Nodes:
+        """The state this share of the way along each segment."""
+        chord = ends.state - starts.state
+        straight = (chord * starts.tangent).sum(0) * starts.tangent
+        return self.correct(
+            starts.curve, starts.state + share * (straight + share * (chord - straight)), starts.tangent
+        )
+
     def _roots(self, starts: Nodes, ends: Nodes, function: Callable[[Nodes], np.ndarray]) -> Nodes:
         if not len(starts):
             return starts
-        span = ((ends.state - starts.state) * starts.tangent).sum(0)
         root = find_root(
-            lambda distance, which: function(self.advance(starts[which.astype(int)], distance)),
-            (np.zeros_like(span), span),
+            lambda share, which: function(self.between(starts[which.astype(int)], ends[which.astype(int)], share)),
+            (0.0, 1.0),
             args=(np.arange(len(starts)),),
             tolerances={"xatol": 1e-9, "fatol": 1e-13},
             maxiter=40,
         )
         # A root that sits on an end can fall out of its bracket by rounding.
-        nearer_end = np.where(abs(function(starts)) < abs(function(ends)), 0, span)
-        return self.advance(starts, np.where(np.isfinite(root.x), root.x, nearer_end))
+        nearer_end = abs(function(starts)) > abs(function(ends))
+        return self.between(starts, ends, np.where(np.isfinite(root.x), root.x, nearer_end))
 
 
 def _length(vectors: np.ndarray) -> np.ndarray:

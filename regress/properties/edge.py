@@ -9,13 +9,12 @@ from typing import Self
 
 import numpy as np
 
-from regress.properties.boundary import GAP, LN_P, LN_T, MIX, SMALLEST_GAP
+from regress.properties.boundary import GAP, LN_P, LN_T, MIX
 from regress.properties.columns import best_of_each
-from regress.properties.curve import HIGHEST_LN_P, Curves, Nodes, axis, solve_across
+from regress.properties.curve import CRITICAL_GAP, HIGHEST_LN_P, Curves, Nodes, axis, solve_across
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Status
 
-CRITICAL_GAP = 5 * SMALLEST_GAP  # where a critical edge is taken: any nearer, and rounding would roughen χ²
 LONGEST_MOVE = 0.5  # of the state; after a longer one it may be another edge
 
 
@@ -82,7 +81,8 @@ class Edges(Curves):
             ahead, behind = (
                 solve_across(fluid, self, state + h * tangent, self.direction, 6) for h in (spacing, -spacing)
             )
-            change = (ahead.gradients - behind.gradients)[self.coordinate, :, points].T / (2 * spacing)
+            slopes = (ahead.gradients - behind.gradients)[: len(state)]
+            change = slopes[self.coordinate, :, points].T / (2 * spacing)
             move = -tangent[self.coordinate, points] / change[-1]
             if not (abs(move) > 1e-7).any():
                 break

@@ -8,8 +8,8 @@ from regress.properties.boundary import LN_P
 from regress.properties.coexistence import Coexistence, Specification
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solution, Status, indexed
-from regress.properties.split import ITERATIONS, split_batch, split_from_nothing
-from regress.properties.stability import further_phase
+from regress.properties.split import ITERATIONS, split_batch, split_from_nothing, swapped
+from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
 
 WARM_ITERATIONS = 20
 
@@ -40,8 +40,8 @@ class Flash:
     def unstable(self) -> np.ndarray:
         T, P, z = (self.conditions.given[key] for key in "TPz")
         with np.errstate(all="ignore"):
-            unstable = further_phase(self.fluid, self._batch.variables, T, P, z, self._batch.indicators)[0]
-        return unstable & (self._solution.status == Status.SOLVED)
+            distance = further_phase(self.fluid, self._batch.variables, T, P, z, self._batch.indicators[:-1])[0]
+        return (distance < COEXISTING_THRESHOLD) & (self._solution.status == Status.SOLVED)
 
     def _recover(self, lost: np.ndarray) -> None:
         batch, single = self._batch, np.zeros(len(self.conditions), bool)
@@ -49,6 +49,10 @@ class Flash:
         found = split_from_nothing(self.fluid, batch.variables[:, lost], *(given[key] for key in "TPz"))
         batch.unknowns[:, lost], single[lost] = found
         solved = batch.solve(ITERATIONS)
+        if "x" in self.conditions.near:  # of two liquids, only the measurement can say which is called x
+            first, second = (abs(x - self.conditions.near["x"]).sum(0) for x in np.split(batch.outputs[4:-2], 2))
+            batch.unknowns[:] = np.where(second < first, swapped(batch.unknowns), batch.unknowns)
+            solved = batch.solve(ITERATIONS)
         batch.outputs[:, ~solved], batch.gradients[..., ~solved] = np.nan, 0
         self._solution.status[:] = np.select(
             [solved, single], [Status.SOLVED, Status.OUTSIDE_TWO_PHASE_REGION], Status.NOT_CONVERGED

@@ -14,6 +14,7 @@ from regress.properties.fluid import Fluid
 
 COOLING = 0.75  # any fluid below its critical point, cooled by this factor, has a liquid at zero pressure
 MOST_COOLINGS = 20
+WARMEST = 700.0  # K
 TRACE = 18.0  # an isotherm starts and ends where a component's mole fraction is below exp(-TRACE) in both phases
 
 
@@ -61,27 +62,66 @@ def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray
 
 def at_pressure(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray) -> Findings:
     """The tie lines of a binary at T and P."""
+    found, tracer, segments = binary_isotherms(fluid, theta, T)
+    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.row]))
+    return found
+
+
+def binary_isotherms(fluid: Fluid, theta: np.ndarray, T: np.ndarray) -> tuple[Findings, Tracer, tuple[Nodes, Nodes]]:
     found, pure, end = _saturated_ends(fluid, theta, T, np.ones((2, len(T)), bool))
     tracer, _, segments = _isotherms(fluid, theta, pure, end, 1 - pure.line[:2], LN_P)
-    found.add_traced(tracer, segments, LN_P, np.log(P[pure.row]))
-    return found
+    return found, tracer, segments
+
+
+def at_any_temperature(
+    fluid: Fluid, theta: np.ndarray, T: np.ndarray | None, z: np.ndarray, liquid_feed: bool
+) -> Candidates:
+    """One boundary state for each feed: at T if possible, else at the warmest temperature tried."""
+    waiting, parts = np.arange(z.shape[1]), []
+    T = np.full(len(waiting), WARMEST) if T is None else np.nan_to_num(T, nan=WARMEST)
+    for attempt in range(MOST_COOLINGS):
+        found = Candidates.join(
+            at_composition(fluid, theta[:, waiting], T[waiting], z[:, waiting], liquid_feed).candidates
+        )
+        found.row = waiting[found.row]
+        found.state[MIX], found.line = 0, np.tile(z[:, found.row], (2, 1))
+        parts.append(found[best_of_each(found.row, found.state[LN_P])])
+        waiting, T = np.setdiff1d(waiting, found.row), (0.85 if attempt < 12 else 0.6) * T
+        if not len(waiting):
+            break
+    return Candidates.join(parts)
 
 
 def along_isopleths(fluid: Fluid, theta: np.ndarray, known: Candidates, P: np.ndarray) -> Findings:
-    """The boundaries at P, following each known state up and down in temperature at its own composition."""
-    both = Candidates.join([known, known])
-    curves = Curves(both.row, theta[:, both.row], both.line, np.full(len(both), MIX), both.state[MIX])
-    tracer, target = Tracer(fluid, curves), np.log(P[both.row])
+    """The boundaries at P of the feeds of known states."""
+    tracer, segments = isopleths(fluid, theta, known, np.log(P[known.row]) - 2)
+    found = Findings([known[abs(known.state[LN_P] - np.log(P[known.row])) < 1e-6]])  # both traces start just past it
+    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.row]))
+    return found
+
+
+def round_the_envelope(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Candidates:
+    """Beyond two components, the isotherms from the pure ends can pass a feed's upper dew point by."""
+    known = at_any_temperature(fluid, theta, T, z, liquid_feed)
+    tracer, segments = isopleths(fluid, theta, known, known.state[LN_P], LN_T)
+    found = Findings()
+    found.add(tracer.curves, tracer.crossings(*segments, LN_T, np.log(T[tracer.curves.row])))
+    return found.candidates[0]
+
+
+def isopleths(
+    fluid: Fluid, theta: np.ndarray, known: Candidates, lowest_ln_P: np.ndarray, coordinate: int = LN_P
+) -> tuple[Tracer, tuple[Nodes, Nodes]]:
+    """Follow each known state at its own composition: first all upwards in temperature, then all downwards."""
+    both, floor = Candidates.join([known, known]), np.tile(lowest_ln_P, 2)
+    tracer = Tracer(fluid, Curves(both.row, theta[:, both.row], both.line, np.full(len(both), MIX), both.state[MIX]))
     heading = axis(LN_T, both.state) * np.repeat([1, -1], len(known))
 
     def finished(nodes: Nodes) -> np.ndarray:
-        falling_away = (nodes.state[LN_P] < target[nodes.curve] - 2) & (nodes.tangent[LN_P] < 0)
+        falling_away = (nodes.state[LN_P] < floor[nodes.curve]) & (nodes.tangent[LN_P] < 0)
         return falling_away | (nodes.state[LN_T] < both.state[LN_T, nodes.curve] - 1.5)
 
-    found = Findings()
-    seeds = tracer.correct(np.arange(len(both)), both.state, heading)
-    found.add_traced(tracer, tracer.trace(seeds, LN_P, finished), LN_P, target)
-    return found
+    return tracer, tracer.trace(tracer.correct(np.arange(len(both)), both.state, heading), coordinate, finished)
 
 
 def _saturated_ends(

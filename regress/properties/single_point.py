@@ -1,6 +1,6 @@
 """One property at one state, as plain numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,58 +8,138 @@ import numpy as np
 from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.model import Model
+from regress.properties import envelope
 from regress.properties.catalogue import create_solver
 from regress.properties.density import stable_root
 from regress.properties.fluid import Fluid
+from regress.properties.multiphase import stable_phases
 from regress.properties.solution import Conditions, Status, indexed
+from regress.properties.stability import FEED_THRESHOLD, further_phase
+from regress.properties.three_phase import three_phases
 
-# What each property needs.
-INPUTS = {
-    "bubble-pressure": "Tx",
-    "dew-pressure": "Ty",
-    "bubble-temperature": "Px",
-    "dew-temperature": "Py",
-    "flash": "TPz",
-    "saturation": "T",
-}
 NOTHING_FITTED = np.zeros((0, 1))
+METASTABLE = "this state is metastable: the model predicts a further phase"
+Result = dict[str, Any]
 
 
-def calculate(model: Model, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
+def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     """Beside a T or P that is solved for, `state` may hold a guess, which picks among several solutions."""
-    if name not in INPUTS:
-        raise InputError(f"unknown property '{name}'{suggestion(name, INPUTS)}")
+    if name not in PROPERTIES:
+        raise InputError(f"unknown property '{name}'{suggestion(name, PROPERTIES)}")
+    needed, function = PROPERTIES[name]
     known = {key: _read(model, key, value) for key, value in state.items() if value is not None}
-    if name == "saturation":
-        pure = known.pop("z", known.pop("x", np.ones((len(model.components), 1))))
-        if np.count_nonzero(pure) != 1:
-            raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
-    needed = INPUTS[name]
+    composition, offered = needed.strip("TP"), [key for key in known if key not in "TP"]
+    if composition in ("x", "z") and offered in (["x"], ["z"]):
+        known[composition] = known.pop(offered[0])
+    elif composition and not offered and len(model.components) == 1:
+        known[composition] = np.ones((1, 1))
+    if name == "saturation" and np.count_nonzero(known.get("x", 0)) != 1:
+        raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
     if missing := [key for key in needed if key not in known]:
         raise InputError(f"{name} needs {' and '.join(missing)}")
     if extra := [key for key in known if key not in needed + "TP"]:
         raise InputError(f"{name} takes no {extra[0]}; it needs {', '.join(needed)}")
-    given = {key: known[key] for key in needed} | ({"x": pure} if name == "saturation" else {})
-    conditions = Conditions(given, {key: value for key, value in known.items() if key not in needed})
-    solver = create_solver(model, "bubble-pressure" if name == "saturation" else name, conditions)
-    solution = solver.solve(NOTHING_FITTED)
-    found = dict(zip(solver.labels, solution.values[:, 0].tolist(), strict=True))
-    found |= {phase: [found[label] for label in indexed(phase, model.components)] for phase in "xy"}
-    status = Status(solution.status[0])
+    given = {key: known.pop(key) for key in needed}
+    with np.errstate(all="ignore"):
+        result = function(model, name, Conditions(given, known))
+    return {"warnings": []} | result | {key: value[..., 0].tolist() for key, value in given.items()}
 
-    if name == "flash" and status == Status.OUTSIDE_TWO_PHASE_REGION:
-        ln_rho = stable_root(Fluid(model, ()), NOTHING_FITTED, given["T"], given["P"], given["z"])[0, 0]
-        result = {"phases": [{"fraction": 1.0, "x": given["z"][:, 0].tolist(), "rho": float(np.exp(ln_rho))}]}
-    elif status != Status.SOLVED:
-        raise SolveError(f"no solution for {name}: {status.label}{_nearest(found, given)}")
-    elif name == "flash":
-        liquid = {"fraction": 1 - found["vapor_fraction"], "x": found["x"], "rho": found["rho_liquid"]}
-        result = {"phases": [liquid, {"fraction": found["vapor_fraction"], "x": found["y"], "rho": found["rho_vapor"]}]}
-    else:
-        result = {key: found[key] for key in ["rho_liquid", "rho_vapor", *("" if name == "saturation" else "xy")]}
-    exact = {key: value[..., 0].tolist() for key, value in given.items() if key in needed}
-    warnings = ["this state is metastable: the model predicts a further phase"] * bool(solver.unstable()[0])
-    return {"T": found["T"], "P": found["P"]} | result | exact | {"warnings": warnings}
+
+def _solved(model: Model, name: str, conditions: Conditions) -> Result:
+    solver = create_solver(model, name, conditions)
+    solution = solver.solve(NOTHING_FITTED)
+    names = {"Tc": "T", "Pc": "P", "rhoc": "rho"}
+    found = {
+        names.get(label, label): value
+        for label, value in zip(solver.labels[:-1], solution.values[:, 0].tolist(), strict=False)
+    }
+    for phase in "xy":
+        if indexed(phase, model.components)[0] in found:
+            found[phase] = [found.pop(label) for label in indexed(phase, model.components)]
+    if (status := Status(solution.status[0])) != Status.SOLVED:
+        raise SolveError(f"no solution for {name}: {status.label}{_nearest(found, conditions.given, status)}")
+    return found | {"warnings": [METASTABLE] * bool(solver.unstable()[0])}
+
+
+def _nearest(found: Result, given: Mapping[str, np.ndarray], status: Status) -> str:
+    if status == Status.ONE_LIQUID or not np.isfinite(found.get("P", np.nan)):
+        return ""
+    fractions = "".join(
+        f", {key} = {','.join(f'{x:.4g}' for x in found[key])}" for key in "xy" if key in given and key in found
+    )
+    return f"; the nearest state with one is T = {found['T']:.6g} K, P = {found['P']:.6g} Pa{fractions}"
+
+
+def _liquids(model: Model, name: str, conditions: Conditions) -> Result:
+    found = _solved(model, name, conditions)
+    phases = [{"x": found["x"], "rho": found["rho_liquid"]}, {"x": found["y"], "rho": found["rho_vapor"]}]
+    return {"phases": phases, "warnings": found["warnings"]}
+
+
+def _phases(densities: np.ndarray) -> list[Result]:
+    return [{"x": (rho / rho.sum()).tolist(), "rho": float(rho.sum())} for rho in densities]
+
+
+def _flash(model: Model, name: str, conditions: Conditions) -> Result:
+    found = stable_phases(Fluid(model, ()), *(conditions.given[key] for key in "TPz"))
+    if found is None:
+        raise SolveError(f"no solution for {name}: {Status.NOT_CONVERGED.label}")
+    amounts, densities, stable = found
+    phases = [{"fraction": amount} | phase for amount, phase in zip(amounts.tolist(), _phases(densities), strict=True)]
+    if len(phases) > 2:
+        phases.sort(key=lambda phase: -phase["rho"])
+    return {"phases": phases, "warnings": [] if stable else [METASTABLE]}
+
+
+def _three_phase(model: Model, name: str, conditions: Conditions) -> Result:
+    if len(model.components) != 2:
+        raise InputError(f"{name} needs a model of two components; for more, use flash")
+    found = three_phases(Fluid(model, ()), conditions.given["T"][0])
+    if found is None:
+        raise SolveError(f"no solution for {name}: no third phase meets this isotherm")
+    return {"P": found[0], "phases": sorted(_phases(found[1]), key=lambda phase: -phase["rho"])}
+
+
+def _stability(model: Model, name: str, conditions: Conditions) -> Result:
+    fluid, (T, P, z) = Fluid(model, ()), (conditions.given[key] for key in "TPz")
+    feed = stable_root(fluid, NOTHING_FITTED, T, P, z).outputs
+    if np.isnan(feed).any():
+        raise SolveError(f"no solution for {name}: the feed has no density")
+    (distance,), trial = further_phase(fluid, NOTHING_FITTED, T, P, z, feed[1:])
+    if not distance < FEED_THRESHOLD:
+        return {"stable": True, "distance": 0.0}
+    return {"stable": False, "distance": float(distance), "phases": _phases((z * np.exp(trial)).T)}
+
+
+def _envelope(model: Model, name: str, conditions: Conditions) -> Result:
+    fluid, z = Fluid(model, ()), conditions.given["z"]
+    branches = {"dew": envelope.branch(fluid, z, False), "bubble": envelope.branch(fluid, z, True)}
+    every = np.hstack(list(branches.values()))
+    if not every.size:
+        raise SolveError(f"no solution for {name}: {Status.NOT_CONVERGED.label}")
+    points = branches | {"cricondentherm": every[:, every[0].argmax()], "cricondenbar": every[:, every[1].argmax()]}
+    critical = create_solver(model, "critical-point", Conditions({"x": z})).solve(NOTHING_FITTED)
+    if critical.status[0] == Status.SOLVED:
+        points["critical"] = critical.values[:2, 0]
+    return {key: dict(zip("TP", value.tolist(), strict=True)) for key, value in points.items()}
+
+
+# What each property needs, and what calculates it.
+PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = {
+    "bubble-pressure": ("Tx", _solved),
+    "dew-pressure": ("Ty", _solved),
+    "bubble-temperature": ("Px", _solved),
+    "dew-temperature": ("Py", _solved),
+    "saturation": ("Tx", _solved),
+    "critical-point": ("x", _solved),
+    "density": ("TPx", _solved),
+    "excess-enthalpy": ("TPx", _solved),
+    "liquid-liquid": ("TP", _liquids),
+    "flash": ("TPz", _flash),
+    "three-phase": ("T", _three_phase),
+    "stability": ("TPz", _stability),
+    "envelope": ("z", _envelope),
+}
 
 
 def _read(model: Model, key: str, value: Any) -> np.ndarray:
@@ -83,10 +163,3 @@ def _fractions(key: str, value: Any, components: Sequence[str]) -> np.ndarray:
     if not (fractions.min() >= 0 and abs(fractions.sum() - 1) < 1.5e-3):
         raise InputError(f"the mole fractions {key} must be at least 0 and sum to 1, but are {fractions.tolist()}")
     return fractions / fractions.sum()
-
-
-def _nearest(found: Mapping[str, Any], given: Mapping[str, np.ndarray]) -> str:
-    if np.isnan(found["P"]):
-        return ""
-    fractions = "".join(f", {key} = {','.join(f'{x:.4g}' for x in found[key])}" for key in "xy" if key in given)
-    return f"; the nearest state with one is T = {found['T']:.6g} K, P = {found['P']:.6g} Pa{fractions}"

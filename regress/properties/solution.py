@@ -14,6 +14,8 @@ class Status(enum.IntEnum):
     SUPERCRITICAL = 2
     OUTSIDE_TWO_PHASE_REGION = 3
     NOT_CONVERGED = 4
+    ONE_LIQUID = 5
+    NO_SOLID = 6
 
     @property
     def label(self) -> str:

@@ -12,6 +12,9 @@ from regress.properties.density import DILUTE, compressed
 from regress.properties.fluid import Fluid, PhaseFunction
 
 ITERATIONS = 200
+DENSE = 1e5  # mol/m³; brings an energy per volume down to order one
+# Distances below these mean instability. The wider one keeps a phase that is already known to coexist from counting.
+FEED_THRESHOLD, COEXISTING_THRESHOLD = -1e-11, -1e-7
 
 
 def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
@@ -19,8 +22,9 @@ def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
     T, P, *rest = symbols.inputs
     z, ln_fugacity = np.split(np.array(rest), 2)
     trial = phase(T, z * np.exp(symbols.unknowns))
-    distance = (P / (R * T) - trial.pressure) / trial.rho.sum()
-    return Equations(symbols.unknowns + trial.mu - ln_fugacity, [], [0.4] * len(z), indicators=[distance])
+    mismatch = symbols.unknowns + trial.mu - ln_fugacity
+    height = trial.rho @ mismatch - trial.pressure + P / (R * T)
+    return Equations(mismatch, [], [0.4] * len(z), indicators=[height / trial.rho.sum()], objective=height / DENSE)
 
 
 def further_phase(
@@ -30,12 +34,10 @@ def further_phase(
     P: np.ndarray,
     z: np.ndarray,
     ln_fugacity: np.ndarray,
-    threshold: float = 1e-7,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Which points are unstable, and ln(rho_i / z_i) of the phase that gains most.
+    """The lowest tangent-plane distance, per mole and over RT, and ln(rho_i / z_i) of the phase that has it.
 
-    `ln_fugacity` is ln(f_i / (z_i R T)) of the phase under test. The default `threshold` on the tangent-plane distance,
-    per mole and over RT, keeps a phase that is already known to coexist from counting through solver tolerance.
+    `ln_fugacity` is ln(f_i / (z_i R T)) of the phase under test.
     """
     count, size = z.shape
     ln_z = np.log(np.maximum(z, 1e-300))
@@ -54,4 +56,4 @@ def further_phase(
     batch.variables[:] = np.tile(np.broadcast_to(theta, (len(theta), size)), len(starts))
     distance = np.where(batch.solve(ITERATIONS), batch.indicators[0], np.inf).reshape(len(starts), size)
     best = distance.argmin(0) * size + np.arange(size)
-    return distance.min(0) < -threshold, batch.unknowns[:, best]
+    return distance.min(0), batch.unknowns[:, best]

@@ -1,7 +1,6 @@
-"""The figure of a fit: for each mixture, its phase diagram beside its deviations."""
+"""The figure of a fit: for each mixture and kind of measurement, the values beside their deviations."""
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,81 +10,98 @@ from matplotlib.figure import Figure, SubFigure
 from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment, Comparison
 from regress.observables.plan import Group
-from regress.observables.request import column
+from regress.observables.rows import Rows
 from regress.report.figures import new_figure, plain
-from regress.report.phase_diagram import AXES, PhaseDiagram
+from regress.report.phase_diagram import PhaseDiagram
+from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property
 
-MARKERS = "osD^vP<>ph"
+FLUID_PHASES = {"vle": "fluid phases", "solubility": "fluid phases", "lle": "two liquids"}
+MOST_STRIPS = 40  # a taller image is refused by the renderer, and by the eye
 
 
 def fit_figure(assessment: Assessment, estimate: Estimate | None, title: str) -> Figure:
-    systems: dict[tuple[str, ...], list[int]] = {}
+    strips: dict[tuple[tuple[str, ...], str], dict[int, Group]] = {}
     for number, group in enumerate(assessment.problem.groups):
         if group.tasks:
-            systems.setdefault(group.components, []).append(number)
-    figure = new_figure(12, 4.8 * len(systems))
-    figure.suptitle(plain(title))
-    for strip, numbers in zip(figure.subfigures(len(systems), squeeze=False).flat, systems.values(), strict=True):
-        _draw_system(strip, assessment, estimate, numbers)
+            kind = FLUID_PHASES.get(group.dataset.kind, group.dataset.kind)
+            strips.setdefault((group.components, kind), {})[number] = group
+    shown = list(strips.values())[:MOST_STRIPS]
+    figure = new_figure(12, 4.8 * len(shown))
+    figure.suptitle(
+        plain(title) + (f" (the first {len(shown)} of {len(strips)} systems)" if len(shown) < len(strips) else "")
+    )
+    for strip, groups in zip(figure.subfigures(len(shown), squeeze=False).flat, shown, strict=True):
+        _draw_strip(strip, assessment, estimate, groups)
     return figure
 
 
-def _draw_system(strip: SubFigure, assessment: Assessment, estimate: Estimate | None, numbers: Sequence[int]) -> None:
-    groups = {number: assessment.problem.groups[number] for number in numbers}
-    components = groups[numbers[0]].components
-    comparison = assessment.comparison[np.isin(assessment.comparison.group, numbers)]
+def _draw_strip(
+    strip: SubFigure, assessment: Assessment, estimate: Estimate | None, groups: Mapping[int, Group]
+) -> None:
+    first = next(iter(groups.values()))
+    comparison = assessment.comparison[np.isin(assessment.comparison.group, list(groups))]
     symbols = np.array([label.partition("[")[0] for label in comparison.label])
-    diagram = PhaseDiagram(assessment, estimate, list(groups.values())) if len(components) == 2 else None
-    panels, quantities = len(diagram.panels) if diagram else 0, list(dict.fromkeys(symbols))
-    grid = strip.add_gridspec(len(quantities), panels + 1)
-    if diagram:
-        panel_axes = [strip.add_subplot(grid[:, i]) for i in range(panels)]
-        diagram.draw(panel_axes)
-        panel_axes[0].set_title(" + ".join(components), fontsize="medium", loc="left")
-    first = None
-    for i, symbol in enumerate(quantities):
-        axes = strip.add_subplot(grid[i, -1], sharex=first)
-        first = first or axes
-        _draw_deviations(axes, comparison[symbols == symbol], groups, diagram, legend=axes is first)
+    quantities = {symbol: comparison[symbols == symbol] for symbol in dict.fromkeys(symbols)}
+    if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES:
+        diagram = PhaseDiagram(assessment, estimate, list(groups.values()))
+        grid = strip.add_gridspec(len(quantities), len(diagram.panels) + 1)
+        left = [strip.add_subplot(grid[:, i]) for i in range(len(diagram.panels))]
+        diagram.draw(left)
+        rows, (label, factor) = (
+            {n: Rows(g.dataset, g.components).values for n, g in groups.items()},
+            axis_of(diagram.along),
+        )
+        positions = {number: values[diagram.along] * factor for number, values in rows.items()}
+        colours = {number: diagram.colours_at(values[diagram.held]) for number, values in rows.items()}
+    else:
+        label, positions = abscissa(groups)
+        colours = {n: to_rgba_array([f"C{i % 10}"] * len(groups[n].dataset)) for i, n in enumerate(groups)}
+        grid = strip.add_gridspec(len(quantities), 2)
+        left = [strip.add_subplot(grid[i, 0]) for i in range(len(quantities))]
+        for axes, (symbol, entries) in zip(left, quantities.items(), strict=True):
+            draw_property(axes, entries, symbol, positions, estimate, assessment.values)
+        left[0].legend(frameon=False, fontsize="small")
+        left[-1].set_xlabel(label)
+    left[0].set_title(" + ".join(first.components), fontsize="medium", loc="left")
+
+    right = [strip.add_subplot(grid[i, -1]) for i in range(len(quantities))]
+    for axes, (symbol, entries) in zip(right, quantities.items(), strict=True):
+        _draw_deviations(axes, entries, groups, positions, colours)
         axes.set_ylabel(f"deviation in {symbol} / %")
-        axes.xaxis.label.set_visible(i == len(quantities) - 1)
+    for axes in right[1:]:
+        axes.sharex(right[0])
+    if not comparison.solved.all():
+        right[0].plot([], [], "x", c="red", label="unsolved")
+    right[0].legend(
+        loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize="x-small", ncols=1 + (len(groups) > 2)
+    )
+    right[-1].set_xlabel(label)
 
 
 def _draw_deviations(
-    axes: Axes, entries: Comparison, groups: dict[int, Group], diagram: PhaseDiagram | None, legend: bool
+    axes: Axes,
+    entries: Comparison,
+    groups: Mapping[int, Group],
+    positions: Mapping[int, np.ndarray],
+    colours: Mapping[int, np.ndarray],
 ) -> None:
     """Calculated less measured, with each row's standard uncertainty. Unsolved rows are crosses on the zero line."""
-    along = diagram.along if diagram else "P"
     axes.axhline(0, c="0.3", lw=0.6)
-    for (number, group), marker in zip(groups.items(), itertools.cycle(MARKERS)):
-        own, dataset = entries[entries.group == number], group.dataset
-        position = column(dataset.values, along, len(dataset))[own.row] * AXES[along][1]
-        held = column(dataset.values, diagram.held if diagram else "T", len(dataset))[own.row]
-        colours = diagram.colours_at(held) if diagram else to_rgba_array([f"C{number % 10}"] * len(own))
-        deviation = np.where(own.solved, own.deviation, np.nan)
-        axes.errorbar(position, deviation, 100 * own.uncertainty / abs(own.measured), fmt="none", c="0.8", lw=0.7)
-        known = np.isfinite(position + deviation)
-        faces = colours[known] if group.role == "fit" else "none"
+    for i, (number, group) in enumerate(groups.items()):
+        own, marker, fitted = entries[entries.group == number], MARKERS[i % len(MARKERS)], group.role == "fit"
+        lost = positions[number][own.row[~own.solved]]
+        axes.plot(lost, np.zeros(len(lost)), "x", c="red", zorder=4)
+        own = own[np.isfinite(positions[number][own.row] + own.deviation) & own.solved]
+        position, edges = positions[number][own.row], colours[number][own.row]
+        axes.errorbar(position, own.deviation, 100 * own.uncertainty / abs(own.measured), fmt="none", c="0.8", lw=0.7)
         axes.scatter(
-            position[known],
-            deviation[known],
+            position,
+            own.deviation,
             s=17,
             marker=marker,
-            facecolors=faces,
-            edgecolors=colours[known],
+            facecolors=edges if fitted else "none",
+            edgecolors=edges,
             zorder=3,
         )
-        axes.plot(position[~own.solved], np.zeros((~own.solved).sum()), "x", c="red", zorder=4)
-        name = plain(dataset.name) + ("" if group.role == "fit" else " (predicted)")
-        axes.plot([], [], marker, c="0.3", mfc="0.3" if group.role == "fit" else "none", ms=4, label=name)
-    if not entries.solved.all():
-        axes.plot([], [], "x", c="red", label="unsolved")
-    if legend:
-        axes.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            frameon=False,
-            fontsize="x-small",
-            ncols=1 if len(groups) < 3 else 2,
-        )
-    axes.set_xlabel(AXES[along][0])
+        name = plain(group.dataset.name) + ("" if fitted else " (predicted)")
+        axes.plot([], [], marker, c="0.3", mfc="0.3" if fitted else "none", ms=4, label=name)

@@ -10,15 +10,14 @@ from matplotlib.axes import Axes
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment
-from regress.observables.composition import Composition
 from regress.observables.plan import Group
-from regress.observables.request import column
+from regress.observables.rows import Rows
 from regress.properties.catalogue import create_solver
 from regress.properties.solution import Conditions, Status
+from regress.report.property_panel import axis_of
 
 MOST_CURVES, CURVE_POINTS = 10, 80
 SAME = {"T": 0.002, "P": 0.01}  # rows that differ by less than this share lie on one curve
-AXES = {"T": ("T / K", 1.0), "P": ("P / MPa", 1e-6)}
 OTHER_ROWS = (0.55, 0.55, 0.55, 1.0)
 
 
@@ -35,16 +34,14 @@ class PhaseDiagram:
 
     def __init__(self, assessment: Assessment, estimate: Estimate | None, groups: Sequence[Group]) -> None:
         self.assessment, self.estimate, self.components = assessment, estimate, groups[0].components
-        self.rows = {
-            key: np.concatenate([column(g.dataset.values, key, len(g.dataset)) for g in groups]) for key in "TP"
-        }
-        for phase in "xy":
-            self.rows[phase] = np.hstack([Composition(g.dataset, self.components, phase).fractions for g in groups])
+        self.two_liquids = groups[0].dataset.kind == "lle"
+        tables = [Rows(group.dataset, self.components, ambient=self.two_liquids).values for group in groups]
+        self.rows = {key: np.hstack([table[key] for table in tables]) for key in "TPxy"}
         by_flash = all(task.property == "tie-line" for group in groups for task in group.tasks)
         x = self.rows["x"][0][np.isfinite(self.rows["x"][0])]
         self.sparingly_soluble = by_flash and (not len(x) or np.median(np.minimum(x, 1 - x)) < 0.05)
         clusters = {key: _clusters(self.rows[key], SAME[key]) for key in "TP"}
-        isobaric = 0 < 2 * len(clusters["P"]) < len(clusters["T"]) and not self.sparingly_soluble
+        isobaric = 0 < 2 * len(clusters["P"]) <= len(clusters["T"]) and not self.sparingly_soluble
         self.held, self.along = "PT" if isobaric else "TP"
         self.clusters = sorted(sorted(clusters[self.held], key=len)[-MOST_CURVES:], key=self._level)
         self.colours = colormaps["viridis"](np.linspace(0, 0.88, len(self.clusters)))
@@ -61,7 +58,7 @@ class PhaseDiagram:
         return np.array([known.get(value, OTHER_ROWS) for value in held]).reshape(-1, 4)
 
     def draw(self, panels: Sequence[Axes]) -> None:
-        label, factor = AXES[self.along]
+        label, factor = axis_of(self.along)
         colours = self.colours_at(self.rows[self.held])
         curves = [self._calculate(rows) for rows in self.clusters]
         for axes, phases in zip(panels, self.panels, strict=True):
@@ -100,6 +97,12 @@ class PhaseDiagram:
         held = {self.held: np.full(CURVE_POINTS, self._level(rows))}
         # Crowded at the ends, where a curve bends most.
         share = (1 - np.cos(np.linspace(0, np.pi, CURVE_POINTS))) / 2
+        if self.two_liquids:
+            along = self.rows[self.along][rows]
+            return self._solve(
+                "liquid-liquid",
+                held | {self.along: np.linspace(0.97 * np.nanmin(along), 1.1 * np.nanmax(along), CURVE_POINTS)},
+            )
         if self.sparingly_soluble:
             P = self.rows["P"][rows]
             return self._solve(
@@ -131,7 +134,7 @@ class PhaseDiagram:
         solved = np.isfinite(curve.values[fraction])
         if self.estimate is None or solved.sum() < 3:
             return
-        factors = np.array([1, AXES[self.along][1]])
+        factors = np.array([1, axis_of(self.along)[1]])
         points = np.array([curve.values[key][solved] for key in (fraction, self.along)]) * factors[:, None]
         slopes = np.array([curve.gradients[key][:, solved] for key in (fraction, self.along)]) * factors[:, None, None]
         spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)[:, None] * np.ones_like(points)
@@ -144,11 +147,11 @@ class PhaseDiagram:
         axes.fill(*outline, color=colour, alpha=0.35, lw=0)
 
     def _legend(self, axes: Axes) -> None:
-        label, factor = AXES[self.held]
+        label, factor = axis_of(self.held)
         for rows, colour in zip(self.clusters[::-1], self.colours[::-1], strict=True):
             axes.plot([], [], c=colour, label=f"{self._level(rows) * factor:.4g} {label.split()[-1]}")
         axes.plot([], [], "o", c="0.3", ms=4, label="liquid")
-        axes.plot([], [], "^", c="0.3", mfc="white", ms=4, label="vapour")
+        axes.plot([], [], "^", c="0.3", mfc="white", ms=4, label="second liquid" if self.two_liquids else "vapour")
         if self.estimate is not None:
             axes.fill([], [], color="0.3", alpha=0.35, lw=0, label="95 % band")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")

@@ -1,0 +1,114 @@
+"""Critical points at given composition, as the limit of the phase boundary where the gap vanishes.
+
+The boundary runs smoothly through a critical point, from dew to bubble. Four states, two on either side, give the
+point to about 1e-8 by interpolation, and no derivative beyond those that any equilibrium needs.
+"""
+
+from typing import Self
+
+import numpy as np
+
+from regress.properties import search
+from regress.properties.boundary import GAP, LN_P, LN_T, MIX
+from regress.properties.coexistence import Coexistence, Specification
+from regress.properties.columns import best_of_each
+from regress.properties.curve import CRITICAL_GAP, Curves, solve_across
+from regress.properties.fluid import Fluid
+from regress.properties.solution import Conditions, Solution, Status
+from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
+
+GAPS = 0.03 * np.array([-2, -1, 1, 2])
+WEIGHTS = np.array([-1, 4, 4, -1]) / 6
+LONGEST_MOVE = 0.3  # of the state; after a longer one it may be another critical point
+
+
+class CriticalPoint:
+    """A composition without one is compared with the critical point of the isotherm at the measured temperature."""
+
+    labels = ("Tc", "Pc", "rhoc", "shortfall")
+
+    def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
+        self.fluid, self.conditions = fluid, conditions
+        size, points = fluid.count + 4, len(conditions)
+        # The state at the critical point, and its slope by the gap.
+        self._state, self._slope = np.full((2, size, points), np.nan)
+        self._ln_fugacity, self._theta = np.zeros((fluid.count, points)), np.zeros((len(fluid.fitted), points))
+        self._solution = Solution(
+            np.zeros((4, points)), np.zeros((4, len(fluid.fitted), points)), np.zeros(points, int)
+        )
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        self._theta[:] = theta
+        with np.errstate(all="ignore"):
+            lost = self._polish(np.arange(len(self.conditions)))
+            if len(lost):
+                self._search(lost)
+                lost = self._polish(lost)
+            if len(lost):
+                self._stand_in(lost)
+        return self._solution
+
+    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+        other._state, other._slope = self._state[:, points], self._slope[:, points]
+        return other
+
+    def unstable(self) -> np.ndarray:
+        (T, P), x = self._solution.values[:2], self.conditions.given["x"]
+        with np.errstate(all="ignore"):
+            distance = further_phase(self.fluid, self._theta, T, P, x, self._ln_fugacity)[0]
+        return (distance < 100 * COEXISTING_THRESHOLD) & (self._solution.status == Status.SOLVED)
+
+    def _polish(self, rows: np.ndarray) -> np.ndarray:
+        """Returns the rows that were lost."""
+        size, each, gaps = len(self._state), np.repeat(rows, len(GAPS)), np.tile(GAPS, len(rows))
+        line = np.tile(self.conditions.given["x"][:, each], (2, 1))
+        curves = Curves(each, self._theta[:, each], line, np.full(len(each), MIX), np.zeros(len(each)))
+        direction = np.zeros((size, len(each)))
+        direction[GAP] = self._slope[GAP, each] / np.linalg.norm(self._slope[GAP, each], axis=0)
+        batch = solve_across(self.fluid, curves, self._state[:, each] + gaps * self._slope[:, each], direction, 20)
+        outputs, gradients, indicators = (
+            array.reshape(*array.shape[:-1], len(rows), len(GAPS))
+            for array in (batch.outputs, batch.gradients[:, :-1], batch.indicators)
+        )
+        state = outputs[:size] @ WEIGHTS
+        kept = (abs(state - self._state[:, rows]).max(0) < LONGEST_MOVE) & indicators[0].all(-1)
+        state[GAP] = 0
+        self._state[:, rows] = np.where(kept, state, np.nan)
+        self._slope[:, rows] = (outputs[:size, :, 2] - outputs[:size, :, 1]) / (GAPS[2] - GAPS[1])
+        self._ln_fugacity[:, rows] = indicators[2:] @ WEIGHTS
+        solution = self._solution
+        solution.values[:3, rows] = np.where(kept, outputs[size : size + 3] @ WEIGHTS, np.nan)
+        solution.gradients[:3, :, rows] = gradients[size : size + 3] @ WEIGHTS
+        solution.values[3, rows], solution.gradients[3][:, rows] = 0, 0
+        solution.status[rows] = np.where(kept, Status.SOLVED, Status.NOT_CONVERGED)
+        return rows[~kept]
+
+    def _search(self, rows: np.ndarray) -> None:
+        """Follow the dew curve, which every composition has, to its end."""
+        conditions, theta = self.conditions.take(rows), self._theta[:, rows]
+        near = conditions.near.get("T")
+        known = search.at_any_temperature(
+            self.fluid, theta, None if near is None else 0.8 * near, conditions.given["x"], False
+        )
+        tracer, (_, ends) = search.isopleths(self.fluid, theta, known, known.state[LN_P])
+        ends = ends[ends.gap < CRITICAL_GAP]
+        ends = ends[best_of_each(tracer.curves.row[ends.curve], -ends.state[LN_T])]
+        found = rows[tracer.curves.row[ends.curve]]
+        self._slope[:, found] = ends.tangent * ends.gap / (ends.tangent[GAP] * ends.state[GAP]).sum(0)
+        self._state[:, found] = ends.state - ends.gap * self._slope[:, found]
+        self._state[GAP, found] = 0
+
+    def _stand_in(self, rows: np.ndarray) -> None:
+        if self.fluid.count != 2 or "T" not in self.conditions.near:
+            return
+        T, x = self.conditions.near["T"][rows], self.conditions.given["x"][0, rows]
+        # No isotherm reaches this pressure, so each point is answered by its highest state.
+        beyond = Conditions({"T": T, "P": np.full(len(rows), 1e10)})
+        edge = Coexistence(Specification(MIX), self.fluid, beyond).solve(self._theta[:, rows])
+        critical, order = edge.status == Status.BEYOND_CRITICAL_POINT, [0, 1, 2, 4]
+        values, gradients, side = edge.values[order], edge.gradients[order], np.sign(edge.values[4] - x)
+        values[3], gradients[3] = side * (values[3] - x), side * gradients[3]
+        self._solution.values[:, rows[critical]] = values[:, critical]
+        self._solution.gradients[..., rows[critical]] = gradients[..., critical]
+        self._solution.status[rows[critical]] = Status.BEYOND_CRITICAL_POINT
