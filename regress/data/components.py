@@ -16,6 +16,12 @@ from regress.errors import InputError, suggestion
 _CAS = re.compile(r"\d{2,7}-\d\d-\d")
 _CUT = re.compile(r"C([6-9]|[1-9]\d)(\+|-C[1-9]\d?)?", re.IGNORECASE)
 _FORMULA = re.compile(r"(\(?[A-Z][a-z]?\d{0,2}(\)\d)?)+")
+# Among its synonyms `chemicals` has trade names: "liquid" is a pesticide. A chemical name ends like one.
+_SYSTEMATIC = re.compile(r".*(?:[aeiyo]ne|ol|[aiy]l|[iy]de|[ai]te|ile|acid|ether|furan|form)", re.IGNORECASE)
+_MIXTURES = {
+    "gasoline", "kerosene", "kerosine", "condensate", "petrol", "diesel", "alcohol", "glycol",
+    "xylene", "cresol", "butene", "butylene",
+}  # fmt: skip
 _LONGEST_NAME = 200
 
 
@@ -122,9 +128,9 @@ def _search_chemicals(name: str) -> Component | None:
         except (ValueError, LookupError, TypeError):
             return None
     by_formula = bool(atoms) and atoms.get("C", 0) < 2 and atoms == nested_formula_parser(match.formula)
-    abbreviation = len(name) <= 4 or (len(name) <= 6 and name.isupper())
-    names = [match.common_name] if abbreviation else [match.common_name, match.iupac_name, *match.synonyms]
+    systematic = len(name) > 5 and _SYSTEMATIC.fullmatch(name) and name.lower() not in _MIXTURES
+    names = [match.common_name, match.iupac_name, *(match.synonyms if systematic else ())]
     by_name = not atoms.get("H") and name.lower() in {known.lower() for known in names if known}
-    if not (by_formula or by_name or _CAS.fullmatch(name)):
+    if not (by_formula or by_name or _CAS.fullmatch(name)) or name.lower().endswith(" oil"):
         return None
     return _table().get(match.CASs) or Component(match.common_name, match.CASs, match.formula, match.MW / 1000)

@@ -29,7 +29,7 @@ _SPELLINGS = {
     for name in "K Pa hPa kPa MPa GPa mmHg cmHg inHg J kJ N mN L mL degC degF degR".split() + list(GAUGE_UNITS)  # noqa: SIM905
 } | {
     "c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "r": "degR", "degk": "K",
-    "bara": "bar", "psia": "psi", "kpaa": "kPa", "molal": "(mol/kg)", "cc": "(cm**3)",
+    "bara": "bar", "psia": "psi", "kpaa": "kPa", "mpaa": "MPa", "molal": "(mol/kg)", "cc": "(cm**3)",
     "nl": "normal_litre", "ncm": "normal_cubic_metre", "hr": "hour", "h": "hour",
 }  # fmt: skip
 _CASE_DECIDES = ("mPa", "Mg")
@@ -163,7 +163,8 @@ def _expression(unit: str) -> str | None:
     """The unit in pint's spelling. Only products of small powers pass, since pint evaluates what it is given."""
     text = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?[ ._]?|\bo(?=c$))\s*(?=[a-z])", "deg", unit.replace("**", "^"))
     text = re.sub(r"(?i)^deg(?=celsius|fahrenheit)|(?<=^k)90$|(?<=kg)[ _]?(?:h2o|water)$", "", text)
-    text = re.sub(r"(?i)(?<=[ari]) ?\(([ag])\)$|(?<=mm) (?=hg)", r"\1", text)
+    text = re.sub(r"(?i)(bar|psi|[km]pa)(?:,? | ?\()(?:(a)(?:bs\.?|bsolute)?|(g)(?:auge)?)\)?$", r"\1\2\3", text)
+    text = re.sub(r"(?i)(?<=mm) (?=hg)", "", text)
     text = re.sub(r"\s*/\s*", "/", re.sub(r"\s*[·⋅*]\s*", "*", re.sub(r"(?i)\bnm\^?3", "ncm", text)))
     if not _PRODUCT.fullmatch(text) or text.count("(") != text.count(")"):
         return None
@@ -182,11 +183,10 @@ def _linear_map(unit: str, target: str) -> tuple[float, float] | None:
         return None
     if expression == goal:
         return 1.0, 0.0
-    import pint
-
+    registry = _registry()
     try:
-        zero, far = (_registry().Quantity(value, expression).to(goal).magnitude for value in (0.0, 2.0**30))
-    except (pint.PintError, ValueError, TypeError, ArithmeticError, KeyError):
+        zero, far = (registry.Quantity(value, expression).to(goal).magnitude for value in (0.0, 2.0**30))
+    except Exception:  # on odd text pint's parser raises anything, even AssertionError
         return None
     return float(f"{(far - zero) / 2.0**30:.15g}"), float(f"{zero:.14g}")
 

@@ -21,7 +21,7 @@ def test_names(text, name, cas):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("methne", "did you mean 'methane'"), ("C4H10", "butane or isobutane"), ("CCO", "unknown"), ("6", "unknown")],
+    [("methne", "did you mean 'methane'"), ("C4H10", "butane or isobutane"), ("CCO", "unknown"), ("liquid", "unknown")],
 )
 def test_doubtful_names_are_refused(text, message):
     with pytest.raises(InputError, match=message):
@@ -60,6 +60,7 @@ def test_units(text, column, value):
         ("1 M", "m[NaCl]"),
         ("1 g/kg", "x[water]"),
         ("1 K", "P"),
+        ("1 C٣", "T"),
         ("1 Pa**9**9**9", "P"),
         ("1,5 bar", "P"),
         ("1e999 Pa", "P"),

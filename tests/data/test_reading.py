@@ -26,6 +26,7 @@ HEAD = "T/K,P/bar,x1\n"
         (HEAD + "250,20,0.1\n\n-5,30,0.2", {}, "line 4, column 'T/K'.*impossible"),
         (HEAD + "250,20,0.1\n25O,30,0.2\n250,40,0.3", {}, "line 3, column 'T/K': '25O' is not a number"),
         (HEAD + "250,20,0.1\n250,#DIV/0!,0.2", {}, "line 3, column 'P/bar'"),
+        ("salt,T/K,m/molal,phi\nKCl,298,1,0.9\nKCl,298,2,0.9x", {}, "line 3, column 'phi'"),
         (HEAD + "250,20,0.1\n250,inf,0.2", {}, "line 3, column 'P/bar'"),
         (HEAD + "250,20,0.1\n250,<5,0.2", {}, "line 3, column 'P/bar'"),
         (HEAD + "250,20,0.1\n250,20,5,0,2", {}, "line 3 has more cells than there are headings"),
@@ -99,6 +100,10 @@ def test_an_uncertainty_is_a_difference(load):
     assert {name: column[0] for name, column in errors.items()} == {"T": 0.05, "P": 20013.25, "x[methane]": 0.005}
 
 
+def test_a_column_headed_plus_minus_belongs_to_the_one_before(load):
+    assert load("T/K,P/bar,±,x1\n250,20,0.1,0.1").datasets[0].uncertainties["P"] == 1e4
+
+
 def test_mass_per_cent_is_not_taken_for_mole_fraction(load):
     values = load("T/K,P/bar,x1 (wt%)\n250,20,50").datasets[0].values
     assert values["w[methane]"] == 0.5
@@ -115,6 +120,10 @@ def test_a_stray_blank_is_not_filled(load):
     report = load(HEAD + "250,20,0.1\n251,21,0.1\n,22,0.1\n253,23,0.1")
     assert np.isnan(report.datasets[0].values["T"][2])
     assert report.warnings == ["table: T is missing in row 3"]
+
+
+def test_a_short_row_warns(load):
+    assert "line 3 has too few cells" in load(HEAD + "250,20,0.1\n250,30").warnings[0]
 
 
 def test_filling_blocks_is_reported(load):
@@ -148,3 +157,17 @@ def test_a_substance_of_the_users_own(load, db):
 def test_a_doubtful_encoding_warns(load, note, read, warns):
     report = load(b"T/K,P/bar,x1,note\n250,20,0.1," + note)
     assert (report.datasets[0].text["note"][0], bool(report.warnings)) == (read, warns)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Temp. (K),P (bar abs),x_{CH4},u_r(P),t/s",
+        "T_K,p/bar(a),x1 (liquid),ur(p) [%],alpha",
+        "K,bar,liquid x1,u_r(P),y calc",
+    ],
+)
+def test_more_headings(load, headings):
+    [dataset] = load(f"{headings}\n250,20,0.1,{1 if '%' in headings else 0.01},7").datasets
+    numbers = {name: column[0] for name, column in dataset.table().items() if name not in dataset.text}
+    assert numbers == {"T": 250, "P": 2e6, "x[methane]": 0.1, "u_P": 2e4}

@@ -55,7 +55,7 @@ def read_body(
                 conditions.setdefault(symbol, np.full(len(kept), np.nan))[index:] = value
         elif sum(headings.parse(word, search=False) is not None for word in words) > 1 and index < last:
             raise InputError(f"{table.place(index)}: another table begins here; choose one with --range")
-        elif _is_remark(words, has_number[index], index >= last) and not _in_doubt(numbers, index):
+        elif _is_wordy(words[0]) and (not has_number[index] or (index >= last and _is_label(words[0], numbers, index))):
             footnote = index > last and not has_number[index]
             (reading if footnote else warnings).append(f"{table.place(index)} is not data, and is skipped: {line[:70]}")
         else:
@@ -121,15 +121,15 @@ def _repeats_heading(table: Table, index: int) -> bool:
     )
 
 
-def _is_remark(words: list[str], has_number: bool, at_end: bool) -> bool:
-    """A line of words. One with numbers too must stand below the table: within it, it is a mistyped row."""
-    wordy = not cells.is_number(words[0]) and re.search(r"[^\W\d_]{2}|^[*†‡#a-z]", words[0]) is not None
-    is_error_cell = re.fullmatch(r"#[A-Z/0]+[!?]|[-+]?inf(inity)?", words[0], re.IGNORECASE)
-    return not is_error_cell and (wordy and (at_end or not has_number))
+def _is_wordy(text: str) -> bool:
+    is_error_cell = re.fullmatch(r"#[A-Z/0]+[!?]|[-+]?inf(inity)?", text, re.IGNORECASE)
+    return not (is_error_cell or cells.is_number(text)) and re.search(r"[^\W\d_]{2}|^[*†‡#a-z]", text) is not None
 
 
-def _in_doubt(numbers: Mapping[int, Numbers], index: int) -> bool:
-    return any("--decimal" in column.unreadable.get(index, "") for column in numbers.values())
+def _is_label(text: str, numbers: Mapping[int, Numbers], index: int) -> bool:
+    """Whether a last line with numbers is a total or a footnote, and not a mistyped row that begins with its salt."""
+    misplaced = any(column.unreadable.get(index, "").startswith(f"'{text[:60]}'") for column in numbers.values())
+    return misplaced or _SUMMARY.match(text) is not None
 
 
 def _refuse(table: Table, numbers: Mapping[int, Numbers], index: int) -> None:

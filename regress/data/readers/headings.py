@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from regress.data import columns, components, units
 from regress.errors import InputError
 
+PER_CENT_OF_VALUE = "% of the value"
 _SYNONYMS = {
-    "T": "temperature|temp|θ",
-    "P": "total pressure|vapou?r pressure|bubble pressure|pressure|press|pres|p ?_?(?:sat|tot|total|vap)",
+    "T": r"temperature|temp\.?|θ",
+    "P": "total pressure|vapou?r pressure|bubble pressure|pressure|press[.]?|pres[.]?|p ?_?(?:sat|tot|total|vap)",
     "p": "partial pressure",
     "x": "liquid mole fraction|mole fraction",
     "y": "(?:vapou?r|gas) mole fraction",
     "w": "mass fraction|weight fraction",
     "m": "molality",
-    "loading": "α|alpha",
+    "loading": r"(?:α|alpha)(?=[ _(\[]*(?:co2|h2s))",
     "rho_liquid": "liquid density|(?:rho|ρ)[ _]?(?:liquid|liq|l)",
     "rho_vapor": "vapou?r density|(?:rho|ρ)[ _]?(?:vapou?r|vap|v)",
     "rhoc": "critical density|(?:rho|ρ)_?c",
@@ -36,6 +37,13 @@ _UNCERTAINTY = re.compile(r"(?:u|σ|sigma|unc|sd)(?:_c)?(?:\((?P<a>(?:[^()]|\([^
 _POWER = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
 _SCALED = (re.compile(rf"{_POWER} ?[*×·]? ?(?P<rest>\D.*)"), re.compile(rf"(?P<rest>.+?) ?(?:[*×·]| x) ?{_POWER}"))
 _MEASURED = re.compile(r"^out_|[ _,^]?\(?(?:experimental|expt|exptl|exp|measured|meas|data)\b\.?\)?", re.IGNORECASE)
+_OWN_PHASE = re.compile(
+    r"^(x[^/]*?)[ _,]?\(?liq(?:uid)?\)?$|^(y[^/]*?)[ _,]?\(?(?:vap|vapou?r|gas)\)?$"
+    r"|^(?:liquid (?=x)|vapou?r (?=y))(.+)",
+    re.IGNORECASE,
+)
+_RELATIVE = re.compile(r"u_?r\((.+?)\)( ?[/(\[] ?%[)\]]?)?", re.IGNORECASE)
+_TIME = re.compile(r"t ?[/(\[] ?(?:s|sec|min|h|hr)[)\]]?", re.IGNORECASE)
 _DERIVED = re.compile(r"(?<![a-z])(?:calc|calcd|cal|calculated|pred|predicted|model|fit|dev)(?![a-z])", re.IGNORECASE)
 _UNIT_FORMS = (
     r"(.+?) ?/? ?\[([^\[\]]*)\]", r"(.+?) ?/? ?\(((?:[^()]|\([^()]*\))*)\)", r"(.+?) ?/ ?(.+)", r"(.+), ?(.+)",
@@ -70,9 +78,12 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
             return Heading(symbol)
     if fluid := _FLUID.fullmatch(text):
         return Heading("fluid", int(fluid[1] or 1))
-    if _DERIVED.search(text):
+    if _DERIVED.search(text) or _TIME.fullmatch(text):
         return None
-    text = _MEASURED.sub("", text).strip()
+    text = _OWN_PHASE.sub(r"\1\2\3", _MEASURED.sub("", text)).replace("_{", "{").strip()
+    if relative := _RELATIVE.fullmatch(text):
+        heading = _stem(relative[1], declared, search)
+        return heading and replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=0 if relative[2] else -2)
     return _quantity(text, declared, search) or _from_unit(text, declared)
 
 

@@ -81,6 +81,14 @@ def find_table(grid: Grid, is_heading: Callable[[str], bool]) -> Table:
     return Table(columns, grid.lines[start:end], grid.line_word, titles, None if head is None else grid.lines[head])
 
 
+def first_short_line(grid: Grid, table: Table, width: int) -> int | None:
+    """A row of numbers that ends early may have lost a cell anywhere, and have the rest in the wrong columns."""
+    for line, row in zip(grid.lines, grid.rows, strict=True):
+        if 1 < len(row) < width and sum(map(cells.is_number, row)) > 1 and line in table.lines:
+            return line
+    return None
+
+
 def _heading_and_body(
     top: list[tuple[int, Sequence[Cell]]], is_heading: Callable[[str], bool]
 ) -> tuple[int | None, int]:

@@ -28,7 +28,11 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
             heading = _heading(column, mapped.get(position), declared)
         except InputError as error:
             raise InputError(f"{column.label}: {error}") from None
-        if heading is None and column.heading in ("±", "+/-") and found and found[-1]:
+        if heading is None and column.heading in ("±", "+/-"):
+            if not found or found[-1] is None or found[-1].is_text:
+                raise InputError(
+                    f'{column.label} follows no quantity; --map it, as in "{column.number}=u_P" or to "ignore"'
+                )
             heading = replace(found[-1], is_uncertainty=True)
         found.append(heading)
     for key, unit in options.unit.items():

@@ -7,7 +7,7 @@ import numpy as np
 
 from regress.data import columns, units
 from regress.data.readers.cells import Numbers
-from regress.data.readers.headings import Heading
+from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
 from regress.errors import InputError
 
 _AGREEMENT = 1e-6  # between two columns of one quantity
@@ -48,7 +48,7 @@ class Measures:
         """Without a unit of its own, it has that of its quantity."""
         if name not in self.values:
             raise InputError(f"this is the uncertainty of {name}, which the table does not have")
-        if unit == "%" and "%" not in self.units[name]:
+        if unit == PER_CENT_OF_VALUE or (unit == "%" and "%" not in self.units[name]):
             self.uncertainties[name] = units.tidy(numbers * np.abs(self.values[name]) / 100)
             return f"uncertainty of {name}, in per cent of its value"
         unit = self.units[name] if unit is None else unit

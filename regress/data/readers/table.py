@@ -39,6 +39,9 @@ def read_table(grid: Grid, name: str, options: Options, known: Sequence[str], re
     report.reading.append(
         f"headings in {table.line_word} {table.heading_line}" if table.heading_line else "no headings"
     )
+    width = max(at for at, heading in enumerate(found, 1) if heading and not heading.is_text)
+    if (line := layout.first_short_line(grid, table, width)) is not None:
+        report.warnings.append(f"line {line} has too few cells; the last ones are taken as not measured")
     systems = split_systems(table, found, header, options.map, report.warnings)
     return [
         _System(part, found, replace(header, components=names), options, report).dataset(
@@ -96,7 +99,8 @@ class _System:
         for position, heading in sorted(numeric.items(), key=lambda item: item[1].is_uncertainty):
             column, numbers = self.table.columns[position], rows.numbers[position]
             self._fill_blocks(column, heading, numbers.values, rows.kept)
-            if "%" in (heading.unit or "") and self.table.line_word == "row" and np.nanmax(numbers.values) <= 1:
+            in_per_cent = "%" in (heading.unit or "") and not heading.is_uncertainty
+            if in_per_cent and self.table.line_word == "row" and np.nanmax(numbers.values) <= 1:
                 self.report.warnings.append(
                     f"{column.label} is in per cent and nowhere above 1; if its cells are formatted as percentages,"
                     ' they hold fractions, and need --unit "…=fraction"'
