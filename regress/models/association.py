@@ -19,7 +19,7 @@ from regress.models.parameters import Choice
 SCHEMES = {"2B": (1, 1), "3B": (2, 1), "4C": (2, 2)}
 
 # Newton steps. With unequal numbers, the scarcer kind of site is nearly used up, and the guess is further off.
-STEPS_BALANCED, STEPS_UNBALANCED = 5, 14
+STEPS_BALANCED, STEPS_UNBALANCED = 6, 11
 
 
 def scheme_choice(volume: str) -> Choice:

@@ -25,6 +25,7 @@ from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
 from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import read_parameter_set
+from regress.models.parameters import Scalar
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
 TYPES: dict[str, type[Definition]] = {
@@ -79,28 +80,32 @@ def create_model(
 
 
 def describe_types() -> dict[str, dict[str, Any]]:
-    """Every type, installed ones too, with its `options` and `parameters`.
+    """Every type, installed ones too, with its `options` and `parameters`, or the `error` that loading it gives.
 
     An entry's `when` holds the options without which it does not exist.
     """
     described = {}
     for name in dict.fromkeys([*TYPES, *_installed()]):
-        found = _find(name, Path())[1]
-        options: dict[str, Any] = {}
-        parameters = []
-        seen: dict[Any, Mapping[str, str]] = {}
-        pending: list[dict[str, str]] = [{}]
-        for given in pending:
-            for key, allowed in found.choices_given(given).items():
-                if key not in options:
-                    options[key] = {"allowed": list(allowed), "when": given}
-                    pending.extend(given | {key: value} for value in allowed[1:])
-            for declaration in _blank(name, found, [], given).declared.values():
-                if declaration not in seen or not seen[declaration].items() <= given.items():
-                    seen[declaration] = given
-                    parameters.append(declaration.describe() | {"when": given})
-        described[name] = {"options": options, "parameters": parameters}
+        try:
+            described[name] = _describe(*_find(name, Path()))
+        except InputError as error:
+            described[name] = {"error": str(error)}
     return described
+
+
+def _describe(name: str, found: type[Definition]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    listed: list[tuple[Scalar, dict[str, str]]] = []
+    pending: list[dict[str, str]] = [{}]
+    for given in pending:
+        for key, allowed in found.choices_given(given).items():
+            if key not in options:
+                options[key] = {"allowed": list(allowed), "when": given}
+                pending.extend(given | {key: value} for value in allowed[1:])
+        for declaration in _blank(name, found, [], given).declared.values():
+            if not any(known == declaration and when.items() <= given.items() for known, when in listed):
+                listed.append((declaration, given))
+    return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
 
 
 def _installed() -> dict[str, metadata.EntryPoint]:

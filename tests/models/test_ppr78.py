@@ -1,0 +1,98 @@
+"""k_ij(T) from groups."""
+
+import pytest
+from support import binary, select_table, solved
+from thermo.group_contribution.ppr78 import PPR78_kij
+
+import regress
+from regress.data.components import resolve
+from regress.models.cubic.mixing.groups import MOLECULES
+
+# Tc, Pc and omega with which the captions of Privat and Jaubert's figures are reproduced.
+CONSTANTS = {
+    "CH4": (190.56, 4.599e6, 0.011),
+    "C2H6": (305.32, 4.872e6, 0.099),
+    "CO2": (304.12, 7.374e6, 0.225),
+    "N2": (126.2, 3.398e6, 0.037),
+    "H2": (32.98, 1.293e6, -0.217),
+    "H2O": (647.14, 22.064e6, 0.344),
+}
+SYMBOLS = ("Tc", "Pc", "omega")
+
+
+def ppr78(*components, values=None, kind="peng-robinson"):
+    return regress.model(kind, components, values, mixing="ppr78")
+
+
+@pytest.mark.parametrize(
+    ("other", "T", "printed", "computed"),
+    [
+        ("CH4", 191.2, 0.0931, 0.093125),
+        ("CH4", 240, 0.100, 0.100224),
+        ("CH4", 270, 0.106, 0.105608),
+        ("CH4", 301, 0.112, 0.111832),
+        ("C2H6", 250, 0.128, 0.128163),
+        ("N2", 218.15, -0.00856, -0.008562),
+        ("N2", 253.15, -0.0325, -0.032460),
+        ("H2", 260, 0.0579, 0.057858),
+        ("H2O", 298.15, -0.098, -0.102078),
+        ("H2O", 473.15, 0.004, 0.001133),
+    ],
+)
+def test_kij_with_carbon_dioxide(other, T, printed, computed):
+    values = {f"{s}[{name}]": v for name in ("CO2", other) for s, v in zip(SYMBOLS, CONSTANTS[name], strict=True)}
+    kij = ppr78("CO2", other, values=values).kij(T)
+    assert kij[0, 1] == pytest.approx(computed, abs=3e-6)
+    # The captions for water do not quite follow from the chapter's own table.
+    assert kij[1, 0] == pytest.approx(printed, abs=0.005 if other == "H2O" else 0.0005)
+    assert not kij.diagonal().any()
+
+
+@pytest.mark.parametrize(
+    "pair", [("H2S", "nitrogen"), ("propane", "dodecane"), ("toluene", "methylcyclohexane"), ("CO2", "isooctane")]
+)
+def test_kij_matches_thermo(pair):
+    model = ppr78(*pair)
+    groups = [MOLECULES[name] for name in model.components]
+    constants = [model[f"{symbol}[{name}]"] for name in pair for symbol in SYMBOLS]
+    assert model.kij(330)[0, 1] == pytest.approx(PPR78_kij(330.0, *groups, *constants), abs=1e-8)
+
+
+def test_the_groups_of_each_hydrocarbon_add_up_to_its_formula():
+    hydrogens = {"CH3": 3, "CH2": 2, "CH": 1, "C": 0, "CHaro": 1, "Caro": 0, "CH2cyclic": 2, "CHcyclic": 1}
+    for name, groups in MOLECULES.items():
+        if groups.keys() <= hydrogens.keys():
+            atoms = sum(groups.values()), sum(hydrogens[group] * count for group, count in groups.items())
+            assert resolve(name).formula == "C{}H{}".format(*atoms)
+
+
+def test_the_equation_is_the_classical_one_with_that_kij():
+    model, state = ppr78("methane", "dodecane"), {"T": 350, "x": [0.2, 0.8]}
+    same = regress.model("peng-robinson", model.components, {"kij[C1,nC12]": model.kij(350)[0, 1]}, alpha="1978")
+    assert model.calc("bubble-pressure", **state)["P"] == pytest.approx(same.calc("bubble-pressure", **state)["P"])
+
+
+def test_srk_keeps_the_bubble_pressure_that_the_groups_were_fitted_to():
+    pr, srk = (
+        ppr78("CH4", "CO2", kind=kind).calc("bubble-pressure", T=250, x=[0.1, 0.9]) for kind in ("peng-robinson", "srk")
+    )
+    assert srk["P"] == pytest.approx(pr["P"], rel=0.02)
+
+
+def test_a_group_pair_goes_by_any_spelling_and_follows_its_components():
+    model = ppr78("CO2", "propane", "methane", values={"a[carbon dioxide,ch4]": 140.0})
+    assert model["A[CH4,CO2]"] == 140.0
+    assert "10.5772/57058" in model.parameters.origin["B[CH4,CO2]"]
+    part = model._inner.restricted(["methane", "carbon dioxide"])
+    assert [name for name in part.parameters if name[0] in "AB"] == ["A[CH4,CO2]", "B[CH4,CO2]"]
+    assert part.kij(250)[0, 1] == pytest.approx(model.kij(250)[0, 2])
+
+
+def test_one_group_pair_is_fitted_across_two_binaries(workspace):
+    truth, data = {"A[CH2,CO2]": 150.0, "B[CH2,CO2]": 200.0}, []
+    for alkane, T in (("butane", 280.0), ("decane", 350.0)):
+        x = [0.1, 0.3, 0.5]
+        P = solved(ppr78("CO2", alkane, values=truth), "bubble-pressure", T=[T] * 3, x=binary(x))["P"]
+        data.append(select_table(alkane, "vle", ["CO2", alkane], {"T [K]": [T] * 3, "P [Pa]": P, "x[CO2]": x}))
+    result = regress.fit(ppr78("butane", "CO2", "decane"), data, list(truth))
+    assert {name: result.model[name] for name in truth} == pytest.approx(truth, rel=1e-5)
