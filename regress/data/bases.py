@@ -47,7 +47,8 @@ def _fractions(dataset: Dataset, symbol: str) -> np.ndarray:
 def _mean_molar_mass(dataset: Dataset, symbol: str) -> np.ndarray:
     if _has(dataset, "w") and not _has(dataset, symbol):
         return np.asarray(1 / np.sum(_fractions(dataset, "w") / _molar_masses(dataset), axis=0))
-    return np.asarray(np.sum(_fractions(dataset, symbol) * _molar_masses(dataset), axis=0))
+    fractions = _fractions(dataset, symbol)
+    return np.asarray(np.sum(fractions * _molar_masses(dataset), axis=0) / fractions.sum(axis=0))
 
 
 def _with_mole_fractions(dataset: Dataset, by_mass: str, by_moles: str, reading: list[str]) -> Dataset:
