@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.cli import data_curate, data_import
+from regress.cli import data_curate, data_import, data_reference
 from regress.cli.output import add_command, print_json, print_table
 from regress.errors import InputError
 
@@ -20,6 +20,7 @@ def register(commands: Any) -> None:
         metavar="ACTION", required=True
     )
     data_import.register(actions)
+    data_reference.register(actions)
 
     parser = add_command(actions, "list", _list, "list the datasets")
     parser.add_argument("--kind", action="append")

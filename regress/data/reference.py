@@ -10,11 +10,11 @@ from regress.data.units import tidy
 from regress.errors import InputError
 
 COLDEST, WARMEST = 0.42, 0.99  # of the critical temperature; colder, pressures are too low to matter
-POINTS, DIGITS = 30, 8
+DIGITS = 8
 NOTE = "Reference-equation values calculated with CoolProp, not measurements. They have no scatter of their own."
 
 
-def reference_datasets(fluid: str, T: tuple[float, float] | None = None, points: int = POINTS) -> list[Dataset]:
+def reference_datasets(fluid: str, T: tuple[float, float] | None, points: int) -> list[Dataset]:
     """Vapour pressure, saturated densities and the critical point."""
     component = resolve(fluid)
     coolprop = _coolprop()

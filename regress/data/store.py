@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,14 @@ class Store:
             report.warnings += repeated_points(connection, report)
             if dry_run:
                 connection.rollback()
+        return report
+
+    def add(self, datasets: Sequence[Dataset], reason: str) -> ImportReport:
+        """Store datasets that were made in memory: all or nothing."""
+        report = ImportReport()
+        with self.transaction(write=True) as connection:
+            for dataset in datasets:
+                versioning.add(connection, dataset, report, origin="user", reason=reason)
         return report
 
     def select(

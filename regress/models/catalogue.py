@@ -1,50 +1,24 @@
-"""Finds a definition by the name of its type, and fills in its parameters."""
+"""Makes a model from a type, components, options and values."""
 
 import contextlib
-import hashlib
-import importlib.util
-import sys
 from collections.abc import Mapping, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from regress.data.components import resolve
-from regress.errors import InputError, located, suggestion
-from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
+from regress.errors import InputError, suggestion
+from regress.models import fusion
 from regress.models.authoring import check_definition, explained
-from regress.models.cubic.cpa import CubicPlusAssociation
-from regress.models.cubic.equations import (
-    PengRobinson,
-    RedlichKwong,
-    SchwartzentruberRenon,
-    SoaveRedlichKwong,
-    StryjekVera,
-)
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
+from regress.models.discovery import TYPES, find, installed_types
 from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import read_parameter_set
 from regress.models.parameters import Scalar
-from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
-
-TYPES: dict[str, type[Definition]] = {
-    "peng-robinson": PengRobinson,
-    "srk": SoaveRedlichKwong,
-    "rk": RedlichKwong,
-    "scrk": SchwartzentruberRenon,
-    "prsv": StryjekVera,
-    "cpa": CubicPlusAssociation,
-    "pc-saft": PcSaft,
-    "pcp-saft": PolarPcSaft,
-    "nrtl": NrtlLiquid,
-    "uniquac": UniquacLiquid,
-}
-ENTRY_POINTS = "regress.models"
 
 
 def create_model(
-    kind: str | type[Helmholtz] | None,
+    kind: str | type[Definition] | None,
     components: Sequence[str] | None,
     values: Mapping[str, float | str] | None = None,
     options: Mapping[str, str] | None = None,
@@ -67,7 +41,7 @@ def create_model(
         components, options = components or stored.components, {**stored.options, **options}
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
-    name, found = _find(kind, folder)
+    name, found = find(kind, folder)
     # A stored run has choices such as sites[water] among its options.
     words = {key: options.pop(key) for key in list(options) if "[" in key}
     model = _blank(name, found, _canonical(components), options)
@@ -85,9 +59,9 @@ def describe_types() -> dict[str, dict[str, Any]]:
     An entry's `when` holds the options without which it does not exist.
     """
     described = {}
-    for name in dict.fromkeys([*TYPES, *_installed()]):
+    for name in dict.fromkeys([*TYPES, *installed_types()]):
         try:
-            described[name] = _describe(*_find(name, Path()))
+            described[name] = _describe(*find(name, Path()))
         except InputError as error:
             described[name] = {"error": str(error)}
     return described
@@ -108,44 +82,6 @@ def _describe(name: str, found: type[Definition]) -> dict[str, Any]:
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
 
 
-def _installed() -> dict[str, metadata.EntryPoint]:
-    return {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
-
-
-def _find(kind: str | type[Helmholtz], folder: Path) -> tuple[str, type[Definition]]:
-    if not isinstance(kind, str):
-        name, found = getattr(kind, "__name__", repr(kind)), kind
-    elif kind.lower() in TYPES:
-        return kind.lower(), TYPES[kind.lower()]
-    elif ".py:" in kind:
-        file, _, attribute = kind.rpartition(".py:")
-        path = (folder / f"{file}.py").resolve()
-        name, found = f"{path}:{attribute}", _import(path, attribute)
-    elif (name := kind.lower()) in (installed := _installed()):
-        with located(f"the installed model '{name}'"), explained(installed[name].value):
-            found = installed[name].load()
-    else:
-        raise InputError(f"unknown model type '{kind}'{suggestion(kind, [*TYPES, *installed])}")
-    if not (isinstance(found, type) and issubclass(found, Helmholtz)):
-        raise InputError(f"{name} is not a model: it must be a subclass of regress.Helmholtz")
-    return name, found
-
-
-def _import(path: Path, attribute: str) -> type:
-    if not path.is_file():
-        raise InputError(f"{path}: no such model file")
-    module_name = f"regress_model_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(module_name, None))
-    module.__file__, sys.modules[module_name] = str(path), module
-    with explained(str(path)):
-        # Compiled afresh: cached bytecode can miss an edit made within the same second.
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
-    classes = {name: item for name, item in vars(module).items() if isinstance(item, type)}
-    if attribute not in classes:
-        raise InputError(f"{path} has no class '{attribute}'{suggestion(attribute, classes)}")
-    return classes[attribute]
-
-
 def _canonical(components: Sequence[str]) -> list[str]:
     names = [resolve(text).name for text in components]
     for text, name in zip(components, names, strict=True):
@@ -161,13 +97,17 @@ def _options(name: str, definition: type[Definition], given: Mapping[str, str]) 
             chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
             raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
     if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", *choices]
+        known = ["type", "components", "file", fusion.KEY, *choices]
         raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 
 
 def _blank(name: str, found: type[Definition], components: Sequence[str], given: Mapping[str, str]) -> Model:
-    options = _options(name, found, given)
+    options = _options(name, found, {key: value for key, value in given.items() if key != fusion.KEY})
+    if fusion.KEY in given:
+        options[fusion.KEY] = resolve(str(given[fusion.KEY])).name
+        if options[fusion.KEY] not in components:
+            raise InputError(f"the solid, {options[fusion.KEY]}, is not among the components")
     with contextlib.nullcontext() if found in TYPES.values() else explained(name):
         definition = found(components, options)
         return Model(name, definition, blank_parameters(definition))

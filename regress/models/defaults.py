@@ -6,22 +6,13 @@ from dataclasses import replace
 
 from regress.data.components import resolve
 from regress.errors import InputError
+from regress.models import fusion
 from regress.models.definition import Table
 from regress.models.model import Model
 from regress.models.parameter_sets import ParameterSet, read_parameter_set
 from regress.models.parameters import join_name, split_name
 from regress.workspace import bundled
 
-_PC_SAFT = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
-
-# Bundled sets that lend their pure values to a type, the first preferred. They spell components canonically.
-DEFAULT_SETS = {
-    "scrk": ("scrk-solbraa2002.toml",),
-    "prsv": ("prsv-tang2011.toml",),
-    "cpa": ("cpa-solbraa2002.toml",),
-    "pc-saft": (*_PC_SAFT, "pc-saft-tang2011.toml"),
-    "pcp-saft": ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *_PC_SAFT, "pcp-saft-tang2011.toml"),
-}
 # The group tables are the model itself, and the only binary values that come unasked.
 GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
 
@@ -55,7 +46,11 @@ def completed(model: Model) -> Model:
 def _with_pure_values(model: Model, component: str) -> Model:
     """A table is used only if it fills a gap, so that a complete set of values never gains terms from another."""
     tables = _tables(model, component)
-    names = {symbol: join_name(symbol, [component]) for symbol, d in model.declared.items() if d.rank == 1}
+    names = {
+        symbol: join_name(symbol, [component])
+        for symbol, d in model.declared.items()
+        if d.rank == 1 and component in d.axis(model.components)
+    }
     while True:
         unset = {s for s, name in names.items() if not (model.parameter(name).origin or name in model.options)}
         needed = {s for s in unset if names[s] in model.parameters and model.declared[s].default is None}
@@ -68,7 +63,7 @@ def _with_pure_values(model: Model, component: str) -> Model:
 
 
 def _tables(model: Model, component: str) -> Iterator[Table]:
-    for each in map(_bundled_set, DEFAULT_SETS.get(model.type, ())):
+    for each in map(_bundled_set, model.definition.default_sets):
         # Pure values hold under any mixing rule, but only for their own form of the equation.
         if all(each.options.get(key, model.options[key]) == model.options[key] for key in _form(model)):
             yield {
@@ -77,6 +72,8 @@ def _tables(model: Model, component: str) -> Iterator[Table]:
                 if split_name(name)[1] == component
             }
     yield from model.definition.tables(resolve(component))
+    if component == model.options.get(fusion.KEY):
+        yield from fusion.melting_tables(resolve(component))
 
 
 def _form(model: Model) -> list[str]:

@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 from regress.data.components import Component, critical_constants
 from regress.engine.graph import Traced
 from regress.errors import InputError
+from regress.models import fusion
+from regress.models.activity import as_fluid
 from regress.models.parameters import Choice, Scalar
 
 Choices = Mapping[str, Sequence[str]]
@@ -22,10 +24,18 @@ class Definition:
     parameters: Sequence[Scalar] = ()
     choices: ClassVar[Choices] = {}
     component_choices: ClassVar[Sequence[Choice]] = ()
+    # Bundled model files that lend their pure values, the first preferred. They spell components canonically.
+    default_sets: Sequence[str] = ()
+    lacks: Sequence[str] = ()  # properties that have no meaning in this model
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         self.components = tuple(components)
         self.options = dict(options)
+
+    @property
+    def declarations(self) -> Sequence[Scalar]:
+        """Its own `parameters`, and those of any solid."""
+        return (*self.parameters, *fusion.parameters(self.options))
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
@@ -54,8 +64,13 @@ class Helmholtz(Definition):
         raise NotImplementedError("a model needs a method helmholtz(self, T, rho, p)")
 
 
-class Activity(Definition):
+class Activity(Helmholtz):
     """A liquid given by its excess Gibbs energy and the vapour pressures of its components."""
+
+    lacks = ("density", "critical-point", "envelope")
+
+    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+        return as_fluid.helmholtz(T, rho, self.excess_gibbs(T, rho, p), self.ln_vapor_pressure(T, p))
 
     def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
         """gE / (R T). It is of first degree in `x`, so its gradient by `x` is ln γ."""

@@ -36,7 +36,7 @@ class Model:
 
     @property
     def declared(self) -> dict[str, Scalar]:
-        return {d.name: d for d in (*self.definition.parameters, *self.definition.component_choices)}
+        return {d.name: d for d in (*self.definition.declarations, *self.definition.component_choices)}
 
     def parameter(self, name: str) -> Parameter:
         """By any spelling of its components, and either order of a symmetric pair. Choices are found here too."""
@@ -108,7 +108,7 @@ class Model:
 
     def arrays(self, values: Mapping[str, Any], zero: Any = 0.0) -> SimpleNamespace:
         """The `p` that the definition receives, holding `values` by parameter name and `zero` elsewhere."""
-        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.definition.parameters}
+        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.definition.declarations}
         for name, value in values.items():
             declaration = self.parameters[name].declaration
             for cell in declaration.cells(self.parameters[name].position):
@@ -119,7 +119,7 @@ class Model:
 def blank_parameters(definition: Definition) -> dict[str, Parameter]:
     """Every number of a definition, as yet without value or origin."""
     parameters = {}
-    for declaration in definition.parameters:
+    for declaration in definition.declarations:
         axis = declaration.axis(definition.components)
         for position in declaration.positions(len(axis)):
             name = join_name(declaration.name, [axis[i] for i in position])

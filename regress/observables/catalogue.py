@@ -1,11 +1,13 @@
 """The kinds of measurement that can be fitted."""
 
+from regress.observables import electrolyte
 from regress.observables.critical import CRITICAL
 from regress.observables.density import DENSITY
 from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
 from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
 from regress.observables.saturation import SATURATION
+from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
 
 KINDS: dict[str, Kind] = {
     "vle": VAPOR_LIQUID,
@@ -16,4 +18,7 @@ KINDS: dict[str, Kind] = {
     "density": DENSITY,
     "critical": CRITICAL,
     "excess_enthalpy": EXCESS_ENTHALPY,
+    "solid_solubility": SOLID_SOLUBILITY,
+    "freezing_point": FREEZING_POINT,
+    **electrolyte.KINDS,
 }

@@ -5,6 +5,7 @@ from functools import partial
 
 from regress.errors import InputError
 from regress.models.model import Model
+from regress.properties import black_box, rg
 from regress.properties.boundary import LN_P, LN_T, MIX
 from regress.properties.by_mass import ByMass, molar_masses
 from regress.properties.coexistence import Coexistence, Specification
@@ -13,6 +14,7 @@ from regress.properties.flash import Flash
 from regress.properties.fluid import Fluid
 from regress.properties.liquid_liquid import LiquidLiquid
 from regress.properties.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
+from regress.properties.solid import FreezingPoint, SolidInVapor, SolidLiquidVapor, SolidSolubility
 from regress.properties.solution import Conditions, Solver
 
 SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
@@ -29,7 +31,16 @@ SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "density": Density,
     "excess-enthalpy": ExcessEnthalpy,
     "critical-point": CriticalPoint,
+    "solid-solubility": SolidSolubility,
+    "solid-in-vapor": SolidInVapor,
+    "solid-liquid-vapor": SolidLiquidVapor,
+    "freezing-point": FreezingPoint,
 }
+
+
+def require(model: Model, name: str) -> None:
+    if name in model.definition.lacks:
+        raise InputError(f"{model.type} cannot calculate {name}")
 
 
 def create_solver(model: Model, name: str, conditions: Conditions, fitted: Sequence[str] = ()) -> Solver:
@@ -37,10 +48,17 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
 
     Densities are molar, unless the name ends in " by mass".
     """
+    require(model, name)
     if name.endswith(" by mass"):
+        require(model, "density")
         return ByMass(
             create_solver(model, name.removesuffix(" by mass"), conditions, fitted), molar_masses(model.components)
         )
     if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
         raise InputError(f"{name} needs a model of two components; for more, use flash")
+    for family in (black_box, rg):
+        if (solver := family.solver_for(model, name, conditions, fitted)) is not None:
+            return solver
+    if name not in SOLVERS:
+        raise InputError(f"{model.type} cannot calculate {name}")
     return SOLVERS[name](Fluid(model, fitted), conditions)

@@ -21,7 +21,7 @@ class Flash:
         self.fluid, self.conditions = fluid, conditions
         fractions = [label for phase in "xy" for label in indexed(phase, fluid.model.components)]
         self.labels = ["T", "P", "rho_liquid", "rho_vapor", *fractions, "vapor_fraction", "shortfall"]
-        self._batch = split_batch(fluid, *(conditions.given[key] for key in "TPz"))
+        self._batch = split_batch(fluid, conditions.given["T"], conditions.given["P"], conditions.given["z"])
         self._solution = Solution(self._batch.outputs, self._batch.gradients, np.zeros(len(conditions), int))
 
     def solve(self, theta: np.ndarray) -> Solution:

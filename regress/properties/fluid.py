@@ -37,7 +37,27 @@ class Phase:
         return list(eliminate(np.eye(count) + self.hessian * self.rho, np.zeros(count), exchange=False)[1])
 
 
-PhaseFunction = Callable[[Node, np.ndarray], Phase]
+class PhaseFunction:
+    """The phase at a traced temperature and densities. `parameters` is the `p` that the definition receives."""
+
+    def __init__(self, definition: Helmholtz, parameters: Any, theta: np.ndarray) -> None:
+        self._definition, self.parameters, self._theta = definition, parameters, theta
+
+    def __call__(self, temperature: Node, densities: np.ndarray) -> Phase:
+        (T,), rho = independent([temperature]), independent(densities)
+        variables, count = [*rho, T, *self._theta], len(rho)
+        psi = self._definition.helmholtz(T, rho, self.parameters)
+        first = gradient(psi, variables)
+        second = jacobian(first[:count], variables)
+        second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)
+        # Gibbs-Duhem gives the slopes of the pressure without another pass through the model.
+        slopes = rho @ second + np.append(np.ones(count), -first[count:])
+        return Phase(
+            rho,
+            np.array([with_slopes(mu, variables, row) for mu, row in zip(first, second, strict=False)]),
+            second[:, :count],
+            with_slopes(rho @ (1 + first[:count]) - psi, variables, slopes),
+        )
 
 
 class Fluid:
@@ -83,25 +103,7 @@ class Fluid:
     def _phase_function(self, symbols: Symbols) -> PhaseFunction:
         definition = self.model.definition
         if not isinstance(definition, Helmholtz):
-            raise InputError(f"{self.model.type} describes a liquid only; this property needs an equation of state")
+            raise InputError(f"{self.model.type} cannot calculate this property")
         theta = symbols.variables[: len(self.fitted)]
         values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
-        p: Any = self.model.arrays(values, zero=symbols.unknowns[0].graph.lift(0))
-
-        def phase(temperature: Node, densities: np.ndarray) -> Phase:
-            (T,), rho = independent([temperature]), independent(densities)
-            variables, count = [*rho, T, *theta], len(rho)
-            psi = definition.helmholtz(T, rho, p)
-            first = gradient(psi, variables)
-            second = jacobian(first[:count], variables)
-            second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)
-            # Gibbs-Duhem gives the slopes of the pressure without another pass through the model.
-            slopes = rho @ second + np.append(np.ones(count), -first[count:])
-            return Phase(
-                rho,
-                np.array([with_slopes(mu, variables, row) for mu, row in zip(first, second, strict=False)]),
-                second[:, :count],
-                with_slopes(rho @ (1 + first[:count]) - psi, variables, slopes),
-            )
-
-        return phase
+        return PhaseFunction(definition, self.model.arrays(values, zero=symbols.unknowns[0].graph.lift(0)), theta)

@@ -19,7 +19,7 @@ def stable_phases(
     if single[0]:
         return np.ones(1), z.T * np.exp(stable_root(fluid, theta, T, P, z).outputs[0]), True
     found = None
-    for count in range(2, max(min(MOST_PHASES, np.count_nonzero(z)), 2) + 1):
+    for count in range(2, max(min(MOST_PHASES, int(np.count_nonzero(z))), 2) + 1):
         batch = split_batch(fluid, T, P, z, count)
         batch.unknowns[:] = state
         if not batch.solve(ITERATIONS)[0]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
+from regress.models.definition import Helmholtz
 from regress.models.model import Model
 from regress.properties import envelope
-from regress.properties.catalogue import create_solver
+from regress.properties.catalogue import create_solver, require
 from regress.properties.density import stable_root
 from regress.properties.fluid import Fluid
 from regress.properties.multiphase import stable_phases
@@ -26,6 +27,7 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     """Beside a T or P that is solved for, `state` may hold a guess, which picks among several solutions."""
     if name not in PROPERTIES:
         raise InputError(f"unknown property '{name}'{suggestion(name, PROPERTIES)}")
+    require(model, name)
     needed, function = PROPERTIES[name]
     known = {key: _read(model, key, value) for key, value in state.items() if value is not None}
     composition, offered = needed.strip("TP"), [key for key in known if key not in "TP"]
@@ -42,6 +44,9 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     given = {key: known.pop(key) for key in needed}
     with np.errstate(all="ignore"):
         result = function(model, name, Conditions(given, known))
+    if "density" in model.definition.lacks:
+        for part in (result, *result.get("phases", ())):
+            part.update({key: np.nan for key in part if key.startswith("rho")})
     return {"warnings": []} | result | {key: value[..., 0].tolist() for key, value in given.items()}
 
 
@@ -81,6 +86,8 @@ def _phases(densities: np.ndarray) -> list[Result]:
 
 
 def _flash(model: Model, name: str, conditions: Conditions) -> Result:
+    if not isinstance(model.definition, Helmholtz):
+        return _two_phases(model, name, conditions)
     found = stable_phases(Fluid(model, ()), *(conditions.given[key] for key in "TPz"))
     if found is None:
         raise SolveError(f"no solution for {name}: {Status.NOT_CONVERGED.label}")
@@ -89,6 +96,13 @@ def _flash(model: Model, name: str, conditions: Conditions) -> Result:
     if len(phases) > 2:
         phases.sort(key=lambda phase: -phase["rho"])
     return {"phases": phases, "warnings": [] if stable else [METASTABLE]}
+
+
+def _two_phases(model: Model, name: str, conditions: Conditions) -> Result:
+    found = _solved(model, name, conditions)
+    amounts = 1 - found["vapor_fraction"], found["vapor_fraction"]
+    phases = zip(amounts, (found["x"], found["y"]), (found["rho_liquid"], found["rho_vapor"]), strict=True)
+    return {"phases": [{"fraction": amount, "x": x, "rho": rho} for amount, x, rho in phases if amount > 0]}
 
 
 def _three_phase(model: Model, name: str, conditions: Conditions) -> Result:
@@ -139,6 +153,10 @@ PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = 
     "three-phase": ("T", _three_phase),
     "stability": ("TPz", _stability),
     "envelope": ("z", _envelope),
+    "solid-solubility": ("TP", _solved),
+    "solid-in-vapor": ("TP", _solved),
+    "solid-liquid-vapor": ("T", _solved),
+    "freezing-point": ("Px", _solved),
 }
 
 

@@ -48,7 +48,7 @@ def test_calc_flashes_to_one_phase_or_two_and_exits_with_1_without_a_solution(co
     liquid, vapor = flash("40 bar")
     assert liquid["fraction"] * liquid["x"][0] + vapor["fraction"] * vapor["x"][0] == pytest.approx(0.3)
     assert liquid["rho"] > vapor["rho"]
-    assert flash(1000) == [{"fraction": 1, "x": [0.3, 0.7], "rho": pytest.approx(1000 / regress.R / 250, rel=1e-3)}]
+    assert flash(1000) == [{"fraction": 1, "x": pytest.approx([0.3, 0.7]), "rho": pytest.approx(1000 / regress.R / 250, rel=1e-3)}]
     assert "rho_liquid" in command("calc", DEMO, "saturation", "--T", 250, "--x", "0,1").out
     failed = command("calc", DEMO, "bubble-pressure", "--T", 290, "--x", "0.5,0.5")
     assert (failed.code, failed.out) == (1, "")

@@ -11,8 +11,8 @@ import regress
 from regress.data.components import resolve
 from regress.data.runs import load_run
 from regress.data.store import Store
-from regress.models.catalogue import TYPES, describe_types
-from regress.models.defaults import DEFAULT_SETS
+from regress.models.catalogue import describe_types
+from regress.models.discovery import TYPES
 
 PAIR = ["CO2", "water"]
 SETS = sorted((ROOT / "models").glob("*.toml"))
@@ -86,7 +86,7 @@ def test_each_bundled_set_loads_and_cites_a_source(path):
     model = regress.model(file=path)
     assert content["model"]["source"]
     assert {name: model[name] for name in content["parameters"]} == content["parameters"]
-    if any(path.name in names for names in DEFAULT_SETS.values()):
+    if any(path.name in names for names in (definition.default_sets for definition in TYPES.values())):
         assert [resolve(name).name for name in content["model"]["components"]] == content["model"]["components"]
 
 

@@ -9,8 +9,8 @@ import regress
 from regress.engine.derivatives import gradient
 from regress.engine.graph import Graph
 from regress.engine.program import Program
-from regress.models.catalogue import TYPES
 from regress.models.definition import Activity
+from regress.models.discovery import TYPES
 
 WET = ["carbon dioxide", "water", "methane"]
 SOUR = ["carbon dioxide", "water", "hydrogen sulfide"]

@@ -32,6 +32,7 @@ CONTACT_VALUES = {
 
 
 class CubicPlusAssociation(Cubic):
+    default_sets = ("cpa-solbraa2002.toml",)
     choices: ClassVar[Choices] = {
         "cubic": tuple(FORMS),
         "radial_distribution": tuple(CONTACT_VALUES),

@@ -40,6 +40,7 @@ class SoaveRedlichKwong(CorrespondingStates):
 
 
 class SchwartzentruberRenon(CorrespondingStates):
+    default_sets = ("scrk-solbraa2002.toml",)
     family = REDLICH_KWONG
     pure_parameters = (
         *CorrespondingStates.pure_parameters,
@@ -66,6 +67,7 @@ class PengRobinson(CorrespondingStates):
 
 
 class StryjekVera(CorrespondingStates):
+    default_sets = ("prsv-tang2011.toml",)
     family = PENG_ROBINSON
     pure_parameters = (*CorrespondingStates.pure_parameters, Pure("kappa1", default=0.0, scale=0.03))
 

@@ -28,9 +28,11 @@ _PURE = (
     Pure("kappa_ab", default=0.0, bounds=POSITIVE, scale=0.003),
     Pure("epsilon_k_ab", unit="K", default=0.0, bounds=POSITIVE, scale=100.0),
 )
+GROSS_SADOWSKI = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
 
 
 class PcSaft(Helmholtz):
+    default_sets: Sequence[str] = (*GROSS_SADOWSKI, "pc-saft-tang2011.toml")
     parameters: Sequence[Scalar] = (*_PURE, *KIJ, LIJ)
     component_choices = (scheme_choice("kappa_ab"),)
 
@@ -58,6 +60,7 @@ class PcSaft(Helmholtz):
 
 
 class PolarPcSaft(PcSaft):
+    default_sets = ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *GROSS_SADOWSKI, "pcp-saft-tang2011.toml")
     parameters = (
         *_PURE,
         Pure("mu", unit="D", default=0.0, bounds=POSITIVE, scale=0.2),

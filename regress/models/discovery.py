@@ -1,0 +1,76 @@
+"""Finds a definition by the name of its type: built in, installed, or in a user's file."""
+
+import hashlib
+import importlib.util
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from regress.errors import InputError, located, suggestion
+from regress.models import electrolyte, rg
+from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
+from regress.models.authoring import explained
+from regress.models.cubic.cpa import CubicPlusAssociation
+from regress.models.cubic.equations import (
+    PengRobinson,
+    RedlichKwong,
+    SchwartzentruberRenon,
+    SoaveRedlichKwong,
+    StryjekVera,
+)
+from regress.models.definition import Definition, Helmholtz
+from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
+
+TYPES: dict[str, type[Definition]] = {
+    "peng-robinson": PengRobinson,
+    "srk": SoaveRedlichKwong,
+    "rk": RedlichKwong,
+    "scrk": SchwartzentruberRenon,
+    "prsv": StryjekVera,
+    "cpa": CubicPlusAssociation,
+    "pc-saft": PcSaft,
+    "pcp-saft": PolarPcSaft,
+    "nrtl": NrtlLiquid,
+    "uniquac": UniquacLiquid,
+    **electrolyte.TYPES,
+    **rg.TYPES,
+}
+ENTRY_POINTS = "regress.models"
+
+
+def installed_types() -> dict[str, metadata.EntryPoint]:
+    return {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def find(kind: str | type[Definition], folder: Path) -> tuple[str, type[Definition]]:
+    if not isinstance(kind, str):
+        name, found = getattr(kind, "__name__", repr(kind)), kind
+    elif kind.lower() in TYPES:
+        return kind.lower(), TYPES[kind.lower()]
+    elif ".py:" in kind:
+        file, _, attribute = kind.rpartition(".py:")
+        path = (folder / f"{file}.py").resolve()
+        name, found = f"{path}:{attribute}", _import(path, attribute)
+    elif (name := kind.lower()) in (installed := installed_types()):
+        with located(f"the installed model '{name}'"), explained(installed[name].value):
+            found = installed[name].load()
+    else:
+        raise InputError(f"unknown model type '{kind}'{suggestion(kind, [*TYPES, *installed])}")
+    if not (isinstance(found, type) and issubclass(found, Helmholtz)):
+        raise InputError(f"{name} is not a model: it must be a subclass of regress.Helmholtz")
+    return name, found
+
+
+def _import(path: Path, attribute: str) -> type:
+    if not path.is_file():
+        raise InputError(f"{path}: no such model file")
+    module_name = f"regress_model_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(module_name, None))
+    module.__file__, sys.modules[module_name] = str(path), module
+    with explained(str(path)):
+        # Compiled afresh: cached bytecode can miss an edit made within the same second.
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    classes = {name: item for name, item in vars(module).items() if isinstance(item, type)}
+    if attribute not in classes:
+        raise InputError(f"{path} has no class '{attribute}'{suggestion(attribute, classes)}")
+    return classes[attribute]

@@ -1,0 +1,5 @@
+"""The renormalisation-group correction near critical points."""
+
+from regress.models.definition import Definition
+
+TYPES: dict[str, type[Definition]] = {}

@@ -1,0 +1,35 @@
+"""Equilibria with a pure solid: its solubility in a liquid or a gas, and freezing points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regress.data.dataset import Dataset
+from regress.observables.request import Kind, Request, percent
+from regress.observables.rows import Rows
+
+
+def _plan_solubility(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """A table in which rows lack P, or have nothing else, can only be of the three-phase line."""
+    rows = Rows(dataset, components)
+    x, y = (rows.phases[phase].responses(percent(1)) for phase in "xy")
+    complete = rows.having("P") & (rows.having("x") | rows.having("y"))
+    if residual == "three-phase" or (residual is None and not np.all(complete)):
+        responses = [rows.response("P", percent(1)), *x, *y]
+        return [Request("three-phase", "solid-liquid-vapor", rows.having("T"), rows.conditions("T"), responses)]
+    return [
+        Request("solubility", "solid-solubility", rows.having("TPx"), rows.conditions("TP"), x),
+        Request("solubility", "solid-in-vapor", rows.having("TPy"), rows.conditions("TP"), y),
+    ]
+
+
+def _plan_freezing(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    rows = Rows(dataset, components, ambient=True)
+    response = rows.response("T", percent(0.1))
+    return [
+        Request(rows.named("freezing-point"), "freezing-point", rows.having("Px"), rows.conditions("Px"), [response])
+    ]
+
+
+SOLID_SOLUBILITY = Kind(("solubility", "three-phase"), _plan_solubility)
+FREEZING_POINT = Kind(("freezing-point",), _plan_freezing)
