@@ -4,15 +4,18 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from regress import workspace
+from regress.api.context import Context, Running, overridden
 from regress.api.database import Database, Selection
 from regress.api.model import Model
-from regress.api.result import Context, Result
+from regress.api.prediction import check_states
+from regress.api.result import Result
+from regress.api.run import Run
 from regress.confidence.catalogue import check_method
 from regress.data.runs import load_run
 from regress.data.store import Store
@@ -20,17 +23,19 @@ from regress.documents import read_document, validate
 from regress.errors import InputError, located
 from regress.fitting import problem as core
 from regress.fitting.assessment import assess
-from regress.fitting.loading import model_of, problem_of
+from regress.fitting.loading import problem_of
+from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS
 from regress.fitting.record import with_run
 from regress.fitting.runner import Runner
-from regress.fitting.solve import solve
-from regress.fitting.spec import ConfidenceSection, DataSection, FitSection, Spec
+from regress.fitting.solve import Fit, check_settings, solve
+from regress.fitting.spec import DataSection, Spec, ValidationSection
 from regress.fitting.variables import Setting, Variable, variables_of
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
 PathLike = str | os.PathLike[str]
+QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Query:
     uncertainty: Mapping[str, float | str] = field(default_factory=dict)
     role: str = "fit"
     weight: float = 1.0
+    systematic: str | Mapping[str, float | str] = field(default_factory=dict)
 
 
 Data = Selection | Query | Sequence[Selection | Query]
@@ -51,8 +57,8 @@ Data = Selection | Query | Sequence[Selection | Query]
 class Problem:
     """A loaded spec. `residuals` and `jacobian` serve people who bring their own optimiser."""
 
-    def __init__(self, inner: core.Problem, context: Context, confidence: ConfidenceSection) -> None:
-        self._inner, self._context, self._confidence = inner, context, confidence
+    def __init__(self, inner: core.Problem, context: Context) -> None:
+        self._inner, self._context = inner, context
         self._residuals: Residuals | None = None
         self._last: tuple[bytes, Evaluation] | None = None
 
@@ -62,7 +68,7 @@ class Problem:
 
     @property
     def names(self) -> list[str]:
-        return [variable.name for variable in self._inner.variables]
+        return list(self._inner.names)
 
     @property
     def start(self) -> np.ndarray:
@@ -80,15 +86,26 @@ class Problem:
         """A row for each residual and a column for each parameter. It is free after `residuals` at the same values."""
         return self._at(values).jacobian[0].copy()
 
-    def fit(self, *, confidence: str | None = None, samples: int | None = None, seed: int | None = None) -> Result:
-        """Fit, find the intervals, and store the run. The arguments override the spec's `[confidence]`."""
-        given = {"method": confidence, "samples": samples, "seed": seed}
-        settings = self._confidence.model_dump() | {key: value for key, value in given.items() if value is not None}
-        checked = validate(settings, ConfidenceSection)
-        check_method(checked)
-        with located(self._context.path):
-            optimum = solve(self._inner, self._context.fit, Runner()).optimum
-        return Result(assess(self._inner, optimum.values, len(optimum.values)), self._context, optimum, checked)
+    def fit(
+        self,
+        *,
+        confidence: str | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        starts: int | None = None,
+        loss: str | None = None,
+        **running: Unpack[Running],
+    ) -> Result:
+        """Fit, find the intervals, and store the run. The arguments override the spec's `[fit]` and `[confidence]`.
+
+        A long fit takes `workers=N` or `scheduler=ADDRESS`, and `resume=True`.
+        """
+        problem = self._with(seed, {"starts": starts, "loss": loss}, {"method": confidence, "samples": samples})
+        problem._check()
+        with problem._context.runner(running) as runner, located(problem._context.path):
+            result = problem._finish(solve(problem._inner, problem._context.spec.fit, runner), runner)
+        result._run.warn(runner.warnings)
+        return result
 
     def evaluate(self, run: str | None = None) -> Result:
         """The deviations at the starting values, or at those of a stored run. Nothing is fitted or stored."""
@@ -98,7 +115,32 @@ class Problem:
             model, warnings = with_run(problem.model, load_run(context.store, run))
             problem, context = core.Problem(model, problem.queries, problem.variables), context.warned(warnings)
             values = np.array([model.parameters[name].value for name in problem.fitted])
-        return Result(assess(problem, values, 0), context)
+        return Result(Run(assess(problem, values, 0), context))
+
+    def _with(
+        self, seed: int | None, fit: dict[str, Any], confidence: dict[str, Any], folds: int | str | None = None
+    ) -> "Problem":
+        """The same problem with some keys of its spec changed. One seed serves all that is random."""
+        spec, seeded = self._context.spec, {"seed": seed}
+        validation = spec.validation or (None if folds is None else ValidationSection())
+        context = self._context.with_sections(
+            fit=overridden(spec.fit, fit | seeded),
+            confidence=overridden(spec.confidence, confidence | seeded),
+            validation=validation and overridden(validation, {"folds": folds} | seeded),
+        )
+        check_method(context.spec.confidence, self._inner)
+        return Problem(self._inner, context)
+
+    def _check(self) -> None:
+        with located(self._context.path):
+            check_settings(self._inner, self._context.spec.fit)
+            check_states(self._inner.model, self._context.spec)
+
+    def _finish(self, fit: Fit, runner: Runner) -> Result:
+        values = fit.optimum.values
+        run = Run(assess(self._inner.with_loss(fit.loss), values, len(values)), self._context, fit)
+        run.complete(runner)
+        return Result(run)
 
     def _at(self, values: ArrayLike) -> Evaluation:
         point = np.asarray(values, float).reshape(1, -1)
@@ -114,21 +156,12 @@ class Problem:
 
 def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
     path = workspace.find(Path(spec))
-    content, store = read_document(path, Spec), _store(db)
-    with located(path):
-        check_method(content.confidence)
+    content, store = read_document(path, Spec), store_of(db)
     problem, warnings = problem_of(content, path, store)
-    context = Context(store, content.title or path.stem, content.fit, tuple(warnings), path, path.read_bytes())
-    return Problem(problem, context, content.confidence)
-
-
-def load_model(spec: PathLike, db: PathLike | None, run: str | None) -> tuple[Model, list[str]]:
-    """A spec's model alone, with any run's values; the database is opened only for those."""
-    path = workspace.find(Path(spec))
-    model, warnings = model_of(read_document(path, Spec), path), list[str]()
-    if run is not None:
-        model, warnings = with_run(model, load_run(Store(db), run))
-    return Model(model), warnings
+    with located(path):
+        check_method(content.confidence, problem)
+    context = Context(store, content.title or path.stem, content, tuple(warnings), path, path.read_bytes())
+    return Problem(problem, context)
 
 
 def fit(
@@ -137,28 +170,34 @@ def fit(
     parameters: Sequence[str] | Mapping[str, Mapping[str, Any]],
     *,
     method: str = METHODS[0],
+    starts: int | None = None,
+    seed: int = 1,
+    loss: str = SQUARES,
+    loss_scale: float | None = None,
     scale: str = "auto",
     title: str = "",
     **settings: Any,
 ) -> Result:
     """Fit `parameters`, given by name or as {name: {"value": …, "min": …, "max": …}}, and store the run.
 
-    `settings` (residual, quantities, uncertainty) apply to each selection that is not wrapped in a `Query`.
+    `settings` (residual, quantities, uncertainty, systematic) apply to each selection that is not wrapped in a
+    `Query`. The starts are shared out with `workers=N` or `scheduler=ADDRESS`, and take `resume=True`.
     """
     if not isinstance(parameters, Mapping):
         parameters = {name: {} for name in ([parameters] if isinstance(parameters, str) else parameters)}
-    written = validate({"model": {}, "parameters": dict(parameters)}, Spec).parameters
+    running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}
+    section = {"method": method, "loss": loss, "loss_scale": loss_scale}
+    spec = validate({"model": {}, "parameters": dict(parameters), "fit": section, "confidence": {"scale": scale}}, Spec)
+    written = spec.parameters
     inner = model._inner.with_values({name: s.value for name, s in written.items() if s.value is not None})
     fitted: dict[str, Setting] = {name: setting for name, setting in written.items() if setting.fit}
-    problem = _problem(
-        Model(inner), data, variables_of(inner, fitted), settings, title, FitSection(method=method), scale
-    )
-    return problem.fit()
+    problem = _problem(Model(inner), data, variables_of(inner, fitted), settings, title, spec)
+    return problem.fit(starts=starts, seed=seed, **running)
 
 
 def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     """The deviations of a model from the data, without fitting."""
-    return _problem(model, data, [], settings, "", FitSection(), "auto").evaluate()
+    return _problem(model, data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
 
 
 def _problem(
@@ -167,11 +206,10 @@ def _problem(
     variables: Sequence[Variable],
     settings: dict[str, Any],
     title: str,
-    fit: FitSection,
-    scale: str,
+    spec: Spec,
 ) -> Problem:
-    if unknown := settings.keys() - {"residual", "quantities", "uncertainty"}:
-        raise InputError(f"unknown setting '{min(unknown)}'; choose from residual, quantities, uncertainty")
+    if unknown := settings.keys() - set(QUERY_SETTINGS):
+        raise InputError(f"unknown setting '{min(unknown)}'; choose from {', '.join(QUERY_SETTINGS)}")
     parts = list(data) if isinstance(data, Sequence) else [data]
     if not parts or not all(isinstance(part, Selection | Query) for part in parts):
         raise InputError("data must be what Database.select returns, a Query, or a list of those")
@@ -180,11 +218,9 @@ def _problem(
     for part in wrapped:
         given = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(part).items() if key != "selection"}
         queries.append(validate(given, DataSection).query(part.selection.datasets))
-    context = Context(wrapped[0].selection.database.store, title, fit)
-    return Problem(
-        core.Problem(model._inner, queries, variables), context, validate({"scale": scale}, ConfidenceSection)
-    )
+    context = Context(wrapped[0].selection.database.store, title, spec)
+    return Problem(core.Problem(model._inner, queries, variables), context)
 
 
-def _store(db: Database | PathLike | None) -> Store:
+def store_of(db: Database | PathLike | None) -> Store:
     return db.store if isinstance(db, Database) else Store(db)

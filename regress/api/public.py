@@ -2,9 +2,11 @@
 
 # ruff: noqa: F401
 
+from regress.api.batch import fit_all
 from regress.api.database import Database
 from regress.api.model import model
 from regress.api.problem import Query, evaluate, fit, load
+from regress.api.stored import compare
 from regress.engine.functions import if_less, maximum, minimum, solve
 from regress.engine.implicit import implicit
 from regress.errors import InputError, RegressError, SolveError

@@ -1,30 +1,23 @@
 """The outcome of a fit or an evaluation."""
 
-import base64
 import copy
 import html
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from regress.api.draws import Draws
+from regress.api import frames
+from regress.api.context import Running, overridden
+from regress.api.display import image
+from regress.api.draws import Draws, Profiles
 from regress.api.model import Model
-from regress.confidence.catalogue import estimate
+from regress.api.prediction import Prediction, Suggestions, predicted, suggested
+from regress.api.run import Run
+from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
-from regress.data import runs
-from regress.data.store import Store
-from regress.documents import decode, validate
-from regress.errors import InputError
-from regress.fitting import diagnostics, record
-from regress.fitting.assessment import Assessment
-from regress.fitting.optimise import Optimum
-from regress.fitting.spec import ConfidenceSection, FitSection
-from regress.properties.solution import Status
-from regress.report.document import describe_result
-from regress.report.progress import progress_bar
+from regress.documents import validate
+from regress.fitting.spec import PredictSection, SuggestSection, ValidationSection
 from regress.report.text import result_text
 
 if TYPE_CHECKING:
@@ -32,151 +25,190 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-@dataclass(frozen=True)
-class Context:
-    """Where a problem came from, and where its runs go."""
-
-    store: Store
-    title: str
-    fit: FitSection
-    warnings: tuple[str, ...] = ()
-    path: Path | None = None
-    spec_file: bytes = b""
-
-    def warned(self, warnings: Iterable[str]) -> Self:
-        return replace(self, warnings=(*self.warnings, *warnings))
-
-
 class Result:
-    def __init__(
-        self,
-        assessment: Assessment,
-        context: Context,
-        optimum: Optimum | None = None,
-        confidence: ConfidenceSection | None = None,
-    ) -> None:
-        confidence = confidence or ConfidenceSection()
-        self._assessment, self._optimum, self._confidence = assessment, optimum, confidence
-        self._context = context.warned(diagnostics.about_rows(assessment))
-        self._model = assessment.problem.model_at(assessment.values, "fitted") if optimum else assessment.problem.model
-        self._estimate: Estimate | None = None
-        self._run: str | None = None
-        if optimum:
-            self._context = self._context.warned(diagnostics.about_optimum(assessment, optimum, context.fit.method))
-            # Stored at once, so that the fit outlives an interrupted sampling.
-            self._find_intervals(confidence.model_copy(update={"method": "covariance"}))
-            if optimum.converged and confidence.method != "covariance":
-                self._find_intervals(confidence)
+    """The intervals of each confidence method replace those of this result and of its stored run.
+
+    The long ones take `workers=N` or `scheduler=ADDRESS`, and `resume=True`.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
 
     def __repr__(self) -> str:
-        return "\n".join([result_text(self.to_dict()), *(f"warning: {warning}" for warning in self.warnings)])
+        return "\n".join([result_text(self._run.document()), *(f"warning: {warning}" for warning in self.warnings)])
 
     def _repr_html_(self) -> str:
-        image = base64.b64encode(self.plot()._repr_png_()).decode()  # type: ignore[attr-defined]
-        return f'<pre>{html.escape(repr(self))}</pre><img src="data:image/png;base64,{image}" alt="the fit">'
+        return f"<pre>{html.escape(repr(self))}</pre>{image(self.plot(), 'the fit')}"
 
     @property
     def run(self) -> str | None:
         """The id under which a fit is stored."""
-        return self._run
+        return self._run.id
 
     @property
     def converged(self) -> bool:
-        return self._optimum is None or self._optimum.converged
+        return self._run.converged
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._context.warnings, *(self._estimate.warnings if self._estimate else ())]
+        return self._run.warnings
 
     @property
     def model(self) -> Model:
         """With the fitted values."""
-        return Model(self._model)
+        return Model(self._run.model)
 
     @property
     def statistics(self) -> dict[str, Any]:
-        return dict(self.to_dict()["statistics"])
+        return copy.deepcopy(self._run.document()["statistics"])
 
     @property
     def parameters(self) -> "DataFrame":
         """value, unit, stderr, and the ends of the 95 % interval, low and high."""
-        import pandas as pd
-
-        entries = self.to_dict()["parameters"]
-        frame = pd.DataFrame(list(entries.values()), index=list(entries), columns=["value", "unit"])
-        if self._estimate:
-            frame["stderr"], frame["low"], frame["high"] = self._estimate.stderr, *self._estimate.interval.T
-        return frame
+        return frames.parameters(self._run)
 
     @property
     def correlation(self) -> "DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self._fitted().correlation, index=self._names(), columns=self._names())
+        return frames.correlation(self._run)
 
     @property
     def datasets(self) -> "DataFrame":
         """Counts, AAD and bias for each dataset."""
-        import pandas as pd
-
-        return pd.json_normalize(self.to_dict()["datasets"], sep=" ").set_index("name")
+        return frames.flat(self._run.document()["datasets"]).set_index("name")
 
     @property
     def points(self) -> "DataFrame":
         """One line for each residual, in SI. `calculated` is empty where the row is unsolved."""
-        import pandas as pd
+        return frames.points(self._run.assessment)
 
-        entries, groups = self._assessment.comparison, self._assessment.problem.groups
-        places = list(zip([groups[number].dataset for number in entries.group], entries.row, strict=True))
-        conditions = {key: [d.values[key][row] if key in d.values else np.nan for d, row in places] for key in "TP"}
-        return pd.DataFrame(
-            {"dataset": [d.name for d, _ in places], "row": [d.rows[row] for d, row in places], **conditions}
-            | {"quantity": entries.label, "measured": entries.measured}
-            | {"calculated": np.where(entries.solved, entries.calculated, np.nan)}
-            | {"uncertainty": entries.uncertainty, "residual": entries.residual, "fitted": entries.fitted}
-            | {"status": [Status(status).label for status in entries.status]}
-        )
+    @property
+    def optima(self) -> "DataFrame":
+        """The distinct optima that the starts reached, best first. `equal` marks those as good as the best."""
+        return frames.optima(self._run)
+
+    @property
+    def outliers(self) -> "DataFrame":
+        """Outliers and influential values. All of them are in the fit."""
+        return frames.listed(self._run, "outliers", "dataset row quantity studentised outlier parameter influence")
+
+    @property
+    def offsets(self) -> "DataFrame":
+        """By how much each source reads high, where `systematic` was asked for: as a fraction if `relative`."""
+        return frames.listed(self._run, "offsets", "source quantity relative value stderr")
+
+    @property
+    def methods(self) -> "DataFrame":
+        """stderr, low and high by parameter, for each confidence method used so far."""
+        return frames.methods(self._run)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        document: dict[str, Any] = {"run": self._run, "title": self._context.title, "converged": self.converged}
-        if self._optimum:
-            document["fit"] = {"method": self._context.fit.method, "evaluations": self._optimum.evaluations}
-        described = describe_result(self._assessment, self._model, self._estimate)
-        return copy.deepcopy(document | described | {"warnings": self.warnings})
+        return copy.deepcopy(self._run.document())
 
     def plot(self) -> "Figure":
         """Phase diagrams with the data and a 95 % band, and the deviations."""
         from regress.report.fit_figure import fit_figure
 
-        return fit_figure(self._assessment, self._estimate, self._context.title)
+        return fit_figure(self._run.assessment, self._run.estimate, self._run.context.title)
 
-    def monte_carlo(self, samples: int = 1000, *, seed: int = 1, scale: str | None = None) -> Draws:
-        """Refit synthetic datasets. Their intervals replace those of this result and of its stored run."""
-        self._fitted()
-        settings = {"method": "monte-carlo", "samples": samples, "seed": seed, "scale": scale or self._confidence.scale}
-        self._find_intervals(validate(settings, ConfidenceSection))
-        return Draws(self._names(), self._assessment.values, self._fitted())
+    def plot_confidence(self) -> "Figure":
+        """Each parameter and each pair, by every confidence method used so far."""
+        from regress.report.confidence_figure import confidence_figure
 
-    def _names(self) -> list[str]:
-        return [variable.name for variable in self._assessment.problem.variables]
+        self._run.reported()
+        assessment = self._run.assessment
+        return confidence_figure(assessment.problem.names, assessment.values, list(self._run.estimates.values()))
 
-    def _fitted(self) -> Estimate:
-        if self._estimate is None:
-            raise InputError("nothing was fitted, so there are no errors to estimate")
-        return self._estimate
+    def profile(
+        self, *, contours: bool | Sequence[Sequence[str]] = False, scale: str | None = None, **running: Unpack[Running]
+    ) -> Profiles:
+        """Profile likelihood, with joint regions for the pairs in `contours`, or for all if it is True."""
+        return Profiles(*self._intervals(running, method="profile", contours=contours, scale=scale))
 
-    def _find_intervals(self, settings: ConfidenceSection) -> None:
-        with progress_bar(settings.method, settings.samples) as advance:
-            self._estimate = found = estimate(self._assessment, settings, advance)
-        problem, context = self._assessment.problem, self._context
-        spec = record.resolved_spec(problem, context.fit, settings) | {"text": decode(context.spec_file)}
-        arrays = {} if found.samples is None else {"samples": found.samples}
-        stored: dict[str, Any] = {"spec": spec, "result": self.to_dict(), "seed": found.seed, "arrays": arrays}
-        if self._run is None:
-            datasets = [dataset for query in problem.queries for dataset in query.datasets]
-            self._run = runs.save_run(
-                context.store, title=context.title, versions=record.versions(), datasets=datasets, **stored
-            )
-        else:
-            runs.update_run(context.store, self._run, **stored)
+    def monte_carlo(
+        self, samples: int = 1000, *, seed: int = 1, scale: str | None = None, **running: Unpack[Running]
+    ) -> Draws:
+        """Refit synthetic datasets."""
+        return Draws(*self._intervals(running, method="monte-carlo", samples=samples, seed=seed, scale=scale))
+
+    def bootstrap(
+        self, samples: int = 1000, *, resample: str = "points", seed: int = 1, **running: Unpack[Running]
+    ) -> Draws:
+        """Refit "points" or whole "sources", drawn with replacement."""
+        return Draws(*self._intervals(running, method="bootstrap", samples=samples, seed=seed, resample=resample))
+
+    def mcmc(
+        self,
+        samples: int = 1000,
+        *,
+        seed: int = 1,
+        noise: str = "none",
+        walkers: int | None = None,
+        steps: int | None = None,
+        scale: str | None = None,
+        **running: Unpack[Running],
+    ) -> Draws:
+        """Sample the posterior, until the chains converge unless `steps` fixes their length.
+
+        `noise` adds a factor on the uncertainties as a parameter: one in "common", or one for each of the "sources".
+        """
+        self._run.context = self._run.context.with_sections(
+            confidence=self._run.context.spec.confidence.model_copy(update={"walkers": None, "steps": None})
+        )
+        chains = {"noise": noise, "walkers": walkers, "steps": steps}
+        return Draws(*self._intervals(running, method="mcmc", samples=samples, seed=seed, scale=scale, **chains))
+
+    def compare_methods(self, samples: int = 1000, *, seed: int = 1, **running: Unpack[Running]) -> "DataFrame":
+        """Use every confidence method, and return `methods`."""
+        self._intervals(running, method=ALL, samples=samples, seed=seed)
+        return self.methods
+
+    def cross_validate(self, folds: int | str = "sources", *, seed: int = 1, **running: Unpack[Running]) -> "DataFrame":
+        """Refit without each source, or each of some random folds. The deviations are of the rows left out."""
+        settings = overridden(ValidationSection(), {"folds": folds, "seed": seed})
+        with self._run.context.runner(running) as runner:
+            found = self._run.validate(settings, runner)
+        self._run.warn(runner.warnings)
+        return frames.flat([*found["folds"], {"name": "total"} | found["total"]]).set_index("name")
+
+    def predict(
+        self,
+        property: str,
+        *,
+        quantities: Sequence[str] | None = None,
+        uncertainty: Mapping[str, float | str] | None = None,
+        **conditions: Any,
+    ) -> Prediction:
+        """Confidence and prediction bands, at every combination of the values of T, P, x, y or z."""
+        asked = _asked(property, quantities, uncertainty) | conditions
+        return Prediction(predicted(self._run.knowledge(), validate(asked, PredictSection)))
+
+    def suggest(
+        self,
+        property: str,
+        *,
+        count: int = 5,
+        target: Mapping[str, Any] | None = None,
+        quantities: Sequence[str] | None = None,
+        uncertainty: Mapping[str, float | str] | None = None,
+        **conditions: Any,
+    ) -> Suggestions:
+        """Rank measurements of `property` at every combination of the conditions, by how much each would teach.
+
+        That is about the parameters, or a `target` such as {"property": "dew-pressure", "T": 250, "y": [0.3, 0.7]}.
+        """
+        asked = _asked(property, quantities, uncertainty) | conditions | {"count": count, "target": target}
+        return Suggestions(suggested(self._run.knowledge(), validate(asked, SuggestSection)))
+
+    def _intervals(self, running: Running, **changes: Any) -> tuple[list[str], np.ndarray, Estimate]:
+        run = self._run
+        settings = overridden(run.context.spec.confidence, changes)
+        with run.context.runner(running) as runner:
+            run.find_intervals(settings, runner)
+        run.warn(runner.warnings)
+        return run.assessment.problem.names, run.assessment.values, run.reported()
+
+
+def _asked(property: str, quantities: Sequence[str] | None, uncertainty: Mapping[str, Any] | None) -> dict[str, Any]:
+    listed = list(quantities) if isinstance(quantities, tuple) else quantities
+    return {"property": property, "quantities": listed, "uncertainty": dict(uncertainty or {})}

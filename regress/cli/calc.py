@@ -18,14 +18,15 @@ def register(commands: Any) -> None:
     parser.add_argument("--P", help='pressure in Pa, or with a unit: "20 bar"')
     for key, phase in (("x", "liquid"), ("y", "vapour"), ("z", "feed")):
         parser.add_argument(f"--{key}", help=f"mole fractions of the {phase}, in the model's order: 0.2,0.8")
-    parser.add_argument("--run", metavar="ID", help="take the fitted values of this run, or of 'last'")
+    parser.add_argument(
+        "--run", metavar="ID", help="take the fitted values of this run, or of 'last', and give intervals"
+    )
 
 
 def _calc(arguments: argparse.Namespace) -> None:
-    from regress.api.problem import load_model
+    from regress.api.stored import calculation
     from regress.report.text import calculation_text
 
-    model, warnings = load_model(arguments.spec, arguments.db, arguments.run)
-    result = model.calc(arguments.property, **{key: getattr(arguments, key) for key in "TPxyz"})
-    result["warnings"] += warnings
+    state = {key: getattr(arguments, key) for key in "TPxyz"}
+    result = calculation(arguments.spec, arguments.db, arguments.run, arguments.property, state)
     print_result(result, calculation_text, arguments.json)

@@ -1,10 +1,12 @@
 """`regress fit` and `regress evaluate`."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.cli.output import add_command, print_result
+from regress.cli.output import add_command, print_json, print_result, warn
+from regress.errors import InputError, RegressError
 
 if TYPE_CHECKING:
     from regress.api.result import Result
@@ -12,13 +14,26 @@ if TYPE_CHECKING:
 
 def register(commands: Any) -> None:
     parser = add_command(commands, "fit", _fit, "fit the parameters of a spec, and store the run")
-    parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
-    parser.add_argument("--confidence", metavar="METHOD", help="covariance or monte-carlo (default: as in the spec)")
-    parser.add_argument("--samples", metavar="N", type=int, help="the number of Monte Carlo refits")
-    parser.add_argument("--seed", metavar="S", type=int, help="of their random numbers")
+    parser.add_argument("specs", metavar="SPEC", type=Path, nargs="+", help="a TOML file; several make a batch")
+    spec = parser.add_argument_group("in place of what the spec says")
+    spec.add_argument("--starts", metavar="N", type=int, help="fit from this many starting values")
+    spec.add_argument("--loss", metavar="NAME", help="squares, huber, soft-l1 or cauchy")
+    spec.add_argument("--confidence", metavar="METHOD", help="covariance, profile, monte-carlo, bootstrap, mcmc or all")
+    spec.add_argument("--samples", metavar="N", type=int, help="the number of refits, or of MCMC draws")
+    spec.add_argument("--seed", metavar="S", type=int, help="of the starts, the samples and the folds")
+    spec.add_argument("--resample", metavar="WHAT", help="the bootstrap draws points or sources")
+    spec.add_argument("--contours", action="store_true", default=None, help="the profile adds each pair's joint region")
+    spec.add_argument("--noise", metavar="WHICH", help="MCMC's noise parameters: none, common or sources")
+    spec.add_argument("--steps", metavar="N", type=int, help="the length of MCMC's chains (default: until converged)")
+    spec.add_argument("--validate", metavar="FOLDS", help="cross-validate by 'sources', or in this many folds")
+    running = parser.add_argument_group("long runs")
+    running.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
+    running.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
+    running.add_argument("--resume", action="store_true", help="carry on from the checkpoint of the same command")
     figure = parser.add_mutually_exclusive_group()
     figure.add_argument("--plot", metavar="FILE", type=Path, help="default: figures/SPEC-RUN.png, but none with --json")
     figure.add_argument("--no-plot", action="store_true", help="draw no figure")
+    parser.add_argument("--plot-confidence", metavar="FILE", type=Path, help="draw the samples, profiles and contours")
 
     parser = add_command(commands, "evaluate", _evaluate, "show the deviations of a spec's model without fitting")
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
@@ -27,29 +42,63 @@ def register(commands: Any) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
+    from regress.api.batch import fit_all
     from regress.api.problem import load
 
-    problem = load(arguments.spec, arguments.db)
-    result = problem.fit(confidence=arguments.confidence, samples=arguments.samples, seed=arguments.seed)
-    if not (arguments.plot or arguments.no_plot or arguments.json):
-        arguments.plot = Path("figures", f"{arguments.spec.stem}-{result.run}.png")
-    _show(result, arguments)
-    return 0 if result.converged else 1
+    batch = len(arguments.specs) > 1
+    if batch and (arguments.plot or arguments.plot_confidence):
+        raise InputError("a figure's file is for one spec; a batch draws into figures/")
+    folds = arguments.validate
+    changes = {key: getattr(arguments, key) for key in ("samples", "resample", "contours", "noise", "steps")}
+    changes["method"] = arguments.confidence
+    problems = [
+        load(spec, arguments.db)._with(
+            arguments.seed,
+            {"starts": arguments.starts, "loss": arguments.loss},
+            changes,
+            int(folds) if folds and folds.isdecimal() else folds,
+        )
+        for spec in arguments.specs
+    ]
+    running: Any = {key: getattr(arguments, key) for key in ("workers", "scheduler", "resume")}
+    try:
+        outcomes = fit_all(problems, **running) if batch else [problems[0].fit(**running)]
+    except KeyboardInterrupt:
+        print("the same command with --resume carries on from here", file=sys.stderr)
+        raise
+
+    documents = []
+    for spec, outcome in zip(arguments.specs, outcomes, strict=True):
+        if isinstance(outcome, RegressError):
+            print(f"error: {outcome}", file=sys.stderr)
+            documents.append({"spec": str(spec), "converged": False, "error": str(outcome)})
+            continue
+        documents.append({"spec": str(spec)} | outcome.to_dict())
+        if batch and arguments.json:
+            warn(f"{spec}: {warning}" for warning in outcome.warnings)
+            continue
+        default = None if arguments.no_plot or arguments.json else Path("figures", f"{spec.stem}-{outcome.run}.png")
+        _show(outcome, arguments.json, arguments.plot or default, arguments.plot_confidence)
+        print("\n" * batch, end="")
+    if batch and arguments.json:
+        print_json({"fits": documents})
+    return 0 if all(document["converged"] for document in documents) else 1
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
     from regress.api.problem import load
 
-    _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments)
+    _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments.json, arguments.plot)
 
 
-def _show(result: "Result", arguments: argparse.Namespace) -> None:
+def _show(result: "Result", as_json: bool, plot: Path | None, confidence_plot: Path | None = None) -> None:
     from regress.report.text import result_text
 
-    print_result(result.to_dict(), result_text, arguments.json)
-    if arguments.plot:
-        from regress.report.figures import save
+    print_result(result.to_dict(), result_text, as_json)
+    for path, draw in ((plot, result.plot), (confidence_plot, result.plot_confidence)):
+        if path:
+            from regress.report.figures import save
 
-        save(result.plot(), arguments.plot)
-        if not arguments.json:
-            print(f"\nFigure: {arguments.plot}")
+            save(draw(), path)
+            if not as_json:
+                print(f"\nFigure: {path}")

@@ -1,19 +1,25 @@
-"""`regress runs list` and `regress runs show`."""
+"""`regress runs`: list, show and compare stored fits, and write out their samples."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from regress.cli.output import add_command, print_json, print_result, print_table
 
 
 def register(commands: Any) -> None:
-    summary = "list and show stored fits"
+    summary = "list, show and compare stored fits"
     actions = commands.add_parser("runs", help=summary, description=summary).add_subparsers(
         metavar="ACTION", required=True
     )
     add_command(actions, "list", _list, "list the stored fits, oldest first")
     parser = add_command(actions, "show", _show, "show a stored fit; the JSON adds its spec, rows, versions and seed")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
+    parser = add_command(actions, "compare", _compare, "rank fits to the same rows by AIC and BIC")
+    parser.add_argument("ids", metavar="ID", nargs="+")
+    parser = add_command(actions, "samples", _samples, "write the samples or chains of a stored fit")
+    parser.add_argument("id", metavar="ID")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help=".csv, or .nc for ArviZ")
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -67,3 +73,25 @@ def _show(arguments: argparse.Namespace) -> None:
     print_result(run.result | record, result_text, arguments.json)
     if not arguments.json:
         print(f"\nStored {run.created} with {', '.join(f'{name} {version}' for name, version in run.versions.items())}")
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    from regress.api.stored import stored_result
+    from regress.confidence.criteria import compare
+    from regress.report.confidence_text import comparison_text
+
+    print_result(compare([stored_result(arguments.db, run) for run in arguments.ids]), comparison_text, arguments.json)
+
+
+def _samples(arguments: argparse.Namespace) -> None:
+    from regress.data.runs import load_run
+    from regress.data.store import Store
+    from regress.report.sample_files import write_samples
+
+    run = load_run(Store(arguments.db), arguments.id)
+    arrays = (run.arrays.get(key) for key in ("samples", "chains"))
+    write_samples(arguments.output, list(run.result["parameters"]), run.result["confidence"], *arrays)
+    if arguments.json:
+        print_json({"run": run.id, "file": str(arguments.output)})
+    else:
+        print(f"Wrote {arguments.output}")

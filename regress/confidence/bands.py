@@ -1,18 +1,28 @@
-"""Confidence bands on calculated curves, to first order in the parameters."""
+"""Confidence bands on calculated quantities."""
 
 import numpy as np
-from scipy.special import stdtrit
 
-from regress.confidence.estimate import TAILS, Estimate
+from regress.confidence.estimate import TAILS, Estimate, student
 
 MOST_SAMPLES = 4000
 
 
 def band(estimate: Estimate, values: np.ndarray, gradients: np.ndarray) -> np.ndarray:
-    """The two 95 % limits of the change in each of some quantities, given their gradients by parameter and point."""
+    """The two 95 % limits of the change in each of some quantities, to first order in the parameters.
+
+    `gradients` are by parameter and point.
+    """
     if estimate.samples is not None:
-        return np.quantile((estimate.samples[:MOST_SAMPLES] - values) @ gradients, TAILS, axis=0)
-    determined = np.isfinite(estimate.stderr)
-    weighted = gradients[determined] * estimate.stderr[determined, None]
-    variance = (weighted * (estimate.correlation[np.ix_(determined, determined)] @ weighted)).sum(0)
-    return stdtrit(estimate.scaling.dof, TAILS)[:, None] * np.sqrt(np.maximum(variance, 0))
+        samples = estimate.samples[:MOST_SAMPLES] if estimate.straight is None else estimate.straight
+        return limits(estimate, (samples - values) @ gradients)
+    variance = (gradients * (estimate.covariance @ gradients)).sum(0)
+    return np.outer([-1, 1], student(estimate.scaling.dof) * np.sqrt(np.maximum(variance, 0)))
+
+
+def limits(estimate: Estimate, changes: np.ndarray) -> np.ndarray:
+    """The same from the change in each sample, which is NaN for one without a solution."""
+    if np.isfinite(changes).all():
+        return estimate.stretch * np.quantile(changes, TAILS, axis=0)
+    found, some = np.full((2, *changes.shape[1:]), np.nan), np.isfinite(changes).any(0)
+    found[:, some] = np.nanquantile(changes[:, some], TAILS, axis=0).reshape(2, -1)
+    return estimate.stretch * found

@@ -2,24 +2,42 @@
 
 from collections.abc import Callable
 
+from regress.confidence.bootstrap import bootstrap
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import Estimate, scaling
+from regress.confidence.mcmc import mcmc
 from regress.confidence.monte_carlo import monte_carlo
+from regress.confidence.profile import contour_pairs, profile
+from regress.confidence.straight import with_straight_samples
 from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
+from regress.fitting.problem import Problem
+from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 
-METHODS = ("covariance", "monte-carlo")
+ALL = "all"
+METHODS: dict[str, Callable[[Assessment, ConfidenceSection, Runner], Estimate]] = {
+    "covariance": lambda assessment, settings, _: covariance(assessment, scaling(assessment, settings.scale)),
+    "profile": profile,
+    "monte-carlo": monte_carlo,
+    "bootstrap": bootstrap,
+    "mcmc": mcmc,
+}
 
 
-def check_method(settings: ConfidenceSection) -> None:
-    if settings.method not in METHODS:
-        raise InputError(f"unknown confidence method '{settings.method}'{suggestion(settings.method, METHODS)}")
+def estimate(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
+    return with_straight_samples(assessment, METHODS[settings.method](assessment, settings, runner), runner)
 
 
-def estimate(assessment: Assessment, settings: ConfidenceSection, progress: Callable[[int], object]) -> Estimate:
-    """`progress` is told of each batch of finished samples."""
-    scale = scaling(assessment, settings.scale)
-    if settings.method == "monte-carlo":
-        return monte_carlo(assessment, scale, settings.samples, settings.seed, progress)
-    return covariance(assessment, scale)
+def check_method(settings: ConfidenceSection, problem: Problem) -> None:
+    known = [*METHODS, ALL]
+    if settings.method not in known:
+        raise InputError(f"unknown confidence method '{settings.method}'{suggestion(settings.method, known)}")
+    contour_pairs(problem, settings.contours)
+
+
+def every_method(settings: ConfidenceSection, sources: int) -> list[ConfidenceSection]:
+    """What `all` stands for."""
+    changes = [{"method": name, "resample": "points"} for name in METHODS]
+    changes[-1:-1] = [{"method": "bootstrap", "resample": "sources"}] * (sources > 1)
+    return [settings.model_copy(update=change) for change in changes]

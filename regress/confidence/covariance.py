@@ -3,34 +3,47 @@
 import itertools
 
 import numpy as np
-from scipy.special import stdtrit
 
-from regress.confidence.estimate import TAILS, Estimate, Scaling
+from regress.confidence.estimate import Estimate, Scaling, student
 from regress.fitting.assessment import Assessment
 
 SINGULAR = 1e-7  # of the largest singular value; gradients are not much more accurate than this
 STRONG_CORRELATION = 0.99
 
 
+def _normalised(assessment: Assessment) -> tuple[np.ndarray, np.ndarray]:
+    """The Jacobian with columns of unit length, and their lengths. One of mere rounding gets an infinite length."""
+    fitted = assessment.fitted
+    lengths = np.linalg.norm(fitted.jacobian, axis=1)
+    lengths[lengths * assessment.problem.scale <= 1e-10 * np.linalg.norm(fitted.measured / fitted.uncertainty)] = np.inf
+    return fitted.jacobian.T / lengths, lengths
+
+
+def basis(assessment: Assessment) -> np.ndarray:
+    """Orthonormal columns that span the changes which the parameters can make to the residuals."""
+    columns, singular, _ = np.linalg.svd(_normalised(assessment)[0], full_matrices=False)
+    return columns[:, singular > SINGULAR * singular[0]]
+
+
+def still_determined(basis: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each row of weights, whether the residuals that it keeps determine all that the whole fit does."""
+    return np.linalg.eigvalsh((basis.T * weights[:, None]) @ basis).min(1, initial=1) > 1e-10
+
+
 def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
-    problem, jacobian = assessment.problem, assessment.fitted.jacobian.T
-    lengths = np.linalg.norm(jacobian, axis=0)
-    # A column of mere rounding would look like any other once normalised.
-    inert = lengths * problem.scale <= 1e-10 * np.linalg.norm(
-        assessment.fitted.measured / assessment.fitted.uncertainty
-    )
-    lengths[inert] = np.inf
-    _, singular, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
+    problem, (jacobian, lengths) = assessment.problem, _normalised(assessment)
+    inert = np.isinf(lengths)
+    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
     determined = singular > SINGULAR * singular[0]
     undetermined = inert | ((directions[~determined] ** 2).sum(0) > 1e-6)
     root = directions[determined] / singular[determined, None]
     spread = np.where(undetermined, np.nan, np.linalg.norm(root, axis=0))
     correlation = root.T @ root / np.outer(spread, spread)
     stderr = np.where(undetermined, np.inf, scaling.factor * spread / lengths)
-    interval = assessment.values[:, None] + stderr[:, None] * stdtrit(scaling.dof, TAILS)
+    interval = assessment.values[:, None] + np.outer(stderr, [-1, 1]) * student(scaling.dof)
     low, high = np.minimum(problem.low, assessment.values), np.maximum(problem.high, assessment.values)
 
-    names = np.array([variable.name for variable in problem.variables])
+    names = np.array(problem.names)
     warnings = [f"{name} has no effect on these rows, so its value is just the starting one" for name in names[inert]]
     if (undetermined & ~inert).any():
         warnings.append(

@@ -1,6 +1,7 @@
 """How well a model matches the rows at given parameter values."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaincc
@@ -8,6 +9,7 @@ from scipy.special import gammaincc
 from regress.fitting.problem import Problem
 from regress.observables.plan import Entries
 from regress.observables.query import ROLES
+from regress.observables.systematic import Offset
 from regress.properties.solution import Status
 
 
@@ -34,6 +36,15 @@ class Comparison(Entries):
     def count_rows(self) -> int:
         return len(set(zip(self.group.tolist(), self.row.tolist(), strict=True)))
 
+    def row_numbers(self) -> np.ndarray:
+        """For each entry, the number of its row among these, from 0."""
+        return np.unique(self.group * (self.row.max() + 1) + self.row, return_inverse=True)[1]
+
+    def source_numbers(self) -> np.ndarray:
+        """For each entry, the number of its source, in order of appearance."""
+        numbers = {source: i for i, source in enumerate(dict.fromkeys(self.source))}
+        return np.array([numbers[source] for source in self.source])
+
     def deviations(self) -> dict:
         """Counts of rows, and the AAD and bias of the solved ones (Solbraa 2002, eq. 8.1 and 8.2)."""
         solved = self[self.solved]
@@ -54,8 +65,9 @@ class Assessment:
     values: np.ndarray
     free: int
     comparison: Comparison
+    offsets: list[Offset]
 
-    @property
+    @cached_property
     def fitted(self) -> Comparison:
         return self.comparison[self.comparison.fitted]
 
@@ -64,8 +76,13 @@ class Assessment:
         return float((self.fitted.residual**2).sum())
 
     @property
+    def cost(self) -> float:
+        """What the fit made least: χ², or a robust loss."""
+        return float(self.problem.loss.each(self.fitted.residual).sum())
+
+    @property
     def dof(self) -> int:
-        return len(self.fitted) - self.free
+        return len(self.fitted) - self.free - sum(offset.free for offset in self.offsets)
 
     @property
     def Q(self) -> float:
@@ -74,11 +91,12 @@ class Assessment:
 
 
 def assess(problem: Problem, values: np.ndarray, free: int) -> Assessment:
-    parts = []
+    parts, offsets = [], list[Offset]()
     for role in ROLES:
         if (residuals := problem.residuals(role)) is not None:
             now = residuals.evaluate(values[None])
             outcome = now.calculated[0], now.residuals[0], now.jacobian[0].T, now.status[0], residuals.unstable()
             fitted = np.full(len(residuals), role == "fit")
             parts.append(Comparison(*vars(residuals.entries).values(), *outcome, fitted))  # type: ignore[call-arg]
-    return Assessment(problem, values, free, Comparison.join(parts))
+            offsets += residuals.offsets(values) if role == "fit" else []
+    return Assessment(problem, values, free, Comparison.join(parts), offsets)

@@ -43,7 +43,7 @@ class Checkpoints:
                 self._folder.mkdir(exist_ok=True)
                 with path.open("ab" if self._files[path] else "wb") as file:
                     self._files[path] = True
-                    for number, piece in (rest for own, *rest in pieces if own == path):
+                    for _, number, piece in (entry for entry in pieces if entry[0] == path):
                         np.save(file, number)
                         np.save(file, piece)
         except OSError as error:

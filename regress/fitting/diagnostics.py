@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.multistart import Search
 from regress.fitting.optimise import Optimum
 from regress.fitting.problem import Problem
 from regress.properties.solution import Status
@@ -63,6 +64,21 @@ def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iter
             for variable, value, other in zip(problem.variables, values, optimum.without_unsolved, strict=True)
         ]
         yield f"the unsolved rows move {', '.join(moves)}"
+
+
+def about_search(search: Search) -> Iterator[str]:
+    if search.equal > 1:
+        yield (
+            f"{search.equal} distinct optima fit the data equally well; the intervals describe only the best, "
+            "and the others may predict differently outside the data"
+        )
+    if search.starts > 1 and search.basins[0].starts == 1:
+        yield f"only 1 of {search.starts} starts reached the best optimum, so a better one may exist; try more"
+
+
+def about_priors(problem: Problem, method: str) -> Iterator[str]:
+    if method != "mcmc" and (names := [variable.name for variable in problem.variables if variable.prior]):
+        yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
 
 
 def _count(rows: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 SQUARES = "squares"
 Shape = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
-"""Of z = (residual / threshold)²: the loss ρ(z), its slope, and ρ' + 2 z ρ'', which is its curvature in the residual."""
+"""Of z = (residual / threshold)²: the loss ρ(z), its slope, and ρ' + 2 z ρ'', its curvature in the residual."""
 
 
 def _huber(z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -72,7 +72,9 @@ class Loss:
         size = np.maximum(abs(residuals), 1e-9 * self.threshold)
         loss, slope, _ = self._shape(size)
         shrink = self.threshold * np.sqrt(loss) / size
-        return residuals * shrink, jacobian * np.nan_to_num(slope / shrink)[..., None]
+        return np.where(np.isinf(residuals), residuals, residuals * shrink), jacobian * np.nan_to_num(slope / shrink)[
+            ..., None
+        ]
 
     def _shape(self, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return ROBUST[self.name][0]((residuals / self.threshold) ** 2)

@@ -10,9 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 FIRST_DAMPING, MOST_DAMPING = 1e-3, 1e7
+GIVE_UP = np.inf
 
 Function = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""Residuals and Jacobians at these values, for the problems with these numbers. A NaN residual refuses the values."""
+"""Residuals and Jacobians at these values, for the problems with these numbers.
+
+A NaN residual refuses the values, and a first residual of GIVE_UP ends that problem where it was.
+"""
 
 
 class Descent(NamedTuple):
@@ -25,18 +29,27 @@ class Descent(NamedTuple):
 
 
 def marquardt(
-    function: Function, start: np.ndarray, low: np.ndarray, high: np.ndarray, tolerance: float, most_evaluations: int
+    function: Function,
+    start: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    tolerance: float,
+    most_evaluations: int,
+    classic: bool = False,
 ) -> Descent:
     """The bounds are for all problems, or have a row for each.
 
     A problem is done when a full step could lower χ² by no more than `tolerance` times the mean squared residual, or
     when not even the shortest step lowers it. That counts as converged only if the step promised less than one
     standard error, as at a kink; otherwise the problem is stuck.
+
+    The `classic` damping changes tenfold at each step. Otherwise it follows the share of the promised gain that a step
+    brought, which wastes far fewer steps in a bent valley.
     """
     values, converged = start.copy(), np.zeros(len(start), bool)
     live, damping = np.arange(len(start)), np.full(len(start), FIRST_DAMPING)
     low, high = np.broadcast_to(low, start.shape), np.broadcast_to(high, start.shape)
-    cost, used = np.empty(len(start)), np.empty(len(start), int)
+    cost, (used, refusals) = np.empty(len(start)), np.zeros((2, len(start)), int)
     residuals, jacobian = function(values, live)
     for evaluation in range(1, most_evaluations + 1):
         chi2 = (residuals**2).sum(1)
@@ -44,19 +57,28 @@ def marquardt(
         steps = Steps(np.nan_to_num(residuals), jacobian, values[live], low[live], high[live])
         stalled = damping > MOST_DAMPING
         converged[live] = steps.gain() <= np.where(stalled, 1, tolerance) * chi2 / residuals.shape[1] + 1e-14
+        converged[live] &= np.isfinite(chi2)
         going = ~converged[live] & ~stalled & np.isfinite(chi2)
         if not going.any() or evaluation == most_evaluations:
             break
-        trial = np.clip(values[live] + steps.damped(damping), low[live], high[live])[going]
+        trial = np.clip(values[live] + steps.damped(np.minimum(damping, MOST_DAMPING)), low[live], high[live])[going]
         live, damping, residuals, jacobian = live[going], damping[going], residuals[going], jacobian[going]
+        promised = chi2[going] - ((residuals + (jacobian @ (trial - values[live])[..., None])[..., 0]) ** 2).sum(1)
         new_residuals, new_jacobian = function(trial, live)
-        better = (new_residuals**2).sum(1) < chi2[going]
+        gained = chi2[going] - (new_residuals**2).sum(1)
+        better = gained > 0
         values[live[better]], residuals[better], jacobian[better] = (
             trial[better],
             new_residuals[better],
             new_jacobian[better],
         )
-        damping = np.where(better, damping / 10, damping * 10)
+        refusals[live] = np.where(better, 0, refusals[live] + 1)
+        damping[new_residuals[:, 0] == GIVE_UP] = np.inf
+        if classic:
+            damping = np.where(better, damping / 10, damping * 10)
+        else:
+            share = np.clip(np.nan_to_num(gained / np.maximum(promised, 1e-300)), 0, 1)
+            damping = damping * np.where(better, np.maximum(1 - (2 * share - 1) ** 3, 0.1), 2.0 ** refusals[live])
     return Descent(values, converged, cost, used)
 
 

@@ -5,17 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regress.errors import SolveError
+from regress.fitting.descents import descend_from
 from regress.fitting.optimise import Optimum, check_size, optimise
 from regress.fitting.problem import Problem
-from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.models.parameters import DirectedPair
-from regress.observables.block import Evaluation
 
 AUTOMATIC_STARTS = 16
 REACH = 3.0  # of a parameter's scale, on a side where it has no bound
-SCOUTING_EVALUATIONS, SCOUTING_TOLERANCE = 40, 1.0
-FINISHING_EVALUATIONS = 200
 MOST_POLISHED = 4
 # Both in units of the mean squared residual. 3.84 is what a 95 % profile interval lets χ² rise by.
 EQUAL_QUALITY, SAME_OPTIMUM = 3.84, 1.0
@@ -61,10 +58,7 @@ def multistart(
     problem: Problem, method: str, most_evaluations: int, count: int, seed: int, runner: Runner
 ) -> tuple[Optimum, Search]:
     check_size(problem)
-    refits = Refits(problem, problem.start)
-    job = _Descents(refits, starting_values(problem, count, seed))
-    rows = np.vstack(runner.pieces("starts", job, count, refits.batch_size(count), (refits.identity(), seed)))
-    ends, costs, converged, evaluations = rows[:, :-3], rows[:, -3], rows[:, -2] > 0, int(rows[:, -1].sum())
+    ends, costs, converged, evaluations = descend_from(problem, starting_values(problem, count, seed), seed, runner)
 
     # The batched descents keep their solvers warm, so the best are finished and checked as any single fit is.
     polished: list[tuple[Optimum, float]] = []
@@ -74,7 +68,7 @@ def multistart(
             break
         if not any(_connected(problem, optimum.values, cost, ends[i], costs[i]) for optimum, cost in polished):
             optimum = optimise(problem, method, most_evaluations, ends[i])
-            ends[i], costs[i], converged[i] = optimum.values, _cost(problem, optimum.values), optimum.converged
+            ends[i], costs[i], converged[i] = optimum.values, optimum.cost, optimum.converged
             polished.append((optimum, costs[i]))
             evaluations += optimum.evaluations
     if not polished:
@@ -92,36 +86,6 @@ def multistart(
             failed += 1
     equal = sum(basin.cost <= lowest + EQUAL_QUALITY * _unit(problem, lowest) for basin in basins)
     return replace(best, evaluations=evaluations), Search(count, seed, failed, basins, int(equal))
-
-
-@dataclass
-class _Descents:
-    """Rows of the values reached, their cost, whether they converged, and the evaluations used."""
-
-    refits: Refits
-    starts: np.ndarray
-
-    def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        limits = {"tolerance": SCOUTING_TOLERANCE, "most_evaluations": SCOUTING_EVALUATIONS}
-        scouted = self.refits.run(self.starts[numbers], adjust=self._in_logarithms, **limits)  # type: ignore[arg-type]
-        found = self.refits.run(scouted.values, adjust=self._described, most_evaluations=FINISHING_EVALUATIONS)
-        return np.column_stack([found.values, found.cost, found.converged, scouted.evaluations + found.evaluations])
-
-    def _in_logarithms(self, now: Evaluation, numbers: np.ndarray) -> None:
-        """A solubility that is wrong by orders of magnitude has a flat or a huge residual; its logarithm has neither."""
-        entries = self.refits.residuals.entries
-        signed = np.isin(entries.label, entries.label[entries.measured <= 0])
-        size = np.where(signed, 1, entries.measured / entries.uncertainty)
-        ratio = 1 + now.residuals / size
-        usable = ~signed & (ratio > 1e-14)
-        now.jacobian /= np.where(usable, ratio, 1)[..., None]
-        now.residuals[:] = np.where(usable, size * np.log(ratio), np.where(signed, now.residuals, 33 * size))
-        now.residuals[:] = np.where(
-            np.isnan(now.calculated), 33 * abs(entries.measured / entries.uncertainty), now.residuals
-        )
-
-    def _described(self, now: Evaluation, numbers: np.ndarray) -> None:
-        now.residuals[np.isnan(now.calculated).all(1)] = np.nan
 
 
 def _cost(problem: Problem, values: np.ndarray) -> float:

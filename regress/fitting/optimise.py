@@ -25,6 +25,7 @@ class Optimum:
     evaluations: int
     remark: str = ""
     without_unsolved: np.ndarray | None = None  # the optimum of the solved rows alone, if there are others
+    cost: float = np.nan  # χ², or the robust loss
 
 
 class _Objective:
@@ -89,7 +90,7 @@ def optimise(
         guide = without_unsolved(objective, values) if optimum.converged else None
         if guide is None or not objective.chi2(guide) < (1 - 1e-6) * objective.chi2(values):
             break
-    return replace(optimum, evaluations=used, without_unsolved=guide)
+    return replace(optimum, evaluations=used, without_unsolved=guide, cost=objective.chi2(values))
 
 
 def _descend(
@@ -157,4 +158,4 @@ def _classic(objective: _Objective, start: np.ndarray, low: np.ndarray, high: np
         residuals, jacobian = objective(values[0])
         return residuals[None], jacobian[None]
 
-    return marquardt(function, start[None], low, high, 1e-4 * STATIONARY, allowed).values[0]
+    return marquardt(function, start[None], low, high, 1e-4 * STATIONARY, allowed, classic=True).values[0]

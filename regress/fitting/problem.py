@@ -21,6 +21,7 @@ class Problem:
         self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
         self.groups, self.loss = plan(model, queries), Loss()
         self.size = sum(len(task.entries) for group in self.groups if group.role == "fit" for task in group.tasks)
+        self.names = [variable.name for variable in variables]
         self.fitted = [variable.parameter for variable in variables]
         self.start, self.low, self.high, self.scale = (
             np.array([getattr(variable, key) for variable in variables], float)

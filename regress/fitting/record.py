@@ -1,5 +1,6 @@
 """What is stored so that a run can be traced and repeated."""
 
+import functools
 import platform
 from importlib import metadata
 from typing import Any
@@ -10,9 +11,10 @@ from regress.fitting.problem import Problem
 from regress.fitting.spec import ConfidenceSection, FitSection
 from regress.models.model import Model
 
-PACKAGES = ("regress-workbench", "numpy", "scipy", "lmfit", "llvmlite", "chemicals")
+PACKAGES = ("regress-workbench", "numpy", "scipy", "lmfit", "llvmlite", "chemicals", "emcee")
 
 
+@functools.cache
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for package in PACKAGES:
@@ -28,6 +30,8 @@ def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSecti
     model = problem.model
     parameters: dict[str, Any] = {name: p.value for name, p in model.parameters.items() if name not in problem.fitted}
     parameters |= {v.name: {"value": v.start, "min": v.low, "max": v.high} for v in problem.variables}
+    for variable in problem.variables:
+        parameters[variable.name] |= {"prior": variable.prior.model_dump()} if variable.prior else {}
     queries = [
         {
             "dataset": [dataset.name for dataset in query.datasets],
@@ -36,6 +40,7 @@ def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSecti
             "uncertainty": dict(query.uncertainty),
             "role": query.role,
             "weight": query.weight,
+            "systematic": query.systematic,
         }
         for query in problem.queries
     ]

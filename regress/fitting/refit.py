@@ -8,14 +8,14 @@ import numpy as np
 
 from regress.fitting.marquardt import Descent, marquardt
 from regress.fitting.problem import Problem
-from regress.models.definition import Helmholtz
+from regress.models.definition import Activity, Helmholtz
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
 BATCH_RESIDUALS = 20_000  # enough to hide the cost of Python, and few enough to stay in the processor's cache
 FEWEST_BATCHES = 8  # so that even a short job can be shared out
 TOLERANCE = 1e-6  # 0.001 standard errors
-MOST_EVALUATIONS = 150
+MOST_EVALUATIONS = 500
 
 Adjustment = Callable[[Evaluation, np.ndarray], None]
 """Changes the residuals of the replicas with these numbers, in place."""
@@ -29,8 +29,8 @@ class Refits:
         # The classic method ignores bounds, and may have ended outside them.
         self.low, self.high = np.minimum(problem.low, values), np.maximum(problem.high, values)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Refits, (self.problem, self.values)
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_solved"}
 
     @cached_property
     def _solved(self) -> tuple[Residuals, Evaluation]:
@@ -49,18 +49,23 @@ class Refits:
         """What a checkpoint of work from here must match."""
         return self.problem.fingerprint(), *(f"{value:.7g}" for value in self.values)
 
+    @property
+    def largest_batch(self) -> int:
+        """A black box gains nothing from batches, and single replicates make its checkpoints frequent."""
+        compiled = isinstance(self.problem.model.definition, Helmholtz | Activity)
+        return max(BATCH_RESIDUALS // self.problem.size, 1) if compiled else 1
+
     def batch_size(self, count: int) -> int:
-        """It depends on the job alone, so that workers change no result. A black box gains nothing from batches."""
-        if not isinstance(self.problem.model.definition, Helmholtz):
-            return 1
-        return max(min(BATCH_RESIDUALS // self.problem.size, max(-(-count // FEWEST_BATCHES), 4)), 1)
+        """It depends on the job alone, so that workers change no result."""
+        return min(self.largest_batch, max(-(-count // FEWEST_BATCHES), 4))
 
     def copies(self, count: int, shifts: np.ndarray | None = None) -> Residuals:
         return self.residuals.replicas(np.zeros(count, int), shifts)
 
     def refuse_lost(self, now: Evaluation) -> None:
         """Values at which a row loses even its nearest state get NaN, as that could lower χ²."""
-        now.residuals[np.isnan(now.calculated) & np.isfinite(self.reference.calculated)] = np.nan
+        if np.count_nonzero(now.status):
+            now.residuals[np.isnan(now.calculated) & np.isfinite(self.reference.calculated)] = np.nan
 
     def run(
         self,

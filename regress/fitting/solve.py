@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from regress.errors import InputError, suggestion
 from regress.fitting.loss import LOSSES, SQUARES, Loss, scatter
-from regress.fitting.multistart import Search, default_starts, multistart
+from regress.fitting.multistart import Basin, Search, default_starts, multistart
 from regress.fitting.optimise import METHODS, Optimum, optimise
 from regress.fitting.problem import Problem
 from regress.fitting.runner import Runner
@@ -17,7 +17,7 @@ MOST_RESCALINGS, SCATTER_SETTLED = 30, 1e-3
 class Fit:
     optimum: Optimum
     loss: Loss
-    search: Search | None
+    search: Search
 
 
 def check_settings(problem: Problem, settings: FitSection) -> None:
@@ -35,11 +35,12 @@ def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
     check_settings(problem, settings)
     if settings.loss_scale is not None:
         problem = problem.with_loss(Loss(settings.loss, settings.loss_scale))
-    starts, search = settings.starts or default_starts(problem), None
+    starts = settings.starts or default_starts(problem)
     if starts > 1:
         optimum, search = multistart(problem, settings.method, settings.max_evaluations, starts, settings.seed, runner)
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
+        search = Search(1, settings.seed, int(not optimum.converged), [Basin(optimum.values, optimum.cost, 1)], 1)
     if settings.loss == SQUARES or settings.loss_scale is not None:
         return Fit(optimum, problem.loss, search)
 

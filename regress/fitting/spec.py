@@ -32,6 +32,20 @@ def _check_range(value: Any) -> Any:
     return value
 
 
+def _check_folds(value: Any) -> Any:
+    if value != "sources" and not (type(value) is int and value >= 2):
+        raise ValueError(f'write "sources" or a number from 2, not {value!r:.60}')
+    return value
+
+
+def _check_contours(value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
+    if not (isinstance(value, list | tuple) and all(isinstance(pair, list | tuple) for pair in value)):
+        raise ValueError(f'write true, or pairs of parameters as in [["a", "b"]], not {value!r:.60}')
+    return [list(pair) for pair in value]
+
+
 Names = Annotated[list[str], pydantic.BeforeValidator(_as_list), pydantic.Field(min_length=1)]
 Seed = Annotated[int, pydantic.Field(ge=0, lt=2**63)]
 Positive = Annotated[float, pydantic.Field(gt=0, allow_inf_nan=False)]
@@ -82,6 +96,40 @@ class ConfidenceSection(Section):
     samples: Annotated[int, pydantic.Field(ge=2, le=10**8)] = 1000
     seed: Seed = 1
     scale: Literal["auto", "none", "always"] = "auto"
+    resample: Literal["points", "sources"] = "points"
+    contours: Annotated[bool | list[list[str]], pydantic.BeforeValidator(_check_contours)] = False
+    walkers: Annotated[int, pydantic.Field(ge=4, le=10**4)] | None = None
+    steps: Annotated[int, pydantic.Field(ge=20, le=10**7)] | None = None
+    noise: Literal["none", "common", "sources"] = "none"
+
+
+class ValidationSection(Section):
+    folds: Annotated[int | Literal["sources"], pydantic.BeforeValidator(_check_folds)] = "sources"
+    seed: Seed = 1
+
+
+class StatesSection(Section):
+    """A property on every combination of some conditions."""
+
+    property: str
+    T: Any = None
+    P: Any = None
+    x: Any = None
+    y: Any = None
+    z: Any = None
+    quantities: Names | None = None
+
+    def conditions(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in "TPxyz"}
+
+
+class PredictSection(StatesSection):
+    uncertainty: dict[str, float | str] = pydantic.Field(default_factory=dict)
+
+
+class SuggestSection(PredictSection):
+    count: Annotated[int, pydantic.Field(ge=1, le=1000)] = 5
+    target: StatesSection | None = None
 
 
 class Spec(Section):
@@ -93,3 +141,6 @@ class Spec(Section):
     data: list[DataSection] = pydantic.Field(default_factory=list)
     fit: FitSection = FitSection()
     confidence: ConfidenceSection = ConfidenceSection()
+    validation: ValidationSection | None = None
+    predict: list[PredictSection] = pydantic.Field(default_factory=list)
+    suggest: SuggestSection | None = None

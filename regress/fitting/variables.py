@@ -3,10 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
+
+import pydantic
 
 from regress.documents import Section
 from regress.errors import InputError
 from regress.models.model import Model
+
+
+class Prior(Section):
+    """What was known before these data, as a normal distribution. Only MCMC uses it."""
+
+    mean: Annotated[float, pydantic.Field(allow_inf_nan=False)]
+    sd: Annotated[float, pydantic.Field(ge=1e-100, le=1e100)]
 
 
 class Setting(Section):
@@ -16,6 +26,7 @@ class Setting(Section):
     min: float | None = None
     max: float | None = None
     fit: bool = True
+    prior: Prior | None = None
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,7 @@ class Variable:
     low: float
     high: float
     scale: float
+    prior: Prior | None = None
 
 
 def variables_of(model: Model, settings: Mapping[str, Setting]) -> list[Variable]:
@@ -47,5 +59,5 @@ def variables_of(model: Model, settings: Mapping[str, Setting]) -> list[Variable
         if not (low <= start <= high and math.isfinite(start)):
             raise InputError(f"'{name}': the starting value {start:g} is outside its bounds, {low:g} to {high:g}")
         scale = min(parameter.declaration.scale or 0.1 * abs(start) or 1.0, high - low)
-        variables[parameter.name] = Variable(name, parameter.name, start, low, high, scale)
+        variables[parameter.name] = Variable(name, parameter.name, start, low, high, scale, setting.prior)
     return list(variables.values())

@@ -15,9 +15,15 @@ DEFAULT_FOR_T, DEFAULT_FOR_OTHERS = Uncertainty(0.1), percent(1)
 SMALLEST_SHARE = 1e-3  # of a positive condition, which no move may take to zero
 
 
-def input_names(conditions: Conditions, components: Sequence[str]) -> list[str]:
-    """What a query may call these conditions."""
-    return [name for key, a in conditions.given.items() for name in [key, *indexed(key, components) * (a.ndim > 1)]]
+def by_label(conditions: Mapping[str, np.ndarray], components: Sequence[str]) -> dict[str, np.ndarray]:
+    """One row for each condition, with a composition taken apart."""
+    return {
+        label: row
+        for key, values in conditions.items()
+        for label, row in zip(
+            indexed(key, components) if values.ndim > 1 else [key], np.atleast_2d(values), strict=False
+        )
+    }
 
 
 def input_uncertainties(

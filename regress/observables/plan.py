@@ -9,7 +9,7 @@ from regress.data.dataset import Dataset
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.catalogue import KINDS
-from regress.observables.inputs import input_names, input_uncertainties
+from regress.observables.inputs import by_label, input_uncertainties
 from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
@@ -178,7 +178,9 @@ def _by_quantity(asked: str | Mapping[str, float | str]) -> str | dict[str, floa
 
 def _check_names(query: Query, offered: Sequence[tuple[Request, tuple[str, ...]]]) -> None:
     responses = [name for request, _ in offered for response in request.responses for name in response.names[::-1]]
-    inputs = [name for request, components in offered for name in input_names(request.conditions, components)]
+    inputs = [
+        name for r, components in offered for name in [*r.conditions.given, *by_label(r.conditions.given, components)]
+    ]
     for key, names, allowed in (
         ("quantities", query.quantities or (), responses),
         ("uncertainty", query.uncertainty, responses + inputs),

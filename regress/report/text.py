@@ -1,12 +1,15 @@
 """Results for people to read, made from their documents."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
+from regress.report.numbers import digits, span
+from regress.report.prediction_text import prediction_text, suggestions_text
 from regress.report.tables import format_table
 
 Document = Mapping[str, Any]
+UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol"}
 
 
 def result_text(result: Document) -> str:
@@ -15,7 +18,9 @@ def result_text(result: Document) -> str:
         parts.append(_parameters(result))
     if len(result.get("correlation", ())) > 1:
         parts.append(_correlation(result))
-    parts += [_datasets(result), _statistics(result["statistics"]), _settings(result["datasets"])]
+    parts += [*confidence_parts(result), _datasets(result), _statistics(result["statistics"])]
+    parts += [_settings(result["datasets"]), *data_parts(result), *map(prediction_text, result.get("predictions", ()))]
+    parts += [suggestions_text(result["suggestions"])] if "suggestions" in result else []
     return "\n\n".join([*parts, _other_parameters(result["model"])])
 
 
@@ -24,21 +29,36 @@ def model_text(model: Document) -> str:
 
 
 def calculation_text(result: Document) -> str:
-    units = {"T": "K", "P": "Pa", "rho_liquid": "mol/m3", "rho_vapor": "mol/m3"}
-    rows = [
-        [key, _numbers(result[key]), units.get(key, "")]
-        for key in [*"TPxyz", "rho_liquid", "rho_vapor"]
-        if key in result
-    ]
-    parts = [format_table(["quantity", "value", "unit"], rows)]
-    if "phases" in result:
-        rows = [[_numbers(phase[key]) for key in ("fraction", "x", "rho")] for phase in result["phases"]]
-        parts.append(format_table(["phase fraction", "mole fractions", "density, mol/m3"], rows))
+    """A row for each number, whatever the property. Curves get a table of their own."""
+    shown = {key: value for key, value in result.items() if key not in ("model", "warnings", "intervals", "confidence")}
+    curves = {key: value for key, value in shown.items() if isinstance(value, dict) and isinstance(value["T"], list)}
+    rest = {key: value for key, value in shown.items() if key not in curves}
+    headings = ["quantity", "value", "unit", "95 % interval"][: 3 + ("intervals" in result)]
+    rows = _calculated(rest, result.get("intervals", {}), result["model"]["components"])
+    parts = [format_table(headings, [row[: len(headings)] for row in rows])]
+    parts[0] += f"\nIntervals: {result['confidence']}" if "confidence" in result else ""
+    for name, curve in curves.items():
+        rows = ([f"{T:.6g}", f"{P:.6g}"] for T, P in zip(curve["T"], curve["P"], strict=True))
+        parts.append(format_table([f"{name}: T, K", "P, Pa"], rows))
     return "\n\n".join([*parts, model_text(result["model"])])
 
 
-def _numbers(value: float | Sequence[float]) -> str:
-    return ", ".join(f"{x:.6g}" for x in value) if isinstance(value, Sequence) else f"{value:.9g}"
+def _calculated(
+    values: Document, intervals: Document, components: Sequence[str], lead: str = ""
+) -> Iterator[list[str]]:
+    for key, value in values.items():
+        ends = intervals.get(key)
+        if isinstance(value, dict):
+            yield from _calculated(value, ends or {}, components, f"{lead}{key} ")
+        elif key == "phases":
+            for i, phase in enumerate(value):
+                yield from _calculated(phase, ends[i] if ends else {}, components, f"phase {i + 1} ")
+        elif isinstance(value, list):
+            for i, (name, number) in enumerate(zip(components, value, strict=False)):
+                yield [f"{lead}{key}[{name}]", f"{number:.6g}", "", span(ends[i]) if ends else ""]
+        else:
+            number = f"{value:.9g}" if isinstance(value, float) else str(value).lower()
+            yield [lead + key, number, UNITS.get(key.partition("_")[0], ""), span(ends) if ends else ""]
 
 
 def _model_line(model: Document) -> str:
@@ -50,36 +70,22 @@ def _outcome(result: Document) -> str:
     if "fit" not in result:
         return "Evaluated without fitting"
     verdict = "converged" if result["converged"] else "DID NOT CONVERGE"
-    return (
-        f"Run {result['run']}: {verdict} after {result['fit']['evaluations']} evaluations ({result['fit']['method']})"
-    )
+    fit = result["fit"]
+    loss = f", {fit['loss']} loss beyond residuals of {fit['loss_scale']:.3g}" if fit.get("loss_scale") else ""
+    return f"Run {result['run']}: {verdict} after {fit['evaluations']} evaluations ({fit['method']}{loss})"
 
 
 def _parameters(result: Document) -> str:
     rows = []
     for name, entry in result["parameters"].items():
         value, error = entry["value"], entry["stderr"]
-        # Two digits beyond the first uncertain one.
-        digits = (
-            min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 3, 3), 12)
-            if value and error
-            else 6
-        )
-        row = [name, f"{value:.{digits}g}", entry["unit"]]
+        count = digits(value, error)
+        row = [name, f"{value:.{count}g}", entry["unit"]]
         if entry["interval"]:
-            ends = " to ".join("unbounded" if end is None else f"{end:.{digits}g}" for end in entry["interval"])
-            row += ["undetermined" if error is None else f"{error:.3g}", ends]
+            row += ["undetermined" if error is None else f"{error:.3g}", span(entry["interval"], count)]
         rows.append(row)
     table = format_table(["parameter", "value", "unit", "standard error", "95 % interval"][: len(rows[0])], rows)
-    return f"{table}\n{_confidence(result['confidence'])}" if "confidence" in result else table
-
-
-def _confidence(confidence: Document) -> str:
-    method = confidence["method"]
-    if "samples" in confidence:
-        method += f", {confidence['samples']} samples ({confidence['failed']} failed), seed {confidence['seed']}"
-    scaled = f"scaled by sqrt(χ²/dof) = {confidence['scale_factor']:.3g}, with Student's t"
-    return f"Intervals: {method}; uncertainties {scaled if confidence['scaled'] else 'not scaled'}"
+    return f"{table}\n{confidence_line(result['confidence'])}" if "confidence" in result else table
 
 
 def _correlation(result: Document) -> str:
@@ -125,12 +131,18 @@ def _settings(datasets: Sequence[Document]) -> str:
     )
 
 
+def _value(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.8g}"
+
+
 def _other_parameters(model: Document) -> str:
     """Every value that was not fitted, by its origin."""
     by_origin: dict[str, list[str]] = {}
     for name, entry in model["parameters"].items():
         if not entry["fitted"]:
-            by_origin.setdefault(entry["origin"], []).append(f"{name} = {entry['value']:.8g} {entry['unit']}".strip())
+            by_origin.setdefault(entry["origin"], []).append(
+                f"{name} = {_value(entry['value'])} {entry['unit']}".strip()
+            )
     return format_table(
         ["fixed values", "origin"], [["\n".join(values), origin] for origin, values in by_origin.items()]
     )

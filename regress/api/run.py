@@ -1,0 +1,163 @@
+"""A fit and all that has been found out about it, kept in step with its stored run."""
+
+from typing import Any
+
+from regress.api.context import Context
+from regress.api.prediction import predicted, suggested
+from regress.confidence import catalogue, criteria
+from regress.confidence.estimate import Estimate, scaling
+from regress.confidence.knowledge import Knowledge, fitted_ranges, typical_errors
+from regress.confidence.outliers import suspects
+from regress.confidence.sources import ENOUGH_TO_RESAMPLE, disagreement
+from regress.confidence.validation import cross_validate
+from regress.data import runs
+from regress.documents import decode
+from regress.errors import InputError, RegressError
+from regress.fitting import diagnostics, record
+from regress.fitting.assessment import Assessment
+from regress.fitting.runner import Runner
+from regress.fitting.solve import Fit
+from regress.fitting.spec import ConfidenceSection, ValidationSection
+from regress.report import document as describe
+
+
+class Run:
+    """Without a `fit`, it is an evaluation, and is not stored."""
+
+    def __init__(self, assessment: Assessment, context: Context, fit: Fit | None = None) -> None:
+        self.assessment, self.fit, self.context = assessment, fit, context.warned(diagnostics.about_rows(assessment))
+        problem = assessment.problem
+        self.model = problem.model_at(assessment.values, "fitted") if fit else problem.model
+        self.id: str | None = None
+        self.estimate: Estimate | None = None
+        self.estimates: dict[str, Estimate] = {}
+        self._findings = describe.describe_rows(assessment)
+        self._further: dict[str, Any] = {}
+        self._disagreement = disagreement(assessment) if fit and fit.optimum.converged else None
+        if fit:
+            self._examine(fit)
+
+    @property
+    def converged(self) -> bool:
+        return self.fit is None or self.fit.optimum.converged
+
+    @property
+    def warnings(self) -> list[str]:
+        found = list(self.context.warnings)
+        if self.estimate:
+            # What another method ran into matters too, since the table shows its interval.
+            found += [warning for each in (self.estimate, *self.estimates.values()) for warning in each.warnings]
+            if self._disagreement and self._disagreement.significant and self.estimate.label != "bootstrap by sources":
+                found.append(self._disagreement.advice)
+        parts = [
+            self._further.get("validation"),
+            *self._further.get("predictions", ()),
+            self._further.get("suggestions"),
+        ]
+        return list(dict.fromkeys(found + [warning for part in parts if part for warning in part["warnings"]]))
+
+    def document(self) -> dict[str, Any]:
+        """It shares its parts with this run, so it must not be changed."""
+        head: dict[str, Any] = {"run": self.id, "title": self.context.title, "converged": self.converged}
+        if self.fit:
+            head["fit"] = describe.describe_fit(self.assessment.problem, self.context.spec.fit, self.fit)
+        estimates = describe.describe_estimates(self.assessment, self.model, self.estimate, self.estimates)
+        return head | estimates | self._findings | self._further | {"warnings": self.warnings}
+
+    def reported(self) -> Estimate:
+        if self.estimate is None:
+            raise InputError("nothing was fitted, so there are no errors to estimate")
+        return self.estimate
+
+    def knowledge(self) -> Knowledge:
+        return Knowledge.of(self.model, self.document(), self.reported().arrays())
+
+    def complete(self, runner: Runner) -> None:
+        """Do what the spec asks beyond the fit."""
+        spec = self.context.spec
+        if not self.converged:
+            return
+        if spec.confidence.method != "covariance":
+            self.find_intervals(spec.confidence, runner)
+        if spec.validation:
+            self.validate(spec.validation, runner)
+        if spec.predict:
+            self._add("predictions", [predicted(self.knowledge(), section) for section in spec.predict])
+        if spec.suggest:
+            self._add("suggestions", suggested(self.knowledge(), spec.suggest))
+
+    def find_intervals(self, settings: ConfidenceSection, runner: Runner) -> None:
+        self.reported()
+        catalogue.check_method(settings, self.assessment.problem)
+        if settings.method == catalogue.ALL:
+            self._try_every_method(settings, runner)
+        else:
+            self.estimate = catalogue.estimate(self.assessment, settings, runner)
+            self.estimates[self.estimate.label] = self.estimate
+        self.context = self.context.with_sections(confidence=settings)
+        self.store()
+
+    def validate(self, settings: ValidationSection, runner: Runner) -> dict[str, Any]:
+        self.reported()
+        self._add("validation", found := cross_validate(self.assessment, settings, runner))
+        return found
+
+    def warn(self, warnings: list[str]) -> None:
+        if warnings:
+            self.context = self.context.warned(warnings)
+            self.store()
+
+    def store(self) -> None:
+        problem, context, found = self.assessment.problem, self.context, self.reported()
+        spec = record.resolved_spec(problem, context.spec.fit, context.spec.confidence)
+        stored: dict[str, Any] = {"result": self.document(), "seed": found.seed, "arrays": found.arrays()}
+        stored["spec"] = spec | {"text": decode(context.spec_file)}
+        if self.id is None:
+            datasets = [dataset for query in problem.queries for dataset in query.datasets]
+            self.id = runs.save_run(
+                context.store, title=context.title, versions=record.versions(), datasets=datasets, **stored
+            )
+        else:
+            runs.update_run(context.store, self.id, **stored)
+
+    def _examine(self, fit: Fit) -> None:
+        """The fit is stored at once, so that it outlives an interrupted sampling."""
+        assessment, spec = self.assessment, self.context.spec
+        self.estimate = linear = catalogue.METHODS["covariance"](assessment, spec.confidence, Runner())
+        self.estimates[linear.label] = linear
+        listed = describe.describe_suspects(assessment, suspects(assessment, linear) if self.converged else [])
+        scale = scaling(assessment, spec.confidence.scale)
+        self._findings["statistics"]["scatter_estimated"] = scale.applied
+        self._findings |= {
+            "outliers": listed,
+            "offsets": describe.describe_offsets(assessment, linear),
+            "sources": self._disagreement and vars(self._disagreement),
+            "ranges": fitted_ranges(assessment),
+            "errors": typical_errors(assessment, scale.factor),
+            "comparable": criteria.comparability(assessment),
+        }
+        self.context = self.context.warned(
+            [
+                *diagnostics.about_optimum(assessment, fit.optimum, spec.fit.method),
+                *diagnostics.about_search(fit.search),
+                *diagnostics.about_priors(assessment.problem, spec.confidence.method),
+            ]
+        )
+        self.store()
+
+    def _try_every_method(self, settings: ConfidenceSection, runner: Runner) -> None:
+        """The intervals reported are the profile's, or the bootstrap's by source if the sources disagree."""
+        for each in catalogue.every_method(settings, len(set(self.assessment.fitted.source))):
+            try:
+                found = catalogue.estimate(self.assessment, each, runner)
+                self.estimates[found.label] = found
+            except RegressError as error:
+                self.context = self.context.warned([f"{each.method} is left out of the table: {error}"])
+        apart = self._disagreement
+        resample = apart and apart.significant and apart.sources >= ENOUGH_TO_RESAMPLE
+        preferred = ["bootstrap by sources"] * bool(resample) + ["profile", "covariance"]
+        self.estimate = next(self.estimates[label] for label in preferred if label in self.estimates)
+
+    def _add(self, key: str, part: Any) -> None:
+        self._further[key] = part
+        self.store()

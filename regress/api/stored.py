@@ -1,0 +1,63 @@
+"""Work with stored runs: their parameters in a spec's model, with their uncertainty, and their comparison."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from regress import workspace
+from regress.api import frames
+from regress.api.database import Database
+from regress.api.model import Model
+from regress.api.problem import PathLike, store_of
+from regress.api.result import Result
+from regress.confidence import criteria
+from regress.confidence.calculation import intervals
+from regress.confidence.knowledge import Knowledge
+from regress.data.runs import load_run
+from regress.documents import read_document
+from regress.errors import InputError
+from regress.fitting.loading import model_of
+from regress.fitting.record import with_run
+from regress.fitting.spec import Spec
+from regress.models import model as core
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
+    """A spec's model with a run's values and uncertainty, and warnings where the two differ."""
+    stored = load_run(store_of(db), run)
+    model, warnings = with_run(_model_of(spec), stored)
+    warnings += [f"run {stored.id} did not converge"] * (not stored.result["converged"])
+    return Knowledge.of(model, stored.result, stored.arrays), warnings
+
+
+def calculation(
+    spec: PathLike, db: PathLike | None, run: str | None, name: str, state: Mapping[str, Any]
+) -> dict[str, Any]:
+    """With a run, the result has intervals. The database is opened only for that."""
+    if run is None:
+        return Model(_model_of(spec)).calc(name, **state)
+    knowledge, warnings = load_knowledge(spec, db, run)
+    result = Model(knowledge.model).calc(name, **state)
+    found = intervals(knowledge, name, state, {key: value for key, value in result.items() if key != "model"})
+    return result | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
+
+
+def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "DataFrame":
+    """AIC and BIC of results, or of stored runs by id. Fits to different rows are refused."""
+    documents = [run.to_dict() if isinstance(run, Result) else stored_result(db, run) for run in runs]
+    if not all("fit" in document for document in documents):
+        raise InputError("only fits can be compared, not evaluations")
+    return frames.flat(criteria.compare(documents)["runs"]).set_index("run")
+
+
+def stored_result(db: Database | PathLike | None, run: str) -> dict[str, Any]:
+    stored = load_run(store_of(db), run)
+    return stored.result | {"run": stored.id}
+
+
+def _model_of(spec: PathLike) -> core.Model:
+    path = workspace.find(Path(spec))
+    return model_of(read_document(path, Spec), path)

@@ -1,0 +1,120 @@
+"""What a fit knows, apart from its rows: enough to predict with, and small enough to store."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from regress.confidence.estimate import Estimate, Scaling
+from regress.fitting.assessment import Assessment
+from regress.models.model import Model
+from regress.observables.inputs import FRACTIONS, by_label
+from regress.observables.request import Uncertainty
+
+MARGIN = 0.01  # of the fitted range; so little beyond it is not worth a warning
+
+
+def fitted_ranges(assessment: Assessment) -> dict[str, list[float]]:
+    """The least and the greatest of each condition and measured quantity."""
+    seen: dict[str, list[np.ndarray]] = {}
+    for task in (task for group in assessment.problem.groups if group.role == "fit" for task in group.tasks):
+        measured = {label: task.entries.measured[task.entries.label == label] for label in set(task.entries.label)}
+        for part in (
+            by_label(task.conditions.given, task.components),
+            by_label(task.conditions.near, task.components),
+            measured,
+        ):
+            for label, values in part.items():
+                seen.setdefault(label, []).append(values[np.isfinite(values)])
+    joined = {label: np.concatenate(parts) for label, parts in sorted(seen.items())}
+    return {label: [float(values.min()), float(values.max())] for label, values in joined.items() if len(values)}
+
+
+def typical_errors(assessment: Assessment, factor: float) -> dict[str, dict[str, Any]]:
+    """The scaled uncertainty of one measurement of each quantity: relative or absolute, whichever varies less."""
+    fitted, errors = assessment.fitted, {}
+    symbols = np.array([label.partition("[")[0] for label in fitted.label])
+    for symbol in dict.fromkeys(symbols.tolist()):
+        absolute, size = fitted.uncertainty[symbols == symbol], abs(fitted.measured[symbols == symbol])
+        relative = bool(size.all() and np.log(absolute / size).std() <= np.log(absolute).std() + 1e-9)
+        relative |= symbol.startswith("rho")  # measured by mass, but predicted by moles
+        errors[symbol] = {
+            "amount": factor * float(np.median(absolute / size if relative else absolute)),
+            "relative": relative,
+        }
+    return errors
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """`model` holds the fitted values. `estimate` covers those of the run's parameters that it has, `fitted`."""
+
+    model: Model
+    fitted: list[str]
+    estimate: Estimate
+    ranges: Mapping[str, list[float]]
+    errors: Mapping[str, Uncertainty]
+    dof: float  # of the errors
+
+    @classmethod
+    def of(cls, model: Model, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        """From the document of a fit, for a model that has taken its values."""
+        own = {i: name for i, text in enumerate(result["parameters"]) if (name := _name_in(model, text))}
+        kept, confidence, entries = list(own), result["confidence"], list(result["parameters"].values())
+        dof = result["statistics"]["dof"] if result["statistics"].get("scatter_estimated") else np.inf
+        estimate = Estimate(
+            confidence["method"],
+            Scaling(confidence["scale_factor"], result["statistics"]["dof"] if confidence["scaled"] else np.inf),
+            np.nan_to_num(np.array([entries[i]["stderr"] for i in kept], float), nan=np.inf),
+            np.array([entries[i]["interval"] for i in kept], float),
+            np.array(result["correlation"], float)[np.ix_(kept, kept)],
+            samples=arrays["samples"][:, kept] if "samples" in arrays else None,
+            straight=arrays["straight"][:, kept] if "straight" in arrays else None,
+            stretch=confidence.get("stretch", 1.0),
+            details={key: confidence[key] for key in ("resample", "converged") if key in confidence},
+        )
+        errors = {symbol: Uncertainty(**entry) for symbol, entry in result.get("errors", {}).items()}
+        return cls(model, list(own.values()), estimate, result.get("ranges", {}), errors, dof)
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.array([self.model.parameters[name].value for name in self.fitted])
+
+    def with_errors(self, errors: Mapping[str, Uncertainty]) -> Self:
+        return replace(self, errors={**self.errors, **errors})
+
+    def error_of(self, label: str, values: np.ndarray) -> np.ndarray:
+        """The standard uncertainty of a new measurement; NaN if the fit had none of the kind."""
+        symbol = label.partition("[")[0]
+        if symbol not in self.errors:
+            return np.full(values.shape, np.nan)
+        return self.errors[symbol].of(np.minimum(values, 1 - values) if symbol in FRACTIONS else values)
+
+    def outside(self, state: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """For each condition that leaves the fitted range, at which points it does."""
+        found = {}
+        for label in (label for label in state if label in self.ranges):
+            low, high = self.ranges[label]
+            margin = max(MARGIN * (high - low), 1e-3 * abs(high) * (label in "TP"), 1e-12)
+            if (beyond := (state[label] < low - margin) | (state[label] > high + margin)).any():
+                found[label] = beyond
+        return found
+
+    def warnings(self, state: Mapping[str, np.ndarray]) -> Iterator[str]:
+        if outside := list(self.outside(state)):
+            spans = ", ".join(
+                f"{label} from {self.ranges[label][0]:.6g} to {self.ranges[label][1]:.6g}" for label in outside
+            )
+            yield f"this is outside the fitted range ({spans}); the intervals leave out the model's own error there"
+        if open_ended := [name for name, e in zip(self.fitted, self.estimate.stderr, strict=True) if np.isinf(e)]:
+            yield f"the data do not determine {', '.join(open_ended)}, so what depends on them has no interval"
+        if self.estimate.details.get("converged") is False:
+            yield "the MCMC chains behind these intervals had not converged"
+
+
+def _name_in(model: Model, text: str) -> str | None:
+    try:
+        return model.parameter(text).name
+    except ValueError:  # of a component that this model does not have
+        return None

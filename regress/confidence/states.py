@@ -1,0 +1,113 @@
+"""Grids of conditions as users write them, and a property solved on one."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from regress.data import units
+from regress.errors import InputError, located, suggestion
+from regress.models.model import Model
+from regress.observables.inputs import FRACTIONS, by_label
+from regress.observables.query import quantity_name
+from regress.properties.catalogue import SOLVERS, create_solver
+from regress.properties.single_point import PROPERTIES
+from regress.properties.solution import Conditions, Solver, Status
+
+MOST_STATES = 100_000
+
+
+def grid(model: Model, name: str, asked: Mapping[str, Any]) -> Conditions:
+    """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
+    needs = {key: entry[0] for key, entry in PROPERTIES.items() if key in SOLVERS} | {"tie-line": "TP"}
+    if name not in needs:
+        raise InputError(f"'{name}' is not a property with bands{suggestion(name, needs)}")
+    asked = {key: value for key, value in asked.items() if value is not None}
+    if len(model.components) == 1:
+        asked = {key: [1.0] for key in needs[name] if key in FRACTIONS} | asked
+    if set(asked) != set(needs[name]):
+        raise InputError(f"{name} needs {', '.join(needs[name])}, but was given {', '.join(asked) or 'nothing'}")
+    axes = {}
+    for key in needs[name]:
+        with located(key):
+            axes[key] = _axis(key, asked[key], model.components)
+    if (count := np.prod([len(axis) for axis in axes.values()], dtype=float)) > MOST_STATES:
+        raise InputError(f"the grid has {count:.0f} states; at most {MOST_STATES} are allowed")
+    picks = np.array(list(itertools.product(*(range(len(axis)) for axis in axes.values())))).T
+    return Conditions({key: axis[pick].T for (key, axis), pick in zip(axes.items(), picks, strict=True)})
+
+
+def _axis(key: str, asked: Any, components: Sequence[str]) -> np.ndarray:
+    items: list[Any]
+    if isinstance(asked, str):
+        items = asked.split(";")
+    else:
+        items = list(asked) if np.iterable(asked) else [asked]
+        if key in FRACTIONS and all(np.isscalar(item) and not isinstance(item, str) for item in items):
+            items = [items]
+    values = []
+    for item in items:
+        parts = item.split(":") if isinstance(item, str) else [item]
+        if len(parts) == 1:
+            values.append(_value(key, item, components))
+        elif len(parts) == 3 and parts[2].strip().isdecimal() and 2 <= int(parts[2]) <= MOST_STATES:
+            values.extend(np.linspace(*(_value(key, end, components) for end in parts[:2]), int(parts[2])))  # type: ignore[call-overload]
+        else:
+            raise InputError(f"'{item}' is not first:last:count, with a count from 2 to {MOST_STATES}")
+    if not values:
+        raise InputError("there are no values")
+    return np.array(values)
+
+
+def _value(key: str, item: Any, components: Sequence[str]) -> Any:
+    if key not in FRACTIONS:
+        if not 0 < (number := units.to_si(item, key)) < np.inf:
+            raise InputError(f"{item} is not positive")
+        return number
+    try:
+        shares = np.array(item.split(",") if isinstance(item, str) else item, float)
+    except (TypeError, ValueError):
+        shares = np.zeros(0)
+    if shares.shape != (len(components),) or not (shares.min() >= 0 and abs(shares.sum() - 1) < 1.5e-3):
+        raise InputError(f"'{item}' is not mole fractions of {', '.join(components)} that sum to 1")
+    return shares / shares.sum()
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`values` are by quantity and state, with NaN where unsolved, and `gradients` by quantity, parameter and state."""
+
+    solver: Solver
+    given: dict[str, np.ndarray]
+    labels: list[str]
+    values: np.ndarray
+    gradients: np.ndarray
+    status: np.ndarray
+    place: dict[str, np.ndarray]  # the conditions, and T and P where those are results
+
+    @classmethod
+    def at(
+        cls, model: Model, fitted: Sequence[str], name: str, conditions: Conditions, quantities: Sequence[str] | None
+    ) -> "Solved":
+        solver = create_solver(model, name, conditions, fitted)
+        solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
+        given = by_label(conditions.given, model.components)
+        values = np.where(solution.status == Status.SOLVED, solution.values, np.nan)
+        labels = [label for label in solver.labels[:-1] if label not in given]
+        place = {key: values[solver.labels.index(key)] for key in "TP" if key in labels} | given
+        if quantities is not None:
+            names = {name: None for label in labels for name in (label.partition("[")[0], label)}
+            wanted = [quantity_name(text) for text in quantities]
+            if unknown := [text for text in wanted if text not in names]:
+                raise InputError(f"{name} does not give '{unknown[0]}'; choose from {', '.join(names)}")
+            labels = [label for label in labels if label in wanted or label.partition("[")[0] in wanted]
+        rows = [solver.labels.index(label) for label in labels]
+        return cls(solver, given, labels, values[rows], solution.gradients[rows], solution.status.copy(), place)
+
+    def first_quantity(self) -> "Solved":
+        return replace(self, labels=self.labels[:1], values=self.values[:1], gradients=self.gradients[:1])
+
+    def describe(self, point: int) -> dict[str, float]:
+        return {label: float(values[point]) for label, values in self.given.items()}

@@ -1,0 +1,49 @@
+"""Several fits at once, one to a worker."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from regress.errors import RegressError, SolveError
+from regress.fitting.loss import Loss
+from regress.fitting.multistart import Basin, Search
+from regress.fitting.optimise import Optimum
+from regress.fitting.problem import Problem
+from regress.fitting.runner import Runner
+from regress.fitting.solve import Fit, solve
+from regress.fitting.spec import FitSection
+
+
+def solve_all(tasks: Sequence[tuple[Problem, FitSection]], runner: Runner) -> list[Fit | RegressError]:
+    """A fit that fails gives its error, and the others go on."""
+    identity = [(problem.fingerprint(), settings.model_dump()) for problem, settings in tasks]
+    return [_decode(str(piece)) for piece in runner.pieces("fits", _Fits(tasks), len(tasks), 1, identity)]
+
+
+@dataclass
+class _Fits:
+    """A fit travels as JSON in an array, which is what a checkpoint holds."""
+
+    tasks: Sequence[tuple[Problem, FitSection]]
+
+    def __call__(self, numbers: np.ndarray) -> np.ndarray:
+        problem, settings = self.tasks[int(numbers[0])]
+        try:
+            outcome = asdict(solve(problem, settings, Runner()))
+        except RegressError as error:
+            outcome = {"error": str(error)}
+        return np.array(json.dumps(outcome, default=lambda item: item.tolist()))
+
+
+def _decode(text: str) -> Fit | RegressError:
+    def with_arrays(entry: dict) -> dict:
+        return entry | {key: np.array(entry[key]) for key in ("values", "without_unsolved") if entry.get(key)}
+
+    outcome = json.loads(text, object_hook=with_arrays)
+    if "error" in outcome:
+        return SolveError(outcome["error"])
+    if search := outcome["search"]:
+        search = Search(**search | {"basins": [Basin(**basin) for basin in search["basins"]]})
+    return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search)
