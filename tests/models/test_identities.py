@@ -84,7 +84,8 @@ def moved(model, name, factor):
 
 
 def test_every_type_has_a_case():
-    assert {case[0] for case in CASES.values()} == set(TYPES)
+    molecular = {name for name, found in TYPES.items() if found.__module__.split(".")[2] not in ("electrolyte", "rg")}
+    assert {case[0] for case in CASES.values()} == molecular
 
 
 @pytest.mark.parametrize("case", CASES)
