@@ -20,7 +20,7 @@ from regress.properties.solution import Conditions, Solution, Status, indexed
 
 ITERATIONS = 30
 MIXES = np.concatenate([np.linspace(-40, -7, 12), np.linspace(-6, 6, 49), np.linspace(7, 16, 4)])  # ln(x / (1 - x))
-COOLINGS = np.geomspace(1.3, 0.25, 60)  # of the melting temperature
+WARMINGS = np.geomspace(0.25, 1.3, 120)  # of the melting temperature
 
 
 def _pressure_balance(state: Phase, T: Traced, P: Traced) -> Traced:
@@ -142,9 +142,10 @@ class SolidSolubility(_WithSolid):
     def _scan(self, rows: np.ndarray) -> np.ndarray:
         each, mix = np.repeat(rows, len(MIXES)), np.tile(MIXES, len(rows))
         T, P = (self.conditions.given[key][each] for key in "TP")
-        return _first_crossing(
-            np.vstack([self._supersaturation(each, T, P, _mixed(self.pure, mix), self.side), mix]), len(rows)
-        )
+        scans = np.vstack([self._supersaturation(each, T, P, _mixed(self.pure, mix), self.side), mix])
+        # Across a miscibility gap there are two saturated liquids.
+        near = self.conditions.near.get(self.phases, np.full((2, len(self.conditions)), np.nan))[:, rows]
+        return _crossing(scans, len(rows), np.log(near[self.solid] / near[1 - self.solid]))
 
 
 class SolidInVapor(SolidSolubility):
@@ -152,7 +153,7 @@ class SolidInVapor(SolidSolubility):
 
 
 class FreezingPoint(_WithSolid):
-    """Of a liquid at given P and x."""
+    """Of a liquid at given P and x. It is sought from the cold side, as the fluid may also form frost after boiling."""
 
     def _new_batch(self) -> Batch:
         count = self.fluid.count
@@ -161,10 +162,11 @@ class FreezingPoint(_WithSolid):
         return batch
 
     def _scan(self, rows: np.ndarray) -> np.ndarray:
-        each = np.repeat(rows, len(COOLINGS))
-        T = np.tile(COOLINGS, len(rows)) * self._fusion(self._batch.variables[:, each]).Tm[0]
+        each = np.repeat(rows, len(WARMINGS))
+        T = np.tile(WARMINGS, len(rows)) * self._fusion(self._batch.variables[:, each]).Tm[0]
         P, x = (self.conditions.given[key][..., each] for key in "Px")
-        return _first_crossing(np.vstack([self._supersaturation(each, T, P, x), np.log(T)]), len(rows))
+        excess, *densities = self._supersaturation(each, T, P, x)
+        return _crossing(np.vstack([-excess, *densities, np.log(T)]), len(rows))
 
 
 class SolidLiquidVapor(_WithSolid):
@@ -189,7 +191,7 @@ class SolidLiquidVapor(_WithSolid):
             bubble.values[3] * bubble.values[6:8],
         )
         excess, _, ln_liquid = self._supersaturation(each, T, P, bubble.values[4:6])
-        return _first_crossing(np.vstack([excess, np.log(liquid), np.log(vapor), ln_liquid, np.log(P)]), len(rows))
+        return _crossing(np.vstack([excess, np.log(liquid), np.log(vapor), ln_liquid, np.log(P)]), len(rows))
 
 
 def _require_binary(fluid: Fluid) -> None:
@@ -201,10 +203,15 @@ def _mixed(pure: np.ndarray, mix: np.ndarray) -> np.ndarray:
     return (1 - pure + np.exp(mix) * pure) / (1 + np.exp(mix))
 
 
-def _first_crossing(scans: np.ndarray, points: int) -> np.ndarray:
-    """The other rows, interpolated to where the first turns positive in each point's scan; NaN if it never does."""
+def _crossing(scans: np.ndarray, points: int, near: np.ndarray | float = np.nan) -> np.ndarray:
+    """The other rows, interpolated to where the first turns positive in each point's scan; NaN if it never does.
+
+    Of several such places, the one whose last row is nearest to `near` is taken, or else the first.
+    """
     scans = scans.reshape(len(scans), points, -1)
     crossed = (scans[0, :, :-1] < 0) & (scans[0, :, 1:] >= 0)
-    before, after = (scans[:, np.arange(points), crossed.argmax(1) + step] for step in (0, 1))
+    distance = np.nan_to_num(abs(scans[-1, :, :-1] - np.reshape(near, (-1, 1))), posinf=0)
+    chosen = np.where(crossed, distance, np.inf).argmin(1)
+    before, after = (scans[:, np.arange(points), chosen + step] for step in (0, 1))
     share = np.where(crossed.any(1), before[0] / (before[0] - after[0]), np.nan)
     return (before + share * (after - before))[1:]
