@@ -19,6 +19,7 @@ from regress.fitting.spec import ConfidenceSection
 from regress.fitting.workers import pack
 
 WALKERS, WALKERS_PER_PARAMETER = 32, 4
+SAMPLES_PER_CROWD, MOST_CROWDS = 25_000, 4  # many samples come cheaper from more walkers than from more steps
 SEGMENT = 10  # steps between checkpoints; each segment has a random stream of its own
 FIRST_STEPS, MOST_STEPS = 200, 10_000
 STRAIGHTEN_AT = (200, 400, 800, 1600, 3200)
@@ -59,7 +60,7 @@ def mcmc(assessment: Assessment, settings: ConfidenceSection, runner: Runner) ->
     scale, names = scaling(assessment, settings.scale), assessment.problem.names
     posterior = Posterior(assessment, scale, settings.noise)
     fewest = WALKERS_PER_PARAMETER * len(posterior.centre)
-    walkers = settings.walkers or max(WALKERS, fewest)
+    walkers = settings.walkers or max(WALKERS * min(max(settings.samples // SAMPLES_PER_CROWD, 1), MOST_CROWDS), fewest)
     if walkers < fewest:
         raise InputError(f"MCMC of {len(posterior.centre)} parameters needs at least {fewest} walkers, not {walkers}")
     chain, mixing = _sample(posterior, walkers, settings, runner)

@@ -2,13 +2,16 @@
 
 import contextlib
 import itertools
+import os
+import pickle
 import signal
 import sys
 import sysconfig
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from regress.errors import InputError, SolveError
@@ -65,8 +68,6 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'regress-workbench[dask]'") from None
-    from concurrent.futures import CancelledError
-
     try:
         client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -81,34 +82,40 @@ def cluster_workers(address: str) -> Iterator[Workers]:
 
 
 def pack(job: Callable[[Any], Any]) -> bytes:
-    """The user's own modules travel with the job, so that a worker need not find their files."""
+    """The user's own modules travel with the job, so that a worker need not find their files.
+
+    Those that hold something that cannot travel, such as a lock, are left for the worker to import.
+    """
     import cloudpickle
 
-    installed = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1] / "_")[:-1])
-    known = cloudpickle.list_registry_pickle_by_value()
-    own = [
-        module
-        for name, module in list(sys.modules.items())
-        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
-        and file.endswith(".py")
-        and not file.startswith(installed)
-        and "site-packages" not in file
-        and module.__name__ == name not in known
-    ]
+    own = _own_modules(cloudpickle.list_registry_pickle_by_value())
     for module in own:
         cloudpickle.register_pickle_by_value(module)
+    try:
+        with contextlib.suppress(Exception):
+            return bytes(cloudpickle.dumps(job))
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
     try:
         return bytes(cloudpickle.dumps(job))
     except Exception as error:  # whatever the user's objects raise
         raise InputError(f"the model cannot be sent to workers: {error}; run without them") from None
-    finally:
-        for module in own:
-            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _own_modules(known: Collection[str]) -> list[ModuleType]:
+    installed = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}{os.sep}")
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
+        and file.endswith(".py")
+        and not (file.startswith(installed) or "-packages" in file or name in known)
+        and module.__name__ == name
+    ]
 
 
 def _work(packed: bytes, item: Any) -> Any:
-    import pickle
-
     if getattr(_last, "packed", None) != packed:
         try:
             _last.job, _last.packed = pickle.loads(packed), packed
