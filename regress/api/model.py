@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Fractions = Sequence[float] | str | None
+Named = Mapping[str, float | str] | str | None
 
 
 class Model:
@@ -69,9 +70,17 @@ class Model:
         x: Fractions = None,
         y: Fractions = None,
         z: Fractions = None,
+        m: Named = None,
+        w: Named = None,
+        loading: Named = None,
+        p: Named = None,
     ) -> dict[str, Any]:
-        """One property at one state, with the keys of `regress calc --json`. Raises SolveError if there is none."""
-        state = {"T": T, "P": P, "x": x, "y": y, "z": z}
+        """One property at one state, with the keys of `regress calc --json`. Raises SolveError if there is none.
+
+        In place of x, a solution in water may be given by molalities `m`, mass fractions `w` of the gas-free solvent
+        and `loading`, each by name. `p` holds partial pressures.
+        """
+        state = {"T": T, "P": P, "x": x, "y": y, "z": z, "m": m, "w": w, "loading": loading, "p": p}
         return calculate(self._inner, property, state) | {"model": describe_model(self._inner)}
 
 
@@ -81,7 +90,7 @@ def model(
     parameters: Mapping[str, float | str] | None = None,
     *,
     file: str | os.PathLike[str] | None = None,
-    **options: str,
+    **options: Any,
 ) -> Model:
     """A built-in type by name, a subclass of `Helmholtz`, or the contents of a model `file`."""
     return Model(create_model(type, components, parameters, options, file=workspace.find(Path(file)) if file else None))

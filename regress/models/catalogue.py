@@ -13,7 +13,7 @@ from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import TYPES, find, installed_types
 from regress.models.model import Model, blank_parameters
-from regress.models.parameter_sets import read_parameter_set
+from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
 
 
@@ -21,7 +21,7 @@ def create_model(
     kind: str | type[Definition] | None,
     components: Sequence[str] | None,
     values: Mapping[str, float | str] | None = None,
-    options: Mapping[str, str] | None = None,
+    options: Mapping[str, Any] | None = None,
     *,
     file: Path | None = None,
     folder: Path = Path(),
@@ -38,13 +38,14 @@ def create_model(
             if str(held).lower() != str(asked).lower():
                 raise InputError(f"{file} holds parameters for {held}, which mean something else in {asked}")
         kind, folder = stored.type, stored.path.parent
-        components, options = components or stored.components, {**stored.options, **options}
+        components, options = components or stored.components, merged(stored.options, options)
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
     name, found = find(kind, folder)
     # A stored run has choices such as sites[water] among its options.
     words = {key: options.pop(key) for key in list(options) if "[" in key}
-    model = _blank(name, found, _canonical(components), options)
+    own, options = found.own_options(options)
+    model = _blank(name, found, _canonical(components, found, own), options, own)
     if stored:
         model = stored.applied_to(model)
     model = completed(model.with_values(words).with_values(values or {}))
@@ -76,14 +77,14 @@ def _describe(name: str, found: type[Definition]) -> dict[str, Any]:
             if key not in options:
                 options[key] = {"allowed": list(allowed), "when": given}
                 pending.extend(given | {key: value} for value in allowed[1:])
-        for declaration in _blank(name, found, [], given).declared.values():
+        for declaration in _blank(name, found, [], given, {}).declared.values():
             if not any(known == declaration and when.items() <= given.items() for known, when in listed):
                 listed.append((declaration, given))
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
 
 
-def _canonical(components: Sequence[str]) -> list[str]:
-    names = [resolve(text).name for text in components]
+def _canonical(components: Sequence[str], found: type[Definition], options: Mapping[str, str]) -> list[str]:
+    names = [found.component_name(text, options) for text in components]
     for text, name in zip(components, names, strict=True):
         if names.count(name) > 1:
             raise InputError(f"the components name {name} twice (once as '{text}')")
@@ -102,12 +103,14 @@ def _options(name: str, definition: type[Definition], given: Mapping[str, str]) 
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 
 
-def _blank(name: str, found: type[Definition], components: Sequence[str], given: Mapping[str, str]) -> Model:
+def _blank(
+    name: str, found: type[Definition], components: Sequence[str], given: Mapping[str, str], own: Mapping[str, str]
+) -> Model:
     options = _options(name, found, {key: value for key, value in given.items() if key != fusion.KEY})
     if fusion.KEY in given:
         options[fusion.KEY] = resolve(str(given[fusion.KEY])).name
         if options[fusion.KEY] not in components:
             raise InputError(f"the solid, {options[fusion.KEY]}, is not among the components")
     with contextlib.nullcontext() if found in TYPES.values() else explained(name):
-        definition = found(components, options)
+        definition = found(components, {**options, **own})
         return Model(name, definition, blank_parameters(definition))

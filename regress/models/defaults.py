@@ -1,6 +1,7 @@
 """Fills in the values that nobody gave, each with its origin."""
 
 import functools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ from regress.data.components import resolve
 from regress.errors import InputError
 from regress.models import fusion
 from regress.models.definition import Table
-from regress.models.model import Model
+from regress.models.model import CORRELATED, Model
 from regress.models.parameter_sets import ParameterSet, read_parameter_set
 from regress.models.parameters import join_name, split_name
 from regress.workspace import bundled
@@ -25,22 +26,46 @@ def completed(model: Model) -> Model:
     for group_table in map(_bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
         given = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
         model = replace(model, parameters={**group_table.applied_to(model).parameters, **given})
+    model = _with_known_values(model)
     defaults = {}
     for name, parameter in model.parameters.items():
         if not parameter.origin:
             if parameter.declaration.default is None:
                 raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
             defaults[name] = parameter.declaration.default
-    model = model.with_estimates(defaults, DEFAULT)
+    model = _with_correlations(model.with_estimates(defaults, DEFAULT))
     # Written out, so that output and stored runs state them.
     return model.with_values(
         {
             join_name(choice.name, [component]): choice.chosen(component, model.options)
             for choice in model.definition.component_choices
-            for component in model.components
+            for component in choice.axis(model.components)
             if model.parameters[join_name(choice.needs, [component])].value
         }
     )
+
+
+def _with_known_values(model: Model) -> Model:
+    """Those that belong to no component: the definition's own, and the single numbers of its default sets."""
+    known = dict(model.definition.known_values())
+    if any(not (each.origin or each.declaration.rank) for each in model.parameters.values()):
+        for each in map(_bundled_set, model.definition.default_sets):
+            if each.type == model.type and _same_form(each, model):
+                known = {name: (v, each.origin_of(name)) for name, v in each.values.items() if "[" not in name} | known
+    for name, (value, origin) in known.items():
+        if not model.parameters[name].origin:
+            model = model.with_values({name: value}, origin)
+    return model
+
+
+def _with_correlations(model: Model) -> Model:
+    """A stored run writes every value out, so one that is just what its correlation gives goes on following it."""
+    following = {
+        name: value
+        for name, value in model.definition.correlations(model.numbers()).items()
+        if model.parameters[name].origin == DEFAULT or math.isclose(model.parameters[name].value, value, rel_tol=1e-14)
+    }
+    return model.with_estimates(following, CORRELATED)
 
 
 def _with_pure_values(model: Model, component: str) -> Model:
@@ -64,10 +89,9 @@ def _with_pure_values(model: Model, component: str) -> Model:
 
 def _tables(model: Model, component: str) -> Iterator[Table]:
     for each in map(_bundled_set, model.definition.default_sets):
-        # Pure values hold under any mixing rule, but only for their own form of the equation.
-        if all(each.options.get(key, model.options[key]) == model.options[key] for key in _form(model)):
+        if _same_form(each, model):
             yield {
-                split_name(name)[0]: (value, each.origin)
+                split_name(name)[0]: (value, each.origin_of(name))
                 for name, value in each.values.items()
                 if split_name(name)[1] == component
             }
@@ -76,8 +100,10 @@ def _tables(model: Model, component: str) -> Iterator[Table]:
         yield from fusion.melting_tables(resolve(component))
 
 
-def _form(model: Model) -> list[str]:
-    return [key for key in model.definition.choices if key != "mixing"]
+def _same_form(stored: ParameterSet, model: Model) -> bool:
+    """Pure values hold under any mixing rule, but only for their own form of the equation."""
+    form = [key for key in model.definition.choices if key != "mixing"]
+    return all(stored.options.get(key, model.options[key]) == model.options[key] for key in form)
 
 
 @functools.cache

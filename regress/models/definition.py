@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
-from regress.data.components import Component, critical_constants
+from regress.data.components import Component, critical_constants, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models import fusion
@@ -23,7 +23,7 @@ class Definition:
 
     parameters: Sequence[Scalar] = ()
     choices: ClassVar[Choices] = {}
-    component_choices: ClassVar[Sequence[Choice]] = ()
+    component_choices: Sequence[Choice] = ()
     # Bundled model files that lend their pure values, the first preferred. They spell components canonically.
     default_sets: Sequence[str] = ()
     lacks: Sequence[str] = ()  # properties that have no meaning in this model
@@ -41,6 +41,23 @@ class Definition:
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
         """The choices, where one of them brings in or narrows others."""
         return cls.choices
+
+    @classmethod
+    def own_options(cls, given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
+        """The options that are no choice among fixed words, checked and as plain text; and the others."""
+        return {}, dict(given)
+
+    @classmethod
+    def component_name(cls, text: str, options: Mapping[str, str]) -> str:
+        return resolve(text).name
+
+    def known_values(self) -> Table:
+        """By the parameter's full name, values that nobody need give and that belong to no component."""
+        return {}
+
+    def correlations(self, p: Any) -> Mapping[str, Traced]:
+        """By name, parameters that follow from others for as long as they are neither given nor fitted."""
+        return {}
 
     def tables(self, component: Component) -> Iterator[Table]:
         """Where to look, in order, for pure values that nobody gave."""

@@ -16,6 +16,7 @@ from regress.models.definition import Definition
 from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
 
 SET_BY_USER = "given"
+CORRELATED = "correlation"  # the origin of a value that follows others
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Model:
     @property
     def declared(self) -> dict[str, Scalar]:
         return {d.name: d for d in (*self.definition.declarations, *self.definition.component_choices)}
+
+    @property
+    def correlated(self) -> tuple[str, ...]:
+        return tuple(name for name, parameter in self.parameters.items() if parameter.origin == CORRELATED)
 
     def parameter(self, name: str) -> Parameter:
         """By any spelling of its components, and either order of a symmetric pair. Choices are found here too."""
@@ -82,7 +87,12 @@ class Model:
     def with_estimates(self, values: Mapping[str, float], origin: str) -> Self:
         """Values under the model's own names, unchecked: a fit may have been given wider bounds than the model's."""
         changed = {name: replace(self.parameters[name], value=float(v), origin=origin) for name, v in values.items()}
-        return replace(self, parameters={**self.parameters, **changed})
+        model = replace(self, parameters={**self.parameters, **changed})
+        if not (following := model.correlated):
+            return model
+        now = model.definition.correlations(model.numbers())
+        changed = {name: replace(model.parameters[name], value=float(now[name])) for name in following}
+        return replace(model, parameters={**model.parameters, **changed})
 
     def restricted(self, components: Sequence[str]) -> Self:
         """The same model for some of its components, which keep their order."""

@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from regress.data.components import resolve
 from regress.documents import Section, read_document
 from regress.errors import InputError, located, suggestion
 from regress.models.model import Model
 from regress.models.parameters import split_components, split_name
+from regress.workspace import find
 
 
 class _Header(Section, extra="allow"):
     type: str
     components: list[str]
     source: str = ""
+    file: str | None = None
 
 
 class _File(Section):
@@ -28,12 +30,17 @@ class ParameterSet:
     path: Path
     type: str
     components: list[str]
-    options: Mapping[str, str]
+    options: Mapping[str, Any]
     origin: str
     values: Mapping[str, float | str]
     origins: Mapping[str, str]  # of those values that are not from the file's source
+    base: "ParameterSet | None"  # a file whose options and values hold where this one is silent
+
+    def origin_of(self, name: str) -> str:
+        return self.origins.get(name, self.origin)
 
     def applied_to(self, model: Model) -> Model:
+        model = self.base.applied_to(model) if self.base else model
         with located(self.path):
             values = self._values_for(model)
             model = model.with_values(values, self.origin)
@@ -43,7 +50,7 @@ class ParameterSet:
 
     def _values_for(self, model: Model) -> dict[str, float | str]:
         """The values that concern the model's components. A name that concerns none of the file's is a mistake."""
-        listed = [resolve(text).name for text in self.components]
+        listed = [model.definition.component_name(text, model.options) for text in self.components]
         values = {}
         for name, value in self.values.items():
             declaration = model.declaration(name)
@@ -56,12 +63,28 @@ class ParameterSet:
         return values
 
 
-def read_parameter_set(path: Path) -> ParameterSet:
+def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> ParameterSet:
     file = read_document(path, _File)
     header = file.model
     origin = f"{path.name}: {header.source}" if header.source else path.name
     if stray := [name for name in file.origins if name not in file.parameters]:
         raise InputError(f"{path}: origins: '{stray[0]}' has no value here{suggestion(stray[0], file.parameters)}")
     origins = {name: f"{path.name}: {text}" for name, text in file.origins.items()}
-    options = header.model_extra or {}
-    return ParameterSet(path, header.type, header.components, options, origin, file.parameters, origins)
+    options, base = header.model_extra or {}, None
+    if header.file:
+        if path.resolve() in built_on_it:
+            raise InputError(f"{path}: this file is built on itself")
+        beside = path.parent / header.file
+        base = read_parameter_set(
+            beside if beside.exists() else find(Path(header.file)), (*built_on_it, path.resolve())
+        )
+        if base.type.lower() not in (header.type.lower(), header.type.lower().removeprefix("e-")):
+            raise InputError(f"{path}: {base.path.name} holds parameters for {base.type}, not for {header.type}")
+        options = merged(base.options, options)
+    return ParameterSet(path, header.type, header.components, options, origin, file.parameters, origins, base)
+
+
+def merged(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Options, of which tables are joined entry by entry."""
+    tables = [key for key in own if isinstance(own[key], Mapping) and isinstance(base.get(key), Mapping)]
+    return {**base, **own} | {key: {**base[key], **own[key]} for key in tables}

@@ -2,13 +2,21 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from typing import Any, ClassVar
 
 from regress.data.components import resolve
 
 POSITIVE = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What indices count, if not the components: the `names` for given components, and the `spelling` of one."""
+
+    names: Callable[[Sequence[str]], Sequence[str]]
+    spelling: Callable[[str], str]
 
 
 @dataclass(frozen=True)
@@ -24,19 +32,21 @@ class Scalar:
     default: float | None = None
     bounds: tuple[float, float] = (-math.inf, math.inf)
     scale: float | None = None
+    over: Axis | None = field(default=None, compare=False, repr=False)
 
     rank: ClassVar[int] = 0
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": type(self).__name__, **asdict(self), "name": join_name(self.name, "ab"[: self.rank])}
+        fields = {key: value for key, value in asdict(replace(self, over=None)).items() if key != "over"}
+        return {"kind": type(self).__name__, **fields, "name": join_name(self.name, "ab"[: self.rank])}
 
     def axis(self, components: Sequence[str]) -> Sequence[str]:
         """What its indices count."""
-        return components
+        return self.over.names(components) if self.over else components
 
     def canonical(self, text: str) -> str:
         """The spelling that `axis` has for a name in its brackets."""
-        return resolve(text).name
+        return self.over.spelling(text) if self.over else resolve(text).name
 
     def positions(self, count: int) -> list[tuple[int, ...]]:
         """The indices of each of its numbers."""

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.data.components import resolve
+from regress.data.components import find
 from regress.data.dataset import Dataset
 from regress.errors import InputError
+from regress.observables.aqueous import Aqueous
 from regress.observables.request import Response, Uncertainty, column
 from regress.properties.solution import indexed
 
@@ -22,6 +23,7 @@ class Composition:
         self.stated = np.array([column(dataset.uncertainties, label, size) for label in self.labels])
         if phase == "x":
             self._fill_from_other_bases(fractions, dataset, components)
+            self._fill_aqueous(fractions, dataset, components)
         unknown, total = np.isnan(fractions), np.nansum(fractions, axis=0)
         wrong = (total > 1 + SUM_TOLERANCE) | (~unknown.any(0) & (total < 1 - SUM_TOLERANCE))
         if wrong.any():
@@ -49,13 +51,24 @@ class Composition:
             )
         return responses
 
+    def _fill_aqueous(self, fractions: np.ndarray, dataset: Dataset, components: Sequence[str]) -> None:
+        """A larger mixture may be given by what is dissolved in its water."""
+        if (
+            len(components) > 2
+            and "water" in components
+            and any(name.startswith(("m[", "loading[")) for name in dataset.values)
+        ):
+            liquid = Aqueous(dataset, components)
+            rows, m = liquid.known.all(0) & np.isnan(fractions).all(0), liquid.molalities
+            fractions[:, rows] = (m / m.sum(0))[:, rows]
+
     def _fill_from_other_bases(self, fractions: np.ndarray, dataset: Dataset, components: Sequence[str]) -> None:
         """A binary liquid may be given by a mass fraction, or by a molality in the other component."""
         if len(components) != 2:
             return
         for i, name in enumerate(components):
             for basis in {f"m[{name}]", f"w[{name}]"} & set(dataset.values):
-                own, other = (resolve(components[j]).molar_mass or np.nan for j in (i, 1 - i))
+                own, other = (getattr(find(components[j]), "molar_mass", None) or np.nan for j in (i, 1 - i))
                 value = dataset.values[basis]
                 if basis.startswith("w"):
                     solute, solvent, slope = value / own, (1 - value) / other, 1 / (own * other)

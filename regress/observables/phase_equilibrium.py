@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.data.components import critical_constants, resolve
 from regress.data.dataset import Dataset
 from regress.observables.request import Kind, Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
+from regress.properties.amounts import is_gas
 from regress.properties.solution import Conditions, indexed
 
-GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
 DEFAULT_UNCERTAINTY = {"P": percent(1), "T": percent(0.1)}
 SECOND_PHASE, SOLUBILITY, FUGACITY = Uncertainty(0.005), percent(1), percent(1)
 
@@ -68,9 +67,7 @@ def _plan_liquids(dataset: Dataset, components: Sequence[str], residual: str | N
 def _is_gas_with_water(components: Sequence[str]) -> bool:
     """Its bubble pressure is far too steep in x to be the response."""
     others = [name for name in components if name != "water"]
-    if len(components) != 2 or len(others) != 1:
-        return False
-    return critical_constants(resolve(others[0])).get("Tc", (np.inf, ""))[0] < GAS_BELOW
+    return len(components) == 2 and len(others) == 1 and is_gas(others[0])
 
 
 VAPOR_LIQUID = Kind(

@@ -7,9 +7,8 @@ import numpy as np
 from regress.data.dataset import Dataset
 from regress.observables.composition import Composition
 from regress.observables.request import Response, Uncertainty, column
+from regress.properties.amounts import ATMOSPHERE
 from regress.properties.solution import Conditions
-
-ATMOSPHERE = 101325.0
 
 
 class Rows:

@@ -5,7 +5,7 @@ from functools import partial
 
 from regress.errors import InputError
 from regress.models.model import Model
-from regress.properties import black_box, rg
+from regress.properties import black_box, electrolyte, rg
 from regress.properties.boundary import LN_P, LN_T, MIX
 from regress.properties.by_mass import ByMass, molar_masses
 from regress.properties.coexistence import Coexistence, Specification
@@ -41,6 +41,7 @@ SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
 def require(model: Model, name: str) -> None:
     if name in model.definition.lacks:
         raise InputError(f"{model.type} cannot calculate {name}")
+    electrolyte.require(model, name)
 
 
 def create_solver(model: Model, name: str, conditions: Conditions, fitted: Sequence[str] = ()) -> Solver:
@@ -48,7 +49,7 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
 
     Densities are molar, unless the name ends in " by mass".
     """
-    require(model, name)
+    require(model, name.removesuffix(" by mass"))
     if name.endswith(" by mass"):
         require(model, "density")
         return ByMass(
@@ -56,7 +57,7 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
         )
     if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
         raise InputError(f"{name} needs a model of two components; for more, use flash")
-    for family in (black_box, rg):
+    for family in (black_box, electrolyte, rg):
         if (solver := family.solver_for(model, name, conditions, fitted)) is not None:
             return solver
     if name not in SOLVERS:

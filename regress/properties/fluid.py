@@ -41,12 +41,12 @@ class PhaseFunction:
     """The phase at a traced temperature and densities. `parameters` is the `p` that the definition receives."""
 
     def __init__(self, definition: Helmholtz, parameters: Any, theta: np.ndarray) -> None:
-        self._definition, self.parameters, self._theta = definition, parameters, theta
+        self.definition, self.parameters, self._theta = definition, parameters, theta
 
     def __call__(self, temperature: Node, densities: np.ndarray) -> Phase:
         (T,), rho = independent([temperature]), independent(densities)
         variables, count = [*rho, T, *self._theta], len(rho)
-        psi = self._definition.helmholtz(T, rho, self.parameters)
+        psi = self.definition.helmholtz(T, rho, self.parameters)
         first = gradient(psi, variables)
         second = jacobian(first[:count], variables)
         second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)
@@ -67,7 +67,9 @@ class Fluid:
 
     def __init__(self, model: Model, fitted: Sequence[str]) -> None:
         self.model, self.fitted, self.count = model, tuple(fitted), len(model.components)
-        self._fixed = tuple(name for name, p in model.parameters.items() if name not in fitted and p.value != 0)
+        self._following = tuple(name for name in model.correlated if name not in fitted)
+        varying = {*fitted, *self._following}
+        self._fixed = tuple(name for name, p in model.parameters.items() if name not in varying and p.value != 0)
         self._uniforms = np.array([model.parameters[name].value for name in self._fixed])
 
     def batch(
@@ -86,7 +88,7 @@ class Fluid:
         """
         definition = self.model.definition
         structure = (type(definition), definition.components, *definition.options.items(), self.fitted, self._fixed)
-        key = (structure, define, arguments)
+        key = (structure, self._following, define, arguments)
         if key not in _systems:
             if len(_systems) >= SYSTEMS_KEPT:
                 del _systems[next(iter(_systems))]
@@ -106,4 +108,8 @@ class Fluid:
             raise InputError(f"{self.model.type} cannot calculate this property")
         theta = symbols.variables[: len(self.fitted)]
         values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
-        return PhaseFunction(definition, self.model.arrays(values, zero=symbols.unknowns[0].graph.lift(0)), theta)
+        zero = symbols.unknowns[0].graph.lift(0)
+        if self._following:
+            correlations = definition.correlations(self.model.arrays(values, zero))
+            values |= {name: correlations[name] for name in self._following}
+        return PhaseFunction(definition, self.model.arrays(values, zero), theta)

@@ -9,9 +9,11 @@ from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
-from regress.properties import envelope
+from regress.properties import electrolyte, envelope
+from regress.properties.amounts import BASES, is_dissolved_salt
 from regress.properties.catalogue import create_solver, require
 from regress.properties.density import stable_root
+from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
 from regress.properties.fluid import Fluid
 from regress.properties.multiphase import stable_phases
 from regress.properties.solution import Conditions, Status, indexed
@@ -29,8 +31,15 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
         raise InputError(f"unknown property '{name}'{suggestion(name, PROPERTIES)}")
     require(model, name)
     needed, function = PROPERTIES[name]
-    known = {key: _read(model, key, value) for key, value in state.items() if value is not None}
-    composition, offered = needed.strip("TP"), [key for key in known if key not in "TP"]
+    state = {key: value for key, value in state.items() if value is not None}
+    if aqueous := [key for key in state if key in BASES]:
+        if state.keys() & {"x", "z"}:
+            raise InputError(f"give the composition either as mole fractions or by {aqueous[0]}, not both")
+        state = {key: state[key] for key in state if key not in BASES} | {"x": mole_fractions(model, state)}
+    known = {key: _read(model, key, value) for key, value in state.items()}
+    if name == "gas-solubility" and "p" in known:
+        needed = "TPxp" if "P" in known else "Txp"
+    composition, offered = needed.strip("TPp"), [key for key in known if key not in "TPp"]
     if composition in ("x", "z") and offered in (["x"], ["z"]):
         known[composition] = known.pop(offered[0])
     elif composition and not offered and len(model.components) == 1:
@@ -38,9 +47,12 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     if name == "saturation" and np.count_nonzero(known.get("x", 0)) != 1:
         raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
     if missing := [key for key in needed if key not in known]:
-        raise InputError(f"{name} needs {' and '.join(missing)}")
+        other_ways = " (or m, w or loading, as in NaCl=1.0)" * ("x" in missing and electrolyte.is_ionic(model))
+        raise InputError(f"{name} needs {' and '.join(missing)}{other_ways}")
     if extra := [key for key in known if key not in needed + "TP"]:
         raise InputError(f"{name} takes no {extra[0]}; it needs {', '.join(needed)}")
+    if electrolyte.serves(model, name) and not known["x"][model.components.index("water")] > 0:
+        raise InputError(f"{name} needs a liquid with water in it")
     given = {key: known.pop(key) for key in needed}
     with np.errstate(all="ignore"):
         result = function(model, name, Conditions(given, known))
@@ -63,6 +75,8 @@ def _solved(model: Model, name: str, conditions: Conditions) -> Result:
             found[phase] = [found.pop(label) for label in indexed(phase, model.components)]
     if (status := Status(solution.status[0])) != Status.SOLVED:
         raise SolveError(f"no solution for {name}: {status.label}{_nearest(found, conditions.given, status)}")
+    if electrolyte.serves(model, name):
+        found = worth_showing(model, found)
     return found | {"warnings": [METASTABLE] * bool(solver.unstable()[0])}
 
 
@@ -73,6 +87,22 @@ def _nearest(found: Result, given: Mapping[str, np.ndarray], status: Status) -> 
         f", {key} = {','.join(f'{x:.4g}' for x in found[key])}" for key in "xy" if key in given and key in found
     )
     return f"; the nearest state with one is T = {found['T']:.6g} K, P = {found['P']:.6g} Pa{fractions}"
+
+
+def _activity(model: Model, name: str, conditions: Conditions) -> Result:
+    """Of several salts, each has its own gamma too."""
+    given = {**conditions.given, **conditions.near}
+    found, salts = _solved(model, name, Conditions(given)), [s for s in model.components if is_dissolved_salt(s)]
+    for salt in salts if len(salts) > 1 else ():
+        marked = {"salt": 1.0 * (np.array(model.components) == salt)[:, None]}
+        found[f"gamma[{salt}]"] = _solved(model, name, Conditions(given, marked))["gamma"]
+    return found
+
+
+def _solubility(model: Model, name: str, conditions: Conditions) -> Result:
+    """The given x is of the solvent, so the saturated liquid needs another name."""
+    found = _solved(model, name, conditions)
+    return found | {"x_saturated": found.pop("x")}
 
 
 def _liquids(model: Model, name: str, conditions: Conditions) -> Result:
@@ -157,10 +187,15 @@ PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = 
     "solid-in-vapor": ("TP", _solved),
     "solid-liquid-vapor": ("T", _solved),
     "freezing-point": ("Px", _solved),
+    "activity": ("Tx", _activity),
+    "speciation": ("TPx", _solved),
+    "gas-solubility": ("TPx", _solubility),
 }
 
 
 def _read(model: Model, key: str, value: Any) -> np.ndarray:
+    if key == "p":
+        return by_name(model, key, value)
     if key in "TP":
         number = units.to_si(value, key)
         if not number > 0:

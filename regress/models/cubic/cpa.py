@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regress.data.components import Component, critical_constants
+from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
 from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
 from regress.models.constants import R
@@ -67,10 +68,14 @@ class CubicPlusAssociation(Cubic):
         return abs(alpha.with_slope(p.c1, T, p)) * np.sqrt(p.a0), p.b
 
     def unshifted(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        psi = super().unshifted(T, rho, p)
-        if sites := bonding_sites(self, p.beta_ab):
-            i = list(sites)
-            strength = np.add.outer(p.b[i], p.b[i]) / 2 * bond_strength(p.beta_ab[i], p.epsilon_ab[i] / (R * T))
-            g = CONTACT_VALUES[self.options["radial_distribution"]](rho @ p.b / 4)
-            psi = psi + association(rho[i], list(sites.values()), g * strength)
-        return psi
+        return super().unshifted(T, rho, p) + self.bonding(T, rho, rho @ p.b, p)
+
+    def bonding(self, T: Traced, rho: Traced, packing: Traced, p: Any) -> Traced:
+        """The association term, where b/v of the whole phase is `packing`."""
+        sites = {i: scheme for i, scheme in bonding_sites(self, p.beta_ab).items() if not is_zero(rho[i])}
+        if not sites:
+            return 0.0
+        i = list(sites)
+        strength = np.add.outer(p.b[i], p.b[i]) / 2 * bond_strength(p.beta_ab[i], p.epsilon_ab[i] / (R * T))
+        g = CONTACT_VALUES[self.options["radial_distribution"]](packing / 4)
+        return association(rho[i], list(sites.values()), g * strength)

@@ -1,6 +1,6 @@
 """Assembles a cubic equation of state from a family, pure a and b, a mixing rule and a volume shift."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -22,6 +22,12 @@ MIXING: dict[str, type[Classical]] = {
     "ppr78": Ppr78,
 }
 SHIFT = Pure("c", unit="m3/mol", default=0.0, scale=1e-6)
+
+
+def translated(unshifted: Callable[[Traced], Traced], rho: Traced, c: Traced) -> Traced:
+    """Péneloux, Rauzy and Fréze, Fluid Phase Equilib. 8 (1982) 7: the volume is the equation's, less Σ x_i c_i."""
+    swelling = 1 + rho @ c
+    return swelling * unshifted(rho / swelling) - rho.sum() * np.log(swelling)
 
 
 class Cubic(Helmholtz):
@@ -50,10 +56,11 @@ class Cubic(Helmholtz):
         return self.mixing.kij(T, *self.pure(T, p), p)
 
     def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        """Péneloux, Rauzy and Fréze, Fluid Phase Equilib. 8 (1982) 7: the volume is the equation's, less Σ x_i c_i."""
-        swelling = 1 + rho @ p.c
-        return swelling * self.unshifted(T, rho / swelling, p) - rho.sum() * np.log(swelling)
+        return translated(lambda unshifted: self.unshifted(T, unshifted, p), rho, p.c)
 
     def unshifted(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        packing, energy = self.mixing.mix(T, rho, *self.pure(T, p), p)
+        return self.cubic(T, rho, *self.pure(T, p), p)
+
+    def cubic(self, T: Traced, rho: Traced, root_a: Traced, b: Traced, p: Any) -> Traced:
+        packing, energy = self.mixing.mix(T, rho, root_a, b, p)
         return -rho.sum() * np.log(1 - packing) - energy * self.family.attraction(packing)

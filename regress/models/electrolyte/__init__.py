@@ -1,5 +1,6 @@
 """Electrolyte equations of state."""
 
 from regress.models.definition import Definition
+from regress.models.electrolyte.equations import ElectrolyteCpa, ElectrolyteScrk
 
-TYPES: dict[str, type[Definition]] = {}
+TYPES: dict[str, type[Definition]] = {"e-scrk": ElectrolyteScrk, "e-cpa": ElectrolyteCpa}

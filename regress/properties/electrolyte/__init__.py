@@ -1,0 +1,47 @@
+"""Solvers for liquids with ions and reactions."""
+
+from collections.abc import Callable, Sequence
+
+from regress.errors import InputError
+from regress.models.electrolyte.chemistry import WATER
+from regress.models.electrolyte.equations import Electrolyte
+from regress.models.model import Model
+from regress.properties.electrolyte.activity import SaltActivity
+from regress.properties.electrolyte.liquid import ReactiveLiquid
+from regress.properties.electrolyte.saturated import SaturatedLiquid
+from regress.properties.fluid import Fluid
+from regress.properties.solution import Conditions, Solver
+
+OWN: dict[str, Callable[[Fluid, Conditions], Solver]] = {
+    "activity": SaltActivity,
+    "speciation": ReactiveLiquid,
+    "gas-solubility": SaturatedLiquid,
+}
+REPLACED: dict[str, Callable[[Fluid, Conditions], Solver]] = {
+    "density": ReactiveLiquid,
+    "bubble-pressure": SaturatedLiquid,
+}
+
+
+def is_ionic(model: Model) -> bool:
+    return isinstance(model.definition, Electrolyte) and model.definition.is_ionic
+
+
+def serves(model: Model, name: str) -> bool:
+    return name in OWN or is_ionic(model)
+
+
+def require(model: Model, name: str) -> None:
+    if name in OWN and not isinstance(model.definition, Electrolyte):
+        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa")
+    if is_ionic(model) and name not in OWN | REPLACED:
+        raise InputError(
+            f"{model.type} cannot calculate {name} of a mixture with ions, only {', '.join(OWN | REPLACED)}"
+        )
+    if serves(model, name) and WATER not in model.components:
+        raise InputError(f"{name} needs water among the components")
+
+
+def solver_for(model: Model, name: str, conditions: Conditions, fitted: Sequence[str]) -> Solver | None:
+    """None where the solvers for molecules serve."""
+    return (OWN | REPLACED)[name](Fluid(model, fitted), conditions) if serves(model, name) else None
