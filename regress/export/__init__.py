@@ -1,0 +1,1 @@
+"""Writers of parameter files, one for each target."""
