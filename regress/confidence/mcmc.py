@@ -22,7 +22,8 @@ WALKERS, WALKERS_PER_PARAMETER = 32, 4
 SAMPLES_PER_CROWD, MOST_CROWDS = 25_000, 4  # many samples come cheaper from more walkers than from more steps
 SEGMENT = 10  # steps between checkpoints; each segment has a random stream of its own
 FIRST_STEPS, MOST_STEPS = 200, 10_000
-STRAIGHTEN_AT = (200, 400, 800, 1600, 3200)
+STRAIGHTEN_AT, EXPLORING = (40, 80, 120, 160, 200, 250, 300, 400, 800, 1600, 3200), 300
+MOST_DRIFT = 4.0  # standard errors, by which the spread may differ between the halves of the chains
 BURN_IN, ENOUGH = 10, 50  # in autocorrelation times
 MOST_R_HAT, LEAST_ACCEPTANCE = 1.05, 0.02
 WORTH_SENDING = 0.05  # seconds of likelihoods; less is quicker done here than by workers
@@ -36,6 +37,7 @@ class _Mixing:
     r_hat: np.ndarray
     burn_in: int
     kept: int
+    settled: bool
 
     @classmethod
     def of(cls, chain: np.ndarray) -> "_Mixing":
@@ -45,15 +47,21 @@ class _Mixing:
         with np.errstate(all="ignore"):
             # A walker that never moves gives NaN, and is as slow as can be seen.
             tau = np.nan_to_num(np.maximum(integrated_time(chain[steps // 4 :], tol=0), 1), nan=steps)
-            burn_in = int(min(BURN_IN * tau.max(), steps // 2))
+            # Until a valley has been straightened a few times, the walkers may not have reached its ends.
+            wanted = int(BURN_IN * tau.max()) + max(EXPLORING, steps // 4) * (len(tau) > 1)
+            burn_in = min(wanted, steps // 2)
             half = (steps - burn_in) // 2
             halves = np.concatenate([chain[-2 * half : -half], chain[-half:]], axis=1)
             r_hat = np.sqrt((half - 1) / half + halves.mean(0).var(0, ddof=1) / halves.var(0, ddof=1).mean(0))
-        return cls(tau, r_hat, burn_in, steps - burn_in)
+            # Walkers that are still spreading out can look well mixed with each other.
+            early, late = np.split(abs(halves - np.median(halves, axis=(0, 1))), 2, axis=1)
+            error = np.sqrt((early.var((0, 1)) + late.var((0, 1))) * tau / early[..., 0].size)
+            steady = bool((abs(early.mean((0, 1)) - late.mean((0, 1))) <= MOST_DRIFT * error).all())
+        return cls(tau, r_hat, burn_in, steps - burn_in, burn_in == wanted and steady)
 
     @property
     def converged(self) -> bool:
-        return bool(self.kept >= ENOUGH * self.tau.max() and self.r_hat.max() <= MOST_R_HAT)
+        return bool(self.settled and self.kept >= ENOUGH * self.tau.max() and self.r_hat.max() <= MOST_R_HAT)
 
 
 def mcmc(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
@@ -83,8 +91,9 @@ def mcmc(assessment: Assessment, settings: ConfidenceSection, runner: Runner) ->
     linear = covariance(assessment, scale)
     unconverged = (
         f"MCMC HAS NOT CONVERGED, so do not quote its intervals: the chains span {mixing.kept / mixing.tau.max():.0f} "
-        f"autocorrelation times (need {ENOUGH}), R-hat is {mixing.r_hat.max():.3f} (at most {MOST_R_HAT}) and "
-        f"{100 * acceptance:.0f} % of moves were accepted; give more steps, or bounds or priors"
+        f"autocorrelation times (need {ENOUGH}){' and have not settled' * (not mixing.settled)}, "
+        f"R-hat is {mixing.r_hat.max():.3f} (at most {MOST_R_HAT}), and {100 * acceptance:.0f} % of moves were "
+        "accepted; give more steps, or bounds or priors"
     )
     chosen = np.random.default_rng(settings.seed).choice(len(draws), min(settings.samples, len(draws)), replace=False)
     return replace(

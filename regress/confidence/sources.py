@@ -48,11 +48,14 @@ def disagreement(assessment: Assessment) -> Disagreement | None:
     if not shared or residuals @ residuals < 1e-6:
         return None
 
+    # Not the measured values, whose noise would explain the residuals away.
+    sizes = np.where(np.isnan(fitted.calculated), fitted.measured, fitted.calculated) / fitted.uncertainty
+
     def left(clusters: list[list[int]]) -> tuple[float, int]:
         """χ² and the rank, with a scale error for each cluster beside the parameters."""
         columns = np.zeros((len(fitted), len(clusters)))
         for column, entries in zip(columns.T, clusters, strict=True):
-            column[entries] = fitted.measured[entries] / fitted.uncertainty[entries]
+            column[entries] = sizes[entries]
         design = np.hstack([parameters, columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)])
         solution, _, rank, _ = np.linalg.lstsq(design, residuals, rcond=1e-8)
         return float(((residuals - design @ solution) ** 2).sum()), int(rank)

@@ -59,24 +59,43 @@ class Offsets:
         keys = list(zip(source, label, errors, strict=True))
         self._keys = [key for key in dict.fromkeys(keys) if key[2] is not None]
         number = {key: i for i, key in enumerate(self._keys)}
-        members = np.array([number.get(key, -1) for key in keys]) == np.arange(len(number))[:, None]
-        relative = np.array([error.relative for *_, error in self._keys])
-        self._effects = members * np.where(relative[:, None], measured, 1) / uncertainty
-        squared = (self._effects**2).sum(1)
-        prior = np.array([error.amount for *_, error in self._keys]) ** -2.0
-        self._precision = squared + prior
-        self._shares = (1 - np.sqrt(prior / self._precision)) / squared
+        self._members = (np.array([number.get(key, -1) for key in keys]) == np.arange(len(number))[:, None]) * 1.0
+        self._prior = np.array([error.amount for *_, error in self._keys]) ** -2.0
+        self._relative = np.array([error.relative for *_, error in self._keys]) @ self._members
+        self._base = np.where(self._relative, measured, 1) / uncertainty
 
     def remove(self, evaluation: Evaluation) -> None:
         """What is left is uncorrelated again, and its sum of squares is χ² at the best offsets."""
-        evaluation.residuals -= (evaluation.residuals @ self._effects.T * self._shares) @ self._effects
-        evaluation.jacobian -= (self._effects.T * self._shares) @ (self._effects @ evaluation.jacobian)
+        residuals, jacobian, members = evaluation.residuals, evaluation.jacobian, self._members
+        effects, squared, pull, squared_slopes, pull_slopes = self._sums(residuals, jacobian)
+        precision = squared + self._prior
+        kept = np.sqrt(self._prior / precision)
+        share = (1 - kept) / squared
+        share_slope = (kept / precision / 2 - share) / squared
+        taken = share * pull @ members
+        taken_slopes = members.T @ (share[..., None] * pull_slopes + (share_slope * pull)[..., None] * squared_slopes)
+        evaluation.jacobian = jacobian * (1 - self._relative * taken)[..., None] - effects[..., None] * taken_slopes
+        evaluation.residuals = residuals - effects * taken
 
     def estimate(self, residuals: np.ndarray, jacobian: np.ndarray) -> list[Offset]:
         """From one replica's residuals, with the offsets still in them."""
-        solver = -self._effects / self._precision[:, None]
-        found = zip(self._keys, solver @ residuals, self._precision**-0.5, solver @ jacobian, strict=True)
+        _, squared, pull, squared_slopes, pull_slopes = self._sums(residuals, jacobian)
+        precision = squared + self._prior
+        values = -pull / precision
+        slopes = -(pull_slopes + values[:, None] * squared_slopes) / precision[:, None]
         return [
-            Offset(source, label, error.relative, bool(np.isinf(error.amount)), float(value), float(noise), slopes)
-            for (source, label, error), value, noise, slopes in found
+            Offset(source, label, error.relative, bool(np.isinf(error.amount)), float(value), float(noise), own)
+            for (source, label, error), value, noise, own in zip(
+                self._keys, values, precision**-0.5, slopes, strict=True
+            )
         ]
+
+    def _sums(self, residuals: np.ndarray, jacobian: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The effect a of a unit error on each residual r; for each error, Σ a² and Σ a r, and their slopes.
+
+        A scale error multiplies the calculated value. On the measured one it could shrink the noise, and bias the fit.
+        """
+        members, effects = self._members, self._base + self._relative * residuals
+        squared_slopes = members @ ((2 * self._relative * effects)[..., None] * jacobian)
+        pull_slopes = members @ ((effects + self._relative * residuals)[..., None] * jacobian)
+        return effects, effects**2 @ members.T, (effects * residuals) @ members.T, squared_slopes, pull_slopes

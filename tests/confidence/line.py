@@ -1,0 +1,77 @@
+"""A model that is exactly a straight line, P = a + b (T - 300 K), so that every method has a closed form to match."""
+
+import numpy as np
+
+import regress
+from regress.api.database import Selection
+from regress.data.dataset import Dataset
+from regress.properties.solution import Solution
+
+ORIGIN = 300.0
+
+
+class Line(regress.Helmholtz):
+    parameters = (regress.Scalar("a", default=10.0, scale=1.0), regress.Scalar("b", default=0.0, scale=1.0))
+
+    def helmholtz(self, T, rho, p):
+        return 1e-5 * rho.sum() ** 2
+
+
+class LineSolver:
+    """It stands in for the saturation solver. `shape` gives P and its slopes by a and b."""
+
+    labels = ("P", "shortfall")
+
+    def __init__(self, fluid, conditions):
+        self.fluid, self.conditions = fluid, conditions
+
+    @staticmethod
+    def shape(a, b, t):
+        return a + b * t, np.ones_like(t), t
+
+    def solve(self, theta):
+        t = self.conditions.given["T"] - ORIGIN
+        values = {name: p.value for name, p in self.fluid.model.parameters.items()}
+        values |= dict(zip(self.fluid.fitted, theta, strict=True))
+        P, *slopes = np.broadcast_arrays(*self.shape(values["a"], values["b"], t))
+        gradients = np.array([slopes["ab".index(name)] for name in self.fluid.fitted]).reshape(-1, len(t))
+        return Solution(np.array([P, 0 * t]), np.array([gradients, 0 * gradients]), np.zeros(len(t), int))
+
+    def take(self, points, conditions=None):
+        return type(self)(self.fluid, conditions or self.conditions.take(points))
+
+    def unstable(self):
+        return np.zeros(len(self.conditions), bool)
+
+
+def rows(t, P, u, u_t=None, source=None):
+    """Synthetic rows, in one dataset for each source."""
+    t, P = np.asarray(t, float), np.asarray(P, float)
+    stated = {"P": np.broadcast_to(u, t.shape)} | ({} if u_t is None else {"T": np.broadcast_to(u_t, t.shape)})
+    source = np.zeros(len(t), int) if source is None else np.asarray(source)
+    whole = {
+        i: Dataset(f"lab{i}", "vapor_pressure", ("argon",), {"T": ORIGIN + t, "P": P}, stated) for i in set(source)
+    }
+    return Selection([whole[i].take(source == i) for i in sorted(whole)], regress.Database())
+
+
+def fit_line(data, parameters=("a", "b"), **settings):
+    return regress.fit(regress.model(Line, ["argon"]), data, parameters, **settings)
+
+
+def noisy(count=12, seed=3, noise=0.2):
+    """t, P and an uneven uncertainty, round P = 10 + 0.5 t."""
+    random = np.random.default_rng(seed)
+    t, u = np.linspace(0, 10, count), 0.1 * random.uniform(0.7, 1.4, count)
+    return t, 10 + 0.5 * t + noise * u / 0.1 * random.standard_normal(count), u
+
+
+def least_squares(t, P, covariance):
+    """The textbook answer: the values, their covariance unscaled, and χ². `covariance` may be the uncertainties."""
+    X, W = (
+        np.column_stack([np.ones(len(t)), t]),
+        np.linalg.inv(np.diag(covariance**2) if covariance.ndim == 1 else covariance),
+    )
+    C = np.linalg.inv(X.T @ W @ X)
+    values = C @ X.T @ W @ P
+    return values, C, (P - X @ values) @ W @ (P - X @ values)
