@@ -1,5 +1,6 @@
 """The renormalisation-group correction near critical points."""
 
 from regress.models.definition import Definition
+from regress.models.rg.renormalised import Renormalised
 
-TYPES: dict[str, type[Definition]] = {}
+TYPES: dict[str, type[Definition]] = {"pc-saft-rg": Renormalised}
