@@ -10,10 +10,13 @@ if TYPE_CHECKING:
     from regress.api.public import *  # noqa: F403
 
 __all__ = [  # noqa: F405
+    "Adapter",
+    "Column",
     "Database",
     "DirectedPair",
     "Helmholtz",
     "InputError",
+    "Measurement",
     "Pair",
     "Pure",
     "Query",
@@ -21,6 +24,8 @@ __all__ = [  # noqa: F405
     "RegressError",
     "Scalar",
     "SolveError",
+    "add_kind",
+    "check_model",
     "compare",
     "evaluate",
     "fit",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from regress.data.components import canonical_name
+from regress.data.extensions import Extended, Measurement
 from regress.errors import InputError, suggestion
 
 CALCULATED = "calc_"  # marks what the source calculated; it is stored and never fitted
@@ -24,7 +25,7 @@ class Quantity:
 _NOT_NEGATIVE = (0.0, math.inf)
 _ANY = (-math.inf, math.inf)
 
-QUANTITIES = {
+_OURS = {
     "T": Quantity("temperature", "K", (10, 2000)),
     "P": Quantity("pressure", "Pa", (50, 1e9)),
     "p": Quantity("partial pressure", "Pa", (0, 1e9), _NOT_NEGATIVE, "always"),
@@ -54,6 +55,18 @@ QUANTITIES = {
     "length": Quantity("length", "m", (1e-3, 100)),
 }
 _NUMBER = Quantity("calculated by the source", "", _ANY, _ANY)
+
+
+def _added_columns(kind: Measurement) -> dict[str, Quantity]:
+    return {
+        symbol: Quantity(own.meaning, own.unit, _NOT_NEGATIVE)
+        if own.positive
+        else Quantity(own.meaning, own.unit, _ANY, _ANY)
+        for symbol, own in kind.columns.items()
+    }
+
+
+QUANTITIES = Extended(_OURS, _added_columns)
 
 
 def split(name: str) -> tuple[str, str | None]:

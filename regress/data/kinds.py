@@ -1,13 +1,17 @@
 """The kinds of measurement that the database knows, and the columns that make each one."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 
+from regress.data.columns import QUANTITIES
+from regress.data.extensions import Column, Extended, Measurement, added
 from regress.errors import InputError, suggestion
 
 _COMPOSITION = ("x", "y", "w", "wy", "m")
+_OWN_KINDS = "; for one of your own, set REGRESS_KINDS to the Python file that defines it"
 
 # A dataset needs one quantity from each group. When bundled files share a name, the kind that is first here keeps it.
-KINDS: dict[str, tuple[tuple[str, ...], ...]] = {
+_OURS: dict[str, tuple[tuple[str, ...], ...]] = {
     "vle": ((*_COMPOSITION, "z"),),
     "lle": (("T",), _COMPOSITION),
     "solubility": (("T",), _COMPOSITION),
@@ -26,6 +30,14 @@ KINDS: dict[str, tuple[tuple[str, ...], ...]] = {
     "composition": (("x", "z", "w"),),
 }
 
+
+def _needed_columns(kind: Measurement) -> dict[str, tuple[tuple[str, ...], ...]]:
+    """A composition is not among them, as a pure fluid has none."""
+    return {kind.name: (*((key,) for key in kind.given if key not in ("x", "y")), tuple(kind.responses))}
+
+
+KINDS = Extended(_OURS, _needed_columns)
+
 # The first of these that a table has decides its kind, when nothing else says.
 _TELLTALES = {
     "rate": "wetted_wall", "flux": "wetted_wall", "hE": "excess_enthalpy", "sigma": "surface_tension",
@@ -38,10 +50,39 @@ _TELLTALES = {
 def canonical_kind(text: str) -> str:
     kind = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
     if kind not in KINDS:
-        raise InputError(f"unknown kind '{text}'{suggestion(kind, KINDS)}")
+        raise InputError(f"unknown kind '{text}'{suggestion(kind, KINDS) or _OWN_KINDS}")
     return kind
 
 
 def infer_kind(symbols: Collection[str], n_components: int) -> str | None:
-    telltale = next((kind for symbol, kind in _TELLTALES.items() if symbol in symbols), None)
+    theirs = {symbol: kind.name for kind in added().values() for symbol in kind.columns if symbol in kind.responses}
+    telltale = next((kind for symbol, kind in (theirs | _TELLTALES).items() if symbol in symbols), None)
     return telltale or ("vapor_pressure" if n_components == 1 and {"T", "P"} <= set(symbols) else None)
+
+
+def check_new_kind(kind: Measurement, others: Sequence[Measurement]) -> None:
+    if not re.fullmatch("[a-z][a-z0-9_]*", str(kind.name)) or "vapour" in kind.name or kind.name in _OURS:
+        raise InputError("its name must be new, in lower case with underscores, and spell vapour as vapor")
+    for symbol, column in kind.columns.items():
+        _check_new_column(symbol, column, others)
+    single = [*kind.columns, *(symbol for symbol, known in QUANTITIES.own.items() if known.component != "always")]
+    for role, symbols, allowed in (("given", kind.given, [*single, "x", "y"]), ("responses", kind.responses, single)):
+        if not symbols or isinstance(symbols, str):
+            raise InputError(f"{role} must list one or more columns")
+        if stray := [symbol for symbol in symbols if symbol not in allowed]:
+            raise InputError(f"{role}: '{stray[0]}' is not among its columns, nor one of ours that holds one number")
+    if not {"T", "P", "x"} & set(kind.given) or set(kind.given) & set(kind.responses):
+        raise InputError("given must include T, P or x, and none of the responses")
+
+
+def _check_new_column(symbol: str, column: Column, others: Sequence[Measurement]) -> None:
+    if not isinstance(column, Column):
+        raise InputError(f"the column {symbol} must be a regress.Column(meaning, unit)")
+    # The readers look for a symbol in the first 11 characters of a heading, in any case.
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,10}", symbol) or symbol.lower().startswith(("u_", "calc_")):
+        raise InputError(f"'{symbol}' cannot name a column: use up to 11 letters, digits and underscores")
+    taken = {name.lower(): known.meaning for name, known in QUANTITIES.own.items()} | {"f": "fugacity ratio"}
+    for other in others:
+        taken |= {name.lower(): own.meaning for name, own in other.columns.items() if (name, own) != (symbol, column)}
+    if symbol.lower() in taken:
+        raise InputError(f"the column {symbol} already means {taken[symbol.lower()]}; choose another symbol")

@@ -9,6 +9,7 @@ import numpy as np
 
 from regress.engine.graph import Graph, Node, TraceError
 from regress.errors import InputError
+from regress.models.adapters.adapter import Adapter
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
 
@@ -32,12 +33,26 @@ def explained(model_name: str) -> Iterator[None]:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [f for f in frames if not f.filename.startswith(_LIBRARY_FOLDERS) and "contextlib" not in f.filename]
+        if isinstance(error, InputError) and not own:
+            raise
+        own = [f for f in own if "-packages" not in f.filename] or own  # rather than deep inside what it calls
         place = f"{own[-1].filename}, line {own[-1].lineno}" if own else model_name
         cause = next((e for e in (error, error.__cause__) if isinstance(e, TraceError)), None)
         if cause:
             raise InputError(f"{place}: {cause}") from None
         hint = next((f"; {hint}" for symptom, hint in _HINTS.items() if symptom in str(error)), "")
         raise InputError(f"{place}: {type(error).__name__}: {error}{hint}") from None
+
+
+def check_adapter(name: str, adapter: type[Adapter]) -> None:
+    if adapter.calculate is Adapter.calculate:
+        raise InputError(f"{name}: an adapter needs a method calculate(self, row, p)")
+    if isinstance(adapter.properties, str) or not (adapter.properties or adapter.offers is not Adapter.offers):
+        raise InputError(f'{name}: list what it calculates, as in properties = ["bubble-pressure"]')
+    if not (isinstance(adapter.step, int | float) and 0 < adapter.step <= 1):
+        raise InputError(
+            f"{name}: step is a share of each parameter's scale, above 0 and up to 1, not {adapter.step!r}"
+        )
 
 
 def check_definition(model: Model, definition: Helmholtz) -> None:

@@ -3,13 +3,20 @@
 import hashlib
 import importlib.util
 import sys
+from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
+from regress.data.extensions import add_kind, kinds_among
 from regress.errors import InputError, located, suggestion
 from regress.models import electrolyte, rg
 from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
-from regress.models.authoring import explained
+from regress.models.adapters import feos, neqsim, teqp, thermo
+from regress.models.adapters.adapter import Adapter
+from regress.models.adapters.function import as_adapter
+from regress.models.adapters.package import Package
+from regress.models.authoring import check_adapter, explained
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.cubic.equations import (
     PengRobinson,
@@ -35,6 +42,7 @@ TYPES: dict[str, type[Definition]] = {
     **electrolyte.TYPES,
     **rg.TYPES,
 }
+PACKAGE_TYPES: dict[str, type[Package]] = {**feos.TYPES, **teqp.TYPES, **thermo.TYPES, **neqsim.TYPES}
 ENTRY_POINTS = "regress.models"
 
 
@@ -42,11 +50,16 @@ def installed_types() -> dict[str, metadata.EntryPoint]:
     return {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
 
 
-def find(kind: str | type[Definition], folder: Path) -> tuple[str, type[Definition]]:
+def find(kind: str | Callable[..., Any], folder: Path) -> tuple[str, type[Definition]]:
+    found: Any
     if not isinstance(kind, str):
         name, found = getattr(kind, "__name__", repr(kind)), kind
     elif kind.lower() in TYPES:
         return kind.lower(), TYPES[kind.lower()]
+    elif (name := kind.lower()) in PACKAGE_TYPES:
+        with located(name):
+            PACKAGE_TYPES[name].require_package()
+        return name, PACKAGE_TYPES[name]
     elif ".py:" in kind:
         file, _, attribute = kind.rpartition(".py:")
         path = (folder / f"{file}.py").resolve()
@@ -55,13 +68,20 @@ def find(kind: str | type[Definition], folder: Path) -> tuple[str, type[Definiti
         with located(f"the installed model '{name}'"), explained(installed[name].value):
             found = installed[name].load()
     else:
-        raise InputError(f"unknown model type '{kind}'{suggestion(kind, [*TYPES, *installed])}")
-    if not (isinstance(found, type) and issubclass(found, Helmholtz)):
-        raise InputError(f"{name} is not a model: it must be a subclass of regress.Helmholtz")
+        known = [*TYPES, *PACKAGE_TYPES, *installed]
+        raise InputError(f"unknown model type '{kind}'{suggestion(kind, known) or '; see `regress models`'}")
+    if callable(found) and not isinstance(found, type):
+        found = as_adapter(name, found)
+    if not (isinstance(found, type) and issubclass(found, Helmholtz | Adapter)):
+        raise InputError(
+            f"{name} is not a model: it must be a subclass of regress.Helmholtz or regress.Adapter, or a function"
+        )
+    if issubclass(found, Adapter):
+        check_adapter(name, found)
     return name, found
 
 
-def _import(path: Path, attribute: str) -> type:
+def _import(path: Path, attribute: str) -> Callable[..., Any]:
     if not path.is_file():
         raise InputError(f"{path}: no such model file")
     module_name = f"regress_model_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
@@ -70,7 +90,10 @@ def _import(path: Path, attribute: str) -> type:
     with explained(str(path)):
         # Compiled afresh: cached bytecode can miss an edit made within the same second.
         exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
-    classes = {name: item for name, item in vars(module).items() if isinstance(item, type)}
-    if attribute not in classes:
-        raise InputError(f"{path} has no class '{attribute}'{suggestion(attribute, classes)}")
-    return classes[attribute]
+    with located(path):
+        for kind in kinds_among(vars(module)):
+            add_kind(kind)
+    defined = {name: item for name, item in vars(module).items() if callable(item)}
+    if attribute not in defined:
+        raise InputError(f"{path} has no class or function '{attribute}'{suggestion(attribute, defined)}")
+    return defined[attribute]

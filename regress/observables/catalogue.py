@@ -1,6 +1,8 @@
 """The kinds of measurement that can be fitted."""
 
+from regress.data.extensions import Extended
 from regress.observables import electrolyte
+from regress.observables.added import as_kind
 from regress.observables.critical import CRITICAL
 from regress.observables.density import DENSITY
 from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
@@ -9,7 +11,7 @@ from regress.observables.request import Kind
 from regress.observables.saturation import SATURATION
 from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
 
-KINDS: dict[str, Kind] = {
+_OURS: dict[str, Kind] = {
     "vle": VAPOR_LIQUID,
     "solubility": VAPOR_LIQUID,
     "lle": LIQUID_LIQUID,
@@ -22,3 +24,4 @@ KINDS: dict[str, Kind] = {
     "freezing_point": FREEZING_POINT,
     **electrolyte.KINDS,
 }
+KINDS = Extended(_OURS, as_kind)

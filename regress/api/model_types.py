@@ -1,0 +1,43 @@
+"""What each type of model offers: options, parameters and properties."""
+
+from pathlib import Path
+from typing import Any
+
+from regress import workspace
+from regress.errors import InputError
+from regress.models.adapters.adapter import Adapter
+from regress.models.catalogue import _describe
+from regress.models.discovery import PACKAGE_TYPES, TYPES, find, installed_types
+from regress.properties.black_box.layout import RESULTS
+from regress.properties.catalogue import SOLVERS
+from regress.properties.single_point import PROPERTIES
+
+
+def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
+    """One type, or all that are built in or installed. Of all, one that cannot be loaded has only its `error`."""
+    if kind is not None:
+        file, separator, attribute = kind.rpartition(".py:")
+        return [_described(f"{workspace.find(Path(f'{file}.py'))}:{attribute}" if separator else kind)]
+    described = []
+    for name in dict.fromkeys([*TYPES, *PACKAGE_TYPES, *installed_types()]):
+        try:
+            described.append(_described(name))
+        except InputError as error:
+            described.append({"type": name, "error": str(error)})
+    return described
+
+
+def _described(kind: str) -> dict[str, Any]:
+    name, found = find(kind, Path())
+    entry = _describe(name, found)
+    if issubclass(found, Adapter):
+        form, properties = "adapter", list(found.properties or RESULTS)
+    else:
+        form, properties = (
+            "native",
+            [each for each in dict.fromkeys([*PROPERTIES, *SOLVERS]) if each not in found.lacks],
+        )
+    unsupported = getattr(found, "unsupported", ())
+    parameters = [each for each in entry["parameters"] if each["name"].partition("[")[0] not in unsupported]
+    parameters = [each for each in parameters if each.get("needs") not in unsupported]
+    return {"type": name, "form": form, "options": entry["options"], "parameters": parameters, "properties": properties}

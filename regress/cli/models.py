@@ -1,0 +1,53 @@
+"""`regress models`."""
+
+import argparse
+from typing import Any
+
+from regress.cli.output import add_command, print_json, print_table
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "models", _models, "list the models, or one's parameters and properties")
+    parser.add_argument("type", metavar="TYPE", nargs="?", help="such as srk, feos:pc-saft or my_file.py:MyModel")
+
+
+def _models(arguments: argparse.Namespace) -> None:
+    from regress.api.model_types import describe_models
+
+    described = describe_models(arguments.type)
+    if arguments.json:
+        print_json({"models": described})
+    elif arguments.type is None:
+        rows = [[entry["type"], entry.get("form", ""), entry.get("error") or _symbols(entry)] for entry in described]
+        print_table(["type", "form", "parameters, with the default options"], rows)
+        print("\n`regress models TYPE` gives a model's options, parameters and properties.")
+    else:
+        _print_one(described[0])
+
+
+def _symbols(entry: dict[str, Any]) -> str:
+    return ", ".join(each["name"].partition("[")[0] for each in entry["parameters"] if not each["when"])
+
+
+def _print_one(entry: dict[str, Any]) -> None:
+    print(f"{entry['type']} ({entry['form']})\n\nProperties: {', '.join(entry['properties'])}")
+    if entry["options"]:
+        rows = [[key, ", ".join(each["allowed"]), _when(each)] for key, each in entry["options"].items()]
+        print_table(["option", "values, the default first", "only with"], rows, "Options")
+    rows = [[each["name"], each["unit"], _default(each), _range(each), _when(each)] for each in entry["parameters"]]
+    print_table(["parameter", "unit", "default", "range", "only with"], rows, "Parameters")
+
+
+def _default(parameter: dict[str, Any]) -> str:
+    if "allowed" in parameter:
+        return str(parameter["allowed"][0])
+    return "looked up, or given" if parameter["default"] is None else f"{parameter['default']:g}"
+
+
+def _range(parameter: dict[str, Any]) -> str:
+    low, high = parameter["bounds"]
+    return ", ".join(parameter.get("allowed", ())) or ("" if -low == high == float("inf") else f"{low:g} to {high:g}")
+
+
+def _when(entry: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in entry["when"].items())

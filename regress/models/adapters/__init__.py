@@ -1,0 +1,1 @@
+"""Models that give properties only: other packages, and users' own code."""
