@@ -38,8 +38,9 @@ LAMBDAS = tuple(
 OF_IONS = (Pure("d", unit="Å", bounds=POSITIVE),)
 OF_MOLECULES = (
     Pure("sigma", unit="Å", bounds=POSITIVE),
-    Pure("D0"),
-    *(Pure(f"D{i + 1}", unit=unit, default=0.0) for i, unit in enumerate(["K", "1/K", "1/K2", "1/K3"])),
+    Pure("D0", scale=10.0),
+    Pure("D1", unit="K", default=0.0, scale=5e3),
+    *(Pure(name, unit=unit, default=0.0) for name, unit in {"D2": "1/K", "D3": "1/K2", "D4": "1/K3"}.items()),
 )
 OF_SPECIES = (
     SHIFT,
@@ -54,6 +55,7 @@ OF_REACTIONS = (
     Pure("C4", unit="1/K", default=0.0, scale=1e-3),
     Pure("dlnK", default=0.0, scale=0.3),
     Pure("dH", unit="J/mol", default=0.0, scale=2000.0),
+    Pure("dCp", unit="J/mol/K", default=0.0, scale=50.0),
 )
 # The state in which a reacting molecule has an activity coefficient of one: infinitely dilute in water, or pure.
 REFERENCE = Choice("reference", allowed=("dilute", "pure"), needs="sigma")
@@ -136,8 +138,11 @@ class Electrolyte(Helmholtz):
         return molecules @ self.solvent.kij(T, p) @ molecules.T
 
     def ln_constants(self, T: Traced, p: Any) -> Traced:
-        """ln K of each reaction, on the scale of mole fractions. dlnK and dH correct it about 298.15 K."""
-        correction = p.dlnK - p.dH * ((1 / T - 1 / REFERENCE_TEMPERATURE) / R)
+        """ln K of each reaction, on the scale of mole fractions. dlnK, dH and dCp correct it about 298.15 K."""
+        ratio = REFERENCE_TEMPERATURE / T
+        correction = (
+            p.dlnK + p.dH * ((1 - ratio) / (R * REFERENCE_TEMPERATURE)) + p.dCp * ((ratio - 1 - np.log(ratio)) / R)
+        )
         return p.C1 + p.C2 / T + p.C3 * np.log(T) + p.C4 * T + correction
 
     def covolumes(self, T: Traced, p: Any) -> Traced:

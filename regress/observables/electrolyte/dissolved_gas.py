@@ -28,8 +28,8 @@ class _Table:
     def at_amounts(self, residual: str) -> Request:
         responses = [self._response("P", OTHERS)]
         responses += [self._response(f"p[{name}]", PARTIAL_PRESSURE) for name in self.gases.values()]
-        nothing = np.zeros(self.liquid.known.shape)
-        return self._request(residual, nothing, nothing, responses + self._gas_fractions())
+        conditions = Conditions({"T": self.rows.values["T"], **self.liquid.given})
+        return self._request(residual, "reactive-bubble-pressure", self.liquid.known, conditions, responses)
 
     def at_pressures(self, residual: str) -> Request:
         """A gas with a partial pressure dissolves up to that, and one other gas up to the total pressure.
@@ -52,15 +52,16 @@ class _Table:
                 response = self._response(f"{symbol}[{name}]", OTHERS)
                 responses.append(replace(response, measured=np.where(wanted, response.measured, np.nan)))
                 wanted = wanted & np.isnan(response.measured)
-        return self._request(residual, p, fills, responses + self._gas_fractions())
-
-    def _request(self, residual: str, p: np.ndarray, fills: np.ndarray, responses: list[Response]) -> Request:
         sought, values = p + fills > 0, self.rows.values
         given = {"T": values["T"], "P": np.where(fills.any(0), values["P"], 0), "p": p}
         given |= {basis: np.where(sought, 0, amounts) for basis, amounts in self.liquid.given.items()}
-        usable = self.rows.having("T") & (self.liquid.known | sought).all(0)
-        present = [response for response in responses if np.isfinite(response.measured).any()]
-        return Request(residual, "gas-solubility", usable, Conditions(given, {"fills": fills}), present)
+        return self._request(residual, "gas-solubility", known | sought, Conditions(given, {"fills": fills}), responses)
+
+    def _request(
+        self, residual: str, name: str, fixed: np.ndarray, conditions: Conditions, responses: list[Response]
+    ) -> Request:
+        present = [response for response in responses + self._gas_fractions() if np.isfinite(response.measured).any()]
+        return Request(residual, name, self.rows.having("T") & fixed.all(0), conditions, present)
 
     def _response(self, label: str, default: Uncertainty) -> Response:
         """Nothing can be relative to a measured zero."""

@@ -16,6 +16,7 @@ OWN: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "activity": SaltActivity,
     "speciation": ReactiveLiquid,
     "gas-solubility": SaturatedLiquid,
+    "reactive-bubble-pressure": SaturatedLiquid,  # for rows that no model without ions could describe
 }
 REPLACED: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "density": ReactiveLiquid,
@@ -36,7 +37,7 @@ def require(model: Model, name: str) -> None:
         raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa")
     if is_ionic(model) and name not in OWN | REPLACED:
         raise InputError(
-            f"{model.type} cannot calculate {name} of a mixture with ions, only {', '.join(OWN | REPLACED)}"
+            f"{model.type} cannot calculate {name} of a mixture with ions, only activity, speciation, density, bubble-pressure and gas-solubility"
         )
     if serves(model, name) and WATER not in model.components:
         raise InputError(f"{name} needs water among the components")

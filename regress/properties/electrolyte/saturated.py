@@ -29,6 +29,7 @@ from regress.properties.solution import Status, indexed
 from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
 
 DENSE_SLACK, DENSE_ABOVE = -0.5, 5e5  # above this pressure in Pa, the gas may be liquid-like
+MOSTLY_GAS = 0.8  # a dense phase with less is a second solvent, which the stability test reports
 FIRST_MOLALITY, FIRST_LOADING = 0.01, 0.3  # of a gas whose amount is sought
 # The inputs end in a partial pressure for each molecule (or 0), a mark on the one that fills up, and these two.
 COUPLED, SHORT = -2, -1
@@ -72,7 +73,7 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
         [*outputs, short * (P / given_P - 1)],
         [*liquid.steps, *[LONGEST_STEP + anything] * count, 1 + anything],
         [*liquid.requirements, stiff, slack - liquid.slack - 0.1],
-        indicators=[p @ ln_phi / p.sum()],
+        indicators=[p @ ln_phi / p.sum(), dry.sum() / p.sum()],
     )
 
 
@@ -168,7 +169,8 @@ class SaturatedLiquid(ReactiveLiquid):
                 DENSE_SLACK,
             )
             gibbs = np.where(solved, batch.indicators[0], np.inf)[doubtful]
-            better = np.flatnonzero(dense.solve(COLD_ITERATIONS) & (dense.indicators[0] < gibbs - 1e-9))
+            lower = dense.solve(COLD_ITERATIONS) & (dense.indicators[0] < gibbs - 1e-9)
+            better = np.flatnonzero(lower & (dense.indicators[1] > MOSTLY_GAS))
             batch.copy_start(doubtful[better], dense, better)
             batch.copy_results(doubtful[better], dense, better)
             solved[doubtful[better]] = True
