@@ -179,7 +179,7 @@ class Result:
         uncertainty: Mapping[str, float | str] | None = None,
         **conditions: Any,
     ) -> Prediction:
-        """Confidence and prediction bands, at every combination of the values of T, P, x, y or z."""
+        """Confidence and prediction bands, at every combination of the values of T, P, x, y, z, m, w or loading."""
         asked = _asked(property, quantities, uncertainty) | conditions
         return Prediction(predicted(self._run.knowledge(), validate(asked, PredictSection)))
 

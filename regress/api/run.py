@@ -45,6 +45,7 @@ class Run:
     def warnings(self) -> list[str]:
         found = list(self.context.warnings)
         if self.estimate:
+            found += diagnostics.about_priors(self.assessment.problem, self.estimate.method)
             # What another method ran into matters too, since the table shows its interval.
             found += [warning for each in (self.estimate, *self.estimates.values()) for warning in each.warnings]
             if self._disagreement and self._disagreement.significant and self.estimate.label != "bootstrap by sources":
@@ -140,7 +141,6 @@ class Run:
             [
                 *diagnostics.about_optimum(assessment, fit.optimum, spec.fit.method),
                 *diagnostics.about_search(fit.search),
-                *diagnostics.about_priors(assessment.problem, spec.confidence.method),
             ]
         )
         self.store()

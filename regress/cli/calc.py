@@ -5,6 +5,13 @@ from typing import Any
 
 from regress.cli.output import add_command, print_result
 
+NAMED = {
+    "m": "in place of x, molalities in water: NaCl=1.0,KCl=0.5",
+    "w": "in place of x, mass fractions in the gas-free solvent: MDEA=0.3",
+    "loading": "moles of gas per mole of amine: CO2=0.5",
+    "p": 'partial pressures: "CO2=1 bar"',
+}
+
 
 def register(commands: Any) -> None:
     parser = add_command(commands, "calc", _calc, "calculate one property with a spec's model")
@@ -18,6 +25,8 @@ def register(commands: Any) -> None:
     parser.add_argument("--P", help='pressure in Pa, or with a unit: "20 bar"')
     for key, phase in (("x", "liquid"), ("y", "vapour"), ("z", "feed")):
         parser.add_argument(f"--{key}", help=f"mole fractions of the {phase}, in the model's order: 0.2,0.8")
+    for key, meaning in NAMED.items():
+        parser.add_argument(f"--{key}", help=meaning)
     parser.add_argument(
         "--run", metavar="ID", help="take the fitted values of this run, or of 'last', and give intervals"
     )
@@ -27,6 +36,6 @@ def _calc(arguments: argparse.Namespace) -> None:
     from regress.api.stored import calculation
     from regress.report.text import calculation_text
 
-    state = {key: getattr(arguments, key) for key in "TPxyz"}
+    state = {key: getattr(arguments, key) for key in (*"TPxyz", *NAMED)}
     result = calculation(arguments.spec, arguments.db, arguments.run, arguments.property, state)
     print_result(result, calculation_text, arguments.json)

@@ -7,6 +7,8 @@ from typing import Any
 from regress.cli.data_curate import assignments
 from regress.cli.output import add_command, print_result
 
+AMOUNTS = ("m", "w", "loading")
+CONDITIONS = (*"TPxyz", *AMOUNTS)
 VALUES = 'one value, several as "a; b", or a range as first:last:count'
 
 
@@ -23,7 +25,7 @@ def register(commands: Any) -> None:
     target = parser.add_argument_group("a prediction to improve, in place of the parameters")
     target.add_argument("--target", metavar="PROPERTY")
     target.add_argument("--target-quantity", metavar="NAME", action="append", help="default: the property's first")
-    for key in "TPxyz":
+    for key in CONDITIONS:
         target.add_argument(f"--target-{key}", metavar="VALUES")
 
 
@@ -33,6 +35,8 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--run", metavar="ID", default="last", help="the fit to start from (default: last)")
     for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), *((key, "0,1:0.4,0.6:21") for key in "xyz")):
         parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}" if key in "TPx" else "as --x")
+    for key in AMOUNTS:
+        parser.add_argument(f"--{key}", metavar="VALUES", help="as for calc, and likewise: NaCl=0.1:NaCl=6:20")
     parser.add_argument("--quantity", metavar="NAME", action="append", help="only this result, such as P or y")
     parser.add_argument(
         "--uncertainty",
@@ -44,7 +48,7 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
 
 
 def _states(arguments: argparse.Namespace) -> dict[str, Any]:
-    asked = {key: getattr(arguments, key) for key in ("property", *"TPxyz")} | {"quantities": arguments.quantity}
+    asked = {key: getattr(arguments, key) for key in ("property", *CONDITIONS)} | {"quantities": arguments.quantity}
     return asked | {"uncertainty": assignments("--uncertainty", arguments.uncertainty)}
 
 
@@ -71,7 +75,7 @@ def _suggest(arguments: argparse.Namespace) -> None:
     from regress.fitting.spec import SuggestSection
     from regress.report.prediction_text import suggestions_text
 
-    target = {key: getattr(arguments, f"target_{key}") for key in "TPxyz"}
+    target = {key: getattr(arguments, f"target_{key}") for key in CONDITIONS}
     target |= {"property": arguments.target, "quantities": arguments.target_quantity}
     target = {key: value for key, value in target.items() if value is not None}
     section = validate(_states(arguments) | {"count": arguments.count, "target": target or None}, SuggestSection)

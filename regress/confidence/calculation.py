@@ -9,9 +9,11 @@ from regress.confidence.bands import band, limits
 from regress.confidence.knowledge import Knowledge
 from regress.errors import SolveError
 from regress.observables.inputs import by_label
+from regress.properties.amounts import BASES
+from regress.properties.electrolyte.single_point import by_name
 from regress.properties.single_point import PROPERTIES, calculate
 
-STEP = 0.02  # standard errors
+STEP = 0.002  # standard errors
 PROBES, LINEAR_ENOUGH = 12, 0.02  # of the band's width
 MOST_SAMPLES = 500  # each is a calculation from nothing
 
@@ -24,11 +26,13 @@ def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result:
     Samples go through the gradients if a few of them show that to be accurate, and otherwise through the model.
     """
     model, estimate, values = knowledge.model, knowledge.estimate, knowledge.values
-    given = {key: np.array(result[key])[..., None] for key in PROPERTIES[name][0]}
+    needed, asked = PROPERTIES[name][0], {key for key, value in state.items() if value is not None}
+    given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in "TP"}
+    given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
     outputs = {key: value for key, value in result.items() if key not in given}
     leaves = _leaves(outputs, len(model.components))
     centre = np.array(list(leaves.values()))
-    near = {key: result[key] for key in "TP" if key in outputs}  # keeps the samples on the same branch
+    near = {key: result[key] for key in "TP" if key in outputs and key not in needed}  # keeps samples on this branch
 
     def changes(rows: np.ndarray) -> np.ndarray:
         found = np.full((len(rows), len(leaves)), np.nan)
@@ -75,7 +79,7 @@ def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result:
 def _leaves(item: Any, components: int, path: Path = ()) -> dict[Path, float]:
     """The numbers by their path. Those of a curve are left out: its points are not the same from sample to sample."""
     if isinstance(item, float):
-        return {path: item}
+        return {path: item} if np.isfinite(item) else {}
     curve = isinstance(item, list) and len(item) != components and all(isinstance(part, float) for part in item)
     parts = item.items() if isinstance(item, dict) else enumerate(item) if isinstance(item, list) and not curve else ()
     return {own: value for key, part in parts for own, value in _leaves(part, components, (*path, key)).items()}

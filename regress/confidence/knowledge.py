@@ -20,13 +20,11 @@ def fitted_ranges(assessment: Assessment) -> dict[str, list[float]]:
     seen: dict[str, list[np.ndarray]] = {}
     for task in (task for group in assessment.problem.groups if group.role == "fit" for task in group.tasks):
         measured = {label: task.entries.measured[task.entries.label == label] for label in set(task.entries.label)}
-        for part in (
-            by_label(task.conditions.given, task.components),
-            by_label(task.conditions.near, task.components),
-            measured,
-        ):
+        near = {key: values for key, values in task.conditions.near.items() if key in ("T", "P", *FRACTIONS)}
+        for part in (by_label({**near, **task.conditions.given}, task.components), measured):
             for label, values in part.items():
-                seen.setdefault(label, []).append(values[np.isfinite(values)])
+                # A pressure of zero marks one that is not given.
+                seen.setdefault(label, []).append(values[np.isfinite(values) & ((values > 0) | (label != "P"))])
     joined = {label: np.concatenate(parts) for label, parts in sorted(seen.items())}
     return {label: [float(values.min()), float(values.max())] for label, values in joined.items() if len(values)}
 

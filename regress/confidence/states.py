@@ -12,7 +12,10 @@ from regress.errors import InputError, located, suggestion
 from regress.models.model import Model
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.query import quantity_name
-from regress.properties.catalogue import SOLVERS, create_solver
+from regress.properties import electrolyte
+from regress.properties.amounts import BASES
+from regress.properties.catalogue import SOLVERS, create_solver, require
+from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
 from regress.properties.single_point import PROPERTIES
 from regress.properties.solution import Conditions, Solver, Status
 
@@ -21,39 +24,47 @@ MOST_STATES = 100_000
 
 def grid(model: Model, name: str, asked: Mapping[str, Any]) -> Conditions:
     """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
-    needs = {key: entry[0] for key, entry in PROPERTIES.items() if key in SOLVERS} | {"tie-line": "TP"}
+    needs = {key: entry[0] for key, entry in PROPERTIES.items() if key in SOLVERS or key in electrolyte.OWN}
+    needs |= {"tie-line": "TP"}
     if name not in needs:
         raise InputError(f"'{name}' is not a property with bands{suggestion(name, needs)}")
-    asked = {key: value for key, value in asked.items() if value is not None}
-    if len(model.components) == 1:
-        asked = {key: [1.0] for key in needs[name] if key in FRACTIONS} | asked
-    if set(asked) != set(needs[name]):
-        raise InputError(f"{name} needs {', '.join(needs[name])}, but was given {', '.join(asked) or 'nothing'}")
+    require(model, name)
+    asked, needed = {key: value for key, value in asked.items() if value is not None}, list(needs[name])
+    amounts = [key for key in BASES if key in asked and electrolyte.serves(model, name)]
+    if amounts:
+        needed = [key for key in needed if key != "x"] + amounts
+    elif len(model.components) == 1:
+        asked = {key: [1.0] for key in needed if key in FRACTIONS} | asked
+    if set(asked) != set(needed):
+        raise InputError(f"{name} needs {', '.join(needed)}, but was given {', '.join(asked) or 'nothing'}")
     axes = {}
-    for key in needs[name]:
+    for key in needed:
         with located(key):
-            axes[key] = _axis(key, asked[key], model.components)
+            axes[key] = _axis(key, asked[key], model)
+    if amounts:  # the largest of each must make a solution together
+        largest = {key: zip(model.components, axes[key].max(0).tolist(), strict=True) for key in amounts}
+        mole_fractions(model, {key: {part: n for part, n in own if n} for key, own in largest.items()})
     if (count := np.prod([len(axis) for axis in axes.values()], dtype=float)) > MOST_STATES:
         raise InputError(f"the grid has {count:.0f} states; at most {MOST_STATES} are allowed")
     picks = np.array(list(itertools.product(*(range(len(axis)) for axis in axes.values())))).T
     return Conditions({key: axis[pick].T for (key, axis), pick in zip(axes.items(), picks, strict=True)})
 
 
-def _axis(key: str, asked: Any, components: Sequence[str]) -> np.ndarray:
+def _axis(key: str, asked: Any, model: Model) -> np.ndarray:
     items: list[Any]
     if isinstance(asked, str):
         items = asked.split(";")
     else:
-        items = list(asked) if np.iterable(asked) else [asked]
+        items = list(asked) if np.iterable(asked) and not isinstance(asked, Mapping) else [asked]
         if key in FRACTIONS and all(np.isscalar(item) and not isinstance(item, str) for item in items):
             items = [items]
     values = []
     for item in items:
         parts = item.split(":") if isinstance(item, str) else [item]
         if len(parts) == 1:
-            values.append(_value(key, item, components))
+            values.append(_value(key, item, model))
         elif len(parts) == 3 and parts[2].strip().isdecimal() and 2 <= int(parts[2]) <= MOST_STATES:
-            values.extend(np.linspace(*(_value(key, end, components) for end in parts[:2]), int(parts[2])))  # type: ignore[call-overload]
+            values.extend(np.linspace(*(_value(key, end, model) for end in parts[:2]), int(parts[2])))  # type: ignore[call-overload]
         else:
             raise InputError(f"'{item}' is not first:last:count, with a count from 2 to {MOST_STATES}")
     if not values:
@@ -61,7 +72,10 @@ def _axis(key: str, asked: Any, components: Sequence[str]) -> np.ndarray:
     return np.array(values)
 
 
-def _value(key: str, item: Any, components: Sequence[str]) -> Any:
+def _value(key: str, item: Any, model: Model) -> Any:
+    components = model.components
+    if key in BASES:
+        return by_name(model, key, item)[:, 0]
     if key not in FRACTIONS:
         if not 0 < (number := units.to_si(item, key)) < np.inf:
             raise InputError(f"{item} is not positive")
@@ -94,8 +108,12 @@ class Solved:
         solver = create_solver(model, name, conditions, fitted)
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
+        given = {label: own for label, own in given.items() if own.any() or label.partition("[")[0] not in BASES}
         values = np.where(solution.status == Status.SOLVED, solution.values, np.nan)
         labels = [label for label in solver.labels[:-1] if label not in given]
+        if electrolyte.serves(model, name):
+            labels = list(worth_showing(model, dict.fromkeys(labels)))
+        labels = [label for label in labels if not (label.startswith("rho") and "density" in model.definition.lacks)]
         place = {key: values[solver.labels.index(key)] for key in "TP" if key in labels} | given
         if quantities is not None:
             names = {name: None for label in labels for name in (label.partition("[")[0], label)}

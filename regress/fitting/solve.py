@@ -35,15 +35,18 @@ def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
     check_settings(problem, settings)
     if settings.loss_scale is not None:
         problem = problem.with_loss(Loss(settings.loss, settings.loss_scale))
-    starts = settings.starts or default_starts(problem)
+    starts, search, loss = settings.starts or default_starts(problem), None, problem.loss
     if starts > 1:
         optimum, search = multistart(problem, settings.method, settings.max_evaluations, starts, settings.seed, runner)
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
-        search = Search(1, settings.seed, int(not optimum.converged), [Basin(optimum.values, optimum.cost, 1)], 1)
-    if settings.loss == SQUARES or settings.loss_scale is not None:
-        return Fit(optimum, problem.loss, search)
+    if settings.loss != loss.name:
+        optimum, loss = _with_own_threshold(problem, settings, optimum)
+    alone = Search(1, settings.seed, int(not optimum.converged), [Basin(optimum.values, optimum.cost, 1)], 1)
+    return Fit(optimum, loss, search or alone)
 
+
+def _with_own_threshold(problem: Problem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:
     loss, used = Loss(settings.loss, 0.0), optimum.evaluations
     for _ in range(MOST_RESCALINGS):
         residuals = problem.objective().evaluate(optimum.values[None]).residuals[0]
@@ -53,4 +56,4 @@ def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
         loss = tuned
         optimum = optimise(problem.with_loss(loss), settings.method, settings.max_evaluations, optimum.values)
         used += optimum.evaluations
-    return Fit(replace(optimum, evaluations=used), loss, search)
+    return replace(optimum, evaluations=used), loss

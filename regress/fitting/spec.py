@@ -117,10 +117,13 @@ class StatesSection(Section):
     x: Any = None
     y: Any = None
     z: Any = None
+    m: Any = None
+    w: Any = None
+    loading: Any = None
     quantities: Names | None = None
 
     def conditions(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in "TPxyz"}
+        return {key: getattr(self, key) for key in (*"TPxyz", "m", "w", "loading")}
 
 
 class PredictSection(StatesSection):

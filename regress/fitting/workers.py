@@ -58,7 +58,7 @@ def local_workers(count: int) -> Iterator[Workers]:
     except BaseException:
         executor.shutdown(kill_workers=True)
         raise
-    executor.shutdown(wait=False)
+    executor.shutdown()
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from regress.data.columns import QUANTITIES
+from regress.observables.inputs import FRACTIONS
 from regress.report.figures import new_figure, plain
 
 MOST_COLUMNS, MOST_NAMED = 3, 10
@@ -64,9 +65,14 @@ def _symbol(label: str) -> str:
 def _independent(labels: list[str]) -> list[str]:
     """The second fraction of a binary says nothing new."""
     symbols = [_symbol(label) for label in labels]
-    return [label for i, label in enumerate(labels) if symbols.count(symbols[i]) != 2 or symbols.index(symbols[i]) == i]
+    return [
+        label
+        for i, label in enumerate(labels)
+        if symbols[i] not in FRACTIONS or symbols.count(symbols[i]) != 2 or symbols.index(symbols[i]) == i
+    ]
 
 
 def _titled(label: str) -> str:
-    unit = "mol/m3" if label.startswith("rho") else QUANTITIES[label].unit if label in QUANTITIES else ""
+    symbol = _symbol(label)
+    unit = "mol/m3" if label.startswith("rho") else QUANTITIES[symbol].unit if symbol in QUANTITIES else ""
     return plain(f"{label} / {unit}" if unit else label)

@@ -1,5 +1,6 @@
 """Results for people to read, made from their documents."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from regress.report.prediction_text import prediction_text, suggestions_text
 from regress.report.tables import format_table
 
 Document = Mapping[str, Any]
-UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol"}
+UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol", "p": "Pa", "m": "mol/kg"}
 
 
 def result_text(result: Document) -> str:
@@ -58,7 +59,7 @@ def _calculated(
                 yield [f"{lead}{key}[{name}]", f"{number:.6g}", "", span(ends[i]) if ends else ""]
         else:
             number = f"{value:.9g}" if isinstance(value, float) else str(value).lower()
-            yield [lead + key, number, UNITS.get(key.partition("_")[0], ""), span(ends) if ends else ""]
+            yield [lead + key, number, UNITS.get(re.split(r"[_\[]", key)[0], ""), span(ends) if ends else ""]
 
 
 def _model_line(model: Document) -> str:

@@ -16,6 +16,7 @@ from regress.fitting.problem import Problem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 from regress.fitting.variables import Setting, variables_of
+from regress.observables.inputs import by_label
 from regress.observables.query import Query
 
 LABORATORIES = 8
@@ -61,8 +62,8 @@ class Case:
     def exact(self):
         states = solved(self.true_model, self.property, **self.given)
         assert not states["status"].any()
-        first = self.true_model.components[0]
-        return {key: states[key] for key in [*(k if k in "TP" else f"{k}[{first}]" for k in self.given), *self.noise]}
+        given = by_label(self.given, self.true_model.components)
+        return {key: own for key, own in given.items() if own.any()} | {key: states[key] for key in self.noise}
 
     def datasets(self, random):
         """The rows are dealt out to the laboratories at random."""
@@ -71,6 +72,8 @@ class Case:
         stated = {key: share * self.exact[key] for key, share in self.noise.items()}
         stated |= {key: np.full(size, amount) for key, amount in self.blur.items()}
         values = {key: exact + stated.get(key, 0) * random.standard_normal(size) for key, exact in self.exact.items()}
+        if "x" in self.given:
+            del values[f"x[{self.true_model.components[-1]}]"]
         for key in self.noise:
             values[key] += self.offsets * random.standard_normal(LABORATORIES)[laboratory] * self.exact[key]
         components = tuple(self.true_model.components)
@@ -142,6 +145,17 @@ CASES = {
         property="tie-line",
         given={"T": _HOT, "P": _P},
         noise={"x[carbon dioxide]": 0.01, "y[water]": 0.02},
+        methods=EVERY_METHOD,
+        samples=400,
+    ),
+    "ionic": Case(
+        "e-ScRK, the two W of NaCl, 32 osmotic coefficients with 0.5 % noise",
+        model={"type": "e-scrk", "components": ["water", "NaCl"]},
+        truth={"W[Na+,water]": 2.6e-4, "W[Na+,Cl-]": -1.9e-4},
+        kind="osmotic",
+        property="activity",
+        given={"T": np.full(32, 298.15), "m": np.array([np.zeros(32), np.linspace(0.2, 6, 32)])},
+        noise={"phi": 0.005},
         methods=EVERY_METHOD,
         samples=400,
     ),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from confidence.line import ORIGIN, LineSolver, fit_line, least_squares, noisy, rows
 from scipy import stats
-from support import DEMO, KIJ
+from support import DEMO, KIJ, ROOT
 
 import regress
 from regress.confidence.bands import band
@@ -136,3 +136,22 @@ def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace)
         refused = command(*arguments)
         assert (refused.code, refused.err.count("\n")) == (2, 1)
         assert cause in refused.err
+
+
+def test_a_brine_has_intervals_and_bands_by_molality(command):
+    spec = ROOT / "fits" / "nacl-osmotic-w.toml"
+    fitted = command("fit", spec, "--confidence", "covariance", "--json").json
+    found = command("calc", spec, "activity", "--T", 298.15, "--m", "NaCl=3", "--run", "last", "--json").json
+    names, entries = zip(*fitted["parameters"].items(), strict=True)
+    values, errors = (np.array([entry[key] for entry in entries]) for key in ("value", "stderr"))
+
+    def phi(at):
+        model = regress.model("e-scrk", ["water", "NaCl"], dict(zip(names, at.tolist(), strict=True)))
+        return model.calc("activity", T=298.15, m={"NaCl": 3})["phi"]
+
+    changes = np.array([(phi(values + step) - phi(values - step)) * 500 for step in np.diag(errors) / 1000])
+    half = stats.t.ppf(0.975, fitted["statistics"]["dof"]) * np.sqrt(changes @ fitted["correlation"] @ changes)
+    assert found["intervals"]["phi"] == pytest.approx([found["phi"] - half, found["phi"] + half], abs=0.01 * half)
+    points = command("predict", spec, "activity", "--T", 298.15, "--m", "NaCl=3:NaCl=9:2", "--json").json["points"]
+    assert points[0]["intervals"]["phi"] == pytest.approx(found["intervals"]["phi"], abs=0.01 * half)
+    assert [point["outside"] for point in points] == [False, True]
