@@ -18,7 +18,7 @@ LEAST_SINGULAR = 1e-6  # gradients are not much more accurate than this
 
 @dataclass(frozen=True)
 class _Fit:
-    """`columns` is the Jacobian with columns of unit length, and `units` the change of each parameter that this is for."""
+    """`columns` is the Jacobian with columns of unit length, and `units` the error that each would have alone."""
 
     columns: np.ndarray
     units: np.ndarray
@@ -105,7 +105,7 @@ def _warning(
         return f"{everyone} are strongly correlated, so use them only together; the data determine best {known}"
     return (
         f"the data cannot tell {everyone} apart, as they are strongly correlated: they determine only {known}. "
-        f"Fix {_listed([fit.names[i] for i in leaders])} at a value from elsewhere, or add data of another kind or range"
+        f"Fix {_listed([fit.names[i] for i in leaders])} at a known or typical value, or add data of another kind"
     )
 
 

@@ -9,6 +9,7 @@ This file gives K_1, a and b_1; the recursion itself is in regress.properties.rg
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,6 +21,7 @@ from regress.models import fusion
 from regress.models.cubic import equations
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.definition import Choices, Definition, Helmholtz, Table
+from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Pure
 from regress.models.rg.segments import MEAN_FIELD, segments
 from regress.models.saft.pc_saft import PER_CUBIC_ANGSTROM, PcSaft, PolarPcSaft
@@ -65,7 +67,7 @@ class Renormalised(Definition):
         self.default_sets += tuple(self.base.default_sets)
         self.lacks = _NEVER + _NOT_IN_CELLS * self.in_cells + ("flash",) * (len(components) > 2)
         # These depend on the base, and so on the instance.
-        vars(self).update(choices=self.choices | self.base.choices, component_choices=self.base.component_choices)
+        vars(self).update(choices={**self.choices, **self.base.choices}, component_choices=self.base.component_choices)
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
@@ -96,3 +98,10 @@ class Renormalised(Definition):
         else:
             gradient = (share @ sigma**2) * (share @ phi) / cube ** (2 / 3)
         return 1 / (8 * cube * PER_CUBIC_ANGSTROM), pairs.sum(), RANGE / 8 * (pairs * gradient).sum()
+
+
+def without_renormalisation(model: Model) -> Model:
+    """The base model, with the same values."""
+    assert isinstance(model.definition, Renormalised)
+    own = {name: parameter for name, parameter in model.parameters.items() if parameter.declaration not in (L, PHI, XI)}
+    return replace(model, type=model.options["base"], definition=model.definition.base, parameters=own)

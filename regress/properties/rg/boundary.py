@@ -24,6 +24,9 @@ NOISE = 3e-13  # in the equations; near a critical point, steps from there on ar
 SMALLEST_GAP = 3e-3
 OVERHANG = 0.01  # how far the feed may pass the ends of its line while it is sought
 
+StabilityTest = Callable[[np.ndarray], np.ndarray]
+"""Which phases are stable, given how far each is from equilibrium still."""
+
 
 @dataclass
 class States(Columns):
@@ -83,18 +86,18 @@ def axis(coordinate: int, like: States) -> np.ndarray:
     return direction
 
 
-def phases(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, Callable[[], np.ndarray]]:
-    """As Formulas.phase, and a test of which are stable: against any small change, and against any change of density."""
+def phases(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, StabilityTest]:
+    """As Formulas.phase, and a test of stability: against any small change, and against any change of density."""
     total = rho.sum(0)
     isotherms = None if formulas.definition.in_cells else Isotherms(formulas, setting, rho / total)
     phase = isotherms.phase(total) if isotherms else phase_in_cells(formulas, setting, rho)
 
-    def stable() -> np.ndarray:
+    def stable(error: np.ndarray) -> np.ndarray:
         root = np.sqrt(abs(rho))
         curvature = np.nan_to_num((root * phase[:-1, 1 : 1 + len(rho)] * root[:, None]).T, nan=-1, posinf=-1, neginf=-1)
-        locally = 1 + np.linalg.eigvalsh(curvature)[:, 0] > -ROUNDING
+        locally = 1 + np.linalg.eigvalsh(curvature)[:, 0] > -10 * ROUNDING
         mu = (rho * phase[:-1, 0]).sum(0) / total + np.log(total)
-        return locally & (isotherms.depth_below(mu, phase[-1, 0]) < ROUNDING) if isotherms else locally
+        return locally & (isotherms.depth_below(mu, phase[-1, 0]) < ROUNDING + 3 * error) if isotherms else locally
 
     return phase, stable
 
@@ -121,9 +124,10 @@ def correct(formulas: Formulas, start: States, normal: np.ndarray, tolerance: fl
         state[MIX] = state[MIX].clip(-OVERHANG, 1 + OVERHANG)
         found.numbers[..., live] = np.concatenate([state[:, None], changes[:, 1:-1]], axis=1)
         found.tangent[:, live] = changes[:, -1] / np.linalg.norm(changes[:, -1], axis=0)
-        done = (length < tolerance) | (abs(equations[:, 0]).max(0) < NOISE)
+        error = abs(equations[:, 0]).max(0)
+        done = (length < tolerance) | (error < NOISE)
         if done.any():
-            found.orientation[live] = sign * (done & stable().reshape(2, -1).all(0))
+            found.orientation[live] = sign * (done & stable(np.tile(error, 2)).reshape(2, -1).all(0))
         live = live[~done & (sign != 0) & (np.linalg.norm(state[GAP], axis=0) > SMALLEST_GAP / 10)]
     found.orientation *= (found.gap > SMALLEST_GAP) & ((found.state[GAP] * start.state[GAP]).sum(0) > 0)
     return found
@@ -131,7 +135,7 @@ def correct(formulas: Formulas, start: States, normal: np.ndarray, tolerance: fl
 
 def _equations(
     formulas: Formulas, theta: np.ndarray, line: np.ndarray, state: np.ndarray
-) -> tuple[np.ndarray, Callable[[], np.ndarray]]:
+) -> tuple[np.ndarray, StabilityTest]:
     """Equal fugacities, and the pressure of each phase; with slopes by the coordinates and the fitted parameters."""
     count, (size, points), T = formulas.count, state.shape, np.exp(state[LN_T])
     scale = np.exp(np.stack([state[0] + 0 * state[GAP], state[0] + state[GAP]], axis=1))

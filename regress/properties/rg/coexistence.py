@@ -78,7 +78,7 @@ class Saturation(TwoPhases):
 
 class Coexistence(TwoPhases):
     def memory_size(self) -> int:
-        """The line, the state, the tangent and the orientation: of a solution, or of the critical point in its place."""
+        """The line, the state, the tangent and the orientation: of a solution, or of a critical point instead."""
         return 4 * self.formulas.count + 9
 
     def calculate(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -142,7 +142,7 @@ class Coexistence(TwoPhases):
         return found
 
     def _curves(self, theta: np.ndarray, conditions: Conditions) -> list[list[Curve]]:
-        """For each row, those that may pass through it. A binary's rows share the isotherms that they have in common."""
+        """For each row, those that may pass through it. A binary's rows share their isotherms."""
         formulas, given, count, liquid = self.formulas, conditions.given, self.formulas.count, self.feed == "x"
         if self.held == MIX:
             distinct, index = distinct_columns(np.vstack([given[self.feed], theta]))
@@ -180,7 +180,7 @@ class Coexistence(TwoPhases):
             best = best_of_each(rows, self._score(found, conditions.take(rows)))
             states[rows[best]], status[rows[best]] = found[best], Status.SOLVED
         edges: dict[tuple[int, int], tuple[States, Status]] = {}
-        for row in np.flatnonzero(status):
+        for row in np.flatnonzero(status).tolist():
             if options[row]:
                 curve, aim = min(options[row], key=lambda option: abs(option[0].path[self.picking] - option[1]).min())
                 place = int(abs(curve.path[self.picking] - aim).argmin())

@@ -94,7 +94,7 @@ def follow(formulas: Formulas, starts: States, furthest: np.ndarray, lowest: np.
 
 
 def critical_limit(formulas: Formulas, guess: States) -> States:
-    """Interpolated from two states on either side, as for any model. The tangent is the way that the boundary arrives."""
+    """Interpolated from two states on either side, as for any model. The tangent is that of the arriving curve."""
     found = _interpolated(formulas, guess, GAPS)
     if len(lost := np.flatnonzero(~found.solved & np.isfinite(guess.state[0]))):
         found[lost] = _interpolated(formulas, guess[lost], WIDER * GAPS)

@@ -25,8 +25,8 @@ class Density(ChunkedSolver):
         T, P, x = (conditions.given[key] for key in "TPx")
         isotherms = Isotherms(self.formulas, np.vstack([T, theta]), x)
         boiling, liquid, vapor = np.delete(saturation(isotherms), 1, axis=1)
-        low = np.where(P >= boiling[0], liquid[0], np.minimum(P / (R * T), isotherms.densest) * 1e-3)
-        high = np.where(P < boiling[0], vapor[0], isotherms.densest)
+        low = np.where(boiling[0] <= P, liquid[0], np.minimum(P / (R * T), isotherms.densest) * 1e-3)
+        high = np.where(boiling[0] > P, vapor[0], isotherms.densest)
         found = np.stack([_root(isotherms, P / (R * T), np.log(low), np.log(high)), np.zeros_like(boiling)])
         status = np.where(np.isnan(found[0, 0]), Status.NOT_CONVERGED, Status.SOLVED)
 

@@ -14,7 +14,7 @@ from regress.properties.rg.grids import tabulate
 
 NODES = np.linspace(0, 1, LINE_INTERVALS + 1)
 NUDGE = 2e-7  # of a mole fraction; first derivatives are exact, and second ones are differences of them
-ROUNDING = 1e-6  # in a Gibbs energy over RT, from interpolation
+ROUNDING = 1e-7  # in an energy over RT for each mole
 KEPT = 3
 _recent: dict[Hashable, tuple[np.ndarray, ...]] = {}
 
@@ -26,7 +26,7 @@ class Isotherms:
         self.formulas, self.setting, self.x = formulas, setting, x
         distinct, self._table = distinct_columns(np.vstack([setting, x[:-1]]))
         key = formulas.identity, distinct.tobytes()
-        _recent[key] = _recent.pop(key, None) or _splines(formulas, distinct)
+        _recent[key] = _recent.pop(key) if key in _recent else _splines(formulas, distinct)
         self._classical, self._correction, self._curvature = _recent[key]
         if len(_recent) > KEPT:
             del _recent[next(iter(_recent))]
@@ -73,10 +73,10 @@ class Isotherms:
         return both[:, count - 1 :]
 
     def depth_below(self, mu: np.ndarray, pressure: np.ndarray, points: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """How far f reaches below the tangent with this ∂f/∂ρ and P/RT, for each mole; positive on a ripple."""
-        densest = self.densest[points, None]
-        gibbs = (self.energy[points, 1:] + pressure[:, None]) / (NODES[1:] * densest)
-        return mu + 1 - np.log(densest[:, 0]) - gibbs.min(1)
+        """How far f reaches below the tangent with this ∂f/∂ρ and P/RT, over ρ_max; positive on a ripple."""
+        densest = self.densest[points]
+        slope = densest * (mu + 1 - np.log(densest))
+        return ((slope[:, None] * NODES[1:] - self.energy[points, 1:]).max(1) - pressure) / densest
 
 
 def distinct_columns(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,8 +96,10 @@ def _splines(formulas: Formulas, columns: np.ndarray) -> tuple[np.ndarray, ...]:
     nudged = np.repeat(columns[:, None], count, axis=1)
     nudged[len(columns) - count + 1 :, 1:] += NUDGE * np.eye(count - 1)[..., None]
     classical, correction = tabulate(formulas, formulas.line, nudged.reshape(len(columns), -1))
-    bends = np.diff(correction, 1, append=correction[..., -1:]).reshape(-1, len(NODES))
-    bends[:, 1:] -= bends[:, :-1].copy()
+    rises = np.diff(correction.reshape(-1, len(NODES)))
+    bends = np.empty((len(rises), len(NODES)))
+    bends[:, 0], bends[:, -1] = rises[:, 0], -rises[:, -1]
+    np.subtract(rises[:, 1:], rises[:, :-1], out=bends[:, 1:-1])
     curvature = dpttrs(*_factors(), bends.T, overwrite_b=True)[0].T if bends.size else bends
     return tuple(array.reshape(shape) for array in (classical, correction, curvature))
 

@@ -15,6 +15,7 @@ from regress.properties.rg.isotherms import NODES, ROUNDING, Isotherms
 ITERATIONS, TOLERANCE = 60, 1e-9
 CRITICAL_NODES = slice(int(0.03 * LINE_INTERVALS), int(0.45 * LINE_INTERVALS))
 IDEAL_NODES = 3  # a vapour this near to the origin is better guessed as an ideal gas
+WIDER_THAN_RIPPLES = 30  # nodes
 NARROWEST = 1e-3  # in ln ρ, between two phases
 HOT, LONGEST_STEP = 1000.0, 0.15  # the start for Tc in K, and its longest step in ln T
 DIAMETER_AT = 0.9997  # of Tc; the curvature is so flat at its minimum that the place of that is no smooth ρc
@@ -33,8 +34,8 @@ def saturation(isotherms: Isotherms) -> np.ndarray:
         unequal_mu, unequal_pressure = mu[:, 0] - mu[:, 1], pressure[:, 0] - pressure[:, 1]
         needed = (rho[::-1] * unequal_mu[:, None] - unequal_pressure[:, None]) / (rho[0] - rho[1])
         moves = needed / abs(mu[1])
-        longest = np.maximum(isotherms.densest[live] / LINE_INTERVALS / rho / 2, 0)
-        ln_rho[:, live] += np.clip(moves[0], -np.minimum(longest, 5), np.minimum(longest, 5))
+        longest = np.minimum(isotherms.densest[live] / LINE_INTERVALS / rho / 2, 5)  # half a node
+        ln_rho[:, live] += moves[0].clip(-longest, longest)
 
         done = (abs(moves[0]).max(0) < TOLERANCE) | (abs(needed[0]).max(0) < 1e-13)
         if done.any():
@@ -57,26 +58,29 @@ def in_pascal(pressure: np.ndarray, T: np.ndarray) -> np.ndarray:
 
 
 def _widest_tangent(isotherms: Isotherms) -> np.ndarray:
-    """u of the liquid and the vapour, to about a node. The bridge is sought across the most concave node of f and f_0."""
-    f, count = np.tile(isotherms.energy, (2, 1)), len(isotherms.densest)
-    bends = _bends(np.vstack([isotherms.energy, isotherms.classical_energy()]))
-    split, each = CRITICAL_NODES.start + bends.argmin(1), np.arange(2 * count)
-    ends = np.array([split + 1, split - 1])
-    beyond = np.arange(len(NODES)) - split[:, None]
-    sides = np.where([beyond >= 0, beyond <= 0], f, np.inf)
+    """u of the liquid and the vapour, to about a node: the bridge across the most concave node of f_0, or else of f."""
+    f = isotherms.energy
+    ends, slope = np.zeros((2, len(f)), int), np.zeros(len(f))
+    for bends in map(_bends, (isotherms.classical_energy(), f)):
+        rows = np.flatnonzero((bends.min(1) < 0) & (ends[0] - ends[1] < WIDER_THAN_RIPPLES))
+        new_ends, new_slope = _bridge(f[rows], CRITICAL_NODES.start + bends[rows].argmin(1))
+        wider = new_ends[0] - new_ends[1] > (ends[0] - ends[1])[rows]
+        ends[:, rows[wider]], slope[rows[wider]] = new_ends[:, wider], new_slope[wider]
+    ideal = np.minimum(np.exp(slope / isotherms.densest - 1), NODES[IDEAL_NODES])
+    u = [NODES[ends[0]], np.where(ends[1] < IDEAL_NODES, ideal, NODES[ends[1]])]
+    return np.where(ends[0] > ends[1], u, np.nan)
+
+
+def _bridge(f: np.ndarray, split: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends and slope of the piece of the convex hull below these nodes; both ends are 0 if there is none."""
+    each, ends, beyond = np.arange(len(f)), np.array([split + 1, split - 1]), np.arange(len(NODES)) - split[:, None]
+    sides = np.where([beyond > 0, beyond < 0], f, np.inf)
     for _ in range(ITERATIONS):
         slope = (f[each, ends[0]] - f[each, ends[1]]) / (NODES[ends[0]] - NODES[ends[1]])
         ends, before = (sides - slope[:, None] * NODES).argmin(-1), ends
-        ends = np.where((ends == split).any(0), before, ends)
         if (ends == before).all():
             break
-    chord = f[each, ends[1]] + slope * (NODES[split] - NODES[ends[1]])
-    width = np.where(f[each, split] > chord, ends[0] - ends[1], 0).reshape(2, count)
-    best = width.argmax(0) * count + each[:count]
-    u = NODES[ends[:, best]]
-    ideal = np.minimum(np.exp(slope[best] / isotherms.densest - 1), NODES[IDEAL_NODES])
-    u[1] = np.where(ends[1, best] < IDEAL_NODES, ideal, u[1])
-    return np.where(width.max(0) > 0, u, np.nan)
+    return ends * (f[each, split] > f[each, ends[1]] + slope * (NODES[split] - NODES[ends[1]])), slope
 
 
 def _bends(f: np.ndarray) -> np.ndarray:
@@ -115,7 +119,7 @@ def critical_point(formulas: Formulas, theta: np.ndarray, x: np.ndarray, start: 
 
 
 def _least_curvature(isotherms: Isotherms) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Its u, value and slopes by the setting, from a parabola through the least second difference and its neighbours."""
+    """Its u, value and slopes by the setting, from a parabola through the three least second differences."""
     bends = _bends(isotherms.energy)
     node = 1 + bends[:, 1:-1].argmin(1)
     before, at, after = three = bends[np.arange(len(node)), node + np.arange(-1, 2)[:, None]]

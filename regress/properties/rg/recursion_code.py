@@ -83,7 +83,11 @@ class _Flow(_Writer):
         return self.value(f"load {self.real}, ptr {pointer}, align 8")
 
     def repeat(self, stop: str | int, body: Callable[[str], None], stride: int = 1) -> None:
-        self.fold(stop, [], lambda count, _: body(count) or [], stride)
+        def carrying_nothing(count: str, nothing: Values) -> Values:
+            body(count)
+            return nothing
+
+        self.fold(stop, [], carrying_nothing, stride)
 
     def fold(self, stop: str | int, first: Values, body: Callable[[str, Values], Values], stride: int = 1) -> Values:
         """A loop from zero to below `stop`, whose body turns the carried values into their successors."""

@@ -8,7 +8,7 @@ from regress.properties.rg.isotherms import Isotherms
 from regress.properties.rg.solver import CHUNK
 
 DILUTIONS = (0.002, 0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)  # of each pure component, with the equimolar mixture
-THRESHOLD = 1e-4
+THRESHOLD = 2e-5
 
 
 def splits(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:

@@ -1,0 +1,66 @@
+"""The bundled fits, as a user runs them."""
+
+import numpy as np
+import pytest
+from support import KIJ, ROOT
+
+import regress
+from regress.confidence.collinearity import collinearity
+from regress.report.figures import new_figure
+from regress.report.rg_figure import draw_rg_strip, rg_strips
+
+
+def fitted(command, name):
+    outcome = command("fit", f"fits/{name}.toml", "--confidence", "covariance", "--json")
+    assert outcome.code == 0, outcome.err
+    assert outcome.json["converged"]
+    assert outcome.json["statistics"]["failed"] == 0
+    return outcome.json
+
+
+@pytest.mark.parametrize(("name", "Tc"), [("co2-rg", 304.13), ("butane-rg", 425.13), ("isobutane-rg", 407.81)])
+def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc):
+    aad = fitted(command, name)["statistics"]["aad"]
+    assert max(aad["P"], aad["rho_liquid"]) <= 0.5
+    assert aad["Tc"] / 100 * Tc <= 0.3
+    assert max(aad["Pc"], aad["rhoc"]) <= 1
+
+
+def test_three_free_parameters_lie_in_a_bent_valley(workspace):
+    result = regress.load(ROOT / "fits/methane-rg.toml").fit(confidence="covariance")
+    assessment, problem = result._run.assessment, result._run.assessment.problem
+    (warning,) = collinearity(assessment.fitted.jacobian.T, problem.names, assessment.values, problem.low >= 0)
+    assert "cannot tell L[methane], phi[methane] and xi[methane] apart" in warning
+    L, phi, _ = result.monte_carlo(24, seed=1).samples.to_numpy().T
+    line, parabola = (np.polynomial.Polynomial.fit(L, phi, degree) for degree in (1, 2))
+    assert np.std(phi - parabola(L)) < np.std(phi - line(L)) < 0.2 * np.std(phi)
+    assert parabola.coef[2] > 0
+
+
+def test_the_mixture_is_far_better_than_without_the_correction(command):
+    found = fitted(command, "methane-co2-rg")
+    rows = regress.Database().select(dataset="methane-co2_petropoulou2018")
+    model = regress.model("pc-saft", ["methane", "CO2"])
+    plain = regress.fit(model, rows, [KIJ], uncertainty={"P": "1%", "y": 0.005}).statistics
+    assert found["statistics"]["n"] == plain["n"] == 37
+    assert found["statistics"]["aad"]["P"] < min(0.6, plain["aad"]["P"] / 4)
+
+
+@pytest.mark.parametrize(
+    ("components", "datasets", "panels"),
+    [
+        (["CO2"], ["co2_tang2011"], 2),
+        (["CO2"], ["carbon-dioxide_reference-saturated-density", "carbon-dioxide_reference-supercritical-density"], 3),
+        (["methane", "CO2"], ["methane-co2_petropoulou2018"], 4),
+    ],
+)
+def test_every_panel_shows_a_lower_critical_point_with_the_correction(workspace, components, datasets, panels):
+    result = regress.evaluate(regress.model("pc-saft-rg", components), regress.Database().select(dataset=datasets))
+    figure, assessment = new_figure(12, 4.8), result._run.assessment
+    (groups,) = rg_strips(assessment)
+    draw_rg_strip(figure.subfigures(), assessment, None, groups)
+    figure.savefig("strip.png")
+    assert len(figure.axes) == panels
+    for axes in figure.axes[: 2 if len(components) == 1 else 3]:
+        tops = {line.get_label()[:5]: np.nanmax(line.get_ydata(), initial=0) for line in axes.lines}
+        assert 0 < tops["with "] < tops["witho"]

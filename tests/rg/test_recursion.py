@@ -1,0 +1,74 @@
+"""The recursion itself, against an independent one and against its own NumPy form."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rg import plain
+
+import regress
+from regress.engine.machine import _compile
+from regress.properties.rg.formulas import Formulas
+from regress.properties.rg.grids import tabulate
+from regress.properties.rg.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
+from regress.properties.rg.recursion import renormalise
+from regress.properties.rg.recursion_code import assembly
+
+NAMES = [f"{symbol}[carbon dioxide]" for symbol in ("m", "sigma", "epsilon_k", "L", "phi", "xi")]
+TANG = np.array([2.0729, 2.7852, 169.21, 1.82, 21.97, 0.433])
+
+
+@pytest.fixture(scope="module")
+def formulas():
+    return Formulas(regress.model("pc-saft-rg", ["CO2"])._inner, NAMES)
+
+
+def test_each_step_adds_what_another_implementation_found(formulas):
+    setting = np.append(300, TANG)[:, None]
+    totals = [tabulate(formulas, formulas.line, setting, steps)[1][0, 0, 0, 80] for steps in range(1, 6)]
+    expected = [3.031960e-5, -8.872299e-5, -2.520829e-5, -7.231354e-6, -5.869609e-6]
+    assert np.diff(totals, prepend=0) / plain.PER_MOLE == pytest.approx(expected, rel=1e-6)
+
+
+@settings(max_examples=15)
+@given(st.floats(150, 450), st.lists(st.floats(0.7, 1.4), min_size=6, max_size=6))
+def test_pruned_machine_code_equals_the_plain_recursion(formulas, T, factors):
+    pytest.importorskip("teqp")
+    values = TANG * factors
+    expected = plain.PER_MOLE * plain.correction(*plain.classical(T, *values[:3]), T, *values)
+    found = tabulate(formulas, formulas.line, np.append(T, values)[:, None])[1][0, 0, 0]
+    assert found == pytest.approx(expected, abs=1e-7 * abs(expected).max())
+
+
+def rippled_table(layout, grids=2):
+    """Spare cells hold NaN wherever the layout allows, so that any use of them shows."""
+    random = np.random.default_rng(1)
+    table = random.uniform(0.5, 1.5, (EVEN_STEP + 1, layout.depth, grids, layout.lines, layout.width))
+    table[:3] *= np.array([3, 0.1, 0.05])[:, None, None, None, None]
+    table[ODD_STEP:] = np.nan
+    table[CLASSICAL:, ..., layout.intervals + 1 :] = 0
+    return table
+
+
+@pytest.mark.parametrize("lanes", [2, 4, 8])
+@pytest.mark.parametrize("layout", [Layout(40, False, 2), Layout(16, True, 1)], ids=["line", "plane"])
+def test_values_and_derivatives_equal_those_of_numpy(layout, lanes, monkeypatch):
+    table = rippled_table(layout)
+    _compile(assembly(layout, lanes), optimise=True)(table.ctypes.data, table[0, 0].size, None, 5)
+    monkeypatch.setenv("REGRESS_ENGINE", "numpy")
+    np.testing.assert_allclose(table[ODD_STEP], renormalise(layout, rippled_table(layout)), rtol=1e-8, atol=1e-9)
+
+
+def test_a_table_of_the_wrong_shape_never_reaches_machine_code():
+    with pytest.raises(ValueError, match="does not fit"):
+        renormalise(Layout(48, False, 2), rippled_table(Layout(40, False, 2)))
+
+
+def test_threads_and_a_senseless_neighbour_change_nothing(formulas, monkeypatch):
+    settings = np.vstack([np.linspace(220, 320, 24), np.tile(TANG[:, None], 24)])
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    alone = tabulate(formulas, formulas.line, settings)[1]
+    settings[4, 5] = np.nan
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    shared = tabulate(formulas, formulas.line, settings)[1]
+    assert np.array_equal(np.delete(shared, 5, axis=1), np.delete(alone, 5, axis=1))
