@@ -18,6 +18,7 @@ from regress.models.adapters.neqsim import NeqSim
 from regress.models.discovery import PACKAGE_TYPES
 
 W3 = Workload("W3", "pc-saft", ("ethanol", "water"), (320, 400), (0.025, 0.975), -0.03)
+HURON_VIDAL = ROOT / "fits" / "co2-water-hv.toml"
 MOVE, DIFFERENCE = 0.002, 1e-6
 SAFT = ("m", "sigma", "epsilon_k", "mu", "kappa_ab", "epsilon_k_ab", "na", "nb")
 
@@ -83,7 +84,7 @@ def same_fit(folder):
 
 def huron_vidal(folder):
     def descent(kind):
-        problem = retyped(ROOT / "fits" / "co2-water-hv.toml", folder, kind)
+        problem = retyped(HURON_VIDAL, folder, kind)
         start = time.process_time()
         result = problem.fit(confidence="covariance", starts=1)
         return time.process_time() - start, result
@@ -97,13 +98,16 @@ def huron_vidal(folder):
 
     cold, flashes = descent("scrk")[0], []
     own, native = sorted((descent("scrk") for _ in range(5)), key=lambda pair: pair[0])[2]
-    descent("neqsim:scrk")  # warms the JVM
+    warming = retyped(HURON_VIDAL, folder, "neqsim:scrk")
+    for factor in np.linspace(0.99, 1.01, 10):
+        warming.residuals(factor * native.parameters["value"])
     with mock.patch.object(NeqSim, "split", timed_flash):
         theirs, result = descent("neqsim:scrk")
     distance = (abs(result.parameters["value"] - native.parameters["value"]) / native.parameters["stderr"]).max()
     print(f"co2-water-hv.toml, one descent: {own:.2f} s, or {cold:.2f} s with compilation")
     print(f"    through NeqSim {theirs:.1f} s: {theirs / own:.0f} times, or {theirs / cold:.0f} times")
     print(f"    its {len(flashes)} flashes alone {sum(flashes):.1f} s: {sum(flashes) / own:.0f} times")
+    print(f"    χ² {native.statistics['chi2']:.2f} and {result.statistics['chi2']:.2f}; converged: {result.converged}")
     print(f"    the parameters differ by at most {100 * distance:.1e} % of their standard errors")
 
 

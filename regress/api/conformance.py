@@ -22,7 +22,8 @@ from regress.properties.single_point import PROPERTIES
 from regress.properties.solution import Conditions, Status, indexed
 from regress.report.tables import format_table
 
-VALUES, GRADIENTS = 1e-6, 1e-2  # relative tolerances
+# Relative tolerances. Another route through a package may have its own solver, or its own gas constant.
+VALUES, ANOTHER_ROUTE, GRADIENTS = 1e-6, 1e-4, 1e-2
 NUDGE = 3.7e-3  # of a parameter's scale: unlike any step that an author would choose
 
 # The conditions of each property. Those of a Helmholtz model are a sample, since all follow from one function.
@@ -130,10 +131,10 @@ def _check_property(model: core.Model, name: str, known: State, bubble: State) -
     if len(model.components) > 1:
         tests["component order"] = trial.order, VALUES
     if len(model.components) > 1 and name == "bubble-pressure":
-        tests["pure limit"] = trial.pure_limit, VALUES
+        tests["pure limit"] = trial.pure_limit, ANOTHER_ROUTE
     on_bubble = all(key in bubble and np.array_equal(state[key], bubble[key]) for key in needs)
     if name not in ("bubble-pressure", "saturation", "liquid-liquid") and on_bubble and {"T", "P"} <= found.keys():
-        tests["meets the bubble point"] = lambda: _difference(found, _flat(model, bubble)), 100 * VALUES
+        tests["meets the bubble point"] = lambda: _difference(found, _flat(model, bubble)), ANOTHER_ROUTE
     for title, (test, tolerance) in tests.items():
         try:
             miss, where = test()

@@ -119,4 +119,4 @@ def si_unit(name: str) -> str:
 
 
 def _all_symbols() -> str:
-    return f"; choose from {', '.join(QUANTITIES)}"
+    return f"; choose from {', '.join(QUANTITIES)}, or define your own in a file that REGRESS_KINDS names"

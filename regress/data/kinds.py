@@ -50,7 +50,8 @@ _TELLTALES = {
 def canonical_kind(text: str) -> str:
     kind = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
     if kind not in KINDS:
-        raise InputError(f"unknown kind '{text}'{suggestion(kind, KINDS) or _OWN_KINDS}")
+        hint = suggestion(kind, KINDS)
+        raise InputError(f"unknown kind '{text}'{hint}{'' if hint.endswith('?') else _OWN_KINDS}")
     return kind
 
 

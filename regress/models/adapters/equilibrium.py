@@ -65,5 +65,8 @@ def _solve(phase: PhaseAt, start: Answer, state_at: Callable[[np.ndarray, float]
         state, balance = state_at(values[:-1], values[-1])
         return np.append(values[:-1] - with_phases(phase, state)[1], balance)
 
-    found = origin + root(residuals, np.ones(len(origin)), options={"xtol": 1e-11, "eps": 1e-12, "factor": 0.1}).x
+    unknowns = np.ones(len(origin))
+    if abs(residuals(unknowns)).max() > 1e-4 * TOLERANCE:
+        unknowns = root(residuals, unknowns, options={"xtol": 1e-10, "eps": 1e-12, "factor": 0.1}).x
+    found = origin + unknowns
     return state_at(found[:-1], found[-1])[0]

@@ -60,7 +60,10 @@ class Layout:
             if key not in self.keys:
                 raise InputError(f"'{key}' is not among its results{suggestion(str(key), self.keys)}")
             shape = (len(self.components),) if key in VECTORS else ()
-            array = np.asarray(value)
+            try:
+                array = np.asarray(value)
+            except (TypeError, ValueError):  # ragged, or a package's own type
+                array = np.array(None)
             if array.dtype.kind not in "fiuc" or array.size != np.prod(shape):
                 wanted = f"{shape[0]} numbers, one for each component" if shape else "one number"
                 raise InputError(f"{key} must be {wanted}, not {' '.join(repr(value).split()):.60}")

@@ -1,0 +1,153 @@
+"""Kinds of measurement of a user's own: imported, stored and fitted."""
+
+import os
+import pickle
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import methane_ethane, select_table, write_table
+
+import regress
+from regress.data import extensions
+from regress.fitting.workers import pack
+
+FILE = """\
+import math
+import regress
+
+VISCOSITY = regress.Measurement(
+    "viscosity",
+    columns={"eta": regress.Column("dynamic viscosity", "Pa s"), "shear": regress.Column("shear rate", "s-1")},
+    given=["T", "shear"],
+    responses={"eta": "2%"},
+)
+
+def andrade(row, A=-12.0, B=1500.0, n=0.0):
+    return math.exp(A + B / row.T) * row.shear**n
+"""
+SPEC = """
+[model]
+type = "mine.py:andrade"
+components = ["water"]
+[parameters]
+A = {}
+B = {}
+n = {}
+[[data]]
+file = "lab.csv"
+"""
+
+
+def volatility(row, model):
+    y = model.calc("bubble-pressure", T=row.T, x=row.x)["y"]
+    return y[0] / row.x[0] / (y[1] / row.x[1])
+
+
+VOLATILITY = regress.Measurement(
+    "volatility",
+    columns={"a12": regress.Column("relative volatility")},
+    given=["T", "x"],
+    responses={"a12": "1%"},
+    calculate=volatility,
+)
+
+
+@pytest.fixture(autouse=True)
+def new_process(monkeypatch):
+    def forget():
+        monkeypatch.setattr(extensions, "_added", {})
+        monkeypatch.setattr(extensions, "_searched", [])
+
+    forget()
+    return forget
+
+
+@pytest.fixture
+def lab(workspace):
+    T, shear = np.linspace(280, 360, 9), np.tile([1.0, 10, 100], 3)
+    columns = {
+        "T [degC]": T - 273.15,
+        "shear [min-1]": 60 * shear,
+        "eta [mPa s]": 1e3 * np.exp(-13 + 1800 / T) * shear**-0.1,
+    }
+    write_table("lab.csv", "viscosity", ["water"], columns)
+    Path("mine.py").write_text(FILE)
+    Path("spec.toml").write_text(SPEC)
+
+
+def test_a_kind_beside_the_model_is_imported_fitted_and_drawn(lab, command, new_process):
+    found = command("fit", "spec.toml", "--json").json
+    assert [found["parameters"][name]["value"] for name in "ABn"] == pytest.approx([-13, 1800, -0.1], rel=1e-5)
+    assert list(found["statistics"]["aad"]) == ["eta"]
+    assert command("fit", "spec.toml", "--plot", "fit.png").code == 0
+    assert Path("fit.png").is_file()
+    new_process()
+    assert "eta" in command("runs", "show", "last").out
+
+
+def test_a_kind_from_the_environment_serves_every_command(lab, command, monkeypatch, new_process):
+    assert "REGRESS_KINDS" in command("data", "import", "lab.csv").err
+    new_process()
+    monkeypatch.setenv("REGRESS_KINDS", "mine.py")
+    assert command("data", "import", "lab.csv", "--json").json["datasets"][0]["kind"] == "viscosity"
+    row = command("data", "show", "lab", "--json").json["rows"][0]
+    assert (row["shear"], row["eta"]) == pytest.approx((1, np.exp(-13 + 1800 / 280)))
+    assert command("data", "check", "lab").code == 0
+
+    new_process()
+    monkeypatch.delenv("REGRESS_KINDS")
+    assert "viscosity" in command("data", "list").out
+    write_table("other.csv", "vapor_pressure", ["water"], {"T [K]": [300.0], "P [Pa]": [3500.0]})
+    assert command("data", "import", "other.csv").code == 0
+
+    new_process()
+    monkeypatch.setenv("REGRESS_KINDS", f"mine.py{os.pathsep}gone.py")
+    assert "REGRESS_KINDS: gone.py: no such file" in command("data", "list").err
+
+
+def test_a_package_adds_a_kind_and_a_broken_one_stops_nothing(lab, command, monkeypatch, caplog):
+    Path("mine.py").rename("rheology.py")
+    Path("rheology-1.0.dist-info").mkdir()
+    Path("rheology-1.0.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: rheology\nVersion: 1.0\n")
+    Path("rheology-1.0.dist-info/entry_points.txt").write_text(
+        "[regress.kinds]\nlost = no:Such\nv = rheology:VISCOSITY\n"
+    )
+    monkeypatch.syspath_prepend(Path.cwd())
+    assert command("data", "import", "lab.csv").code == 0
+    assert "the installed kind 'lost'" in caplog.text
+    with pytest.raises(regress.InputError, match="srk cannot calculate viscosity"):
+        regress.evaluate(regress.model("srk", ["water"]), regress.Database().select(kind="viscosity"))
+
+
+def test_a_kind_derived_from_a_native_model_fits_beside_ours(workspace, new_process):
+    regress.add_kind(VOLATILITY)
+    x, truth = np.array([0.1, 0.2, 0.3]), methane_ethane(0.05)
+    points = [truth.calc("bubble-pressure", T=250, x=[each, 1 - each]) for each in x]
+    y, state = np.array([point["y"][0] for point in points]), {"T [K]": [250.0] * 3, "x[methane]": x}
+    own = select_table("own", "volatility", truth.components, state | {"a12": y / x * (1 - x) / (1 - y)})
+    ours = select_table("ours", "vle", truth.components, state | {"P [Pa]": [point["P"] for point in points]})
+    assert regress.evaluate(truth, own).statistics["aad"]["a12"] < 1e-6
+    result = regress.fit(methane_ethane(0.04), [own, ours], ["kij[methane,ethane]"], scale="none")
+    assert result.parameters["value"].iloc[0] == pytest.approx(0.05, abs=1e-6)
+    packed = pack(result._run.assessment.problem)
+    new_process()  # as on a worker
+    assert abs(pickle.loads(packed).objective().evaluate(np.array([[0.05]])).residuals).max() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"name": "vle"}, "must be new"),
+        ({"columns": {"SIGMA": regress.Column("conductivity")}}, "already means surface tension"),
+        ({"columns": {"a 12": regress.Column("volatility")}}, "cannot name a column"),
+        ({"columns": {"a12": "K"}}, "must be a regress.Column"),
+        ({"responses": {"a21": "1%"}}, "'a21' is not among its columns"),
+        ({"given": ["rho"]}, "must include T, P or x"),
+    ],
+)
+def test_a_faulty_kind_is_refused(change, message):
+    with pytest.raises(regress.InputError, match=message):
+        regress.add_kind(replace(VOLATILITY, **change))
+    assert not extensions.added()
