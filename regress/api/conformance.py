@@ -114,6 +114,8 @@ def _check_property(model: core.Model, name: str, known: State, bubble: State) -
         yield Check(name, "solves", None, "needs two components")
         return
     state = {key: known[key] for key in needs}
+    if name in ("density", "flash") and len(model.components) == 1 and state["P"] == bubble.get("P"):
+        state["P"] *= 1.1  # a pure fluid's density jumps at its vapour pressure
     try:
         found = _solve(model, name, state, near=known)[0]
     except RegressError as error:

@@ -178,6 +178,7 @@ def test_sound_models_conform():
         report = regress.check_model(model, T=T, x=[0.2, 0.8])
         assert report, report
         assert all(check.passed for check in report.checks)
+    assert regress.check_model(regress.model("teqp:srk", ["ethane"]), T=220)
     assert not regress.check_model(margules())  # nothing could be checked
 
 

@@ -114,7 +114,8 @@ def _is_trivial(state: Answer) -> bool:
     if "x" in state and "y" in state:
         gap = np.log(state["y"] / state["x"])[state["x"] + state["y"] > 0]
     if "rho_liquid" in state and "rho_vapor" in state:
-        compositions_known = ("x" in state and "y" in state) or np.count_nonzero(state.get("x", state.get("y", 0))) == 1
+        phases = [state[key] for key in "xy" if key in state]
+        compositions_known = len(phases) == 2 or any(np.count_nonzero(phase) == 1 for phase in phases)
         gap = gap + np.log(state["rho_vapor"] / state["rho_liquid"])
         return bool(np.linalg.norm(gap) < (SAME_PHASE if compositions_known else SAME_COMPOSITION))
     return len(gap) > 1 and bool(np.linalg.norm(gap) < SAME_COMPOSITION)
