@@ -91,7 +91,7 @@ class Guided(Differences):
         T, P, z = (self.conditions.given[key] for key in "TPz")
         rho = np.exp(density.stable_root(self._fluid, theta, T, P, z).outputs[0])
         for i in np.flatnonzero(single):
-            is_liquid = (self._starts[i] or {})["vapor_fraction"] == 0
+            is_liquid = P[i] > (self._starts[i] or {})["P"]  # that of the nearest phase boundary
             phases = {"x": z[:, i].copy(), "y": z[:, i].copy(), "rho_liquid": rho[i], "rho_vapor": rho[i]}
             self._starts[i] = phases | {"vapor_fraction": float(not is_liquid)}
         return single
