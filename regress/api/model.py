@@ -13,11 +13,14 @@ from regress.errors import InputError
 from regress.models import model as core
 from regress.models.catalogue import create_model
 from regress.models.definition import Helmholtz
+from regress.properties.amounts import molalities
+from regress.properties.electrolyte.single_point import mole_fractions
 from regress.properties.single_point import calculate
 from regress.report.document import describe_model
 from regress.report.text import model_text
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 Fractions = Sequence[float] | str | None
@@ -56,10 +59,7 @@ class Model:
 
     def kij(self, T: float | str) -> np.ndarray:
         """The matrix of k_ij at a temperature, in the order of the components."""
-        kelvin = units.to_si(T, "T")
-        if not kelvin > 0:
-            raise InputError(f"T must be positive, not {kelvin:g}")
-        return self._inner.kij(kelvin)
+        return self._inner.kij(_kelvin(T))
 
     def calc(
         self,
@@ -82,6 +82,25 @@ class Model:
         """
         state = {"T": T, "P": P, "x": x, "y": y, "z": z, "m": m, "w": w, "loading": loading, "p": p}
         return calculate(self._inner, property, state) | {"model": describe_model(self._inner)}
+
+    def plot_speciation(self, T: float | str, *, m: Named = None, w: Named = None, gas: str | None = None) -> "Figure":
+        """The species of an amine solution against its loading with `gas`, by default the model's first acid gas."""
+        from regress.report.figures import new_figure
+        from regress.report.speciation import acid_gas, draw_speciation
+
+        inner, figure = self._inner, new_figure(7, 4.8)
+        given = {basis: amounts for basis, amounts in (("m", m), ("w", w)) if amounts is not None}
+        solvent = molalities({"x": mole_fractions(inner, given or {"m": {}})}, inner.components)[:, 0]
+        name = inner.definition.component_name(gas, inner.options) if gas else acid_gas(inner)
+        draw_speciation(figure.add_subplot(), inner, _kelvin(T), solvent, name)
+        return figure
+
+
+def _kelvin(T: float | str) -> float:
+    kelvin = units.to_si(T, "T")
+    if not kelvin > 0:
+        raise InputError(f"T must be positive, not {kelvin:g}")
+    return kelvin
 
 
 def model(

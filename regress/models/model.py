@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from types import SimpleNamespace
 from typing import Any, Self
@@ -96,6 +97,17 @@ class Model:
 
     def restricted(self, components: Sequence[str]) -> Self:
         """The same model for some of its components, which keep their order."""
+        key = tuple(components)
+        if key not in self._parts:
+            self._parts[key] = self._restricted(key)
+        return self._parts[key]
+
+    @cached_property
+    def _parts(self) -> dict[tuple[str, ...], Self]:
+        """A fit asks for each several times, and a model of many salts has hundreds of parameters."""
+        return {}
+
+    def _restricted(self, components: Sequence[str]) -> Self:
         dropped = [name for name in self.components if name not in components]
         stale = {join_name(choice.name, [name]) for choice in self.definition.component_choices for name in dropped}
         definition = type(self.definition)(

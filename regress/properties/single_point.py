@@ -29,13 +29,13 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     """Beside a T or P that is solved for, `state` may hold a guess, which picks among several solutions."""
     if name not in PROPERTIES:
         raise InputError(f"unknown property '{name}'{suggestion(name, PROPERTIES)}")
-    require(model, name)
     needed, function = PROPERTIES[name]
     state = {key: value for key, value in state.items() if value is not None}
     if aqueous := [key for key in state if key in BASES]:
         if state.keys() & {"x", "z"}:
             raise InputError(f"give the composition either as mole fractions or by {aqueous[0]}, not both")
         state = {key: state[key] for key in state if key not in BASES} | {"x": mole_fractions(model, state)}
+    require(model, name)
     known = {key: _read(model, key, value) for key, value in state.items()}
     if name == "gas-solubility" and "p" in known:
         needed = "TPxp" if "P" in known else "Txp"

@@ -11,11 +11,14 @@ from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment, Comparison
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
+from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
 from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property
+from regress.report.salts import draw_salts
 
 FLUID_PHASES = {"vle": "fluid phases", "solubility": "fluid phases", "lle": "two liquids"}
+DISSOLVED_GAS = ("gas-solubility", "reactive-bubble-pressure")
 MOST_STRIPS = 40  # a taller image is refused by the renderer, and by the eye
 
 
@@ -24,6 +27,7 @@ def fit_figure(assessment: Assessment, estimate: Estimate | None, title: str) ->
     for number, group in enumerate(assessment.problem.groups):
         if group.tasks:
             kind = FLUID_PHASES.get(group.dataset.kind, group.dataset.kind)
+            kind = group.tasks[0].property if group.tasks[0].property in DISSOLVED_GAS else kind
             strips.setdefault((group.components, kind), {})[number] = group
     shown = list(strips.values())[:MOST_STRIPS]
     figure = new_figure(12, 4.8 * len(shown))
@@ -40,6 +44,13 @@ def _draw_strip(
 ) -> None:
     first = next(iter(groups.values()))
     comparison = assessment.comparison[np.isin(assessment.comparison.group, list(groups))]
+    if first.tasks[0].property == "activity":
+        draw_salts(strip, comparison, groups)
+        return
+    if first.tasks[0].property in DISSOLVED_GAS:
+        model = assessment.problem.model_at(assessment.values, "").restricted(first.components)
+        draw_dissolved_gas(strip, comparison, groups, model)
+        return
     symbols = np.array([label.partition("[")[0] for label in comparison.label])
     quantities = {symbol: comparison[symbols == symbol] for symbol in dict.fromkeys(symbols)}
     if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES:

@@ -10,7 +10,7 @@ from regress.report.prediction_text import prediction_text, suggestions_text
 from regress.report.tables import format_table
 
 Document = Mapping[str, Any]
-UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol", "p": "Pa", "m": "mol/kg"}
+UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol", "p": "Pa", "m": "mol/kg", "c": "mol/m3", "f": "Pa"}
 
 
 def result_text(result: Document) -> str:

@@ -48,10 +48,6 @@ class Mixture:
         for index in map(self.species.index, order):
             if self.reactions and np.linalg.matrix_rank(self.stoichiometry[:, [*formed, index]]) > len(formed):
                 formed.append(index)
-        if len(formed) < len(self.reactions):
-            raise InputError(
-                f"the reactions {', '.join(self.reactions)} are not independent: each must bring in an ion of its own"
-            )
         kept = [i for i in range(len(self.species)) if i not in formed]
         sums = np.eye(len(self.species))[kept]
         if formed:
@@ -113,7 +109,12 @@ class Chemistry:
             return np.array([[row.get(s, 0) for s in species] for row in rows], float).reshape(len(rows), len(species))
 
         feed = matrix([salts.get(name, {name: 1}) for name in components])
-        return Mixture(charged, molecules, tuple(salts), reactions, feed, matrix([possible[n] for n in reactions]))
+        stoichiometry = matrix([possible[name] for name in reactions])
+        if reactions and (not charged or np.linalg.matrix_rank(stoichiometry[:, : len(charged)]) < len(reactions)):
+            raise InputError(
+                f"the reactions {', '.join(reactions)} are not independent: each must bring in an ion of its own"
+            )
+        return Mixture(charged, molecules, tuple(salts), reactions, feed, stoichiometry)
 
     def _reaction(self, name: str, text: str) -> Reaction:
         with located(f"reaction '{name}'"):

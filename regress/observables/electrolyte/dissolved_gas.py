@@ -60,8 +60,8 @@ class _Table:
     def _request(
         self, residual: str, name: str, fixed: np.ndarray, conditions: Conditions, responses: list[Response]
     ) -> Request:
-        present = [response for response in responses + self._gas_fractions() if np.isfinite(response.measured).any()]
-        return Request(residual, name, self.rows.having("T") & fixed.all(0), conditions, present)
+        usable = self.rows.having("T") & fixed.all(0)
+        return Request(residual, name, usable, conditions, responses + self._gas_fractions())
 
     def _response(self, label: str, default: Uncertainty) -> Response:
         """Nothing can be relative to a measured zero."""

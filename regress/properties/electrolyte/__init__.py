@@ -6,6 +6,7 @@ from regress.errors import InputError
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.equations import Electrolyte
 from regress.models.model import Model
+from regress.properties.amounts import ACID_GASES, amines
 from regress.properties.electrolyte.activity import SaltActivity
 from regress.properties.electrolyte.liquid import ReactiveLiquid
 from regress.properties.electrolyte.saturated import SaturatedLiquid
@@ -37,10 +38,24 @@ def require(model: Model, name: str) -> None:
         raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa")
     if is_ionic(model) and name not in OWN | REPLACED:
         raise InputError(
-            f"{model.type} cannot calculate {name} of a mixture with ions, only activity, speciation, density, bubble-pressure and gas-solubility"
+            f"{model.type} cannot calculate {name} of a mixture with ions, "
+            "only activity, speciation, density, bubble-pressure and gas-solubility"
         )
     if serves(model, name) and WATER not in model.components:
         raise InputError(f"{name} needs water among the components")
+    if isinstance(model.definition, Electrolyte) and WATER in model.components:
+        _require_reactions(model.definition)
+
+
+def _require_reactions(definition: Electrolyte) -> None:
+    """Without them, the answer would be the physical solubility: plausible, and wrong a hundredfold."""
+    components, mixture = definition.components, definition.mixture
+    idle = amines(components) & (mixture.feed @ mixture.stoichiometry.any(0) == 0)
+    if idle.any() and (acids := [name for name in ACID_GASES if name in components]):
+        raise InputError(
+            f"no reaction of the model binds {acids[0]} to {components[idle.argmax()]}; list them under "
+            "[model.reactions], or start from a file such as models/co2-mdea.toml"
+        )
 
 
 def solver_for(model: Model, name: str, conditions: Conditions, fitted: Sequence[str]) -> Solver | None:

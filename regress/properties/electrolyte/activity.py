@@ -5,7 +5,7 @@ a_w = x_w φ_w / φ_w(pure)        phi = -ln a_w / (M_w Σ m)        γ_i = x_w 
 
 import numpy as np
 
-from regress.engine.functions import if_less
+from regress.engine.functions import if_less, maximum
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
 from regress.properties.amounts import ATMOSPHERE, WATER_PER_KG, molalities
@@ -13,7 +13,7 @@ from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STE
 from regress.properties.electrolyte.remembering import COLD_ITERATIONS, Remembering, status_of
 from regress.properties.fluid import PhaseFunction
 
-DILUTE = 1e-9  # mol/kg; below this, ln a_w is lost in rounding
+DILUTE = 1e-6  # mol/kg; below this, rounding in ln a_w does more harm than the limiting law, phi - 1 = ln γ / 3
 
 
 def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
@@ -25,7 +25,8 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     pure = phases.pure(P, symbols.unknowns[1], water, range(ions))
     ln_ratios = solution.ln_f - pure.ln_f + np.log(m[water] / m.sum())
     solutes = np.delete(m, water).sum()
-    osmotic = if_less(solutes, DILUTE, 1, -ln_ratios[water] * WATER_PER_KG / if_less(solutes, DILUTE, 1, solutes))
+    limiting = 1 + m[:ions] @ ln_ratios[:ions] / (3 * solutes + 1e-300)
+    osmotic = if_less(solutes, DILUTE, limiting, -ln_ratios[water] * WATER_PER_KG / maximum(solutes, DILUTE))
     outputs = [osmotic, np.exp(shares @ ln_ratios[:ions]), np.exp(ln_ratios[water]), 0]
     return Equations(
         [solution.mismatch, pure.mismatch], outputs, [LONGEST_SLACK_STEP] * 2, list(LOOSEST_LIQUID - symbols.unknowns)

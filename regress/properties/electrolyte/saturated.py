@@ -13,7 +13,7 @@ from regress.engine.functions import if_less
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
 from regress.models.constants import R
-from regress.properties.amounts import ACID_GASES, ATMOSPHERE, amines, is_gas, molalities
+from regress.properties.amounts import ATMOSPHERE, amines, is_gas, molalities
 from regress.properties.electrolyte.liquid import (
     LONGEST_STEP,
     TRACE,
@@ -96,7 +96,6 @@ class SaturatedLiquid(ReactiveLiquid):
     def inputs(self) -> np.ndarray:
         given, size = self.conditions.given, len(self.conditions)
         m, volatile = molalities(given, self.components), [self.components.index(s) for s in self.mixture.molecules]
-        self._require_reactions()
         p = given.get("p", 0 * m)
         fills = self.conditions.near["fills"] if "fills" in self.conditions.near else self._absent_gas(m, p)
         P = np.where(fills.any(0), given.get("P", np.nan), ATMOSPHERE)
@@ -114,16 +113,6 @@ class SaturatedLiquid(ReactiveLiquid):
                 "a total pressure fixes the amount of one gas: leave just that one out of the composition and of p"
             )
         return absent
-
-    def _require_reactions(self) -> None:
-        """Without them, the answer would be the physical solubility: plausible, and wrong a hundredfold."""
-        reacting = self.mixture.feed @ self.mixture.stoichiometry.any(0) > 0
-        idle = amines(self.components) & ~reacting
-        if idle.any() and (acids := [name for name in ACID_GASES if name in self.components]):
-            raise InputError(
-                f"no reaction of the model binds {acids[0]} to {self.components[idle.argmax()]}; list them under "
-                "[model.reactions], or start from a file such as models/co2-mdea.toml"
-            )
 
     def batch(self, size: int) -> Batch:
         unknowns = liquid_unknowns(self.definition) + len(self.mixture.molecules) + 1

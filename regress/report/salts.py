@@ -1,0 +1,53 @@
+"""Osmotic and activity coefficients, salt by salt."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import SubFigure
+
+from regress.fitting.assessment import Comparison
+from regress.observables.aqueous import Aqueous
+from regress.observables.plan import Group
+from regress.report.figures import plain
+from regress.report.property_panel import MARKERS
+
+NAMES = {"phi": "osmotic coefficient", "gamma": "mean ionic activity coefficient"}
+
+
+def _by_salt(entries: Comparison, groups: Mapping[int, Group]) -> dict[str, tuple[Comparison, np.ndarray]]:
+    """The entries of each salt, or mixture of salts, with their total molality and in its order."""
+    names, molality = np.empty(len(entries), object), np.zeros(len(entries))
+    for number, group in groups.items():
+        solutes, own = np.array(group.components) != "water", entries.group == number
+        m = Aqueous(group.dataset, group.components).molalities[solutes][:, entries.row[own]]
+        names[own] = [" + ".join(np.array(group.components)[solutes][row > 0]) or "water" for row in m.T]
+        molality[own] = m.sum(0)
+    order = np.argsort(molality)
+    places = {name: order[names[order] == name] for name in dict.fromkeys(names)}
+    return {name: (entries[place], molality[place]) for name, place in places.items()}
+
+
+def draw_salts(strip: SubFigure, entries: Comparison, groups: Mapping[int, Group]) -> None:
+    values, summary = strip.subplots(1, 2)
+    salts, quantity = _by_salt(entries, groups), entries.label[0]
+    for i, (own, m) in enumerate(salts.values()):
+        colour, marker = colormaps["tab20"](2 * i % 20 + i // 10 % 2), MARKERS[i % len(MARKERS)]
+        values.plot(m, own.measured, marker, c=colour, ms=3, mfc=colour if own.fitted.all() else "none")
+        kelvin = np.array(
+            [groups[n].dataset.values["T"][row] for n, row in zip(own.group, own.row, strict=True)]
+        ).round()
+        for isotherm in kelvin == np.unique(kelvin)[:, None]:
+            values.plot(m[isotherm], own.calculated[isotherm], c=colour, lw=0.9)
+        values.plot(m[~own.solved], own.measured[~own.solved], "x", c="red")
+        found = own.deviations()
+        summary.plot(own.deviation, np.full(len(m), i), marker, c=colour, ms=3)
+        figures = f"{found['aad'][quantity]:.1f}, {found['bias'][quantity]:+.1f}" if found["aad"] else "unsolved"
+        summary.text(1.01, i, figures, transform=summary.get_yaxis_transform(), va="center", size="small")
+    values.set(xlabel="molality / mol/kg", ylabel=NAMES[quantity], yscale="log" if quantity == "gamma" else "linear")
+    names = [plain(group.dataset.name) + " (predicted)" * (group.role != "fit") for group in groups.values()]
+    values.set_title(", ".join(names) + "; lines are the model", fontsize="small", loc="left")
+    summary.axvline(0, c="0.3", lw=0.6)
+    summary.set_yticks(range(len(salts)), list(salts), size="small")
+    summary.set(xlabel=f"deviation in {quantity} / %", ylim=(len(salts) - 0.5, -0.5))
+    summary.text(1.01, 1.01, "AAD, bias", transform=summary.transAxes, size="small")
