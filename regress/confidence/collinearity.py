@@ -14,6 +14,7 @@ STRONG_CORRELATION = 0.99  # of a parameter with the best imitation of it by all
 LOOSE = 0.05  # a relative error above which a value says little on its own
 FOLLOWS = 3.0  # a parameter follows another if that adds this many times its own variance
 LEAST_SINGULAR = 1e-6  # gradients are not much more accurate than this
+EXACT = 1e-12  # the least factor on the errors, for data without scatter
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def collinearity(
     lengths = np.linalg.norm(jacobian, axis=0)
     free = np.flatnonzero(lengths > 0).tolist()
     lengths = np.where(lengths > 0, lengths, 1)
-    fit = _Fit(jacobian / lengths, factor / lengths, names, values, positive & (values > 0))
+    fit = _Fit(jacobian / lengths, max(factor, EXACT) / lengths, names, values, positive & (values > 0))
     warnings, told = [], set[int]()
     for loose in (True, False):
         aside = _set_aside(fit, free, loose)
@@ -103,9 +104,10 @@ def _warning(
     known = _listed([_combination(fit, i, slopes, errors[i]) for i, slopes in followers.items()])
     if not loose:
         return f"{everyone} are strongly correlated, so use them only together; the data determine best {known}"
+    fixed = _listed([fit.names[i] for i in leaders]) + " (or another of them)" * (len(leaders) == 1)
     return (
         f"the data cannot tell {everyone} apart, as they are strongly correlated: they determine only {known}. "
-        f"Fix {_listed([fit.names[i] for i in leaders])} at a known or typical value, or add data of another kind"
+        f"Fix {fixed} at a known or typical value, or add data of another kind"
     )
 
 

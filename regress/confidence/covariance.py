@@ -1,14 +1,12 @@
 """Errors from the curvature of χ² at the optimum: (JᵀJ)⁻¹, Solbraa 2002, eq. 7.19 and 7.20."""
 
-import itertools
-
 import numpy as np
 
+from regress.confidence.collinearity import collinearity
 from regress.confidence.estimate import Estimate, Scaling, student
 from regress.fitting.assessment import Assessment
 
 SINGULAR = 1e-7  # of the largest singular value; gradients are not much more accurate than this
-STRONG_CORRELATION = 0.99
 
 
 def _normalised(assessment: Assessment) -> tuple[np.ndarray, np.ndarray]:
@@ -45,15 +43,8 @@ def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
 
     names = np.array(problem.names)
     warnings = [f"{name} has no effect on these rows, so its value is just the starting one" for name in names[inert]]
-    if (undetermined & ~inert).any():
-        warnings.append(
-            f"the data cannot tell {' and '.join(names[undetermined & ~inert])} apart; fix one, or add data"
-        )
-    for i, j in itertools.combinations(range(len(names)), 2):
-        if abs(correlation[i, j]) > STRONG_CORRELATION:
-            warnings.append(
-                f"{names[i]} and {names[j]} are strongly correlated ({correlation[i, j]:.4f}); use them only together"
-            )
+    effects = np.where(inert, 0, assessment.fitted.jacobian.T)
+    warnings += collinearity(effects, problem.names, assessment.values, problem.low >= 0, scaling.factor)
     if assessment.dof < 1:
         warnings.append(
             "there are as many parameters as measured values, so nothing tests the fit or the uncertainties"

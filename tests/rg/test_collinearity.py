@@ -56,5 +56,5 @@ def test_fixing_is_advised_only_where_the_values_are_vague(factor, advice):
     assert advice in text
 
 
-def test_fewer_residuals_than_parameters():
-    assert "a + 2 b" in warnings([[1.0], [2.0]], [1, 1])[0]
+def test_fewer_residuals_than_parameters_and_no_scatter():
+    assert "a + 2 b" in warnings([[1.0], [2.0]], [1, 1], factor=0)[0]

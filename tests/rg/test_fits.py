@@ -1,11 +1,12 @@
 """The bundled fits, as a user runs them."""
 
+import re
+
 import numpy as np
 import pytest
 from support import KIJ, ROOT
 
 import regress
-from regress.confidence.collinearity import collinearity
 from regress.report.figures import new_figure
 from regress.report.rg_figure import draw_rg_strip, rg_strips
 
@@ -28,13 +29,14 @@ def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc):
 
 def test_three_free_parameters_lie_in_a_bent_valley(workspace):
     result = regress.load(ROOT / "fits/methane-rg.toml").fit(confidence="covariance")
-    assessment, problem = result._run.assessment, result._run.assessment.problem
-    (warning,) = collinearity(assessment.fitted.jacobian.T, problem.names, assessment.values, problem.low >= 0)
+    (warning,) = [text for text in result.warnings if "correlated" in text]
     assert "cannot tell L[methane], phi[methane] and xi[methane] apart" in warning
-    L, phi, _ = result.monte_carlo(24, seed=1).samples.to_numpy().T
-    line, parabola = (np.polynomial.Polynomial.fit(L, phi, degree) for degree in (1, 2))
-    assert np.std(phi - parabola(L)) < np.std(phi - line(L)) < 0.2 * np.std(phi)
-    assert parabola.coef[2] > 0
+    power, percent = map(float, re.search(r"L\S+ / phi\S+\^(\S+) \(to (\S+) %", warning).groups())
+    L, phi, xi = result.monte_carlo(24, seed=1).samples.to_numpy().T
+    scatter = 100 * np.std(np.log(L / phi**power))
+    assert scatter == pytest.approx(percent, rel=0.5)
+    assert scatter < 100 * np.std(np.log(L)) / 5
+    assert np.polynomial.Polynomial.fit(phi, xi, 2).coef[2] > 0
 
 
 def test_the_mixture_is_far_better_than_without_the_correction(command):
