@@ -70,6 +70,14 @@ def test_every_way_of_asking_gives_the_same_tie_line(pair, T):
     assert len(model.calc("flash", T=T[0], P=P[1], z=[0.01, 0.99])["phases"]) == 1
 
 
+def test_a_composition_that_the_locus_misses_is_compared_with_its_isotherm():
+    model = mixture("methane", "H2S", 0.05)
+    found = solved(model, "critical-point", {"T": [277.6]}, x=binary(0.55))
+    end = solved(model, "bubble-pressure", T=[277.6], x=binary(0.55))
+    assert found["status"][0] == Status.BEYOND_CRITICAL_POINT
+    assert [found["Pc"][0], found["shortfall"][0]] == pytest.approx([end["P"][0], end["shortfall"][0]], rel=1e-3)
+
+
 def test_with_large_cells_it_is_the_classical_mixture():
     """The liquid is well above the dome of its own composition, at whose edge the correction would have a kink."""
     components, x = ["methane", "ethane", "CO2"], [0.5, 0.2, 0.3]

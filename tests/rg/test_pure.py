@@ -167,10 +167,10 @@ def test_gradients_equal_differences(name, given):
     solver = solver_for(model, name, FITTED, x=np.ones((1, 4)), **given)
     theta = np.array([[model._inner.parameter(each).value] for each in FITTED])
     solution = solver.solve(theta)
-    for i, step in enumerate(1e-6 * np.diag(theta[:, 0])):
+    for i, step in enumerate(1e-5 * np.diag(theta[:, 0])):
         change = solver.solve(theta + step[:, None]).values - solver.solve(theta - step[:, None]).values
-        error = abs(change / 2e-6 - solution.gradients[:, i] * theta[i])
-        assert (error <= 1e-3 * abs(change / 2e-6) + 1e-5 * (1 + abs(solution.values))).all()
+        error = abs(change / 2e-5 - solution.gradients[:, i] * theta[i])
+        assert (error <= 1e-3 * abs(change / 2e-5) + 1e-5 * (1 + abs(solution.values))).all()
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 
 from regress.properties.boundary import MIX
 from regress.properties.rg.boundary import States
+from regress.properties.rg.coexistence import Coexistence
 from regress.properties.rg.curves import cold_states, critical_limit, follow
 from regress.properties.rg.one_fluid import critical_point
 from regress.properties.rg.solver import ChunkedSolver
@@ -15,6 +16,8 @@ from regress.properties.solution import Conditions, Status
 
 
 class CriticalPoint(ChunkedSolver):
+    """A binary composition without one is compared with the critical point of the isotherm at the measured T."""
+
     def quantities(self) -> Sequence[str]:
         return "Tc", "Pc", "rhoc"
 
@@ -32,11 +35,24 @@ class CriticalPoint(ChunkedSolver):
             limit = self._of_mixtures(theta[:, ~pure], x[:, ~pure], *np.split(memory[1:, ~pure], 2))
             found[:3, :, ~pure] = np.where(limit.solved, limit.properties()[:3], np.nan)
             memory[1:, ~pure] = np.where(limit.solved, np.vstack([limit.state, limit.tangent]), np.nan)
-        return found, np.where(np.isnan(found[0, 0]), Status.NOT_CONVERGED, Status.SOLVED)
+        status = np.where(np.isnan(found[0, 0]), Status.NOT_CONVERGED, Status.SOLVED)
+        if len(x) == 2 and len(lost := np.flatnonzero((status != Status.SOLVED) & (conditions.near.get("T", 0) > 0))):
+            found[..., lost], status[lost] = self._stand_in(theta[:, lost], conditions.near["T"][lost], x[0, lost])
+        return found, status
 
     def unstable(self) -> np.ndarray:
         T, _, rho = self.solution.values[:3]
         return splits(self.formulas, np.vstack([T, self.theta]), rho * self.conditions.given["x"])
+
+    def _stand_in(self, theta: np.ndarray, T: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # No isotherm reaches this pressure, so each point is answered by its highest state.
+        beyond = Conditions({"T": T, "P": np.full(len(T), 1e10)})
+        solver = Coexistence("tie-line", self.formulas, beyond)
+        top, status = solver.calculate(theta, beyond, solver.memory)
+        top, critical = top[[0, 1, 2, 4]], status == Status.BEYOND_CRITICAL_POINT
+        top[3, 0] -= x
+        top[3] *= np.sign(top[3, 0])
+        return np.where(critical, top, np.nan), np.where(critical, status, Status.NOT_CONVERGED)
 
     def _of_mixtures(self, theta: np.ndarray, x: np.ndarray, state: np.ndarray, tangent: np.ndarray) -> States:
         limit = critical_limit(
