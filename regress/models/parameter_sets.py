@@ -1,15 +1,19 @@
 """Model files: a type, components and parameter values, with their citation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from regress.documents import Section, read_document
 from regress.errors import InputError, located, suggestion
+from regress.models.foreign.clapeyron import read_clapeyron
+from regress.models.foreign.feos import read_feos
 from regress.models.model import Model
 from regress.models.parameters import split_components, split_name
 from regress.workspace import find
+
+FOREIGN = {".json": read_feos, ".csv": read_clapeyron}
 
 
 class _Header(Section, extra="allow"):
@@ -23,6 +27,7 @@ class _File(Section):
     model: _Header
     parameters: dict[str, float | str] = {}  # noqa: RUF012 (pydantic copies defaults)
     origins: dict[str, str] = {}  # noqa: RUF012
+    fits: list[dict[str, Any]] = []  # noqa: RUF012 (what an export records of its runs)
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class ParameterSet:
     values: Mapping[str, float | str]
     origins: Mapping[str, str]  # of those values that are not from the file's source
     base: "ParameterSet | None"  # a file whose options and values hold where this one is silent
+    faults: Mapping[frozenset[str], str] = field(default_factory=dict)  # components that it cannot describe, and why
 
     def origin_of(self, name: str) -> str:
         return self.origins.get(name, self.origin)
@@ -42,6 +48,8 @@ class ParameterSet:
     def applied_to(self, model: Model) -> Model:
         model = self.base.applied_to(model) if self.base else model
         with located(self.path):
+            for fault in (text for subject, text in self.faults.items() if subject <= set(model.components)):
+                raise InputError(f"{fault}, which {self.type} cannot hold")
             values = self._values_for(model)
             model = model.with_values(values, self.origin)
             for name in values.keys() & self.origins:
@@ -64,6 +72,12 @@ class ParameterSet:
 
 
 def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> ParameterSet:
+    if read := FOREIGN.get(path.suffix.lower()):
+        found = read(path)
+        values = found.values
+        return ParameterSet(
+            path, found.type, found.components, found.options, path.name, values, {}, None, found.faults
+        )
     file = read_document(path, _File)
     header = file.model
     origin = f"{path.name}: {header.source}" if header.source else path.name

@@ -1,0 +1,1 @@
+"""Parameter files of other programs, read as starting sets."""
