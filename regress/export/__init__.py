@@ -1,1 +1,1 @@
-"""Writers of parameter files, one for each target."""
+"""Fitted parameters as files that other tools load."""

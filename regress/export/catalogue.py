@@ -1,0 +1,80 @@
+"""The targets by name: ours, installed ones, and those in a user's file."""
+
+import runpy
+from collections.abc import Callable, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from regress.errors import InputError, suggestion
+from regress.export.contents import Contents
+from regress.export.target import Files, Target
+from regress.export.targets.clapeyron import Clapeyron
+from regress.export.targets.coolprop import CoolProp
+from regress.export.targets.eclipse import Eclipse, EclipseField
+from regress.export.targets.feos import Feos
+from regress.export.targets.latex import Latex
+from regress.export.targets.model_file import ModelFile
+from regress.export.targets.neqsim import NeqSim
+from regress.export.targets.tables import Csv, Json, Workbook
+from regress.export.targets.teqp import Teqp
+from regress.export.targets.thermo import Thermo
+from regress.models.authoring import explained
+
+TARGETS: dict[str, type[Target]] = {
+    "feos": Feos,
+    "teqp": Teqp,
+    "clapeyron": Clapeyron,
+    "neqsim": NeqSim,
+    "thermo": Thermo,
+    "coolprop": CoolProp,
+    "eclipse": Eclipse,
+    "eclipse-field": EclipseField,
+    "toml": ModelFile,
+    "json": Json,
+    "csv": Csv,
+    "xlsx": Workbook,
+    "latex": Latex,
+}
+ENTRY_POINTS = "regress.targets"
+
+Writer = Callable[[dict[str, Any]], Files]
+"""A user's target: from the document that `json` writes, the content of each file by its name."""
+
+
+class _Own(Json):
+    def __init__(self, name: str, writer: Writer) -> None:
+        if not callable(writer):
+            raise InputError(f"the target {name} must be a function of the exported document")
+        self._name, self._writer = name, writer
+
+    def write(self, contents: Contents) -> Files:
+        document = contents.document()
+        with explained(self._name):
+            files = self._writer(document)
+        if not (files and isinstance(files, Mapping) and all(isinstance(c, str | bytes) for c in files.values())):
+            raise InputError(f"it must return the text or bytes of each file by its name, not {files!r:.60}")
+        return files
+
+
+def find_target(name: str | Writer) -> tuple[str, Target]:
+    if not isinstance(name, str):
+        label = getattr(name, "__name__", repr(name))
+        return label, _Own(label, name)
+    if name.lower() in TARGETS:
+        return name.lower(), TARGETS[name.lower()]()
+    if ".py:" in name:
+        file, _, function = name.rpartition(":")
+        if not Path(file).is_file():
+            raise InputError(f"{file}: no such file")
+        with explained(file):
+            defined = runpy.run_path(file)
+        if function not in defined:
+            raise InputError(f"{file} has no function '{function}'")
+        return name, _Own(name, defined[function])
+    installed = {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+    if name.lower() not in installed:
+        raise InputError(f"unknown target '{name}'{suggestion(name, [*TARGETS, *installed])}")
+    with explained(installed[name.lower()].value):
+        writer = installed[name.lower()].load()
+    return name, _Own(name, writer)

@@ -1,0 +1,60 @@
+"""Loads the parameters beside this file in NeqSim.
+
+    fluid = load({"carbon dioxide": 0.1, "water": 0.9})
+
+Do not call setMixingRule or addComponent with a new name afterwards: NeqSim would go back to its own values.
+"""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from neqsim import jneqsim
+
+
+def load(moles: Mapping[str, float] | None = None) -> Any:
+    """A fluid of any of the components in neqsim_pure.json, in any order; by default one mole of each."""
+    exported = json.loads(Path(__file__).with_name("neqsim_pure.json").read_bytes())
+    moles = moles or dict.fromkeys(exported["components"], 1.0)
+    records = [exported["components"][name] for name in moles]
+    fluid = getattr(jneqsim.thermo.system, exported["system"])(298.15, 1.01325)
+    for record, amount in zip(records, moles.values(), strict=True):
+        fluid.addComponent(record["name"], float(amount))
+    fluid.useVolumeCorrection(False)
+    for phase in filter(None, fluid.getPhases()):
+        for i, record in enumerate(records):
+            _set_constants(phase.getComponent(i), record)
+
+    # replaceTable drops every other pair, so NeqSim's own table is set aside and then put back.
+    database = jneqsim.util.database.NeqSimDataBase()
+    database.execute("ALTER TABLE INTER RENAME TO INTER_SET_ASIDE")
+    try:
+        database.replaceTable("INTER", str(Path(__file__).with_name("INTER.csv").resolve()))
+        fluid.setMixingRule(exported["mixing_rule"])
+        fluid.init(0)
+    finally:
+        database.execute("DROP TABLE IF EXISTS INTER")
+        database.execute("ALTER TABLE INTER_SET_ASIDE RENAME TO INTER")
+        database.close()
+    return fluid
+
+
+def _set_constants(component: Any, record: Mapping[str, Any]) -> None:
+    if "Tc / K" in record:
+        component.setTC(record["Tc / K"])
+        component.setPC(record["Pc / bar"])
+        component.setAcentricFactor(record["omega"])
+    for number, value in enumerate(record.get("schwartzentruber", ())):
+        component.setSchwartzentruberParams(number, value)
+        component.getAttractiveTerm().setParameters(number, value)
+    if "b / m3/mol" in record:
+        component.setb(record["b / m3/mol"] * 1e5)
+    if "diameter / angstrom" in record:
+        component.setLennardJonesMolecularDiameter(record["diameter / angstrom"])
+    if "permittivity" in record:  # NeqSim has no setter for it
+        field = jneqsim.thermo.component.Component.class_.getDeclaredField("dielectricParameter")
+        field.setAccessible(True)
+        coefficients = field.get(component).clone()
+        coefficients[:] = record["permittivity"]
+        field.set(component, coefficients)
