@@ -2,7 +2,9 @@
 
 import copy
 import html
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -11,16 +13,23 @@ from regress.api import frames
 from regress.api.context import Running, overridden
 from regress.api.display import image
 from regress.api.draws import Draws, Profiles
+from regress.api.exporting import Export, exported
+from regress.api.lmfit_parameters import to_lmfit
 from regress.api.model import Model
 from regress.api.prediction import Prediction, Suggestions, predicted, suggested
 from regress.api.run import Run
 from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
+from regress.data.runs import load_run
 from regress.documents import validate
+from regress.errors import InputError
+from regress.export.catalogue import Writer
+from regress.export.contents import FittedRun
 from regress.fitting.spec import PredictSection, SuggestSection, ValidationSection
 from regress.report.text import result_text
 
 if TYPE_CHECKING:
+    from lmfit import Parameters
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
@@ -104,6 +113,50 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return copy.deepcopy(self._run.document())
+
+    def to_lmfit(self) -> "Parameters":
+        """With bounds, standard errors and correlations. kij[methane,ethane] is called kij_methane_ethane there."""
+        return to_lmfit(self._run)
+
+    def export(
+        self,
+        target: str | Writer,
+        folder: str | os.PathLike[str],
+        *,
+        T: float | str | None = None,
+        merge: Sequence["Result"] = (),
+        prefer: str | None = None,
+        verify: bool = False,
+        force: bool = False,
+    ) -> Export:
+        """Write the model as another tool's files, together with the components and pairs of the results in `merge`.
+
+        `T` is where to evaluate what the target cannot let vary. `prefer`, "first" or "last", settles conflicts.
+        """
+        if not isinstance(merge, Sequence) or not all(isinstance(other, Result) for other in merge):
+            raise InputError("merge takes a list of results")
+        runs = [each._run for each in (self, *merge)]
+        fitted = [FittedRun(run.model, run.assessment.problem, run.document()) for run in runs]
+        return Export(exported(fitted, target, folder, T, prefer, verify, force))
+
+    def report(
+        self,
+        file: str | os.PathLike[str],
+        *,
+        units: Mapping[str, str] | None = None,
+        figures: str | os.PathLike[str] | None = None,
+        formats: Sequence[str] = ("png", "svg", "pdf"),
+    ) -> Path:
+        """Write one HTML page, and with `figures` each figure in that folder. `units` are as in {"P": "bar"}."""
+        from regress.api.reporting import flagged_rows, write_report
+        from regress.report.page import Subject
+
+        run, store = self._run, self._run.context.store
+        record = load_run(store, run.id) if run.id else None
+        subject = Subject(run.assessment, run.document(), record, flagged_rows(store, run.assessment))
+        estimates = sorted(run.estimates.values(), key=lambda estimate: estimate is not run.estimate)
+        folder, kinds = None if figures is None else Path(figures), [formats] if isinstance(formats, str) else formats
+        return write_report(subject, estimates, Path(file), units or {}, folder, kinds)[0]
 
     def plot(self) -> "Figure":
         """Phase diagrams with the data and a 95 % band, and the deviations."""

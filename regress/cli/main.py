@@ -8,10 +8,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from regress.cli import calc, data, fit, init, models, predict, runs
+from regress.cli import calc, data, export, fit, init, models, predict, report, runs
 from regress.errors import RegressError, SolveError
 
-COMMANDS = (fit, calc, predict, data, models, runs, init)
+COMMANDS = (fit, calc, predict, data, models, runs, report, export, init)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

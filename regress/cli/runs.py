@@ -1,4 +1,4 @@
-"""`regress runs`: list, show and compare stored fits, and write out their samples."""
+"""`regress runs`: list, show, compare, repeat and bundle stored fits, and write out their samples."""
 
 import argparse
 from pathlib import Path
@@ -8,7 +8,7 @@ from regress.cli.output import add_command, print_json, print_result, print_tabl
 
 
 def register(commands: Any) -> None:
-    summary = "list, show and compare stored fits"
+    summary = "list, show, compare, repeat and bundle stored fits"
     actions = commands.add_parser("runs", help=summary, description=summary).add_subparsers(
         metavar="ACTION", required=True
     )
@@ -20,6 +20,14 @@ def register(commands: Any) -> None:
     parser = add_command(actions, "samples", _samples, "write the samples or chains of a stored fit")
     parser.add_argument("id", metavar="ID")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help=".csv, or .nc for ArviZ")
+    parser = add_command(actions, "rerun", _rerun, "repeat a fit on its stored rows, and say whether it still agrees")
+    parser.add_argument("id", metavar="ID", help="a run's id, 'last', or the file of a bundle")
+    parser.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
+    parser.add_argument("--trust", action="store_true", help="execute the Python code of a bundle's own model")
+    parser = add_command(actions, "bundle", _bundle, "write a fit and its rows as one file that reruns anywhere")
+    parser.add_argument("id", metavar="ID")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: run-ID.zip")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -91,7 +99,31 @@ def _samples(arguments: argparse.Namespace) -> None:
     run = load_run(Store(arguments.db), arguments.id)
     arrays = (run.arrays.get(key) for key in ("samples", "chains"))
     write_samples(arguments.output, list(run.result["parameters"]), run.result["confidence"], *arrays)
-    if arguments.json:
-        print_json({"run": run.id, "file": str(arguments.output)})
+    _wrote(run.id, arguments.output, arguments.json)
+
+
+def _rerun(arguments: argparse.Namespace) -> int:
+    from regress.api.rerun import rerun
+    from regress.data.store import Store
+    from regress.report.export_text import rerun_text
+
+    document = rerun(Store(arguments.db), arguments.id, arguments.trust, {"workers": arguments.workers})
+    print_result(document, rerun_text, arguments.json)
+    return int(not document["agrees"])
+
+
+def _bundle(arguments: argparse.Namespace) -> None:
+    from regress.api.bundle import write_bundle
+    from regress.data.runs import load_run
+    from regress.data.store import Store
+
+    run = load_run(Store(arguments.db), arguments.id)
+    write_bundle(run, path := arguments.output or Path(f"run-{run.id}.zip"), arguments.force)
+    _wrote(run.id, path, arguments.json)
+
+
+def _wrote(run: str, path: Path, as_json: bool) -> None:
+    if as_json:
+        print_json({"run": run, "file": str(path)})
     else:
-        print(f"Wrote {arguments.output}")
+        print(f"Wrote {path}")

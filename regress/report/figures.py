@@ -7,6 +7,10 @@ from matplotlib.figure import Figure
 
 from regress.errors import InputError
 
+SHAPES = "osD^v<>pPh"
+# Okabe and Ito's, which the colour-blind tell apart, without the yellow that vanishes on paper.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+
 
 class _SelfDrawing(Figure):
     def _repr_png_(self) -> bytes:

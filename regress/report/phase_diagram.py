@@ -14,7 +14,8 @@ from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.properties.catalogue import create_solver
 from regress.properties.solution import Conditions, Status
-from regress.report.property_panel import axis_of
+from regress.report.axis_units import AxisUnits
+from regress.report.figures import SHAPES
 
 MOST_CURVES, CURVE_POINTS = 10, 80
 SAME = {"T": 0.002, "P": 0.01}  # rows that differ by less than this share lie on one curve
@@ -32,7 +33,10 @@ class _Curve:
 class PhaseDiagram:
     """Isotherms, or isobars if the rows suit those better. Phases that hardly mix get a panel each."""
 
-    def __init__(self, assessment: Assessment, estimate: Estimate | None, groups: Sequence[Group]) -> None:
+    def __init__(
+        self, assessment: Assessment, estimate: Estimate | None, groups: Sequence[Group], units: AxisUnits | None = None
+    ) -> None:
+        self.units = units or AxisUnits()
         self.assessment, self.estimate, self.components = assessment, estimate, groups[0].components
         self.two_liquids = groups[0].dataset.kind == "lle"
         tables = [Rows(group.dataset, self.components, ambient=self.two_liquids).values for group in groups]
@@ -58,23 +62,23 @@ class PhaseDiagram:
         return np.array([known.get(value, OTHER_ROWS) for value in held]).reshape(-1, 4)
 
     def draw(self, panels: Sequence[Axes]) -> None:
-        label, factor = axis_of(self.along)
-        colours = self.colours_at(self.rows[self.held])
+        scale = self.units.of(self.along)
+        others = np.setdiff1d(np.arange(len(self.rows["T"])), np.concatenate([np.zeros(0, int), *self.clusters]))
+        # Each curve's points have a shape of their own, which tells them apart where colour does not.
+        sets = [*zip(self.clusters, self.colours, SHAPES, strict=False), (others, OTHER_ROWS, ".")]
         curves = [self._calculate(rows) for rows in self.clusters]
         for axes, phases in zip(panels, self.panels, strict=True):
             shown = int(np.nanmedian(self.rows[phases][0]) > 0.5) if self.sparingly_soluble else 0
             for phase in phases:
-                points = np.array([self.rows[phase][shown], self.rows[self.along] * factor])
-                known = np.isfinite(points).all(0)
-                marker, faces = ("o", colours[known]) if phase == "x" else ("^", "white")
-                across, up = points[:, known]
-                axes.scatter(across, up, s=17, marker=marker, facecolors=faces, edgecolors=colours[known], zorder=3)
+                for rows, colour, shape in sets:
+                    points = self.rows[phase][shown, rows], scale.shown(self.rows[self.along][rows])
+                    axes.plot(*points, shape, ms=4.3, mec=colour, mfc=colour if phase == "x" else "white", zorder=3)
             measured_limits = axes.get_ylim()
             for curve, colour in zip(curves, self.colours, strict=True):
                 for phase in phases:
                     axes.plot(
                         curve.values[f"{phase}[{self.components[shown]}]"],
-                        curve.values[self.along] * factor,
+                        scale.shown(curve.values[self.along]),
                         c=colour,
                         lw=0.8,
                     )
@@ -87,7 +91,7 @@ class PhaseDiagram:
             for curve, colour in zip(curves, self.colours, strict=True):
                 for phase in phases:
                     self._draw_band(axes, curve, f"{phase}[{self.components[shown]}]", colour)
-            axes.set(xlabel=f"{', '.join(phases)} ({self.components[shown]})", ylabel=label)
+            axes.set(xlabel=f"{', '.join(phases)} ({self.components[shown]})", ylabel=scale.label)
         self._legend(panels[-1])
 
     def _level(self, rows: np.ndarray) -> float:
@@ -134,8 +138,9 @@ class PhaseDiagram:
         solved = np.isfinite(curve.values[fraction])
         if self.estimate is None or solved.sum() < 3:
             return
-        factors = np.array([1, axis_of(self.along)[1]])
-        points = np.array([curve.values[key][solved] for key in (fraction, self.along)]) * factors[:, None]
+        scale = self.units.of(self.along)
+        factors = np.array([1, scale.factor])
+        points = np.array([curve.values[fraction][solved], scale.shown(curve.values[self.along][solved])])
         slopes = np.array([curve.gradients[key][:, solved] for key in (fraction, self.along)]) * factors[:, None, None]
         spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)[:, None] * np.ones_like(points)
         if axes.get_xscale() == "log":
@@ -147,11 +152,11 @@ class PhaseDiagram:
         axes.fill(*outline, color=colour, alpha=0.35, lw=0)
 
     def _legend(self, axes: Axes) -> None:
-        label, factor = axis_of(self.held)
-        for rows, colour in zip(self.clusters[::-1], self.colours[::-1], strict=True):
-            axes.plot([], [], c=colour, label=f"{self._level(rows) * factor:.4g} {label.split()[-1]}")
+        scale = self.units.of(self.held)
+        for rows, colour, shape in list(zip(self.clusters, self.colours, SHAPES, strict=False))[::-1]:
+            axes.plot([], [], c=colour, marker=shape, ms=4.3, lw=0.8, label=scale.text(self._level(rows)))
         axes.plot([], [], "o", c="0.3", ms=4, label="liquid")
-        axes.plot([], [], "^", c="0.3", mfc="white", ms=4, label="second liquid" if self.two_liquids else "vapour")
+        axes.plot([], [], "o", c="0.3", mfc="white", ms=4, label="second liquid" if self.two_liquids else "vapour")
         if self.estimate is not None:
             axes.fill([], [], color="0.3", alpha=0.35, lw=0, label="95 % band")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")

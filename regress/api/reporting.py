@@ -1,0 +1,84 @@
+"""Reports of results and of stored runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from regress.api.restore import fitted_values, restored_problem
+from regress.confidence import catalogue
+from regress.confidence.estimate import Estimate
+from regress.confidence.knowledge import Knowledge
+from regress.data.dataset import Dataset
+from regress.data.runs import StoredRun
+from regress.data.store import Store
+from regress.errors import InputError, suggestion
+from regress.fitting.assessment import Assessment, assess
+from regress.fitting.loss import Loss
+from regress.fitting.runner import Runner
+from regress.report import gallery
+from regress.report.axis_units import AxisUnits
+from regress.report.page import MARK, Subject, page
+
+DRIFT = 1e-4  # of χ²
+
+
+def stored_subject(store: Store, run: StoredRun) -> tuple[Subject, list[Estimate]]:
+    """Nothing is refitted: the rows are calculated once more, at the stored values."""
+    (problem, spec), values, document = restored_problem(run), fitted_values(run), run.result | {"run": run.id}
+    if threshold := document["fit"]["loss_scale"]:
+        problem = problem.with_loss(Loss(document["fit"]["loss"], threshold))
+    assessment, chi2 = assess(problem, values, len(values)), document["statistics"]["chi2"]
+    if abs(assessment.chi2 - chi2) > DRIFT * max(chi2, 1):
+        drift = f"the figures were calculated now, and give χ² = {assessment.chi2:.6g}: the model's code has changed"
+        document["warnings"] = [*document["warnings"], drift]
+    reported = Knowledge.of(problem.model_at(values, "fitted"), document, run.arrays).estimate
+    estimates = [replace(reported, details=document["confidence"])]
+    if reported.method != "covariance":
+        estimates.append(catalogue.METHODS["covariance"](assessment, spec.confidence, Runner()))
+    return Subject(assessment, document, run, flagged_rows(store, assessment)), estimates
+
+
+def flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
+    """A run keeps only the rows that it used. The others come from the same version, if this database has it."""
+    found, datasets = {}, [group.dataset for group in assessment.problem.groups]
+    for used in (dataset for dataset in datasets if dataset.left_out):
+        try:
+            whole = replace(store.dataset(used.name, used.version).within(used.components), exclusions=used.exclusions)
+        except InputError:
+            continue
+        if whole.take(np.isin(whole.rows, used.rows)).fingerprint() == used.fingerprint():
+            taken = np.concatenate([other.rows for other in datasets if other.name == used.name])
+            found[used.name] = whole.take((whole.flags != "") & ~np.isin(whole.rows, taken))
+    return found
+
+
+def write_report(
+    subject: Subject,
+    estimates: Sequence[Estimate],
+    path: Path,
+    asked_units: Mapping[str, str],
+    folder: Path | None,
+    formats: Sequence[str],
+) -> list[Path]:
+    """The page, and then any figures. Only an earlier report is replaced."""
+    for kind in formats:
+        if kind not in gallery.FORMATS:
+            raise InputError(f"unknown format '{kind}'{suggestion(kind, gallery.FORMATS)}")
+    units = AxisUnits.of_files((group.dataset for group in subject.assessment.problem.groups), asked_units)
+    prefix = subject.document["run"] or "evaluation"
+    try:
+        if path.exists() and not (path.is_file() and MARK.encode() in path.read_bytes()[:1000]):
+            raise InputError(f"{path} exists, and is not a report; choose another name")
+        with gallery.house_style():
+            pictures = list(gallery.pictures(subject.assessment, estimates, units))
+            files = {path: page(subject, pictures, units).encode()}
+            if folder is not None:
+                files |= {folder / f"{prefix}-{p.name}.{kind}": p.content(kind) for p in pictures for kind in formats}
+        for file, content in files.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: cannot write the report: {error.strerror}") from None
+    return list(files)

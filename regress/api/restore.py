@@ -1,0 +1,33 @@
+"""A stored run, brought back to life: its problem as it was posed, and its outcome as it was stored."""
+
+import itertools
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from regress.data.runs import StoredRun
+from regress.documents import validate
+from regress.errors import located
+from regress.fitting.problem import Problem
+from regress.fitting.spec import Spec
+from regress.fitting.variables import variables_of
+from regress.models.catalogue import create_model
+
+
+def restored_problem(run: StoredRun) -> tuple[Problem, Spec]:
+    """With the stored rows, whatever has become of their datasets since."""
+    with located(f"run {run.id} cannot be rebuilt"):
+        spec = validate({key: part for key, part in run.spec.items() if key != "text"}, Spec)
+        values: dict[str, Any] = {name: setting.value for name, setting in spec.parameters.items()}
+        model = create_model(spec.model.type, spec.model.components, values, spec.model.model_extra)
+        variables = variables_of(model, {name: setting for name, setting in spec.parameters.items() if setting.fit})
+        origins = {name: own["origin"] for name, own in run.result["model"]["parameters"].items() if not own["fitted"]}
+        parameters = {name: replace(p, origin=origins.get(name, p.origin)) for name, p in model.parameters.items()}
+        datasets = iter(run.datasets)
+        queries = [section.query(list(itertools.islice(datasets, len(section.dataset or ())))) for section in spec.data]
+        return Problem(replace(model, parameters=parameters), queries, variables), spec
+
+
+def fitted_values(run: StoredRun) -> np.ndarray:
+    return np.array([entry["value"] for entry in run.result["parameters"].values()])
