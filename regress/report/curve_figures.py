@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ from regress.report.deviation_figures import spans_decades
 from regress.report.figures import COLOURS, SHAPES, new_figure, plain
 
 PER_PANEL, PER_FIGURE = len(COLOURS), 4
+DASHES = ("-", "--", "-.", ":", "-", "--", "-.")  # which match a line to its points in grey
 
 
 @dataclass(frozen=True)
@@ -88,14 +90,16 @@ def _held(name: str, value: float, units: AxisUnits) -> str:
 
 def _draw(axes: Axes, panel: Panel, values: np.ndarray, estimate: Estimate | None, units: AxisUnits) -> None:
     across, up = units.of(panel.abscissa), units.of(panel.ordinate)
-    for series, colour, shape in zip(panel.series, COLOURS, SHAPES, strict=False):
+    for series, colour, shape, dashes in zip(panel.series, COLOURS, SHAPES, DASHES, strict=False):
         own, x = series.entries, across.shown(series.positions)
-        axes.plot(x, up.shown(own.measured), shape, ms=4, mec=colour, mfc="white", label=plain(series.name) or None)
+        points: dict[str, Any] = {"ms": 4, "mec": colour, "mfc": "white"}
+        axes.plot(x, up.shown(own.measured), shape, **points)
+        axes.plot([], [], marker=shape, c=colour, lw=1, ls=dashes, label=plain(series.name) or None, **points)
         axes.plot(x[~own.solved], up.shown(own.measured[~own.solved]), "x", c="black", ms=7)
         own, x = own[own.solved], x[own.solved]
         # A line would suggest a smooth curve where the other conditions vary from row to row.
         joined = len(x) > 1 and np.diff(x).min() > 0
-        axes.plot(x, up.shown(own.calculated), "-" if joined else "_", c=colour, lw=1, ms=9, zorder=3)
+        axes.plot(x, up.shown(own.calculated), dashes if joined else "_", c=colour, lw=1, ms=9)
         if estimate is not None and len(own):
             ends = up.shown(own.calculated + band(estimate, values, own.jacobian * own.uncertainty))
             draw = axes.fill_between if joined else axes.vlines
@@ -105,4 +109,4 @@ def _draw(axes: Axes, panel: Panel, values: np.ndarray, estimate: Estimate | Non
     axes.set(xlabel=plain(across.label), ylabel=plain(up.label))
     axes.set_title(plain(panel.title), fontsize="medium", loc="left")
     if any(series.name for series in panel.series):
-        axes.legend(fontsize="x-small", framealpha=0.6, edgecolor="none")
+        axes.legend(fontsize="x-small", framealpha=0.6, edgecolor="none", handlelength=3.2)

@@ -23,13 +23,13 @@ def spans_decades(values: np.ndarray) -> bool:
 
 
 def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, units: AxisUnits) -> Figure:
-    """Calculated against measured, beside the deviation against T, or against the measurement at a single T."""
+    """Calculated against measured, beside the deviation against T, or against the measurement if T hardly varies."""
     groups, numbers = assessment.problem.groups, list(dict.fromkeys(entries.group.tolist()))
     figure = new_figure(9, 3.7 + 0.18 * ((len(numbers) + 1) // 2))
     parity, deviations = figure.subplots(1, 2, width_ratios=[1, 1.25])
     scale, columns = units.of(symbol), [groups[number].dataset.values.get("T") for number in entries.group]
     T = np.array([np.nan if own is None else own[row] for own, row in zip(columns, entries.row, strict=True)])
-    by_T = symbol != "T" and np.isfinite(T).all() and np.ptp(T) > 1
+    by_T = symbol != "T" and np.isfinite(T).all() and (len(set(T.round())) > 3 or not np.ptp(entries.measured))
     along = units.of("T") if by_T else Scale(f"measured {symbol}", scale.unit, scale.factor, scale.offset)
     positions = along.shown(T if by_T else entries.measured)
     for number in numbers:
