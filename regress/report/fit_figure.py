@@ -11,6 +11,7 @@ from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment, Comparison
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
+from regress.properties.amounts import is_dissolved_salt
 from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
@@ -53,7 +54,8 @@ def _draw_strip(
         return
     symbols = np.array([label.partition("[")[0] for label in comparison.label])
     quantities = {symbol: comparison[symbols == symbol] for symbol in dict.fromkeys(symbols)}
-    if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES:
+    with_salt = any(map(is_dissolved_salt, first.components))  # it has no phase diagram
+    if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES and not with_salt:
         diagram = PhaseDiagram(assessment, estimate, list(groups.values()))
         grid = strip.add_gridspec(len(quantities), len(diagram.panels) + 1)
         left = [strip.add_subplot(grid[:, i]) for i in range(len(diagram.panels))]

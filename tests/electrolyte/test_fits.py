@@ -159,3 +159,13 @@ def test_calc_at_the_command(command):
     assert [found["phi"], found["gamma"]] == pytest.approx([0.94040, 0.66853], abs=1e-5)
     refused = command("calc", "fits/nacl-osmotic-w.toml", "activity", "--T", "298", "--m", "NaCl=-1")
     assert (refused.code, refused.err.count("\n")) == (2, 1)
+
+
+def test_vapour_pressures_of_a_brine_are_vle_rows():
+    """Synthetic rows, from the model's activity of water and Raoult's law."""
+    model, m = regress.model("e-scrk", ["water", "NaCl"]), [1.0, 3.0, 5.0]
+    P = [3167.2 * model.calc("activity", T=298.15, m={"NaCl": each})["a_water"] for each in m]
+    rows = select_table("brine", "vle", model.components, {"T [K]": [298.15] * 3, "m[NaCl] [mol/kg]": m, "P [Pa]": P})
+    result = regress.evaluate(model, rows)
+    assert aad(result.points) < 0.05
+    assert result.plot().axes
