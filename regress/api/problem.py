@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from regress import workspace
+from regress.api.column import Column
 from regress.api.context import Context, Running, overridden
 from regress.api.database import Database, Selection
 from regress.api.model import Model
@@ -17,7 +18,7 @@ from regress.api.prediction import check_states
 from regress.api.result import Result
 from regress.api.run import Run
 from regress.confidence.catalogue import check_method
-from regress.data.runs import load_run
+from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.documents import read_document, validate
 from regress.errors import InputError, located
@@ -26,7 +27,7 @@ from regress.fitting.assessment import assess
 from regress.fitting.loading import problem_of
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS
-from regress.fitting.record import with_run
+from regress.fitting.record import earlier_run, with_run
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import DataSection, Spec, ValidationSection
@@ -58,7 +59,7 @@ class Problem:
     """A loaded spec. `residuals` and `jacobian` serve people who bring their own optimiser."""
 
     def __init__(self, inner: core.Problem, context: Context) -> None:
-        self._inner, self._context = inner, context
+        self._inner, self._context = inner.with_chain(context.spec.chain), context
         self._residuals: Residuals | None = None
         self._last: tuple[bytes, Evaluation] | None = None
 
@@ -117,6 +118,17 @@ class Problem:
             values = np.array([model.parameters[name].value for name in problem.fitted])
         return Result(Run(assess(problem, values, 0), context))
 
+    def column(self, row: int, dataset: str | None = None, *, run: str | None = None, **changes: Any) -> Column:
+        """One row of a wetted-wall dataset, at the starting values or those of a stored run.
+
+        `changes` replace its conditions, as in `liquid_flow="1 L/min"` or `flow="counter-current"`.
+        """
+        model = self._inner.model
+        if run is not None:
+            model, _ = with_run(model, load_run(self._context.store, run))
+        datasets = [group.dataset for group in self._inner.groups if dataset in (None, group.dataset.name)]
+        return Column(model, datasets, row, changes)
+
     def _with(
         self, seed: int | None, fit: dict[str, Any], confidence: dict[str, Any], folds: int | str | None = None
     ) -> "Problem":
@@ -155,13 +167,33 @@ class Problem:
 
 
 def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
-    path = workspace.find(Path(spec))
-    content, store = read_document(path, Spec), store_of(db)
-    problem, warnings = problem_of(content, path, store)
+    """A spec that it is chained to is fitted now, unless the database has that very fit."""
+    return _load(workspace.find(Path(spec)), store_of(db), ())
+
+
+def _load(path: Path, store: Store, waiting: tuple[Path, ...]) -> Problem:
+    """`waiting` are the specs that are chained to this one."""
+
+    def run_of(other: Path) -> StoredRun:
+        earlier = _load(other if other.exists() else _bundled(other, path), store, (*waiting, path.resolve()))
+        settings = earlier._context.spec
+        found = earlier_run(store, earlier._inner, settings.fit, settings.confidence)
+        return found or load_run(store, str(earlier.fit().run))
+
+    if path.resolve() in waiting:
+        raise InputError(f"{path.name} is chained to itself")
+    content = read_document(path, Spec)
+    problem, warnings = problem_of(content, path, store, run_of)
+    content = content.model_copy(update={"chain": list(problem.chain)})
     with located(path):
         check_method(content.confidence, problem)
     context = Context(store, content.title or path.stem, content, tuple(warnings), path, path.read_bytes())
     return Problem(problem, context)
+
+
+def _bundled(missing: Path, spec: Path) -> Path:
+    """A name such as fits/co2-mdea-w.toml that is not beside the spec."""
+    return workspace.find(missing.relative_to(spec.parent)) if missing.is_relative_to(spec.parent) else missing
 
 
 def fit(

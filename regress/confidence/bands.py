@@ -10,12 +10,15 @@ MOST_SAMPLES = 4000
 def band(estimate: Estimate, values: np.ndarray, gradients: np.ndarray) -> np.ndarray:
     """The two 95 % limits of the change in each of some quantities, to first order in the parameters.
 
-    `gradients` are by parameter and point.
+    `gradients` are by parameter and point. They do not cover what a fit carries, so neither does the band: the fitted
+    parameters make up for those, and their whole errors would make it too wide.
     """
-    if estimate.samples is not None:
+    chain = estimate.details.get("chain")
+    if estimate.samples is not None and not chain:
         samples = estimate.samples[:MOST_SAMPLES] if estimate.straight is None else estimate.straight
         return limits(estimate, (samples - values) @ gradients)
-    variance = (gradients * (estimate.covariance @ gradients)).sum(0)
+    covariance = np.array(chain["own_covariance"]) if chain else estimate.covariance
+    variance = (gradients * (covariance @ gradients)).sum(0)
     return np.outer([-1, 1], student(estimate.scaling.dof) * np.sqrt(np.maximum(variance, 0)))
 
 

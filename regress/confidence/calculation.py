@@ -25,6 +25,7 @@ def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result:
 
     Samples go through the gradients if a few of them show that to be accurate, and otherwise through the model.
     """
+    knowledge = knowledge.whole()
     model, estimate, values = knowledge.model, knowledge.estimate, knowledge.values
     needed, asked = PROPERTIES[name][0], {key for key, value in state.items() if value is not None}
     given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in "TP"}

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from regress.confidence.bootstrap import bootstrap
+from regress.confidence.chained import with_carried_errors
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import Estimate, scaling
 from regress.confidence.mcmc import mcmc
@@ -17,7 +18,7 @@ from regress.fitting.spec import ConfidenceSection
 
 ALL = "all"
 METHODS: dict[str, Callable[[Assessment, ConfidenceSection, Runner], Estimate]] = {
-    "covariance": lambda assessment, settings, _: covariance(assessment, scaling(assessment, settings.scale)),
+    "covariance": lambda fit, settings, _: with_carried_errors(fit, covariance(fit, scaling(fit, settings.scale))),
     "profile": profile,
     "monte-carlo": monte_carlo,
     "bootstrap": bootstrap,
@@ -26,7 +27,8 @@ METHODS: dict[str, Callable[[Assessment, ConfidenceSection, Runner], Estimate]] 
 
 
 def estimate(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
-    return with_straight_samples(assessment, METHODS[settings.method](assessment, settings, runner), runner)
+    found = with_straight_samples(assessment, METHODS[settings.method](assessment, settings, runner), runner)
+    return with_carried_errors(assessment, found)
 
 
 def check_method(settings: ConfidenceSection, problem: Problem) -> None:

@@ -23,6 +23,13 @@ def joint_rise(dof: float) -> float:
     return float(dof * np.expm1(known / dof) if np.isfinite(dof) else known)
 
 
+def correlation_from(covariance: np.ndarray) -> np.ndarray:
+    """NaN for a parameter without a variance."""
+    with np.errstate(all="ignore"):
+        sizes = np.sqrt(np.diag(covariance))
+        return covariance / np.outer(sizes, sizes)
+
+
 @dataclass(frozen=True)
 class Scaling:
     """Uncertainties are multiplied by `factor`, estimated with `dof` degrees of freedom (infinite if known).
@@ -81,6 +88,7 @@ class Estimate:
     details: dict[str, Any] = field(default_factory=dict)
     straight: np.ndarray | None = None  # some of the samples, fit for use with gradients
     chains: np.ndarray | None = None  # by walker, step and parameter, with any noise parameters last
+    carried: np.ndarray | None = None  # for each sample, the values of the parameters from earlier fits
 
     @property
     def label(self) -> str:
@@ -88,7 +96,8 @@ class Estimate:
 
     def arrays(self) -> dict[str, np.ndarray]:
         """What a stored run keeps beside its document."""
-        return {key: own for key in ("samples", "straight", "chains") if (own := getattr(self, key)) is not None}
+        kept = "samples", "straight", "chains", "carried"
+        return {key: own for key in kept if (own := getattr(self, key)) is not None}
 
     @property
     def covariance(self) -> np.ndarray:

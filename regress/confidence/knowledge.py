@@ -6,8 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from regress.confidence.estimate import Estimate, Scaling
+from regress.confidence.estimate import Estimate, Scaling, correlation_from
 from regress.fitting.assessment import Assessment
+from regress.fitting.chain import name_in
 from regress.models.model import Model
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.request import Uncertainty
@@ -54,11 +55,12 @@ class Knowledge:
     ranges: Mapping[str, list[float]]
     errors: Mapping[str, Uncertainty]
     dof: float  # of the errors
+    joint: tuple[list[str], Estimate] | None = None  # the same two, with the parameters that the fit carried
 
     @classmethod
     def of(cls, model: Model, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
         """From the document of a fit, for a model that has taken its values."""
-        own = {i: name for i, text in enumerate(result["parameters"]) if (name := _name_in(model, text))}
+        own = {i: name for i, text in enumerate(result["parameters"]) if (name := name_in(model, text))}
         kept, confidence, entries = list(own), result["confidence"], list(result["parameters"].values())
         dof = result["statistics"]["dof"] if result["statistics"].get("scatter_estimated") else np.inf
         estimate = Estimate(
@@ -73,7 +75,12 @@ class Knowledge:
             details={key: confidence[key] for key in ("resample", "converged") if key in confidence},
         )
         errors = {symbol: Uncertainty(**entry) for symbol, entry in result.get("errors", {}).items()}
-        return cls(model, list(own.values()), estimate, result.get("ranges", {}), errors, dof)
+        joint = _joint(model, result, arrays, estimate) if "chain" in confidence else None
+        return cls(model, list(own.values()), estimate, result.get("ranges", {}), errors, dof, joint)
+
+    def whole(self) -> Self:
+        """With the carried parameters among the fitted ones, as anything calculated from them needs."""
+        return replace(self, fitted=self.joint[0], estimate=self.joint[1], joint=None) if self.joint else self
 
     @property
     def values(self) -> np.ndarray:
@@ -111,8 +118,18 @@ class Knowledge:
             yield "the MCMC chains behind these intervals had not converged"
 
 
-def _name_in(model: Model, text: str) -> str | None:
-    try:
-        return model.parameter(text).name
-    except ValueError:  # of a component that this model does not have
-        return None
+def _joint(
+    model: Model, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray], own: Estimate
+) -> tuple[list[str], Estimate]:
+    chain = result["confidence"]["chain"]
+    entries = result["parameters"] | chain["parameters"]
+    names = {i: name for i, text in enumerate(entries) if (name := name_in(model, text))}
+    kept = list(names)
+    stderr = np.nan_to_num(np.array([entry["stderr"] for entry in entries.values()], float), nan=np.inf)[kept]
+    correlation = correlation_from(np.array(chain["covariance"])[np.ix_(kept, kept)])
+    sampled: dict[str, Any] = {
+        key: np.hstack([arrays[key], arrays["carried"][: len(arrays[key])]])[:, kept]
+        for key in ("samples", "straight")
+        if key in arrays
+    }
+    return list(names.values()), replace(own, stderr=stderr, correlation=correlation, **sampled)

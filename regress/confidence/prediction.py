@@ -22,6 +22,7 @@ def predict(
 
     `interval` is for the model's value, and `prediction` for one more measurement, like those that were fitted.
     """
+    knowledge = knowledge.whole()
     solved = Solved.at(knowledge.model, knowledge.fitted, name, conditions, quantities)
     estimate, count = knowledge.estimate, len(conditions)
     good, lost = np.flatnonzero(solved.status == Status.SOLVED), np.zeros(count, int)

@@ -8,6 +8,7 @@ from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.multistart import Search
 from regress.fitting.optimise import Optimum
 from regress.fitting.problem import Problem
+from regress.properties import transfer
 from regress.properties.solution import Status
 
 IMPLAUSIBLE_Q = 1e-3
@@ -26,6 +27,7 @@ def about_rows(assessment: Assessment) -> Iterator[str]:
                 f"{dataset.name}: {_count(len(rows))} without a residual ({_numbers(rows)}), "
                 "as a needed value is missing, or a fraction is exactly 0 or 1"
             )
+    yield from _beyond_correlations(assessment)
     for status in Status:
         lost = comparison[comparison.status == status]
         if status != Status.SOLVED and len(lost):
@@ -79,6 +81,16 @@ def about_search(search: Search) -> Iterator[str]:
 def about_priors(problem: Problem, method: str) -> Iterator[str]:
     if method != "mcmc" and (names := [variable.name for variable in problem.variables if variable.prior]):
         yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
+
+
+def _beyond_correlations(assessment: Assessment) -> Iterator[str]:
+    problem = assessment.problem
+    for group in problem.groups:
+        for task in (task for task in group.tasks if task.property == transfer.PROPERTY):
+            model = problem.model_at(assessment.values, "fitted").restricted(task.components)
+            for where, cause in transfer.limits.cautions(model, task.conditions):
+                if where.any():
+                    yield f"{group.dataset.name}, {_numbers(group.dataset.rows[task.rows()[where]])}: {cause}"
 
 
 def _count(rows: int) -> str:

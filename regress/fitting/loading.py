@@ -1,16 +1,19 @@
 """Turns a spec into a model and a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from regress.data import units
+from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, located
+from regress.fitting import chain
 from regress.fitting.problem import Problem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.catalogue import create_model
 from regress.models.model import Model
+from regress.models.transfer.options import KEY as CONTACTOR
 from regress.observables.catalogue import KINDS
 from regress.observables.query import Query
 
@@ -31,8 +34,8 @@ def model_of(spec: Spec, path: Path) -> Model:
     return model
 
 
-def problem_of(spec: Spec, path: Path, store: Store) -> tuple[Problem, list[str]]:
-    """The problem, and any warnings from importing its files."""
+def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], StoredRun]) -> tuple[Problem, list[str]]:
+    """The problem, and any warnings from its files and its chain. `run_of` gives the fit of another spec."""
     model, queries, warnings = model_of(spec, path), [], list[str]()
     with located(path):
         variables = variables_of(model, {name: setting for name, setting in spec.parameters.items() if setting.fit})
@@ -41,7 +44,18 @@ def problem_of(spec: Spec, path: Path, store: Store) -> tuple[Problem, list[str]
         for number, section in enumerate(spec.data, start=1):
             with located(f"data {number}"):
                 queries.append(_query(section, model, path.parent, store, warnings))
-        return Problem(model, queries, variables), warnings
+        links, runs, written = [], [], {model.parameter(name).name for name in spec.parameters}
+        for number, link in enumerate(spec.chain, start=1):
+            with located(f"chain {number}"):
+                if link.covariance is None:
+                    runs.append(run_of(path.parent / link.spec) if link.spec else load_run(store, link.run or ""))
+                    model, link = chain.taken_from(runs[-1], link, model, written)
+                links.append(link)
+        problem = Problem(model, queries, variables).with_chain(links)
+        rows = [group.dataset for group in problem.groups if group.role == "fit"]
+        for run in runs:
+            warnings += [*chain.differences(model, run, problem.fitted), *chain.shared_rows(run, rows)]
+        return problem, warnings
 
 
 def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
@@ -53,8 +67,9 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
         report = store.import_file(folder / section.file, kind=kind, components=section.components)
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
+    usable = [kind for kind in KINDS if kind != "wetted_wall" or CONTACTOR in model.options]
     datasets = store.select(
-        kind=section.kind or (None if names else list(KINDS)),
+        kind=section.kind or (None if names else usable),
         components=section.components or model.components,
         dataset=names,
         source=section.source,

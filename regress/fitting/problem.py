@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from regress.errors import InputError
+from regress.fitting.chain import Link, check_chain
 from regress.fitting.loss import Loss
 from regress.fitting.variables import Variable
 from regress.models.model import Model
@@ -20,6 +21,7 @@ class Problem:
     def __init__(self, model: Model, queries: Sequence[Query], variables: Sequence[Variable]) -> None:
         self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
         self.groups, self.loss = plan(model, queries), Loss()
+        self.chain: tuple[Link, ...] = ()
         self.size = sum(len(task.entries) for group in self.groups if group.role == "fit" for task in group.tasks)
         self.names = [variable.name for variable in variables]
         self.fitted = [variable.parameter for variable in variables]
@@ -28,13 +30,16 @@ class Problem:
             for key in ("start", "low", "high", "scale")
         )
 
-    def residuals(self, role: str = "fit") -> Residuals | None:
-        """Fresh solvers for the rows of a role, with no memory of earlier values; None if there are no such rows."""
-        tasks = [task for group in self.groups if group.role == role for task in group.tasks]
-        return Residuals(self.model, tasks, self.fitted) if tasks else None
+    def residuals(self, role: str = "fit", further: Sequence[str] = ()) -> Residuals | None:
+        """Fresh solvers for the rows of a role, with no memory of earlier values; None if there are no such rows.
 
-    def objective(self) -> Residuals:
-        residuals = self.residuals()
+        They take values for the fitted parameters, and then for any `further` ones.
+        """
+        tasks = [task for group in self.groups if group.role == role for task in group.tasks]
+        return Residuals(self.model, tasks, [*self.fitted, *further]) if tasks else None
+
+    def objective(self, further: Sequence[str] = ()) -> Residuals:
+        residuals = self.residuals(further=further)
         if residuals is None:
             raise InputError('every query has role = "predict", which leaves nothing to fit to')
         return residuals
@@ -42,6 +47,13 @@ class Problem:
     def with_loss(self, loss: Loss) -> Self:
         other = copy.copy(self)
         other.loss = loss
+        return other
+
+    def with_chain(self, links: Sequence[Link]) -> Self:
+        """The links are complete, and the model has their values."""
+        check_chain(links, self.model, self.fitted)
+        other = copy.copy(self)
+        other.chain = tuple(links)
         return other
 
     def fingerprint(self) -> str:

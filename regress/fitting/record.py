@@ -1,12 +1,15 @@
 """What is stored so that a run can be traced and repeated."""
 
 import functools
+import json
 import platform
 from importlib import metadata
 from typing import Any
 
-from regress.data.runs import StoredRun
+from regress.data.runs import StoredRun, list_runs, load_run
+from regress.data.store import Store
 from regress.errors import InputError
+from regress.fitting.chain import carried_by, differences, name_in
 from regress.fitting.problem import Problem
 from regress.fitting.spec import ConfidenceSection, FitSection
 from regress.models.model import Model
@@ -46,6 +49,7 @@ def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSecti
     ]
     return {
         "model": {"type": model.type, "components": list(model.components), **model.definition.options},
+        "chain": [link.model_dump(exclude_none=True) for link in problem.chain],
         "parameters": parameters,
         "data": queries,
         "fit": fit.model_dump(),
@@ -53,28 +57,24 @@ def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSecti
     }
 
 
+def earlier_run(store: Store, problem: Problem, fit: FitSection, confidence: ConfidenceSection) -> StoredRun | None:
+    """The latest stored fit of just this problem: the same values, settings, rows and versions."""
+    wanted = json.loads(json.dumps(resolved_spec(problem, fit, confidence)))
+    rows = [dataset.fingerprint() for query in problem.queries for dataset in query.datasets]
+    for summary in reversed(list_runs(store)):
+        finished = summary.result["confidence"]["method"] == confidence.method or confidence.method == "all"
+        if finished and summary.versions == versions() and all(summary.spec.get(key) == wanted[key] for key in wanted):
+            run = load_run(store, summary.id)
+            if [dataset.fingerprint() for dataset in run.datasets] == rows:
+                return run
+    return None
+
+
 def with_run(model: Model, run: StoredRun) -> tuple[Model, list[str]]:
-    """The model with a run's fitted values, and warnings where the two differ in anything else."""
-    stored = run.result["model"]
-    if stored["type"].rpartition(":")[2] != model.type.rpartition(":")[2]:
-        raise InputError(f"run {run.id} fitted {stored['type']}, whose parameters mean something else in {model.type}")
-    values, warnings = {}, []
-    for name, entry in stored["parameters"].items():
-        try:
-            own = model.parameter(name)
-        except InputError:
-            continue  # of a component that this model does not have
-        if entry["fitted"]:
-            values[own.name] = entry["value"]
-        elif entry["value"] != own.value:
-            warnings.append(
-                f"run {run.id} was fitted with {name} = {entry['value']:.8g}, but here it is {own.value:.8g}"
-            )
-    for key, value in stored["options"].items():
-        if model.definition.options.get(key) != value:
-            warnings.append(
-                f"run {run.id} was fitted with {key} = {value}, but here it is {model.definition.options.get(key)}"
-            )
+    """The model with a run's fitted and carried values, and warnings where the two differ in anything else."""
+    entries = run.result["parameters"] | carried_by(run.result)
+    values = {own: entry["value"] for name, entry in entries.items() if (own := name_in(model, name))}
+    warnings = list(differences(model, run, values))
     if not values:
         raise InputError(
             f"this model has none of the parameters of run {run.id}: {', '.join(run.result['parameters'])}"

@@ -7,6 +7,7 @@ import pydantic
 
 from regress.data.dataset import Dataset
 from regress.documents import Section
+from regress.fitting.chain import Link
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.variables import Setting
@@ -138,6 +139,7 @@ class SuggestSection(PredictSection):
 class Spec(Section):
     title: str = ""
     model: ModelSection
+    chain: list[Link] = pydantic.Field(default_factory=list)
     parameters: dict[str, Annotated[Setting, pydantic.BeforeValidator(_as_setting)]] = pydantic.Field(
         default_factory=dict
     )

@@ -10,6 +10,7 @@ from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
 from regress.observables.saturation import SATURATION
 from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
+from regress.observables.wetted_wall import WETTED_WALL
 
 _OURS: dict[str, Kind] = {
     "vle": VAPOR_LIQUID,
@@ -22,6 +23,7 @@ _OURS: dict[str, Kind] = {
     "excess_enthalpy": EXCESS_ENTHALPY,
     "solid_solubility": SOLID_SOLUBILITY,
     "freezing_point": FREEZING_POINT,
+    "wetted_wall": WETTED_WALL,
     **electrolyte.KINDS,
 }
 KINDS = Extended(_OURS, as_kind)

@@ -13,6 +13,7 @@ from regress.observables.inputs import by_label, input_uncertainties
 from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
+from regress.properties import transfer
 from regress.properties.columns import Columns
 from regress.properties.solution import Conditions
 
@@ -44,6 +45,10 @@ class Task:
     entries: Entries
     spreads: dict[str, np.ndarray]
     orthogonal: bool
+
+    def rows(self) -> np.ndarray:
+        """For each point, its position in the dataset."""
+        return np.unique(self.entries.row)
 
 
 @dataclass
@@ -112,6 +117,9 @@ def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[R
         if responses:
             task, origins = _task(request, responses, dataset, components, query, number)
             group.tasks.append(task)
+            if task.property == transfer.PROPERTY:
+                places = [f"{dataset.name}, row {row}" for row in dataset.rows[task.rows()]]
+                transfer.check(model.restricted(components), task.conditions, places)
             name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
             chosen = "" if query.residual else " (default)"
             group.settings.append(f"{name}{chosen}; {', '.join(dict.fromkeys(origins))}")

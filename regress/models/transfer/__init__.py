@@ -1,0 +1,1 @@
+"""Mass transfer in a contactor, on top of a thermodynamic model: its options, parameters and correlations."""
