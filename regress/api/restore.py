@@ -26,7 +26,7 @@ def restored_problem(run: StoredRun) -> tuple[Problem, Spec]:
         parameters = {name: replace(p, origin=origins.get(name, p.origin)) for name, p in model.parameters.items()}
         datasets = iter(run.datasets)
         queries = [section.query(list(itertools.islice(datasets, len(section.dataset or ())))) for section in spec.data]
-        return Problem(replace(model, parameters=parameters), queries, variables), spec
+        return Problem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain), spec
 
 
 def fitted_values(run: StoredRun) -> np.ndarray:

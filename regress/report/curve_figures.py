@@ -13,6 +13,7 @@ from regress.confidence.estimate import Estimate
 from regress.data.columns import split
 from regress.data.curves import Curve, column, curves
 from regress.data.dataset import Dataset
+from regress.data.units import tidy
 from regress.fitting.assessment import Assessment, Comparison
 from regress.report.axis_units import AxisUnits
 from regress.report.deviation_figures import spans_decades
@@ -42,7 +43,7 @@ def panels_of(assessment: Assessment, numbers: Sequence[int], units: AxisUnits) 
     found: dict[tuple[str, str, str], list[Series]] = {}
     for number in numbers:
         group, entries = assessment.problem.groups[number], assessment.comparison[assessment.comparison.group == number]
-        every = curves(group.dataset)
+        every = [part for curve in curves(group.dataset) for part in _by_conditions(curve)]
         for label in dict.fromkeys(entries.label):
             for curve, abscissa in _views(group.dataset, every, label):
                 own = entries[(entries.label == label) & np.isin(group.dataset.rows[entries.row], curve.dataset.rows)]
@@ -70,6 +71,19 @@ def curve_figure(panels: Sequence[Panel], values: np.ndarray, estimate: Estimate
     for i, panel in enumerate(panels):
         _draw(figure.add_subplot(rows, columns, i + 1), panel, values, estimate, units)
     return figure
+
+
+def _by_conditions(curve: Curve) -> Iterator[Curve]:
+    """The runs of a column make one curve, which is parted by temperature, pressure and solvent."""
+    dataset = curve.dataset
+    names = [name for name in dataset.values if split(name)[0] in ("T", "P", "w") and name != curve.abscissa]
+    if dataset.kind != "wetted_wall" or not names:
+        yield curve
+        return
+    states = np.array([tidy(np.nan_to_num(dataset.values[name]), 3 if name == "T" else 2) for name in names]).T
+    for state in np.unique(states, axis=0):
+        part = dataset.take((states == state).all(1))
+        yield replace(curve, dataset=part, held={name: float(np.median(part.values[name])) for name in names})
 
 
 def _views(dataset: Dataset, every: Sequence[Curve], label: str) -> Iterator[tuple[Curve, str]]:

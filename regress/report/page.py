@@ -173,6 +173,6 @@ def _sources(datasets: Iterable[Dataset]) -> dict[tuple[str, str], list[str]]:
     for dataset in datasets:
         by_row = [(text, "") for text in dict.fromkeys(dataset.text.get("source", ())) if text]
         own = [(dataset.source, dataset.doi or "")] * bool(dataset.source or dataset.doi)
-        for citation in own + by_row or [("No source is stated", "")]:
+        for citation in own or by_row or [("No source is stated", "")]:
             found[citation] = list(dict.fromkeys([*found.get(citation, []), dataset.name]))
     return found

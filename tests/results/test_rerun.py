@@ -20,6 +20,18 @@ def test_a_rerun_uses_the_rows_and_settings_as_they_were(command):
     assert again.json["parameters"][KIJ]["interval"] == pytest.approx(first["parameters"][KIJ]["interval"], rel=1e-6)
 
 
+def test_a_chained_fit_reruns_without_the_run_that_it_carries(command, spec, bundled_database):
+    spec("first.toml", ["methane"], '"omega[methane]" = {}', "methane_reference-vapor-pressure")
+    file = Path(spec("s.toml", ["methane", "ethane"], '"kij[methane,ethane]" = {}', "methane-ethane_may2015"))
+    file.write_text(file.read_text() + '[[chain]]\nspec = "first.toml"\n')
+    first = command("fit", file, "--json").json
+    command("runs", "bundle", "last", "-o", "b.zip")
+    shutil.copy(bundled_database, "regress.db")
+    again = command("runs", "rerun", "b.zip", "--json").json
+    assert again["agrees"]
+    assert again["confidence"]["chain"]["shares"] == pytest.approx(first["confidence"]["chain"]["shares"])
+
+
 def test_a_changed_model_is_noticed(command, spec):
     code = Path(shutil.copy(ROOT / "models" / "van_der_waals.py", "mine.py"))
     model = 'type = "mine.py:VanDerWaals"'
