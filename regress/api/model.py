@@ -1,7 +1,7 @@
 """Models, as users hold them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,6 @@ from regress.data import units
 from regress.errors import InputError
 from regress.models import model as core
 from regress.models.catalogue import create_model
-from regress.models.definition import Helmholtz
 from regress.properties.amounts import molalities
 from regress.properties.electrolyte.single_point import mole_fractions
 from regress.properties.single_point import calculate
@@ -104,12 +103,12 @@ def _kelvin(T: float | str) -> float:
 
 
 def model(
-    type: str | type[Helmholtz] | None = None,
+    type: str | Callable[..., Any] | None = None,
     components: Sequence[str] | None = None,
     parameters: Mapping[str, float | str] | None = None,
     *,
     file: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Model:
-    """A built-in type by name, a subclass of `Helmholtz`, or the contents of a model `file`."""
+    """A built-in type by name, a subclass of `Helmholtz` or `Adapter`, a function, or the contents of a model `file`."""
     return Model(create_model(type, components, parameters, options, file=workspace.find(Path(file)) if file else None))

@@ -6,7 +6,7 @@ from typing import Any
 from regress import workspace
 from regress.errors import InputError
 from regress.models.adapters.adapter import Adapter
-from regress.models.catalogue import _describe
+from regress.models.catalogue import describe_type
 from regress.models.discovery import PACKAGE_TYPES, TYPES, find, installed_types
 from regress.properties.black_box.layout import RESULTS
 from regress.properties.catalogue import SOLVERS
@@ -29,7 +29,7 @@ def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
 
 def _described(kind: str) -> dict[str, Any]:
     name, found = find(kind, Path())
-    entry = _describe(name, found)
+    entry = describe_type(name, found)
     if issubclass(found, Adapter):
         form, properties = "adapter", list(found.properties or RESULTS)
     else:

@@ -17,7 +17,7 @@ ROUNDER = 1.5 * 2**52  # adding it leaves the nearest integer in the low bits
 
 def assembly(program: Program, lanes: int) -> str:
     """The function `run(table, columns, uniforms, passes)`; `columns` must be a positive multiple of `lanes`."""
-    out = _Writer(lanes)
+    out = Writer(lanes)
     out.line("define void @run(ptr noalias %table, i64 %columns, ptr noalias %uniforms, i64 %passes) {")
     out.line("entry: br label %block")
     out.line("block: %column = phi i64 [0, %entry], [%next_column, %finish]")
@@ -55,11 +55,11 @@ def assembly(program: Program, lanes: int) -> str:
     return "\n".join(out.lines)
 
 
-def _literal(number: float) -> str:
+def literal(number: float) -> str:
     return f"splat (double 0x{struct.pack('>d', number).hex()})"
 
 
-class _Writer:
+class Writer:
     """Each method appends instructions and returns the name of their result."""
 
     def __init__(self, lanes: int) -> None:
@@ -91,7 +91,7 @@ class _Writer:
     def nodes(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
             if node.value is not None:
-                self.names[node.index] = _literal(node.value)
+                self.names[node.index] = literal(node.value)
             elif node.op in MARKERS:
                 self.names[node.index] = self.names[node.args[0].index]
             else:
@@ -110,7 +110,7 @@ class _Writer:
         return self.value(f"fneg contract {self.real} {a}")
 
     def inv(self, a: str) -> str:
-        return self.value(f"fdiv {self.real} {_literal(1)}, {a}")
+        return self.value(f"fdiv {self.real} {literal(1)}, {a}")
 
     def abs(self, a: str) -> str:
         return self.value(f"call {self.real} @llvm.fabs.v{self.lanes}f64({self.real} {a})")
@@ -126,14 +126,14 @@ class _Writer:
 
     def exp(self, x: str) -> str:
         """2^k e^r with |r| <= ln(2)/2. Gives 0 below -708 and NaN above 709."""
-        rounded = self.add(self.mul(x, _literal(1 / math.log(2))), _literal(ROUNDER))
-        k = self.sub(rounded, _literal(ROUNDER))
-        r = self.sub(self.sub(x, self.mul(k, _literal(LN2_HIGH))), self.mul(k, _literal(LN2_LOW)))
+        rounded = self.add(self.mul(x, literal(1 / math.log(2))), literal(ROUNDER))
+        k = self.sub(rounded, literal(ROUNDER))
+        r = self.sub(self.sub(x, self.mul(k, literal(LN2_HIGH))), self.mul(k, literal(LN2_LOW)))
         exponent = self._bitwise("add", self._to_bits(rounded), 1023)
         power = self._from_bits(self._bitwise("shl", exponent, 52))
         result = self.mul(power, self._polynomial(r, [1 / math.factorial(n) for n in range(14)]))
-        result = self.if_less(_literal(709), x, _literal(math.nan), result)
-        return self.if_less(x, _literal(-708), _literal(0), result)
+        result = self.if_less(literal(709), x, literal(math.nan), result)
+        return self.if_less(x, literal(-708), literal(0), result)
 
     def log(self, x: str) -> str:
         """k ln 2 + 2 atanh((m - 1)/(m + 1)) for x = 2^k m with m near 1. NaN unless x is positive and normal."""
@@ -141,22 +141,22 @@ class _Writer:
         lowest_m = int.from_bytes(struct.pack(">d", math.sqrt(0.5)))
         k = self._bitwise("ashr", self._bitwise("sub", bits, lowest_m), 52)
         m = self._from_bits(self.value(f"sub {self.integer} {bits}, {self._bitwise('shl', k, 52)}"))
-        s = self.value(f"fdiv {self.real} {self.sub(m, _literal(1))}, {self.add(m, _literal(1))}")
+        s = self.value(f"fdiv {self.real} {self.sub(m, literal(1))}, {self.add(m, literal(1))}")
         series = self.mul(s, self._polynomial(self.mul(s, s), [2 / n for n in range(1, 22, 2)]))
-        whole = self.mul(self.value(f"sitofp {self.integer} {k} to {self.real}"), _literal(math.log(2)))
-        result = self.if_less(x, _literal(math.inf), self.add(whole, series), _literal(math.nan))
-        return self.if_less(x, _literal(2.0**-1022), _literal(math.nan), result)
+        whole = self.mul(self.value(f"sitofp {self.integer} {k} to {self.real}"), literal(math.log(2)))
+        result = self.if_less(x, literal(math.inf), self.add(whole, series), literal(math.nan))
+        return self.if_less(x, literal(2.0**-1022), literal(math.nan), result)
 
     def _polynomial(self, x: str, coefficients: list[float]) -> str:
         """Even and odd powers are summed apart, which halves the chain of dependent instructions."""
         square = self.mul(x, x)
         halves = []
         for half in (coefficients[2::2], coefficients[1::2]):
-            total = _literal(half[-1])
+            total = literal(half[-1])
             for coefficient in reversed(half[:-1]):
-                total = self.add(self.mul(total, square), _literal(coefficient))
+                total = self.add(self.mul(total, square), literal(coefficient))
             halves.append(total)
-        return self.add(_literal(coefficients[0]), self.mul(x, self.add(halves[1], self.mul(x, halves[0]))))
+        return self.add(literal(coefficients[0]), self.mul(x, self.add(halves[1], self.mul(x, halves[0]))))
 
     def _bitwise(self, op: str, a: str, number: int) -> str:
         return self.value(f"{op} {self.integer} {a}, splat (i64 {number})")

@@ -20,8 +20,8 @@ class Kernel:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._compiled = None
-        if os.environ.get("REGRESS_ENGINE") != "numpy" and (llvm := _llvm()):
-            self._compiled = _compile(assembly(program, _lanes(llvm)), optimise=len(program) < LARGE_PROGRAM)
+        if os.environ.get("REGRESS_ENGINE") != "numpy" and (llvm := usable_llvm()):
+            self._compiled = machine_code(assembly(program, lane_count(llvm)), optimise=len(program) < LARGE_PROGRAM)
 
     def bind(self, table: np.ndarray, uniforms: np.ndarray) -> Callable[[int], None]:
         """A function of the most passes allowed, which runs the program on these arrays in place."""
@@ -42,7 +42,7 @@ class Kernel:
 
 
 @functools.cache
-def _llvm() -> Any:
+def usable_llvm() -> Any:
     try:
         import llvmlite.binding as llvm
 
@@ -63,16 +63,16 @@ def _features(llvm: Any) -> str:
         return ""
 
 
-def _lanes(llvm: Any) -> int:
+def lane_count(llvm: Any) -> int:
     """More lanes than the registers hold would run slower and compile far slower."""
     features = _features(llvm).split(",")
     return 8 if "+avx512f" in features else 4 if "+avx2" in features else 2
 
 
 @functools.lru_cache(maxsize=64)
-def _compile(text: str, optimise: bool) -> Any:
+def machine_code(text: str, optimise: bool) -> Any:
     """Mixtures of one size give the same text, and so share their code."""
-    llvm = _llvm()
+    llvm = usable_llvm()
     target = llvm.Target.from_default_triple().create_target_machine(
         cpu=llvm.get_host_cpu_name(), features=_features(llvm), opt=int(optimise), jit=True
     )

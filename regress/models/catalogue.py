@@ -1,7 +1,7 @@
 """Makes a model from a type, components, options and values."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,14 @@ from regress.models import fusion
 from regress.models.authoring import check_definition, explained
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
-from regress.models.discovery import TYPES, find, installed_types
+from regress.models.discovery import PACKAGE_TYPES, TYPES, find
 from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
 
 
 def create_model(
-    kind: str | type[Definition] | None,
+    kind: str | Callable[..., Any] | None,
     components: Sequence[str] | None,
     values: Mapping[str, float | str] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -34,10 +34,13 @@ def create_model(
     stored = read_parameter_set(file) if file else None
     if stored:
         mixing = stored.options.get("mixing", "classical")
-        for held, asked in ((stored.type, kind or stored.type), (mixing, options.get("mixing", mixing))):
+        # An adapter such as neqsim:scrk has the parameters of the native type.
+        package = isinstance(kind, str) and kind.lower() in PACKAGE_TYPES and kind.lower() != stored.type.lower()
+        wanted = str(kind).partition(":")[2] if package else kind or stored.type
+        for held, asked in ((stored.type, wanted), (mixing, options.get("mixing", mixing))):
             if str(held).lower() != str(asked).lower():
                 raise InputError(f"{file} holds parameters for {held}, which mean something else in {asked}")
-        kind, folder = stored.type, stored.path.parent
+        kind, folder = kind if package else stored.type, stored.path.parent
         components, options = components or stored.components, merged(stored.options, options)
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
@@ -54,21 +57,8 @@ def create_model(
     return model
 
 
-def describe_types() -> dict[str, dict[str, Any]]:
-    """Every type, installed ones too, with its `options` and `parameters`, or the `error` that loading it gives.
-
-    An entry's `when` holds the options without which it does not exist.
-    """
-    described = {}
-    for name in dict.fromkeys([*TYPES, *installed_types()]):
-        try:
-            described[name] = _describe(*find(name, Path()))
-        except InputError as error:
-            described[name] = {"error": str(error)}
-    return described
-
-
-def _describe(name: str, found: type[Definition]) -> dict[str, Any]:
+def describe_type(name: str, found: type[Definition]) -> dict[str, Any]:
+    """Its `options` and `parameters`. An entry's `when` holds the options without which it does not exist."""
     options: dict[str, Any] = {}
     listed: list[tuple[Scalar, dict[str, str]]] = []
     pending: list[dict[str, str]] = [{}]

@@ -16,6 +16,7 @@ from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
 from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property
+from regress.report.rg_figure import draw_rg_strip, rg_strips
 from regress.report.salts import draw_salts
 
 FLUID_PHASES = {"vle": "fluid phases", "solubility": "fluid phases", "lle": "two liquids"}
@@ -30,13 +31,15 @@ def fit_figure(assessment: Assessment, estimate: Estimate | None, title: str) ->
             kind = FLUID_PHASES.get(group.dataset.kind, group.dataset.kind)
             kind = group.tasks[0].property if group.tasks[0].property in DISSOLVED_GAS else kind
             strips.setdefault((group.components, kind), {})[number] = group
-    shown = list(strips.values())[:MOST_STRIPS]
+    every = [(draw_rg_strip, groups) for groups in rg_strips(assessment)]
+    every += [(_draw_strip, groups) for groups in strips.values()]
+    shown = every[:MOST_STRIPS]
     figure = new_figure(12, 4.8 * len(shown))
     figure.suptitle(
-        plain(title) + (f" (the first {len(shown)} of {len(strips)} systems)" if len(shown) < len(strips) else "")
+        plain(title) + (f" (the first {len(shown)} of {len(every)} systems)" if len(shown) < len(every) else "")
     )
-    for strip, groups in zip(figure.subfigures(len(shown), squeeze=False).flat, shown, strict=True):
-        _draw_strip(strip, assessment, estimate, groups)
+    for strip, (draw, groups) in zip(figure.subfigures(len(shown), squeeze=False).flat, shown, strict=True):
+        draw(strip, assessment, estimate, groups)
     return figure
 
 

@@ -121,6 +121,6 @@ def test_the_numpy_fallback_solves_the_same_equilibria(monkeypatch):
     compiled = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
     monkeypatch.setenv("REGRESS_ENGINE", "numpy")
     monkeypatch.setattr(fluid, "_systems", {})
-    monkeypatch.setattr("regress.engine.machine._compile", None)
+    monkeypatch.setattr("regress.engine.machine.machine_code", None)
     interpreted = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
     assert interpreted["P"] == pytest.approx(compiled["P"], rel=1e-12)

@@ -8,10 +8,10 @@ import pytest
 from support import ROOT
 
 import regress
+from regress.api.model_types import describe_models
 from regress.data.components import resolve
 from regress.data.runs import load_run
 from regress.data.store import Store
-from regress.models.catalogue import describe_types
 from regress.models.discovery import TYPES
 
 PAIR = ["CO2", "water"]
@@ -140,8 +140,8 @@ dataset = "methanol-water_kurihara1995"
 
 
 def test_types_are_listed_with_what_each_option_brings():
-    types = describe_types()
-    assert list(types) == list(TYPES)
+    types = {entry["type"]: entry for entry in describe_models()}
+    assert list(types)[: len(TYPES)] == list(TYPES)
     assert types["srk"]["options"]["activity"] == {"allowed": ["nrtl", "uniquac"], "when": {"mixing": "wong-sandler"}}
     entries = [(entry["name"], entry["unit"], entry["when"]) for entry in types["srk"]["parameters"]]
     assert len(entries) == len({repr(entry) for entry in entries})
@@ -161,6 +161,6 @@ def test_a_package_adds_a_type_by_entry_point(tmp_path, monkeypatch):
     assert regress.model("vdw", ["methane"]).calc("saturation", T=150)["P"] > 0
     with pytest.raises(regress.InputError, match=r"installed model 'lost'.*No module named 'nowhere'"):
         regress.model("lost", ["methane"])
-    types = describe_types()
+    types = {entry["type"]: entry for entry in describe_models()}
     assert [entry["name"] for entry in types["vdw"]["parameters"]] == ["Tc[a]", "Pc[a]", "kij[a,b]"]
     assert "nowhere" in types["lost"]["error"]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rg import plain
 
 import regress
-from regress.engine.machine import _compile
+from regress.engine.machine import machine_code
 from regress.properties.rg.formulas import Formulas
 from regress.properties.rg.grids import tabulate
 from regress.properties.rg.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
@@ -54,7 +54,7 @@ def rippled_table(layout, grids=2):
 @pytest.mark.parametrize("layout", [Layout(40, False, 2), Layout(16, True, 1)], ids=["line", "plane"])
 def test_values_and_derivatives_equal_those_of_numpy(layout, lanes, monkeypatch):
     table = rippled_table(layout)
-    _compile(assembly(layout, lanes), optimise=True)(table.ctypes.data, table[0, 0].size, None, 5)
+    machine_code(assembly(layout, lanes), optimise=True)(table.ctypes.data, table[0, 0].size, None, 5)
     monkeypatch.setenv("REGRESS_ENGINE", "numpy")
     np.testing.assert_allclose(table[ODD_STEP], renormalise(layout, rippled_table(layout)), rtol=1e-8, atol=1e-9)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from regress.engine.machine import _compile, _lanes, _llvm
+from regress.engine.machine import lane_count, machine_code, usable_llvm
 from regress.properties.rg.layout import CLASSICAL, EVEN_STEP, ODD_STEP, STEPS, Layout
 from regress.properties.rg.recursion_code import assembly
 
@@ -17,7 +17,7 @@ def renormalise(layout: Layout, table: np.ndarray, steps: int = STEPS) -> np.nda
     shape = EVEN_STEP + 1, layout.depth, table.shape[2], layout.lines, layout.width
     if table.shape != shape or table.dtype != np.float64 or not table.flags.c_contiguous:  # machine code checks nothing
         raise ValueError("the table does not fit the layout")
-    if os.environ.get("REGRESS_ENGINE") == "numpy" or not _llvm():
+    if os.environ.get("REGRESS_ENGINE") == "numpy" or not usable_llvm():
         with np.errstate(all="ignore"):
             return _interpret(layout, table, steps)
     _compiled(layout)(table.ctypes.data, table[0, 0].size, None, steps)
@@ -26,7 +26,7 @@ def renormalise(layout: Layout, table: np.ndarray, steps: int = STEPS) -> np.nda
 
 @functools.cache
 def _compiled(layout: Layout) -> Callable[..., None]:
-    return _compile(assembly(layout, _lanes(_llvm())), optimise=True)
+    return machine_code(assembly(layout, lane_count(usable_llvm())), optimise=True)
 
 
 def _interpret(layout: Layout, table: np.ndarray, steps: int) -> np.ndarray:

@@ -7,7 +7,7 @@ that matter get an exponential, and that one weight then serves the derivatives 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from regress.engine.codegen import _literal, _Writer
+from regress.engine.codegen import Writer, literal
 from regress.properties.rg.layout import (
     ASPECT,
     ATTRACTION,
@@ -21,7 +21,7 @@ from regress.properties.rg.layout import (
 )
 
 Values = Sequence[str]
-ZERO, HALF, ONE, FAR = map(_literal, (0.0, 0.5, 1.0, 1e300))
+ZERO, HALF, ONE, FAR = map(literal, (0.0, 0.5, 1.0, 1e300))
 
 
 def assembly(layout: Layout, lanes: int) -> str:
@@ -46,7 +46,7 @@ def assembly(layout: Layout, lanes: int) -> str:
     return "\n".join(out.lines)
 
 
-class _Flow(_Writer):
+class _Flow(Writer):
     """Adds integers, loops and branches. The values that these carry are vectors of reals."""
 
     def label(self, name: str) -> None:
@@ -151,7 +151,7 @@ class _Nodes:
 
     def advance(self, target: str) -> None:
         out, strengths = self.out, (self.attraction, self.gradient)
-        margin = out.mul(self.cell[0], _literal(NEGLIGIBLE))
+        margin = out.mul(self.cell[0], literal(NEGLIGIBLE))
 
         def survey(term: _Term, known: Values) -> Values:
             found = []
@@ -180,7 +180,7 @@ class _Nodes:
 
             def add() -> Values:
                 # Capped, as far smaller weights would be subnormal numbers, which are slow.
-                exponent = out.least(out.mul(excess, inverse), _literal(2 * NEGLIGIBLE))
+                exponent = out.least(out.mul(excess, inverse), literal(2 * NEGLIGIBLE))
                 weight = out.if_less(excess, margin, out.mul(out.exp(out.neg(exponent)), term.weight()), ZERO)
                 ends = [out.add(*(out.load(out.shifted(row, k)) for k in term.offsets)) for row in self.source[1:]]
                 moments = [ONE, exponent, term.square, out.mul(term.amplitude, term.across), *ends]
