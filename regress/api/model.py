@@ -110,5 +110,5 @@ def model(
     file: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Model:
-    """A built-in type by name, a subclass of `Helmholtz` or `Adapter`, a function, or the contents of a model `file`."""
+    """A type by name, a subclass of `Helmholtz` or `Adapter`, a function, or the contents of a model `file`."""
     return Model(create_model(type, components, parameters, options, file=workspace.find(Path(file)) if file else None))

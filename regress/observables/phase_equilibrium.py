@@ -1,6 +1,7 @@
 """Vapour-liquid and liquid-liquid equilibrium, and solubility: rows of T, P, x and y, any of which may be missing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from regress.properties.amounts import is_gas
 from regress.properties.solution import Conditions, indexed
 
 DEFAULT_UNCERTAINTY = {"P": percent(1), "T": percent(0.1)}
-SECOND_PHASE, SOLUBILITY, FUGACITY = Uncertainty(0.005), percent(1), percent(1)
+SECOND_PHASE, SOLUBILITY, FUGACITY, PARTIAL_PRESSURE = Uncertainty(0.005), percent(1), percent(1), percent(2)
 
 
 def _boundary(rows: Rows, residual: str, among: np.ndarray | bool = True) -> Request:
@@ -43,9 +44,23 @@ def _fugacity(rows: Rows, name: str) -> Request:
     return Request(rows.named("fugacity"), name, rows.having("TPxy"), rows.conditions("TPxy"), responses)
 
 
+def _partial_pressures(rows: Rows) -> Request:
+    """For rows that give a gas's partial pressure in place of the total."""
+    responses = [rows.response(label, PARTIAL_PRESSURE) for label in indexed("p", rows.components)]
+    stated = np.nansum([response.measured for response in responses], axis=0)
+    conditions = rows.conditions("Tx", P=np.where(stated > 0, stated, np.nan))
+    usable = rows.having("Tx") & ~rows.having("P") & (stated > 0)
+    return Request("partial-pressure", "partial-pressure", usable, conditions, responses)
+
+
 def _plan_vapor_liquid(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components)
-    if residual is None and (dataset.kind != "vle" or _is_gas_with_water(components)):
+    partial = _partial_pressures(rows)
+    return [partial, *(replace(each, rows=each.rows & ~partial.rows) for each in _at_total_pressure(rows, residual))]
+
+
+def _at_total_pressure(rows: Rows, residual: str | None) -> list[Request]:
+    if residual is None and (rows.dataset.kind != "vle" or _is_gas_with_water(rows.components)):
         residual = "flash"
     match residual:
         case None:

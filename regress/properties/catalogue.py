@@ -14,6 +14,7 @@ from regress.properties.flash import Flash
 from regress.properties.fluid import Fluid
 from regress.properties.liquid_liquid import LiquidLiquid
 from regress.properties.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
+from regress.properties.partial_pressure import PartialPressure
 from regress.properties.solid import FreezingPoint, SolidInVapor, SolidLiquidVapor, SolidSolubility
 from regress.properties.solution import Conditions, Solver
 
@@ -49,6 +50,8 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
 
     Densities are molar, unless the name ends in " by mass".
     """
+    if name == "partial-pressure":
+        return PartialPressure(create_solver(model, "bubble-pressure", conditions, fitted), model.components)
     require(model, name.removesuffix(" by mass"))
     if name.endswith(" by mass"):
         require(model, "density")

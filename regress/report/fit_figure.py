@@ -29,7 +29,7 @@ def fit_figure(assessment: Assessment, estimate: Estimate | None, title: str) ->
     for number, group in enumerate(assessment.problem.groups):
         if group.tasks:
             kind = FLUID_PHASES.get(group.dataset.kind, group.dataset.kind)
-            kind = group.tasks[0].property if group.tasks[0].property in DISSOLVED_GAS else kind
+            kind = group.tasks[0].property if group.tasks[0].property in (*DISSOLVED_GAS, "partial-pressure") else kind
             strips.setdefault((group.components, kind), {})[number] = group
     every = [(draw_rg_strip, groups) for groups in rg_strips(assessment)]
     every += [(_draw_strip, groups) for groups in strips.values()]
@@ -57,8 +57,8 @@ def _draw_strip(
         return
     symbols = np.array([label.partition("[")[0] for label in comparison.label])
     quantities = {symbol: comparison[symbols == symbol] for symbol in dict.fromkeys(symbols)}
-    with_salt = any(map(is_dissolved_salt, first.components))  # it has no phase diagram
-    if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES and not with_salt:
+    no_diagram = any(map(is_dissolved_salt, first.components)) or first.tasks[0].property == "partial-pressure"
+    if len(first.components) == 2 and first.dataset.kind in FLUID_PHASES and not no_diagram:
         diagram = PhaseDiagram(assessment, estimate, list(groups.values()))
         grid = strip.add_gridspec(len(quantities), len(diagram.panels) + 1)
         left = [strip.add_subplot(grid[:, i]) for i in range(len(diagram.panels))]

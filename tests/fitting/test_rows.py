@@ -68,3 +68,17 @@ def test_a_gas_with_water_is_flashed_whatever_the_basis():
         (point,) = regress.evaluate(model, data).points.itertuples()
         assert (point.quantity, point.measured) == ("x[carbon dioxide]", pytest.approx(x, rel=1e-4))
         assert point.calculated == pytest.approx(model.calc("flash", T=323, P=5e6, z=[0.5, 0.5])["phases"][0]["x"][0])
+
+
+def test_a_solubility_at_a_partial_pressure_is_fitted_through_the_bubble_point():
+    model = regress.model("peng-robinson", ["CO2", "water"])
+    states = [model.with_values({"kij[CO2,water]": -0.07}).calc("flash", T=360, P=P, z=[0.5, 0.5]) for P in (2e5, 2e6)]
+    columns = {
+        "T [K]": [360, 360],
+        "p[CO2] [Pa]": [state["P"] * state["phases"][1]["x"][0] for state in states],
+        "x[CO2]": [state["phases"][0]["x"][0] for state in states],
+    }
+    result = regress.fit(model, select_table("partial", "solubility", ["CO2", "water"], columns), ["kij[CO2,water]"])
+    assert result.model["kij[CO2,water]"] == pytest.approx(-0.07, abs=1e-7)
+    assert list(result.statistics["aad"]) == ["p[carbon dioxide]"]
+    assert result.plot().axes

@@ -8,13 +8,13 @@ import numpy as np
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 from regress.observables.aqueous import Aqueous
-from regress.observables.phase_equilibrium import SECOND_PHASE, VAPOR_LIQUID
+from regress.observables.phase_equilibrium import PARTIAL_PRESSURE, SECOND_PHASE, VAPOR_LIQUID
 from regress.observables.request import Kind, Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.properties.amounts import ACID_GASES, is_dissolved_salt, is_gas, require_amine
 from regress.properties.solution import Conditions
 
-PARTIAL_PRESSURE, OTHERS = percent(2), percent(1)
+OTHERS = percent(1)
 DRY_TOLERANCE = 2e-3  # mole fractions of the gases that sum to 1 within this are of the dried gas
 
 
