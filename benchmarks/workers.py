@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from common.workloads import W2
 
-SAMPLES = 60_000
+SAMPLES = 250_000
 
 
 def timed(result, workers):
@@ -31,14 +31,14 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         result = W2.problem(Path(name)).fit()
         (alone, one, busy), (shared, two, parent) = timed(result, 1), timed(result, 2)
-        few, many = (peak_megabytes(result, samples) for samples in (2_000, 20_000))
+        few, many = (peak_megabytes(result, samples) for samples in (20_000, 60_000))
     children = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     print(f"{SAMPLES:,} Monte Carlo refits of W2: one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times")
     # On a busy machine the clock says more about the neighbours than about the workers.
     print(f"    processor time {busy:.1f} s alone; {children:.1f} s in the two workers and {parent:.1f} s beside them")
     print(f"    the samples differ by {np.abs(alone - shared).max():.0e}")
-    print(f"Peak memory {few:.1f} MB for 2,000 refits and {many:.1f} MB for 20,000")
-    print(f"    {(many - few) / 18_000 * 1e6:.0f} bytes more for each, of which its stored value takes 8")
+    print(f"Peak memory {few:.1f} MB for 20,000 refits and {many:.1f} MB for 60,000")
+    print(f"    {(many - few) / 40_000 * 1e6:.0f} bytes more for each, of which its stored value takes 8")
 
 
 if __name__ == "__main__":
