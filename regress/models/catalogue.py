@@ -15,6 +15,7 @@ from regress.models.discovery import PACKAGE_TYPES, TYPES, find
 from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
+from regress.models.transfer import options as transfer
 
 
 def create_model(
@@ -30,7 +31,7 @@ def create_model(
 
     `folder` is where a type such as `my_file.py:MyModel` is looked for.
     """
-    options = dict(options or {})
+    options, beside_spec = dict(options or {}), folder
     stored = read_parameter_set(file) if file else None
     if stored:
         mixing = stored.options.get("mixing", "classical")
@@ -47,8 +48,9 @@ def create_model(
     name, found = find(kind, folder)
     # A stored run has choices such as sites[water] among its options.
     words = {key: options.pop(key) for key in list(options) if "[" in key}
+    contactor, options = transfer.split_options(options, beside_spec)
     own, options = found.own_options(options)
-    model = _blank(name, found, _canonical(components, found, own), options, own)
+    model = _blank(name, found, _canonical(components, found, own), options, own | contactor)
     if stored:
         model = stored.applied_to(model)
     model = completed(model.with_values(words).with_values(values or {}))
@@ -88,7 +90,7 @@ def _options(name: str, definition: type[Definition], given: Mapping[str, str]) 
             chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
             raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
     if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", fusion.KEY, *choices]
+        known = ["type", "components", "file", fusion.KEY, transfer.KEY, *choices]
         raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 

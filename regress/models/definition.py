@@ -9,6 +9,7 @@ from regress.errors import InputError
 from regress.models import fusion
 from regress.models.activity import as_fluid
 from regress.models.parameters import Choice, Scalar
+from regress.models.transfer import options as transfer
 
 Choices = Mapping[str, Sequence[str]]
 Table = Mapping[str, tuple[float | str, str]]
@@ -34,8 +35,8 @@ class Definition:
 
     @property
     def declarations(self) -> Sequence[Scalar]:
-        """Its own `parameters`, and those of any solid."""
-        return (*self.parameters, *fusion.parameters(self.options))
+        """Its own `parameters`, and those of any solid or contactor."""
+        return (*self.parameters, *fusion.parameters(self.options), *transfer.parameters(self.options, self.components))
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:

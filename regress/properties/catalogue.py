@@ -5,7 +5,7 @@ from functools import partial
 
 from regress.errors import InputError
 from regress.models.model import Model
-from regress.properties import black_box, electrolyte, rg
+from regress.properties import black_box, electrolyte, rg, transfer
 from regress.properties.boundary import LN_P, LN_T, MIX
 from regress.properties.by_mass import ByMass, molar_masses
 from regress.properties.coexistence import Coexistence, Specification
@@ -52,6 +52,8 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
     """
     if name == "partial-pressure":
         return PartialPressure(create_solver(model, "bubble-pressure", conditions, fitted), model.components)
+    if name == transfer.PROPERTY:
+        return transfer.solver_for(model, conditions, fitted)
     require(model, name.removesuffix(" by mass"))
     if name.endswith(" by mass"):
         require(model, "density")

@@ -60,7 +60,7 @@ def profile_figure(profile: Mapping[str, np.ndarray], title: str) -> Figure:
     for axes, (label, factor, curves) in zip(figure.subplots(2, 3, sharex=True).flat, PANELS, strict=True):
         for colour, (key, name) in zip(COLOURS, curves.items(), strict=False):
             if key in profile:
-                axes.plot(profile["z"], factor * profile[key], c=colour, label=name)
+                axes.plot(profile["z"], (factor * profile[key]).round(9), c=colour, label=name)
         axes.set(xlabel="distance from the liquid's inlet / m", ylabel=label)
         axes.ticklabel_format(useOffset=False)
         if len(curves) > 1:

@@ -11,7 +11,9 @@ from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment, Comparison
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
+from regress.properties import transfer
 from regress.properties.amounts import is_dissolved_salt
+from regress.report.absorption import draw_absorption
 from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
@@ -48,6 +50,9 @@ def _draw_strip(
 ) -> None:
     first = next(iter(groups.values()))
     comparison = assessment.comparison[np.isin(assessment.comparison.group, list(groups))]
+    if first.tasks[0].property == transfer.PROPERTY:
+        draw_absorption(strip, comparison, groups)
+        return
     if first.tasks[0].property == "activity":
         draw_salts(strip, comparison, groups)
         return

@@ -47,8 +47,6 @@ _THERMAL = (
 def split_options(given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
     """Those of the contactor, checked and with every default written out; and the others."""
     if KEY not in given:
-        if stray := [key for key in given if key in KEYS]:
-            raise InputError(f'{stray[0]} describes a column; add {KEY} = "{WORDS[KEY][0]}" to [model]')
         return {}, dict(given)
     own = {SOLUTE: resolve(str(given.get(SOLUTE, "carbon dioxide"))).name}
     for key, allowed in {**WORDS, **PARTS}.items():
