@@ -67,7 +67,7 @@ def panels_of(assessment: Assessment, numbers: Sequence[int], units: AxisUnits) 
 
 def curve_figure(panels: Sequence[Panel], values: np.ndarray, estimate: Estimate | None, units: AxisUnits) -> Figure:
     columns, rows = min(len(panels), 2), (len(panels) + 1) // 2
-    figure = new_figure(9 if columns > 1 else 6, 3.7 * rows)
+    figure = new_figure(9 if columns > 1 else 6, 4.2 * rows)
     for i, panel in enumerate(panels):
         _draw(figure.add_subplot(rows, columns, i + 1), panel, values, estimate, units)
     return figure
@@ -123,4 +123,5 @@ def _draw(axes: Axes, panel: Panel, values: np.ndarray, estimate: Estimate | Non
     axes.set(xlabel=plain(across.label), ylabel=plain(up.label))
     axes.set_title(plain(panel.title), fontsize="medium", loc="left")
     if any(series.name for series in panel.series):
-        axes.legend(fontsize="x-small", framealpha=0.6, edgecolor="none", handlelength=3.2)
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 2, "columnspacing": 1}
+        axes.legend(fontsize="x-small", frameon=False, handlelength=2.8, **below)

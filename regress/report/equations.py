@@ -144,7 +144,13 @@ COLUMN = Part(
         "Both sides have the same fugacity f at the interface. The options above name the correlations.",
     ),
 )
-KINETICS = Part("Reaction with the amine", ("k(T) = k2 exp[−(Ea/R)(1/T − 1/k2_ T)]",))
+KINETICS = Part(
+    "Reaction with the amine",
+    (
+        "k(T) = k2 exp[−(Ea/R)(1/T − 1/k2_ T)]",
+        "With transfer = enhancement, k_L is multiplied by √(1 + k [amine] D/k_{L}²).",
+    ),
+)
 POWER_LAW = Part("Liquid film", ("k_L (ν²/g)^{1/3} / √(ν D) = kL_ K (Re/kL_ Re)^{kL_ a}",))
 SHIFT = Part("Volume shift", ("The reported volume is v − Σ_i x_i c_i.",))
 

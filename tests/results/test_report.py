@@ -59,7 +59,9 @@ def test_figures_are_in_the_units_of_the_files_or_those_asked_for(workspace):
     assert len(diagram.axes[0].patches) > len(isotherms)  # the bands
 
 
-@pytest.mark.parametrize("name", ["co2-rg", "solid-co2-in-methane", "co2-nacl-w", "nacl-osmotic-w", "co2-mdea-solbraa"])
+@pytest.mark.parametrize(
+    "name", ["co2-rg", "solid-co2-in-methane", "wetted-wall-water", "nacl-osmotic-w", "co2-mdea-solbraa"]
+)
 def test_curves_show_the_values_that_were_compared(workspace, name):
     assessment = regress.load(f"fits/{name}.toml").evaluate()._run.assessment
     pictures = [picture for picture in gallery.pictures(assessment, [], AxisUnits({})) if picture.section == "model"]
