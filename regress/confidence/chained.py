@@ -50,7 +50,6 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
         interval=np.clip(values[:, None] + reach, low[:, None], high[:, None]),
         correlation=own.correlation * 0 + correlation_from(joint)[: len(values), : len(values)],
         details=own.details | {"chain": described},
-        warnings=own.warnings + [_note(shares, runs)] * (own.method == "covariance"),
     )
     if own.samples is None:
         return found
@@ -65,12 +64,6 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
         straight=None if own.straight is None else own.straight + moves[: len(own.straight)],
         carried=draws + [entry["value"] for entry in described["parameters"].values()],
     )
-
-
-def _note(shares: dict[str, float], runs: list[str | None]) -> str:
-    origins = " and ".join(f"run {run}" if run else "the spec" for run in dict.fromkeys(runs))
-    parts = ", ".join(f"{100 * share:.2g} % of that of {name}" for name, share in shares.items())
-    return f"the variances include what is carried from {origins}: {parts}"
 
 
 def _slopes(assessment: Assessment, names: list[str]) -> np.ndarray:

@@ -101,7 +101,11 @@ def _views(dataset: Dataset) -> Iterator[tuple[str, str, list[str]]]:
         yield from (("T", name, []) for name in listed)
     elif kind == "wetted_wall":
         flow = "liquid_flow" if "liquid_flow" in names else "T"
-        yield flow, "rate" if "rate" in names else "flux", []
+        yield (
+            flow,
+            "rate" if "rate" in names else "flux",
+            [n for n in names if n != flow and columns.split(n)[0] in ("T", "P", "w", "loading")],
+        )
     elif kind == "critical":
         for name in ("Tc", "Pc", "rhoc"):
             yield mixture[0] if mixture else "Tc", name, []

@@ -82,11 +82,12 @@ def differences(model: Model, run: StoredRun, ignored: Collection[str] = ()) -> 
             own
             and own not in ignored
             and not entry["fitted"]
+            and not entry["origin"] == model.parameters[own].origin == "correlation"  # it follows the fitted values
             and entry["value"] != (here := model.parameters[own].value)
         ):
             yield f"run {run.id} was fitted with {name} = {entry['value']:.8g}, but here it is {here:.8g}"
     for key, value in stored["options"].items():
-        if model.options.get(key) != value:
+        if model.options.get(key) != value and ("[" not in key or key in model.options):
             yield f"run {run.id} was fitted with {key} = {value}, but here it is {model.options.get(key)}"
 
 

@@ -34,7 +34,7 @@ def about_rows(assessment: Assessment) -> Iterator[str]:
             fate = "kept in χ² by their distance from the model's phase boundary, but left out of AAD and bias"
             if not lost.fitted.any():
                 fate = "left out of AAD and bias"
-            elif status == Status.NOT_CONVERGED:
+            elif np.isnan(lost.calculated).all():
                 fate = "kept in χ² as deviations of 100 %, but left out of AAD and bias"
             yield f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}); {fate}"
     unstable = comparison[comparison.unstable]

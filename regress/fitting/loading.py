@@ -12,10 +12,13 @@ from regress.fitting.problem import Problem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.catalogue import create_model
+from regress.models.fusion import KEY as SOLID
 from regress.models.model import Model
 from regress.models.transfer.options import KEY as CONTACTOR
 from regress.observables.catalogue import KINDS
 from regress.observables.query import Query
+
+NEEDS_OPTION = {"wetted_wall": CONTACTOR, "solid_solubility": SOLID, "freezing_point": SOLID}
 
 
 def model_of(spec: Spec, path: Path) -> Model:
@@ -67,7 +70,7 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
         report = store.import_file(folder / section.file, kind=kind, components=section.components)
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
-    usable = [kind for kind in KINDS if kind != "wetted_wall" or CONTACTOR in model.options]
+    usable = [kind for kind in KINDS if kind not in NEEDS_OPTION or NEEDS_OPTION[kind] in model.options]
     datasets = store.select(
         kind=section.kind or (None if names else usable),
         components=section.components or model.components,
@@ -76,6 +79,9 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
         ranges=_ranges({"T": section.T, "P": section.P}),
         include_flagged=section.include_flagged,
     )
+    if not (section.kind or names or section.source or section.components):
+        # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
+        datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
     return section.query(datasets)
 
 

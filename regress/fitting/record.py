@@ -1,5 +1,6 @@
 """What is stored so that a run can be traced and repeated."""
 
+import contextlib
 import functools
 import json
 import platform
@@ -15,16 +16,15 @@ from regress.fitting.spec import ConfidenceSection, FitSection
 from regress.models.model import Model
 
 PACKAGES = ("regress-workbench", "numpy", "scipy", "lmfit", "llvmlite", "chemicals", "emcee")
+ADAPTED = ("feos", "teqp", "thermo", "neqsim")  # recorded where installed
 
 
 @functools.cache
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
-    for package in PACKAGES:
-        try:
+    for package in (*PACKAGES, *ADAPTED):
+        with contextlib.suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            found[package] = "not installed"
     return found
 
 

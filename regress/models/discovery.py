@@ -10,7 +10,6 @@ from typing import Any
 
 from regress.data.extensions import add_kind, kinds_among
 from regress.errors import InputError, located, suggestion
-from regress.models import electrolyte, rg
 from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
 from regress.models.adapters import feos, neqsim, teqp, thermo
 from regress.models.adapters.adapter import Adapter
@@ -26,6 +25,8 @@ from regress.models.cubic.equations import (
     StryjekVera,
 )
 from regress.models.definition import Definition, Helmholtz
+from regress.models.electrolyte.equations import ElectrolyteCpa, ElectrolyteScrk
+from regress.models.rg.renormalised import Renormalised
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
 TYPES: dict[str, type[Definition]] = {
@@ -39,8 +40,9 @@ TYPES: dict[str, type[Definition]] = {
     "pcp-saft": PolarPcSaft,
     "nrtl": NrtlLiquid,
     "uniquac": UniquacLiquid,
-    **electrolyte.TYPES,
-    **rg.TYPES,
+    "pc-saft-rg": Renormalised,
+    "e-scrk": ElectrolyteScrk,
+    "e-cpa": ElectrolyteCpa,
 }
 PACKAGE_TYPES: dict[str, type[Package]] = {**feos.TYPES, **teqp.TYPES, **thermo.TYPES, **neqsim.TYPES}
 ENTRY_POINTS = "regress.models"

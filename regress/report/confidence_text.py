@@ -30,6 +30,11 @@ def confidence_line(confidence: Document) -> str:
 
 def confidence_parts(result: Document) -> Iterator[str]:
     """Those that go with the parameters."""
+    if chain := result.get("confidence", {}).get("chain"):
+        runs = dict.fromkeys(entry["run"] for entry in chain["parameters"].values())
+        origins = " and ".join(f"run {run}" if run else "the spec" for run in runs)
+        shares = ", ".join(f"{100 * share:.2g} % of that of {name}" for name, share in chain["shares"].items())
+        yield f"The variances include what is carried from {origins}: {shares}"
     if "walkers" in result.get("confidence", ()):
         yield _chains(result["confidence"])
     for contour in result.get("confidence", {}).get("contours", ()):

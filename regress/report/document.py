@@ -8,11 +8,13 @@ import numpy as np
 
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.confidence.outliers import Suspect
-from regress.fitting.assessment import Assessment
+from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.problem import Problem
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
 from regress.models.model import Model
+from regress.observables.plan import Group
+from regress.report.by_salt import by_salt
 
 
 def describe_model(model: Model, fitted: Collection[str] = ()) -> dict[str, Any]:
@@ -40,6 +42,7 @@ def describe_rows(assessment: Assessment) -> dict[str, Any]:
         }
         | comparison[comparison.group == number].deviations()
         | {"left_out": group.dataset.left_out, "without_residual": len(group.unused), "settings": group.settings}
+        | _salts(comparison[comparison.group == number], number, group)
         for number, group in enumerate(assessment.problem.groups)
     ]
     return {"statistics": fitted.deviations() | statistics, "datasets": datasets}
@@ -119,6 +122,12 @@ def _confidence(estimate: Estimate) -> dict[str, Any]:
         drawn = len(estimate.samples) + estimate.failed
         described |= {"samples": drawn, "seed": estimate.seed, "stretch": estimate.stretch}
     return described | estimate.details
+
+
+def _salts(entries: Comparison, number: int, group: Group) -> dict[str, Any]:
+    if "salt" not in group.dataset.text or not len(entries):
+        return {}
+    return {"salts": {name: own.deviations() for name, (own, _) in by_salt(entries, {number: group}).items()}}
 
 
 def _finite(number: float) -> float | None:

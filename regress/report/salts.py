@@ -7,30 +7,17 @@ from matplotlib import colormaps
 from matplotlib.figure import SubFigure
 
 from regress.fitting.assessment import Comparison
-from regress.observables.aqueous import Aqueous
 from regress.observables.plan import Group
+from regress.report.by_salt import by_salt
 from regress.report.figures import plain
 from regress.report.property_panel import MARKERS
 
 NAMES = {"phi": "osmotic coefficient", "gamma": "mean ionic activity coefficient"}
 
 
-def _by_salt(entries: Comparison, groups: Mapping[int, Group]) -> dict[str, tuple[Comparison, np.ndarray]]:
-    """The entries of each salt, or mixture of salts, with their total molality and in its order."""
-    names, molality = np.empty(len(entries), object), np.zeros(len(entries))
-    for number, group in groups.items():
-        solutes, own = np.array(group.components) != "water", entries.group == number
-        m = Aqueous(group.dataset, group.components).molalities[solutes][:, entries.row[own]]
-        names[own] = [" + ".join(np.array(group.components)[solutes][row > 0]) or "water" for row in m.T]
-        molality[own] = m.sum(0)
-    order = np.argsort(molality)
-    places = {name: order[names[order] == name] for name in dict.fromkeys(names)}
-    return {name: (entries[place], molality[place]) for name, place in places.items()}
-
-
 def draw_salts(strip: SubFigure, entries: Comparison, groups: Mapping[int, Group]) -> None:
     values, summary = strip.subplots(1, 2)
-    salts, quantity = _by_salt(entries, groups), entries.label[0]
+    salts, quantity = by_salt(entries, groups), entries.label[0]
     for i, (own, m) in enumerate(salts.values()):
         colour, marker = colormaps["tab20"](2 * i % 20 + i // 10 % 2), MARKERS[i % len(MARKERS)]
         values.plot(m, own.measured, marker, c=colour, ms=3, mfc=colour if own.fitted.all() else "none")

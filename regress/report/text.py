@@ -106,7 +106,10 @@ def _datasets(result: Document) -> str:
         if not entry["aad"]:
             yield lead
 
-    named = [(d["name"] + (" (predicted)" if d["role"] == "predict" else ""), d) for d in result["datasets"]]
+    named = []
+    for dataset in result["datasets"]:
+        named.append((dataset["name"] + (" (predicted)" if dataset["role"] == "predict" else ""), dataset))
+        named += [(f"  {salt}", entry) for salt, entry in dataset.get("salts", {}).items()]
     if sum(dataset["role"] == "fit" for dataset in result["datasets"]) > 1:
         named.append(("all fitted rows", result["statistics"]))
     headings = ["dataset", "rows", "unsolved", "quantity", "AAD %", "bias %"]

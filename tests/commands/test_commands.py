@@ -48,7 +48,9 @@ def test_calc_flashes_to_one_phase_or_two_and_exits_with_1_without_a_solution(co
     liquid, vapor = flash("40 bar")
     assert liquid["fraction"] * liquid["x"][0] + vapor["fraction"] * vapor["x"][0] == pytest.approx(0.3)
     assert liquid["rho"] > vapor["rho"]
-    assert flash(1000) == [{"fraction": 1, "x": pytest.approx([0.3, 0.7]), "rho": pytest.approx(1000 / regress.R / 250, rel=1e-3)}]
+    assert flash(1000) == [
+        {"fraction": 1, "x": pytest.approx([0.3, 0.7]), "rho": pytest.approx(1000 / regress.R / 250, rel=1e-3)}
+    ]
     assert "rho_liquid" in command("calc", DEMO, "saturation", "--T", 250, "--x", "0,1").out
     failed = command("calc", DEMO, "bubble-pressure", "--T", 290, "--x", "0.5,0.5")
     assert (failed.code, failed.out) == (1, "")
@@ -145,3 +147,9 @@ def test_bad_arguments(command, arguments, cause):
 def test_a_spec_is_read_as_editors_save_it(command, workspace, encoding, newline):
     (workspace / "saved.toml").write_bytes(SPEC.replace("Peng", "25 °C: Peng").replace("\n", newline).encode(encoding))
     assert command("evaluate", "saved.toml", "--json").json["title"].startswith("25 °C")
+
+
+def test_a_query_without_conditions_takes_the_fluid_phases_of_the_mixture(command, workspace):
+    (workspace / "bare.toml").write_text(SPEC.partition("[[data]]")[0] + "[[data]]\n")
+    names = [dataset["name"] for dataset in command("evaluate", "bare.toml", "--json").json["datasets"]]
+    assert names == ["methane-co2_petropoulou2018", "methane-co2_souza2020"]

@@ -148,7 +148,7 @@ def test_rows_that_name_their_components_make_a_dataset_for_each_system(load):
 
 def test_a_substance_of_the_users_own(load, db):
     load(HEAD + "250,20,0.1", components="methane; Oil A", new_components="Oil A")
-    assert db.select(components=["C1", "oil a"]).datasets[0].components == ("methane", "Oil A")
+    assert db.select("vle", components=["C1", "oil a"]).datasets[0].components == ("methane", "Oil A")
 
 
 @pytest.mark.parametrize(
