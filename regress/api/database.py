@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from regress.api.display import image
 from regress.data import query, units
 from regress.data.dataset import Dataset
 from regress.data.query import Names
@@ -35,7 +36,8 @@ class Selection:
         return f"<Selection: {len(self)} rows of {', '.join(dataset.name for dataset in self)}>"
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(max_rows=20, na_rep="", index=False, escape=True, show_dimensions=True))
+        table = self.to_frame().to_html(max_rows=10, na_rep="", index=False, escape=True, show_dimensions=True)
+        return str(table) + image(self.plot(), "the measurements")
 
     def to_frame(self) -> "DataFrame":
         """One row for each measurement, in SI. Uncertainties are in the `u_` columns."""

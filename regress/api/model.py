@@ -1,5 +1,6 @@
 """Models, as users hold them."""
 
+import html
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -34,6 +35,10 @@ class Model:
 
     def __repr__(self) -> str:
         return model_text(describe_model(self._inner))
+
+    def _repr_html_(self) -> str:
+        shown = self.parameters.query("value != 0 or origin != 'default'").to_html(float_format="{:.8g}".format)
+        return f"<p>{html.escape(repr(self).splitlines()[0])}</p>{shown}<p>All other parameters are zero.</p>"
 
     def __getitem__(self, name: str) -> float:
         return self._inner.parameter(name).value

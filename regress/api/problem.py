@@ -13,6 +13,7 @@ from regress import workspace
 from regress.api.column import Column
 from regress.api.context import Context, Running, overridden
 from regress.api.database import Database, Selection
+from regress.api.lmfit_parameters import from_lmfit
 from regress.api.model import Model
 from regress.api.prediction import check_states
 from regress.api.result import Result
@@ -210,11 +211,12 @@ def fit(
     title: str = "",
     **settings: Any,
 ) -> Result:
-    """Fit `parameters`, given by name or as {name: {"value": …, "min": …, "max": …}}, and store the run.
+    """Fit `parameters`: names, {name: {"value": …, "min": …, "max": …}}, or lmfit's Parameters. The run is stored.
 
     `settings` (residual, quantities, uncertainty, systematic) apply to each selection that is not wrapped in a
     `Query`. The starts are shared out with `workers=N` or `scheduler=ADDRESS`, and take `resume=True`.
     """
+    parameters = from_lmfit(parameters, model._inner)
     if not isinstance(parameters, Mapping):
         parameters = {name: {} for name in ([parameters] if isinstance(parameters, str) else parameters)}
     running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}

@@ -4,6 +4,7 @@ Subcommands import the library inside their functions, so that `--help` stays in
 """
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -20,11 +21,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.register(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # χ² and rules must not crash a console that lacks them
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parser.parse_args(argv)
     try:
         return int(arguments.handler(arguments) or 0)
     except RegressError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print("error:", *str(error).splitlines(), file=sys.stderr)
         return 1 if isinstance(error, SolveError) else 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
+from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.properties.catalogue import create_solver
-from regress.properties.solution import Conditions, Status
+from regress.properties.solution import Conditions, Status, indexed
 from regress.report.axis_units import AxisUnits
 from regress.report.figures import SHAPES
 
@@ -125,8 +126,12 @@ class PhaseDiagram:
         problem = self.assessment.problem
         model = problem.model_at(self.assessment.values, "").restricted(self.components)
         own = [i for i, parameter in enumerate(problem.fitted) if parameter in model.parameters]
-        solver = create_solver(model, name, Conditions(given), [problem.fitted[i] for i in own])
-        solution = solver.solve(self.assessment.values[own, None])
+        try:
+            solver = create_solver(model, name, Conditions(given), [problem.fitted[i] for i in own])
+            solution = solver.solve(self.assessment.values[own, None])
+        except InputError:  # a model without this property gets its points, but no curve
+            labels = ["T", "P", *indexed("x", self.components), *indexed("y", self.components)]
+            return _Curve(dict.fromkeys(labels, np.full(CURVE_POINTS, np.nan)), {})
         shown = (solution.status == Status.SOLVED) | (edges & (solution.status != Status.SUPERCRITICAL))
         gradients = np.zeros((len(solver.labels), len(problem.fitted), CURVE_POINTS))
         gradients[:, own] = solution.gradients

@@ -247,3 +247,16 @@ def test_a_package_adds_adapters_and_functions_by_entry_point(line, command, mon
     listed = {entry["type"]: entry for entry in command("models", "--json").json["models"]}
     assert listed["clausius"]["form"] == "adapter"
     assert "No module named 'no'" in listed["lost"]["error"]
+
+
+def test_an_adapter_without_the_diagrams_property_still_gets_a_figure(workspace):
+    class Raoult(regress.Adapter):
+        parameters = (regress.Scalar("slope", default=1e5),)
+        properties = ("bubble-pressure",)
+
+        def calculate(self, row, p):
+            return {"P": p.slope * (1 + 0.1 * row.x[0])}
+
+    data = regress.Database().select(dataset="ethanol-water_kamihama2012")
+    result = regress.fit(regress.model(Raoult, ["ethanol", "water"]), data, ["slope"], quantities=["P"])
+    assert result.plot().axes

@@ -21,8 +21,8 @@ def test_lmfit_finds_the_same_optimum_and_errors(workspace):
 def test_parameters_become_settings(workspace):
     model, data = regress.model("srk", ["methane", "CO2"]), regress.Database().select(dataset="methane-co2_souza2020")
     parameters = lmfit.create_params(kij_CO2_CH4={"value": 0.0, "max": 0.05}, Tc_methane={"value": 191, "vary": False})
-    result = regress.fit(model, data, from_lmfit(parameters, model._inner))
+    result = regress.fit(model, data, parameters)
     assert result.parameters["value"].tolist() == pytest.approx([0.05]) and result.model["Tc[methane]"] == 191
     for faulty, reason in (({"kij_CO2_methan": 0.0}, "did you mean"), ({"Tc_CH4": {"expr": "190"}}, "expr")):
         with pytest.raises(regress.InputError, match=reason):
-            from_lmfit(lmfit.create_params(**faulty), model._inner)
+            regress.fit(model, data, lmfit.create_params(**faulty))

@@ -89,3 +89,10 @@ def test_chromium_shows_it_without_any_request(workspace, browse):
     # The watch would have seen a request.
     page.write_text(re.sub("<meta http-equiv.*", '<link rel="stylesheet" href="absent.css">', page.read_text()))
     assert page.with_name("absent.css").as_uri() in browse(page, count)[0]
+
+
+def test_selections_models_and_results_draw_themselves(workspace):
+    data = regress.Database().select(dataset="methane-ethane_may2015")
+    result = regress.fit(regress.model("srk", ["methane", "ethane"]), data, ["kij[methane,ethane]"])
+    assert "<table" in data._repr_html_() and all("<img" in each._repr_html_() for each in (data, result))
+    assert "<th>kij[methane,ethane]</th>" in result.model._repr_html_()
