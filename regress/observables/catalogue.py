@@ -1,10 +1,11 @@
 """The kinds of measurement that can be fitted."""
 
 from regress.data.extensions import Extended
-from regress.observables import electrolyte
 from regress.observables.added import as_kind
 from regress.observables.critical import CRITICAL
 from regress.observables.density import DENSITY
+from regress.observables.electrolyte.activity import MEAN_ACTIVITY, OSMOTIC
+from regress.observables.electrolyte.dissolved_gas import LOADING, SOLUBILITY
 from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
 from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
@@ -14,7 +15,7 @@ from regress.observables.wetted_wall import WETTED_WALL
 
 _OURS: dict[str, Kind] = {
     "vle": VAPOR_LIQUID,
-    "solubility": VAPOR_LIQUID,
+    "solubility": SOLUBILITY,
     "lle": LIQUID_LIQUID,
     "vapor_pressure": SATURATION,
     "saturated_density": SATURATION,
@@ -24,6 +25,8 @@ _OURS: dict[str, Kind] = {
     "solid_solubility": SOLID_SOLUBILITY,
     "freezing_point": FREEZING_POINT,
     "wetted_wall": WETTED_WALL,
-    **electrolyte.KINDS,
+    "osmotic": OSMOTIC,
+    "mean_activity": MEAN_ACTIVITY,
+    "loading": LOADING,
 }
 KINDS = Extended(_OURS, as_kind)

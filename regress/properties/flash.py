@@ -1,7 +1,5 @@
 """The two-phase flash of a given feed."""
 
-from typing import Self
-
 import numpy as np
 
 from regress.properties.boundary import LN_P
@@ -10,15 +8,16 @@ from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solution, Status, indexed
 from regress.properties.split import ITERATIONS, split_batch, split_from_nothing, swapped
 from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
+from regress.properties.warm import WarmStarted
 
 WARM_ITERATIONS = 20
 
 
-class Flash:
+class Flash(WarmStarted):
     """A feed that stays one phase is unsolved, and has the values of its bubble or dew point, whichever is nearer."""
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        self.fluid, self.conditions = fluid, conditions
+        super().__init__(fluid, conditions)
         fractions = [label for phase in "xy" for label in indexed(phase, fluid.model.components)]
         self.labels = ["T", "P", "rho_liquid", "rho_vapor", *fractions, "vapor_fraction", "shortfall"]
         self._batch = split_batch(fluid, conditions.given["T"], conditions.given["P"], conditions.given["z"])
@@ -31,11 +30,6 @@ class Flash:
             with np.errstate(all="ignore"):
                 self._recover(np.flatnonzero(~solved))
         return self._solution
-
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
-        other._batch.unknowns[:] = self._batch.unknowns[:, points]
-        return other
 
     def unstable(self) -> np.ndarray:
         T, P, z = (self.conditions.given[key] for key in "TPz")

@@ -3,7 +3,7 @@
 The solid's fugacity is that of its own subcooled liquid times the factor of `models.fusion`.
 """
 
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from regress.properties.boundary import LN_P, SMALLEST_GAP
 from regress.properties.coexistence import Coexistence, Specification
 from regress.properties.fluid import Fluid, Phase, PhaseFunction
 from regress.properties.solution import Conditions, Solution, Status, indexed
+from regress.properties.warm import WarmStarted
 
 ITERATIONS = 30
 MIXES = np.concatenate([np.linspace(-40, -7, 12), np.linspace(-6, 6, 49), np.linspace(7, 16, 4)])  # ln(x / (1 - x))
@@ -62,13 +63,14 @@ def _three_phases(phase: PhaseFunction, symbols: Symbols, solid: int) -> Equatio
     )
 
 
-class _WithSolid:
+class _WithSolid(WarmStarted):
     """A subclass makes the batch, and scans for starting values where the warm ones fail."""
 
     phases = "x"
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        self.fluid, self.conditions, components = fluid, conditions, fluid.model.components
+        super().__init__(fluid, conditions)
+        components = fluid.model.components
         if (name := fluid.model.options.get(fusion.KEY)) not in components:
             raise InputError(
                 f'name the component that freezes, one of {", ".join(components)}, as solid = "…" in [model]'
@@ -96,11 +98,6 @@ class _WithSolid:
             status[failed] = np.where(np.isnan(batch.unknowns).any(0), Status.NO_SOLID, Status.NOT_CONVERGED)[failed]
             batch.outputs[:, failed], batch.gradients[..., failed] = np.nan, 0
         return Solution(batch.outputs, batch.gradients, status)
-
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
-        other._batch.unknowns[:] = self._batch.unknowns[:, points]
-        return other
 
     def unstable(self) -> np.ndarray:
         """The fluid is of the phase that was measured, so it is not tested against others."""

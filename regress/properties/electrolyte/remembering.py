@@ -1,7 +1,6 @@
 """What the solvers for liquids with ions share."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
@@ -9,18 +8,20 @@ from regress.engine.newton import Batch
 from regress.models.electrolyte.equations import Electrolyte
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solution, Status
+from regress.properties.warm import WarmStarted
 
 WARM_ITERATIONS, COLD_ITERATIONS = 12, 100
 
 
-class Remembering:
+class Remembering(WarmStarted):
     """Each point starts from its last solution, and afresh where that fails. The last output must be the shortfall."""
 
     labels: Sequence[str]
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         assert isinstance(fluid.model.definition, Electrolyte)
-        self.fluid, self.conditions, self.definition = fluid, conditions, fluid.model.definition
+        super().__init__(fluid, conditions)
+        self.definition = fluid.model.definition
         self.components, self.mixture = fluid.model.components, self.definition.mixture
         with np.errstate(all="ignore"):
             self._inputs = self.inputs()
@@ -55,11 +56,6 @@ class Remembering:
         copy.copy_start(np.arange(len(points)), batch, points)
         copy.variables[:], copy.orientation[:] = batch.variables[:, points], 0
         return copy
-
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
-        other._batch.unknowns[:] = self._batch.unknowns[:, points]
-        return other
 
     def unstable(self) -> np.ndarray:
         """A liquid alone claims no phase equilibrium, so there is none to test."""
