@@ -41,6 +41,10 @@ class Model:
         return {d.name: d for d in (*self.definition.declarations, *self.definition.component_choices)}
 
     @property
+    def values(self) -> dict[str, float]:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    @property
     def correlated(self) -> tuple[str, ...]:
         return tuple(name for name, parameter in self.parameters.items() if parameter.origin == CORRELATED)
 
@@ -91,9 +95,13 @@ class Model:
         model = replace(self, parameters={**self.parameters, **changed})
         if not (following := model.correlated):
             return model
-        now = model.definition.correlations(model.numbers())
+        now = model.correlations(model.values)
         changed = {name: replace(model.parameters[name], value=float(now[name])) for name in following}
         return replace(model, parameters={**model.parameters, **changed})
+
+    def correlations(self, values: Mapping[str, Any], zero: Any = 0.0) -> Mapping[str, Any]:
+        """By name, what the parameters that can follow others would be at these `values`."""
+        return self.definition.correlations(self.arrays(values, zero))
 
     def restricted(self, components: Sequence[str]) -> Self:
         """The same model for some of its components, which keep their order."""
@@ -126,7 +134,7 @@ class Model:
 
     def numbers(self) -> SimpleNamespace:
         """The `p` of the present values, for running the definition on plain numbers."""
-        return self.arrays({name: parameter.value for name, parameter in self.parameters.items()})
+        return self.arrays(self.values)
 
     def arrays(self, values: Mapping[str, Any], zero: Any = 0.0) -> SimpleNamespace:
         """The `p` that the definition receives, holding `values` by parameter name and `zero` elsewhere."""

@@ -110,6 +110,6 @@ class Fluid:
         values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
         zero = symbols.unknowns[0].graph.lift(0)
         if self._following:
-            correlations = definition.correlations(self.model.arrays(values, zero))
+            correlations = self.model.correlations(values, zero)
             values |= {name: correlations[name] for name in self._following}
         return PhaseFunction(definition, self.model.arrays(values, zero), theta)
