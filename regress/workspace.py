@@ -33,8 +33,8 @@ def create(directory: Path) -> list[Path]:
 
 
 def find(path: Path) -> Path:
-    """A missing `fits/NAME` or `models/NAME` means the bundled file of that name, so that examples run anywhere."""
-    if not path.exists() and len(path.parts) == 2 and path.parts[0] in FOLDERS:
-        candidate = bundled(path.parts[0]) / path.name
+    """A missing file of `fits/`, `models/` or `datasets/` means the bundled one, so that examples run anywhere."""
+    if not path.exists() and len(path.parts) > 1 and path.parts[0] in FOLDERS:
+        candidate = bundled(path.parts[0]).joinpath(*path.parts[1:])
         return candidate if candidate.is_file() else path
     return path

@@ -1,9 +1,13 @@
 """Turns a spec into a model and a problem."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from regress.data import units
+from regress.data.dataset import Dataset
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, located
@@ -11,6 +15,7 @@ from regress.fitting import chain
 from regress.fitting.problem import Problem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
+from regress.models.analysis import analysis_of, read_analysis
 from regress.models.catalogue import create_model
 from regress.models.fusion import KEY as SOLID
 from regress.models.model import Model
@@ -34,6 +39,8 @@ def model_of(spec: Spec, path: Path) -> Model:
         for name in spec.parameters:
             if named.setdefault(model.parameter(name).name, name) != name:
                 raise InputError(f"'{name}' sets {model.parameter(name).name} a second time")
+            if group := model.grouped.get(model.parameter(name).name):
+                raise InputError(f"'{name}' is in the group {group}; set that, or leave this out of it")
     return model
 
 
@@ -62,12 +69,14 @@ def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], St
 
 
 def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
-    names = section.dataset
+    names, feed = section.dataset, _feed(section.feed, folder, store)
     if section.file:
         if names:
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
-        report = store.import_file(folder / section.file, kind=kind, components=section.components)
+        report = store.import_file(
+            folder / section.file, kind=kind, components=section.components or list(feed) or None
+        )
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
     usable = [kind for kind in KINDS if kind not in NEEDS_OPTION or NEEDS_OPTION[kind] in model.options]
@@ -82,7 +91,24 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
-    return section.query(datasets)
+    return section.query([_with_feed(dataset, feed) for dataset in datasets] if feed else datasets)
+
+
+def _feed(name: str | None, folder: Path, store: Store) -> dict[str, float]:
+    """The mole fractions of a fluid analysis, a file or else a dataset."""
+    if name is None:
+        return {}
+    with located("feed"):
+        if (folder / name).is_file() or Path(name).suffix.lower() in (".csv", ".xlsx"):
+            return read_analysis(name, folder).fractions
+        return analysis_of(store.select(dataset=[name])[0]).fractions
+
+
+def _with_feed(dataset: Dataset, feed: Mapping[str, float]) -> Dataset:
+    if any(name.startswith("z[") for name in dataset.values):
+        raise InputError(f"{dataset.name} has a feed of its own, in its z columns")
+    columns = {f"z[{name}]": np.full(len(dataset), fraction) for name, fraction in feed.items()}
+    return replace(dataset, components=tuple(feed), values=dataset.values | columns)
 
 
 def _ranges(given: Mapping[str, list[float | str] | None]) -> dict[str, tuple[float, float]]:

@@ -67,6 +67,7 @@ class DataSection(Section):
     components: Names | None = None
     dataset: Names | None = None
     source: Names | None = None
+    feed: str | None = None
     T: Range | None = None
     P: Range | None = None
     include_flagged: bool = False

@@ -39,10 +39,16 @@ def bonding_sites(definition: Definition, volume: Traced) -> dict[int, tuple[int
 
 def bond_strength(volume: Traced, energy: Traced) -> Traced:
     """sqrt(v_i v_j) (exp((e_i + e_j)/2) - 1), for energies over kT."""
-    root, boltzmann = np.sqrt(volume), np.exp(energy / 2)
+    boltzmann = np.exp(energy / 2)
+    return geometric_mean(volume) * (np.outer(boltzmann, boltzmann) - 1)
+
+
+def geometric_mean(values: Traced) -> Traced:
+    """The matrix sqrt(v_i v_j)."""
+    root = np.sqrt(values)
     cross = np.outer(root, root)
-    np.fill_diagonal(cross, volume)  # the root has no slope at zero
-    return cross * (np.outer(boltzmann, boltzmann) - 1)
+    np.fill_diagonal(cross, values)  # the root has no slope at zero
+    return cross
 
 
 def association(density: Traced, sites: Sequence[tuple[int, int]], delta: Traced) -> Traced:

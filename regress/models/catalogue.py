@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from regress.data.components import resolve
 from regress.errors import InputError, suggestion
-from regress.models import fusion
+from regress.models import analysis, fusion, groups
 from regress.models.authoring import check_definition, explained
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
@@ -27,12 +28,15 @@ def create_model(
     file: Path | None = None,
     folder: Path = Path(),
 ) -> Model:
-    """A value comes from the first that has it: `values`, `file`, the defaults.
+    """A value comes from the first that has it: `values`, a fluid analysis, `file`, the defaults.
 
     `folder` is where a type such as `my_file.py:MyModel` is looked for.
     """
     options, beside_spec = dict(options or {}), folder
     stored = read_parameter_set(file) if file else None
+    fluid = analysis.read_analysis(str(options.pop(analysis.KEY)), folder) if analysis.KEY in options else None
+    if fluid:
+        components = [*fluid.fractions, *(n for n in components or () if resolve(n).name not in fluid.fractions)]
     if stored:
         mixing = stored.options.get("mixing", "classical")
         # An adapter such as neqsim:scrk has the parameters of the native type.
@@ -48,11 +52,19 @@ def create_model(
     name, found = find(kind, folder)
     # A stored run has choices such as sites[water] among its options.
     words = {key: options.pop(key) for key in list(options) if "[" in key}
+    written_groups, stored_groups, options = groups.split_options(options)
     contactor, options = transfer.split_options(options, beside_spec)
     own, options = found.own_options(options)
-    model = _blank(name, found, _canonical(components, found, own), options, own | contactor)
+    components, own = _canonical(components, found, own), own | contactor
+    model = _blank(name, found, components, options, own)
+    if written_groups or stored_groups:
+        own |= stored_groups | groups.as_options(written_groups, components, model.declared, model.parameter)
+        model = _blank(name, found, components, options, own)
     if stored:
         model = stored.applied_to(model)
+    if fluid:
+        described = {key: value for key, value in fluid.values.items() if key in model.parameters}
+        model = replace(model.with_values(described, fluid.origin), feed=fluid.fractions)
     model = completed(model.with_values(words).with_values(values or {}))
     if found not in TYPES.values() and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
@@ -90,7 +102,7 @@ def _options(name: str, definition: type[Definition], given: Mapping[str, str]) 
             chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
             raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
     if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", fusion.KEY, transfer.KEY, *choices]
+        known = ["type", "components", "file", analysis.KEY, groups.KEY, fusion.KEY, transfer.KEY, *choices]
         raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 

@@ -2,14 +2,16 @@
 
 import functools
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 
 from regress.data.components import resolve
 from regress.errors import InputError
 from regress.models import fusion
+from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
-from regress.models.model import CORRELATED, Model
+from regress.models.model import CORRELATED, SET_BY_USER, Model
 from regress.models.parameter_sets import ParameterSet, read_parameter_set
 from regress.models.parameters import join_name, split_name
 from regress.workspace import bundled
@@ -27,13 +29,17 @@ def completed(model: Model) -> Model:
         given = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
         model = replace(model, parameters={**group_table.applied_to(model).parameters, **given})
     model = _with_known_values(model)
-    defaults = {}
+    for name, density, origin in estimated_densities(model.values, model.components):
+        if not model.parameters[name].origin and math.isfinite(density):
+            model = model.with_estimates({name: density}, origin)
+    unset = {
+        name: parameter.declaration.default for name, parameter in model.parameters.items() if not parameter.origin
+    }
+    model = model.with_estimates({name: value for name, value in unset.items() if value is not None}, DEFAULT)
+    model = _with_correlations(_with_group_values(model))
     for name, parameter in model.parameters.items():
         if not parameter.origin:
-            if parameter.declaration.default is None:
-                raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
-            defaults[name] = parameter.declaration.default
-    model = _with_correlations(model.with_estimates(defaults, DEFAULT))
+            raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
     # Written out, so that output and stored runs state them.
     return model.with_values(
         {
@@ -60,12 +66,23 @@ def _with_known_values(model: Model) -> Model:
 
 def _with_correlations(model: Model) -> Model:
     """A stored run writes every value out, so one that is just what its correlation gives goes on following it."""
-    following = {
-        name: value
-        for name, value in model.definition.correlations(model.numbers()).items()
-        if model.parameters[name].origin == DEFAULT or math.isclose(model.parameters[name].value, value, rel_tol=1e-14)
-    }
+    following, grouped = {}, model.grouped
+    for name, value in model.correlations(model.values).items():
+        own = model.parameters[name]
+        gives_way = own.origin != SET_BY_USER if name in grouped else own.origin in ("", DEFAULT)
+        if gives_way or math.isclose(own.value, value, rel_tol=1e-14):
+            following[name] = value
     return model.with_estimates(following, CORRELATED)
+
+
+def _with_group_values(model: Model) -> Model:
+    """A group that has no value starts from the mean of its members."""
+    values, held = model.values, dict[str, list[float]]()
+    for member, group in model.grouped.items():
+        if not model.parameters[group].origin:
+            held.setdefault(group, []).append(values[member])
+    means = {group: statistics.fmean(numbers) for group, numbers in held.items()}
+    return model.with_estimates({group: mean for group, mean in means.items() if math.isfinite(mean)}, "its members")
 
 
 def _with_pure_values(model: Model, component: str) -> Model:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from regress.data.components import Component, critical_constants, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
-from regress.models import fusion
+from regress.models import fusion, groups
 from regress.models.activity import as_fluid
 from regress.models.parameters import Choice, Scalar
 from regress.models.transfer import options as transfer
@@ -23,6 +23,7 @@ class Definition:
     """
 
     parameters: Sequence[Scalar] = ()
+    cut_parameters: Sequence[Scalar] = ()  # of petroleum cuts, for `correlations` to work from
     choices: ClassVar[Choices] = {}
     component_choices: Sequence[Choice] = ()
     # Bundled model files that lend their pure values, the first preferred. They spell components canonically.
@@ -35,8 +36,10 @@ class Definition:
 
     @property
     def declarations(self) -> Sequence[Scalar]:
-        """Its own `parameters`, and those of any solid or contactor."""
-        return (*self.parameters, *fusion.parameters(self.options), *transfer.parameters(self.options, self.components))
+        """Its own `parameters`, and those of any cut, solid, contactor or group."""
+        added = *fusion.parameters(self.options), *transfer.parameters(self.options, self.components)
+        single = (*self.parameters, *self.cut_parameters, *added)
+        return (*single, *groups.parameters(self.options, single))
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:

@@ -27,6 +27,7 @@ from regress.models.cubic.equations import (
 from regress.models.definition import Definition, Helmholtz
 from regress.models.electrolyte.equations import ElectrolyteCpa, ElectrolyteScrk
 from regress.models.rg.renormalised import Renormalised
+from regress.models.saft.huang_radosz import HuangRadosz
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
 TYPES: dict[str, type[Definition]] = {
@@ -38,6 +39,7 @@ TYPES: dict[str, type[Definition]] = {
     "cpa": CubicPlusAssociation,
     "pc-saft": PcSaft,
     "pcp-saft": PolarPcSaft,
+    "saft": HuangRadosz,
     "nrtl": NrtlLiquid,
     "uniquac": UniquacLiquid,
     "pc-saft-rg": Renormalised,

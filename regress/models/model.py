@@ -12,7 +12,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from regress.data.components import is_cut, resolve
 from regress.errors import InputError, suggestion
+from regress.models import groups
+from regress.models.cuts import CUTS, MOLAR_MASS
 from regress.models.definition import Definition
 from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
 
@@ -22,11 +25,12 @@ CORRELATED = "correlation"  # the origin of a value that follows others
 
 @dataclass(frozen=True)
 class Model:
-    """Immutable: `with_values` makes a changed copy."""
+    """Immutable: `with_values` makes a changed copy. `feed` is the composition of its fluid analysis, if any."""
 
     type: str
     definition: Definition
     parameters: Mapping[str, Parameter]
+    feed: Mapping[str, float] | None = None
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -101,7 +105,21 @@ class Model:
 
     def correlations(self, values: Mapping[str, Any], zero: Any = 0.0) -> Mapping[str, Any]:
         """By name, what the parameters that can follow others would be at these `values`."""
-        return self.definition.correlations(self.arrays(values, zero))
+        driven = {member: values.get(group, zero) for member, group in self.grouped.items()}
+        return {**self.definition.correlations(self.arrays({**values, **driven}, zero)), **driven}
+
+    @property
+    def grouped(self) -> dict[str, str]:
+        """For each parameter that is in a group, the name of that group."""
+        return groups.owners(self.options, self.parameters)
+
+    def molar_mass(self, component: str) -> float:
+        """In kg/mol."""
+        own = self.parameters.get(join_name(MOLAR_MASS.name, [component]))
+        mass = own.value if own and own.declaration == MOLAR_MASS else resolve(component).molar_mass
+        if mass is None:
+            raise InputError(f"the molar mass of {component} is unknown")
+        return float(mass)
 
     def restricted(self, components: Sequence[str]) -> Self:
         """The same model for some of its components, which keep their order."""
@@ -161,6 +179,8 @@ def _index(declaration: Scalar, axis: Sequence[str], text: str, name: str) -> in
     try:
         return axis.index(text if text in axis else declaration.canonical(text))
     except ValueError:
+        if declaration.over is CUTS and not is_cut(text):
+            raise InputError(f"'{name}': {declaration.name} is only for a petroleum cut, such as C7") from None
         raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
 
 

@@ -44,6 +44,8 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
         known[composition] = known.pop(offered[0])
     elif composition and not offered and len(model.components) == 1:
         known[composition] = np.ones((1, 1))
+    elif composition and not offered and model.feed:
+        known[composition] = np.array([[model.feed.get(each, 0.0)] for each in model.components])
     if name == "saturation" and np.count_nonzero(known.get("x", 0)) != 1:
         raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
     if missing := [key for key in needed if key not in known]:

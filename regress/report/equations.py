@@ -102,6 +102,17 @@ PC_SAFT = Part(
         KIJ,
     ),
 )
+SAFT = Part(
+    "SAFT (Huang and Radosz 1990; mixtures as in Ayyalasomayajula 2003)",
+    (
+        "a^{res} = a^{hard chain} + a^{dispersion} + a^{assoc}",
+        "a^{dispersion}/RT = m Σ_p Σ_q D_pq (u/kT)^p (η/0.74048)^q,  u_i = u_{i}^0 (1 + e_i/kT)",
+        "u = Σ_i Σ_j W_ij √(u_i u_j) (1 − k_ij) / Σ_i Σ_j W_ij,  W_ij = x_i x_j m_i m_j (d_i + d_j)³",
+        KIJ,
+        WERTHEIM,
+        "Δ_ij = g_ij σ_{ij}³ (1 − a_ij) √(κ_i κ_j) [exp(√(ε_i ε_j)/kT) − 1]",
+    ),
+)
 SAFT_BONDS = Part("Association", (WERTHEIM, "Δ_ij = g_ij (σ_i σ_j)^{3/2} κ_ij [exp(ε_{ij}^{AB}/kT) − 1]"))
 ASYMMETRY = Part(
     "Asymmetric dispersion (Tang 2011), added to the first-order sum",
@@ -163,6 +174,9 @@ def equations(model: Model) -> list[Part]:
     used = {parameter.declaration.name for parameter in model.parameters.values() if parameter.value}
     if kind in ACTIVITY:
         parts = [ACTIVITY[kind], VAPOUR]
+    elif kind == "saft":
+        parts = [SAFT]
+        used.discard("kappa_ab")
     elif "saft" in kind:
         parts = [PC_SAFT]
     else:

@@ -49,6 +49,7 @@ CASES = {
     ),
     "pc-saft": ("pc-saft", ALCOHOLS, {"lij[water,ethanol]": 0.03, "lij[methanol,water]": 0.01}, {}),
     "pcp-saft": ("pcp-saft", SOUR, KIJ | {"sites[water]": "4C"}, {}),
+    "saft": ("saft", ALCOHOLS, {"kij[water,ethanol]": -0.05, "aij[water,ethanol]": 0.2}, {}),
     "nrtl": ("nrtl", ALCOHOLS, energies("ethanol", "water") | energies("methanol", "ethanol"), {}),
     "uniquac": ("uniquac", ALCOHOLS, energies("ethanol", "water") | energies("methanol", "ethanol"), {}),
 }

@@ -49,7 +49,7 @@ class Package(Adapter):
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
         self.twin = self.native(components, options)
-        self.parameters = self.twin.parameters
+        self.parameters, self.cut_parameters = self.twin.parameters, self.twin.cut_parameters
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
@@ -66,6 +66,9 @@ class Package(Adapter):
 
     def tables(self, component: Component) -> Iterator[Table]:
         return self.twin.tables(component)
+
+    def correlations(self, p: Any) -> Mapping[str, Any]:
+        return self.twin.correlations(p)
 
     def kij(self, T: Any, p: Any) -> Any:
         return self.twin.kij(T, p)

@@ -29,6 +29,14 @@ def peng_robinson_1978_slope(omega: Traced) -> Traced:
     return if_less(0.491, omega, heavy, peng_robinson_slope(omega))
 
 
+def schwartzentruber_renon_slope(omega: Traced) -> Traced:
+    return 0.48508 + 1.55191 * omega - 0.15613 * omega**2
+
+
+def stryjek_vera_slope(omega: Traced) -> Traced:
+    return 0.378893 + 1.4897153 * omega - 0.17131848 * omega**2 + 0.0196554 * omega**3
+
+
 def with_slope(slope: Traced, T: Traced, p: Any) -> Traced:
     return 1 + slope * (1 - np.sqrt(T / p.Tc))
 
@@ -36,12 +44,10 @@ def with_slope(slope: Traced, T: Traced, p: Any) -> Traced:
 def schwartzentruber_renon(T: Traced, p: Any) -> Traced:
     """Solbraa, thesis, NTNU (2002), eq. 8.3. His mixture parameters go with this form above Tc too."""
     Tr = T / p.Tc
-    slope = 0.48508 + 1.55191 * p.omega - 0.15613 * p.omega**2
-    return with_slope(slope, T, p) - p.p1 * (1 - Tr) * (1 + p.p2 * Tr + p.p3 * Tr**2)
+    return with_slope(schwartzentruber_renon_slope(p.omega), T, p) - p.p1 * (1 - Tr) * (1 + p.p2 * Tr + p.p3 * Tr**2)
 
 
 def stryjek_vera(T: Traced, p: Any) -> Traced:
     """Stryjek and Vera, Can. J. Chem. Eng. 64 (1986) 323, with kappa1 at every temperature."""
     Tr = T / p.Tc
-    kappa0 = 0.378893 + 1.4897153 * p.omega - 0.17131848 * p.omega**2 + 0.0196554 * p.omega**3
-    return with_slope(kappa0 + p.kappa1 * (1 + np.sqrt(Tr)) * (0.7 - Tr), T, p)
+    return with_slope(stryjek_vera_slope(p.omega) + p.kappa1 * (1 + np.sqrt(Tr)) * (0.7 - Tr), T, p)

@@ -64,6 +64,10 @@ class CubicPlusAssociation(Cubic):
             origin = f"{self.options['cubic']} with the Tc, Pc and omega of {source}"
             yield {"a0": (root_a**2, origin), "b": (b, origin), "c1": (self._slope(omega), origin)}
 
+    def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
+        root_a, b = self.family.critical(Tc, Pc)
+        return {"Tc": Tc, "a0": root_a**2, "b": b, "c1": slope}
+
     def pure(self, T: Traced, p: Any) -> tuple[Traced, Traced]:
         return abs(alpha.with_slope(p.c1, T, p)) * np.sqrt(p.a0), p.b
 

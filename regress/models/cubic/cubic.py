@@ -12,8 +12,10 @@ from regress.models.cubic.mixing.classical import Classical
 from regress.models.cubic.mixing.huron_vidal import HuronVidal
 from regress.models.cubic.mixing.ppr78 import Ppr78
 from regress.models.cubic.mixing.wong_sandler import WongSandler
+from regress.models.cubic.pedersen import characterised
+from regress.models.cuts import DENSITY, MOLAR_MASS, cuts_among
 from regress.models.definition import Choices, Helmholtz, Table
-from regress.models.parameters import Pure, Scalar
+from regress.models.parameters import Pure, Scalar, join_name
 
 MIXING: dict[str, type[Classical]] = {
     "classical": Classical,
@@ -32,6 +34,7 @@ def translated(unshifted: Callable[[Traced], Traced], rho: Traced, c: Traced) ->
 
 class Cubic(Helmholtz):
     choices: ClassVar[Choices] = {"mixing": tuple(MIXING)}
+    cut_parameters = (MOLAR_MASS, DENSITY)
     family: Family
     pure_parameters: Sequence[Scalar]
 
@@ -47,6 +50,17 @@ class Cubic(Helmholtz):
     def tables(self, component: Component) -> Iterator[Table]:
         yield from super().tables(component)
         yield from self.mixing.tables(component)
+
+    def correlations(self, p: Any) -> dict[str, Traced]:
+        return {
+            join_name(symbol, [cut]): value
+            for cut, M, rho in zip(cuts_among(self.components), p.M, p.rho, strict=True)
+            for symbol, value in self.of_cut(*characterised(self.family, M, rho)).items()
+        }
+
+    def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
+        """The pure parameters that give this critical point, and this slope of sqrt(alpha)."""
+        raise NotImplementedError
 
     def pure(self, T: Traced, p: Any) -> tuple[Traced, Traced]:
         """sqrt(a) and b of each component."""

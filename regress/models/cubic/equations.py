@@ -7,6 +7,7 @@ from regress.engine.graph import Traced
 from regress.models.cubic import alpha
 from regress.models.cubic.cubic import Cubic
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG
+from regress.models.cubic.pedersen import acentric_factor
 from regress.models.definition import Choices
 from regress.models.parameters import POSITIVE, Pure, Scalar
 
@@ -16,8 +17,14 @@ TC, PC = Pure("Tc", unit="K", bounds=POSITIVE), Pure("Pc", unit="Pa", bounds=POS
 class CorrespondingStates(Cubic):
     pure_parameters: Sequence[Scalar] = (TC, PC, Pure("omega", scale=0.05))
 
-    def root_alpha(self, T: Traced, p: Any) -> Traced:
+    def slope(self, omega: Traced) -> Traced:
         raise NotImplementedError
+
+    def root_alpha(self, T: Traced, p: Any) -> Traced:
+        return alpha.with_slope(self.slope(p.omega), T, p)
+
+    def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
+        return {"Tc": Tc, "Pc": Pc, "omega": acentric_factor(self.slope, slope)}
 
     def pure(self, T: Traced, p: Any) -> tuple[Traced, Traced]:
         root_a, b = self.family.critical(p.Tc, p.Pc)
@@ -31,12 +38,15 @@ class RedlichKwong(CorrespondingStates):
     def root_alpha(self, T: Traced, p: Any) -> Traced:
         return alpha.redlich_kwong(T, p)
 
+    def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
+        return {"Tc": Tc, "Pc": Pc}
+
 
 class SoaveRedlichKwong(CorrespondingStates):
     family = REDLICH_KWONG
 
-    def root_alpha(self, T: Traced, p: Any) -> Traced:
-        return alpha.with_slope(alpha.soave_slope(p.omega), T, p)
+    def slope(self, omega: Traced) -> Traced:
+        return alpha.soave_slope(omega)
 
 
 class SchwartzentruberRenon(CorrespondingStates):
@@ -48,6 +58,9 @@ class SchwartzentruberRenon(CorrespondingStates):
         Pure("p2", default=0.0, scale=0.5),
         Pure("p3", default=0.0, scale=0.5),
     )
+
+    def slope(self, omega: Traced) -> Traced:
+        return alpha.schwartzentruber_renon_slope(omega)
 
     def root_alpha(self, T: Traced, p: Any) -> Traced:
         return alpha.schwartzentruber_renon(T, p)
@@ -61,15 +74,17 @@ class PengRobinson(CorrespondingStates):
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
         return {**super().choices_given(options), **({"alpha": ("1978",)} if options.get("mixing") == "ppr78" else {})}
 
-    def root_alpha(self, T: Traced, p: Any) -> Traced:
-        slope = alpha.peng_robinson_1978_slope if self.options["alpha"] == "1978" else alpha.peng_robinson_slope
-        return alpha.with_slope(slope(p.omega), T, p)
+    def slope(self, omega: Traced) -> Traced:
+        return (alpha.peng_robinson_1978_slope if self.options["alpha"] == "1978" else alpha.peng_robinson_slope)(omega)
 
 
 class StryjekVera(CorrespondingStates):
     default_sets = ("prsv-tang2011.toml",)
     family = PENG_ROBINSON
     pure_parameters = (*CorrespondingStates.pure_parameters, Pure("kappa1", default=0.0, scale=0.03))
+
+    def slope(self, omega: Traced) -> Traced:
+        return alpha.stryjek_vera_slope(omega)
 
     def root_alpha(self, T: Traced, p: Any) -> Traced:
         return alpha.stryjek_vera(T, p)

@@ -24,7 +24,8 @@ from regress.models.definition import Choices, Definition, Helmholtz, Table
 from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Pure
 from regress.models.rg.segments import MEAN_FIELD, segments
-from regress.models.saft.pc_saft import PER_CUBIC_ANGSTROM, PcSaft, PolarPcSaft
+from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM
+from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
 BASES: dict[str, type[Helmholtz]] = {
     "pc-saft": PcSaft,

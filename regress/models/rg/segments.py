@@ -9,7 +9,7 @@ from regress.engine.graph import Traced
 from regress.models.constants import R
 from regress.models.cubic.cubic import Cubic
 from regress.models.definition import Helmholtz
-from regress.models.saft.pc_saft import PER_CUBIC_ANGSTROM
+from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM
 
 MEAN_FIELD = 16 * np.pi / 9 * PER_CUBIC_ANGSTROM  # times σ³ ε/kT, the van der Waals a/RT of a segment in m³/mol
 FULLEST_CUBIC = 0.99  # of 1/b, where a cubic equation diverges

@@ -1,8 +1,18 @@
 """Chains of hard spheres: Gross and Sadowski, Ind. Eng. Chem. Res. 40 (2001) 1244, appendix A."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regress.engine.graph import Traced
+from regress.models.constants import N_A
+
+PER_CUBIC_ANGSTROM = N_A * 1e-30  # molecules/Å³ in 1 mol/m³
+
+
+def hard_diameter(sigma: Traced, energy: Traced) -> Traced:
+    """Of a segment whose well is `energy` times kT deep."""
+    return sigma * (1 - 0.12 * np.exp(-3 * energy))
 
 
 class HardChains:
@@ -18,6 +28,11 @@ class HardChains:
         void = 1 - self.packing
         t = h * (self.zeta[2] / void)
         return (1 + t * (3 + 2 * t)) / void
+
+    def contact_values(self, among: Sequence[int]) -> Traced:
+        """The matrix g_ij of these components."""
+        d = self.diameter[among]
+        return self.contact_value(np.outer(d, d) / np.add.outer(d, d))
 
     def helmholtz(self) -> Traced:
         """A / (V k T) in 1/Å³."""

@@ -10,23 +10,23 @@ import numpy as np
 
 from regress.engine.graph import Traced
 from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
-from regress.models.constants import N_A
 from regress.models.definition import Helmholtz
 from regress.models.interaction import KIJ, kij
 from regress.models.parameters import POSITIVE, Pure, Scalar
 from regress.models.saft.asymmetry import LIJ, antisymmetric, asymmetry
 from regress.models.saft.dispersion import dispersion
-from regress.models.saft.hard_chain import HardChains
+from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
 from regress.models.saft.multipoles import Multipoles
 
-PER_CUBIC_ANGSTROM = N_A * 1e-30  # molecules/Å³ in 1 mol/m³
-
+ASSOCIATION = (
+    Pure("kappa_ab", default=0.0, bounds=POSITIVE, scale=0.003),
+    Pure("epsilon_k_ab", unit="K", default=0.0, bounds=POSITIVE, scale=100.0),
+)
 _PURE = (
     Pure("m", bounds=POSITIVE),
     Pure("sigma", unit="Å", bounds=POSITIVE),
     Pure("epsilon_k", unit="K", bounds=POSITIVE),
-    Pure("kappa_ab", default=0.0, bounds=POSITIVE, scale=0.003),
-    Pure("epsilon_k_ab", unit="K", default=0.0, bounds=POSITIVE, scale=100.0),
+    *ASSOCIATION,
 )
 GROSS_SADOWSKI = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
 
@@ -40,8 +40,7 @@ class PcSaft(Helmholtz):
         return kij(T, p)
 
     def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        diameter = p.sigma * (1 - 0.12 * np.exp(-3 * p.epsilon_k / T))
-        chains = HardChains(rho * PER_CUBIC_ANGSTROM, p.m, diameter)
+        chains = HardChains(rho * PER_CUBIC_ANGSTROM, p.m, hard_diameter(p.sigma, p.epsilon_k / T))
         energy = np.sqrt(np.outer(p.epsilon_k, p.epsilon_k)) / T
         sigma = np.add.outer(p.sigma, p.sigma) / 2
         return (chains.helmholtz() + self.attraction(T, chains, energy, sigma, p)) / PER_CUBIC_ANGSTROM
@@ -52,10 +51,8 @@ class PcSaft(Helmholtz):
         total = dispersion(chains, energy * (1 - self.kij(T, p)), sigma, skew)
         if sites := bonding_sites(self, p.kappa_ab):
             i = list(sites)
-            d = chains.diameter[i]
-            g = chains.contact_value(np.outer(d, d) / np.add.outer(d, d))
             strength = bond_strength(p.sigma[i] ** 3 * p.kappa_ab[i], p.epsilon_k_ab[i] / T)
-            total = total + association(chains.density[i], list(sites.values()), g * strength)
+            total = total + association(chains.density[i], list(sites.values()), chains.contact_values(i) * strength)
         return total
 
 
