@@ -39,8 +39,7 @@ def model_of(spec: Spec, path: Path) -> Model:
         for name in spec.parameters:
             if named.setdefault(model.parameter(name).name, name) != name:
                 raise InputError(f"'{name}' sets {model.parameter(name).name} a second time")
-            if group := model.grouped.get(model.parameter(name).name):
-                raise InputError(f"'{name}' is in the group {group}; set that, or leave this out of it")
+            model.require_ungrouped(name)
     return model
 
 

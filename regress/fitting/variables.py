@@ -49,8 +49,7 @@ def variables_of(model: Model, settings: Mapping[str, Setting]) -> list[Variable
         parameter = model.parameter(name)
         if parameter.name in variables:
             raise InputError(f"'{name}' and '{variables[parameter.name].name}' are the same parameter")
-        if group := model.grouped.get(parameter.name):
-            raise InputError(f"'{name}' is in the group {group}; fit that, or leave this out of it")
+        model.require_ungrouped(name)
         start = parameter.value
         if isinstance(start, str):
             raise InputError(f"'{name}' is a choice, not a number, and cannot be fitted")

@@ -72,6 +72,8 @@ def _with_correlations(model: Model) -> Model:
         gives_way = own.origin != SET_BY_USER if name in grouped else own.origin in ("", DEFAULT)
         if gives_way or math.isclose(own.value, value, rel_tol=1e-14):
             following[name] = value
+        else:
+            model.require_ungrouped(name)
     return model.with_estimates(following, CORRELATED)
 
 

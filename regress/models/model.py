@@ -86,6 +86,8 @@ class Model:
             parameter = self.parameter(name)
             if parameter.name in numbers or parameter.name in words:
                 raise InputError(f"'{name}' sets {parameter.name} a second time")
+            if parameter.origin == CORRELATED:
+                self.require_ungrouped(name)
             if isinstance(parameter.declaration, Choice):
                 words[parameter.name] = _word(name, value, parameter.declaration.allowed)
             else:
@@ -112,6 +114,10 @@ class Model:
     def grouped(self) -> dict[str, str]:
         """For each parameter that is in a group, the name of that group."""
         return groups.owners(self.options, self.parameters)
+
+    def require_ungrouped(self, name: str) -> None:
+        if group := self.grouped.get(self.parameter(name).name):
+            raise InputError(f"'{name}' is in the group {group}; set or fit that, or leave this out of it")
 
     def molar_mass(self, component: str) -> float:
         """In kg/mol."""
