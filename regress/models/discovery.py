@@ -26,6 +26,7 @@ from regress.models.cubic.equations import (
 )
 from regress.models.definition import Definition, Helmholtz
 from regress.models.electrolyte.equations import ElectrolyteCpa, ElectrolyteScrk
+from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
 from regress.models.rg.renormalised import Renormalised
 from regress.models.saft.huang_radosz import HuangRadosz
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
@@ -45,6 +46,7 @@ TYPES: dict[str, type[Definition]] = {
     "pc-saft-rg": Renormalised,
     "e-scrk": ElectrolyteScrk,
     "e-cpa": ElectrolyteCpa,
+    "e-uniquac": ExtendedUniquac,
 }
 PACKAGE_TYPES: dict[str, type[Package]] = {**feos.TYPES, **teqp.TYPES, **thermo.TYPES, **neqsim.TYPES}
 ENTRY_POINTS = "regress.models"
