@@ -1,5 +1,6 @@
 """FeOs: Peng-Robinson, PC-SAFT and PCP-SAFT."""
 
+import contextlib
 import itertools
 from typing import Any, ClassVar
 
@@ -13,6 +14,8 @@ from regress.models.definition import Choices
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
 
 TOLERANCE = 1e-11
+GRID, BOXES = 512, (100.0, 200.0, 400.0, 800.0, 1600.0)  # for a density profile; lengths in Å
+THICKNESSES = 5  # that a box must hold
 
 
 class Feos(Package):
@@ -26,12 +29,17 @@ class Feos(Package):
     def build(self, p: Any, kij: np.ndarray) -> Any:
         import feos
 
+        return getattr(feos.EquationOfState, self.equation)(self.records(p, kij))
+
+    def records(self, p: Any, kij: np.ndarray) -> Any:
+        import feos
+
         names = [feos.Identifier(name=name) for name in self.components]
         # The molar mass is required, and enters no molar property.
         pure = [feos.PureRecord(name, 1.0, **self.pure(p, i)) for i, name in enumerate(names)]
         pairs = itertools.combinations(range(len(names)), 2)
         binary = [feos.BinaryRecord(names[i], names[j], k_ij=float(kij[i, j])) for i, j in pairs]
-        return getattr(feos.EquationOfState, self.equation)(feos.Parameters.from_records(pure, binary))
+        return feos.Parameters.from_records(pure, binary)
 
     def phase(self, eos: Any, T: float, P: float, x: np.ndarray, rho: float) -> tuple[float, np.ndarray]:
         import feos
@@ -41,14 +49,17 @@ class Feos(Package):
         return state.density / molar, state.ln_phi()
 
     def boundary(self, eos: Any, start: Answer, feed: str, free: str) -> Answer:
+        return _answer(self._equilibrium(eos, start, feed, free))
+
+    def _equilibrium(self, eos: Any, start: Answer, feed: str = "x", free: str = "P") -> Any:
         from feos import PhaseEquilibrium
 
         K, Pa, _ = _units()
         held, guess = (start["T"] * K, start["P"] * Pa)[:: 1 if free == "P" else -1]
         if len(self.components) == 1:
-            return _answer(PhaseEquilibrium.pure(eos, held))
+            return PhaseEquilibrium.pure(eos, held)
         solve, second = (PhaseEquilibrium.bubble_point, "y") if feed == "x" else (PhaseEquilibrium.dew_point, "x")
-        return _answer(solve(eos, held, start[feed], guess, start[second], tol_outer=TOLERANCE))
+        return solve(eos, held, start[feed], guess, start[second], tol_outer=TOLERANCE)
 
     def split(self, eos: Any, start: Answer, z: np.ndarray) -> Answer:
         from feos import PhaseEquilibrium
@@ -92,6 +103,29 @@ class FeosPcSaft(Feos):
             bond = {"kappa_ab": p.kappa_ab[i], "epsilon_k_ab": p.epsilon_k_ab[i]}
             values["association_sites"] = [{"na": sites[0], "nb": sites[1], **bond}]
         return values
+
+    def tension(self, state: Answer, p: Any) -> float | None:
+        """Between these two phases, by the PC-SAFT functional. The box grows until the interface fits into it."""
+        import feos
+        from si_units import ANGSTROM, METER, NEWTON
+
+        T, rho = state["T"], np.array([state["x"] * state["rho_liquid"], state["y"] * state["rho_vapor"]])
+        functional = feos.HelmholtzEnergyFunctional.pcsaft(self.records(p, np.array(self.kij(T, p), float)))
+        try:
+            phases = self._equilibrium(functional, state)
+        except self.failures():
+            return None
+        found = _answer(phases)
+        if not np.allclose([found["x"] * found["rho_liquid"], found["y"] * found["rho_vapor"]], rho, 1e-4, 0):
+            return None
+        liquid_share = (1 - np.tanh(np.linspace(-10, 10, GRID))) / 2
+        start = rho.T @ [liquid_share, 1 - liquid_share] * _units()[2]
+        for box in BOXES:
+            with contextlib.suppress(*self.failures()):
+                solved = feos.PlanarInterface.from_density_profile(phases, GRID, box * ANGSTROM, start).solve()
+                if THICKNESSES * (solved.interfacial_thickness() / ANGSTROM) < box:
+                    return float(solved.surface_tension / (NEWTON / METER))
+        return None
 
 
 class FeosPolarPcSaft(FeosPcSaft):

@@ -37,6 +37,7 @@ RESULTS: dict[str, tuple[Sequence[str], str]] = {
     "solid-in-vapor": (("T", "P", "y"), "y"),
     "solid-liquid-vapor": (("T", "P", "x", "y"), "P"),
     "freezing-point": (("T", "P", "x"), "T"),
+    "surface-tension": (("sigma", *_BUBBLE), "sigma"),
 }
 
 

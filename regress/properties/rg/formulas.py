@@ -23,15 +23,15 @@ _kernels: dict[Hashable, tuple[Kernel, tuple[int, ...]]] = {}
 class Formulas:
     """A point's `setting` is a column of T and the fitted parameters. Derivatives are by these too."""
 
-    def __init__(self, model: Model, fitted: Sequence[str]) -> None:
+    def __init__(self, model: Model, fitted: Sequence[str], constrained: bool = False) -> None:
         assert isinstance(model.definition, Renormalised)
         self.model, self.definition, self.fitted = model, model.definition, tuple(fitted)
         self.count = len(model.components)
         self._fixed = tuple(name for name, p in model.parameters.items() if name not in fitted and p.value != 0)
         self._uniforms = np.array([model.parameters[name].value for name in self._fixed], float)
         self._structure = (model.components, *model.options.items(), self.fitted, self._fixed)
-        self.identity = self._structure, self._uniforms.tobytes()
-        self.line = Layout(LINE_INTERVALS, False, self.count + len(fitted))
+        self.identity = self._structure, self._uniforms.tobytes(), constrained
+        self.line = Layout(LINE_INTERVALS, False, self.count + len(fitted), constrained)
         self.plane = Layout(PLANE_INTERVALS, True, 1 + len(fitted))
 
     def volumes(self, setting: np.ndarray) -> np.ndarray:

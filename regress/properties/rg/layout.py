@@ -16,11 +16,15 @@ class Layout:
 
     Densities are counted in intervals along the line. CELL, ATTRACTION and GRADIENT are K_1, a and b_1 in that unit,
     ASPECT is the distance between lines, and CLASSICAL is f_0. From there on, the spare columns of a line must be zero.
+
+    If `constrained`, no fluctuation has a negative energy: Tang, thesis, TU Delft (2011), section 4.4. That leaves the
+    stable states alone, and keeps the barrier between them that an interface needs.
     """
 
     intervals: int
     planar: bool
     directions: int
+    constrained: bool = False
 
     @property
     def width(self) -> int:

@@ -45,7 +45,10 @@ def _interpret(layout: Layout, table: np.ndarray, steps: int) -> np.ndarray:
             weights *= np.where((along == 0) | (along == np.minimum(j, last - i - j - across)), 0.5, 1)
             mean = (f[..., i + across, j + along] + f[..., i - across, j - along]) / 2
             cell, square = cell / 8**step, (along + aspect * across) ** 2
-            short, long = (_free_energy(mean + c * square, cell, weights) for c in (attraction, gradient / 4**step))
+            energies, uniform = [mean + c * square for c in (attraction, gradient / 4**step)], f[..., i, j, None]
+            if layout.constrained:
+                energies = [np.where(energy.real < uniform.real, uniform, energy) for energy in energies]
+            short, long = (_free_energy(energy, cell, weights) for energy in energies)
             new[..., i, j] = f[..., i, j] + long - short
         f = new
     return np.concatenate([f[:1].real, 1e100 * f[1:].imag])

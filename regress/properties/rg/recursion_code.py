@@ -156,7 +156,7 @@ class _Nodes:
         def survey(term: _Term, known: Values) -> Values:
             found = []
             for strength, (lowest, along, across) in zip(strengths, (known[:3], known[3:]), strict=True):
-                energy, bar = out.add(term.mean, out.mul(strength[0], term.square)), out.add(lowest, margin)
+                energy, bar = self._energy(term, strength)[0], out.add(lowest, margin)
                 further = out.if_less(along, term.along, term.along, along) if self.layout.planar else term.along
                 found += [out.least(energy, lowest), out.if_less(energy, bar, further, along)]
                 found.append(out.if_less(energy, bar, term.across, across))
@@ -171,19 +171,34 @@ class _Nodes:
             new = out.if_less(self.index, last, out.add(out.load(source), out.sub(b, a)), ZERO)
             out.line(f"store {out.real} {new}, ptr {row}, align 8")
 
+    def _energy(self, term: _Term, strength: Values) -> tuple[str, Callable[[Values], Values]]:
+        """And what turns the term's moments into those of no amplitude, where the constraint has raised it to that."""
+        out = self.out
+        energy = out.add(term.mean, out.mul(strength[0], term.square))
+        if not self.layout.constrained:
+            return energy, lambda moments: moments
+        uniform = out.load(self.source[0])
+
+        def constrain(moments: Values) -> Values:
+            at_rest = [ZERO, ZERO, *(out.mul(literal(2.0), out.load(row)) for row in self.source[1:])]
+            return [out.if_less(energy, uniform, *pair) for pair in zip(at_rest, moments, strict=True)]
+
+        return out.if_less(energy, uniform, uniform, energy), constrain
+
     def _integral(self, strength: Values, margin: str, lowest: str, along: str, across: str) -> Values:
         """-K ln I and its derivatives, but for terms that are the same in both integrals."""
         out, inverse = self.out, self.out.inv(self.cell[0])
 
         def gather(term: _Term, sums: Values) -> Values:
-            excess = out.sub(out.add(term.mean, out.mul(strength[0], term.square)), lowest)
+            energy, constrain = self._energy(term, strength)
+            excess = out.sub(energy, lowest)
 
             def add() -> Values:
                 # Capped, as far smaller weights would be subnormal numbers, which are slow.
                 exponent = out.least(out.mul(excess, inverse), literal(2 * NEGLIGIBLE))
                 weight = out.if_less(excess, margin, out.mul(out.exp(out.neg(exponent)), term.weight()), ZERO)
                 ends = [out.add(*(out.load(out.shifted(row, k)) for k in term.offsets)) for row in self.source[1:]]
-                moments = [ONE, exponent, term.square, out.mul(term.amplitude, term.across), *ends]
+                moments = [ONE, exponent, *constrain([term.square, out.mul(term.amplitude, term.across), *ends])]
                 return [out.add(total, out.mul(weight, x)) for total, x in zip(sums, moments, strict=True)]
 
             return out.if_any_less(excess, margin, add, sums)

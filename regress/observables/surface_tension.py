@@ -1,0 +1,33 @@
+"""The tension of a saturated liquid against its vapour, or between the two phases at a given T and P."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regress.data.dataset import Dataset
+from regress.observables.composition import Composition
+from regress.observables.request import Kind, Request, percent
+from regress.observables.rows import Rows
+from regress.properties.interface import STATES
+from regress.properties.solution import Conditions
+
+BUBBLE, FLASH = "bubble-pressure", "flash"
+
+
+def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """The residual says how the phases are found: by default from x where a row has it, and otherwise from P."""
+    rows = Rows(dataset, components)
+    responses = [rows.response("sigma", percent(1))]
+    by_x = rows.having("Tx") & (residual != FLASH or len(components) == 1)
+    by_P = rows.having("TP") & ~by_x & (residual != BUBBLE)
+    requests = [Request(BUBBLE, STATES["Tx"][0], by_x, rows.conditions("Tx"), responses)]
+    if len(components) == 2:
+        return [*requests, Request(FLASH, STATES["TP"][0], by_P, rows.conditions("TP"), responses)]
+    # T and P do not fix the phases of a larger mixture. Without a feed, that is the middle of the measured tie line.
+    feed = Composition(dataset, components, "z")
+    z = np.where(feed.complete, feed.normalised, (rows.values["x"] + rows.values["y"]) / 2)
+    conditions = Conditions({**rows.conditions("TP").given, "z": z}, {"x": rows.values["x"]})
+    return [*requests, Request(FLASH, STATES["TPz"][0], by_P & np.isfinite(z).all(0), conditions, responses)]
+
+
+SURFACE_TENSION = Kind((BUBBLE, FLASH), _plan)

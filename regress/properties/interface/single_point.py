@@ -1,0 +1,28 @@
+"""The tension or the profile at one state, as plain numbers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from regress.errors import InputError
+from regress.models.interface.estimates import estimated
+from regress.models.interface.options import GRADIENT_THEORY, KEY
+from regress.models.model import Model
+from regress.properties.interface import PROFILE, STATES
+from regress.properties.interface.profile import density_profile
+from regress.properties.solution import Conditions
+
+
+def at_interface(
+    solved: Callable[[Model, str, Conditions], dict[str, Any]], model: Model, name: str, conditions: Conditions
+) -> dict[str, Any]:
+    if name == PROFILE and model.options.get(KEY) != GRADIENT_THEORY:
+        raise InputError(f'{PROFILE} needs {KEY} = "{GRADIENT_THEORY}" under [model]')
+    found = solved(model, STATES["".join(conditions.given)][0], conditions)
+    if guesses := estimated(model):
+        found["warnings"].append(f"this rests on estimates of {', '.join(guesses)}; give or fit them")
+    if name != PROFILE:
+        return found
+    rho = np.array([found["y"], found["x"]]) * [[found["rho_vapor"]], [found["rho_liquid"]]]
+    return found | density_profile(model, found["T"], rho)
