@@ -16,16 +16,23 @@ from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.models.activity.nrtl import ENERGIES, reduced_energies
 from regress.models.definition import Table
-from regress.models.parameters import POSITIVE, Pure
+from regress.models.parameters import Pure
 
-PARAMETERS = (Pure("r", bounds=POSITIVE), Pure("q", bounds=POSITIVE), *ENERGIES)
+# Zero has no logarithm, and a fit of sizes readily runs to its bound. H+ is given the least surface there is.
+SIZES = tuple(Pure(name, bounds=(1e-15, np.inf)) for name in "rq")
+PARAMETERS = (*SIZES, *ENERGIES)
+FEWEST_CONTACTS = 1e-60  # keeps the logarithm finite for an absent species that shuns all others, as H+ is made to
 
 
 def excess_gibbs(T: Traced, x: Traced, p: Any) -> Traced:
+    return of_contacts(x, p.r, p.q, reduced_energies(T, p))
+
+
+def of_contacts(x: Traced, r: Traced, q: Traced, tau: Traced) -> Traced:
     # Φ_i/x_i and θ_i/x_i, which stay finite for an absent component.
-    volume, surface = p.r * x.sum() / (x @ p.r), p.q * x.sum() / (x @ p.q)
-    contacts = (x * p.q) @ np.exp(-reduced_energies(T, p)) / (x @ p.q)
-    return x @ (np.log(volume) + p.q * (5 * np.log(surface / volume) - np.log(contacts)))
+    volume, surface = r * x.sum() / (x @ r), q * x.sum() / (x @ q)
+    contacts = (x * q) @ np.exp(-tau) / (x @ q) + FEWEST_CONTACTS
+    return x @ (np.log(volume) + q * (5 * np.log(surface / volume) - np.log(contacts)))
 
 
 def sizes(component: Component) -> Table:

@@ -1,1 +1,1 @@
-"""Electrolyte equations of state."""
+"""Models of solutions with ions."""

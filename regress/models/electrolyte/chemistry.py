@@ -35,6 +35,11 @@ class Mixture:
     def species(self) -> tuple[str, ...]:
         return self.ions + self.molecules
 
+    @property
+    def solutes(self) -> tuple[str, ...]:
+        """The molecules but water."""
+        return tuple(name for name in self.molecules if name != WATER)
+
     @functools.cached_property
     def balances(self) -> dict[str, np.ndarray]:
         """The sums of species that no reaction changes, each named after the one species that only it counts.
@@ -60,23 +65,24 @@ class Chemistry:
 
     def __init__(self, options: tuple[tuple[str, str], ...]) -> None:
         own, equations = ({k.partition(".")[2]: v for k, v in options if k.startswith(f"{t}.")} for t in TABLES)
-        self.diameters = DIAMETERS | {name: (float(d), "given") for name, d in own.items()}
+        self.diameters = DIAMETERS | {name: (float(d), "given") for name, d in own.items() if d}
+        self.ions = (*self.diameters, *(name for name in own if name not in self.diameters))
         self.reactions = {name: self._reaction(name, text) for name, text in equations.items()}
         self._mixtures: dict[tuple[str, ...], Mixture] = {}
 
     def species_name(self, text: str) -> str:
-        if ion := ions.find_ion(text, self.diameters):
+        if ion := ions.find_ion(text, self.ions):
             return ion
         if re.search(r"[+-]\d?$", text) and not find(text):
-            hint = suggestion(text, self.diameters) or "; give its charge and diameter under [model.ions]"
+            hint = suggestion(text, self.ions) or "; add it under [model.ions]"
             raise InputError(f"unknown ion '{text}'{hint}")
         return self.component_name(text)
 
     def component_name(self, text: str) -> str:
         """A salt of known ions needs no entry in any table of substances."""
-        if ions.find_ion(text, self.diameters):
+        if ions.find_ion(text, self.ions):
             raise InputError(f"{text} is an ion; name its salt as the component, or let a reaction form it")
-        return text if not find(text) and ions.dissociation(text, self.diameters) else resolve(text).name
+        return text if not find(text) and ions.dissociation(text, self.ions) else resolve(text).name
 
     def mixture(self, components: Sequence[str]) -> Mixture:
         key = tuple(components)
@@ -85,7 +91,7 @@ class Chemistry:
         return self._mixtures[key]
 
     def _mixture(self, components: tuple[str, ...]) -> Mixture:
-        salts = {name: parts for name in components if (parts := ions.dissociation(name, self.diameters))}
+        salts = {name: parts for name in components if (parts := ions.dissociation(name, self.ions))}
         molecules = tuple(name for name in components if name not in salts)
         for name in filter(ions.has_metal, molecules):
             raise InputError(
@@ -145,7 +151,7 @@ def chemistry_of(options: Mapping[str, str]) -> Chemistry:
 _chemistry = functools.lru_cache(maxsize=64)(Chemistry)
 
 
-def flat_entry(table: str, name: str, value: Any) -> tuple[str, str]:
+def flat_entry(table: str, name: str, value: Any, *, needs_diameter: bool) -> tuple[str, str]:
     """An entry of [model.ions] or [model.reactions] as an option, which is plain text so that a run can store it."""
     if table == "reactions":
         if not (isinstance(value, str) and re.fullmatch(r"[\w +-]+", name)):
@@ -163,6 +169,8 @@ def flat_entry(table: str, name: str, value: Any) -> tuple[str, str]:
         raise InputError(f"ion '{name}': name it by its formula, as in Zn++")
     if name != ions.stem(ion) and not ions.find_ion(name, [ion]):
         raise InputError(f"ion '{name}' cannot have the charge {z}")
+    if not needs_diameter and given.get("diameter", "") == "":
+        return f"ions.{ion}", ""
     try:
         diameter = float(given.get("diameter", math.nan))
     except (TypeError, ValueError):

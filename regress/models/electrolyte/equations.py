@@ -1,13 +1,10 @@
 """e-ScRK and e-CPA: Solbraa, thesis, NTNU (2002), chapters 3 and 8.
 
-    A = A_cubic (+ A_association) + A_short-range + A_long-range + A_Born
-    b_ion = λ1 d³ + λ2        W(cation, water) = λ3 d + λ4        W(cation, anion) = λ5 (d + d')⁴ + λ6
-
-The components are molecules and salts. The energy is a function of the species: ions first, then molecules.
+A = A_cubic (+ A_association) + A_short-range + A_long-range + A_Born
+b_ion = λ1 d³ + λ2        W(cation, water) = λ3 d + λ4        W(cation, anion) = λ5 (d + d')⁴ + λ6
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -16,17 +13,16 @@ import numpy as np
 from regress.data.components import Component, critical_constants
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
-from regress.errors import InputError
-from regress.models.constants import R
 from regress.models.cubic.cpa import CubicPlusAssociation
-from regress.models.cubic.cubic import SHIFT, Cubic, translated
+from regress.models.cubic.cubic import SHIFT, translated
 from regress.models.cubic.equations import SchwartzentruberRenon
-from regress.models.definition import Choices, Helmholtz, Table
+from regress.models.definition import Choices, Table
 from regress.models.electrolyte import terms
-from regress.models.electrolyte.chemistry import TABLES, WATER, chemistry_of, flat_entry
+from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.ions import atoms, charge
+from regress.models.electrolyte.solution import OF_REACTIONS, REFERENCE, IonicSolution
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.parameters import POSITIVE, Axis, Choice, Pair, Pure, Scalar, join_name
+from regress.models.parameters import POSITIVE, Pair, Pure, Scalar, join_name
 
 ANGSTROM = 1e-10
 GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
@@ -48,68 +44,20 @@ OF_SPECIES = (
     Pair("W_T", unit="m3/mol/K", default=0.0, scale=2e-7),
     Pair("W_T2", unit="m3/mol/K2", default=0.0, scale=2e-9),
 )
-OF_REACTIONS = (
-    Pure("C1", scale=0.5),
-    Pure("C2", unit="K", default=0.0, scale=150.0),
-    Pure("C3", default=0.0, scale=0.1),
-    Pure("C4", unit="1/K", default=0.0, scale=1e-3),
-    Pure("dlnK", default=0.0, scale=0.3),
-    Pure("dH", unit="J/mol", default=0.0, scale=2000.0),
-    Pure("dCp", unit="J/mol/K", default=0.0, scale=50.0),
-)
-# The state in which a reacting molecule has an activity coefficient of one: infinitely dilute in water, or pure.
-REFERENCE = Choice("reference", allowed=("dilute", "pure"), needs="sigma")
 
 
-class Electrolyte(Helmholtz):
-    molecular: ClassVar[type[Cubic]]
-
+class Electrolyte(IonicSolution):
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
-        self.chemistry = chemistry = chemistry_of(options)
-        self.mixture = mixture = chemistry.mixture(components)
-        self.solvent = self.molecular(mixture.molecules, options)
-        self.charges = np.array([charge(ion) for ion in mixture.ions])
-
-        def over(part: str, declarations: Sequence[Any]) -> list[Any]:
-            spelling = str.strip if part == "reactions" else chemistry.species_name
-            axis = Axis(lambda names: getattr(chemistry.mixture(names), part), spelling)
-            return [replace(declaration, over=axis) for declaration in declarations]
-
-        self.component_choices = over("molecules", [*self.molecular.component_choices, REFERENCE])
+        self.component_choices = self.over("molecules", [*self.molecular.component_choices, REFERENCE])
         self.parameters = (
-            *over("molecules", [*(each for each in self.solvent.parameters if each is not SHIFT), *OF_MOLECULES]),
+            *self.parameters,
+            *self.over("molecules", OF_MOLECULES),
             *LAMBDAS,
-            *over("ions", OF_IONS),
-            *over("species", OF_SPECIES),
-            *over("reactions", OF_REACTIONS),
+            *self.over("ions", OF_IONS),
+            *self.over("species", OF_SPECIES),
+            *self.over("reactions", OF_REACTIONS),
         )
-
-    @property
-    def is_ionic(self) -> bool:
-        """Whether ions matter to its phases. In water with one other molecule, dissociation is too slight to."""
-        return bool(self.mixture.salts or (self.mixture.reactions and len(self.components) > 2))
-
-    @classmethod
-    def choices_given(cls, options: Mapping[str, str]) -> Choices:
-        return cls.choices
-
-    @classmethod
-    def own_options(cls, given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
-        own, rest = dict[str, str](), {}
-        for key, value in given.items():
-            table, dot, name = key.partition(".")
-            if table not in TABLES:
-                rest[key] = value
-            elif dot or isinstance(value, Mapping):
-                own |= dict(flat_entry(table, *entry) for entry in ([(name, value)] if dot else value.items()))
-            else:
-                raise InputError(f"{table} must be a table, [model.{table}], with an entry for each by its name")
-        return own, rest
-
-    @classmethod
-    def component_name(cls, text: str, options: Mapping[str, str]) -> str:
-        return chemistry_of(options).component_name(text)
 
     def tables(self, component: Component) -> Iterator[Table]:
         yield from self.solvent.tables(component)
@@ -137,14 +85,6 @@ class Electrolyte(Helmholtz):
         molecules = self.mixture.feed[:, len(self.charges) :]
         return molecules @ self.solvent.kij(T, p) @ molecules.T
 
-    def ln_constants(self, T: Traced, p: Any) -> Traced:
-        """ln K of each reaction, on the scale of mole fractions. dlnK, dH and dCp correct it about 298.15 K."""
-        ratio = REFERENCE_TEMPERATURE / T
-        correction = (
-            p.dlnK + p.dH * ((1 - ratio) / (R * REFERENCE_TEMPERATURE)) + p.dCp * ((ratio - 1 - np.log(ratio)) / R)
-        )
-        return p.C1 + p.C2 / T + p.C3 * np.log(T) + p.C4 * T + correction
-
     def covolumes(self, T: Traced, p: Any) -> Traced:
         return np.concatenate([p.d**3 * p.lambda1 + p.lambda2, self.solvent.pure(T, p)[1]])
 
@@ -154,10 +94,7 @@ class Electrolyte(Helmholtz):
         return translated(lambda unshifted: sum(self.terms(T, unshifted, p).values()), species, p.c)
 
     def terms(self, T: Traced, rho: Traced, p: Any, screened: bool = True) -> dict[str, Traced]:
-        """A / (V R T) term by term, at the densities of the species before any volume shift.
-
-        The long-range term and its gradient vanish at infinite dilution, where `screened` leaves it out.
-        """
+        """The long-range term and its gradient vanish at infinite dilution, where `screened` leaves it out."""
         count, b = len(self.charges), self.covolumes(T, p)
         ions, molecules = rho[:count], rho[count:]
         sigma = np.concatenate([(b[:count] / terms.SPHERE) ** (1 / 3), p.sigma * ANGSTROM])

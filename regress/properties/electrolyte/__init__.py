@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 from regress.errors import InputError
 from regress.models.electrolyte.chemistry import WATER
-from regress.models.electrolyte.equations import Electrolyte
+from regress.models.electrolyte.solution import IonicSolution
 from regress.models.model import Model
-from regress.properties.amounts import ACID_GASES, amines
+from regress.properties.amounts import ACID_GASES, amines, is_dissolved_salt
 from regress.properties.electrolyte.activity import SaltActivity
 from regress.properties.electrolyte.liquid import ReactiveLiquid
-from regress.properties.electrolyte.saturated import SaturatedLiquid
+from regress.properties.electrolyte.saturated import GasWithWater, SaturatedLiquid
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solver
 
@@ -22,11 +22,13 @@ OWN: dict[str, Callable[[Fluid, Conditions], Solver]] = {
 REPLACED: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "density": ReactiveLiquid,
     "bubble-pressure": SaturatedLiquid,
+    "tie-line": GasWithWater,
 }
+OFFERED = ("activity", "speciation", "density", "bubble-pressure", "gas-solubility")
 
 
 def is_ionic(model: Model) -> bool:
-    return isinstance(model.definition, Electrolyte) and model.definition.is_ionic
+    return isinstance(model.definition, IonicSolution) and model.definition.is_ionic
 
 
 def serves(model: Model, name: str) -> bool:
@@ -34,20 +36,20 @@ def serves(model: Model, name: str) -> bool:
 
 
 def require(model: Model, name: str) -> None:
-    if name in OWN and not isinstance(model.definition, Electrolyte):
-        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa")
-    if is_ionic(model) and name not in OWN | REPLACED:
-        raise InputError(
-            f"{model.type} cannot calculate {name} of a mixture with ions, "
-            "only activity, speciation, density, bubble-pressure and gas-solubility"
-        )
+    if name in OWN and not isinstance(model.definition, IonicSolution):
+        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa, or e-uniquac")
+    if is_ionic(model) and (
+        name not in OWN | REPLACED or (name == "tie-line" and any(map(is_dissolved_salt, model.components)))
+    ):
+        offered = ", ".join(each for each in OFFERED if each not in model.definition.lacks)
+        raise InputError(f"{model.type} cannot calculate {name} of a mixture with ions, only {offered}")
     if serves(model, name) and WATER not in model.components:
         raise InputError(f"{name} needs water among the components")
-    if isinstance(model.definition, Electrolyte) and WATER in model.components:
+    if isinstance(model.definition, IonicSolution) and WATER in model.components:
         _require_reactions(model.definition)
 
 
-def _require_reactions(definition: Electrolyte) -> None:
+def _require_reactions(definition: IonicSolution) -> None:
     """Without them, the answer would be the physical solubility: plausible, and wrong a hundredfold."""
     components, mixture = definition.components, definition.mixture
     idle = amines(components) & (mixture.feed @ mixture.stoichiometry.any(0) == 0)

@@ -9,7 +9,7 @@ from regress.engine.functions import if_less, maximum
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
 from regress.properties.amounts import ATMOSPHERE, WATER_PER_KG, molalities
-from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases
+from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, phases_of
 from regress.properties.electrolyte.remembering import COLD_ITERATIONS, Remembering, status_of
 from regress.properties.fluid import PhaseFunction
 
@@ -18,10 +18,10 @@ DILUTE = 1e-6  # mol/kg; below this, rounding in ln a_w does more harm than the 
 
 def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     T, P, *rest = symbols.inputs
-    phases = Phases(function, T)
+    phases = phases_of(function, T)
     m, shares = np.split(np.array(rest), [len(phases.mixture.species)])
     ions, water = len(shares), phases.water
-    solution = phases.at(P, symbols.unknowns[0], m)
+    solution = phases.liquid(P, symbols.unknowns[0], m)
     pure = phases.pure(P, symbols.unknowns[1], water, range(ions))
     ln_ratios = solution.ln_f - pure.ln_f + np.log(m[water] / m.sum())
     solutes = np.delete(m, water).sum()

@@ -15,10 +15,10 @@ from regress.engine.derivatives import gradient, with_slopes
 from regress.engine.graph import Traced
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.models.constants import R
-from regress.models.electrolyte.chemistry import WATER, Mixture
-from regress.models.electrolyte.equations import REFERENCE, Electrolyte
+from regress.models.electrolyte.chemistry import WATER
+from regress.models.electrolyte.solution import REFERENCE, IonicSolution
 from regress.properties.amounts import WATER_PER_KG, molalities
-from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases
+from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases, phases_of
 from regress.properties.electrolyte.remembering import COLD_ITERATIONS, Remembering, status_of
 from regress.properties.fluid import PhaseFunction
 from regress.properties.solution import indexed
@@ -29,7 +29,7 @@ PROTONS = ("H3O+", "H+")
 REALITY = 2  # the input that takes activity coefficients from one, at 0, to the model's, at 1
 
 
-def reference_liquids(definition: Electrolyte) -> list[int]:
+def reference_liquids(definition: IonicSolution) -> list[int]:
     """The species whose pure liquid the reactions refer to, water first."""
     mixture = definition.mixture
     reacting = [s for i, s in enumerate(mixture.species) if mixture.stoichiometry[:, i].any()]
@@ -37,15 +37,18 @@ def reference_liquids(definition: Electrolyte) -> list[int]:
     return [mixture.species.index(name) for name in [WATER, *pure]] if reacting else []
 
 
-def liquid_unknowns(definition: Electrolyte) -> int:
+def liquid_unknowns(definition: IonicSolution) -> int:
     """ln m of each species, and the slack of the liquid and of each reference."""
     return len(definition.mixture.species) + 1 + len(reference_liquids(definition))
 
 
-def liquid_labels(mixture: Mixture) -> list[str]:
+def liquid_labels(definition: IonicSolution) -> list[str]:
+    mixture = definition.mixture
     acidity = ["pH"] * any(ion in PROTONS for ion in mixture.ions)
-    species = [*indexed("species", mixture.species), *indexed("c", mixture.species)]
-    return ["rho", *species, *indexed("f", mixture.molecules), *acidity]
+    species = indexed("species", mixture.species)
+    if "density" not in definition.lacks:
+        species = ["rho", *species, *indexed("c", mixture.species)]
+    return [*species, *indexed("f", mixture.molecules), *acidity]
 
 
 class Liquid:
@@ -56,7 +59,7 @@ class Liquid:
         own = symbols.unknowns[: liquid_unknowns(phases.definition)]
         ln_m, (self.slack, *slacks) = np.split(own, [len(mixture.species)])
         self.m = np.exp(ln_m)
-        ln_x, self._phase = ln_m - np.log(self.m.sum()), phases.at(P, self.slack, self.m)
+        ln_x, self._phase = ln_m - np.log(self.m.sum()), phases.liquid(P, self.slack, self.m)
         # Differentiated once, however many equations and outputs use them.
         varying = [*symbols.unknowns, *symbols.variables]
         ln_f = np.array([with_slopes(each, varying, list(gradient(each, varying))) for each in self._phase.ln_f])
@@ -87,17 +90,19 @@ class Liquid:
 
     def outputs(self, overall: Traced) -> list[Traced]:
         """For `liquid_labels`. `overall` is the molality of all components together."""
-        phases, mixture, c = self._phases, self._phases.mixture, self._phases.p.c
-        volume = self.m.sum() / self._phase.density - self.m @ c
-        fugacity = np.exp(self.ln_fugacity - c * (self._P / (R * phases.T)))[len(mixture.ions) :]
+        phases, mixture = self._phases, self._phases.mixture
+        shares, ln_fugacity = list(self.m * (1 / self.m.sum())), self.ln_fugacity
+        if "density" not in phases.definition.lacks:
+            volume = self.m.sum() / self._phase.density - self.m @ phases.p.c
+            shares = [overall / volume, *shares, *(self.m * (1 / volume))]
+            ln_fugacity = ln_fugacity - phases.p.c * (self._P / (R * phases.T))
         acidity = [self._ln_activity[i] + np.log(WATER_PER_KG) for i, s in enumerate(mixture.ions) if s in PROTONS]
-        shares = [*(self.m * (1 / self.m.sum())), *(self.m * (1 / volume))]
-        return [overall / volume, *shares, *fugacity, *(-ln_a / np.log(10) for ln_a in acidity)]
+        return [*shares, *np.exp(ln_fugacity[len(mixture.ions) :]), *(-ln_a / np.log(10) for ln_a in acidity)]
 
 
 def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     (T, P, _), feed = symbols.inputs[:3], symbols.inputs[3:]
-    liquid = Liquid(Phases(function, T), symbols, P, feed)
+    liquid = Liquid(phases_of(function, T), symbols, P, feed)
     residuals = [*liquid.balances.values(), *liquid.others]
     return Equations(residuals, [*liquid.outputs(feed.sum()), 0], liquid.steps, liquid.requirements)
 
@@ -111,7 +116,7 @@ class ReactiveLiquid(Remembering):
 
     @property
     def labels(self) -> Sequence[str]:  # type: ignore[override]
-        return [*liquid_labels(self.mixture), "shortfall"]
+        return [*liquid_labels(self.definition), "shortfall"]
 
     def inputs(self) -> np.ndarray:
         T, m = self.conditions.given["T"], molalities(self.conditions.given, self.components)

@@ -5,16 +5,18 @@ to start from for every liquid.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from regress.engine.derivatives import gradient, independent
+from regress.engine.functions import is_zero
 from regress.engine.graph import Node, Traced
 from regress.models.constants import R
 from regress.models.electrolyte.chemistry import WATER
-from regress.models.electrolyte.equations import Electrolyte
+from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
+from regress.models.electrolyte.solution import IonicSolution
 from regress.properties.fluid import PhaseFunction
 
 LIQUID_SLACK, LONGEST_SLACK_STEP = -2.3, 0.7
@@ -31,16 +33,30 @@ class IonicPhase:
 
 
 class Phases:
-    """The phases of a model at one temperature."""
+    """The phases of an equation of state at one temperature."""
 
     def __init__(self, function: PhaseFunction, T: Node) -> None:
-        assert isinstance(function.definition, Electrolyte)
+        assert isinstance(function.definition, IonicSolution)
         self.definition, self.p, self.T = function.definition, function.parameters, T
         self.mixture, self.zero = self.definition.mixture, 0 * T
         self.water = self.mixture.species.index(WATER)
         self.covolumes = self.definition.covolumes(T, self.p)
 
-    def at(self, P: Traced, slack: Traced, amounts: np.ndarray, diluted: Sequence[int] = ()) -> IonicPhase:
+    def liquid(self, P: Traced, slack: Traced, amounts: np.ndarray, diluted: Sequence[int] = ()) -> IonicPhase:
+        return self._at(P, slack, amounts, diluted)
+
+    def gas(self, P: Traced, slack: Traced, molecules: np.ndarray) -> IonicPhase:
+        return self._at(P, slack, np.append(np.full(len(self.mixture.ions), self.zero), molecules))
+
+    def pure(self, P: Traced, slack: Node, solvent: int, diluted: Sequence[int] = ()) -> IonicPhase:
+        return self.liquid(P, slack, self._alone(solvent), diluted)
+
+    def _alone(self, solvent: int) -> np.ndarray:
+        amounts = np.full(len(self.covolumes), self.zero)
+        amounts[solvent] += 1
+        return amounts
+
+    def _at(self, P: Traced, slack: Traced, amounts: np.ndarray, diluted: Sequence[int] = ()) -> IonicPhase:
         """Species whose amount is the constant zero drop out, and have no `ln_f` unless they are to be `diluted`."""
         present = [i for i, amount in enumerate(amounts) if amount.value != 0]
         free = np.exp(slack) * (amounts @ self.covolumes)  # the free volume of these amounts
@@ -54,11 +70,6 @@ class Phases:
         mismatch = np.log(1 + (P / (R * self.T) - pressure) * free / amounts.sum())
         return IonicPhase(rho.sum(), mu + np.log(rho.sum() * R * self.T), mismatch)
 
-    def pure(self, P: Traced, slack: Node, solvent: int, diluted: Sequence[int] = ()) -> IonicPhase:
-        amounts = np.full(len(self.covolumes), self.zero)
-        amounts[solvent] += 1
-        return self.at(P, slack, amounts, diluted)
-
     def _potentials(self, rho: np.ndarray, wanted: Sequence[int]) -> tuple[Any, np.ndarray]:
         screened = any(ion.value != 0 for ion in rho[: len(self.mixture.ions)])
         varied, mu, wanted = rho.copy(), np.full(len(rho), self.zero), list(wanted)
@@ -66,3 +77,26 @@ class Phases:
         psi: Any = sum(self.definition.terms(self.T, varied, self.p, screened).values())
         mu[wanted] = gradient(psi, varied[wanted])
         return psi, mu
+
+
+class ActivityPhases(Phases):
+    """The liquid is an activity model's. Its slack and density are those of pure water, which it refers to."""
+
+    definition: ExtendedUniquac
+
+    def liquid(self, P: Traced, slack: Traced, amounts: np.ndarray, diluted: Sequence[int] = ()) -> IonicPhase:
+        water = self._at(P, slack, self._alone(self.water))
+        reference = -self._ln_gamma(self._alone(self.water))
+        solutes = [self.mixture.species.index(name) for name in self.mixture.solutes]
+        reference[solutes] += self.definition.ln_henry(self.T, P, self.p)
+        reference[self.water] = water.ln_f[self.water]
+        return replace(water, ln_f=self._ln_gamma(amounts) + reference)
+
+    def _ln_gamma(self, amounts: np.ndarray) -> np.ndarray:
+        screened, varied = not is_zero(amounts[: len(self.mixture.ions)]), independent(amounts)
+        energy: Any = self.definition.excess_gibbs(self.T, varied, self.p, screened)
+        return gradient(energy, varied)
+
+
+def phases_of(function: PhaseFunction, T: Node) -> Phases:
+    return (ActivityPhases if isinstance(function.definition, ExtendedUniquac) else Phases)(function, T)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.engine.newton import Batch
-from regress.models.electrolyte.equations import Electrolyte
+from regress.models.electrolyte.solution import IonicSolution
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solution, Status
 from regress.properties.warm import WarmStarted
@@ -19,7 +19,7 @@ class Remembering(WarmStarted):
     labels: Sequence[str]
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        assert isinstance(fluid.model.definition, Electrolyte)
+        assert isinstance(fluid.model.definition, IonicSolution)
         super().__init__(fluid, conditions)
         self.definition = fluid.model.definition
         self.components, self.mixture = fluid.model.components, self.definition.mixture

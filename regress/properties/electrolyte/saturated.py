@@ -13,6 +13,8 @@ from regress.engine.functions import if_less
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
 from regress.models.constants import R
+from regress.models.electrolyte.chemistry import WATER
+from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
 from regress.properties.amounts import ATMOSPHERE, amines, is_gas, molalities
 from regress.properties.electrolyte.liquid import (
     LONGEST_STEP,
@@ -22,7 +24,7 @@ from regress.properties.electrolyte.liquid import (
     liquid_labels,
     liquid_unknowns,
 )
-from regress.properties.electrolyte.phase import Phases
+from regress.properties.electrolyte.phase import phases_of
 from regress.properties.electrolyte.remembering import COLD_ITERATIONS, status_of
 from regress.properties.fluid import Fluid, PhaseFunction
 from regress.properties.solution import Status, indexed
@@ -37,7 +39,7 @@ COUPLED, SHORT = -2, -1
 
 def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     """Unless `coupled`, the liquid is alone at the given P, and the unknown partial pressures are its fugacities."""
-    phases = Phases(function, symbols.inputs[0])
+    phases = phases_of(function, symbols.inputs[0])
     mixture, components = phases.mixture, phases.definition.components
     count, ions = len(mixture.molecules), len(mixture.ions)
     given_P, (coupled, short) = symbols.inputs[1], symbols.inputs[COUPLED:]
@@ -47,7 +49,7 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     P = if_less(0, coupled, p.sum(), given_P)
 
     liquid = Liquid(phases, symbols, P, feed)
-    gas = phases.at(P, slack, np.append(np.full(ions, phases.zero), p))
+    gas = phases.gas(P, slack, p)
     ln_phi = gas.ln_f[ions:] - np.log(P)
     residuals = [liquid.balances[name] for name in liquid.balances if name in mixture.ions] + liquid.others
     for i, name in enumerate(mixture.molecules):
@@ -91,17 +93,20 @@ class SaturatedLiquid(ReactiveLiquid):
     def labels(self) -> Sequence[str]:  # type: ignore[override]
         symbols = ["x", "y", "y_dry", "p", "m", *["loading"] * bool(amines(self.components).any())]
         overall = [label for symbol in symbols for label in indexed(symbol, self.components)]
-        return ["T", "P", *overall, *liquid_labels(self.mixture), "shortfall"]
+        return ["T", "P", *overall, *liquid_labels(self.definition), "shortfall"]
 
     def inputs(self) -> np.ndarray:
         given, size = self.conditions.given, len(self.conditions)
-        m, volatile = molalities(given, self.components), [self.components.index(s) for s in self.mixture.molecules]
+        m, volatile = self._molalities(), [self.components.index(s) for s in self.mixture.molecules]
         p = given.get("p", 0 * m)
         fills = self.conditions.near["fills"] if "fills" in self.conditions.near else self._absent_gas(m, p)
         P = np.where(fills.any(0), given.get("P", np.nan), ATMOSPHERE)
         m = np.where(p + fills > 0, FIRST_MOLALITY + FIRST_LOADING * m[amines(self.components)].sum(0), m)
         ones = np.ones(size)
         return np.vstack([given["T"], P, ones, np.maximum(m, TRACE), p[volatile], fills[volatile], ones, 0 * ones])
+
+    def _molalities(self) -> np.ndarray:
+        return molalities(self.conditions.given, self.components)
 
     def _absent_gas(self, m: np.ndarray, p: np.ndarray) -> np.ndarray:
         gases = np.array([is_gas(name) for name in self.components])[:, None]
@@ -175,6 +180,19 @@ class SaturatedLiquid(ReactiveLiquid):
         T, P = values["T"], values["P"]
         y, f = (np.array([values[label] for label in indexed(symbol, molecules)]) for symbol in "yf")
         with np.errstate(all="ignore"):
-            return (
-                further_phase(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))[0] < COEXISTING_THRESHOLD
-            )
+            distance, trial = further_phase(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))
+            found = distance < COEXISTING_THRESHOLD
+            if isinstance(self.definition, ExtendedUniquac):
+                # The vapour's equation has an aqueous liquid too, which is not the model's.
+                densities = y * np.exp(trial)
+                found &= densities[molecules.index(WATER)] < 0.5 * densities.sum(0)
+        return found
+
+
+class GasWithWater(SaturatedLiquid):
+    """The tie line of water and one gas at given T and P, for a model that the solvers for molecules cannot serve."""
+
+    def _molalities(self) -> np.ndarray:
+        if not any(map(is_gas, self.components)):
+            raise InputError(f'{self.fluid.model.type} flashes only a gas with water; use residual = "bubble-pressure"')
+        return molalities({"m": np.zeros((2, len(self.conditions)))}, self.components)
