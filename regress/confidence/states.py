@@ -25,7 +25,7 @@ MOST_STATES = 100_000
 def grid(model: Model, name: str, asked: Mapping[str, Any]) -> Conditions:
     """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
     needs = {key: entry[0] for key, entry in PROPERTIES.items() if key in SOLVERS or key in electrolyte.OWN}
-    needs |= {"tie-line": "TP"}
+    needs |= {"tie-line": "TP", "surface-tension": "Tx"}
     if name not in needs:
         raise InputError(f"'{name}' is not a property with bands{suggestion(name, needs)}")
     require(model, name)

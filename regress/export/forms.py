@@ -15,6 +15,7 @@ from regress.models.parameters import split_name
 HEAVY = 0.491  # above this acentric factor, Peng and Robinson's alpha of 1978 differs from that of 1976
 # What is built on a fluid, by its option, and the kinds of measurement that need it.
 ADDITIONS = {fusion.KEY: ("solid_solubility", "freezing_point"), "contactor": ("wetted_wall",)}
+ADDITIONS |= {"interface": ("surface_tension",)}
 SLOPES = ("kij_T", "kij_T2", "W_T", "W_T2")
 
 
@@ -64,7 +65,7 @@ def at_temperature(model: Model, T: float | None) -> Model:
 
 
 def fluid_only(model: Model) -> Model:
-    """Without any solid or contactor."""
+    """Without any solid, contactor or interface."""
     kept = {key: value for key, value in model.options.items() if key not in ADDITIONS}
     return with_options(model, kept)
 

@@ -18,12 +18,14 @@ from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.catalogue import create_model
 from regress.models.fusion import KEY as SOLID
+from regress.models.interface.options import KEY as INTERFACE
 from regress.models.model import Model
 from regress.models.transfer.options import KEY as CONTACTOR
 from regress.observables.catalogue import KINDS
 from regress.observables.query import Query
 
 NEEDS_OPTION = {"wetted_wall": CONTACTOR, "solid_solubility": SOLID, "freezing_point": SOLID}
+NEEDS_OPTION |= {"surface_tension": INTERFACE}
 
 
 def model_of(spec: Spec, path: Path) -> Model:

@@ -13,6 +13,7 @@ from regress.models.authoring import check_definition, explained
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import PACKAGE_TYPES, TYPES, find
+from regress.models.interface import options as interface
 from regress.models.model import Model, blank_parameters
 from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
@@ -54,8 +55,9 @@ def create_model(
     words = {key: options.pop(key) for key in list(options) if "[" in key}
     written_groups, stored_groups, options = groups.split_options(options)
     contactor, options = transfer.split_options(options, beside_spec)
+    theory, options = interface.split_options(options)
     own, options = found.own_options(options)
-    components, own = _canonical(components, found, own), own | contactor
+    components, own = _canonical(components, found, own), own | contactor | theory
     model = _blank(name, found, components, options, own)
     if written_groups or stored_groups:
         own |= stored_groups | groups.as_options(written_groups, components, model.declared, model.parameter)
@@ -102,7 +104,8 @@ def _options(name: str, definition: type[Definition], given: Mapping[str, str]) 
             chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
             raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
     if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", analysis.KEY, groups.KEY, fusion.KEY, transfer.KEY, *choices]
+        known = ["type", "components", "file", analysis.KEY, groups.KEY, fusion.KEY, transfer.KEY, interface.KEY]
+        known += choices
         raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 

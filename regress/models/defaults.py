@@ -11,6 +11,7 @@ from regress.errors import InputError
 from regress.models import fusion
 from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
+from regress.models.interface.estimates import with_interface_values
 from regress.models.model import CORRELATED, SET_BY_USER, Model
 from regress.models.parameter_sets import ParameterSet, read_parameter_set
 from regress.models.parameters import join_name, split_name
@@ -36,7 +37,7 @@ def completed(model: Model) -> Model:
         name: parameter.declaration.default for name, parameter in model.parameters.items() if not parameter.origin
     }
     model = model.with_estimates({name: value for name, value in unset.items() if value is not None}, DEFAULT)
-    model = _with_correlations(_with_group_values(model))
+    model = _with_correlations(_with_group_values(with_interface_values(model)))
     for name, parameter in model.parameters.items():
         if not parameter.origin:
             raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")

@@ -8,6 +8,7 @@ from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models import fusion, groups
 from regress.models.activity import as_fluid
+from regress.models.interface import options as interface
 from regress.models.parameters import Choice, Scalar
 from regress.models.transfer import options as transfer
 
@@ -36,9 +37,9 @@ class Definition:
 
     @property
     def declarations(self) -> Sequence[Scalar]:
-        """Its own `parameters`, and those of any cut, solid, contactor or group."""
+        """Its own `parameters`, and those of any cut, solid, contactor, interface or group."""
         added = *fusion.parameters(self.options), *transfer.parameters(self.options, self.components)
-        single = (*self.parameters, *self.cut_parameters, *added)
+        single = (*self.parameters, *self.cut_parameters, *added, *interface.parameters(self.options))
         return (*single, *groups.parameters(self.options, single))
 
     @classmethod

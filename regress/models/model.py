@@ -17,6 +17,7 @@ from regress.errors import InputError, suggestion
 from regress.models import groups
 from regress.models.cuts import CUTS, MOLAR_MASS
 from regress.models.definition import Definition
+from regress.models.interface.options import advice
 from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
 
 SET_BY_USER = "given"
@@ -75,7 +76,7 @@ class Model:
         alike = [known for known in self.declared if known.lower() == symbol.lower()]
         if symbol not in alike and len(alike) != 1:
             chosen = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
-            hint = suggestion(symbol, self.declared)
+            hint = advice(symbol) or suggestion(symbol, self.declared)
             raise InputError(f"'{name}': {self.type}{chosen} has no parameter '{symbol}'{hint}")
         return self.declared[symbol if symbol in alike else alike[0]]
 

@@ -11,6 +11,7 @@ from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
 from regress.observables.saturation import SATURATION
 from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
+from regress.observables.surface_tension import SURFACE_TENSION
 from regress.observables.wetted_wall import WETTED_WALL
 
 _OURS: dict[str, Kind] = {
@@ -22,6 +23,7 @@ _OURS: dict[str, Kind] = {
     "density": DENSITY,
     "critical": CRITICAL,
     "excess_enthalpy": EXCESS_ENTHALPY,
+    "surface_tension": SURFACE_TENSION,
     "solid_solubility": SOLID_SOLUBILITY,
     "freezing_point": FREEZING_POINT,
     "wetted_wall": WETTED_WALL,

@@ -5,7 +5,7 @@ from functools import partial
 
 from regress.errors import InputError
 from regress.models.model import Model
-from regress.properties import black_box, electrolyte, rg, transfer
+from regress.properties import black_box, electrolyte, interface, rg, transfer
 from regress.properties.boundary import LN_P, LN_T, MIX
 from regress.properties.by_mass import ByMass, molar_masses
 from regress.properties.coexistence import Coexistence, Specification
@@ -62,6 +62,8 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
         )
     if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
         raise InputError(f"{name} needs a model of two components; for more, use flash")
+    if (solver := interface.solver_for(model, name, conditions, fitted, create_solver)) is not None:
+        return solver
     for family in (black_box, electrolyte, rg):
         if (solver := family.solver_for(model, name, conditions, fitted)) is not None:
             return solver

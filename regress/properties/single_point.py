@@ -1,6 +1,7 @@
 """One property at one state, as plain numbers."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
-from regress.properties import electrolyte, envelope
+from regress.properties import electrolyte, envelope, interface
 from regress.properties.amounts import BASES, is_dissolved_salt
 from regress.properties.catalogue import create_solver, require
 from regress.properties.density import stable_root
 from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
 from regress.properties.fluid import Fluid
+from regress.properties.interface.single_point import at_interface
 from regress.properties.multiphase import stable_phases
 from regress.properties.solution import Conditions, Status, indexed
 from regress.properties.stability import FEED_THRESHOLD, further_phase
@@ -39,6 +41,8 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
     known = {key: _read(model, key, value) for key, value in state.items()}
     if name == "gas-solubility" and "p" in known:
         needed = "TPxp" if "P" in known else "Txp"
+    if name in (interface.PROPERTY, interface.PROFILE):
+        needed = interface.state_given(model, known)
     composition, offered = needed.strip("TPp"), [key for key in known if key not in "TPp"]
     if composition in ("x", "z") and offered in (["x"], ["z"]):
         known[composition] = known.pop(offered[0])
@@ -189,6 +193,8 @@ PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = 
     "solid-in-vapor": ("TP", _solved),
     "solid-liquid-vapor": ("T", _solved),
     "freezing-point": ("Px", _solved),
+    interface.PROPERTY: ("Tx", partial(at_interface, _solved)),
+    interface.PROFILE: ("Tx", partial(at_interface, _solved)),
     "activity": ("Tx", _activity),
     "speciation": ("TPx", _solved),
     "gas-solubility": ("TPx", _solubility),

@@ -175,6 +175,11 @@ KINETICS = Part(
     ),
 )
 POWER_LAW = Part("Liquid film", ("k_L (ν²/g)^{1/3} / √(ν D) = kL_ K (Re/kL_ Re)^{kL_ a}",))
+GRADIENT_THEORY = Part(
+    "Gradient theory: Δω is the grand potential density above that of the two phases, and c_i is influence[i]",
+    ("σ = min ∫ √(2 Δω Σ_i Σ_j c_ij dρ_i dρ_j),  c_ij = (1 − m_ij) √(c_i c_j)",),
+)
+PARACHOR = Part("Parachors", ("σ^{1/4} = Σ_i parachor_i (x_i ρ^{liquid} − y_i ρ^{vapour})",))
 SHIFT = Part("Volume shift", ("The reported volume is v − Σ_i x_i c_i.",))
 
 
@@ -197,6 +202,7 @@ def equations(model: Model) -> list[Part]:
         parts = [_cpa(options) if kind == "cpa" else _cubic(kind, options), *_mixing(options)]
     further = {"kappa_ab": SAFT_BONDS, "lij": ASYMMETRY, "mu": POLAR, "Q": POLAR, "L": RENORMALISED, "d": IONS}
     further |= {"C1": REACTIONS, "Tm": SOLID, "c": SHIFT, "cD_gas": COLUMN, "kL_K": POWER_LAW, "k2": KINETICS}
+    further |= {"influence": GRADIENT_THEORY, "parachor": PARACHOR}
     return parts + list(dict.fromkeys(part for symbol, part in further.items() if symbol in used))
 
 

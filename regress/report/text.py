@@ -11,6 +11,7 @@ from regress.report.tables import format_table
 
 Document = Mapping[str, Any]
 UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol", "p": "Pa", "m": "mol/kg", "c": "mol/m3", "f": "Pa"}
+UNITS |= {"sigma": "N/m", "thickness": "m", "position": "m"}
 
 
 def result_text(result: Document) -> str:
@@ -32,16 +33,21 @@ def model_text(model: Document) -> str:
 def calculation_text(result: Document) -> str:
     """A row for each number, whatever the property. Curves get a table of their own."""
     shown = {key: value for key, value in result.items() if key not in ("model", "warnings", "intervals", "confidence")}
-    curves = {key: value for key, value in shown.items() if isinstance(value, dict) and isinstance(value["T"], list)}
+    curves = {key: value for key, value in shown.items() if _is_curve(value)}
     rest = {key: value for key, value in shown.items() if key not in curves}
     headings = ["quantity", "value", "unit", "95 % interval"][: 3 + ("intervals" in result)]
     rows = _calculated(rest, result.get("intervals", {}), result["model"]["components"])
     parts = [format_table(headings, [row[: len(headings)] for row in rows])]
     parts[0] += f"\nIntervals: {result['confidence']}" if "confidence" in result else ""
     for name, curve in curves.items():
-        rows = ([f"{T:.6g}", f"{P:.6g}"] for T, P in zip(curve["T"], curve["P"], strict=True))
-        parts.append(format_table([f"{name}: T, K", "P, Pa"], rows))
+        rows = ([f"{number:.6g}" for number in point] for point in zip(*curve.values(), strict=True))
+        first, *others = (f"{key}, {UNITS[key.partition('[')[0]]}" for key in curve)
+        parts.append(format_table([f"{name}: {first}", *others], rows))
     return "\n\n".join([*parts, model_text(result["model"])])
+
+
+def _is_curve(value: Any) -> bool:
+    return isinstance(value, dict) and isinstance(value.get("T", value.get("position")), list)
 
 
 def _calculated(
