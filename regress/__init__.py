@@ -41,6 +41,8 @@ __all__ = [  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("regress-workbench")
     if name not in __all__:
         raise AttributeError(f"module 'regress' has no attribute '{name}'")
     return getattr(importlib.import_module("regress.api.public"), name)

@@ -18,8 +18,16 @@ class Section(pydantic.BaseModel, extra="forbid", strict=True):
 
 SectionT = TypeVar("SectionT", bound=Section)
 
+FORMAT_KEY, FORMAT = "format", 1  # of specs and model files; one without the key is of format 1
+
 
 def read_document(path: Path, schema: type[SectionT]) -> SectionT:
+    content = read_toml(path)
+    with located(path):
+        return validate(content, schema)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         content = tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
@@ -27,8 +35,11 @@ def read_document(path: Path, schema: type[SectionT]) -> SectionT:
     except (ValueError, RecursionError) as error:
         hint = '; a name with brackets needs quotes, as in "kij[a,b]" = 0.1' if "Expected '='" in str(error) else ""
         raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
-    with located(path):
-        return validate(content, schema)
+    if type(version := content.pop(FORMAT_KEY, 1)) is not int or version < 1:
+        raise InputError(f"{path}: format must be a whole number, such as {FORMAT}, not {version!r:.60}")
+    if version > FORMAT:
+        raise InputError(f"{path} is from a newer release (format {version}); upgrade regress to read it")
+    return content
 
 
 def decode(content: bytes) -> str:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Column:
+class WettedWall:
     """`rate` is in mol/s and `flux` in mol/(m² s) of wall."""
 
     def __init__(self, model: Model, datasets: Sequence[Dataset], row: int, changes: Mapping[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from regress import workspace
-from regress.api.column import Column
+from regress.api.column import WettedWall
 from regress.api.context import Context, Running, overridden
 from regress.api.database import Database, Selection
 from regress.api.lmfit_parameters import from_lmfit
@@ -27,7 +27,7 @@ from regress.fitting import problem as core
 from regress.fitting.assessment import assess
 from regress.fitting.loading import problem_of
 from regress.fitting.loss import SQUARES
-from regress.fitting.optimise import METHODS
+from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.record import earlier_run, with_run
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
@@ -45,6 +45,7 @@ class Query:
     """Selected rows with their own settings, as one `[[data]]` of a spec."""
 
     selection: Selection
+    _: KW_ONLY
     residual: str | None = None
     quantities: Sequence[str] | None = None
     uncertainty: Mapping[str, float | str] = field(default_factory=dict)
@@ -96,13 +97,15 @@ class Problem:
         seed: int | None = None,
         starts: int | None = None,
         loss: str | None = None,
+        scale: str | None = None,
         **running: Unpack[Running],
     ) -> Result:
         """Fit, find the intervals, and store the run. The arguments override the spec's `[fit]` and `[confidence]`.
 
         A long fit takes `workers=N` or `scheduler=ADDRESS`, and `resume=True`.
         """
-        problem = self._with(seed, {"starts": starts, "loss": loss}, {"method": confidence, "samples": samples})
+        intervals = {"method": confidence, "samples": samples, "scale": scale}
+        problem = self._with(seed, {"starts": starts, "loss": loss}, intervals)
         problem._check()
         with problem._context.runner(running) as runner, located(problem._context.path):
             result = problem._finish(solve(problem._inner, problem._context.spec.fit, runner), runner)
@@ -119,7 +122,7 @@ class Problem:
             values = np.array([model.parameters[name].value for name in problem.fitted])
         return Result(Run(assess(problem, values, 0), context))
 
-    def column(self, row: int, dataset: str | None = None, *, run: str | None = None, **changes: Any) -> Column:
+    def column(self, row: int, dataset: str | None = None, *, run: str | None = None, **changes: Any) -> WettedWall:
         """One row of a wetted-wall dataset, at the starting values or those of a stored run.
 
         `changes` replace its conditions, as in `liquid_flow="1 L/min"` or `flow="counter-current"`.
@@ -128,7 +131,7 @@ class Problem:
         if run is not None:
             model, _ = with_run(model, load_run(self._context.store, run))
         datasets = [group.dataset for group in self._inner.groups if dataset in (None, group.dataset.name)]
-        return Column(model, datasets, row, changes)
+        return WettedWall(model, datasets, row, changes)
 
     def _with(
         self, seed: int | None, fit: dict[str, Any], confidence: dict[str, Any], folds: int | str | None = None
@@ -207,6 +210,9 @@ def fit(
     seed: int = 1,
     loss: str = SQUARES,
     loss_scale: float | None = None,
+    max_evaluations: int = MOST_EVALUATIONS,
+    confidence: str | None = None,
+    samples: int | None = None,
     scale: str = "auto",
     title: str = "",
     **settings: Any,
@@ -220,13 +226,13 @@ def fit(
     if not isinstance(parameters, Mapping):
         parameters = {name: {} for name in ([parameters] if isinstance(parameters, str) else parameters)}
     running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}
-    section = {"method": method, "loss": loss, "loss_scale": loss_scale}
+    section = {"method": method, "loss": loss, "loss_scale": loss_scale, "max_evaluations": max_evaluations}
     spec = validate({"model": {}, "parameters": dict(parameters), "fit": section, "confidence": {"scale": scale}}, Spec)
     written = spec.parameters
     inner = model._inner.with_values({name: s.value for name, s in written.items() if s.value is not None})
     fitted: dict[str, Setting] = {name: setting for name, setting in written.items() if setting.fit}
     problem = _problem(Model(inner), data, variables_of(inner, fitted), settings, title, spec)
-    return problem.fit(starts=starts, seed=seed, **running)
+    return problem.fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
 
 
 def evaluate(model: Model, data: Data, **settings: Any) -> Result:

@@ -141,7 +141,7 @@ class Result:
 
     def report(
         self,
-        file: str | os.PathLike[str],
+        path: str | os.PathLike[str],
         *,
         units: Mapping[str, str] | None = None,
         figures: str | os.PathLike[str] | None = None,
@@ -156,7 +156,7 @@ class Result:
         subject = Subject(run.assessment, run.document(), record, flagged_rows(store, run.assessment))
         estimates = sorted(run.estimates.values(), key=lambda estimate: estimate is not run.estimate)
         folder, kinds = None if figures is None else Path(figures), [formats] if isinstance(formats, str) else formats
-        return write_report(subject, estimates, Path(file), units or {}, folder, kinds)[0]
+        return write_report(subject, estimates, Path(path), units or {}, folder, kinds)[0]
 
     def plot(self) -> "Figure":
         """Phase diagrams with the data and a 95 % band, and the deviations."""

@@ -20,6 +20,8 @@ from regress.fitting.loading import model_of
 from regress.fitting.record import with_run
 from regress.fitting.spec import Spec
 from regress.models import model as core
+from regress.models.catalogue import create_model
+from regress.models.parameter_sets import is_parameter_set
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
 def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
     """A spec's model with a run's values and uncertainty, and warnings where the two differ."""
     stored = load_run(store_of(db), run)
-    model, warnings = with_run(_model_of(spec), stored)
+    model, warnings = with_run(model_in(spec), stored)
     warnings += [f"run {stored.id} did not converge"] * (not stored.result["converged"])
     return Knowledge.of(model, stored.result, stored.arrays), warnings
 
@@ -38,7 +40,7 @@ def calculation(
 ) -> dict[str, Any]:
     """With a run, the result has intervals. The database is opened only for that."""
     if run is None:
-        return Model(_model_of(spec)).calc(name, **state)
+        return Model(model_in(spec)).calc(name, **state)
     knowledge, warnings = load_knowledge(spec, db, run)
     result = Model(knowledge.model).calc(name, **state)
     found = intervals(knowledge, name, state, {key: value for key, value in result.items() if key != "model"})
@@ -58,6 +60,8 @@ def stored_result(db: Database | PathLike | None, run: str) -> dict[str, Any]:
     return stored.result | {"run": stored.id}
 
 
-def _model_of(spec: PathLike) -> core.Model:
+def model_in(spec: PathLike) -> core.Model:
     path = workspace.find(Path(spec))
+    if is_parameter_set(path):
+        return create_model(None, None, file=path)
     return model_of(read_document(path, Spec), path)

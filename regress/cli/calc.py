@@ -15,7 +15,7 @@ NAMED = {
 
 def register(commands: Any) -> None:
     parser = add_command(commands, "calc", _calc, "calculate one property with a spec's model")
-    parser.add_argument("spec", metavar="SPEC", help="a TOML file; only [model] and [parameters] are needed")
+    parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument(
         "property",
         metavar="PROPERTY",

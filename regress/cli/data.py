@@ -129,7 +129,7 @@ def _plot(arguments: argparse.Namespace) -> None:
 
     path = arguments.output or arguments.names[0].replace("/", "-") + ".png"
     save(plot_datasets(_datasets(arguments)), Path(path))
-    data_curate.report(arguments, f"wrote {path}", figure=path)
+    data_curate.report(arguments, f"wrote {path}", file=path)
 
 
 def _check(arguments: argparse.Namespace) -> None:

@@ -21,6 +21,7 @@ def register(commands: Any) -> None:
     spec.add_argument("--confidence", metavar="METHOD", help="covariance, profile, monte-carlo, bootstrap, mcmc or all")
     spec.add_argument("--samples", metavar="N", type=int, help="the number of refits, or of MCMC draws")
     spec.add_argument("--seed", metavar="S", type=int, help="of the starts, the samples and the folds")
+    spec.add_argument("--scale", metavar="WHEN", help="multiply errors by sqrt(chi2/dof): auto, none or always")
     spec.add_argument("--resample", metavar="WHAT", help="the bootstrap draws points or sources")
     spec.add_argument("--contours", action="store_true", default=None, help="the profile adds each pair's joint region")
     spec.add_argument("--noise", metavar="WHICH", help="MCMC's noise parameters: none, common or sources")
@@ -49,7 +50,7 @@ def _fit(arguments: argparse.Namespace) -> int:
     if batch and (arguments.plot or arguments.plot_confidence):
         raise InputError("a figure's file is for one spec; a batch draws into figures/")
     folds = arguments.validate
-    changes = {key: getattr(arguments, key) for key in ("samples", "resample", "contours", "noise", "steps")}
+    changes = {key: getattr(arguments, key) for key in ("samples", "scale", "resample", "contours", "noise", "steps")}
     changes["method"] = arguments.confidence
     problems = [
         load(spec, arguments.db)._with(

@@ -8,6 +8,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from regress.cli import calc, data, export, fit, init, models, predict, report, runs
 from regress.errors import RegressError, SolveError
@@ -15,15 +16,35 @@ from regress.errors import RegressError, SolveError
 COMMANDS = (fit, calc, predict, data, models, runs, report, export, init)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="regress", description="Fit thermodynamic models to measurements.")
+class _Parser(argparse.ArgumentParser):
+    """Takes no abbreviated flags, which a later release's new flags could make ambiguous."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+        import regress
+
+        print(f"regress {regress.__version__}")
+        parser.exit()
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="regress", description="Fit thermodynamic models to measurements.")
     parser.add_argument("--db", metavar="PATH", help="the database (default: $REGRESS_DB, else ./regress.db)")
+    parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # χ² and rules must not crash a console that lacks them
         sys.stdout.reconfigure(errors="backslashreplace")
-    arguments = parser.parse_args(argv)
+    arguments = make_parser().parse_args(argv)
     try:
         return int(arguments.handler(arguments) or 0)
     except RegressError as error:

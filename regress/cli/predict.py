@@ -30,7 +30,7 @@ def register(commands: Any) -> None:
 
 
 def _add_states(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", metavar="SPEC", help="a TOML file; only [model] and [parameters] are needed")
+    parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument("property", metavar="PROPERTY", help="such as bubble-pressure, tie-line or density")
     parser.add_argument("--run", metavar="ID", default="last", help="the fit to start from (default: last)")
     for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), *((key, "0,1:0.4,0.6:21") for key in "xyz")):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from regress.documents import Section, read_document
+from regress.documents import Section, read_document, read_toml
 from regress.errors import InputError, located, suggestion
 from regress.models.foreign.clapeyron import read_clapeyron
 from regress.models.foreign.feos import read_feos
@@ -69,6 +69,16 @@ class ParameterSet:
             if named.issubset(declaration.axis(model.components)):
                 values[name] = value
         return values
+
+
+def is_parameter_set(path: Path) -> bool:
+    """As against a spec. A file that could be either means the same as both."""
+    if path.suffix.lower() in FOREIGN:
+        return True
+    content = read_toml(path)
+    header = content.get("model")
+    cited = "origins" in content or "fits" in content or (isinstance(header, dict) and "source" in header)
+    return cited and "data" not in content
 
 
 def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> ParameterSet:

@@ -1,0 +1,159 @@
+"""Lists the public surface, one name to a line. Running this file writes surface.txt anew."""
+
+import argparse
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import re
+import tempfile
+from pathlib import Path
+
+import regress
+from regress.api.column import Propagation, WettedWall
+from regress.api.conformance import Check, Conformance
+from regress.api.context import Running
+from regress.api.database import Selection
+from regress.api.draws import Draws, Profiles
+from regress.api.exporting import Export
+from regress.api.model import Model
+from regress.api.model_types import describe_models
+from regress.api.prediction import Prediction, Suggestions
+from regress.api.problem import Problem
+from regress.api.result import Result
+from regress.cli.main import main, make_parser
+from regress.data.columns import QUANTITIES
+from regress.data.dataset import Dataset
+from regress.data.kinds import KINDS as STORED_KINDS
+from regress.data.report import ImportReport
+from regress.documents import _section_in
+from regress.export.catalogue import TARGETS
+from regress.fitting.spec import Spec
+from regress.models.discovery import PACKAGE_TYPES, TYPES
+from regress.observables.catalogue import KINDS
+from regress.properties.single_point import PROPERTIES
+
+PINNED = Path(__file__).with_name("surface.txt")
+RETURNED = Check, Conformance, Draws, Export, Model, Prediction, Problem, Profiles, Propagation, Result, Selection
+# These serve the rooms inside too, so only some of their members are promised.
+PARTLY_PUBLIC = {
+    Dataset: "name kind components source doi version notes rows values uncertainties",
+    ImportReport: "datasets outcomes reading warnings unsupported",
+    regress.Helmholtz: "parameters helmholtz",
+    regress.Adapter: "parameters properties step prepare calculate",
+    **dict.fromkeys(
+        (regress.Scalar, regress.Pure, regress.Pair, regress.DirectedPair), "name unit default bounds scale"
+    ),
+}
+COMMANDS = Path(__file__).with_name("json_commands.txt")
+KEYED_BY_NAME = re.compile(
+    r"\.(parameters|aad|bias|versions|options|when|file_units|attributes|methods|intervals|predictions|ranges|state"
+    r"|values|measured|on_bound|profiles)$"
+)
+
+
+def lines():
+    parts = _python(), _flags("regress", make_parser()), _keys("", Spec), _vocabulary(), _json_fields()
+    return sorted({line for part in parts for line in part})
+
+
+def _python():
+    yield from ["python regress.__version__"] * bool(regress.__version__)
+    yield from (f"python **running: {key}" for key in Running.__annotations__)
+    named = {f"regress.{name}": getattr(regress, name) for name in regress.__all__}
+    named |= {kind.__name__: kind for kind in (*RETURNED, Suggestions, WettedWall, Dataset, ImportReport)}
+    for name, item in named.items():
+        yield f"python {name}"
+        if not isinstance(item, type):
+            yield from _arguments(name, item) if callable(item) else ()
+        elif item in PARTLY_PUBLIC:
+            has = {*dir(item), *inspect.get_annotations(item), *getattr(item, "__dataclass_fields__", ())}
+            yield from (f"python {name}.{member}" for member in PARTLY_PUBLIC[item].split() if member in has)
+        elif not issubclass(item, Exception):
+            yield from _arguments(name, item) if name.startswith("regress.") else ()
+            yield from _members(name, item)
+
+
+def _members(name, kind):
+    assigned = re.findall(r"\bself\.([a-z]\w*)", inspect.getsource(kind))
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    for member in {*dir(kind), *assigned, *fields}:
+        if not member.startswith("_"):
+            yield f"python {name}.{member}"
+            if inspect.isfunction(method := getattr(kind, member, None)):
+                yield from _arguments(f"{name}.{member}", method)
+
+
+def _arguments(name, function):
+    """One to a line, so that adding an argument removes no line."""
+    arguments = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    for place, each in enumerate(arguments, start=1):
+        position = f"{place}: " * (each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD))
+        yield f"python {name}({position}{each.replace(annotation=each.empty)})"
+
+
+def _flags(command, parser):
+    yield f"command {command}"
+    positional = 0
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, below in action.choices.items():
+                yield from _flags(f"{command} {name}", below)
+        elif not action.option_strings:
+            yield f"command {command} {(positional := positional + 1)}: {action.dest}"
+        elif action.dest != "help":
+            yield from (f"command {command} {flag}" for flag in action.option_strings)
+
+
+def _keys(table, section):
+    for key, field in section.model_fields.items():
+        yield f"spec {table}{key}"
+        if inner := _section_in(field.annotation):
+            yield from _keys(f"{table}{key}.", inner)
+
+
+def _vocabulary():
+    yield from (f"target {name}" for name in TARGETS)
+    yield from (f"property {name}" for name in PROPERTIES)
+    yield from (f"column {symbol} [{quantity.unit}]" for symbol, quantity in QUANTITIES.own.items())
+    yield from (f"kind {name}" for name in STORED_KINDS.own)
+    yield from (f"kind {name}: residual {each}" for name, kind in KINDS.own.items() for each in kind.residuals)
+    yield from (f"model {name}" for name in PACKAGE_TYPES)
+    for name in TYPES:
+        [entry] = describe_models(name)
+        for key, option in entry["options"].items():
+            yield from (f"model {name}: {key} = {value}" for value in option["allowed"])
+        yield from (f"model {name}: {each['name']} [{each['unit']}]" for each in entry["parameters"])
+
+
+def _json_fields():
+    first_run = ""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for line in COMMANDS.read_text().splitlines():
+            label, _, arguments = line.replace("FIRST", first_run).partition(" | ")
+            with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(io.StringIO()) as err:
+                code = main([*label.split(), *arguments.split(), "--json", "--db", "regress.db"])
+            assert code == 0, f"{line}: {err.getvalue()}"
+            document = json.loads(printed.getvalue())
+            first_run = first_run or document.get("run", "")
+            yield from (f"json {label}: {field[1:]}" for field in _fields(document))
+
+
+def _fields(value, path=""):
+    """`*` stands for a name that the user chose: of a parameter, a quantity or a package."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _fields(item, f"{path}[]")
+    elif isinstance(value, dict):
+        chosen = KEYED_BY_NAME.search(path) or (path == ".rows[]" and "T" in value)
+        for key, item in value.items():
+            if key.startswith("_"):
+                continue
+            field = f"{path}.{'*' if chosen or '[' in key else key}"
+            yield field
+            yield from _fields(item, field) if key != "spec" else ()  # its keys are listed apart
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(lines()) + "\n")

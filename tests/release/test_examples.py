@@ -1,0 +1,111 @@
+"""Every example of the README and the manual runs as it is written, page by page, in a new workspace."""
+
+import re
+import shlex
+import socket
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from support import DEMO, ROOT
+
+import regress
+from regress import workspace as bundled
+from regress.api.stored import model_in
+from regress.data import extensions
+from regress.export import catalogue
+from regress.models import discovery
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"`([\w/-]+\.(?:csv|toml|py))`:\n\n\Z")  # ends the sentence before a block that is a file
+DASK_PORT = "8786"
+
+
+class Reader:
+    """Has a method for each language of block."""
+
+    def __init__(self, command, stop):
+        self._command, self._stop, self._names = command, stop, {"__name__": "example"}
+        with socket.socket() as free:
+            free.bind(("127.0.0.1", 0))
+            self._port = str(free.getsockname()[1])
+
+    def python(self, text, file):
+        exec(compile(text, file or "example", "exec"), self._names)
+        for name in [name for name in self._names if name.startswith("test_")]:
+            self._names.pop(name)()
+
+    def sh(self, text, file=None):
+        printed = ""
+        for line in text.replace("\\\n", " ").replace(DASK_PORT, self._port).splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            printed += getattr(self, f"_{program}")(arguments) or ""
+        return printed
+
+    def console(self, text, file):
+        commands = "\n".join(line[2:] for line in text.splitlines() if line.startswith("$ "))
+        assert self.sh(commands).split() == re.sub(r"(?m)^\$ .*", "", text).split()
+
+    def csv(self, text, file):
+        """One that is named is for the commands that follow it."""
+        if not file:
+            Path("example.csv").write_text(text)
+            assert not regress.Database().import_file("example.csv", dry_run=True).warnings
+
+    def toml(self, text, file):
+        """A part of a spec, without [model], is added to the demo's."""
+        content, path = tomllib.loads(text), Path(file or "fits/example.toml")
+        if "project" in content:
+            known = {module.ENTRY_POINTS for module in (extensions, catalogue, discovery)}
+            assert content["project"]["entry-points"].keys() <= known
+            return
+        path.write_text(text if "model" in content else DEMO.read_text() + text)
+        if "model" in content and "data" not in content:
+            assert model_in(path).parameters
+        else:
+            assert regress.load(path).fit().converged
+
+    def _regress(self, arguments):
+        done = self._command(*arguments)
+        assert done.code == 0, f"regress {shlex.join(arguments)}\n{done.err}"
+        return done.out
+
+    def _pip(self, arguments):
+        """test_wheel.py builds and runs what would be installed."""
+        extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+        [wanted] = re.fullmatch(r"install (?:\.|regress-workbench)(?:\[(.*)\])?", " ".join(arguments)).groups("")
+        assert set(filter(None, wanted.split(","))) <= extras.keys()
+
+    def _make(self, arguments):
+        subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True)
+
+    def _dask(self, arguments):
+        assert arguments.pop() == "&"
+        process = subprocess.Popen([sys.executable, "-m", "dask", *arguments], stderr=subprocess.DEVNULL)
+        self._stop(lambda: (process.terminate(), process.wait()))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
+    bundled.create(workspace)
+    monkeypatch.setattr(extensions, "_added", {})
+    text, reader = page.read_text(), Reader(command, request.addfinalizer)
+    assert not re.search(r"(?m)^ {4}(regress|make|pip) ", BLOCK.sub("", text)), "fence commands, so that they are run"
+    for block in BLOCK.finditer(text):
+        file = (named := FILE_NAME.search(text[: block.start()])) and named[1]
+        if file:
+            Path(file).write_text(block[2])
+        getattr(reader, block[1])(block[2], file)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_links_of_a_page_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]*))?\)", BLOCK.sub("", page.read_text())):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", path.read_text()))
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
