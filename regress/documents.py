@@ -19,6 +19,7 @@ class Section(pydantic.BaseModel, extra="forbid", strict=True):
 SectionT = TypeVar("SectionT", bound=Section)
 
 FORMAT_KEY, FORMAT = "format", 1  # of specs and model files; one without the key is of format 1
+TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".xml")
 
 
 def read_document(path: Path, schema: type[SectionT]) -> SectionT:
@@ -28,6 +29,10 @@ def read_document(path: Path, schema: type[SectionT]) -> SectionT:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in TABLES:
+        raise InputError(
+            f"{path}: this is a table, not a spec; import it with `regress data import`"
+        )
     try:
         content = tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
@@ -81,6 +86,8 @@ def _describe(fault: Any, content: Any, schema: Any) -> str:
         problem = f"unknown key '{key}'{suggestion(key, schema.model_fields)}"
     elif fault["type"] == "missing":
         problem = f"the key '{fault['loc'][-1]}' is missing"
+    elif fault["type"] == "list_type" and len(steps) == 1 and isinstance(fault["input"], dict):
+        problem = f"write [[{steps[0]}]], with double brackets, as there may be several"
     elif fault["type"] == "value_error":
         problem = str(fault["ctx"]["error"])
     else:

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 
 
@@ -24,6 +25,15 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(str(error) if place is None else f"{place}: {error}") from None
+
+
+@contextlib.contextmanager
+def advising_on_flags(advice: str) -> Iterator[None]:
+    """Add `advice` to an InputError that names a flag, for a caller that is not the command."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} ({advice})" if re.search(r"(?<![\w-])--[a-z]", str(error)) else str(error)) from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
 from regress.api.display import image
-from regress.data import query, units
+from regress.data import columns, query, units
 from regress.data.dataset import Dataset
 from regress.data.query import Names
 from regress.data.report import ImportReport
 from regress.data.store import Store
+from regress.errors import InputError, advising_on_flags, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,11 +74,17 @@ class Database:
         The options are those of `regress data import`: name, kind, components, new_components, source, doi, sheet,
         range, delimiter, decimal, encoding, and the dictionaries map, unit and set.
         """
-        return self.store.import_file(path, dry_run=dry_run, **options)
+        from regress.data.readers.options import Options
+
+        known = [field.name for field in fields(Options)]
+        for key in options.keys() - set(known):
+            raise InputError(f"unknown option '{key}'{suggestion(key, known)}")
+        with advising_on_flags('in Python a flag is a keyword, as in components="a; b" or unit={"P": "bar"}'):
+            return self.store.import_file(path, dry_run=dry_run, **options)
 
     def import_frame(self, frame: "DataFrame", name: str, **options: Any) -> ImportReport:
         """Import a pandas frame, whose column labels are read as a file's headings are."""
-        return self.store.import_file(frame, name=name, **options)
+        return self.import_file(frame, name=name, **options)
 
     def select(
         self,
@@ -94,7 +101,7 @@ class Database:
 
         Ranges are inclusive: `T=(250, 300)`, `P=("1 bar", "5 MPa")`, `ranges={"x[CO2]": (0, 0.1)}`.
         """
-        limits = units.si_ranges({**(ranges or {}), **more_ranges})
+        limits = _limits(ranges, more_ranges)
         found = self.store.select(
             kind=kind, components=components, dataset=dataset, source=source, ranges=limits,
             include_flagged=include_flagged,
@@ -115,7 +122,7 @@ class Database:
         **more_ranges: Range,
     ) -> "DataFrame":
         """The datasets that have all of `components`, perhaps among others. `n` counts the rows within the ranges."""
-        limits = units.si_ranges({**(ranges or {}), **more_ranges})
+        limits = _limits(ranges, more_ranges)
         with self.store.transaction() as connection:
             entries = query.catalogue(connection, kind, components, source, limits)
         return _frame(map(asdict, entries), "name", "kind", "components", "n", "version", "origin", "source", "doi")
@@ -169,7 +176,13 @@ class Database:
         write_csv(self.store.dataset(name, version), path)
 
 
-def _frame(rows: Iterable[Mapping[str, Any]], *columns: str) -> "DataFrame":
+def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -> dict[str, tuple[float, float]]:
+    for key in (key for key in keywords if columns.find_symbol(key, False) is None):
+        raise InputError(f"unknown argument '{key}'; select by kind, components, dataset, source, or a column's range")
+    return units.si_ranges({**(ranges or {}), **keywords})
+
+
+def _frame(rows: Iterable[Mapping[str, Any]], *headings: str) -> "DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(list(rows), columns=list(columns))
+    return pd.DataFrame(list(rows), columns=list(headings))

@@ -18,11 +18,11 @@ from regress.api.model import Model
 from regress.api.prediction import check_states
 from regress.api.result import Result
 from regress.api.run import Run
-from regress.confidence.catalogue import check_method
+from regress.confidence.catalogue import ALL, check_method
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.documents import read_document, validate
-from regress.errors import InputError, located
+from regress.errors import InputError, SolveError, located
 from regress.fitting import problem as core
 from regress.fitting.assessment import assess
 from regress.fitting.loading import problem_of
@@ -33,11 +33,14 @@ from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import DataSection, Spec, ValidationSection
 from regress.fitting.variables import Setting, Variable, variables_of
+from regress.models.doubts import doubts
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
 PathLike = str | os.PathLike[str]
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
+USED_BY = {"samples": ("monte-carlo", "bootstrap", "mcmc"), "resample": ("bootstrap",), "contours": ("profile",)}
+USED_BY |= {"noise": ("mcmc",), "steps": ("mcmc",)}
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,11 @@ class Problem:
         problem = self._with(seed, {"starts": starts, "loss": loss}, intervals)
         problem._check()
         with problem._context.runner(running) as runner, located(problem._context.path):
-            result = problem._finish(solve(problem._inner, problem._context.spec.fit, runner), runner)
+            try:
+                fit = solve(problem._inner, problem._context.spec.fit, runner)
+            except SolveError as error:
+                raise SolveError("; ".join([str(error), *doubts(problem._inner.model)])) from None
+            result = problem._finish(fit, runner)
         result._run.warn(runner.warnings)
         return result
 
@@ -145,7 +152,7 @@ class Problem:
             validation=validation and overridden(validation, {"folds": folds} | seeded),
         )
         check_method(context.spec.confidence, self._inner)
-        return Problem(self._inner, context)
+        return Problem(self._inner, context.warned(_without_effect(confidence, context.spec.confidence.method)))
 
     def _check(self) -> None:
         with located(self._context.path):
@@ -168,6 +175,14 @@ class Problem:
                 self._residuals = self._inner.objective()
             self._last = key, self._residuals.evaluate(point)
         return self._last[1]
+
+
+def _without_effect(changes: Mapping[str, Any], method: str) -> list[str]:
+    return [
+        f"{key} has no effect on the confidence method {method}; it is for {' or '.join(USED_BY[key])}"
+        for key, value in changes.items()
+        if value is not None and key in USED_BY and method not in (*USED_BY[key], ALL)
+    ]
 
 
 def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
@@ -222,9 +237,11 @@ def fit(
     `settings` (residual, quantities, uncertainty, systematic) apply to each selection that is not wrapped in a
     `Query`. The starts are shared out with `workers=N` or `scheduler=ADDRESS`, and take `resume=True`.
     """
-    parameters = from_lmfit(parameters, model._inner)
+    parameters = from_lmfit(parameters, _checked(model)._inner)
     if not isinstance(parameters, Mapping):
         parameters = {name: {} for name in ([parameters] if isinstance(parameters, str) else parameters)}
+    if not any(isinstance(setting, Mapping) for setting in parameters.values()):
+        raise InputError('no parameter is fitted: a number fixes one; to start from it, write {"name": {"value": 0.1}}')
     running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}
     section = {"method": method, "loss": loss, "loss_scale": loss_scale, "max_evaluations": max_evaluations}
     spec = validate({"model": {}, "parameters": dict(parameters), "fit": section, "confidence": {"scale": scale}}, Spec)
@@ -237,7 +254,13 @@ def fit(
 
 def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     """The deviations of a model from the data, without fitting."""
-    return _problem(model, data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
+    return _problem(_checked(model), data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
+
+
+def _checked(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"the first argument must be what regress.model returns, not a {type(model).__name__}")
+    return model
 
 
 def _problem(

@@ -4,10 +4,11 @@
 
 from regress.api.batch import fit_all
 from regress.api.conformance import check_model
-from regress.api.database import Database
-from regress.api.model import model
-from regress.api.problem import Query, evaluate, fit, load
-from regress.api.stored import compare
+from regress.api.database import Database, Selection
+from regress.api.model import Model, model
+from regress.api.problem import Problem, Query, evaluate, fit, load
+from regress.api.result import Result
+from regress.api.stored import compare, load_run
 from regress.data.extensions import Column, Measurement, add_kind
 from regress.engine.functions import if_less, maximum, minimum, solve
 from regress.engine.implicit import implicit

@@ -1,4 +1,4 @@
-"""Reports of results and of stored runs."""
+"""Writes the report of a run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,41 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from regress.api.restore import fitted_values, restored_problem
-from regress.confidence import catalogue
-from regress.confidence.estimate import Estimate
-from regress.confidence.knowledge import Knowledge
+from regress.api.run import Run
 from regress.data.dataset import Dataset
-from regress.data.runs import StoredRun
+from regress.data.runs import load_run
 from regress.data.store import Store
 from regress.errors import InputError, suggestion
-from regress.fitting.assessment import Assessment, assess
-from regress.fitting.loss import Loss
-from regress.fitting.runner import Runner
+from regress.fitting.assessment import Assessment
 from regress.report import gallery
 from regress.report.axis_units import AxisUnits
 from regress.report.page import MARK, Subject, page
 
-DRIFT = 1e-4  # of χ²
 
-
-def stored_subject(store: Store, run: StoredRun) -> tuple[Subject, list[Estimate]]:
-    """Nothing is refitted: the rows are calculated once more, at the stored values."""
-    (problem, spec), values, document = restored_problem(run), fitted_values(run), run.result | {"run": run.id}
-    if threshold := document["fit"]["loss_scale"]:
-        problem = problem.with_loss(Loss(document["fit"]["loss"], threshold))
-    assessment, chi2 = assess(problem, values, len(values)), document["statistics"]["chi2"]
-    if abs(assessment.chi2 - chi2) > DRIFT * max(chi2, 1):
-        drift = f"the figures were calculated now, and give χ² = {assessment.chi2:.6g}: the model's code has changed"
-        document["warnings"] = [*document["warnings"], drift]
-    reported = Knowledge.of(problem.model_at(values, "fitted"), document, run.arrays).estimate
-    estimates = [replace(reported, details=document["confidence"])]
-    if reported.method != "covariance":
-        estimates.append(catalogue.METHODS["covariance"](assessment, spec.confidence, Runner()))
-    return Subject(assessment, document, run, flagged_rows(store, assessment)), estimates
-
-
-def flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
+def _flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
     """A run keeps only the rows that it used. The others come from the same version, if this database has it."""
     found, datasets = {}, [group.dataset for group in assessment.problem.groups]
     for used in (dataset for dataset in datasets if dataset.left_out):
@@ -55,8 +32,7 @@ def flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
 
 
 def write_report(
-    subject: Subject,
-    estimates: Sequence[Estimate],
+    run: Run,
     path: Path,
     asked_units: Mapping[str, str],
     folder: Path | None,
@@ -66,8 +42,11 @@ def write_report(
     for kind in formats:
         if kind not in gallery.FORMATS:
             raise InputError(f"unknown format '{kind}'{suggestion(kind, gallery.FORMATS)}")
+    store, estimates = run.context.store, sorted(run.estimates.values(), key=lambda each: each is not run.estimate)
+    record = load_run(store, run.id) if run.id else None
+    subject = Subject(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
     units = AxisUnits.of_files((group.dataset for group in subject.assessment.problem.groups), asked_units)
-    prefix = subject.document["run"] or "evaluation"
+    prefix = run.id or "evaluation"
     try:
         if path.exists() and not (path.is_file() and MARK.encode() in path.read_bytes()[:1000]):
             raise InputError(f"{path} exists, and is not a report; choose another name")

@@ -20,7 +20,6 @@ from regress.api.prediction import Prediction, Suggestions, predicted, suggested
 from regress.api.run import Run
 from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
-from regress.data.runs import load_run
 from regress.documents import validate
 from regress.errors import InputError
 from regress.export.catalogue import Writer
@@ -143,20 +142,15 @@ class Result:
         self,
         path: str | os.PathLike[str],
         *,
-        units: Mapping[str, str] | None = None,
+        unit: Mapping[str, str] | None = None,
         figures: str | os.PathLike[str] | None = None,
         formats: Sequence[str] = ("png", "svg", "pdf"),
     ) -> Path:
-        """Write one HTML page, and with `figures` each figure in that folder. `units` are as in {"P": "bar"}."""
-        from regress.api.reporting import flagged_rows, write_report
-        from regress.report.page import Subject
+        """Write one HTML page, and with `figures` each figure in that folder. `unit` is as in {"P": "bar"}."""
+        from regress.api.reporting import write_report
 
-        run, store = self._run, self._run.context.store
-        record = load_run(store, run.id) if run.id else None
-        subject = Subject(run.assessment, run.document(), record, flagged_rows(store, run.assessment))
-        estimates = sorted(run.estimates.values(), key=lambda estimate: estimate is not run.estimate)
         folder, kinds = None if figures is None else Path(figures), [formats] if isinstance(formats, str) else formats
-        return write_report(subject, estimates, Path(path), units or {}, folder, kinds)[0]
+        return write_report(self._run, Path(path), unit or {}, folder, kinds)[0]
 
     def plot(self) -> "Figure":
         """Phase diagrams with the data and a 95 % band, and the deviations."""

@@ -1,9 +1,11 @@
 """A fit and all that has been found out about it, kept in step with its stored run."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
 from regress.api.context import Context
 from regress.api.prediction import predicted, suggested
+from regress.api.restore import fitted_values, restored_problem
 from regress.confidence import catalogue, criteria
 from regress.confidence.estimate import Estimate, scaling
 from regress.confidence.knowledge import Knowledge, fitted_ranges, typical_errors
@@ -11,35 +13,64 @@ from regress.confidence.outliers import suspects
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE, disagreement
 from regress.confidence.validation import cross_validate
 from regress.data import runs
+from regress.data.store import Store
 from regress.documents import decode
 from regress.errors import InputError, RegressError
 from regress.fitting import diagnostics, record
-from regress.fitting.assessment import Assessment
+from regress.fitting.assessment import Assessment, assess
+from regress.fitting.loss import Loss
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
+from regress.models.doubts import doubts
 from regress.report import document as describe
+
+DRIFT = 1e-4  # of χ²
 
 
 class Run:
     """Without a `fit`, it is an evaluation, and is not stored."""
 
     def __init__(self, assessment: Assessment, context: Context, fit: Fit | None = None) -> None:
-        self.assessment, self.fit, self.context = assessment, fit, context.warned(diagnostics.about_rows(assessment))
-        problem = assessment.problem
+        self.assessment, problem = assessment, assessment.problem
+        self.context = context.warned([*doubts(problem.model), *diagnostics.about_rows(assessment)])
+        self.converged = fit is None or fit.optimum.converged
         self.model = problem.model_at(assessment.values, "fitted") if fit else problem.model
         self.id: str | None = None
         self.estimate: Estimate | None = None
         self.estimates: dict[str, Estimate] = {}
         self._findings = describe.describe_rows(assessment)
         self._further: dict[str, Any] = {}
+        self._as_stored: dict[str, Any] = {}
         self._disagreement = disagreement(assessment) if fit and fit.optimum.converged else None
         if fit:
             self._examine(fit)
 
-    @property
-    def converged(self) -> bool:
-        return self.fit is None or self.fit.optimum.converged
+    @classmethod
+    def restored(cls, store: Store, stored: runs.StoredRun) -> Self:
+        """Nothing is refitted: the rows are calculated once more, at the stored values."""
+        (problem, spec), values, document = restored_problem(stored), fitted_values(stored), stored.result
+        if threshold := document["fit"]["loss_scale"]:
+            problem = problem.with_loss(Loss(document["fit"]["loss"], threshold))
+        context = Context(store, stored.title, spec, spec_file=stored.spec.get("text", "").encode())
+        run = cls(assessment := assess(problem, values, len(values)), context)
+        run.id, run.converged, run.model = stored.id, document["converged"], problem.model_at(values, "fitted")
+        run.context, chi2 = context.warned(document["warnings"]), document["statistics"]["chi2"]
+        if abs(assessment.chi2 - chi2) > DRIFT * max(chi2, 1):
+            drift = f"calculated now, the rows give χ² = {assessment.chi2:.6g}: the model's code has changed"
+            run.context = run.context.warned([drift])
+        run.estimate = replace(
+            Knowledge.of(run.model, document, stored.arrays).estimate,
+            details=document["confidence"],
+            failed=document["confidence"].get("failed", 0),
+            seed=stored.seed,
+            **{key: stored.arrays.get(key) for key in ("chains", "carried")},
+        )
+        linear = catalogue.METHODS["covariance"](assessment, spec.confidence, Runner())
+        run.estimates = {each.label: each for each in (linear, run.estimate)}
+        run._findings = {key: part for key, part in document.items() if key not in ("run", "title", "converged")}
+        run._as_stored = {key: run._findings.pop(key) for key in run._intervals()}
+        return run
 
     @property
     def warnings(self) -> list[str]:
@@ -60,10 +91,9 @@ class Run:
     def document(self) -> dict[str, Any]:
         """It shares its parts with this run, so it must not be changed."""
         head: dict[str, Any] = {"run": self.id, "title": self.context.title, "converged": self.converged}
-        if self.fit:
-            head["fit"] = describe.describe_fit(self.assessment.problem, self.context.spec.fit, self.fit)
-        estimates = describe.describe_estimates(self.assessment, self.model, self.estimate, self.estimates)
-        return head | estimates | self._findings | self._further | {"warnings": self.warnings}
+        return (
+            head | (self._as_stored or self._intervals()) | self._findings | self._further | {"warnings": self.warnings}
+        )
 
     def reported(self) -> Estimate:
         if self.estimate is None:
@@ -95,7 +125,7 @@ class Run:
         else:
             self.estimate = catalogue.estimate(self.assessment, settings, runner)
             self.estimates[self.estimate.label] = self.estimate
-        self.context = self.context.with_sections(confidence=settings)
+        self.context, self._as_stored = self.context.with_sections(confidence=settings), {}
         self.store()
 
     def validate(self, settings: ValidationSection, runner: Runner) -> dict[str, Any]:
@@ -121,6 +151,9 @@ class Run:
         else:
             runs.update_run(context.store, self.id, **stored)
 
+    def _intervals(self) -> dict[str, Any]:
+        return describe.describe_estimates(self.assessment, self.model, self.estimate, self.estimates)
+
     def _examine(self, fit: Fit) -> None:
         """The fit is stored at once, so that it outlives an interrupted sampling."""
         assessment, spec = self.assessment, self.context.spec
@@ -130,6 +163,7 @@ class Run:
         scale = scaling(assessment, spec.confidence.scale)
         self._findings["statistics"]["scatter_estimated"] = scale.applied
         self._findings |= {
+            "fit": describe.describe_fit(assessment.problem, spec.fit, fit),
             "outliers": listed,
             "offsets": describe.describe_offsets(assessment, linear),
             "sources": self._disagreement and vars(self._disagreement),

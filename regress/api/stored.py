@@ -10,10 +10,11 @@ from regress.api.database import Database
 from regress.api.model import Model
 from regress.api.problem import PathLike, store_of
 from regress.api.result import Result
+from regress.api.run import Run
 from regress.confidence import criteria
 from regress.confidence.calculation import intervals
 from regress.confidence.knowledge import Knowledge
-from regress.data.runs import load_run
+from regress.data import runs as stored_runs
 from regress.documents import read_document
 from regress.errors import InputError
 from regress.fitting.loading import model_of
@@ -21,15 +22,23 @@ from regress.fitting.record import with_run
 from regress.fitting.spec import Spec
 from regress.models import model as core
 from regress.models.catalogue import create_model
+from regress.models.doubts import doubts
 from regress.models.parameter_sets import is_parameter_set
+from regress.report.document import describe_model
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+def load_run(run: str = "last", db: Database | PathLike | None = None) -> Result:
+    """A stored fit, by its id or the first characters of that. Nothing is refitted."""
+    store = store_of(db)
+    return Result(Run.restored(store, stored_runs.load_run(store, run)))
+
+
 def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
     """A spec's model with a run's values and uncertainty, and warnings where the two differ."""
-    stored = load_run(store_of(db), run)
+    stored = stored_runs.load_run(store_of(db), run)
     model, warnings = with_run(model_in(spec), stored)
     warnings += [f"run {stored.id} did not converge"] * (not stored.result["converged"])
     return Knowledge.of(model, stored.result, stored.arrays), warnings
@@ -40,9 +49,10 @@ def calculation(
 ) -> dict[str, Any]:
     """With a run, the result has intervals. The database is opened only for that."""
     if run is None:
-        return Model(model_in(spec)).calc(name, **state)
+        result = Model(model := model_in(spec)).calc(name, **state)
+        return result | {"warnings": [*_unfitted(spec), *doubts(model), *result["warnings"]]}
     knowledge, warnings = load_knowledge(spec, db, run)
-    result = Model(knowledge.model).calc(name, **state)
+    result = Model(knowledge.model).calc(name, **state) | {"model": describe_model(knowledge.model, knowledge.fitted)}
     found = intervals(knowledge, name, state, {key: value for key, value in result.items() if key != "model"})
     return result | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
 
@@ -56,8 +66,15 @@ def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "Data
 
 
 def stored_result(db: Database | PathLike | None, run: str) -> dict[str, Any]:
-    stored = load_run(store_of(db), run)
+    stored = stored_runs.load_run(store_of(db), run)
     return stored.result | {"run": stored.id}
+
+
+def _unfitted(spec: PathLike) -> list[str]:
+    if is_parameter_set(path := workspace.find(Path(spec))) or not (content := read_document(path, Spec)).data:
+        return []
+    names = ", ".join(name for name, setting in content.parameters.items() if setting.fit)
+    return [f"this uses the starting values of {names}; for fitted ones, add --run last"] * bool(names)
 
 
 def model_in(spec: PathLike) -> core.Model:

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from regress.cli.output import add_command, print_result
+from regress.errors import InputError
 
 NAMED = {
     "m": "in place of x, molalities in water: NaCl=1.0,KCl=0.5",
@@ -36,6 +37,8 @@ def _calc(arguments: argparse.Namespace) -> None:
     from regress.api.stored import calculation
     from regress.report.text import calculation_text
 
+    if arguments.property.endswith(".toml"):
+        raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
     state = {key: getattr(arguments, key) for key in (*"TPxyz", *NAMED)}
     result = calculation(arguments.spec, arguments.db, arguments.run, arguments.property, state)
     print_result(result, calculation_text, arguments.json)

@@ -8,10 +8,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from regress.cli import calc, data, export, fit, init, models, predict, report, runs
-from regress.errors import RegressError, SolveError
+from regress.errors import InputError, RegressError, SolveError
 
 COMMANDS = (fit, calc, predict, data, models, runs, report, export, init)
 
@@ -35,6 +36,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="regress", description="Fit thermodynamic models to measurements.")
     parser.add_argument("--db", metavar="PATH", help="the database (default: $REGRESS_DB, else ./regress.db)")
     parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")
+    parser.set_defaults(needs_database=False)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.register(commands)
@@ -46,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = make_parser().parse_args(argv)
     try:
+        if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
+            raise InputError(f"{arguments.db}: no such database")
         return int(arguments.handler(arguments) or 0)
     except RegressError as error:
         print("error:", *str(error).splitlines(), file=sys.stderr)

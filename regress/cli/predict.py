@@ -24,7 +24,7 @@ def register(commands: Any) -> None:
     )
     target = parser.add_argument_group("a prediction to improve, in place of the parameters")
     target.add_argument("--target", metavar="PROPERTY")
-    target.add_argument("--target-quantity", metavar="NAME", action="append", help="default: the property's first")
+    target.add_argument("--target-quantities", metavar="NAMES", type=_names, help="default: the property's first")
     for key in CONDITIONS:
         target.add_argument(f"--target-{key}", metavar="VALUES")
 
@@ -37,7 +37,7 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}" if key in "TPx" else "as --x")
     for key in AMOUNTS:
         parser.add_argument(f"--{key}", metavar="VALUES", help="as for calc, and likewise: NaCl=0.1:NaCl=6:20")
-    parser.add_argument("--quantity", metavar="NAME", action="append", help="only this result, such as P or y")
+    parser.add_argument("--quantities", metavar="NAMES", type=_names, help='only these results, as in "P; y"')
     parser.add_argument(
         "--uncertainty",
         metavar="NAME=SIZE",
@@ -47,8 +47,12 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(";")]
+
+
 def _states(arguments: argparse.Namespace) -> dict[str, Any]:
-    asked = {key: getattr(arguments, key) for key in ("property", *CONDITIONS)} | {"quantities": arguments.quantity}
+    asked = {key: getattr(arguments, key) for key in ("property", "quantities", *CONDITIONS)}
     return asked | {"uncertainty": assignments("--uncertainty", arguments.uncertainty)}
 
 
@@ -75,8 +79,8 @@ def _suggest(arguments: argparse.Namespace) -> None:
     from regress.fitting.spec import SuggestSection
     from regress.report.prediction_text import suggestions_text
 
-    target = {key: getattr(arguments, f"target_{key}") for key in CONDITIONS}
-    target |= {"property": arguments.target, "quantities": arguments.target_quantity}
+    target = {key: getattr(arguments, f"target_{key}") for key in ("quantities", *CONDITIONS)}
+    target["property"] = arguments.target
     target = {key: value for key, value in target.items() if value is not None}
     section = validate(_states(arguments) | {"count": arguments.count, "target": target or None}, SuggestSection)
     knowledge, warnings = load_knowledge(arguments.spec, arguments.db, arguments.run)

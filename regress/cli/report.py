@@ -26,7 +26,8 @@ def register(commands: Any) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    from regress.api.reporting import stored_subject, write_report
+    from regress.api.reporting import write_report
+    from regress.api.run import Run
     from regress.data.runs import load_run
     from regress.data.store import Store
 
@@ -36,7 +37,7 @@ def _report(arguments: argparse.Namespace) -> None:
     store = Store(arguments.db)
     run = load_run(store, arguments.id)
     path, formats = arguments.output or Path(f"report-{run.id}.html"), arguments.formats.replace(",", " ").split()
-    _, *figures = write_report(*stored_subject(store, run), path, units, arguments.figures, formats)
+    _, *figures = write_report(Run.restored(store, run), path, units, arguments.figures, formats)
     if arguments.json:
         print_json({"run": run.id, "file": str(path), "figures": [str(figure) for figure in figures]})
     else:

@@ -12,7 +12,7 @@ def register(commands: Any) -> None:
     actions = commands.add_parser("runs", help=summary, description=summary).add_subparsers(
         metavar="ACTION", required=True
     )
-    add_command(actions, "list", _list, "list the stored fits, oldest first")
+    add_command(actions, "list", _list, "list the stored fits, oldest first").set_defaults(needs_database=True)
     parser = add_command(actions, "show", _show, "show a stored fit; the JSON adds its spec, rows, versions and seed")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
     parser = add_command(actions, "compare", _compare, "rank fits to the same rows by AIC and BIC")

@@ -131,6 +131,16 @@ def factor_to(unit: str, target: str) -> float | None:
     return None if linear is None else scale * linear[0]
 
 
+def converted(text: str, target: str, *, absolute: bool) -> float:
+    """Text such as "20 bar", in any unit. Only an `absolute` value may be on a scale with another zero."""
+    number, unit = split_value(text)
+    scale, bare = _split_scale(unit)
+    linear = (1.0, 0.0) if bare == target else _linear_map(bare, target)
+    if linear is None or (linear[1] and not absolute):
+        raise InputError(f"'{text}' needs a unit such as {target}; a bare number is in {target}")
+    return float(tidy(np.float64(number * scale * linear[0] + linear[1])))  # type: ignore[arg-type]
+
+
 def basis_of(unit: str) -> str | None:
     """Whether a fraction's unit says "mole" or "mass"."""
     return (_ratio(_split_scale(unit)[1]) or (None,))[0]

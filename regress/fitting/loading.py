@@ -10,7 +10,7 @@ from regress.data import units
 from regress.data.dataset import Dataset
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
-from regress.errors import InputError, located
+from regress.errors import InputError, advising_on_flags, located
 from regress.fitting import chain
 from regress.fitting.problem import Problem
 from regress.fitting.spec import DataSection, Spec
@@ -26,6 +26,9 @@ from regress.observables.query import Query
 
 NEEDS_OPTION = {"wetted_wall": CONTACTOR, "solid_solubility": SOLID, "freezing_point": SOLID}
 NEEDS_OPTION |= {"surface_tension": INTERFACE}
+FLAGS_IN_A_SPEC = (
+    "[[data]] takes components and kind as keys; for another option, use `regress data import` and name the dataset"
+)
 
 
 def model_of(spec: Spec, path: Path) -> Model:
@@ -75,9 +78,9 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
         if names:
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
-        report = store.import_file(
-            folder / section.file, kind=kind, components=section.components or list(feed) or None
-        )
+        with advising_on_flags(FLAGS_IN_A_SPEC):
+            components = section.components or list(feed) or None
+            report = store.import_file(folder / section.file, kind=kind, components=components)
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
     usable = [kind for kind in KINDS if kind not in NEEDS_OPTION or NEEDS_OPTION[kind] in model.options]

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.util
+import re
 import sys
 from collections.abc import Callable
 from importlib import metadata
@@ -75,7 +76,8 @@ def find(kind: str | Callable[..., Any], folder: Path) -> tuple[str, type[Defini
             found = installed[name].load()
     else:
         known = [*TYPES, *PACKAGE_TYPES, *installed]
-        raise InputError(f"unknown model type '{kind}'{suggestion(kind, known) or '; see `regress models`'}")
+        hint = suggestion(re.sub(r"(?i)^pr(?!sv)[\d-]*", "peng-robinson", kind), known)
+        raise InputError(f"unknown model type '{kind}'{hint or '; see `regress models`'}")
     if callable(found) and not isinstance(found, type):
         found = as_adapter(name, found)
     if not (isinstance(found, type) and issubclass(found, Helmholtz | Adapter)):

@@ -12,8 +12,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from regress.data import units
 from regress.data.components import is_cut, resolve
-from regress.errors import InputError, suggestion
+from regress.errors import InputError, located, suggestion
 from regress.models import groups
 from regress.models.cuts import CUTS, MOLAR_MASS
 from regress.models.definition import Definition
@@ -22,6 +23,7 @@ from regress.models.parameters import Choice, Parameter, Scalar, join_name, spli
 
 SET_BY_USER = "given"
 CORRELATED = "correlation"  # the origin of a value that follows others
+TEMPERATURES = ("Tc", "Tm", "k2_T")  # other values in K are energies, for which °C has no meaning
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Model:
         if symbol not in alike and len(alike) != 1:
             chosen = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
             hint = advice(symbol) or suggestion(symbol, self.declared)
+            if symbol in ("A", "B", "alpha") and self.options.get("mixing") == "classical":
+                hint = '; it needs mixing = "huron-vidal" in [model]'
             raise InputError(f"'{name}': {self.type}{chosen} has no parameter '{symbol}'{hint}")
         return self.declared[symbol if symbol in alike else alike[0]]
 
@@ -92,7 +96,7 @@ class Model:
             if isinstance(parameter.declaration, Choice):
                 words[parameter.name] = _word(name, value, parameter.declaration.allowed)
             else:
-                numbers[parameter.name] = _number(name, value, *parameter.declaration.bounds)
+                numbers[parameter.name] = _number(name, value, parameter.declaration)
         definition = type(self.definition)(self.components, {**self.options, **words}) if words else self.definition
         return replace(self, definition=definition).with_estimates(numbers, origin)
 
@@ -198,10 +202,14 @@ def _word(name: str, value: object, allowed: Sequence[str]) -> str:
     raise InputError(f"'{name}' = {value!r} is unknown; choose from {', '.join(allowed)}")
 
 
-def _number(name: str, value: Any, low: float, high: float) -> float:
+def _number(name: str, value: Any, declaration: Scalar) -> float:
+    (low, high), unit = declaration.bounds, declaration.unit
+    if isinstance(value, str) and unit:
+        with located(f"'{name}'"):
+            value = units.converted(value, unit, absolute=declaration.name in TEMPERATURES)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"'{name}' must be a finite number, not {value!r}")
     number = float(value)
     if not low <= number <= high:
-        raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g}")
+        raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g} {unit}".strip())
     return number

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from regress.data.columns import QUANTITIES
 from regress.observables.inputs import FRACTIONS
+from regress.report.axis_units import AxisUnits, Scale
 from regress.report.figures import new_figure, plain
 
 MOST_COLUMNS, MOST_NAMED = 3, 10
@@ -36,8 +36,10 @@ def prediction_figure(prediction: Mapping[str, Any]) -> Figure:
             x, outside = (
                 np.array(each) for each in zip(*((p["state"][along], p["outside"]) for p in own), strict=True)
             )
+            x = _scale(along).shown(x)
             y, inner, outer = (
-                np.array([p[key][label] for p in own], float) for key in ("values", "intervals", "predictions")
+                _scale(label).shown(np.array([p[key][label] for p in own], float))
+                for key in ("values", "intervals", "predictions")
             )
             for ends, alpha in ((outer, 0.15), (inner, 0.45)):
                 if len(own) > 1:
@@ -46,10 +48,10 @@ def prediction_figure(prediction: Mapping[str, Any]) -> Figure:
                     axes.vlines(x, *ends.T, color=colour, alpha=alpha, lw=6)
             axes.plot(x, y, "--" if len(own) > 1 else "o", c=colour, lw=0.9)
             axes.plot(x, np.where(outside, np.nan, y), c=colour, lw=1)
-        axes.set(xlabel=_titled(along), ylabel=_titled(label))
+        axes.set(xlabel=plain(_scale(along).label), ylabel=plain(_scale(label).label))
 
     for held, colour in list(zip(curves, colours, strict=True))[:: -(-len(curves) // MOST_NAMED)] * bool(others):
-        name = ", ".join(f"{label} = {value:.5g}" for label, value in zip(others, held, strict=True))
+        name = ", ".join(f"{label} = {_scale(label).text(value, 5)}" for label, value in zip(others, held, strict=True))
         axes.plot([], [], c=colour, label=plain(name))
     axes.plot([], [], "--", c="0.3", lw=0.9, label="outside the fitted range")
     axes.fill([], [], color="0.3", alpha=0.45, lw=0, label="confidence")
@@ -72,7 +74,6 @@ def _independent(labels: list[str]) -> list[str]:
     ]
 
 
-def _titled(label: str) -> str:
-    symbol = _symbol(label)
-    unit = "mol/m3" if label.startswith("rho") else QUANTITIES[symbol].unit if symbol in QUANTITIES else ""
-    return plain(f"{label} / {unit}" if unit else label)
+def _scale(label: str) -> Scale:
+    """Calculated densities are molar."""
+    return Scale(label, "mol/m3") if label.startswith("rho") else AxisUnits().of(label)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from regress.models.defaults import DEFAULT
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.numbers import digits, span
 from regress.report.prediction_text import prediction_text, suggestions_text
@@ -23,11 +24,11 @@ def result_text(result: Document) -> str:
     parts += [*confidence_parts(result), _datasets(result), _statistics(result["statistics"])]
     parts += [_settings(result["datasets"]), *data_parts(result), *map(prediction_text, result.get("predictions", ()))]
     parts += [suggestions_text(result["suggestions"])] if "suggestions" in result else []
-    return "\n\n".join([*parts, _other_parameters(result["model"])])
+    return "\n\n".join([*parts, _values_by_origin(result["model"])])
 
 
 def model_text(model: Document) -> str:
-    return f"{_model_line(model)}\n\n{_other_parameters(model)}"
+    return f"{_model_line(model)}\n\n{_values_by_origin(model, fitted_too=True)}"
 
 
 def calculation_text(result: Document) -> str:
@@ -145,14 +146,17 @@ def _value(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.8g}"
 
 
-def _other_parameters(model: Document) -> str:
-    """Every value that was not fitted, by its origin."""
+def _values_by_origin(model: Document, fitted_too: bool = False) -> str:
     by_origin: dict[str, list[str]] = {}
+    zeros: list[str] = []
     for name, entry in model["parameters"].items():
-        if not entry["fitted"]:
+        if (entry["value"], entry["origin"]) == (0, DEFAULT):
+            zeros.append(name)
+        elif fitted_too or not entry["fitted"]:
             by_origin.setdefault(entry["origin"], []).append(
                 f"{name} = {_value(entry['value'])} {entry['unit']}".strip()
             )
-    return format_table(
-        ["fixed values", "origin"], [["\n".join(values), origin] for origin, values in by_origin.items()]
-    )
+    rows = [["\n".join(values), origin] for origin, values in by_origin.items()]
+    symbols = ", ".join(dict.fromkeys(name.partition("[")[0] for name in zeros))
+    table = format_table(["values" if fitted_too else "fixed values", "origin"], rows)
+    return table + f"\nZero by default, where not shown: {symbols}" * bool(zeros)

@@ -106,7 +106,7 @@ def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace)
     grid = 'property = "bubble-pressure"\nT = "230:270:3"\nx = [[0.1, 0.9], [0.2, 0.8], [0.9, 0.1]]\nquantities = "P"\n'
     (workspace / "s.toml").write_text(f"{DEMO.read_text()}\n[[predict]]\n{grid}\n[suggest]\n{grid}count = 2\n")
     fitted = command("fit", "s.toml", "--samples", 200, "--json").json
-    flags = ["bubble-pressure", "--T", "230;250;270", "--x", "0.1,0.9:0.2,0.8:2; 0.9,0.1", "--quantity", "P"]
+    flags = ["bubble-pressure", "--T", "230;250;270", "--x", "0.1,0.9:0.2,0.8:2; 0.9,0.1", "--quantities", "P"]
     predicted = command("predict", "s.toml", *flags, "--json", "--plot", "bands.png").json
     for own, other in zip(predicted["points"], fitted["predictions"][0]["points"], strict=True):
         assert own["intervals"]["P"] == pytest.approx(other["intervals"]["P"])
@@ -125,8 +125,8 @@ def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace)
         (["predict", DEMO, "bubble-pressure", "--T", 250], "needs T, x, but was given T"),
         (["predict", DEMO, *flags, "--T", "230:270"], "T: '230:270' is not first:last:count"),
         (["predict", DEMO, *flags, "--x", "0.1"], "x: '0.1' is not mole fractions"),
-        (["predict", DEMO, *flags, "--quantity", "hE"], "does not give 'hE'"),
-        (["suggest", DEMO, *flags, "--quantity", "y"], "no measurement of y"),
+        (["predict", DEMO, *flags, "--quantities", "hE"], "does not give 'hE'"),
+        (["suggest", DEMO, *flags, "--quantities", "y"], "no measurement of y"),
         (["suggest", DEMO, *flags, "--target-T", 250], "'property' is missing"),
         (["runs", "samples", "last", "-o", "samples.txt"], ".csv, or as .nc"),
         (["fit", DEMO, "--validate", "1"], 'write "sources" or a number from 2'),

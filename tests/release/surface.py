@@ -14,14 +14,10 @@ import regress
 from regress.api.column import Propagation, WettedWall
 from regress.api.conformance import Check, Conformance
 from regress.api.context import Running
-from regress.api.database import Selection
 from regress.api.draws import Draws, Profiles
 from regress.api.exporting import Export
-from regress.api.model import Model
 from regress.api.model_types import describe_models
 from regress.api.prediction import Prediction, Suggestions
-from regress.api.problem import Problem
-from regress.api.result import Result
 from regress.cli.main import main, make_parser
 from regress.data.columns import QUANTITIES
 from regress.data.dataset import Dataset
@@ -35,7 +31,9 @@ from regress.observables.catalogue import KINDS
 from regress.properties.single_point import PROPERTIES
 
 PINNED = Path(__file__).with_name("surface.txt")
-RETURNED = Check, Conformance, Draws, Export, Model, Prediction, Problem, Profiles, Propagation, Result, Selection
+CONSTRUCTED = regress.Column, regress.Database, regress.Measurement, regress.Query  # users only receive the others
+RETURNED = Check, Conformance, Dataset, Draws, Export, ImportReport, Prediction, Profiles, Propagation, Suggestions
+RETURNED += (WettedWall,)
 # These serve the rooms inside too, so only some of their members are promised.
 PARTLY_PUBLIC = {
     Dataset: "name kind components source doi version notes rows values uncertainties",
@@ -62,7 +60,7 @@ def _python():
     yield from ["python regress.__version__"] * bool(regress.__version__)
     yield from (f"python **running: {key}" for key in Running.__annotations__)
     named = {f"regress.{name}": getattr(regress, name) for name in regress.__all__}
-    named |= {kind.__name__: kind for kind in (*RETURNED, Suggestions, WettedWall, Dataset, ImportReport)}
+    named |= {kind.__name__: kind for kind in RETURNED}
     for name, item in named.items():
         yield f"python {name}"
         if not isinstance(item, type):
@@ -71,7 +69,7 @@ def _python():
             has = {*dir(item), *inspect.get_annotations(item), *getattr(item, "__dataclass_fields__", ())}
             yield from (f"python {name}.{member}" for member in PARTLY_PUBLIC[item].split() if member in has)
         elif not issubclass(item, Exception):
-            yield from _arguments(name, item) if name.startswith("regress.") else ()
+            yield from _arguments(name, item) if item in CONSTRUCTED else ()
             yield from _members(name, item)
 
 

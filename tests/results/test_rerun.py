@@ -82,3 +82,21 @@ def test_a_damaged_bundle_is_bad_input(command, key, value):
 def test_other_files_are_bad_input(command):
     Path("notes.txt").write_text("no bundle")
     assert [command("runs", "rerun", name).code for name in ("notes.txt", "absent.zip", "last", ".")] == [2] * 4
+
+
+def test_a_stored_run_is_a_result_again_and_loses_nothing_when_it_is_added_to(command):
+    fitted = regress.load("fits/methane-co2-kij.toml").fit(confidence="mcmc", samples=200, seed=3)
+    bands = fitted.predict("bubble-pressure", T=250, x=[0.1, 0.9]).table
+    command("runs", "samples", "last", "-o", "before.csv")
+
+    again = regress.load_run(fitted.run[:4])
+    assert again.to_dict() == json.loads(json.dumps(fitted.to_dict()))
+    assert again.parameters.equals(fitted.parameters)
+    assert again.predict("bubble-pressure", T=250, x=[0.1, 0.9]).table.equals(bands)
+    again.cross_validate(2)
+    command("runs", "samples", "last", "-o", "after.csv")
+    stored = command("runs", "show", "last", "--json").json
+    assert (stored["seed"], stored["confidence"]) == (3, again.to_dict()["confidence"]) and stored["validation"]
+    assert Path("after.csv").read_text() == Path("before.csv").read_text()
+    again.profile()
+    assert regress.load_run().to_dict()["confidence"]["method"] == "profile"
