@@ -64,7 +64,8 @@ class Run:
             details=document["confidence"],
             failed=document["confidence"].get("failed", 0),
             seed=stored.seed,
-            **{key: stored.arrays.get(key) for key in ("chains", "carried")},
+            chains=stored.arrays.get("chains"),
+            carried=stored.arrays.get("carried"),
         )
         linear = catalogue.METHODS["covariance"](assessment, spec.confidence, Runner())
         run.estimates = {each.label: each for each in (linear, run.estimate)}
