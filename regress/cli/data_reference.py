@@ -8,7 +8,7 @@ from regress.cli.output import add_command, print_json, warn
 
 
 def register(actions: Any) -> None:
-    summary = "store a fluid's saturation and critical values from its reference equation (needs CoolProp)"
+    summary = "store saturation, critical and tension values from a fluid's reference equations (needs CoolProp)"
     parser = add_command(actions, "reference", _reference, summary)
     parser.add_argument("fluid", metavar="FLUID")
     parser.add_argument(
