@@ -99,6 +99,17 @@ class Model:
         draw_speciation(figure.add_subplot(), inner, _kelvin(T), solvent, name)
         return figure
 
+    def plot_profile(
+        self, T: float | str, *, P: float | str | None = None, x: Fractions = None, z: Fractions = None
+    ) -> "Figure":
+        """The densities across the interface, at a state as for `calc("density-profile", …)`."""
+        from regress.report.figures import new_figure
+        from regress.report.tension import draw_profile
+
+        figure = new_figure(7, 4.8)
+        draw_profile(figure.add_subplot(), self.calc("density-profile", T=T, P=P, x=x, z=z))
+        return figure
+
 
 def _kelvin(T: float | str) -> float:
     kelvin = units.to_si(T, "T")

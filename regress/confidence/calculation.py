@@ -9,6 +9,7 @@ from regress.confidence.bands import band, limits
 from regress.confidence.knowledge import Knowledge
 from regress.errors import SolveError
 from regress.observables.inputs import by_label
+from regress.properties import interface
 from regress.properties.amounts import BASES
 from regress.properties.electrolyte.single_point import by_name
 from regress.properties.single_point import PROPERTIES, calculate
@@ -28,6 +29,8 @@ def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result:
     knowledge = knowledge.whole()
     model, estimate, values = knowledge.model, knowledge.estimate, knowledge.values
     needed, asked = PROPERTIES[name][0], {key for key, value in state.items() if value is not None}
+    if name in (interface.PROPERTY, interface.PROFILE):
+        needed = interface.state_given(model, asked)
     given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in "TP"}
     given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
     outputs = {key: value for key, value in result.items() if key not in given}

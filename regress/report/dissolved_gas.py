@@ -12,7 +12,7 @@ from regress.fitting.assessment import Comparison
 from regress.models.model import Model
 from regress.observables.aqueous import Aqueous
 from regress.observables.plan import Group
-from regress.properties.amounts import ACID_GASES, amines, is_gas
+from regress.properties.amounts import ACID_GASES, absorbents, is_gas
 from regress.report.figures import plain
 from regress.report.property_panel import MARKERS
 from regress.report.speciation import acid_gas, draw_speciation
@@ -24,16 +24,16 @@ PRESSURES, AMOUNTS = ("P", "p"), {"m": "m / mol/kg", "loading": "loading", "x": 
 def _rows(group: Group) -> np.ndarray:
     """T, the solvent's molality, the amount of gas and its pressure, for each row."""
     liquid, values = Aqueous(group.dataset, group.components), group.dataset.values
-    m, amine = liquid.molalities, amines(group.components)
+    m, absorbent = liquid.molalities, absorbents(group.components)
     gases = np.array([is_gas(name) for name in group.components])
     acid = np.isin(group.components, ACID_GASES)
-    amount = m[acid if acid.any() else gases].sum(0) / (m[amine].sum(0) if amine.any() else 1)
+    amount = m[acid if acid.any() else gases].sum(0) / (m[absorbent].sum(0) if absorbent.any() else 1)
     partial = np.nansum(liquid.measured("p"), axis=0)
     pressure = np.where(partial > 0, partial, values.get("P", np.nan))
     return np.array([values["T"], m[~gases & (np.array(group.components) != "water")].sum(0), amount, pressure])
 
 
-def _clusters(values: np.ndarray, gap: float) -> np.ndarray:
+def clusters(values: np.ndarray, gap: float) -> np.ndarray:
     """A number for each value, shared by those that no gap separates."""
     ordered = np.sort(values)
     return np.searchsorted(ordered[1:][np.diff(ordered) > gap], values, side="right")
@@ -45,21 +45,24 @@ def draw_dissolved_gas(strip: SubFigure, entries: Comparison, groups: Mapping[in
     T, strength, amount, pressure = np.array(
         [rows[n][:, row] for n, row in zip(entries.group, entries.row, strict=True)]
     ).T
-    symbols, with_amine = np.array([label.partition("[")[0] for label in entries.label]), amines(first.components).any()
+    symbols = np.array([label.partition("[")[0] for label in entries.label])
+    absorbing = absorbents(first.components).any()
     if (drawn := np.isin(symbols, PRESSURES)).any():
-        along, across, factor = amount, "loading" if with_amine else "gas / mol/kg", 1e-6
+        along, across, factor = amount, "loading" if absorbing else "gas / mol/kg", 1e-6
         quantity = "total or partial pressure / MPa"
     else:
         drawn = np.isin(symbols, list(AMOUNTS))
         along, across, factor = pressure * 1e-6, "pressure / MPa", 1.0
         quantity = ", ".join(dict.fromkeys(entries.label[drawn])) + " / mol/kg" * ("m" in symbols)
-    strengths = _clusters(np.log(strength + 1e-3), SAME_STRENGTH)
+    strengths = clusters(np.log(strength + 1e-3), SAME_STRENGTH)
     if np.ptp(along) == 0:
         along, across, strengths = strength, "solute / mol/kg", 0 * strengths
     panels = strengths * min(MOST_PANELS, strengths.max() + 1) // (strengths.max() + 1)
-    with_species = with_amine and acid_gas(model) is not None and first.role == "fit"
+    with_species = absorbing and acid_gas(model) is not None and first.role == "fit"
     axes = strip.subplots(1, panels.max() + 2 + with_species)
-    isotherms, deviations = _clusters(T, SAME_ISOTHERM), axes[panels.max() + 1]
+    for panel in axes[1 : panels.max() + 1]:
+        panel.sharey(axes[0])  # before anything is drawn, so that the limits hold every panel's rows
+    isotherms, deviations = clusters(T, SAME_ISOTHERM), axes[panels.max() + 1]
     colours = ScalarMappable(Normalize(T.min() - 5, T.max() + 5), colormaps["turbo"])
 
     for i, (number, group) in enumerate(groups.items()):
@@ -84,9 +87,8 @@ def draw_dissolved_gas(strip: SubFigure, entries: Comparison, groups: Mapping[in
     for k, panel in enumerate(axes[: panels.max() + 1]):
         low, high = (f"{extreme(strength[panels == k]):.2g}" for extreme in (np.min, np.max))
         panel.set_title(f"{low}{f' to {high}' * (high != low)} mol/kg", fontsize="small", loc="left")
-        panel.set(xlabel=across, yscale="log" if with_amine and factor != 1 else "linear")
+        panel.set(xlabel=across, yscale="log" if absorbing and factor != 1 else "linear")
         if k:
-            panel.sharey(axes[0])
             panel.tick_params(labelleft=False)
     axes[0].set_ylabel(quantity)
     deviations.axhline(0, c="0.3", lw=0.6)

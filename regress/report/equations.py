@@ -176,8 +176,11 @@ KINETICS = Part(
 )
 POWER_LAW = Part("Liquid film", ("k_L (ν²/g)^{1/3} / √(ν D) = kL_ K (Re/kL_ Re)^{kL_ a}",))
 GRADIENT_THEORY = Part(
-    "Gradient theory: Δω is the grand potential density above that of the two phases, and c_i is influence[i]",
-    ("σ = min ∫ √(2 Δω Σ_i Σ_j c_ij dρ_i dρ_j),  c_ij = (1 − m_ij) √(c_i c_j)",),
+    "Gradient theory: Δω is the grand potential density above that of the two phases",
+    (
+        "σ = min ∫ √(2 Δω Σ_i Σ_j c_ij dρ_i dρ_j),  c_ij = (1 − m_ij) √(c_i c_j)",
+        "c_i = influence exp[influence_ T (T − 298.15 K)]",
+    ),
 )
 PARACHOR = Part("Parachors", ("σ^{1/4} = Σ_i parachor_i (x_i ρ^{liquid} − y_i ρ^{vapour})",))
 SHIFT = Part("Volume shift", ("The reported volume is v − Σ_i x_i c_i.",))

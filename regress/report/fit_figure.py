@@ -20,6 +20,7 @@ from regress.report.phase_diagram import PhaseDiagram
 from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property
 from regress.report.rg_figure import draw_rg_strip, rg_strips
 from regress.report.salts import draw_salts
+from regress.report.tension import draw_tension
 
 FLUID_PHASES = {"vle": "fluid phases", "solubility": "fluid phases", "lle": "two liquids"}
 DISSOLVED_GAS = ("gas-solubility", "reactive-bubble-pressure")
@@ -52,6 +53,9 @@ def _draw_strip(
     comparison = assessment.comparison[np.isin(assessment.comparison.group, list(groups))]
     if first.tasks[0].property == transfer.PROPERTY:
         draw_absorption(strip, comparison, groups)
+        return
+    if first.dataset.kind == "surface_tension":
+        draw_tension(strip, assessment, estimate, comparison, groups)
         return
     if first.tasks[0].property == "activity":
         draw_salts(strip, comparison, groups)
@@ -108,13 +112,14 @@ def _draw_deviations(
 ) -> None:
     """Calculated less measured, with each row's standard uncertainty. Unsolved rows are crosses on the zero line."""
     axes.axhline(0, c="0.3", lw=0.6)
+    bars = []
     for i, (number, group) in enumerate(groups.items()):
         own, marker, fitted = entries[entries.group == number], MARKERS[i % len(MARKERS)], group.role == "fit"
         lost = positions[number][own.row[~own.solved]]
         axes.plot(lost, np.zeros(len(lost)), "x", c="red", zorder=4)
         own = own[np.isfinite(positions[number][own.row] + own.deviation) & own.solved]
         position, edges = positions[number][own.row], colours[number][own.row]
-        axes.errorbar(position, own.deviation, 100 * own.uncertainty / abs(own.measured), fmt="none", c="0.8", lw=0.7)
+        bars.append((position, own.deviation, 100 * own.uncertainty / abs(own.measured)))
         axes.scatter(
             position,
             own.deviation,
@@ -126,3 +131,8 @@ def _draw_deviations(
         )
         name = plain(group.dataset.name) + ("" if fitted else " (predicted)")
         axes.plot([], [], marker, c="0.3", mfc="0.3" if fitted else "none", ms=4, label=name)
+    # The bar of a trace fraction can be thousands of per cent, and would flatten all the deviations.
+    reach = 3 * np.ptp(axes.get_ylim())
+    for position, deviation, size in bars:
+        axes.errorbar(position, deviation, size, fmt="none", c="0.8", lw=0.7)
+    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))

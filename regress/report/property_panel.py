@@ -13,7 +13,7 @@ from regress.observables.plan import Group
 from regress.observables.rows import Rows
 
 MARKERS = "osD^vP<>ph"
-UNITS = {"Pa": ("MPa", 1e-6), "N/m": ("(mN/m)", 1e3)}
+UNITS = {"Pa": ("MPa", 1e-6)}
 
 
 def axis_of(label: str) -> tuple[str, float]:

@@ -97,6 +97,7 @@ def test_reference_values_are_labelled_and_can_be_fitted(command):
         ("vapor_pressure", 8),
         ("saturated_density", 8),
         ("critical", 1),
+        ("surface_tension", 8),
     ]
     assert "not measurements" in command("data", "show", made[0]["name"]).out
     result = regress.evaluate(
