@@ -9,7 +9,7 @@ from regress.errors import InputError
 NAMED = {
     "m": "in place of x, molalities in water: NaCl=1.0,KCl=0.5",
     "w": "in place of x, mass fractions in the gas-free solvent: MDEA=0.3",
-    "loading": "moles of gas per mole of amine: CO2=0.5",
+    "loading": "moles of gas per mole of amine or carbonate: CO2=0.5",
     "p": 'partial pressures: "CO2=1 bar"',
 }
 
