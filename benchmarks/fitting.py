@@ -1,9 +1,6 @@
-"""Residuals with their Jacobian, Monte Carlo refits, growth with the rows, and the memory of the demo."""
+"""Residuals with their Jacobian, Monte Carlo refits, and growth with the rows."""
 
 import itertools
-import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,7 +11,6 @@ from common import seconds
 from common.workloads import W1, W2
 from peers import feos_bubble, feos_parameters, teqp_cubic, teqp_pc_saft
 from scipy.optimize import least_squares
-from support import DEMO
 
 from regress import R
 
@@ -94,19 +90,9 @@ def growth(folder):
     print(f"    a whole fit from cold {whole[1] / whole[0]:.1f} and {whole[2] / whole[1]:.1f} times")
 
 
-def demo(folder):
-    start = time.perf_counter()
-    subprocess.run(
-        [Path(sys.executable).with_name("regress"), "fit", DEMO], cwd=folder, check=True, capture_output=True
-    )
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(f"The demo, with a new database: {time.perf_counter() - start:.1f} s, {peak:.0f} MB at most")
-
-
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        demo(folder)
         evaluations(W1, folder, {"teqp": teqp_pressures})
         evaluations(W2, folder, {"teqp": teqp_pressures, "FeOs": feos_pressures})
         monte_carlo(folder)

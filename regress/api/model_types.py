@@ -8,6 +8,8 @@ from regress.errors import InputError
 from regress.models.adapters.adapter import Adapter
 from regress.models.catalogue import describe_type
 from regress.models.discovery import PACKAGE_TYPES, TYPES, find, installed_types
+from regress.models.electrolyte.solution import IonicSolution
+from regress.properties import electrolyte
 from regress.properties.black_box.layout import RESULTS
 from regress.properties.catalogue import SOLVERS
 from regress.properties.single_point import PROPERTIES
@@ -33,10 +35,8 @@ def _described(kind: str) -> dict[str, Any]:
     if issubclass(found, Adapter):
         form, properties = "adapter", list(found.properties or RESULTS)
     else:
-        form, properties = (
-            "native",
-            [each for each in dict.fromkeys([*PROPERTIES, *SOLVERS]) if each not in found.lacks],
-        )
+        lacks = {*found.lacks, *(() if issubclass(found, IonicSolution) else electrolyte.OWN)}
+        form, properties = "native", [each for each in dict.fromkeys([*PROPERTIES, *SOLVERS]) if each not in lacks]
     unsupported = getattr(found, "unsupported", ())
     parameters = [each for each in entry["parameters"] if each["name"].partition("[")[0] not in unsupported]
     parameters = [each for each in parameters if each.get("needs") not in unsupported]

@@ -187,7 +187,7 @@ SHIFT = Part("Volume shift", ("The reported volume is v − Σ_i x_i c_i.",))
 
 
 def equations(model: Model) -> list[Part]:
-    """Empty for a model of the user's own."""
+    """Empty for a type that is not described here, such as the user's own: its code is shown instead."""
     if model.type not in TYPES | PACKAGE_TYPES:
         return []
     options, kind = model.options, model.type.rpartition(":")[2].removeprefix("e-")
@@ -199,10 +199,12 @@ def equations(model: Model) -> list[Part]:
     elif kind == "saft":
         parts = [SAFT]
         used.discard("kappa_ab")
-    elif "saft" in kind:
+    elif kind in ("pc-saft", "pcp-saft", "pc-saft-rg"):
         parts = [PC_SAFT]
-    else:
+    elif kind in ("cpa", *CUBICS):
         parts = [_cpa(options) if kind == "cpa" else _cubic(kind, options), *_mixing(options)]
+    else:
+        return []
     further = {"kappa_ab": SAFT_BONDS, "lij": ASYMMETRY, "mu": POLAR, "Q": POLAR, "L": RENORMALISED, "d": IONS}
     further |= {"C1": REACTIONS, "Tm": SOLID, "c": SHIFT, "cD_gas": COLUMN, "kL_K": POWER_LAW, "k2": KINETICS}
     further |= {"influence": GRADIENT_THEORY, "parachor": PARACHOR}
