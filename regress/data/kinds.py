@@ -8,6 +8,7 @@ from regress.data.extensions import Column, Extended, Measurement, added
 from regress.errors import InputError, suggestion
 
 _COMPOSITION = ("x", "y", "w", "wy", "m")
+_OTHER_NAMES = dict.fromkeys(("cce", "cme", "constant_composition_expansion", "constant_mass_expansion"), "expansion")
 _OWN_KINDS = "; for one of your own, set REGRESS_KINDS to the Python file that defines it"
 
 # A dataset needs one quantity from each group. When bundled files share a name, the kind that is first here keeps it.
@@ -27,6 +28,8 @@ _OURS: dict[str, tuple[tuple[str, ...], ...]] = {
     "mean_activity": (("T",), ("m",), ("gamma",)),
     "loading": (("T",), ("loading", "m"), ("P", "p")),
     "wetted_wall": (("T",), ("rate", "flux")),
+    "expansion": (("T",), ("P",), ("dropout_tot", "dropout_sat", "V_rel")),
+    "saturation_pressure": (("T",), ("P",)),
     "composition": (("x", "z", "w"),),
 }
 
@@ -41,6 +44,7 @@ KINDS = Extended(_OURS, _needed_columns)
 # The first of these that a table has decides its kind, when nothing else says.
 _TELLTALES = {
     "rate": "wetted_wall", "flux": "wetted_wall", "hE": "excess_enthalpy", "sigma": "surface_tension",
+    "dropout_tot": "expansion", "dropout_sat": "expansion", "V_rel": "expansion",
     "phi": "osmotic", "gamma": "mean_activity", "Tc": "critical", "Pc": "critical", "M": "composition",
     "rho_liquid": "saturated_density", "rho_vapor": "saturated_density", "y": "vle", "wy": "vle",
     "rho": "density", "loading": "loading", "x": "vle", "w": "vle",
@@ -49,6 +53,7 @@ _TELLTALES = {
 
 def canonical_kind(text: str) -> str:
     kind = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
+    kind = _OTHER_NAMES.get(kind, kind)
     if kind not in KINDS:
         hint = suggestion(kind, KINDS)
         raise InputError(f"unknown kind '{text}'{hint}{'' if hint.endswith('?') else _OWN_KINDS}")
@@ -58,7 +63,9 @@ def canonical_kind(text: str) -> str:
 def infer_kind(symbols: Collection[str], n_components: int) -> str | None:
     theirs = {symbol: kind.name for kind in added().values() for symbol in kind.columns if symbol in kind.responses}
     telltale = next((kind for symbol, kind in (theirs | _TELLTALES).items() if symbol in symbols), None)
-    return telltale or ("vapor_pressure" if n_components == 1 and {"T", "P"} <= set(symbols) else None)
+    if telltale or not {"T", "P"} <= set(symbols):
+        return telltale
+    return "vapor_pressure" if n_components == 1 else "saturation_pressure" if "z" in symbols else None
 
 
 def check_new_kind(kind: Measurement, others: Sequence[Measurement]) -> None:

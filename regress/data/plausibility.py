@@ -24,13 +24,17 @@ def doubts(dataset: Dataset) -> Iterator[str]:
                 yield f"{dataset.name}: {name} is missing in {_rows(dataset, blank)}"
             elif not any(columns.split(each)[0].upper() == name for each in dataset.values):
                 yield f'{dataset.name} has no {name}; a fit that needs it can have it from --set "{name}=…"'
-    for symbol in ("x", "y"):
+    for symbol in ("x", "y", "z"):
         names = [f"{symbol}[{component}]" for component in dataset.components]
         total = np.sum([dataset.values.get(name, np.full(len(dataset), np.nan)) for name in names], axis=0)
         if (short := total < 0.98).any():
             yield f"{dataset.name}: the fractions {symbol} add up to less than 1 in {_rows(dataset, short)}"
     if dataset.kind in ("vle", "solubility", "vapor_pressure") and {"T", "P"} <= dataset.values.keys():
         yield from _against_raoult(dataset)
+    if {"dropout_tot", "dropout_sat", "V_rel"} <= dataset.values.keys():
+        implied = dataset.values["dropout_tot"] * dataset.values["V_rel"]
+        if (odd := abs(implied - dataset.values["dropout_sat"]) > 0.05 * implied + 0.002).any():
+            yield f"{_where(dataset, odd, 'dropout_sat')} is not dropout_tot times V_rel; check which column is which"
 
 
 def _against_raoult(dataset: Dataset) -> Iterator[str]:

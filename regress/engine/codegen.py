@@ -76,7 +76,7 @@ class Writer:
         self.line(f"{name} = {instruction}")
         return name
 
-    def address(self, row: int) -> str:
+    def address(self, row: int | str) -> str:
         offset = self.value(f"mul i64 %columns, {row}")
         return self.value(f"getelementptr double, ptr %top, i64 {offset}")
 

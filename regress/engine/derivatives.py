@@ -20,21 +20,27 @@ def with_slopes(value: Node, variables: Sequence[Node], slopes: Sequence[Node]) 
 
 def gradient(output: Node, variables: Iterable[Node]) -> np.ndarray:
     variables = list(variables)
+    weights, zero = adjoints(output, variables)[1], output.graph.lift(0)
+    return np.array([weights.get(variable.index, zero) for variable in variables], dtype=object)
+
+
+def adjoints(output: Node, variables: Sequence[Node]) -> tuple[list[Node], dict[int, Node]]:
+    """The nodes between the variables and the output, in order, and by index the output's derivative by each."""
     varying = {variable.index for variable in variables}
     oldest = min(varying, default=0)
     path = []
-    for node in reachable([output], lambda n: () if n.index in varying or n.index < oldest else _inputs(n)):
-        if node.index not in varying and any(a.index in varying for a in _inputs(node)):
+    for node in reachable([output], lambda n: () if n.index in varying or n.index < oldest else inputs_of(n)):
+        if node.index not in varying and any(a.index in varying for a in inputs_of(node)):
             varying.add(node.index)
             path.append(node)
     zero = output.graph.lift(0)
     weights = {output.index: output.graph.lift(1)}
     for node in reversed(path):
-        for position, argument in enumerate(_inputs(node)):
+        for position, argument in enumerate(inputs_of(node)):
             if argument.index in varying:
-                share = _pull_back(node, position, weights[node.index])
+                share = pull_back(node, position, weights[node.index])
                 weights[argument.index] = weights.get(argument.index, zero) + share
-    return np.array([weights.get(variable.index, zero) for variable in variables], dtype=object)
+    return path, weights
 
 
 def jacobian(outputs: Traced, variables: Traced) -> np.ndarray:
@@ -42,7 +48,7 @@ def jacobian(outputs: Traced, variables: Traced) -> np.ndarray:
     return np.array(rows, dtype=object).reshape(len(outputs), len(variables))
 
 
-def _inputs(node: Node) -> tuple[Node, ...]:
+def inputs_of(node: Node) -> tuple[Node, ...]:
     """The arguments that a derivative flows through."""
     match node.op:
         case "if_less":
@@ -54,7 +60,7 @@ def _inputs(node: Node) -> tuple[Node, ...]:
     return node.args
 
 
-def _pull_back(node: Node, position: int, weight: Node) -> Node:
+def pull_back(node: Node, position: int, weight: Node) -> Node:
     """`weight` times the derivative of the node by one of its inputs."""
     first = node.args[0]
     match node.op:

@@ -20,14 +20,15 @@ class Kernel:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._compiled = None
-        if os.environ.get("REGRESS_ENGINE") != "numpy" and (llvm := usable_llvm()):
+        self._last_row = max(*program.loads, *program.stores)
+        if llvm := compiler():
             self._compiled = machine_code(assembly(program, lane_count(llvm)), optimise=len(program) < LARGE_PROGRAM)
 
     def bind(self, table: np.ndarray, uniforms: np.ndarray) -> Callable[[int], None]:
         """A function of the most passes allowed, which runs the program on these arrays in place."""
         program = self._program
         fits = (  # machine code checks no bounds
-            table.shape[0] > max(*program.loads, *program.stores)
+            table.shape[0] > self._last_row
             and table.shape[1] % COLUMN_MULTIPLE == 0
             and uniforms.shape == (len(program.uniforms),)
             and all(array.dtype == np.float64 and array.flags.c_contiguous for array in (table, uniforms))
@@ -39,6 +40,11 @@ class Kernel:
         # A pointer from data_as keeps its array alive.
         pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in (table, uniforms)]
         return functools.partial(self._compiled, pointers[0], table.shape[1], pointers[1])
+
+
+def compiler() -> Any:
+    """LLVM, or None where NumPy is to stand in."""
+    return None if os.environ.get("REGRESS_ENGINE") == "numpy" else usable_llvm()
 
 
 @functools.cache
@@ -63,6 +69,7 @@ def _features(llvm: Any) -> str:
         return ""
 
 
+@functools.cache
 def lane_count(llvm: Any) -> int:
     """More lanes than the registers hold would run slower and compile far slower."""
     features = _features(llvm).split(",")

@@ -49,9 +49,9 @@ def _solve(
     return batch
 
 
-def compressed(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray) -> Batch:
+def compressed(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, P: np.ndarray | float = 0.0) -> Batch:
     """A liquid-like state, found without knowing anything about the model's molecular size."""
-    return _solve(fluid, theta, T, 0.0, z, np.full(len(T), np.log(DILUTE)), COMPRESSED)
+    return _solve(fluid, theta, T, P, z, np.full(len(T), np.log(DILUTE)), COMPRESSED)
 
 
 def root(

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from regress.engine.derivatives import gradient, independent, jacobian, with_slopes
+from regress.engine.curvature import hessian
+from regress.engine.derivatives import gradient, independent, with_slopes
+from regress.engine.formula import Formula
 from regress.engine.functions import eliminate
 from regress.engine.graph import Node, Traced
 from regress.engine.newton import Batch, Equations, Symbols, System
@@ -15,7 +17,7 @@ from regress.models.definition import Helmholtz
 from regress.models.model import Model
 
 SYSTEMS_KEPT = 128
-_systems: dict[Hashable, System] = {}
+_systems: dict[Hashable, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,7 @@ class PhaseFunction:
         variables, count = [*rho, T, *self._theta], len(rho)
         psi = self.definition.helmholtz(T, rho, self.parameters)
         first = gradient(psi, variables)
-        second = jacobian(first[:count], variables)
-        second[:, :count] = np.where(np.tri(count, dtype=bool), second[:, :count], second[:, :count].T)
+        second = hessian(psi, variables, count)
         # Gibbs-Duhem gives the slopes of the pressure without another pass through the model.
         slopes = rho @ second + np.append(np.ones(count), -first[count:])
         return Phase(
@@ -71,6 +72,7 @@ class Fluid:
         varying = {*fitted, *self._following}
         self._fixed = tuple(name for name, p in model.parameters.items() if name not in varying and p.value != 0)
         self._uniforms = np.array([model.parameters[name].value for name in self._fixed])
+        self._formulas: dict[Hashable, Formula] = {}
 
     def batch(
         self,
@@ -86,21 +88,31 @@ class Fluid:
 
         The variables are the fitted parameters, followed by any extra ones.
         """
+        variables = len(self.fitted) + extra_variables
+        system = self._compiled(
+            System, define, arguments, unknowns=unknowns, inputs=inputs, variables=variables, descend=descend
+        )
+        return Batch(system, self._uniforms, size)
+
+    def evaluate(self, define: Callable[..., Traced], inputs: np.ndarray, theta: np.ndarray) -> np.ndarray:
+        """The outputs of the formula `define(phase_function, symbols)`, for each column of `inputs` and `theta`."""
+        if define not in self._formulas:
+            self._formulas[define] = self._compiled(Formula, define, (), inputs=len(inputs), variables=len(theta))
+        return self._formulas[define](self._uniforms, np.concatenate([inputs, theta]))
+
+    def _compiled(self, kind: Any, define: Callable[..., Any], arguments: tuple[Hashable, ...], **sizes: int) -> Any:
         definition = self.model.definition
         structure = (type(definition), definition.components, *definition.options.items(), self.fitted, self._fixed)
         key = (structure, self._following, define, arguments)
         if key not in _systems:
             if len(_systems) >= SYSTEMS_KEPT:
                 del _systems[next(iter(_systems))]
-            _systems[key] = System(
+            _systems[key] = kind(
                 lambda symbols: define(self._phase_function(symbols), symbols, *arguments),
-                unknowns=unknowns,
-                inputs=inputs,
-                variables=len(self.fitted) + extra_variables,
                 uniforms=len(self._fixed),
-                descend=descend,
+                **sizes,
             )
-        return Batch(_systems[key], self._uniforms, size)
+        return _systems[key]
 
     def _phase_function(self, symbols: Symbols) -> PhaseFunction:
         definition = self.model.definition
@@ -108,7 +120,7 @@ class Fluid:
             raise InputError(f"{self.model.type} cannot calculate this property")
         theta = symbols.variables[: len(self.fitted)]
         values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
-        zero = symbols.unknowns[0].graph.lift(0)
+        zero = [*symbols.unknowns, *symbols.inputs][0].graph.lift(0)
         if self._following:
             correlations = self.model.correlations(values, zero)
             values |= {name: correlations[name] for name in self._following}

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from regress.data import columns, components, units
+from regress.data.readers.volumes import volume_in
 from regress.errors import InputError
 
 PER_CENT_OF_VALUE = "% of the value"
 _SYNONYMS = {
     "T": r"temperature|temp\.?|θ",
-    "P": "total pressure|vapou?r pressure|bubble pressure|pressure|press[.]?|pres[.]?|p ?_?(?:sat|tot|total|vap)",
+    "P": "(?:total|vapou?r|saturation|(?:bubble|dew)(?:[- ]?point)?) pressure|pressure|press[.]?|pres[.]?"
+    "|p ?_?(?:sat|tot|total|vap|dew|bub)",
     "p": "partial pressure",
     "x": "liquid mole fraction|mole fraction",
     "y": "(?:vapou?r|gas) mole fraction",
@@ -84,7 +86,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     if relative := _RELATIVE.fullmatch(text):
         heading = _stem(relative[1], declared, search)
         return heading and replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=0 if relative[2] else -2)
-    return _quantity(text, declared, search) or _from_unit(text, declared)
+    return _quantity(text, declared, search) or _from_unit(text, declared) or _volume(text)
 
 
 def lone_unit(text: str) -> str | None:
@@ -99,6 +101,11 @@ def unit_in(text: str, heading: Heading) -> str | None:
         return None
     text = units.plain(text)[:250]
     return next((unit for _, unit in [*_splits(text), ("", text)] if unit.strip("1") and _fits(heading, unit)), None)
+
+
+def _volume(text: str) -> Heading | None:
+    found = volume_in(text)
+    return Heading(found[0], unit=found[1]) if found else None
 
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:
