@@ -106,6 +106,10 @@ def _views(dataset: Dataset) -> Iterator[tuple[str, str, list[str]]]:
             "rate" if "rate" in names else "flux",
             [n for n in names if n != flow and columns.split(n)[0] in ("T", "P", "w", "loading")],
         )
+    elif kind == "expansion":
+        yield from (("P", name, ["T"]) for name in ("dropout_tot", "dropout_sat", "V_rel"))
+    elif kind == "saturation_pressure":
+        yield "T", "P", []
     elif kind == "critical":
         for name in ("Tc", "Pc", "rhoc"):
             yield mixture[0] if mixture else "Tc", name, []

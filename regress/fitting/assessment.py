@@ -30,8 +30,8 @@ class Comparison(Entries):
 
     @property
     def deviation(self) -> np.ndarray:
-        """In per cent of the measured value."""
-        return 100 * (self.calculated - self.measured) / self.measured
+        """In per cent of the measured value; NaN where that is zero, as a dropout is above the dew point."""
+        return 100 * (self.calculated - self.measured) / np.where(self.measured == 0, np.nan, self.measured)
 
     def count_rows(self) -> int:
         return len(set(zip(self.group.tolist(), self.row.tolist(), strict=True)))
@@ -47,7 +47,7 @@ class Comparison(Entries):
 
     def deviations(self) -> dict:
         """Counts of rows, and the AAD and bias of the solved ones (Solbraa 2002, eq. 8.1 and 8.2)."""
-        solved = self[self.solved]
+        solved = self[self.solved & (self.measured != 0)]
         by_label = {label: solved.deviation[solved.label == label] for label in sorted(set(solved.label))}
         return {
             "n": self.count_rows(),

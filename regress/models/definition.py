@@ -89,7 +89,7 @@ class Helmholtz(Definition):
 class Activity(Helmholtz):
     """A liquid given by its excess Gibbs energy and the vapour pressures of its components."""
 
-    lacks = ("density", "critical-point", "envelope")
+    lacks = ("density", "critical-point", "envelope", "dropout", "expansion")
 
     def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
         return as_fluid.helmholtz(T, rho, self.excess_gibbs(T, rho, p), self.ln_vapor_pressure(T, p))

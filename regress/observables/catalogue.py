@@ -9,6 +9,7 @@ from regress.observables.electrolyte.dissolved_gas import LOADING, SOLUBILITY
 from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
 from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
 from regress.observables.request import Kind
+from regress.observables.reservoir import EXPANSION, SATURATION_PRESSURE
 from regress.observables.saturation import SATURATION
 from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
 from regress.observables.surface_tension import SURFACE_TENSION
@@ -30,5 +31,7 @@ _OURS: dict[str, Kind] = {
     "osmotic": OSMOTIC,
     "mean_activity": MEAN_ACTIVITY,
     "loading": LOADING,
+    "expansion": EXPANSION,
+    "saturation_pressure": SATURATION_PRESSURE,
 }
 KINDS = Extended(_OURS, as_kind)

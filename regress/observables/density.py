@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from regress.data.dataset import Dataset
 from regress.observables.request import Kind, Request, percent
 from regress.observables.rows import Rows
-from regress.properties.by_mass import molar_masses
 
 
 def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components, ambient=True)
-    conditions = rows.conditions("TPx", rho=rows.measured("rho") / (molar_masses(components) @ rows.values["x"]))
+    conditions = rows.conditions("TPx", rho=rows.measured("rho"))
     return [
         Request(
             rows.named("density"), "density by mass", rows.having("TPx"), conditions, [rows.response("rho", percent(1))]

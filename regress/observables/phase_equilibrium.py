@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.observables.composition import Composition
 from regress.observables.request import Kind, Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.properties.amounts import is_gas
@@ -27,11 +28,12 @@ def _flash(rows: Rows, binary_property: str) -> Request:
     responses = [response for phase in rows.phases.values() for response in phase.responses(SOLUBILITY)]
     if len(rows.components) == 2:
         return Request(rows.named("flash"), binary_property, rows.having("TP"), rows.conditions("TP"), responses)
-    # T and P do not fix the phases of a larger mixture, so the feed is the middle of the measured tie line.
-    given = {**rows.conditions("TP").given, "z": (rows.values["x"] + rows.values["y"]) / 2}
-    return Request(
-        rows.named("flash"), "flash", rows.having("TPxy"), Conditions(given, {"x": rows.values["x"]}), responses
-    )
+    # T and P do not fix the phases of a larger mixture, so without z the feed is the middle of the measured tie line.
+    feed = Composition(rows.dataset, rows.components, "z")
+    z = np.where(feed.complete, feed.normalised, (rows.values["x"] + rows.values["y"]) / 2)
+    near = {phase: composition.fractions for phase, composition in rows.phases.items()}
+    conditions = Conditions({**rows.conditions("TP").given, "z": z}, near)
+    return Request(rows.named("flash"), "flash", rows.having("TP") & np.isfinite(z).all(0), conditions, responses)
 
 
 def _fugacity(rows: Rows, name: str) -> Request:
@@ -60,7 +62,8 @@ def _plan_vapor_liquid(dataset: Dataset, components: Sequence[str], residual: st
 
 
 def _at_total_pressure(rows: Rows, residual: str | None) -> list[Request]:
-    if residual is None and (rows.dataset.kind != "vle" or _is_gas_with_water(rows.components)):
+    has_feed = len(rows.components) > 2 and Composition(rows.dataset, rows.components, "z").complete.all()
+    if residual is None and (rows.dataset.kind != "vle" or has_feed or _is_gas_with_water(rows.components)):
         residual = "flash"
     match residual:
         case None:

@@ -7,7 +7,7 @@ from regress.errors import InputError
 from regress.models.model import Model
 from regress.properties import black_box, electrolyte, interface, rg, transfer
 from regress.properties.boundary import LN_P, LN_T, MIX
-from regress.properties.by_mass import ByMass, molar_masses
+from regress.properties.by_mass import solver_by_mass
 from regress.properties.coexistence import Coexistence, Specification
 from regress.properties.critical import CriticalPoint
 from regress.properties.flash import Flash
@@ -15,6 +15,8 @@ from regress.properties.fluid import Fluid
 from regress.properties.liquid_liquid import LiquidLiquid
 from regress.properties.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
 from regress.properties.partial_pressure import PartialPressure
+from regress.properties.reservoir.expansion import Dropout, Expansion
+from regress.properties.reservoir.saturation import Saturation
 from regress.properties.solid import FreezingPoint, SolidInVapor, SolidLiquidVapor, SolidSolubility
 from regress.properties.solution import Conditions, Solver
 
@@ -27,6 +29,9 @@ SOLVERS: dict[str, Callable[[Fluid, Conditions], Solver]] = {
     "tie-line": partial(Coexistence, Specification(MIX)),
     "liquid-liquid": partial(LiquidLiquid, Specification(MIX)),
     "flash": Flash,
+    "saturation-pressure": Saturation,
+    "dropout": Dropout,
+    "expansion": Expansion,
     "fugacity": FugacityRatio,
     "liquid-fugacity": LiquidFugacityRatio,
     "density": Density,
@@ -57,9 +62,8 @@ def create_solver(model: Model, name: str, conditions: Conditions, fitted: Seque
     require(model, name.removesuffix(" by mass"))
     if name.endswith(" by mass"):
         require(model, "density")
-        return ByMass(
-            create_solver(model, name.removesuffix(" by mass"), conditions, fitted), molar_masses(model.components)
-        )
+        molar = partial(create_solver, model, name.removesuffix(" by mass"), fitted=fitted)
+        return solver_by_mass(model, conditions, fitted, molar)
     if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
         raise InputError(f"{name} needs a model of two components; for more, use flash")
     if (solver := interface.solver_for(model, name, conditions, fitted, create_solver)) is not None:

@@ -9,14 +9,16 @@ from regress.engine.newton import Batch
 from regress.properties import search
 from regress.properties.boundary import GAP, LN_P, MIX, cohesion, fixed_equations
 from regress.properties.columns import best_of_each
+from regress.properties.detached import detached_branch
 from regress.properties.edge import Edges
 from regress.properties.fluid import Fluid
+from regress.properties.multiphase import binary_boundaries
 from regress.properties.search import Candidates, Findings
 from regress.properties.solution import Conditions, Solution, Status, indexed
-from regress.properties.split import as_boundary, split_from_nothing
 from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
 
 ITERATIONS = 12
+ANOTHER_BRANCH = 3.0  # times the measured pressure, by which a solution lies above a turning or critical point
 SEARCH_SIZE = 2000  # points searched together, which bounds the memory that their curves take
 
 
@@ -29,7 +31,7 @@ class Specification:
 
 
 class Coexistence:
-    # Candidates are ranked by their distance from the measurement, in logarithms, plus these.
+    # Candidates are ranked by their distance from the measurement, plus these.
     metastable_penalty, swapped_phases_penalty = 0.1, 5.0
 
     def __init__(self, specification: Specification, fluid: Fluid, conditions: Conditions) -> None:
@@ -104,10 +106,25 @@ class Coexistence:
             rows = lost[start : start + SEARCH_SIZE]
             found = self._search(rows)
             missing = np.setdiff1d(rows, self._adopt_best(found.candidates))
+            if found.corners:
+                edges.append(self._leave_far_branches(Edges.join(found.corners)))
             if len(missing) and found.edges:
-                nearest = Edges.join(found.edges)
-                edges.append(self._stand_in(nearest[np.isin(nearest.row, missing)], fresh=True))
+                offered = Edges.join(found.edges)
+                edges.append(self._stand_in(offered[np.isin(offered.row, missing)], fresh=True))
         self._edges = Edges.join(edges) if sum(map(len, edges)) else None
+
+    def _leave_far_branches(self, corners: Edges) -> Edges:
+        """A vapour just past the turn of its dew curve may meet a second liquid at 1 GPa. That is not its dew point."""
+        if "P" in self.conditions.near:
+            measured, solved = self.conditions.near["P"][corners.row], self._solution.status[corners.row] == 0
+            farther = (self._solution.values[1, corners.row] - np.exp(corners.state[LN_P])) / measured
+            if (
+                far := solved & (farther > ANOTHER_BRANCH) & (abs(np.exp(corners.state[LN_P]) / measured - 1) < 1)
+            ).any():
+                corners = self._stand_in(corners[far], fresh=True)
+                self._batch.unknowns[:, corners.row] = np.nan
+                return corners
+        return corners[np.zeros(0, int)]
 
     def _search(self, rows: np.ndarray) -> Findings:
         """Candidates and edges for these rows."""
@@ -118,15 +135,19 @@ class Coexistence:
             found = search.at_pressure(self.fluid, theta, given["T"], given["P"])
             found.candidates.append(_binary_splits(self.fluid, theta, conditions))
         elif free == LN_P:
-            found = search.at_composition(self.fluid, theta, given["T"], given[feed], feed == "x")
+            T, z = given["T"], given[feed]
+            found = search.at_composition(self.fluid, theta, T, z, feed == "x")
             if self.fluid.count > 2:
-                found.candidates.append(
-                    search.round_the_envelope(self.fluid, theta, given["T"], given[feed], feed == "x")
-                )
+                found.candidates.append(search.round_the_envelope(self.fluid, theta, T, z, feed == "x"))
+            elif found.incomplete:
+                more = detached_branch(self.fluid, theta, found.incomplete, z, feed == "x")
+                found.candidates += more.candidates
+                found.edges += more.edges
+                found.corners += more.corners
         else:
             known = search.at_any_temperature(self.fluid, theta, conditions.near.get("T"), given[feed], feed == "x")
             found = search.along_isopleths(self.fluid, theta, known, given["P"])
-        parts: list[Candidates | Edges] = [*found.candidates, *found.edges]
+        parts: list[Candidates | Edges] = [*found.candidates, *found.edges, *found.corners]
         for part in parts:
             part.row = rows[part.row]
         return found
@@ -154,10 +175,9 @@ class Coexistence:
         feed, second = np.split(trial.outputs[4:-1], 2)
         calculated = {"T": T[None], "P": P[None], self._phases[0]: feed, self._phases[1]: second}
         # A measured T or P tells the branches apart; compositions decide where there is none.
-        misses = {
-            key: np.nansum(abs(np.log(calculated[key] / near)), 0, where=near > 0)
-            for key, near in conditions.near.items()
-        }
+        # T and P count as in a residual, so that χ² does not jump where the other branch becomes the nearer.
+        ratios = {key: np.where(near > 0, calculated[key] / near, np.nan) for key, near in conditions.near.items()}
+        misses = {key: np.nansum(abs(r - 1 if key in "TP" else np.log(r)), 0) for key, r in ratios.items()}
         main = sum(misses.get(key, 0) for key in "TP")
         score = np.where(main > 0, main, sum(misses.get(key, 0) for key in "xy"))
         tie_break = np.log(P * T)
@@ -167,13 +187,14 @@ class Coexistence:
         return score + self.metastable_penalty * self._unstable(trial) + 1e-9 * tie_break
 
     def _stand_in(self, edges: Edges, fresh: bool = False) -> Edges:
-        """Give each row the values of its edge. Returns the edges that still hold their rows out of reach."""
+        """Give each row the values of its nearest edge. Returns the edges that still hold their rows out of reach."""
         edges.theta, side = self._batch.variables[:, edges.row], np.sign(edges.excess())
         values, gradients = edges.settle(self.fluid)
         holding = np.isfinite(values[0]) & (fresh | (edges.excess() * side > 0))
         edges, values, gradients = edges[holding], values[:, holding], gradients[..., holding]
 
-        given = self.conditions.take(edges.row).given
+        conditions = self.conditions.take(edges.row)
+        given = conditions.given
         misses = [
             (np.log(values[i] / given[key]), gradients[i] / values[i]) for i, key in enumerate("TP") if key in given
         ]
@@ -181,8 +202,12 @@ class Coexistence:
             misses.append(((values[i] - fraction) / np.sqrt(2), gradients[i] / np.sqrt(2)))
         shortfall = np.sqrt(sum(miss**2 for miss, _ in misses))
         slope = sum(miss * gradient for miss, gradient in misses) / np.maximum(shortfall, 1e-300)
-        self._solution.values[:, edges.row] = np.vstack([values, shortfall])
-        self._solution.gradients[..., edges.row] = np.concatenate([gradients, slope[None]])
+        values, gradients = np.vstack([values, shortfall]), np.concatenate([gradients, slope[None]])
+        if fresh:
+            off = np.nan_to_num(values[1] / conditions.near.get("P", np.nan) - 1)
+            best = best_of_each(edges.row, np.hypot(shortfall, off))
+            edges, values, gradients = edges[best], values[:, best], gradients[..., best]
+        self._solution.values[:, edges.row], self._solution.gradients[..., edges.row] = values, gradients
         self._solution.status[edges.row] = edges.status
         return edges
 
@@ -194,6 +219,6 @@ def _binary_splits(fluid: Fluid, theta: np.ndarray, conditions: Conditions) -> C
     first = np.concatenate([middle, np.repeat([0.02, 0.15, 0.5, 0.85, 0.98], size)])
     row = np.arange(len(first)) % size
     T, P, z = conditions.given["T"][row], conditions.given["P"][row], np.vstack([first, 1 - first])
-    split = split_from_nothing(fluid, theta[:, row], T, P, z)[0]
-    found = Candidates(row, *as_boundary(split, T, P, z))
+    line = np.tile([[1.0], [0.0], [0.0], [1.0]], len(row))
+    found = Candidates(row, binary_boundaries(fluid, theta[:, row], T, P, z), line)
     return found[np.isfinite(found.state[GAP]).all(0)]

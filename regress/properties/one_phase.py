@@ -7,8 +7,8 @@ import numpy as np
 
 from regress.properties import density
 from regress.properties.fluid import Fluid
+from regress.properties.multiphase import Equilibrium
 from regress.properties.solution import Conditions, Solution, Status, indexed
-from regress.properties.split import ITERATIONS, split_batch, split_from_nothing
 
 
 class OnePhase:
@@ -74,15 +74,9 @@ class ExcessEnthalpy(OnePhase):
     def calculate(
         self, theta: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        mixture = density.stable_root(self.fluid, theta, T, P, x, with_enthalpy=True)
-        value, gradient = mixture.outputs[-1], mixture.gradients[-1]
-        state, single = split_from_nothing(self.fluid, theta, T, P, x)
-        if not single.all():
-            split = split_batch(self.fluid, T, P, x, with_enthalpy=True)
-            split.unknowns[:], split.variables[:] = state, theta
-            solved = split.solve(ITERATIONS)
-            value = np.select([single, solved], [value, split.outputs[-1]], np.nan)
-            gradient = np.where(single, gradient, split.gradients[-1])
+        mixture = Equilibrium(self.fluid, T, P, x)
+        mixture.solve(theta)
+        value, gradient = mixture.enthalpy()
         for share, composition in zip(x, np.eye(len(x)), strict=True):
             pure = density.stable_root(self.fluid, theta, T, P, composition[:, None], with_enthalpy=True)
             value, gradient = value - share * pure.outputs[-1], gradient - share * pure.gradients[-1]

@@ -10,7 +10,7 @@ from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
-from regress.properties import electrolyte, envelope, interface
+from regress.properties import electrolyte, interface
 from regress.properties.amounts import BASES, is_dissolved_salt
 from regress.properties.catalogue import create_solver, require
 from regress.properties.density import stable_root
@@ -18,12 +18,14 @@ from regress.properties.electrolyte.single_point import by_name, mole_fractions,
 from regress.properties.fluid import Fluid
 from regress.properties.interface.single_point import at_interface
 from regress.properties.multiphase import stable_phases
+from regress.properties.reservoir.envelope import envelope
 from regress.properties.solution import Conditions, Status, indexed
 from regress.properties.stability import FEED_THRESHOLD, further_phase
 from regress.properties.three_phase import three_phases
 
 NOTHING_FITTED = np.zeros((0, 1))
 METASTABLE = "this state is metastable: the model predicts a further phase"
+THIRD_PHASE = "the envelope leaves out the stretches where a third phase forms first"
 Result = dict[str, Any]
 
 
@@ -162,16 +164,11 @@ def _stability(model: Model, name: str, conditions: Conditions) -> Result:
 
 
 def _envelope(model: Model, name: str, conditions: Conditions) -> Result:
-    fluid, z = Fluid(model, ()), conditions.given["z"]
-    branches = {"dew": envelope.branch(fluid, z, False), "bubble": envelope.branch(fluid, z, True)}
-    every = np.hstack(list(branches.values()))
-    if not every.size:
+    points, cut_short = envelope(Fluid(model, ()), conditions.given["z"])
+    if not points:
         raise SolveError(f"no solution for {name}: {Status.NOT_CONVERGED.label}")
-    points = branches | {"cricondentherm": every[:, every[0].argmax()], "cricondenbar": every[:, every[1].argmax()]}
-    critical = create_solver(model, "critical-point", Conditions({"x": z})).solve(NOTHING_FITTED)
-    if critical.status[0] == Status.SOLVED:
-        points["critical"] = critical.values[:2, 0]
-    return {key: dict(zip("TP", value.tolist(), strict=True)) for key, value in points.items()}
+    found = {key: dict(zip("TP", value.tolist(), strict=True)) for key, value in points.items()}
+    return {**found, "warnings": [THIRD_PHASE] * cut_short}
 
 
 # What each property needs, and what calculates it.
@@ -189,6 +186,9 @@ PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = 
     "three-phase": ("T", _three_phase),
     "stability": ("TPz", _stability),
     "envelope": ("z", _envelope),
+    "saturation-pressure": ("Tz", _solved),
+    "dropout": ("TPz", _solved),
+    "expansion": ("TPz", _solved),
     "solid-solubility": ("TP", _solved),
     "solid-in-vapor": ("TP", _solved),
     "solid-liquid-vapor": ("T", _solved),

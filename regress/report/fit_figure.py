@@ -13,6 +13,7 @@ from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.properties import transfer
 from regress.properties.amounts import is_dissolved_salt
+from regress.report import reservoir
 from regress.report.absorption import draw_absorption
 from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
@@ -85,9 +86,12 @@ def _draw_strip(
         left = [strip.add_subplot(grid[i, 0]) for i in range(len(quantities))]
         for axes, (symbol, entries) in zip(left, quantities.items(), strict=True):
             draw_property(axes, entries, symbol, positions, estimate, assessment.values)
+        if first.dataset.kind in reservoir.KINDS:
+            reservoir.draw_curves(dict(zip(quantities, left, strict=True)), assessment, estimate, groups)
         left[0].legend(frameon=False, fontsize="small")
         left[-1].set_xlabel(label)
-    left[0].set_title(" + ".join(first.components), fontsize="medium", loc="left")
+    names = first.components if len(first.components) < 7 else [*first.components[:3], "…", first.components[-1]]
+    left[0].set_title(" + ".join(names), fontsize="medium", loc="left")
 
     right = [strip.add_subplot(grid[i, -1]) for i in range(len(quantities))]
     for axes, (symbol, entries) in zip(right, quantities.items(), strict=True):
