@@ -4,6 +4,8 @@ Subcommands import the library inside their functions, so that `--help` stays in
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -46,6 +48,10 @@ def make_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # χ² and rules must not crash a console that lacks them
         sys.stdout.reconfigure(errors="backslashreplace")
+    if argv is None:  # the process is ours
+        # Imports make many objects that live to the end; searching them for garbage takes a tenth of a short fit.
+        gc.set_threshold(100_000, 20, 20)
+        atexit.register(gc.freeze)
     arguments = make_parser().parse_args(argv)
     try:
         if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
