@@ -8,7 +8,7 @@ from regress.models.constants import R
 from regress.properties import density
 from regress.properties.boundary import GAP, LN_P, LN_T, MIX
 from regress.properties.columns import Columns, best_of_each
-from regress.properties.curve import Curves, Nodes, Tracer, axis
+from regress.properties.curve import CRITICAL_GAP, Curves, Nodes, Tracer, axis
 from regress.properties.edge import Edges
 from regress.properties.fluid import Fluid
 
@@ -31,6 +31,8 @@ class Candidates(Columns):
 class Findings:
     candidates: list[Candidates] = field(default_factory=list)
     edges: list[Edges] = field(default_factory=list)
+    corners: list[Edges] = field(default_factory=list)  # of an isotherm: its nearest turning or critical point
+    incomplete: Candidates | None = None  # the pure ends of isotherms that may have a detached branch too
 
     def add(self, curves: Curves, nodes: Nodes) -> None:
         self.candidates.append(Candidates(curves.row[nodes.curve], nodes.state, curves.line[:, nodes.curve]))
@@ -41,6 +43,9 @@ class Findings:
         tie_line = (coordinate == LN_P) & (tracer.curves.held[nodes.curve] == LN_T)
         nodes = nodes[np.where(tie_line, nodes.stable[1], nodes.stable[0])]
         self.edges.append(Edges.nearest(tracer.curves, nodes, coordinate, target))
+        if coordinate == MIX:
+            corners = nodes[nodes.turning | (nodes.gap < CRITICAL_GAP)]
+            self.corners.append(Edges.nearest(tracer.curves, corners, coordinate, target))
 
 
 def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Findings:
@@ -57,6 +62,9 @@ def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray
     tracer, seeds, segments = _isotherms(fluid, theta, pure, end, others / others.sum(0), MIX)
     found.add(tracer.curves, seeds[seeds.state[MIX] >= target])
     found.add_traced(tracer, segments, MIX, target)
+    # An unstable stretch means a second liquid, whose branch is cut off if its own pure end is supercritical.
+    wavering = pure[np.unique(segments[1].curve[~segments[1].stable[1]])]
+    found.incomplete = wavering[np.bincount(pure.row)[wavering.row] == 1]
     return found
 
 
