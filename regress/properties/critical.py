@@ -7,12 +7,13 @@ point to about 1e-8 by interpolation, and no derivative beyond those that any eq
 from typing import Self
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 
 from regress.properties import search
 from regress.properties.boundary import GAP, LN_P, LN_T, MIX
 from regress.properties.coexistence import Coexistence, Specification
 from regress.properties.columns import best_of_each
-from regress.properties.curve import CRITICAL_GAP, Curves, solve_across
+from regress.properties.curve import CRITICAL_GAP, Curves, Nodes, solve_across
 from regress.properties.fluid import Fluid
 from regress.properties.solution import Conditions, Solution, Status
 from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
@@ -20,6 +21,15 @@ from regress.properties.stability import COEXISTING_THRESHOLD, further_phase
 GAPS = 0.03 * np.array([-2, -1, 1, 2])
 WEIGHTS = np.array([-1, 4, 4, -1]) / 6
 LONGEST_MOVE = 0.3  # of the state; after a longer one it may be another critical point
+
+
+def _continued(nodes: Nodes) -> np.ndarray:
+    """The states at GAPS, on a cubic through two nodes. In an asymmetric mixture a straight line is too poor a guess."""
+    across = nodes.state[GAP, 0] / nodes.gap[0]
+    gaps, slopes = across @ nodes.state[GAP], nodes.tangent / (across @ nodes.tangent[GAP])
+    if not -np.inf < gaps[0] < gaps[1] or not np.isfinite(slopes).all():
+        return np.full((len(slopes), len(GAPS)), np.nan)
+    return CubicHermiteSpline(gaps, nodes.state, slopes, axis=1)(GAPS)
 
 
 class CriticalPoint:
@@ -30,8 +40,7 @@ class CriticalPoint:
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
         size, points = fluid.count + 4, len(conditions)
-        # The state at the critical point, and its slope by the gap.
-        self._state, self._slope = np.full((2, size, points), np.nan)
+        self._states = np.full((size, points, len(GAPS)), np.nan)
         self._ln_fugacity, self._theta = np.zeros((fluid.count, points)), np.zeros((len(fluid.fitted), points))
         self._solution = Solution(
             np.zeros((4, points)), np.zeros((4, len(fluid.fitted), points)), np.zeros(points, int)
@@ -41,16 +50,17 @@ class CriticalPoint:
         self._theta[:] = theta
         with np.errstate(all="ignore"):
             lost = self._polish(np.arange(len(self.conditions)))
-            if len(lost):
-                self._search(lost)
-                lost = self._polish(lost)
+            for liquid_feed in (False, True):
+                if len(lost):
+                    self._search(lost, liquid_feed)
+                    lost = self._polish(lost)
             if len(lost):
                 self._stand_in(lost)
         return self._solution
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         other = type(self)(self.fluid, conditions or self.conditions.take(points))
-        other._state, other._slope = self._state[:, points], self._slope[:, points]
+        other._states = self._states[:, points]
         return other
 
     def unstable(self) -> np.ndarray:
@@ -61,21 +71,21 @@ class CriticalPoint:
 
     def _polish(self, rows: np.ndarray) -> np.ndarray:
         """Returns the rows that were lost."""
-        size, each, gaps = len(self._state), np.repeat(rows, len(GAPS)), np.tile(GAPS, len(rows))
+        size, each, guesses = len(self._states), np.repeat(rows, len(GAPS)), self._states[:, rows]
         line = np.tile(self.conditions.given["x"][:, each], (2, 1))
         curves = Curves(each, self._theta[:, each], line, np.full(len(each), MIX), np.zeros(len(each)))
         direction = np.zeros((size, len(each)))
-        direction[GAP] = self._slope[GAP, each] / np.linalg.norm(self._slope[GAP, each], axis=0)
-        batch = solve_across(self.fluid, curves, self._state[:, each] + gaps * self._slope[:, each], direction, 20)
+        across = guesses[GAP, :, 2] - guesses[GAP, :, 1]
+        across /= np.linalg.norm(across, axis=0)
+        guesses[GAP] *= GAPS / (across[..., None] * guesses[GAP]).sum(0)
+        direction[GAP] = across.repeat(len(GAPS), axis=1)
+        batch = solve_across(self.fluid, curves, guesses.reshape(size, -1), direction, 20)
         outputs, gradients, indicators = (
             array.reshape(*array.shape[:-1], len(rows), len(GAPS))
             for array in (batch.outputs, batch.gradients[:, :-1], batch.indicators)
         )
-        state = outputs[:size] @ WEIGHTS
-        kept = (abs(state - self._state[:, rows]).max(0) < LONGEST_MOVE) & indicators[0].all(-1)
-        state[GAP] = 0
-        self._state[:, rows] = np.where(kept, state, np.nan)
-        self._slope[:, rows] = (outputs[:size, :, 2] - outputs[:size, :, 1]) / (GAPS[2] - GAPS[1])
+        kept = (abs((outputs[:size] - guesses) @ WEIGHTS).max(0) < LONGEST_MOVE) & indicators[0].all(-1)
+        self._states[:, rows] = np.where(kept[:, None], outputs[:size], np.nan)
         self._ln_fugacity[:, rows] = indicators[2:] @ WEIGHTS
         solution = self._solution
         solution.values[:3, rows] = np.where(kept, outputs[size : size + 3] @ WEIGHTS, np.nan)
@@ -84,20 +94,19 @@ class CriticalPoint:
         solution.status[rows] = np.where(kept, Status.SOLVED, Status.NOT_CONVERGED)
         return rows[~kept]
 
-    def _search(self, rows: np.ndarray) -> None:
-        """Follow the dew curve, which every composition has, to its end."""
+    def _search(self, rows: np.ndarray, liquid_feed: bool) -> None:
+        """Follow the dew or the bubble curve to its end. Beside a second liquid, only one of them may lead there."""
         conditions, theta = self.conditions.take(rows), self._theta[:, rows]
         near = conditions.near.get("T")
         known = search.at_any_temperature(
-            self.fluid, theta, None if near is None else 0.8 * near, conditions.given["x"], False
+            self.fluid, theta, None if near is None else 0.8 * near, conditions.given["x"], liquid_feed
         )
-        tracer, (_, ends) = search.isopleths(self.fluid, theta, known, known.state[LN_P])
-        ends = ends[ends.gap < CRITICAL_GAP]
-        ends = ends[best_of_each(tracer.curves.row[ends.curve], -ends.state[LN_T])]
-        found = rows[tracer.curves.row[ends.curve]]
-        self._slope[:, found] = ends.tangent * ends.gap / (ends.tangent[GAP] * ends.state[GAP]).sum(0)
-        self._state[:, found] = ends.state - ends.gap * self._slope[:, found]
-        self._state[GAP, found] = 0
+        tracer, (starts, nodes) = search.isopleths(self.fluid, theta, known, known.state[LN_P])
+        ends = nodes[nodes.gap < CRITICAL_GAP]
+        for curve in ends.curve[best_of_each(tracer.curves.row[ends.curve], -ends.state[LN_T])]:
+            own = (nodes.curve == curve) & (starts.gap > 1.1 * nodes.gap)
+            last = np.where(own, abs(np.log(starts.gap * nodes.gap / GAPS[2] ** 2)), np.inf).argmin(keepdims=True)
+            self._states[:, rows[tracer.curves.row[curve]]] = _continued(Nodes.join([nodes[last], starts[last]]))
 
     def _stand_in(self, rows: np.ndarray) -> None:
         if self.fluid.count != 2 or "T" not in self.conditions.near:
