@@ -8,7 +8,7 @@ from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 from regress.models.electrolyte.chemistry import WATER
 from regress.observables.request import column
-from regress.properties.amounts import BASES, amines, molalities, require_amine
+from regress.properties.amounts import BASES, absorbents, molalities, require_absorbent
 from regress.properties.solution import indexed
 
 
@@ -34,10 +34,10 @@ class Aqueous:
         x, self.given = found.pop("x"), found
         if np.isfinite(loading := self.measured("loading")).any():
             with located(dataset.name):
-                require_amine(components)
-            amine = amines(components)
-            bare = (self.molalities + x)[amine].sum(0) == 0
-            self._refuse((loading > 0).any(0) & bare, "there is a loading but no amine; give w or m of the amine")
+                require_absorbent(components)
+            absorbent = absorbents(components)
+            bare = (self.molalities + x)[absorbent].sum(0) == 0
+            self._refuse((loading > 0).any(0) & bare, "there is a loading but no amine or carbonate; give its w or m")
         self.given["m"] += x * self.molalities.sum(0) / (1 - x.sum(0))
 
     @property

@@ -1,8 +1,10 @@
 """Aqueous compositions, on the bases that they are measured on. Arrays have a row for each component.
 
-`m` is moles per kg of water, `w` the mass fraction in the gas-free solvent, and `loading` moles per mole of amine.
+`m` is moles per kg of water, `w` the mass fraction in the gas-free solvent, and `loading` moles per mole of
+absorbent.
 """
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,7 +13,7 @@ from regress.data.components import critical_constants, find, resolve
 from regress.errors import InputError
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.equations import GAS_BELOW
-from regress.models.electrolyte.ions import is_amine, is_salt
+from regress.models.electrolyte.ions import DIAMETERS, dissociation, is_amine, is_salt
 from regress.properties.by_mass import molar_masses
 
 ATMOSPHERE = 101325.0
@@ -33,6 +35,17 @@ def amines(components: Sequence[str]) -> np.ndarray:
     return np.array([is_amine(name) and not is_salt(name) for name in components])
 
 
+def absorbents(components: Sequence[str]) -> np.ndarray:
+    """What a loading refers to: the amines, or where there is none, the carbonates and hydroxides."""
+    found = amines(components)
+    return found if found.any() else np.array([_is_alkali(name) for name in components])
+
+
+@functools.cache
+def _is_alkali(name: str) -> bool:
+    return not {"CO3--", "OH-"}.isdisjoint(dissociation(name, DIAMETERS))
+
+
 def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np.ndarray:
     """Of every component, water too: from x, or as the sum of whichever of the BASES are given."""
     water = components.index(WATER)
@@ -46,12 +59,13 @@ def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np
         m[weighed] += w / (1 - w.sum(0)) / molar_masses([components[i] for i in weighed])[:, None]
     m[water] = WATER_PER_KG
     if "loading" in given and given["loading"].any():
-        m += given["loading"] * m[amines(components)].sum(0)
+        m += given["loading"] * m[absorbents(components)].sum(0)
     return m
 
 
-def require_amine(components: Sequence[str]) -> None:
-    if not amines(components).any():
+def require_absorbent(components: Sequence[str]) -> None:
+    if not absorbents(components).any():
         raise InputError(
-            f"a loading is moles of gas per mole of amine, but there is no amine in {', '.join(components)}"
+            "a loading is moles of gas per mole of amine, carbonate or hydroxide, "
+            f"but there is no amine in {', '.join(components)}, nor such a salt"
         )

@@ -16,8 +16,8 @@ from regress.properties import density
 from regress.properties.boundary import LN_P, SMALLEST_GAP
 from regress.properties.coexistence import Coexistence, Specification
 from regress.properties.fluid import Fluid, Phase, PhaseFunction
-from regress.properties.solution import Conditions, Solution, Status, indexed
-from regress.properties.warm import WarmStarted
+from regress.properties.solution import Conditions, Status, indexed
+from regress.properties.warm import Restarting
 
 ITERATIONS = 30
 MIXES = np.concatenate([np.linspace(-40, -7, 12), np.linspace(-6, 6, 49), np.linspace(7, 16, 4)])  # ln(x / (1 - x))
@@ -63,10 +63,10 @@ def _three_phases(phase: PhaseFunction, symbols: Symbols, solid: int) -> Equatio
     )
 
 
-class _WithSolid(WarmStarted):
+class _WithSolid(Restarting):
     """A subclass makes the batch, and scans for starting values where the warm ones fail."""
 
-    phases = "x"
+    phases, warm_iterations = "x", ITERATIONS
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         super().__init__(fluid, conditions)
@@ -87,21 +87,13 @@ class _WithSolid(WarmStarted):
     def _scan(self, rows: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
-    def solve(self, theta: np.ndarray) -> Solution:
-        batch, status = self._batch, np.zeros(len(self.conditions), int)
-        batch.variables[:] = theta
-        lost = np.flatnonzero(~batch.solve(ITERATIONS))
-        if len(lost):
-            with np.errstate(all="ignore"):
-                batch.unknowns[:, lost], batch.orientation[lost] = self._scan(lost), 0
-            failed = ~batch.solve(ITERATIONS)
-            status[failed] = np.where(np.isnan(batch.unknowns).any(0), Status.NO_SOLID, Status.NOT_CONVERGED)[failed]
-            batch.outputs[:, failed], batch.gradients[..., failed] = np.nan, 0
-        return Solution(batch.outputs, batch.gradients, status)
-
-    def unstable(self) -> np.ndarray:
-        """The fluid is of the phase that was measured, so it is not tested against others."""
-        return np.zeros(len(self.conditions), bool)
+    def _restart(self, lost: np.ndarray) -> np.ndarray:
+        batch = self._batch
+        batch.unknowns[:, lost], batch.orientation[lost] = self._scan(lost), 0
+        failed = ~batch.solve(ITERATIONS)
+        batch.outputs[:, failed], batch.gradients[..., failed] = np.nan, 0
+        reason = np.where(np.isnan(batch.unknowns).any(0), Status.NO_SOLID, Status.NOT_CONVERGED)
+        return np.where(failed, reason, Status.SOLVED)[lost]
 
     def _supersaturation(
         self, rows: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray, side: Literal["liquid", "vapor"] = "liquid"

@@ -28,12 +28,21 @@ def draw_salts(strip: SubFigure, entries: Comparison, groups: Mapping[int, Group
             values.plot(m[isotherm], own.calculated[isotherm], c=colour, lw=0.9)
         values.plot(m[~own.solved], own.measured[~own.solved], "x", c="red")
         found = own.deviations()
-        summary.plot(own.deviation, np.full(len(m), i), marker, c=colour, ms=3)
         figures = f"{found['aad'][quantity]:.1f}, {found['bias'][quantity]:+.1f}" if found["aad"] else "unsolved"
-        summary.text(1.01, i, figures, transform=summary.get_yaxis_transform(), va="center", size="small")
-    values.set(xlabel="molality / mol/kg", ylabel=NAMES[quantity], yscale="log" if quantity == "gamma" else "linear")
+        if len(salts) > 1:
+            summary.plot(own.deviation, np.full(len(m), i), marker, c=colour, ms=3)
+            summary.text(1.01, i, figures, transform=summary.get_yaxis_transform(), va="center", size="small")
+        else:
+            summary.plot(m, own.deviation, marker, c=colour, ms=3)
+            summary.set_title(f"{next(iter(salts))}; AAD, bias in %: {figures}", fontsize="small", loc="left")
+    wide = quantity == "gamma" and entries.measured.max() > 10 * entries.measured.min()
+    values.set(xlabel="molality / mol/kg", ylabel=NAMES[quantity], yscale="log" if wide else "linear")
     names = [plain(group.dataset.name) + " (predicted)" * (group.role != "fit") for group in groups.values()]
     values.set_title(", ".join(names) + "; lines are the model", fontsize="small", loc="left")
+    if len(salts) == 1:
+        summary.axhline(0, c="0.3", lw=0.6)
+        summary.set(xlabel=values.get_xlabel(), ylabel=f"deviation in {quantity} / %")
+        return
     summary.axvline(0, c="0.3", lw=0.6)
     summary.set_yticks(range(len(salts)), list(salts), size="small")
     summary.set(xlabel=f"deviation in {quantity} / %", ylim=(len(salts) - 0.5, -0.5))

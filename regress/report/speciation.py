@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 
 from regress.errors import InputError
 from regress.models.model import Model
-from regress.properties.amounts import ACID_GASES, ATMOSPHERE, WATER_PER_KG, amines, require_amine
+from regress.properties.amounts import ACID_GASES, ATMOSPHERE, WATER_PER_KG, absorbents, require_absorbent
 from regress.properties.catalogue import create_solver
 from regress.properties.single_point import NOTHING_FITTED
 from regress.properties.solution import Conditions
 
 LOADINGS = np.concatenate([np.geomspace(1e-4, 0.02, 20), np.linspace(0.025, 1.2, 120)])
-DECADES = 5  # shown below the amine's molality
+DECADES = 5  # shown below the absorbent's molality
 
 
 def acid_gas(model: Model) -> str | None:
@@ -20,18 +20,18 @@ def acid_gas(model: Model) -> str | None:
 
 def draw_speciation(axes: Axes, model: Model, T: float, solvent: np.ndarray, gas: str | None) -> None:
     """`solvent` has the molality of each component."""
-    require_amine(model.components)
-    amine = solvent[amines(model.components)].sum()
-    if not amine > 0:
-        raise InputError("a speciation plot needs w or m of the amine, as in MDEA=0.3")
+    require_absorbent(model.components)
+    absorbent = solvent[absorbents(model.components)].sum()
+    if not absorbent > 0:
+        raise InputError("a speciation plot needs w or m of the amine or carbonate, as in MDEA=0.3")
     if gas not in model.components:
         raise InputError(f"a speciation plot needs an acid gas among the components, {', '.join(model.components)}")
     m = np.repeat(solvent[:, None], len(LOADINGS), axis=1)
-    m[model.components.index(gas)] = LOADINGS * amine
+    m[model.components.index(gas)] = LOADINGS * absorbent
     given = {"T": np.full(len(LOADINGS), T), "P": np.full(len(LOADINGS), ATMOSPHERE), "m": m}
     solver = create_solver(model, "speciation", Conditions(given))
     found = dict(zip(solver.labels, solver.solve(NOTHING_FITTED).values, strict=True))
-    floor = amine * 10.0**-DECADES
+    floor = absorbent * 10.0**-DECADES
     for label, x in found.items():
         molality = x / found["species[water]"] * WATER_PER_KG
         if label.startswith("species[") and label != "species[water]" and (molality > floor).any():
@@ -40,6 +40,6 @@ def draw_speciation(axes: Axes, model: Model, T: float, solvent: np.ndarray, gas
             axes.plot(
                 LOADINGS, molality, "--" if name.endswith("+") else "-", label=name, zorder=2 + name.endswith("+")
             )
-    axes.set(xlabel=f"loading[{gas}]", ylabel="molality / mol/kg", yscale="log", ylim=(floor, 2 * amine))
-    axes.set_title(f"{T:.0f} K, {amine:.2g} mol/kg", fontsize="small", loc="left")
+    axes.set(xlabel=f"loading[{gas}]", ylabel="molality / mol/kg", yscale="log", ylim=(floor, 3 * absorbent))
+    axes.set_title(f"{T:.0f} K, {absorbent:.2g} mol/kg", fontsize="small", loc="left")
     axes.legend(fontsize="x-small", edgecolor="none")

@@ -78,7 +78,7 @@ def test_bad_rows(kind, components, columns, message):
 
 def test_a_model_without_ions_refuses_their_rows(workspace):
     columns = {"T [K]": [300], "w[MDEA]": [0.3], "loading[CO2]": [0.5], "P [Pa]": [1e5]}
-    with pytest.raises(regress.InputError, match="needs ions; use e-scrk or e-cpa"):
+    with pytest.raises(regress.InputError, match="needs ions; use e-scrk, e-cpa or e-uniquac"):
         regress.evaluate(regress.model("scrk", AMINE), select_table("rows", "loading", AMINE, columns))
 
 
@@ -87,3 +87,45 @@ def test_a_model_file_cannot_be_built_on_itself_or_on_another_type(tmp_path):
         (tmp_path / "own.toml").write_text(f'[model]\ntype = "e-scrk"\nfile = "{base}"\ncomponents = ["water"]')
         with pytest.raises(regress.InputError, match=message):
             regress.model(file=tmp_path / "own.toml")
+
+
+def test_an_effective_permittivity_is_refused_where_water_is_scarce():
+    model = regress.model(file="models/co2-mdea.toml", components=AMINE)
+    with pytest.raises(regress.InputError, match=r"33\.6 mol/kg of MDEA is beyond this model: its permittivity, -81"):
+        model.calc("bubble-pressure", T=313.15, w="MDEA=0.8", loading="CO2=0.1")
+
+
+@pytest.mark.parametrize(
+    ("components", "options", "message"),
+    [
+        (["water", "MgCl2"], {}, r"no value for r\[Mg\+\+\]"),
+        (["water", "methane"], {}, r"no value for henry\[methane\]"),
+        (["water", "NaCl"], {"values": {"q[Na+]": 0}}, "outside the range"),
+        (["water", "NaCl"], {"values": {"W[Na+,water]": 0}}, "no parameter 'W'"),
+        (["water", "NaCl"], {"values": {"henry[water]": 1e5}}, "is not in the model"),
+        (["water", "NaCl"], {"values": {"u[Na+,Cl-]": 1, "u[Cl-,Na+]": 2}}, "a second time"),
+        (["water", "NaCl"], {"mixing": "wong-sandler"}, "unknown key 'mixing'"),
+        (["water"], {"reactions": {"water": "2 H2O = H3O+ + OH-"}}, r"has the proton as H\+"),
+        (["water", "CO2"], {"contactor": "wetted-wall"}, "needs the density of the liquid"),
+    ],
+)
+def test_bad_extended_uniquac_models(components, options, message):
+    with pytest.raises(regress.InputError, match=message):
+        regress.model(
+            "e-uniquac", components, options.get("values"), **{k: options[k] for k in options.keys() - {"values"}}
+        )
+
+
+@pytest.mark.parametrize(
+    ("components", "name", "state", "message"),
+    [
+        (["water", "NaCl"], "density", {"P": 1e5, "m": "NaCl=1"}, "cannot calculate density"),
+        (["water", "CO2"], "flash", {"P": 1e5, "z": [0.5, 0.5]}, "cannot calculate flash"),
+        (["CO2"], "bubble-pressure", {}, "needs water"),
+        (["water", "CO2", "K2CO3"], "bubble-pressure", {"m": "K2CO3=1,CO2=0.5"}, "binds carbon dioxide to K2CO3"),
+        (["water", "CO2", "KCl"], "bubble-pressure", {"m": "KCl=1", "loading": "CO2=1"}, "nor such a salt"),
+    ],
+)
+def test_bad_extended_uniquac_states(components, name, state, message):
+    with pytest.raises(regress.InputError, match=message):
+        regress.model("e-uniquac", components).calc(name, T=300, **state)

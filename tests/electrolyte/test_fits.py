@@ -35,6 +35,8 @@ def with_gas(result):
         ("methane-co2-mdea-w", 26, 10, "co2-mdea"),
         ("h2s-mdea-w", 12, 6, "h2s-mdea"),
         ("co2-mea-w", 112, 8, "co2-mea"),
+        ("nacl-osmotic-uniquac", 23, 1, None),
+        ("co2-brines-uniquac", 326, 4.5, "e-uniquac-co2"),
     ],
 )
 def test_bundled_fit(name, rows, limit, shipped):
@@ -48,7 +50,7 @@ def test_bundled_fit(name, rows, limit, shipped):
         model = regress.model(file=f"models/{shipped}.toml")
         for parameter, row in result.parameters.iterrows():
             assert model[parameter] == pytest.approx(row.value, abs=0.02 * row.stderr)
-    if name in ("halides-osmotic", "co2-kcl-w", "co2-mdea-w", "methane-co2-mdea-w"):
+    if name in ("halides-osmotic", "co2-kcl-w", "co2-mdea-w", "methane-co2-mdea-w", "nacl-osmotic-uniquac"):
         result.plot().savefig("fit.png", dpi=30)
 
 

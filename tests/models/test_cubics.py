@@ -165,9 +165,9 @@ def test_tangs_wong_sandler_solubilities(T, bar, orbey_sandler, original):
 def test_tangs_printed_hydrogen_sulfide_energies_dissolve_almost_nothing():
     values = {f"A[{pair}]": 1272.4 - 298.15 * 1.402 for pair in ("H2S,water", "water,H2S")}
     values |= {f"B[{pair}]": 1.402 for pair in ("H2S,water", "water,H2S")}
-    assert gas_and_water("models/prsv-tang2011.toml", "H2S", 344.26, 20e5, values)[0] == pytest.approx(
-        1.76e-5, rel=5e-3
-    )
+    for form, x in (("orbey-sandler", 1.76e-5), ("original", 1.88e-5)):
+        found = gas_and_water("models/prsv-tang2011.toml", "H2S", 344.26, 20e5, values, cross_virial=form)
+        assert found[0] == pytest.approx(x, rel=5e-3)
 
 
 @pytest.mark.parametrize("form", ["original", "orbey-sandler"])

@@ -1,12 +1,10 @@
 """What a model's components become in solution: the ions of its salts, and the products of its reactions."""
 
 import functools
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,9 +12,9 @@ from regress.data.components import find, resolve
 from regress.errors import InputError, located, suggestion
 from regress.models.electrolyte import ions
 from regress.models.electrolyte.ions import DIAMETERS, charge
+from regress.models.electrolyte.options import TABLES
 
 WATER = "water"
-TABLES = ("ions", "reactions")
 Reaction = Mapping[str, float]  # by species; negative for what is used up
 
 
@@ -149,32 +147,3 @@ def chemistry_of(options: Mapping[str, str]) -> Chemistry:
 
 
 _chemistry = functools.lru_cache(maxsize=64)(Chemistry)
-
-
-def flat_entry(table: str, name: str, value: Any, *, needs_diameter: bool) -> tuple[str, str]:
-    """An entry of [model.ions] or [model.reactions] as an option, which is plain text so that a run can store it."""
-    if table == "reactions":
-        if not (isinstance(value, str) and re.fullmatch(r"[\w +-]+", name)):
-            raise InputError('reactions: write a plain name and an equation, as in water = "2 H2O = H3O+ + OH-"')
-        return f"reactions.{name}", " ".join(value.split())
-    given = value if isinstance(value, Mapping) else {"diameter": value}
-    if stray := min(given.keys() - {"charge", "diameter"}, default=None):
-        raise InputError(f"ion '{name}': unknown key '{stray}'; give charge and diameter")
-    z = given.get("charge", charge(name))
-    if type(z) is not int or not 0 < abs(z) <= 6:
-        raise InputError(f"ion '{name}' needs a charge: a whole number from -6 to 6 other than 0")
-    formula = re.sub(rf"[\s^]*({abs(z)}[+-]|[+-]{abs(z)})$" if abs(z) > 1 else "$", "", name)
-    ion = ions.with_charge(ions.stem(formula), z)
-    if not re.fullmatch(r"[A-Z][A-Za-z0-9()]*", ions.stem(ion)):
-        raise InputError(f"ion '{name}': name it by its formula, as in Zn++")
-    if name != ions.stem(ion) and not ions.find_ion(name, [ion]):
-        raise InputError(f"ion '{name}' cannot have the charge {z}")
-    if not needs_diameter and given.get("diameter", "") == "":
-        return f"ions.{ion}", ""
-    try:
-        diameter = float(given.get("diameter", math.nan))
-    except (TypeError, ValueError):
-        diameter = math.nan
-    if not 0.1 <= diameter <= 100:
-        raise InputError(f"ion '{name}' needs a diameter in Å, from 0.1 to 100")
-    return f"ions.{ion}", repr(diameter)

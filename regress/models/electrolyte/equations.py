@@ -81,9 +81,9 @@ class Electrolyte(IonicSolution):
                 W |= {(cation, ion): p.lambda5 * (d + other) ** 4 + p.lambda6 for ion, other in ions if charge(ion) < 0}
         return {join_name("W", pair): value for pair, value in W.items()}
 
-    def kij(self, T: Traced, p: Any) -> Traced:
-        molecules = self.mixture.feed[:, len(self.charges) :]
-        return molecules @ self.solvent.kij(T, p) @ molecules.T
+    def permittivities(self, T: Traced, p: Any) -> Traced:
+        """Of the molecules. A solvent's is their mean by mole fraction."""
+        return p.D0 + p.D1 / T + (p.D2 + (p.D3 + p.D4 * T) * T) * T
 
     def covolumes(self, T: Traced, p: Any) -> Traced:
         return np.concatenate([p.d**3 * p.lambda1 + p.lambda2, self.solvent.pure(T, p)[1]])
@@ -103,7 +103,7 @@ class Electrolyte(IonicSolution):
         found = self._molecular_terms(T, rho, b, p)
         found["short-range"] = terms.short_range(rho, p.W + (p.W_T + p.W_T2 * rise) * rise, rho @ volumes)
         if present := [i for i in range(count) if not is_zero(ions[i])]:
-            pure = p.D0 + p.D1 / T + (p.D2 + (p.D3 + p.D4 * T) * T) * T
+            pure = self.permittivities(T, p)
             solvent, strengths = molecules @ pure / molecules.sum(), (ions * self.charges**2)[present]
             found["born"] = terms.born(T, strengths, sigma[present], solvent)
             if screened:

@@ -56,12 +56,15 @@ class ExtendedUniquac(IonicSolution):
         *("density", "excess-enthalpy", "fugacity", "liquid-fugacity", "saturation", "critical-point", "envelope"),
         *("dew-pressure", "bubble-temperature", "dew-temperature", "flash", "liquid-liquid", "three-phase"),
         *("stability", "solid-solubility", "solid-in-vapor", "solid-liquid-vapor", "freezing-point"),
+        *("surface-tension", "density-profile"),
     )
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         if transfer.KEY in options:
             raise InputError("a contactor needs the density of the liquid, which e-uniquac lacks; use e-scrk or e-cpa")
         super().__init__(components, options)
+        if "H3O+" in self.mixture.ions:
+            raise InputError("e-uniquac has the proton as H+; write the reactions with that, as in H2O = H+ + OH-")
         self.component_choices = self.over("solutes", [replace(REFERENCE, needs="henry")])
         self.parameters = (
             *self.over("species", [*uniquac.SIZES, *ENERGIES]),
@@ -82,7 +85,9 @@ class ExtendedUniquac(IonicSolution):
     def known_values(self) -> Table:
         """The energies come unasked too, as an ion's r and q mean nothing without them."""
         species, known = self.mixture.species, _bundled_values()
-        named = [(each.name, (name,)) for each in uniquac.SIZES for name in self.mixture.ions]
+        named: list[tuple[str, tuple[str, ...]]] = [
+            (each.name, (name,)) for each in uniquac.SIZES for name in self.mixture.ions
+        ]
         named += [
             (each.name, pair) for each in ENERGIES for pair in itertools.combinations_with_replacement(species, 2)
         ]

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regress.engine.graph import Traced
-from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.cubic.cubic import SHIFT, Cubic
 from regress.models.definition import Helmholtz
-from regress.models.electrolyte.chemistry import TABLES, chemistry_of, flat_entry
+from regress.models.electrolyte.chemistry import chemistry_of
 from regress.models.electrolyte.ions import charge
+from regress.models.electrolyte.options import split_options
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.parameters import Axis, Choice, Pure
 
@@ -62,21 +62,15 @@ class IonicSolution(Helmholtz):
 
     @classmethod
     def own_options(cls, given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
-        own, rest = dict[str, str](), {}
-        for key, value in given.items():
-            table, dot, name = key.partition(".")
-            if table not in TABLES:
-                rest[key] = value
-            elif dot or isinstance(value, Mapping):
-                entries = [(name, value)] if dot else value.items()
-                own |= dict(flat_entry(table, *entry, needs_diameter=cls.needs_diameters) for entry in entries)
-            else:
-                raise InputError(f"{table} must be a table, [model.{table}], with an entry for each by its name")
-        return own, rest
+        return split_options(given, cls.needs_diameters)
 
     @classmethod
     def component_name(cls, text: str, options: Mapping[str, str]) -> str:
         return chemistry_of(options).component_name(text)
+
+    def kij(self, T: Traced, p: Any) -> Traced:
+        molecules = self.mixture.feed[:, len(self.charges) :]
+        return molecules @ self.solvent.kij(T, p) @ molecules.T
 
     def ln_constants(self, T: Traced, p: Any) -> Traced:
         """ln K of each reaction, on the scale of mole fractions. dlnK, dH and dCp correct it about 298.15 K."""

@@ -11,7 +11,7 @@ from regress.observables.aqueous import Aqueous
 from regress.observables.phase_equilibrium import PARTIAL_PRESSURE, SECOND_PHASE, VAPOR_LIQUID
 from regress.observables.request import Kind, Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
-from regress.properties.amounts import ACID_GASES, is_dissolved_salt, is_gas, require_amine
+from regress.properties.amounts import ACID_GASES, is_dissolved_salt, is_gas, require_absorbent
 from regress.properties.solution import Conditions
 
 OTHERS = percent(1)
@@ -86,7 +86,7 @@ class _Table:
 def _plan_loading(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     if not any(map(is_dissolved_salt, components)):
         with located(dataset.name):
-            require_amine(components)
+            require_absorbent(components)
     table = _Table(dataset, components)
     return [table.at_pressures(residual) if residual == "loading" else table.at_amounts("pressure")]
 

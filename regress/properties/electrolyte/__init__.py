@@ -6,8 +6,9 @@ from regress.errors import InputError
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.solution import IonicSolution
 from regress.models.model import Model
-from regress.properties.amounts import ACID_GASES, amines, is_dissolved_salt
+from regress.properties.amounts import is_gas
 from regress.properties.electrolyte.activity import SaltActivity
+from regress.properties.electrolyte.limits import require_permittivity, require_reactions
 from regress.properties.electrolyte.liquid import ReactiveLiquid
 from regress.properties.electrolyte.saturated import GasWithWater, SaturatedLiquid
 from regress.properties.fluid import Fluid
@@ -37,29 +38,23 @@ def serves(model: Model, name: str) -> bool:
 
 def require(model: Model, name: str) -> None:
     if name in OWN and not isinstance(model.definition, IonicSolution):
-        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk or e-cpa, or e-uniquac")
-    if is_ionic(model) and (
-        name not in OWN | REPLACED or (name == "tie-line" and any(map(is_dissolved_salt, model.components)))
-    ):
+        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk, e-cpa or e-uniquac")
+    if is_ionic(model) and (name not in OWN | REPLACED or (name == "tie-line" and not _is_gas_with_water(model))):
         offered = ", ".join(each for each in OFFERED if each not in model.definition.lacks)
         raise InputError(f"{model.type} cannot calculate {name} of a mixture with ions, only {offered}")
     if serves(model, name) and WATER not in model.components:
         raise InputError(f"{name} needs water among the components")
     if isinstance(model.definition, IonicSolution) and WATER in model.components:
-        _require_reactions(model.definition)
+        require_reactions(model.definition)
 
 
-def _require_reactions(definition: IonicSolution) -> None:
-    """Without them, the answer would be the physical solubility: plausible, and wrong a hundredfold."""
-    components, mixture = definition.components, definition.mixture
-    idle = amines(components) & (mixture.feed @ mixture.stoichiometry.any(0) == 0)
-    if idle.any() and (acids := [name for name in ACID_GASES if name in components]):
-        raise InputError(
-            f"no reaction of the model binds {acids[0]} to {components[idle.argmax()]}; list them under "
-            "[model.reactions], or start from a file such as models/co2-mdea.toml"
-        )
+def _is_gas_with_water(model: Model) -> bool:
+    return len(model.components) == 2 and any(map(is_gas, model.components))
 
 
 def solver_for(model: Model, name: str, conditions: Conditions, fitted: Sequence[str]) -> Solver | None:
     """None where the solvers for molecules serve."""
-    return (OWN | REPLACED)[name](Fluid(model, fitted), conditions) if serves(model, name) else None
+    if not serves(model, name):
+        return None
+    require_permittivity(model, conditions, fitted)
+    return (OWN | REPLACED)[name](Fluid(model, fitted), conditions)

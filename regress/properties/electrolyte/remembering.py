@@ -7,16 +7,17 @@ import numpy as np
 from regress.engine.newton import Batch
 from regress.models.electrolyte.solution import IonicSolution
 from regress.properties.fluid import Fluid
-from regress.properties.solution import Conditions, Solution, Status
-from regress.properties.warm import WarmStarted
+from regress.properties.solution import Conditions, Status
+from regress.properties.warm import Restarting
 
 WARM_ITERATIONS, COLD_ITERATIONS = 12, 100
 
 
-class Remembering(WarmStarted):
-    """Each point starts from its last solution, and afresh where that fails. The last output must be the shortfall."""
+class Remembering(Restarting):
+    """The last output must be the shortfall."""
 
     labels: Sequence[str]
+    warm_iterations = WARM_ITERATIONS
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         assert isinstance(fluid.model.definition, IonicSolution)
@@ -38,28 +39,19 @@ class Remembering(WarmStarted):
         """Solve a batch whose inputs and variables are filled. Gives each point's status."""
         raise NotImplementedError
 
-    def solve(self, theta: np.ndarray) -> Solution:
-        batch, status = self._batch, np.zeros(len(self.conditions), int)
-        batch.variables[:] = theta
-        if len(lost := np.flatnonzero(~batch.solve(WARM_ITERATIONS))):
-            fresh = self.copy_of(batch, lost)
-            with np.errstate(all="ignore"):
-                status[lost] = self.from_nothing(fresh)
-            batch.copy_results(lost, fresh, np.arange(len(lost)))
-            batch.unknowns[:, lost] = np.where(status[lost] == Status.SOLVED, fresh.unknowns, np.nan)
-            batch.orientation[lost] = 0
-            batch.outputs[:-1, status == Status.NOT_CONVERGED] = np.nan
-        return Solution(batch.outputs, batch.gradients, status)
+    def _restart(self, lost: np.ndarray) -> np.ndarray:
+        batch, fresh = self._batch, self.copy_of(self._batch, lost)
+        status = self.from_nothing(fresh)
+        batch.copy_results(lost, fresh, np.arange(len(lost)))
+        batch.unknowns[:, lost], batch.orientation[lost] = np.where(status == Status.SOLVED, fresh.unknowns, np.nan), 0
+        batch.outputs[:-1, lost[status == Status.NOT_CONVERGED]] = np.nan
+        return status
 
     def copy_of(self, batch: Batch, points: np.ndarray) -> Batch:
         copy = self.batch(len(points))
         copy.copy_start(np.arange(len(points)), batch, points)
         copy.variables[:], copy.orientation[:] = batch.variables[:, points], 0
         return copy
-
-    def unstable(self) -> np.ndarray:
-        """A liquid alone claims no phase equilibrium, so there is none to test."""
-        return np.zeros(len(self.conditions), bool)
 
 
 def status_of(solved: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
-from regress.properties.amounts import ATMOSPHERE, amines, is_gas, molalities
+from regress.properties.amounts import ATMOSPHERE, absorbents, is_gas, molalities
 from regress.properties.electrolyte.liquid import (
     LONGEST_STEP,
     TRACE,
@@ -62,10 +62,10 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
 
     m = np.array([liquid.held(name) if name in mixture.molecules else feed[i] for i, name in enumerate(components)])
     partial = mixture.feed[:, ions:] @ p
-    is_amine = amines(components)
-    dry = partial * (~is_amine & (mixture.feed[:, phases.water] == 0))
+    absorbing = absorbents(components)
+    dry = partial * (~absorbing & (mixture.feed[:, phases.water] == 0))
     shares = [values * (1 / (values.sum() + 1e-300)) for values in (m, partial, dry)]
-    loading = m * (1 / m[is_amine].sum()) if is_amine.any() else []
+    loading = m * (1 / m[absorbing].sum()) if absorbing.any() else []
     outputs = [phases.T, P, *np.concatenate([*shares, partial, m, loading]), *liquid.outputs(m.sum())]
 
     anything = if_less(0, coupled, 0, 1e3)
@@ -91,7 +91,7 @@ class SaturatedLiquid(ReactiveLiquid):
 
     @property
     def labels(self) -> Sequence[str]:  # type: ignore[override]
-        symbols = ["x", "y", "y_dry", "p", "m", *["loading"] * bool(amines(self.components).any())]
+        symbols = ["x", "y", "y_dry", "p", "m", *["loading"] * bool(absorbents(self.components).any())]
         overall = [label for symbol in symbols for label in indexed(symbol, self.components)]
         return ["T", "P", *overall, *liquid_labels(self.definition), "shortfall"]
 
@@ -101,7 +101,7 @@ class SaturatedLiquid(ReactiveLiquid):
         p = given.get("p", 0 * m)
         fills = self.conditions.near["fills"] if "fills" in self.conditions.near else self._absent_gas(m, p)
         P = np.where(fills.any(0), given.get("P", np.nan), ATMOSPHERE)
-        m = np.where(p + fills > 0, FIRST_MOLALITY + FIRST_LOADING * m[amines(self.components)].sum(0), m)
+        m = np.where(p + fills > 0, FIRST_MOLALITY + FIRST_LOADING * m[absorbents(self.components)].sum(0), m)
         ones = np.ones(size)
         return np.vstack([given["T"], P, ones, np.maximum(m, TRACE), p[volatile], fills[volatile], ones, 0 * ones])
 
@@ -193,6 +193,4 @@ class GasWithWater(SaturatedLiquid):
     """The tie line of water and one gas at given T and P, for a model that the solvers for molecules cannot serve."""
 
     def _molalities(self) -> np.ndarray:
-        if not any(map(is_gas, self.components)):
-            raise InputError(f'{self.fluid.model.type} flashes only a gas with water; use residual = "bubble-pressure"')
         return molalities({"m": np.zeros((2, len(self.conditions)))}, self.components)

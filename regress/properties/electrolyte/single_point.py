@@ -9,7 +9,7 @@ from regress.data import units
 from regress.errors import InputError, suggestion
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.model import Model
-from regress.properties.amounts import BASES, amines, is_gas, molalities, require_amine
+from regress.properties.amounts import BASES, absorbents, is_gas, molalities, require_absorbent
 
 EXAMPLES = {"m": "NaCl=1.0", "w": "MDEA=0.3", "loading": "CO2=0.5", "p": "CO2=1e5"}
 
@@ -50,9 +50,9 @@ def mole_fractions(model: Model, state: Mapping[str, Any]) -> np.ndarray:
         raise InputError(f"the mass fractions w sum to {given['w'].sum():g}, which leaves no water")
     m = molalities(given, model.components)
     if "loading" in given:
-        require_amine(model.components)
-        if not m[amines(model.components)].sum() > 0:
-            raise InputError(f"there is a loading but no amine; give w or m of the amine, as in {EXAMPLES['w']}")
+        require_absorbent(model.components)
+        if not m[absorbents(model.components)].sum() > 0:
+            raise InputError(f"there is a loading but no amine or carbonate; give its w or m, as in {EXAMPLES['w']}")
     return m / m.sum()
 
 
