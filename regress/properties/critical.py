@@ -24,7 +24,7 @@ LONGEST_MOVE = 0.3  # of the state; after a longer one it may be another critica
 
 
 def _continued(nodes: Nodes) -> np.ndarray:
-    """The states at GAPS, on a cubic through two nodes. In an asymmetric mixture a straight line is too poor a guess."""
+    """The states at GAPS, on a cubic through two nodes. For an asymmetric mixture a line is too poor a guess."""
     across = nodes.state[GAP, 0] / nodes.gap[0]
     gaps, slopes = across @ nodes.state[GAP], nodes.tangent / (across @ nodes.tangent[GAP])
     if not -np.inf < gaps[0] < gaps[1] or not np.isfinite(slopes).all():
