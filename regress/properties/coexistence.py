@@ -106,25 +106,28 @@ class Coexistence:
             rows = lost[start : start + SEARCH_SIZE]
             found = self._search(rows)
             missing = np.setdiff1d(rows, self._adopt_best(found.candidates))
-            if found.corners:
-                edges.append(self._leave_far_branches(Edges.join(found.corners)))
+            if found.corners and "P" in self.conditions.near and len(corners := Edges.join(found.corners)):
+                offered = Edges.join(found.edges)
+                edges.append(self._leave_far_branches(corners, offered[np.isin(offered.row, missing)]))
+                missing = np.setdiff1d(missing, edges[-1].row)
             if len(missing) and found.edges:
                 offered = Edges.join(found.edges)
                 edges.append(self._stand_in(offered[np.isin(offered.row, missing)], fresh=True))
         self._edges = Edges.join(edges) if sum(map(len, edges)) else None
 
-    def _leave_far_branches(self, corners: Edges) -> Edges:
-        """A vapour just past the turn of its dew curve may meet a second liquid at 1 GPa. That is not its dew point."""
-        if "P" in self.conditions.near:
-            measured, solved = self.conditions.near["P"][corners.row], self._solution.status[corners.row] == 0
-            farther = (self._solution.values[1, corners.row] - np.exp(corners.state[LN_P])) / measured
-            if (
-                far := solved & (farther > ANOTHER_BRANCH) & (abs(np.exp(corners.state[LN_P]) / measured - 1) < 1)
-            ).any():
-                corners = self._stand_in(corners[far], fresh=True)
-                self._batch.unknowns[:, corners.row] = np.nan
-                return corners
-        return corners[np.zeros(0, int)]
+    def _leave_far_branches(self, corners: Edges, edges: Edges) -> Edges:
+        """A vapour just past the turn of its dew curve may meet a second liquid at 1 GPa. That is not its dew point.
+
+        So a row takes a corner near its measured pressure, if its solution or all its edges lie far above that.
+        """
+        reached = self._solution.values[1].copy()
+        np.fmin.at(reached, edges.row, np.exp(edges.state[LN_P]))
+        measured, P = self.conditions.near["P"][corners.row], np.exp(corners.state[LN_P])
+        corners = corners[(reached[corners.row] - P > ANOTHER_BRANCH * measured) & (2 * measured > P)]
+        if len(corners):
+            corners = self._stand_in(corners, fresh=True)
+            self._batch.unknowns[:, corners.row] = np.nan
+        return corners
 
     def _search(self, rows: np.ndarray) -> Findings:
         """Candidates and edges for these rows."""
@@ -139,14 +142,14 @@ class Coexistence:
             found = search.at_composition(self.fluid, theta, T, z, feed == "x")
             if self.fluid.count > 2:
                 found.candidates.append(search.round_the_envelope(self.fluid, theta, T, z, feed == "x"))
-            elif found.incomplete:
-                more = detached_branch(self.fluid, theta, found.incomplete, z, feed == "x")
-                found.candidates += more.candidates
-                found.edges += more.edges
-                found.corners += more.corners
         else:
             known = search.at_any_temperature(self.fluid, theta, conditions.near.get("T"), given[feed], feed == "x")
             found = search.along_isopleths(self.fluid, theta, known, given["P"])
+        if found.incomplete and self.fluid.count == 2:
+            more = detached_branch(self.fluid, theta, found.incomplete, given)
+            found.candidates += more.candidates
+            found.edges += more.edges
+            found.corners += more.corners
         parts: list[Candidates | Edges] = [*found.candidates, *found.edges, *found.corners]
         for part in parts:
             part.row = rows[part.row]

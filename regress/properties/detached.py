@@ -4,6 +4,8 @@ Just above the light component's critical temperature, that branch has come away
 it is still attached, so light-rich liquids are followed up from there at their bubble points until one reaches it.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from regress.properties import search
@@ -16,8 +18,8 @@ from regress.properties.search import Candidates, Findings
 HEAVY_FRACTIONS = np.array([0.003, 0.01, 0.03, 0.06, 0.12, 0.25])
 
 
-def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, z: np.ndarray, liquid_feed: bool) -> Findings:
-    """The boundaries of the feeds z, for the rows of these saturated states of the heavy component."""
+def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, given: Mapping[str, np.ndarray]) -> Findings:
+    """The states at the given x, y or P, for the rows of these saturated states of the heavy component."""
     keys = np.vstack([heavy.state[LN_T], heavy.line, theta[:, heavy.row]])
     _, first, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     seeds = _bubble_points(fluid, theta, heavy[first])
@@ -28,11 +30,14 @@ def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, z: np.nd
         return Findings()
     state, (base, added) = seeds.state, np.split(seeds.line, 2)
     state[LN_T] = heavy.state[LN_T]
-    if not liquid_feed:
+    if "y" in given:
         state[0] += np.log(((base + np.exp(state[MIX]) * added) * np.exp(state[GAP])).sum(0) / (1 + np.exp(state[MIX])))
         state[MIX] += ((added - base) * state[GAP]).sum(0)
         state[GAP] *= -1
-    target = ((added - base) * np.log(z[:, heavy.row])).sum(0)
+    if "P" in given:
+        coordinate, target = LN_P, np.log(given["P"][heavy.row])
+    else:
+        coordinate, target = MIX, ((added - base) * np.log(given["y" if "y" in given else "x"][:, heavy.row])).sum(0)
 
     both = np.tile(np.arange(len(seeds)), 2)
     row, state = heavy.row[both], state[:, both]
@@ -44,7 +49,7 @@ def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, z: np.nd
 
     starts = tracer.correct(np.arange(len(row)), state, axis(MIX, state) * np.repeat([1, -1], len(seeds)))
     found = Findings()
-    found.add_traced(tracer, tracer.trace(starts, MIX, finished), MIX, target[both])
+    found.add_traced(tracer, tracer.trace(starts, coordinate, finished), coordinate, target[both])
     return found
 
 

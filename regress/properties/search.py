@@ -62,9 +62,7 @@ def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray
     tracer, seeds, segments = _isotherms(fluid, theta, pure, end, others / others.sum(0), MIX)
     found.add(tracer.curves, seeds[seeds.state[MIX] >= target])
     found.add_traced(tracer, segments, MIX, target)
-    # An unstable stretch means a second liquid, whose branch is cut off if its own pure end is supercritical.
-    wavering = pure[np.unique(segments[1].curve[~segments[1].stable[1]])]
-    found.incomplete = wavering[np.bincount(pure.row)[wavering.row] == 1]
+    found.incomplete = _incomplete(pure, segments[1])
     return found
 
 
@@ -78,6 +76,7 @@ def at_pressure(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray) -
 def binary_isotherms(fluid: Fluid, theta: np.ndarray, T: np.ndarray) -> tuple[Findings, Tracer, tuple[Nodes, Nodes]]:
     found, pure, end = _saturated_ends(fluid, theta, T, np.ones((2, len(T)), bool))
     tracer, _, segments = _isotherms(fluid, theta, pure, end, 1 - pure.line[:2], LN_P)
+    found.incomplete = _incomplete(pure, segments[1])
     return found, tracer, segments
 
 
@@ -130,6 +129,12 @@ def isopleths(
         return falling_away | (nodes.state[LN_T] < both.state[LN_T, nodes.curve] - 1.5)
 
     return tracer, tracer.trace(tracer.correct(np.arange(len(both)), both.state, heading), coordinate, finished)
+
+
+def _incomplete(pure: Candidates, nodes: Nodes) -> Candidates:
+    """An unstable stretch means a second liquid, whose branch is cut off if its own pure end is supercritical."""
+    wavering = pure[np.unique(nodes.curve[~nodes.stable[1]])]
+    return wavering[np.bincount(pure.row)[wavering.row] == 1]
 
 
 def _saturated_ends(

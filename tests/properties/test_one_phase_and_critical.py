@@ -152,3 +152,16 @@ def test_the_stability_test_agrees_with_feos_on_random_states():
         verdicts.append(model.calc("stability", T=T, P=P, z=z)["stable"])
         assert verdicts[-1] == feos_state(eos, T, P, z).is_stable()
     assert 10 < sum(verdicts) < 30
+
+
+def test_every_critical_point_of_an_asymmetric_mixture_is_found():
+    model, x = (
+        regress.model("peng-robinson", ["CO2", "decane"], {"kij[CO2,decane]": 0.084}),
+        np.linspace(0.85, 0.99, 29),
+    )
+    found, eos = solved(model, "critical-point", x=binary(x)), teqp_cubic(model)
+    assert not found["status"].any()
+    for T, densities in zip(found["Tc"], (found["rhoc"] * binary(x)).T, strict=True):
+        on, off = (abs(eos.get_criticality_conditions(T * factor, densities.copy())) for factor in (1, 1.01))
+        assert on[0] < 1e-3 * off[0]
+        assert on[1] < 1e-2 * off[1]

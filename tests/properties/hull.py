@@ -1,0 +1,118 @@
+"""A binary's stable tie lines by brute force, from the convex hull of its Gibbs energy over a grid of compositions.
+
+It needs density roots only, so it shares nothing with the solvers that follow phase boundaries.
+"""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+from scipy.special import expit, logit
+
+from regress.models.constants import R
+from regress.properties import density
+from regress.properties.catalogue import create_solver
+from regress.properties.coexistence import ANOTHER_BRANCH
+from regress.properties.fluid import Fluid
+from regress.properties.solution import Status
+
+MIX = 0.5 * np.sinh(np.linspace(-4.4, 4.4, 441))  # ln(x_1/x_2), out to fractions of 1e-9
+PRESSURES = np.geomspace(1e2, 1e9, 130)
+BOUNDARIES = {"bubble-pressure": "x", "partial-pressure": "x", "dew-pressure": "y"}
+
+
+def phases(model, T, P, mix, liquid=False):
+    """G/RT and A_res/RT by pressure and composition."""
+    x = np.tile([expit(mix), expit(-mix)], len(P))
+    T, pressure, fluid = np.full(x.shape[1], T), np.repeat(P, len(mix)), Fluid(model, ())
+    state = fluid, np.zeros((0, len(T))), T, pressure, x
+    ln_rho, *ln_f = (density.root(*state, "liquid") if liquid else density.stable_root(*state)).outputs
+    mean = (x * ln_f).sum(0)
+    energies = mean + (x * np.log(x)).sum(0), mean - ln_rho + 1 - pressure / (np.exp(ln_rho) * R * T)
+    return np.reshape(energies, (2, len(P), len(mix)))
+
+
+def tie_lines(model, T, P, liquid=False, grid=MIX):
+    """For each pressure, ln(x_1/x_2) at the two ends of each tie line; the end of lower A_res comes first."""
+    found, steps = [], np.diff(expit(grid))
+    for gibbs, cohesion in zip(*phases(model, T, P, grid, liquid), strict=True):
+        # The slopes of the hull are the closest rising sequence to those of the curve.
+        corners = isotonic_regression(np.diff(gibbs) / steps, weights=steps).blocks
+        ends = np.column_stack([corners[:-1], corners[1:]])[np.diff(corners) > 2]
+        found.append([grid[pair[np.argsort(cohesion[pair])]] for pair in ends])
+    return found
+
+
+def cells(mix):
+    """Compositions in steps of the grid."""
+    return np.interp(mix, MIX, np.arange(len(MIX)))
+
+
+def boundary_pressures(model, T, z, phase, near):
+    """Where the liquid (x) or vapour (y) ends of the tie lines pass z, with a closer look about the pressure `near`."""
+    P = np.unique([*PRESSURES[ANOTHER_BRANCH * near > PRESSURES], *near * np.geomspace(0.6, 1.6, 100)])
+    fine = logit(z) + np.linspace(-0.1, 0.1, 100)
+    grid = np.sort([*MIX[abs(MIX - logit(z)) > 0.102], *fine])
+    lines, side, target = tie_lines(model, T, P, grid=grid), "xy".index(phase), cells(logit(z))
+    found = []
+    for pressure, below, above in zip(P, lines, lines[1:], strict=False):
+        for a in map(cells, below if len(below) == len(above) else []):
+            b = min(map(cells, above), key=lambda other, a=a: abs(other - a).sum())
+            # An end that jumps has met a third phase, and passes nothing on the way.
+            if (a[side] - target) * (b[side] - target) < 0 and abs(a - b).max() < 12:
+                found.append(pressure)
+    return found
+
+
+def is_critical(model, T, P, x):
+    """The Gibbs energy is flat there to the second order, on a scale on which an ideal mixture has 1."""
+    mix = logit(x) + 1e-3 * np.array([-1, 0, 1])
+    slopes = np.diff(phases(model, T, [P], mix)[0, 0]) / np.diff(expit(mix))
+    return abs(np.diff(slopes)[0] / 1e-3) < 0.02
+
+
+def row_faults(assessment):
+    """Each row of fluid phases whose status or solution the hull contradicts."""
+    problem = assessment.problem
+    model = problem.model_at(assessment.values, "")
+    for task in (task for group in problem.groups for task in group.tasks):
+        name = "bubble-pressure" if task.property == "partial-pressure" else task.property
+        solver = create_solver(model, name, task.conditions)
+        solution = solver.solve(np.zeros((0, 1)))
+        unstable = solver.unstable()
+        for point, row in enumerate(problem.groups[task.entries.group[0]].dataset.rows[task.rows()]):
+            state, status = dict(zip(solver.labels, solution.values[:, point], strict=True)), solution.status[point]
+            conditions = task.conditions.take(point)
+            if status == Status.NOT_CONVERGED:
+                yield f"row {row} is not-converged"
+            elif name in (*BOUNDARIES, "tie-line", "liquid-liquid"):
+                ends = np.array([state[f"{phase}[{model.components[0]}]"] for phase in "xy"])
+                if status == Status.SOLVED:
+                    fault = _solved_fault(model, name, state, ends, unstable[point])
+                else:
+                    fault = _unsolved_fault(model, name, state, ends, status, conditions)
+                if fault:
+                    yield f"row {row} is {Status(status).label}, but {fault}"
+
+
+def _solved_fault(model, name, state, ends, unstable):
+    """No composition may lie below the tangent of a stable tie line, and some must for an unstable one."""
+    if not 1e-9 < ends.min() <= ends.max() < 1 - 1e-9 or abs(ends[0] - ends[1]) < 1e-3 * ends.min():
+        return None
+    mix = np.append(logit(ends), MIX)
+    gibbs, x = phases(model, state["T"], [state["P"]], mix, name == "liquid-liquid" and unstable)[0, 0], expit(mix)
+    depth = (gibbs[0] + (gibbs[1] - gibbs[0]) * (x - x[0]) / (x[1] - x[0]) - gibbs).max()
+    return f"a phase lies {depth:.2g} RT below its tie line" if depth > 1e-6 and not unstable else None
+
+
+def _unsolved_fault(model, name, state, ends, status, conditions):
+    T, P = conditions.given["T"], (conditions.near | conditions.given)["P"]
+    if name in BOUNDARIES:
+        phase = BOUNDARIES[name]
+        if found := boundary_pressures(model, T, conditions.given[phase][0], phase, np.nan_to_num(P, nan=state["P"])):
+            return f"the hull has its boundary at {found[0]:.4g} Pa"
+    elif found := tie_lines(model, T, [P], name == "liquid-liquid")[0]:
+        return f"the hull has the tie line {expit(found[0])}"
+    if status == Status.BEYOND_CRITICAL_POINT and not is_critical(model, state["T"], state["P"], ends.mean()):
+        return "its nearest state is no critical point"
+    if status == Status.SUPERCRITICAL and not state["T"] < T:
+        return "a component has a liquid there"
+    return None
