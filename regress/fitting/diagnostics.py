@@ -13,6 +13,7 @@ from regress.properties.solution import Status
 
 IMPLAUSIBLE_Q = 1e-3
 ROWS_LISTED = 12
+GROSS_FACTOR, GROSS_SHARE = 2, 0.25
 
 
 def about_rows(assessment: Assessment) -> Iterator[str]:
@@ -60,6 +61,7 @@ def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iter
             yield f"{variable.name} ended on its bound, {value:g}; its standard error is not a confidence interval"
         elif not variable.low < value < variable.high:
             yield f"{variable.name} = {value:g} is outside its bounds, which {method} ignores"
+    yield from _gross_misfits(assessment.fitted)
     if optimum.without_unsolved is not None:
         moves = [
             f"{variable.name} by {value - other:+.2g} (it is {other:.6g} without them)"
@@ -81,6 +83,19 @@ def about_search(search: Search) -> Iterator[str]:
 def about_priors(problem: Problem, method: str) -> Iterator[str]:
     if method != "mcmc" and (names := [variable.name for variable in problem.variables if variable.prior]):
         yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
+
+
+def _gross_misfits(fitted: Comparison) -> Iterator[str]:
+    """Default uncertainties make Q uninformative, so nothing else would say this."""
+    for label in dict.fromkeys(fitted.label):
+        own = fitted[(fitted.label == label) & fitted.solved]
+        ratio = own.calculated / own.measured
+        gross = ((ratio < 1 / GROSS_FACTOR) | (ratio > GROSS_FACTOR)) & (abs(own.residual) > 3)
+        if gross.sum() > max(GROSS_SHARE * len(own), 1):
+            yield (
+                f"{label} is off by more than a factor of {GROSS_FACTOR} in {gross.sum()} of {len(own)} rows, so these "
+                "parameters do not describe it; try other starting values, more parameters or fewer quantities"
+            )
 
 
 def _beyond_correlations(assessment: Assessment) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Finds the least χ², and checks that it is one."""
 
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +14,17 @@ from regress.properties.solution import Status
 METHODS = ("trust-region", "levenberg-marquardt")
 MOST_EVALUATIONS = 2000
 ROUNDS = 5
+LEG = 200  # evaluations, after which a descent is checked for crawling along a level valley
 # What a further step may still gain, in units of the mean squared residual: 1e-6 is 0.001 standard errors.
 STATIONARY, NEGLIGIBLE = 1e-6, 1e-3
+LEAPS = np.outer([-1, 1], [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8]).ravel()  # standard errors
+MOST_AXES = 3
+POOR_FIT, SCAN_POINTS = 0.15, 21  # of `misfit`, and for each parameter
+STILL_FALLING = "χ² still falls where the optimiser stops; try other starting values"
+KINK = (
+    "the gradient does not vanish at the optimum, though no step from it lowers χ²: it lies on a kink, as where a row "
+    "is lost, and standard errors are rough"
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class Optimum:
     remark: str = ""
     without_unsolved: np.ndarray | None = None  # the optimum of the solved rows alone, if there are others
     cost: float = np.nan  # χ², or the robust loss
+    poor: bool = False  # the deviations are a good part of the measured values
 
 
 class _Objective:
@@ -33,7 +45,7 @@ class _Objective:
 
     def __init__(self, problem: Problem, start: np.ndarray, kept: np.ndarray | slice) -> None:
         self._residuals, self._kept = problem.objective(), kept
-        self._loss = problem.loss
+        self._problem, self._loss = problem, problem.loss
         self._values, self._evaluation = start.copy(), self._residuals.evaluate(start[None])
         self._described = np.isfinite(self._evaluation.calculated[0, kept])
         self.solved, self.evaluations = self._evaluation.status[0] == Status.SOLVED, 1
@@ -52,6 +64,22 @@ class _Objective:
     def chi2(self, values: np.ndarray) -> float:
         return float((self(values)[0] ** 2).sum())
 
+    def misfit(self) -> float:
+        """The size of the deviations over that of the measured values, both in units of the uncertainty."""
+        entries = self._residuals.entries
+        return float(np.sqrt(self.chi2(self._values) / ((entries.measured / entries.uncertainty) ** 2).sum()))
+
+    def lowest_of(self, rivals: Sequence[np.ndarray | None]) -> np.ndarray | None:
+        """The best of those that beat the present values. Each gets fresh solvers, as it may be on other branches."""
+        residuals = self(self._values)[0]
+        best, lowest = None, (residuals**2).sum() - NEGLIGIBLE * (residuals**2).mean()
+        for values in (rival for rival in rivals if rival is not None):
+            fresh = copy.copy(self)
+            fresh._residuals = self._problem.objective()
+            if (chi2 := fresh.chi2(values)) < lowest:
+                best, lowest = values, chi2
+        return best
+
 
 def check_size(problem: Problem) -> None:
     if 0 < problem.size < len(problem.start):
@@ -65,7 +93,11 @@ def optimise(
     most_evaluations: int = MOST_EVALUATIONS,
     start: np.ndarray | None = None,
 ) -> Optimum:
-    """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first."""
+    """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first.
+
+    Each lost row also leaves a cusp in χ², which can hide a lower dip, so an optimum near any is leapt from. A poor
+    fit may be a mere local optimum, so it is compared with a scan.
+    """
     check_size(problem)
     everything, used, values = slice(None), 0, problem.start if start is None else start
 
@@ -81,30 +113,63 @@ def optimise(
 
     objective = _Objective(problem, values, everything)
     guide = without_unsolved(objective, values)
+    better, scanned = objective.lowest_of([guide]), False
     for _ in range(ROUNDS):
-        optimum = descend(
-            guide if guide is not None and objective.chi2(guide) < objective.chi2(values) else values, everything
-        )
+        optimum = descend(values if better is None else better, everything)
         values = optimum.values
         objective = _Objective(problem, values, everything)
         guide = without_unsolved(objective, values) if optimum.converged else None
-        if guide is None or not objective.chi2(guide) < (1 - 1e-6) * objective.chi2(values):
+        leaps = []
+        if used < most_evaluations and (optimum.remark or not objective.solved.all()):
+            leaps += _leaps(objective, values, *_bounds(problem, method), problem.scale)
+        if used < most_evaluations and objective.misfit() > POOR_FIT and len(values) <= MOST_AXES and not scanned:
+            leaps, scanned = leaps + _across_bounds(problem, values), True
+        used += len(leaps)
+        if (better := objective.lowest_of([guide, *leaps])) is None:
             break
-    return replace(optimum, evaluations=used, without_unsolved=guide, cost=objective.chi2(values))
+    else:
+        optimum = replace(optimum, converged=False, remark=STILL_FALLING)
+    cost, poor = objective.chi2(values), objective.misfit() > POOR_FIT
+    return replace(optimum, evaluations=used, without_unsolved=guide, cost=cost, poor=poor)
+
+
+def _leaps(
+    objective: _Objective, values: np.ndarray, low: np.ndarray, high: np.ndarray, scale: np.ndarray
+) -> list[np.ndarray]:
+    """Along the best determined axes of the error ellipsoid, and never farther than a parameter's scale."""
+    residuals, jacobian = objective(values)
+    _, stiffness, axes = np.linalg.svd(jacobian * scale, full_matrices=False)
+    errors = np.sqrt((residuals**2).mean()) / np.maximum(stiffness, 1e-300)
+    moves = (np.minimum(errors, 1 / LEAPS.max())[:, None] * axes * scale)[:MOST_AXES]
+    return [np.clip(values + leap * move, low, high) for move in moves for leap in LEAPS]
+
+
+def _across_bounds(problem: Problem, values: np.ndarray) -> list[np.ndarray]:
+    """Each parameter that has two bounds, in even steps between them."""
+    return [
+        np.where(np.arange(len(values)) == i, value, values)
+        for i in np.flatnonzero(np.isfinite(problem.high - problem.low))
+        for value in np.linspace(problem.low[i], problem.high[i], SCAN_POINTS)
+    ]
+
+
+def _bounds(problem: Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
+    unbounded = np.full(len(problem.start), np.inf)
+    return (problem.low, problem.high) if method == "trust-region" else (-unbounded, unbounded)
 
 
 def _descend(
     problem: Problem, method: str, values: np.ndarray, kept: np.ndarray | slice, most_evaluations: int
 ) -> Optimum:
-    bounded = method == "trust-region"
-    low, high = (problem.low, problem.high) if bounded else np.outer([-np.inf, np.inf], np.ones(len(values)))
-    objective, used = _Objective(problem, values, kept), 0
-    for _ in range(ROUNDS):
-        allowed = max(most_evaluations - used, 1)
-        if bounded:
-            values = _trust_region(objective, values, low, high, problem.scale, allowed)
+    low, high = _bounds(problem, method)
+    objective, used, stops = _Objective(problem, values, kept), 0, 0
+    while stops < ROUNDS:
+        allowed, before = np.clip(most_evaluations - used, 1, LEG), objective.chi2(values)
+        if method == "trust-region":
+            values = _trust_region(objective, values, low, high, problem.scale, int(allowed))
         else:
-            values = _classic(objective, values, low, high, allowed)
+            values = _classic(objective, values, low, high, int(allowed))
+        interrupted = objective.evaluations > LEG / 2
         # Solvers that followed the parameters may have stayed on another branch than a fresh search finds.
         used, objective = used + objective.evaluations, _Objective(problem, values, kept)
         residuals, jacobian = objective(values)
@@ -113,14 +178,17 @@ def _descend(
             return Optimum(values, True, used)
         if used >= most_evaluations:
             return Optimum(values, False, used, "it used up max_evaluations")
+        if interrupted and before - (residuals**2).sum() > NEGLIGIBLE * variance:
+            continue
         moves = np.vstack([steps.damped(0.0), steps.damped(1.0), np.diag(problem.scale), -np.diag(problem.scale)])
         probes = [np.clip(values + share * move, low, high) for move in moves for share in (1, 1e-1, 1e-2, 1e-3, 1e-4)]
         gains = np.nan_to_num([(residuals**2).sum() - objective.chi2(probe) for probe in probes], nan=-np.inf)
         if gains.max() <= NEGLIGIBLE * variance:
-            remark = "the gradient does not vanish at the optimum, though no step from it lowers χ²: it lies on a kink"
-            return Optimum(values, True, used, f"{remark}, as where a row is lost, and standard errors are rough")
-        values = probes[int(gains.argmax())]
-    return Optimum(values, False, used, "χ² still falls where the optimiser stops; try other starting values")
+            # Where parameters become interchangeable, Gauss-Newton promises a gain although the gradient is zero.
+            level = -residuals @ jacobian @ moves[1] <= STATIONARY * variance
+            return Optimum(values, True, used, "" if level else KINK)
+        values, stops = probes[int(gains.argmax())], stops + 1
+    return Optimum(values, False, used, STILL_FALLING)
 
 
 def _trust_region(

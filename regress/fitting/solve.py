@@ -11,6 +11,7 @@ from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection
 
 MOST_RESCALINGS, SCATTER_SETTLED = 30, 1e-3
+STARTS_AFTER_POOR_FIT = 64
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
     starts, search, loss = settings.starts or default_starts(problem), None, problem.loss
     if starts > 1:
         optimum, search = multistart(problem, settings.method, settings.max_evaluations, starts, settings.seed, runner)
+        if optimum.poor and not settings.starts:
+            starts = STARTS_AFTER_POOR_FIT
+            optimum, search = multistart(
+                problem, settings.method, settings.max_evaluations, starts, settings.seed, runner
+            )
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
     if settings.loss != loss.name:

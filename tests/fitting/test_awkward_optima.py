@@ -1,0 +1,50 @@
+"""Fits whose χ² has several dips, cusps or a level valley."""
+
+import numpy as np
+import pytest
+from support import ROOT, binary, select_table, solved
+
+import regress
+
+ALCOHOL = "kij[methanol,water]"
+DEW_POINTS = ROOT.parent / "shared" / "validation" / "vle" / "methane-co2_hwang.csv"
+
+
+def test_a_poor_local_optimum_is_left_for_the_true_one():
+    model, x = regress.model("peng-robinson", ["methanol", "water"]), np.linspace(0.1, 0.9, 9)
+    hE = solved(model.with_values({ALCOHOL: -0.13}), "excess-enthalpy", T=[298] * 9, P=[1e5] * 9, x=binary(x))["hE"]
+    columns = {"T [K]": [298] * 9, "P [Pa]": [1e5] * 9, "x[methanol]": x, "hE [J/mol]": hE}
+    result = regress.fit(model, select_table("heats", "excess_enthalpy", model.components, columns), [ALCOHOL])
+    assert result.model[ALCOHOL] == pytest.approx(-0.13, abs=1e-6)
+
+
+@pytest.mark.skipif(not DEW_POINTS.exists(), reason="the outside files are not here")
+def test_a_dip_behind_the_cusps_of_lost_rows_is_found():
+    database, name = regress.Database(), "kij[methane,carbon dioxide]"
+    database.import_file(DEW_POINTS)
+    model, data = regress.model("pc-saft", ["methane", "CO2"]), database.select(source="Hwang", T=(209, 220))
+    result = regress.fit(model, data, {name: {"value": 0.08}})
+    # A scan has its least χ², 856, at 0.066, and 932 to 1200 between 0.072 and 0.08.
+    assert result.converged
+    assert result.model[name] == pytest.approx(0.066, abs=0.004)
+    assert result.statistics["chi2"] < 870
+
+
+def test_a_descent_ends_on_the_level_floor_of_a_valley():
+    model = regress.model("scrk", ["MDEA", "water"], mixing="huron-vidal")
+    names = ["A[MDEA,water]", "A[water,MDEA]", "B[MDEA,water]", "B[water,MDEA]"]
+    result = regress.fit(model, regress.Database().select(dataset="mdea-water_kim2008"), names, starts=1)
+    assert result.converged
+    assert result.statistics["chi2"] == pytest.approx(81.879, abs=0.005)
+    assert any("cannot tell" in warning for warning in result.warnings)
+    assert not any("kink" in warning for warning in result.warnings)
+
+
+def test_a_quantity_that_the_fit_gives_up_is_named():
+    """No k_ij suits both phases, and a solubility that is far too small costs only 100 %."""
+    model, data = regress.model("peng-robinson", ["CO2", "water"]), regress.Database().select(source="King")
+    both, liquid = (regress.fit(model, data, ["kij[CO2,water]"], quantities=each) for each in (None, ["x"]))
+    assert [warning[:60] for warning in both.warnings if "factor" in warning] == [
+        "x[carbon dioxide] is off by more than a factor of 2 in 5 of "
+    ]
+    assert not any("factor" in warning for warning in liquid.warnings)
