@@ -2,6 +2,7 @@
 
 The spread of k resampled units is too small by √((k - 1) / k), and is itself uncertain. Intervals are stretched for
 both, by Student's t over the normal quantile, which matters little for rows and much for a handful of sources.
+Two or three units have only 3 or 10 distinct resamples, whose percentiles are their extremes and can lie on one side.
 """
 
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ import numpy as np
 from regress.confidence.covariance import basis, still_determined
 from regress.confidence.estimate import Estimate, Scaling, student
 from regress.confidence.sampled import from_refits
+from regress.confidence.sources import ENOUGH_TO_RESAMPLE
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.fitting.refit import Refits
@@ -38,8 +40,18 @@ def bootstrap(assessment: Assessment, settings: ConfidenceSection, runner: Runne
     shrinkage = float(np.sqrt((units - lost) / units))
     stretch = student(units - lost) / student(np.inf) / shrinkage
     draws = rows[rows[:, -1] > 0, :-1]
+    problem, values = assessment.problem, assessment.values
+    if len(draws) < count and len(draws) > 1 and not np.ptp(draws, axis=0).any():
+        raise InputError(f"a bootstrap by {by} needs more {by}: the parameters are undetermined without any one")
     found = from_refits("bootstrap", assessment, Scaling(), draws, count, widening=shrinkage, stretch=stretch)
     few = [f"a bootstrap of only {units} {by} gives rough intervals"] * (units < FEW[by])
+    if units < ENOUGH_TO_RESAMPLE:
+        ends = values[:, None] + np.outer(student(units - lost) * found.stderr, [-1, 1])
+        ends = np.clip(ends, np.minimum(problem.low, values)[:, None], np.maximum(problem.high, values)[:, None])
+        found = replace(found, interval=np.where(np.isfinite(found.stderr)[:, None], ends, found.interval))
+        few[0] += ": too few for percentiles, so they are the standard error times Student's t"
+    if 1 < units <= len(values) and min(bearing) == unit.max() + 1:
+        few.append(f"{units} {by} cannot show how {len(values)} parameters vary together; ignore the correlations")
     details = found.details | {"resample": by, "units": units}
     return replace(found, seed=settings.seed, details=details, warnings=found.warnings + few)
 

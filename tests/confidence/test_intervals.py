@@ -119,6 +119,21 @@ def test_the_bootstrap_by_source_gives_the_interval_of_the_sources_means():
     assert found[ENDS].tolist() == pytest.approx(stats.t.interval(0.95, 7, 10, stats.sem(means)), abs=0.05)
 
 
+@pytest.mark.parametrize("means", [[9.8, 10.4], [9.8, 10.4, 10.5]])
+def test_two_or_three_sources_give_students_interval_too(means):
+    count = len(means)
+    data = rows(np.tile(np.arange(4.0), count), np.repeat(means, 4), 0.01, source=np.arange(count).repeat(4))
+    found = fit_line(data, ["a"]).bootstrap(4000, resample="sources").summary.loc["a"]
+    exact = np.array(stats.t.interval(0.95, count - 1, 0, stats.sem(means)))
+    assert found[ENDS].to_numpy(float) - np.mean(means) == pytest.approx(exact, rel=0.03)
+
+
+def test_sources_that_are_each_indispensable_give_no_interval_of_zero_width():
+    data = rows([1, 1, 1, 5, 5, 5], [10.4, 10.5, 10.6, 12.4, 12.5, 12.7], 0.1, source=np.arange(2).repeat(3))
+    with pytest.raises(regress.InputError, match="undetermined without any one"):
+        fit_line(data).bootstrap(200, resample="sources")
+
+
 def test_resamples_that_leave_a_parameter_undetermined_are_counted():
     data = rows([1, 1, 1, 5, 5, 5], [10.4, 10.5, 10.6, 12.4, 12.5, 12.7], 0.1)
     result = fit_line(data)
