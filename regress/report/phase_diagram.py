@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatterSciNotation
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
@@ -13,6 +14,7 @@ from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
+from regress.properties.amounts import is_gas
 from regress.properties.catalogue import create_solver
 from regress.properties.solution import Conditions, Status, indexed
 from regress.report.axis_units import AxisUnits
@@ -30,6 +32,14 @@ class _Curve:
     values: dict[str, np.ndarray]
     gradients: dict[str, np.ndarray]
 
+    def broken_at_jumps(self, along: str) -> "_Curve":
+        """With a gap where one step is far longer than both its neighbours, as the curve has changed branch there."""
+        steps = np.nan_to_num(abs(np.diff(np.log(self.values[along]))))
+        beside = np.maximum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))
+        after = np.flatnonzero((steps > 0.1) & (steps > 3 * beside)) + 1
+        parts = self.values, self.gradients
+        return _Curve(*({key: np.insert(a, after, np.nan, axis=-1) for key, a in part.items()} for part in parts))
+
 
 class PhaseDiagram:
     """Isotherms, or isobars if the rows suit those better. Phases that hardly mix get a panel each."""
@@ -45,8 +55,11 @@ class PhaseDiagram:
         by_flash = all(task.property == "tie-line" for group in groups for task in group.tasks)
         x = self.rows["x"][0][np.isfinite(self.rows["x"][0])]
         self.sparingly_soluble = by_flash and (not len(x) or np.median(np.minimum(x, 1 - x)) < 0.05)
+        # At high pressure a gas's solubility in water hardly changes, so curves in steps of x would stop short.
+        gas_in_water = by_flash and "water" in self.components and any(map(is_gas, self.components))
+        self.by_pressure = self.sparingly_soluble or gas_in_water
         clusters = {key: _clusters(self.rows[key], SAME[key]) for key in "TP"}
-        isobaric = 0 < 2 * len(clusters["P"]) <= len(clusters["T"]) and not self.sparingly_soluble
+        isobaric = 0 < 2 * len(clusters["P"]) <= len(clusters["T"]) and not self.by_pressure
         self.held, self.along = "PT" if isobaric else "TP"
         self.clusters = sorted(sorted(clusters[self.held], key=len)[-MOST_CURVES:], key=self._level)
         self.colours = colormaps["viridis"](np.linspace(0, 0.88, len(self.clusters)))
@@ -87,11 +100,13 @@ class PhaseDiagram:
                 axes.set_ylim(0, min(axes.get_ylim()[1], 1.4 * measured_limits[1]))
             if phases == "y":
                 axes.set_xscale("log")
+                axes.xaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1, 0)))
             axes.autoscale_view()
             axes.set_autoscale_on(False)
             for curve, colour in zip(curves, self.colours, strict=True):
                 for phase in phases:
-                    self._draw_band(axes, curve, f"{phase}[{self.components[shown]}]", colour)
+                    for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(curve.values[self.along])):
+                        self._draw_band(axes, curve, f"{phase}[{self.components[shown]}]", colour, stretch)
             axes.set(xlabel=f"{', '.join(phases)} ({self.components[shown]})", ylabel=scale.label)
         self._legend(panels[-1])
 
@@ -108,7 +123,7 @@ class PhaseDiagram:
                 "liquid-liquid",
                 held | {self.along: np.linspace(0.97 * np.nanmin(along), 1.1 * np.nanmax(along), CURVE_POINTS)},
             )
-        if self.sparingly_soluble:
+        if self.by_pressure:
             P = self.rows["P"][rows]
             return self._solve(
                 "tie-line", held | {"P": np.geomspace(0.5 * np.nanmin(P), 1.03 * np.nanmax(P), CURVE_POINTS)}
@@ -120,7 +135,7 @@ class PhaseDiagram:
         ]
         low, high = (np.nanmin(reached), np.nanmax(reached)) if np.isfinite(reached).any() else (0, 1)
         x = low + (high - low) * share
-        return self._solve(name, held | {"x": np.array([x, 1 - x])})
+        return self._solve(name, held | {"x": np.array([x, 1 - x])}).broken_at_jumps(self.along)
 
     def _solve(self, name: str, given: dict[str, np.ndarray], edges: bool = False) -> _Curve:
         problem = self.assessment.problem
@@ -138,10 +153,9 @@ class PhaseDiagram:
         values = np.where(shown, solution.values, np.nan)
         return _Curve(dict(zip(solver.labels, values, strict=True)), dict(zip(solver.labels, gradients, strict=True)))
 
-    def _draw_band(self, axes: Axes, curve: _Curve, fraction: str, colour: np.ndarray) -> None:
+    def _draw_band(self, axes: Axes, curve: _Curve, fraction: str, colour: np.ndarray, solved: slice) -> None:
         """Measured across the curve as it is drawn, so that the band stays finite where the curve turns."""
-        solved = np.isfinite(curve.values[fraction])
-        if self.estimate is None or solved.sum() < 3:
+        if self.estimate is None or solved.stop - solved.start < 3:
             return
         scale = self.units.of(self.along)
         factors = np.array([1, scale.factor])
@@ -160,8 +174,10 @@ class PhaseDiagram:
         scale = self.units.of(self.held)
         for rows, colour, shape in list(zip(self.clusters, self.colours, SHAPES, strict=False))[::-1]:
             axes.plot([], [], c=colour, marker=shape, ms=4.3, lw=0.8, label=scale.text(self._level(rows)))
-        axes.plot([], [], "o", c="0.3", ms=4, label="liquid")
-        axes.plot([], [], "o", c="0.3", mfc="white", ms=4, label="second liquid" if self.two_liquids else "vapour")
+        second = "second liquid" if self.two_liquids else "vapour"
+        for phase, label, face in (("x", "liquid", "0.3"), ("y", second, "white")):
+            if np.isfinite(self.rows[phase]).any():
+                axes.plot([], [], "o", c="0.3", mfc=face, ms=4, label=label)
         if self.estimate is not None:
             axes.fill([], [], color="0.3", alpha=0.35, lw=0, label="95 % band")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
