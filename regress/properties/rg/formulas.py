@@ -27,9 +27,11 @@ class Formulas:
         assert isinstance(model.definition, Renormalised)
         self.model, self.definition, self.fitted = model, model.definition, tuple(fitted)
         self.count = len(model.components)
-        self._fixed = tuple(name for name, p in model.parameters.items() if name not in fitted and p.value != 0)
+        self._following = tuple(name for name in model.correlated if name not in fitted)
+        varying = {*fitted, *self._following}
+        self._fixed = tuple(name for name, p in model.parameters.items() if name not in varying and p.value != 0)
         self._uniforms = np.array([model.parameters[name].value for name in self._fixed], float)
-        self._structure = (model.components, *model.options.items(), self.fitted, self._fixed)
+        self._structure = (model.components, *model.options.items(), self.fitted, self._fixed, self._following)
         self.identity = self._structure, self._uniforms.tobytes(), constrained
         self.line = Layout(LINE_INTERVALS, False, self.count + len(fitted), constrained)
         self.plane = Layout(PLANE_INTERVALS, True, 1 + len(fitted))
@@ -69,6 +71,8 @@ class Formulas:
             graph, split = Graph(), 1 + len(self.fitted)
             symbols, uniforms, zero = graph.symbols(inputs), graph.symbols(len(self._fixed)), graph.lift(0)
             values = dict(zip([*self.fitted, *self._fixed], [*symbols[1:split], *uniforms], strict=True))
+            correlations = self.model.correlations(values, zero)
+            values |= {name: correlations[name] for name in self._following}
             outputs = formula(symbols[:split], symbols[split:], self.model.arrays(values, zero))
             loads, stores = dict(enumerate(symbols, outputs.size)), dict(enumerate(map(graph.lift, outputs.flat)))
             _kernels[key] = Kernel(Program(list(uniforms), loads, stores, [], zero)), outputs.shape
