@@ -13,22 +13,23 @@ from regress.models.constants import N_A, R
 from regress.models.interface.options import INFLUENCE, PARACHORS
 from regress.models.model import Model
 from regress.models.parameter_sets import ParameterSet, read_parameter_set
-from regress.models.parameters import join_name
+from regress.models.parameters import join_name, split_name
 from regress.workspace import bundled
 
-FITTED_SETS: dict[str, str] = {}
+FITTED_SETS = {"saft": "saft-influence.toml", "pc-saft": "pc-saft-influence.toml"}
 ESTIMATE = "estimate"  # how the origin of one begins
 HIGHEST_OMEGA = 0.7  # the straight lines in it end here
 
 
 def with_interface_values(model: Model) -> Model:
-    for name, parameter in model.parameters.items():
+    """A slope comes only with the influence parameter that it was fitted with."""
+    for parameter in model.parameters.values():
         if parameter.declaration in (INFLUENCE, PARACHORS) and not parameter.origin:
             symbol, component = parameter.declaration.name, model.components[parameter.position[0]]
-            for values, origin in _tables(model, component):
-                if symbol in values:
-                    model = model.with_estimates({name: values[symbol]}, origin)
-                    break
+            values, origin = next(table for table in _tables(model, component) if symbol in table[0])
+            named = {join_name(key, [component]): value for key, value in values.items() if key in model.declared}
+            unset = {name: value for name, value in named.items() if model.parameters[name].origin in ("", "default")}
+            model = model.with_estimates(unset, origin)
     return model
 
 
@@ -38,9 +39,9 @@ def estimated(model: Model) -> list[str]:
 
 def _tables(model: Model, component: str) -> Iterator[tuple[dict[str, float], str]]:
     if model.type in FITTED_SETS:
-        fitted, name = _fitted_set(model.type), join_name(INFLUENCE.name, [component])
-        if name in fitted.values:
-            yield {INFLUENCE.name: float(fitted.values[name])}, fitted.origin_of(name)
+        fitted = _fitted_set(model.type)
+        own = {split_name(name)[0]: float(v) for name, v in fitted.values.items() if split_name(name)[1] == component}
+        yield own, fitted.origin
     try:
         known = {key: value for key, (value, _) in critical_constants(resolve(component)).items()}
         if len(known) == 3 and known["omega"] < HIGHEST_OMEGA:

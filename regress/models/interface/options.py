@@ -11,12 +11,14 @@ GRADIENT_THEORY, PARACHOR, DFT = "gradient-theory", "parachor", "dft"
 
 # The bounds catch a value given without its power of ten, and a parachor given in SI.
 INFLUENCE = Pure("influence", unit="J m5/mol2", bounds=(1e-23, 1e-15))
+# c = influence exp(influence_T (T - 298.15 K)), which stays positive.
+INFLUENCE_SLOPE = Pure("influence_T", unit="1/K", default=0.0, bounds=(-0.1, 0.1), scale=5e-4)
 # Below zero, some gradients would lower the energy without limit.
 CROSS_INFLUENCE = Pair("mij", default=0.0, bounds=(0.0, 1.0), scale=0.05)
 PARACHORS = Pure("parachor", unit="(mN/m)^0.25 cm3/mol", bounds=(1.0, 1e4))
 
 THEORIES: dict[str, Sequence[Scalar]] = {
-    GRADIENT_THEORY: (INFLUENCE, CROSS_INFLUENCE),
+    GRADIENT_THEORY: (INFLUENCE, INFLUENCE_SLOPE, CROSS_INFLUENCE),
     PARACHOR: (PARACHORS,),
     DFT: (),
 }

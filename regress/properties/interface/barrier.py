@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from regress.engine.derivatives import gradient, independent, jacobian
-from regress.engine.newton import Equations, Symbols
+from regress.engine.graph import Traced
+from regress.engine.newton import Symbols
 from regress.models.model import Model
 from regress.models.rg.renormalised import Renormalised
 from regress.properties.fluid import Fluid, PhaseFunction
@@ -15,6 +16,8 @@ from regress.properties.interface.phases import Phases
 from regress.properties.rg.formulas import Formulas
 from regress.properties.rg.isotherms import Isotherms
 from regress.properties.rg.solver import CHUNK
+
+ROUNDING = 1e-14  # in W, over the density
 
 Energy = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From columns of the setting (T and the fitted parameters) and of densities.
@@ -29,20 +32,17 @@ def energy_of(model: Model, fitted: Sequence[str]) -> Energy:
     return partial(_classical, Fluid(model, fitted))
 
 
-def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
-    """Nothing is solved for."""
+def _derivatives(phase: PhaseFunction, symbols: Symbols) -> Traced:
     (T,), rho = independent(symbols.inputs[:1]), independent(symbols.inputs[1:])
     psi, by = phase.definition.helmholtz(T, rho, phase.parameters), [*rho, T, *symbols.variables]
     first = gradient(psi, by)
     rows = np.column_stack([first[: len(rho)], jacobian(first[: len(rho)], by)])
-    return Equations(list(symbols.unknowns), [], [1.0], indicators=[psi, *first, *rows.flat])
+    return np.array([psi, *first, *rows.flat])
 
 
 def _classical(fluid: Fluid, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    batch = fluid.batch(_equations, size=rho.shape[1], unknowns=1, inputs=1 + len(rho))
-    batch.inputs[0], batch.inputs[1:], batch.variables[:] = setting[0], rho, setting[1:]
-    batch.solve(1)
-    return batch.indicators.reshape(1 + len(rho), 1 + len(rho) + len(setting), -1)
+    table = fluid.evaluate(_derivatives, np.vstack([setting[:1], rho]), setting[1:])
+    return table.reshape(1 + len(rho), 1 + len(rho) + len(setting), -1)
 
 
 def _renormalised(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:

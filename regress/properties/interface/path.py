@@ -7,13 +7,13 @@ are then the levels of Σ √c_i ρ_i.
 
 import numpy as np
 
-from regress.properties.interface.barrier import Barrier
+from regress.properties.interface.barrier import ROUNDING, Barrier
 from regress.properties.interface.steps import downhill_inverse, moved, onto_plane, outer
 
-ITERATIONS, SHORTENINGS = 80, 12
-TOLERANCE, ROUGH = 1e-10, 1e-4  # of the gain that a step promises; a path with a corner may reach only the second
+ITERATIONS, SHORTENINGS = 100, 10
+SLIDES = 60  # after so many iterations, a node that keeps hopping round a corner is left where it is
+TOLERANCE, ROUGH = 1e-9, 1e-4  # of the gain that a step promises; a path with a corner may reach only the second
 SPACING_TOLERANCE = 1e-5
-ROUNDING = 1e-14  # in W, over the density
 
 
 def shares(segments: int) -> np.ndarray:
@@ -24,7 +24,8 @@ class Path:
     """`cost` is the integral by the trapezoid rule, and `force` its gradient at the inner nodes."""
 
     def __init__(self, barrier: Barrier, points: np.ndarray, rho: np.ndarray, C: np.ndarray) -> None:
-        self.rho, self.C, self.heights = rho, C, barrier.at(rho[:, 1:-1], points)
+        self.barrier, self.points, self.rho, self.C = barrier, points, rho, C
+        self.heights = barrier.at(rho[:, 1:-1], points)
         floor = ROUNDING * rho[:, 1:-1].sum(-1)
         self.raised = floor < self.heights.W
         self.f = np.sqrt(2 * np.maximum(self.heights.W, floor))
@@ -70,17 +71,31 @@ class Path:
 def cheapest(barrier: Barrier, points: np.ndarray, start: np.ndarray, C: np.ndarray) -> np.ndarray:
     """The nodes of the nearest minimum, or NaN."""
     found, rho, live = np.full(start.shape, np.nan), start, np.arange(len(start))
-    for _ in range(ITERATIONS):
-        path = Path(barrier, points[live], respaced(rho, C[live], rho.shape[1] - 1), C[live])
+    segments = start.shape[1] - 1
+    for iteration in range(ITERATIONS):
+        sliding = iteration < SLIDES
+        path = Path(barrier, points[live], respaced(rho, C[live], segments) if sliding else rho, C[live])
         step, promise = path.newton_step()
-        spacing = abs(path.lengths.cumsum(1) / path.lengths.sum(1, keepdims=True) - shares(rho.shape[1] - 1)[1:]).max(1)
+        spacing = sliding * abs(path.lengths.cumsum(1) / path.lengths.sum(1)[:, None] - shares(segments)[1:]).max(1)
         near = promise < ROUGH * path.cost + path.noise
+        # A step too small to show in the cost still shows in its slopes.
+        last_step = step.clip(-1e-3, 1e-3) * (promise < TOLERANCE * path.cost)[:, None, None]
         found[live[near]] = path.rho[near]
-        going = (promise > TOLERANCE * path.cost + path.noise) | (spacing > SPACING_TOLERANCE)
-        if not going.any():
+        found[live[near], 1:-1] = moved(path.rho[:, 1:-1], last_step, path.normals)[near]
+        rho, gain = _descended(path, step, promise)
+        going = np.isfinite(promise) & ((gain > TOLERANCE * path.cost + path.noise) | (spacing > SPACING_TOLERANCE))
+        rho, live = rho[going], live[going]
+        if not len(live):
             break
-        rho, live = _descended(barrier, points[live], path, step, np.flatnonzero(going))[going], live[going]
     return found
+
+
+def refined(path: Path, segments: int) -> Path:
+    """With more nodes; or as it is, if these find no minimum."""
+    rho = respaced(path.rho, path.C, segments)
+    if rho.shape[-1] > 1:
+        rho = cheapest(path.barrier, path.points, rho, path.C)
+    return path if np.isnan(rho).any() else Path(path.barrier, path.points, rho, path.C)
 
 
 def respaced(rho: np.ndarray, C: np.ndarray, segments: int) -> np.ndarray:
@@ -94,16 +109,18 @@ def respaced(rho: np.ndarray, C: np.ndarray, segments: int) -> np.ndarray:
     return np.concatenate([rho[:, :1], inner, rho[:, -1:]], axis=1)
 
 
-def _descended(barrier: Barrier, points: np.ndarray, path: Path, step: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    rho, normals = path.rho.copy(), path.normals
-    for shortening in range(SHORTENINGS):
-        trial = rho[rows]
-        trial[:, 1:-1] = moved(trial[:, 1:-1], step[rows] / 3**shortening, normals[rows])
-        better = Path(barrier, points[rows], trial, path.C[rows]).cost < (path.cost + path.noise)[rows]
-        rho[rows[better]], rows = trial[better], rows[~better]
+def _descended(path: Path, step: np.ndarray, promise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes after as much of the step as lowers the cost, and the gain."""
+    rho, normals, gain = path.rho.copy(), path.normals, np.zeros(len(step))
+    for share in 4.0 ** -np.arange(SHORTENINGS):
+        rows = np.flatnonzero((gain == 0) & (share * promise > TOLERANCE * path.cost + path.noise))
         if not len(rows):
             break
-    return rho
+        trial = rho[rows]
+        trial[:, 1:-1] = moved(trial[:, 1:-1], share * step[rows], normals[rows])
+        gain[rows] = np.fmax(path.cost[rows] - Path(path.barrier, path.points[rows], trial, path.C[rows]).cost, 0)
+        rho[rows[gain[rows] > 0]] = trial[gain[rows] > 0]
+    return rho, gain
 
 
 def _solve(own: np.ndarray, onward: np.ndarray, projectors: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -8,11 +8,11 @@ from regress.errors import SolveError
 from regress.models.constants import R
 from regress.models.model import Model
 from regress.properties.interface.gradient_theory import GradientTheory, dips_below_zero
-from regress.properties.interface.path import shares
+from regress.properties.interface.path import refined, shares
 from regress.properties.interface.phases import Phases
 from regress.properties.solution import Status, indexed
 
-SEGMENTS = 120
+SEGMENTS = 144
 
 
 def density_profile(model: Model, T: float, rho: np.ndarray) -> dict[str, Any]:
@@ -22,13 +22,14 @@ def density_profile(model: Model, T: float, rho: np.ndarray) -> dict[str, Any]:
     """
     nothing = np.zeros((1, 0))
     phases = Phases(nothing, np.array([T]), nothing, rho[None], np.zeros((1, *rho.shape, 0)))
-    path = GradientTheory(model, (), 1, SEGMENTS).path(phases, np.array([0]))
+    path = GradientTheory(model, (), 1).path(phases, np.array([0]))
     if np.isnan(path.cost[0]):
         raise SolveError(f"no solution for density-profile: {Status.NOT_CONVERGED.label}")
     if dips_below_zero(path)[0]:
         raise SolveError("no solution for density-profile: a layer of a further phase would grow without limit")
+    path = refined(path, SEGMENTS)
     # dz = dℓ/f, integrated with f straight between nodes, as it is in the tails.
-    f, share = np.sqrt(R * T) * path.f[0], shares(SEGMENTS)[1:-1]
+    f, share = np.sqrt(R * T) * path.f[0], shares(path.lengths.shape[1])[1:-1]
     mean_f = np.where(np.diff(f) == 0, f[1:], np.diff(f) / np.log(f[1:] / f[:-1]))
     position = np.append(0, np.cumsum(path.lengths[0, 1:-1] / mean_f))
     near, middle, far = np.interp([0.1, 0.5, 0.9], share, position)

@@ -13,6 +13,8 @@ from regress.properties.interface import PROFILE, STATES
 from regress.properties.interface.profile import density_profile
 from regress.properties.solution import Conditions
 
+NAMED = 3  # of the estimates, in a warning
+
 
 def at_interface(
     solved: Callable[[Model, str, Conditions], dict[str, Any]], model: Model, name: str, conditions: Conditions
@@ -21,7 +23,8 @@ def at_interface(
         raise InputError(f'{PROFILE} needs {KEY} = "{GRADIENT_THEORY}" under [model]')
     found = solved(model, STATES["".join(conditions.given)][0], conditions)
     if guesses := estimated(model):
-        found["warnings"].append(f"this rests on estimates of {', '.join(guesses)}; give or fit them")
+        names = ", ".join(guesses[:NAMED]) + f" and {len(guesses) - NAMED} more" * (len(guesses) > NAMED)
+        found["warnings"].append(f"this rests on estimates of {names}, which were neither given nor fitted")
     if name != PROFILE:
         return found
     rho = np.array([found["y"], found["x"]]) * [[found["rho_vapor"]], [found["rho_liquid"]]]

@@ -9,7 +9,7 @@ from regress.properties.interface.phases import Phases
 from regress.properties.solution import Conditions, Solution, Solver, Status
 
 CHUNK = 500  # points worked on together, which bounds the memory that their paths take
-IDENTICAL = 1e-6  # in the relative densities of two phases, which then stand for a critical point
+CRITICAL = (Status.BEYOND_CRITICAL_POINT, Status.SUPERCRITICAL)
 
 
 class Theory(Protocol):
@@ -31,11 +31,11 @@ class Tension:
     def solve(self, theta: np.ndarray) -> Solution:
         bulk = self._bulk.solve(theta)
         phases, status = Phases.of(theta, bulk, self._bulk.labels, self._components), bulk.status.copy()
-        gap = abs(phases.rho[:, 1] - phases.rho[:, 0]).sum(1) / phases.rho.sum((1, 2))
-        sigma, slopes = np.where(gap < IDENTICAL, 0.0, np.nan), np.zeros(phases.theta.shape)
+        known, critical = np.isfinite(phases.rho).all((1, 2)), np.isin(status, CRITICAL)
+        sigma, slopes = np.where(known & critical, 0.0, np.nan), np.zeros(phases.theta.shape)
         self._further_phase[:] = False
         if self._theory is not None:
-            distinct = np.flatnonzero(gap >= IDENTICAL)
+            distinct = np.flatnonzero(known & ~critical)
             with np.errstate(all="ignore"):
                 for points in (distinct[start : start + CHUNK] for start in range(0, len(distinct), CHUNK)):
                     found = self._theory.tension(phases[points], points)

@@ -7,10 +7,10 @@ several minima, one rich in each component, so each is tried as a start.
 import numpy as np
 
 from regress.properties.columns import best_of_each
-from regress.properties.interface.barrier import Barrier
+from regress.properties.interface.barrier import ROUNDING, Barrier
 from regress.properties.interface.steps import TRACE, downhill_inverse, moved, onto_plane, outer
 
-ITERATIONS, TOLERANCE = 60, 1e-6  # of the gain in W that a step promises
+ITERATIONS, TOLERANCE = 60, 1e-5  # of the gain in W that a step promises
 PURITY = 0.98  # of a start that is rich in one component
 HOPELESS = 2.0  # a start this many times higher than all of the straight path is dropped
 
@@ -30,7 +30,8 @@ def lowest_valley(barrier: Barrier, points: np.ndarray, straight: np.ndarray, ro
 
 
 def _minima(barrier: Barrier, points: np.ndarray, rho: np.ndarray, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    lowest, step, trial, live = np.full(len(rho), np.inf), np.zeros(rho.shape), rho, np.arange(len(rho))
+    lowest, promise, step = np.full(len(rho), np.inf), np.zeros(len(rho)), np.zeros(rho.shape)
+    trial, live = rho, np.arange(len(rho))
     for _ in range(ITERATIONS):
         here, root = barrier.at(trial, points[live]), np.sqrt(trial)
         better = lowest[live] > here.W
@@ -38,8 +39,8 @@ def _minima(barrier: Barrier, points: np.ndarray, rho: np.ndarray, normal: np.nd
         scaled = -np.matvec(downhill_inverse(curvature, onto_plane(trial, normal[live])), root * here.gradient)
         rho[live[better]], lowest[live[better]] = trial[better], here.W[better]
         step[live] = np.where(better[:, None], scaled / root, step[live] / 3)
-        promise = -np.vecdot(scaled, root * here.gradient)
-        live = live[np.where(better, promise > TOLERANCE * abs(here.W), abs(step[live] * rho[live]).sum(1) > 1e-6)]
+        promise[live] = np.where(better, -np.vecdot(scaled, root * here.gradient), promise[live] / 3)
+        live = live[promise[live] > TOLERANCE * abs(lowest[live]) + ROUNDING * rho[live].sum(1)]
         if not len(live):
             break
         trial = moved(rho[live], step[live], normal[live])

@@ -1,0 +1,123 @@
+"""Tensions as measurements, from file to figure, and what is said of bad input."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, binary, select_table, solved
+
+import regress
+
+pytestmark = pytest.mark.usefixtures("workspace")
+GRADIENT = {"interface": "gradient-theory"}
+MEASURED = ROOT.parent / "shared" / "validation" / "surface_tension"
+PAIR, MIJ = ["methane", "decane"], "mij[methane,decane]"
+
+
+def test_the_bundled_saft_set_holds_the_values_of_its_fit_and_is_within_five_per_cent():
+    result, stored = regress.load("fits/saft-influence.toml").fit(), regress.model(file="models/saft-influence.toml")
+    fitted = result.parameters["value"].to_dict()
+    assert {name: stored[name] for name in fitted} == pytest.approx(fitted, rel=1e-3, abs=0)
+    aad = {each["name"].partition("_")[0]: each["aad"]["sigma"] for each in result.to_dict()["datasets"]}
+    assert (result.statistics["failed"], len(aad), aad.pop("water") < 6) == (0, 21, True)
+    assert max(aad.values()) < 5
+
+
+@pytest.mark.parametrize("start", [{}, {"influence[butane]": 1e-22}, {"influence[butane]": 1e-16}])
+def test_a_fit_needs_no_start(start):
+    data = regress.Database().select(dataset="butane_reference-surface-tension")
+    result = regress.fit(regress.model("pc-saft", ["butane"], start, **GRADIENT), data, ["influence[butane]"])
+    bundled = regress.model(file="models/pc-saft-influence.toml", components=["butane"])
+    assert result.model["influence[butane]"] / bundled["influence[butane]"] == pytest.approx(1, abs=1e-4)
+    assert (result.converged, result.statistics["aad"]["sigma"] < 1) == (True, True)
+
+
+def test_mij_is_recovered_from_zero_out_of_synthetic_rows_with_x_or_with_p():
+    model, x = regress.model("peng-robinson", PAIR, {"kij[methane,decane]": 0.04}, **GRADIENT), np.linspace(0, 0.6, 6)
+    made = solved(model.with_values({MIJ: 0.3}), "surface-tension", T=[320] * 6, x=binary(x))
+    by_x = np.arange(6) % 2 == 0
+    columns = {"T [K]": made["T"], "P [Pa]": np.where(by_x, np.nan, made["P"]), "x[methane]": np.where(by_x, x, np.nan)}
+    data = select_table("made", "surface_tension", PAIR, columns | {"sigma [N/m]": made["sigma"]})
+    result = regress.fit(model, data, [MIJ])
+    assert (result.model[MIJ], result.statistics["n"]) == (pytest.approx(0.3, abs=1e-4), 6)
+    values, _, profile = result.plot().axes
+    assert (values.get_ylabel(), len(profile.lines)) == ("sigma / (mN/m)", 2)
+    assert len(result.model.plot_profile(320, P="10 MPa").axes[0].lines) == 2
+
+
+@pytest.mark.skipif(not MEASURED.is_dir(), reason="needs the validation data")
+def test_mij_of_methane_and_propane_is_fitted_to_measurements():
+    database, name = regress.Database(), "mij[methane,propane]"
+    database.import_file(MEASURED / "methane-propane_j.jct.2017.03.002.csv")
+    model = regress.model("pc-saft", ["methane", "propane"], **GRADIENT)
+    data = regress.Query(database.select(source="j.jct.2017.03.002"), uncertainty={"sigma": "0.1 mN/m"})
+    result = regress.fit(model, data, [name])
+    assert (result.converged, result.statistics["n"], result.statistics["failed"]) == (True, 27, 0)
+    assert result.model[name] == pytest.approx(0.143, abs=0.005)
+    assert result.parameters["stderr"][name] > result.model[name]  # the data cannot tell it from zero
+    assert result.statistics["aad"]["sigma"] < 8
+
+
+def test_the_commands_fit_calculate_and_export(command):
+    Path("spec.toml").write_text(
+        '[model]\ntype = "pc-saft"\ncomponents = ["butane"]\ninterface = "gradient-theory"\n'
+        '[parameters]\n"influence[butane]" = {}\n[[data]]\nkind = "surface_tension"\n'
+    )
+    fitted = command("fit", "spec.toml", "--json").json["parameters"]["influence[butane]"]
+    found = command("calc", "spec.toml", "surface-tension", "--T", 300, "--run", "last", "--json").json
+    spreads = np.ptp(found["intervals"]["sigma"]) / found["sigma"], np.ptp(fitted["interval"]) / fitted["value"]
+    assert spreads[0] == pytest.approx(spreads[1] / 2, rel=1e-3)
+    assert (
+        "profile: position, m   rho[butane], mol/m3" in command("calc", "spec.toml", "density-profile", "--T", 300).out
+    )
+    assert command("export", "last", "--to", "toml", "-o", "out").code == 0
+    assert regress.model(file="out/model.toml").calc("surface-tension", T=300)["sigma"] == pytest.approx(found["sigma"])
+    assert "no place for the interface" in command("export", "last", "--to", "feos", "-o", "other").err
+
+
+def test_only_a_model_with_an_interface_has_its_parameters_and_an_estimate_is_pointed_out():
+    plain, with_one = (
+        regress.model("srk", ["C10", "toluene"], {"M[C10]": 0.134}, **options) for options in ({}, GRADIENT)
+    )
+    added = with_one.parameters.drop(plain.parameters.index)
+    assert {name.partition("[")[0] for name in added.index} == {"influence", "influence_T", "mij"}
+    assert "molar mass" in added["origin"]["influence[C10]"]
+    found = regress.model("pc-saft", ["butane"], interface="parachor").calc("surface-tension", T=300)
+    assert found["sigma"] == pytest.approx(11.71e-3, rel=0.02)
+    assert "estimates of parachor[butane]" in found["warnings"][0]
+
+
+def test_an_adapter_may_calculate_the_tension_itself():
+    class Guggenheim(regress.Adapter):
+        parameters, properties = (regress.Scalar("amplitude", default=0.1),), ("surface-tension",)
+
+        def calculate(self, row, p):
+            return p.amplitude * (1 - row.T / 425.125) ** (11 / 9)
+
+    data = regress.Database().select(dataset="butane_reference-surface-tension")
+    assert regress.fit(regress.model(Guggenheim, ["butane"]), data, ["amplitude"]).statistics["aad"]["sigma"] < 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "values", "asked", "message"),
+    [
+        ("srk", {}, {}, "surface-tension", 'add interface = "gradient-theory" or "parachor" under'),
+        ("srk", {}, {"influence[water]": 1e-20}, "", 'comes with interface = "gradient-theory"'),
+        ("srk", {"interface": "gradient"}, {}, "", "choose from gradient-theory, parachor, dft"),
+        ("srk", {"interface": "dft"}, {}, "surface-tension", "needs feos:pc-saft"),
+        ("srk", {"interface": "parachor"}, {}, "density-profile", 'needs interface = "gradient-theory"'),
+        ("srk", GRADIENT, {"influence[water]": 0.932}, "", "outside the range"),
+        ("srk", GRADIENT, {"mij[ethanol,water]": -0.1}, "", "outside the range"),
+        ("nrtl", GRADIENT, {}, "surface-tension", "needs an equation of state"),
+    ],
+)
+def test_bad_input_says_what_to_do(kind, options, values, asked, message):
+    with pytest.raises(regress.InputError, match=message):
+        regress.model(kind, ["ethanol", "water"], values, **options).calc(asked, T=300, x=[0.5, 0.5])
+
+
+def test_reference_tensions_are_labelled_and_reach_fluids_without_an_equation_of_state(command):
+    pytest.importorskip("CoolProp")
+    (made,) = command("data", "reference", "1-pentanol", "--points", 5, "--json").json["datasets"]
+    assert (made["kind"], made["n"]) == ("surface_tension", 5)
+    assert "not measurements" in command("data", "show", made["name"]).out
