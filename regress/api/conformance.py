@@ -14,7 +14,9 @@ from regress.errors import InputError, RegressError
 from regress.fitting.workers import pack
 from regress.models import model as core
 from regress.models.adapters.adapter import Adapter
+from regress.models.electrolyte.chemistry import WATER
 from regress.observables.inputs import by_label
+from regress.properties import electrolyte
 from regress.properties.black_box.derived import Measured
 from regress.properties.black_box.layout import RESULTS
 from regress.properties.catalogue import create_solver
@@ -68,6 +70,7 @@ def check_model(model: Model, **state: Any) -> Conformance:
     definition = inner.definition
     names = list(definition.properties or SAMPLE[:1]) if isinstance(definition, Adapter) else list(SAMPLE)
     names = [name for name in names if name not in definition.lacks]
+    names = [name for name in names if name in electrolyte.OFFERED or not electrolyte.is_ionic(inner)]
     bubble = _bubble_point(inner, known) if "bubble-pressure" in names else {}
     checks = [check for name in names for check in _check_property(inner, name, bubble | known, bubble)]
     return Conformance(checks)
@@ -204,6 +207,8 @@ class _Trial:
     def pure_limit(self) -> tuple[float, str]:
         """A component that is absent must have no effect."""
         for name, x in zip(self.model.components, np.eye(len(self.model.components)), strict=True):
+            if electrolyte.serves(self.model, self.name) and name != WATER:
+                continue  # such a liquid is a solution in water
             try:
                 pure = _solve(self.model.restricted([name]), self.name, self.state | {"x": np.ones(1)})[0]
             except InputError:
