@@ -112,11 +112,13 @@ def test_renormalisation_carries_one_constant_to_within_a_kelvin_of_the_critical
 
 
 def test_gradients_pass_through_the_constrained_recursion():
-    model, names = regress.model("pc-saft-rg", ["CO2"], **GRADIENT), ["phi[CO2]", "epsilon_k[CO2]", "influence[CO2]"]
+    model = regress.model("pc-saft-rg", ["CO2"], groups={"grouped": "phi[CO2]"}, **GRADIENT)
+    names = ["grouped", "epsilon_k[CO2]", "influence[CO2]"]
     solver = solver_for(model, "surface-tension", names, T=[230, 290, 303], x=[[1] * 3])
     theta = np.array([[model[name]] for name in names])
     for slopes, step in zip(solver.solve(theta).gradients[0], 1e-6 * np.diagflat(theta), strict=True):
         up, down = (solver.solve(theta + sign * step[:, None]).values[0] for sign in (1, -1))
+        assert slopes.all()
         assert slopes == pytest.approx((up - down) / (2 * step.sum()), rel=2e-3)
 
 

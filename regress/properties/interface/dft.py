@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from regress.models.adapters.adapter import Answer, Row
 from regress.models.model import Model
 from regress.properties.black_box.guided import Guided
@@ -38,6 +40,6 @@ class DensityFunctional(Guided):
 
         return calculate
 
-    def _start_as_one_phase(self, theta: Any, single: Any) -> Any:
+    def _start_as_one_phase(self, theta: np.ndarray, single: np.ndarray) -> np.ndarray:
         """One phase has no tension."""
-        return single & False
+        return np.zeros_like(single)
