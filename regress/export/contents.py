@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.data.components import find
+from regress.data.components import find, is_cut
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.export.forms import varies_with_temperature
@@ -113,7 +113,10 @@ class Contents:
             "options": dict(model.options),
             "components": list(model.components),
             "cas": [each and each.cas for each in found],
-            "molar_mass": [each and each.molar_mass for each in found],
+            "molar_mass": [
+                model.molar_mass(name) if is_cut(name) and f"M[{name}]" in parameters else each and each.molar_mass
+                for name, each in zip(model.components, found, strict=True)
+            ],
             "parameters": parameters,
             "T": self.T,
             "kij": self.kij(),

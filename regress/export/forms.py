@@ -3,9 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from regress.data.components import resolve
-from regress.errors import InputError
-from regress.models import fusion
+from regress.errors import InputError, located
+from regress.models import fusion, groups
 from regress.models.adapters.package import Package
 from regress.models.defaults import DEFAULT
 from regress.models.interaction import REFERENCE_TEMPERATURE
@@ -64,6 +63,13 @@ def at_temperature(model: Model, T: float | None) -> Model:
     return model.with_estimates(changes, f"evaluated at {T:g} K")
 
 
+def ungrouped(model: Model) -> Model:
+    """Each member of a group has the value as its own."""
+    own = {name: replace(model.parameters[name], origin=f"the group {group}") for name, group in model.grouped.items()}
+    kept = {key: value for key, value in model.options.items() if not key.startswith(groups.PREFIX)}
+    return with_options(replace(model, parameters={**model.parameters, **own}), kept)
+
+
 def fluid_only(model: Model) -> Model:
     """Without any solid, contactor or interface."""
     kept = {key: value for key, value in model.options.items() if key not in ADDITIONS}
@@ -93,8 +99,7 @@ def with_alpha_of_1976(model: Model) -> Model:
     return with_options(model, {**model.options, "alpha": "1976"}) if "alpha" in model.options else model
 
 
-def molar_mass(name: str) -> float:
+def molar_mass(model: Model, name: str) -> float:
     """In g/mol."""
-    if (mass := resolve(name).molar_mass) is None:
-        raise InputError(f"it needs a molar mass, and that of {name} is unknown")
-    return round(1000 * mass, 9)
+    with located("it needs molar masses"):
+        return round(1000 * model.molar_mass(name), 9)

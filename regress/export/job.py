@@ -13,6 +13,8 @@ from regress.export.merge import merge
 from regress.export.verify import obstacle, verify
 from regress.models.model import Model
 
+MOST_LISTED = 12  # pairs in a warning
+
 
 def export(
     runs: Sequence[FittedRun],
@@ -38,7 +40,10 @@ def export(
     warnings = [f"{run.name} did not converge" for run in runs if not run.document["converged"]]
     warnings += [f"{conflict}; the {prefer} is exported" for conflict in conflicts]
     if missing:
-        warnings.append(f"no binary value is known for {'; '.join(map(' + '.join, missing))}: zero is exported")
+        listed, others = "; ".join(map(" + ".join, missing[:MOST_LISTED])), len(missing) - MOST_LISTED
+        warnings.append(
+            f"no binary value is known for {listed}{f' and {others} more' * (others > 0)}: zero is exported"
+        )
     warnings += losses + target.warnings(contents.model)
     verification = None
     if check and (cause := obstacle(target)):

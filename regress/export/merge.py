@@ -8,7 +8,7 @@ from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import FittedRun, members
 from regress.models.defaults import DEFAULT, completed
-from regress.models.model import Model, blank_parameters
+from regress.models.model import CORRELATED, Model, blank_parameters
 from regress.models.parameters import Parameter
 
 PREFERENCES = ("first", "last")
@@ -52,6 +52,9 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[Model, list[st
         parameters |= {name: replace(parameters[name], value=p.value, origin=p.origin) for name, p in values.items()}
     if conflicts and prefer is None:
         raise InputError(f"the runs conflict: {'; '.join(conflicts)}. Refit, or choose with --prefer first or last")
+    for name, group in merged.grouped.items():
+        if parameters[name].origin != CORRELATED:
+            raise InputError(f"{name} is in the group {group} in one run, and has a value of its own in another")
     return completed(merged), conflicts
 
 

@@ -73,7 +73,7 @@ class Program(Target):
         return forms.at_temperature(forms.classical(self.fluid(model)), T)
 
     def fluid(self, model: Model) -> Model:
-        model = forms.native(model)
+        model = forms.ungrouped(forms.native(model))
         if model.type not in self.types:
             raise InputError(f"it takes {', '.join(self.types)}, but not {model.type}; --to toml holds any model")
         for name in forms.in_use(model, self.lacks):

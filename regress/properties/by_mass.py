@@ -39,8 +39,7 @@ class ByMass:
     The molar masses are `fixed + driven @ theta`, as that of a cut may be fitted.
     """
 
-    def __init__(self, molar: Solver, fixed: np.ndarray, driven: np.ndarray | None = None) -> None:
-        driven = np.zeros((len(fixed), 1)) if driven is None else driven
+    def __init__(self, molar: Solver, fixed: np.ndarray, driven: np.ndarray) -> None:
         self._molar, self._fixed, self._driven = molar, fixed, driven
         self.labels, self.conditions = molar.labels, molar.conditions
         self._is_density = np.array([[label.startswith("rho")] for label in molar.labels])

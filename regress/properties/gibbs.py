@@ -22,6 +22,7 @@ TOLERANCE = 1e-7  # on the last step; values are then good to about its square
 ROUNDING = 1e-12  # in G/RT, and in ln f
 SAME_PHASE = 1e-3  # the largest difference in any ln rho_i
 NO_PHASE = 1e-10  # the largest share of any component
+LEAST_SHARE = 1e-250  # of a component in a phase
 TRACE = 0.01  # a mole fraction
 MOST_COMPRESSION = 1.2  # in one step, so that none leaps to where a model means nothing
 MOST_SHRINKAGE, MOST_GROWTH, LONGEST_MOVE = 0.9, 4.0, 0.5
@@ -99,6 +100,8 @@ def _descend(fluid: Fluid, feeds: Feeds, splits: Splits, rows: np.ndarray, count
         rho, ln_scaled = scaled * feeds.z, np.log(scaled)
         state, total = linearised(fluid, feeds.theta, feeds.T, rho), rho.sum(1)
         ln_fugacity, excess = ln_scaled + state.mu, state.pressure - feeds.P / (R * feeds.T)
+        if (floored := shares < 10 * LEAST_SHARE).any():  # less than nothing is not to be had
+            ln_fugacity = np.where(floored, np.minimum(ln_fugacity, (shares * ln_fugacity).sum(0)), ln_fugacity)
         gibbs = ((rho * ln_fugacity).sum(1) - excess) * volumes
         changes, convex, residual = _newton(state, shares, rho, ln_fugacity, excess)
         step, gibbs, x = changes[:, :, 0], gibbs.sum(0), rho / total[:, None]
@@ -197,7 +200,7 @@ def _moved(walk: _Walk, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             (1 + linear) * np.exp(np.clip(change - linear, -50, 50)),
             np.maximum(factor, 1) + TRACE / (walk.rho / total[:, None]),
         )
-    shares = np.maximum(walk.shares * swelling * factor, 1e-250)
+    shares = np.maximum(walk.shares * swelling * factor, LEAST_SHARE)
     shares /= shares.sum(0)
     return shares, np.maximum(walk.volumes * swelling[:, 0], (shares * z).sum(1) / (MOST_COMPRESSION * total))
 

@@ -7,11 +7,12 @@ from regress.engine.graph import Traced
 from regress.engine.newton import Symbols
 from regress.properties.density import residual_enthalpy, stable_root
 from regress.properties.fluid import Fluid, PhaseFunction
-from regress.properties.gibbs import ROUNDING, Feeds, Splits, settle
+from regress.properties.gibbs import LEAST_SHARE, ROUNDING, Feeds, Splits, settle
 from regress.properties.stability import COEXISTING_THRESHOLD, FEED_THRESHOLD, further_phase
 
 MOST_PHASES = 3
-BOLDNESS = (1.0, 1.0, 1.0, 30.0, 1e6, 0.1)  # of each attempt: the amount of the new phase over a cautious estimate
+MOST_ROUNDS = 8
+BOLDNESS = np.array([1, 1e6, 0.03])  # at each attempt, the amount of the new phase over a cautious estimate
 
 
 class Equilibrium:
@@ -58,8 +59,8 @@ class Equilibrium:
         self.splits[rows] = splits
 
     def _add_phases(self, rows: np.ndarray) -> None:
-        splits = self.splits
-        for boldness in (*BOLDNESS, None):
+        splits, failures = self.splits, np.zeros(len(self.splits), int)
+        for rounds_left in range(MOST_ROUNDS, -1, -1):
             feeds = self.feeds[rows]
             distance, trial = further_phase(
                 self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z, splits.ln_fugacity[:, rows]
@@ -67,16 +68,18 @@ class Equilibrium:
             # Very near a critical point, two phases are too alike to be told apart and count as one.
             self.stable[rows] = ~(distance < COEXISTING_THRESHOLD)
             splitting = distance < np.where(splits.count[rows] == 1, FEED_THRESHOLD, COEXISTING_THRESHOLD)
-            if boldness is None or not splitting.any():
+            if not rounds_left or not splitting.any():
                 break
             rows, feeds = rows[splitting], feeds[splitting]
             more = splits[rows]
-            _add_phase(more, feeds.z, trial[:, splitting], -boldness * distance[splitting])
+            _add_phase(more, feeds.z, trial[:, splitting], -BOLDNESS[failures[rows]] * distance[splitting])
             settle(self.fluid, feeds, more)
             gain = (feeds.z * (splits.ln_fugacity[:, rows] - more.ln_fugacity)).sum(0)
             better = more.solved & (more.count <= MOST_PHASES) & (gain > -ROUNDING)
+            progress = (gain > ROUNDING) | (more.count > splits.count[rows])
             splits[rows[better]] = more[better]
-            rows = rows[~(more.solved & (more.count > MOST_PHASES))]
+            failures[rows] += ~(better & progress)
+            rows = rows[(failures[rows] < len(BOLDNESS)) & ~(more.solved & (more.count > MOST_PHASES))]
         splits.solved &= self.stable | (splits.count > 1)
 
 
@@ -112,7 +115,7 @@ def _add_phase(splits: Splits, z: np.ndarray, trial: np.ndarray, depth: np.ndarr
     rho, each = (z * np.exp(trial)).sum(0), np.arange(len(splits))
     enrichment = np.exp(trial) / rho
     amount = np.minimum(depth / (z * (enrichment - 1) ** 2).sum(0), 0.5 / np.where(z > 0, enrichment, 0).max(0))
-    shares = np.maximum(amount * enrichment, 1e-250)
+    shares = np.maximum(amount * enrichment, LEAST_SHARE)
     splits.shares *= 1 - np.minimum(shares, 0.5)
     splits.volumes *= 1 - np.where(z > 0, shares, 1).min(0)  # so that no density rises
     splits.shares[splits.count, :, each], splits.volumes[splits.count, each] = shares.T, amount / rho

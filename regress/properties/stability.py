@@ -15,7 +15,7 @@ from regress.properties.fluid import Fluid, PhaseFunction
 ITERATIONS = 100
 DENSE = 1e5  # mol/m³; brings an energy per volume down to order one
 TRACE = 0.01  # of the density of a component's own liquid
-OVERFULL = 1.3  # of the same; far beyond it, the series of a SAFT have minima that mean nothing
+OVERFULL = 1.12  # of the same; not far beyond it, the series of a SAFT have minima that mean nothing
 # Distances below these mean instability. The wider one keeps a phase that is already known to coexist from counting.
 FEED_THRESHOLD, COEXISTING_THRESHOLD = -1e-11, -1e-7
 

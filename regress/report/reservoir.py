@@ -39,6 +39,12 @@ def draw_curves(
                 values = np.where(solution.status == Status.SOLVED, solution.values[row], np.nan)
                 x, style = grid * (1e-6 if along == "P" else 1), {"color": f"C{colour % 10}"}
                 panels[symbol].plot(x, values * factor, lw=1, **style)
+                if along == "P" and np.isfinite(values).any():
+                    place = np.flatnonzero(np.isfinite(values))[np.isfinite(values).sum() // 6]
+                    text = f"{given['T'][first]:.5g} K"
+                    panels[symbol].annotate(
+                        text, (x[place], values[place]), (4, -14), textcoords="offset points", **style
+                    )
                 if estimate is not None:
                     gradients = np.zeros((len(problem.fitted), POINTS))
                     gradients[columns] = solution.gradients[row]

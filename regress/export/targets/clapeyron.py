@@ -38,7 +38,7 @@ class Clapeyron(Program):
         return [own] * (model.type == "nrtl")
 
     def load(self, folder: Path, model: Model) -> Model:
-        unwritten = {name: p.value for name, p in model.parameters.items() if name.startswith("psat")}
+        unwritten = {name: p.value for name, p in model.parameters.items() if name.startswith(("psat", "M["))}
         return create_model(None, model.components, unwritten, file=folder / f"{_name(model)}_like.csv")
 
 
@@ -54,7 +54,7 @@ def _like(model: Model, p: Any) -> Rows:
         columns |= {"n_H": [own[1] for own in sites], "n_e": [own[0] for own in sites]}
     yield ["species", "Mw", *columns]
     for i, name in enumerate(model.components):
-        yield [name, forms.molar_mass(name), *(column[i] for column in columns.values())]
+        yield [name, forms.molar_mass(model, name), *(column[i] for column in columns.values())]
 
 
 def _unlike(model: Model, p: Any) -> Rows:

@@ -49,7 +49,7 @@ class CoolProp(Program):
 
     def write(self, contents: Contents) -> Files:
         model, p = contents.model, contents.model.numbers()
-        fluids = [_fluid(name, p, i) for i, name in enumerate(model.components)]
+        fluids = [_fluid(model, name, p, i) for i, name in enumerate(model.components)]
         mixture = {"backend": BACKENDS[model.type][0], "components": model.components}
         mixture |= {"fluids": [fluid["name"] for fluid in fluids], "kij": p.kij.tolist()}
         files = {"coolprop_fluids.json": json_text(fluids), "coolprop_kij.json": json_text(mixture)}
@@ -59,10 +59,10 @@ class CoolProp(Program):
         return built_by(model, BACKENDS[model.type][1], exported_loader(folder, "coolprop"))
 
 
-def _fluid(name: str, p: Any, i: int) -> dict[str, Any]:
+def _fluid(model: Model, name: str, p: Any, i: int) -> dict[str, Any]:
     """CoolProp ignores a fluid whose name it has already, so the name ends in a digest of the constants."""
     constants = {"Tc": p.Tc[i], "Tc_units": "K", "pc": p.Pc[i], "pc_units": "Pa", "acentric": p.omega[i]}
-    constants |= {"molemass": round(forms.molar_mass(name) / 1000, 12), "molemass_units": "kg/mol"}
+    constants |= {"molemass": round(forms.molar_mass(model, name) / 1000, 12), "molemass_units": "kg/mol"}
     digest = hashlib.sha256(json_text([name, constants]).encode()).hexdigest()[:6]
     own = f"{re.sub('[^A-Za-z0-9]+', '_', name)}_{digest}".upper()
     return {"name": own, "CAS": resolve(name).cas or own, "aliases": [], **constants}

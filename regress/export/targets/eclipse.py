@@ -47,7 +47,7 @@ class Eclipse(Program):
             _keyword("TCRIT", p.Tc * self.kelvin),
             _keyword("PCRIT", p.Pc * self.pascal),
             _keyword("ACF", p.omega),
-            _keyword("MW", map(forms.molar_mass, model.components)),
+            _keyword("MW", [forms.molar_mass(model, name) for name in model.components]),
             *[_keyword("SSHIFT", p.c / _covolumes(model))] * bool(p.c.any()),
             # The lower triangle by rows, each on its own line and without comments, as NeqSim's reader needs.
             *[_keyword("BIC", *(p.kij[i, :i] for i in range(1, len(names))))] * (len(names) > 1),
@@ -78,6 +78,8 @@ class Eclipse(Program):
         names = model.components
         singles, pairs = [[name] for name in names], [(b, a) for i, a in enumerate(names) for b in names[:i]]
         values = read("TCRIT", "Tc", singles) | read("PCRIT", "Pc", singles) | read("ACF", "omega", singles)
+        masses = read("MW", "M", singles)
+        values |= {name: grams / 1000 for name, grams in masses.items() if name in model.parameters}  # of cuts
         kind = {word: kind for kind, word in EQUATIONS.items()}[deck["EOS"][0][0].get_str(0)]
         options = {"alpha": "1978"} if corrected else {}
         loaded = create_model(kind, names, values | read("BIC", "kij", pairs), options)

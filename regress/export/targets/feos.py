@@ -26,7 +26,7 @@ class Feos(Program):
         # Pairs are matched on one identifier, which the user chooses, so each record carries all of them.
         ids = [{"name": name} | ({"cas": cas} if (cas := resolve(name).cas) else {}) for name in model.components]
         pure = [
-            {"identifier": ids[i], "molarweight": forms.molar_mass(name), **adapter.pure(p, i)}
+            {"identifier": ids[i], "molarweight": forms.molar_mass(model, name), **adapter.pure(p, i)}
             for i, name in enumerate(model.components)
         ]
         pairs = itertools.combinations(range(len(ids)), 2)
