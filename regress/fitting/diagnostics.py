@@ -88,7 +88,7 @@ def about_priors(problem: Problem, method: str) -> Iterator[str]:
 def _gross_misfits(fitted: Comparison) -> Iterator[str]:
     """Default uncertainties make Q uninformative, so nothing else would say this."""
     for label in dict.fromkeys(fitted.label):
-        own = fitted[(fitted.label == label) & fitted.solved]
+        own = fitted[(fitted.label == label) & fitted.solved & (fitted.measured != 0)]
         ratio = own.calculated / own.measured
         gross = ((ratio < 1 / GROSS_FACTOR) | (ratio > GROSS_FACTOR)) & (abs(own.residual) > 3)
         if gross.sum() > max(GROSS_SHARE * len(own), 1):
