@@ -99,7 +99,7 @@ class Model:
         draw_speciation(figure.add_subplot(), inner, _kelvin(T), solvent, name)
         return figure
 
-    def plot_profile(
+    def plot_density_profile(
         self, T: float | str, *, P: float | str | None = None, x: Fractions = None, z: Fractions = None
     ) -> "Figure":
         """The densities across the interface, at a state as for `calc("density-profile", …)`."""

@@ -42,7 +42,7 @@ def test_mij_is_recovered_from_zero_out_of_synthetic_rows_with_x_or_with_p():
     assert (result.model[MIJ], result.statistics["n"]) == (pytest.approx(0.3, abs=1e-4), 6)
     values, _, profile = result.plot().axes
     assert (values.get_ylabel(), len(profile.lines)) == ("sigma / (mN/m)", 2)
-    assert len(result.model.plot_profile(320, P="10 MPa").axes[0].lines) == 2
+    assert len(result.model.plot_density_profile(320, P="10 MPa").axes[0].lines) == 2
 
 
 @pytest.mark.skipif(not MEASURED.is_dir(), reason="needs the validation data")
