@@ -6,8 +6,9 @@ from regress.api.batch import fit_all
 from regress.api.conformance import check_model
 from regress.api.database import Database, Selection
 from regress.api.model import Model, model
-from regress.api.problem import Problem, Query, evaluate, fit, load
+from regress.api.problem import Problem, load
 from regress.api.result import Result
+from regress.api.scripted import Query, evaluate, fit
 from regress.api.stored import compare, load_run
 from regress.data.extensions import Column, Measurement, add_kind
 from regress.engine.functions import if_less, maximum, minimum, solve
