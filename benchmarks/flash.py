@@ -73,7 +73,8 @@ def with_feos(model, warm):
                 last[i] = feos.PhaseEquilibrium.tp_flash(eos, *state, moles, initial_state=start)
             except RuntimeError:  # from nothing, it fails on a few of these points
                 last[i] = feos.PhaseEquilibrium.tp_flash(eos, *state, moles, initial_state=last[i - 1])
-        return np.array([each.vapor_phase_fraction for each in last])
+        # FeOs calls the phase with fewer moles per volume the vapour, which under pressure is the oil.
+        return np.array([abs(e.vapor_phase_fraction - (e.liquid.molefracs[2] > e.vapor.molefracs[2])) for e in last])
 
     return with_differences(flash)
 
@@ -93,7 +94,7 @@ def with_thermo(model, warm):
         flasher.PT_SS_TOL = 1e-18  # of the squares; any looser, and differences mean nothing
         for i, (t, p) in enumerate(zip(T.tolist(), P.tolist(), strict=True)):
             last[i] = flasher.flash(T=t, P=p, zs=zs, hot_start=last[i] if warm or differencing else None)
-        return np.array([each.betas[int(np.argmax([phase.V() for phase in each.phases]))] for each in last])
+        return np.array([each.betas[int(np.argmax([phase.zs[2] for phase in each.phases]))] for each in last])
 
     return with_differences(flash)
 

@@ -35,7 +35,9 @@ class Kernel:
         )
         if not fits:
             raise ValueError("the arrays do not fit the program")
-        if self._compiled is None or table.size == 0:
+        if table.size == 0:
+            return lambda passes: None
+        if self._compiled is None:
             return functools.partial(program.interpret, table, uniforms)
         # A pointer from data_as keeps its array alive.
         pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in (table, uniforms)]

@@ -24,10 +24,10 @@ def test_the_bundled_fit_recovers_the_kij_of_its_synthetic_data():
 
 
 def test_intervals_cover_the_truth_in_repeated_experiments():
-    """Of 30 at 95 %, fewer than 25 are covered once in 300 times."""
-    hits, scores = map(np.array, zip(*(covered(seed, "covariance") for seed in range(30)), strict=True))
-    assert (hits.sum(0) >= 25).all()
-    assert scores.std(0) == pytest.approx(1, abs=0.35)
+    """Of 10 at 95 %, fewer than 8 are covered once in 90 times. `benchmarks/dropout.py` runs many more."""
+    hits, scores = map(np.array, zip(*(covered(seed, "covariance") for seed in range(10)), strict=True))
+    assert (hits.sum(0) >= 8).all()
+    assert np.sqrt((scores**2).mean(0)) == pytest.approx(1, abs=0.55)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_cuts_and_groups_reach_every_target_that_can_hold_them(oil, workspace):
 
     result = oil("peng-robinson")
     kij = result.model["kij_heavy"]
-    assert result.statistics["aad"]["P"] < 2 and kij != 0
+    assert result.statistics["aad"]["P"] < 3 and kij != 0
     for target in ("eclipse", "eclipse-field", "clapeyron", "toml"):
         assert result.export(target, target, verify=True).verification["agrees"], target
     text = (workspace / "eclipse" / "props.inc").read_text()

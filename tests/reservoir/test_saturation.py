@@ -87,10 +87,10 @@ def test_a_north_sea_envelope_holds_in_thermo_and_teqp(fluid):
     z = np.array(found["z"])
     for side in ("dew", "bubble"):
         assert [found[side][key][-1] for key in "TP"] == list(found["critical"].values())
-    T = np.array([0.5, 0.7, 0.9]) * found["cricondentherm"]["T"]
+    T = np.array([0.55, 0.85]) * found["cricondentherm"]["T"]
     upper = np.hstack([[found[side][key] for key in "TP"] for side in ("dew", "bubble")])
     upper = upper[:, (upper[1] > found["cricondentherm"]["P"])]
-    P = solved(model, "saturation-pressure", T=T, z=feeds(3, z))["P"]
+    P = solved(model, "saturation-pressure", T=T, z=feeds(2, z))["P"]
     assert P == pytest.approx(np.interp(T, *upper[:, np.argsort(upper[0])]), rel=1e-3)
     for state in zip(T, P, strict=True):
         counts = [

@@ -8,8 +8,8 @@ from regress.properties.reservoir.isopleth import Segments, traced
 
 LOWEST_PRESSURE = 1e4  # Pa
 POINTS_PER_SEGMENT = 4
-# The curve is smooth through a critical point, so two states on either side give it to about 1e-8.
-GAPS, WEIGHTS = 0.02 * np.array([-2, -1, 1, 2]), np.array([-1, 4, 4, -1]) / 6
+# The curve is smooth through a critical point, so three states on either side give it to about 1e-7.
+GAPS, WEIGHTS = 0.01 * np.array([-3, -2, -1, 1, 2, 3]), np.array([1, -6, 15, 15, -6, 1]) / 20
 
 
 def envelope(fluid: Fluid, z: np.ndarray) -> tuple[dict[str, np.ndarray], bool]:

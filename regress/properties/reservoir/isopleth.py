@@ -58,7 +58,10 @@ class Segments:
 
 
 def traced(fluid: Fluid, theta: np.ndarray, z: np.ndarray, lowest_P: np.ndarray, lowest_T: np.ndarray) -> Segments:
-    """A trace ends below both limits. Where it cannot get there, the bubble curve is followed upwards too."""
+    """A trace starts below `lowest_P`, and ends back below `lowest_T` or, if that is infinite, below `lowest_P`.
+
+    Where it cannot get there, the bubble curve is followed upwards too.
+    """
     feeds = np.arange(z.shape[1])
     first, closed = _follow(fluid, _cold_dew(fluid, theta, z, lowest_P), feeds, lowest_P, lowest_T)
     feeds = feeds[~closed]
@@ -116,7 +119,8 @@ def _follow(
         segments.append((feed[accepted], here[accepted], there[accepted]))
         here[accepted] = there[accepted]
         step = np.minimum(step * np.clip(AIMED_BEND / bend, 0.3, 2), LONGEST_STEP)
-        closed[feed] = (lowest_P[feed] > here.P) & (lowest_T[feed] > here.T) & (here.tangent[LN_P] < 0)
+        below = np.where(np.isinf(lowest_T[feed]), lowest_P[feed] > here.P, lowest_T[feed] > here.T)
+        closed[feed] = below & (here.tangent[LN_T] < 0)
         live = ~closed[feed] & (step > SHORTEST_STEP) & (here.P < HIGHEST_PRESSURE) & (here.state[LN_T] > coldest)
     return segments, closed
 
