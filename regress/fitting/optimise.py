@@ -18,7 +18,7 @@ LEG = 200  # evaluations, after which a descent is checked for crawling along a 
 # What a further step may still gain, in units of the mean squared residual: 1e-6 is 0.001 standard errors.
 STATIONARY, NEGLIGIBLE = 1e-6, 1e-3
 LEAPS = np.outer([-1, 1], [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8]).ravel()  # standard errors
-MOST_AXES = 3
+MOST_AXES, MOST_PROMISING = 3, 4
 POOR_FIT, SCAN_POINTS = 0.15, 21  # of `misfit`, and for each parameter
 STILL_FALLING = "χ² still falls where the optimiser stops; try other starting values"
 KINK = (
@@ -64,19 +64,23 @@ class _Objective:
     def chi2(self, values: np.ndarray) -> float:
         return float((self(values)[0] ** 2).sum())
 
+    def afresh(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By new solvers, as at distant values the rows may be on other branches."""
+        other = copy.copy(self)
+        other._residuals = self._problem.objective()
+        return other(values)
+
     def misfit(self) -> float:
         """The size of the deviations over that of the measured values, both in units of the uncertainty."""
         entries = self._residuals.entries
         return float(np.sqrt(self.chi2(self._values) / ((entries.measured / entries.uncertainty) ** 2).sum()))
 
     def lowest_of(self, rivals: Sequence[np.ndarray | None]) -> np.ndarray | None:
-        """The best of those that beat the present values. Each gets fresh solvers, as it may be on other branches."""
+        """The best of those that beat the present values."""
         residuals = self(self._values)[0]
         best, lowest = None, (residuals**2).sum() - NEGLIGIBLE * (residuals**2).mean()
         for values in (rival for rival in rivals if rival is not None):
-            fresh = copy.copy(self)
-            fresh._residuals = self._problem.objective()
-            if (chi2 := fresh.chi2(values)) < lowest:
+            if (chi2 := (self.afresh(values)[0] ** 2).sum()) < lowest:
                 best, lowest = values, chi2
         return best
 
@@ -123,7 +127,8 @@ def optimise(
         if used < most_evaluations and (optimum.remark or not objective.solved.all()):
             leaps += _leaps(objective, values, *_bounds(problem, method), problem.scale)
         if used < most_evaluations and objective.misfit() > POOR_FIT and len(values) <= MOST_AXES and not scanned:
-            leaps, scanned = leaps + _across_bounds(problem, values), True
+            (places, evaluations), scanned = _across_bounds(objective, problem, values), True
+            leaps, used = leaps + places, used + evaluations
         used += len(leaps)
         if (better := objective.lowest_of([guide, *leaps])) is None:
             break
@@ -144,13 +149,23 @@ def _leaps(
     return [np.clip(values + leap * move, low, high) for move in moves for leap in LEAPS]
 
 
-def _across_bounds(problem: Problem, values: np.ndarray) -> list[np.ndarray]:
-    """Each parameter that has two bounds, in even steps between them."""
-    return [
-        np.where(np.arange(len(values)) == i, value, values)
-        for i in np.flatnonzero(np.isfinite(problem.high - problem.low))
-        for value in np.linspace(problem.low[i], problem.high[i], SCAN_POINTS)
-    ]
+def _across_bounds(objective: _Objective, problem: Problem, values: np.ndarray) -> tuple[list[np.ndarray], int]:
+    """The most promising places in a scan of each parameter that has two bounds, and the evaluations used.
+
+    A dip can be narrower than the steps, so each place is moved, and judged, by a short Gauss-Newton step.
+    """
+    found = []
+    for i in np.flatnonzero(np.isfinite(problem.high - problem.low)):
+        grid, spacing = np.linspace(problem.low[i], problem.high[i], SCAN_POINTS, retstep=True)
+        for value in grid:
+            place = np.where(np.arange(len(values)) == i, value, values)
+            residuals, jacobian = objective.afresh(place)
+            slope = jacobian[:, i]
+            step = np.clip(-(residuals @ slope) / max(slope @ slope, 1e-300), -spacing / 2, spacing / 2)
+            place[i] = np.clip(value + step, grid[0], grid[-1])
+            found.append((((residuals + (place[i] - value) * slope) ** 2).sum(), place))
+    ranked = sorted((each for each in found if np.isfinite(each[0])), key=lambda each: each[0])
+    return [place for _, place in ranked[:MOST_PROMISING]], len(found)
 
 
 def _bounds(problem: Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
@@ -181,6 +196,7 @@ def _descend(
         if interrupted and before - (residuals**2).sum() > NEGLIGIBLE * variance:
             continue
         moves = np.vstack([steps.damped(0.0), steps.damped(1.0), np.diag(problem.scale), -np.diag(problem.scale)])
+        moves = np.vstack([moves, values - problem.start])  # onwards, for a fit that is running away on a plateau
         probes = [np.clip(values + share * move, low, high) for move in moves for share in (1, 1e-1, 1e-2, 1e-3, 1e-4)]
         gains = np.nan_to_num([(residuals**2).sum() - objective.chi2(probe) for probe in probes], nan=-np.inf)
         if gains.max() <= NEGLIGIBLE * variance:

@@ -10,12 +10,13 @@ ALCOHOL = "kij[methanol,water]"
 DEW_POINTS = ROOT.parent / "shared" / "validation" / "vle" / "methane-co2_hwang.csv"
 
 
-def test_a_poor_local_optimum_is_left_for_the_true_one():
+@pytest.mark.parametrize("kij", [-0.13, -0.155])
+def test_a_poor_local_optimum_is_left_for_the_true_one(kij):
     model, x = regress.model("peng-robinson", ["methanol", "water"]), np.linspace(0.1, 0.9, 9)
-    hE = solved(model.with_values({ALCOHOL: -0.13}), "excess-enthalpy", T=[298] * 9, P=[1e5] * 9, x=binary(x))["hE"]
+    hE = solved(model.with_values({ALCOHOL: kij}), "excess-enthalpy", T=[298] * 9, P=[1e5] * 9, x=binary(x))["hE"]
     columns = {"T [K]": [298] * 9, "P [Pa]": [1e5] * 9, "x[methanol]": x, "hE [J/mol]": hE}
     result = regress.fit(model, select_table("heats", "excess_enthalpy", model.components, columns), [ALCOHOL])
-    assert result.model[ALCOHOL] == pytest.approx(-0.13, abs=1e-6)
+    assert result.model[ALCOHOL] == pytest.approx(kij, abs=1e-6)
 
 
 @pytest.mark.skipif(not DEW_POINTS.exists(), reason="the outside files are not here")
