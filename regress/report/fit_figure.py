@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 
 from regress.confidence.estimate import Estimate
@@ -18,7 +17,7 @@ from regress.report.absorption import draw_absorption
 from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
-from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property
+from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property, row_colours
 from regress.report.rg_figure import draw_rg_strip, rg_strips
 from regress.report.salts import draw_salts
 from regress.report.tension import draw_tension
@@ -81,14 +80,16 @@ def _draw_strip(
         colours = {number: diagram.colours_at(values[diagram.held]) for number, values in rows.items()}
     else:
         label, positions = abscissa(groups)
-        colours = {n: to_rgba_array([f"C{i % 10}"] * len(groups[n].dataset)) for i, n in enumerate(groups)}
+        colours, isotherms = row_colours(groups, label != axis_of("T")[0] and first.dataset.kind not in reservoir.KINDS)
         grid = strip.add_gridspec(len(quantities), 2)
         left = [strip.add_subplot(grid[i, 0]) for i in range(len(quantities))]
         for axes, (symbol, entries) in zip(left, quantities.items(), strict=True):
-            draw_property(axes, entries, symbol, positions, estimate, assessment.values)
+            draw_property(axes, entries, symbol, positions, colours, estimate, assessment.values)
+        for name, colour in isotherms.items():
+            left[0].plot([], [], "o", c=colour, ms=4, label=name)
         if first.dataset.kind in reservoir.KINDS:
             reservoir.draw_curves(dict(zip(quantities, left, strict=True)), assessment, estimate, groups)
-        left[0].legend(frameon=False, fontsize="small")
+        left[0].legend(frameon=False, fontsize="small", ncols=1 + (len(isotherms) > 5))
         left[-1].set_xlabel(label)
     names = first.components if len(first.components) < 7 else [*first.components[:3], "…", first.components[-1]]
     left[0].set_title(" + ".join(names), fontsize="medium", loc="left")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatterSciNotation
+from matplotlib.ticker import LogLocator
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
@@ -58,7 +58,7 @@ class PhaseDiagram:
         # At high pressure a gas's solubility in water hardly changes, so curves in steps of x would stop short.
         gas_in_water = by_flash and "water" in self.components and any(map(is_gas, self.components))
         self.by_pressure = self.sparingly_soluble or gas_in_water
-        clusters = {key: _clusters(self.rows[key], SAME[key]) for key in "TP"}
+        clusters = {key: nearly_equal(self.rows[key], SAME[key]) for key in "TP"}
         isobaric = 0 < 2 * len(clusters["P"]) <= len(clusters["T"]) and not self.by_pressure
         self.held, self.along = "PT" if isobaric else "TP"
         self.clusters = sorted(sorted(clusters[self.held], key=len)[-MOST_CURVES:], key=self._level)
@@ -100,7 +100,7 @@ class PhaseDiagram:
                 axes.set_ylim(0, min(axes.get_ylim()[1], 1.4 * measured_limits[1]))
             if phases == "y":
                 axes.set_xscale("log")
-                axes.xaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1, 0)))
+                axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))  # more labels would overlap
             axes.autoscale_view()
             axes.set_autoscale_on(False)
             for curve, colour in zip(curves, self.colours, strict=True):
@@ -183,7 +183,7 @@ class PhaseDiagram:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
 
 
-def _clusters(values: np.ndarray, tolerance: float) -> list[np.ndarray]:
+def nearly_equal(values: np.ndarray, tolerance: float) -> list[np.ndarray]:
     """The indices of each run of nearly equal values."""
     clusters: list[list[int]] = []
     for index in np.argsort(values)[: np.isfinite(values).sum()]:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
@@ -11,8 +13,10 @@ from regress.data.columns import si_unit
 from regress.fitting.assessment import Comparison
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
+from regress.report.phase_diagram import SAME, nearly_equal
 
 MARKERS = "osD^vP<>ph"
+MOST_ISOTHERMS = 12
 UNITS = {"Pa": ("MPa", 1e-6)}
 
 
@@ -38,11 +42,23 @@ def abscissa(groups: Mapping[int, Group]) -> tuple[str, dict[int, np.ndarray]]:
     return label, {number: values * factor for number, values in choices[key].items()}
 
 
+def row_colours(groups: Mapping[int, Group], by_temperature: bool) -> tuple[dict[int, np.ndarray], dict[str, tuple]]:
+    """A colour for each isotherm if there are a few, or else for each dataset; and the legend of the isotherms."""
+    T = np.concatenate([Rows(group.dataset, group.components).values["T"] for group in groups.values()])
+    sizes, isotherms, legend = [len(group.dataset) for group in groups.values()], nearly_equal(T, SAME["T"]), {}
+    colours = to_rgba_array([f"C{i % 10}" for i in range(len(groups))]).repeat(sizes, axis=0)
+    if by_temperature and 1 < len(isotherms) <= MOST_ISOTHERMS:
+        for rows, colour in zip(isotherms, colormaps["viridis"](np.linspace(0, 0.88, len(isotherms))), strict=True):
+            colours[rows], legend[f"{np.median(T[rows]):.1f} K"] = colour, tuple(colour)
+    return dict(zip(groups, np.split(colours, np.cumsum(sizes)[:-1]), strict=True)), legend
+
+
 def draw_property(
     axes: Axes,
     entries: Comparison,
     symbol: str,
     positions: Mapping[int, np.ndarray],
+    colours: Mapping[int, np.ndarray],
     estimate: Estimate | None,
     values: np.ndarray,
 ) -> None:
@@ -50,14 +66,13 @@ def draw_property(
     label, factor = axis_of(symbol) if symbol not in ("x", "y", "f") else (symbol, 1.0)
     for i, (number, position) in enumerate(positions.items()):
         own = entries[entries.group == number]
-        axes.plot(position[own.row], own.measured * factor, MARKERS[i % len(MARKERS)], c=f"C{i % 10}", ms=4)
-        solved = own[own.solved]
-        axes.plot(
-            position[solved.row], solved.calculated * factor, "_", c="black", ms=7, label=None if i else "calculated"
-        )
+        solved, colour = own[own.solved], colours[number]
+        axes.scatter(position[own.row], own.measured * factor, 17, colour[own.row], marker=MARKERS[i % len(MARKERS)])
+        axes.scatter(position[solved.row], solved.calculated * factor, 60, colour[solved.row], marker="_", lw=1.2)
         if estimate is not None and len(solved):
             low, high = solved.calculated + band(estimate, values, solved.jacobian * solved.uncertainty)
-            axes.vlines(position[solved.row], low * factor, high * factor, colors="black", lw=0.7)
+            axes.vlines(position[solved.row], low * factor, high * factor, colors=colour[solved.row], lw=0.7)
+    axes.plot([], [], "_", c="0.3", ms=7, label="calculated")
     if 0 < 200 * entries.measured.min() < entries.measured.max():
         axes.set_yscale("log")
     axes.set_ylabel(label)

@@ -163,7 +163,7 @@ def test_a_joint_fit_of_several_binaries_equals_their_separate_fits():
     joint = regress.fit(regress.model("srk", names), data, pairs)
     for pair, other in zip(pairs, names[1:], strict=True):
         alone = regress.fit(
-            regress.model("srk", ["methane", other]), database.select(components=["methane", other]), [pair]
+            regress.model("srk", ["methane", other]), database.select("vle", ["methane", other]), [pair]
         )
         assert joint.model[pair] == pytest.approx(alone.model[pair], abs=1e-7)
     assert joint.correlation.iloc[0, 1] == pytest.approx(0, abs=1e-12)
