@@ -89,7 +89,10 @@ class Coexistence:
 
     def _unstable(self, batch: Batch) -> np.ndarray:
         (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
-        return further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators)[0] < COEXISTING_THRESHOLD
+        # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
+        between = [batch.unknowns[0] + share * batch.unknowns[1:-1] for share in (0.25, 0.5, 0.75)]
+        distance = further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators, between)[0]
+        return distance < COEXISTING_THRESHOLD
 
     def _give_up(self, lost: np.ndarray) -> None:
         batch = self._batch

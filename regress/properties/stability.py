@@ -4,6 +4,8 @@ A phase is unstable if another with the same fugacities has a higher pressure. S
 energy above the tangent plane, and are looked for from a dilute gas and from each pure liquid.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regress.engine.functions import if_less, maximum, minimum
@@ -45,10 +47,11 @@ def further_phase(
     P: np.ndarray,
     z: np.ndarray,
     ln_fugacity: np.ndarray,
+    more_starts: Sequence[np.ndarray] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
     """The lowest tangent-plane distance, per mole and over RT, and ln(rho_i / z_i) of the phase that has it.
 
-    `ln_fugacity` is ln(f_i / (z_i R T)) of the phase under test.
+    `ln_fugacity` is ln(f_i / (z_i R T)) of the phase under test. `more_starts` are values of ln(rho_i / z_i).
     """
     count, size = z.shape
     theta, own = np.broadcast_to(theta, (len(theta), size)), np.arange(count)
@@ -59,14 +62,14 @@ def further_phase(
     liquids = ln_rho + np.minimum(dissolved - dissolved[own, own] - ln_z, np.log(0.02 / count) - ln_z[:, None])
     liquids[own, own] = np.where(z > 0, ln_rho - ln_z, np.nan)
     gas = ln_fugacity - np.maximum(np.log((z * np.exp(ln_fugacity)).sum(0) / DILUTE), 0)
-    starts = np.hstack([gas, liquids.reshape(count, -1)])
-    knee = np.tile(np.log(TRACE) + np.nan_to_num(ln_rho, nan=np.log(DENSE)) - ln_z, count + 1)
+    starts, trials = np.hstack([gas, liquids.reshape(count, -1), *more_starts]), count + 1 + len(more_starts)
+    knee = np.tile(np.log(TRACE) + np.nan_to_num(ln_rho, nan=np.log(DENSE)) - ln_z, trials)
 
     batch = fluid.batch(_equations, size=starts.shape[1], unknowns=count, inputs=2 + 3 * count, descend=True)
     batch.unknowns[:] = np.where(starts > knee, knee + np.expm1(starts - knee), starts)
-    batch.inputs[:-count], batch.inputs[-count:] = np.tile(np.vstack([T, P, z, ln_fugacity]), count + 1), knee
-    batch.variables[:] = np.tile(theta, count + 1)
+    batch.inputs[:-count], batch.inputs[-count:] = np.tile(np.vstack([T, P, z, ln_fugacity]), trials), knee
+    batch.variables[:] = np.tile(theta, trials)
     # Any phase below the plane is proof enough, whether or not it is a minimum yet.
     counts = batch.solve(ITERATIONS) | (batch.indicators[0] < COEXISTING_THRESHOLD)
-    distance = np.where(counts, batch.indicators[0], np.inf).reshape(count + 1, size)
+    distance = np.where(counts, batch.indicators[0], np.inf).reshape(trials, size)
     return distance.min(0), batch.indicators[1:, distance.argmin(0) * size + np.arange(size)]

@@ -50,6 +50,14 @@ def test_the_deviation_does_not_jump_where_the_other_dew_point_becomes_the_neare
     assert abs(np.diff(abs(P / measured - 1))).max() < 0.005
 
 
+def test_a_second_liquid_between_the_two_phases_makes_a_bubble_point_metastable():
+    model = regress.model("peng-robinson", ["CO2", "decane"], {"kij[CO2,decane]": 0.107})
+    found = model.calc("bubble-pressure", T=319.11, x=[0.8847, 0.1153])
+    liquids = tie_lines(model._inner, 319.11, [found["P"]], grid=np.linspace(0, 8, 3000))[0]
+    assert expit(liquids[0][1]) < found["y"][0] - 0.005
+    assert "metastable" in found["warnings"][0]
+
+
 def test_rows_beyond_the_critical_point_stay_unsolved():
     result = regress.evaluate(methane_co2(0.14), regress.Database().select(dataset="methane-co2_souza2020"))
     assert result.statistics["failed"] == 6
