@@ -17,7 +17,7 @@ from regress.properties.fluid import Fluid
 from regress.properties.linearised import Linearised, linearised
 
 SLOTS = 4  # a fourth phase may be tried, to displace one of three
-ITERATIONS = 120
+ITERATIONS = 60
 TOLERANCE = 1e-7  # on the last step; values are then good to about its square
 ROUNDING = 1e-12  # in G/RT, and in ln f
 SAME_PHASE = 1e-3  # the largest difference in any ln rho_i
@@ -100,10 +100,13 @@ def _descend(fluid: Fluid, feeds: Feeds, splits: Splits, rows: np.ndarray, count
         rho, ln_scaled = scaled * feeds.z, np.log(scaled)
         state, total = linearised(fluid, feeds.theta, feeds.T, rho), rho.sum(1)
         ln_fugacity, excess = ln_scaled + state.mu, state.pressure - feeds.P / (R * feeds.T)
-        if (floored := shares < 10 * LEAST_SHARE).any():  # less than nothing is not to be had
-            ln_fugacity = np.where(floored, np.minimum(ln_fugacity, (shares * ln_fugacity).sum(0)), ln_fugacity)
+        if (barred := shares < 10 * LEAST_SHARE).any():  # a phase that would hold less still is left as it is
+            barred &= ln_fugacity > (common := (shares * ln_fugacity).sum(0))
+            ln_fugacity = np.where(barred, common, ln_fugacity)
+            state.response[:] = np.where(barred[:, :, None], np.eye(fluid.count)[..., None], state.response)
         gibbs = ((rho * ln_fugacity).sum(1) - excess) * volumes
         changes, convex, residual = _newton(state, shares, rho, ln_fugacity, excess)
+        changes[:, 1:] *= ~barred[:, :, None]
         step, gibbs, x = changes[:, :, 0], gibbs.sum(0), rho / total[:, None]
 
         # The amount of a very small phase, or of one near a critical point, is lost in rounding.

@@ -38,10 +38,11 @@ def test_an_expansion_has_the_volumes_of_thermo(T, liquid_above):
     assert found["dropout_sat"][2:4] == pytest.approx(liquid_above, abs=1e-4)
 
 
-def test_oil_and_water_above_the_bubble_point_are_both_liquid():
+@pytest.mark.parametrize("z", [[0.3, 0.3, 0.38, 0.02], [0.09, 0.09, 0.12, 0.7]])
+def test_oil_and_water_above_the_bubble_point_are_both_liquid(z):
     names = ["methane", "butane", "decane", "water"]
     model = regress.model("peng-robinson", names, {f"kij[{name},water]": 0.5 for name in names[:3]})
-    state = {"T": [330, 330], "P": [2e7, 2e6], "z": feeds(2, [0.3, 0.3, 0.38, 0.02])}
+    state = {"T": [330, 330], "P": [2e7, 2e6], "z": feeds(2, z)}
     assert (solved(model, "flash", **state)["third_fraction"] > 0).tolist() == [False, True]
     above, below = solved(model, "dropout", **state)["dropout_tot"]
     assert above == pytest.approx(1) and 0 < below < 0.5
@@ -66,6 +67,15 @@ def test_the_saturation_pressure_is_smooth_from_dew_to_bubble_point():
     curve = np.polynomial.Polynomial.fit(kij, P, 2)
     assert P == pytest.approx(curve(kij), rel=2e-6)
     assert slope == pytest.approx(curve.deriv()(kij), rel=2e-3)
+
+
+def test_it_is_found_from_nothing_right_beside_the_critical_point():
+    model, rise = regress.model("saft", NAMES), np.outer([-1, 1], np.logspace(-4, 0, 12)).ravel()
+    critical = model.calc("envelope", z=FEED)["critical"]
+    found = solved(model, "saturation-pressure", T=critical["T"] + rise, z=feeds(len(rise)))
+    curve = np.polynomial.Polynomial.fit(rise, found["P"], 2)
+    assert found["P"] == pytest.approx(curve(rise), rel=1e-5)
+    assert curve(0) == pytest.approx(critical["P"], rel=1e-5)
 
 
 def test_a_feed_that_is_too_hot_has_the_cricondentherm_and_no_dropout():

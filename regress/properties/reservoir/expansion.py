@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from regress.properties.fluid import Fluid
-from regress.properties.gibbs import SLOTS
+from regress.properties.gibbs import LEAST_SHARE, SLOTS
 from regress.properties.multiphase import Equilibrium
 from regress.properties.reservoir.saturation import Saturation
 from regress.properties.solution import Conditions, Solution, Status
@@ -23,16 +23,23 @@ class Dropout:
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
         self._equilibrium = Equilibrium(fluid, *(conditions.given[key] for key in "TPz"))
-        self._saturation = Saturation(fluid, _without_pressure(conditions))
+        self._saturation, self._lightest = (Saturation(fluid, _without_pressure(conditions)) for _ in range(2))
 
     def solve(self, theta: np.ndarray) -> Solution:
         splits, saturated = self._equilibrium.solve(theta), self._saturation.solve(theta)
         slots, each = np.arange(SLOTS)[:, None], np.arange(len(splits))
         volumes = np.where(slots < splits.count, splits.volumes, 0)[:, None] * _with_one(splits.ln_volume_slopes)
+        gas = splits.order()[splits.count - 1, each]
         # Within rounding of a bubble point, the flash still finds one phase.
-        lowest = saturated.values[1] * np.where(splits.count == 1, 0.99, 1)
-        bubble = (saturated.status == Status.SOLVED) & (saturated.values[-2] == 0)
-        gas = np.where(bubble & (self.conditions.given["P"] > lowest), -1, splits.order()[splits.count - 1, each])
+        P = self.conditions.given["P"] * np.where(splits.count == 1, 1.01, 1)
+        all_liquid = _above_bubble_point(saturated, P)
+        # A feed with much water is never one phase, so the least liquid of its phases must speak for itself.
+        if len(wet := np.flatnonzero(splits.solved & (splits.count > 1) & (saturated.status == Status.NOT_CONVERGED))):
+            moles = np.maximum(splits.shares[gas, :, each].T, LEAST_SHARE) * self.conditions.given["z"]
+            alone = Conditions({"T": self.conditions.given["T"], "z": moles / moles.sum(0)})
+            self._lightest = self._lightest.take(each, alone)
+            all_liquid[wet] = _above_bubble_point(self._lightest.solve(theta, wet), P[wet])
+        gas[all_liquid] = -1
         # A single phase is a liquid or a gas only by what it would split off.
         known = splits.solved & ((splits.count > 1) | (saturated.status != Status.NOT_CONVERGED))
         with np.errstate(all="ignore"):
@@ -45,6 +52,7 @@ class Dropout:
         other = type(self)(self.fluid, conditions or self.conditions.take(points))
         other._equilibrium.start_from(self._equilibrium, points)
         other._saturation = self._saturation.take(points, _without_pressure(other.conditions))
+        other._lightest = self._lightest.take(points)
         return other
 
     def unstable(self) -> np.ndarray:
@@ -69,6 +77,10 @@ class Expansion(Dropout):
         reference = _with_one(-rho[1:] / rho[0]) / rho[0]
         ratios = _ratio(liquid, total), _ratio(liquid, reference), _ratio(total, reference)
         return np.array([*ratios, boundary[-1]]), saturated.status
+
+
+def _above_bubble_point(saturated: Solution, P: np.ndarray) -> np.ndarray:
+    return (saturated.status == Status.SOLVED) & (saturated.values[-2] == 0) & (saturated.values[1] < P)
 
 
 def _without_pressure(conditions: Conditions) -> Conditions:

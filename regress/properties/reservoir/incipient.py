@@ -81,6 +81,7 @@ def along(coordinate: int, state: np.ndarray) -> np.ndarray:
 def solve(fluid: Fluid, start: Points, state: np.ndarray, normal: np.ndarray, iterations: int = 25) -> Points:
     """For the feeds of `start`, the point in the plane through `state` with this `normal`."""
     found = Points.at(start.theta.copy(), start.z.copy(), state.copy())
+    found.state[GAP] = np.copysign(np.maximum(abs(state[GAP]), SMALLEST_GAP), state[GAP])
     rows = np.flatnonzero(np.isfinite(state).all(0))
     for _ in range(iterations):
         if not len(rows):
@@ -150,6 +151,7 @@ def _step(fluid: Fluid, points: Points, normal: np.ndarray) -> np.ndarray:
     if points.solved.any():
         points.ln_fugacity = ln_f[0, :, -1] + (ln_f[0, :, : n + 4] * step).sum(1)
         points.stable = descent(phases.response[1], phases.response[1, :, :0])[1].min(0) > 0
+        points.stable |= abs(s) < 5 * SMALLEST_GAP  # where both phases are at the limit
         points.upper = ((rho[0] - rho[1]) * ln_f[0, :, 0]).sum(0) > 0
         energies = ((rho * phases.mu).sum(1) - phases.pressure) / total
         points.bubble = energies[0] < energies[1]

@@ -8,7 +8,7 @@ from regress.models.constants import R
 from regress.properties import density
 from regress.properties.columns import best_of_each
 from regress.properties.fluid import Fluid
-from regress.properties.reservoir.incipient import LN_P, LN_T, WARMTH, Points, along, solve, state_of
+from regress.properties.reservoir.incipient import GAP, LN_P, LN_T, SMALLEST_GAP, WARMTH, Points, along, solve, state_of
 from regress.properties.stability import further_phase
 
 LADDER = 900 * 0.92 ** np.arange(60)  # K; where a start is looked for
@@ -112,9 +112,15 @@ def _follow(
         here, feed, step, coldest = here[live], feed[live], step[live], coldest[live]
         if not len(here):
             break
+        closing = step * here.tangent[GAP]  # step well over a critical point, where rounding spoils the tangent
+        step = np.where(abs(here.state[GAP] + closing) < 0.2 * abs(closing), 1.4 * step, step)
         guess = here.state + step * here.tangent
         there = solve(fluid, here, guess, here.tangent, iterations=8)
-        bend = np.where(there.solved, np.linalg.norm(there.state - guess, axis=0) / step, np.inf)
+        bend = np.where(
+            there.solved & (abs(there.state[GAP]) > 2 * SMALLEST_GAP),
+            np.linalg.norm(there.state - guess, axis=0) / step,
+            np.inf,
+        )
         there.tangent, accepted = _unit(there.tangent), bend < WORST_BEND
         segments.append((feed[accepted], here[accepted], there[accepted]))
         here[accepted] = there[accepted]
