@@ -95,11 +95,11 @@ def _draw_strip(
     left[0].set_title(" + ".join(names), fontsize="medium", loc="left")
 
     right = [strip.add_subplot(grid[i, -1]) for i in range(len(quantities))]
+    for axes in right[1:]:
+        axes.sharex(right[0])
     for axes, (symbol, entries) in zip(right, quantities.items(), strict=True):
         _draw_deviations(axes, entries, groups, positions, colours)
         axes.set_ylabel(f"deviation in {symbol} / %")
-    for axes in right[1:]:
-        axes.sharex(right[0])
     if not comparison.solved.all():
         right[0].plot([], [], "x", c="red", label="unsolved")
     right[0].legend(
