@@ -24,8 +24,8 @@ def draw_curves(
     problem = assessment.problem
     model = problem.model_at(assessment.values, "").restricted(next(iter(groups.values())).components)
     columns = [i for i, name in enumerate(problem.fitted) if name in model.parameters]
-    for colour, group in enumerate(groups.values()):
-        task = group.tasks[0]
+    for number, group in enumerate(groups.values()):
+        task, colour = group.tasks[0], f"C{number % 10}"
         given, along = task.conditions.given, "P" if "P" in task.conditions.given else "T"
         held = np.vstack([given[key] for key in given if key != along])
         for first in np.unique(held, axis=1, return_index=True)[1][:MOST_CURVES]:
@@ -37,18 +37,20 @@ def draw_curves(
             for symbol in set(panels) & set(solver.labels):
                 row, factor = solver.labels.index(symbol), 1e-6 if symbol == "P" else 1
                 values = np.where(solution.status == Status.SOLVED, solution.values[row], np.nan)
-                x, style = grid * (1e-6 if along == "P" else 1), {"color": f"C{colour % 10}"}
-                panels[symbol].plot(x, values * factor, lw=1, **style)
+                x = grid * (1e-6 if along == "P" else 1)
+                panels[symbol].plot(x, values * factor, lw=1, color=colour)
                 if along == "P" and np.isfinite(values).any():
-                    place = np.flatnonzero(np.isfinite(values))[np.isfinite(values).sum() // 6]
+                    clear = np.sort(measured)[:2].mean()  # between two points, to hide neither
+                    place = np.where(np.isfinite(values), abs(grid - clear), np.inf).argmin()
                     text = f"{given['T'][first]:.5g} K"
-                    panels[symbol].annotate(
-                        text, (x[place], values[place]), (4, -14), textcoords="offset points", **style
+                    box = {"fc": "white", "ec": colour, "lw": 0.5, "boxstyle": "round"}
+                    panels[symbol].text(
+                        x[place], values[place], text, ha="center", va="center", size="x-small", bbox=box
                     )
                 if estimate is not None:
                     gradients = np.zeros((len(problem.fitted), POINTS))
                     gradients[columns] = solution.gradients[row]
                     low, high = values + band(estimate, assessment.values, gradients)
-                    panels[symbol].fill_between(x, low * factor, high * factor, alpha=0.2, lw=0, **style)
+                    panels[symbol].fill_between(x, low * factor, high * factor, alpha=0.2, lw=0, color=colour)
     for symbol in set(panels) & set(NAMES):
         panels[symbol].set_ylabel(NAMES[symbol])

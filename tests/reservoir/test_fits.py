@@ -52,6 +52,14 @@ def test_the_headings_of_pvt_reports(command, workspace, heading, column, value)
     assert [row[key] for key in ("T", "P", column)] == pytest.approx([335.928, 2014.696 * PSI, value], rel=1e-5)
 
 
+def test_a_row_of_units_may_name_the_convention(command, workspace):
+    lines = ["Temperature,Pressure,Relative Volume,Liquid dropout", "°C,bara,V/Vsat,% of Vsat", "120,300,1.2,9.5"]
+    (workspace / "cce.csv").write_text("\n".join(lines))
+    command("data", "import", "cce.csv", "--components", "methane; decane")
+    (row,) = command("data", "show", "cce", "--json").json["rows"]
+    assert (row["V_rel"], row["dropout_sat"]) == (1.2, 0.095)
+
+
 def test_a_dropout_must_name_its_convention(command, workspace):
     (workspace / "cce.csv").write_text("T (F),P (psia),Liquid dropout (%)\n145,2000,12\n")
     refused = command("data", "import", "cce.csv", "--components", "methane; decane")
@@ -104,7 +112,8 @@ def oil(workspace):
     def fitted(kind):
         (workspace / "oil.toml").write_text(
             f'[model]\ntype = "{kind}"\nanalysis = "oil.csv"\ngroups.kij_heavy = "{GROUP["kij_heavy"]}"\n'
-            '[parameters]\nkij_heavy = {}\n[[data]]\nfile = "psat.csv"\nkind = "saturation_pressure"\nfeed = "oil.csv"\n'
+            "[parameters]\nkij_heavy = {}\n"
+            '[[data]]\nfile = "psat.csv"\nkind = "saturation_pressure"\nfeed = "oil.csv"\n'
         )
         return regress.load("oil.toml").fit()
 

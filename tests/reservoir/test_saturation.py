@@ -65,7 +65,7 @@ def test_the_saturation_pressure_is_smooth_from_dew_to_bubble_point():
     kij = low + np.array([-3e-3, -1e-3, -1e-4, 0, 1e-4, 1e-3, 3e-3])
     P, slope, _ = np.transpose([at(value) for value in kij])
     curve = np.polynomial.Polynomial.fit(kij, P, 2)
-    assert P == pytest.approx(curve(kij), rel=2e-6)
+    assert pytest.approx(curve(kij), rel=2e-6) == P
     assert slope == pytest.approx(curve.deriv()(kij), rel=2e-3)
 
 
@@ -101,7 +101,7 @@ def test_a_north_sea_envelope_holds_in_thermo_and_teqp(fluid):
     upper = np.hstack([[found[side][key] for key in "TP"] for side in ("dew", "bubble")])
     upper = upper[:, (upper[1] > found["cricondentherm"]["P"])]
     P = solved(model, "saturation-pressure", T=T, z=feeds(2, z))["P"]
-    assert P == pytest.approx(np.interp(T, *upper[:, np.argsort(upper[0])]), rel=1e-3)
+    assert pytest.approx(np.interp(T, *upper[:, np.argsort(upper[0])]), rel=1e-3) == P
     for state in zip(T, P, strict=True):
         counts = [
             flasher.flash(T=state[0], P=state[1] * factor, zs=z.tolist()).phase_count for factor in (0.998, 1.002)

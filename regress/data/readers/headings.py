@@ -36,6 +36,7 @@ _TEXT = {
 }  # fmt: skip
 _FLUID = re.compile(r"(?:fluid|component|compound|comp)[ _\[]?(\d)?\]?", re.IGNORECASE)
 _UNCERTAINTY = re.compile(r"(?:u|σ|sigma|unc|sd)(?:_c)?(?:\((?P<a>(?:[^()]|\([^()]*\))+)\)|_(?P<b>.+))", re.IGNORECASE)
+_UNCERTAIN = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
 _POWER = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
 _SCALED = (re.compile(rf"{_POWER} ?[*×·]? ?(?P<rest>\D.*)"), re.compile(rf"(?P<rest>.+?) ?(?:[*×·]| x) ?{_POWER}"))
 _MEASURED = re.compile(r"^out_|[ _,^]?\(?(?:experimental|expt|exptl|exp|measured|meas|data)\b\.?\)?", re.IGNORECASE)
@@ -86,7 +87,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     if relative := _RELATIVE.fullmatch(text):
         heading = _stem(relative[1], declared, search)
         return heading and replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=0 if relative[2] else -2)
-    return _quantity(text, declared, search) or _from_unit(text, declared) or _volume(text)
+    return _quantity(text, declared, search) or _from_unit(text, declared) or volume(text)
 
 
 def lone_unit(text: str) -> str | None:
@@ -103,8 +104,8 @@ def unit_in(text: str, heading: Heading) -> str | None:
     return next((unit for _, unit in [*_splits(text), ("", text)] if unit.strip("1") and _fits(heading, unit)), None)
 
 
-def _volume(text: str) -> Heading | None:
-    found = volume_in(text)
+def volume(text: str) -> Heading | None:
+    found = None if _DERIVED.search(text) or _UNCERTAIN.match(text) else volume_in(text)
     return Heading(found[0], unit=found[1]) if found else None
 
 

@@ -72,6 +72,10 @@ def _implied_component(symbol: str, components: Sequence[str], warnings: list[st
 
 def _heading(column: Column, mapped: str | None, declared: Sequence[str]) -> Heading | None:
     if mapped is None:
+        # A PVT report says in its row of units what a volume is a share of.
+        own = columns.find_symbol(column.heading, False) or not column.unit
+        if not own and (volume := headings.volume(f"{column.heading} {column.unit}")):
+            return volume
         heading = headings.parse(column.heading, declared)
     else:
         heading = headings.parse(mapped, declared)

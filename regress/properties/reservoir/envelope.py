@@ -29,7 +29,7 @@ def envelope(fluid: Fluid, z: np.ndarray) -> tuple[dict[str, np.ndarray], bool]:
     sides, critical = {"dew": ~from_bubble, "bubble": from_bubble}, np.zeros((2, 0))
     curves = {name: states[:, shown & side] for name, side in sides.items()}
     for which in np.flatnonzero(segments.starts.state[GAP] * segments.ends.state[GAP] < 0):
-        if (critical := _critical(fluid, segments, which)).size:
+        if (critical := _critical(fluid, segments, int(which))).size:
             own, other = ("bubble", "dew") if segments.from_bubble[which] else ("dew", "bubble")
             crossed = points.state[GAP] * segments.starts.state[GAP, which] < 0
             beyond = (each > which) | ((each == which) & crossed)

@@ -8,7 +8,7 @@ from regress.models.constants import R
 from regress.properties import density
 from regress.properties.columns import best_of_each
 from regress.properties.fluid import Fluid
-from regress.properties.reservoir.incipient import GAP, LN_P, LN_T, SMALLEST_GAP, WARMTH, Points, along, solve, state_of
+from regress.properties.reservoir.incipient import GAP, LN_T, SMALLEST_GAP, WARMTH, Points, along, solve, state_of
 from regress.properties.stability import further_phase
 
 LADDER = 900 * 0.92 ** np.arange(60)  # K; where a start is looked for
