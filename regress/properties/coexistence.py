@@ -1,12 +1,13 @@
 """Bubble and dew points, saturation and binary tie lines: a warm Newton start, and a search for what that loses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from regress.engine.newton import Batch
-from regress.properties import search
+from regress.properties import density, search
 from regress.properties.boundary import GAP, LN_P, MIX, cohesion, fixed_equations
 from regress.properties.columns import best_of_each
 from regress.properties.detached import detached_branch
@@ -70,7 +71,7 @@ class Coexistence:
 
     def unstable(self) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return self._unstable(self._batch) & (self._solution.status == Status.SOLVED)
+            return self._unstable(self._batch, self._mixed_liquids()) & (self._solution.status == Status.SOLVED)
 
     def _new_batch(self, size: int) -> Batch:
         count = self.fluid.count
@@ -87,11 +88,19 @@ class Coexistence:
             batch.inputs[0], batch.inputs[1] = 0, np.log(given["T" if free == LN_P else "P"])
             batch.inputs[2:] = np.tile(given[self.specification.feed], (2, 1))
 
-    def _unstable(self, batch: Batch) -> np.ndarray:
+    def _mixed_liquids(self) -> list[np.ndarray]:
+        """Starts for the stability test of a binary: a local-composition model can have a liquid far from both ends."""
+        if self.fluid.count != 2:
+            return []
+        (T, P), feed, theta = self._batch.outputs[:2], self._batch.outputs[4:6], self._batch.variables
+        liquids = np.array([[[share], [1 - share]] for share in (0.2, 0.5, 0.8)])
+        return [density.root(self.fluid, theta, T, P, x, "liquid").outputs[0] + np.log(x / feed) for x in liquids]
+
+    def _unstable(self, batch: Batch, starts: Sequence[np.ndarray] = ()) -> np.ndarray:
         (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
         # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
         between = [batch.unknowns[0] + share * batch.unknowns[1:-1] for share in (0.25, 0.5, 0.75)]
-        distance = further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators, between)[0]
+        distance = further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators, [*between, *starts])[0]
         return distance < COEXISTING_THRESHOLD
 
     def _give_up(self, lost: np.ndarray) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from properties.hull import row_faults, tie_lines
 from scipy.special import expit
-from support import KIJ, binary, select_table, solved
+from support import KIJ, binary, select_table, solved, solver_for
 
 import regress
 from regress.properties.search import Findings
@@ -56,6 +56,15 @@ def test_a_second_liquid_between_the_two_phases_makes_a_bubble_point_metastable(
     liquids = tie_lines(model._inner, 319.11, [found["P"]], grid=np.linspace(0, 8, 3000))[0]
     assert expit(liquids[0][1]) < found["y"][0] - 0.005
     assert "metastable" in found["warnings"][0]
+
+
+def test_a_liquid_far_from_both_ends_makes_a_tie_line_metastable():
+    energies = {"A[CH4,water]": -2042, "A[water,CH4]": 5294, "B[CH4,water]": 2.571, "B[water,CH4]": -3.435}
+    model = regress.model("scrk", ["methane", "water"], energies, mixing="huron-vidal")
+    assert len(tie_lines(model._inner, 283.15, [5e6])[0]) == 2
+    solver = solver_for(model, "tie-line", near={"x": binary(0.0017), "y": binary(0.999)}, T=[283.15], P=[5e6])
+    assert solver.solve(np.zeros((0, 1))).values[solver.labels.index("y[methane]")] > 0.99
+    assert solver.unstable()
 
 
 def test_rows_beyond_the_critical_point_stay_unsolved():
