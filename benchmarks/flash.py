@@ -1,7 +1,7 @@
 """A two-phase flash of ten components, with its gradients by four k_ij, against peers with forward differences.
 
 Warm, every point starts from its solution at slightly different k_ij, as in a fit. regress then still runs the whole
-stability test on each result; the peers that can be warm-started run none. CoolProp takes no starting values,
+stability test on each result. CoolProp takes no starting values,
 and teqp has no flash beyond binaries.
 """
 

@@ -1,6 +1,7 @@
 """Expansions as curves against pressure, and saturation pressures against temperature."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -43,10 +44,8 @@ def draw_curves(
                     clear = np.sort(measured)[:2].mean()  # between two points, to hide neither
                     place = np.where(np.isfinite(values), abs(grid - clear), np.inf).argmin()
                     text = f"{given['T'][first]:.5g} K"
-                    box = {"fc": "white", "ec": colour, "lw": 0.5, "boxstyle": "round"}
-                    panels[symbol].text(
-                        x[place], values[place], text, ha="center", va="center", size="x-small", bbox=box
-                    )
+                    offset: dict[str, Any] = {"xytext": (0, -18), "textcoords": "offset points", "ha": "center"}
+                    panels[symbol].annotate(text, (x[place], values[place]), size="small", color=colour, **offset)
                 if estimate is not None:
                     gradients = np.zeros((len(problem.fitted), POINTS))
                     gradients[columns] = solution.gradients[row]
