@@ -105,7 +105,7 @@ class CriticalPoint:
         ends = nodes[nodes.gap < CRITICAL_GAP]
         for curve in ends.curve[best_of_each(tracer.curves.row[ends.curve], -ends.state[LN_T])]:
             own = (nodes.curve == curve) & (starts.gap > 1.1 * nodes.gap)
-            last = np.where(own, abs(np.log(starts.gap * nodes.gap / GAPS[2] ** 2)), np.inf).argmin(keepdims=True)
+            last = np.where(own, abs(np.log(starts.gap * nodes.gap / GAPS[2] ** 2)), np.inf).argmin(0, keepdims=True)
             self._states[:, rows[tracer.curves.row[curve]]] = _continued(Nodes.join([nodes[last], starts[last]]))
 
     def _stand_in(self, rows: np.ndarray) -> None:
