@@ -7,6 +7,7 @@ from regress.api.context import Context
 from regress.api.prediction import predicted, suggested
 from regress.api.restore import fitted_values, restored_problem
 from regress.confidence import catalogue, criteria
+from regress.confidence.bend import bent
 from regress.confidence.estimate import Estimate, scaling
 from regress.confidence.knowledge import Knowledge, fitted_ranges, typical_errors
 from regress.confidence.outliers import suspects
@@ -42,6 +43,7 @@ class Run:
         self._findings = describe.describe_rows(assessment)
         self._further: dict[str, Any] = {}
         self._as_stored: dict[str, Any] = {}
+        self._while_linear: list[str] = []  # warnings that another confidence method settles
         self._disagreement = disagreement(assessment) if fit and fit.optimum.converged else None
         if fit:
             self._examine(fit)
@@ -78,6 +80,7 @@ class Run:
         found = list(self.context.warnings)
         if self.estimate:
             found += diagnostics.about_priors(self.assessment.problem, self.estimate.method)
+            found += self._while_linear * (self.estimate.method == "covariance")
             # What another method ran into matters too, since the table shows its interval.
             found += [warning for each in (self.estimate, *self.estimates.values()) for warning in each.warnings]
             if self._disagreement and self._disagreement.significant and self.estimate.label != "bootstrap by sources":
@@ -111,6 +114,9 @@ class Run:
             return
         if spec.confidence.method != "covariance":
             self.find_intervals(spec.confidence, runner)
+        elif found := bent(self.assessment, self.reported()):
+            self._while_linear = found
+            self.store()
         if spec.validation:
             self.validate(spec.validation, runner)
         if spec.predict:
@@ -169,8 +175,8 @@ class Run:
             "offsets": describe.describe_offsets(assessment, linear),
             "sources": self._disagreement and vars(self._disagreement),
             "ranges": fitted_ranges(assessment),
-            "errors": typical_errors(assessment, scale.factor),
-            "comparable": criteria.comparability(assessment),
+            "_errors": typical_errors(assessment, scale.factor),
+            "_comparable": criteria.comparability(assessment),
         }
         self.context = self.context.warned(
             [

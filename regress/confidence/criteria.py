@@ -43,10 +43,10 @@ def compare(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
             raise InputError(f"run {result['run']} did not converge, so its χ² is not the least")
         if result["fit"].get("loss", "squares") != "squares":
             raise InputError(f"run {result['run']} used a robust loss, which has no likelihood for AIC and BIC")
-        if "comparable" not in result:
+        if "_comparable" not in result:
             raise InputError(f"run {result['run']} does not record its rows for comparison; fit it again")
         for key, reason in REASONS.items():
-            if result["comparable"][key] != first["comparable"][key]:
+            if result["_comparable"][key] != first["_comparable"][key]:
                 raise InputError(
                     f"runs {first['run']} and {result['run']} {reason}, so AIC and BIC cannot compare them"
                 )

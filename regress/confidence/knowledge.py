@@ -74,7 +74,7 @@ class Knowledge:
             stretch=confidence.get("stretch", 1.0),
             details={key: confidence[key] for key in ("resample", "converged") if key in confidence},
         )
-        errors = {symbol: Uncertainty(**entry) for symbol, entry in result.get("errors", {}).items()}
+        errors = {symbol: Uncertainty(**entry) for symbol, entry in result.get("_errors", {}).items()}
         joint = _joint(model, result, arrays, estimate) if "chain" in confidence else None
         return cls(model, list(own.values()), estimate, result.get("ranges", {}), errors, dof, joint)
 

@@ -58,7 +58,7 @@ def predict(
             f"at {np.count_nonzero(lost)} of the states, up to {lost.max()} samples have no solution; "
             "the bands there rest on the others"
         )
-    return {"property": name, "method": estimate.label, "points": described, "warnings": warnings}
+    return {"property": name, "confidence": estimate.label, "points": described, "warnings": warnings}
 
 
 def _through_model(solved: Solved, points: np.ndarray, samples: np.ndarray) -> np.ndarray:

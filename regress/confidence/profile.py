@@ -16,7 +16,8 @@ from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 
-SLICES = 31
+SLICES, ROUNDS = 31, 2
+BEYOND = 1.01  # times as far as an end
 BETTER = 0.05  # a fall of χ² by this much, in its scaled units, shows that the fit had not found the least
 
 
@@ -41,9 +42,10 @@ def profile(assessment: Assessment, settings: ConfidenceSection, runner: Runner)
         np.where(np.isfinite(linear.stderr) & (linear.stderr > 0), 0, problem.scale**2)
     )
     walk, identity = _Walk(refits, spread, assessment.cost, scale), (refits.identity(), settings.scale)
-    pieces = runner.pieces("profile", walk.interval, len(problem.names), 1, identity)
-    interval, failed = np.array([piece[0] for piece in pieces]), int(sum(piece[1, 0] for piece in pieces))
-    traces = {name: piece[2:] for name, piece in zip(problem.names, pieces, strict=True)}
+    pieces = runner.pieces("profiles", walk.interval, len(problem.names), 1, identity)
+    interval, visited = np.array([piece[0, :2] for piece in pieces]), [piece[2:] for piece in pieces]
+    failed = int(sum(piece[1, 0] for piece in pieces)) + walk.follow_other_arms(interval, visited)
+    traces = {name: walk.curve(visited[i], i) for i, name in enumerate(problem.names)}
     details = {"threshold": student(scale.dof) ** 2, "profiles": {name: t.tolist() for name, t in traces.items()}}
 
     warnings = [
@@ -86,12 +88,43 @@ class _Walk:
     pairs: Sequence[tuple[int, int]] = ()
 
     def interval(self, numbers: np.ndarray) -> np.ndarray:
-        """Rows: the two ends; the count of failures; then each value tried, with its scaled rise of χ²."""
+        """Rows: the two ends; the count of failures; then the values and χ² of each refit."""
         (i,), values = numbers, self.refits.values
         found = self._both_ways(values[None], np.array([self.cost]), self.spread, [i], student(self.scaling.dof) ** 2)
-        trace = np.array(sorted({(values[i], self.cost), *found.trace}))
-        trace[:, 1] = (trace[:, 1] - self.cost) / self.scaling.unit
-        return np.vstack([found.ends, [found.failed.sum(), 0], trace])
+        head = np.zeros((2, len(values) + 1))
+        head[0, :2], head[1, 0] = found.ends, found.failed.sum()
+        return np.vstack([head, [*values, self.cost], found.trace])
+
+    def follow_other_arms(self, interval: np.ndarray, visited: list[np.ndarray]) -> int:
+        """Widens both in place, and counts failures.
+
+        In a valley like a horseshoe, a parameter's own walk follows one arm. The walk of another may find a good fit
+        farther out on the second, and the first goes on from there.
+        """
+        best, failed = self.refits.values, 0
+        limit = self.cost + student(self.scaling.dof) ** 2 * self.scaling.unit
+        for i, side in [*itertools.product(range(len(best)), (0, 1))] * ROUNDS:
+            everywhere, outwards = np.vstack(visited), 2 * side - 1
+            good = everywhere[everywhere[:, -1] < limit + BETTER * self.scaling.unit, :-1]
+            far = good[(outwards * good[:, i]).argmax()]
+            if not outwards * (far[i] - best[i]) > BEYOND * outwards * (interval[i, side] - best[i]):
+                continue
+            # The other arm may be the lower one at values that the first walk tried, too.
+            shares = (visited[i][:, i] - best[i]) / (far[i] - best[i])
+            starts = np.tile(far, (1 + np.count_nonzero(shares > 0), 1))
+            starts[1:, i] = visited[i][shares > 0, i]
+            floor = self.refits.run(starts, held=np.arange(len(best)) == i)
+            aim = np.where(np.arange(len(best)) == i, (far - best) / 4, 0)
+            found = reach(self.refits, floor.values[:1], floor.cost[:1], aim[None], [i], limit)
+            visited[i] = np.vstack([visited[i], np.column_stack([floor.values, floor.cost])[floor.converged], found.trace])
+            interval[i, side], failed = found.ends[0], failed + int(found.failed[0])
+        return failed
+
+    def curve(self, visited: np.ndarray, i: int) -> np.ndarray:
+        """Each value tried, with the least scaled rise of χ² there."""
+        ordered = visited[np.argsort(visited[:, -1])]
+        values, first = np.unique(ordered[:, i], return_index=True)
+        return np.column_stack([values, (ordered[first, -1] - self.cost) / self.scaling.unit])
 
     def contour(self, numbers: np.ndarray) -> np.ndarray:
         """Rows: the count of failures and whether the outline is closed; then its points, in order.

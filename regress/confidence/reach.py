@@ -15,13 +15,14 @@ CLOSE, NARROW, MOST_ROUNDS = 2e-4, 1e-4, 40
 class Reach:
     """`ends` are of the pushed parameter: a bound if that comes first, and infinite if nothing does.
 
-    `values` are all parameters at the farthest fit within the limit, and `trace` the value and χ² of every refit.
+    `values` are all parameters at the farthest fit within the limit. `trace` has a row for every refit: its values, and
+    then χ².
     """
 
     ends: np.ndarray
     values: np.ndarray
     failed: np.ndarray
-    trace: list[tuple[float, float]]
+    trace: np.ndarray
 
 
 def reach(
@@ -40,7 +41,7 @@ def reach(
     values, slopes = origins.copy(), aims.copy()
     inside, previous, previous_root = np.zeros((3, len(origins)))
     outside, distance = np.full(len(origins), np.inf), np.minimum(FIRST, last)
-    failed, trace = np.zeros(len(origins), bool), list[tuple[float, float]]()
+    failed, trace = np.zeros(len(origins), bool), [np.zeros((0, origins.shape[1] + 1))]
     live = np.flatnonzero((costs < limit) & (rate != 0) & (last > 0))
     for _ in range(MOST_ROUNDS):
         if not len(live):
@@ -50,7 +51,7 @@ def reach(
         start[:, moving] = np.where(now == wall[live], bound[live], origins[live, moving] + now * rate[live])
         found = refits.run(start, held=mask)
         root = np.nan_to_num(np.sqrt(np.maximum(found.cost - costs[live], 0) / (limit - costs[live])), nan=np.inf)
-        trace += zip(start[found.converged, moving].tolist(), found.cost[found.converged].tolist(), strict=True)
+        trace.append(np.column_stack([found.values, found.cost])[found.converged])
 
         within = root < 1 + CLOSE
         ahead = live[within]
@@ -70,4 +71,5 @@ def reach(
         failed[live] = (arrived & ~found.converged) | (cornered & bracketed & (abs(root - 1) > 0.02))
         live = live[~arrived & ~cornered]
     failed[live] = True
-    return Reach(np.where(inside >= (1 - NARROW) * FARTHEST, bound, values[:, moving]), values, failed, trace)
+    ends = np.where(inside >= (1 - NARROW) * FARTHEST, bound, values[:, moving])
+    return Reach(ends, values, failed, np.vstack(trace))

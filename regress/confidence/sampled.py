@@ -12,6 +12,7 @@ from regress.fitting.assessment import Assessment
 
 FEW_SAMPLES = 200
 OFTEN_ON_BOUND = 0.025
+RUNAWAY = 1e4  # standard errors
 
 
 def correlation_of(draws: np.ndarray) -> np.ndarray:
@@ -38,16 +39,19 @@ def from_refits(
     ends = np.clip(ends, np.minimum(problem.low, values)[:, None], np.maximum(problem.high, values)[:, None])
     # Refits never move along a direction that the data leave open, which would look like certainty.
     undetermined = np.isinf(linear.stderr)
+    # Where χ² levels off, a few refits run away, and their spread is no error.
+    runaway = (abs(moves).max(0) > RUNAWAY * np.maximum(linear.stderr, problem.scale)) & ~undetermined
+    lost = [f"some refits of {name} run off without limit; quote its interval" for name in np.array(problem.names)[runaway]]
     on_bound = ((draws == problem.low) | (draws == problem.high)).mean(0)
     return replace(
         linear,
         method=method,
-        stderr=np.where(undetermined, np.inf, moves.std(0, ddof=1)),
+        stderr=np.where(undetermined | runaway, np.inf, np.where(runaway, 0, moves).std(0, ddof=1)),
         interval=np.where(undetermined[:, None], linear.interval, ends),
         correlation=correlation_of(moves),
         samples=draws,
         failed=failed,
-        warnings=[*linear.warnings, *_warnings(method, problem.names, on_bound, len(draws), failed)],
+        warnings=[*linear.warnings, *lost, *_warnings(method, problem.names, on_bound, len(draws), failed)],
         stretch=stretch,
         details={"on_bound": dict(zip(problem.names, on_bound.tolist(), strict=True))},
     )

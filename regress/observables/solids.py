@@ -14,9 +14,9 @@ def _plan_solubility(dataset: Dataset, components: Sequence[str], residual: str 
     rows = Rows(dataset, components)
     x, y = (rows.phases[phase].responses(percent(1)) for phase in "xy")
     complete = rows.having("P") & (rows.having("x") | rows.having("y"))
-    if residual == "three-phase" or (residual is None and not np.all(complete)):
+    if residual == "solid-liquid-vapor" or (residual is None and not np.all(complete)):
         responses = [rows.response("P", percent(1)), *x, *y]
-        return [Request("three-phase", "solid-liquid-vapor", rows.having("T"), rows.conditions("T"), responses)]
+        return [Request("solid-liquid-vapor", "solid-liquid-vapor", rows.having("T"), rows.conditions("T"), responses)]
     return [
         Request("solubility", "solid-solubility", rows.having("TPx"), rows.conditions("TP"), x),
         Request("solubility", "solid-in-vapor", rows.having("TPy"), rows.conditions("TP"), y),
@@ -31,5 +31,5 @@ def _plan_freezing(dataset: Dataset, components: Sequence[str], residual: str | 
     ]
 
 
-SOLID_SOLUBILITY = Kind(("solubility", "three-phase"), _plan_solubility)
+SOLID_SOLUBILITY = Kind(("solubility", "solid-liquid-vapor"), _plan_solubility)
 FREEZING_POINT = Kind(("freezing-point",), _plan_freezing)

@@ -28,7 +28,7 @@ def prediction_figure(prediction: Mapping[str, Any]) -> Figure:
     columns = min(len(labels), 2 if len(labels) == 4 else MOST_COLUMNS)
     rows = -(-len(labels) // columns)
     figure = new_figure(4.4 * columns + 2.2, 3.6 * rows + 0.4)
-    figure.suptitle(f"{prediction['property']}, with 95 % bands from {prediction['method']}", fontsize="medium")
+    figure.suptitle(f"{prediction['property']}, with 95 % bands from {prediction['confidence']}", fontsize="medium")
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
     for number, label in enumerate(labels, start=1):
         axes = figure.add_subplot(rows, columns, number)

@@ -231,3 +231,30 @@ def test_one_table_compares_the_methods(command, workspace):
         assert method["parameters"][KIJ]["interval"] == pytest.approx([0.0956, 0.0988], abs=1e-3)
     assert "bootstrap by points" in command("runs", "show", "last").out
     assert (workspace / "c.png").stat().st_size > 10_000
+
+
+def test_a_profile_finds_the_second_arm_of_a_horseshoe_and_the_covariance_says_that_it_misleads(monkeypatch):
+    def horseshoe(a, b, t):
+        return 10 + b - a**2 + 0.05 * np.exp(a) * t, -2 * a + 0.05 * np.exp(a) * t, 1
+
+    monkeypatch.setattr(LineSolver, "shape", staticmethod(horseshoe))
+    t, u = np.array([-2.0, -1, 0, 1, 2]), 0.1
+    P = horseshoe(0.4, 0.16, t)[0]
+    result = fit_line(rows(t, P, u), {"a": {"value": 0.4}, "b": {"value": 0.16}}, scale="none")
+    assert any("far from a parabola" in warning for warning in result.warnings)
+
+    a, b = np.meshgrid(np.linspace(-2, 1.2, 1500), np.linspace(-0.2, 2.5, 1500))
+    within = sum((horseshoe(a, b, each)[0] - measured) ** 2 for each, measured in zip(t, P, strict=True)) < 3.8415 * u**2
+    assert a[within][b[within].argmax()] < 0, "the farthest b is on the other arm"
+    found = result.profile()
+    assert found.summary.loc["b", ENDS].tolist() == pytest.approx([b[within].min(), b[within].max()], abs=0.01)
+    assert not any("parabola" in warning for warning in result.warnings)
+
+
+def test_refits_that_run_away_give_no_standard_error(monkeypatch):
+    monkeypatch.setattr(LineSolver, "shape", staticmethod(lambda a, b, t: (a + t / b, 1, -t / b / b)))
+    t = np.arange(6.0)
+    fitted = {"a": {}, "b": {"value": 20, "min": 1}}
+    draws = fit_line(rows(t, 10 + t / 20, 0.1), fitted, scale="none").monte_carlo(400)
+    assert np.isinf(draws.summary.loc["b", "stderr"]) and np.isfinite(draws.summary.loc["a", "stderr"])
+    assert any("b run off" in warning for warning in draws.warnings)

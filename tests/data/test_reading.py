@@ -172,3 +172,8 @@ def test_more_headings(load, headings):
     [dataset] = load(f"{headings}\n250,20,0.1,{1 if '%' in headings else 0.01},7").datasets
     numbers = {name: column[0] for name, column in dataset.table().items() if name not in dataset.text}
     assert numbers == {"T": 250, "P": 2e6, "x[methane]": 0.1, "u_P": 2e4}
+
+
+def test_a_heading_merged_over_two_rows_keeps_its_column(load):
+    [dataset] = load("Conditions,,Liquid,Remarks\nT/K,P/bar,x1,\n250,20,0.1,retyped\n").datasets
+    assert dataset.text["note"].tolist() == ["retyped"]

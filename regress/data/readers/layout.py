@@ -61,7 +61,7 @@ def find_table(grid: Grid, is_heading: Callable[[str], bool]) -> Table:
         raise InputError(f"the table has more than the limit of {MAX_COLUMNS} columns")
     top = [(index, row) for index, row in enumerate(grid.rows[:_SEARCHED_ROWS]) if filled(row) and not is_comment(row)]
     head, start = _heading_and_body(top, is_heading)
-    names = [] if head is None else [as_text(cell) for cell in grid.rows[head]]
+    names = [] if head is None else _names(grid.rows[head], grid.rows[head - 1] if head else [], is_heading)
     unit_row: list[str] = []
     if head is not None:
         below = next(((index, row) for index, row in top if index > head), None)
@@ -113,6 +113,13 @@ def _heading_and_body(
     if first_data is None:
         raise InputError("found no table of numbers; if there is one, give its --delimiter or --range")
     return None, first_data
+
+
+def _names(row: Sequence[Cell], above: Sequence[Cell], is_heading: Callable[[str], bool]) -> list[str]:
+    """A heading that is merged over two rows stands in the upper one."""
+    upper = [as_text(cell) for cell in above] if len(filled(above)) > 1 and not is_comment(above) else []
+    known = [text if text and is_heading(text) else "" for text in upper[: len(row)]]
+    return [as_text(own) or higher for own, higher in zip_longest(row, known, fillvalue="")]
 
 
 def _bare_unit(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from regress.documents import FORMAT, FORMAT_KEY
 from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.own_code import gathered
@@ -24,6 +25,7 @@ class ModelFile(Target):
             raise InputError(f'a model file cannot name {kind}; put it in a file, and use type = "FILE.py:{kind}"')
         header, files = gathered({"type": kind, "components": model.components, **model.options})
         document = {
+            FORMAT_KEY: FORMAT,
             "model": header | {"source": contents.provenance},
             "parameters": {name: float(parameter.value) for name, parameter in model.parameters.items()},
             "origins": {name: parameter.origin for name, parameter in model.parameters.items()},
