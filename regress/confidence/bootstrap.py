@@ -68,6 +68,11 @@ class _Resamples:
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
         units = self.unit.max() + 1
         drawn = (np.random.default_rng([self.seed, number]).integers(units, size=units) for number in numbers.tolist())
-        weights = np.array([np.bincount(each, minlength=units) for each in drawn], float)[:, self.unit]
-        found = self.refits.run(self.refits.from_optimum(len(numbers)), weights=weights)
-        return np.column_stack([found.values, found.converged & still_determined(self.basis, weights)])
+        # A few sources are drawn alike again and again, and a refit that lacks a needed one would only wander.
+        counts, which = np.unique([np.bincount(each, minlength=units) for each in drawn], axis=0, return_inverse=True)
+        weights = counts.astype(float)[:, self.unit]
+        rows, useful = np.zeros((len(counts), len(self.refits.values) + 1)), still_determined(self.basis, weights)
+        if useful.any():
+            found = self.refits.run(self.refits.from_optimum(np.count_nonzero(useful)), weights=weights[useful])
+            rows[useful] = np.column_stack([found.values, found.converged])
+        return rows[which]
