@@ -4,8 +4,10 @@ import numpy as np
 
 from regress.confidence.estimate import Estimate, student
 from regress.fitting.assessment import Assessment
+from regress.fitting.marquardt import GIVE_UP
 from regress.fitting.refit import Refits
 from regress.models.definition import Helmholtz
+from regress.observables.block import Evaluation
 
 OFF = 2.0  # a factor in an interval's reach
 MOST_PARAMETERS, MOST_EVALUATIONS = 8, 30  # so that the test costs about as much as a fit
@@ -23,7 +25,14 @@ def bent(assessment: Assessment, linear: Estimate) -> list[str]:
     if not inside.any():
         return []
     held, refits = which[inside, None] == np.arange(len(values)), Refits(problem, values)
-    found = refits.run(ends[inside], held=held, tolerance=1e-2, most_evaluations=MOST_EVALUATIONS)
+
+    def give_up_on_lost_rows(now: Evaluation, _: np.ndarray) -> None:
+        """They would be searched for at every step."""
+        now.residuals[((now.status != 0) & (refits.reference.status == 0)).any(1), 0] = GIVE_UP
+
+    found = refits.run(
+        ends[inside], held=held, adjust=give_up_on_lost_rows, tolerance=1e-2, most_evaluations=MOST_EVALUATIONS
+    )
     rise = (found.cost - assessment.cost) / (t**2 * linear.scaling.unit)
     off = (rise < OFF**-2) | (found.converged & (rise > OFF**2))
     names = ", ".join(problem.names[i] for i in np.unique(which[inside][off]))

@@ -158,7 +158,7 @@ class Coexistence:
             known = search.at_any_temperature(self.fluid, theta, conditions.near.get("T"), given[feed], feed == "x")
             found = search.along_isopleths(self.fluid, theta, known, given["P"])
         if found.incomplete and self.fluid.count == 2:
-            more = detached_branch(self.fluid, theta, found.incomplete, given)
+            more = detached_branch(self.fluid, theta, found.incomplete, conditions)
             found.candidates += more.candidates
             found.edges += more.edges
             found.corners += more.corners

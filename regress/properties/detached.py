@@ -4,8 +4,6 @@ Just above the light component's critical temperature, that branch has come away
 it is still attached, so light-rich liquids are followed up from there at their bubble points until one reaches it.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from regress.properties import search
@@ -14,12 +12,23 @@ from regress.properties.columns import best_of_each
 from regress.properties.curve import Curves, Nodes, Tracer, axis
 from regress.properties.fluid import Fluid
 from regress.properties.search import Candidates, Findings
+from regress.properties.solution import Conditions
 
 HEAVY_FRACTIONS = np.array([0.003, 0.01, 0.03, 0.06, 0.12, 0.25])
+HEAVIEST = 0.75  # a liquid with more of the heavy component is on its own branch
 
 
-def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, given: Mapping[str, np.ndarray]) -> Findings:
+def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, conditions: Conditions) -> Findings:
     """The states at the given x, y or P, for the rows of these saturated states of the heavy component."""
+    given = conditions.given
+    if (liquid := given.get("x", conditions.near.get("x"))) is not None:
+        heavy = heavy[~((liquid[:, heavy.row] * heavy.line[:2]).sum(0) > HEAVIEST)]
+    if len(heavy):
+        # The branch ends not far above the light component's critical temperature, and the search is costly.
+        colder = search.COOLING * np.exp(heavy.state[LN_T])
+        heavy = heavy[search.saturated_ends(fluid, theta[:, heavy.row], colder, heavy.line[:2] == 0)[1].row]
+    if not len(heavy):
+        return Findings()
     keys = np.vstack([heavy.state[LN_T], heavy.line, theta[:, heavy.row]])
     _, first, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     seeds = _bubble_points(fluid, theta, heavy[first])

@@ -50,7 +50,7 @@ class Findings:
 
 def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Findings:
     """The boundaries of a feed z at T, along the line from each of its pure components."""
-    found, pure, end = _saturated_ends(fluid, theta, T, z > 0)
+    found, pure, end = saturated_ends(fluid, theta, T, z > 0)
     if not liquid_feed:
         pure.state[0] += pure.state[GAP][end, np.arange(len(end))]
         pure.state[GAP] *= -1
@@ -74,7 +74,7 @@ def at_pressure(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray) -
 
 
 def binary_isotherms(fluid: Fluid, theta: np.ndarray, T: np.ndarray) -> tuple[Findings, Tracer, tuple[Nodes, Nodes]]:
-    found, pure, end = _saturated_ends(fluid, theta, T, np.ones((2, len(T)), bool))
+    found, pure, end = saturated_ends(fluid, theta, T, np.ones((2, len(T)), bool))
     tracer, _, segments = _isotherms(fluid, theta, pure, end, 1 - pure.line[:2], LN_P)
     found.incomplete = _incomplete(pure, segments[1])
     return found, tracer, segments
@@ -137,7 +137,7 @@ def _incomplete(pure: Candidates, nodes: Nodes) -> Candidates:
     return wavering[np.bincount(pure.row)[wavering.row] == 1]
 
 
-def _saturated_ends(
+def saturated_ends(
     fluid: Fluid, theta: np.ndarray, T: np.ndarray, present: np.ndarray
 ) -> tuple[Findings, Candidates, np.ndarray]:
     """The saturated liquid of each present component that has one at T, and which component that is.
