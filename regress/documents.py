@@ -30,9 +30,7 @@ def read_document(path: Path, schema: type[SectionT]) -> SectionT:
 
 def read_toml(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in TABLES:
-        raise InputError(
-            f"{path}: this is a table, not a spec; import it with `regress data import`"
-        )
+        raise InputError(f"{path}: this is a table, not a spec; import it with `regress data import`")
     try:
         content = tomllib.loads(decode(path.read_bytes()))
     except OSError as error:

@@ -23,9 +23,9 @@ Range = Sequence[float | str]
 class Selection:
     """Rows of one or more datasets. `len` counts the rows, and iterating gives the datasets."""
 
-    def __init__(self, datasets: Iterable[Dataset], database: "Database") -> None:
+    def __init__(self, datasets: Iterable[Dataset], database: "Database", *, any_kind: bool = False) -> None:
         self.datasets = list(datasets)
-        self.database = database
+        self._database, self._any_kind = database, any_kind
 
     def __len__(self) -> int:
         return sum(map(len, self.datasets))
@@ -63,10 +63,10 @@ class Database:
     """Opens or creates the database at `path`, else at $REGRESS_DB, else ./regress.db."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
-        self.store = Store(path)
+        self._store = Store(path)
 
     def __repr__(self) -> str:
-        return f"Database({str(self.store.path)!r})"
+        return f"Database({str(self._store.path)!r})"
 
     def import_file(self, path: Any, *, dry_run: bool = False, **options: Any) -> ImportReport:
         """Import a file, folder or archive, or a list of them: all or nothing.
@@ -80,7 +80,7 @@ class Database:
         for key in options.keys() - set(known):
             raise InputError(f"unknown option '{key}'{suggestion(key, known)}")
         with advising_on_flags('in Python a flag is a keyword, as in components="a; b" or unit={"P": "bar"}'):
-            return self.store.import_file(path, dry_run=dry_run, **options)
+            return self._store.import_file(path, dry_run=dry_run, **options)
 
     def import_frame(self, frame: "DataFrame", name: str, **options: Any) -> ImportReport:
         """Import a pandas frame, whose column labels are read as a file's headings are."""
@@ -97,20 +97,20 @@ class Database:
         ranges: Mapping[str, Range] | None = None,
         **more_ranges: Range,
     ) -> Selection:
-        """The rows whose components are all among `components`.
+        """The rows whose components are all among `components`. Without `kind`, a fit takes the kinds that it can use.
 
         Ranges are inclusive: `T=(250, 300)`, `P=("1 bar", "5 MPa")`, `ranges={"x[CO2]": (0, 0.1)}`.
         """
         limits = _limits(ranges, more_ranges)
-        found = self.store.select(
+        found = self._store.select(
             kind=kind, components=components, dataset=dataset, source=source, ranges=limits,
             include_flagged=include_flagged,
         )  # fmt: skip
-        return Selection(found, self)
+        return Selection(found, self, any_kind=not (kind or dataset))
 
     def dataset(self, name: str, version: int | None = None) -> Selection:
         """All the rows of one dataset, flagged or not."""
-        return Selection([self.store.dataset(name, version)], self)
+        return Selection([self._store.dataset(name, version)], self)
 
     def datasets(
         self,
@@ -123,7 +123,7 @@ class Database:
     ) -> "DataFrame":
         """The datasets that have all of `components`, perhaps among others. `n` counts the rows within the ranges."""
         limits = _limits(ranges, more_ranges)
-        with self.store.transaction() as connection:
+        with self._store.transaction() as connection:
             entries = query.catalogue(connection, kind, components, source, limits)
         return _frame(map(asdict, entries), "name", "kind", "components", "n", "version", "origin", "source", "doi")
 
@@ -131,49 +131,49 @@ class Database:
         """The versions of a dataset, and why each was made."""
         from regress.data import curation
 
-        return _frame(curation.history(self.store, name), "version", "created", "n", "reason")
+        return _frame(curation.history(self._store, name), "version", "created", "n", "reason")
 
     def exclude(self, name: str, rows: int | Iterable[int], reason: str) -> None:
         """Keep rows, numbered from 1, out of fits."""
         from regress.data import curation
 
-        curation.exclude(self.store, name, rows, reason)
+        curation.exclude(self._store, name, rows, reason)
 
     def restore(self, name: str, rows: int | Iterable[int]) -> None:
         """Undo `exclude`."""
         from regress.data import curation
 
-        curation.restore(self.store, name, rows)
+        curation.restore(self._store, name, rows)
 
     def correct(self, name: str, rows: int | Iterable[int], values: Mapping[str, float | str], reason: str) -> int:
         """Store a new version in which these rows have these values, such as {"P": "20.1 bar"}. Returns its number."""
         from regress.data import curation
 
-        return curation.correct(self.store, name, rows, values, reason)
+        return curation.correct(self._store, name, rows, values, reason)
 
     def remove(self, name: str) -> None:
         """Take a dataset out of lists and selections. Runs that used it keep their rows."""
         from regress.data import curation
 
-        curation.remove(self.store, name)
+        curation.remove(self._store, name)
 
     def duplicates(self, name: str | None = None) -> "DataFrame":
         """Pairs of rows, in different datasets, that are the same point."""
         from regress.data import curation
 
-        return _frame(curation.duplicates(self.store, name), "dataset", "row", "other_dataset", "other_row")
+        return _frame(curation.duplicates(self._store, name), "dataset", "row", "other_dataset", "other_row")
 
     def check(self, name: str) -> "DataFrame":
         """Consistency tests and a comparison with other sources. `status` is passed, failed or not applicable."""
         from regress.data.checks import check
 
-        return _frame(map(asdict, check(self.store, name)), "test", "status", "value", "limit", "detail")
+        return _frame(map(asdict, check(self._store, name)), "test", "status", "value", "limit", "detail")
 
     def export(self, name: str, path: str | os.PathLike[str], version: int | None = None) -> None:
         """Write a CSV file that imports back identically."""
         from regress.data.csv_export import write_csv
 
-        write_csv(self.store.dataset(name, version), path)
+        write_csv(self._store.dataset(name, version), path)
 
 
 def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -> dict[str, tuple[float, float]]:

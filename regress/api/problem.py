@@ -193,4 +193,4 @@ def _bundled(missing: Path, spec: Path) -> Path:
 
 
 def store_of(db: Database | PathLike | None) -> Store:
-    return db.store if isinstance(db, Database) else Store(db)
+    return db._store if isinstance(db, Database) else Store(db)

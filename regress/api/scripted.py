@@ -10,9 +10,11 @@ from regress.api.lmfit_parameters import from_lmfit
 from regress.api.model import Model
 from regress.api.problem import Problem
 from regress.api.result import Result
+from regress.data.dataset import Dataset
 from regress.documents import validate
 from regress.errors import InputError
 from regress.fitting import problem as core
+from regress.fitting.loading import usable_kinds
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.spec import DataSection, Spec
@@ -86,6 +88,11 @@ def _checked(model: Any) -> Model:
     return model
 
 
+def _usable(selection: Selection, model: Model) -> list[Dataset]:
+    kinds = usable_kinds(model._inner)
+    return [each for each in selection if each.kind in kinds or not selection._any_kind] or selection.datasets
+
+
 def _problem(
     model: Model,
     data: Data,
@@ -103,6 +110,6 @@ def _problem(
     queries = []
     for part in wrapped:
         given = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(part).items() if key != "selection"}
-        queries.append(validate(given, DataSection).query(part.selection.datasets))
-    context = Context(wrapped[0].selection.database.store, title, spec)
+        queries.append(validate(given, DataSection).query(_usable(part.selection, model)))
+    context = Context(wrapped[0].selection._database._store, title, spec)
     return Problem(core.Problem(model._inner, queries, variables), context)

@@ -116,7 +116,9 @@ class _Walk:
             floor = self.refits.run(starts, held=np.arange(len(best)) == i)
             aim = np.where(np.arange(len(best)) == i, (far - best) / 4, 0)
             found = reach(self.refits, floor.values[:1], floor.cost[:1], aim[None], [i], limit)
-            visited[i] = np.vstack([visited[i], np.column_stack([floor.values, floor.cost])[floor.converged], found.trace])
+            visited[i] = np.vstack(
+                [visited[i], np.column_stack([floor.values, floor.cost])[floor.converged], found.trace]
+            )
             interval[i, side], failed = found.ends[0], failed + int(found.failed[0])
         return failed
 

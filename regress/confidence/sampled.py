@@ -41,7 +41,9 @@ def from_refits(
     undetermined = np.isinf(linear.stderr)
     # Where χ² levels off, a few refits run away, and their spread is no error.
     runaway = (abs(moves).max(0) > RUNAWAY * np.maximum(linear.stderr, problem.scale)) & ~undetermined
-    lost = [f"some refits of {name} run off without limit; quote its interval" for name in np.array(problem.names)[runaway]]
+    lost = [
+        f"some refits of {name} run off without limit; quote its interval" for name in np.array(problem.names)[runaway]
+    ]
     on_bound = ((draws == problem.low) | (draws == problem.high)).mean(0)
     return replace(
         linear,

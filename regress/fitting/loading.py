@@ -17,15 +17,10 @@ from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.catalogue import create_model
-from regress.models.fusion import KEY as SOLID
-from regress.models.interface.options import KEY as INTERFACE
 from regress.models.model import Model
-from regress.models.transfer.options import KEY as CONTACTOR
 from regress.observables.catalogue import KINDS
 from regress.observables.query import Query
 
-NEEDS_OPTION = {"wetted_wall": CONTACTOR, "solid_solubility": SOLID, "freezing_point": SOLID}
-NEEDS_OPTION |= {"surface_tension": INTERFACE}
 FLAGS_IN_A_SPEC = (
     "[[data]] takes components and kind as keys; for another option, use `regress data import` and name the dataset"
 )
@@ -72,6 +67,11 @@ def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], St
         return problem, warnings
 
 
+def usable_kinds(model: Model) -> list[str]:
+    """What a query that names no kind and no dataset takes."""
+    return [name for name, kind in KINDS.items() if kind.needs is None or kind.needs in model.options]
+
+
 def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
     names, feed = section.dataset, _feed(section.feed, folder, store)
     if section.file:
@@ -83,9 +83,8 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
             report = store.import_file(folder / section.file, kind=kind, components=components)
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
-    usable = [kind for kind in KINDS if kind not in NEEDS_OPTION or NEEDS_OPTION[kind] in model.options]
     datasets = store.select(
-        kind=section.kind or (None if names else usable),
+        kind=section.kind or (None if names else usable_kinds(model)),
         components=section.components or model.components,
         dataset=names,
         source=section.source,

@@ -70,6 +70,9 @@ class _Objective:
         other._residuals = self._problem.objective()
         return other(values)
 
+    def metastable(self) -> bool:
+        return bool(self._residuals.unstable().any())
+
     def misfit(self) -> float:
         """The size of the deviations over that of the measured values, both in units of the uncertainty."""
         entries = self._residuals.entries
@@ -99,8 +102,8 @@ def optimise(
 ) -> Optimum:
     """Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first.
 
-    Each lost row also leaves a cusp in χ², which can hide a lower dip, so an optimum near any is leapt from. A poor
-    fit may be a mere local optimum, so it is compared with a scan.
+    A lost row leaves a cusp in χ², and a metastable branch a jump where it vanishes. Both can hide a lower dip, so an
+    optimum near either is leapt from. A poor fit may be a mere local optimum, so it is compared with a scan.
     """
     check_size(problem)
     everything, used, values = slice(None), 0, problem.start if start is None else start
@@ -124,7 +127,8 @@ def optimise(
         objective = _Objective(problem, values, everything)
         guide = without_unsolved(objective, values) if optimum.converged else None
         leaps = []
-        if used < most_evaluations and (optimum.remark or not objective.solved.all()):
+        uneven = optimum.remark or not objective.solved.all() or (len(values) <= MOST_AXES and objective.metastable())
+        if used < most_evaluations and uneven:
             leaps += _leaps(objective, values, *_bounds(problem, method), problem.scale)
         if used < most_evaluations and objective.misfit() > POOR_FIT and len(values) <= MOST_AXES and not scanned:
             (places, evaluations), scanned = _across_bounds(objective, problem, values), True

@@ -58,10 +58,14 @@ class Request:
 
 @dataclass(frozen=True)
 class Kind:
-    """`plan(dataset, components, residual)` covers each usable row once; `residual` is None for the default."""
+    """`plan(dataset, components, residual)` covers each usable row once; `residual` is None for the default.
+
+    `needs` is an option without which a model has no use for such rows.
+    """
 
     residuals: Sequence[str]
     plan: Callable[[Dataset, Sequence[str], str | None], Sequence[Request]]
+    needs: str | None = None
 
 
 def column(values: Mapping[str, np.ndarray], name: str, size: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.models import fusion
 from regress.observables.request import Kind, Request, percent
 from regress.observables.rows import Rows
 
@@ -31,5 +32,5 @@ def _plan_freezing(dataset: Dataset, components: Sequence[str], residual: str | 
     ]
 
 
-SOLID_SOLUBILITY = Kind(("solubility", "solid-liquid-vapor"), _plan_solubility)
-FREEZING_POINT = Kind(("freezing-point",), _plan_freezing)
+SOLID_SOLUBILITY = Kind(("solubility", "solid-liquid-vapor"), _plan_solubility, needs=fusion.KEY)
+FREEZING_POINT = Kind(("freezing-point",), _plan_freezing, needs=fusion.KEY)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.models.interface.options import KEY as INTERFACE
 from regress.observables.composition import Composition
 from regress.observables.request import Kind, Request, percent
 from regress.observables.rows import Rows
@@ -30,4 +31,4 @@ def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> 
     return [*requests, Request(FLASH, STATES["TPz"][0], by_P & np.isfinite(z).all(0), conditions, responses)]
 
 
-SURFACE_TENSION = Kind((BUBBLE, FLASH), _plan)
+SURFACE_TENSION = Kind((BUBBLE, FLASH), _plan, needs=INTERFACE)

@@ -8,6 +8,7 @@ import numpy as np
 from regress.data import units
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located, suggestion
+from regress.models.transfer.options import KEY as CONTACTOR
 from regress.observables.request import Kind, Request, column, percent
 from regress.observables.rows import Rows
 from regress.properties.amounts import is_gas
@@ -61,4 +62,4 @@ def _dimension(dataset: Dataset, key: str) -> np.ndarray:
     return np.full(len(dataset), units.to_si(dataset.attributes[key], key))
 
 
-WETTED_WALL = Kind((PROPERTY,), _plan)
+WETTED_WALL = Kind((PROPERTY,), _plan, needs=CONTACTOR)

@@ -33,7 +33,9 @@ def prediction_text(prediction: Document) -> str:
         "95 % for a new measurement",
         "",
     ]
-    return f"{prediction['property']}, in SI, with bands from {prediction['confidence']}\n{format_table(headings, rows)}"
+    return (
+        f"{prediction['property']}, in SI, with bands from {prediction['confidence']}\n{format_table(headings, rows)}"
+    )
 
 
 def suggestions_text(suggestions: Document) -> str:

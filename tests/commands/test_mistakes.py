@@ -88,3 +88,10 @@ def test_mistakes_in_python(workspace):
     ]:
         with pytest.raises(regress.InputError, match=advice):
             call()
+
+
+def test_a_selection_of_any_kind_gives_a_model_only_what_it_can_use(workspace):
+    data = regress.Database().select(components=["methane"])
+    for options in ({}, {"interface": "parachor"}):
+        used = regress.evaluate(regress.model("srk", ["methane"], **options), data).statistics["aad"]
+        assert "P" in used and ("sigma" in used) == bool(options)

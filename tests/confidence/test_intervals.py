@@ -244,7 +244,9 @@ def test_a_profile_finds_the_second_arm_of_a_horseshoe_and_the_covariance_says_t
     assert any("far from a parabola" in warning for warning in result.warnings)
 
     a, b = np.meshgrid(np.linspace(-2, 1.2, 1500), np.linspace(-0.2, 2.5, 1500))
-    within = sum((horseshoe(a, b, each)[0] - measured) ** 2 for each, measured in zip(t, P, strict=True)) < 3.8415 * u**2
+    within = (
+        sum((horseshoe(a, b, each)[0] - measured) ** 2 for each, measured in zip(t, P, strict=True)) < 3.8415 * u**2
+    )
     assert a[within][b[within].argmax()] < 0, "the farthest b is on the other arm"
     found = result.profile()
     assert found.summary.loc["b", ENDS].tolist() == pytest.approx([b[within].min(), b[within].max()], abs=0.01)

@@ -20,13 +20,13 @@ TABLE = HEAD + "".join(ROWS)
 
 
 def save(db, datasets, **more):
-    return runs.save_run(db.store, title="", spec={}, result={}, versions={}, seed=2**70, datasets=datasets, **more)
+    return runs.save_run(db._store, title="", spec={}, result={}, versions={}, seed=2**70, datasets=datasets, **more)
 
 
 def test_selection(db):
     assert len(db.select(dataset=SOUZA)) == 83
     assert len(db.select("vle", ["CO2", "C1"], source="SOUZA", T=(218, "-50 degC"))) == sum(
-        db.store.dataset(SOUZA).values["T"] < 220
+        db._store.dataset(SOUZA).values["T"] < 220
     )
     ternary = db.select("vle", ["methane", "ethane", "propane"])
     assert [dataset.name for dataset in ternary] == ["methane-ethane_may2015", "methane-propane_may2015"]
@@ -57,22 +57,22 @@ def test_rows_of_one_salt_are_selected_and_kept_by_a_run(load, db):
     [dataset] = db.select(dataset="table", components=["water", "NaCl"])
     assert (dataset.components, dataset.rows.tolist()) == (("water", "NaCl"), [1, 3])
     assert list(dataset.values) == ["T", "m[NaCl]", "phi"]
-    assert runs.load_run(db.store, save(db, [dataset])).datasets[0].fingerprint() == dataset.fingerprint()
+    assert runs.load_run(db._store, save(db, [dataset])).datasets[0].fingerprint() == dataset.fingerprint()
 
 
 def test_a_second_import_and_a_dry_run_change_nothing(load, db):
     load(TABLE)
-    before = db.store.path.read_bytes()
+    before = db._store.path.read_bytes()
     assert load(TABLE).outcomes == ["unchanged"]
     assert load(HEAD + ROWS[0], dry_run=True).outcomes == ["new version"]
-    assert db.store.path.read_bytes() == before
+    assert db._store.path.read_bytes() == before
 
 
 def test_an_exclusion_follows_its_point_into_a_new_version(load, db):
     load(TABLE)
     db.exclude("table", 2, "leak")
     load(HEAD + "250,15,0.02\n" + "".join(ROWS))
-    assert db.store.dataset("table").exclusions == {3: "leak"}
+    assert db._store.dataset("table").exclusions == {3: "leak"}
     assert db.select(dataset="table").datasets[0].rows.tolist() == [1, 2, 4]
     db.restore("table", 3)
     assert len(db.select(dataset="table")) == 4
@@ -92,7 +92,7 @@ def test_old_runs_keep_their_rows(load, db):
         db.correct("table", 1, {"x[C1]": 2}, "typo")
     db.remove("table")
     assert not {"table", "mine"} & set(db.datasets()["name"])
-    found = runs.load_run(db.store, run[:5])
+    found = runs.load_run(db._store, run[:5])
     assert [(d.fingerprint(), d.rows.tolist()) for d in found.datasets] == [
         (d.fingerprint(), d.rows.tolist()) for d in used
     ]
@@ -119,7 +119,7 @@ def test_upgrading_the_bundle_keeps_the_users_work(bundle, tmp_path):
     db = Database(tmp_path / "old.db")
     sizes = dict(db.datasets()[["name", "n"]].to_numpy())
     assert sizes == {"corrected": 3, "excluded": 4, "taken": 4, "taken.local": 3}
-    assert db.store.dataset("excluded").exclusions == {3: "leak"}
+    assert db._store.dataset("excluded").exclusions == {3: "leak"}
 
 
 def test_the_same_points_are_found_in_other_units_and_for_the_other_component(load, db):
@@ -133,7 +133,7 @@ def test_exports_import_back_identically(db, tmp_path):
     db.exclude(SOUZA, [3, 4], "a, b")
     for name in db.datasets()["name"]:
         db.export(name, tmp_path / "out.csv")
-        original, [copy] = db.store.dataset(name), db.import_file(tmp_path / "out.csv", dry_run=True).datasets
+        original, [copy] = db._store.dataset(name), db.import_file(tmp_path / "out.csv", dry_run=True).datasets
         assert (copy.fingerprint(), copy.exclusions) == (original.fingerprint(), original.exclusions)
 
 
@@ -155,15 +155,15 @@ def test_the_plot_shows_every_point(db):
     liquid = [line for line in axes.lines if line.get_marker() == "o" and str(line.get_markerfacecolor()) != "none"]
     assert len(liquid) == 7
     assert sorted(np.concatenate([line.get_ydata() for line in liquid])) == sorted(
-        db.store.dataset(SOUZA).values["P"] / 1e6
+        db._store.dataset(SOUZA).values["P"] / 1e6
     )
 
 
 def test_the_command(db, tmp_path, capsys):
     def run(*words):
-        assert main(["data", *map(str, words), "--db", str(db.store.path)]) == 0
+        assert main(["data", *map(str, words), "--db", str(db._store.path)]) == 0
         assert capsys.readouterr().out
-        code = main(["data", *map(str, words), "--db", str(db.store.path), "--json"])
+        code = main(["data", *map(str, words), "--db", str(db._store.path), "--json"])
         return json.loads(capsys.readouterr().out) if code == 0 else code
 
     (tmp_path / "lab.txt").write_text("t x1\n-20 0.1\n-10 0.05\n")

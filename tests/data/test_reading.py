@@ -50,11 +50,11 @@ HEAD = "T/K,P/bar,x1\n"
     ],
 )
 def test_a_doubt_refuses_the_file_in_one_line(load, db, text, options, message):
-    before = db.store.path.read_bytes()
+    before = db._store.path.read_bytes()
     with pytest.raises(InputError, match=f"table.csv: .*{message}") as caught:
         load(text, **options)
     assert "\n" not in str(caught.value)
-    assert db.store.path.read_bytes() == before
+    assert db._store.path.read_bytes() == before
 
 
 @pytest.mark.parametrize(

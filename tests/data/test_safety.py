@@ -50,32 +50,32 @@ def test_processes_create_import_and_store_runs_at_once(tmp_path):
 for size in range(1, 6):
     db.import_frame(table(size + 10 * int(sys.argv[2])), "contested", components="C1; C2")
     found = db.select(dataset="contested").datasets
-    runs.save_run(db.store, title="", spec={}, result={}, versions={}, seed=1, datasets=found)
+    runs.save_run(db._store, title="", spec={}, result={}, versions={}, seed=1, datasets=found)
 """
     workers = [start(script, tmp_path / "new.db", number) for number in range(3)]
     assert [worker.wait() for worker in workers] == [0, 0, 0]
     db = Database(tmp_path / "new.db")
     assert db.history("contested")["version"].tolist() == list(range(1, 16))
-    assert len(runs.list_runs(db.store)) == 15
+    assert len(runs.list_runs(db._store)) == 15
     assert len(db.history("methane-co2_souza2020")) == 1
 
 
 def test_a_process_that_dies_in_an_import_leaves_no_trace(db):
-    before, size = dump(db.store.path), db.store.path.stat().st_size
+    before, size = dump(db._store.path), db._store.path.stat().st_size
     script = """
 from regress.data import overlap
 overlap.repeated_points = lambda *_: os._exit(9)  # the last step before the commit
 db.import_frame(table(80_000), "big", components="C1; C2")
 """
-    assert start(script, db.store.path).wait() == 9
-    assert db.store.path.stat().st_size > size, "the import should have reached the file"
-    assert dump(Database(db.store.path).store.path) == before
+    assert start(script, db._store.path).wait() == 9
+    assert db._store.path.stat().st_size > size, "the import should have reached the file"
+    assert dump(Database(db._store.path)._store.path) == before
 
 
 def test_opening_loads_no_slow_library(db):
     script = "import sys; from regress.data.store import Store; Store(sys.argv[1]).select(components=['CO2', 'C1'])"
     script += "; sys.exit(sorted({'alembic', 'pint', 'chemicals', 'pandas'} & set(sys.modules)) or 0)"
-    subprocess.run([sys.executable, "-c", script, db.store.path], check=True)
+    subprocess.run([sys.executable, "-c", script, db._store.path], check=True)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_opening_loads_no_slow_library(db):
     ids=range(4),
 )
 def test_a_file_that_is_not_ours_is_refused_untouched(db, change, message):
-    path = db.store.path
+    path = db._store.path
     if isinstance(change, bytes):
         path.write_bytes(change)
     else:
@@ -102,15 +102,15 @@ def test_a_file_that_is_not_ours_is_refused_untouched(db, change, message):
 
 
 def test_the_migrations_make_the_schema(db):
-    with db.store.transaction() as open_connection:
+    with db._store.transaction() as open_connection:
         assert compare_metadata(MigrationContext.configure(open_connection), schema.metadata) == []
 
 
 def assert_fixture_is_whole(db):
-    dataset = db.store.dataset("synthetic")
+    dataset = db._store.dataset("synthetic")
     assert (dataset.version, dataset.exclusions, dataset.values["P"].tolist()) == (2, {2: "leak"}, [21e5, 30e5])
     assert (dataset.uncertainties["P"].tolist(), dataset.text["note"].tolist()) == ([1e4, 1e4], ["first", ""])
-    run = runs.load_run(db.store, "last")
+    run = runs.load_run(db._store, "last")
     assert (run.datasets[0].values["P"].tolist(), run.arrays["draws"].tolist()) == ([20e5], [0.1, 0.2])
 
 

@@ -6,6 +6,7 @@ from support import ROOT, binary, select_table, solved
 
 import regress
 
+pytestmark = pytest.mark.usefixtures("workspace")
 ALCOHOL = "kij[methanol,water]"
 DEW_POINTS = ROOT.parent / "shared" / "validation" / "vle" / "methane-co2_hwang.csv"
 
@@ -49,3 +50,13 @@ def test_a_quantity_that_the_fit_gives_up_is_named():
         "x[carbon dioxide] is off by more than a factor of 2 in 5 of "
     ]
     assert not any("factor" in warning for warning in liquid.warnings)
+
+
+@pytest.mark.skipif(not DEW_POINTS.exists(), reason="the outside files are not here")
+def test_a_lower_dip_before_a_metastable_branch_vanishes_is_found():
+    database = regress.Database()
+    [dataset] = database.import_file(DEW_POINTS.with_name("co2-decane_je060111z.csv")).datasets
+    result = regress.fit(
+        regress.model("pc-saft", dataset.components), database.select(dataset=dataset.name), "kij[CO2,decane]"
+    )
+    assert result.statistics["chi2"] < 2945  # a scan finds 2939 before the jump, and 2981 after it

@@ -10,6 +10,8 @@ import regress
 from regress.properties.search import Findings
 from regress.properties.solution import Status
 
+pytestmark = pytest.mark.usefixtures("workspace")
+
 
 def methane_co2(kij):
     return regress.model("peng-robinson", ["methane", "CO2"], {KIJ: kij})
