@@ -23,9 +23,10 @@ from regress.data.columns import QUANTITIES
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS as STORED_KINDS
 from regress.data.report import ImportReport
-from regress.documents import _section_in
+from regress.documents import FORMAT_KEY, _section_in
 from regress.export.catalogue import TARGETS
 from regress.fitting.spec import Spec
+from regress.models import analysis, groups
 from regress.models.discovery import PACKAGE_TYPES, TYPES
 from regress.observables.catalogue import KINDS
 from regress.properties.single_point import PROPERTIES
@@ -44,6 +45,12 @@ PARTLY_PUBLIC = {
         (regress.Scalar, regress.Pure, regress.Pair, regress.DirectedPair), "name unit default bounds scale"
     ),
 }
+ADDITIONS = [
+    ("solid", "CO2"),
+    ("contactor", "wetted-wall"),
+    ("interface", "gradient-theory"),
+    ("interface", "parachor"),
+]
 COMMANDS = Path(__file__).with_name("json_commands.txt")
 KEYED_BY_NAME = re.compile(
     r"\.(parameters|aad|bias|versions|options|when|file_units|attributes|methods|intervals|predictions|ranges|state"
@@ -52,7 +59,7 @@ KEYED_BY_NAME = re.compile(
 
 
 def lines():
-    parts = _python(), _flags("regress", make_parser()), _keys("", Spec), _vocabulary(), _json_fields()
+    parts = _python(), _flags("regress", make_parser()), _keys("", Spec), _vocabulary(), _additions(), _json_fields()
     return sorted({line for part in parts for line in part})
 
 
@@ -123,6 +130,18 @@ def _vocabulary():
         for key, option in entry["options"].items():
             yield from (f"model {name}: {key} = {value}" for value in option["allowed"])
         yield from (f"model {name}: {each['name']} [{each['unit']}]" for each in entry["parameters"])
+
+
+def _additions():
+    """Options that any model takes, by the parameters that each brings."""
+    yield from (f"spec {key}" for key in (FORMAT_KEY, f"model.{analysis.KEY}", f"model.{groups.KEY}"))
+    components = ["CO2", "nitrogen", "water"]
+    plain = set(regress.model("srk", components).parameters.index)
+    for key, value in ADDITIONS:
+        model = regress.model("srk", components, **{key: value})._inner
+        yield from (f"model option {each}" for each in model.options if "[" not in each)
+        for name in model.parameters.keys() - plain:
+            yield f"model option {key} = {value}: {name.partition('[')[0]} [{model.parameters[name].unit}]"
 
 
 def _json_fields():
