@@ -22,6 +22,7 @@ from regress.properties.black_box.layout import RESULTS
 from regress.properties.catalogue import create_solver
 from regress.properties.single_point import PROPERTIES
 from regress.properties.solution import Conditions, Status, indexed
+from regress.properties.state import read_fractions
 from regress.report.tables import format_table
 
 # Relative tolerances. Another route through a package may have its own solver, or its own gas constant.
@@ -77,12 +78,7 @@ def check_model(model: Model, **state: Any) -> Conformance:
 
 
 def _read(model: core.Model, key: str, value: Any) -> Any:
-    if key not in ("x", "y", "z"):
-        return units.to_si(value, key)
-    fractions = np.array(value, float)
-    if fractions.shape != (len(model.components),) or fractions.min() < 0 or abs(fractions.sum() - 1) > 1e-9:
-        raise InputError(f"{key} needs {len(model.components)} mole fractions that sum to 1")
-    return fractions
+    return read_fractions(key, value, model.components) if key in ("x", "y", "z") else units.to_si(value, key)
 
 
 def _bubble_point(model: core.Model, known: State) -> State:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.data import units
-from regress.errors import InputError, located, suggestion
+from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.query import quantity_name
@@ -18,6 +17,7 @@ from regress.properties.catalogue import SOLVERS, create_solver, require
 from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
 from regress.properties.single_point import PROPERTIES
 from regress.properties.solution import Conditions, Solver, Status
+from regress.properties.state import read_condition
 
 MOST_STATES = 100_000
 
@@ -37,10 +37,7 @@ def grid(model: Model, name: str, asked: Mapping[str, Any]) -> Conditions:
         asked = {key: [1.0] for key in needed if key in FRACTIONS} | asked
     if set(asked) != set(needed):
         raise InputError(f"{name} needs {', '.join(needed)}, but was given {', '.join(asked) or 'nothing'}")
-    axes = {}
-    for key in needed:
-        with located(key):
-            axes[key] = _axis(key, asked[key], model)
+    axes = {key: _axis(key, asked[key], model) for key in needed}
     if amounts:  # the largest of each must make a solution together
         largest = {key: zip(model.components, axes[key].max(0).tolist(), strict=True) for key in amounts}
         mole_fractions(model, {key: {part: n for part, n in own if n} for key, own in largest.items()})
@@ -66,27 +63,18 @@ def _axis(key: str, asked: Any, model: Model) -> np.ndarray:
         elif len(parts) == 3 and parts[2].strip().isdecimal() and 2 <= int(parts[2]) <= MOST_STATES:
             values.extend(np.linspace(*(_value(key, end, model) for end in parts[:2]), int(parts[2])))  # type: ignore[call-overload]
         else:
-            raise InputError(f"'{item}' is not first:last:count, with a count from 2 to {MOST_STATES}")
+            raise InputError(f"{key}: '{item}' is not first:last:count, with a count from 2 to {MOST_STATES}")
     if not values:
-        raise InputError("there are no values")
+        raise InputError(f"{key}: there are no values")
     return np.array(values)
 
 
 def _value(key: str, item: Any, model: Model) -> Any:
-    components = model.components
     if key in BASES:
         return by_name(model, key, item)[:, 0]
-    if key not in FRACTIONS:
-        if not 0 < (number := units.to_si(item, key)) < np.inf:
-            raise InputError(f"{item} is not positive")
-        return number
-    try:
-        shares = np.array(item.split(",") if isinstance(item, str) else item, float)
-    except (TypeError, ValueError):
-        shares = np.zeros(0)
-    if shares.shape != (len(components),) or not (shares.min() >= 0 and abs(shares.sum() - 1) < 1.5e-3):
-        raise InputError(f"'{item}' is not mole fractions of {', '.join(components)} that sum to 1")
-    return shares / shares.sum()
+    if key not in FRACTIONS and isinstance(item, str) and "," in item:
+        raise InputError(f"{key} = '{item}': separate several values by ';', and write decimals with a point")
+    return read_condition(model, key, item)[..., 0]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from regress.errors import InputError, suggestion
 
 _COMPOSITION = ("x", "y", "w", "wy", "m")
 _OTHER_NAMES = dict.fromkeys(("cce", "cme", "constant_composition_expansion", "constant_mass_expansion"), "expansion")
-_OWN_KINDS = "; for one of your own, set REGRESS_KINDS to the Python file that defines it"
+_OWN_KINDS = " one of your own, set REGRESS_KINDS to the Python file that defines it"
 
 # A dataset needs one quantity from each group. When bundled files share a name, the kind that is first here keeps it.
 _OURS: dict[str, tuple[tuple[str, ...], ...]] = {
@@ -56,7 +56,7 @@ def canonical_kind(text: str) -> str:
     kind = _OTHER_NAMES.get(kind, kind)
     if kind not in KINDS:
         hint = suggestion(kind, KINDS)
-        raise InputError(f"unknown kind '{text}'{hint}{'' if hint.endswith('?') else _OWN_KINDS}")
+        raise InputError(f"unknown kind '{text}'{hint}{' For' if hint.endswith('?') else '; for'}{_OWN_KINDS}")
     return kind
 
 

@@ -38,6 +38,7 @@ def export(
 
     missing = Contents(fitted, runs).missing_pairs()
     warnings = [f"{run.name} did not converge" for run in runs if not run.document["converged"]]
+    warnings += [f"{run.name}: {doubt}" for run in runs for doubt in _doubts(run)]
     warnings += [f"{conflict}; the {prefer} is exported" for conflict in conflicts]
     if missing:
         listed, others = "; ".join(map(" + ".join, missing[:MOST_LISTED])), len(missing) - MOST_LISTED
@@ -62,6 +63,14 @@ def export(
         "verification": verification,
         "warnings": warnings,
     }
+
+
+def _doubts(run: FittedRun) -> list[str]:
+    """Whoever loads the files will not see the fit's warnings."""
+    fitted = zip(run.problem.variables, run.estimates.values(), strict=False)
+    found = [f"{own.name} ended on its bound" for own, entry in fitted if entry["value"] in (own.low, own.high)]
+    equal = sum(optimum["equal"] for optimum in run.document.get("fit", {}).get("optima", ()))
+    return found + [f"{equal} optima fit equally well, and the best is exported"] * (equal > 1)
 
 
 def _losses(fitted: Model, contents: Contents) -> list[str]:

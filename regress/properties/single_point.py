@@ -1,12 +1,11 @@
 """One property at one state, as plain numbers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from regress.data import units
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
@@ -14,13 +13,14 @@ from regress.properties import electrolyte, interface
 from regress.properties.amounts import BASES, is_dissolved_salt
 from regress.properties.catalogue import create_solver, require
 from regress.properties.density import stable_root
-from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
+from regress.properties.electrolyte.single_point import mole_fractions, worth_showing
 from regress.properties.fluid import Fluid
 from regress.properties.interface.single_point import at_interface
 from regress.properties.multiphase import stable_phases
 from regress.properties.reservoir.envelope import envelope
 from regress.properties.solution import Conditions, Status, indexed
 from regress.properties.stability import FEED_THRESHOLD, further_phase
+from regress.properties.state import read_condition
 from regress.properties.three_phase import three_phases
 
 NOTHING_FITTED = np.zeros((0, 1))
@@ -40,7 +40,7 @@ def calculate(model: Model, name: str, state: Mapping[str, Any]) -> Result:
             raise InputError(f"give the composition either as mole fractions or by {aqueous[0]}, not both")
         state = {key: state[key] for key in state if key not in BASES} | {"x": mole_fractions(model, state)}
     require(model, name)
-    known = {key: _read(model, key, value) for key, value in state.items()}
+    known = {key: read_condition(model, key, value) for key, value in state.items()}
     if name == "gas-solubility" and "p" in known:
         needed = "TPxp" if "P" in known else "Txp"
     if name in (interface.PROPERTY, interface.PROFILE):
@@ -199,28 +199,3 @@ PROPERTIES: dict[str, tuple[str, Callable[[Model, str, Conditions], Result]]] = 
     "speciation": ("TPx", _solved),
     "gas-solubility": ("TPx", _solubility),
 }
-
-
-def _read(model: Model, key: str, value: Any) -> np.ndarray:
-    if key == "p":
-        return by_name(model, key, value)
-    if key in "TP":
-        number = units.to_si(value, key)
-        if not number > 0:
-            raise InputError(f"{key} must be positive, not {number:g}")
-        return np.array([number])
-    return _fractions(key, value, model.components)[:, None]
-
-
-def _fractions(key: str, value: Any, components: Sequence[str]) -> np.ndarray:
-    try:
-        fractions = np.array(value.split(",") if isinstance(value, str) else value, float).ravel()
-    except (TypeError, ValueError):
-        raise InputError(f"{key} must be a list of mole fractions, as in 0.2,0.8, not '{value}'") from None
-    if len(fractions) != len(components):
-        raise InputError(
-            f"{key} needs {len(components)} mole fractions ({', '.join(components)}), not {len(fractions)}"
-        )
-    if not (fractions.min() >= 0 and abs(fractions.sum() - 1) < 1.5e-3):
-        raise InputError(f"the mole fractions {key} must be at least 0 and sum to 1, but are {fractions.tolist()}")
-    return fractions / fractions.sum()

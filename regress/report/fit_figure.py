@@ -99,7 +99,8 @@ def _draw_strip(
         axes.sharex(right[0])
     for axes, (symbol, entries) in zip(right, quantities.items(), strict=True):
         _draw_deviations(axes, entries, groups, positions, colours)
-        axes.set_ylabel(f"deviation in {symbol} / %")
+        minor = symbol in "xy" and len(first.components) == 2 and len(set(entries.label)) > 1
+        axes.set_ylabel(f"deviation in {'the smaller ' * minor}{symbol} / %")
     if not comparison.solved.all():
         right[0].plot([], [], "x", c="red", label="unsolved")
     right[0].legend(

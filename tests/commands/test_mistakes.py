@@ -95,3 +95,10 @@ def test_a_selection_of_any_kind_gives_a_model_only_what_it_can_use(workspace):
     for options in ({}, {"interface": "parachor"}):
         used = regress.evaluate(regress.model("srk", ["methane"], **options), data).statistics["aad"]
         assert "P" in used and ("sigma" in used) == bool(options)
+
+
+def test_an_export_repeats_that_a_value_is_on_its_bound(command, workspace):
+    (workspace / "tight.toml").write_text(DEMO.read_text().replace("max = 0.5", "max = 0.05"))
+    command("fit", "tight.toml", "--confidence", "covariance", "--json")
+    assert f"{KIJ} ended on its bound" in command("export", "last", "--to", "teqp", "-o", "out").err
+    assert "separate several values by ';'" in command("predict", DEMO, *STATE, "--T", "250,260").err

@@ -124,7 +124,7 @@ def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace)
         (["predict", DEMO, "buble-pressure"], "did you mean 'bubble-pressure'"),
         (["predict", DEMO, "bubble-pressure", "--T", 250], "needs T, x, but was given T"),
         (["predict", DEMO, *flags, "--T", "230:270"], "T: '230:270' is not first:last:count"),
-        (["predict", DEMO, *flags, "--x", "0.1"], "x: '0.1' is not mole fractions"),
+        (["predict", DEMO, *flags, "--x", "0.1"], "x needs 2 mole fractions"),
         (["predict", DEMO, *flags, "--quantities", "hE"], "does not give 'hE'"),
         (["suggest", DEMO, *flags, "--quantities", "y"], "no measurement of y"),
         (["suggest", DEMO, *flags, "--target-T", 250], "'property' is missing"),

@@ -17,6 +17,8 @@ def load(moles: Mapping[str, float] | None = None) -> Any:
     """A fluid of any of the components in neqsim_pure.json, in any order; by default one mole of each."""
     exported = json.loads(Path(__file__).with_name("neqsim_pure.json").read_bytes())
     moles = moles or dict.fromkeys(exported["components"], 1.0)
+    if unknown := [name for name in moles if name not in exported["components"]]:
+        raise ValueError(f"{unknown[0]} was not exported; choose from {', '.join(exported['components'])}")
     records = [exported["components"][name] for name in moles]
     fluid = getattr(jneqsim.thermo.system, exported["system"])(298.15, 1.01325)
     for record, amount in zip(records, moles.values(), strict=True):
