@@ -73,6 +73,6 @@ class _Resamples:
         weights = counts.astype(float)[:, self.unit]
         rows, useful = np.zeros((len(counts), len(self.refits.values) + 1)), still_determined(self.basis, weights)
         if useful.any():
-            found = self.refits.run(self.refits.from_optimum(np.count_nonzero(useful)), weights=weights[useful])
+            found = self.refits.run(self.refits.from_optimum(int(useful.sum())), weights=weights[useful])
             rows[useful] = np.column_stack([found.values, found.converged])
         return rows[which]

@@ -111,7 +111,7 @@ class _Walk:
                 continue
             # The other arm may be the lower one at values that the first walk tried, too.
             shares = (visited[i][:, i] - best[i]) / (far[i] - best[i])
-            starts = np.tile(far, (1 + np.count_nonzero(shares > 0), 1))
+            starts = np.tile(far, (1 + int((shares > 0).sum()), 1))
             starts[1:, i] = visited[i][shares > 0, i]
             floor = self.refits.run(starts, held=np.arange(len(best)) == i)
             aim = np.where(np.arange(len(best)) == i, (far - best) / 4, 0)
