@@ -177,3 +177,9 @@ def test_more_headings(load, headings):
 def test_a_heading_merged_over_two_rows_keeps_its_column(load):
     [dataset] = load("Conditions,,Liquid,Remarks\nT/K,P/bar,x1,\n250,20,0.1,retyped\n").datasets
     assert dataset.text["note"].tolist() == ["retyped"]
+
+
+@pytest.mark.parametrize("column", ["dropout_sat", "dropout_tot"])
+def test_a_dropout_may_have_its_unit_in_the_heading_and_below_it(load, column):
+    [dataset] = load(f"T [K],P [bar],{column} [%]\n-,-,%\n336,100,12\n").datasets
+    assert dataset.values[column].tolist() == [0.12]

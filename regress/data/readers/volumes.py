@@ -4,8 +4,8 @@ import re
 
 from regress.errors import InputError
 
-_SATURATED = r"\bv ?_?(?:sat|s|dew|dp|d|bub|bp|b)\b|\bsat|\bdew|\bbubble"
-_TOTAL = r"\bv ?_?(?:total|tot|t)\b|\btotal|\bcell"
+_SATURATED = r"\bv ?_?(?:sat|s|dew|dp|d|bub|bp|b)\b|\bsat|_sat\b|\bdew|\bbubble"
+_TOTAL = r"\bv ?_?(?:total|tot|t)\b|\btotal|_tot\b|\bcell"
 _DROPOUT = r"drop[- ]?out|retrograde|liquid deposit|\bv ?_?(?:liquid|liq|l|ro|o) ?/ ?v"
 _LIQUID = r"\b(?:liquid|liq\.?|oil) vol|\bvol(?:ume|\.)? ?(?:% )?(?:of )?liquid|% ?liquid|\bliquid ?\(?%"
 _RELATIVE = r"\brel(?:ative|\.)? ?vol|\bv ?_?(?:tot|t)? ?/ ?v ?_?(?:sat|s|dew|dp|d|bub|bp|b)\b"
