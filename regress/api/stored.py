@@ -39,7 +39,7 @@ def load_run(run: str = "last", db: Database | PathLike | None = None) -> Result
 def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
     """A spec's model with a run's values and uncertainty, and warnings where the two differ."""
     stored = stored_runs.load_run(store_of(db), run)
-    model, warnings = with_run(model_in(spec), stored)
+    model, warnings = with_run(model_in(spec)[0], stored)
     warnings += [f"run {stored.id} did not converge"] * (not stored.result["converged"])
     return Knowledge.of(model, stored.result, stored.arrays), warnings
 
@@ -49,8 +49,10 @@ def calculation(
 ) -> dict[str, Any]:
     """With a run, the result has intervals. The database is opened only for that."""
     if run is None:
-        result = Model(model := model_in(spec)).calc(name, **state)
-        return result | {"warnings": [*_unfitted(spec), *doubts(model), *result["warnings"]]}
+        model, to_fit = model_in(spec)
+        unfitted = [f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last"]
+        result = Model(model).calc(name, **state)
+        return result | {"warnings": [*unfitted * bool(to_fit), *doubts(model), *result["warnings"]]}
     knowledge, warnings = load_knowledge(spec, db, run)
     result = Model(knowledge.model).calc(name, **state) | {"model": describe_model(knowledge.model, knowledge.fitted)}
     found = intervals(knowledge, name, state, {key: value for key, value in result.items() if key != "model"})
@@ -70,15 +72,12 @@ def stored_result(db: Database | PathLike | None, run: str) -> dict[str, Any]:
     return stored.result | {"run": stored.id}
 
 
-def _unfitted(spec: PathLike) -> list[str]:
-    if is_parameter_set(path := workspace.find(Path(spec))) or not (content := read_document(path, Spec)).data:
-        return []
-    names = ", ".join(name for name, setting in content.parameters.items() if setting.fit)
-    return [f"this uses the starting values of {names}; for fitted ones, add --run last"] * bool(names)
-
-
-def model_in(spec: PathLike) -> core.Model:
+def model_in(spec: PathLike) -> tuple[core.Model, list[str]]:
+    """The model of a spec or a model file, and the parameters that the spec would fit to its data."""
     path = workspace.find(Path(spec))
     if is_parameter_set(path):
-        return create_model(None, None, file=path)
-    return model_of(read_document(path, Spec), path)
+        return create_model(None, None, file=path), []
+    content = read_document(path, Spec)
+    return model_of(content, path), [
+        name for name, setting in content.parameters.items() if setting.fit and content.data
+    ]

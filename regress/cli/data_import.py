@@ -1,13 +1,10 @@
 """`regress data import`."""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from regress.cli.data_curate import assignments, open_store
 from regress.cli.output import add_command, print_json, warn
-
-if TYPE_CHECKING:
-    from regress.data.report import ImportReport
 
 _OPTIONS = {
     "name": "the dataset's name (default: the file's)",
@@ -43,14 +40,10 @@ def _import(arguments: argparse.Namespace) -> None:
     options = {name: getattr(arguments, name) for name in _OPTIONS}
     options |= {name: assignments(f"--{name}", getattr(arguments, name)) for name in _ASSIGNMENTS}
     report = open_store(arguments).import_file(arguments.files, dry_run=arguments.dry_run, **options)
-    print_report(report, arguments.json, arguments.dry_run)
-
-
-def print_report(report: "ImportReport", as_json: bool, dry_run: bool = False) -> None:
     warn([f"not imported: {line}" for line in report.unsupported] + report.warnings)
-    if not as_json:
+    if not arguments.json:
         print("\n".join(report.reading + report.summary()))
-        if dry_run:
+        if arguments.dry_run:
             print("dry run: nothing was stored")
         return
     datasets = [
@@ -58,4 +51,4 @@ def print_report(report: "ImportReport", as_json: bool, dry_run: bool = False) -
         for d, how in zip(report.datasets, report.outcomes, strict=True)
     ]
     remarks = {key: getattr(report, key) for key in ("reading", "warnings", "unsupported")}
-    print_json({"datasets": datasets, "dry_run": dry_run} | remarks)
+    print_json({"datasets": datasets, "dry_run": arguments.dry_run} | remarks)

@@ -47,7 +47,7 @@ def bootstrap(assessment: Assessment, settings: ConfidenceSection, runner: Runne
     few = [f"a bootstrap of only {units} {by} gives rough intervals"] * (units < FEW[by])
     if units < ENOUGH_TO_RESAMPLE:
         ends = values[:, None] + np.outer(student(units - lost) * found.stderr, [-1, 1])
-        ends = np.clip(ends, np.minimum(problem.low, values)[:, None], np.maximum(problem.high, values)[:, None])
+        ends = problem.clipped(ends, values)
         found = replace(found, interval=np.where(np.isfinite(found.stderr)[:, None], ends, found.interval))
         few[0] += ": too few for percentiles, so they are the standard error times Student's t"
     if 1 < units <= len(values) and min(bearing) == unit.max() + 1:

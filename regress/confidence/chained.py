@@ -30,7 +30,7 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
     added = np.sqrt(np.maximum(np.diag(joint), 0))[: len(values)]
     joint[: len(values), : len(values)] += own.covariance
 
-    low, high = np.minimum(problem.low, values), np.maximum(problem.high, values)
+    low, high = problem.bounds_round(values)
     reach = np.hypot(own.interval - values[:, None], student(np.inf) * added[:, None]) * [-1, 1]
     stderr = np.hypot(own.stderr, added)
     shares = dict(zip(problem.names, ((added / np.maximum(stderr, 1e-300)) ** 2).tolist(), strict=True))

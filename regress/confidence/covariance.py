@@ -39,7 +39,7 @@ def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
     correlation = root.T @ root / np.outer(spread, spread)
     stderr = np.where(undetermined, np.inf, scaling.factor * spread / lengths)
     interval = assessment.values[:, None] + np.outer(stderr, [-1, 1]) * student(scaling.dof)
-    low, high = np.minimum(problem.low, assessment.values), np.maximum(problem.high, assessment.values)
+    interval = problem.clipped(interval, assessment.values)
 
     names = np.array(problem.names)
     warnings = [f"{name} has no effect on these rows, so its value is just the starting one" for name in names[inert]]
@@ -49,6 +49,4 @@ def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
         warnings.append(
             "there are as many parameters as measured values, so nothing tests the fit or the uncertainties"
         )
-    return Estimate(
-        "covariance", scaling, stderr, np.clip(interval, low[:, None], high[:, None]), correlation, warnings=warnings
-    )
+    return Estimate("covariance", scaling, stderr, interval, correlation, warnings=warnings)

@@ -36,7 +36,7 @@ def from_refits(
         raise SolveError(f"{failed} of {asked} {method} refits failed")
     linear, moves = covariance(assessment, scaling), (draws - values) / widening
     ends = values[:, None] + stretch * (np.quantile(draws, TAILS, axis=0).T - values[:, None])
-    ends = np.clip(ends, np.minimum(problem.low, values)[:, None], np.maximum(problem.high, values)[:, None])
+    ends = problem.clipped(ends, values)
     # Refits never move along a direction that the data leave open, which would look like certainty.
     undetermined = np.isinf(linear.stderr)
     # Where χ² levels off, a few refits run away, and their spread is no error.

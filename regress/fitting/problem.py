@@ -65,5 +65,14 @@ class Problem:
             digest.update(group.dataset.fingerprint().encode())
         return digest.hexdigest()
 
+    def bounds_round(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Widened to hold these values, as the classic method ignores bounds and may have ended outside them."""
+        return np.minimum(self.low, values), np.maximum(self.high, values)
+
+    def clipped(self, interval: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """`interval` has a row of two ends for each of the fitted `values`."""
+        low, high = self.bounds_round(values)
+        return np.clip(interval, low[:, None], high[:, None])
+
     def model_at(self, values: np.ndarray, origin: str) -> Model:
         return self.model.with_estimates(dict(zip(self.fitted, values.tolist(), strict=True)), origin)

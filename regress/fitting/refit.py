@@ -26,8 +26,7 @@ class Refits:
 
     def __init__(self, problem: Problem, values: np.ndarray) -> None:
         self.problem, self.values = problem, values
-        # The classic method ignores bounds, and may have ended outside them.
-        self.low, self.high = np.minimum(problem.low, values), np.maximum(problem.high, values)
+        self.low, self.high = problem.bounds_round(values)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_solved"}

@@ -1,6 +1,5 @@
 """Fills in the values that nobody gave, each with its origin."""
 
-import functools
 import math
 import statistics
 from collections.abc import Iterator
@@ -13,9 +12,8 @@ from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
 from regress.models.interface.estimates import with_interface_values
 from regress.models.model import CORRELATED, SET_BY_USER, Model
-from regress.models.parameter_sets import ParameterSet, read_parameter_set
+from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
-from regress.workspace import bundled
 
 # The group tables are the model itself, and the only binary values that come unasked.
 GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
@@ -26,7 +24,7 @@ DEFAULT = "default"
 def completed(model: Model) -> Model:
     for component in model.components:
         model = _with_pure_values(model, component)
-    for group_table in map(_bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
+    for group_table in map(bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
         given = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
         model = replace(model, parameters={**group_table.applied_to(model).parameters, **given})
     model = _with_known_values(model)
@@ -56,7 +54,7 @@ def _with_known_values(model: Model) -> Model:
     """Those that belong to no component: the definition's own, and the single numbers of its default sets."""
     known = dict(model.definition.known_values())
     if any(not (each.origin or each.declaration.rank) for each in model.parameters.values()):
-        for each in map(_bundled_set, model.definition.default_sets):
+        for each in map(bundled_set, model.definition.default_sets):
             if each.type == model.type and _same_form(each, model):
                 known = {name: (v, each.origin_of(name)) for name, v in each.values.items() if "[" not in name} | known
     for name, (value, origin) in known.items():
@@ -108,7 +106,7 @@ def _with_pure_values(model: Model, component: str) -> Model:
 
 
 def _tables(model: Model, component: str) -> Iterator[Table]:
-    for each in map(_bundled_set, model.definition.default_sets):
+    for each in map(bundled_set, model.definition.default_sets):
         if _same_form(each, model):
             yield {
                 split_name(name)[0]: (value, each.origin_of(name))
@@ -124,8 +122,3 @@ def _same_form(stored: ParameterSet, model: Model) -> bool:
     """Pure values hold under any mixing rule, but only for their own form of the equation."""
     form = [key for key in model.definition.choices if key != "mixing"]
     return all(stored.options.get(key, model.options[key]) == model.options[key] for key in form)
-
-
-@functools.cache
-def _bundled_set(name: str) -> ParameterSet:
-    return read_parameter_set(bundled("models") / name)

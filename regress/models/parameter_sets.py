@@ -1,5 +1,6 @@
 """Model files: a type, components and parameter values, with their citation."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +12,7 @@ from regress.models.foreign.clapeyron import read_clapeyron
 from regress.models.foreign.feos import read_feos
 from regress.models.model import Model
 from regress.models.parameters import split_components, split_name
-from regress.workspace import find
+from regress.workspace import bundled, find
 
 FOREIGN = {".json": read_feos, ".csv": read_clapeyron}
 
@@ -69,6 +70,11 @@ class ParameterSet:
             if named.issubset(declaration.axis(model.components)):
                 values[name] = value
         return values
+
+
+@functools.cache
+def bundled_set(name: str) -> ParameterSet:
+    return read_parameter_set(bundled("models") / name)
 
 
 def is_parameter_set(path: Path) -> bool:

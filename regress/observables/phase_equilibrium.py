@@ -28,9 +28,7 @@ def _flash(rows: Rows, binary_property: str) -> Request:
     responses = [response for phase in rows.phases.values() for response in phase.responses(SOLUBILITY)]
     if len(rows.components) == 2:
         return Request(rows.named("flash"), binary_property, rows.having("TP"), rows.conditions("TP"), responses)
-    # T and P do not fix the phases of a larger mixture, so without z the feed is the middle of the measured tie line.
-    feed = Composition(rows.dataset, rows.components, "z")
-    z = np.where(feed.complete, feed.normalised, (rows.values["x"] + rows.values["y"]) / 2)
+    z = rows.feed()
     near = {phase: composition.fractions for phase, composition in rows.phases.items()}
     conditions = Conditions({**rows.conditions("TP").given, "z": z}, near)
     return Request(rows.named("flash"), "flash", rows.having("TP") & np.isfinite(z).all(0), conditions, responses)

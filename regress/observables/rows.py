@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.models.constants import ATMOSPHERE
 from regress.observables.composition import Composition
 from regress.observables.request import Response, Uncertainty, column
-from regress.properties.amounts import ATMOSPHERE
 from regress.properties.solution import Conditions
 
 
@@ -32,6 +32,11 @@ class Rows:
     def conditions(self, given: str, **near: np.ndarray) -> Conditions:
         others = {key: values for key, values in self.values.items() if key not in given}
         return Conditions({key: self.values[key] for key in given}, others | near)
+
+    def feed(self) -> np.ndarray:
+        """T and P fix only a binary's phases. Beyond that, flash z, or else the middle of the measured tie line."""
+        given = Composition(self.dataset, self.components, "z")
+        return np.where(given.complete, given.normalised, (self.values["x"] + self.values["y"]) / 2)
 
     def response(self, name: str, default: Uncertainty) -> Response:
         return Response(name, self.measured(name), column(self.dataset.uncertainties, name, len(self.dataset)), default)

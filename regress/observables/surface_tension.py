@@ -6,7 +6,6 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.models.interface.options import KEY as INTERFACE
-from regress.observables.composition import Composition
 from regress.observables.request import Kind, Request, percent
 from regress.observables.rows import Rows
 from regress.properties.interface import STATES
@@ -24,9 +23,7 @@ def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> 
     requests = [Request(BUBBLE, STATES["Tx"][0], by_x, rows.conditions("Tx"), responses)]
     if len(components) == 2:
         return [*requests, Request(FLASH, STATES["TP"][0], by_P, rows.conditions("TP"), responses)]
-    # T and P do not fix the phases of a larger mixture. Without a feed, that is the middle of the measured tie line.
-    feed = Composition(dataset, components, "z")
-    z = np.where(feed.complete, feed.normalised, (rows.values["x"] + rows.values["y"]) / 2)
+    z = rows.feed()
     conditions = Conditions({**rows.conditions("TP").given, "z": z}, {"x": rows.values["x"]})
     return [*requests, Request(FLASH, STATES["TPz"][0], by_P & np.isfinite(z).all(0), conditions, responses)]
 

@@ -16,7 +16,6 @@ from regress.models.electrolyte.equations import GAS_BELOW
 from regress.models.electrolyte.ions import DIAMETERS, dissociation, is_amine, is_salt
 from regress.properties.by_mass import molar_masses
 
-ATMOSPHERE = 101325.0
 BASES = ("m", "w", "loading")
 ACID_GASES = ("carbon dioxide", "hydrogen sulfide", "sulfur dioxide")
 WATER_PER_KG = 1 / molar_masses([WATER])[0]  # mol

@@ -7,7 +7,6 @@ point to about 1e-8 by interpolation, and no derivative beyond those that any eq
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 
 from regress.properties import search
 from regress.properties.boundary import GAP, LN_P, LN_T, MIX
@@ -25,6 +24,8 @@ LONGEST_MOVE = 0.3  # of the state; after a longer one it may be another critica
 
 def _continued(nodes: Nodes) -> np.ndarray:
     """The states at GAPS, on a cubic through two nodes. For an asymmetric mixture a line is too poor a guess."""
+    from scipy.interpolate import CubicHermiteSpline
+
     across = nodes.state[GAP, 0] / nodes.gap[0]
     gaps, slopes = across @ nodes.state[GAP], nodes.tangent / (across @ nodes.tangent[GAP])
     if not -np.inf < gaps[0] < gaps[1] or not np.isfinite(slopes).all():

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from regress.errors import InputError
+from regress.models.constants import ATMOSPHERE
 from regress.models.model import Model
-from regress.properties.amounts import ACID_GASES, ATMOSPHERE, WATER_PER_KG, absorbents, require_absorbent
+from regress.properties.amounts import ACID_GASES, WATER_PER_KG, absorbents, require_absorbent
 from regress.properties.catalogue import create_solver
 from regress.properties.single_point import NOTHING_FITTED
 from regress.properties.solution import Conditions

@@ -64,7 +64,7 @@ class Reader:
             return
         path.write_text(text if "model" in content else DEMO.read_text() + text)
         if "model" in content and "data" not in content:
-            assert model_in(path).parameters
+            assert model_in(path)[0].parameters
         else:
             assert regress.load(path).fit().converged
 

@@ -14,9 +14,9 @@ from collections.abc import Callable
 import numpy as np
 
 from regress.engine.graph import Traced
+from regress.models.constants import ATMOSPHERE
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG, Family
 
-ATMOSPHERE = 101325.0  # Pa
 COEFFICIENTS = {
     REDLICH_KWONG: (
         (163.12, 86.052, 0.43475, -1877.4),

@@ -24,10 +24,9 @@ from regress.models.definition import Table
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.solution import OF_REACTIONS, REFERENCE, IonicSolution, van_t_hoff
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.parameter_sets import read_parameter_set
+from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import POSITIVE, Pair, Pure, join_name, split_components, split_name
 from regress.models.transfer import options as transfer
-from regress.workspace import bundled
 
 SETS = ("e-uniquac-co2.toml", "e-uniquac-thomsen1997.toml")
 
@@ -135,7 +134,7 @@ class ExtendedUniquac(IonicSolution):
 @functools.cache
 def _bundled_values() -> dict[tuple[str, frozenset[str]], tuple[float | str, str]]:
     found = {}
-    for stored in (read_parameter_set(bundled("models") / name) for name in SETS):
+    for stored in map(bundled_set, SETS):
         for name, value in stored.values.items():
             symbol, inside = split_name(name)
             found[symbol, frozenset(split_components(inside, 2))] = value, stored.origin_of(name)

@@ -4,7 +4,6 @@ The constants are our own regressions at 0.7 Tc on CoolProp's tensions: of 18 no
 and of propane to dodecane for the series. Influence parameters are those that suit PC-SAFT.
 """
 
-import functools
 from collections.abc import Iterator
 
 from regress.data.components import critical_constants, resolve
@@ -12,9 +11,8 @@ from regress.errors import InputError
 from regress.models.constants import N_A, R
 from regress.models.interface.options import INFLUENCE, PARACHORS
 from regress.models.model import Model
-from regress.models.parameter_sets import ParameterSet, read_parameter_set
+from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import join_name, split_name
-from regress.workspace import bundled
 
 FITTED_SETS = {"saft": "saft-influence.toml", "pc-saft": "pc-saft-influence.toml"}
 ESTIMATE = "estimate"  # how the origin of one begins
@@ -39,7 +37,7 @@ def estimated(model: Model) -> list[str]:
 
 def _tables(model: Model, component: str) -> Iterator[tuple[dict[str, float], str]]:
     if model.type in FITTED_SETS:
-        fitted = _fitted_set(model.type)
+        fitted = bundled_set(FITTED_SETS[model.type])
         own = {split_name(name)[0]: float(v) for name, v in fitted.values.items() if split_name(name)[1] == component}
         yield own, fitted.origin
     try:
@@ -63,8 +61,3 @@ def _corresponding_states(Tc: float, Pc: float, omega: float) -> dict[str, float
 def _alkane(molar_mass: float) -> dict[str, float]:
     size = molar_mass / 0.1
     return {INFLUENCE.name: 4.85e-19 * size**1.855, PARACHORS.name: 311.4 * size**0.898}
-
-
-@functools.cache
-def _fitted_set(kind: str) -> ParameterSet:
-    return read_parameter_set(bundled("models") / FITTED_SETS[kind])

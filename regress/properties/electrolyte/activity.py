@@ -8,7 +8,8 @@ import numpy as np
 from regress.engine.functions import if_less, maximum
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
-from regress.properties.amounts import ATMOSPHERE, WATER_PER_KG, molalities
+from regress.models.constants import ATMOSPHERE
+from regress.properties.amounts import WATER_PER_KG, molalities
 from regress.properties.electrolyte.phase import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, phases_of
 from regress.properties.electrolyte.remembering import COLD_ITERATIONS, Remembering, status_of
 from regress.properties.fluid import PhaseFunction

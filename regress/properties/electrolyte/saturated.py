@@ -12,10 +12,10 @@ from regress.engine.derivatives import gradient
 from regress.engine.functions import if_less
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.errors import InputError
-from regress.models.constants import R
+from regress.models.constants import ATMOSPHERE, R
 from regress.models.electrolyte.chemistry import WATER
 from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
-from regress.properties.amounts import ATMOSPHERE, absorbents, is_gas, molalities
+from regress.properties.amounts import absorbents, is_gas, molalities
 from regress.properties.electrolyte.liquid import (
     LONGEST_STEP,
     TRACE,
