@@ -12,6 +12,9 @@ from regress.errors import InputError, suggestion
 
 MAX_MEMORY = 2 * 10**9  # bytes; a sheet is held as a full rectangle, so one far cell can need much more
 SECONDS, SECONDS_PER_MB = 10, 5  # a damaged workbook can send the reader round in a circle
+# A sheet that is too large ends the reader in one of two ways: an allocation fails, or, from python-calamine 0.11 on,
+# the library refuses a rectangle of over 1e8 cells before it tries. So many cells would exceed MAX_MEMORY as well.
+_SIGNS_OF_TOO_MANY_CELLS = ("memory", "cell limit exceeded")
 
 
 def read_workbook(content: bytes, sheet: str | int | None, reading: list[str]) -> Grid:
@@ -49,8 +52,11 @@ def _load(content: bytes) -> dict[str, list[list[Any]]]:
     except subprocess.TimeoutExpired:
         raise InputError(f"this workbook is damaged, or takes more than the limit of {limit} s to read") from None
     complaint = outcome.stderr.decode(errors="replace").strip()
-    if "memory" in complaint.lower():
-        raise InputError(f"this workbook is damaged, or needs more than the limit of {MAX_MEMORY // 10**9} GB to read")
+    if any(sign in complaint.lower() for sign in _SIGNS_OF_TOO_MANY_CELLS):
+        raise InputError(
+            f"this workbook is damaged, or needs more than the limit of {MAX_MEMORY // 10**9} GB to read;"
+            " look for a stray cell far from the table, since the empty cells between them take memory too"
+        )
     sheets: dict[str, list[list[Any]]] = {} if outcome.returncode else json.loads(outcome.stdout)
     if not sheets:
         cause = complaint.rpartition("\n")[2][:200] or "it has no sheets"
