@@ -97,4 +97,5 @@ def read_bundle(path: Path, code_folder: Path, trust: bool) -> StoredRun:
 
 def _dataset(own: dict[str, Any]) -> Dataset:
     exclusions = {int(row): reason for row, reason in own["exclusions"].items()}
-    return Dataset(**own | {"exclusions": exclusions, "notes": tuple(own["notes"])})
+    fields: dict[str, Any] = {**own, "exclusions": exclusions, "notes": tuple(own["notes"])}
+    return Dataset(**fields)

@@ -34,7 +34,7 @@ def _list(arguments: argparse.Namespace) -> None:
     from regress.data.runs import list_runs
     from regress.data.store import Store
 
-    runs = [
+    runs: list[dict[str, Any]] = [
         {"run": run.id, "created": run.created, "title": run.title}
         | {key: run.result[key] for key in ("converged", "parameters", "statistics")}
         for run in list_runs(Store(arguments.db))

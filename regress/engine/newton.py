@@ -12,7 +12,7 @@ import numpy as np
 
 from regress.engine.derivatives import jacobian
 from regress.engine.functions import eliminate, if_less, maximum
-from regress.engine.graph import Graph, Node, Traced
+from regress.engine.graph import Graph, Traced
 from regress.engine.machine import COLUMN_MULTIPLE, Kernel
 from regress.engine.program import Carried, Program
 
@@ -100,15 +100,15 @@ class System:
         )
         given = [*symbols.start, orientation, *symbols.inputs, *symbols.variables]
         results = [solved, *equations.indicators, *(outputs + changes[:, 0]), *(direct + changes[:, 1:]).flat]
-        stores = dict(enumerate(state)) | dict(enumerate(results, start=len(given)))
-        stores = {row: graph.lift(node) for row, node in stores.items()}
+        written = dict(enumerate(state)) | dict(enumerate(results, start=len(given)))
+        stores = {row: graph.lift(node) for row, node in written.items()}
         self.kernel = Kernel(Program(list(symbols.uniforms), dict(enumerate(given)), stores, carried, again))
         sizes = [unknowns, 1, inputs, variables, 1, len(equations.indicators), len(outputs), len(outputs) * variables]
         ends = np.cumsum(sizes).tolist()
         self.rows = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
 
 
-def _norm(vector: Traced) -> Node:
+def _norm(vector: Traced) -> Traced:
     return sum(abs(x) for x in vector)
 
 

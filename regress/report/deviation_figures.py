@@ -1,5 +1,7 @@
 """Parity and residual plots, with a shape and a colour for each dataset."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -60,7 +62,8 @@ def residual_figure(assessment: Assessment) -> Figure:
     for height, (number, symbol) in enumerate(lines):
         own = comparison[(comparison.group == number) & (symbols == symbol)]
         heights = height + (np.linspace(-0.3, 0.3, len(own)) if len(own) > 1 else np.zeros(1))
-        axes.plot(own.residual[own.solved], heights[own.solved], **_style(assessment, number) | {"ms": 3})
+        style: dict[str, Any] = {**_style(assessment, number), "ms": 3}
+        axes.plot(own.residual[own.solved], heights[own.solved], **style)
         axes.plot(own.residual[~own.solved], heights[~own.solved], "x", c="black", ms=6)
         axes.vlines(own.residual.mean(), height - 0.42, height + 0.42, colors="black", lw=1.6, zorder=4)
     axes.axvspan(-2, 2, color="0.91", lw=0, zorder=0)
