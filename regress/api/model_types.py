@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from regress import workspace
+from regress import user_code, workspace
 from regress.errors import InputError
 from regress.models.adapters.adapter import Adapter
 from regress.models.catalogue import describe_type
@@ -18,8 +18,10 @@ from regress.properties.single_point import PROPERTIES
 def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
     """One type, or all that are built in or installed. Of all, one that cannot be loaded has only its `error`."""
     if kind is not None:
-        file, separator, attribute = kind.rpartition(".py:")
-        return [_described(f"{workspace.find(Path(f'{file}.py'))}:{attribute}" if separator else kind)]
+        if reference := user_code.split_reference(kind):
+            file, attribute = reference
+            kind = f"{workspace.find(Path(file))}:{attribute}"
+        return [_described(kind)]
     described = []
     for name in dict.fromkeys([*TYPES, *PACKAGE_TYPES, *installed_types()]):
         try:

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from regress import user_code
 from regress.cli import calc, data, export, fit, init, models, predict, report, runs
 from regress.errors import InputError, RegressError, SolveError
 
@@ -53,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000, 20, 20)
         atexit.register(gc.freeze)
     arguments = make_parser().parse_args(argv)
+    user_code.forget_notices()
     try:
         if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
             raise InputError(f"{arguments.db}: no such database")

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import runpy
 from collections import UserDict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -10,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 
+from regress import user_code
 from regress.errors import InputError, located
 
 ENTRY_POINTS, FILES = "regress.kinds", "REGRESS_KINDS"
@@ -97,7 +97,7 @@ def _add_file(path: Path) -> None:
     if not path.is_file():
         raise InputError("no such file")
     try:
-        kinds = list(kinds_among(runpy.run_path(str(path))))
+        kinds = list(kinds_among(vars(user_code.run_file(path, named_by_user=True))))
     except Exception as error:  # whatever the user's code raises
         raise InputError(f"{type(error).__name__}: {error}") from None
     if not kinds:

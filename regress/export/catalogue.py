@@ -1,11 +1,11 @@
 """The targets by name: ours, installed ones, and those in a user's file."""
 
-import runpy
 from collections.abc import Callable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from regress import user_code
 from regress.errors import InputError, suggestion
 from regress.export.contents import Contents
 from regress.export.target import Files, Target
@@ -63,15 +63,11 @@ def find_target(name: str | Writer) -> tuple[str, Target]:
         return label, _Own(label, name)
     if name.lower() in TARGETS:
         return name.lower(), TARGETS[name.lower()]()
-    if ".py:" in name:
-        file, _, function = name.rpartition(":")
-        if not Path(file).is_file():
-            raise InputError(f"{file}: no such file")
+    if reference := user_code.split_reference(name):
+        file, function = reference
         with explained(file):
-            defined = runpy.run_path(file)
-        if function not in defined:
-            raise InputError(f"{file} has no function '{function}'")
-        return name, _Own(name, defined[function])
+            module = user_code.run_file(Path(file), named_by_user=True)
+        return name, _Own(name, user_code.defined_in(module, function))
     installed = {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
     if name.lower() not in installed:
         raise InputError(f"unknown target '{name}'{suggestion(name, [*TARGETS, *installed])}")

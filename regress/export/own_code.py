@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from regress.errors import InputError
+from regress.user_code import split_reference
 
 
 def code_named(section: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
     """By key of `[model]`, the file and the name of whatever is written FILE.py:name."""
-    return {key: text.rpartition(":")[::2] for key, text in section.items() if isinstance(text, str) and ".py:" in text}
+    return {key: reference for key, text in section.items() if (reference := split_reference(text))}
 
 
 def gathered(section: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, bytes]]:

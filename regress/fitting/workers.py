@@ -14,6 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from regress import user_code
 from regress.errors import InputError, SolveError
 
 SECONDS_TO_CONNECT = 15
@@ -110,18 +111,20 @@ def _own_modules(known: Collection[str]) -> list[ModuleType]:
         for name, module in list(sys.modules.items())
         if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
         and file.endswith(".py")
-        and not (file.startswith(installed) or "-packages" in file or name in known)
+        and name not in known
+        and (name.startswith(user_code.MODULE_PREFIX) or not (file.startswith(installed) or "-packages" in file))
         and module.__name__ == name
     ]
 
 
 def _work(packed: bytes, item: Any) -> Any:
-    if getattr(_last, "packed", None) != packed:
-        try:
-            _last.job, _last.packed = pickle.loads(packed), packed
-        except ImportError as error:
-            raise InputError(f"a worker lacks what the model needs: {error}") from None
-    return _last.job(item)
+    with user_code.already_announced():
+        if getattr(_last, "packed", None) != packed:
+            try:
+                _last.job, _last.packed = pickle.loads(packed), packed
+            except ImportError as error:
+                raise InputError(f"a worker lacks what the model needs: {error}") from None
+        return _last.job(item)
 
 
 def _leave_ctrl_c_to_parent() -> None:

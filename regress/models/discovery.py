@@ -1,14 +1,12 @@
 """Finds a definition by the name of its type: built in, installed, or in a user's file."""
 
-import hashlib
-import importlib.util
 import re
-import sys
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from regress import user_code
 from regress.data.extensions import add_kind, kinds_among
 from regress.errors import InputError, located, suggestion
 from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
@@ -67,9 +65,9 @@ def find(kind: str | Callable[..., Any], folder: Path) -> tuple[str, type[Defini
         with located(name):
             PACKAGE_TYPES[name].require_package()
         return name, PACKAGE_TYPES[name]
-    elif ".py:" in kind:
-        file, _, attribute = kind.rpartition(".py:")
-        path = (folder / f"{file}.py").resolve()
+    elif reference := user_code.split_reference(kind):
+        file, attribute = reference
+        path = (folder / file).resolve()
         name, found = f"{path}:{attribute}", _import(path, attribute)
     elif (name := kind.lower()) in (installed := installed_types()):
         with located(f"the installed model '{name}'"), explained(installed[name].value):
@@ -92,16 +90,9 @@ def find(kind: str | Callable[..., Any], folder: Path) -> tuple[str, type[Defini
 def _import(path: Path, attribute: str) -> Callable[..., Any]:
     if not path.is_file():
         raise InputError(f"{path}: no such model file")
-    module_name = f"regress_model_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(module_name, None))
-    module.__file__, sys.modules[module_name] = str(path), module
     with explained(str(path)):
-        # Compiled afresh: cached bytecode can miss an edit made within the same second.
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        module = user_code.run_file(path)
     with located(path):
         for kind in kinds_among(vars(module)):
             add_kind(kind)
-    defined = {name: item for name, item in vars(module).items() if callable(item)}
-    if attribute not in defined:
-        raise InputError(f"{path} has no class or function '{attribute}'{suggestion(attribute, defined)}")
-    return defined[attribute]
+    return user_code.defined_in(module, attribute)

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from regress import user_code
 from regress.data.components import resolve
-from regress.errors import InputError, located, suggestion
+from regress.errors import InputError, located
 from regress.models.parameters import POSITIVE, Scalar
 from regress.models.transfer import films, liquid
 from regress.models.transfer.part import Part
@@ -51,8 +52,8 @@ def split_options(given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str
     own = {SOLUTE: resolve(str(given.get(SOLUTE, "carbon dioxide"))).name}
     for key, allowed in {**WORDS, **PARTS}.items():
         own[key] = word = str(given.get(key, next(iter(allowed))))
-        if key in PARTS and ".py:" in word:
-            file, _, name = word.rpartition(":")
+        if key in PARTS and (reference := user_code.split_reference(word)):
+            file, name = reference
             own[key] = f"{(folder / file).resolve()}:{name}"
         elif word not in allowed:
             others = ", or name a class of your own, as in my_file.py:MyClass" * (key in PARTS)
@@ -78,19 +79,13 @@ def parameters(options: Mapping[str, str], components: Sequence[str]) -> Sequenc
 def _own_part(key: str, text: str) -> Part:
     file, _, name = text.rpartition(":")
     with located(key):
-        if not Path(file).is_file():
-            raise InputError(f"{file}: no such file")
-        return _loaded(file, name, Path(file).read_bytes())
+        return _loaded(file, name, user_code.read_source(Path(file)))
 
 
 @functools.cache
 def _loaded(file: str, name: str, source: bytes) -> Part:
     from regress.models.authoring import explained  # which imports the definitions
 
-    defined: dict[str, Any] = {"__name__": __name__, "__file__": file}
     with explained(file):
-        exec(compile(source, file, "exec"), defined)
-    if not callable(found := defined.get(name)):
-        raise InputError(f"{file} has no class or function '{name}'{suggestion(name, defined)}")
-    with explained(file):
+        found = user_code.defined_in(user_code.run_file(Path(file)), name)
         return found() if isinstance(found, type) else found
