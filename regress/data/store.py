@@ -23,7 +23,8 @@ class Store:
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         self.path = Path(path or os.environ.get("REGRESS_DB") or "regress.db").expanduser().absolute()
-        self.transaction = DatabaseFile(self.path).transaction
+        self._file = DatabaseFile(self.path)
+        self.transaction = self._file.transaction
         self._load_bundled()
 
     def __reduce__(self) -> tuple[type, tuple[Path]]:
@@ -44,12 +45,22 @@ class Store:
         report = ImportReport()
         found = read(path, Options(**options), known, report)
         report.warnings += [doubt for dataset, _ in found for doubt in doubts(dataset)]
-        with self.transaction(write=True) as connection:
+        warnings_from_reading = report.warnings
+
+        def store_datasets(connection: Connection) -> None:
+            # A dry run may call this twice, so it starts afresh.
+            report.datasets = []
+            report.outcomes = []
+            report.warnings = list(warnings_from_reading)
             for dataset, file in found:
                 versioning.add(connection, dataset, report, origin="user", reason=f"imported from {file}")
             report.warnings += repeated_points(connection, report)
-            if dry_run:
-                connection.rollback()
+
+        if dry_run:
+            self._file.dry_run(store_datasets)
+        else:
+            with self.transaction(write=True) as connection:
+                store_datasets(connection)
         return report
 
     def add(self, datasets: Sequence[Dataset], reason: str) -> ImportReport:
@@ -98,11 +109,15 @@ class Store:
         from regress.data.readers.options import Options
 
         report = ImportReport()
-        with self.transaction(write=True) as connection:
+
+        def load(connection: Connection) -> None:
+            report.warnings.clear()
             for path in stale(connection):
                 for dataset, _ in read(folder / path, Options(), (), ImportReport()):
                     versioning.add(connection, dataset, report, origin="bundled", reason="bundled")
                 note = insert(schema.bundled_files).prefix_with("OR REPLACE")
                 connection.execute(note, {"path": path, "digest": digests[path]})
+
+        self._file.bring_up_to_date(load)
         for warning in report.warnings:
             logging.getLogger("regress").warning("warning: %s", warning)
