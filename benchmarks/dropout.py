@@ -13,7 +13,8 @@ import numpy as np
 from reservoir.condensate import TRUTH, covered
 from scipy.stats import norm
 
-from regress.report.figures import COLOURS, new_figure, save
+from regress.report.figure_files import save
+from regress.report.figures import COLOURS, new_figure
 
 
 def main():

@@ -1,9 +1,10 @@
 """The bundled models, datasets and fits, and new workspaces made from them."""
 
-import shutil
+import os
 from pathlib import Path
 
-from regress.errors import InputError
+from regress import files
+from regress.errors import InputError, located
 
 FOLDERS = ("models", "datasets", "fits")
 
@@ -17,19 +18,19 @@ def bundled(folder: str) -> Path:
 
 def create(directory: Path) -> list[Path]:
     """Copy the bundled files into a directory, leaving alone any that are there. Returns those written."""
-    written = []
+    copies = []
+    ignored = files.File(directory / ".gitignore", "regress.db*\n")
     try:
         for folder in FOLDERS:
             for source in sorted(bundled(folder).rglob("*")):
                 target = directory / folder / source.relative_to(bundled(folder))
-                if source.is_file() and "__pycache__" not in source.parts and not target.exists():
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    written.append(Path(shutil.copyfile(source, target)))
-        if not (directory / ".gitignore").exists():
-            (directory / ".gitignore").write_text("regress.db*\n")
+                if source.is_file() and "__pycache__" not in source.parts and not os.path.lexists(target):
+                    copies.append(files.File(target, source.read_bytes()))
     except OSError as error:
         raise InputError(f"{directory}: cannot make a workspace here: {error.strerror}") from None
-    return written
+    with located(f"{directory}: cannot make a workspace here"):
+        files.write(copies if os.path.lexists(ignored.path) else [*copies, ignored])
+    return [file.path for file in copies]
 
 
 def find(path: Path) -> Path:

@@ -1,13 +1,25 @@
 import json
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
+from support import ROOT
 
 from regress.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_state(tmp_path_factory):
+    """Keeps the notes of which runs are the user's own out of the real home folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -44,5 +56,32 @@ def command(workspace, capsys):
     def run(*arguments):
         code = main([str(argument) for argument in arguments])
         return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def process(workspace):
+    """Runs `regress` as a process of its own, for what depends on real streams or on limits of the system.
+
+    `largest_file` is in bytes and, unlike a file's permissions, binds root too. Output is read as `encoding`.
+    """
+
+    def run(*arguments, largest_file=None, stdout=subprocess.PIPE, env=None, encoding="utf-8", first=""):
+        lines = ["import sys", "from regress.cli.main import main", first]
+        if largest_file is not None:
+            pytest.importorskip("resource")
+            lines.append(f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({largest_file},) * 2)")
+        start = [sys.executable, "-P", "-B", "-c", "\n".join([*lines, "sys.exit(main())"])]
+        inherited = {key: value for key, value in os.environ.items() if key != "PYTHONIOENCODING"}
+        path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+        done = subprocess.run(
+            [*start, *map(str, arguments)],
+            stdout=stdout,
+            stderr=subprocess.PIPE,
+            env=inherited | {"PYTHONPATH": path} | (env or {}),
+            encoding=encoding,
+        )
+        return Outcome(done.returncode, done.stdout, done.stderr)
 
     return run

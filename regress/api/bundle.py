@@ -9,6 +9,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from regress import files
 from regress.data.csv_export import csv_text
 from regress.data.dataset import Dataset
 from regress.data.runs import RunSummary, StoredRun
@@ -55,7 +56,8 @@ def write_bundle(run: StoredRun, path: Path, force: bool) -> None:
     record |= {"format": FORMAT, "datasets": [vars(dataset) for dataset in run.datasets]}
     members: dict[str, str | bytes] = {}
     for i, dataset in enumerate(run.datasets, start=1):
-        members[f"data/{i}-{Path(dataset.name).name}.csv"] = csv_text(dataset)
+        name = files.portable_name(f"{i}-{dataset.name}.csv")
+        members[f"data/{name}"] = csv_text(dataset)
     section, code = gathered(run.spec["model"])
     members |= {f"{CODE}/{name}": content for name, content in code.items()}
     stored = {key: run.result["model"][key] for key in ("components", "parameters")}  # the rest holds local paths
@@ -65,7 +67,7 @@ def write_bundle(run: StoredRun, path: Path, force: bool) -> None:
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for member, text in members.items():
             archive.writestr(member, text)
-    write_files(path.parent, {path.name: content.getvalue()}, force)
+    files.write([files.File(path, content.getvalue())], force=force)
 
 
 def read_bundle(path: Path, code_folder: Path, trust: bool) -> StoredRun:
@@ -91,7 +93,7 @@ def read_bundle(path: Path, code_folder: Path, trust: bool) -> StoredRun:
         raise InputError(f"{path} holds Python code, in {CODE}/, that a rerun would execute; read it, then add --trust")
     folder = code_folder / hashlib.sha256(b"".join(code.values())).hexdigest()[:12]
     write_files(folder, code, force=True)
-    unpacked = {key: f"{folder / file}:{name}" for key, (file, name) in named.items()}
+    unpacked = {key: f"{folder / files.portable_name(file)}:{name}" for key, (file, name) in named.items()}
     return replace(run, spec=run.spec | {"model": run.spec["model"] | unpacked})
 
 

@@ -169,11 +169,13 @@ class Database:
 
         return _frame(map(asdict, check(self._store, name)), "test", "status", "value", "limit", "detail")
 
-    def export(self, name: str, path: str | os.PathLike[str], version: int | None = None) -> None:
-        """Write a CSV file that imports back identically."""
+    def export(
+        self, name: str, path: str | os.PathLike[str], version: int | None = None, *, force: bool = False
+    ) -> None:
+        """Write a CSV file that imports back identically. Only an earlier export is replaced, unless `force`."""
         from regress.data.csv_export import write_csv
 
-        write_csv(self._store.dataset(name, version), path)
+        write_csv(self._store.dataset(name, version), path, store=self._store, force=force)
 
 
 def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -> dict[str, tuple[float, float]]:

@@ -76,10 +76,10 @@ class Draws(_Intervals):
             raise InputError(f"{self._estimate.method} has no chains; its draws are in `samples`")
         return chains_by_name(self._names, self._estimate.details, self._estimate.chains)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """As .csv, or as .nc, which `arviz.from_netcdf` reads."""
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """As .csv, or as .nc, which `arviz.from_netcdf` reads. Only samples are replaced, unless `force`."""
         found = self._estimate
-        write_samples(Path(path), self._names, found.details, found.samples, found.chains)
+        write_samples(Path(path), self._names, found.details, found.samples, found.chains, force=force)
 
 
 class Profiles(_Intervals):

@@ -28,9 +28,9 @@ class Export:
         return "\n".join([export_text(self._document), *(f"warning: {warning}" for warning in self.warnings)])
 
 
-def stored_fit(store: Store, id: str) -> FittedRun:
+def stored_fit(store: Store, id: str, trust: bool) -> FittedRun:
     run = load_run(store, id)
-    problem, _ = restored_problem(run)
+    problem, _ = restored_problem(store, run, trust)
     return FittedRun(problem.model_at(fitted_values(run), "fitted"), problem, run.result | {"run": run.id})
 
 

@@ -174,7 +174,7 @@ def _load(path: Path, store: Store, waiting: tuple[Path, ...]) -> Problem:
         earlier = _load(other if other.exists() else _bundled(other, path), store, (*waiting, path.resolve()))
         settings = earlier._context.spec
         found = earlier_run(store, earlier._inner, settings.fit, settings.confidence)
-        return found or load_run(store, str(earlier.fit().run))
+        return found or earlier.fit()._run.as_stored()
 
     if path.resolve() in waiting:
         raise InputError(f"{path.name} is chained to itself")

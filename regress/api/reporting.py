@@ -1,11 +1,13 @@
 """Writes the report of a run."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from regress import files
 from regress.api.run import Run
 from regress.data.dataset import Dataset
 from regress.data.runs import load_run
@@ -14,7 +16,10 @@ from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
 from regress.report import gallery
 from regress.report.axis_units import AxisUnits
+from regress.report.figure_files import image_format
 from regress.report.page import MARK, Subject, page
+
+REPORT = files.Format("a report", lambda path: MARK.encode() in files.first_bytes(path))
 
 
 def _flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
@@ -37,8 +42,9 @@ def write_report(
     asked_units: Mapping[str, str],
     folder: Path | None,
     formats: Sequence[str],
+    force: bool = False,
 ) -> list[Path]:
-    """The page, and then any figures. Only an earlier report is replaced."""
+    """The page, and then any figures. Only an earlier report and its figures are replaced, unless `force`."""
     for kind in formats:
         if kind not in gallery.FORMATS:
             raise InputError(f"unknown format '{kind}'{suggestion(kind, gallery.FORMATS)}")
@@ -46,18 +52,13 @@ def write_report(
     record = load_run(store, run.id) if run.id else None
     subject = Subject(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
     units = AxisUnits.of_files((group.dataset for group in subject.assessment.problem.groups), asked_units)
-    prefix = run.id or "evaluation"
-    try:
-        if path.exists() and not (path.is_file() and MARK.encode() in path.read_bytes()[:1000]):
-            raise InputError(f"{path} exists, and is not a report; choose another name")
-        with gallery.house_style():
-            pictures = list(gallery.pictures(subject.assessment, estimates, units))
-            files = {path: page(subject, pictures, units).encode()}
-            if folder is not None:
-                files |= {folder / f"{prefix}-{p.name}.{kind}": p.content(kind) for p in pictures for kind in formats}
-        for file, content in files.items():
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{error.filename or path}: cannot write the report: {error.strerror}") from None
-    return list(files)
+    prefix = run.id or ("evaluation" if run.estimate is None else "fit")
+    with gallery.house_style():
+        pictures = list(gallery.pictures(subject.assessment, estimates, units))
+        planned = [files.File(path, page(subject, pictures, units), REPORT)]
+        if folder is not None:
+            for picture, kind in itertools.product(pictures, dict.fromkeys(formats)):
+                name = files.portable_name(f"{prefix}-{picture.name}.{kind}")
+                planned.append(files.File(folder / name, picture.content(kind), image_format(kind)))
+    files.write(planned, force=force)
+    return [file.path for file in planned]

@@ -22,12 +22,13 @@ ENDS, CHAIN_ENDS = 0.01, 0.15
 
 def rerun(store: Store, which: str, trust: bool, running: Running) -> dict[str, Any]:
     """The document of the new run, with `agrees` and `rerun`. `which` is an id, or the path of a bundle."""
-    if which.isalnum() and not Path(which).is_file():
+    in_database = which.isalnum() and not Path(which).is_file()
+    if in_database:
         before = load_run(store, which)
         notes = list(_newer_data(store, before))
     else:
         before, notes = read_bundle(Path(which), store.path.with_name(f"{store.path.name}-models"), trust), []
-    problem, spec = restored_problem(before)
+    problem, spec = restored_problem(store if in_database else None, before, trust)
     context = Context(store, before.title, spec, spec_file=before.spec.get("text", "").encode())
     after = Problem(problem, context).fit(**running).to_dict()
     differences = list(_differences(before.result, after))

@@ -1,12 +1,16 @@
 """A stored run, brought back to life: its problem as it was posed, and its outcome as it was stored."""
 
+import contextlib
 import itertools
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from regress import user_code
+from regress.api.trust import is_own_run, refusal
 from regress.data.runs import StoredRun
+from regress.data.store import Store
 from regress.documents import validate
 from regress.errors import located
 from regress.fitting.problem import Problem
@@ -15,9 +19,21 @@ from regress.fitting.variables import variables_of
 from regress.models.catalogue import create_model
 
 
-def restored_problem(run: StoredRun) -> tuple[Problem, Spec]:
-    """With the stored rows, whatever has become of their datasets since."""
-    with located(f"run {run.id} cannot be rebuilt"):
+def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[Problem, Spec]:
+    """Rebuild a run's problem and spec, with the stored rows, whatever has become of their datasets since.
+
+    Parameters
+    ----------
+    store
+        The database that the run was read from, or None for a bundle.
+    run
+        The stored run.
+    trust
+        Run the Python files that its model names, even if the run is not the user's own.
+    """
+    allowed = trust or (store is not None and is_own_run(store.path, run))
+    guard = contextlib.nullcontext() if allowed else user_code.forbidden(refusal)
+    with located(f"run {run.id} cannot be rebuilt"), guard:
         spec = validate({key: part for key, part in run.spec.items() if key != "text"}, Spec)
         values: dict[str, Any] = {name: setting.value for name, setting in spec.parameters.items()}
         model = create_model(spec.model.type, spec.model.components, values, spec.model.model_extra)

@@ -50,7 +50,7 @@ class Result:
 
     @property
     def run(self) -> str | None:
-        """The id under which a fit is stored."""
+        """The id under which a fit is stored. It is None for an evaluation, or if storing failed."""
         return self._run.id
 
     @property
@@ -145,12 +145,16 @@ class Result:
         unit: Mapping[str, str] | None = None,
         figures: str | os.PathLike[str] | None = None,
         formats: Sequence[str] = ("png", "svg", "pdf"),
+        force: bool = False,
     ) -> Path:
-        """Write one HTML page, and with `figures` each figure in that folder. `unit` is as in {"P": "bar"}."""
+        """Write one HTML page, and with `figures` each figure in that folder. `unit` is as in {"P": "bar"}.
+
+        An earlier report is replaced, and with `force` any other file too.
+        """
         from regress.api.reporting import write_report
 
         folder, kinds = None if figures is None else Path(figures), [formats] if isinstance(formats, str) else formats
-        return write_report(self._run, Path(path), unit or {}, folder, kinds)[0]
+        return write_report(self._run, Path(path), unit or {}, folder, kinds, force)[0]
 
     def plot(self) -> "Figure":
         """Phase diagrams with the data and a 95 % band, and the deviations."""

@@ -6,6 +6,7 @@ from typing import Any, Self
 from regress.api.context import Context
 from regress.api.prediction import predicted, suggested
 from regress.api.restore import fitted_values, restored_problem
+from regress.api.trust import note_own_run
 from regress.confidence import catalogue, criteria
 from regress.confidence.bend import bent
 from regress.confidence.estimate import Estimate, scaling
@@ -44,14 +45,16 @@ class Run:
         self._further: dict[str, Any] = {}
         self._as_stored: dict[str, Any] = {}
         self._while_linear: list[str] = []  # warnings that another confidence method settles
+        self._not_stored: list[str] = []  # the warning, while the database lacks some of this run
         self._disagreement = disagreement(assessment) if fit and fit.optimum.converged else None
         if fit:
             self._examine(fit)
 
     @classmethod
-    def restored(cls, store: Store, stored: runs.StoredRun) -> Self:
+    def restored(cls, store: Store, stored: runs.StoredRun, trust: bool) -> Self:
         """Nothing is refitted: the rows are calculated once more, at the stored values."""
-        (problem, spec), values, document = restored_problem(stored), fitted_values(stored), stored.result
+        problem, spec = restored_problem(store, stored, trust)
+        values, document = fitted_values(stored), stored.result
         if threshold := document["fit"]["loss_scale"]:
             problem = problem.with_loss(Loss(document["fit"]["loss"], threshold))
         context = Context(store, stored.title, spec, spec_file=stored.spec.get("text", "").encode())
@@ -90,7 +93,8 @@ class Run:
             *self._further.get("predictions", ()),
             self._further.get("suggestions"),
         ]
-        return list(dict.fromkeys(found + [warning for part in parts if part for warning in part["warnings"]]))
+        found += [warning for part in parts if part for warning in part["warnings"]]
+        return list(dict.fromkeys(found + self._not_stored))
 
     def document(self) -> dict[str, Any]:
         """It shares its parts with this run, so it must not be changed."""
@@ -146,17 +150,37 @@ class Run:
             self.store()
 
     def store(self) -> None:
+        """Save the run, or bring its stored copy up to date. A full or read-only database costs only a warning."""
+        self._not_stored = []
+        run, store = self.as_stored(), self.context.store
+        parts: dict[str, Any] = {"spec": run.spec, "result": run.result, "seed": run.seed, "arrays": run.arrays}
+        try:
+            if self.id is None:
+                self.id = runs.save_run(store, title=run.title, versions=run.versions, datasets=run.datasets, **parts)
+                note_own_run(store.path, self.id, run.spec["model"])
+            else:
+                runs.update_run(store, self.id, **parts)
+        except InputError as error:
+            if self.id is None:
+                self._not_stored = [f"the run was not stored, so 'last' does not mean this fit: {error}"]
+            else:
+                self._not_stored = [f"run {self.id} is stored, but its latest results were not stored: {error}"]
+
+    def as_stored(self) -> runs.StoredRun:
+        """The run as the database would hold it, whether or not the database could take it."""
         problem, context, found = self.assessment.problem, self.context, self.reported()
         spec = record.resolved_spec(problem, context.spec.fit, context.spec.confidence)
-        stored: dict[str, Any] = {"result": self.document(), "seed": found.seed, "arrays": found.arrays()}
-        stored["spec"] = spec | {"text": decode(context.spec_file)}
-        if self.id is None:
-            datasets = [dataset for query in problem.queries for dataset in query.datasets]
-            self.id = runs.save_run(
-                context.store, title=context.title, versions=record.versions(), datasets=datasets, **stored
-            )
-        else:
-            runs.update_run(context.store, self.id, **stored)
+        return runs.StoredRun(
+            id=self.id or "unstored",
+            created="",
+            title=context.title,
+            spec=spec | {"text": decode(context.spec_file)},
+            result=self.document(),
+            versions=record.versions(),
+            seed=found.seed,
+            datasets=[dataset for query in problem.queries for dataset in query.datasets],
+            arrays=dict(found.arrays()),
+        )
 
     def _intervals(self) -> dict[str, Any]:
         return describe.describe_estimates(self.assessment, self.model, self.estimate, self.estimates)

@@ -30,10 +30,21 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def load_run(run: str = "last", db: Database | PathLike | None = None) -> Result:
-    """A stored fit, by its id or the first characters of that. Nothing is refitted."""
+def load_run(run: str = "last", db: Database | PathLike | None = None, *, trust: bool = False) -> Result:
+    """Load a stored fit. Nothing is refitted.
+
+    Parameters
+    ----------
+    run
+        The run's id, its first characters, or "last".
+    db
+        The database. The default is $REGRESS_DB, else ./regress.db.
+    trust
+        Run the Python files that the run's model names, although the database comes from elsewhere. Runs of your own
+        do not need it.
+    """
     store = store_of(db)
-    return Result(Run.restored(store, stored_runs.load_run(store, run)))
+    return Result(Run.restored(store, stored_runs.load_run(store, run), trust))
 
 
 def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
@@ -64,6 +75,8 @@ def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "Data
     documents = [run.to_dict() if isinstance(run, Result) else stored_result(db, run) for run in runs]
     if not all("fit" in document for document in documents):
         raise InputError("only fits can be compared, not evaluations")
+    for run, document in zip(runs, documents, strict=True):
+        document["run"] = document["run"] or f"unstored-{runs.index(run) + 1}"
     return frames.flat(criteria.compare(documents)["runs"]).set_index("run")
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regress.cli import data_curate, data_import, data_reference
-from regress.cli.output import add_command, print_json, print_table
+from regress.cli.output import add_command, add_force, print_json, print_table
+from regress.cli.streams import print_data
 from regress.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def register(commands: Any) -> None:
     parser = add_command(actions, "plot", _plot, "plot datasets")
     parser.add_argument("names", nargs="+", metavar="name")
     parser.add_argument("-o", "--output", help="a .png, .svg or .pdf file (default: NAME.png)")
+    add_force(parser)
 
     parser = add_command(actions, "check", _check, "test a dataset for consistency, and against other sources")
     parser.add_argument("name")
@@ -47,6 +49,7 @@ def register(commands: Any) -> None:
     parser = add_command(actions, "export", _export, "write a dataset as CSV that imports back identically")
     parser.add_argument("name")
     parser.add_argument("-o", "--output", help="a file (default: standard output)")
+    add_force(parser)
     parser.add_argument("--version", type=int, help="an earlier version")
     data_curate.register(actions)
 
@@ -124,12 +127,13 @@ def _print_rows(dataset: "Dataset") -> None:
 
 
 def _plot(arguments: argparse.Namespace) -> None:
+    from regress.files import portable_name
     from regress.report.dataset_plot import plot_datasets
-    from regress.report.figures import save
+    from regress.report.figure_files import save
 
-    path = arguments.output or arguments.names[0].replace("/", "-") + ".png"
-    save(plot_datasets(_datasets(arguments)), Path(path))
-    data_curate.report(arguments, f"wrote {path}", file=path)
+    path = Path(arguments.output or portable_name(f"{arguments.names[0]}.png"))
+    written = save(plot_datasets(_datasets(arguments)), path, force=arguments.force)
+    data_curate.report(arguments, f"wrote {written}", file=str(written))
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -153,16 +157,21 @@ def _cite(arguments: argparse.Namespace) -> None:
         raise InputError("name one or more datasets, or give --run ID")
     of_run = load_run(data_curate.open_store(arguments), arguments.run).datasets if arguments.run else []
     text = bibtex(_datasets(arguments) + of_run)
-    data_curate.report(arguments, text.rstrip("\n"), bibtex=text)
+    if arguments.json:
+        print_json({"bibtex": text})
+    else:
+        print_data(text.rstrip("\n") + "\n")
 
 
 def _export(arguments: argparse.Namespace) -> None:
     from regress.data.csv_export import csv_text, write_csv
 
-    dataset = data_curate.open_store(arguments).dataset(arguments.name, arguments.version)
+    store = data_curate.open_store(arguments)
+    dataset = store.dataset(arguments.name, arguments.version)
     if arguments.output:
-        write_csv(dataset, arguments.output)
+        write_csv(dataset, arguments.output, store=store, force=arguments.force)
         data_curate.report(arguments, f"wrote {len(dataset)} rows to {arguments.output}", file=arguments.output)
+    elif arguments.json:
+        print_json({"csv": csv_text(dataset)})
     else:
-        text = csv_text(dataset)
-        data_curate.report(arguments, text.rstrip("\n"), csv=text)
+        print_data(csv_text(dataset))

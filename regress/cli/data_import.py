@@ -5,6 +5,7 @@ from typing import Any
 
 from regress.cli.data_curate import assignments, open_store
 from regress.cli.output import add_command, print_json, warn
+from regress.cli.wildcards import expanded
 
 _OPTIONS = {
     "name": "the dataset's name (default: the file's)",
@@ -39,7 +40,8 @@ def register(actions: Any) -> None:
 def _import(arguments: argparse.Namespace) -> None:
     options = {name: getattr(arguments, name) for name in _OPTIONS}
     options |= {name: assignments(f"--{name}", getattr(arguments, name)) for name in _ASSIGNMENTS}
-    report = open_store(arguments).import_file(arguments.files, dry_run=arguments.dry_run, **options)
+    paths = expanded(arguments.files)
+    report = open_store(arguments).import_file(paths, dry_run=arguments.dry_run, **options)
     warn([f"not imported: {line}" for line in report.unsupported] + report.warnings)
     if not arguments.json:
         print("\n".join(report.reading + report.summary()))

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, print_result
+from regress.cli.output import add_command, add_trust, print_result
 
 TARGETS = "feos, teqp, clapeyron, neqsim, thermo, coolprop, eclipse, eclipse-field, toml, json, csv, xlsx, latex"
 
@@ -18,6 +18,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--prefer", metavar="WHICH", help="where merged runs conflict, take the first or the last")
     parser.add_argument("--verify", action="store_true", help="load the files in the target, and recompute the fit")
     parser.add_argument("--force", action="store_true", help="replace files that exist")
+    add_trust(parser)
 
 
 def _export(arguments: argparse.Namespace) -> int:
@@ -26,7 +27,7 @@ def _export(arguments: argparse.Namespace) -> int:
     from regress.report.export_text import export_text
 
     store = Store(arguments.db)
-    runs = [stored_fit(store, id) for id in arguments.ids]
+    runs = [stored_fit(store, id, arguments.trust) for id in arguments.ids]
     options = {key: getattr(arguments, key) for key in ("T", "prefer", "verify", "force")}
     document = exported(runs, arguments.to, arguments.output, **options)
     print_result(document, export_text, arguments.json)

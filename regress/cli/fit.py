@@ -5,10 +5,13 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.cli.output import add_command, print_json, print_result, warn
+from regress.cli.output import add_command, add_force, print_json, print_result, warn
+from regress.cli.wildcards import expanded
 from regress.errors import InputError, RegressError
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from regress.api.result import Result
 
 
@@ -32,21 +35,24 @@ def register(commands: Any) -> None:
     running.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
     running.add_argument("--resume", action="store_true", help="carry on from the checkpoint of the same command")
     figure = parser.add_mutually_exclusive_group()
-    figure.add_argument("--plot", metavar="FILE", type=Path, help="default: figures/SPEC-RUN.png, but none with --json")
+    figure.add_argument("--plot", metavar="FILE", type=Path, help="default: figures/SPEC.png, but none with --json")
     figure.add_argument("--no-plot", action="store_true", help="draw no figure")
     parser.add_argument("--plot-confidence", metavar="FILE", type=Path, help="draw the samples, profiles and contours")
+    add_force(parser)
 
     parser = add_command(commands, "evaluate", _evaluate, "show the deviations of a spec's model without fitting")
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
     parser.add_argument("--run", metavar="ID", help="take the fitted values of this run, or of 'last'")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="write a figure")
+    add_force(parser)
 
 
 def _fit(arguments: argparse.Namespace) -> int:
     from regress.api.batch import fit_all
     from regress.api.problem import load
 
-    batch = len(arguments.specs) > 1
+    specs = [Path(name) for name in expanded(arguments.specs)]
+    batch = len(specs) > 1
     if batch and (arguments.plot or arguments.plot_confidence):
         raise InputError("a figure's file is for one spec; a batch draws into figures/")
     folds = arguments.validate
@@ -59,7 +65,7 @@ def _fit(arguments: argparse.Namespace) -> int:
             changes,
             int(folds) if folds and folds.isdecimal() else folds,
         )
-        for spec in arguments.specs
+        for spec in specs
     ]
     running: Any = {key: getattr(arguments, key) for key in ("workers", "scheduler", "resume")}
     try:
@@ -69,7 +75,7 @@ def _fit(arguments: argparse.Namespace) -> int:
         raise
 
     documents = []
-    for spec, outcome in zip(arguments.specs, outcomes, strict=True):
+    for spec, outcome in zip(specs, outcomes, strict=True):
         if isinstance(outcome, RegressError):
             print(f"error: {outcome}", file=sys.stderr)
             documents.append({"spec": str(spec), "converged": False, "error": str(outcome)})
@@ -78,8 +84,11 @@ def _fit(arguments: argparse.Namespace) -> int:
         if batch and arguments.json:
             warn(f"{spec}: {warning}" for warning in outcome.warnings)
             continue
-        default = None if arguments.no_plot or arguments.json else Path("figures", f"{spec.stem}-{outcome.run}.png")
-        _show(outcome, arguments.json, arguments.plot or default, arguments.plot_confidence)
+        _show(outcome, arguments)
+        if not (arguments.plot or arguments.no_plot or arguments.json):
+            _draw_unasked(outcome, spec)
+        if arguments.plot_confidence:
+            _draw(outcome.plot_confidence(), arguments.plot_confidence, arguments)
         print("\n" * batch, end="")
     if batch and arguments.json:
         print_json({"fits": documents})
@@ -89,17 +98,34 @@ def _fit(arguments: argparse.Namespace) -> int:
 def _evaluate(arguments: argparse.Namespace) -> None:
     from regress.api.problem import load
 
-    _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments.json, arguments.plot)
+    _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments)
 
 
-def _show(result: "Result", as_json: bool, plot: Path | None, confidence_plot: Path | None = None) -> None:
+def _show(result: "Result", arguments: argparse.Namespace) -> None:
+    """Print a result, and then draw it if `--plot` asks for that."""
     from regress.report.text import result_text
 
-    print_result(result.to_dict(), result_text, as_json)
-    for path, draw in ((plot, result.plot), (confidence_plot, result.plot_confidence)):
-        if path:
-            from regress.report.figures import save
+    print_result(result.to_dict(), result_text, arguments.json)
+    if arguments.plot:
+        _draw(result.plot(), arguments.plot, arguments)
 
-            save(draw(), path)
-            if not as_json:
-                print(f"\nFigure: {path}")
+
+def _draw(figure: "Figure", path: Path, arguments: argparse.Namespace) -> None:
+    """Write a figure that the user asked for."""
+    from regress.report.figure_files import save
+
+    written = save(figure, path, force=arguments.force)
+    if not arguments.json:
+        print(f"\nFigure: {written}")
+
+
+def _draw_unasked(result: "Result", spec: Path) -> None:
+    """Write the spec's figure into figures/. Nobody asked for it, so a failure is only a warning."""
+    try:
+        from regress.report.figure_files import save_for_spec  # Matplotlib needs a writable folder even to start
+
+        written = save_for_spec(result.plot(), spec)
+    except (InputError, OSError) as error:
+        warn([f"the figure was not written: {error}"])
+    else:
+        print(f"\nFigure: {written}")

@@ -5,19 +5,20 @@ Subcommands import the library inside their functions, so that `--help` stays in
 
 import argparse
 import atexit
+import errno
 import gc
-import io
-import os
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from regress import user_code
-from regress.cli import calc, data, export, fit, init, models, predict, report, runs
+from regress.cli import calc, data, export, fit, init, models, predict, report, runs, streams
 from regress.errors import InputError, RegressError, SolveError
 
 COMMANDS = (fit, calc, predict, data, models, runs, report, export, init)
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+# What the system's loader says when a compiled library does not fit into memory.
+NO_MEMORY_FOR_LIBRARY = ("failed to map segment", "cannot map zero-fill pages", "Cannot allocate memory", "paging file")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,24 +48,44 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # χ² and rules must not crash a console that lacks them
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """Run one command, and return its exit code: 0 if done, 1 without a solution, 2 for bad input or no room."""
+    streams.configure()
     if argv is None:  # the process is ours
         # Imports make many objects that live to the end; searching them for garbage takes a tenth of a short fit.
         gc.set_threshold(100_000, 20, 20)
         atexit.register(gc.freeze)
-    arguments = make_parser().parse_args(argv)
-    user_code.forget_notices()
     try:
-        if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
-            raise InputError(f"{arguments.db}: no such database")
-        return int(arguments.handler(arguments) or 0)
+        try:
+            return _run(argv)
+        finally:
+            streams.flush_output()
     except RegressError as error:
-        print("error:", *str(error).splitlines(), file=sys.stderr)
+        streams.print_error(f"error: {error}")
         return 1 if isinstance(error, SolveError) else 2
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        streams.print_error("interrupted")
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        if not place and error.errno in NO_ROOM:
+            place = "cannot write the output: "
+        streams.print_error(f"error: {place}{error.strerror or error}")
+        return 2
+    except MemoryError:
+        pass  # reported below, when the traceback has let go of all that it held
+    except ImportError as error:
+        if not any(symptom in str(error) for symptom in NO_MEMORY_FOR_LIBRARY):
+            raise
+    streams.print_error("error: there is not enough memory; close other programs, or use fewer rows or samples")
+    return 2
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    """Parse the arguments, and call the subcommand's handler."""
+    arguments = make_parser().parse_args(argv)
+    user_code.forget_notices()
+    if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
+        raise InputError(f"{arguments.db}: no such database")
+    return int(arguments.handler(arguments) or 0)

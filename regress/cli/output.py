@@ -21,6 +21,18 @@ def add_command(commands: Any, name: str, handler: Handler, summary: str) -> arg
     return parser
 
 
+def add_force(parser: argparse.ArgumentParser) -> None:
+    """Add `--force` to a subcommand that by itself replaces only its own kind of file."""
+    parser.add_argument("--force", action="store_true", help="replace a file even if it is of another kind")
+
+
+def add_trust(parser: argparse.ArgumentParser) -> None:
+    """Add `--trust` to a subcommand that rebuilds a stored run's model."""
+    parser.add_argument(
+        "--trust", action="store_true", help="execute the Python files that a run from elsewhere names as its model"
+    )
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(_strict(document), indent=2, allow_nan=False))
 

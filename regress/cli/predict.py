@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from regress.cli.data_curate import assignments
-from regress.cli.output import add_command, print_result
+from regress.cli.output import add_command, add_force, print_result
 
 AMOUNTS = ("m", "w", "loading")
 CONDITIONS = (*"TPxyz", *AMOUNTS)
@@ -16,6 +16,7 @@ def register(commands: Any) -> None:
     parser = add_command(commands, "predict", _predict, "give confidence and prediction bands from a stored fit")
     _add_states(parser)
     parser.add_argument("--plot", metavar="FILE", type=Path, help="draw the bands")
+    add_force(parser)
 
     parser = add_command(commands, "suggest", _suggest, "rank candidate measurements by how much each would teach")
     _add_states(parser)
@@ -67,9 +68,9 @@ def _predict(arguments: argparse.Namespace) -> None:
     found = predicted(knowledge, validate(_states(arguments), PredictSection))
     print_result(found | {"warnings": warnings + found["warnings"]}, prediction_text, arguments.json)
     if arguments.plot:
-        from regress.report.figures import save
+        from regress.report.figure_files import save
 
-        save(Prediction(found).plot(), arguments.plot)
+        save(Prediction(found).plot(), arguments.plot, force=arguments.force)
 
 
 def _suggest(arguments: argparse.Namespace) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, print_json
+from regress.cli.output import add_command, add_force, add_trust, print_json
 from regress.errors import InputError
 
 
@@ -23,6 +23,8 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--formats", metavar="LIST", default="png,svg,pdf", help="of those files (default: %(default)s)"
     )
+    add_force(parser)
+    add_trust(parser)
 
 
 def _report(arguments: argparse.Namespace) -> None:
@@ -37,7 +39,8 @@ def _report(arguments: argparse.Namespace) -> None:
     store = Store(arguments.db)
     run = load_run(store, arguments.id)
     path, formats = arguments.output or Path(f"report-{run.id}.html"), arguments.formats.replace(",", " ").split()
-    _, *figures = write_report(Run.restored(store, run), path, units, arguments.figures, formats)
+    restored = Run.restored(store, run, arguments.trust)
+    _, *figures = write_report(restored, path, units, arguments.figures, formats, arguments.force)
     if arguments.json:
         print_json({"run": run.id, "file": str(path), "figures": [str(figure) for figure in figures]})
     else:

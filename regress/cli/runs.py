@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, print_json, print_result, print_table
+from regress.cli.output import add_command, add_force, add_trust, print_json, print_result, print_table
 
 
 def register(commands: Any) -> None:
@@ -20,10 +20,11 @@ def register(commands: Any) -> None:
     parser = add_command(actions, "samples", _samples, "write the samples or chains of a stored fit")
     parser.add_argument("id", metavar="ID")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help=".csv, or .nc for ArviZ")
+    add_force(parser)
     parser = add_command(actions, "rerun", _rerun, "repeat a fit on its stored rows, and say whether it still agrees")
     parser.add_argument("id", metavar="ID", help="a run's id, 'last', or the file of a bundle")
     parser.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
-    parser.add_argument("--trust", action="store_true", help="execute the Python code of a bundle's own model")
+    add_trust(parser)
     parser = add_command(actions, "bundle", _bundle, "write a fit and its rows as one file that reruns anywhere")
     parser.add_argument("id", metavar="ID")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: run-ID.zip")
@@ -97,8 +98,9 @@ def _samples(arguments: argparse.Namespace) -> None:
     from regress.report.sample_files import write_samples
 
     run = load_run(Store(arguments.db), arguments.id)
-    arrays = (run.arrays.get(key) for key in ("samples", "chains"))
-    write_samples(arguments.output, list(run.result["parameters"]), run.result["confidence"], *arrays)
+    samples, chains = run.arrays.get("samples"), run.arrays.get("chains")
+    names = list(run.result["parameters"])
+    write_samples(arguments.output, names, run.result["confidence"], samples, chains, force=arguments.force)
     _wrote(run.id, arguments.output, arguments.json)
 
 

@@ -7,17 +7,72 @@ import re
 from pathlib import Path
 
 import numpy as np
+from sqlalchemy import select
 
-from regress.data import columns, components, units
+from regress import files
+from regress.data import columns, components, records, schema, units
 from regress.data.dataset import Dataset
+from regress.data.store import Store
 from regress.errors import InputError
 
 
-def write_csv(dataset: Dataset, path: str | os.PathLike[str]) -> None:
+def write_csv(
+    dataset: Dataset, path: str | os.PathLike[str], *, store: Store | None = None, force: bool = False
+) -> None:
+    """Write a dataset as a CSV file.
+
+    Parameters
+    ----------
+    dataset
+        The rows to write.
+    path
+        The file. An earlier export is replaced, but not a table that someone wrote or edited.
+    store
+        The database, which knows the files that its data came from. Those are not replaced either.
+    force
+        Replace any other file too.
+    """
+    text = csv_text(dataset)
+    earlier_export = files.Format("an earlier export", lambda existing: _is_export(existing, text, store))
+    files.write([files.File(Path(path), text, earlier_export)], force=force)
+
+
+def _is_export(path: Path, new_text: str, store: Store | None) -> bool:
+    """Tell whether a file is, letter for letter, what an export of its own content would be.
+
+    A hand-made table can have the same header as an export, but seldom the same spelling of every name and number.
+    One that does is still known as the source of a dataset.
+    """
+    # The readers are slow to import, and most exports replace nothing.
+    from regress.data.readers import read
+    from regress.data.readers.options import Options
+    from regress.data.report import ImportReport
+
+    if not files.first_bytes(path).startswith(b"# kind: "):
+        return False
+    existing = path.read_text(encoding="utf-8", errors="replace")
+    if existing == new_text:
+        return True
     try:
-        Path(path).write_text(csv_text(dataset), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        found = read(path, Options(), (), ImportReport())
+    except InputError:
+        return False
+    if [csv_text(dataset) for dataset, _ in found] != [existing]:
+        return False
+    return store is None or not _is_source(path, found[0][0], store)
+
+
+def _is_source(path: Path, content: Dataset, store: Store) -> bool:
+    """Tell whether a file was imported, unless the database had its `content` before, as after an export."""
+    versions = schema.datasets.c
+    with store.transaction() as connection:
+        query = select(versions.id, versions.reason).where(versions.kind == content.kind).order_by(versions.id)
+        earlier: list[int] = []
+        for version in connection.execute(query).all():
+            if version.reason == f"imported from {path.name}":
+                return all(records.read(connection, id).fingerprint() != content.fingerprint() for id in earlier)
+            earlier.append(version.id)
+    return False
 
 
 def csv_text(dataset: Dataset) -> str:

@@ -26,7 +26,9 @@ class FittedRun:
 
     @property
     def name(self) -> str:
-        return f"run {self.document['run']}" if self.document["run"] else "an evaluation"
+        if self.document["run"]:
+            return f"run {self.document['run']}"
+        return "a fit that was not stored" if "fit" in self.document else "an evaluation"
 
     @property
     def estimates(self) -> dict[str, Mapping[str, Any]]:
@@ -44,7 +46,7 @@ class FittedRun:
         document, estimates = self.document, self.estimates
         stderr = np.array([entry["stderr"] for entry in estimates.values()], float)
         return {
-            "run": document["run"],
+            "run": document["run"] or "unstored",
             "title": document["title"],
             "converged": document["converged"],
             "method": document["confidence"]["method"],

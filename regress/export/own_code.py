@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from regress.errors import InputError
+from regress.files import portable_name
 from regress.user_code import split_reference
 
 
@@ -21,6 +22,8 @@ def gathered(section: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, byte
             content = Path(file).read_bytes()
         except OSError as error:
             raise InputError(f"{file}: cannot read the model's code: {error.strerror}") from None
-        bare = Path(file).name if files.get(Path(file).name, content) == content else f"{key}_{Path(file).name}"
+        bare = portable_name(Path(file).name)
+        if any(other.casefold() == bare.casefold() and (other, files[other]) != (bare, content) for other in files):
+            bare = f"{key}_{bare}"
         portable[key], files[bare] = f"{bare}:{name}", content
     return portable, files

@@ -2,11 +2,14 @@
 
 import contextlib
 import hashlib
+import io
+import os
 import time
 from pathlib import Path
 
 import numpy as np
 
+from regress import files
 from regress.errors import InputError
 
 SECONDS_BETWEEN_WRITES = 1.0
@@ -40,14 +43,17 @@ class Checkpoints:
         pieces, self._unwritten, self._written_at = self._unwritten, [], time.monotonic()
         try:
             for path in dict.fromkeys(path for path, *_ in pieces):
-                self._folder.mkdir(exist_ok=True)
-                with path.open("ab" if self._files[path] else "wb") as file:
-                    self._files[path] = True
-                    for _, number, piece in (entry for entry in pieces if entry[0] == path):
-                        np.save(file, number)
-                        np.save(file, piece)
-        except OSError as error:
-            self.fault = f"{self._folder}: cannot write checkpoints: {error.strerror}"
+                content = io.BytesIO()
+                for _, number, piece in (entry for entry in pieces if entry[0] == path):
+                    np.save(content, number)
+                    np.save(content, piece)
+                if self._files[path] and os.path.lexists(path):
+                    files.append(path, content.getvalue())
+                else:
+                    files.write([files.File(path, content.getvalue())], force=True)
+                self._files[path] = True
+        except InputError as error:
+            self.fault = f"cannot write checkpoints: {error}"
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):  # the folder stays while it holds the jobs of other runs
@@ -60,12 +66,13 @@ def _read(path: Path) -> dict[int, np.ndarray]:
     """A piece that was cut short when the process died is dropped from the file."""
     pieces, end = {}, 0
     try:
-        with path.open("r+b") as file:
-            with contextlib.suppress(Exception):  # NumPy reports a torn header in many ways
-                while True:
-                    number = int(np.load(file))
-                    pieces[number], end = np.load(file), file.tell()
-            file.truncate(end)
+        # NumPy reports a torn header in many ways.
+        with path.open("rb") as file, contextlib.suppress(Exception):
+            while True:
+                number = int(np.load(file))
+                pieces[number], end = np.load(file), file.tell()
+        if end < path.stat().st_size:
+            os.truncate(path, end)
     except OSError as error:
         raise InputError(f"{path}: cannot read the checkpoint: {error.strerror}") from None
     return pieces

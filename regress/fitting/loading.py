@@ -1,13 +1,17 @@
 """Turns a spec into a model and a problem."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from sqlalchemy import Connection
 
-from regress.data import units
+from regress.data import query, units, versioning
+from regress.data.connection import DatabaseFile, NotWritableError
 from regress.data.dataset import Dataset
+from regress.data.report import ImportReport
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, advising_on_flags, located
@@ -21,6 +25,7 @@ from regress.models.model import Model
 from regress.observables.catalogue import KINDS
 from regress.observables.query import Query
 
+SELECTION_KEYS = ("kind", "components", "dataset", "source", "ranges", "include_flagged")
 FLAGS_IN_A_SPEC = (
     "[[data]] takes components and kind as keys; for another option, use `regress data import` and name the dataset"
 )
@@ -74,16 +79,24 @@ def usable_kinds(model: Model) -> list[str]:
 
 def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
     names, feed = section.dataset, _feed(section.feed, folder, store)
+    unstored: Sequence[Dataset] = ()
     if section.file:
         if names:
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
         with advising_on_flags(FLAGS_IN_A_SPEC):
             components = section.components or list(feed) or None
-            report = store.import_file(folder / section.file, kind=kind, components=components)
+            try:
+                report = store.import_file(folder / section.file, kind=kind, components=components)
+            except NotWritableError as error:
+                report = store.import_file(folder / section.file, kind=kind, components=components, dry_run=True)
+                unstored = report.datasets
+                warnings.append(f"{section.file} was read, but not stored: {error}")
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
-    datasets = store.select(
+    datasets = _select(
+        store,
+        unstored,
         kind=section.kind or (None if names else usable_kinds(model)),
         components=section.components or model.components,
         dataset=names,
@@ -95,6 +108,21 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
     return section.query([_with_feed(dataset, feed) for dataset in datasets] if feed else datasets)
+
+
+def _select(store: Store, unstored: Sequence[Dataset], **conditions: Any) -> list[Dataset]:
+    """Select rows as `Store.select` does, as if the database had been able to take the `unstored` datasets."""
+    if not unstored:
+        return store.select(**conditions)
+    selected: list[Dataset] = []
+
+    def add_and_select(connection: Connection) -> None:
+        for dataset in unstored:
+            versioning.add(connection, dataset, ImportReport(), origin="user", reason="not stored")
+        selected[:] = query.select_rows(connection, *(conditions[key] for key in SELECTION_KEYS))
+
+    DatabaseFile(store.path).dry_run(add_and_select)
+    return selected
 
 
 def _feed(name: str | None, folder: Path, store: Store) -> dict[str, float]:

@@ -20,6 +20,7 @@ from regress.errors import InputError, SolveError
 SECONDS_TO_CONNECT = 15
 SECONDS_IDLE = 20  # after which a local worker leaves, so that none outlives a killed run for long
 QUEUED_PER_WORKER = 3
+SAFE_PATH = "PYTHONSAFEPATH"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 _last = threading.local()  # the job that this worker did last, with its solvers still warm
@@ -51,15 +52,34 @@ def local_workers(count: int) -> Iterator[Workers]:
     """loky's processes start afresh, yet need no `if __name__ == "__main__"` in the user's script."""
     import loky
 
-    executor = loky.ProcessPoolExecutor(
-        count, timeout=SECONDS_IDLE, initializer=_leave_ctrl_c_to_parent, env=ONE_THREAD
-    )
+    with _without_working_folder():
+        executor = loky.ProcessPoolExecutor(
+            count, timeout=SECONDS_IDLE, initializer=_leave_ctrl_c_to_parent, env=ONE_THREAD
+        )
+        try:
+            yield Workers(executor, lambda: count, BrokenExecutor)
+        except BaseException:
+            executor.shutdown(kill_workers=True)
+            raise
+        executor.shutdown()
+
+
+@contextlib.contextmanager
+def _without_working_folder() -> Iterator[None]:
+    """Keep the working folder off the import path of any Python that is started within the block.
+
+    loky starts workers with ``python -m``, and its helper processes with ``python -c``. Both would import a stray
+    ``signal.py`` in place of Python's own. The helpers can be reached only through this process's environment.
+    """
+    before = os.environ.get(SAFE_PATH)
+    os.environ[SAFE_PATH] = "1"
     try:
-        yield Workers(executor, lambda: count, BrokenExecutor)
-    except BaseException:
-        executor.shutdown(kill_workers=True)
-        raise
-    executor.shutdown()
+        yield
+    finally:
+        if before is None:
+            os.environ.pop(SAFE_PATH, None)
+        else:
+            os.environ[SAFE_PATH] = before
 
 
 @contextlib.contextmanager

@@ -40,7 +40,12 @@ def rerun_text(result: Document) -> str:
         moved = f"{abs(new['value'] - old['value']) / old['stderr']:.2g}" if old["stderr"] else ""
         rows.append([name, f"{old['value']:.8g}", f"{new['value']:.8g}", moved])
     rows.append(["χ²", *(f"{run['statistics']['chi2']:.8g}" for run in (before, result)), ""])
-    lines = [format_table(["", f"run {before['of']}", f"run {result['run']}", "moved, in standard errors"], rows), ""]
+    lines = [
+        format_table(
+            ["", f"run {before['of']}", f"run {result['run'] or '(not stored)'}", "moved, in standard errors"], rows
+        ),
+        "",
+    ]
     lines += [f"{name} was {old}, and is now {new}" for name, (old, new) in before["versions"].items()]
     verdict = "The rerun agrees" if result["agrees"] else "THE RERUN DOES NOT AGREE:"
     return "\n".join([*lines, verdict, *(f"  {difference}" for difference in before["differences"])])

@@ -1,11 +1,8 @@
 """Figures that need neither pyplot nor a screen."""
 
 import io
-from pathlib import Path
 
 from matplotlib.figure import Figure
-
-from regress.errors import InputError
 
 SHAPES = "osD^v<>pPh"
 # Okabe and Ito's, which the colour-blind tell apart, without the yellow that vanishes on paper.
@@ -27,11 +24,3 @@ def new_figure(width: float, height: float) -> Figure:
 def plain(text: str) -> str:
     """A user's text, which must not be read as mathematics."""
     return text.replace("$", r"\$")
-
-
-def save(figure: Figure, path: Path) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot write the figure: {error}") from None

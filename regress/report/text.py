@@ -80,7 +80,8 @@ def _outcome(result: Document) -> str:
     verdict = "converged" if result["converged"] else "DID NOT CONVERGE"
     fit = result["fit"]
     loss = f", {fit['loss']} loss beyond residuals of {fit['loss_scale']:.3g}" if fit.get("loss_scale") else ""
-    return f"Run {result['run']}: {verdict} after {fit['evaluations']} evaluations ({fit['method']}{loss})"
+    run = f"Run {result['run']}" if result["run"] else "Run (not stored)"
+    return f"{run}: {verdict} after {fit['evaluations']} evaluations ({fit['method']}{loss})"
 
 
 def _parameters(result: Document) -> str:

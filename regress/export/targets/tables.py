@@ -1,10 +1,14 @@
 """The same tables as JSON, as CSV files and as a workbook."""
 
+import gc
 import io
 import math
+import sys
+import traceback
 from collections.abc import Mapping
 from typing import Any
 
+from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.target import Files, Target, csv_text, json_text
 from regress.models.model import Model
@@ -49,8 +53,25 @@ class Workbook(Json):
                 for cell in column:
                     cell.data_type = "s" if cell.data_type == "f" else cell.data_type  # text is never a formula
             sheet.freeze_panes = "B2"
-        book.save(content)
+        _save_in_memory(book, content)
         return {"parameters.xlsx": content.getvalue()}
+
+
+def _save_in_memory(book: Any, content: io.BytesIO) -> None:
+    """Save an openpyxl workbook. Each sheet passes through a temporary file, so even this can meet a full disk."""
+    try:
+        book.save(content)
+    except OSError as error:
+        cause = error.strerror
+        # openpyxl leaves the sheet open. Closing it fails once more, which Python would print as a traceback.
+        report_unraisable = sys.unraisablehook
+        sys.unraisablehook = lambda unraisable: None
+        try:
+            traceback.clear_frames(error.__traceback__)
+            gc.collect()
+        finally:
+            sys.unraisablehook = report_unraisable
+        raise InputError(f"the workbook cannot be put together in the folder for temporary files: {cause}") from None
 
 
 def _tables(document: Mapping[str, Any]) -> dict[str, Table]:

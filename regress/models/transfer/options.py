@@ -87,5 +87,5 @@ def _loaded(file: str, name: str, source: bytes) -> Part:
     from regress.models.authoring import explained  # which imports the definitions
 
     with explained(file):
-        found = user_code.defined_in(user_code.run_file(Path(file)), name)
+        found: Any = user_code.defined_in(user_code.run_file(Path(file)), name)
         return found() if isinstance(found, type) else found
