@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regress.cli import data_curate, data_import, data_reference
-from regress.cli.output import add_command, add_force, print_json, print_table
+from regress.cli.output import add_command, add_force, print_json, print_table, print_written
 from regress.cli.streams import print_data
 from regress.errors import InputError
 
@@ -133,7 +133,10 @@ def _plot(arguments: argparse.Namespace) -> None:
 
     path = Path(arguments.output or portable_name(f"{arguments.names[0]}.png"))
     written = save(plot_datasets(_datasets(arguments)), path, force=arguments.force)
-    data_curate.report(arguments, f"wrote {written}", file=str(written))
+    if arguments.json:
+        print_json({"file": str(written)})
+    else:
+        print_written(f"wrote {written}", written)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -170,7 +173,10 @@ def _export(arguments: argparse.Namespace) -> None:
     dataset = store.dataset(arguments.name, arguments.version)
     if arguments.output:
         write_csv(dataset, arguments.output, store=store, force=arguments.force)
-        data_curate.report(arguments, f"wrote {len(dataset)} rows to {arguments.output}", file=arguments.output)
+        if arguments.json:
+            print_json({"file": arguments.output})
+        else:
+            print_written(f"wrote {len(dataset)} rows to {arguments.output}", Path(arguments.output))
     elif arguments.json:
         print_json({"csv": csv_text(dataset)})
     else:

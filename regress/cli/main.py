@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         finally:
             streams.flush_output()
     except RegressError as error:
-        streams.print_error(f"error: {error}")
+        streams.print_error(" ".join(["error:", *str(error).splitlines()]))
         return 1 if isinstance(error, SolveError) else 2
     except KeyboardInterrupt:
         streams.print_error("interrupted")

@@ -3,9 +3,12 @@
 import argparse
 import json
 import math
-import sys
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
+
+from regress.cli.streams import print_error
+from regress.files import is_stream
 
 Handler = Callable[[argparse.Namespace], int | None]
 
@@ -62,6 +65,14 @@ def print_result(document: dict[str, Any], as_text: Callable[[dict[str, Any]], s
     warn(document["warnings"])
 
 
+def print_written(message: str, path: Path) -> None:
+    """Say that a file was written. If it is a stream such as /dev/stdout, the message must not end up inside it."""
+    if is_stream(path):
+        print_error(message)
+    else:
+        print(message)
+
+
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        print(f"warning: {message}", file=sys.stderr)
+        print_error(f"warning: {message}")

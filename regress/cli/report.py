@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, add_force, add_trust, print_json
+from regress.cli.output import add_command, add_force, add_trust, print_json, print_written
 from regress.errors import InputError
 
 
@@ -44,4 +44,4 @@ def _report(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json({"run": run.id, "file": str(path), "figures": [str(figure) for figure in figures]})
     else:
-        print(f"Wrote {path}" + f", and {len(figures)} files in {arguments.figures}" * bool(figures))
+        print_written(f"Wrote {path}" + f", and {len(figures)} files in {arguments.figures}" * bool(figures), path)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, add_force, add_trust, print_json, print_result, print_table
+from regress.cli.output import add_command, add_force, add_trust, print_json, print_result, print_table, print_written
 
 
 def register(commands: Any) -> None:
@@ -128,4 +128,4 @@ def _wrote(run: str, path: Path, as_json: bool) -> None:
     if as_json:
         print_json({"run": run, "file": str(path)})
     else:
-        print(f"Wrote {path}")
+        print_written(f"Wrote {path}", path)

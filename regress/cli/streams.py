@@ -7,6 +7,7 @@ import os
 import re
 import sys
 import unicodedata
+from pathlib import Path
 from typing import TextIO
 
 PLAIN_LETTERS = "regress-plain"  # the name of our error handler, in Python's registry of codecs
@@ -37,6 +38,8 @@ def configure() -> None:
     it lacks are written in plain letters.
     """
     codecs.register_error(PLAIN_LETTERS, _in_plain_letters)
+    if sys.stdout is None:  # it was closed
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
     chosen = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -57,17 +60,15 @@ def print_data(text: str) -> None:
 
 
 def print_error(message: str) -> None:
-    """Print one line on standard error. If that is full too, the exit code has to do."""
+    """Print one line on standard error. If that is full too, the line is lost, and the command goes on."""
     try:
-        print(*message.splitlines(), file=sys.stderr, flush=True)
+        print(message, file=sys.stderr, flush=True)
     except OSError:
         abandon(sys.stderr)
 
 
 def flush_output() -> None:
     """Write out what standard output still holds, so that a full device shows as an OSError now and not at exit."""
-    if sys.stdout is None:
-        return
     try:
         sys.stdout.flush()
     except OSError as error:
@@ -78,7 +79,7 @@ def flush_output() -> None:
 
 def abandon(stream: TextIO) -> None:
     """Send a stream that cannot be written to the null device, or Python would complain again as it exits."""
-    with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as null:  # noqa: PTH123
+    with contextlib.suppress(OSError, ValueError), Path(os.devnull).open("wb") as null:
         os.dup2(null.fileno(), stream.fileno())
 
 

@@ -34,5 +34,6 @@ class _Lines:
             self._since, self._done = now, done
         elif now - self._since > SECONDS_BETWEEN_LINES and self._done < done < total:
             left = timedelta(seconds=round((now - self._since) / (done - self._done) * (total - done)))
-            print(f"{self._title}: {done} of {total}, about {left} left", file=sys.stderr, flush=True)
+            with contextlib.suppress(OSError):  # a full log must not cost the fit
+                print(f"{self._title}: {done} of {total}, about {left} left", file=sys.stderr, flush=True)
             self._since, self._done = now, done

@@ -155,7 +155,8 @@ def test_a_row_that_raises_is_counted_and_the_fit_goes_on(line, command):
 def test_a_mistake_is_one_line_that_says_where(line, command, old, new, message):
     Path("mine.py").write_text(FILE.replace(old, new))
     outcome = command("fit", "spec.toml")
-    assert (outcome.code, outcome.err.count("\n")) == (2, 1)
+    notice, *errors = outcome.err.splitlines()
+    assert (outcome.code, len(errors)) == (2, 1) and notice.startswith("note: running")
     assert message in outcome.err
 
 

@@ -102,6 +102,12 @@ def test_a_full_device_gives_one_line(process, arguments, unbuffered):
     assert (done.code, done.err.count("\n")) == (2, 1) and "No space left on device" in done.err
 
 
+@linux
+def test_a_full_log_costs_only_the_warnings(process):
+    done = process(*FIT[:2], *FIT[1:], "--no-plot", first="sys.stderr = open('/dev/full', 'w')")
+    assert done.code == 0 and done.out.count("converged after") == 2
+
+
 def test_exhausted_memory_gives_one_line(command, monkeypatch):
     monkeypatch.setattr("regress.data.store.Store.import_file", lambda *_, **__: bytearray(sys.maxsize // 2))
     done = command("data", "import", "big.csv")

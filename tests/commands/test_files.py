@@ -185,7 +185,7 @@ def test_pipes_and_redirected_streams_are_written_to(command, process):
     Path("log").write_text("earlier\n")
     with Path("log").open("a") as log:
         assert process("data", "export", NAME, "-o", "/dev/stdout", stdout=log).code == 0
-    assert Path("log").read_text().startswith("earlier\n" + table)
+    assert Path("log").read_text() == "earlier\n" + table
 
 
 def test_each_spec_has_one_figure(command):
