@@ -1,4 +1,9 @@
-"""Mass and mole bases. Densities are stored by mass, and phase equilibria get mole fractions."""
+"""Conversion between the mass basis and the mole basis.
+
+Densities are stored by mass, and phase equilibria that are given in mass fractions also get mole fractions:
+
+    x_i = (w_i / M_i) / Σ_j (w_j / M_j),    rho = rho_molar Σ_j x_j M_j.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,58 +14,118 @@ from regress.data import components, units
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 
-_MOLE_FRACTION = {"w": "x", "wy": "y"}
+_MOLE_FRACTION_OF = {"w": "x", "wy": "y"}
 _PHASE_EQUILIBRIA = ("vle", "lle", "solubility", "solid_solubility", "freezing_point")
 
 
 def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading: list[str]) -> Dataset:
-    """`molar_densities` names the columns that are in mol/m³. What is done is added to `reading`."""
-    for by_mass, by_moles in _MOLE_FRACTION.items():
-        if dataset.kind in _PHASE_EQUILIBRIA and _has(dataset, by_mass) and not _has(dataset, by_moles):
-            dataset = _with_mole_fractions(dataset, by_mass, by_moles, reading)
+    """Bring a dataset that was just read to the bases that the database uses.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The dataset, in SI.
+    molar_densities : collection of str
+        The names of its densities that are in mol/m³.
+    reading : list of str
+        Gains a line for each conversion.
+
+    Returns
+    -------
+    Dataset
+        The same, with its densities in kg/m³. A phase equilibrium has mole fractions beside its mass fractions, if
+        the molar masses are known.
+
+    Raises
+    ------
+    InputError
+        If a density is molar and the molar mass of the mixture is unknown.
+    """
+    if dataset.kind in _PHASE_EQUILIBRIA:
+        for by_mass, by_moles in _MOLE_FRACTION_OF.items():
+            if _has_fractions(dataset, by_mass) and not _has_fractions(dataset, by_moles):
+                dataset = _with_mole_fractions(dataset, by_mass, by_moles, reading)
     for name in molar_densities:
-        molar_mass = _mean_molar_mass(dataset, "y" if name == "rho_vapor" and _has(dataset, "y") else "x")
-        if np.isnan(molar_mass[~np.isnan(dataset.values[name])]).any():
-            raise InputError(f"{name} is by moles, and the molar mass of the mixture is unknown; give it by mass")
-        values, errors = (
-            part | {name: units.tidy(part[name] * molar_mass)} if name in part else part
-            for part in (dataset.values, dataset.uncertainties)
-        )
-        dataset = replace(dataset, values=values, uncertainties=errors)
+        dataset = _with_mass_density(dataset, name)
         reading.append(f"{name} is converted from moles to mass")
     return dataset
 
 
-def _has(dataset: Dataset, symbol: str) -> bool:
+def _has_fractions(dataset: Dataset, symbol: str) -> bool:
+    """Tell whether a dataset has this fraction of any component."""
     return any(name.startswith(f"{symbol}[") for name in dataset.values)
 
 
 def _molar_masses(dataset: Dataset) -> np.ndarray:
-    found = [components.find(name) for name in dataset.components]
-    return np.array([[each and each.molar_mass] for each in found], dtype=float)
+    """Give the molar masses [kg/mol] with the shape (n_components, 1), and NaN for one that is unknown."""
+    masses = np.full((len(dataset.components), 1), np.nan)
+    for position, name in enumerate(dataset.components):
+        component = components.find(name)
+        if component is not None and component.molar_mass is not None:
+            masses[position] = component.molar_mass
+    return masses
 
 
 def _fractions(dataset: Dataset, symbol: str) -> np.ndarray:
+    """Give the fractions of all the components, with the shape (n_components, n_rows)."""
     return np.array([dataset.fraction(symbol, name) for name in dataset.components])
 
 
 def _mean_molar_mass(dataset: Dataset, symbol: str) -> np.ndarray:
-    if _has(dataset, "w") and not _has(dataset, symbol):
-        return np.asarray(1 / np.sum(_fractions(dataset, "w") / _molar_masses(dataset), axis=0))
+    """Compute each row's molar mass [kg/mol], from the mole fractions with this symbol or else the mass fractions."""
+    masses = _molar_masses(dataset)
+    if _has_fractions(dataset, "w") and not _has_fractions(dataset, symbol):
+        moles_per_kg = np.sum(_fractions(dataset, "w") / masses, axis=0)
+        return np.asarray(1 / moles_per_kg)
     fractions = _fractions(dataset, symbol)
-    return np.asarray(np.sum(fractions * _molar_masses(dataset), axis=0) / fractions.sum(axis=0))
+    return np.asarray(np.sum(fractions * masses, axis=0) / fractions.sum(axis=0))
+
+
+def _with_mass_density(dataset: Dataset, name: str) -> Dataset:
+    """Convert one density and its uncertainty from mol/m³ to kg/m³."""
+    symbol = "y" if name == "rho_vapor" and _has_fractions(dataset, "y") else "x"
+    values = dict(dataset.values)
+    uncertainties = dict(dataset.uncertainties)
+    values[name] = np.empty(len(dataset))
+    if name in uncertainties:
+        uncertainties[name] = np.empty(len(dataset))
+    for positions, block in dataset.blocks():
+        molar_mass = _mean_molar_mass(block, symbol)
+        if np.any(np.isnan(molar_mass) & ~np.isnan(block.values[name])):
+            raise InputError(f"{name} is by moles, and the molar mass of the mixture is unknown; give it by mass")
+        values[name][positions] = units.tidy(block.values[name] * molar_mass)
+        if name in uncertainties:
+            uncertainties[name][positions] = units.tidy(block.uncertainties[name] * molar_mass)
+    return replace(dataset, values=values, uncertainties=uncertainties)
 
 
 def _with_mole_fractions(dataset: Dataset, by_mass: str, by_moles: str, reading: list[str]) -> Dataset:
+    """Add a mole fraction for each mass fraction that is listed. In a binary, it gets an uncertainty too."""
     masses = _molar_masses(dataset)
-    moles = _fractions(dataset, by_mass) / masses
-    if np.isnan(moles.sum(axis=0)).all():
+    is_binary = len(dataset.components) == 2
+    listed = [name for name in dataset.components if f"{by_mass}[{name}]" in dataset.values]
+    values = dict(dataset.values)
+    uncertainties = dict(dataset.uncertainties)
+    for name in listed:
+        values[f"{by_moles}[{name}]"] = np.empty(len(dataset))
+        if is_binary and f"{by_mass}[{name}]" in uncertainties:
+            uncertainties[f"{by_moles}[{name}]"] = np.empty(len(dataset))
+
+    is_any_row_known = False
+    for positions, block in dataset.blocks():
+        moles_per_kg = _fractions(block, by_mass) / masses
+        total = moles_per_kg.sum(axis=0)
+        if not np.isnan(total).all():
+            is_any_row_known = True
+        for name in listed:
+            column = f"{by_moles}[{name}]"
+            fraction = moles_per_kg[dataset.components.index(name)] / total
+            values[column][positions] = np.clip(units.tidy(fraction), 0, 1)
+            if column in uncertainties:
+                # In a binary, dx_1/dw_1 = 1 / (M_1 M_2 (Σ_j w_j / M_j)²).
+                dw_dx = masses.prod() * total**2
+                uncertainties[column][positions] = block.uncertainties[f"{by_mass}[{name}]"] / dw_dx
+    if not is_any_row_known:
         return dataset
-    values, errors = dict(dataset.values), dict(dataset.uncertainties)
-    for name, fraction in zip(dataset.components, moles / moles.sum(axis=0), strict=True):
-        if (listed := f"{by_mass}[{name}]") in values:
-            values[f"{by_moles}[{name}]"] = np.clip(units.tidy(fraction), 0, 1)
-            if listed in errors and len(masses) == 2:
-                errors[f"{by_moles}[{name}]"] = errors[listed] / (masses.prod() * moles.sum(axis=0) ** 2)
     reading.append(f"{by_moles} is calculated from the mass fractions")
-    return replace(dataset, values=values, uncertainties=errors)
+    return replace(dataset, values=values, uncertainties=uncertainties)

@@ -1,6 +1,11 @@
-"""Points that are in the database twice, which a fit would count twice."""
+"""Points that are in the database twice, which a fit would count twice.
 
-from collections.abc import Iterator
+Each column is scaled so that two values are the same if they lie within 1 of each other. Two rows are then the same
+point if their largest difference is within 1, and a k-d tree finds such neighbours.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from sqlalchemy import Connection
@@ -10,72 +15,179 @@ from regress.data.columns import CALCULATED, split
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
 
-# Two copies of a table differ by rounding and by conversion of units. A separate measurement is rarely this close.
-_KELVIN = 0.051
-_RELATIVE = 2e-4
-_PHASE_EQUILIBRIA = ("vle", "solubility")
-
-
-def comparable(a: Dataset | query.Entry, b: Dataset | query.Entry) -> bool:
-    """Whether two datasets measure the same thing for the same system. Tables of several salts need share only one."""
-    same_kind = a.kind == b.kind or (a.kind in _PHASE_EQUILIBRIA and b.kind in _PHASE_EQUILIBRIA)
-    salts = a.kind in ("osmotic", "mean_activity") and len(set(a.components) & set(b.components)) > 1
-    return a.name != b.name and same_kind and (salts or set(a.components) == set(b.components))
-
-
-def common_rows(a: Dataset, b: Dataset) -> list[tuple[int, int]]:
-    """Pairs of row numbers that agree in every quantity both have, those being at least a state and a result."""
+if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-    names = [name for name in a.values if not name.startswith(CALCULATED)]
-    left, right = (np.column_stack([_coordinate(each, name) for name in names]) for each in (a, b))
-    needed = min(3, len(a.components) + 1, len(names), len(b.values))
-    temperature = np.isin(names, ["T", "Tc"])
-    pairs: dict[int, int] = {}
-    for in_left, rows_left in _by_measured_columns(left):
-        for in_right, rows_right in _by_measured_columns(right):
-            shared = in_left & in_right
-            if shared.sum() >= needed and (shared[temperature].any() or a.kind == "composition"):
-                tree = KDTree(right[np.ix_(rows_right, shared)], balanced_tree=False)
-                distance, nearest = tree.query(left[np.ix_(rows_left, shared)], p=np.inf, distance_upper_bound=1)
-                close = np.isfinite(distance)
-                ours, theirs = a.rows[rows_left[close]], b.rows[rows_right[nearest[close]]]
-                pairs.update(zip(ours.tolist(), theirs.tolist(), strict=True))
-    return sorted(pairs.items())
+# Two copies of a table differ by rounding and by conversion of units. A separate measurement is rarely this close.
+_TOLERANCE_OF_T = 0.051  # K, so that a value which is rounded to 0.1 K matches
+_RELATIVE_TOLERANCE = 2e-4
+_RELATIVE_TOLERANCE_OF_FRACTION = 10 * _RELATIVE_TOLERANCE  # of the minor component, which is given to fewer digits
+
+_SMALLEST_FRACTION = 1e-9  # one of 0 or 1 is moved by this, to keep its logarithm finite
+_LINEAR_SCALE = 1e12  # other values are compared by their ratio down to about the inverse of this, and then linearly
+
+_MOST_COLUMNS_NEEDED = 3  # as T, P and x fix a point of a binary
+_PHASE_EQUILIBRIA = ("vle", "solubility")  # the same points may be stored as either
+_KINDS_WITH_SALTS = ("osmotic", "mean_activity")
+
+# A tree holds at most so many numbers, which with its temporary arrays take about 200 MB.
+_MOST_NUMBERS_IN_TREE = 6_000_000
+
+
+def comparable(first: Dataset | query.Entry, second: Dataset | query.Entry) -> bool:
+    """Tell whether two different datasets measure the same thing for the same system.
+
+    Parameters
+    ----------
+    first, second : Dataset or Entry
+        The datasets. Tables of several salts need share only the solvent and one salt.
+
+    Returns
+    -------
+    bool
+        True if they could hold the same points.
+    """
+    if first.name == second.name:
+        return False
+    are_phase_equilibria = first.kind in _PHASE_EQUILIBRIA and second.kind in _PHASE_EQUILIBRIA
+    if first.kind != second.kind and not are_phase_equilibria:
+        return False
+    shared = set(first.components) & set(second.components)
+    if first.kind in _KINDS_WITH_SALTS and len(shared) > 1:
+        return True
+    return set(first.components) == set(second.components)
+
+
+def common_rows(first: Dataset, second: Dataset) -> list[tuple[int, int]]:
+    """Find the rows of two datasets that are the same point.
+
+    Two rows are so if they agree in every quantity that both have, those being at least a state and a result.
+
+    Parameters
+    ----------
+    first, second : Dataset
+        Two comparable datasets.
+
+    Returns
+    -------
+    list of (int, int)
+        The number of each such row in `first`, in rising order, with that of its equal in `second`.
+    """
+    partners = _partner_rows(first, second)
+    has_partner = partners > 0
+    return sorted(zip(first.rows[has_partner].tolist(), partners[has_partner].tolist(), strict=True))
 
 
 def repeated_points(connection: Connection, report: ImportReport) -> list[str]:
-    """A warning for each stored dataset that already has some of the points just imported."""
+    """Warn of the stored datasets that already have some of the points just imported.
+
+    Parameters
+    ----------
+    connection : Connection
+        The transaction in which the datasets were stored.
+    report : ImportReport
+        The datasets of the import, with their outcomes.
+
+    Returns
+    -------
+    list of str
+        A warning for each pair of datasets with points in common.
+    """
+    unchecked = {}
+    for dataset, outcome in zip(report.datasets, report.outcomes, strict=True):
+        if outcome != "unchanged":
+            unchecked[dataset.name] = dataset
     warnings = []
-    fresh = {each.name: each for each, how in zip(report.datasets, report.outcomes, strict=True) if how != "unchanged"}
-    while fresh:
-        _, dataset = fresh.popitem()
+    while unchecked:
+        _, dataset = unchecked.popitem()
         for entry in query.entries(connection, dataset.components):
-            if entry.name in fresh or not comparable(dataset, entry):
+            if entry.name in unchecked or not comparable(dataset, entry):  # a pair of new datasets is compared once
                 continue
-            if pairs := common_rows(dataset, records.read(connection, entry.id)):
+            n_repeated = np.count_nonzero(_partner_rows(dataset, records.read(connection, entry.id)))
+            if n_repeated:
                 warnings.append(
-                    f"{len(pairs)} of the {len(dataset)} rows of '{dataset.name}' are also in '{entry.name}';"
+                    f"{n_repeated} of the {len(dataset)} rows of '{dataset.name}' are also in '{entry.name}';"
                     " a fit to both counts them twice (see `regress data duplicates`)"
                 )
     return warnings
 
 
-def _coordinate(dataset: Dataset, name: str) -> np.ndarray:
-    """A column, scaled so that values within 1 of each other are the same."""
-    symbol, component = split(name)
-    values = dataset.values.get(name, np.full(len(dataset), np.nan))
-    if symbol in ("T", "Tc"):
-        return values / _KELVIN
-    if symbol in ("x", "y") and component in dataset.components:
-        fraction = np.clip(dataset.fraction(symbol, component), 1e-9, 1 - 1e-9)
-        return np.log(fraction / (1 - fraction)) / (10 * _RELATIVE)
-    return np.arcsinh(values * 1e12) / _RELATIVE
+def _partner_rows(first: Dataset, second: Dataset) -> np.ndarray:
+    """For each row of `first`, give the number of a row of `second` that is the same point, or 0."""
+    names = [name for name in first.values if not name.startswith(CALCULATED)]
+    n_needed = min(_MOST_COLUMNS_NEEDED, len(first.components) + 1, len(names), len(second.values))
+    partners = np.zeros(len(first), dtype=np.int32)
+    rows_per_tree = _MOST_NUMBERS_IN_TREE // len(names)
+    for start in range(0, len(second), rows_per_tree):
+        candidates = _Neighbours(second.take(slice(start, start + rows_per_tree)), names, n_needed, first.kind)
+        for positions, block in first.blocks():
+            candidates.enter_partners(block, partners[positions])
+    return partners
 
 
-def _by_measured_columns(table: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    measured = ~np.isnan(table)
-    packed = np.ascontiguousarray(np.packbits(measured, axis=1))
-    _, first, group = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    for number, row in enumerate(first):
-        yield measured[row], np.flatnonzero(group == number)
+class _Neighbours:
+    """The rows of a dataset, prepared for finding those that equal the rows of another in the columns `names`."""
+
+    def __init__(self, dataset: Dataset, names: Sequence[str], n_needed: int, kind: str) -> None:
+        self._dataset = dataset
+        self._names = names
+        self._n_needed = n_needed  # the fewest columns that two rows must share
+        self._is_temperature = np.isin(names, ["T", "Tc"])
+        self._needs_temperature = kind != "composition"
+        self._coordinates = _coordinates(dataset, names)
+        self._groups = list(_groups_by_measured_columns(self._coordinates))
+        self._trees: dict[tuple[int, bytes], KDTree] = {}  # by the number of the group and the columns compared
+
+    def enter_partners(self, other: Dataset, partners: np.ndarray) -> None:
+        """Write into `partners` the number of our row that equals each row of `other`, where there is one."""
+        coordinates = _coordinates(other, self._names)
+        for is_measured_there, positions_there in _groups_by_measured_columns(coordinates):
+            for group, (is_measured_here, positions_here) in enumerate(self._groups):
+                shared = is_measured_here & is_measured_there
+                if shared.sum() < self._n_needed:
+                    continue
+                if self._needs_temperature and not np.any(shared & self._is_temperature):
+                    continue
+                points = coordinates[np.ix_(positions_there, shared)]
+                distance, nearest = self._tree(group, shared).query(points, p=np.inf, distance_upper_bound=1)
+                is_close = np.isfinite(distance)
+                partners[positions_there[is_close]] = self._dataset.rows[positions_here[nearest[is_close]]]
+
+    def _tree(self, group: int, shared: np.ndarray) -> "KDTree":
+        """Give the k-d tree of one group of rows in some of the columns."""
+        from scipy.spatial import KDTree  # imported here because it is slow to load
+
+        key = (group, shared.tobytes())
+        if key not in self._trees:
+            _, positions = self._groups[group]
+            self._trees[key] = KDTree(self._coordinates[np.ix_(positions, shared)], balanced_tree=False)
+        return self._trees[key]
+
+
+def _coordinates(dataset: Dataset, names: Sequence[str]) -> np.ndarray:
+    """Scale columns so that values within 1 of each other are the same. The shape is (n_rows, n_names)."""
+    coordinates = np.empty((len(dataset), len(names)))
+    for position, name in enumerate(names):
+        symbol, component = split(name)
+        if symbol in ("T", "Tc"):
+            scaled = dataset.values_or_nan(name) / _TOLERANCE_OF_T
+        elif symbol in ("x", "y") and component in dataset.components:
+            # A difference in ln(x / (1 - x)) is the relative difference in whichever of x and 1 - x is small.
+            x = np.clip(dataset.fraction(symbol, component), _SMALLEST_FRACTION, 1 - _SMALLEST_FRACTION)
+            scaled = np.log(x / (1 - x)) / _RELATIVE_TOLERANCE_OF_FRACTION
+        else:
+            # The inverse hyperbolic sine is a logarithm that also takes zero and negative values.
+            scaled = np.arcsinh(dataset.values_or_nan(name) * _LINEAR_SCALE) / _RELATIVE_TOLERANCE
+        coordinates[:, position] = scaled
+    return coordinates
+
+
+def _groups_by_measured_columns(table: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Group the rows by which of their columns are not NaN. Yield that mask of columns, and the rows' positions."""
+    is_measured = ~np.isnan(table)
+    # The mask of a row is packed into one string of bytes, since finding unique strings is quicker than unique rows.
+    packed = np.ascontiguousarray(np.packbits(is_measured, axis=1))
+    patterns = packed.view(f"V{packed.shape[1]}").ravel()
+    _, first_rows, group_of_row = np.unique(patterns, return_index=True, return_inverse=True)
+    for group, row in enumerate(first_rows):
+        yield is_measured[row], np.flatnonzero(group_of_row == group)

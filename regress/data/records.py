@@ -1,7 +1,11 @@
-"""One version of a dataset, written to the tables and read back."""
+"""One version of a dataset, written to the tables of `schema` and read back.
+
+A record is a row of the table `datasets`, which stands for one version. The numbers themselves pass through the SQLite
+driver directly and in blocks, since there may be tens of millions of them.
+"""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
@@ -9,42 +13,109 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Row, Table, insert, select
 
-from regress.data import schema
+from regress.data import large_tables, schema
 from regress.data.components import Component, find
 from regress.data.dataset import Dataset
 from regress.errors import InputError, suggestion
 
+# The condition that a record can be found by its name. A copy that was stored for a run cannot.
 NAMED = schema.datasets.c.origin != "run"
-_ROWS_PER_INSERT = 200  # three times as fast as one at a time, and within the oldest limit of 999 parameters
+
+# Three times as fast as one row at a time, and within the limit of 999 parameters that the oldest SQLite has.
+_ROWS_PER_INSERT = 200
 
 
 def now() -> str:
+    """Give the present time as the database stores it.
+
+    Returns
+    -------
+    str
+        The time in UTC, to the second, in the form of ISO 8601.
+    """
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def versions(connection: Connection, name: str) -> Sequence[Row]:
-    """The records of this name, oldest first."""
+    """List the records of a dataset.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    name : str
+        The name of the dataset.
+
+    Returns
+    -------
+    sequence of Row
+        Its rows of the table `datasets`, oldest first. There are none for an unknown name.
+    """
     table = schema.datasets
     return connection.execute(select(table).where(table.c.name == name, NAMED).order_by(table.c.version)).all()
 
 
 def record(connection: Connection, name: str, version: int | None = None) -> Row:
-    """The current version, unless another is asked for."""
+    """Find the record of one version of a dataset.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    name : str
+        The name of the dataset.
+    version : int, optional
+        The version, from 1. The default is the current one.
+
+    Returns
+    -------
+    Row
+        Its row of the table `datasets`.
+
+    Raises
+    ------
+    InputError
+        If there is no such dataset or version, or the current version is asked for and the dataset was removed.
+    """
     found = versions(connection, name)
     if not found:
         names = connection.scalars(select(schema.datasets.c.name).where(schema.datasets.c.current))
-        raise InputError(f"no dataset is named '{name}'{suggestion(name, names) or '; see `regress data list`'}")
-    if version is None and not found[-1].current:
-        raise InputError(f"dataset '{name}' was removed; its last version was {found[-1].version}")
-    if version is not None and not 1 <= version <= len(found):
+        hint = suggestion(name, names) or "; see `regress data list`"
+        raise InputError(f"no dataset is named '{name}'{hint}")
+    if version is None:
+        if not found[-1].current:
+            raise InputError(f"dataset '{name}' was removed; its last version was {found[-1].version}")
+        return found[-1]
+    if not 1 <= version <= len(found):
         raise InputError(f"dataset '{name}' has no version {version}; its latest is {len(found)}")
-    return found[-1 if version is None else version - 1]
+    return found[version - 1]
 
 
 def write(
     connection: Connection, dataset: Dataset, *, origin: str, reason: str, imported: str, new: Sequence[Component] = ()
 ) -> int:
-    """Returns the id. `new` describes components that no table of names knows."""
+    """Store a dataset as a new record, under its own name and version.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction that may write.
+    dataset : Dataset
+        The dataset.
+    origin : str
+        "bundled", "user", or "run" for a copy that only a run can see.
+    reason : str
+        Why this version was made, for its history.
+    imported : str
+        The fingerprint of the import that it comes from.
+    new : sequence of Component
+        Descriptions of the components that no table of substances knows.
+
+    Returns
+    -------
+    int
+        The id of the record.
+    """
     dataset_id = _insert(
         connection,
         schema.datasets,
@@ -61,92 +132,186 @@ def write(
         created=now(),
     )
     for position, name in enumerate(dataset.components):
-        if not connection.execute(select(schema.components).where(schema.components.c.name == name)).first():
-            component = next((each for each in new if each.name == name), None) or find(name) or Component(name)
-            _insert(connection, schema.components, **asdict(component) | {"name": name})
+        _add_component_if_new(connection, name, new)
         _insert(connection, schema.members, dataset_id=dataset_id, position=position, component=name)
     for name, values in dataset.values.items():
         fields = {"value": values}
+        holds = "values"
         if name in dataset.uncertainties:
             fields["uncertainty"] = dataset.uncertainties[name]
-        holds = "values and uncertainties" if len(fields) == 2 else "values"
+            holds = "values and uncertainties"
         unit = dataset.units.get(name)
         column_id = _insert(connection, schema.columns, dataset_id=dataset_id, name=name, holds=holds, unit=unit)
         _insert_cells(connection, schema.points, column_id, ~np.isnan(values), fields)
-    for name, cells in dataset.text.items():
+    for name, texts in dataset.text.items():
         column_id = _insert(connection, schema.columns, dataset_id=dataset_id, name=name, holds="text")
-        _insert_cells(connection, schema.remarks, column_id, cells != "", {"text": cells})
+        _insert_cells(connection, schema.remarks, column_id, texts != "", {"text": texts})
     for row, why in dataset.exclusions.items():
         _insert(connection, schema.exclusions, dataset_id=dataset_id, row=int(row), reason=why)
     return dataset_id
 
 
 def read(connection: Connection, dataset_id: int) -> Dataset:
-    def fetch(query: str, key: int = dataset_id) -> list[Any]:
-        return list(connection.connection.cursor().execute(query, (key,)))
+    """Read a record back as a dataset.
 
-    [(name, kind, version, size, header, source, doi)] = fetch(
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    dataset_id : int
+        The id of the record.
+
+    Returns
+    -------
+    Dataset
+        All its rows, flagged or not.
+    """
+    [(name, kind, version, size, header_json, source, doi)] = _fetch(
+        connection,
         "SELECT name, kind, version, size, header, citation, doi"
-        " FROM datasets JOIN sources ON sources.id = source_id WHERE datasets.id = ?"
+        " FROM datasets JOIN sources ON sources.id = source_id WHERE datasets.id = ?",
+        dataset_id,
     )
-    values, uncertainties, units, text = {}, {}, {}, {}
-    for key, column, holds, unit in fetch("SELECT id, name, holds, unit FROM columns WHERE dataset_id = ? ORDER BY id"):
+    values = {}
+    uncertainties = {}
+    units = {}
+    text = {}
+    query = "SELECT id, name, holds, unit FROM columns WHERE dataset_id = ? ORDER BY id"
+    columns = _fetch(connection, query, dataset_id)
+    for column_id, column, holds, unit in columns:
         if holds == "text":
-            text[column] = np.full(size, "", dtype=object)
-            for row, remark in fetch("SELECT row, text FROM remarks WHERE column_id = ?", key):
-                text[column][row - 1] = remark
+            text[column] = large_tables.text_column(_text_blocks(connection, column_id, size), size, len(columns))
             continue
-        cells = np.array(fetch("SELECT row, value, uncertainty FROM points WHERE column_id = ?", key), dtype=float)
-        filled = np.full((2, size), np.nan)
-        if len(cells):
-            filled[:, cells[:, 0].astype(int) - 1] = cells[:, 1:].T
-        values[column] = filled[0]
-        if holds == "values and uncertainties":
-            uncertainties[column] = filled[1]
+        if holds == "values":
+            [values[column]] = _read_numbers(connection, column_id, size, ["value"])
+        else:
+            values[column], uncertainties[column] = _read_numbers(connection, column_id, size, ["value", "uncertainty"])
         if unit is not None:
             units[column] = unit
-    header = json.loads(header)
+    header = json.loads(header_json)
     return Dataset(
-        name,
-        kind,
-        tuple(row[0] for row in fetch("SELECT component FROM members WHERE dataset_id = ? ORDER BY position")),
-        values,
-        uncertainties,
-        units,
-        source,
-        doi,
-        version,
+        name=name,
+        kind=kind,
+        components=components_of(connection, dataset_id),
+        values=values,
+        uncertainties=uncertainties,
+        units=units,
+        source=source,
+        doi=doi,
+        version=version,
         text=text,
-        exclusions=dict(fetch("SELECT row, reason FROM exclusions WHERE dataset_id = ?")),
+        exclusions=exclusions_of(connection, dataset_id),
         notes=tuple(header["notes"]),
         attributes=header["attributes"],
     )
 
 
-def _insert(connection: Connection, table: Table, **values: Any) -> int:
+def components_of(connection: Connection, dataset_id: int) -> tuple[str, ...]:
+    """Read the components of a record.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    dataset_id : int
+        The id of the record.
+
+    Returns
+    -------
+    tuple of str
+        Their names, in the dataset's order.
+    """
+    rows = _fetch(connection, "SELECT component FROM members WHERE dataset_id = ? ORDER BY position", dataset_id)
+    return tuple(name for (name,) in rows)
+
+
+def exclusions_of(connection: Connection, dataset_id: int) -> dict[int, str]:
+    """Read the exclusions of a record.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    dataset_id : int
+        The id of the record.
+
+    Returns
+    -------
+    dict of int to str
+        The reason for each excluded row, by its number.
+    """
+    return dict(_fetch(connection, "SELECT row, reason FROM exclusions WHERE dataset_id = ?", dataset_id))
+
+
+def _fetch(connection: Connection, query: str, *parameters: int) -> list[tuple[Any, ...]]:
+    """Run a query on the driver's own cursor, which gives plain tuples much faster than SQLAlchemy gives its rows."""
+    cursor = connection.connection.cursor()
+    cursor.execute(query, parameters)
+    return list(cursor.fetchall())
+
+
+def _read_numbers(connection: Connection, column_id: int, size: int, fields: Sequence[str]) -> np.ndarray:
+    """Read fields of the table `points` for one column, as an array of shape (n_fields, size) with NaN in the gaps."""
+    query = f"SELECT row, {', '.join(fields)} FROM points WHERE column_id = ? AND row > ? AND row <= ?"
+    numbers = np.full((len(fields), size), np.nan)
+    for block in large_tables.row_blocks(size):
+        points = np.array(_fetch(connection, query, column_id, block.start, block.stop), dtype=float)
+        if len(points):
+            positions = points[:, 0].astype(int) - 1
+            numbers[:, positions] = points[:, 1:].T
+    return numbers
+
+
+def _text_blocks(connection: Connection, column_id: int, size: int) -> Iterator[list[str]]:
+    """Read one column of text block by block, with "" in the gaps."""
+    query = "SELECT row, text FROM remarks WHERE column_id = ? AND row > ? AND row <= ?"
+    for block in large_tables.row_blocks(size):
+        texts = [""] * (block.stop - block.start)
+        for row, text in _fetch(connection, query, column_id, block.start, block.stop):
+            texts[row - 1 - block.start] = text
+        yield texts
+
+
+def _insert(connection: Connection, table: Table, **values: object) -> int:
+    """Insert one row, and return its id."""
     return connection.execute(insert(table), values).lastrowid
 
 
 def _source_id(connection: Connection, dataset: Dataset) -> int:
+    """Find the id of a dataset's publication, and add the publication if it is new."""
     table = schema.sources
     known = connection.scalar(select(table.c.id).where(table.c.citation == dataset.source, table.c.doi == dataset.doi))
     return known or _insert(connection, table, citation=dataset.source, doi=dataset.doi)
 
 
+def _add_component_if_new(connection: Connection, name: str, descriptions: Sequence[Component]) -> None:
+    """Enter a component in the table `components`, as the file describes it or else as the tables of substances do."""
+    if connection.execute(select(schema.components).where(schema.components.c.name == name)).first():
+        return
+    described = next((component for component in descriptions if component.name == name), None)
+    fields = asdict(described or find(name) or Component(name))
+    fields["name"] = name
+    _insert(connection, schema.components, **fields)
+
+
 def _insert_cells(
-    connection: Connection, table: Table, column_id: int, present: np.ndarray, fields: Mapping[str, np.ndarray]
+    connection: Connection, table: Table, column_id: int, is_present: np.ndarray, fields: Mapping[str, np.ndarray]
 ) -> None:
-    index = np.flatnonzero(present)
-    width = 1 + len(fields)
-    flat: list[Any] = [None] * (width * len(index))
-    for offset, column in enumerate([index + 1, *(field[index] for field in fields.values())]):
-        flat[offset::width] = column.tolist()
+    """Insert the cells of a column that are present, with many of them in each statement."""
     head = f"INSERT INTO {table.name} (column_id, row, {', '.join(fields)}) VALUES "
-    one_row = f"({column_id}{', ?' * width})"
-    step = width * _ROWS_PER_INSERT
-    whole = len(flat) - len(flat) % step
-    if whole:
-        batches = [tuple(flat[start : start + step]) for start in range(0, whole, step)]
-        connection.exec_driver_sql(head + ", ".join([one_row] * _ROWS_PER_INSERT), batches)
-    if rest := tuple(flat[whole:]):
-        connection.exec_driver_sql(head + ", ".join([one_row] * (len(rest) // width)), rest)
+    width = 1 + len(fields)  # the parameters of one cell: its row, and its fields
+    one_cell = f"({column_id}{', ?' * width})"
+    per_statement = width * _ROWS_PER_INSERT
+    for block in large_tables.row_blocks(len(is_present)):
+        positions = block.start + np.flatnonzero(is_present[block])
+        parameters: list[object] = [None] * (width * len(positions))
+        parameters[0::width] = (positions + 1).tolist()
+        for offset, field in enumerate(fields.values(), 1):
+            parameters[offset::width] = field[positions].tolist()
+
+        n_in_full_statements = len(parameters) - len(parameters) % per_statement
+        starts = range(0, n_in_full_statements, per_statement)
+        if full_statements := [tuple(parameters[start : start + per_statement]) for start in starts]:
+            connection.exec_driver_sql(head + ", ".join([one_cell] * _ROWS_PER_INSERT), full_statements)
+        if rest := tuple(parameters[n_in_full_statements:]):
+            connection.exec_driver_sql(head + ", ".join([one_cell] * (len(rest) // width)), rest)

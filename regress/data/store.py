@@ -36,7 +36,7 @@ class Store:
         `options` are the fields of `readers.options.Options`. The report's datasets hold all their rows.
         """
         from regress.data.overlap import repeated_points
-        from regress.data.plausibility import doubts
+        from regress.data.plausibility import plausibility_warnings
         from regress.data.readers import read
         from regress.data.readers.options import Options
 
@@ -44,7 +44,7 @@ class Store:
             known = connection.scalars(select(schema.components.c.name)).all()
         report = ImportReport()
         found = read(path, Options(**options), known, report)
-        report.warnings += [doubt for dataset, _ in found for doubt in doubts(dataset)]
+        report.warnings += [warning for dataset, _ in found for warning in plausibility_warnings(dataset)]
         warnings_from_reading = report.warnings
 
         def store_datasets(connection: Connection) -> None:

@@ -1,4 +1,8 @@
-"""Under which name and version a dataset is stored, and how its exclusions follow it."""
+"""Under which name and version a dataset is stored, and how its exclusions follow it into a new version.
+
+Stored numbers are never changed, so changed data become a new version. Bundled datasets and the user's never replace
+each other. docs/database.md has the table of these rules.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,53 +14,87 @@ from regress.data import records, schema
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
 
+# A row is the same point in two versions if its values agree this closely. It allows for a conversion of units.
+_RELATIVE_TOLERANCE = 1e-12
+
 
 def add(connection: Connection, dataset: Dataset, report: ImportReport, *, origin: str, reason: str) -> None:
-    """Store a dataset unless it is there already, and enter the outcome in the report."""
+    """Store a dataset, unless it is there already.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction that may write.
+    dataset : Dataset
+        The dataset, with the name that is wanted for it.
+    report : ImportReport
+        Gains the dataset as it is stored, the outcome, and any warnings.
+    origin : str
+        "user" or "bundled".
+    reason : str
+        Why it is stored, for its history.
+    """
     fingerprint = dataset.fingerprint()
-    name, history = _place(connection, dataset, fingerprint, origin, report.warnings)
-    last = history[-1] if history else None
+    name, history = _name_and_history(connection, dataset, fingerprint, origin, report.warnings)
     dataset = replace(dataset, name=name, version=len(history) + 1)
-    if last and last.imported == fingerprint and (last.current or origin == "bundled"):
-        stored, outcome = records.read(connection, last.id), "unchanged"
-    elif last and origin == "bundled" and (last.origin == "user" or not last.current):
-        stored, outcome = records.read(connection, last.id), "unchanged"
-        report.warnings.append(f"this release updates '{name}', which you corrected or removed; your choice stands")
-    else:
-        if last:
-            old = records.read(connection, last.id)
-            dataset = replace(dataset, exclusions=_carry_exclusions(old, dataset, report.warnings))
-            if origin == "user" and last.current and set(old.components) != set(dataset.components):
-                report.warnings.append(
-                    f"'{name}' held {' + '.join(old.components)} until now; to keep both, import each with a --name"
-                )
-            retire(connection, last)
-        records.write(connection, dataset, origin=origin, reason=reason, imported=fingerprint, new=report.components)
-        stored, outcome = dataset, "new version" if last else "new"
-    report.datasets.append(stored)
+    outcome = "new"
+    if history:
+        last = history[-1]
+        if _last_version_stands(last, fingerprint, origin, report.warnings):
+            report.datasets.append(records.read(connection, last.id))
+            report.outcomes.append("unchanged")
+            return
+        outcome = "new version"
+        dataset = replace(dataset, exclusions=_carried_exclusions(connection, last, dataset, report.warnings))
+        old_components = records.components_of(connection, last.id)
+        if origin == "user" and last.current and set(old_components) != set(dataset.components):
+            report.warnings.append(
+                f"'{name}' held {' + '.join(old_components)} until now; to keep both, import each with a --name"
+            )
+        retire(connection, last)
+    records.write(connection, dataset, origin=origin, reason=reason, imported=fingerprint, new=report.components)
+    report.datasets.append(dataset)
     report.outcomes.append(outcome)
 
 
 def retire(connection: Connection, record: Row) -> None:
+    """Take a version out of use. Its numbers stay, for the runs that used them.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction that may write.
+    record : Row
+        Its row of the table `datasets`.
+    """
     connection.execute(update(schema.datasets).where(schema.datasets.c.id == record.id).values(current=False))
 
 
-def _place(
+def _last_version_stands(last: Row, fingerprint: str, origin: str, warnings: list[str]) -> bool:
+    """Tell whether nothing is to be stored: the data are the same, or a release must not undo the user's choice."""
+    if last.imported == fingerprint and (last.current or origin == "bundled"):
+        return True
+    is_corrected_or_removed = last.origin == "user" or not last.current
+    if origin == "bundled" and is_corrected_or_removed:
+        warnings.append(f"this release updates '{last.name}', which you corrected or removed; your choice stands")
+        return True
+    return False
+
+
+def _name_and_history(
     connection: Connection, dataset: Dataset, fingerprint: str, origin: str, warnings: list[str]
 ) -> tuple[str, Sequence[Row]]:
-    """The name to store under, and the versions it has. Bundled and users' data never replace each other."""
+    """Find the name to store under, and the records that it has. A name belongs to the origin of its first version."""
+    table = schema.datasets
     name = dataset.name
     while history := records.versions(connection, name):
-        owner, last = history[0].origin, history[-1]
-        table = schema.datasets
-        if origin == "bundled" and owner == "user" and last.imported == fingerprint:
-            connection.execute(update(table).where(table.c.id == history[0].id).values(origin="bundled"))
-        elif origin == "bundled" and owner == "user":
-            free = name + ".local"
-            while records.versions(connection, free):
-                free += ".local"
-            connection.execute(update(table).where(table.c.name == name, records.NAMED).values(name=free))
-            warnings.append(f"this release bundles a dataset named '{name}'; yours is now '{free}'")
+        owner = history[0].origin
+        last = history[-1]
+        if origin == "bundled" and owner == "user":
+            if last.imported == fingerprint:  # the user imported the very file that the release bundles
+                connection.execute(update(table).where(table.c.id == history[0].id).values(origin="bundled"))
+            else:
+                _rename_users_dataset(connection, name, warnings)
         elif last.kind != dataset.kind and (last.current or owner == "bundled"):
             if origin == "user":
                 warnings.append(f"'{name}' holds {last.kind} data, so this is stored as '{name}.{dataset.kind}'")
@@ -69,19 +107,44 @@ def _place(
     return name, history
 
 
-def _carry_exclusions(old: Dataset, new: Dataset, warnings: list[str]) -> dict[int, str]:
-    """Rows move between versions, so each excluded one is found again by its values."""
-    shared = [name for name in old.values if name in new.values]
-    carried = {}
+def _rename_users_dataset(connection: Connection, name: str, warnings: list[str]) -> None:
+    """Move all the versions of a user's dataset to a free name, to make way for a bundled one."""
+    free_name = f"{name}.local"
+    while records.versions(connection, free_name):
+        free_name += ".local"
+    table = schema.datasets
+    connection.execute(update(table).where(table.c.name == name, records.NAMED).values(name=free_name))
+    warnings.append(f"this release bundles a dataset named '{name}'; yours is now '{free_name}'")
+
+
+def _carried_exclusions(connection: Connection, last: Row, new: Dataset, warnings: list[str]) -> dict[int, str]:
+    """Find the last version's excluded rows in the new one. Rows move between versions, so they go by their values."""
+    if not records.exclusions_of(connection, last.id):
+        return {}
+    old = records.read(connection, last.id)
+    carried: dict[int, str] = {}
     for row, reason in old.exclusions.items():
-        equal = [np.isclose(new.values[name], old.values[name][row - 1], 1e-12, 0, equal_nan=True) for name in shared]
-        matches = new.rows[np.all(equal, axis=0)].tolist() if shared else []
-        free = [match for match in matches if match not in carried]
-        if free:
-            carried[row if row in free else free[0]] = reason
+        matches = [match for match in _equal_rows(old, row, new) if match not in carried]
+        if matches:
+            carried[row if row in matches else matches[0]] = reason
         elif len(new) == len(old):
             carried[row] = reason
             warnings.append(f"{new.name}: row {row} has changed and stays excluded ({reason})")
         else:
             warnings.append(f"{new.name}: the excluded row {row} ({reason}) has no equal in the new version")
     return carried
+
+
+def _equal_rows(old: Dataset, row: int, new: Dataset) -> list[int]:
+    """List the numbers of the new rows that equal an old row in every column that both versions have."""
+    shared = [name for name in old.values if name in new.values]
+    if not shared:
+        return []
+    matches = []
+    for _, block in new.blocks():
+        is_equal = np.ones(len(block), dtype=bool)
+        for name in shared:
+            old_value = old.values[name][row - 1]
+            is_equal &= np.isclose(block.values[name], old_value, rtol=_RELATIVE_TOLERANCE, atol=0, equal_nan=True)
+        matches += block.rows[is_equal].tolist()
+    return matches

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from regress.data.csv_export import write_csv
-from regress.data.readers import sheets
+from regress.data.readers import workbooks
 from regress.errors import InputError
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -49,7 +49,7 @@ def damage(content, chance):
 
 @pytest.mark.filterwarnings("error")
 def test_damaged_files(db, tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "SECONDS", 2)
+    monkeypatch.setattr(workbooks, "SECONDS_ALLOWED", 2)
     imported = 0
     cases = int(os.environ.get("REGRESS_FUZZ", 300))
     for case in range(cases):

@@ -1,85 +1,146 @@
-"""Files in, datasets out.
+"""The readers, which turn files and frames into datasets.
 
-files → text, sheets → a grid of cells → layout → meaning of the headings → body → table; or files → thermoml.
+`files` finds the files in folders and archives. A ThermoML file goes to `thermoml`. Any other becomes a `grid` of
+cells, by `text` or `workbooks`, and `table` reads that in these steps:
+
+1. `header` reads the `# key: value` lines.
+2. `layout` finds the headings and the columns below them.
+3. `headings` and `column_meanings` say which quantity, component and unit each column has.
+4. `systems` divides the rows, if they name their own components.
+5. `cells` and `data_rows` read the numbers, and set aside the rows that are not measurements.
+6. `si_columns` converts the numbers, and `text_columns` collects the rest.
 """
 
 import gc
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.data.readers import sheets, text
 from regress.data.readers.files import File, files_in
 from regress.data.readers.grid import as_text
 from regress.data.readers.options import Options
 from regress.data.readers.table import read_table
+from regress.data.readers.text import read_text
+from regress.data.readers.thermoml import read_thermoml
+from regress.data.readers.workbooks import read_frame, read_workbook
 from regress.data.report import ImportReport
 from regress.errors import InputError
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def read(source: Any, options: Options, known: Sequence[str], report: ImportReport) -> list[tuple[Dataset, str]]:
-    """The datasets in a path, a list of paths or a frame, each with the name of its file.
+FilePath = str | os.PathLike[str]
 
-    `known` holds the components that the database has already.
+_START_OF_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]")  # after any byte-order mark
+_BYTES_EXAMINED_FOR_XML = 200
+_MOST_REASONS_QUOTED = 5
+
+
+def read(
+    source: "FilePath | Iterable[FilePath] | DataFrame", options: Options, known: Sequence[str], report: ImportReport
+) -> list[tuple[Dataset, str]]:
+    """Read the datasets in files or in a frame. Nothing is stored.
+
+    Parameters
+    ----------
+    source : path, iterable of paths, or DataFrame
+        Files, folders and archives, or a pandas frame.
+    options : Options
+        What the user says about them.
+    known : sequence of str
+        The components that the database has already.
+    report : ImportReport
+        Gains the account of how each file was read, the warnings, and what was not imported.
+
+    Returns
+    -------
+    list of (Dataset, str)
+        Each dataset, in SI, with the name of its file.
+
+    Raises
+    ------
+    InputError
+        If any file cannot be read beyond doubt, or none holds a dataset.
     """
-    if hasattr(source, "columns"):
+    if hasattr(source, "columns"):  # asking by class would load pandas, which is slow
         if not options.name:
             raise InputError("a frame needs a name for its dataset")
-        with _about("frame", report) as own:
-            datasets = read_table(sheets.read_frame(source), as_text(options.name), options, known, own)
+        with _reading("frame", report) as frame_report:
+            grid = read_frame(cast("DataFrame", source))
+            datasets = read_table(grid, as_text(options.name), options, known, frame_report)
         return [(dataset, "a frame") for dataset in datasets]
-    found: list[tuple[Dataset, str]] = []
-    taken = set()
+
     paths = [source] if isinstance(source, str | os.PathLike) else list(source)
-    for count, file in enumerate(each for path in paths for each in files_in(Path(path), report.unsupported)):
-        if count and options.name:
-            raise InputError("--name names the data of one file, and there are several")
-        with _about(file.label, report) as own:
-            datasets = _read_file(file, as_text(options.name or file.stem) or "data", options, known, own)
-        for dataset in datasets:
-            while (dataset.name, dataset.kind) in taken:  # files of one name, in different folders
-                dataset = replace(dataset, name=f"{PurePath(file.label).parent.name or 'other'}-{dataset.name}")
-            taken.add((dataset.name, dataset.kind))
-            found.append((dataset, PurePath(file.label).name))
+    found = _read_files([Path(path) for path in paths], options, known, report)
     if not found:
-        reasons = "; ".join(report.unsupported[:5]) or f"{', '.join(map(str, paths))} holds no files"
-        raise InputError(f"nothing to import: {reasons}")
+        reasons = "; ".join(report.unsupported[:_MOST_REASONS_QUOTED])
+        raise InputError(f"nothing to import: {reasons or ', '.join(map(str, paths)) + ' holds no files'}")
     return found
 
 
-def _read_file(file: File, name: str, options: Options, known: Sequence[str], report: ImportReport) -> list[Dataset]:
-    if file.is_workbook:
-        grid = sheets.read_workbook(file.content, options.sheet, report.reading)
-    elif re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]", file.content[:200].replace(b"\0", b"")):
-        from regress.data.readers.thermoml import read_thermoml
+def _read_files(
+    paths: list[Path], options: Options, known: Sequence[str], report: ImportReport
+) -> list[tuple[Dataset, str]]:
+    """Read every file at these paths. Datasets from files of one name are told apart by the names of their folders."""
+    found = []
+    taken = set()
+    with closing(files_in(paths, report.unsupported)) as files:
+        for n_earlier_files, file in enumerate(files):
+            if n_earlier_files > 0 and options.name:
+                raise InputError("--name names the data of one file, and there are several")
+            with _reading(file.label, report) as file_report:
+                datasets = _read_file(file, options, known, file_report)
+            path = PurePath(file.label)
+            for dataset in datasets:
+                while (dataset.name, dataset.kind) in taken:
+                    dataset = replace(dataset, name=f"{path.parent.name or 'other'}-{dataset.name}")
+                taken.add((dataset.name, dataset.kind))
+                found.append((dataset, path.name))
+    return found
 
-        return read_thermoml(file.content, name, options, report)
+
+def _read_file(file: File, options: Options, known: Sequence[str], report: ImportReport) -> list[Dataset]:
+    """Read one file with the reader for its format."""
+    name = as_text(options.name or file.stem) or "data"
+    if file.is_workbook:
+        grid = read_workbook(file.stream, options.sheet, report.reading)
+    elif _is_xml(file):
+        return read_thermoml(file.stream, name, options, report)
     else:
-        grid = text.read_text(file.content, options, report)
+        grid = read_text(file.stream, options, report)
     return read_table(grid, name, options, known, report)
 
 
+def _is_xml(file: File) -> bool:
+    """Tell whether a file begins with a tag. Its zero bytes are dropped first, so that this holds for UTF-16 too."""
+    start = file.first_bytes(_BYTES_EXAMINED_FOR_XML).replace(b"\0", b"")
+    return _START_OF_XML.match(start) is not None
+
+
 @contextmanager
-def _about(label: str, report: ImportReport) -> Iterator[ImportReport]:
-    """A report for one file. Its remarks and its error are passed on with the file's name in front."""
-    own = ImportReport(components=report.components)
-    collecting = gc.isenabled()
-    gc.disable()  # a million rows are a million lists, which the collector would search again and again
+def _reading(label: str, report: ImportReport) -> Iterator[ImportReport]:
+    """Provide a report for one file. Its remarks and its error are passed on with the file's name in front."""
+    file_report = ImportReport(components=report.components)
+    was_collecting = gc.isenabled()
+    gc.disable()  # every row is a list, and the garbage collector would search them again and again
     try:
         with np.errstate(all="ignore"):  # what overflows is refused later, as an impossible value
-            yield own
+            yield file_report
     except InputError as error:
         raise InputError(as_text(f"{label}: {error}")) from None
+    except OSError as error:
+        raise InputError(f"{label}: cannot be read: {error.strerror}") from None
     finally:
-        if collecting:
+        if was_collecting:
             gc.enable()
-    report.reading += [f"{label}:", *(f"  {line}" for line in dict.fromkeys(own.reading))]
-    report.warnings += [f"{label}: {line}" for line in dict.fromkeys(own.warnings)]
-    report.unsupported += [f"{label}: {line}" for line in own.unsupported]
+    report.reading.append(f"{label}:")
+    report.reading += [f"  {line}" for line in dict.fromkeys(file_report.reading)]
+    report.warnings += [f"{label}: {line}" for line in dict.fromkeys(file_report.warnings)]
+    report.unsupported += [f"{label}: {line}" for line in file_report.unsupported]

@@ -1,14 +1,23 @@
-"""What a column's heading says: `T/K`, `t (°C)`, `10^3 x_CO2`, `u(P) [kPa]`, `MDEA wt%`."""
+"""What the heading of a column says: `T/K`, `t (°C)`, `10^3 x_CO2`, `u(P) [kPa]`, `MDEA wt%`.
+
+A heading is split into a name and a unit in each of the usual ways, until the name is that of a quantity and the unit
+has that quantity's dimension. The name may add a component, a power of ten, or the mark of an uncertainty.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from regress.data import columns, components, units
-from regress.data.readers.volumes import volume_in
+from regress.data.readers.volume_headings import volume_in
 from regress.errors import InputError
 
-PER_CENT_OF_VALUE = "% of the value"
+PER_CENT_OF_VALUE = "% of the value"  # the unit of a relative uncertainty
+
+_LONGEST_HEADING = 250  # characters; longer text is not tried against the patterns, which could take long
+_LONGEST_SYMBOL = 11  # characters, as in dropout_tot; a user's own symbols are held to this too
+
+# The other names of each quantity. Where one begins like another, the longer comes first.
 _SYNONYMS = {
     "T": r"temperature|temp\.?|θ",
     "P": "(?:total|vapou?r|saturation|(?:bubble|dew)(?:[- ]?point)?) pressure|pressure|press[.]?|pres[.]?"
@@ -30,172 +39,336 @@ _SYNONYMS = {
     "phi": "osmotic coefficient|φ",
     "gamma": "mean activity coefficient|γ±|gamma±",
 }
-_TEXT = {
-    "flag": "flags?", "note": "notes?|comments?|remarks?", "source": "source|references?|ref", "salt": "salt",
-    "excluded": "excluded", "ignore": "ignore",
-}  # fmt: skip
-_FLUID = re.compile(r"(?:fluid|component|compound|comp)[ _\[]?(\d)?\]?", re.IGNORECASE)
-_UNCERTAINTY = re.compile(r"(?:u|σ|sigma|unc|sd)(?:_c)?(?:\((?P<a>(?:[^()]|\([^()]*\))+)\)|_(?P<b>.+))", re.IGNORECASE)
-_UNCERTAIN = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
-_POWER = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
-_SCALED = (re.compile(rf"{_POWER} ?[*×·]? ?(?P<rest>\D.*)"), re.compile(rf"(?P<rest>.+?) ?(?:[*×·]| x) ?{_POWER}"))
+# The columns that hold words, with their headings.
+_TEXT_COLUMNS = {
+    "flag": "flags?",
+    "note": "notes?|comments?|remarks?",
+    "source": "source|references?|ref",
+    "salt": "salt",
+    "excluded": "excluded",
+    "ignore": "ignore",
+}
+# A column that names a component of each row: `component 1`, `fluid[0]`.
+_COMPONENT_COLUMN = re.compile(r"(?:fluid|component|compound|comp)[ _\[]?(?P<number>\d)?\]?", re.IGNORECASE)
+
+# `u(P)` or `u_P`; `u_r(P)`, which may be in per cent; and the start of any heading of an uncertainty.
+_UNCERTAINTY = re.compile(
+    r"(?:u|σ|sigma|unc|sd)(?:_c)?(?:\((?P<in_brackets>(?:[^()]|\([^()]*\))+)\)|_(?P<subscript>.+))", re.IGNORECASE
+)
+_RELATIVE_UNCERTAINTY = re.compile(r"u_?r\((?P<name>.+?)\)(?P<per_cent> ?[/(\[] ?%[)\]]?)?", re.IGNORECASE)
+_START_OF_UNCERTAINTY = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
+
+# `10^3 x` and `x × 1000`.
+_POWER_OF_TEN = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
+_FACTOR_BEFORE = re.compile(rf"{_POWER_OF_TEN} ?[*×·]? ?(?P<name>\D.*)")
+_FACTOR_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×·]| x) ?{_POWER_OF_TEN}")
+
+# Words that add nothing: that a value is measured, and that x is of the liquid or y of the vapour.
 _MEASURED = re.compile(r"^out_|[ _,^]?\(?(?:experimental|expt|exptl|exp|measured|meas|data)\b\.?\)?", re.IGNORECASE)
 _OWN_PHASE = re.compile(
     r"^(x[^/]*?)[ _,]?\(?liq(?:uid)?\)?$|^(y[^/]*?)[ _,]?\(?(?:vap|vapou?r|gas)\)?$"
     r"|^(?:liquid (?=x)|vapou?r (?=y))(.+)",
     re.IGNORECASE,
 )
-_RELATIVE = re.compile(r"u_?r\((.+?)\)( ?[/(\[] ?%[)\]]?)?", re.IGNORECASE)
+
+# Headings that look like ours and are not: a time, and what a model gave.
 _TIME = re.compile(r"t ?[/(\[] ?(?:s|sec|min|h|hr)[)\]]?", re.IGNORECASE)
-_DERIVED = re.compile(r"(?<![a-z])(?:calc|calcd|cal|calculated|pred|predicted|model|fit|dev)(?![a-z])", re.IGNORECASE)
-_UNIT_FORMS = (
-    r"(.+?) ?/? ?\[([^\[\]]*)\]", r"(.+?) ?/? ?\(((?:[^()]|\([^()]*\))*)\)", r"(.+?) ?/ ?(.+)", r"(.+), ?(.+)",
-    r"(.+) in (.+)", r"(.+)[_ ](.+)", r"(.+?)[_ ](.+)",
-)  # fmt: skip
+_NOT_MEASURED = re.compile(
+    r"(?<![a-z])(?:calc|calcd|cal|calculated|pred|predicted|model|fit|dev)(?![a-z])", re.IGNORECASE
+)
+
+# The ways to write a name and its unit, in the order in which they are tried.
+_NAME_AND_UNIT_FORMS = (
+    re.compile(r"(.+?) ?/? ?\[([^\[\]]*)\]"),  # P [bar]
+    re.compile(r"(.+?) ?/? ?\(((?:[^()]|\([^()]*\))*)\)"),  # P (bar)
+    re.compile(r"(.+?) ?/ ?(.+)"),  # P/bar
+    re.compile(r"(.+), ?(.+)"),  # P, bar
+    re.compile(r"(.+) in (.+)"),  # P in bar
+    re.compile(r"(.+)[_ ](.+)"),  # P_bar, split at the last space or underscore
+    re.compile(r"(.+?)[_ ](.+)"),  # the same, split at the first
+)
+# The units that can stand for a whole heading.
 _LONE_UNITS = {"T": "k|(°|deg) ?[cf]|kelvin", "P": "[km]?pa|m?bar|bar[ag]|psi[ag]?|atm|mmhg|torr"}
+_UNITS_OF_COMPONENTS_QUANTITIES = ("Pa", "mol/kg", "kg/m3", "kg/mol")  # of p[…], m[…], rho[…] and M[…]
 
 
 @dataclass(frozen=True)
 class Heading:
-    symbol: str  # a quantity, or for a column of words one of _TEXT or "fluid"
-    component: str | int | None = None  # a name, or a number as written
+    """What a column holds.
+
+    Attributes
+    ----------
+    symbol : str
+        The symbol of a quantity. For a column of words it is "flag", "note", "source", "salt", "excluded", "ignore",
+        or "fluid" for one that names a component of each row.
+    component : str or int or None
+        The component, by its canonical name or by its number as written.
+    unit : str or None
+        The unit as written, if there is one.
+    power : int
+        The cells hold the quantity times 10 to this power.
+    is_uncertainty : bool
+        Whether the cells hold the uncertainty of the quantity, and not its value.
+    """
+
+    symbol: str
+    component: str | int | None = None
     unit: str | None = None
-    power: int = 0  # the cells hold the quantity times 10 to this
+    power: int = 0
     is_uncertainty: bool = False
 
     @property
     def is_text(self) -> bool:
-        return self.symbol in _TEXT or self.symbol == "fluid"
+        """Whether the column holds words, and not numbers."""
+        return self.symbol in _TEXT_COLUMNS or self.symbol == "fluid"
 
 
 def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> Heading | None:
-    """None if the text is no heading of ours. Without `search`, only declared and common components are recognised."""
+    """Work out what a heading says.
+
+    Parameters
+    ----------
+    text : str
+        The heading.
+    declared : sequence of str
+        Names of components to accept although no table of substances knows them.
+    search : bool
+        Whether to look components up in the `chemicals` package, and to read the unit. Both are slow. Without them,
+        only declared and common components are recognised, which is enough to tell whether the text is a heading.
+
+    Returns
+    -------
+    Heading or None
+        What the column holds, or None if the text is no heading that regress knows.
+
+    Raises
+    ------
+    InputError
+        If the heading is ambiguous, or has an unknown component in square brackets.
+    """
     text = units.plain(text).strip(":'")
-    if not text or len(text) > 250:
+    if not text or len(text) > _LONGEST_HEADING:
         return None
     if text.lower().startswith(columns.CALCULATED):
         name, _, unit = text[len(columns.CALCULATED) :].partition(" [")
-        return Heading(columns.CALCULATED + (columns.find_symbol(name, False) or name), unit=unit.rstrip("]") or None)
-    for symbol, pattern in _TEXT.items():
+        symbol = columns.find_symbol(name, has_component=False) or name
+        return Heading(columns.CALCULATED + symbol, unit=unit.rstrip("]") or None)
+    for symbol, pattern in _TEXT_COLUMNS.items():
         if re.fullmatch(pattern, text, re.IGNORECASE):
             return Heading(symbol)
-    if fluid := _FLUID.fullmatch(text):
-        return Heading("fluid", int(fluid[1] or 1))
-    if _DERIVED.search(text) or _TIME.fullmatch(text):
+    if match := _COMPONENT_COLUMN.fullmatch(text):
+        return Heading("fluid", int(match["number"] or 1))
+    if _NOT_MEASURED.search(text) or _TIME.fullmatch(text):
         return None
-    text = _OWN_PHASE.sub(r"\1\2\3", _MEASURED.sub("", text)).replace("_{", "{").strip()
-    if relative := _RELATIVE.fullmatch(text):
-        heading = _stem(relative[1], declared, search)
-        return heading and replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=0 if relative[2] else -2)
-    return _quantity(text, declared, search) or _from_unit(text, declared) or volume(text)
+
+    text = _MEASURED.sub("", text)
+    text = _OWN_PHASE.sub(r"\1\2\3", text)
+    text = text.replace("_{", "{").strip()
+    if match := _RELATIVE_UNCERTAINTY.fullmatch(text):
+        heading = _parse_name(match["name"], declared, search)
+        if heading is None:
+            return None
+        power = 0 if match["per_cent"] else -2  # a fraction is the per cent times 10^-2
+        return replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=power)
+    return _parse_quantity(text, declared, search) or _implied_by_unit(text, declared) or parse_volume(text)
 
 
-def lone_unit(text: str) -> str | None:
-    """The quantity that a unit implies when it stands for the whole heading."""
-    bare = units.plain(text).strip("()[] ")
-    return next((symbol for symbol, form in _LONE_UNITS.items() if re.fullmatch(form, bare, re.IGNORECASE)), None)
+def parse_volume(text: str) -> Heading | None:
+    """Recognise the heading that a PVT report gives to a measured volume.
+
+    Parameters
+    ----------
+    text : str
+        The heading, with its unit.
+
+    Returns
+    -------
+    Heading or None
+        The dropout or the relative volume, or None if the text is neither.
+
+    Raises
+    ------
+    InputError
+        If a dropout does not say which volume it is a share of.
+    """
+    if _NOT_MEASURED.search(text) or _START_OF_UNCERTAINTY.match(text):
+        return None
+    found = volume_in(text)
+    if found is None:
+        return None
+    symbol, unit = found
+    return Heading(symbol, unit=unit)
+
+
+def quantity_of_lone_unit(text: str) -> str | None:
+    """Name the quantity that a unit implies when it stands for the whole heading.
+
+    Parameters
+    ----------
+    text : str
+        The heading, such as "(°C)".
+
+    Returns
+    -------
+    str or None
+        "T" or "P", or None if the text is no such unit.
+    """
+    unit = units.plain(text).strip("()[] ")
+    for symbol, pattern in _LONE_UNITS.items():
+        if re.fullmatch(pattern, unit, re.IGNORECASE):
+            return symbol
+    return None
 
 
 def unit_in(text: str, heading: Heading) -> str | None:
-    """The unit in a heading that the user has given another meaning."""
+    """Find the unit in a heading that the user has given another meaning.
+
+    Parameters
+    ----------
+    text : str
+        The heading in the file, such as "Pb (bar)".
+    heading : Heading
+        What the user says that the column holds.
+
+    Returns
+    -------
+    str or None
+        The part of the text that is a unit of that quantity, if there is one.
+    """
     if heading.symbol not in columns.QUANTITIES:
         return None
-    text = units.plain(text)[:250]
-    return next((unit for _, unit in [*_splits(text), ("", text)] if unit.strip("1") and _fits(heading, unit)), None)
+    text = units.plain(text)[:_LONGEST_HEADING]
+    candidates = [unit for _, unit in _names_and_units(text)]
+    for unit in [*candidates, text]:
+        if unit.strip("1") and _is_unit_of(heading, unit):
+            return unit
+    return None
 
 
-def volume(text: str) -> Heading | None:
-    found = None if _DERIVED.search(text) or _UNCERTAIN.match(text) else volume_in(text)
-    return Heading(found[0], unit=found[1]) if found else None
-
-
-def _splits(text: str) -> Iterator[tuple[str, str]]:
-    for form in _UNIT_FORMS:
-        if match := re.fullmatch(form, text):
+def _names_and_units(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each way in which the text splits into a name and what may be a unit."""
+    for form in _NAME_AND_UNIT_FORMS:
+        if match := form.fullmatch(text):
             yield match[1], match[2].strip()
 
 
-def _quantity(text: str, declared: Sequence[str], search: bool) -> Heading | None:
-    wrong_unit = None
-    for look_further in (False, True) if search else (False,):
-        for stem, unit in _splits(text):
-            if heading := _stem(stem, declared, look_further and _is_some_unit(unit)):
-                if not search or _fits(heading, unit):
-                    return replace(heading, unit=unit) if search else heading
-                if text[len(stem) :].strip()[0] in "([/" and (heading.component or not _needs_component(heading)):
-                    wrong_unit = wrong_unit or replace(heading, unit=unit)
-        if heading := _stem(text, declared, look_further and not wrong_unit):
+def _parse_quantity(text: str, declared: Sequence[str], search: bool) -> Heading | None:
+    """Read a heading that names its quantity. The common components are tried first, and then those of `chemicals`."""
+    with_wrong_unit = None
+    for search_chemicals in (False, True) if search else (False,):
+        for name, unit in _names_and_units(text):
+            heading = _parse_name(name, declared, search_chemicals and _may_follow_a_component(unit))
+            if heading is None:
+                continue
+            if not search:
+                return heading
+            if _is_unit_of(heading, unit):
+                return replace(heading, unit=unit)
+            is_written_as_unit = text[len(name) :].strip()[0] in "([/"
+            is_complete = heading.component or not _needs_component(heading)
+            if is_written_as_unit and is_complete and with_wrong_unit is None:
+                with_wrong_unit = replace(heading, unit=unit)
+        if heading := _parse_name(text, declared, search_chemicals and with_wrong_unit is None):
             return heading
-    return wrong_unit  # reported when the unit is applied, unless an option replaces it
+    return with_wrong_unit  # reported when the unit is applied, unless an option replaces it
 
 
 def _needs_component(heading: Heading) -> bool:
+    """Tell whether the quantity is always that of a component, as a mole fraction is."""
     return columns.QUANTITIES[heading.symbol].component == "always"
 
 
-def _is_some_unit(unit: str) -> bool:
-    return units.is_ratio(unit) or any(units.factor_to(unit, each) for each in ("Pa", "mol/kg", "kg/m3", "kg/mol"))
+def _may_follow_a_component(unit: str) -> bool:
+    """Tell whether this is a unit of any quantity that has a component."""
+    return units.is_ratio(unit) or any(units.factor_to(unit, target) for target in _UNITS_OF_COMPONENTS_QUANTITIES)
 
 
-def _fits(heading: Heading, unit: str) -> bool:
+def _is_unit_of(heading: Heading, unit: str) -> bool:
+    """Tell whether a unit suits a quantity. A ratio suits any, since an uncertainty may be in per cent."""
     if units.is_ratio(unit):
-        return unit != "1" or not _needs_component(heading) or heading.component is not None  # x_1 is component 1
-    target = columns.QUANTITIES[heading.symbol].unit
-    molar = target == "kg/m3" and units.factor_to(unit, "mol/m3")
-    return bool(target and (molar or units.factor_to(unit, target)))
+        is_number_of_component = unit == "1" and _needs_component(heading) and heading.component is None  # as in x_1
+        return not is_number_of_component
+    si_unit = columns.QUANTITIES[heading.symbol].unit
+    if si_unit == "kg/m3" and units.factor_to(unit, "mol/m3"):
+        return True
+    return bool(si_unit and units.factor_to(unit, si_unit))
 
 
-def _stem(text: str, declared: Sequence[str], search: bool) -> Heading | None:
-    """A heading without its unit."""
-    for form in _SCALED:
-        if (match := form.fullmatch(text)) and (inner := _stem(match["rest"], declared, search)):
-            power = int(match["power"] or match["exponent"] or len(match["zeros"]))
-            if power < 0 and form is _SCALED[1]:
-                raise InputError(
-                    f"'{text}' may mean that the cells were multiplied by 10^{power}, or that they are to be;"
-                    f" say which with --map, as '10^{power} {match['rest']}' or '10^{-power} {match['rest']}'"
-                )
-            return replace(inner, power=power)
-    if (match := _UNCERTAINTY.fullmatch(text)) and (inner := _stem(match["a"] or match["b"], declared, search)):
-        return replace(inner, is_uncertainty=True)
+def _parse_name(text: str, declared: Sequence[str], search: bool) -> Heading | None:
+    """Read a heading that has no unit."""
+    if heading := _parse_scaled_name(text, declared, search):
+        return heading
+    if match := _UNCERTAINTY.fullmatch(text):
+        heading = _parse_name(match["in_brackets"] or match["subscript"], declared, search)
+        if heading:
+            return replace(heading, is_uncertainty=True)
     for symbol, rest in _leading_symbols(text):
         if not rest:
             return Heading(symbol)
-        symbol = "p" if symbol == "P" else symbol
+        if symbol == "P":  # the pressure of a component is its partial pressure
+            symbol = "p"
         if columns.QUANTITIES[symbol].component != "never":
-            component = _component(rest, declared, search and (symbol in "xyw" or rest[0] == "["))
+            is_surely_a_component = symbol in "xyw" or rest.startswith("[")
+            component = _parse_component(rest, declared, search and is_surely_a_component)
             if component is not None:
                 return Heading(symbol, component)
     return None
 
 
+def _parse_scaled_name(text: str, declared: Sequence[str], search: bool) -> Heading | None:
+    """Read a name that has a power of ten before or after it."""
+    for form in (_FACTOR_BEFORE, _FACTOR_AFTER):
+        match = form.fullmatch(text)
+        if match is None:
+            continue
+        heading = _parse_name(match["name"], declared, search)
+        if heading is None:
+            continue
+        power = int(match["power"] or match["exponent"] or len(match["zeros"]))
+        if power < 0 and form is _FACTOR_AFTER:
+            raise InputError(
+                f"'{text}' may mean that the cells were multiplied by 10^{power}, or that they are to be;"
+                f" say which with --map, as '10^{power} {match['name']}' or '10^{-power} {match['name']}'"
+            )
+        return replace(heading, power=power)
+    return None
+
+
 def _leading_symbols(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each quantity that the text may begin with, and the rest of the text. Longer names come first."""
     for symbol, pattern in _SYNONYMS.items():
         if match := re.match(pattern, text, re.IGNORECASE):
             yield symbol, text[match.end() :].strip()
-    for length in range(min(len(text), 11), 0, -1):
-        if own := columns.find_symbol(text[:length], False):
-            yield own, text[length:].strip()
+    for length in range(min(len(text), _LONGEST_SYMBOL), 0, -1):
+        if found := columns.find_symbol(text[:length], has_component=False):
+            yield found, text[length:].strip()
 
 
-def _component(text: str, declared: Sequence[str], search: bool) -> str | int | None:
-    bracketed = text[0] + text[-1] in ("[]", "()", "{}")
-    name = text[1:-1].strip() if bracketed else re.sub(r"^(?:_|,|of )\s*", "", text)
+def _parse_component(text: str, declared: Sequence[str], search: bool) -> str | int | None:
+    """Read what follows a symbol as the name or the number of a component: `1`, `_CO2`, `[methane]`, `of water`."""
+    is_in_brackets = text[0] + text[-1] in ("[]", "()", "{}")
+    name = text[1:-1].strip() if is_in_brackets else re.sub(r"^(?:_|,|of )\s*", "", text)
     if re.fullmatch("[0-9]{1,2}", name):
         return int(name)
-    if components.find_common(name) or name.lower() in map(str.lower, declared) or (search and text[0] == "["):
+    is_declared = any(name.lower() == known.lower() for known in declared)
+    # Square brackets are the clean form, so an unknown name inside them is an error.
+    if components.find_common(name) or is_declared or (search and text.startswith("[")):
         return components.canonical_name(name, declared)
-    found = components.find(name) if search and name != text else None
-    return found.name if found else None
+    is_set_apart = name != text
+    if search and is_set_apart and (found := components.find(name)):
+        return found.name
+    return None
 
 
-def _from_unit(text: str, declared: Sequence[str]) -> Heading | None:
-    """`K`, `mol%`, `wt% MDEA` or `CO2 (mol%)`."""
-    if symbol := lone_unit(text):
+def _implied_by_unit(text: str, declared: Sequence[str]) -> Heading | None:
+    """Read a heading whose unit alone shows the quantity: `K`, `mol%`, `wt% MDEA` or `CO2 (mol%)`."""
+    if symbol := quantity_of_lone_unit(text):
         return Heading(symbol, unit=text.strip("()[] "))
-    pairs = [("", text), *_splits(text), *((name, unit) for unit, name in _splits(text))]
-    for name, unit in pairs:
-        component = _component(name, declared, False) if name else None
-        if (basis := units.basis_of(unit)) and (component is not None or not name):
+    name_first = list(_names_and_units(text))
+    unit_first = [(name, unit) for unit, name in name_first]
+    for name, unit in [("", text), *name_first, *unit_first]:
+        component = _parse_component(name, declared, search=False) if name else None
+        basis = units.basis_of(unit)
+        if basis and (component is not None or not name):
             return Heading("x" if basis == "mole" else "w", component, unit)
     return None

@@ -1,113 +1,358 @@
-"""Where the table is in a grid: the lines above it, its headings, its row of units and its body."""
+"""Where the table is in a grid of cells: its titles, its headings, its row of units, and the rows below them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+import numpy as np
+
 from regress.data import units
 from regress.data.readers import cells, headings
-from regress.data.readers.grid import MAX_COLUMNS, Cell, Grid, as_text, filled
+from regress.data.readers.grid import Cell, Grid, Row, as_text, filled_cells, first_filled_cell
+from regress.data.readers.packed_cells import PackedCells
 from regress.errors import InputError
 
-_HEADER_LINE = re.compile(r"#\s*([A-Za-z_][\w\[\]+ -]{0,60}?)\s*:\s*(.*)")
-_SEARCHED_ROWS = 500
+MAX_COLUMNS = 1000  # a stated limit
+
+_HEADER_LINE = re.compile(r"#\s*(?P<key>[A-Za-z_][\w\[\]+ -]{0,60}?)\s*:\s*(?P<value>.*)")
+_SEARCHED_ROWS = 500  # the header and the headings must be within so many rows of the top
+
+# A unit alone counts for less than a heading, so that a row of units loses to the headings above it.
+_SCORE_OF_A_LONE_UNIT = 0.6
+_UNITS_OF_EACH_DIMENSION = ("K", "Pa", "mol/kg", "kg/m3", "mol/m3", "J/mol", "N/m")
 
 
 @dataclass(frozen=True)
 class Column:
-    number: int  # from 1
+    """One column of a table, as it is written.
+
+    Attributes
+    ----------
+    number : int
+        Its number in the file, counted from 1.
+    heading : str
+        Its heading, or "" if it has none.
+    unit : str
+        Its entry in the row of units, or "".
+    cells : PackedCells
+        The cells below those.
+    """
+
+    number: int
     heading: str
-    unit: str  # from a row of units
-    cells: Sequence[Cell]
+    unit: str
+    cells: PackedCells
 
     @property
     def label(self) -> str:
+        """The words by which a message names the column."""
         return f"column '{self.heading}'" if self.heading else f"column {self.number}"
 
 
 @dataclass(frozen=True)
 class Table:
+    """The columns of a table, as they are written. Not all of its rows need be measurements.
+
+    Attributes
+    ----------
+    columns : list of Column
+        The columns. They are equally long, and their cells are divided into the same blocks.
+    lines : range or ndarray of int, shape (n_rows,)
+        Where each row is in the file, counted from 1.
+    row_lengths : ndarray of int, shape (n_rows,)
+        How many cells each row has in the file. The columns beyond are filled with empty cells.
+    line_word : str
+        What messages call a row: "line" or "row".
+    titles : list of str
+        The text above the table, and the comments that are not part of the header.
+    heading_line : int or None
+        Where the headings are in the file, if there are any.
+    """
+
     columns: list[Column]
-    lines: Sequence[int]
+    lines: range | np.ndarray
+    row_lengths: np.ndarray
     line_word: str
     titles: list[str]
     heading_line: int | None
 
     def place(self, index: int, column: Column | None = None) -> str:
-        return f"{self.line_word} {self.lines[index]}" + (f", {column.label}" if column else "")
+        """Name a row or a cell for a message.
+
+        Parameters
+        ----------
+        index : int
+            The position of the row in the table, from 0.
+        column : Column, optional
+            The column of the cell.
+
+        Returns
+        -------
+        str
+            Words such as "line 7, column 'P/bar'".
+        """
+        line = f"{self.line_word} {self.lines[index]}"
+        return f"{line}, {column.label}" if column else line
 
     def row(self, index: int) -> list[Cell]:
+        """Give the cells of one row.
+
+        Parameters
+        ----------
+        index : int
+            The position of the row in the table, from 0.
+
+        Returns
+        -------
+        list of str or float
+            One cell for each column.
+        """
         return [column.cells[index] for column in self.columns]
 
-    def take(self, indices: Sequence[int]) -> "Table":
-        columns = [replace(column, cells=[column.cells[index] for index in indices]) for column in self.columns]
-        return replace(self, columns=columns, lines=[self.lines[index] for index in indices])
+    def split(self, part_of_row: np.ndarray, n_parts: int) -> list["Table"]:
+        """Share the rows out among several tables.
+
+        Parameters
+        ----------
+        part_of_row : ndarray of int, shape (n_rows,)
+            For each row, the number from 0 of the table that it goes to, or -1 if it goes to none.
+        n_parts : int
+            The number of tables.
+
+        Returns
+        -------
+        list of Table
+            The tables, with their rows in the original order.
+        """
+        columns_of_parts = []
+        for _ in range(n_parts):
+            columns_of_parts.append([replace(column, cells=PackedCells()) for column in self.columns])
+        start = 0
+        for blocks in zip(*(column.cells.blocks() for column in self.columns), strict=True):
+            stop = start + len(blocks[0])
+            for part, positions in _positions_by_part(part_of_row[start:stop]):
+                chosen = positions.tolist()
+                for column, block in zip(columns_of_parts[part], blocks, strict=True):
+                    column.cells.append_block([block[position] for position in chosen])
+            start = stop
+
+        lines = np.asarray(self.lines, dtype=np.int32)
+        tables = []
+        for part, positions in _positions_by_part(part_of_row):
+            lengths = self.row_lengths[positions]
+            tables.append(replace(self, columns=columns_of_parts[part], lines=lines[positions], row_lengths=lengths))
+        return tables
 
 
 def header_lines(grid: Grid) -> list[tuple[str, str]]:
-    """The `# key: value` lines, also after a spreadsheet has quoted them, split them or padded them."""
+    """Find the `# key: value` lines, also after a spreadsheet has quoted them, split them or padded them.
+
+    Parameters
+    ----------
+    grid : Grid
+        The cells of the file.
+
+    Returns
+    -------
+    list of (str, str)
+        The key and the value of each line.
+    """
     comments = [comment.rstrip(",;\t ") for comment in grid.comments]
-    comments += [", ".join(filled(row)) for row in grid.rows[:_SEARCHED_ROWS] if is_comment(row)]
-    return [(match[1], match[2]) for comment in comments if (match := _HEADER_LINE.fullmatch(as_text(comment)))]
-
-
-def is_comment(row: Sequence[Cell]) -> bool:
-    return _HEADER_LINE.match(next(iter(filled(row)), "")) is not None
+    for row in grid.first_rows(_SEARCHED_ROWS).rows:
+        if _is_header_line(row):
+            comments.append(", ".join(filled_cells(row)))
+    lines = []
+    for comment in comments:
+        if match := _HEADER_LINE.fullmatch(as_text(comment)):
+            lines.append((match["key"], match["value"]))
+    return lines
 
 
 def find_table(grid: Grid, is_heading: Callable[[str], bool]) -> Table:
-    if max(map(len, grid.rows), default=0) > MAX_COLUMNS:
-        raise InputError(f"the table has more than the limit of {MAX_COLUMNS} columns")
-    top = [(index, row) for index, row in enumerate(grid.rows[:_SEARCHED_ROWS]) if filled(row) and not is_comment(row)]
-    head, start = _heading_and_body(top, is_heading)
-    names = [] if head is None else _names(grid.rows[head], grid.rows[head - 1] if head else [], is_heading)
-    unit_row: list[str] = []
-    if head is not None:
-        below = next(((index, row) for index, row in top if index > head), None)
-        if below and _is_unit_row(below[1]):
-            unit_row, start = [_bare_unit(as_text(cell)) for cell in below[1]], below[0] + 1
-    end = len(grid.rows)
-    while end > start and not filled(grid.rows[end - 1]):
-        end -= 1
-    body = zip_longest(*grid.rows[start:end], fillvalue="")
-    blank = [""] * (end - start)
-    columns = [
-        Column(number, name or "", unit or "", column or blank)
-        for number, (name, unit, column) in enumerate(zip_longest(names, unit_row, body), grid.first_column)
-    ]
-    titles = [" ".join(filled(row)) for index, row in top if index < (start if head is None else head)]
+    """Find the table in a grid, and read its cells into columns.
+
+    Parameters
+    ----------
+    grid : Grid
+        The cells of the file.
+    is_heading : callable
+        Tells whether the text of a cell names a column that regress knows.
+
+    Returns
+    -------
+    Table
+        The table, without the empty rows at its end.
+
+    Raises
+    ------
+    InputError
+        If there are too many columns, or neither headings nor rows of numbers.
+    """
+    top = grid.first_rows(_SEARCHED_ROWS)
+    _check_width(max(map(len, top.rows), default=0))
+    candidates = {index: row for index, row in enumerate(top.rows) if filled_cells(row) and not _is_header_line(row)}
+    heading_index, start = _find_headings(candidates, is_heading)
+    title_rows = [row for index, row in candidates.items() if index < start and index != heading_index]
+    titles = [" ".join(filled_cells(row)) for row in title_rows]
     titles += [comment for comment in grid.comments if ":" not in comment]
-    return Table(columns, grid.lines[start:end], grid.line_word, titles, None if head is None else grid.lines[head])
+
+    names: list[str] = []
+    unit_row: list[str] = []
+    heading_line = None
+    if heading_index is not None:
+        heading_line = top.lines[heading_index]
+        row_above = top.rows[heading_index - 1] if heading_index > 0 else []
+        names = _column_names(top.rows[heading_index], row_above, is_heading)
+        below = next((index for index in candidates if index > heading_index), None)
+        if below is not None and _is_unit_row(candidates[below]):
+            unit_row = [_bare_unit(as_text(cell)) for cell in candidates[below]]
+            start = below + 1
+
+    packed_columns, lines, row_lengths = _read_columns(grid, start, max(len(names), len(unit_row)))
+    columns = []
+    for position, packed in enumerate(packed_columns):
+        name = names[position] if position < len(names) else ""
+        unit = unit_row[position] if position < len(unit_row) else ""
+        columns.append(Column(grid.first_column + position, name, unit, packed))
+    return Table(columns, lines, row_lengths, grid.line_word, titles, heading_line)
 
 
-def first_short_line(grid: Grid, table: Table, width: int) -> int | None:
-    """A row of numbers that ends early may have lost a cell anywhere, and have the rest in the wrong columns."""
-    for line, row in zip(grid.lines, grid.rows, strict=True):
-        if 1 < len(row) < width and sum(map(cells.is_number, row)) > 1 and line in table.lines:
-            return line
+def first_short_line(table: Table, width: int) -> int | None:
+    """Find a row of numbers that ends early. It may have lost a cell anywhere, and have the rest in wrong columns.
+
+    Parameters
+    ----------
+    table : Table
+        The table.
+    width : int
+        The number of cells that a row needs to reach the last column of numbers.
+
+    Returns
+    -------
+    int or None
+        The line in the file of the first such row, if there is one.
+    """
+    for index in np.flatnonzero((table.row_lengths > 1) & (table.row_lengths < width)):
+        if _count_numbers(table.row(index)) > 1:
+            return int(table.lines[index])
     return None
 
 
-def _heading_and_body(
-    top: list[tuple[int, Sequence[Cell]]], is_heading: Callable[[str], bool]
-) -> tuple[int | None, int]:
-    """The heading is the row with the most names of ours, among those before its first numbers."""
-    best, best_score, first_data, above_data = None, 0.0, None, None
-    for position, (index, row) in enumerate(top):
-        numbers = sum(map(cells.is_number, row))
-        if numbers >= 2 or numbers == len(filled(row)):
+def _positions_by_part(part_of_row: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield each number of a part, other than -1, with the positions that have it."""
+    order = np.argsort(part_of_row, kind="stable")
+    boundaries = np.flatnonzero(np.diff(part_of_row[order])) + 1
+    for positions in np.split(order, boundaries):
+        part = int(part_of_row[positions[0]])
+        if part >= 0:
+            yield part, positions
+
+
+def _check_width(width: int) -> None:
+    """Refuse a row with too many cells."""
+    if width > MAX_COLUMNS:
+        raise InputError(f"the table has more than the limit of {MAX_COLUMNS} columns")
+
+
+def _read_columns(grid: Grid, start: int, least_width: int) -> tuple[list[PackedCells], range | np.ndarray, np.ndarray]:
+    """Turn the rows from `start` to the last filled one into columns. Also give each row's line and length."""
+    columns: list[PackedCells] = []
+    block_sizes: list[int] = []
+    lines = [np.zeros(0, dtype=np.int32)]
+    lengths = [np.zeros(0, dtype=np.int16)]
+    rows_to_skip = start
+    n_rows_read = 0
+    n_rows = 0  # up to the last row that is not empty
+    for block in grid.blocks():
+        rows = block.rows[rows_to_skip:]
+        lines.append(np.array(block.lines[rows_to_skip:], dtype=np.int32))
+        rows_to_skip = max(rows_to_skip - len(block.rows), 0)
+        if not rows:
+            continue
+        row_lengths = np.fromiter(map(len, rows), dtype=int, count=len(rows))
+        width = int(row_lengths.max())
+        _check_width(width)
+        lengths.append(row_lengths.astype(np.int16))
+        _widen(columns, width, block_sizes)
+        for column, column_cells in zip(columns, zip_longest(*rows, fillvalue=""), strict=False):
+            column.append_block(column_cells)
+        for column in columns[width:]:
+            column.append_blanks(len(rows))
+        block_sizes.append(len(rows))
+        for index in reversed(range(len(rows))):
+            if first_filled_cell(rows[index]):
+                n_rows = n_rows_read + index + 1
+                break
+        n_rows_read += len(rows)
+
+    all_lengths = np.concatenate(lengths)[:n_rows]
+    width = max(least_width, int(all_lengths.max(initial=0)))
+    _widen(columns, width, block_sizes)
+    for column in columns:
+        column.truncate(n_rows)
+    return columns[:width], _as_range_if_consecutive(np.concatenate(lines)[:n_rows]), all_lengths
+
+
+def _widen(columns: list[PackedCells], width: int, block_sizes: Sequence[int]) -> None:
+    """Add empty columns, in blocks of these sizes, until there are `width` columns."""
+    while len(columns) < width:
+        column = PackedCells()
+        for size in block_sizes:
+            column.append_blanks(size)
+        columns.append(column)
+
+
+def _as_range_if_consecutive(lines: np.ndarray) -> range | np.ndarray:
+    """Replace rising line numbers that have no gap by a range, which takes no memory."""
+    if len(lines) and lines[-1] - lines[0] + 1 == len(lines):
+        return range(lines[0], lines[-1] + 1)
+    return lines
+
+
+def _is_header_line(row: Row) -> bool:
+    """Tell whether a row is a `# key: value` line."""
+    return _HEADER_LINE.match(first_filled_cell(row)) is not None
+
+
+def _count_numbers(row: Row) -> int:
+    """Count the cells of a row that are numbers."""
+    return sum(cells.is_number(cell) for cell in row)
+
+
+def _find_headings(rows: dict[int, Row], is_heading: Callable[[str], bool]) -> tuple[int | None, int]:
+    """Find the position of the row of headings, if there is one, and that of the row where the table goes on.
+
+    `rows` holds the rows near the top that are not empty, by position. The headings are the row with the most names
+    that regress knows, among those before its first numbers. Where no row has more than one such name, they are the
+    words directly above the first numbers.
+    """
+    best = None
+    best_score = 0.0
+    first_data = None
+    above_first_data = None
+    previous = None
+    for index, row in rows.items():
+        n_numbers = _count_numbers(row)
+        if n_numbers >= 2 or n_numbers == len(filled_cells(row)):
             if best_score > 1:
                 break
-            if first_data is None and numbers >= 2:
-                first_data, above_data = index, top[position - 1] if position else None
-            continue
-        score = sum(0.6 if headings.lone_unit(text) else 1 for text in filled(row) if is_heading(text))
-        if score > best_score and (first_data is None or score > 1) and not (numbers and score < 2):
-            best, best_score = index, score
-    unknown_names = above_data and len(filled(above_data[1])) > 1 and not any(map(cells.is_number, above_data[1]))
-    if above_data and unknown_names and best_score <= 1 and not _is_unit_row(above_data[1]):
-        best = above_data[0]
+            if first_data is None and n_numbers >= 2:
+                first_data = index
+                above_first_data = previous
+        else:
+            score = _heading_score(row, is_heading)
+            # One name is too little evidence below rows of numbers, or beside a number.
+            is_credible = (first_data is None or score > 1) and (n_numbers == 0 or score >= 2)
+            if is_credible and score > best_score:
+                best = index
+                best_score = score
+        previous = index
+
+    if best_score <= 1 and above_first_data is not None:
+        row = rows[above_first_data]
+        if len(filled_cells(row)) > 1 and _count_numbers(row) == 0 and not _is_unit_row(row):
+            best = above_first_data
     if best is not None:
         return best, best + 1
     if first_data is None:
@@ -115,24 +360,41 @@ def _heading_and_body(
     return None, first_data
 
 
-def _names(row: Sequence[Cell], above: Sequence[Cell], is_heading: Callable[[str], bool]) -> list[str]:
-    """A heading that is merged over two rows stands in the upper one."""
-    upper = [as_text(cell) for cell in above] if len(filled(above)) > 1 and not is_comment(above) else []
-    known = [text if text and is_heading(text) else "" for text in upper[: len(row)]]
-    return [as_text(own) or higher for own, higher in zip_longest(row, known, fillvalue="")]
+def _heading_score(row: Row, is_heading: Callable[[str], bool]) -> float:
+    """Count the cells of a row that are known headings."""
+    scores = []
+    for text in filled_cells(row):
+        if is_heading(text):
+            scores.append(_SCORE_OF_A_LONE_UNIT if headings.quantity_of_lone_unit(text) else 1)
+    return sum(scores)
+
+
+def _column_names(row: Row, row_above: Row, is_heading: Callable[[str], bool]) -> list[str]:
+    """Give the heading of each column. One that is merged over two rows stands in the upper row."""
+    names = [as_text(cell) for cell in row]
+    if len(filled_cells(row_above)) > 1 and not _is_header_line(row_above):
+        for position, cell in enumerate(row_above[: len(row)]):
+            upper = as_text(cell)
+            if not names[position] and upper and is_heading(upper):
+                names[position] = upper
+    return names
 
 
 def _bare_unit(text: str) -> str:
-    return text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text.removeprefix("/").strip()
+    """Take the brackets or the leading stroke off an entry in a row of units."""
+    if text[:1] + text[-1:] in ("()", "[]"):
+        return text[1:-1]
+    return text.removeprefix("/").strip()
 
 
-def _is_unit_row(row: Sequence[Cell]) -> bool:
-    texts = [_bare_unit(text) for text in filled(row)]
-    if any(cells.is_number(text) and text != "1" and not units.is_ratio(text) for text in texts):
+def _is_unit_row(row: Row) -> bool:
+    """Tell whether a row holds units: at least one, and no number that is not itself a unit, as 1 and 1e-3 are."""
+    texts = [_bare_unit(text) for text in filled_cells(row)]
+    if any(cells.is_number(text) and not units.is_ratio(text) for text in texts):
         return False
-    targets = ("K", "Pa", "mol/kg", "kg/m3", "mol/m3", "J/mol", "N/m")
-    return any(
-        (units.is_ratio(text) and text not in ("1", "-") and not cells.is_number(text))
-        or any(units.factor_to(text, target) for target in targets)
-        for text in texts
-    )
+    for text in texts:
+        if units.is_ratio(text) and text != "-" and not cells.is_number(text):
+            return True
+        if any(units.factor_to(text, target) for target in _UNITS_OF_EACH_DIMENSION):
+            return True
+    return False

@@ -1,127 +1,238 @@
-"""Text files: their encoding, and what separates the columns."""
+"""Text tables: their comments, the character that separates their columns, and their rows of cells."""
 
-import codecs
 import csv
 import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from typing import IO
 
-from regress.data.readers import aligned, cells
-from regress.data.readers.grid import Grid, filled
+from regress.data.readers import cells, grid, space_separated
+from regress.data.readers.encodings import TextFile, open_text
+from regress.data.readers.grid import Grid, RowBlock, filled_cells
 from regress.data.readers.options import Options
 from regress.data.report import ImportReport
 from regress.errors import InputError, suggestion
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
-}  # fmt: skip
-_DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "space": " ", "comma": ","}  # a near tie goes to the first
-_SAMPLE = 300  # lines
-_LONGEST_LINE = 100_000
+# In order of preference, since a near tie goes to the first.
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "space": " ", "comma": ","}
+_NEAR_TIE = 0.8  # the share of the best score at which a preferred delimiter wins
+
+# The form of a table is judged from its first lines, which are enough to reach past any titles.
+_SAMPLE_LINES = 300
+_LINES_SEARCHED_FOR_SAMPLE = 3000
+
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's #DIV/0! or #N/A
+_EXCEL_DELIMITER_LINE = re.compile(r'"?sep=(.)"?')
+_LETTER_OUTSIDE_A_NUMBER = re.compile(r"(?<![\d.])[^\W\d]")
 
 
-def read_text(content: bytes, options: Options, report: ImportReport) -> Grid:
-    text, encoding = decode(content, options.encoding, report.warnings)
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    if max(map(len, lines)) > _LONGEST_LINE:
-        raise InputError(f"a line is longer than the limit of {_LONGEST_LINE} characters")
-    comments = []
-    for index in [index for index, line in enumerate(lines) if "#" in line] if "#" in text else []:
-        if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", lines[index]):  # but not a spreadsheet's #DIV/0!
-            comments.append(lines[index].strip())
-            lines[index] = ""
-    stated = options.delimiter
-    if hint := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):  # Excel's way of saying it
-        stated, lines[0] = stated or hint[1], ""
-    delimiter = _named_delimiter(stated) if stated else _best_delimiter(lines)
-    name = next((name for name, each in _DELIMITERS.items() if each == delimiter), f"'{delimiter}'")
-    report.reading.append(f"{encoding.removesuffix('-sig')} text, {name}-separated")
-    if comments and not any(re.search(r"(?<![\d.])[^\W\d]", line) for line in lines[:_SAMPLE]):
-        _uncomment_heading(lines, comments, delimiter)
-    if delimiter == " ":
-        return Grid(aligned.split_lines(lines), range(1, len(lines) + 1), comments)
-    rows, starts = _split_lines(lines, delimiter, '"' in text)
-    return Grid(_without_padding(rows) if delimiter == "\t" else rows, starts, comments)
+def read_text(stream: IO[bytes], options: Options, report: ImportReport) -> Grid:
+    """Read a text file as rows of cells.
+
+    Parameters
+    ----------
+    stream : binary file
+        The file. It must be able to seek, and stay open for as long as the grid is read.
+    options : Options
+        What the user says about the file. Its encoding and delimiter are used here.
+    report : ImportReport
+        Gains the encoding and the delimiter, and a warning if the encoding is in doubt.
+
+    Returns
+    -------
+    Grid
+        The rows and the comments.
+
+    Raises
+    ------
+    InputError
+        If the file is not text, or a stated encoding or delimiter cannot be used.
+    """
+    file = open_text(stream, options.encoding, report.warnings)
+    lines = _Lines(file)
+    stated_delimiter = options.delimiter
+    if hint := _EXCEL_DELIMITER_LINE.fullmatch(next(iter(lines)).strip(" ")):
+        stated_delimiter = stated_delimiter or hint[1]
+        lines.replacements[0] = ""
+    delimiter = _named_delimiter(stated_delimiter) if stated_delimiter else _best_delimiter(lines)
+    names = {character: name for name, character in _DELIMITERS.items()}
+    delimiter_name = names.get(delimiter, f"'{delimiter}'")
+    report.reading.append(f"{file.encoding.removesuffix('-sig')} text, {delimiter_name}-separated")
+    _uncomment_headings(lines, delimiter)
+
+    result = Grid(_row_reader(lines, delimiter), lines.comments, close=stream.close)
+    if delimiter == "\t" and _is_padded_with_tabs(result):
+        return _without_empty_cells(result)
+    return result
 
 
-def decode(content: bytes, stated: str | None, warnings: list[str]) -> tuple[str, str]:
-    """By the byte-order mark, else UTF-8, else Windows-1252. Statistical detection fails on short tables."""
-    encoding = stated or next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if not encoding and max(even, odd) > len(content[:2000]) / 4:
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown --encoding '{encoding}'") from None
-    except ValueError:
-        if encoding:
-            raise InputError(f"this is not valid {encoding} text; give its --encoding") from None
-        foreign = re.findall(r"[^\0-\x7f]", content.decode(errors="replace"))
-        mostly_utf8 = foreign.count("\ufffd") < len(foreign) / 2
-        encoding = "utf-8" if mostly_utf8 else "windows-1252"
-        text = content.decode(encoding, errors="replace")
-        if odd_word := re.search(r"\w{0,9}\ufffd\w*" if mostly_utf8 else r"\w{0,9}[^\0-\x7f°±µ²³·×–—º]\w*", text):
-            warnings.append(
-                f"read as {encoding}, which gives '{odd_word[0][:30]}'; if that is wrong, give its --encoding"
-            )
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} has a NUL byte, so this is not text, nor is it a workbook")
-    return text, encoding or "utf-8"
+class _Lines:
+    """The lines of a file, in which comments are left empty so that the others keep their numbers."""
+
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        self.replacements: dict[int, str] = {}  # by position from 0: what to read in place of a line
+        self.comments: list[str] = []
+        self.count = 0
+        self.has_quotation_marks = False
+        for block in file.line_blocks():
+            self.count += len(block)
+            self.comments += [block[index].strip() for index in _comment_positions(block)]
+            if '"' in "".join(block):
+                self.has_quotation_marks = True
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(block for block, _ in self.blocks())
+
+    def blocks(self) -> Iterator[tuple[list[str], range]]:
+        """Yield blocks of lines, each with the numbers of its lines from 1."""
+        start = 0
+        for block in self._file.line_blocks():
+            stop = start + len(block)
+            for index in _comment_positions(block):
+                block[index] = ""
+            for position, line in self.replacements.items():
+                if start <= position < stop:
+                    block[position - start] = line
+            yield block, range(start + 1, stop + 1)
+            start = stop
+
+
+def _comment_positions(lines: list[str]) -> list[int]:
+    """Find the lines that are comments."""
+    if "#" not in "".join(lines):  # much quicker than asking each line
+        return []
+    return [index for index, line in enumerate(lines) if _COMMENT.match(line)]
 
 
 def _named_delimiter(text: str) -> str:
+    """Give the character that the user means by a name such as "tab", or by the character itself."""
     delimiter = _DELIMITERS.get(text.lower(), text.replace("\\t", "\t"))
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(f"--delimiter '{text}' is not one character or a name{suggestion(text, _DELIMITERS)}")
     return delimiter
 
 
-def _best_delimiter(lines: list[str]) -> str:
-    """The one that leaves the most digits inside cells that are numbers."""
-    sample = [line for line in lines[: 10 * _SAMPLE] if line.strip()][:_SAMPLE]
-
-    def digits(line: str, delimiter: str) -> int:
-        row = aligned.words(line) if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
-        numbers = list(filter(cells.is_number, row))
-        is_sentence = delimiter == " " and ("," in row or not aligned.is_data(line))
-        return 0 if len(row) < 2 or is_sentence else sum(map(str.isdigit, "".join(numbers)))
-
-    present = [delimiter for delimiter in _DELIMITERS.values() if any(delimiter in line for line in sample)]
-    scores = {delimiter: sum(digits(line, delimiter) for line in sample) for delimiter in present}
-    return next((delimiter for delimiter, score in scores.items() if score > 0.8 * max(scores.values())), ",")
-
-
-def _without_padding(rows: list[list[str]]) -> list[list[str]]:
-    """Tabs typed to line columns up leave rows of unequal length that all hold equally many cells."""
-    if len({len(row) for row in rows[:_SAMPLE] if len(filled(row)) > 1}) < 2:
-        return rows
-    padded = len({count for row in rows if len(row) > 1 and (count := len(filled(row)))}) == 1
-    return [list(filter(str.strip, row)) for row in rows] if padded else rows
+def _best_delimiter(lines: Iterable[str]) -> str:
+    """Choose the delimiter that leaves the most digits inside cells that are numbers."""
+    not_empty = (line for line in islice(lines, _LINES_SEARCHED_FOR_SAMPLE) if line.strip())
+    sample = list(islice(not_empty, _SAMPLE_LINES))
+    scores = {}
+    for delimiter in _DELIMITERS.values():
+        if any(delimiter in line for line in sample):
+            scores[delimiter] = sum(_digits_in_numbers(line, delimiter) for line in sample)
+    for delimiter, score in scores.items():
+        if score > _NEAR_TIE * max(scores.values()):
+            return delimiter
+    return ","
 
 
-def _uncomment_heading(lines: list[str], comments: list[str], delimiter: str) -> None:
-    """A table with no words outside its comments has its headings in the last one, as numpy.savetxt writes them."""
-    first = next((index for index, line in enumerate(lines) if line.strip()), 0)
-    if first and ":" not in comments[-1] and delimiter in comments[-1]:
-        lines[first - 1] = comments.pop().replace("#", " ", 1)
+def _digits_in_numbers(line: str, delimiter: str) -> int:
+    """Count the digits in the cells of a line that are numbers. A single cell, or a sentence, counts as none."""
+    if delimiter == " ":
+        row = space_separated.words(line)
+        if "," in row or not space_separated.is_data(line):
+            return 0
+    else:
+        row = next(csv.reader([line], delimiter=delimiter))
+    if len(row) < 2:
+        return 0
+    numbers = "".join(cell for cell in row if cells.is_number(cell))
+    return sum(character.isdigit() for character in numbers)
 
 
-def _split_lines(lines: list[str], delimiter: str, quoted: bool) -> tuple[list[list[str]], range | list[int]]:
-    if not quoted:
-        return [line.split(delimiter) for line in lines], range(1, len(lines) + 1)
-    # A ditto mark would open a quotation that swallows the following lines.
-    edge = re.escape(delimiter)
-    ditto = re.compile(rf'^\s*"\s*(?={edge}[^"]*$)')
-    reader = csv.reader((ditto.sub("ditto", line) + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    rows, starts = [], [1]
+def _uncomment_headings(lines: _Lines, delimiter: str) -> None:
+    """Take the last comment as the headings of a table that has no other words, as `numpy.savetxt` writes them."""
+    if not lines.comments:
+        return
+    if any(_LETTER_OUTSIDE_A_NUMBER.search(line) for line in islice(lines, _SAMPLE_LINES)):
+        return
+    first_filled = next((index for index, line in enumerate(lines) if line.strip()), 0)
+    last_comment = lines.comments[-1]
+    if first_filled > 0 and ":" not in last_comment and delimiter in last_comment:
+        lines.replacements[first_filled - 1] = lines.comments.pop().replace("#", " ", 1)
+
+
+def _row_reader(lines: _Lines, delimiter: str) -> Callable[[], Iterator[RowBlock]]:
+    """Choose the function that goes through the lines and splits them into cells."""
+    if delimiter == " ":
+        splitter = space_separated.LineSplitter(lines)
+        return lambda: _space_separated_rows(lines, splitter)
+    if lines.has_quotation_marks:
+        return lambda: _quoted_rows(lines, delimiter)
+    return lambda: _unquoted_rows(lines, delimiter)
+
+
+def _space_separated_rows(lines: _Lines, splitter: space_separated.LineSplitter) -> Iterator[RowBlock]:
+    """Split lines whose columns are separated by spaces."""
+    for block, numbers in lines.blocks():
+        rows = [splitter.split(line, number) for line, number in zip(block, numbers, strict=True)]
+        yield RowBlock(rows, numbers)
+
+
+def _unquoted_rows(lines: _Lines, delimiter: str) -> Iterator[RowBlock]:
+    """Split lines at every delimiter, which is quicker than the csv module."""
+    for block, numbers in lines.blocks():
+        yield RowBlock([line.split(delimiter) for line in block], numbers)
+
+
+def _quoted_rows(lines: _Lines, delimiter: str) -> Iterator[RowBlock]:
+    """Split lines by the rules of CSV, in which a quoted cell may hold delimiters and line ends."""
+    # A ditto mark in the first cell would open a quotation that swallows the following lines.
+    ditto = re.compile(rf'^\s*"\s*(?={re.escape(delimiter)}[^"]*$)')
+    prepared_lines = (ditto.sub("ditto", line) + "\n" for line in lines)
+    reader = csv.reader(prepared_lines, delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    first_lines: list[int] = []
+    n_cells = 0
+    next_line = 1
     try:
         for row in reader:
-            if sum(cell.count(delimiter) for cell in row if "\n" in cell) >= 2 and reader.line_num >= len(lines):
+            if reader.line_num >= lines.count and _has_swallowed_rows(row, delimiter):
                 raise csv.Error
             rows.append(row)
-            starts.append(reader.line_num + 1)
+            first_lines.append(next_line)
+            next_line = reader.line_num + 1
+            n_cells += len(row) + 1
+            if n_cells >= grid.CELLS_PER_BLOCK:
+                yield RowBlock(rows, first_lines)
+                rows = []
+                first_lines = []
+                n_cells = 0
     except csv.Error:
-        raise InputError(f"line {starts[-1]}: a quotation mark is never closed") from None
-    return rows, starts[:-1]
+        raise InputError(f"line {next_line}: a quotation mark is never closed") from None
+    yield RowBlock(rows, first_lines)
+
+
+def _has_swallowed_rows(row: list[str], delimiter: str) -> bool:
+    """Tell whether the cells of a row that run over several lines look like further rows of the table."""
+    return sum(cell.count(delimiter) for cell in row if "\n" in cell) >= 2
+
+
+def _is_padded_with_tabs(table: Grid) -> bool:
+    """Recognise tabs typed to line columns up. They leave rows of unequal length that all hold equally many cells."""
+    lengths = {len(row) for row in table.first_rows(_SAMPLE_LINES).rows if len(filled_cells(row)) > 1}
+    if len(lengths) < 2:
+        return False
+    counts: set[int] = set()
+    for block in table.blocks():
+        counts.update(len(filled_cells(row)) for row in block.rows if len(row) > 1)
+        counts.discard(0)
+        if len(counts) > 1:
+            return False
+    return len(counts) == 1
+
+
+def _without_empty_cells(table: Grid) -> Grid:
+    """Close up each row of a grid."""
+
+    def closed_up_blocks() -> Iterator[RowBlock]:
+        """Yield each block without its empty cells."""
+        for block in table.blocks():
+            rows = []
+            for row in block.rows:
+                rows.append([cell for cell in row if str(cell).strip()])
+            yield RowBlock(rows, block.lines)
+
+    return replace(table, blocks=closed_up_blocks)

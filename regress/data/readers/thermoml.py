@@ -1,147 +1,225 @@
-"""NIST ThermoML files. The blocks of one system and kind are joined into one dataset."""
+"""NIST ThermoML files, the XML in which journals publish thermodynamic measurements.
 
-import io
+A file describes its publication and its compounds, and then has blocks of data. The blocks of one system and kind are
+joined into one dataset. `thermoml_xml` parses the file, and `thermoml_blocks` reads each block.
+"""
+
 import re
-from collections.abc import Sequence
-from xml.etree.ElementTree import Element, ParseError
+from collections.abc import Iterator, Mapping, Sequence
+from typing import IO
+from xml.etree.ElementTree import Element
 
 import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
 
 from regress.data import bases, components, validity
 from regress.data.components import Component
 from regress.data.dataset import Dataset
 from regress.data.readers.options import Options
-from regress.data.readers.thermoml_blocks import Point, Series, Unsupported, read_series, text_of
+from regress.data.readers.thermoml_blocks import Series, UnsupportedBlockError, read_series
+from regress.data.readers.thermoml_xml import Block, compound_key, parse_thermoml, text_of
 from regress.data.report import ImportReport
-from regress.errors import InputError
 
-MAX_DEPTH = 40  # ThermoML itself needs about ten levels
+_CAS_WITHOUT_HYPHENS = re.compile(r"^(\d+)(\d\d)(\d)$")
+_LONGEST_FORMULA = 100  # characters; longer text is not given to the parser of formulae
 
 
-def read_thermoml(content: bytes, name: str, options: Options, report: ImportReport) -> list[Dataset]:
-    root = _parse(content)
-    compounds = {_key(each): _compound(each) for each in root.findall("Compound")}
+def read_thermoml(stream: IO[bytes], name: str, options: Options, report: ImportReport) -> list[Dataset]:
+    """Read a ThermoML file.
+
+    Parameters
+    ----------
+    stream : binary file
+        The file.
+    name : str
+        The name of the dataset. If there are several, each has its components and its kind added to this.
+    options : Options
+        What the user says about the file. Only its source and its DOI are used here.
+    report : ImportReport
+        Gains the file's compounds, the blocks that were read, and those that were not, with the reason.
+
+    Returns
+    -------
+    list of Dataset
+        One dataset for each system and kind, in SI.
+
+    Raises
+    ------
+    InputError
+        If the file is not sound ThermoML, or a value is impossible.
+    """
+    root, blocks = parse_thermoml(stream)
+    compounds = {compound_key(element): _compound(element) for element in root.findall("Compound")}
     report.components += compounds.values()
     names = {key: compound.name for key, compound in compounds.items()}
-    groups: dict[tuple[str, frozenset[str]], list[Series]] = {}
-    for number, block in enumerate(root.findall("PureOrMixtureData"), 1):
-        for measured in block.findall("Property") or [Element("Property")]:
-            try:
-                series = read_series(block, measured, names, number)
-                groups.setdefault((series.kind, frozenset(series.components)), []).append(series)
-            except Unsupported as reason:
-                what = f"{text_of(measured, './/ePropName') or 'no property'}; {len(block.findall('NumValues'))} rows"
-                report.unsupported.append(f"block {number} ({what}): {reason}")
-    report.unsupported += [f"reaction {n}: unsupported kind" for n, _ in enumerate(root.findall("ReactionData"), 1)]
+    groups = _series_by_system_and_kind(blocks, names, report.unsupported)
+    del blocks  # their rows, which are still text, take most of the memory
+    for number, _ in enumerate(root.findall("ReactionData"), 1):
+        report.unsupported.append(f"reaction {number}: unsupported kind")
     report.reading.append("ThermoML")
+
     source = options.source or _citation(root)
     doi = options.doi or text_of(root, "Citation/sDOI") or None
     datasets = []
-    for (kind, _), group in groups.items():
-        label = name if len(groups) == 1 else f"{name}_{'+'.join(group[0].components)}_{kind}".replace(" ", "-")
-        dataset = _dataset(group, label, source, doi, _bibliography(root))
+    for group in groups:
+        kind = group[0].kind
+        system = group[0].components
+        dataset_name = name if len(groups) == 1 else f"{name}_{'+'.join(system)}_{kind}".replace(" ", "-")
+        dataset = _joined_dataset(group, dataset_name, source, doi, _bibliography(root))
         datasets.append(bases.on_common_basis(dataset, (), report.reading))
-        blocks = ", ".join(f"{series.block} ({len(series.points)} rows)" for series in group)
-        report.reading.append(f"block {blocks}: {len(dataset)} points of {kind} for {' + '.join(dataset.components)}")
+        origins = ", ".join(f"{series.block} ({len(series)} rows)" for series in group)
+        report.reading.append(f"block {origins}: {len(dataset)} points of {kind} for {' + '.join(system)}")
     return datasets
 
 
-def _parse(content: bytes) -> Element:
-    depth = 0
-    try:
-        for event, element in iterparse(io.BytesIO(content.lstrip()), ("start", "end"), forbid_dtd=True):
-            depth += 1 if event == "start" else -1
-            element.tag = element.tag.rpartition("}")[2]
-            if depth > MAX_DEPTH:
-                raise InputError(f"its XML is nested deeper than the limit of {MAX_DEPTH}")
-    except DefusedXmlException:
-        raise InputError("it declares a document type or entities, which ThermoML does not use") from None
-    except InputError:
-        raise
-    except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"this is not well-formed XML: {error}") from None
-    if element.tag != "DataReport":
-        raise InputError(f"this XML is not ThermoML: its root is <{element.tag}>, not <DataReport>")
-    root: Element = element
-    return root
-
-
-def _key(element: Element) -> str:
-    return text_of(element, "RegNum/nOrgNum") or text_of(element, "nCompIndex") or text_of(element, "RegNum/nCASRNum")
+def _series_by_system_and_kind(
+    blocks: Sequence[Block], names: Mapping[str, str], unsupported: list[str]
+) -> list[list[Series]]:
+    """Read every property of every block, and group those that make one dataset. The rest go to `unsupported`."""
+    groups: dict[tuple[str, frozenset[str]], list[Series]] = {}
+    for block in blocks:
+        for measured in block.element.findall("Property") or [Element("Property")]:
+            try:
+                series = read_series(block, measured, names)
+            except UnsupportedBlockError as reason:
+                label = text_of(measured, ".//ePropName") or "no property"
+                unsupported.append(f"block {block.number} ({label}; {len(block.rows)} rows): {reason}")
+            else:
+                groups.setdefault((series.kind, frozenset(series.components)), []).append(series)
+    return list(groups.values())
 
 
 def _compound(element: Element) -> Component:
-    """A known substance if a CAS number or name finds one of the same formula; otherwise the file's own."""
-    from chemicals import nested_formula_parser
-
-    def atoms(formula: str | None) -> dict[str, float] | None:
-        try:
-            return dict(nested_formula_parser(formula)) if formula and len(formula) < 100 else None
-        except (ValueError, LookupError, TypeError, AttributeError):
-            return None
-
+    """Identify a compound: a known substance if a CAS number or name finds one of the same formula, else its own."""
     formula = text_of(element, "sFormulaMolec") or None
-    cas = re.sub(r"^(\d+)(\d\d)(\d)$", r"\1-\2-\3", text_of(element, "RegNum/nCASRNum"))
-    names = [text_of(each, ".") for tag in ("sCommonName", "sIUPACName") for each in element.findall(tag)]
-    for name in filter(None, [cas, *names]):
-        known = components.find(name)
-        if known and atoms(formula) in (None, atoms(known.formula)):
+    cas = _CAS_WITHOUT_HYPHENS.sub(r"\1-\2-\3", text_of(element, "RegNum/nCASRNum"))
+    name_elements = [*element.findall("sCommonName"), *element.findall("sIUPACName")]
+    names = [name for each in name_elements if (name := text_of(each, "."))]
+    for identifier in [cas, *names]:
+        known = components.find(identifier) if identifier else None
+        if known and _atoms(formula) in (None, _atoms(known.formula)):
             return known
-    name = next(filter(None, names), f"compound {_key(element)}").replace(";", ",")
-    return Component(f"{name} ({formula})" if components.find(name) else name, cas or None, formula)
+
+    name = names[0] if names else f"compound {compound_key(element)}"
+    name = name.replace(";", ",")  # semicolons separate the components in a list
+    if components.find(name):  # the name is taken by a substance of another formula
+        name = f"{name} ({formula})"
+    return Component(name, cas or None, formula)
+
+
+def _atoms(formula: str | None) -> dict[str, float] | None:
+    """Count the atoms of each element in a formula, or give None if it cannot be read."""
+    from chemicals import nested_formula_parser  # imported here because it is slow to load
+
+    if not formula or len(formula) >= _LONGEST_FORMULA:
+        return None
+    try:
+        return dict(nested_formula_parser(formula))
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None
 
 
 def _authors(root: Element) -> list[str]:
+    """List the authors as "Surname, Initials", without the full name that may follow in square brackets."""
     return [re.sub(r"\s*\[.*", "", text_of(author, ".")) for author in root.findall("Citation/sAuthor")]
 
 
 def _citation(root: Element) -> str:
-    journal, volume, year, pages = (
-        text_of(root, f"Citation/{tag}") for tag in ("sPubName", "sVol", "yrPubYr", "sPage")
-    )
-    where = " ".join(filter(None, [journal, volume, year and f"({year})", pages]))
-    return ", ".join(filter(None, [*(author.split(",")[0] for author in _authors(root)), where]))
+    """Write the publication as "Surname, Surname, Journal 12 (2020) 34-56", with the parts that the file has."""
+    year = text_of(root, "Citation/yrPubYr")
+    parts_of_reference = [
+        text_of(root, "Citation/sPubName"),
+        text_of(root, "Citation/sVol"),
+        f"({year})" if year else "",
+        text_of(root, "Citation/sPage"),
+    ]
+    reference = " ".join(part for part in parts_of_reference if part)
+    surnames = [author.split(",")[0] for author in _authors(root)]
+    return ", ".join(part for part in [*surnames, reference] if part)
 
 
 def _bibliography(root: Element) -> dict[str, str]:
+    """Give the header lines that BibTeX needs beyond the citation."""
     fields = {"via": "ThermoML", "title": text_of(root, "Citation/sTitle"), "authors": " and ".join(_authors(root))}
     return {key: value for key, value in fields.items() if value}
 
 
-def _join(group: Sequence[Series]) -> list[tuple[str, Point]]:
-    """P and y of one tie line are in separate blocks: a point joins an earlier one that has the same state."""
-    rows: list[tuple[str, Point]] = []
+def _joined_dataset(
+    group: Sequence[Series], name: str, source: str, doi: str | None, attributes: dict[str, str]
+) -> Dataset:
+    """Join series into one dataset.
+
+    P and y of one tie line are in separate blocks. So a point joins the first earlier row that has the same state and
+    lacks its property, and starts a new row only if there is none.
+    """
+    units: dict[str, str] = {}
+    notes = []
     for series in group:
-        state = [name for name in series.units if name != series.measured]
-        waiting: dict[tuple, list[Point]] = {}
-        for _, point in rows:
-            if series.measured not in point and all(name in point for name in state):
-                waiting.setdefault(tuple(point[name][0] for name in state), []).append(point)
-        for number, point in enumerate(series.points, 1):
-            partners = waiting.get(tuple(point[name][0] for name in state if name in point))
-            if partners:
-                partners.pop(0)[series.measured] = point[series.measured]
-            else:
-                rows.append((f"block {series.block}, row {number}", point))
-    return rows
+        units.update(series.units)
+        notes += series.notes
+    most_rows = sum(len(series) for series in group)
+    values = {column: np.full(most_rows, np.nan) for column in units}
+    uncertainties = {column: np.full(most_rows, np.nan) for column in units}
+    block_of_row = np.zeros(most_rows, dtype=int)
+    point_of_row = np.zeros(most_rows, dtype=int)
+    n_rows = 0
+    for series in group:
+        partners = _partner_rows(series, {column: values[column][:n_rows] for column in series.units})
+        joins = partners >= 0
+        values[series.measured][partners[joins]] = series.values[series.measured][joins]
+        uncertainties[series.measured][partners[joins]] = series.uncertainties[series.measured][joins]
 
+        new_points = np.flatnonzero(~joins)
+        new_rows = slice(n_rows, n_rows + len(new_points))
+        for column in series.units:
+            values[column][new_rows] = series.values[column][new_points]
+            uncertainties[column][new_rows] = series.uncertainties[column][new_points]
+        block_of_row[new_rows] = series.block
+        point_of_row[new_rows] = new_points + 1
+        n_rows += len(new_points)
 
-def _dataset(group: Sequence[Series], name: str, source: str, doi: str | None, attributes: dict[str, str]) -> Dataset:
-    places, points = zip(*_join(group), strict=True)
-    units = {column: unit for series in group for column, unit in series.units.items()}
-    table = {column: np.array([point.get(column, (np.nan, np.nan)) for point in points]) for column in units}
+    def place(index: int, column: str) -> str:
+        """Name where a value is in the file."""
+        return f"block {block_of_row[index]}, row {point_of_row[index]}, {column}"
+
     dataset = Dataset(
-        name,
-        group[0].kind,
-        group[0].components,
-        {column: pairs[:, 0] for column, pairs in table.items()},
-        {column: pairs[:, 1] for column, pairs in table.items()},
-        units,
-        source,
-        doi,
-        notes=tuple(dict.fromkeys(note for series in group for note in series.notes)),
+        name=name,
+        kind=group[0].kind,
+        components=group[0].components,
+        values={column: numbers[:n_rows] for column, numbers in values.items()},
+        uncertainties={column: numbers[:n_rows] for column, numbers in uncertainties.items()},
+        units=units,
+        source=source,
+        doi=doi,
+        notes=tuple(dict.fromkeys(notes)),
         attributes=attributes,
     )
-    return validity.checked(dataset, lambda index, column: f"{places[index]}, {column}")
+    return validity.checked(dataset, place)
+
+
+def _partner_rows(series: Series, earlier: Mapping[str, np.ndarray]) -> np.ndarray:
+    """For each point of a series, find the position of the earlier row that it joins, or -1."""
+    state = [column for column in series.units if column != series.measured]
+    is_open = np.isnan(earlier[series.measured])
+    for column in state:
+        is_open &= ~np.isnan(earlier[column])
+    open_rows = np.flatnonzero(is_open)
+
+    # The rows are entered last first, so that the first of those with one state is the first to be popped.
+    open_rows = open_rows[::-1]
+    waiting: dict[tuple[float, ...], list[int]] = {}
+    for row, key in zip(open_rows.tolist(), _states(earlier, state, open_rows), strict=True):
+        waiting.setdefault(key, []).append(row)
+    partners = np.full(len(series), -1)
+    for point, key in enumerate(_states(series.values, state, np.arange(len(series)))):
+        if rows := waiting.get(key):
+            partners[point] = rows.pop()
+    return partners
+
+
+def _states(values: Mapping[str, np.ndarray], state: Sequence[str], rows: np.ndarray) -> Iterator[tuple[float, ...]]:
+    """Yield the values of the columns of the state, for each of these rows."""
+    table = np.empty((len(rows), len(state)))
+    for position, column in enumerate(state):
+        table[:, position] = values[column][rows]
+    for row in table:
+        yield tuple(row.tolist())

@@ -1,149 +1,292 @@
-"""One property of one ThermoML block, as points of a kind that we know."""
+"""One property of one ThermoML block, as a series of points of a kind that regress knows.
+
+A block describes its state by constraints, which hold for every row, and by variables, which each row gives. The kind
+of measurement follows from the property and from the phases that are present.
+"""
 
 import math
+from array import array
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from regress.data import columns, units
+from regress.data.readers.thermoml_xml import Block, WrittenValue, compound_key, text_of, uncertainty_texts
 from regress.errors import InputError
 
-Point = dict[str, tuple[float, float]]  # column: value and standard uncertainty, in SI
-
+# ThermoML's names of quantities, without the unit that follows their comma.
 _SYMBOLS = {
-    "Temperature": "T", "Boiling temperature at pressure P": "T", "Solid-liquid equilibrium temperature": "T",
-    "Liquid-liquid equilibrium temperature": "T", "Pressure": "P", "Vapor or sublimation pressure": "P",
-    "Partial pressure": "p", "Mole fraction": "x", "Mass fraction": "w", "Molality": "m", "Mass density": "rho",
-    "Critical temperature": "Tc", "Critical pressure": "Pc", "Critical density": "rhoc",
-    "Surface tension liquid-gas": "sigma", "Excess molar enthalpy (molar enthalpy of mixing)": "hE",
-    "Osmotic coefficient": "phi", "Mean ionic activity coefficient": "gamma",
-}  # fmt: skip
-_KINDS = {
-    "Tc": "critical", "Pc": "critical", "rhoc": "critical", "sigma": "surface_tension", "hE": "excess_enthalpy",
-    "phi": "osmotic", "gamma": "mean_activity",
-}  # fmt: skip
+    "Temperature": "T",
+    "Boiling temperature at pressure P": "T",
+    "Solid-liquid equilibrium temperature": "T",
+    "Liquid-liquid equilibrium temperature": "T",
+    "Pressure": "P",
+    "Vapor or sublimation pressure": "P",
+    "Partial pressure": "p",
+    "Mole fraction": "x",
+    "Mass fraction": "w",
+    "Molality": "m",
+    "Mass density": "rho",
+    "Critical temperature": "Tc",
+    "Critical pressure": "Pc",
+    "Critical density": "rhoc",
+    "Surface tension liquid-gas": "sigma",
+    "Excess molar enthalpy (molar enthalpy of mixing)": "hE",
+    "Osmotic coefficient": "phi",
+    "Mean ionic activity coefficient": "gamma",
+}
+# The properties that show their kind whatever the phases are.
+_KIND_OF_SYMBOL = {
+    "Tc": "critical",
+    "Pc": "critical",
+    "rhoc": "critical",
+    "sigma": "surface_tension",
+    "hE": "excess_enthalpy",
+    "phi": "osmotic",
+    "gamma": "mean_activity",
+}
 _SECOND_PHASES = ("Gas", "Liquid mixture 2")
+_SYMBOL_IN_SECOND_PHASE = {"x": "y", "w": "wy"}
+
+_USUAL_COVERAGE_FACTOR = 2.0  # it gives an interval of about 95 % for normal errors
+_LONGEST_QUOTED_VALUE = 40  # characters
 
 
-class Unsupported(Exception):
-    """Why a block cannot be imported."""
+class UnsupportedBlockError(Exception):
+    """The reason why a property of a block cannot be imported. It does not stop the import of the others."""
 
 
 @dataclass(frozen=True)
 class Series:
+    """The points of one property in one block.
+
+    Attributes
+    ----------
+    block : int
+        The number of the block in the file, from 1.
+    kind : str
+        The kind of measurement.
+    components : tuple of str
+        The components of the system.
+    measured : str
+        The column of the property. The other columns are the state.
+    units : dict of str to str
+        The unit of each column in the file.
+    values : dict of str to ndarray, shape (n_points,)
+        Each column in SI, with NaN where a row does not give it.
+    uncertainties : dict of str to ndarray, shape (n_points,)
+        The standard uncertainties of each column in SI, with NaN where there is none.
+    notes : list of str
+        Remarks for the dataset.
+    """
+
     block: int
     kind: str
     components: tuple[str, ...]
     measured: str
     units: dict[str, str]
-    points: list[Point]
+    values: dict[str, np.ndarray]
+    uncertainties: dict[str, np.ndarray]
     notes: list[str]
 
+    def __len__(self) -> int:
+        return len(self.values[self.measured])
 
-def text_of(element: Element, path: str) -> str:
-    return " ".join((element.findtext(path) or "").split())
 
+def read_series(block: Block, measured: Element, names: Mapping[str, str]) -> Series:
+    """Read one property of a block.
 
-def read_series(block: Element, measured: Element, names: Mapping[str, str], number: int) -> Series:
-    components = tuple(_component(each, names) for each in block.findall("Component"))
+    Parameters
+    ----------
+    block : Block
+        The block.
+    measured : Element
+        One of its `Property` elements.
+    names : mapping of str to str
+        The name of each compound, by the key with which the file refers to it.
+
+    Returns
+    -------
+    Series
+        The points, in SI.
+
+    Raises
+    ------
+    UnsupportedBlockError
+        If the property, the phases or a variable have no counterpart in regress.
+    InputError
+        If a value is not a number, or a row does not match the block's description.
+    """
+    components = tuple(_component(each, names) for each in block.element.findall("Component"))
     if not components or len(set(components)) < len(components):
-        raise Unsupported("its components are missing or cannot be told apart")
+        raise UnsupportedBlockError("its components are missing or cannot be told apart")
     if text_of(measured, "ePresentation") not in ("Direct value, X", ""):
-        raise Unsupported("the values are relative to a reference state")
-    what, phase = text_of(measured, ".//ePropName"), text_of(measured, "PropPhaseID/ePropPhase")
-    if what.partition(", ")[0] not in _SYMBOLS:
-        raise Unsupported("unsupported kind")
-    column, unit = _column(what, phase, measured.find("Property-MethodID"), names)
-    phases = {phase, *(text_of(each, "ePhase") for each in block.findall("PhaseID"))} - {""}
-    kind, column = _kind(column, phase, phases, len(components))
-    written, fixed, variables = {}, {}, {}
-    for tag, short in (("Constraint", "Constraint"), ("Variable", "Var")):
-        for each in block.findall(tag):
-            label, its_phase = text_of(each, f"{tag}ID/{tag}Type/*"), text_of(each, f".//e{short}Phase")
-            name, written_unit = _column(label, its_phase, each.find(f"{tag}ID"), names)
-            if name in written or name == column:
-                raise Unsupported(f"it gives {name} twice")
-            written[name] = written_unit
-            if tag == "Variable":
-                variables[text_of(each, "nVarNumber")] = (name, each)
-            else:
-                fixed[name] = _value(each, "nConstraintValue", each, name, written_unit, number)
-    written[column] = unit
-    points = []
-    for row in block.findall("NumValues"):
-        point = dict(fixed)
-        for cell in row.findall("VariableValue"):
-            if (variable := variables.get(text_of(cell, "nVarNumber"))) is None:
-                raise InputError(f"block {number}: a row has a variable that the block does not declare")
-            point[variable[0]] = _value(cell, "nVarValue", variable[1], variable[0], written[variable[0]], number)
-        for cell in row.findall("PropertyValue"):
-            if text_of(cell, "nPropNumber") == text_of(measured, "nPropNumber") and cell.find("PropLimit") is None:
-                points.append(point | {column: _value(cell, "nPropValue", measured, column, unit, number)})
-    if not points:
-        raise Unsupported("it has no values, or only upper and lower limits")
-    notes = [f"solvent: {_component(each, names)}" for each in block.findall(".//Solvent")[:1] if len(components) == 2]
-    notes += [f"the solid is {_component(each, names)}" for each in block.findall("PhaseID[ePhase='Crystal'][RegNum]")]
-    if kind == "density":
-        notes.append(f"block {number}: {phase.lower()}")
-    if any(each.tag.endswith("ExpandUncertValue") for each in block.iter()):
-        notes.append("expanded uncertainties were divided by their coverage factor, or by 2 where none is given")
-    return Series(number, kind, components, column, written, points, notes)
+        raise UnsupportedBlockError("the values are relative to a reference state")
+    label = text_of(measured, ".//ePropName")
+    if label.partition(", ")[0] not in _SYMBOLS:
+        raise UnsupportedBlockError("unsupported kind")
+
+    phase = text_of(measured, "PropPhaseID/ePropPhase")
+    phases = {text_of(each, "ePhase") for each in block.element.findall("PhaseID")}
+    phases = (phases | {phase}) - {""}
+    name, unit = _column_and_unit(label, phase, measured.find("Property-MethodID"), names)
+    kind = _kind(columns.split(name)[0], phases, len(components))
+    if kind == "saturated_density":
+        name = "rho_vapor" if phase == "Gas" else "rho_liquid"
+
+    property_column = _Column(name, unit, measured, block.number)
+    all_columns = _read_points(block, property_column, names)
+    if not property_column.values:
+        raise UnsupportedBlockError("it has no values, or only upper and lower limits")
+    values = {}
+    uncertainties = {}
+    for column in all_columns:
+        values[column.name] = units.array_to_si(column.values, column.name, column.unit)
+        uncertainties[column.name] = units.array_to_si(column.uncertainties, column.name, column.unit, difference=True)
+    written_units = {column.name: column.unit for column in all_columns}
+    notes = _notes(block, kind, phase, len(components), names)
+    return Series(block.number, kind, components, name, written_units, values, uncertainties, notes)
 
 
-def _component(element: Element | None, names: Mapping[str, str]) -> str:
-    paths = ("RegNum/nOrgNum", "nCompIndex", "RegNum/nCASRNum")
-    key = "" if element is None else next(filter(None, (text_of(element, path) for path in paths)), "")
-    if key not in names:
-        raise Unsupported("it refers to a compound that the file does not describe")
-    return names[key]
+@dataclass(eq=False)
+class _Column:
+    """A constraint, a variable or a property of a block, with its numbers so far in the file's unit."""
 
+    name: str
+    unit: str
+    declaration: Element
+    block_number: int
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+    uncertainties: "array[float]" = field(default_factory=lambda: array("d"))
 
-def _column(label: str, phase: str, owner: Element | None, names: Mapping[str, str]) -> tuple[str, str]:
-    meaning, _, unit = label.partition(", ")
-    if meaning not in _SYMBOLS:
-        raise Unsupported(f"unsupported variable '{label}'")
-    symbol = _SYMBOLS[meaning]
-    if symbol in ("x", "w", "m"):
-        if phase.startswith(("Crystal", "Liquid mixture 3")) or (symbol == "m" and phase in _SECOND_PHASES):
-            raise Unsupported(f"unsupported {meaning.lower()} of the phase '{phase}'")
-        symbol = {"x": "y", "w": "wy"}[symbol] if phase in _SECOND_PHASES else symbol
-    needs_component = columns.QUANTITIES[symbol].component == "always"
-    return columns.join(symbol, _component(owner, names) if needs_component else None), unit
+    def read(self, written: WrittenValue) -> tuple[float, float]:
+        """Give a value and its standard uncertainty, which is NaN if the file has none."""
+        uncertainty = math.nan
+        if written.standard_uncertainty:
+            uncertainty = self._number(written.standard_uncertainty)
+        elif written.expanded_uncertainty:
+            uncertainty = self._number(written.expanded_uncertainty) / self._coverage_factor
+        return self._number(written.value), uncertainty
 
+    @cached_property
+    def _coverage_factor(self) -> float:
+        """The ratio of an expanded uncertainty to the standard one."""
+        text = text_of(self.declaration, ".//nCombCoverageFactor", ".//nCoverageFactor")
+        return self._number(text or "0") or _USUAL_COVERAGE_FACTOR
 
-def _kind(column: str, phase: str, phases: set[str], n_components: int) -> tuple[str, str]:
-    symbol = columns.split(column)[0]
-    solid = any(each.startswith("Crystal") for each in phases)
-    liquids = sum(each.startswith(("Liquid", "Solution")) for each in phases)
-    if symbol in _KINDS:
-        return _KINDS[symbol], column
-    if symbol == "rho" and not solid and liquids < 2:
-        if liquids and "Gas" in phases:
-            return "saturated_density", "rho_vapor" if phase == "Gas" else "rho_liquid"
-        return "density", column
-    if solid and symbol == "P":
-        raise Unsupported("unsupported kind: the pressure over a solid")
-    if symbol != "rho" and n_components > 1 and (solid or liquids == 2):
-        return "lle" if not solid else "freezing_point" if symbol == "T" else "solid_solubility", column
-    if symbol != "rho" and liquids == 1 and not solid:
-        return "vle" if n_components > 1 else "vapor_pressure", column
-    raise Unsupported(f"unsupported kind: {' + '.join(sorted(phases)).lower() or 'no phases'}")
-
-
-def _value(cell: Element, tag: str, declared: Element, column: str, unit: str, block: int) -> tuple[float, float]:
-    def number(text: str) -> float:
+    def _number(self, text: str) -> float:
+        """Read a number, or refuse the file."""
         try:
             return float(text)
         except ValueError:
-            raise InputError(f"block {block}, {column}: '{text[:40]}' is not a number") from None
+            quoted = text[:_LONGEST_QUOTED_VALUE]
+            raise InputError(f"block {self.block_number}, {self.name}: '{quoted}' is not a number") from None
 
-    def first(element: Element, *tags: str) -> str:
-        return next(filter(None, (text_of(element, f".//{each}") for each in tags)), "")
 
-    error = math.nan
-    if standard := first(cell, "nCombStdUncertValue", "nStdUncertValue"):
-        error = number(standard)
-    elif expanded := first(cell, "nCombExpandUncertValue", "nExpandUncertValue"):
-        error = number(expanded) / (number(first(declared, "nCombCoverageFactor", "nCoverageFactor") or "2") or 2)
-    value = units.array_to_si(number(text_of(cell, tag)), column, unit)
-    return float(value), float(units.array_to_si(error, column, unit, difference=True))
+def _read_points(block: Block, measured: _Column, names: Mapping[str, str]) -> list[_Column]:
+    """Fill the columns of the state and of the property with a point for each value of it. Return all the columns."""
+    state_columns: list[_Column] = []
+    constraints = {}
+    for element in block.element.findall("Constraint"):
+        column = _state_column(element, "eConstraintPhase", [measured, *state_columns], names)
+        state_columns.append(column)
+        written = WrittenValue(False, "", text_of(element, "nConstraintValue"), *uncertainty_texts(element))
+        constraints[column] = column.read(written)
+    variables = {}
+    for element in block.element.findall("Variable"):
+        column = _state_column(element, "eVarPhase", [measured, *state_columns], names)
+        state_columns.append(column)
+        variables[text_of(element, "nVarNumber")] = column
+
+    all_columns = [*state_columns, measured]
+    property_number = text_of(measured.declaration, "nPropNumber")
+    for row in block.rows:
+        point = dict(constraints)
+        for written in row:
+            if not written.is_property:
+                if written.number not in variables:
+                    raise InputError(f"block {block.number}: a row has a variable that the block does not declare")
+                column = variables[written.number]
+                point[column] = column.read(written)
+            elif written.number == property_number:
+                point[measured] = measured.read(written)
+                for column in all_columns:
+                    value, uncertainty = point.get(column, (math.nan, math.nan))
+                    column.values.append(value)
+                    column.uncertainties.append(uncertainty)
+    return all_columns
+
+
+def _state_column(element: Element, phase_tag: str, earlier: list[_Column], names: Mapping[str, str]) -> _Column:
+    """Describe a `Constraint` or a `Variable`, which must differ from the earlier columns of its block."""
+    identity = f"{element.tag}ID"
+    label = text_of(element, f"{identity}/{element.tag}Type/*")
+    name, unit = _column_and_unit(label, text_of(element, f".//{phase_tag}"), element.find(identity), names)
+    if any(column.name == name for column in earlier):
+        raise UnsupportedBlockError(f"it gives {name} twice")
+    return _Column(name, unit, element, earlier[0].block_number)
+
+
+def _component(element: Element | None, names: Mapping[str, str]) -> str:
+    """Name the compound that an element refers to."""
+    key = "" if element is None else compound_key(element)
+    if key not in names:
+        raise UnsupportedBlockError("it refers to a compound that the file does not describe")
+    return names[key]
+
+
+def _column_and_unit(label: str, phase: str, owner: Element | None, names: Mapping[str, str]) -> tuple[str, str]:
+    """Translate a label such as "Pressure, kPa". `owner` is the element that names the component, if there is one."""
+    meaning, _, unit = label.partition(", ")
+    if meaning not in _SYMBOLS:
+        raise UnsupportedBlockError(f"unsupported variable '{label}'")
+    symbol = _SYMBOLS[meaning]
+    if symbol in ("x", "w", "m"):
+        is_second_phase = phase in _SECOND_PHASES
+        if phase.startswith(("Crystal", "Liquid mixture 3")) or (symbol == "m" and is_second_phase):
+            raise UnsupportedBlockError(f"unsupported {meaning.lower()} of the phase '{phase}'")
+        if is_second_phase:
+            symbol = _SYMBOL_IN_SECOND_PHASE[symbol]
+    if columns.QUANTITIES[symbol].component == "always":
+        return columns.join(symbol, _component(owner, names)), unit
+    return symbol, unit
+
+
+def _kind(symbol: str, phases: set[str], n_components: int) -> str:
+    """Decide the kind of measurement from the symbol of the property and the phases that are present."""
+    if symbol in _KIND_OF_SYMBOL:
+        return _KIND_OF_SYMBOL[symbol]
+    has_solid = any(phase.startswith("Crystal") for phase in phases)
+    n_liquids = sum(phase.startswith(("Liquid", "Solution")) for phase in phases)
+    is_mixture = n_components > 1
+    if symbol == "rho":
+        if not has_solid and n_liquids < 2:
+            return "saturated_density" if n_liquids == 1 and "Gas" in phases else "density"
+    elif has_solid:
+        if symbol == "P":
+            raise UnsupportedBlockError("unsupported kind: the pressure over a solid")
+        if is_mixture:
+            return "freezing_point" if symbol == "T" else "solid_solubility"
+    elif n_liquids == 2 and is_mixture:
+        return "lle"
+    elif n_liquids == 1:
+        return "vle" if is_mixture else "vapor_pressure"
+    raise UnsupportedBlockError(f"unsupported kind: {' + '.join(sorted(phases)).lower() or 'no phases'}")
+
+
+def _notes(block: Block, kind: str, phase: str, n_components: int, names: Mapping[str, str]) -> list[str]:
+    """Put into words what the block says and the columns cannot."""
+    notes = []
+    solvent = block.element.find(".//Solvent")
+    if solvent is not None and n_components == 2:
+        notes.append(f"solvent: {_component(solvent, names)}")
+    for solid in block.element.findall("PhaseID[ePhase='Crystal'][RegNum]"):
+        notes.append(f"the solid is {_component(solid, names)}")
+    if kind == "density":
+        notes.append(f"block {block.number}: {phase.lower()}")
+    if block.has_expanded_uncertainties:
+        notes.append("expanded uncertainties were divided by their coverage factor, or by 2 where none is given")
+    return notes

@@ -1,0 +1,267 @@
+"""Which quantity, component and unit each column has, from its heading and the user's --map and --unit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from regress.data import columns, units
+from regress.data.readers import headings
+from regress.data.readers.grid import column_number, filled_cells
+from regress.data.readers.headings import Heading
+from regress.data.readers.layout import Column, Table
+from regress.data.readers.options import Options
+from regress.errors import InputError, located, suggestion
+
+_MASS_FRACTION_OF = {"x": "w", "y": "wy"}
+_ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
+_NO_UNIT = ("", "-", "–", "—")  # as a row of units writes it
+
+
+def read_headings(table: Table, options: Options, declared: Sequence[str]) -> list[Heading | None]:
+    """Work out what each column of a table holds.
+
+    Parameters
+    ----------
+    table : Table
+        The columns, with their headings and their row of units.
+    options : Options
+        What the user says. Its `map` and `unit` override the table.
+    declared : sequence of str
+        Names of components to accept although no table of substances knows them.
+
+    Returns
+    -------
+    list of Heading or None
+        One for each column, with None where it is not understood.
+
+    Raises
+    ------
+    InputError
+        If a heading is ambiguous, or an option names no column or no quantity.
+    """
+    mapped = _mapped_columns(table, options.map)
+    meanings: list[Heading | None] = []
+    for position, column in enumerate(table.columns):
+        with located(column.label):
+            if position in mapped:
+                heading = _mapped_heading(column, mapped[position], declared)
+            else:
+                heading = _own_heading(column, declared)
+        if heading is None and column.heading in ("±", "+/-"):
+            heading = _uncertainty_of_previous(column, meanings[-1] if meanings else None)
+        meanings.append(heading)
+
+    for key, unit in options.unit.items():
+        for position, heading in _columns_for_unit(table, meanings, key, declared).items():
+            meanings[position] = replace(heading, unit=unit)
+    return [None if heading is None else _with_basis_of_unit(heading) for heading in meanings]
+
+
+def column_name(heading: Heading, components: Sequence[str], first_number: int, warnings: list[str]) -> str:
+    """Give the canonical name of a column, such as "x[methane]" for `x1`.
+
+    Parameters
+    ----------
+    heading : Heading
+        What its heading says.
+    components : sequence of str
+        The components of the system, in the file's order.
+    first_number : int
+        The number that the file gives to its first component, 0 or 1.
+    warnings : list of str
+        Gains a warning if the component has to be assumed.
+
+    Returns
+    -------
+    str
+        The name.
+
+    Raises
+    ------
+    InputError
+        If the component is in doubt, or is not one of `components`.
+    """
+    symbol = heading.symbol
+    component = heading.component
+    if isinstance(component, int):
+        position = component - first_number
+        if not 0 <= position < len(components):
+            raise InputError(
+                f'the file does not say which component is {component}; list them in order with --components "a; b"'
+            )
+        component = components[position]
+    elif component is None and symbol in columns.QUANTITIES and columns.QUANTITIES[symbol].component == "always":
+        component = _implied_component(symbol, components, warnings)
+    if component is not None and component not in components:
+        raise InputError(f"{component} is not among the components ({'; '.join(components)}); see --components")
+    return columns.join(symbol, component)
+
+
+def is_same_text(first: object, second: object) -> bool:
+    """Compare two headings or names, whatever their case, spaces and typography.
+
+    Parameters
+    ----------
+    first, second : object
+        The texts. A key of the user's --map may also be a number.
+
+    Returns
+    -------
+    bool
+        True if they are the same.
+    """
+    return _simplified(first) == _simplified(second)
+
+
+def renamed_component(name: str, mapping: Mapping[str, str]) -> str:
+    """Apply the user's --map to a component that a row names.
+
+    Parameters
+    ----------
+    name : str
+        The name in the row.
+    mapping : mapping of str to str
+        The user's --map.
+
+    Returns
+    -------
+    str
+        The name that the user gives it, or else `name`.
+    """
+    for key, value in mapping.items():
+        if is_same_text(key, name):
+            return str(value)
+    return name
+
+
+def _simplified(text: object) -> str:
+    """Reduce a text to what matters when it is compared."""
+    return units.plain(str(text)).casefold().replace(" ", "")
+
+
+def _implied_component(symbol: str, components: Sequence[str], warnings: list[str]) -> str:
+    """Find the component of a heading that names none: the only solute, the only acid gas, or the first of two."""
+    if symbol == "m":
+        candidates = [name for name in components if name != "water"]
+    elif symbol == "loading":
+        candidates = [name for name in components if name in _ACID_GASES]
+    elif len(components) == 2:
+        warnings.append(f"a fraction that names no component is read as that of the first one listed, {components[0]}")
+        candidates = [components[0]]
+    else:
+        candidates = []
+    if len(candidates) != 1:
+        raise InputError(
+            f'the file does not say which component {symbol} is of; say so with --map "{symbol}={symbol}[NAME]"'
+        )
+    return candidates[0]
+
+
+def _own_heading(column: Column, declared: Sequence[str]) -> Heading | None:
+    """Read a column's heading together with its entry in the row of units."""
+    if column.unit and not columns.find_symbol(column.heading, has_component=False):
+        # A PVT report says in its row of units what a volume is a share of.
+        volume = headings.parse_volume(f"{column.heading} {column.unit}")
+        if volume:
+            return volume
+    heading = headings.parse(column.heading, declared)
+    return None if heading is None else _with_unit_from_row(heading, column)
+
+
+def _mapped_heading(column: Column, text: str, declared: Sequence[str]) -> Heading:
+    """Read what the user says that a column holds. If that has no unit, the file's unit is kept."""
+    heading = headings.parse(text, declared)
+    if heading is None:
+        raise InputError(f"--map: '{text}' is no quantity{suggestion(text, [*columns.QUANTITIES, 'ignore'])}")
+    if heading.unit is None:
+        heading = replace(heading, unit=headings.unit_in(column.heading, heading))
+    return _with_unit_from_row(heading, column)
+
+
+def _with_unit_from_row(heading: Heading, column: Column) -> Heading:
+    """Give a heading without a unit the one in the row of units."""
+    if heading.unit is None and column.unit not in _NO_UNIT:
+        return replace(heading, unit=column.unit)
+    return heading
+
+
+def _uncertainty_of_previous(column: Column, previous: Heading | None) -> Heading:
+    """Read a column headed ± as the uncertainty of the one before it."""
+    if previous is None or previous.is_text:
+        raise InputError(f'{column.label} follows no quantity; --map it, as in "{column.number}=u_P" or to "ignore"')
+    return replace(previous, is_uncertainty=True)
+
+
+def _with_basis_of_unit(heading: Heading) -> Heading:
+    """Let the unit decide the symbol: `x (wt%)` is a mass fraction, and `M (mol/kg)` a molality in capitals."""
+    if heading.symbol in _MASS_FRACTION_OF and units.basis_of(heading.unit or "") == "mass":
+        return replace(heading, symbol=_MASS_FRACTION_OF[heading.symbol])
+    if heading.symbol in ("m", "M") and heading.unit:
+        return replace(heading, symbol="M" if units.factor_to(heading.unit, "kg/mol") else "m")
+    return heading
+
+
+def _find_column(table: Table, key: object) -> int | None:
+    """Find the position of a column by its exact heading, else by a like one, else by its number or letters."""
+    text = str(key).strip()
+    for position, column in enumerate(table.columns):
+        if column.heading == text:
+            return position
+    for position, column in enumerate(table.columns):
+        if column.heading and is_same_text(column.heading, text):
+            return position
+    if text.isascii() and text.isalpha() and text.isupper():
+        text = str(column_number(text))
+    for position, column in enumerate(table.columns):
+        if str(column.number) == text:
+            return position
+    return None
+
+
+def _mapped_columns(table: Table, mapping: Mapping[str, str]) -> dict[int, str]:
+    """Give what --map says of columns, by their position. A key may instead rename a component that the rows name."""
+    mapped = {}
+    for key, value in mapping.items():
+        position = _find_column(table, key)
+        if position is not None:
+            mapped[position] = str(value)
+        elif not _is_in_a_cell(table, key):
+            raise InputError(f"--map: there is no column '{key}'{suggestion(str(key), _column_keys(table))}")
+    return mapped
+
+
+def _is_in_a_cell(table: Table, text: str) -> bool:
+    """Tell whether any cell below the headings has just this text."""
+    for column in table.columns:
+        for block in column.cells.blocks():
+            if text in filled_cells(block):
+                return True
+    return False
+
+
+def _columns_for_unit(
+    table: Table, meanings: Sequence[Heading | None], key: str, declared: Sequence[str]
+) -> dict[int, Heading]:
+    """Find the columns that a key of --unit means: all those of a quantity, or else the one with that heading."""
+    wanted = headings.parse(str(key), declared)
+    found = {}
+    if wanted is not None and wanted.unit is None:
+        for position, heading in enumerate(meanings):
+            if heading is not None and _is_covered(heading, wanted):
+                found[position] = heading
+    if found:
+        return found
+    named = _find_column(table, key)
+    if named is None or (heading := meanings[named]) is None:
+        raise InputError(f"--unit: no column is read as '{key}'{suggestion(str(key), _column_keys(table))}")
+    return {named: heading}
+
+
+def _is_covered(heading: Heading, wanted: Heading) -> bool:
+    """Tell whether a column is of the wanted quantity. `x` without a component covers every x."""
+    is_same_quantity = heading.symbol == wanted.symbol and heading.is_uncertainty == wanted.is_uncertainty
+    return is_same_quantity and wanted.component in (None, heading.component)
+
+
+def _column_keys(table: Table) -> list[str]:
+    """List what the user can call each column, for a suggestion."""
+    return [column.heading or str(column.number) for column in table.columns]

@@ -1,0 +1,150 @@
+"""The numbers of a table's columns, converted to SI values and standard uncertainties."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from regress.data import columns, units
+from regress.data.large_tables import row_blocks
+from regress.data.readers.cells import NumberColumn
+from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
+from regress.errors import InputError
+
+# Two columns of one quantity must agree this closely. That admits a conversion of units, but not 273.15 for 273.16 K.
+_RELATIVE_AGREEMENT = 1e-6
+
+
+@dataclass
+class SIColumns:
+    """The numerical columns of a dataset, as they are collected one by one. All are keyed by canonical name.
+
+    Attributes
+    ----------
+    values : dict of str to ndarray, shape (n,)
+        The values in SI, with NaN where not measured.
+    uncertainties : dict of str to ndarray, shape (n,)
+        The standard uncertainties in SI, of the columns that have any.
+    units : dict of str to str
+        The unit that each column has in the file.
+    labels : dict of str to str
+        Where each column came from, for messages.
+    molar_densities : set of str
+        The densities that are still in mol/m³, and not yet in kg/m³.
+    """
+
+    values: dict[str, np.ndarray] = field(default_factory=dict)
+    uncertainties: dict[str, np.ndarray] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    molar_densities: set[str] = field(default_factory=set)
+
+    def add(self, name: str, heading: Heading, numbers: NumberColumn, label: str) -> str:
+        """Convert a column and add it. An uncertainty must come after its quantity.
+
+        Parameters
+        ----------
+        name : str
+            The canonical name of the quantity, such as "x[methane]".
+        heading : Heading
+            What the column's heading says.
+        numbers : NumberColumn
+            Its numbers, as they are written.
+        label : str
+            The words by which a message names it.
+
+        Returns
+        -------
+        str
+            How the column was read, in words for the report.
+
+        Raises
+        ------
+        InputError
+            If its unit is missing, mixed or of another dimension, or it contradicts an earlier column.
+        """
+        unit = _unit_of_column(heading, numbers)
+        if heading.is_uncertainty:
+            return self._add_uncertainty(name, numbers.values * 10.0**-heading.power, unit)
+        si_unit = columns.si_unit(name)
+        if unit is None and si_unit and not name.startswith(columns.CALCULATED):
+            symbol, _ = columns.split(name)
+            raise InputError(f'the file gives no unit; give it with --unit, as in "{symbol}={si_unit}"')
+        unit = unit or ""
+        if heading.power:
+            unit = f"1e{-heading.power} {unit}".strip()
+        if si_unit == "kg/m3" and units.factor_to(unit, "mol/m3"):
+            self.molar_densities.add(name)
+
+        values = self._to_si(numbers.values, name, unit)
+        if name in self.values:
+            self._merge(name, values)
+            return f"{name} again, in agreement"
+        self.values[name] = values
+        self.units[name] = unit
+        self.labels[name] = label
+        if numbers.uncertainties is not None and not np.isnan(numbers.uncertainties).all():
+            self.uncertainties[name] = self._to_si(numbers.uncertainties, name, unit, difference=True)
+        return f"{name} in {unit}" if unit else name
+
+    def _merge(self, name: str, values: np.ndarray) -> None:
+        """Fill the gaps of a quantity from a second column of it, which must agree where both have a value."""
+        for block in row_blocks(len(values)):
+            earlier = self.values[name][block]
+            later = values[block]
+            in_both = ~np.isnan(earlier + later)
+            if not np.allclose(later[in_both], earlier[in_both], rtol=_RELATIVE_AGREEMENT, atol=0):
+                raise InputError(f'it and {self.labels[name]} are both {name}, and differ; --map one to "ignore"')
+            self.values[name][block] = np.where(np.isnan(earlier), later, earlier)
+
+    def _add_uncertainty(self, name: str, numbers: np.ndarray, unit: str | None) -> str:
+        """Add the uncertainty of a quantity. Without a unit of its own, it has that of the quantity."""
+        if name not in self.values:
+            raise InputError(f"this is the uncertainty of {name}, which the table does not have")
+        if unit == PER_CENT_OF_VALUE or (unit == "%" and "%" not in self.units[name]):
+            uncertainties = np.empty(len(numbers))
+            for block in row_blocks(len(numbers)):
+                uncertainties[block] = units.tidy(numbers[block] * np.abs(self.values[name][block]) / 100)
+            self.uncertainties[name] = uncertainties
+            return f"uncertainty of {name}, in per cent of its value"
+        if unit is None:
+            unit = self.units[name]
+        self.uncertainties[name] = self._to_si(numbers, name, unit, difference=True)
+        return f"uncertainty of {name} in {unit}" if unit else f"uncertainty of {name}"
+
+    def _to_si(self, numbers: np.ndarray, name: str, unit: str, *, difference: bool = False) -> np.ndarray:
+        """Convert a column to SI, one block at a time."""
+        converted = np.empty(len(numbers))
+        for block in row_blocks(len(numbers)):
+            converted[block] = self._block_to_si(numbers[block], name, unit, difference)
+        return converted
+
+    def _block_to_si(self, numbers: np.ndarray, name: str, unit: str, difference: bool) -> np.ndarray:
+        """Convert numbers to SI. A molar density goes to mol/m³, and an unknown calculated quantity stays as it is."""
+        if name in self.molar_densities and (factor := units.factor_to(unit, "mol/m3")):
+            return numbers * factor
+        if name.startswith(columns.CALCULATED) and not (unit and columns.si_unit(name)):
+            return units.tidy(numbers / 100) if unit == "%" else numbers
+        if name in self.molar_densities:
+            raise InputError(f"{name} is given both by moles and by mass")
+        return units.array_to_si(numbers, name, unit, difference=difference)
+
+
+def _unit_of_column(heading: Heading, numbers: NumberColumn) -> str | None:
+    """Give the heading's unit, or else the one that every cell carries."""
+    if numbers.unit_numbers is None:
+        return heading.unit
+    in_use = np.unique(numbers.unit_numbers[~np.isnan(numbers.values)])
+    units_of_cells = [numbers.units[number] for number in in_use]  # None among them if some cells have no unit
+    written = {unit for unit in units_of_cells if unit is not None}
+    if heading.unit and all(_is_same_unit(unit, heading.unit) for unit in written):
+        return heading.unit
+    if heading.unit or len(units_of_cells) > 1:
+        if heading.unit is not None:
+            written.add(heading.unit)
+        raise InputError(f"its units are mixed ({', '.join(sorted(written))}); use one")
+    return units_of_cells[0] if units_of_cells else None
+
+
+def _is_same_unit(in_cell: str, in_heading: str) -> bool:
+    """Tell whether the unit in a cell agrees with that in its heading, as % does with mol%."""
+    return in_cell.lower() == in_heading.lower() or (in_cell == "%" and "%" in in_heading)
