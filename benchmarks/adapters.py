@@ -14,7 +14,7 @@ from peers import feos_bubble
 from support import DEMO, ROOT
 
 import regress
-from regress.models.adapters.neqsim import NeqSim
+from regress.adapters.neqsim import NeqSim
 from regress.models.discovery import PACKAGE_TYPES
 
 W3 = Workload("W3", "pc-saft", ("ethanol", "water"), (320, 400), (0.025, 0.975), -0.03)

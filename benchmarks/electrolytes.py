@@ -16,8 +16,8 @@ from scipy.optimize import brentq, least_squares
 from support import ROOT
 
 import regress
+from regress.equilibrium.aqueous_amounts import WATER_PER_KG
 from regress.models.constants import ATMOSPHERE
-from regress.properties.amounts import WATER_PER_KG
 
 BAR, DIFFERENCE = 1e5, 1e-5
 CLASSICAL, HURON_VIDAL = 2, 4  # NeqSim's numbers for its mixing rules

@@ -17,8 +17,8 @@ from common import seconds
 from support import KIJ, ROOT, solved
 
 import regress
-from regress.properties.rg.formulas import Formulas
-from regress.properties.rg.isotherms import Isotherms
+from regress.subjects.renormalisation.formulas import Formulas
+from regress.subjects.renormalisation.isotherms import Isotherms
 
 SYMBOLS = ("m", "sigma", "epsilon_k", "L", "phi", "xi")
 TARGET = 5

@@ -19,8 +19,8 @@ from scipy.optimize import least_squares
 
 import regress
 from regress.data.components import resolve
+from regress.equilibrium.aqueous_amounts import is_dissolved_salt
 from regress.fitting.multistart import EQUAL_QUALITY
-from regress.properties.amounts import is_dissolved_salt
 
 KINDS = ("vle", "solubility", "lle", "excess_enthalpy", "critical", "solid_solubility", "density")
 HYDROGEN_BONDING = ("water", "ol", "amine")  # how their names end

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import regress
-from regress.properties.catalogue import create_solver
-from regress.properties.solution import Conditions
+from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solvers import create_solver
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "fits" / "methane-co2-kij.toml"

@@ -8,15 +8,15 @@ import numpy as np
 
 from regress.api.display import image
 from regress.confidence.estimate import TAILS
-from regress.confidence.propagation import Propagated, propagate
 from regress.data import columns, units
 from regress.data.dataset import Dataset
+from regress.equilibrium.solution import Status
 from regress.errors import InputError, SolveError, located, suggestion
 from regress.models.model import Model
-from regress.observables.wetted_wall import HEADER, WETTED_WALL
-from regress.properties import transfer
-from regress.properties.solution import Status
 from regress.report.tables import format_table
+from regress.subjects.contactors import properties as transfer
+from regress.subjects.contactors.propagation import Propagated, propagate
+from regress.subjects.contactors.wetted_wall_rows import HEADER, WETTED_WALL
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +58,7 @@ class WettedWall:
         return pd.DataFrame(self._profile).set_index("z")
 
     def plot(self) -> "Figure":
-        from regress.report.absorption import profile_figure
+        from regress.subjects.contactors.figures import profile_figure
 
         return profile_figure(self._profile, self._title)
 
@@ -92,7 +92,7 @@ class Propagation:
         return pd.DataFrame({"stderr": self._found.alone, "share": self._found.shares})
 
     def plot(self) -> "Figure":
-        from regress.report.absorption import propagation_figure
+        from regress.subjects.contactors.figures import propagation_figure
 
         return propagation_figure(self._found, self._title)
 

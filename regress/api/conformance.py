@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from regress.adapters.adapter import Adapter
+from regress.adapters.answers import RESULTS
+from regress.adapters.calculated_kind import Measured
 from regress.api.model import Model
 from regress.data import units
 from regress.data.extensions import added
+from regress.equilibrium.single_state import PROPERTIES
+from regress.equilibrium.solution import Conditions, Status, indexed
+from regress.equilibrium.solvers import create_solver
+from regress.equilibrium.state import read_fractions
 from regress.errors import InputError, RegressError
 from regress.fitting.workers import pack
 from regress.models import model as core
-from regress.models.adapters.adapter import Adapter
-from regress.models.electrolyte.chemistry import WATER
 from regress.observables.inputs import by_label
-from regress.properties import electrolyte
-from regress.properties.black_box.derived import Measured
-from regress.properties.black_box.layout import RESULTS
-from regress.properties.catalogue import create_solver
-from regress.properties.single_point import PROPERTIES
-from regress.properties.solution import Conditions, Status, indexed
-from regress.properties.state import read_fractions
 from regress.report.tables import format_table
+from regress.subjects.electrolytes import properties as electrolyte
+from regress.subjects.electrolytes.chemistry import WATER
 
 # Relative tolerances. Another route through a package may have its own solver, or its own gas constant.
 VALUES, ANOTHER_ROUTE, GRADIENTS = 1e-6, 1e-4, 1e-2

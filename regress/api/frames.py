@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from regress.api.run import Run
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
-from regress.properties.solution import Status
 
 if TYPE_CHECKING:
     from pandas import DataFrame

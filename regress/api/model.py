@@ -10,12 +10,12 @@ import numpy as np
 
 from regress import workspace
 from regress.data import units
+from regress.equilibrium.aqueous_amounts import molalities
+from regress.equilibrium.aqueous_state import mole_fractions
+from regress.equilibrium.single_state import calculate
 from regress.errors import InputError
 from regress.models import model as core
-from regress.models.catalogue import create_model
-from regress.properties.amounts import molalities
-from regress.properties.electrolyte.single_point import mole_fractions
-from regress.properties.single_point import calculate
+from regress.models.building import create_model
 from regress.report.document import describe_model
 from regress.report.text import model_text
 
@@ -90,7 +90,7 @@ class Model:
     def plot_speciation(self, T: float | str, *, m: Named = None, w: Named = None, gas: str | None = None) -> "Figure":
         """The species of an amine solution against its loading with `gas`, by default the model's first acid gas."""
         from regress.report.figures import new_figure
-        from regress.report.speciation import acid_gas, draw_speciation
+        from regress.subjects.electrolytes.speciation_figure import acid_gas, draw_speciation
 
         inner, figure = self._inner, new_figure(7, 4.8)
         given = {basis: amounts for basis, amounts in (("m", m), ("w", w)) if amounts is not None}
@@ -104,7 +104,7 @@ class Model:
     ) -> "Figure":
         """The densities across the interface, at a state as for `calc("density-profile", …)`."""
         from regress.report.figures import new_figure
-        from regress.report.tension import draw_profile
+        from regress.subjects.interface.figures import draw_profile
 
         figure = new_figure(7, 4.8)
         draw_profile(figure.add_subplot(), self.calc("density-profile", T=T, P=P, x=x, z=z))

@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from regress import user_code, workspace
+from regress.adapters.adapter import Adapter
+from regress.adapters.answers import RESULTS
+from regress.equilibrium.single_state import PROPERTIES
+from regress.equilibrium.solvers import SOLVERS
 from regress.errors import InputError
-from regress.models.adapters.adapter import Adapter
-from regress.models.catalogue import describe_type
+from regress.models.building import describe_type
 from regress.models.discovery import PACKAGE_TYPES, TYPES, find, installed_types
-from regress.models.electrolyte.solution import IonicSolution
-from regress.properties import electrolyte
-from regress.properties.black_box.layout import RESULTS
-from regress.properties.catalogue import SOLVERS
-from regress.properties.single_point import PROPERTIES
+from regress.subjects.electrolytes import properties as electrolyte
+from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
 
 def describe_models(kind: str | None = None) -> list[dict[str, Any]]:

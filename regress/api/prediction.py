@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from regress.api.display import image
 from regress.confidence.design import rank
-from regress.confidence.knowledge import Knowledge
 from regress.confidence.prediction import predict
+from regress.confidence.predictor import Knowledge
 from regress.confidence.states import Solved, grid
+from regress.equilibrium.solution import Conditions
 from regress.errors import located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
 from regress.models.model import Model
 from regress.observables.query import parse_uncertainty, quantity_name
-from regress.properties.solution import Conditions
 from regress.report.prediction_text import prediction_text, suggestions_text
 
 if TYPE_CHECKING:

@@ -28,7 +28,7 @@ from regress.fitting.record import earlier_run, with_run
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import Spec, ValidationSection
-from regress.models.doubts import doubts
+from regress.models.unit_checks import doubts
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 

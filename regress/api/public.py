@@ -2,6 +2,7 @@
 
 # ruff: noqa: F401
 
+from regress.adapters.adapter import Adapter
 from regress.api.batch import fit_all
 from regress.api.conformance import check_model
 from regress.api.database import Database, Selection
@@ -14,7 +15,6 @@ from regress.data.extensions import Column, Measurement, add_kind
 from regress.engine.functions import if_less, maximum, minimum, solve
 from regress.engine.implicit import implicit
 from regress.errors import InputError, RegressError, SolveError
-from regress.models.adapters.adapter import Adapter
 from regress.models.constants import R
 from regress.models.definition import Helmholtz
 from regress.models.parameters import DirectedPair, Pair, Pure, Scalar

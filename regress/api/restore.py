@@ -16,7 +16,7 @@ from regress.errors import located
 from regress.fitting.problem import Problem
 from regress.fitting.spec import Spec
 from regress.fitting.variables import variables_of
-from regress.models.catalogue import create_model
+from regress.models.building import create_model
 
 
 def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[Problem, Spec]:

@@ -8,10 +8,10 @@ from regress.api.prediction import predicted, suggested
 from regress.api.restore import fitted_values, restored_problem
 from regress.api.trust import note_own_run
 from regress.confidence import catalogue, criteria
-from regress.confidence.bend import bent
 from regress.confidence.estimate import Estimate, scaling
-from regress.confidence.knowledge import Knowledge, fitted_ranges, typical_errors
+from regress.confidence.nonlinearity import bent
 from regress.confidence.outliers import suspects
+from regress.confidence.predictor import Knowledge, fitted_ranges, typical_errors
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE, disagreement
 from regress.confidence.validation import cross_validate
 from regress.data import runs
@@ -24,7 +24,7 @@ from regress.fitting.loss import Loss
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
-from regress.models.doubts import doubts
+from regress.models.unit_checks import doubts
 from regress.report import document as describe
 
 DRIFT = 1e-4  # of χ²

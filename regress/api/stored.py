@@ -13,7 +13,7 @@ from regress.api.result import Result
 from regress.api.run import Run
 from regress.confidence import criteria
 from regress.confidence.calculation import intervals
-from regress.confidence.knowledge import Knowledge
+from regress.confidence.predictor import Knowledge
 from regress.data import runs as stored_runs
 from regress.documents import read_document
 from regress.errors import InputError
@@ -21,9 +21,9 @@ from regress.fitting.loading import model_of
 from regress.fitting.record import with_run
 from regress.fitting.spec import Spec
 from regress.models import model as core
-from regress.models.catalogue import create_model
-from regress.models.doubts import doubts
+from regress.models.building import create_model
 from regress.models.parameter_sets import is_parameter_set
+from regress.models.unit_checks import doubts
 from regress.report.document import describe_model
 
 if TYPE_CHECKING:

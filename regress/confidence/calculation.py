@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from regress.confidence.bands import band, limits
-from regress.confidence.knowledge import Knowledge
+from regress.confidence.predictor import Knowledge
+from regress.equilibrium.aqueous_amounts import BASES
+from regress.equilibrium.aqueous_state import by_name
+from regress.equilibrium.single_state import PROPERTIES, calculate
 from regress.errors import SolveError
 from regress.observables.inputs import by_label
-from regress.properties import interface
-from regress.properties.amounts import BASES
-from regress.properties.electrolyte.single_point import by_name
-from regress.properties.single_point import PROPERTIES, calculate
+from regress.subjects.interface import properties as interface
 
 STEP = 0.002  # standard errors
 PROBES, LINEAR_ENOUGH = 12, 0.02  # of the band's width

@@ -6,10 +6,10 @@ from regress.confidence.bootstrap import bootstrap
 from regress.confidence.chained import with_carried_errors
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import Estimate, scaling
+from regress.confidence.linearised_samples import with_straight_samples
 from regress.confidence.mcmc import mcmc
 from regress.confidence.monte_carlo import monte_carlo
 from regress.confidence.profile import contour_pairs, profile
-from regress.confidence.straight import with_straight_samples
 from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
 from regress.fitting.problem import Problem

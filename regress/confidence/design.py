@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from regress.confidence.knowledge import Knowledge
+from regress.confidence.predictor import Knowledge
 from regress.confidence.states import Solved
+from regress.equilibrium.solution import Conditions, Status
 from regress.errors import InputError, SolveError
 from regress.observables.inputs import FRACTIONS
 from regress.observables.request import Uncertainty
-from regress.properties.solution import Conditions, Status
 
 
 def rank(

@@ -10,8 +10,8 @@ import numpy as np
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import TAILS, Estimate, scaling
 from regress.confidence.posterior import Posterior
+from regress.confidence.reparameterisation import Shear
 from regress.confidence.sampled import correlation_of
-from regress.confidence.shear import Shear
 from regress.errors import InputError, SolveError
 from regress.fitting.assessment import Assessment
 from regress.fitting.runner import Runner

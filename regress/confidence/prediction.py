@@ -7,10 +7,10 @@ import numpy as np
 
 from regress.confidence.bands import MOST_SAMPLES, band, limits
 from regress.confidence.estimate import student
-from regress.confidence.knowledge import Knowledge
+from regress.confidence.predictor import Knowledge
 from regress.confidence.states import Solved
+from regress.equilibrium.solution import Conditions, Status
 from regress.fitting.refit import BATCH_RESIDUALS
-from regress.properties.solution import Conditions, Status
 
 MOST_SOLUTIONS = 4_000_000  # held at once
 

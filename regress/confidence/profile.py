@@ -8,7 +8,7 @@ import numpy as np
 
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import Estimate, Scaling, joint_rise, scaling, student
-from regress.confidence.reach import Reach, reach
+from regress.confidence.profile_search import Reach, reach
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.fitting.problem import Problem

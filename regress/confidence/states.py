@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from regress.equilibrium.aqueous_amounts import BASES
+from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
+from regress.equilibrium.single_state import PROPERTIES
+from regress.equilibrium.solution import Conditions, Solver, Status
+from regress.equilibrium.solvers import SOLVERS, create_solver, require
+from regress.equilibrium.state import read_condition
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.query import quantity_name
-from regress.properties import electrolyte
-from regress.properties.amounts import BASES
-from regress.properties.catalogue import SOLVERS, create_solver, require
-from regress.properties.electrolyte.single_point import by_name, mole_fractions, worth_showing
-from regress.properties.single_point import PROPERTIES
-from regress.properties.solution import Conditions, Solver, Status
-from regress.properties.state import read_condition
+from regress.subjects.electrolytes import properties as electrolyte
 
 MOST_STATES = 100_000
 

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from regress.adapters.package import Package
 from regress.errors import InputError, located
 from regress.models import fusion, groups
-from regress.models.adapters.package import Package
 from regress.models.defaults import DEFAULT
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import Model, blank_parameters

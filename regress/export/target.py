@@ -11,14 +11,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from regress.adapters.package import Package
+from regress.equilibrium.solution import Status
+from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
-from regress.models.adapters.package import Package
 from regress.models.model import Model
 from regress.observables.plan import Task
-from regress.properties.catalogue import create_solver
-from regress.properties.solution import Status
 
 Files = Mapping[str, str | bytes]
 

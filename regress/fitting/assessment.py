@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaincc
 
+from regress.equilibrium.solution import Status
 from regress.fitting.problem import Problem
 from regress.observables.plan import Entries
 from regress.observables.query import ROLES
 from regress.observables.systematic import Offset
-from regress.properties.solution import Status
 
 
 @dataclass

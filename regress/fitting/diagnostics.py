@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.multistart import Search
 from regress.fitting.optimise import Optimum
 from regress.fitting.problem import Problem
-from regress.properties import transfer
-from regress.properties.solution import Status
+from regress.subjects.contactors import properties as transfer
 
 IMPLAUSIBLE_Q = 1e-3
 ROWS_LISTED = 12

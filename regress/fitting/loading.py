@@ -20,9 +20,9 @@ from regress.fitting.problem import Problem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
-from regress.models.catalogue import create_model
+from regress.models.building import create_model
 from regress.models.model import Model
-from regress.observables.catalogue import KINDS
+from regress.observables.kinds import KINDS
 from regress.observables.query import Query
 
 SELECTION_KEYS = ("kind", "components", "dataset", "source", "ranges", "include_flagged")

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from regress.equilibrium.solution import Status
 from regress.errors import InputError, SolveError
 from regress.fitting.marquardt import Steps, marquardt
 from regress.fitting.problem import Problem
-from regress.properties.solution import Status
 
 METHODS = ("trust-region", "levenberg-marquardt")
 MOST_EVALUATIONS = 2000

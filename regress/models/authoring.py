@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from regress.adapters.adapter import Adapter
 from regress.engine.graph import Graph, Node, TraceError
 from regress.errors import InputError
-from regress.models.adapters.adapter import Adapter
 from regress.models.definition import Helmholtz
 from regress.models.model import Model
 

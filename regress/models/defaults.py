@@ -10,10 +10,10 @@ from regress.errors import InputError
 from regress.models import fusion
 from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
-from regress.models.interface.estimates import with_interface_values
 from regress.models.model import CORRELATED, SET_BY_USER, Model
 from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
+from regress.subjects.interface.estimates import with_interface_values
 
 # The group tables are the model itself, and the only binary values that come unasked.
 GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}

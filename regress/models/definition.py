@@ -8,9 +8,9 @@ from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models import fusion, groups
 from regress.models.activity import as_fluid
-from regress.models.interface import options as interface
 from regress.models.parameters import Choice, Scalar
-from regress.models.transfer import options as transfer
+from regress.subjects.contactors import options as transfer
+from regress.subjects.interface import options as interface
 
 Choices = Mapping[str, Sequence[str]]
 Table = Mapping[str, tuple[float | str, str]]

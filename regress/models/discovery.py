@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from regress import user_code
+from regress.adapters import feos, neqsim, teqp, thermo
+from regress.adapters.adapter import Adapter
+from regress.adapters.function import as_adapter
+from regress.adapters.package import Package
 from regress.data.extensions import add_kind, kinds_among
 from regress.errors import InputError, located, suggestion
 from regress.models.activity.liquids import NrtlLiquid, UniquacLiquid
-from regress.models.adapters import feos, neqsim, teqp, thermo
-from regress.models.adapters.adapter import Adapter
-from regress.models.adapters.function import as_adapter
-from regress.models.adapters.package import Package
 from regress.models.authoring import check_adapter, explained
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.cubic.equations import (
@@ -24,11 +24,11 @@ from regress.models.cubic.equations import (
     StryjekVera,
 )
 from regress.models.definition import Definition, Helmholtz
-from regress.models.electrolyte.equations import ElectrolyteCpa, ElectrolyteScrk
-from regress.models.electrolyte.extended_uniquac import ExtendedUniquac
-from regress.models.rg.renormalised import Renormalised
 from regress.models.saft.huang_radosz import HuangRadosz
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
+from regress.subjects.electrolytes.e_cubic import ElectrolyteCpa, ElectrolyteScrk
+from regress.subjects.electrolytes.e_uniquac import ExtendedUniquac
+from regress.subjects.renormalisation.fluctuations import Renormalised
 
 TYPES: dict[str, type[Definition]] = {
     "peng-robinson": PengRobinson,

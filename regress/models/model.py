@@ -18,8 +18,8 @@ from regress.errors import InputError, located, suggestion
 from regress.models import groups
 from regress.models.cuts import CUTS, MOLAR_MASS
 from regress.models.definition import Definition
-from regress.models.interface.options import advice
 from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
+from regress.subjects.interface.options import advice
 
 SET_BY_USER = "given"
 CORRELATED = "correlation"  # the origin of a value that follows others

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.aqueous_amounts import BASES, absorbents, molalities, require_absorbent
+from regress.equilibrium.solution import indexed
 from regress.errors import InputError, located
-from regress.models.electrolyte.chemistry import WATER
 from regress.observables.request import column
-from regress.properties.amounts import BASES, absorbents, molalities, require_absorbent
-from regress.properties.solution import indexed
+from regress.subjects.electrolytes.chemistry import WATER
 
 
 class Aqueous:

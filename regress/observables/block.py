@@ -11,8 +11,8 @@ from typing import Self
 
 import numpy as np
 
+from regress.equilibrium.solution import Solver
 from regress.observables.inputs import Inputs
-from regress.properties.solution import Solver
 
 
 @dataclass(slots=True)

@@ -6,10 +6,10 @@ import numpy as np
 
 from regress.data.components import find
 from regress.data.dataset import Dataset
+from regress.equilibrium.solution import indexed
 from regress.errors import InputError
 from regress.observables.aqueous import Aqueous
 from regress.observables.request import Response, Uncertainty, column
-from regress.properties.solution import indexed
 
 SUM_TOLERANCE = 0.02  # rounding in a printed table stays well within this
 

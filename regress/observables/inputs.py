@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.solution import Conditions, indexed
 from regress.observables.composition import Composition
 from regress.observables.query import parse_uncertainty
 from regress.observables.request import Uncertainty, column, percent
-from regress.properties.solution import Conditions, indexed
 
 FRACTIONS = ("x", "y", "z")
 DEFAULT_FOR_T, DEFAULT_FOR_OTHERS = Uncertainty(0.1), percent(1)

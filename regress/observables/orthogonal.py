@@ -11,9 +11,9 @@ from typing import Self
 
 import numpy as np
 
+from regress.equilibrium.array_record import Columns
+from regress.equilibrium.solution import Solver, Status
 from regress.observables.block import Block, Evaluation
-from regress.properties.columns import Columns
-from regress.properties.solution import Solver, Status
 
 # All in standard uncertainties of the conditions.
 DIFFERENCE, SETTLED, ROUGHLY_SETTLED, INWARDS = 1e-3, 1e-4, 3e-2, 0.2

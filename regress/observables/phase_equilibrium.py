@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.solution import Conditions, indexed
 from regress.observables.composition import Composition
 from regress.observables.request import Kind, Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
-from regress.properties.amounts import is_gas
-from regress.properties.solution import Conditions, indexed
 
 DEFAULT_UNCERTAINTY = {"P": percent(1), "T": percent(0.1)}
 SECOND_PHASE, SOLUBILITY, FUGACITY, PARTIAL_PRESSURE = Uncertainty(0.005), percent(1), percent(1), percent(2)

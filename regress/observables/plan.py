@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.array_record import Columns
+from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
-from regress.observables.catalogue import KINDS
 from regress.observables.inputs import by_label, input_uncertainties
+from regress.observables.kinds import KINDS
 from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
-from regress.properties import transfer
-from regress.properties.columns import Columns
-from regress.properties.solution import Conditions
+from regress.subjects.contactors import properties as transfer
 
 ORTHOGONAL = "orthogonal"  # a residual that every kind has: its default one, with uncertain conditions
 

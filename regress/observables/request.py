@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.properties.solution import Conditions
+from regress.equilibrium.solution import Conditions
 
 
 @dataclass(frozen=True)

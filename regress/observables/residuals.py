@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
+from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solvers import create_solver
 from regress.models.model import Model
 from regress.observables.block import Block, Evaluation
 from regress.observables.inputs import Inputs
 from regress.observables.orthogonal import OrthogonalBlock
 from regress.observables.plan import Entries, Task
 from regress.observables.systematic import Offset, Offsets
-from regress.properties.catalogue import create_solver
-from regress.properties.solution import Conditions
 
 
 class Residuals:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.solution import Conditions
 from regress.models.constants import ATMOSPHERE
 from regress.observables.composition import Composition
 from regress.observables.request import Response, Uncertainty, column
-from regress.properties.solution import Conditions
 
 
 class Rows:

@@ -7,20 +7,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from regress.confidence.estimate import Estimate
+from regress.equilibrium.aqueous_amounts import is_dissolved_salt
 from regress.fitting.assessment import Assessment, Comparison
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
-from regress.properties import transfer
-from regress.properties.amounts import is_dissolved_salt
-from regress.report import reservoir
-from regress.report.absorption import draw_absorption
-from regress.report.dissolved_gas import draw_dissolved_gas
 from regress.report.figures import new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram
 from regress.report.property_panel import MARKERS, abscissa, axis_of, draw_property, row_colours
-from regress.report.rg_figure import draw_rg_strip, rg_strips
-from regress.report.salts import draw_salts
-from regress.report.tension import draw_tension
+from regress.subjects.contactors import properties as transfer
+from regress.subjects.contactors.figures import draw_absorption
+from regress.subjects.electrolytes.activity_figure import draw_salts
+from regress.subjects.electrolytes.dissolved_gas_figure import draw_dissolved_gas
+from regress.subjects.interface.figures import draw_tension
+from regress.subjects.renormalisation.figures import draw_rg_strip, rg_strips
+from regress.subjects.reservoir import figures as reservoir
 
 FLUID_PHASES = {"vle": "fluid phases", "solubility": "fluid phases", "lle": "two liquids"}
 DISSOLVED_GAS = ("gas-solubility", "reactive-bubble-pressure")

@@ -13,8 +13,8 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.data.runs import RunSummary
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
-from regress.properties.solution import Status
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.equations import equations, source_code

@@ -10,13 +10,13 @@ from matplotlib.ticker import LogLocator
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
+from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.solution import Conditions, Status, indexed
+from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
-from regress.properties.amounts import is_gas
-from regress.properties.catalogue import create_solver
-from regress.properties.solution import Conditions, Status, indexed
 from regress.report.axis_units import AxisUnits
 from regress.report.figures import SHAPES
 

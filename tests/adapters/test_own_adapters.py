@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, binary, select_table, solved, solver_for
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 PAIR = ["hexane", "ethanol"]
 FILE = """\

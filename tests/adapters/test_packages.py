@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from support import KIJ, METHANE_ETHANE, binary, methane_ethane, solved, solver_for
 
 import regress
-from regress.models.adapters import neqsim
-from regress.models.adapters.teqp import Teqp
+from regress.adapters import neqsim
+from regress.adapters.teqp import Teqp
+from regress.equilibrium.solution import Status
 from regress.models.discovery import PACKAGE_TYPES
-from regress.properties.solution import Status
 
 ROUNDED_CONSTANTS = ("feos:peng-robinson", "neqsim:peng-robinson")
 T, X = [250.0] * 4, binary([0, 0.05, 0.2, 0.3])

@@ -1,7 +1,7 @@
 import pytest
 from confidence.line import LineSolver
 
-from regress.properties.catalogue import SOLVERS
+from regress.equilibrium.solvers import SOLVERS
 
 
 @pytest.fixture

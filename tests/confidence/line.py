@@ -5,7 +5,7 @@ import numpy as np
 import regress
 from regress.api.database import Selection
 from regress.data.dataset import Dataset
-from regress.properties.solution import Solution
+from regress.equilibrium.solution import Solution
 
 ORIGIN = 300.0
 

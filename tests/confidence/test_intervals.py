@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from support import DEMO, KIJ, methane_ethane, select_table
 
 import regress
-from regress.confidence.shear import Shear
+from regress.confidence.reparameterisation import Shear
 
 pytestmark = pytest.mark.usefixtures("line")
 ENDS = ["low", "high"]

@@ -3,7 +3,7 @@ from support import select_table
 
 import regress
 from regress.data.dataset import Dataset
-from regress.observables.catalogue import KINDS
+from regress.observables.kinds import KINDS
 
 AMINE = ["CO2", "MDEA", "water"]
 ABSORPTION = "CO2 + MDEA + H2O = MDEAH+ + HCO3-"

@@ -9,7 +9,7 @@ from scipy.integrate import simpson
 from support import solved, solver_for
 
 import regress
-from regress.models.electrolyte import terms
+from regress.subjects.electrolytes import e_cubic_terms as terms
 
 T, P, WATER = 298.15, 101325.0, 1 / 0.01801528
 BRINE = {"file": "models/e-scrk-solbraa2002.toml", "components": ["CO2", "NaCl", "water"]}

@@ -9,7 +9,7 @@ from regress.engine.functions import eliminate, if_less, maximum, minimum, solve
 from regress.engine.graph import Graph
 from regress.engine.machine import Kernel
 from regress.engine.program import Program
-from regress.properties import fluid
+from regress.equilibrium import fluid
 
 
 def run(formula, *columns):

@@ -6,9 +6,9 @@ from support import ROOT, solved, solver_for
 
 import regress
 from regress.engine.machine import machine_code
-from regress.properties.rg.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
-from regress.properties.rg.recursion import renormalise
-from regress.properties.rg.recursion_code import assembly
+from regress.subjects.renormalisation.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
+from regress.subjects.renormalisation.recursion import renormalise
+from regress.subjects.renormalisation.recursion_code import assembly
 
 GRADIENT = {"interface": "gradient-theory"}
 

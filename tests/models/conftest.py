@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from regress.engine.newton import Equations
-from regress.properties.fluid import Fluid
+from regress.equilibrium.fluid import Fluid
 
 
 def _state(phase, symbols):

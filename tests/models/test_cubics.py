@@ -10,8 +10,8 @@ import thermo
 from support import METHANE_ETHANE, binary, solved, solver_for
 
 import regress
-from regress.properties.density import root
-from regress.properties.fluid import Fluid
+from regress.equilibrium.density import root
+from regress.equilibrium.fluid import Fluid
 
 SOLBRAA = "models/scrk-solbraa2002.toml"
 

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import expit, logit
 
+from regress.equilibrium import density
+from regress.equilibrium.boundary.coexistence import ANOTHER_BRANCH
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.solution import Status
+from regress.equilibrium.solvers import create_solver
 from regress.models.constants import R
-from regress.properties import density
-from regress.properties.catalogue import create_solver
-from regress.properties.coexistence import ANOTHER_BRANCH
-from regress.properties.fluid import Fluid
-from regress.properties.solution import Status
 
 MIX = 0.5 * np.sinh(np.linspace(-4.4, 4.4, 441))  # ln(x_1/x_2), out to fractions of 1e-9
 PRESSURES = np.geomspace(1e2, 1e9, 130)

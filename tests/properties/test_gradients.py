@@ -5,7 +5,7 @@ import pytest
 from support import binary, solver_for
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 CASES = {
     "bubble-pressure": (

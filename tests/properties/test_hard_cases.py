@@ -6,7 +6,7 @@ from peers import teqp_cubic
 from support import binary, methane_ethane, solved, solver_for
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 
 @pytest.mark.parametrize(("x", "P"), [(0.2668, 5.820907e6), (0.3109, 6.184230e6)])

@@ -6,7 +6,7 @@ from peers import feos_parameters, teqp_cubic, teqp_pressure
 from support import binary, methane_ethane, solved
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 MOLAR = si.MOL / si.METER**3
 

@@ -7,7 +7,7 @@ from thermo import NRTL
 
 import regress
 from regress import R
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 ENERGIES = {"A[ethanol,water]": -50.0, "A[water,ethanol]": 690.0, "B[ethanol,water]": 0.1}
 FUSION = {"Tm[CO2]": 216.592, "h_fus[CO2]": 9020.0}

@@ -24,12 +24,12 @@ from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS as STORED_KINDS
 from regress.data.report import ImportReport
 from regress.documents import FORMAT_KEY, _section_in
+from regress.equilibrium.single_state import PROPERTIES
 from regress.export.catalogue import TARGETS
 from regress.fitting.spec import Spec
 from regress.models import analysis, groups
 from regress.models.discovery import PACKAGE_TYPES, TYPES
-from regress.observables.catalogue import KINDS
-from regress.properties.single_point import PROPERTIES
+from regress.observables.kinds import KINDS
 
 PINNED = Path(__file__).with_name("surface.txt")
 CONSTRUCTED = regress.Column, regress.Database, regress.Measurement, regress.Query  # users only receive the others

@@ -7,9 +7,9 @@ from reservoir.condensate import NAMES, TRUTH, cubic, feeds, thermo_flasher
 from support import ROOT, binary, solved, solver_for
 
 import regress
-from regress.properties.fluid import Fluid
-from regress.properties.multiphase import Equilibrium
-from regress.properties.solution import Status
+from regress.equilibrium.flash.multiphase import Equilibrium
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.solution import Status
 
 NOTHING_FITTED = np.zeros((0, 1))
 WET = ["methane", "butane", "decane", "water"]

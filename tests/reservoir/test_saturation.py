@@ -7,7 +7,7 @@ from reservoir.condensate import FEED, NAMES, PSI, T, cubic, feeds, thermo_flash
 from support import ROOT, solved, solver_for
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 
 def test_the_condensate_of_the_thesis_has_the_independently_computed_dew_point_and_dropout():

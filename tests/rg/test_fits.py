@@ -8,7 +8,7 @@ from support import KIJ, ROOT
 
 import regress
 from regress.report.figures import new_figure
-from regress.report.rg_figure import draw_rg_strip, rg_strips
+from regress.subjects.renormalisation.figures import draw_rg_strip, rg_strips
 
 
 def fitted(command, name):

@@ -5,7 +5,7 @@ import pytest
 from support import KIJ, binary, solved, solver_for
 
 import regress
-from regress.properties.solution import Conditions, Status
+from regress.equilibrium.solution import Conditions, Status
 
 CELL = "phase-space-cell"
 

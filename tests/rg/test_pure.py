@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import solved, solver_for
 
 import regress
-from regress.properties.solution import Status
+from regress.equilibrium.solution import Status
 
 # Tc / K, Pc / MPa and rhoc / (kg/m³). Methanol's curvature has two minima, and so it has no one critical density.
 COMPUTED = {

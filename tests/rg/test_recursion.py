@@ -8,11 +8,11 @@ from rg import plain
 
 import regress
 from regress.engine.machine import machine_code
-from regress.properties.rg.formulas import Formulas
-from regress.properties.rg.grids import tabulate
-from regress.properties.rg.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
-from regress.properties.rg.recursion import renormalise
-from regress.properties.rg.recursion_code import assembly
+from regress.subjects.renormalisation.formulas import Formulas
+from regress.subjects.renormalisation.grids import tabulate
+from regress.subjects.renormalisation.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
+from regress.subjects.renormalisation.recursion import renormalise
+from regress.subjects.renormalisation.recursion_code import assembly
 
 NAMES = [f"{symbol}[carbon dioxide]" for symbol in ("m", "sigma", "epsilon_k", "L", "phi", "xi")]
 TANG = np.array([2.0729, 2.7852, 169.21, 1.82, 21.97, 0.433])

@@ -5,8 +5,8 @@ from scipy.integrate import solve_ivp
 from support import ROOT
 
 import regress
-from regress.properties.solution import Conditions
-from regress.properties.transfer import solver_for
+from regress.equilibrium.solution import Conditions
+from regress.subjects.contactors.properties import solver_for
 
 NORMAL_LITRES = 22.414 * 60  # a minute, in a mole a second
 COMPONENTS = ["carbon dioxide", "nitrogen", "water", "MDEA"]

@@ -5,7 +5,7 @@ import pytest
 from transfer.columns import AREA, column, model, rate
 
 import regress
-from regress.models.transfer.films import yih_chen
+from regress.subjects.contactors.films import yih_chen
 
 pytestmark = pytest.mark.usefixtures("workspace")
 WATER = "fits/wetted-wall-water.toml"

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from transfer.columns import AREA, GAS_FLOW, LENGTH, NORMAL_LITRES, column, model, profile, rate, scipy_rate
 
 import regress
-from regress.properties.transfer.collocation import grid
+from regress.subjects.contactors.collocation import grid
 
 NO_FILM, TWO_FLUID = {"gas_film": "none"}, {"transfer": "two-fluid"}
 CONSTANT_GAS = {"gas_flow": 1e4, "options": NO_FILM}

@@ -10,7 +10,7 @@ from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, csv_text
 from regress.models.association import bonding_sites
-from regress.models.catalogue import create_model
+from regress.models.building import create_model
 from regress.models.foreign.clapeyron import FIRST_LINE, MODELS, PURE, cross_bond
 from regress.models.model import Model
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from regress.adapters.package import Package
 from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file
-from regress.models.adapters.package import Package
 from regress.models.cubic.equations import PengRobinson, SoaveRedlichKwong
 from regress.models.model import Model
 

@@ -12,7 +12,7 @@ from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program
-from regress.models.catalogue import create_model
+from regress.models.building import create_model
 from regress.models.cubic.cubic import Cubic
 from regress.models.model import Model
 from regress.models.parameters import join_name

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from regress.adapters import feos as adapters
 from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, json_text
-from regress.models.adapters import feos as adapters
 from regress.models.model import Model
 
 

@@ -7,7 +7,7 @@ from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.own_code import gathered
 from regress.export.target import Files, Target
-from regress.models.catalogue import create_model
+from regress.models.building import create_model
 from regress.models.discovery import PACKAGE_TYPES, TYPES, installed_types
 from regress.models.model import Model
 

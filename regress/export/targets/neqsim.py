@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from regress.adapters import neqsim as adapters
 from regress.data.components import resolve
+from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, csv_text, exported_loader, json_text, loader_file
-from regress.models.adapters import neqsim as adapters
-from regress.models.electrolyte import terms
-from regress.models.electrolyte.equations import ANGSTROM, OF_REACTIONS, Electrolyte
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import Model
 from regress.observables.plan import Task
-from regress.properties.amounts import WATER_PER_KG, molalities
+from regress.subjects.electrolytes import e_cubic_terms as terms
+from regress.subjects.electrolytes.e_cubic import ANGSTROM, OF_REACTIONS, Electrolyte
 
 # One blank or missing cell, however unrelated, makes NeqSim drop a pair's Huron-Vidal values without a word.
 COLUMNS = (  # noqa: SIM905

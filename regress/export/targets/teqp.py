@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from regress.adapters import teqp as adapters
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, json_text
-from regress.models.adapters import teqp as adapters
 from regress.models.model import Model
 
 

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from regress.adapters import thermo as adapters
 from regress.data.components import resolve
 from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file
-from regress.models.adapters import thermo as adapters
 from regress.models.model import Model
 
 KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from regress.documents import decode
 from regress.errors import InputError, located
-from regress.models.foreign.found import Found, identify
+from regress.models.foreign.imported_parameters import Found, identify
 from regress.models.parameters import join_name
 
 FIRST_LINE = "Clapeyron Database File"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from regress.errors import InputError, located
-from regress.models.foreign.found import Found, identify
+from regress.models.foreign.imported_parameters import Found, identify
 
 CUBIC = {"tc": "Tc", "pc": "Pc", "acentric_factor": "omega"}
 SAFT = {"m": "m", "sigma": "sigma", "epsilon_k": "epsilon_k"}

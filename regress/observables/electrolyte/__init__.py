@@ -1,1 +1,0 @@
-"""Measurements on salts and loaded amines."""

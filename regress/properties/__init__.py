@@ -1,1 +1,0 @@
-"""Equilibrium solvers, batched over points."""
