@@ -15,7 +15,7 @@ from support import DEMO, ROOT
 
 import regress
 from regress.adapters.neqsim import NeqSim
-from regress.models.discovery import PACKAGE_TYPES
+from regress.adapters.package_types import PACKAGE_TYPES
 
 W3 = Workload("W3", "pc-saft", ("ethanol", "water"), (320, 400), (0.025, 0.975), -0.03)
 HURON_VIDAL = ROOT / "fits" / "co2-water-hv.toml"

@@ -6,6 +6,9 @@ Names are imported on first use, so that the command starts quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from regress.data import built_in_kinds
+from regress.deferred import Deferred
+
 if TYPE_CHECKING:
     from regress.api.public import *  # noqa: F403
 
@@ -43,6 +46,8 @@ __all__ = [  # noqa: F405
     "model",
     "solve",
 ]
+
+built_in_kinds.supply(Deferred("regress.runs.kinds", "built_in_kinds"))
 
 
 def __getattr__(name: str) -> Any:

@@ -5,12 +5,16 @@ from pathlib import Path
 import numpy as np
 
 import regress
+from regress.equilibrium.properties import PARTIAL_PRESSURE
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.solvers import create_solver
+from regress.runs import catalogue
+from regress.subjects.electrolytes.properties import REACTIVE_BUBBLE_PRESSURE
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "fits" / "methane-co2-kij.toml"
 KIJ = "kij[methane,carbon dioxide]"
+TYPES = {name: found for name, found in catalogue.model_library().types.items() if found.model_form == "native"}
 
 METHANE_ETHANE = {
     "Tc[methane]": 190.564,
@@ -31,16 +35,25 @@ def binary(first):
     return np.array([first, 1 - first])
 
 
+def property_named(name):
+    """Look up a property, including those that only residuals use. "by mass" after the name gives mass densities."""
+    unlisted = {prop.name: prop for prop in (PARTIAL_PRESSURE, REACTIVE_BUBBLE_PRESSURE)}
+    prop = {**catalogue.properties(), **unlisted}[name.removesuffix(" by mass")]
+    return prop.by_mass() if name.endswith(" by mass") else prop
+
+
 def solver_for(model, name, fitted=(), near=None, **given):
     arrays = [{key: np.asarray(value, float) for key, value in part.items()} for part in (given, near or {})]
-    return create_solver(model._inner, name, Conditions(*arrays), [model._inner.parameter(n).name for n in fitted])
+    return create_solver(
+        model._inner, property_named(name), Conditions(*arrays), [model._inner.parameter(n).name for n in fitted]
+    )
 
 
 def solved(model, name, near=None, **given):
-    """Each quantity by label, and `status`."""
+    """Each quantity by label, with `status` and `shortfall`."""
     solver = solver_for(model, name, near=near, **given)
     solution = solver.solve(np.zeros((0, 1)))
-    return dict(zip(solver.labels, solution.values, strict=True), status=solution.status)
+    return dict(zip(solver.labels, solution.values, strict=True), status=solution.status, shortfall=solution.shortfall)
 
 
 def write_table(path, kind, components, columns):

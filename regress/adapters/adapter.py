@@ -3,29 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from regress.adapters.answers import Layout
+from regress.adapters.finite_differences import DEFAULT_STEP, Differences
+from regress.adapters.row import Row
+from regress.equilibrium.property import Property
+from regress.equilibrium.solution import Conditions, Solver
+from regress.errors import InputError
 from regress.models.definition import Definition
-
-Answer = dict[str, Any]
-"""Results by name, such as P, y and rho_liquid: in SI, with molar densities and a vector for a composition."""
-
-
-class Row:
-    """One point to calculate. Its conditions are attributes: `T` and `P`, and the vectors `x`, `y` or `z`.
-
-    `start` is the last answer for this point, if any. `near` holds what else was measured, to choose among solutions.
-    """
-
-    def __init__(
-        self, property: str, components: Sequence[str], given: Answer, near: Answer, start: Answer | None
-    ) -> None:
-        self.property, self.components, self.given, self.near, self.start = property, components, given, near, start
-
-    def __getattr__(self, key: str) -> Any:
-        if key.startswith("__") or "given" not in vars(self):
-            raise AttributeError(key)
-        if key not in self.given:
-            raise AttributeError(f"a row for {self.property} has {', '.join(self.given)}, but no {key}")
-        return self.given[key]
+from regress.models.model import Model
 
 
 class Adapter(Definition):
@@ -35,11 +20,35 @@ class Adapter(Definition):
     """
 
     properties: Sequence[str] = ()
-    step = 1e-3  # of the differences, as a share of each parameter's scale
-    lacks = ("stability", "three-phase", "envelope")
+    step = DEFAULT_STEP  # of the differences, as a share of each parameter's scale
+    model_form = "adapter"
+
+    @classmethod
+    def check_class(cls, name: str) -> None:
+        if cls.calculate is Adapter.calculate:
+            raise InputError(f"{name}: an adapter needs a method calculate(self, row, p)")
+        if isinstance(cls.properties, str) or not (cls.properties or cls.offers is not Adapter.offers):
+            raise InputError(f'{name}: list what it calculates, as in properties = ["bubble-pressure"]')
+        if not (isinstance(cls.step, int | float) and 0 < cls.step <= 1):
+            raise InputError(
+                f"{name}: step is a share of each parameter's scale, above 0 and up to 1, not {cls.step!r}"
+            )
 
     def offers(self, name: str) -> bool:
+        """Say whether it calculates the property or the user's kind of measurement of this name."""
         return name in self.properties
+
+    def can_calculate(self, prop: Property) -> bool:
+        return prop.main_output is not None and self.offers(prop.name)
+
+    def refusal_of(self, model: Model, prop: Property) -> str | None:
+        refusal = super().refusal_of(model, prop)
+        if refusal and self.properties and not prop.refusal_hint:
+            return f"{refusal}; it offers {', '.join(self.properties)}"
+        return refusal
+
+    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+        return Differences(model, prop.name, Layout.of(prop, model.components), conditions, fitted)
 
     def prepare(self, p: Any) -> Any:
         """Runs once for each set of values. What it returns, such as a package's model, is the `p` of `calculate`."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from regress.adapters.adapter import Answer
+from regress.adapters.row import Answer
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError, suggestion
 
@@ -15,31 +16,6 @@ VECTORS = ("x", "y", "f")
 SAME_PHASE = 0.05  # in the logarithms of the components' densities
 SAME_COMPOSITION = 1e-5  # in ln(y/x); without densities, a wider margin would take in azeotropes
 
-_BUBBLE = ("T", "P", "rho_liquid", "rho_vapor", "x", "y")
-_DEW = ("T", "P", "rho_vapor", "rho_liquid", "y", "x")
-
-# For each property: its results in the native order, and the one that a bare number stands for.
-RESULTS: dict[str, tuple[Sequence[str], str]] = {
-    "bubble-pressure": (_BUBBLE, "P"),
-    "dew-pressure": (_DEW, "P"),
-    "bubble-temperature": (_BUBBLE, "T"),
-    "dew-temperature": (_DEW, "T"),
-    "saturation": (_BUBBLE, "P"),
-    "tie-line": (_BUBBLE, "x"),
-    "liquid-liquid": (_BUBBLE, "x"),
-    "flash": ((*_BUBBLE, "vapor_fraction"), "vapor_fraction"),
-    "fugacity": (("f",), "f"),
-    "liquid-fugacity": (("f",), "f"),
-    "density": (("rho",), "rho"),
-    "excess-enthalpy": (("hE",), "hE"),
-    "critical-point": (("Tc", "Pc", "rhoc"), "Tc"),
-    "solid-solubility": (("T", "P", "x"), "x"),
-    "solid-in-vapor": (("T", "P", "y"), "y"),
-    "solid-liquid-vapor": (("T", "P", "x", "y"), "P"),
-    "freezing-point": (("T", "P", "x"), "T"),
-    "surface-tension": (("sigma", *_BUBBLE), "sigma"),
-}
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -47,12 +23,18 @@ class Layout:
     main: str
     components: Sequence[str]
 
+    @classmethod
+    def of(cls, prop: Property, components: Sequence[str]) -> Self:
+        """Return the layout of a property that adapters can offer."""
+        assert prop.main_output is not None
+        return cls([output.symbol for output in prop.outputs], prop.main_output, components)
+
     def labels_of(self, key: str) -> list[str]:
         return indexed(key, self.components) if key in VECTORS else [key]
 
     @property
     def labels(self) -> list[str]:
-        return [*(label for key in self.keys for label in self.labels_of(key)), "shortfall"]
+        return [label for key in self.keys for label in self.labels_of(key)]
 
     def checked(self, returned: Any) -> Answer:
         """What an author's code returned, as floats and vectors by name."""
@@ -82,7 +64,7 @@ class Layout:
                 cells.extend(state.get(key, [np.nan] * len(self.components)))
             else:
                 cells.append(state.get(key, np.nan))
-        return np.array([*cells, 0.0])
+        return np.array(cells)
 
     def answer(self, column: np.ndarray) -> Answer:
         answer, start = {}, 0

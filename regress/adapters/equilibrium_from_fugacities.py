@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from regress.adapters.adapter import Answer
+from regress.adapters.row import Answer
 
 TOLERANCE = 1e-8  # in ln f
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from regress.adapters.adapter import Answer, Row
 from regress.adapters.package import Package
+from regress.adapters.row import Answer, Row
 from regress.models.association import bonding_sites
 from regress.models.cubic.equations import PengRobinson
 from regress.models.definition import Choices
@@ -146,6 +146,3 @@ def _answer(found: Any) -> Answer:
     phases = {"x": liquid.molefracs, "y": vapor.molefracs}
     densities = {"rho_liquid": liquid.density / molar, "rho_vapor": vapor.density / molar}
     return {"T": vapor.temperature / K, "P": vapor.pressure() / Pa, **phases, **densities}
-
-
-TYPES = {"feos:peng-robinson": FeosPengRobinson, "feos:pc-saft": FeosPcSaft, "feos:pcp-saft": FeosPolarPcSaft}

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from regress.adapters.adapter import Adapter, Answer, Row
 from regress.adapters.answers import Layout, is_one_phase, is_physical
+from regress.adapters.row import Answer, Row
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.errors import InputError, SolveError, located
 from regress.models.authoring import explained
@@ -15,6 +15,7 @@ from regress.models.model import Model
 
 # A parameter that is fitted is never exactly zero, which to a model means that its term is absent.
 ALMOST_ZERO = 1e-100
+DEFAULT_STEP = 1e-3  # of a difference, as a share of the parameter's scale
 SMALLEST_SCALE = 1e-3  # of a parameter that declares none and starts at zero
 
 Starts = list[Answer | None]
@@ -45,7 +46,7 @@ class Differences:
 
     @property
     def step(self) -> float:
-        return getattr(self.model.definition, "step", Adapter.step)
+        return getattr(self.model.definition, "step", DEFAULT_STEP)
 
     def calculator(self, model: Model) -> Callable[[Row], Any]:
         adapter: Any = model.definition
@@ -71,7 +72,8 @@ class Differences:
     def _solve(self, theta: np.ndarray, points: np.ndarray) -> Solution:
         size, count = len(self.conditions), len(self.labels)
         theta = np.broadcast_to(theta, (len(theta), size))
-        solution = Solution(
+        solution = Solution.without_shortfall(
+            self.layout.labels,
             np.full((count, size), np.nan),
             np.zeros((count, len(theta), size)),
             np.full(size, int(Status.NOT_CONVERGED)),
@@ -166,7 +168,7 @@ class Differences:
                 if label not in self._answered and self._answers(self._own, [point])[0]:
                     break
         self._report_failure()
-        if self._answered and label not in {*self._answered, "shortfall"}:
+        if self._answered and label not in self._answered:
             raise InputError(
                 f"{self.model.type} gives no {label.partition('[')[0]} for {self.name}; return it, or leave it out of "
                 "the query's quantities"

@@ -6,7 +6,8 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from regress.adapters.adapter import Adapter, Row
+from regress.adapters.adapter import Adapter
+from regress.adapters.row import Row
 from regress.errors import InputError
 from regress.models.parameters import Scalar
 

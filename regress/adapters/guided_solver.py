@@ -4,21 +4,21 @@ Packages need close starts, and cannot say that a solution does not exist. The n
 gives the nearest state of a point that has no solution. Every solved value is the package's own.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 
-from regress.adapters.adapter import Answer
 from regress.adapters.answers import Layout
 from regress.adapters.finite_differences import Differences, Starts
-from regress.adapters.package import FUGACITIES, Package
+from regress.adapters.row import Answer
 from regress.equilibrium import density
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions, Solution, Solver, Status
-from regress.errors import InputError
+from regress.equilibrium.property import FluidSolverFactory
+from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.models.model import Model
+
+FUGACITIES = ("fugacity", "liquid-fugacity")
 
 
 class Guided(Differences):
@@ -29,20 +29,12 @@ class Guided(Differences):
         layout: Layout,
         conditions: Conditions,
         fitted: Sequence[str],
-        native_solver: Callable[[Fluid, Conditions], Solver],
+        native: Model,
+        native_solver: FluidSolverFactory,
     ) -> None:
         super().__init__(model, name, layout, conditions, fitted)
-        package = model.definition
-        assert isinstance(package, Package)
-        for parameter in model.parameters.values():
-            if parameter.declaration.name in package.unsupported and (parameter.value or parameter.name in fitted):
-                state = "is fitted" if parameter.name in fitted else f"is {parameter.value:g} ({parameter.origin})"
-                raise InputError(
-                    f"{model.type} has no term for {parameter.name}, which {state}; fix it at 0, or use "
-                    f"{model.type.partition(':')[2]}"
-                )
         self.labels = layout.labels
-        self._fluid = Fluid(replace(model, definition=package.twin), fitted)
+        self._fluid = Fluid(native, fitted)
         self._guide = native_solver(self._fluid, conditions)
         self._solved = np.zeros(len(conditions), bool)
 
@@ -58,6 +50,8 @@ class Guided(Differences):
         solution = self._solve(theta, np.flatnonzero(asked))
         solution.values[:, ~asked], solution.status[~asked] = guide.values[:, ~asked], guide.status[~asked]
         solution.gradients[..., ~asked] = guide.gradients[..., ~asked]
+        solution.shortfall[~asked] = guide.shortfall[~asked]
+        solution.shortfall_gradients[:, ~asked] = guide.shortfall_gradients[:, ~asked]
         self._solved = solution.status == Status.SOLVED
         return solution
 

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from regress.adapters.adapter import Answer
 from regress.adapters.package import Package
+from regress.adapters.row import Answer
 from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.cubic.equations import PengRobinson, SchwartzentruberRenon, SoaveRedlichKwong
@@ -152,6 +152,3 @@ class NeqSimScrk(NeqSim):
         for number, values in enumerate((p.p1, p.p2, p.p3)):
             component.setSchwartzentruberParams(number, values[i])
             component.getAttractiveTerm().setParameters(number, values[i])
-
-
-TYPES = {"neqsim:peng-robinson": NeqSimPengRobinson, "neqsim:srk": NeqSimSrk, "neqsim:scrk": NeqSimScrk}

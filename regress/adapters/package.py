@@ -4,16 +4,24 @@ import contextlib
 import importlib.util
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from regress.adapters import equilibrium_from_fugacities as equilibrium
-from regress.adapters.adapter import Adapter, Answer, Row
+from regress.adapters.adapter import Adapter
+from regress.adapters.answers import Layout
+from regress.adapters.guided_solver import FUGACITIES, Guided
+from regress.adapters.row import Answer, Row
 from regress.data.components import Component
+from regress.equilibrium.property import Property
+from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
 from regress.models.definition import Choices, Helmholtz, Table
+from regress.models.model import Model
+from regress.models.printed_equations import PrintedEquations
 
 # The phase whose composition is given, and what is solved for.
 BOUNDARIES = {
@@ -24,7 +32,6 @@ BOUNDARIES = {
     "saturation": ("x", "P"),
 }
 SPLITS = ("tie-line", "liquid-liquid", "flash")
-FUGACITIES = ("fugacity", "liquid-fugacity")
 
 _last = threading.local()  # the package's model that was built last, and what from
 
@@ -60,9 +67,39 @@ class Package(Adapter):
         }
 
     @classmethod
-    def require_package(cls) -> None:
+    def check_class(cls, name: str) -> None:
         if importlib.util.find_spec(cls.package) is None:
-            raise InputError(f"this model needs {cls.package}: pip install 'regress-workbench[{cls.package}]'")
+            raise InputError(f"{name}: this model needs {cls.package}: pip install 'regress-workbench[{cls.package}]'")
+
+    def can_calculate(self, prop: Property) -> bool:
+        return not prop.user_defined and super().can_calculate(prop)
+
+    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+        assert prop.fluid_solver is not None
+        layout = Layout.of(prop, model.components)
+        return Guided(
+            model, prop.name, layout, conditions, fitted, self.guiding_model(model, fitted), prop.fluid_solver
+        )
+
+    def guiding_model(self, model: Model, fitted: Sequence[str]) -> Model:
+        """Return the native model whose solutions the package starts from.
+
+        Raises
+        ------
+        InputError
+            If the model has a term that the package lacks, so that the two would differ.
+        """
+        for parameter in model.parameters.values():
+            if parameter.declaration.name in self.unsupported and (parameter.value or parameter.name in fitted):
+                state = "is fitted" if parameter.name in fitted else f"is {parameter.value:g} ({parameter.origin})"
+                raise InputError(
+                    f"{model.type} has no term for {parameter.name}, which {state}; fix it at 0, or use "
+                    f"{model.type.partition(':')[2]}"
+                )
+        return replace(model, definition=self.twin)
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        return self.twin.printed_equations(model)
 
     def tables(self, component: Component) -> Iterator[Table]:
         return self.twin.tables(component)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.adapters.adapter import Answer
 from regress.adapters.package import Package
+from regress.adapters.row import Answer
 from regress.models.cubic.alpha import peng_robinson_slope
 from regress.models.cubic.equations import PengRobinson, SoaveRedlichKwong
 from regress.models.saft.pc_saft import PcSaft
@@ -97,6 +97,3 @@ def _densities(state: Answer) -> list[np.ndarray]:
 
 def _answer(liquid: np.ndarray, vapor: np.ndarray) -> Answer:
     return {"x": liquid / liquid.sum(), "y": vapor / vapor.sum(), "rho_liquid": liquid.sum(), "rho_vapor": vapor.sum()}
-
-
-TYPES = {"teqp:peng-robinson": TeqpPengRobinson, "teqp:srk": TeqpSrk, "teqp:pc-saft": TeqpPcSaft}

@@ -42,11 +42,3 @@ class ThermoRk(Thermo):
 
 class ThermoPrsv(Thermo):
     native, equation = StryjekVera, "PRSVMIX"
-
-
-TYPES = {
-    "thermo:peng-robinson": ThermoPengRobinson,
-    "thermo:srk": ThermoSrk,
-    "thermo:rk": ThermoRk,
-    "thermo:prsv": ThermoPrsv,
-}

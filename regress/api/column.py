@@ -14,9 +14,10 @@ from regress.equilibrium.solution import Status
 from regress.errors import InputError, SolveError, located, suggestion
 from regress.models.model import Model
 from regress.report.tables import format_table
+from regress.subjects.contactors import limits
 from regress.subjects.contactors import properties as transfer
 from regress.subjects.contactors.propagation import Propagated, propagate
-from regress.subjects.contactors.wetted_wall_rows import HEADER, WETTED_WALL
+from regress.subjects.contactors.wetted_wall_rows import HEADER, plan_wetted_wall
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,14 +35,16 @@ class WettedWall:
         run = _changed(having[0].take(having[0].rows == row), changes)
         self._title = ", ".join([run.name, f"row {row}", *(f"{key} = {value}" for key, value in changes.items())])
         self._model = model.restricted(run.components)
-        self._conditions = WETTED_WALL.plan(run, self._model.components, None)[0].conditions
+        self._conditions = plan_wetted_wall(run, self._model.components, None)[0].conditions
         with located(self._title):
             solver, nothing = transfer.solver_for(self._model, self._conditions, ()), np.zeros((0, 1))
-        self.rate, self.flux, _ = solver.solve(nothing).values[:, 0].tolist()
+        solution = solver.solve(nothing)
+        self.rate = float(solution["rate"][0])
+        self.flux = float(solution["flux"][0])
         if np.isnan(self.rate):
-            raise SolveError(f"{self._title}: no solution for {transfer.PROPERTY}: {Status.NOT_CONVERGED.label}")
+            raise SolveError(f"{self._title}: no solution for {transfer.ABSORPTION.name}: {Status.NOT_CONVERGED.label}")
         self._profile = {name: values[0] for name, values in solver.profiles(nothing).items()}
-        self.warnings = [cause for where, cause in transfer.limits.cautions(self._model, self._conditions) if where[0]]
+        self.warnings = [cause for where, cause in limits.cautions(self._model, self._conditions) if where[0]]
 
     def __repr__(self) -> str:
         line = f"{self._title}: rate {self.rate:.5g} mol/s, flux {self.flux:.5g} mol/(m2 s)"

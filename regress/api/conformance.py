@@ -2,36 +2,34 @@
 
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from regress.adapters.adapter import Adapter
-from regress.adapters.answers import RESULTS
-from regress.adapters.calculated_kind import Measured
+from regress.adapters.calculated_kind import property_of
 from regress.api.model import Model
 from regress.data import units
-from regress.data.extensions import added
-from regress.equilibrium.single_state import PROPERTIES
+from regress.data.user_kinds import added
+from regress.equilibrium.properties import BUBBLE_PRESSURE
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status, indexed
-from regress.equilibrium.solvers import create_solver
+from regress.equilibrium.solvers import create_solver, is_aqueous
 from regress.equilibrium.state import read_fractions
 from regress.errors import InputError, RegressError
 from regress.fitting.workers import pack
 from regress.models import model as core
+from regress.models.constants import WATER
 from regress.observables.inputs import by_label
 from regress.report.tables import format_table
-from regress.subjects.electrolytes import properties as electrolyte
-from regress.subjects.electrolytes.chemistry import WATER
+from regress.runs import catalogue
 
 # Relative tolerances. Another route through a package may have its own solver, or its own gas constant.
 VALUES, ANOTHER_ROUTE, GRADIENTS = 1e-6, 1e-4, 1e-2
 NUDGE = 3.7e-3  # of a parameter's scale: unlike any step that an author would choose
 
-# The conditions of each property. Those of a Helmholtz model are a sample, since all follow from one function.
-NEEDS = {name: PROPERTIES[name][0] for name in RESULTS if name in PROPERTIES}
-NEEDS |= {"tie-line": "TP", "fugacity": "TPxy", "liquid-fugacity": "TPxy"}
+# Of a Helmholtz model only a sample of properties is checked, since all follow from one function.
 SAMPLE = ("bubble-pressure", "dew-pressure", "density")
 
 State = dict[str, Any]
@@ -70,8 +68,8 @@ def check_model(model: Model, **state: Any) -> Conformance:
         known = {key: np.ones(1) for key in "xyz"} | known
     definition = inner.definition
     names = list(definition.properties or SAMPLE[:1]) if isinstance(definition, Adapter) else list(SAMPLE)
-    names = [name for name in names if name not in definition.lacks]
-    names = [name for name in names if name in electrolyte.OFFERED or not electrolyte.is_ionic(inner)]
+    if not isinstance(definition, Adapter):
+        names = [name for name in names if definition.can_calculate(catalogue.properties()[name])]
     bubble = _bubble_point(inner, known) if "bubble-pressure" in names else {}
     checks = [check for name in names for check in _check_property(inner, name, bubble | known, bubble)]
     return Conformance(checks)
@@ -84,7 +82,7 @@ def _read(model: core.Model, key: str, value: Any) -> Any:
 def _bubble_point(model: core.Model, known: State) -> State:
     """A state on which every kind of equilibrium should agree."""
     try:
-        found = _solve(model, "bubble-pressure", {key: known[key] for key in "Tx"})[0]
+        found = _solve(model, BUBBLE_PRESSURE, {key: known[key] for key in "Tx"})[0]
     except (KeyError, RegressError):
         return {}  # reported with its property
     y = np.array([found[label] for label in indexed("y", model.components)])
@@ -96,34 +94,33 @@ def _bubble_point(model: core.Model, known: State) -> State:
 
 
 def _check_property(model: core.Model, name: str, known: State, bubble: State) -> Iterator[Check]:
-    needs: Sequence[str]
-    if name in added():
-        name = Measured(name)
-        name.kind = added()[name]
-        needs = name.kind.given
-    elif name in NEEDS:
-        needs = NEEDS[name]
+    adaptable = {known: prop for known, prop in catalogue.properties().items() if prop.main_output is not None}
+    if name in adaptable:
+        prop = adaptable[name]
+    elif name in added():
+        prop = property_of(added()[name], catalogue.properties())
     else:
-        yield Check(name, "is known", False, f"neither an added kind nor one of {', '.join(NEEDS)}")
+        yield Check(name, "is known", False, f"neither an added kind nor one of {', '.join(adaptable)}")
         return
+    needs = prop.inputs
     if missing := [key for key in needs if key not in known]:
         yield Check(name, "solves", None, f"give {' and '.join(missing)}")
         return
-    if name in ("tie-line", "liquid-liquid") and len(model.components) != 2:
+    if prop.binary_only and len(model.components) != 2:
         yield Check(name, "solves", None, "needs two components")
         return
     state = {key: known[key] for key in needs}
     if name in ("density", "flash") and len(model.components) == 1 and state["P"] == bubble.get("P"):
         state["P"] *= 1.1  # a pure fluid's density jumps at its vapour pressure
     try:
-        found = _solve(model, name, state, near=known)[0]
+        found = _solve(model, prop, state, near=known)[0]
     except RegressError as error:
         # Most mixtures have no second liquid, and some no critical point.
         optional = name in ("liquid-liquid", "critical-point") and not isinstance(error, InputError)
         yield Check(name, "solves", None if optional else False, str(error))
         return
     yield Check(name, "solves", True, "")
-    trial = _Trial(model, name, state, known, found)
+    trial = _Trial(model, prop, state, known, found)
     tests: dict[str, tuple[Callable[[], tuple[float, str]], float]] = {
         "gradients": (trial.gradients, GRADIENTS),
         "no memory": (trial.memory, VALUES),
@@ -155,13 +152,13 @@ class _Trial:
     """Each method gives the largest relative error, and where it is."""
 
     model: core.Model
-    name: str
+    prop: Property
     state: State
     near: State
     found: dict[str, float]
 
     def _again(self, model: core.Model) -> dict[str, float]:
-        return _solve(model, self.name, self.state, near=self.near)[0]
+        return _solve(model, self.prop, self.state, near=self.near)[0]
 
     def gradients(self) -> tuple[float, str]:
         """Against differences with another step. Only k_ij is moved from zero, where others may switch a term on."""
@@ -171,7 +168,7 @@ class _Trial:
             scale = parameter.declaration.scale or abs(value) / 10 or 1e-3
             step = NUDGE * scale
             if low < value - step and value + step < high and (value or parameter.declaration.name == "kij"):
-                slopes = _solve(self.model, self.name, self.state, [name], self.near)[1]
+                slopes = _solve(self.model, self.prop, self.state, [name], self.near)[1]
                 up, down = (self._again(self.model.with_estimates({name: value + s}, "")) for s in (step, -step))
                 for label, result in self.found.items():
                     expected = (up[label] - down[label]) / (2 * step)
@@ -184,7 +181,7 @@ class _Trial:
         """The answer must not depend on what was calculated before."""
         names = [name for name, parameter in self.model.parameters.items() if parameter.value]
         values = np.array([[self.model.parameters[name].value] for name in names]).reshape(-1, 1)
-        solver = create_solver(self.model, self.name, _conditions(self.state, self.near), names)
+        solver = create_solver(self.model, self.prop, _conditions(self.state, self.near), names)
         solver.solve(values * 1.003)
         return _difference(dict(zip(solver.labels, solver.solve(values).values[:, 0], strict=True)), self.found)
 
@@ -194,24 +191,23 @@ class _Trial:
 
     def order(self) -> tuple[float, str]:
         model = self.model
-        blank = type(model.definition)(model.components[::-1], model.options)
-        turned = replace(model, definition=blank, parameters=core.blank_parameters(blank))
+        turned = model.blank_like(model.components[::-1], model.options)
         turned = turned.with_estimates({turned.parameter(n).name: p.value for n, p in model.parameters.items()}, "")
         state, near = ({k: v[::-1] if np.ndim(v) else v for k, v in part.items()} for part in (self.state, self.near))
-        return _difference(_solve(turned, self.name, state, near=near)[0], self.found)
+        return _difference(_solve(turned, self.prop, state, near=near)[0], self.found)
 
     def pure_limit(self) -> tuple[float, str]:
         """A component that is absent must have no effect."""
         for name, x in zip(self.model.components, np.eye(len(self.model.components)), strict=True):
-            if electrolyte.serves(self.model, self.name) and name != WATER:
+            if is_aqueous(self.model, self.prop) and name != WATER:
                 continue  # such a liquid is a solution in water
             try:
-                pure = _solve(self.model.restricted([name]), self.name, self.state | {"x": np.ones(1)})[0]
+                pure = _solve(self.model.restricted([name]), self.prop, self.state | {"x": np.ones(1)})[0]
             except InputError:
                 raise
             except RegressError:
                 continue
-            return _difference(_solve(self.model, self.name, self.state | {"x": x})[0], pure)
+            return _difference(_solve(self.model, self.prop, self.state | {"x": x})[0], pure)
         raise _Inapplicable("no component has a vapour pressure here")
 
 
@@ -222,10 +218,10 @@ def _conditions(state: State, near: State) -> Conditions:
 
 
 def _solve(
-    model: core.Model, name: str, state: State, fitted: Sequence[str] = (), near: State | None = None
+    model: core.Model, prop: Property, state: State, fitted: Sequence[str] = (), near: State | None = None
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The results by label, and their gradients by the one parameter that is `fitted`."""
-    solver = create_solver(model, name, _conditions(state, near or {}), fitted)
+    solver = create_solver(model, prop, _conditions(state, near or {}), fitted)
     solution = solver.solve(np.array([model.parameters[each].value for each in fitted]).reshape(-1, 1))
     if solution.status[0] != Status.SOLVED:
         raise RegressError(f"no solution, or two equal phases ({Status(solution.status[0]).label})")

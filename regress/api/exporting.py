@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from regress.api.restore import fitted_values, restored_problem
 from regress.data import units
 from regress.data.runs import load_run
 from regress.data.store import Store
@@ -13,6 +12,8 @@ from regress.export.catalogue import Writer
 from regress.export.contents import FittedRun
 from regress.export.job import export
 from regress.report.export_text import export_text
+from regress.runs import catalogue
+from regress.runs.restore import fitted_values, restored_problem
 
 
 class Export:
@@ -44,4 +45,13 @@ def exported(
     force: bool,
 ) -> dict[str, Any]:
     kelvin = None if T is None else units.to_si(T, "T")
-    return export(runs, to, Path(folder).expanduser(), T=kelvin, prefer=prefer, check=verify, force=force)
+    return export(
+        catalogue.export_targets(),
+        runs,
+        to,
+        Path(folder).expanduser(),
+        T=kelvin,
+        prefer=prefer,
+        check=verify,
+        force=force,
+    )

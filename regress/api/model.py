@@ -12,12 +12,13 @@ from regress import workspace
 from regress.data import units
 from regress.equilibrium.aqueous_amounts import molalities
 from regress.equilibrium.aqueous_state import mole_fractions
-from regress.equilibrium.single_state import calculate
+from regress.equilibrium.single_state import calculate, find_calculable
 from regress.errors import InputError
 from regress.models import model as core
 from regress.models.building import create_model
 from regress.report.document import describe_model
 from regress.report.text import model_text
+from regress.runs import catalogue
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,7 +86,9 @@ class Model:
         and `loading`, each by name. `p` holds partial pressures.
         """
         state = {"T": T, "P": P, "x": x, "y": y, "z": z, "m": m, "w": w, "loading": loading, "p": p}
-        return calculate(self._inner, property, state) | {"model": describe_model(self._inner)}
+        return calculate(self._inner, find_calculable(catalogue.properties(), property), state) | {
+            "model": describe_model(self._inner)
+        }
 
     def plot_speciation(self, T: float | str, *, m: Named = None, w: Named = None, gas: str | None = None) -> "Figure":
         """The species of an amine solution against its loading with `gas`, by default the model's first acid gas."""
@@ -127,4 +130,13 @@ def model(
     **options: Any,
 ) -> Model:
     """A type by name, a subclass of `Helmholtz` or `Adapter`, a function, or the contents of a model `file`."""
-    return Model(create_model(type, components, parameters, options, file=workspace.find(Path(file)) if file else None))
+    return Model(
+        create_model(
+            catalogue.model_library(),
+            type,
+            components,
+            parameters,
+            options,
+            file=workspace.find(Path(file)) if file else None,
+        )
+    )

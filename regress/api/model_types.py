@@ -4,15 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from regress import user_code, workspace
-from regress.adapters.adapter import Adapter
-from regress.adapters.answers import RESULTS
-from regress.equilibrium.single_state import PROPERTIES
-from regress.equilibrium.solvers import SOLVERS
+from regress.equilibrium.solvers import can_calculate
 from regress.errors import InputError
-from regress.models.building import describe_type
-from regress.models.discovery import PACKAGE_TYPES, TYPES, find, installed_types
-from regress.subjects.electrolytes import properties as electrolyte
-from regress.subjects.electrolytes.ionic_solution import IonicSolution
+from regress.models.building import describe_type, with_default_options
+from regress.models.discovery import find, installed_types
+from regress.models.model import Model
+from regress.runs import catalogue
 
 
 def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
@@ -23,7 +20,7 @@ def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
             kind = f"{workspace.find(Path(file))}:{attribute}"
         return [_described(kind)]
     described = []
-    for name in dict.fromkeys([*TYPES, *PACKAGE_TYPES, *installed_types()]):
+    for name in dict.fromkeys([*catalogue.model_library().types, *installed_types()]):
         try:
             described.append(_described(name))
         except InputError as error:
@@ -32,14 +29,28 @@ def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
 
 
 def _described(kind: str) -> dict[str, Any]:
-    name, found = find(kind, Path())
-    entry = describe_type(name, found)
-    if issubclass(found, Adapter):
-        form, properties = "adapter", list(found.properties or RESULTS)
-    else:
-        lacks = {*found.lacks, *(() if issubclass(found, IonicSolution) else electrolyte.OWN)}
-        form, properties = "native", [each for each in dict.fromkeys([*PROPERTIES, *SOLVERS]) if each not in lacks]
-    unsupported = getattr(found, "unsupported", ())
-    parameters = [each for each in entry["parameters"] if each["name"].partition("[")[0] not in unsupported]
-    parameters = [each for each in parameters if each.get("needs") not in unsupported]
-    return {"type": name, "form": form, "options": entry["options"], "parameters": parameters, "properties": properties}
+    library = catalogue.model_library()
+    name, found = find(library, kind, Path())
+    entry = describe_type(library, name, found)
+    parameters = [
+        each
+        for each in entry["parameters"]
+        if each["name"].partition("[")[0] not in found.unsupported and each.get("needs") not in found.unsupported
+    ]
+    return {
+        "type": name,
+        "form": found.model_form,
+        "options": entry["options"],
+        "parameters": parameters,
+        "properties": _offered(with_default_options(library, name, found)),
+    }
+
+
+def _offered(model: Model) -> list[str]:
+    """Name the properties of a model. An adapter is described by its own list, which may have a user's kinds too."""
+    definition = model.definition
+    known = catalogue.properties()
+    if definition.model_form == "adapter":
+        listed = getattr(definition, "properties", ())
+        return list(listed) or [name for name, prop in known.items() if definition.can_calculate(prop)]
+    return [name for name, prop in known.items() if can_calculate(model, prop)]

@@ -7,13 +7,15 @@ from regress.api.display import image
 from regress.confidence.design import rank
 from regress.confidence.prediction import predict
 from regress.confidence.predictor import Knowledge
-from regress.confidence.states import Solved, grid
+from regress.confidence.states import Solved, find_with_bands, grid
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
 from regress.models.model import Model
 from regress.observables.query import parse_uncertainty, quantity_name
 from regress.report.prediction_text import prediction_text, suggestions_text
+from regress.runs import catalogue
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,7 +81,7 @@ class Suggestions:
 
 def predicted(knowledge: Knowledge, section: PredictSection) -> dict[str, Any]:
     return predict(
-        _with_errors(knowledge, section), section.property, _grid(knowledge.model, section), section.quantities
+        _with_errors(knowledge, section), _property(section), _grid(knowledge.model, section), section.quantities
     )
 
 
@@ -87,12 +89,12 @@ def suggested(knowledge: Knowledge, section: SuggestSection) -> dict[str, Any]:
     model, target = knowledge.model, None
     if (aim := section.target) is not None:
         with located("target"):
-            target = Solved.at(model, knowledge.fitted, aim.property, _grid(model, aim), aim.quantities)
+            target = Solved.at(model, knowledge.fitted, _property(aim), _grid(model, aim), aim.quantities)
         if aim.quantities is None:
             target = target.first_quantity()
     candidates = _grid(model, section)
     return rank(
-        _with_errors(knowledge, section), section.property, candidates, section.quantities, target, section.count
+        _with_errors(knowledge, section), _property(section), candidates, section.quantities, target, section.count
     )
 
 
@@ -106,8 +108,12 @@ def check_states(model: Model, spec: Spec) -> None:
                 _grid(model, section)
 
 
+def _property(section: StatesSection) -> Property:
+    return find_with_bands(catalogue.properties(), section.property)
+
+
 def _grid(model: Model, section: StatesSection) -> Conditions:
-    return grid(model, section.property, section.conditions())
+    return grid(model, _property(section), section.conditions())
 
 
 def _with_errors(knowledge: Knowledge, section: PredictSection) -> Knowledge:

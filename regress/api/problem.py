@@ -23,7 +23,6 @@ from regress.documents import read_document
 from regress.errors import InputError, SolveError, located
 from regress.fitting import problem as core
 from regress.fitting.assessment import assess
-from regress.fitting.loading import problem_of
 from regress.fitting.record import earlier_run, with_run
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
@@ -31,6 +30,7 @@ from regress.fitting.spec import Spec, ValidationSection
 from regress.models.unit_checks import doubts
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
+from regress.runs.loading import problem_of
 
 PathLike = str | os.PathLike[str]
 USED_BY = {"samples": ("monte-carlo", "bootstrap", "mcmc"), "resample": ("bootstrap",), "contours": ("profile",)}

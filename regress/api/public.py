@@ -11,7 +11,8 @@ from regress.api.problem import Problem, load
 from regress.api.result import Result
 from regress.api.scripted import Query, evaluate, fit
 from regress.api.stored import compare, load_run
-from regress.data.extensions import Column, Measurement, add_kind
+from regress.data.table_kind import Column, Measurement
+from regress.data.user_kinds import add_kind
 from regress.engine.functions import if_less, maximum, minimum, solve
 from regress.engine.implicit import implicit
 from regress.errors import InputError, RegressError, SolveError

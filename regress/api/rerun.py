@@ -7,11 +7,11 @@ from typing import Any
 from regress.api.bundle import read_bundle
 from regress.api.context import Context, Running
 from regress.api.problem import Problem
-from regress.api.restore import restored_problem
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError
 from regress.fitting import record
+from regress.runs.restore import restored_problem
 
 Document = Mapping[str, Any]
 VALUE, CHI2 = 0.01, 1e-4  # in standard errors, and relative

@@ -5,8 +5,6 @@ from typing import Any, Self
 
 from regress.api.context import Context
 from regress.api.prediction import predicted, suggested
-from regress.api.restore import fitted_values, restored_problem
-from regress.api.trust import note_own_run
 from regress.confidence import catalogue, criteria
 from regress.confidence.estimate import Estimate, scaling
 from regress.confidence.nonlinearity import bent
@@ -26,6 +24,8 @@ from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
 from regress.models.unit_checks import doubts
 from regress.report import document as describe
+from regress.runs.restore import fitted_values, restored_problem
+from regress.runs.trust import note_own_run
 
 DRIFT = 1e-4  # of χ²
 

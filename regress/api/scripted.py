@@ -14,11 +14,12 @@ from regress.data.dataset import Dataset
 from regress.documents import validate
 from regress.errors import InputError
 from regress.fitting import problem as core
-from regress.fitting.loading import usable_kinds
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import Setting, Variable, variables_of
+from regress.runs import catalogue
+from regress.runs.loading import usable_kinds
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
 
@@ -110,6 +111,6 @@ def _problem(
     queries = []
     for part in wrapped:
         given = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(part).items() if key != "selection"}
-        queries.append(validate(given, DataSection).query(_usable(part.selection, model)))
+        queries.append(validate(given, DataSection).query(_usable(part.selection, model), catalogue.kinds()))
     context = Context(wrapped[0].selection._database._store, title, spec)
     return Problem(core.Problem(model._inner, queries, variables), context)

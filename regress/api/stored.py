@@ -17,7 +17,6 @@ from regress.confidence.predictor import Knowledge
 from regress.data import runs as stored_runs
 from regress.documents import read_document
 from regress.errors import InputError
-from regress.fitting.loading import model_of
 from regress.fitting.record import with_run
 from regress.fitting.spec import Spec
 from regress.models import model as core
@@ -25,6 +24,8 @@ from regress.models.building import create_model
 from regress.models.parameter_sets import is_parameter_set
 from regress.models.unit_checks import doubts
 from regress.report.document import describe_model
+from regress.runs import catalogue
+from regress.runs.loading import model_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -66,7 +67,9 @@ def calculation(
         return result | {"warnings": [*unfitted * bool(to_fit), *doubts(model), *result["warnings"]]}
     knowledge, warnings = load_knowledge(spec, db, run)
     result = Model(knowledge.model).calc(name, **state) | {"model": describe_model(knowledge.model, knowledge.fitted)}
-    found = intervals(knowledge, name, state, {key: value for key, value in result.items() if key != "model"})
+    found = intervals(
+        knowledge, catalogue.properties()[name], state, {key: value for key, value in result.items() if key != "model"}
+    )
     return result | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
 
 
@@ -89,7 +92,7 @@ def model_in(spec: PathLike) -> tuple[core.Model, list[str]]:
     """The model of a spec or a model file, and the parameters that the spec would fit to its data."""
     path = workspace.find(Path(spec))
     if is_parameter_set(path):
-        return create_model(None, None, file=path), []
+        return create_model(catalogue.model_library(), None, None, file=path), []
     content = read_document(path, Spec)
     return model_of(content, path), [
         name for name, setting in content.parameters.items() if setting.fit and content.data

@@ -9,10 +9,10 @@ from regress.confidence.bands import band, limits
 from regress.confidence.predictor import Knowledge
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
-from regress.equilibrium.single_state import PROPERTIES, calculate
+from regress.equilibrium.property import Property
+from regress.equilibrium.single_state import calculate
 from regress.errors import SolveError
 from regress.observables.inputs import by_label
-from regress.subjects.interface import properties as interface
 
 STEP = 0.002  # standard errors
 PROBES, LINEAR_ENOUGH = 12, 0.02  # of the band's width
@@ -21,17 +21,18 @@ MOST_SAMPLES = 500  # each is a calculation from nothing
 Path = tuple[str | int, ...]
 
 
-def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result: Mapping[str, Any]) -> dict[str, Any]:
+def intervals(
+    knowledge: Knowledge, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
+) -> dict[str, Any]:
     """`intervals` has the shape of the result, with two ends for each number that was not given.
 
     Samples go through the gradients if a few of them show that to be accurate, and otherwise through the model.
     """
     knowledge = knowledge.whole()
     model, estimate, values = knowledge.model, knowledge.estimate, knowledge.values
-    needed, asked = PROPERTIES[name][0], {key for key, value in state.items() if value is not None}
-    if name in (interface.PROPERTY, interface.PROFILE):
-        needed = interface.state_given(model, asked)
-    given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in "TP"}
+    asked = {key for key, value in state.items() if value is not None}
+    needed = prop.inputs_for(model, asked)
+    given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in ("T", "P")}
     given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
     outputs = {key: value for key, value in result.items() if key not in given}
     leaves = _leaves(outputs, len(model.components))
@@ -43,7 +44,7 @@ def intervals(knowledge: Knowledge, name: str, state: Mapping[str, Any], result:
         for row, own in zip(found, rows.tolist(), strict=True):
             try:
                 moved = calculate(
-                    model.with_estimates(dict(zip(knowledge.fitted, own, strict=True)), ""), name, {**state, **near}
+                    model.with_estimates(dict(zip(knowledge.fitted, own, strict=True)), ""), prop, {**state, **near}
                 )
             except SolveError:
                 continue

@@ -10,6 +10,7 @@ import numpy as np
 
 from regress.confidence.predictor import Knowledge
 from regress.confidence.states import Solved
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.errors import InputError, SolveError
 from regress.observables.inputs import FRACTIONS
@@ -18,7 +19,7 @@ from regress.observables.request import Uncertainty
 
 def rank(
     knowledge: Knowledge,
-    name: str,
+    prop: Property,
     conditions: Conditions,
     quantities: Sequence[str] | None,
     target: Solved | None,
@@ -28,10 +29,10 @@ def rank(
 
     `candidates` are judged each alone. `plan` picks `count` in turn, each as if those before it had been measured.
     """
-    solved = Solved.at(knowledge.model, knowledge.fitted, name, conditions, quantities)
+    solved = Solved.at(knowledge.model, knowledge.fitted, prop, conditions, quantities)
     good = np.flatnonzero(solved.status == Status.SOLVED)
     if not len(good):
-        raise SolveError(f"none of the {len(conditions)} candidates has a solution for {name}")
+        raise SolveError(f"none of the {len(conditions)} candidates has a solution for {prop.name}")
     gradients, measured = _weighted_gradients(knowledge, solved, strict=quantities is not None)
     gradients, covariance = gradients[good], _covariance(knowledge)
     aims = None if target is None else _aims(target, covariance)
@@ -52,7 +53,7 @@ def rank(
     if np.isinf(knowledge.estimate.stderr).any():
         warnings.append("some parameters are undetermined so far, so the order holds but the per cents mean little")
     return {
-        "property": name,
+        "property": prop.name,
         "measured": {symbol: _rounded(knowledge.errors[symbol]) for symbol in measured},
         "target": "parameters" if target is None else ", ".join(target.labels),
         "candidates": [entry(i, alone[i]) for i in np.argsort(alone, kind="stable")],

@@ -6,7 +6,6 @@ from regress.confidence.estimate import Estimate, student
 from regress.fitting.assessment import Assessment
 from regress.fitting.marquardt import GIVE_UP
 from regress.fitting.refit import Refits
-from regress.models.definition import Helmholtz
 from regress.observables.block import Evaluation
 
 OFF = 2.0  # a factor in an interval's reach
@@ -16,7 +15,7 @@ MOST_PARAMETERS, MOST_EVALUATIONS = 8, 30  # so that the test costs about as muc
 def bent(assessment: Assessment, linear: Estimate) -> list[str]:
     """A warning, if χ² at an interval's end, least over the other parameters, is far from what was assumed."""
     problem, values, spread = assessment.problem, assessment.values, linear.covariance
-    if len(values) > MOST_PARAMETERS or not isinstance(problem.model.definition, Helmholtz):
+    if len(values) > MOST_PARAMETERS or not problem.model.definition.is_compiled:
         return []
     t, which = student(linear.scaling.dof), np.flatnonzero(spread.diagonal() > (1e-6 * problem.scale) ** 2)
     steps = t * spread[which] / linear.stderr[which, None]

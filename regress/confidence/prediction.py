@@ -9,6 +9,7 @@ from regress.confidence.bands import MOST_SAMPLES, band, limits
 from regress.confidence.estimate import student
 from regress.confidence.predictor import Knowledge
 from regress.confidence.states import Solved
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.fitting.refit import BATCH_RESIDUALS
 
@@ -16,14 +17,14 @@ MOST_SOLUTIONS = 4_000_000  # held at once
 
 
 def predict(
-    knowledge: Knowledge, name: str, conditions: Conditions, quantities: Sequence[str] | None
+    knowledge: Knowledge, prop: Property, conditions: Conditions, quantities: Sequence[str] | None
 ) -> dict[str, Any]:
     """As plain data. Samples go through the model itself; a covariance goes through its gradients.
 
     `interval` is for the model's value, and `prediction` for one more measurement, like those that were fitted.
     """
     knowledge = knowledge.whole()
-    solved = Solved.at(knowledge.model, knowledge.fitted, name, conditions, quantities)
+    solved = Solved.at(knowledge.model, knowledge.fitted, prop, conditions, quantities)
     estimate, count = knowledge.estimate, len(conditions)
     good, lost = np.flatnonzero(solved.status == Status.SOLVED), np.zeros(count, int)
     changes = np.full((2, *solved.values.shape), np.nan)
@@ -58,7 +59,7 @@ def predict(
             f"at {np.count_nonzero(lost)} of the states, up to {lost.max()} samples have no solution; "
             "the bands there rest on the others"
         )
-    return {"property": name, "confidence": estimate.label, "points": described, "warnings": warnings}
+    return {"property": prop.name, "confidence": estimate.label, "points": described, "warnings": warnings}
 
 
 def _through_model(solved: Solved, points: np.ndarray, samples: np.ndarray) -> np.ndarray:

@@ -9,34 +9,37 @@ import numpy as np
 
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
-from regress.equilibrium.single_state import PROPERTIES
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver, Status
-from regress.equilibrium.solvers import SOLVERS, create_solver, require
+from regress.equilibrium.solvers import create_solver, is_aqueous, require
 from regress.equilibrium.state import read_condition
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.query import quantity_name
-from regress.subjects.electrolytes import properties as electrolyte
 
 MOST_STATES = 100_000
 
 
-def grid(model: Model, name: str, asked: Mapping[str, Any]) -> Conditions:
+def find_with_bands(properties: Mapping[str, Property], name: str) -> Property:
+    """Look up a property that `predict` offers, or raise an InputError that suggests the nearest name."""
+    if name in properties and properties[name].has_bands:
+        return properties[name]
+    offered = [known for known, prop in properties.items() if prop.has_bands]
+    raise InputError(f"'{name}' is not a property with bands{suggestion(name, offered)}")
+
+
+def grid(model: Model, prop: Property, asked: Mapping[str, Any]) -> Conditions:
     """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
-    needs = {key: entry[0] for key, entry in PROPERTIES.items() if key in SOLVERS or key in electrolyte.OWN}
-    needs |= {"tie-line": "TP", "surface-tension": "Tx"}
-    if name not in needs:
-        raise InputError(f"'{name}' is not a property with bands{suggestion(name, needs)}")
-    require(model, name)
-    asked, needed = {key: value for key, value in asked.items() if value is not None}, list(needs[name])
-    amounts = [key for key in BASES if key in asked and electrolyte.serves(model, name)]
+    require(model, prop)
+    asked, needed = {key: value for key, value in asked.items() if value is not None}, list(prop.inputs)
+    amounts = [key for key in BASES if key in asked and is_aqueous(model, prop)]
     if amounts:
         needed = [key for key in needed if key != "x"] + amounts
     elif len(model.components) == 1:
         asked = {key: [1.0] for key in needed if key in FRACTIONS} | asked
     if set(asked) != set(needed):
-        raise InputError(f"{name} needs {', '.join(needed)}, but was given {', '.join(asked) or 'nothing'}")
+        raise InputError(f"{prop.name} needs {', '.join(needed)}, but was given {', '.join(asked) or 'nothing'}")
     axes = {key: _axis(key, asked[key], model) for key in needed}
     if amounts:  # the largest of each must make a solution together
         largest = {key: zip(model.components, axes[key].max(0).tolist(), strict=True) for key in amounts}
@@ -91,23 +94,28 @@ class Solved:
 
     @classmethod
     def at(
-        cls, model: Model, fitted: Sequence[str], name: str, conditions: Conditions, quantities: Sequence[str] | None
+        cls,
+        model: Model,
+        fitted: Sequence[str],
+        prop: Property,
+        conditions: Conditions,
+        quantities: Sequence[str] | None,
     ) -> "Solved":
-        solver = create_solver(model, name, conditions, fitted)
+        solver = create_solver(model, prop, conditions, fitted)
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
         given = {label: own for label, own in given.items() if own.any() or label.partition("[")[0] not in BASES}
         values = np.where(solution.status == Status.SOLVED, solution.values, np.nan)
-        labels = [label for label in solver.labels[:-1] if label not in given]
-        if electrolyte.serves(model, name):
+        labels = [label for label in solver.labels if label not in given]
+        if is_aqueous(model, prop):
             labels = list(worth_showing(model, dict.fromkeys(labels)))
-        labels = [label for label in labels if not (label.startswith("rho") and "density" in model.definition.lacks)]
+        labels = [label for label in labels if not (label.startswith("rho") and not model.definition.has_density)]
         place = {key: values[solver.labels.index(key)] for key in "TP" if key in labels} | given
         if quantities is not None:
             names = {name: None for label in labels for name in (label.partition("[")[0], label)}
             wanted = [quantity_name(text) for text in quantities]
             if unknown := [text for text in wanted if text not in names]:
-                raise InputError(f"{name} does not give '{unknown[0]}'; choose from {', '.join(names)}")
+                raise InputError(f"{prop.name} does not give '{unknown[0]}'; choose from {', '.join(names)}")
             labels = [label for label in labels if label in wanted or label.partition("[")[0] in wanted]
         rows = [solver.labels.index(label) for label in labels]
         return cls(solver, given, labels, values[rows], solution.gradients[rows], solution.status.copy(), place)

@@ -1,96 +1,85 @@
-"""The kinds of measurement that the database knows, and the columns that make each one."""
+"""The kinds of measurement that the database knows, built-in and added, and the quantities in their columns."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import TypeVar
 
-from regress.data.columns import QUANTITIES
-from regress.data.extensions import Column, Extended, Measurement, added
+from regress.data.built_in_kinds import built_in_kinds
+from regress.data.quantities import CORE_QUANTITIES, Quantity, quantity_of
+from regress.data.table_kind import Measurement, TableKind, table_kind_of
+from regress.data.user_kinds import added
 from regress.errors import InputError, suggestion
 
-_COMPOSITION = ("x", "y", "w", "wy", "m")
-_OTHER_NAMES = dict.fromkeys(("cce", "cme", "constant_composition_expansion", "constant_mass_expansion"), "expansion")
-_OWN_KINDS = " one of your own, set REGRESS_KINDS to the Python file that defines it"
-
-# A dataset needs one quantity from each group. When bundled files share a name, the kind that is first here keeps it.
-_OURS: dict[str, tuple[tuple[str, ...], ...]] = {
-    "vle": ((*_COMPOSITION, "z"),),
-    "lle": (("T",), _COMPOSITION),
-    "solubility": (("T",), _COMPOSITION),
-    "solid_solubility": (("T",), _COMPOSITION),
-    "vapor_pressure": (("T",), ("P",)),
-    "saturated_density": (("T",), ("rho_liquid", "rho_vapor")),
-    "density": (("T",), ("rho",)),
-    "excess_enthalpy": (("T",), ("hE",), _COMPOSITION),
-    "surface_tension": (("T",), ("sigma",)),
-    "freezing_point": (("T",), _COMPOSITION),
-    "critical": (("Tc", "Pc", "rhoc"),),
-    "osmotic": (("T",), ("m",), ("phi",)),
-    "mean_activity": (("T",), ("m",), ("gamma",)),
-    "loading": (("T",), ("loading", "m"), ("P", "p")),
-    "wetted_wall": (("T",), ("rate", "flux")),
-    "expansion": (("T",), ("P",), ("dropout_tot", "dropout_sat", "V_rel")),
-    "saturation_pressure": (("T",), ("P",)),
-    "composition": (("x", "z", "w"),),
-}
+Entry = TypeVar("Entry")
 
 
-def _needed_columns(kind: Measurement) -> dict[str, tuple[tuple[str, ...], ...]]:
-    """A composition is not among them, as a pure fluid has none."""
-    return {kind.name: (*((key,) for key in kind.given if key not in ("x", "y")), tuple(kind.responses))}
+class KindsTable(Mapping[str, Entry]):
+    """A table that is derived from all kinds of measurement, and follows them when a user adds one.
+
+    Parameters
+    ----------
+    derive
+        Makes the table from the kinds by name, the built-in ones first.
+    """
+
+    def __init__(self, derive: Callable[[Mapping[str, TableKind]], Mapping[str, Entry]]) -> None:
+        self._derive = derive
+        self._built_in: Mapping[str, TableKind] | None = None
+        self._added: list[Measurement] = []
+        self._table: Mapping[str, Entry] = {}
+
+    def _current(self) -> Mapping[str, Entry]:
+        built_in = built_in_kinds()
+        measurements = list(added().values())
+        if built_in is not self._built_in or measurements != self._added:
+            users_kinds = {measurement.name: table_kind_of(measurement) for measurement in measurements}
+            self._table = self._derive({**built_in, **users_kinds})
+            self._built_in = built_in
+            self._added = measurements
+        return self._table
+
+    def __getitem__(self, name: str) -> Entry:
+        return self._current()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._current())
+
+    def __len__(self) -> int:
+        return len(self._current())
 
 
-KINDS = Extended(_OURS, _needed_columns)
+def _all_quantities(kinds: Mapping[str, TableKind]) -> dict[str, Quantity]:
+    quantities = dict(CORE_QUANTITIES)
+    for kind in kinds.values():
+        quantities |= {symbol: quantity_of(column) for symbol, column in kind.columns.items()}
+    return quantities
 
-# The first of these that a table has decides its kind, when nothing else says.
-_TELLTALES = {
-    "rate": "wetted_wall", "flux": "wetted_wall", "hE": "excess_enthalpy", "sigma": "surface_tension",
-    "dropout_tot": "expansion", "dropout_sat": "expansion", "V_rel": "expansion",
-    "phi": "osmotic", "gamma": "mean_activity", "Tc": "critical", "Pc": "critical", "M": "composition",
-    "rho_liquid": "saturated_density", "rho_vapor": "saturated_density", "y": "vle", "wy": "vle",
-    "rho": "density", "loading": "loading", "x": "vle", "w": "vle",
-}  # fmt: skip
+
+KINDS: Mapping[str, TableKind] = KindsTable(dict)
+"""Every kind by name. When bundled files of two kinds share a name, the kind that comes first keeps it."""
+
+QUANTITIES: Mapping[str, Quantity] = KindsTable(_all_quantities)
+"""Every quantity that a column can hold, by symbol."""
 
 
 def canonical_kind(text: str) -> str:
-    kind = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
-    kind = _OTHER_NAMES.get(kind, kind)
-    if kind not in KINDS:
-        hint = suggestion(kind, KINDS)
-        raise InputError(f"unknown kind '{text}'{hint}{' For' if hint.endswith('?') else '; for'}{_OWN_KINDS}")
-    return kind
+    """Return the name of a kind from any spelling of it, or raise an InputError that suggests the nearest."""
+    name = "_".join(text.lower().replace("-", " ").replace("vapour", "vapor").split())
+    for kind in KINDS.values():
+        if name == kind.name or name in kind.other_names:
+            return kind.name
+    hint = suggestion(name, KINDS)
+    continuation = " For" if hint.endswith("?") else "; for"
+    raise InputError(
+        f"unknown kind '{text}'{hint}{continuation} one of your own, set REGRESS_KINDS to the Python file that "
+        "defines it"
+    )
 
 
 def infer_kind(symbols: Collection[str], n_components: int) -> str | None:
-    theirs = {symbol: kind.name for kind in added().values() for symbol in kind.columns if symbol in kind.responses}
-    telltale = next((kind for symbol, kind in (theirs | _TELLTALES).items() if symbol in symbols), None)
-    if telltale or not {"T", "P"} <= set(symbols):
-        return telltale
-    return "vapor_pressure" if n_components == 1 else "saturation_pressure" if "z" in symbols else None
-
-
-def check_new_kind(kind: Measurement, others: Sequence[Measurement]) -> None:
-    if not re.fullmatch("[a-z][a-z0-9_]*", str(kind.name)) or "vapour" in kind.name or kind.name in _OURS:
-        raise InputError("its name must be new, in lower case with underscores, and spell vapour as vapor")
-    for symbol, column in kind.columns.items():
-        _check_new_column(symbol, column, others)
-    single = [*kind.columns, *(symbol for symbol, known in QUANTITIES.own.items() if known.component != "always")]
-    for role, symbols, allowed in (("given", kind.given, [*single, "x", "y"]), ("responses", kind.responses, single)):
-        if not symbols or isinstance(symbols, str):
-            raise InputError(f"{role} must list one or more columns")
-        if stray := [symbol for symbol in symbols if symbol not in allowed]:
-            raise InputError(f"{role}: '{stray[0]}' is not among its columns, nor one of ours that holds one number")
-    if not {"T", "P", "x"} & set(kind.given) or set(kind.given) & set(kind.responses):
-        raise InputError("given must include T, P or x, and none of the responses")
-
-
-def _check_new_column(symbol: str, column: Column, others: Sequence[Measurement]) -> None:
-    if not isinstance(column, Column):
-        raise InputError(f"the column {symbol} must be a regress.Column(meaning, unit)")
-    # The readers look for a symbol in the first 11 characters of a heading, in any case.
-    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,10}", symbol) or symbol.lower().startswith(("u_", "calc_")):
-        raise InputError(f"'{symbol}' cannot name a column: use up to 11 letters, digits and underscores")
-    taken = {name.lower(): known.meaning for name, known in QUANTITIES.own.items()} | {"f": "fugacity ratio"}
-    for other in others:
-        taken |= {name.lower(): own.meaning for name, own in other.columns.items() if (name, own) != (symbol, column)}
-    if symbol.lower() in taken:
-        raise InputError(f"the column {symbol} already means {taken[symbol.lower()]}; choose another symbol")
+    """Tell the kind of a table from the symbols of its columns. None if they are the sign of no kind."""
+    rank_of_kind: dict[str, int] = {}
+    for kind in KINDS.values():
+        for sign in kind.recognised_by:
+            if set(sign.symbols) <= set(symbols) and (n_components == 1 or not sign.pure_only):
+                rank_of_kind[kind.name] = min(sign.rank, rank_of_kind.get(kind.name, sign.rank))
+    return min(rank_of_kind, key=rank_of_kind.__getitem__, default=None)

@@ -55,7 +55,7 @@ def checked(dataset: Dataset, place: Place) -> Dataset:
 def _check_needed_columns(dataset: Dataset) -> None:
     """Refuse a dataset that lacks a quantity which its kind needs."""
     symbols = {columns.split(name)[0] for name in dataset.values}
-    for alternatives in KINDS[dataset.kind]:
+    for alternatives in KINDS[dataset.kind].required:
         if symbols.isdisjoint(alternatives):
             raise InputError(
                 f"{dataset.kind} data need {' or '.join(alternatives)}; name its column with --map,"

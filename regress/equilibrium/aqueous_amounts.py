@@ -12,12 +12,12 @@ import numpy as np
 from regress.data.components import critical_constants, find, resolve
 from regress.equilibrium.by_mass import molar_masses
 from regress.errors import InputError
+from regress.models.constants import WATER
 from regress.models.ions import DIAMETERS, dissociation, is_amine, is_salt
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.e_cubic import GAS_BELOW
 
 BASES = ("m", "w", "loading")
 ACID_GASES = ("carbon dioxide", "hydrogen sulfide", "sulfur dioxide")
+GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
 WATER_PER_KG = 1 / molar_masses([WATER])[0]  # mol
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES, absorbents, is_gas, molalities, require_absorbent
 from regress.errors import InputError, suggestion
+from regress.models.constants import WATER
 from regress.models.model import Model
-from regress.subjects.electrolytes.chemistry import WATER
 
 EXAMPLES = {"m": "NaCl=1.0", "w": "MDEA=0.3", "loading": "CO2=0.5", "p": "CO2=1e5"}
 

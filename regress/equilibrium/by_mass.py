@@ -1,6 +1,7 @@
 """Solvers work in moles; densities are measured and stored by mass."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -51,7 +52,7 @@ class ByMass:
         gradients = solution.gradients * factors[:, None]
         if self._driven.any():
             gradients += np.nan_to_num(self._is_density * solution.values)[:, None] * self._slopes
-        return Solution(solution.values * factors, gradients, solution.status)
+        return replace(solution, values=solution.values * factors, gradients=gradients)
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         return type(self)(self._molar.take(points, conditions), self._fixed, self._driven)

@@ -16,7 +16,7 @@ class OnePhase:
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
-        self.labels = [*self.quantities(), "shortfall"]
+        self.labels = list(self.quantities())
 
     def quantities(self) -> Sequence[str]:
         raise NotImplementedError
@@ -32,7 +32,7 @@ class OnePhase:
         with np.errstate(all="ignore"):
             values, gradients = self.calculate(theta, *(self.conditions.given[key] for key in "TPx"))
         status = np.where(np.isnan(values).all(0), Status.NOT_CONVERGED, Status.SOLVED)
-        return Solution(np.insert(values, len(values), 0, axis=0), np.insert(gradients, len(values), 0, axis=0), status)
+        return Solution.without_shortfall(self.labels, values, gradients, status)
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         return type(self)(self.fluid, conditions or self.conditions.take(points))

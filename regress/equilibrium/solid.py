@@ -77,7 +77,7 @@ class _WithSolid(Restarting):
             )
         self.solid = components.index(name)
         self.pure = np.eye(fluid.count)[:, [self.solid]]
-        self.labels = ["T", "P", *(label for phase in self.phases for label in indexed(phase, components)), "shortfall"]
+        self.labels = ["T", "P", *(label for phase in self.phases for label in indexed(phase, components))]
         self._batch = self._new_batch()
         self._batch.unknowns[:] = np.nan
 

@@ -1,4 +1,7 @@
-"""What every solver is asked, and what it answers. Arrays have the point as their last axis."""
+"""What a solver is asked, and what it answers.
+
+A solver works on many points at once. In every array here, the point is the last axis.
+"""
 
 import enum
 from collections.abc import Mapping, Sequence
@@ -7,8 +10,13 @@ from typing import Protocol, Self
 
 import numpy as np
 
+NOTHING_FITTED = np.zeros((0, 1))
+"""The argument of `Solver.solve` for a solver that has no fitted parameters."""
+
 
 class Status(enum.IntEnum):
+    """The outcome of the calculation at one point. Every value but `SOLVED` says why there is no solution."""
+
     SOLVED = 0
     BEYOND_CRITICAL_POINT = 1
     SUPERCRITICAL = 2
@@ -19,71 +27,149 @@ class Status(enum.IntEnum):
 
     @property
     def label(self) -> str:
+        """The status as users see it, such as ``"not-converged"``."""
         return self.name.lower().replace("_", "-")
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """`given` fixes the points: T and P, and the compositions x, y or z with the component as first axis.
+    """The conditions of a set of points, in SI units.
 
-    `near` has the same keys, with NaN where unknown. Of several solutions, the one nearest to it is taken.
+    Attributes
+    ----------
+    given
+        What fixes the points, by symbol. T and P have shape (points,). A composition, such as x, y or z, has shape
+        (components, points).
+    near
+        What else is known of the points, such as the measured pressure, with NaN where it is unknown. Of several
+        solutions, a solver takes the one that is nearest to these values.
     """
 
     given: Mapping[str, np.ndarray]
     near: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return int(next(iter(self.given.values())).shape[-1])
+        any_condition = next(iter(self.given.values()))
+        return int(any_condition.shape[-1])
 
     def take(self, points: np.ndarray) -> "Conditions":
-        return Conditions(*({key: a[..., points] for key, a in part.items()} for part in (self.given, self.near)))
+        """Return the conditions of the points with these indices, which may repeat."""
+        given = {key: values[..., points] for key, values in self.given.items()}
+        near = {key: values[..., points] for key, values in self.near.items()}
+        return Conditions(given, near)
 
     @staticmethod
     def join(parts: Sequence["Conditions"]) -> "Conditions":
+        """Put the points of several sets, which must have the same symbols, one after the other."""
         given = {key: np.concatenate([part.given[key] for part in parts], axis=-1) for key in parts[0].given}
-        return Conditions(
-            given, {key: np.concatenate([part.near[key] for part in parts], axis=-1) for key in parts[0].near}
-        )
+        near = {key: np.concatenate([part.near[key] for part in parts], axis=-1) for key in parts[0].near}
+        return Conditions(given, near)
 
 
-@dataclass
+@dataclass(slots=True)
 class Solution:
-    """`values[i]` is the quantity `Solver.labels[i]`, and `gradients[i, j]` its derivative by fitted parameter j.
+    """The outputs of a property at a set of points, with their derivatives by the fitted parameters.
 
-    A point without a solution has the values of the nearest state that has one, and the last row, "shortfall", says
-    how far that state is from the conditions: in mole fraction, or relative in T or P. It is zero for solved points
-    and grows continuously from there. Where there is no nearest state either, the values are NaN.
+    ``solution["P"]`` gives one output by its label, and ``solution.gradient("P")`` its derivatives.
+
+    A point may have no solution, as when a liquid lies beyond the critical point of the mixture. It then has the values
+    of the nearest state that does have one, so that a fit can still tell which way to move the parameters. If there is
+    no nearest state either, its values are NaN.
+
+    Attributes
+    ----------
+    labels
+        The name of each output, such as ``"P"`` or ``"y[methane]"``.
+    values
+        Shape (outputs, points), in SI units.
+    gradients
+        Shape (outputs, fitted parameters, points).
+    shortfall
+        Shape (points,). The distance from the conditions asked for to the nearest state: in mole fraction, or relative
+        in T or P. It is zero for a solved point, and grows continuously from there.
+    shortfall_gradients
+        Shape (fitted parameters, points).
+    status
+        Shape (points,), with the values of `Status`.
     """
 
+    labels: Sequence[str]
     values: np.ndarray
     gradients: np.ndarray
+    shortfall: np.ndarray
+    shortfall_gradients: np.ndarray
     status: np.ndarray
+
+    @classmethod
+    def from_rows(cls, labels: Sequence[str], rows: np.ndarray, gradients: np.ndarray, status: np.ndarray) -> Self:
+        """Make a solution from arrays that have a row for each output and a last row for the shortfall.
+
+        Compiled solvers write their results in this form. The solution shares its memory with the arrays.
+        """
+        return cls(labels, rows[:-1], gradients[:-1], rows[-1], gradients[-1], status)
+
+    @classmethod
+    def without_shortfall(
+        cls, labels: Sequence[str], values: np.ndarray, gradients: np.ndarray, status: np.ndarray
+    ) -> Self:
+        """Make a solution of a property that has no nearest states: a point is either solved or NaN."""
+        return cls(labels, values, gradients, np.zeros(values.shape[1:]), np.zeros(gradients.shape[1:]), status)
+
+    def __getitem__(self, label: str) -> np.ndarray:
+        return self.values[self.labels.index(label)]
+
+    def gradient(self, label: str) -> np.ndarray:
+        """Return the derivatives of one output, with shape (fitted parameters, points)."""
+        return self.gradients[self.labels.index(label)]
+
+    def rows_of(self, symbol: str, components: Sequence[str]) -> list[int]:
+        """Return where an output that has a value for each component, such as x, stands in `values`."""
+        return [self.labels.index(label) for label in indexed(symbol, components)]
 
 
 class Solver(Protocol):
-    """One property of one model at fixed conditions. It remembers its last solution, and starts from that."""
+    """One property of one model at fixed conditions.
+
+    A solver remembers its last solution and starts from there, which is what makes the steps of a fit fast.
+    """
 
     @property
-    def labels(self) -> Sequence[str]: ...
+    def labels(self) -> Sequence[str]:
+        """The name of each output, in the order of `Solution.values`."""
 
     @property
-    def conditions(self) -> Conditions: ...
+    def conditions(self) -> Conditions:
+        """The conditions of the points."""
 
     def solve(self, theta: np.ndarray) -> Solution:
-        """`theta` has a row for each fitted parameter, and one column or a column for each point.
+        """Solve every point at these values of the fitted parameters.
 
-        The arrays of the answer are overwritten by the next call.
+        Parameters
+        ----------
+        theta
+            Shape (fitted parameters, 1) for values that all points share, or (fitted parameters, points).
+
+        Returns
+        -------
+        Solution
+            The next call may overwrite its arrays.
         """
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        """A solver for these points, which may repeat, that starts from their present solution.
+        """Make a solver for some of the points, which starts from their present solutions.
 
-        With `conditions`, the points move there.
+        Parameters
+        ----------
+        points
+            Indices of points. They may repeat.
+        conditions
+            New conditions for those points. By default they keep their own.
         """
 
     def unstable(self) -> np.ndarray:
-        """Which points of the last solution would split off a further phase."""
+        """Say for each point of the last solution whether it is metastable, so that a further phase would form."""
 
 
 def indexed(symbol: str, components: Sequence[str]) -> list[str]:
+    """Return the labels of a quantity that has a value for each component: ``x[methane]``, ``x[ethane]``."""
     return [f"{symbol}[{name}]" for name in components]

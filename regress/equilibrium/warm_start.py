@@ -1,5 +1,6 @@
 """What solvers share whose whole memory is the unknowns of one batch."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,7 @@ class WarmStarted:
 class Restarting(WarmStarted):
     """Each point starts from its last solution, and afresh where that fails."""
 
+    labels: Sequence[str]
     warm_iterations: int
 
     def solve(self, theta: np.ndarray) -> Solution:
@@ -32,7 +34,7 @@ class Restarting(WarmStarted):
         if len(lost := np.flatnonzero(~batch.solve(self.warm_iterations))):
             with np.errstate(all="ignore"):
                 status[lost] = self._restart(lost)
-        return Solution(batch.outputs, batch.gradients, status)
+        return Solution.from_rows(self.labels, batch.outputs, batch.gradients, status)
 
     def _restart(self, lost: np.ndarray) -> np.ndarray:
         """Solve these points of the batch from nothing. Gives the status of each."""

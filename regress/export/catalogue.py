@@ -8,34 +8,11 @@ from typing import Any
 from regress import user_code
 from regress.errors import InputError, suggestion
 from regress.export.contents import Contents
+from regress.export.core_targets import Targets
 from regress.export.target import Files, Target
-from regress.export.targets.clapeyron import Clapeyron
-from regress.export.targets.coolprop import CoolProp
-from regress.export.targets.eclipse import Eclipse, EclipseField
-from regress.export.targets.feos import Feos
-from regress.export.targets.latex import Latex
-from regress.export.targets.model_file import ModelFile
-from regress.export.targets.neqsim import NeqSim
-from regress.export.targets.tables import Csv, Json, Workbook
-from regress.export.targets.teqp import Teqp
-from regress.export.targets.thermo import Thermo
+from regress.export.targets.tables import Json
 from regress.models.authoring import explained
 
-TARGETS: dict[str, type[Target]] = {
-    "feos": Feos,
-    "teqp": Teqp,
-    "clapeyron": Clapeyron,
-    "neqsim": NeqSim,
-    "thermo": Thermo,
-    "coolprop": CoolProp,
-    "eclipse": Eclipse,
-    "eclipse-field": EclipseField,
-    "toml": ModelFile,
-    "json": Json,
-    "csv": Csv,
-    "xlsx": Workbook,
-    "latex": Latex,
-}
 ENTRY_POINTS = "regress.targets"
 
 Writer = Callable[[dict[str, Any]], Files]
@@ -57,12 +34,12 @@ class _Own(Json):
         return files
 
 
-def find_target(name: str | Writer) -> tuple[str, Target]:
+def find_target(targets: Targets, name: str | Writer) -> tuple[str, Target]:
     if not isinstance(name, str):
         label = getattr(name, "__name__", repr(name))
         return label, _Own(label, name)
-    if name.lower() in TARGETS:
-        return name.lower(), TARGETS[name.lower()]()
+    if name.lower() in targets:
+        return name.lower(), targets[name.lower()]()
     if reference := user_code.split_reference(name):
         file, function = reference
         with explained(file):
@@ -70,7 +47,7 @@ def find_target(name: str | Writer) -> tuple[str, Target]:
         return name, _Own(name, user_code.defined_in(module, function))
     installed = {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
     if name.lower() not in installed:
-        raise InputError(f"unknown target '{name}'{suggestion(name, [*TARGETS, *installed])}")
+        raise InputError(f"unknown target '{name}'{suggestion(name, [*targets, *installed])}")
     with explained(installed[name.lower()].value):
         writer = installed[name.lower()].load()
     return name, _Own(name, writer)

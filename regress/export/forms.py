@@ -5,16 +5,13 @@ from dataclasses import replace
 
 from regress.adapters.package import Package
 from regress.errors import InputError, located
-from regress.models import fusion, groups
+from regress.models import groups
 from regress.models.defaults import DEFAULT
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model, blank_parameters
+from regress.models.model import Model
 from regress.models.parameters import split_name
 
 HEAVY = 0.491  # above this acentric factor, Peng and Robinson's alpha of 1978 differs from that of 1976
-# What is built on a fluid, by its option, and the kinds of measurement that need it.
-ADDITIONS = {fusion.KEY: ("solid_solubility", "freezing_point"), "contactor": ("wetted_wall",)}
-ADDITIONS |= {"interface": ("surface_tension",)}
 SLOPES = ("kij_T", "kij_T2", "W_T", "W_T2")
 
 
@@ -27,12 +24,12 @@ def native(model: Model) -> Model:
 
 def with_options(model: Model, options: Mapping[str, str]) -> Model:
     """Parameters that the new options lack are dropped, and those that they bring in take their defaults."""
-    definition = type(model.definition)(model.components, options)
+    other = model.blank_like(model.components, options)
     parameters = {
         name: model.parameters.get(name) or replace(blank, value=blank.declaration.default, origin=DEFAULT)
-        for name, blank in blank_parameters(definition).items()
+        for name, blank in other.parameters.items()
     }
-    return replace(model, definition=definition, parameters=parameters)
+    return replace(model, definition=other.definition, parameters=parameters)
 
 
 def in_use(model: Model, symbols: Collection[str]) -> list[str]:
@@ -72,7 +69,7 @@ def ungrouped(model: Model) -> Model:
 
 def fluid_only(model: Model) -> Model:
     """Without any solid, contactor or interface."""
-    kept = {key: value for key, value in model.options.items() if key not in ADDITIONS}
+    kept = {key: value for key, value in model.options.items() if key not in model.library.attachments}
     return with_options(model, kept)
 
 

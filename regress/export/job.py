@@ -8,6 +8,7 @@ from regress.errors import InputError, located
 from regress.export import forms
 from regress.export.catalogue import Writer, find_target
 from regress.export.contents import Contents, FittedRun
+from regress.export.core_targets import Targets
 from regress.export.folder import write_files
 from regress.export.merge import merge
 from regress.export.verify import obstacle, verify
@@ -17,6 +18,7 @@ MOST_LISTED = 12  # pairs in a warning
 
 
 def export(
+    targets: Targets,
     runs: Sequence[FittedRun],
     to: str | Writer,
     folder: Path,
@@ -26,7 +28,7 @@ def export(
     check: bool,
     force: bool,
 ) -> dict[str, Any]:
-    name, target = find_target(to)
+    name, target = find_target(targets, to)
     if T is not None and not T > 0:
         raise InputError(f"T must be positive, not {T:g} K")
     fitted, conflicts = merge(runs, prefer)
@@ -76,7 +78,7 @@ def _doubts(run: FittedRun) -> list[str]:
 def _losses(fitted: Model, contents: Contents) -> list[str]:
     """What the target's form of the model leaves out. It may not leave out what was fitted."""
     model, losses = contents.model, []
-    for key in (key for key in forms.ADDITIONS if key in fitted.options and key not in model.options):
+    for key in (key for key in fitted.library.attachments if key in fitted.options and key not in model.options):
         lost = fitted.parameters.keys() - forms.fluid_only(fitted).parameters.keys()
         for name in (name for run in contents.fits for name in run.estimates if name in lost):
             raise InputError(f"it has no place for the {key}, whose {name} was fitted")

@@ -8,7 +8,7 @@ from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import FittedRun, members
 from regress.models.defaults import DEFAULT, completed
-from regress.models.model import CORRELATED, Model, blank_parameters
+from regress.models.model import CORRELATED, Model
 from regress.models.parameters import Parameter
 
 PREFERENCES = ("first", "last")
@@ -26,9 +26,8 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[Model, list[st
         return _credited(runs[0], runs[0].model), []
     models = [_credited(run, forms.native(run.model)) for run in runs]
     components = list(dict.fromkeys(name for model in models for name in model.components))
-    definition = type(models[0].definition)(components, _options(runs, models))
-    parameters = blank_parameters(definition)
-    merged = Model(models[0].type, definition, parameters)
+    merged = models[0].blank_like(components, _options(runs, models))
+    parameters = dict(merged.parameters)
     claims: dict[Subject, list[tuple[int, FittedRun, dict[str, Parameter]]]] = {}
     for run, model in zip(runs, models, strict=True):
         subjects: dict[Subject, dict[str, Parameter]] = {}

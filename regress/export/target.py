@@ -13,7 +13,7 @@ import numpy as np
 
 from regress.adapters.package import Package
 from regress.equilibrium.solution import Status
-from regress.equilibrium.solvers import create_solver
+from regress.equilibrium.solvers import can_calculate, create_solver
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
@@ -57,10 +57,7 @@ class Target:
     def recompute(self, folder: Path, model: Model, task: Task) -> np.ndarray | None:
         """As `calculated`, by the target. None if it has no such property."""
         loaded = self.load(folder, model)
-        offered = not isinstance(loaded.definition, Package) or loaded.definition.offers(
-            task.property.removesuffix(" by mass")
-        )
-        return calculated(loaded, task) if offered else None
+        return calculated(loaded, task) if can_calculate(loaded.restricted(task.components), task.property) else None
 
 
 class Program(Target):
@@ -87,6 +84,11 @@ def calculated(model: Model, task: Task) -> np.ndarray:
     solution, entries = solver.solve(np.zeros((0, 1))), task.entries
     values = solution.values[[solver.labels.index(label) for label in entries.label], entries.point]
     return np.where(solution.status[entries.point] == Status.SOLVED, values, np.nan)
+
+
+def package_adapter(model: Model, package: str) -> type[Any]:
+    """Return the adapter through which a package calculates this native type of model."""
+    return model.library.types[f"{package}:{model.type}"]
 
 
 def built_by(model: Model, adapter: type[Package], build: Callable[[Sequence[str]], Any]) -> Model:

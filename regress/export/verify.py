@@ -31,11 +31,11 @@ def verify(target: Target, folder: Path, contents: Contents, fitted: Model) -> d
     model, fitted = contents.model, forms.native(fitted)
     found: dict[str, Any] = {"compared": 0, "beyond": 0, "unsolved": 0, "unchecked": 0, "largest": None, "at": None}
     held = forms.varies_with_temperature(fitted) and not forms.varies_with_temperature(model)
-    out_of_reach = [kind for key, kinds in forms.ADDITIONS.items() if key not in model.options for kind in kinds]
     tolerance = ROUNDED if target.rounds_constants(model) else target.tolerance(model)
     moves, too_many_lost = [0.0], False
     for group, task in _fitted_tasks(contents):
-        if group.dataset.kind in out_of_reach or (theirs := target.recompute(folder, model, task)) is None:
+        not_exported = group.kind.needs is not None and group.kind.needs not in model.options
+        if not_exported or (theirs := target.recompute(folder, model, task)) is None:
             found["unchecked"] += len(task.entries)
             continue
         ours = calculated(model, task)

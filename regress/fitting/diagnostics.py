@@ -9,7 +9,6 @@ from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.multistart import Search
 from regress.fitting.optimise import Optimum
 from regress.fitting.problem import Problem
-from regress.subjects.contactors import properties as transfer
 
 IMPLAUSIBLE_Q = 1e-3
 ROWS_LISTED = 12
@@ -101,9 +100,11 @@ def _gross_misfits(fitted: Comparison) -> Iterator[str]:
 def _beyond_correlations(assessment: Assessment) -> Iterator[str]:
     problem = assessment.problem
     for group in problem.groups:
-        for task in (task for task in group.tasks if task.property == transfer.PROPERTY):
+        if group.kind.cautions is None:
+            continue
+        for task in group.tasks:
             model = problem.model_at(assessment.values, "fitted").restricted(task.components)
-            for where, cause in transfer.limits.cautions(model, task.conditions):
+            for where, cause in group.kind.cautions(model, task.conditions):
                 if where.any():
                     yield f"{group.dataset.name}, {_numbers(group.dataset.rows[task.rows()[where]])}: {cause}"
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from regress.fitting.marquardt import Descent, marquardt
 from regress.fitting.problem import Problem
-from regress.models.definition import Helmholtz
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
@@ -51,7 +50,7 @@ class Refits:
     @property
     def largest_batch(self) -> int:
         """A black box gains nothing from batches, and single replicates make its checkpoints frequent."""
-        compiled = isinstance(self.problem.model.definition, Helmholtz)
+        compiled = self.problem.model.definition.is_compiled
         return max(BATCH_RESIDUALS // self.problem.size, 1) if compiled else 1
 
     def batch_size(self, count: int) -> int:

@@ -1,6 +1,6 @@
 """The keys of a fit spec, and their types."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import pydantic
@@ -11,6 +11,7 @@ from regress.fitting.chain import Link
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.variables import Setting
+from regress.observables.kind import Kind
 from regress.observables.query import Query
 
 
@@ -78,9 +79,9 @@ class DataSection(Section):
     weight: Positive = 1.0
     systematic: str | dict[str, float | str] = pydantic.Field(default_factory=dict)
 
-    def query(self, datasets: Sequence[Dataset]) -> Query:
+    def query(self, datasets: Sequence[Dataset], kinds: Mapping[str, Kind]) -> Query:
         return Query(
-            datasets, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
+            datasets, kinds, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
         )
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from regress.adapters.adapter import Adapter
 from regress.engine.graph import Graph, Node, TraceError
 from regress.errors import InputError
 from regress.models.definition import Helmholtz
@@ -42,17 +41,6 @@ def explained(model_name: str) -> Iterator[None]:
             raise InputError(f"{place}: {cause}") from None
         hint = next((f"; {hint}" for symptom, hint in _HINTS.items() if symptom in str(error)), "")
         raise InputError(f"{place}: {type(error).__name__}: {error}{hint}") from None
-
-
-def check_adapter(name: str, adapter: type[Adapter]) -> None:
-    if adapter.calculate is Adapter.calculate:
-        raise InputError(f"{name}: an adapter needs a method calculate(self, row, p)")
-    if isinstance(adapter.properties, str) or not (adapter.properties or adapter.offers is not Adapter.offers):
-        raise InputError(f'{name}: list what it calculates, as in properties = ["bubble-pressure"]')
-    if not (isinstance(adapter.step, int | float) and 0 < adapter.step <= 1):
-        raise InputError(
-            f"{name}: step is a share of each parameter's scale, above 0 and up to 1, not {adapter.step!r}"
-        )
 
 
 def check_definition(model: Model, definition: Helmholtz) -> None:

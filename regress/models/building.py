@@ -8,19 +8,19 @@ from typing import Any
 
 from regress.data.components import resolve
 from regress.errors import InputError, suggestion
-from regress.models import analysis, fusion, groups
+from regress.models import analysis, groups
 from regress.models.authoring import check_definition, explained
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
-from regress.models.discovery import PACKAGE_TYPES, TYPES, find
-from regress.models.model import Model, blank_parameters
+from regress.models.discovery import find
+from regress.models.library import ModelLibrary
+from regress.models.model import Model
 from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
-from regress.subjects.contactors import options as transfer
-from regress.subjects.interface import options as interface
 
 
 def create_model(
+    library: ModelLibrary,
     kind: str | Callable[..., Any] | None,
     components: Sequence[str] | None,
     values: Mapping[str, float | str] | None = None,
@@ -41,7 +41,7 @@ def create_model(
     if stored:
         mixing = stored.options.get("mixing", "classical")
         # An adapter such as neqsim:scrk has the parameters of the native type.
-        package = isinstance(kind, str) and kind.lower() in PACKAGE_TYPES and kind.lower() != stored.type.lower()
+        package = _names_a_package(library, kind) and str(kind).lower() != stored.type.lower()
         wanted = str(kind).partition(":")[2] if package else kind or stored.type
         for held, asked in ((stored.type, wanted), (mixing, options.get("mixing", mixing))):
             if str(held).lower() != str(asked).lower():
@@ -50,30 +50,34 @@ def create_model(
         components, options = components or stored.components, merged(stored.options, options)
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
-    name, found = find(kind, folder)
+    name, found = find(library, kind, folder)
     # A stored run has choices such as sites[water] among its options.
     words = {key: options.pop(key) for key in list(options) if "[" in key}
     written_groups, stored_groups, options = groups.split_options(options)
-    contactor, options = transfer.split_options(options, beside_spec)
-    theory, options = interface.split_options(options)
+    attached: dict[str, str] = {}
+    for attachment in library.attachments_for(options):
+        its_own, options = attachment.read_options(options, beside_spec)
+        attached |= its_own
     own, options = found.own_options(options)
-    components, own = _canonical(components, found, own), own | contactor | theory
-    model = _blank(name, found, components, options, own)
+    components, own = _canonical(components, found, own), own | attached
+    model = _blank(library, name, found, components, options, own)
+    for attachment in model.attachments:
+        attachment.check_model(model)
     if written_groups or stored_groups:
         own |= stored_groups | groups.as_options(written_groups, components, model.declared, model.parameter)
-        model = _blank(name, found, components, options, own)
+        model = _blank(library, name, found, components, options, own)
     if stored:
         model = stored.applied_to(model)
     if fluid:
         described = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = replace(model.with_values(described, fluid.origin), feed=fluid.fractions)
     model = completed(model.with_values(words).with_values(values or {}))
-    if found not in TYPES.values() and isinstance(model.definition, Helmholtz):
+    if library.types.get(name) is not found and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
     return model
 
 
-def describe_type(name: str, found: type[Definition]) -> dict[str, Any]:
+def describe_type(library: ModelLibrary, name: str, found: type[Definition]) -> dict[str, Any]:
     """Its `options` and `parameters`. An entry's `when` holds the options without which it does not exist."""
     options: dict[str, Any] = {}
     listed: list[tuple[Scalar, dict[str, str]]] = []
@@ -83,10 +87,15 @@ def describe_type(name: str, found: type[Definition]) -> dict[str, Any]:
             if key not in options:
                 options[key] = {"allowed": list(allowed), "when": given}
                 pending.extend(given | {key: value} for value in allowed[1:])
-        for declaration in _blank(name, found, [], given, {}).declared.values():
+        for declaration in _blank(library, name, found, [], given, {}).declared.values():
             if not any(known == declaration and when.items() <= given.items() for known, when in listed):
                 listed.append((declaration, given))
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
+
+
+def with_default_options(library: ModelLibrary, name: str, found: type[Definition]) -> Model:
+    """Make a model of a type without components or values, to ask what the type can do."""
+    return _blank(library, name, found, [], {}, {})
 
 
 def _canonical(components: Sequence[str], found: type[Definition], options: Mapping[str, str]) -> list[str]:
@@ -97,27 +106,35 @@ def _canonical(components: Sequence[str], found: type[Definition], options: Mapp
     return names
 
 
-def _options(name: str, definition: type[Definition], given: Mapping[str, str]) -> dict[str, str]:
+def _options(
+    library: ModelLibrary, name: str, definition: type[Definition], given: Mapping[str, str]
+) -> dict[str, str]:
     choices = definition.choices_given(given)
     for key, allowed in choices.items():
         if key in given and str(given[key]) not in allowed:
             chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
             raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
     if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", analysis.KEY, groups.KEY, fusion.KEY, transfer.KEY, interface.KEY]
+        known = ["type", "components", "file", analysis.KEY, groups.KEY, *library.attachments]
         known += choices
         raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 
 
 def _blank(
-    name: str, found: type[Definition], components: Sequence[str], given: Mapping[str, str], own: Mapping[str, str]
+    library: ModelLibrary,
+    name: str,
+    found: type[Definition],
+    components: Sequence[str],
+    given: Mapping[str, str],
+    own: Mapping[str, str],
 ) -> Model:
-    options = _options(name, found, {key: value for key, value in given.items() if key != fusion.KEY})
-    if fusion.KEY in given:
-        options[fusion.KEY] = resolve(str(given[fusion.KEY])).name
-        if options[fusion.KEY] not in components:
-            raise InputError(f"the solid, {options[fusion.KEY]}, is not among the components")
-    with contextlib.nullcontext() if found in TYPES.values() else explained(name):
-        definition = found(components, {**options, **own})
-        return Model(name, definition, blank_parameters(definition))
+    """Make a model without values. `given` are choices that still need checking, and `own` options that do not."""
+    options = _options(library, name, found, given)
+    with contextlib.nullcontext() if library.types.get(name) is found else explained(name):
+        return Model.blank(name, found(components, {**options, **own}), library)
+
+
+def _names_a_package(library: ModelLibrary, kind: object) -> bool:
+    """Say whether a type is another package's version of a native one, written as in ``neqsim:scrk``."""
+    return isinstance(kind, str) and ":" in kind and kind.lower() in library.types

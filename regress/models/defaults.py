@@ -7,13 +7,11 @@ from dataclasses import replace
 
 from regress.data.components import resolve
 from regress.errors import InputError
-from regress.models import fusion
 from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
 from regress.models.model import CORRELATED, SET_BY_USER, Model
 from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
-from regress.subjects.interface.estimates import with_interface_values
 
 # The group tables are the model itself, and the only binary values that come unasked.
 GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
@@ -35,7 +33,9 @@ def completed(model: Model) -> Model:
         name: parameter.declaration.default for name, parameter in model.parameters.items() if not parameter.origin
     }
     model = model.with_estimates({name: value for name, value in unset.items() if value is not None}, DEFAULT)
-    model = _with_correlations(_with_group_values(with_interface_values(model)))
+    for attachment in model.attachments:
+        model = attachment.with_defaults(model)
+    model = _with_correlations(_with_group_values(model))
     for name, parameter in model.parameters.items():
         if not parameter.origin:
             raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
@@ -114,8 +114,8 @@ def _tables(model: Model, component: str) -> Iterator[Table]:
                 if split_name(name)[1] == component
             }
     yield from model.definition.tables(resolve(component))
-    if component == model.options.get(fusion.KEY):
-        yield from fusion.melting_tables(resolve(component))
+    for attachment in model.attachments:
+        yield from attachment.tables(resolve(component), model.options)
 
 
 def _same_form(stored: ParameterSet, model: Model) -> bool:

@@ -1,103 +1,183 @@
-"""What the author of a model writes."""
+"""The definition of a model: its parameters, its equations, and the properties that it can calculate.
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+A definition holds no parameter values. `regress.models.model.Model` joins it with those.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from regress.data.components import Component, critical_constants, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
-from regress.models import fusion, groups
-from regress.models.activity import as_fluid
 from regress.models.parameters import Choice, Scalar
-from regress.subjects.contactors import options as transfer
-from regress.subjects.interface import options as interface
+from regress.models.printed_equations import PrintedEquations
+
+if TYPE_CHECKING:
+    from regress.equilibrium.property import Property
+    from regress.equilibrium.solution import Conditions, Solver
+    from regress.models.model import Model
 
 Choices = Mapping[str, Sequence[str]]
+"""The allowed words of each option, the default first."""
+
 Table = Mapping[str, tuple[float | str, str]]
-"""Values for one component that belong together, each with its origin."""
+"""Values for one component that belong together, by symbol. Each comes with its origin."""
 
 
 class Definition:
-    """`choices` maps each further key that `[model]` may have to its allowed values, the default first.
+    """The base of every type of model.
 
-    The chosen ones are in `self.options`, as are any `component_choices`, under names such as `sites[water]`.
+    The rest of regress never asks which family a model belongs to. It asks the definition what it can do.
+
+    Parameters
+    ----------
+    components
+        The names of the components, as regress spells them.
+    options
+        The chosen word of every option.
+
+    Attributes
+    ----------
+    parameters
+        The declarations of its parameters.
+    cut_parameters
+        Those that describe a petroleum cut, from which `correlations` works out the cut's other parameters.
+    choices
+        The further keys that `[model]` may have, with their allowed words.
+    component_choices
+        Options that have a word for each component. They stand in `options` under names such as ``sites[water]``.
+    default_sets
+        Bundled model files that lend their pure-component values, the preferred one first.
+    unsupported
+        The symbols of parameters that it declares but has no term for, so that they must stay at zero.
+    model_form
+        ``"native"`` if regress evaluates the equations, or ``"adapter"`` if other code does.
+    is_compiled
+        Whether its solvers are compiled from a Helmholtz energy. They are then fast enough for thousands of refits.
+    has_density
+        Whether its liquid has a true density. That of an activity model does not.
+    comparison_figures
+        For a model that adds figures of its own to those of a fit: a function from the fit's assessment and estimate
+        to a list of `regress.report.strip.Strip`.
     """
 
     parameters: Sequence[Scalar] = ()
-    cut_parameters: Sequence[Scalar] = ()  # of petroleum cuts, for `correlations` to work from
+    cut_parameters: Sequence[Scalar] = ()
     choices: ClassVar[Choices] = {}
     component_choices: Sequence[Choice] = ()
-    # Bundled model files that lend their pure values, the first preferred. They spell components canonically.
     default_sets: Sequence[str] = ()
-    lacks: Sequence[str] = ()  # properties that have no meaning in this model
+    unsupported: Sequence[str] = ()
+    model_form: ClassVar[str] = "native"
+    is_compiled: ClassVar[bool] = False
+    has_density: ClassVar[bool] = True
+    comparison_figures: ClassVar[Callable[..., Any] | None] = None
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         self.components = tuple(components)
         self.options = dict(options)
 
+    # What it can calculate
+
     @property
-    def declarations(self) -> Sequence[Scalar]:
-        """Its own `parameters`, and those of any cut, solid, contactor, interface or group."""
-        added = *fusion.parameters(self.options), *transfer.parameters(self.options, self.components)
-        single = (*self.parameters, *self.cut_parameters, *added, *interface.parameters(self.options))
-        return (*single, *groups.parameters(self.options, single))
+    def is_ionic(self) -> bool:
+        """Whether its liquid is a solution of ions in water, which the solvers for molecules cannot treat."""
+        return False
+
+    def can_calculate(self, prop: "Property") -> bool:
+        """Say whether it offers a property. This is the only list of what a model can do."""
+        return False
+
+    def refusal_of(self, model: "Model", prop: "Property") -> str | None:
+        """Return the message that says why it cannot calculate a property, or None if it can."""
+        if self.can_calculate(prop):
+            return None
+        return f"{model.type} cannot calculate {prop.name}{prop.refusal_hint}"
+
+    def solver_for(self, model: "Model", prop: "Property", conditions: "Conditions", fitted: Sequence[str]) -> "Solver":
+        """Make the solver for a property that it offers.
+
+        The arguments are those of `regress.equilibrium.solvers.create_solver`, which is the function to call.
+        """
+        raise NotImplementedError
+
+    def printed_equations(self, model: "Model") -> list[PrintedEquations]:
+        """Return its equations as a report states them. If there are none, the report shows its code instead."""
+        return []
+
+    def kij(self, T: Traced, p: Any) -> Traced:
+        """Return the matrix of binary interaction parameters k_ij at the temperature T, in K."""
+        raise InputError("this model does not define a k_ij(T)")
+
+    # Its options
+
+    @classmethod
+    def check_class(cls, name: str) -> None:
+        """Raise an InputError if the class cannot be used, as when a package that it needs is missing."""
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
-        """The choices, where one of them brings in or narrows others."""
+        """Return the choices that apply under these options, where one option brings in or narrows others."""
         return cls.choices
 
     @classmethod
     def own_options(cls, given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
-        """The options that are no choice among fixed words, checked and as plain text; and the others."""
+        """Take out the options that are not a choice among fixed words, such as a table of reactions.
+
+        Returns
+        -------
+        own : dict
+            Those options, checked and as plain text.
+        others : dict
+            The remaining options.
+        """
         return {}, dict(given)
 
     @classmethod
     def component_name(cls, text: str, options: Mapping[str, str]) -> str:
+        """Return regress's own spelling of a component that a user named."""
         return resolve(text).name
 
+    # Values that the user need not give
+
     def known_values(self) -> Table:
-        """By the parameter's full name, values that nobody need give and that belong to no component."""
+        """Return default values that belong to no single component, by the parameter's full name."""
         return {}
 
     def correlations(self, p: Any) -> Mapping[str, Traced]:
-        """By name, parameters that follow from others for as long as they are neither given nor fitted."""
+        """Return, by name, the parameters that follow from others for as long as they are neither given nor fitted."""
         return {}
 
     def tables(self, component: Component) -> Iterator[Table]:
-        """Where to look, in order, for pure values that nobody gave."""
+        """Yield the tables to look in, in order, for pure-component values that nobody gave."""
         yield critical_constants(component)
-
-    def kij(self, T: Traced, p: Any) -> Traced:
-        raise InputError("this model does not define a k_ij(T)")
 
 
 class Helmholtz(Definition):
-    """A model given by its residual Helmholtz energy. Every property and gradient is derived from that.
+    """A model given by its residual Helmholtz energy, from which every property and gradient is derived.
 
     A subclass lists its `parameters` and writes `helmholtz`.
     """
 
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        """A_res / (V R T) in mol/m³, at T in K and the molar density of each component, `rho`, in mol/m³.
+    is_compiled = True
 
-        `p` has one attribute for each declared parameter.
+    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+        """Return the residual Helmholtz energy per volume, A_res / (V R T), in mol/m³.
+
+        Parameters
+        ----------
+        T
+            The temperature in K.
+        rho
+            The molar density of each component in mol/m³, with shape (components,).
+        p
+            The parameter values, with one attribute for each declared parameter.
         """
         raise NotImplementedError("a model needs a method helmholtz(self, T, rho, p)")
 
+    def can_calculate(self, prop: "Property") -> bool:
+        """Say whether the property follows from a Helmholtz energy alone."""
+        return prop.from_helmholtz and (self.has_density or not prop.needs_density)
 
-class Activity(Helmholtz):
-    """A liquid given by its excess Gibbs energy and the vapour pressures of its components."""
-
-    lacks = ("density", "critical-point", "envelope", "dropout", "expansion")
-
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        return as_fluid.helmholtz(T, rho, self.excess_gibbs(T, rho, p), self.ln_vapor_pressure(T, p))
-
-    def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
-        """gE / (R T). It is of first degree in `x`, so its gradient by `x` is ln γ."""
-        raise NotImplementedError
-
-    def ln_vapor_pressure(self, T: Traced, p: Any) -> Traced:
-        """ln(P / Pa) for each component."""
-        raise NotImplementedError
+    def solver_for(self, model: "Model", prop: "Property", conditions: "Conditions", fitted: Sequence[str]) -> "Solver":
+        """Make the property's own solver, which compiles this model's Helmholtz energy into its equations."""
+        return prop.compiled_solver(model, conditions, fitted)

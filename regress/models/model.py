@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from types import SimpleNamespace
@@ -16,10 +16,11 @@ from regress.data import units
 from regress.data.components import is_cut, resolve
 from regress.errors import InputError, located, suggestion
 from regress.models import groups
+from regress.models.attachment import Attachment
 from regress.models.cuts import CUTS, MOLAR_MASS
 from regress.models.definition import Definition
+from regress.models.library import ModelLibrary
 from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
-from regress.subjects.interface.options import advice
 
 SET_BY_USER = "given"
 CORRELATED = "correlation"  # the origin of a value that follows others
@@ -33,7 +34,24 @@ class Model:
     type: str
     definition: Definition
     parameters: Mapping[str, Parameter]
+    library: ModelLibrary = field(compare=False, repr=False)
     feed: Mapping[str, float] | None = None
+
+    @classmethod
+    def blank(cls, type: str, definition: Definition, library: ModelLibrary) -> Self:
+        """Make a model whose parameters have neither a value nor an origin yet."""
+        model = cls(type, definition, {}, library)
+        parameters = {}
+        for declaration in model.declarations:
+            axis = declaration.axis(definition.components)
+            for position in declaration.positions(len(axis)):
+                name = join_name(declaration.name, [axis[i] for i in position])
+                parameters[name] = Parameter(name, declaration, position, math.nan, "")
+        return replace(model, parameters=parameters)
+
+    def blank_like(self, components: Sequence[str], options: Mapping[str, str]) -> Self:
+        """Make a model of the same type with these components and options, and no values yet."""
+        return self.blank(self.type, type(self.definition)(components, options), self.library)
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -44,8 +62,21 @@ class Model:
         return self.definition.options
 
     @property
+    def attachments(self) -> list[Attachment]:
+        """The solid, contactor or interface that its options bring in."""
+        return self.library.attachments_for(self.options)
+
+    @cached_property
+    def declarations(self) -> Sequence[Scalar]:
+        """The declarations of all its parameters: those of its definition, its cuts, its attachments and its groups."""
+        ungrouped = [*self.definition.parameters, *self.definition.cut_parameters]
+        for attachment in self.attachments:
+            ungrouped.extend(attachment.parameters(self.components, self.options))
+        return (*ungrouped, *groups.parameters(self.options, ungrouped))
+
+    @property
     def declared(self) -> dict[str, Scalar]:
-        return {d.name: d for d in (*self.definition.declarations, *self.definition.component_choices)}
+        return {d.name: d for d in (*self.declarations, *self.definition.component_choices)}
 
     @property
     def values(self) -> dict[str, float]:
@@ -54,6 +85,10 @@ class Model:
     @property
     def correlated(self) -> tuple[str, ...]:
         return tuple(name for name, parameter in self.parameters.items() if parameter.origin == CORRELATED)
+
+    def uses(self, *symbols: str) -> bool:
+        """Say whether any parameter with one of these symbols, such as ``"lij"``, differs from zero."""
+        return any(parameter.value and parameter.declaration.name in symbols for parameter in self.parameters.values())
 
     def parameter(self, name: str) -> Parameter:
         """By any spelling of its components, and either order of a symmetric pair. Choices are found here too."""
@@ -78,11 +113,18 @@ class Model:
         alike = [known for known in self.declared if known.lower() == symbol.lower()]
         if symbol not in alike and len(alike) != 1:
             chosen = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
-            hint = advice(symbol) or suggestion(symbol, self.declared)
+            hint = self._option_that_brings(symbol) or suggestion(symbol, self.declared)
             if symbol in ("A", "B", "alpha") and self.options.get("mixing") == "classical":
                 hint = '; it needs mixing = "huron-vidal" in [model]'
             raise InputError(f"'{name}': {self.type}{chosen} has no parameter '{symbol}'{hint}")
         return self.declared[symbol if symbol in alike else alike[0]]
+
+    def _option_that_brings(self, symbol: str) -> str:
+        """For the message about a parameter that this model lacks: the option that would bring it, or nothing."""
+        for attachment in self.library.attachments.values():
+            if option := attachment.option_for(symbol):
+                return f"; it comes with {option} under [model]"
+        return ""
 
     def with_values(self, values: Mapping[str, float | str], origin: str = SET_BY_USER) -> Self:
         numbers: dict[str, Any] = {}
@@ -147,15 +189,15 @@ class Model:
     def _restricted(self, components: Sequence[str]) -> Self:
         dropped = [name for name in self.components if name not in components]
         stale = {join_name(choice.name, [name]) for choice in self.definition.component_choices for name in dropped}
-        definition = type(self.definition)(
+        blank = self.blank_like(
             [name for name in self.components if name in components],
             {key: value for key, value in self.options.items() if key not in stale},
         )
         parameters = {
-            name: replace(self.parameters[name], position=blank.position)
-            for name, blank in blank_parameters(definition).items()
+            name: replace(self.parameters[name], position=parameter.position)
+            for name, parameter in blank.parameters.items()
         }
-        return replace(self, definition=definition, parameters=parameters)
+        return replace(self, definition=blank.definition, parameters=parameters)
 
     def kij(self, T: float) -> np.ndarray:
         """The matrix of k_ij at this temperature."""
@@ -167,23 +209,12 @@ class Model:
 
     def arrays(self, values: Mapping[str, Any], zero: Any = 0.0) -> SimpleNamespace:
         """The `p` that the definition receives, holding `values` by parameter name and `zero` elsewhere."""
-        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.definition.declarations}
+        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.declarations}
         for name, value in values.items():
             declaration = self.parameters[name].declaration
             for cell in declaration.cells(self.parameters[name].position):
                 arrays[declaration.name][cell] = value
         return SimpleNamespace(**{name: array if array.ndim else array.item() for name, array in arrays.items()})
-
-
-def blank_parameters(definition: Definition) -> dict[str, Parameter]:
-    """Every number of a definition, as yet without value or origin."""
-    parameters = {}
-    for declaration in definition.declarations:
-        axis = declaration.axis(definition.components)
-        for position in declaration.positions(len(axis)):
-            name = join_name(declaration.name, [axis[i] for i in position])
-            parameters[name] = Parameter(name, declaration, position, math.nan, "")
-    return parameters
 
 
 def _index(declaration: Scalar, axis: Sequence[str], text: str, name: str) -> int:

@@ -8,8 +8,8 @@ from regress.data.dataset import Dataset
 from regress.equilibrium.aqueous_amounts import BASES, absorbents, molalities, require_absorbent
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError, located
+from regress.models.constants import WATER
 from regress.observables.request import column
-from regress.subjects.electrolytes.chemistry import WATER
 
 
 class Aqueous:

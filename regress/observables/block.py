@@ -64,9 +64,10 @@ class Block:
         if np.count_nonzero(status):
             lost = np.nonzero(status)
             size, point, miss = abs(self.measured[lost[1]]), self.point[lost], deviation[lost]
-            shortfall = size * solution.values[-1, point]
+            shortfall = size * solution.shortfall[point]
             distance = np.copysign(np.maximum(np.hypot(miss, shortfall), 1e-300), miss)
-            slope = miss[:, None] * slopes[lost] + (size * shortfall)[:, None] * gradients[-1, :, point]
+            shortfall_slopes = solution.shortfall_gradients[: gradients.shape[1], point].T
+            slope = miss[:, None] * slopes[lost] + (size * shortfall)[:, None] * shortfall_slopes
             deviation[lost] = np.where(np.isnan(distance), size, distance)
             slopes[lost] = np.nan_to_num(slope / distance[:, None])
         return Evaluation(deviation * weights, slopes * weights[:, None], calculated, status)

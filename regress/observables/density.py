@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 
 from regress.data.dataset import Dataset
-from regress.observables.request import Kind, Request, percent
+from regress.equilibrium import properties
+from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
 
 
-def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_density(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components, ambient=True)
     conditions = rows.conditions("TPx", rho=rows.measured("rho"))
     return [
         Request(
-            rows.named("density"), "density by mass", rows.having("TPx"), conditions, [rows.response("rho", percent(1))]
+            rows.named("density"),
+            properties.DENSITY.by_mass(),
+            rows.having("TPx"),
+            conditions,
+            [rows.response("rho", percent(1))],
         )
     ]
-
-
-DENSITY = Kind(("density",), _plan)

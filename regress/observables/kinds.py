@@ -1,37 +1,96 @@
-"""The kinds of measurement that can be fitted."""
+"""The kinds of measurement of the core. Each subject lists its own."""
 
-from regress.data.extensions import Extended
-from regress.observables.critical import CRITICAL
-from regress.observables.density import DENSITY
-from regress.observables.excess_enthalpy import EXCESS_ENTHALPY
-from regress.observables.phase_equilibrium import LIQUID_LIQUID, VAPOR_LIQUID
-from regress.observables.request import Kind
-from regress.observables.saturation import SATURATION
-from regress.observables.solids import FREEZING_POINT, SOLID_SOLUBILITY
-from regress.observables.user_kinds import as_kind
-from regress.subjects.contactors.wetted_wall_rows import WETTED_WALL
-from regress.subjects.electrolytes.activity_rows import MEAN_ACTIVITY, OSMOTIC
-from regress.subjects.electrolytes.dissolved_gas_rows import LOADING, SOLUBILITY
-from regress.subjects.interface.rows import SURFACE_TENSION
-from regress.subjects.reservoir.rows import EXPANSION, SATURATION_PRESSURE
+from regress.data.table_kind import Sign
+from regress.deferred import Deferred
+from regress.observables.kind import COMPOSITION_COLUMNS, Kind
 
-_OURS: dict[str, Kind] = {
-    "vle": VAPOR_LIQUID,
-    "solubility": SOLUBILITY,
-    "lle": LIQUID_LIQUID,
-    "vapor_pressure": SATURATION,
-    "saturated_density": SATURATION,
-    "density": DENSITY,
-    "critical": CRITICAL,
-    "excess_enthalpy": EXCESS_ENTHALPY,
-    "surface_tension": SURFACE_TENSION,
-    "solid_solubility": SOLID_SOLUBILITY,
-    "freezing_point": FREEZING_POINT,
-    "wetted_wall": WETTED_WALL,
-    "osmotic": OSMOTIC,
-    "mean_activity": MEAN_ACTIVITY,
-    "loading": LOADING,
-    "expansion": EXPANSION,
-    "saturation_pressure": SATURATION_PRESSURE,
-}
-KINDS = Extended(_OURS, as_kind)
+FLUID_PHASES = "fluid phases"
+TWO_LIQUIDS = "two liquids"
+
+VLE = Kind(
+    "vle",
+    required=((*COMPOSITION_COLUMNS, "z"),),
+    recognised_by=(Sign(("y",), rank=5), Sign(("wy",), rank=5), Sign(("x",), rank=8), Sign(("w",), rank=8)),
+    residuals=("bubble-pressure", "dew-pressure", "bubble-temperature", "dew-temperature", "flash", "fugacity"),
+    plan=Deferred("regress.observables.phase_equilibrium", "plan_vapor_liquid"),
+    diagram=FLUID_PHASES,
+)
+LLE = Kind(
+    "lle",
+    required=(("T",), COMPOSITION_COLUMNS),
+    residuals=("flash", "fugacity"),
+    plan=Deferred("regress.observables.phase_equilibrium", "plan_two_liquids"),
+    diagram=TWO_LIQUIDS,
+)
+SOLUBILITY = Kind(
+    "solubility",
+    required=(("T",), COMPOSITION_COLUMNS),
+    residuals=VLE.residuals,
+    plan=VLE.plan,
+    diagram=FLUID_PHASES,
+)
+SOLID_SOLUBILITY = Kind(
+    "solid_solubility",
+    required=(("T",), COMPOSITION_COLUMNS),
+    residuals=("solubility", "solid-liquid-vapor"),
+    plan=Deferred("regress.observables.solids", "plan_solid_solubility"),
+    needs="solid",
+)
+VAPOR_PRESSURE = Kind(
+    "vapor_pressure",
+    required=(("T",), ("P",)),
+    recognised_by=(Sign(("T", "P"), rank=9, pure_only=True),),
+    residuals=("saturation",),
+    plan=Deferred("regress.observables.saturation", "plan_saturation"),
+)
+SATURATED_DENSITY = Kind(
+    "saturated_density",
+    required=(("T",), ("rho_liquid", "rho_vapor")),
+    recognised_by=(Sign(("rho_liquid",), rank=4), Sign(("rho_vapor",), rank=4)),
+    residuals=VAPOR_PRESSURE.residuals,
+    plan=VAPOR_PRESSURE.plan,
+)
+DENSITY = Kind(
+    "density",
+    required=(("T",), ("rho",)),
+    recognised_by=(Sign(("rho",), rank=6),),
+    residuals=("density",),
+    plan=Deferred("regress.observables.density", "plan_density"),
+)
+EXCESS_ENTHALPY = Kind(
+    "excess_enthalpy",
+    required=(("T",), ("hE",), COMPOSITION_COLUMNS),
+    recognised_by=(Sign(("hE",)),),
+    residuals=("excess-enthalpy",),
+    plan=Deferred("regress.observables.excess_enthalpy", "plan_excess_enthalpy"),
+)
+FREEZING_POINT = Kind(
+    "freezing_point",
+    required=(("T",), COMPOSITION_COLUMNS),
+    residuals=("freezing-point",),
+    plan=Deferred("regress.observables.solids", "plan_freezing_point"),
+    needs="solid",
+)
+CRITICAL = Kind(
+    "critical",
+    required=(("Tc", "Pc", "rhoc"),),
+    recognised_by=(Sign(("Tc",), rank=2), Sign(("Pc",), rank=2)),
+    residuals=("critical-point",),
+    plan=Deferred("regress.observables.critical", "plan_critical_point"),
+)
+# A fluid analysis describes a model's components and feed. It is not compared with anything.
+COMPOSITION = Kind("composition", required=(("x", "z", "w"),), recognised_by=(Sign(("M",), rank=3),))
+
+CORE_KINDS = (
+    VLE,
+    LLE,
+    SOLUBILITY,
+    SOLID_SOLUBILITY,
+    VAPOR_PRESSURE,
+    SATURATED_DENSITY,
+    DENSITY,
+    EXCESS_ENTHALPY,
+    FREEZING_POINT,
+    CRITICAL,
+    COMPOSITION,
+)

@@ -124,9 +124,11 @@ class OrthogonalBlock(Block):
         penalty = np.where(lost & ~expressed, np.linalg.norm(targets * weights, axis=0), 0)
         calculated = solution.values[self._responses]
         misses = np.where(weights > 0, (calculated - targets) * weights, 0)
-        distance = np.vstack([inputs.shifts_to(rows, reached), misses, penalty * solution.values[-1]])
+        distance = np.vstack([inputs.shifts_to(rows, reached), misses, penalty * solution.shortfall])
         factors = np.vstack([per_unit, weights, penalty])[:, None]
-        by_parameter = factors * np.concatenate([slopes, solution.gradients[[*self._responses, -1]]])
+        by_parameter = factors * np.concatenate(
+            [slopes, solution.gradients[self._responses], [solution.shortfall_gradients]]
+        )
 
         distance, centre = distance.reshape(len(distance), count + 1, len(points)), slice(len(points))
         by_shift = (distance[:, 1:] - distance[:, :1]) / DIFFERENCE

@@ -6,14 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium import properties
 from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, indexed
 from regress.observables.composition import Composition
-from regress.observables.request import Kind, Request, Response, Uncertainty, percent
+from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 
 DEFAULT_UNCERTAINTY = {"P": percent(1), "T": percent(0.1)}
 SECOND_PHASE, SOLUBILITY, FUGACITY, PARTIAL_PRESSURE = Uncertainty(0.005), percent(1), percent(1), percent(2)
+BOUNDARIES = {
+    prop.name: prop
+    for prop in (
+        properties.BUBBLE_PRESSURE,
+        properties.DEW_PRESSURE,
+        properties.BUBBLE_TEMPERATURE,
+        properties.DEW_TEMPERATURE,
+    )
+}
 
 
 def _boundary(rows: Rows, residual: str, among: np.ndarray | bool = True) -> Request:
@@ -21,27 +32,31 @@ def _boundary(rows: Rows, residual: str, among: np.ndarray | bool = True) -> Req
     found, held = ("P", "T") if residual.endswith("pressure") else ("T", "P")
     responses = [rows.response(found, DEFAULT_UNCERTAINTY[found])]
     responses += rows.phases[second].responses(SECOND_PHASE, optional=second == "x")
-    return Request(residual, residual, rows.having(held + feed) & among, rows.conditions(held + feed), responses)
+    return Request(
+        residual, BOUNDARIES[residual], rows.having(held + feed) & among, rows.conditions(held + feed), responses
+    )
 
 
-def _flash(rows: Rows, binary_property: str) -> Request:
+def _flash(rows: Rows, binary_property: Property) -> Request:
     responses = [response for phase in rows.phases.values() for response in phase.responses(SOLUBILITY)]
     if len(rows.components) == 2:
         return Request(rows.named("flash"), binary_property, rows.having("TP"), rows.conditions("TP"), responses)
     z = rows.feed()
     near = {phase: composition.fractions for phase, composition in rows.phases.items()}
     conditions = Conditions({**rows.conditions("TP").given, "z": z}, near)
-    return Request(rows.named("flash"), "flash", rows.having("TP") & np.isfinite(z).all(0), conditions, responses)
+    return Request(
+        rows.named("flash"), properties.FLASH, rows.having("TP") & np.isfinite(z).all(0), conditions, responses
+    )
 
 
-def _fugacity(rows: Rows, name: str) -> Request:
+def _fugacity(rows: Rows, prop: Property) -> Request:
     in_both = (rows.values["x"] > 0) & (rows.values["y"] > 0) & (rows.values["x"] < 1)
     unstated = np.full(len(rows.dataset), np.nan)
     responses = [
         Response(label, np.where(present, 1.0, np.nan), unstated, FUGACITY)
         for label, present in zip(indexed("f", rows.components), in_both, strict=True)
     ]
-    return Request(rows.named("fugacity"), name, rows.having("TPxy"), rows.conditions("TPxy"), responses)
+    return Request(rows.named("fugacity"), prop, rows.having("TPxy"), rows.conditions("TPxy"), responses)
 
 
 def _partial_pressures(rows: Rows) -> Request:
@@ -50,10 +65,10 @@ def _partial_pressures(rows: Rows) -> Request:
     stated = np.nansum([response.measured for response in responses], axis=0)
     conditions = rows.conditions("Tx", P=np.where(stated > 0, stated, np.nan))
     usable = rows.having("Tx") & ~rows.having("P") & (stated > 0)
-    return Request("partial-pressure", "partial-pressure", usable, conditions, responses)
+    return Request("partial-pressure", properties.PARTIAL_PRESSURE, usable, conditions, responses)
 
 
-def _plan_vapor_liquid(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_vapor_liquid(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components)
     partial = _partial_pressures(rows)
     return [partial, *(replace(each, rows=each.rows & ~partial.rows) for each in _at_total_pressure(rows, residual))]
@@ -69,25 +84,22 @@ def _at_total_pressure(rows: Rows, residual: str | None) -> list[Request]:
         case "bubble-temperature":
             return [_boundary(rows, residual), _boundary(rows, "dew-temperature", ~rows.having("x"))]
         case "flash":
-            return [_flash(rows, "tie-line")]
+            return [_flash(rows, properties.TIE_LINE)]
         case "fugacity":
-            return [_fugacity(rows, "fugacity")]
+            return [_fugacity(rows, properties.FUGACITY)]
     return [_boundary(rows, residual)]
 
 
-def _plan_liquids(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_two_liquids(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components, ambient=True)
-    return [_fugacity(rows, "liquid-fugacity") if residual == "fugacity" else _flash(rows, "liquid-liquid")]
+    return [
+        _fugacity(rows, properties.LIQUID_FUGACITY)
+        if residual == "fugacity"
+        else _flash(rows, properties.LIQUID_LIQUID)
+    ]
 
 
 def _is_gas_with_water(components: Sequence[str]) -> bool:
     """Its bubble pressure is far too steep in x to be the response."""
     others = [name for name in components if name != "water"]
     return len(components) == 2 and len(others) == 1 and is_gas(others[0])
-
-
-VAPOR_LIQUID = Kind(
-    ("bubble-pressure", "dew-pressure", "bubble-temperature", "dew-temperature", "flash", "fugacity"),
-    _plan_vapor_liquid,
-)
-LIQUID_LIQUID = Kind(("flash", "fugacity"), _plan_liquids)

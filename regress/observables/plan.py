@@ -7,15 +7,15 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.equilibrium.array_record import Columns
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, suggestion
 from regress.models.model import Model
 from regress.observables.inputs import by_label, input_uncertainties
-from regress.observables.kinds import KINDS
+from regress.observables.kind import Kind
 from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
-from regress.subjects.contactors import properties as transfer
 
 ORTHOGONAL = "orthogonal"  # a residual that every kind has: its default one, with uncertain conditions
 
@@ -39,7 +39,7 @@ class Entries(Columns):
 class Task:
     """`spreads` are the standard uncertainties of the given conditions."""
 
-    property: str
+    property: Property
     components: tuple[str, ...]
     conditions: Conditions
     entries: Entries
@@ -56,6 +56,7 @@ class Group:
     """The rows that one query takes from one dataset. `settings` say in words how they are compared."""
 
     dataset: Dataset
+    kind: Kind
     role: str
     tasks: list[Task] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
@@ -83,7 +84,7 @@ def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
             before = taken.setdefault((dataset.name, dataset.version, dataset.kind), [])
             fresh = ~np.isin(dataset.rows, before)
             if fresh.any():
-                group = Group(dataset.take(fresh), query.role)
+                group = Group(dataset.take(fresh), _kind_of(dataset, query), query.role)
                 offered += _fill(group, len(groups), model, query)
                 groups.append(group)
                 before.extend(np.delete(group.dataset.rows, group.unused))
@@ -97,11 +98,8 @@ def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
 def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[Request, tuple[str, ...]]]:
     """Give the group its tasks. Returns the requests that were on offer, with their components."""
     dataset = group.dataset
-    if dataset.kind not in KINDS:
-        raise InputError(
-            f"{dataset.name} is of kind '{dataset.kind}', which cannot be fitted; select {', '.join(KINDS)}"
-        )
-    kind = KINDS[dataset.kind]
+    kind = group.kind
+    assert kind.plan is not None
     known = [*kind.residuals, ORTHOGONAL]
     if query.residual is not None and query.residual not in known:
         raise InputError(f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, known)}")
@@ -117,13 +115,23 @@ def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[R
         if responses:
             task, origins = _task(request, responses, dataset, components, query, number)
             group.tasks.append(task)
-            if task.property == transfer.PROPERTY:
+            if kind.check_rows is not None:
                 places = [f"{dataset.name}, row {row}" for row in dataset.rows[task.rows()]]
-                transfer.check(model.restricted(components), task.conditions, places)
+                kind.check_rows(model.restricted(components), task.conditions, places)
             name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
             chosen = "" if query.residual else " (default)"
             group.settings.append(f"{name}{chosen}; {', '.join(dict.fromkeys(origins))}")
     return [(request, components) for request in requests]
+
+
+def _kind_of(dataset: Dataset, query: Query) -> Kind:
+    """Look up the kind of a dataset, or raise an InputError if it cannot be fitted."""
+    fittable = [name for name, kind in query.kinds.items() if kind.plan is not None]
+    if dataset.kind not in fittable:
+        raise InputError(
+            f"{dataset.name} is of kind '{dataset.kind}', which cannot be fitted; select {', '.join(fittable)}"
+        )
+    return query.kinds[dataset.kind]
 
 
 def _components(dataset: Dataset, model: Model) -> tuple[str, ...]:

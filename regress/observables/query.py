@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from regress.data import columns, units
 from regress.data.dataset import Dataset
 from regress.errors import InputError
+from regress.observables.kind import Kind
 from regress.observables.request import Uncertainty, percent
 
 ROLES = ("fit", "predict")
@@ -15,6 +16,7 @@ ROLES = ("fit", "predict")
 @dataclass(frozen=True)
 class Query:
     datasets: Sequence[Dataset]
+    kinds: Mapping[str, Kind]  # by name; it must have those of the datasets
     residual: str | None = None
     quantities: Sequence[str] | None = None
     uncertainty: Mapping[str, float | str] = field(default_factory=dict)

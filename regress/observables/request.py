@@ -1,11 +1,11 @@
 """What a kind of measurement makes of a dataset: properties to calculate, and values to compare them with."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from regress.data.dataset import Dataset
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 
 
@@ -50,22 +50,10 @@ class Request:
     """For the rows where `rows` is true, calculate `property`. `conditions` span the dataset."""
 
     residual: str
-    property: str
+    property: Property
     rows: np.ndarray
     conditions: Conditions
     responses: Sequence[Response]
-
-
-@dataclass(frozen=True)
-class Kind:
-    """`plan(dataset, components, residual)` covers each usable row once; `residual` is None for the default.
-
-    `needs` is an option without which a model has no use for such rows.
-    """
-
-    residuals: Sequence[str]
-    plan: Callable[[Dataset, Sequence[str], str | None], Sequence[Request]]
-    needs: str | None = None
 
 
 def column(values: Mapping[str, np.ndarray], name: str, size: int) -> np.ndarray:

@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 
 from regress.data.dataset import Dataset
-from regress.observables.request import Kind, Request, percent
+from regress.equilibrium import properties
+from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
 
 
-def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_saturation(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     """For a mixture of given x these are the properties of its bubble point, where the vapour is another mixture."""
     rows = Rows(dataset, components)
     names = ["P", "rho_liquid", "rho_vapor"] if len(components) == 1 else ["P", "rho_liquid"]
-    name = "saturation by mass" if {"rho_liquid", "rho_vapor"} & set(dataset.values) else "saturation"
+    has_densities = "rho_liquid" in dataset.values or "rho_vapor" in dataset.values
+    prop = properties.SATURATION.by_mass() if has_densities else properties.SATURATION
     return [
         Request(
-            "saturation", name, rows.having("Tx"), rows.conditions("Tx"), [rows.response(n, percent(1)) for n in names]
+            "saturation", prop, rows.having("Tx"), rows.conditions("Tx"), [rows.response(n, percent(1)) for n in names]
         )
     ]
-
-
-SATURATION = Kind(("saturation",), _plan)

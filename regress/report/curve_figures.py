@@ -43,7 +43,7 @@ def panels_of(assessment: Assessment, numbers: Sequence[int], units: AxisUnits) 
     found: dict[tuple[str, str, str], list[Series]] = {}
     for number in numbers:
         group, entries = assessment.problem.groups[number], assessment.comparison[assessment.comparison.group == number]
-        every = [part for curve in curves(group.dataset) for part in _by_conditions(curve)]
+        every = [part for curve in curves(group.dataset) for part in _by_conditions(curve, group.kind.curves_split_by)]
         for label in dict.fromkeys(entries.label):
             for curve, abscissa in _views(group.dataset, every, label):
                 own = entries[(entries.label == label) & np.isin(group.dataset.rows[entries.row], curve.dataset.rows)]
@@ -73,11 +73,11 @@ def curve_figure(panels: Sequence[Panel], values: np.ndarray, estimate: Estimate
     return figure
 
 
-def _by_conditions(curve: Curve) -> Iterator[Curve]:
-    """The runs of a column make one curve, which is parted by temperature, pressure and solvent."""
+def _by_conditions(curve: Curve, symbols: Sequence[str]) -> Iterator[Curve]:
+    """Divide a curve into one for each combination of the conditions with these symbols."""
     dataset = curve.dataset
-    names = [name for name in dataset.values if split(name)[0] in ("T", "P", "w") and name != curve.abscissa]
-    if dataset.kind != "wetted_wall" or not names:
+    names = [name for name in dataset.values if split(name)[0] in symbols and name != curve.abscissa]
+    if not names:
         yield curve
         return
     states = np.array([tidy(np.nan_to_num(dataset.values[name]), 3 if name == "T" else 2) for name in names]).T

@@ -20,12 +20,11 @@ from regress.report.confidence_figure import confidence_figure
 from regress.report.curve_figures import curve_figure, panels_of
 from regress.report.deviation_figures import by_quantity, parity_figure, residual_figure
 from regress.report.figures import COLOURS, new_figure, plain
-from regress.report.phase_diagram import PhaseDiagram
+from regress.report.phase_diagram import PhaseDiagram, makes_phase_diagram
 
 FORMATS = ("png", "svg", "pdf")
 MOST_IN_CORNER, DENSE = 6, 400
 PAGE = 10.0  # inches
-BOUNDARIES = ("bubble-", "dew-", "tie-line", "liquid-", "fugacity")  # how the names of their properties begin
 # Without a date, the same figure gives the same file.
 UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -55,11 +54,11 @@ def pictures(assessment: Assessment, estimates: Sequence[Estimate], units: AxisU
     """The first estimate is the one reported, and gives the bands."""
     estimate = estimates[0] if estimates else None
     bands = ", with the 95 % band of the fitted parameters" * (estimate is not None)
-    binaries: dict[tuple[tuple[str, ...], bool], list[Group]] = {}
+    binaries: dict[tuple[tuple[str, ...], str | None], list[Group]] = {}
     others = []
     for number, group in enumerate(assessment.problem.groups):
-        if _makes_phase_diagram(group):
-            binaries.setdefault((group.components, group.dataset.kind == "lle"), []).append(group)
+        if makes_phase_diagram(group):
+            binaries.setdefault((group.components, group.kind.diagram), []).append(group)
         elif group.tasks:
             others.append(number)
     for i, groups in enumerate(binaries.values(), start=1):
@@ -82,11 +81,6 @@ def pictures(assessment: Assessment, estimates: Sequence[Estimate], units: AxisU
     yield Picture("deviations", "residuals", caption, residual_figure(assessment))
     if estimate is not None:
         yield _corner(assessment, estimates)
-
-
-def _makes_phase_diagram(group: Group) -> bool:
-    fluid = group.dataset.kind in ("vle", "solubility", "lle") and len(group.components) == 2
-    return fluid and bool(group.tasks) and all(task.property.startswith(BOUNDARIES) for task in group.tasks)
 
 
 def _corner(assessment: Assessment, estimates: Sequence[Estimate]) -> Picture:

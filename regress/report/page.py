@@ -17,7 +17,7 @@ from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
-from regress.report.equations import equations, source_code
+from regress.report.equations import equations, source_code, typeset
 from regress.report.gallery import Picture
 from regress.report.numbers import digits, span
 from regress.report.prediction_text import prediction_text, suggestions_text
@@ -52,6 +52,7 @@ def page(subject: Subject, pictures: Sequence[Picture], units: AxisUnits) -> str
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["typeset"] = typeset
     model = problem.model_at(subject.assessment.values, "")
     parts = equations(model)
     figures: dict[str, list[dict[str, Any]]] = {"model": [], "deviations": [], "uncertainty": []}

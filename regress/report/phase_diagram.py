@@ -10,11 +10,14 @@ from matplotlib.ticker import LogLocator
 
 from regress.confidence.bands import band
 from regress.confidence.estimate import Estimate
+from regress.equilibrium import properties
 from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status, indexed
 from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
+from regress.observables.kinds import TWO_LIQUIDS
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.report.axis_units import AxisUnits
@@ -41,6 +44,13 @@ class _Curve:
         return _Curve(*({key: np.insert(a, after, np.nan, axis=-1) for key, a in part.items()} for part in parts))
 
 
+def makes_phase_diagram(group: Group) -> bool:
+    """Say whether the rows of a dataset are points on the phase diagram of a binary."""
+    if group.kind.diagram is None or len(group.components) != 2 or not group.tasks:
+        return False
+    return all(task.property.on_phase_diagram for task in group.tasks)
+
+
 class PhaseDiagram:
     """Isotherms, or isobars if the rows suit those better. Phases that hardly mix get a panel each."""
 
@@ -49,10 +59,10 @@ class PhaseDiagram:
     ) -> None:
         self.units = units or AxisUnits()
         self.assessment, self.estimate, self.components = assessment, estimate, groups[0].components
-        self.two_liquids = groups[0].dataset.kind == "lle"
+        self.two_liquids = groups[0].kind.diagram == TWO_LIQUIDS
         tables = [Rows(group.dataset, self.components, ambient=self.two_liquids).values for group in groups]
         self.rows = {key: np.hstack([table[key] for table in tables]) for key in "TPxy"}
-        by_flash = all(task.property == "tie-line" for group in groups for task in group.tasks)
+        by_flash = all(task.property == properties.TIE_LINE for group in groups for task in group.tasks)
         x = self.rows["x"][0][np.isfinite(self.rows["x"][0])]
         self.sparingly_soluble = by_flash and (not len(x) or np.median(np.minimum(x, 1 - x)) < 0.05)
         # At high pressure a gas's solubility in water hardly changes, so curves in steps of x would stop short.
@@ -120,29 +130,29 @@ class PhaseDiagram:
         if self.two_liquids:
             along = self.rows[self.along][rows]
             return self._solve(
-                "liquid-liquid",
+                properties.LIQUID_LIQUID,
                 held | {self.along: np.linspace(0.97 * np.nanmin(along), 1.1 * np.nanmax(along), CURVE_POINTS)},
             )
         if self.by_pressure:
             P = self.rows["P"][rows]
             return self._solve(
-                "tie-line", held | {"P": np.geomspace(0.5 * np.nanmin(P), 1.03 * np.nanmax(P), CURVE_POINTS)}
+                properties.TIE_LINE, held | {"P": np.geomspace(0.5 * np.nanmin(P), 1.03 * np.nanmax(P), CURVE_POINTS)}
             )
-        name = "bubble-pressure" if self.held == "T" else "bubble-temperature"
+        prop = properties.BUBBLE_PRESSURE if self.held == "T" else properties.BUBBLE_TEMPERATURE
         # An unsolved point stands at the edge of the curve, so the first pass finds its extent.
-        reached = self._solve(name, held | {"x": np.array([share, 1 - share])}, edges=True).values[
+        reached = self._solve(prop, held | {"x": np.array([share, 1 - share])}, edges=True).values[
             f"x[{self.components[0]}]"
         ]
         low, high = (np.nanmin(reached), np.nanmax(reached)) if np.isfinite(reached).any() else (0, 1)
         x = low + (high - low) * share
-        return self._solve(name, held | {"x": np.array([x, 1 - x])}).broken_at_jumps(self.along)
+        return self._solve(prop, held | {"x": np.array([x, 1 - x])}).broken_at_jumps(self.along)
 
-    def _solve(self, name: str, given: dict[str, np.ndarray], edges: bool = False) -> _Curve:
+    def _solve(self, prop: Property, given: dict[str, np.ndarray], edges: bool = False) -> _Curve:
         problem = self.assessment.problem
         model = problem.model_at(self.assessment.values, "").restricted(self.components)
         own = [i for i, parameter in enumerate(problem.fitted) if parameter in model.parameters]
         try:
-            solver = create_solver(model, name, Conditions(given), [problem.fitted[i] for i in own])
+            solver = create_solver(model, prop, Conditions(given), [problem.fitted[i] for i in own])
             solution = solver.solve(self.assessment.values[own, None])
         except InputError:  # a model without this property gets its points, but no curve
             labels = ["T", "P", *indexed("x", self.components), *indexed("y", self.components)]

@@ -10,7 +10,7 @@ import pytest
 from support import methane_ethane, select_table, write_table
 
 import regress
-from regress.data import extensions
+from regress.data import user_kinds
 from regress.fitting.workers import pack
 
 FILE = """\
@@ -57,8 +57,8 @@ VOLATILITY = regress.Measurement(
 @pytest.fixture(autouse=True)
 def new_process(monkeypatch):
     def forget():
-        monkeypatch.setattr(extensions, "_added", {})
-        monkeypatch.setattr(extensions, "_searched", [])
+        monkeypatch.setattr(user_kinds, "_added", {})
+        monkeypatch.setattr(user_kinds, "_searched", False)
 
     forget()
     return forget
@@ -150,4 +150,4 @@ def test_a_kind_derived_from_a_native_model_fits_beside_ours(workspace, new_proc
 def test_a_faulty_kind_is_refused(change, message):
     with pytest.raises(regress.InputError, match=message):
         regress.add_kind(replace(VOLATILITY, **change))
-    assert not extensions.added()
+    assert not user_kinds.added()

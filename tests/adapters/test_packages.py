@@ -11,9 +11,9 @@ from support import KIJ, METHANE_ETHANE, binary, methane_ethane, solved, solver_
 
 import regress
 from regress.adapters import neqsim
+from regress.adapters.package_types import PACKAGE_TYPES
 from regress.adapters.teqp import Teqp
 from regress.equilibrium.solution import Status
-from regress.models.discovery import PACKAGE_TYPES
 
 ROUNDED_CONSTANTS = ("feos:peng-robinson", "neqsim:peng-robinson")
 T, X = [250.0] * 4, binary([0, 0.05, 0.2, 0.3])
@@ -57,7 +57,7 @@ def test_every_property_and_its_gradient_match_the_native_model(kind):
     values = {"kij[methane,ethane]": 0.03, "kij_T[methane,ethane]": 2e-4, "Tc[ethane]": 310.0, "omega[methane]": 0.03}
     models = pair(kind, ["methane", "ethane"], values)
     for name, state in STATES.items():
-        if name in PACKAGE_TYPES[kind].properties:
+        if name in PACKAGE_TYPES[kind].load().properties:
             tolerance = 1e-3 if kind in ROUNDED_CONSTANTS else 1e-6
             assert_alike(models, name, ["kij[methane,ethane]", "Tc[ethane]"], tolerance, **state)
 

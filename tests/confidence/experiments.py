@@ -18,6 +18,7 @@ from regress.fitting.spec import ConfidenceSection
 from regress.fitting.variables import Setting, variables_of
 from regress.observables.inputs import by_label
 from regress.observables.query import Query
+from regress.runs import catalogue
 
 LABORATORIES = 8
 BY_SOURCE = "bootstrap by source"
@@ -90,7 +91,7 @@ class Case:
         fits, outcome = {}, {}
         for name, method in self.methods.items():
             if (key := repr(method.query)) not in fits:
-                problem = Problem(model, [Query(datasets, **method.query)], variables)
+                problem = Problem(model, [Query(datasets, catalogue.kinds(), **method.query)], variables)
                 fits[key] = assess(problem, optimise(problem).values, len(truth))
             settings = ConfidenceSection(samples=self.samples, seed=number, scale="always", **method.confidence)
             found = METHODS[settings.method](fits[key], settings, Runner())

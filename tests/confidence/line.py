@@ -5,6 +5,7 @@ import numpy as np
 import regress
 from regress.api.database import Selection
 from regress.data.dataset import Dataset
+from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Solution
 
 ORIGIN = 300.0
@@ -16,11 +17,14 @@ class Line(regress.Helmholtz):
     def helmholtz(self, T, rho, p):
         return 1e-5 * rho.sum() ** 2
 
+    def solver_for(self, model, prop, conditions, fitted):
+        return LineSolver(Fluid(model, fitted), conditions)
+
 
 class LineSolver:
     """It stands in for the saturation solver. `shape` gives P and its slopes by a and b."""
 
-    labels = ("P", "shortfall")
+    labels = ("P",)
 
     def __init__(self, fluid, conditions):
         self.fluid, self.conditions = fluid, conditions
@@ -35,7 +39,7 @@ class LineSolver:
         values |= dict(zip(self.fluid.fitted, theta, strict=True))
         P, *slopes = np.broadcast_arrays(*self.shape(values["a"], values["b"], t))
         gradients = np.array([slopes["ab".index(name)] for name in self.fluid.fitted]).reshape(-1, len(t))
-        return Solution(np.array([P, 0 * t]), np.array([gradients, 0 * gradients]), np.zeros(len(t), int))
+        return Solution.without_shortfall(self.labels, P[None], gradients[None], np.zeros(len(t), int))
 
     def take(self, points, conditions=None):
         return type(self)(self.fluid, conditions or self.conditions.take(points))

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares as scipy_least_squares
 
 import regress
 
-pytestmark = pytest.mark.usefixtures("line")
+pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def spoilt():

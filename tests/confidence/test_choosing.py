@@ -9,7 +9,7 @@ from support import DEMO, ROOT
 import regress
 from regress.fitting.multistart import starting_values
 
-pytestmark = pytest.mark.usefixtures("line")
+pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def test_multistart_reports_both_of_two_equal_optima(monkeypatch):

@@ -12,7 +12,7 @@ from support import DEMO, KIJ, methane_ethane, select_table
 import regress
 from regress.confidence.reparameterisation import Shear
 
-pytestmark = pytest.mark.usefixtures("line")
+pytestmark = pytest.mark.usefixtures("workspace")
 ENDS = ["low", "high"]
 
 

@@ -15,7 +15,6 @@ pytestmark = pytest.mark.usefixtures("workspace")
 K = "kij[methane,ethane]"
 
 
-@pytest.mark.usefixtures("line")
 def test_pearsons_points_with_yorks_weights():
     """Pearson, Phil. Mag. 2 (1901) 559, and York, Can. J. Phys. 44 (1966) 1079.
 

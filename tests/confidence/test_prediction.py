@@ -9,7 +9,7 @@ from support import DEMO, KIJ, ROOT
 import regress
 from regress.confidence.bands import band
 
-pytestmark = pytest.mark.usefixtures("line")
+pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def even():

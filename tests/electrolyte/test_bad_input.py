@@ -3,7 +3,7 @@ from support import select_table
 
 import regress
 from regress.data.dataset import Dataset
-from regress.observables.kinds import KINDS
+from regress.runs import catalogue
 
 AMINE = ["CO2", "MDEA", "water"]
 ABSORPTION = "CO2 + MDEA + H2O = MDEAH+ + HCO3-"
@@ -73,7 +73,7 @@ def test_bad_states(components, name, state, message):
 )
 def test_bad_rows(kind, components, columns, message):
     with pytest.raises(regress.InputError, match=message):
-        KINDS[kind].plan(Dataset("rows", kind, components, {"T": [300, 300]} | columns), components, None)
+        catalogue.kinds()[kind].plan(Dataset("rows", kind, components, {"T": [300, 300]} | columns), components, None)
 
 
 def test_a_model_without_ions_refuses_their_rows(workspace):

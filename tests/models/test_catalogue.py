@@ -5,14 +5,13 @@ import sys
 import tomllib
 
 import pytest
-from support import ROOT
+from support import ROOT, TYPES
 
 import regress
 from regress.api.model_types import describe_models
 from regress.data.components import resolve
 from regress.data.runs import load_run
 from regress.data.store import Store
-from regress.models.discovery import TYPES
 
 PAIR = ["CO2", "water"]
 SETS = sorted((ROOT / "models").glob("*.toml"))

@@ -4,13 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
+from support import TYPES
 
 import regress
 from regress.engine.derivatives import gradient
 from regress.engine.graph import Graph
 from regress.engine.program import Program
-from regress.models.definition import Activity
-from regress.models.discovery import TYPES
+from regress.models.activity.activity_model import Activity
 
 WET = ["carbon dioxide", "water", "methane"]
 SOUR = ["carbon dioxide", "water", "hydrogen sulfide"]
@@ -85,7 +85,7 @@ def moved(model, name, factor):
 
 
 def test_every_type_has_a_case():
-    molecular = {name for name, found in TYPES.items() if found.__module__.split(".")[2] not in ("electrolyte", "rg")}
+    molecular = {name for name, found in TYPES.items() if found.__module__.startswith("regress.models.")}
     assert {case[0] for case in CASES.values()} == molecular
 
 

@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from regress.equilibrium import density
 from regress.equilibrium.boundary.coexistence import ANOTHER_BRANCH
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.properties import BUBBLE_PRESSURE, PARTIAL_PRESSURE
 from regress.equilibrium.solution import Status
 from regress.equilibrium.solvers import create_solver
 from regress.models.constants import R
@@ -74,8 +75,9 @@ def row_faults(assessment):
     problem = assessment.problem
     model = problem.model_at(assessment.values, "")
     for task in (task for group in problem.groups for task in group.tasks):
-        name = "bubble-pressure" if task.property == "partial-pressure" else task.property
-        solver = create_solver(model, name, task.conditions)
+        prop = BUBBLE_PRESSURE if task.property == PARTIAL_PRESSURE else task.property
+        name = prop.name
+        solver = create_solver(model, prop, task.conditions)
         solution = solver.solve(np.zeros((0, 1)))
         unstable = solver.unstable()
         for point, row in enumerate(problem.groups[task.entries.group[0]].dataset.rows[task.rows()]):

@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import regress
+from regress.adapters.package_types import PACKAGE_TYPES
 from regress.api.column import Propagation, WettedWall
 from regress.api.conformance import Check, Conformance
 from regress.api.context import Running
@@ -19,17 +20,14 @@ from regress.api.exporting import Export
 from regress.api.model_types import describe_models
 from regress.api.prediction import Prediction, Suggestions
 from regress.cli.main import main, make_parser
-from regress.data.columns import QUANTITIES
 from regress.data.dataset import Dataset
-from regress.data.kinds import KINDS as STORED_KINDS
+from regress.data.quantities import CORE_QUANTITIES
 from regress.data.report import ImportReport
 from regress.documents import FORMAT_KEY, _section_in
-from regress.equilibrium.single_state import PROPERTIES
-from regress.export.catalogue import TARGETS
 from regress.fitting.spec import Spec
 from regress.models import analysis, groups
-from regress.models.discovery import PACKAGE_TYPES, TYPES
-from regress.observables.kinds import KINDS
+from regress.runs import catalogue
+from regress.runs.kinds import built_in_kinds
 
 PINNED = Path(__file__).with_name("surface.txt")
 CONSTRUCTED = regress.Column, regress.Database, regress.Measurement, regress.Query  # users only receive the others
@@ -119,13 +117,13 @@ def _keys(table, section):
 
 
 def _vocabulary():
-    yield from (f"target {name}" for name in TARGETS)
-    yield from (f"property {name}" for name in PROPERTIES)
-    yield from (f"column {symbol} [{quantity.unit}]" for symbol, quantity in QUANTITIES.own.items())
-    yield from (f"kind {name}" for name in STORED_KINDS.own)
-    yield from (f"kind {name}: residual {each}" for name, kind in KINDS.own.items() for each in kind.residuals)
+    yield from (f"target {name}" for name in catalogue.export_targets())
+    yield from (f"property {name}" for name, prop in catalogue.properties().items() if prop.at_state)
+    yield from (f"column {symbol} [{quantity.unit}]" for symbol, quantity in CORE_QUANTITIES.items())
+    yield from (f"kind {name}" for name in built_in_kinds())
+    yield from (f"kind {name}: residual {each}" for name, kind in built_in_kinds().items() for each in kind.residuals)
     yield from (f"model {name}" for name in PACKAGE_TYPES)
-    for name in TYPES:
+    for name in catalogue.model_library().types.keys() - PACKAGE_TYPES.keys():
         [entry] = describe_models(name)
         for key, option in entry["options"].items():
             yield from (f"model {name}: {key} = {value}" for value in option["allowed"])

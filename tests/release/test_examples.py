@@ -14,7 +14,7 @@ from support import DEMO, ROOT
 import regress
 from regress import workspace as bundled
 from regress.api.stored import model_in
-from regress.data import extensions
+from regress.data import user_kinds
 from regress.export import catalogue
 from regress.models import discovery
 
@@ -59,7 +59,7 @@ class Reader:
         """A part of a spec, without [model], is added to the demo's."""
         content, path = tomllib.loads(text), Path(file or "fits/example.toml")
         if "project" in content:
-            known = {module.ENTRY_POINTS for module in (extensions, catalogue, discovery)}
+            known = {module.ENTRY_POINTS for module in (user_kinds, catalogue, discovery)}
             assert content["project"]["entry-points"].keys() <= known
             return
         path.write_text(text if "model" in content else DEMO.read_text() + text)
@@ -91,7 +91,7 @@ class Reader:
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
     bundled.create(workspace)
-    monkeypatch.setattr(extensions, "_added", {})
+    monkeypatch.setattr(user_kinds, "_added", {})
     text, reader = page.read_text(), Reader(command, request.addfinalizer)
     assert not re.search(r"(?m)^ {4}(regress|make|pip) ", BLOCK.sub("", text)), "fence commands, so that they are run"
     for block in BLOCK.finditer(text):

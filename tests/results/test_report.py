@@ -8,13 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import DEMO, ROOT
+from support import DEMO, ROOT, TYPES
 
 import regress
-from regress.models.discovery import TYPES
 from regress.report import gallery
 from regress.report.axis_units import AxisUnits
-from regress.report.equations import equations
+from regress.report.equations import equations, typeset
 
 
 def text_of(path):
@@ -73,7 +72,7 @@ def test_curves_show_the_values_that_were_compared(workspace, name):
 @pytest.mark.parametrize("type", TYPES)
 def test_every_type_states_its_equations(type):
     model = regress.model(type, ["methanol", "water"] if type in ("nrtl", "uniquac") else ["carbon dioxide"])
-    lines = [line for part in equations(model._inner) for line in part.typeset()]
+    lines = [typeset(line) for part in equations(model._inner) for line in part.lines]
     assert len(lines) >= 3 and not any("{" in line or "^" in line for line in lines)
 
 

@@ -42,11 +42,13 @@ class Coexistence:
         self._phases = ("x", "y") if liquid_feed else ("y", "x")
         densities = ["rho_liquid", "rho_vapor"] if liquid_feed else ["rho_vapor", "rho_liquid"]
         fractions = [label for phase in self._phases for label in indexed(phase, fluid.model.components)]
-        self.labels = ["T", "P", *densities, *fractions, "shortfall"]
+        self.labels = ["T", "P", *densities, *fractions]
         self._batch = self._new_batch(len(conditions))
         self._batch.unknowns[:] = np.nan
         self._edges: Edges | None = None
-        self._solution = Solution(self._batch.outputs, self._batch.gradients, np.zeros(len(conditions), int))
+        self._solution = Solution.from_rows(
+            self.labels, self._batch.outputs, self._batch.gradients, np.zeros(len(conditions), int)
+        )
 
     def solve(self, theta: np.ndarray) -> Solution:
         self._batch.variables[:] = theta
@@ -133,7 +135,7 @@ class Coexistence:
 
         So a row takes a corner near its measured pressure, if its solution or all its edges lie far above that.
         """
-        reached = self._solution.values[1].copy()
+        reached = self._solution["P"].copy()
         np.fmin.at(reached, edges.row, np.exp(edges.state[LN_P]))
         measured, P = self.conditions.near["P"][corners.row], np.exp(corners.state[LN_P])
         corners = corners[(reached[corners.row] - P > ANOTHER_BRANCH * measured) & (2 * measured > P)]
@@ -223,7 +225,8 @@ class Coexistence:
             off = np.nan_to_num(values[1] / conditions.near.get("P", np.nan) - 1)
             best = best_of_each(edges.row, np.hypot(shortfall, off))
             edges, values, gradients = edges[best], values[:, best], gradients[..., best]
-        self._solution.values[:, edges.row], self._solution.gradients[..., edges.row] = values, gradients
+        self._batch.outputs[:, edges.row] = values
+        self._batch.gradients[..., edges.row] = gradients
         self._solution.status[edges.row] = edges.status
         return edges
 

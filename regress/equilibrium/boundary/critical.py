@@ -36,15 +36,15 @@ def _continued(nodes: Nodes) -> np.ndarray:
 class CriticalPoint:
     """A composition without one is compared with the critical point of the isotherm at the measured temperature."""
 
-    labels = ("Tc", "Pc", "rhoc", "shortfall")
+    labels = ("Tc", "Pc", "rhoc")
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
         size, points = fluid.count + 4, len(conditions)
         self._states = np.full((size, points, len(GAPS)), np.nan)
         self._ln_fugacity, self._theta = np.zeros((fluid.count, points)), np.zeros((len(fluid.fitted), points))
-        self._solution = Solution(
-            np.zeros((4, points)), np.zeros((4, len(fluid.fitted), points)), np.zeros(points, int)
+        self._solution = Solution.without_shortfall(
+            self.labels, np.zeros((3, points)), np.zeros((3, len(fluid.fitted), points)), np.zeros(points, int)
         )
 
     def solve(self, theta: np.ndarray) -> Solution:
@@ -89,9 +89,10 @@ class CriticalPoint:
         self._states[:, rows] = np.where(kept[:, None], outputs[:size], np.nan)
         self._ln_fugacity[:, rows] = indicators[2:] @ WEIGHTS
         solution = self._solution
-        solution.values[:3, rows] = np.where(kept, outputs[size : size + 3] @ WEIGHTS, np.nan)
-        solution.gradients[:3, :, rows] = gradients[size : size + 3] @ WEIGHTS
-        solution.values[3, rows], solution.gradients[3][:, rows] = 0, 0
+        solution.values[:, rows] = np.where(kept, outputs[size : size + 3] @ WEIGHTS, np.nan)
+        solution.gradients[..., rows] = gradients[size : size + 3] @ WEIGHTS
+        solution.shortfall[rows] = 0
+        solution.shortfall_gradients[:, rows] = 0
         solution.status[rows] = np.where(kept, Status.SOLVED, Status.NOT_CONVERGED)
         return rows[~kept]
 
@@ -116,9 +117,14 @@ class CriticalPoint:
         # No isotherm reaches this pressure, so each point is answered by its highest state.
         beyond = Conditions({"T": T, "P": np.full(len(rows), 1e10)})
         edge = Coexistence(Specification(MIX), self.fluid, beyond).solve(self._theta[:, rows])
-        critical, order = edge.status == Status.BEYOND_CRITICAL_POINT, [0, 1, 2, 4]
-        values, gradients, side = edge.values[order], edge.gradients[order], np.sign(edge.values[4] - x)
-        values[3], gradients[3] = side * (values[3] - x), side * gradients[3]
-        self._solution.values[:, rows[critical]] = values[:, critical]
-        self._solution.gradients[..., rows[critical]] = gradients[..., critical]
-        self._solution.status[rows[critical]] = Status.BEYOND_CRITICAL_POINT
+        critical = edge.status == Status.BEYOND_CRITICAL_POINT
+        found = rows[critical]
+        state = [edge.labels.index(label) for label in ("T", "P", "rho_liquid")]
+        fraction = f"x[{self.fluid.model.components[0]}]"
+        miss = edge[fraction] - x
+        solution = self._solution
+        solution.values[:, found] = edge.values[state][:, critical]
+        solution.gradients[..., found] = edge.gradients[state][..., critical]
+        solution.shortfall[found] = abs(miss)[critical]
+        solution.shortfall_gradients[:, found] = (np.sign(miss) * edge.gradient(fraction))[:, critical]
+        solution.status[found] = Status.BEYOND_CRITICAL_POINT

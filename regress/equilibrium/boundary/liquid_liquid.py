@@ -69,8 +69,10 @@ class LiquidLiquid(Coexistence):
         sign, given = np.sign(curvature[:, 1]), self.conditions.take(rows).given
         rho, x_slopes = np.exp(liquids[0, :, 2]), np.array([-1, 1])[:, None, None] * x[0] * x[1] * moves
         solution = self._solution
-        solution.values[:, rows] = np.vstack([given["T"], given["P"], rho, rho, x, x, sign * curvature[:, 1]])
-        solution.gradients[4:, :, rows] = np.concatenate([x_slopes, x_slopes, [sign * slopes[..., 1]]])
+        solution.values[:, rows] = np.vstack([given["T"], given["P"], rho, rho, x, x])
+        solution.gradients[4:, :, rows] = np.concatenate([x_slopes, x_slopes])
+        solution.shortfall[rows] = sign * curvature[:, 1]
+        solution.shortfall_gradients[:, rows] = sign * slopes[..., 1]
         solution.status[rows] = np.where(np.isfinite(mix), Status.ONE_LIQUID, Status.NOT_CONVERGED)
 
 

@@ -23,7 +23,7 @@ class Saturation:
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions, size = fluid, conditions, len(conditions)
         fractions = [label for phase in "xy" for label in indexed(phase, fluid.model.components)]
-        self.labels = ["T", "P", "rho_liquid", "rho_vapor", *fractions, "vapor_fraction", "shortfall"]
+        self.labels = ["T", "P", "rho_liquid", "rho_vapor", *fractions, "vapor_fraction"]
         state = np.full((fluid.count + 4, size), np.nan)
         self._points = Points.at(np.zeros((len(fluid.fitted), size)), conditions.given["z"].copy(), state)
         self._too_hot = np.zeros(size, bool)
@@ -123,4 +123,4 @@ class Saturation:
         gradients[-1] = -of_T
         values[:, ~points.solved], gradients[..., ~points.solved] = np.nan, 0
         status = np.select([hot, points.solved], [Status.OUTSIDE_TWO_PHASE_REGION, Status.SOLVED], Status.NOT_CONVERGED)
-        return Solution(values, gradients, status)
+        return Solution.from_rows(self.labels, values, gradients, status)

@@ -1,1 +1,1 @@
-"""The flash of a feed at given temperature and pressure into its stable phases."""
+"""Splits a feed at given temperature and pressure into its stable phases, by minimising the Gibbs energy."""

@@ -39,7 +39,7 @@ class Clapeyron(Program):
 
     def load(self, folder: Path, model: Model) -> Model:
         unwritten = {name: p.value for name, p in model.parameters.items() if name.startswith(("psat", "M["))}
-        return create_model(None, model.components, unwritten, file=folder / f"{_name(model)}_like.csv")
+        return create_model(model.library, None, model.components, unwritten, file=folder / f"{_name(model)}_like.csv")
 
 
 def _name(model: Model) -> str:

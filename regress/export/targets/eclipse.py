@@ -82,7 +82,7 @@ class Eclipse(Program):
         values |= {name: grams / 1000 for name, grams in masses.items() if name in model.parameters}  # of cuts
         kind = {word: kind for kind, word in EQUATIONS.items()}[deck["EOS"][0][0].get_str(0)]
         options = {"alpha": "1978"} if corrected else {}
-        loaded = create_model(kind, names, values | read("BIC", "kij", pairs), options)
+        loaded = create_model(model.library, kind, names, values | read("BIC", "kij", pairs), options)
         shares = zip(singles, shifts, _covolumes(loaded), strict=False)
         return loaded.with_values({join_name("c", name): float(share) * b for name, share, b in shares})
 

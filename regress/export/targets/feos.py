@@ -9,7 +9,7 @@ from regress.adapters import feos as adapters
 from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
-from regress.export.target import Files, Program, built_by, json_text
+from regress.export.target import Files, Program, built_by, json_text, package_adapter
 from regress.models.model import Model
 
 
@@ -49,4 +49,4 @@ class Feos(Program):
 
 
 def _adapter(model: Model) -> type[adapters.Feos]:
-    return adapters.TYPES[f"feos:{model.type}"]
+    return package_adapter(model, "feos")

@@ -8,7 +8,7 @@ from regress.export.contents import Contents
 from regress.export.own_code import gathered
 from regress.export.target import Files, Target
 from regress.models.building import create_model
-from regress.models.discovery import PACKAGE_TYPES, TYPES, installed_types
+from regress.models.discovery import installed_types
 from regress.models.model import Model
 
 FILE = "model.toml"
@@ -21,7 +21,7 @@ class ModelFile(Target):
         import tomli_w
 
         model, kind = contents.model, contents.model.type
-        if ".py:" not in kind and kind not in {*TYPES, *PACKAGE_TYPES, *installed_types()}:
+        if ".py:" not in kind and kind not in {*model.library.types, *installed_types()}:
             raise InputError(f'a model file cannot name {kind}; put it in a file, and use type = "FILE.py:{kind}"')
         header, files = gathered({"type": kind, "components": model.components, **model.options})
         document = {
@@ -34,4 +34,4 @@ class ModelFile(Target):
         return {FILE: tomli_w.dumps(document), **files}
 
     def load(self, folder: Path, model: Model) -> Model:
-        return create_model(None, None, file=folder / FILE)
+        return create_model(model.library, None, None, file=folder / FILE)

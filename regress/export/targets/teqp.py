@@ -9,7 +9,7 @@ import numpy as np
 
 from regress.adapters import teqp as adapters
 from regress.export.contents import Contents
-from regress.export.target import Files, Program, built_by, json_text
+from regress.export.target import Files, Program, built_by, json_text, package_adapter
 from regress.models.model import Model
 
 
@@ -39,4 +39,4 @@ class Teqp(Program):
 
 
 def _adapter(model: Model) -> type[adapters.Teqp]:
-    return adapters.TYPES[f"teqp:{model.type}"]
+    return package_adapter(model, "teqp")

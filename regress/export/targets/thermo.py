@@ -10,7 +10,7 @@ from regress.adapters import thermo as adapters
 from regress.data.components import resolve
 from regress.errors import InputError
 from regress.export.contents import Contents
-from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file
+from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file, package_adapter
 from regress.models.model import Model
 
 KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}
@@ -48,7 +48,7 @@ class Thermo(Program):
 
 
 def _adapter(model: Model) -> type[adapters.Thermo]:
-    return adapters.TYPES[f"thermo:{model.type}"]
+    return package_adapter(model, "thermo")
 
 
 def _cas(name: str) -> str:

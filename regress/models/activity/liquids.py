@@ -5,8 +5,11 @@ from typing import Any
 
 from regress.data.components import Component
 from regress.engine.graph import Traced
-from regress.models.activity import nrtl, uniquac, vapor_pressure
-from regress.models.definition import Activity, Table
+from regress.models.activity import nrtl, printed, uniquac, vapor_pressure
+from regress.models.activity.activity_model import Activity
+from regress.models.definition import Table
+from regress.models.model import Model
+from regress.models.printed_equations import PrintedEquations
 
 
 class _Liquid(Activity):
@@ -20,12 +23,18 @@ class _Liquid(Activity):
 class NrtlLiquid(_Liquid):
     parameters = (*vapor_pressure.PARAMETERS, *nrtl.PARAMETERS)
 
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        return [printed.ACTIVITY["nrtl"], printed.VAPOUR]
+
     def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
         return nrtl.excess_gibbs(T, x, p)
 
 
 class UniquacLiquid(_Liquid):
     parameters = (*vapor_pressure.PARAMETERS, *uniquac.PARAMETERS)
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        return [printed.ACTIVITY["uniquac"], printed.VAPOUR]
 
     def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
         return uniquac.excess_gibbs(T, x, p)

@@ -16,12 +16,13 @@ from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
 from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
 from regress.models.constants import R
-from regress.models.cubic import alpha
+from regress.models.cubic import alpha, printed
 from regress.models.cubic.cubic import Cubic
 from regress.models.cubic.equations import TC
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG
 from regress.models.definition import Choices, Table
 from regress.models.parameters import POSITIVE, Pure
+from regress.models.printed_equations import PrintedEquations
 
 FORMS = {"srk": (REDLICH_KWONG, alpha.soave_slope), "peng-robinson": (PENG_ROBINSON, alpha.peng_robinson_slope)}
 
@@ -63,6 +64,9 @@ class CubicPlusAssociation(Cubic):
             root_a, b = self.family.critical(Tc, Pc)
             origin = f"{self.options['cubic']} with the Tc, Pc and omega of {source}"
             yield {"a0": (root_a**2, origin), "b": (b, origin), "c1": (self._slope(omega), origin)}
+
+    def printed_pure_equation(self) -> PrintedEquations:
+        return printed.cpa_equation(self.options)
 
     def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
         root_a, b = self.family.critical(Tc, Pc)

@@ -7,6 +7,7 @@ import numpy as np
 
 from regress.data.components import Component
 from regress.engine.graph import Traced
+from regress.models.cubic import printed
 from regress.models.cubic.families import Family
 from regress.models.cubic.mixing.classical import Classical
 from regress.models.cubic.mixing.huron_vidal import HuronVidal
@@ -15,7 +16,9 @@ from regress.models.cubic.mixing.wong_sandler import WongSandler
 from regress.models.cubic.pedersen import characterised
 from regress.models.cuts import DENSITY, MOLAR_MASS, cuts_among
 from regress.models.definition import Choices, Helmholtz, Table
+from regress.models.model import Model
 from regress.models.parameters import Pure, Scalar, join_name
+from regress.models.printed_equations import PrintedEquations
 
 MIXING: dict[str, type[Classical]] = {
     "classical": Classical,
@@ -57,6 +60,16 @@ class Cubic(Helmholtz):
             for cut, M, rho in zip(cuts_among(self.components), p.M, p.rho, strict=True)
             for symbol, value in self.of_cut(*characterised(self.family, M, rho)).items()
         }
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        parts = [self.printed_pure_equation(), *printed.mixing_rule(self.options)]
+        if model.uses(SHIFT.name):
+            parts.append(printed.SHIFT)
+        return parts
+
+    def printed_pure_equation(self) -> PrintedEquations:
+        """Return the equation for a pure fluid, with its a and b, as a report prints it."""
+        raise NotImplementedError
 
     def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
         """The pure parameters that give this critical point, and this slope of sqrt(alpha)."""

@@ -4,18 +4,23 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from regress.engine.graph import Traced
-from regress.models.cubic import alpha
+from regress.models.cubic import alpha, printed
 from regress.models.cubic.cubic import Cubic
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG
 from regress.models.cubic.pedersen import acentric_factor
 from regress.models.definition import Choices
 from regress.models.parameters import POSITIVE, Pure, Scalar
+from regress.models.printed_equations import PrintedEquations
 
 TC, PC = Pure("Tc", unit="K", bounds=POSITIVE), Pure("Pc", unit="Pa", bounds=POSITIVE)
 
 
 class CorrespondingStates(Cubic):
     pure_parameters: Sequence[Scalar] = (TC, PC, Pure("omega", scale=0.05))
+    printed_as: ClassVar[str]  # its key in `printed.CUBICS`
+
+    def printed_pure_equation(self) -> PrintedEquations:
+        return printed.cubic_equation(self.printed_as, self.options)
 
     def slope(self, omega: Traced) -> Traced:
         raise NotImplementedError
@@ -32,6 +37,7 @@ class CorrespondingStates(Cubic):
 
 
 class RedlichKwong(CorrespondingStates):
+    printed_as = "rk"
     family = REDLICH_KWONG
     pure_parameters = (TC, PC)
 
@@ -43,6 +49,7 @@ class RedlichKwong(CorrespondingStates):
 
 
 class SoaveRedlichKwong(CorrespondingStates):
+    printed_as = "srk"
     family = REDLICH_KWONG
 
     def slope(self, omega: Traced) -> Traced:
@@ -50,6 +57,7 @@ class SoaveRedlichKwong(CorrespondingStates):
 
 
 class SchwartzentruberRenon(CorrespondingStates):
+    printed_as = "scrk"
     default_sets = ("scrk-solbraa2002.toml",)
     family = REDLICH_KWONG
     pure_parameters = (
@@ -67,6 +75,7 @@ class SchwartzentruberRenon(CorrespondingStates):
 
 
 class PengRobinson(CorrespondingStates):
+    printed_as = "peng-robinson"
     choices: ClassVar[Choices] = {"alpha": ("1976", "1978"), **Cubic.choices}
     family = PENG_ROBINSON
 
@@ -79,6 +88,7 @@ class PengRobinson(CorrespondingStates):
 
 
 class StryjekVera(CorrespondingStates):
+    printed_as = "prsv"
     default_sets = ("prsv-tang2011.toml",)
     family = PENG_ROBINSON
     pure_parameters = (*CorrespondingStates.pure_parameters, Pure("kappa1", default=0.0, scale=0.03))

@@ -19,7 +19,10 @@ from regress.models.association import association, bonding_sites, geometric_mea
 from regress.models.cuts import MOLAR_MASS, cuts_among
 from regress.models.definition import Helmholtz, Table
 from regress.models.interaction import KIJ, kij
+from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Pair, Pure, join_name
+from regress.models.printed_equations import PrintedEquations
+from regress.models.saft import printed
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
 from regress.models.saft.homologues import FAMILY, N_ALKANE, segments
 from regress.models.saft.pc_saft import ASSOCIATION
@@ -47,6 +50,9 @@ class HuangRadosz(Helmholtz):
     )
     cut_parameters = (MOLAR_MASS,)
     component_choices = (scheme_choice("kappa_ab"), FAMILY)
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        return [printed.SAFT]
 
     def kij(self, T: Traced, p: Any) -> Traced:
         return kij(T, p)

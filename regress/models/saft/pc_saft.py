@@ -12,7 +12,10 @@ from regress.engine.graph import Traced
 from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
 from regress.models.definition import Helmholtz
 from regress.models.interaction import KIJ, kij
+from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Pure, Scalar
+from regress.models.printed_equations import PrintedEquations
+from regress.models.saft import printed
 from regress.models.saft.asymmetry import LIJ, antisymmetric, asymmetry
 from regress.models.saft.dispersion import dispersion
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
@@ -35,6 +38,16 @@ class PcSaft(Helmholtz):
     default_sets: Sequence[str] = (*GROSS_SADOWSKI, "pc-saft-tang2011.toml")
     parameters: Sequence[Scalar] = (*_PURE, *KIJ, LIJ)
     component_choices = (scheme_choice("kappa_ab"),)
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        parts = [printed.PC_SAFT]
+        if model.uses("kappa_ab"):
+            parts.append(printed.SAFT_BONDS)
+        if model.uses("lij"):
+            parts.append(printed.ASYMMETRY)
+        if model.uses("mu", "Q"):
+            parts.append(printed.POLAR)
+        return parts
 
     def kij(self, T: Traced, p: Any) -> Traced:
         return kij(T, p)

@@ -30,7 +30,7 @@ LONGEST_STEP, LONGEST_WARMING = 0.3, 6.0  # of what the streams could exchange; 
 class Absorption:
     """Given the streams and the geometry. near["counter"] marks the points whose gas flows against the liquid."""
 
-    labels = ("rate", "flux", "shortfall")
+    labels = ("rate", "flux")
 
     def __init__(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
         self._model, self._fitted, self._roles = model, tuple(fitted), Roles.of(model)
@@ -59,8 +59,8 @@ class Absorption:
                     ]
                     status[points[solved]] = Status.SOLVED
             left = left[status[left] != Status.SOLVED]
-        both = np.array([mean * self._area, mean, np.zeros(mean.shape)])
-        return Solution(both[:, 0], both[:, 1:], status)
+        both = np.array([mean * self._area, mean])
+        return Solution.without_shortfall(self.labels, both[:, 0], both[:, 1:], status)
 
     def profiles(self, theta: np.ndarray, count: int = FINE) -> dict[str, np.ndarray]:
         """By point and place, with NaN for a point that is not solved. `z` is the way from the liquid's inlet."""

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure, SubFigure
 
-from regress.fitting.assessment import Comparison
-from regress.observables.plan import Group
 from regress.report.figures import COLOURS, SHAPES, new_figure, plain
+from regress.report.strip import Strip
 from regress.subjects.contactors.propagation import Propagated
 
 LITRES_A_MINUTE = 6e4
@@ -22,9 +21,11 @@ PANELS: list[tuple[str, float, dict[str, str]]] = [
 ]
 
 
-def draw_absorption(strip: SubFigure, comparison: Comparison, groups: Mapping[int, Group]) -> None:
+def draw_absorption(figure: SubFigure, strip: Strip) -> None:
     """Against the liquid's flow, with a colour for each pressure and a marker for each temperature and solvent."""
-    left, right = strip.subplots(1, 2)
+    comparison = strip.comparison
+    groups = strip.groups
+    left, right = figure.subplots(1, 2)
     series: dict[tuple[float, str], list[tuple[float, int]]] = {}
     for i, (number, row) in enumerate(zip(comparison.group, comparison.row, strict=True)):
         values = {name: column[row] for name, column in groups[number].dataset.values.items()}

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from regress.adapters.adapter import Adapter
+from regress.equilibrium.properties import FUGACITY
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.authoring import explained
 from regress.models.defaults import DEFAULT
-from regress.models.definition import Helmholtz
 from regress.models.model import Model
 from regress.subjects.contactors import options, wetted_wall
 from regress.subjects.contactors.absorption import Absorption
@@ -28,7 +27,7 @@ def require(model: Model) -> None:
     if options.KEY not in model.options:
         raise InputError('absorption rates need a column: add contactor = "wetted-wall" to [model]')
     definition = model.definition
-    if not (isinstance(definition, Helmholtz) or (isinstance(definition, Adapter) and definition.offers("fugacity"))):
+    if not (definition.is_compiled or definition.can_calculate(FUGACITY)):
         raise InputError(f"{model.type} cannot calculate absorption, which needs the property fugacity")
     roles, names = Roles.of(model), model.components
     if roles.amines and not (isinstance(definition, Electrolyte) and names[roles.amines[0]] in _reacting(definition)):

@@ -8,8 +8,13 @@ from typing import Any
 from regress import user_code
 from regress.data.components import resolve
 from regress.errors import InputError, located
+from regress.models.attachment import Attachment
+from regress.models.authoring import explained
+from regress.models.ions import is_amine
+from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Scalar
-from regress.subjects.contactors import films
+from regress.models.printed_equations import PrintedEquations
+from regress.subjects.contactors import films, printed
 from regress.subjects.contactors import liquid_properties as liquid
 from regress.subjects.contactors.correlation import Part
 
@@ -69,7 +74,6 @@ def parts(options: Mapping[str, str]) -> dict[str, Part]:
 def parameters(options: Mapping[str, str], components: Sequence[str]) -> Sequence[Scalar]:
     if KEY not in options:
         return ()
-    from regress.models.ions import is_amine  # whose package imports the definitions
 
     reacts, two_fluid = any(map(is_amine, components)), options["transfer"] == TWO_FLUID
     used = [part for key, part in parts(options).items() if key != "amine_diffusivity" or (reacts and two_fluid)]
@@ -85,8 +89,36 @@ def _own_part(key: str, text: str) -> Part:
 
 @functools.cache
 def _loaded(file: str, name: str, source: bytes) -> Part:
-    from regress.models.authoring import explained  # which imports the definitions
 
     with explained(file):
         found: Any = user_code.defined_in(user_code.run_file(Path(file)), name)
         return found() if isinstance(found, type) else found
+
+
+class ContactorAttachment(Attachment):
+    """A contactor, with the correlations and the kinetics that its options choose."""
+
+    key = KEY
+
+    def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
+        return split_options(given, folder)
+
+    def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
+        return parameters(options, components)
+
+    def check_model(self, model: Model) -> None:
+        if model.definition.is_ionic and not model.definition.has_density:
+            raise InputError(
+                f"a contactor needs the density of the liquid, which {model.type} lacks; use e-scrk or e-cpa"
+            )
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        parts = [printed.COLUMN]
+        if model.uses("kL_K"):
+            parts.append(printed.POWER_LAW)
+        if model.uses("k2"):
+            parts.append(printed.KINETICS)
+        return parts
+
+
+CONTACTOR = ContactorAttachment()

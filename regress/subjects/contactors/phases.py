@@ -8,14 +8,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from regress.adapters import dispatch as black_box
 from regress.equilibrium import density
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.properties import DENSITY, FUGACITY
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solvers import create_solver
 from regress.models.constants import R
 from regress.models.model import Model
 from regress.subjects.contactors.streams import Roles, Streams
-from regress.subjects.electrolytes import properties as electrolyte
 from regress.subjects.electrolytes.speciation import ReactiveLiquid
 
 Liquids = Callable[[np.ndarray], np.ndarray]
@@ -65,7 +66,7 @@ class Native:
             amine = np.sum([found[f"c[{self._names[i]}]"] for i in roles.amines], axis=0)
             return np.array([ln_f, ln_free - ln_f, _logarithm(bound), _logarithm(amine) + ln_volume])
 
-        return ionic if electrolyte.is_ionic(fluid.model) else molecular
+        return ionic if fluid.model.definition.is_ionic else molecular
 
     def _rows(self, fluid: Fluid) -> list[int]:
         return [self._fitted.index(name) for name in fluid.fitted]
@@ -91,7 +92,7 @@ class BlackBox:
         ln_phi[0] += np.log(_dry_share(self._roles, streams))
         ln_density = np.vstack([np.log(streams.P / (R * T)), 0 * theta])
         if "density" in getattr(self._model.definition, "properties", ()):
-            ln_density = self._solved("density", "rho", theta, {"T": T, "P": streams.P, "x": z + TRACE})
+            ln_density = self._solved(DENSITY, "rho", theta, {"T": T, "P": streams.P, "x": z + TRACE})
         return np.array([ln_density, ln_phi])
 
     def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> Liquids:
@@ -107,13 +108,12 @@ class BlackBox:
         """ln(φ P / f) of the solute, with φ in the gas y and f in the liquid x."""
         solute, (x, y) = self._roles.solute, np.maximum([x, y], TRACE)
         label = f"f[{self._model.components[solute]}]"
-        found = self._solved("fugacity", label, theta, {"T": T, "P": streams.P, "x": x, "y": y})
+        found = self._solved(FUGACITY, label, theta, {"T": T, "P": streams.P, "x": x, "y": y})
         found[0] -= np.log(y[solute])
         return found
 
-    def _solved(self, name: str, label: str, theta: np.ndarray, given: dict[str, np.ndarray]) -> np.ndarray:
-        solver = black_box.solver_for(self._model, name, Conditions(given), self._fitted)
-        assert solver is not None
+    def _solved(self, prop: Property, label: str, theta: np.ndarray, given: dict[str, np.ndarray]) -> np.ndarray:
+        solver = create_solver(self._model, prop, Conditions(given), self._fitted)
         solution, row = solver.solve(theta), solver.labels.index(label)
         return _logarithm(np.vstack([solution.values[row], solution.gradients[row]]))
 

@@ -42,7 +42,7 @@ def propagate(
     solver, nothing = transfer.solver_for(model, conditions, ()), np.zeros((0, 1))
     rate = float(solver.solve(nothing).values[0, 0])
     if np.isnan(rate):
-        raise SolveError(f"no solution for {transfer.PROPERTY}: {Status.NOT_CONVERGED.label}")
+        raise SolveError(f"no solution for {transfer.ABSORPTION.name}: {Status.NOT_CONVERGED.label}")
 
     def rates(shifts: np.ndarray) -> np.ndarray:
         moved = _moved(model, conditions, uncertainty, shifts)

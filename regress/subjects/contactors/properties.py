@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.model import Model
 from regress.subjects.contactors import limits
 from regress.subjects.contactors.absorption import Absorption
 
-PROPERTY = "absorption"
 INPUTS = ("T", "P", "liquid_flow", "gas_flow", "diameter", "length", "y", "p", "w", "loading")
 
 
@@ -31,3 +31,15 @@ def check(model: Model, conditions: Conditions, places: Sequence[str] = ()) -> N
 def refused(model: Model, conditions: Conditions) -> np.ndarray:
     """The points that `check` would refuse for their conditions alone."""
     return np.any([wrong for wrong, _ in limits.impossible(model, conditions)], axis=0)
+
+
+def _absorption_solver(model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Absorption:
+    return solver_for(model, conditions, fitted)
+
+
+ABSORPTION = Property(
+    "absorption",
+    inputs=INPUTS,
+    outputs=(Output("rate", "mol/s"), Output("flux", "mol/m2/s")),
+    derived_solver=_absorption_solver,
+)

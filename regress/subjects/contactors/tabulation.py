@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from regress.models.definition import Helmholtz
 from regress.models.model import Model
 from regress.subjects.contactors.equilibrium import GAS_TERMS, WARMEST, Layout
 from regress.subjects.contactors.phases import BlackBox, Liquids, Native
@@ -23,7 +22,7 @@ class Tabulator:
 
     def __init__(self, model: Model, roles: Roles, layout: Layout, fitted: Sequence[str]) -> None:
         self._roles, self._layout = roles, layout
-        self._phases = (Native if isinstance(model.definition, Helmholtz) else BlackBox)(model, roles, fitted)
+        self._phases = (Native if model.definition.is_compiled else BlackBox)(model, roles, fitted)
 
     def __call__(self, streams: Streams, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Tables by number, row and distinct run, with NaN where the model fails; and the table of each point."""

@@ -10,17 +10,16 @@ from regress.data.dataset import Dataset
 from regress.equilibrium.aqueous_amounts import is_gas
 from regress.equilibrium.solution import Conditions, indexed
 from regress.errors import InputError, located, suggestion
-from regress.observables.request import Kind, Request, column, percent
+from regress.observables.request import Request, column, percent
 from regress.observables.rows import Rows
-from regress.subjects.contactors.options import KEY as CONTACTOR
-from regress.subjects.contactors.properties import PROPERTY
+from regress.subjects.contactors.properties import ABSORPTION
 
 HEADER = FLOW, SHELL = "flow", "shell_diameter"
 DIRECTIONS = ("co-current", "counter-current")
 UNCERTAINTY = percent(5)
 
 
-def _plan(dataset: Dataset, components: Sequence[str], _: str | None) -> list[Request]:
+def plan_wetted_wall(dataset: Dataset, components: Sequence[str], _: str | None) -> list[Request]:
     rows, size = Rows(dataset, components, ambient=True), len(dataset)
 
     def by_component(symbol: str) -> np.ndarray:
@@ -51,7 +50,7 @@ def _plan(dataset: Dataset, components: Sequence[str], _: str | None) -> list[Re
     # One measurement counts once, and nothing can be relative to a zero.
     flux = replace(flux, measured=np.where(np.isnan(rate.measured), flux.measured, np.nan))
     responses = [replace(each, measured=np.where(each.measured == 0, np.nan, each.measured)) for each in (rate, flux)]
-    return [Request(rows.named(f"{direction} {PROPERTY}"), PROPERTY, usable, conditions, responses)]
+    return [Request(rows.named(f"{direction} {ABSORPTION.name}"), ABSORPTION, usable, conditions, responses)]
 
 
 def _dimension(dataset: Dataset, key: str) -> np.ndarray:
@@ -60,6 +59,3 @@ def _dimension(dataset: Dataset, key: str) -> np.ndarray:
     if key not in dataset.attributes:
         raise InputError(f"the column's {key} is missing; add a header line such as '# {key}: 25 mm'")
     return np.full(len(dataset), units.to_si(dataset.attributes[key], key))
-
-
-WETTED_WALL = Kind((PROPERTY,), _plan, needs=CONTACTOR)

@@ -1,22 +1,21 @@
 """Osmotic and activity coefficients, salt by salt."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import SubFigure
 
-from regress.fitting.assessment import Comparison
-from regress.observables.plan import Group
 from regress.report.by_salt import by_salt
 from regress.report.figures import plain
 from regress.report.property_panel import MARKERS
+from regress.report.strip import Strip
 
 NAMES = {"phi": "osmotic coefficient", "gamma": "mean ionic activity coefficient"}
 
 
-def draw_salts(strip: SubFigure, entries: Comparison, groups: Mapping[int, Group]) -> None:
-    values, summary = strip.subplots(1, 2)
+def draw_salts(figure: SubFigure, strip: Strip) -> None:
+    entries = strip.comparison
+    groups = strip.groups
+    values, summary = figure.subplots(1, 2)
     salts, quantity = by_salt(entries, groups), entries.label[0]
     for i, (own, m) in enumerate(salts.values()):
         colour, marker = colormaps["tab20"](2 * i % 20 + i // 10 % 2), MARKERS[i % len(MARKERS)]

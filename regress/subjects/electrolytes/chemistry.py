@@ -11,10 +11,10 @@ import numpy as np
 from regress.data.components import find, resolve
 from regress.errors import InputError, located, suggestion
 from regress.models import ions
+from regress.models.constants import WATER
 from regress.models.ions import DIAMETERS, charge
 from regress.subjects.electrolytes.options import TABLES
 
-WATER = "water"
 Reaction = Mapping[str, float]  # by species; negative for what is used up
 
 

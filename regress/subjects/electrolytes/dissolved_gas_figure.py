@@ -1,7 +1,5 @@
 """Gases in brines and amine solutions: isotherms for each strength of solvent, and their deviations."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
@@ -9,15 +7,17 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import SubFigure
 
 from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas
-from regress.fitting.assessment import Comparison
-from regress.models.model import Model
 from regress.observables.aqueous import Aqueous
 from regress.observables.plan import Group
+from regress.report.default_strip import draw_default
 from regress.report.figures import plain
+from regress.report.grouping import SAME_ISOTHERM, clusters
 from regress.report.property_panel import MARKERS
+from regress.report.strip import Strip
 from regress.subjects.electrolytes.speciation_figure import acid_gas, draw_speciation
 
-MOST_PANELS, SAME_STRENGTH, SAME_ISOTHERM = 3, 0.2, 2.5  # the second is relative, and the third in K
+MOST_PANELS = 3
+SAME_STRENGTH = 0.2  # relative
 PRESSURES, AMOUNTS = ("P", "p"), {"m": "m / mol/kg", "loading": "loading", "x": "mole fraction"}
 
 
@@ -33,14 +33,19 @@ def _rows(group: Group) -> np.ndarray:
     return np.array([values["T"], m[~gases & (np.array(group.components) != "water")].sum(0), amount, pressure])
 
 
-def clusters(values: np.ndarray, gap: float) -> np.ndarray:
-    """A number for each value, shared by those that no gap separates."""
-    ordered = np.sort(values)
-    return np.searchsorted(ordered[1:][np.diff(ordered) > gap], values, side="right")
+def draw_solubility(figure: SubFigure, strip: Strip) -> None:
+    """Draw solubilities in a brine as dissolved gas, and those in a solvent without salt in the usual way."""
+    if strip.first.tasks[0].property.aqueous:
+        draw_dissolved_gas(figure, strip)
+    else:
+        draw_default(figure, strip)
 
 
-def draw_dissolved_gas(strip: SubFigure, entries: Comparison, groups: Mapping[int, Group], model: Model) -> None:
+def draw_dissolved_gas(figure: SubFigure, strip: Strip) -> None:
     """Only pressures and amounts are drawn against the conditions; the gas's composition is among the deviations."""
+    entries = strip.comparison
+    groups = strip.groups
+    model = strip.model
     first, rows = next(iter(groups.values())), {number: _rows(group) for number, group in groups.items()}
     T, strength, amount, pressure = np.array(
         [rows[n][:, row] for n, row in zip(entries.group, entries.row, strict=True)]
@@ -59,7 +64,7 @@ def draw_dissolved_gas(strip: SubFigure, entries: Comparison, groups: Mapping[in
         along, across, strengths = strength, "solute / mol/kg", 0 * strengths
     panels = strengths * min(MOST_PANELS, strengths.max() + 1) // (strengths.max() + 1)
     with_species = absorbing and acid_gas(model) is not None and first.role == "fit"
-    axes = strip.subplots(1, panels.max() + 2 + with_species)
+    axes = figure.subplots(1, panels.max() + 2 + with_species)
     for panel in axes[1 : panels.max() + 1]:
         panel.sharey(axes[0])  # before anything is drawn, so that the limits hold every panel's rows
     isotherms, deviations = clusters(T, SAME_ISOTHERM), axes[panels.max() + 1]
@@ -93,9 +98,9 @@ def draw_dissolved_gas(strip: SubFigure, entries: Comparison, groups: Mapping[in
     axes[0].set_ylabel(quantity)
     deviations.axhline(0, c="0.3", lw=0.6)
     deviations.set(xlabel=across, ylabel="deviation / %")
-    strip.colorbar(colours, ax=deviations, label="T / K", aspect=40)
-    strip.legend(loc="outside lower center", frameon=False, fontsize="small", ncols=4)
-    strip.suptitle(f"{' + '.join(first.components)}; lines and dashes are the model", fontsize="medium")
+    figure.colorbar(colours, ax=deviations, label="T / K", aspect=40)
+    figure.legend(loc="outside lower center", frameon=False, fontsize="small", ncols=4)
+    figure.suptitle(f"{' + '.join(first.components)}; lines and dashes are the model", fontsize="medium")
     if with_species:
         middle = entries[np.argsort(strength)[len(entries) // 2 :][:1]]
         solvent = Aqueous(groups[middle.group[0]].dataset, first.components).molalities[:, middle.row[0]]

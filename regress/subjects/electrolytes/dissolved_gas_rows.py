@@ -7,12 +7,14 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.equilibrium.aqueous_amounts import ACID_GASES, is_dissolved_salt, is_gas, require_absorbent
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, located
 from regress.observables.aqueous import Aqueous
-from regress.observables.phase_equilibrium import PARTIAL_PRESSURE, SECOND_PHASE, VAPOR_LIQUID
-from regress.observables.request import Kind, Request, Response, Uncertainty, percent
+from regress.observables.phase_equilibrium import PARTIAL_PRESSURE, SECOND_PHASE, plan_vapor_liquid
+from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
+from regress.subjects.electrolytes.properties import GAS_SOLUBILITY, REACTIVE_BUBBLE_PRESSURE
 
 OTHERS = percent(1)
 DRY_TOLERANCE = 2e-3  # mole fractions of the gases that sum to 1 within this are of the dried gas
@@ -29,7 +31,7 @@ class _Table:
         responses = [self._response("P", OTHERS)]
         responses += [self._response(f"p[{name}]", PARTIAL_PRESSURE) for name in self.gases.values()]
         conditions = Conditions({"T": self.rows.values["T"], **self.liquid.given})
-        return self._request(residual, "reactive-bubble-pressure", self.liquid.known, conditions, responses)
+        return self._request(residual, REACTIVE_BUBBLE_PRESSURE, self.liquid.known, conditions, responses)
 
     def at_pressures(self, residual: str) -> Request:
         """A gas with a partial pressure dissolves up to that, and one other gas up to the total pressure.
@@ -55,13 +57,13 @@ class _Table:
         sought, values = p + fills > 0, self.rows.values
         given = {"T": values["T"], "P": np.where(fills.any(0), values["P"], 0), "p": p}
         given |= {basis: np.where(sought, 0, amounts) for basis, amounts in self.liquid.given.items()}
-        return self._request(residual, "gas-solubility", known | sought, Conditions(given, {"fills": fills}), responses)
+        return self._request(residual, GAS_SOLUBILITY, known | sought, Conditions(given, {"fills": fills}), responses)
 
     def _request(
-        self, residual: str, name: str, fixed: np.ndarray, conditions: Conditions, responses: list[Response]
+        self, residual: str, prop: Property, fixed: np.ndarray, conditions: Conditions, responses: list[Response]
     ) -> Request:
         usable = self.rows.having("T") & fixed.all(0)
-        return Request(residual, name, usable, conditions, responses + self._gas_fractions())
+        return Request(residual, prop, usable, conditions, responses + self._gas_fractions())
 
     def _response(self, label: str, default: Uncertainty) -> Response:
         """Nothing can be relative to a measured zero."""
@@ -83,7 +85,7 @@ class _Table:
         return responses
 
 
-def _plan_loading(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_loading(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     if not any(map(is_dissolved_salt, components)):
         with located(dataset.name):
             require_absorbent(components)
@@ -91,14 +93,10 @@ def _plan_loading(dataset: Dataset, components: Sequence[str], residual: str | N
     return [table.at_pressures(residual) if residual == "loading" else table.at_amounts("pressure")]
 
 
-def _plan_solubility(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_solubility(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     if not any(map(is_dissolved_salt, components)):
-        return list(VAPOR_LIQUID.plan(dataset, components, residual))
+        return plan_vapor_liquid(dataset, components, residual)
     if residual not in (None, "flash", "bubble-pressure"):
         raise InputError(f"{dataset.name} has a salt, so its residual is flash or bubble-pressure, not {residual}")
     table = _Table(dataset, components)
     return [table.at_amounts(residual) if residual == "bubble-pressure" else table.at_pressures("flash")]
-
-
-LOADING = Kind(("pressure", "loading"), _plan_loading)
-SOLUBILITY = Kind(VAPOR_LIQUID.residuals, _plan_solubility)

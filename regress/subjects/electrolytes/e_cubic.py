@@ -13,19 +13,25 @@ import numpy as np
 from regress.data.components import Component, critical_constants
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
+from regress.equilibrium.aqueous_amounts import GAS_BELOW
+from regress.equilibrium.solution import Conditions
+from regress.models.constants import WATER
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.cubic.cubic import SHIFT, translated
 from regress.models.cubic.equations import SchwartzentruberRenon
 from regress.models.definition import Choices, Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.ions import atoms, charge
+from regress.models.model import Model
 from regress.models.parameters import POSITIVE, Pair, Pure, Scalar, join_name
+from regress.models.printed_equations import PrintedEquations
 from regress.subjects.electrolytes import e_cubic_terms as terms
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.ionic_solution import OF_REACTIONS, REFERENCE, IonicSolution
+from regress.subjects.electrolytes import printed
+from regress.subjects.electrolytes.ionic_model import IonicModel
+from regress.subjects.electrolytes.ionic_solution import OF_REACTIONS, REFERENCE
+from regress.subjects.electrolytes.limits import require_permittivity
 
 ANGSTROM = 1e-10
-GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
 
 LAMBDAS = tuple(
     Scalar(f"lambda{i + 1}", unit=f"m3/mol{per}", scale=scale)
@@ -46,7 +52,7 @@ OF_SPECIES = (
 )
 
 
-class Electrolyte(IonicSolution):
+class Electrolyte(IonicModel):
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
         self.component_choices = self.over("molecules", [*self.molecular.component_choices, REFERENCE])
@@ -58,6 +64,17 @@ class Electrolyte(IonicSolution):
             *self.over("species", OF_SPECIES),
             *self.over("reactions", OF_REACTIONS),
         )
+
+    def check_conditions(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
+        require_permittivity(model, conditions, fitted, self.mixture, self.permittivities)
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        parts = self.solvent.printed_equations(model)
+        if self.mixture.ions:
+            parts.append(printed.IONS)
+        if self.mixture.reactions:
+            parts.append(printed.REACTIONS)
+        return parts
 
     def tables(self, component: Component) -> Iterator[Table]:
         yield from self.solvent.tables(component)

@@ -18,15 +18,18 @@ from regress.data.components import Component, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models.activity import debye_hueckel, uniquac
-from regress.models.constants import R
+from regress.models.constants import WATER, R
 from regress.models.cubic.equations import StryjekVera
 from regress.models.definition import Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
+from regress.models.model import Model
 from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import POSITIVE, Pair, Pure, join_name, split_components, split_name
-from regress.subjects.contactors import options as transfer
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.ionic_solution import OF_REACTIONS, REFERENCE, IonicSolution, van_t_hoff
+from regress.models.printed_equations import PrintedEquations
+from regress.subjects.electrolytes import printed
+from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
+from regress.subjects.electrolytes.ionic_model import IonicModel
+from regress.subjects.electrolytes.ionic_solution import OF_REACTIONS, REFERENCE, van_t_hoff
 
 SETS = ("e-uniquac-co2.toml", "e-uniquac-thomsen1997.toml")
 
@@ -47,20 +50,12 @@ OF_SOLUTES = (
 )
 
 
-class ExtendedUniquac(IonicSolution):
+class ExtendedUniquac(AqueousActivity, IonicModel):
     molecular = StryjekVera
     needs_diameters = False
     default_sets = (*SETS, *molecular.default_sets)
-    lacks = (
-        *("density", "excess-enthalpy", "fugacity", "liquid-fugacity", "saturation", "critical-point", "envelope"),
-        *("dew-pressure", "bubble-temperature", "dew-temperature", "flash", "liquid-liquid", "three-phase"),
-        *("stability", "solid-solubility", "solid-in-vapor", "solid-liquid-vapor", "freezing-point"),
-        *("surface-tension", "density-profile"),
-    )
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
-        if transfer.KEY in options:
-            raise InputError("a contactor needs the density of the liquid, which e-uniquac lacks; use e-scrk or e-cpa")
         super().__init__(components, options)
         if "H3O+" in self.mixture.ions:
             raise InputError("e-uniquac has the proton as H+; write the reactions with that, as in H2O = H+ + OH-")
@@ -72,10 +67,11 @@ class ExtendedUniquac(IonicSolution):
             *self.over("reactions", OF_REACTIONS),
         )
 
-    @property
-    def is_ionic(self) -> bool:
-        """Even without ions, its liquid is not one that the solvers for molecules know."""
-        return True
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        parts = [printed.EXTENDED_UNIQUAC, *self.solvent.printed_equations(model)]
+        if self.mixture.reactions:
+            parts.append(printed.REACTIONS)
+        return parts
 
     def tables(self, component: Component) -> Iterator[Table]:
         yield from self.solvent.tables(component)

@@ -16,9 +16,8 @@ from regress.equilibrium.fluid import Fluid, PhaseFunction
 from regress.equilibrium.solution import Status, indexed
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
 from regress.errors import InputError
-from regress.models.constants import ATMOSPHERE, R
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.e_uniquac import ExtendedUniquac
+from regress.models.constants import ATMOSPHERE, WATER, R
+from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
 from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, status_of
 from regress.subjects.electrolytes.phases import phases_of
 from regress.subjects.electrolytes.speciation import (
@@ -93,7 +92,7 @@ class SaturatedLiquid(ReactiveLiquid):
     def labels(self) -> Sequence[str]:  # type: ignore[override]
         symbols = ["x", "y", "y_dry", "p", "m", *["loading"] * bool(absorbents(self.components).any())]
         overall = [label for symbol in symbols for label in indexed(symbol, self.components)]
-        return ["T", "P", *overall, *liquid_labels(self.definition), "shortfall"]
+        return ["T", "P", *overall, *liquid_labels(self.definition)]
 
     def inputs(self) -> np.ndarray:
         given, size = self.conditions.given, len(self.conditions)
@@ -176,13 +175,13 @@ class SaturatedLiquid(ReactiveLiquid):
         part = model.restricted(molecules)
         kept = [i for i, name in enumerate(self.fluid.fitted) if name in part.parameters]
         fluid = Fluid(part, [self.fluid.fitted[i] for i in kept])
-        values = dict(zip(self.labels, batch.outputs, strict=True))
+        values = dict(zip(self.labels, batch.outputs[:-1], strict=True))
         T, P = values["T"], values["P"]
         y, f = (np.array([values[label] for label in indexed(symbol, molecules)]) for symbol in "yf")
         with np.errstate(all="ignore"):
             distance, trial = further_phase(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))
             found = distance < COEXISTING_THRESHOLD
-            if isinstance(self.definition, ExtendedUniquac):
+            if isinstance(self.definition, AqueousActivity):
                 # The vapour's equation has an aqueous liquid too, which is not the model's.
                 densities = y * np.exp(trial)
                 found &= densities[molecules.index(WATER)] < 0.5 * densities.sum(0)

@@ -1,41 +1,48 @@
 """Liquids for which a model's values would give a plausible answer that means nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas, molalities
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
+from regress.models.constants import WATER
 from regress.models.model import Model
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.e_cubic import Electrolyte
+from regress.subjects.electrolytes.chemistry import Mixture
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
 LEAST_PERMITTIVITY = 0.5  # as a share of water's
 
 
-def require_reactions(definition: IonicSolution) -> None:
-    """Without them, the answer would be the physical solubility: plausible, and wrong a hundredfold."""
+def missing_reaction(definition: IonicSolution) -> str | None:
+    """Say which reaction a mixture lacks, if any. Without it, the answer would be the physical solubility alone."""
     components, mixture = definition.components, definition.mixture
     if not (acids := [name for name in ACID_GASES if name in components]):
-        return
+        return None
     if (idle := absorbents(components) & (mixture.feed @ mixture.stoichiometry.any(0) == 0)).any():
-        raise InputError(
+        return (
             f"no reaction of the model binds {acids[0]} to {components[idle.argmax()]}; list them under "
             "[model.reactions], or start from a file such as models/co2-mdea.toml or models/co2-k2co3.toml"
         )
+    return None
 
 
-def require_permittivity(model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
+def require_permittivity(
+    model: Model,
+    conditions: Conditions,
+    fitted: Sequence[str],
+    mixture: Mixture,
+    permittivities: Callable[[Any, Any], Any],
+) -> None:
     """A pure value below 1 can serve among much water, but takes the solvent's to the pole of the Born term."""
-    definition = model.definition
-    if not isinstance(definition, Electrolyte) or all(map(is_gas, definition.mixture.solutes)):
+    if all(map(is_gas, mixture.solutes)):
         return
     if any(model.parameters[name].declaration.name in ("D0", "D1", "D2", "D3", "D4") for name in fitted):
         return  # the model's values are only where the fit starts
-    names, T = definition.mixture.molecules, conditions.given["T"]
-    pure = np.asarray(definition.permittivities(T[:, None], model.numbers())).T
+    names, T = mixture.molecules, conditions.given["T"]
+    pure = np.asarray(permittivities(T[:, None], model.numbers())).T
     with np.errstate(all="ignore"):
         m = molalities(conditions.given, model.components)[[model.components.index(name) for name in names]]
         m[[is_gas(name) for name in names]] = 0

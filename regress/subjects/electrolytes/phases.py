@@ -14,9 +14,8 @@ from regress.engine.derivatives import gradient, independent
 from regress.engine.functions import is_zero
 from regress.engine.graph import Node, Traced
 from regress.equilibrium.fluid import PhaseFunction
-from regress.models.constants import R
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.e_uniquac import ExtendedUniquac
+from regress.models.constants import WATER, R
+from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
 LIQUID_SLACK, LONGEST_SLACK_STEP = -2.3, 0.7
@@ -82,7 +81,7 @@ class Phases:
 class ActivityPhases(Phases):
     """The liquid is an activity model's. Its slack and density are those of pure water, which it refers to."""
 
-    definition: ExtendedUniquac
+    definition: AqueousActivity
 
     def liquid(self, P: Traced, slack: Traced, amounts: np.ndarray, diluted: Sequence[int] = ()) -> IonicPhase:
         water = self._at(P, slack, self._alone(self.water))
@@ -99,4 +98,4 @@ class ActivityPhases(Phases):
 
 
 def phases_of(function: PhaseFunction, T: Node) -> Phases:
-    return (ActivityPhases if isinstance(function.definition, ExtendedUniquac) else Phases)(function, T)
+    return (ActivityPhases if isinstance(function.definition, AqueousActivity) else Phases)(function, T)

@@ -1,60 +1,90 @@
-"""Solvers for liquids with ions and reactions."""
+"""The properties that only a model with ions can calculate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection
 
-from regress.equilibrium.aqueous_amounts import is_gas
-from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions, Solver
-from regress.errors import InputError
+import numpy as np
+
+from regress.equilibrium.aqueous_amounts import is_dissolved_salt
+from regress.equilibrium.properties import P, T, X, Y
+from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult
+from regress.equilibrium.solution import Conditions
+from regress.equilibrium.state_results import solver_outputs
 from regress.models.model import Model
-from regress.subjects.electrolytes.chemistry import WATER
-from regress.subjects.electrolytes.gas_solubility import GasWithWater, SaturatedLiquid
-from regress.subjects.electrolytes.ionic_solution import IonicSolution
-from regress.subjects.electrolytes.limits import require_permittivity, require_reactions
-from regress.subjects.electrolytes.salt_activity import SaltActivity
-from regress.subjects.electrolytes.speciation import ReactiveLiquid
 
-OWN: dict[str, Callable[[Fluid, Conditions], Solver]] = {
-    "activity": SaltActivity,
-    "speciation": ReactiveLiquid,
-    "gas-solubility": SaturatedLiquid,
-    "reactive-bubble-pressure": SaturatedLiquid,  # for rows that no model without ions could describe
-}
-REPLACED: dict[str, Callable[[Fluid, Conditions], Solver]] = {
-    "density": ReactiveLiquid,
-    "bubble-pressure": SaturatedLiquid,
-    "tie-line": GasWithWater,
-}
-OFFERED = ("activity", "speciation", "density", "bubble-pressure", "gas-solubility")
+NEEDS_IONS = ", which needs ions; use e-scrk, e-cpa or e-uniquac"
+
+# Those of a reacting liquid. The last three have a value for each species or molecule, and not for each component.
+OF_THE_LIQUID = (Output("rho", MOLAR_DENSITY_UNIT), Output("species"), Output("c", "mol/m3"), Output("f", "Pa"))
+OF_LIQUID_AND_GAS = (
+    T,
+    P,
+    X,
+    Y,
+    Output("y_dry", per_component=True),
+    Output("p", "Pa", per_component=True),
+    Output("m", "mol/kg", per_component=True),
+    Output("loading", per_component=True),
+    *OF_THE_LIQUID,
+)
 
 
-def is_ionic(model: Model) -> bool:
-    return isinstance(model.definition, IonicSolution) and model.definition.is_ionic
+def _activity_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the osmotic and activity coefficients. In a mixture of salts, each salt has its own gamma too."""
+    given = {**conditions.given, **conditions.near}  # A pressure, if the user gave one, is a condition and no guess.
+    result = solver_outputs(model, prop, Conditions(given))
+    salts = [name for name in model.components if is_dissolved_salt(name)]
+    if len(salts) > 1:
+        for salt in salts:
+            marked = np.array([[float(name == salt)] for name in model.components])
+            result[f"gamma[{salt}]"] = solver_outputs(model, prop, Conditions(given, {"salt": marked}))["gamma"]
+    return result
 
 
-def serves(model: Model, name: str) -> bool:
-    return name in OWN or is_ionic(model)
+def _solubility_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the saturated liquid. The given x is that of the solvent, so the result is called `x_saturated`."""
+    result = solver_outputs(model, prop, conditions)
+    result["x_saturated"] = result.pop("x")
+    return result
 
 
-def require(model: Model, name: str) -> None:
-    if name in OWN and not isinstance(model.definition, IonicSolution):
-        raise InputError(f"{model.type} cannot calculate {name}, which needs ions; use e-scrk, e-cpa or e-uniquac")
-    if is_ionic(model) and (name not in OWN | REPLACED or (name == "tie-line" and not _is_gas_with_water(model))):
-        offered = ", ".join(each for each in OFFERED if each not in model.definition.lacks)
-        raise InputError(f"{model.type} cannot calculate {name} of a mixture with ions, only {offered}")
-    if serves(model, name) and WATER not in model.components:
-        raise InputError(f"{name} needs water among the components")
-    if isinstance(model.definition, IonicSolution) and WATER in model.components:
-        require_reactions(model.definition)
+def _solubility_inputs(model: Model, given: Collection[str]) -> tuple[str, ...]:
+    """The gases may be fixed by the total pressure, by partial pressures, or by both."""
+    if "p" not in given:
+        return ("T", "P", "x")
+    if "P" in given:
+        return ("T", "P", "x", "p")
+    return ("T", "x", "p")
 
 
-def _is_gas_with_water(model: Model) -> bool:
-    return len(model.components) == 2 and any(map(is_gas, model.components))
-
-
-def solver_for(model: Model, name: str, conditions: Conditions, fitted: Sequence[str]) -> Solver | None:
-    """None where the solvers for molecules serve."""
-    if not serves(model, name):
-        return None
-    require_permittivity(model, conditions, fitted)
-    return (OWN | REPLACED)[name](Fluid(model, fitted), conditions)
+ACTIVITY = Property(
+    "activity",
+    inputs=("T", "x"),
+    outputs=(Output("phi"), Output("gamma"), Output("a_water")),
+    at_state=_activity_at_state,
+    has_bands=True,
+    aqueous=True,
+    refusal_hint=NEEDS_IONS,
+)
+SPECIATION = Property(
+    "speciation",
+    inputs=("T", "P", "x"),
+    outputs=OF_THE_LIQUID,
+    at_state=solver_outputs,
+    has_bands=True,
+    aqueous=True,
+    refusal_hint=NEEDS_IONS,
+)
+GAS_SOLUBILITY = Property(
+    "gas-solubility",
+    inputs=("T", "P", "x"),
+    outputs=OF_LIQUID_AND_GAS,
+    at_state=_solubility_at_state,
+    inputs_among=_solubility_inputs,
+    has_bands=True,
+    aqueous=True,
+    refusal_hint=NEEDS_IONS,
+)
+# The bubble pressure of rows with salts or loadings. It is kept apart so that a model without ions refuses them.
+REACTIVE_BUBBLE_PRESSURE = Property(
+    "reactive-bubble-pressure", inputs=("T", "x"), outputs=OF_LIQUID_AND_GAS, aqueous=True, refusal_hint=NEEDS_IONS
+)

@@ -39,7 +39,7 @@ class SaltActivity(Remembering):
 
     `gamma` is the mean over all ions, or over those of the salt that near["salt"] marks."""
 
-    labels = ("phi", "gamma", "a_water", "shortfall")
+    labels = ("phi", "gamma", "a_water")
 
     def inputs(self) -> np.ndarray:
         if not self.mixture.salts:

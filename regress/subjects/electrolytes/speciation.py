@@ -17,8 +17,7 @@ from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
 from regress.equilibrium.solution import indexed
-from regress.models.constants import R
-from regress.subjects.electrolytes.chemistry import WATER
+from regress.models.constants import WATER, R
 from regress.subjects.electrolytes.ionic_solution import REFERENCE, IonicSolution
 from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, Remembering, status_of
 from regress.subjects.electrolytes.phases import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases, phases_of
@@ -46,7 +45,7 @@ def liquid_labels(definition: IonicSolution) -> list[str]:
     mixture = definition.mixture
     acidity = ["pH"] * any(ion in PROTONS for ion in mixture.ions)
     species = indexed("species", mixture.species)
-    if "density" not in definition.lacks:
+    if definition.has_density:
         species = ["rho", *species, *indexed("c", mixture.species)]
     return [*species, *indexed("f", mixture.molecules), *acidity]
 
@@ -92,7 +91,7 @@ class Liquid:
         """For `liquid_labels`. `overall` is the molality of all components together."""
         phases, mixture = self._phases, self._phases.mixture
         shares, ln_fugacity = list(self.m * (1 / self.m.sum())), self.ln_fugacity
-        if "density" not in phases.definition.lacks:
+        if phases.definition.has_density:
             volume = self.m.sum() / self._phase.density - self.m @ phases.p.c
             shares = [overall / volume, *shares, *(self.m * (1 / volume))]
             ln_fugacity = ln_fugacity - phases.p.c * (self._P / (R * phases.T))
@@ -116,7 +115,7 @@ class ReactiveLiquid(Remembering):
 
     @property
     def labels(self) -> Sequence[str]:  # type: ignore[override]
-        return [*liquid_labels(self.definition), "shortfall"]
+        return liquid_labels(self.definition)
 
     def inputs(self) -> np.ndarray:
         T, m = self.conditions.given["T"], molalities(self.conditions.given, self.components)

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from regress.equilibrium.aqueous_amounts import ACID_GASES, WATER_PER_KG, absorbents, require_absorbent
-from regress.equilibrium.single_state import NOTHING_FITTED
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE
 from regress.models.model import Model
+from regress.subjects.electrolytes.properties import SPECIATION
 
 LOADINGS = np.concatenate([np.geomspace(1e-4, 0.02, 20), np.linspace(0.025, 1.2, 120)])
 DECADES = 5  # shown below the absorbent's molality
@@ -30,7 +30,7 @@ def draw_speciation(axes: Axes, model: Model, T: float, solvent: np.ndarray, gas
     m = np.repeat(solvent[:, None], len(LOADINGS), axis=1)
     m[model.components.index(gas)] = LOADINGS * absorbent
     given = {"T": np.full(len(LOADINGS), T), "P": np.full(len(LOADINGS), ATMOSPHERE), "m": m}
-    solver = create_solver(model, "speciation", Conditions(given))
+    solver = create_solver(model, SPECIATION, Conditions(given))
     found = dict(zip(solver.labels, solver.solve(NOTHING_FITTED).values, strict=True))
     floor = absorbent * 10.0**-DECADES
     for label, x in found.items():

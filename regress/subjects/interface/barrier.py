@@ -12,7 +12,7 @@ from regress.engine.newton import Symbols
 from regress.equilibrium.fluid import Fluid, PhaseFunction
 from regress.models.model import Model
 from regress.subjects.interface.phases import Phases
-from regress.subjects.renormalisation.fluctuations import Renormalised
+from regress.subjects.renormalisation.fluctuations import Fluctuations
 from regress.subjects.renormalisation.formulas import Formulas
 from regress.subjects.renormalisation.isotherms import Isotherms
 from regress.subjects.renormalisation.solver import CHUNK
@@ -27,7 +27,7 @@ Rows of ψ = A_res/(V R T) and of each ∂ψ/∂ρ_i; columns of the value, and 
 
 
 def energy_of(model: Model, fitted: Sequence[str]) -> Energy:
-    if isinstance(model.definition, Renormalised):
+    if isinstance(model.definition, Fluctuations):
         return partial(_renormalised, Formulas(model, fitted, constrained=True))
     return partial(_classical, Fluid(model, fitted))
 

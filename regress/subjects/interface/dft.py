@@ -5,26 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from regress.adapters.adapter import Answer, Row
-from regress.adapters.answers import RESULTS, Layout
+from regress.adapters.answers import Layout
 from regress.adapters.guided_solver import Guided
+from regress.adapters.package import Package
+from regress.adapters.row import Answer, Row
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.models.model import Model
 from regress.subjects.interface.tension import Tension
 
 
 class DensityFunctional(Guided):
-    """`bulk` names the property that gives the two phases."""
+    """`bulk` is the property that gives the two phases."""
 
-    def __init__(self, model: Model, bulk: str, conditions: Conditions, fitted: Sequence[str]) -> None:
-        from regress.equilibrium.solvers import SOLVERS  # which imports this package
+    def __init__(self, model: Model, bulk: Property, conditions: Conditions, fitted: Sequence[str]) -> None:
+        package = model.definition
+        assert isinstance(package, Package)
+        layout = Layout(("sigma", *(output.symbol for output in bulk.outputs)), "sigma", model.components)
 
         def guide(fluid: Fluid, conditions: Conditions) -> Solver:
-            return Tension(SOLVERS[bulk](fluid, conditions), None, model.components)
+            return Tension(bulk.compiled_solver(fluid.model, conditions, fitted), None, model.components)
 
-        layout = Layout(("sigma", *RESULTS[bulk][0]), "sigma", model.components)
-        super().__init__(model, bulk, layout, conditions, fitted, guide)
+        super().__init__(model, bulk.name, layout, conditions, fitted, package.guiding_model(model, fitted), guide)
 
     def calculator(self, model: Model) -> Callable[[Row], Any]:
         phases = super().calculator(model)

@@ -9,32 +9,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from regress.confidence.bands import band
-from regress.confidence.estimate import Estimate
 from regress.equilibrium.single_state import calculate
 from regress.errors import SolveError
-from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.assessment import Comparison
 from regress.models.model import Model
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.report.figures import COLOURS, plain
+from regress.report.grouping import SAME_ISOTHERM, clusters
 from regress.report.property_panel import MARKERS
-from regress.subjects.electrolytes.dissolved_gas_figure import SAME_ISOTHERM, clusters
+from regress.report.strip import Strip
 from regress.subjects.interface.options import GRADIENT_THEORY, KEY
-from regress.subjects.interface.properties import PROFILE
+from regress.subjects.interface.properties import DENSITY_PROFILE
 
 MOST_LABELS = 10
 
 
-def draw_tension(
-    strip: SubFigure,
-    assessment: Assessment,
-    estimate: Estimate | None,
-    entries: Comparison,
-    groups: Mapping[int, Group],
-) -> None:
+def draw_tension(figure: SubFigure, strip: Strip) -> None:
+    assessment = strip.assessment
+    estimate = strip.estimate
+    entries = strip.comparison
+    groups = strip.groups
     components = next(iter(groups.values())).components
     model = assessment.problem.model_at(assessment.values, "").restricted(components)
-    values, deviations, *further = strip.subplots(1, 2 + (model.options.get(KEY) == GRADIENT_THEORY))
+    values, deviations, *further = figure.subplots(1, 2 + (model.options.get(KEY) == GRADIENT_THEORY))
     rows = {number: Rows(group.dataset, components).values for number, group in groups.items()}
     T, P, x = (
         np.array([rows[n][key][..., i] for n, i in zip(entries.group, entries.row, strict=True)]) for key in "TPx"
@@ -84,7 +82,7 @@ def _draw_middle_row(axes: Axes, model: Model, entries: Comparison, groups: Mapp
     task = next(task for task in groups[solved.group[middle]].tasks if row in task.rows())
     state = {key: given[..., task.rows().searchsorted(row)].tolist() for key, given in task.conditions.given.items()}
     with contextlib.suppress(SolveError):
-        draw_profile(axes, calculate(model, PROFILE, state))
+        draw_profile(axes, calculate(model, DENSITY_PROFILE, state))
         axes.set_axis_on()
 
 

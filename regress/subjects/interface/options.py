@@ -1,9 +1,7 @@
 """The theory of the interface, named by `interface` in `[model]`, and the parameters that it brings."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from regress.errors import InputError
 from regress.models.parameters import Pair, Pure, Scalar
 
 KEY = "interface"
@@ -22,21 +20,3 @@ THEORIES: dict[str, Sequence[Scalar]] = {
     PARACHOR: (PARACHORS,),
     DFT: (),
 }
-
-
-def split_options(given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
-    """That of the interface, checked; and the others."""
-    own = {KEY: str(given[KEY])} if KEY in given else {}
-    if own and own[KEY] not in THEORIES:
-        raise InputError(f"{KEY} = '{own[KEY]}' is unknown; choose from {', '.join(THEORIES)}")
-    return own, {key: value for key, value in given.items() if key != KEY}
-
-
-def parameters(options: Mapping[str, str]) -> Sequence[Scalar]:
-    return THEORIES[options[KEY]] if KEY in options else ()
-
-
-def advice(symbol: str) -> str:
-    """For a parameter that a model lacks, the option that would bring it; or nothing."""
-    theories = [name for name, own in THEORIES.items() if symbol.lower() in [each.name for each in own]]
-    return "".join(f'; it comes with {KEY} = "{name}" under [model]' for name in theories)

@@ -1,70 +1,139 @@
-"""Solvers for the tension between two phases."""
+"""The surface tension and the density profile, as properties that are built on a model's phase equilibrium."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
-from regress.adapters.adapter import Adapter
+import numpy as np
+
 from regress.adapters.feos import FeosPcSaft
+from regress.equilibrium.properties import BUBBLE_PRESSURE, FLASH, TIE_LINE
+from regress.equilibrium.property import Output, Property, StateResult
 from regress.equilibrium.solution import Conditions, Solver
+from regress.equilibrium.solvers import create_solver
+from regress.equilibrium.state_results import solver_outputs
 from regress.errors import InputError
-from regress.models.definition import Helmholtz
 from regress.models.model import Model
-from regress.subjects.electrolytes import properties as electrolyte
 from regress.subjects.interface.dft import DensityFunctional
+from regress.subjects.interface.estimates import estimated
 from regress.subjects.interface.gradient_theory import GradientTheory
 from regress.subjects.interface.options import DFT, GRADIENT_THEORY, KEY, PARACHOR
 from regress.subjects.interface.parachor import Parachor
+from regress.subjects.interface.profile import density_profile
 from regress.subjects.interface.tension import Tension
-from regress.subjects.renormalisation.fluctuations import Renormalised
+from regress.subjects.renormalisation.fluctuations import Fluctuations
 
-PROPERTY, PROFILE = "surface-tension", "density-profile"
-# By the conditions that are given: the name of the solver, and the property that finds its two phases.
-STATES = {
-    "Tx": (PROPERTY, "bubble-pressure"),
-    "TP": (f"{PROPERTY} of a tie line", "tie-line"),
-    "TPz": (f"{PROPERTY} of a flash", "flash"),
-}
-BULK = dict(STATES.values())
-
-
-def state_given(model: Model, keys: Collection[str]) -> str:
-    """Which of STATES a user means by these conditions."""
-    count = len(model.components)
-    if "z" in keys and "P" in keys and count > 1:
-        return "TPz"
-    if "x" in keys or "P" not in keys or count == 1:
-        return "Tx"
-    return "TP" if count == 2 else "TPz"
+SIGMA = Output("sigma", "N/m")
+ESTIMATES_NAMED = 3  # in a warning
 
 
 def theories(model: Model) -> list[str]:
-    """Those that can work with this model."""
+    """Return the theories of the interface that can work with a model."""
     definition = model.definition
-    if "density" in definition.lacks or electrolyte.is_ionic(model):
+    if not definition.has_density or definition.is_ionic:
         return []
-    local = isinstance(definition, Helmholtz) or (isinstance(definition, Renormalised) and not definition.in_cells)
-    return [*[GRADIENT_THEORY] * local, *[DFT] * isinstance(definition, FeosPcSaft), PARACHOR]
+    possible = []
+    if definition.is_compiled or (isinstance(definition, Fluctuations) and not definition.in_cells):
+        possible.append(GRADIENT_THEORY)
+    if isinstance(definition, FeosPcSaft):
+        possible.append(DFT)
+    return [*possible, PARACHOR]
 
 
-def solver_for(
-    model: Model,
-    name: str,
-    conditions: Conditions,
-    fitted: Sequence[str],
-    create_solver: Callable[[Model, str, Conditions, Sequence[str]], Solver],
-) -> Solver | None:
-    """None for another property, and for an adapter that calculates the tension itself."""
-    chosen, definition = model.options.get(KEY), model.definition
-    if name not in BULK or (not chosen and isinstance(definition, Adapter) and definition.offers(name)):
-        return None
-    if not (possible := theories(model)):
-        raise InputError(f"{model.type} cannot calculate {PROPERTY}, which needs an equation of state without ions")
-    if chosen not in possible:
-        words = " or ".join(f'"{each}"' for each in possible)
-        if chosen is None:
-            raise InputError(f"{PROPERTY} needs a theory of the interface: add {KEY} = {words} under [model]")
-        needs = "feos:pc-saft or feos:pcp-saft" if chosen == DFT else "a native Helmholtz energy at every density"
-        raise InputError(f'{KEY} = "{chosen}" needs {needs}; with this {model.type}, use {words}')
+def _tension_solver(
+    bulk: Property, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]
+) -> Solver:
+    """Make the solver for the tension between the two phases that the property `bulk` finds."""
+    chosen = model.options.get(KEY)
+    if chosen is None and model.definition.can_calculate(prop):  # An adapter may calculate the tension itself.
+        return model.definition.solver_for(model, prop, conditions, fitted)
+    _check_theory(model, chosen)
     if chosen == DFT:
-        return DensityFunctional(model, BULK[name], conditions, fitted)
+        return DensityFunctional(model, bulk, conditions, fitted)
     theory = Parachor(model, fitted) if chosen == PARACHOR else GradientTheory(model, fitted, len(conditions))
-    return Tension(create_solver(model, BULK[name], conditions, fitted), theory, model.components)
+    return Tension(create_solver(model, bulk, conditions, fitted), theory, model.components)
+
+
+def _check_theory(model: Model, chosen: str | None) -> None:
+    possible = theories(model)
+    if not possible:
+        raise InputError(
+            f"{model.type} cannot calculate surface-tension, which needs an equation of state without ions"
+        )
+    if chosen in possible:
+        return
+    words = " or ".join(f'"{theory}"' for theory in possible)
+    if chosen is None:
+        raise InputError(f"surface-tension needs a theory of the interface: add {KEY} = {words} under [model]")
+    needs = "feos:pc-saft or feos:pcp-saft" if chosen == DFT else "a native Helmholtz energy at every density"
+    raise InputError(f'{KEY} = "{chosen}" needs {needs}; with this {model.type}, use {words}')
+
+
+def _inputs_among(model: Model, given: Collection[str]) -> tuple[str, ...]:
+    """Say how a user means the two phases to be found: as a bubble point, a binary's tie line, or a flash."""
+    count = len(model.components)
+    if "z" in given and "P" in given and count > 1:
+        return FLASH.inputs
+    if "x" in given or "P" not in given or count == 1:
+        return BUBBLE_PRESSURE.inputs
+    return TIE_LINE.inputs if count == 2 else FLASH.inputs
+
+
+def _tension_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the tension and its two phases, with a warning if it rests on estimated parameters."""
+    by_inputs = {each.inputs: each for each in (SURFACE_TENSION, TENSION_OF_TIE_LINE, TENSION_OF_FLASH)}
+    result = solver_outputs(model, by_inputs[tuple(conditions.given)], conditions)
+    if guesses := estimated(model):
+        names = ", ".join(guesses[:ESTIMATES_NAMED])
+        if len(guesses) > ESTIMATES_NAMED:
+            names += f" and {len(guesses) - ESTIMATES_NAMED} more"
+        result["warnings"].append(f"this rests on estimates of {names}, which were neither given nor fitted")
+    return result
+
+
+def _profile_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the tension, and the density of each component across the interface."""
+    if model.options.get(KEY) != GRADIENT_THEORY:
+        raise InputError(f'{prop.name} needs {KEY} = "{GRADIENT_THEORY}" under [model]')
+    result = _tension_at_state(model, prop, conditions)
+    vapor = np.array(result["y"]) * result["rho_vapor"]
+    liquid = np.array(result["x"]) * result["rho_liquid"]
+    return {**result, **density_profile(model, result["T"], np.array([vapor, liquid]))}
+
+
+def _tension_of(bulk: Property, name: str) -> Property:
+    """Describe the tension between the two phases of a `bulk` property other than the bubble point."""
+    return Property(
+        name, inputs=bulk.inputs, outputs=(SIGMA, *bulk.outputs), derived_solver=partial(_tension_solver, bulk)
+    )
+
+
+def _has_theory(model: Model) -> bool:
+    return bool(theories(model))
+
+
+def _has_gradient_theory(model: Model) -> bool:
+    return GRADIENT_THEORY in theories(model)
+
+
+SURFACE_TENSION = Property(
+    "surface-tension",
+    inputs=BUBBLE_PRESSURE.inputs,
+    outputs=(SIGMA, *BUBBLE_PRESSURE.outputs),
+    main_output="sigma",
+    derived_solver=partial(_tension_solver, BUBBLE_PRESSURE),
+    derivable_for=_has_theory,
+    at_state=_tension_at_state,
+    inputs_among=_inputs_among,
+    has_bands=True,
+)
+TENSION_OF_TIE_LINE = _tension_of(TIE_LINE, "surface-tension of a tie line")
+TENSION_OF_FLASH = _tension_of(FLASH, "surface-tension of a flash")
+DENSITY_PROFILE = Property(
+    "density-profile",
+    inputs=SURFACE_TENSION.inputs,
+    outputs=SURFACE_TENSION.outputs,
+    derived_solver=SURFACE_TENSION.derived_solver,
+    derivable_for=_has_gradient_theory,
+    at_state=_profile_at_state,
+    inputs_among=_inputs_among,
+)

@@ -6,26 +6,22 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions
-from regress.observables.request import Kind, Request, percent
+from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
-from regress.subjects.interface.options import KEY as INTERFACE
-from regress.subjects.interface.properties import STATES
+from regress.subjects.interface.properties import SURFACE_TENSION, TENSION_OF_FLASH, TENSION_OF_TIE_LINE
 
 BUBBLE, FLASH = "bubble-pressure", "flash"
 
 
-def _plan(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_surface_tension(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     """The residual says how the phases are found: by default from x where a row has it, and otherwise from P."""
     rows = Rows(dataset, components)
     responses = [rows.response("sigma", percent(1))]
     by_x = rows.having("Tx") & (residual != FLASH or len(components) == 1)
     by_P = rows.having("TP") & ~by_x & (residual != BUBBLE)
-    requests = [Request(BUBBLE, STATES["Tx"][0], by_x, rows.conditions("Tx"), responses)]
+    requests = [Request(BUBBLE, SURFACE_TENSION, by_x, rows.conditions("Tx"), responses)]
     if len(components) == 2:
-        return [*requests, Request(FLASH, STATES["TP"][0], by_P, rows.conditions("TP"), responses)]
+        return [*requests, Request(FLASH, TENSION_OF_TIE_LINE, by_P, rows.conditions("TP"), responses)]
     z = rows.feed()
     conditions = Conditions({**rows.conditions("TP").given, "z": z}, {"x": rows.values["x"]})
-    return [*requests, Request(FLASH, STATES["TPz"][0], by_P & np.isfinite(z).all(0), conditions, responses)]
-
-
-SURFACE_TENSION = Kind((BUBBLE, FLASH), _plan, needs=INTERFACE)
+    return [*requests, Request(FLASH, TENSION_OF_FLASH, by_P & np.isfinite(z).all(0), conditions, responses)]

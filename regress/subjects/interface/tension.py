@@ -43,7 +43,9 @@ class Tension:
             status[np.isnan(sigma) & (status == Status.SOLVED)] = Status.NOT_CONVERGED
         slopes[np.isnan(sigma)] = 0
         self._further_phase &= status == Status.SOLVED
-        return Solution(np.vstack([sigma, bulk.values]), np.concatenate([slopes.T[None], bulk.gradients]), status)
+        values = np.vstack([sigma, bulk.values])
+        gradients = np.concatenate([slopes.T[None], bulk.gradients])
+        return Solution(self.labels, values, gradients, bulk.shortfall, bulk.shortfall_gradients, status)
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         theory = self._theory and self._theory.take(points)

@@ -1,7 +1,8 @@
 """Two phases in equilibrium, by Newton's method.
 
-A state has the coordinates of regress.equilibrium.boundary.equations: ln ρ of the feed; the gap, which is the logarithm of each
-component's density in the second phase over that in the feed; the feed's place on a line of compositions; ln T; ln P.
+A state has the coordinates of regress.equilibrium.boundary.equations: ln ρ of the feed; the gap, which is the
+logarithm of each component's density in the second phase over that in the feed; the feed's place on a line of
+compositions; ln T; ln P.
 The equations leave two of them free. One coordinate is held, and the state also keeps to a plane.
 """
 

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from regress.confidence.estimate import Estimate
-from regress.equilibrium.single_state import NOTHING_FITTED
-from regress.equilibrium.solution import Conditions, Status
+from regress.equilibrium import properties
+from regress.equilibrium.property import Property
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import create_solver
 from regress.fitting.assessment import Assessment
 from regress.models.model import Model
@@ -17,7 +18,8 @@ from regress.observables.plan import Group
 from regress.observables.request import column
 from regress.observables.rows import Rows
 from regress.report.phase_diagram import PhaseDiagram
-from regress.subjects.renormalisation.fluctuations import Renormalised, without_renormalisation
+from regress.report.strip import Strip
+from regress.subjects.renormalisation.fluctuations import without_renormalisation
 
 POINTS, LOCUS_POINTS, MOST_ISOTHERMS = 60, 21, 3
 CROWDED = (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2  # at both ends, where curves bend most
@@ -29,35 +31,35 @@ MPA = 1e-6
 Models = Sequence[tuple[Model, dict]]
 
 
-def rg_strips(assessment: Assessment) -> list[dict[int, Group]]:
-    """The groups of each pure fluid and each binary, if the model is renormalised."""
-    strips: dict[tuple[str, ...], dict[int, Group]] = {}
-    if isinstance(assessment.problem.model.definition, Renormalised):
-        for number, group in enumerate(assessment.problem.groups):
-            binary = len(group.components) == 2 and group.dataset.kind in ("vle", "critical")
-            if group.tasks and (binary or len(group.components) == 1):
-                strips.setdefault(group.components, {})[number] = group
-    return list(strips.values())
+def strips_with_and_without(assessment: Assessment, estimate: Estimate | None) -> list[Strip]:
+    """Make a strip for each pure fluid and each binary, which compares the model with and without renormalisation."""
+    systems: dict[tuple[str, ...], dict[int, Group]] = {}
+    for number, group in enumerate(assessment.problem.groups):
+        binary = len(group.components) == 2 and group.dataset.kind in ("vle", "critical")
+        if group.tasks and (binary or len(group.components) == 1):
+            systems.setdefault(group.components, {})[number] = group
+    return [Strip(assessment, estimate, groups, draw_rg_strip) for groups in systems.values()]
 
 
-def draw_rg_strip(
-    strip: SubFigure, assessment: Assessment, estimate: Estimate | None, groups: Mapping[int, Group]
-) -> None:
+def draw_rg_strip(figure: SubFigure, strip: Strip) -> None:
+    assessment = strip.assessment
+    estimate = strip.estimate
+    groups = strip.groups
     own = list(groups.values())
     model = assessment.problem.model_at(assessment.values, "").restricted(own[0].components)
     models = (model, WITH), (without_renormalisation(model), WITHOUT)
     if len(model.components) == 1:
-        panels = _draw_pure(strip, models, own)
+        panels = _draw_pure(figure, models, own)
     else:
         equilibria = [group for group in own if group.dataset.kind == "vle"]
         panels = _draw_binary(
-            strip, models, own, PhaseDiagram(assessment, estimate, equilibria) if equilibria else None
+            figure, models, own, PhaseDiagram(assessment, estimate, equilibria) if equilibria else None
         )
-    strip.suptitle(" + ".join(model.components), fontsize="medium", x=0.01, ha="left")
+    figure.suptitle(" + ".join(model.components), fontsize="medium", x=0.01, ha="left")
     handles = {
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    strip.legend(handles.values(), handles.keys(), loc="upper right", ncols=3, frameon=False, fontsize="small")
+    figure.legend(handles.values(), handles.keys(), loc="upper right", ncols=3, frameon=False, fontsize="small")
 
 
 def _draw_pure(strip: SubFigure, models: Models, groups: Sequence[Group]) -> Sequence[Axes]:
@@ -70,11 +72,11 @@ def _draw_pure(strip: SubFigure, models: Models, groups: Sequence[Group]) -> Seq
     panels[0].plot(np.r_[liquid, vapor, rhoc], np.r_[T, T, Tc], **DATA)
     panels[1].plot(np.r_[T, Tc], np.r_[P, Pc] * MPA, **DATA)
     for model, style in models:
-        critical = _solved(model, "critical-point by mass", x=np.ones((1, 1)))
+        critical = _solved(model, properties.CRITICAL_POINT.by_mass(), x=np.ones((1, 1)))
         if np.isnan(top := critical["Tc"][0]):
             continue
         temperatures = top - (top - T.min(initial=0.8 * top)) * np.linspace(1, 0.04, POINTS) ** 3
-        curve = _solved(model, "saturation by mass", T=temperatures, x=np.ones((1, POINTS)))
+        curve = _solved(model, properties.SATURATION.by_mass(), T=temperatures, x=np.ones((1, POINTS)))
         dome = np.r_[curve["rho_vapor"], critical["rhoc"], curve["rho_liquid"][::-1]]
         panels[0].plot(dome, np.r_[temperatures, top, temperatures[::-1]], **style)
         panels[1].plot(np.r_[temperatures, top], np.r_[curve["P"], critical["Pc"]] * MPA, **style)
@@ -98,7 +100,7 @@ def _draw_densities(axes: Axes, models: Models, T: np.ndarray, P: np.ndarray, rh
         axes.annotate(f"{level:g} K   ", middle, ha="right", va="bottom", fontsize="x-small")
         for model, style in models:
             ones = np.ones_like(pressures)
-            curve = _solved(model, "density by mass", T=level * ones, P=pressures, x=ones[None])
+            curve = _solved(model, properties.DENSITY.by_mass(), T=level * ones, P=pressures, x=ones[None])
             axes.plot(curve["rho"], pressures * MPA, **style)
     axes.set(xlabel="rho / kg/m3", ylabel="P / MPa")
 
@@ -107,14 +109,14 @@ def _draw_binary(
     strip: SubFigure, models: Models, groups: Sequence[Group], diagram: PhaseDiagram | None
 ) -> Sequence[Axes]:
     isotherms = _nearest_to_critical(diagram) if diagram and diagram.held == "T" else []
-    has_locus = "critical-point" not in models[0][0].definition.lacks
+    has_locus = models[0][0].definition.can_calculate(properties.CRITICAL_POINT)
     panels = strip.subplots(1, max(len(isotherms) + has_locus, 1), squeeze=False)[0]
     for axes, rows in zip(panels, isotherms, strict=False):
         _draw_isotherm(axes, models, rows)
     if has_locus:
         first = (1 - np.cos(np.linspace(0, np.pi, LOCUS_POINTS))) / 2
         for model, style in models:
-            locus = _solved(model, "critical-point", x=np.array([first, 1 - first]))
+            locus = _solved(model, properties.CRITICAL_POINT, x=np.array([first, 1 - first]))
             panels[-1].plot(locus["Tc"], locus["Pc"] * MPA, **style)
         Tc, Pc = _measured(groups, ["critical"], "Tc", "Pc")
         panels[-1].plot(Tc, Pc * MPA, **DATA)
@@ -139,7 +141,7 @@ def _draw_isotherm(axes: Axes, models: Models, rows: Mapping[str, np.ndarray]) -
     for model, style in models:
         x = CROWDED
         for _ in range(2):  # an unsolved point stands at the end of the curve, so the first pass finds its extent
-            curve = _solved(model, "bubble-pressure", with_edges=True, T=T, x=np.array([x, 1 - x]))
+            curve = _solved(model, properties.BUBBLE_PRESSURE, with_edges=True, T=T, x=np.array([x, 1 - x]))
             reached = curve[f"x[{name}]"]
             x = (
                 np.nanmin(reached) + CROWDED * np.ptp(reached[np.isfinite(reached)])
@@ -161,8 +163,8 @@ def _measured(groups: Sequence[Group], kinds: Sequence[str], *names: str) -> np.
     return np.hstack(tables)
 
 
-def _solved(model: Model, name: str, with_edges: bool = False, **given: np.ndarray) -> dict[str, np.ndarray]:
-    solver = create_solver(model, name, Conditions(given))
+def _solved(model: Model, prop: Property, with_edges: bool = False, **given: np.ndarray) -> dict[str, np.ndarray]:
+    solver = create_solver(model, prop, Conditions(given))
     solution = solver.solve(NOTHING_FITTED)
     shown = solution.status != Status.SUPERCRITICAL if with_edges else solution.status == Status.SOLVED
     return dict(zip(solver.labels, np.where(shown, solution.values, np.nan), strict=True))

@@ -40,14 +40,10 @@ BASES: dict[str, type[Helmholtz]] = {
 L, PHI, XI = (Pure(name, bounds=POSITIVE) for name in ("L", "phi", "xi"))
 RANGE = 9 / 7  # w²/σ² of the Lennard-Jones attraction, eq. 3.9
 
-_NEVER = (
-    *("envelope", "stability", "three-phase", "liquid-liquid", "excess-enthalpy", "fugacity", "liquid-fugacity"),
-    *("solid-solubility", "solid-in-vapor", "solid-liquid-vapor", "freezing-point"),
-)
-_NOT_IN_CELLS = ("critical-point", "bubble-temperature", "dew-temperature", "flash")
 
+class Fluctuations(Definition):
+    """A base model with the parameters of its density fluctuations. `Renormalised` adds the solvers."""
 
-class Renormalised(Definition):
     choices: ClassVar[Choices] = {
         "base": tuple(BASES),
         "variant": ("three-parameter", "one-parameter"),
@@ -66,7 +62,6 @@ class Renormalised(Definition):
         self.parameters = (*self.base.parameters, *((PHI,) if self.one_parameter else (L, PHI, XI)))
         self.default_sets = ("pc-saft-rg-tang2011.toml", "pc-saft-rg-one-parameter-tang2011.toml")
         self.default_sets += tuple(self.base.default_sets)
-        self.lacks = _NEVER + _NOT_IN_CELLS * self.in_cells + ("flash",) * (len(components) > 2)
         # These depend on the base, and so on the instance.
         vars(self).update(choices={**self.choices, **self.base.choices}, component_choices=self.base.component_choices)
 
@@ -103,6 +98,6 @@ class Renormalised(Definition):
 
 def without_renormalisation(model: Model) -> Model:
     """The base model, with the same values."""
-    assert isinstance(model.definition, Renormalised)
+    assert isinstance(model.definition, Fluctuations)
     own = {name: parameter for name, parameter in model.parameters.items() if parameter.declaration not in (L, PHI, XI)}
     return replace(model, type=model.options["base"], definition=model.definition.base, parameters=own)

@@ -11,7 +11,7 @@ from regress.engine.graph import Graph, Traced
 from regress.engine.machine import COLUMN_MULTIPLE, Kernel
 from regress.engine.program import Program
 from regress.models.model import Model
-from regress.subjects.renormalisation.fluctuations import Renormalised
+from regress.subjects.renormalisation.fluctuations import Fluctuations
 from regress.subjects.renormalisation.layout import Layout
 
 LINE_INTERVALS, PLANE_INTERVALS = 400, 200
@@ -24,7 +24,7 @@ class Formulas:
     """A point's `setting` is a column of T and the fitted parameters. Derivatives are by these too."""
 
     def __init__(self, model: Model, fitted: Sequence[str], constrained: bool = False) -> None:
-        assert isinstance(model.definition, Renormalised)
+        assert isinstance(model.definition, Fluctuations)
         self.model, self.definition, self.fitted = model, model.definition, tuple(fitted)
         self.count = len(model.components)
         self._following = tuple(name for name in model.correlated if name not in fitted)

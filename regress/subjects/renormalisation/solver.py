@@ -20,10 +20,10 @@ class ChunkedSolver:
 
     def __init__(self, name: str, formulas: Formulas, conditions: Conditions) -> None:
         self.name, self.formulas, self.conditions = name, formulas, conditions
-        self.labels = [*self.quantities(), "shortfall"]
+        self.labels = list(self.quantities())
         self.memory = np.full((self.memory_size(), len(conditions)), np.nan)
         self.theta = np.zeros((len(formulas.fitted), len(conditions)))
-        self.solution = Solution(np.zeros(0), np.zeros(0), np.zeros(0))
+        self.solution = Solution.without_shortfall((), np.zeros((0, 0)), np.zeros((0, 0, 0)), np.zeros(0))
 
     def quantities(self) -> Sequence[str]:
         raise NotImplementedError
@@ -32,18 +32,18 @@ class ChunkedSolver:
         return 0
 
     def calculate(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each label with its slopes by the fitted parameters, and the status."""
+        """Each label and then the shortfall, with their slopes by the fitted parameters, and the status."""
         raise NotImplementedError
 
     def solve(self, theta: np.ndarray) -> Solution:
         self.theta[:], count = theta, len(self.conditions)
-        found, status = np.empty((len(self.labels), 1 + len(theta), count)), np.empty(count, int)
+        found, status = np.empty((len(self.labels) + 1, 1 + len(theta), count)), np.empty(count, int)
         with np.errstate(all="ignore"):
             for start in range(0, count, CHUNK):
                 own = slice(start, start + CHUNK)
                 conditions = self.conditions.take(np.arange(count)[own])
                 found[..., own], status[own] = self.calculate(self.theta[:, own], conditions, self.memory[:, own])
-        self.solution = Solution(found[:, 0], np.nan_to_num(found[:, 1:]), status)
+        self.solution = Solution.from_rows(self.labels, found[:, 0], np.nan_to_num(found[:, 1:]), status)
         return self.solution
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:

@@ -8,7 +8,9 @@ from regress.equilibrium.boundary.saturation import Saturation
 from regress.equilibrium.flash.gibbs_minimisation import LEAST_SHARE, SLOTS
 from regress.equilibrium.flash.multiphase import Equilibrium
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solution, Status
+from regress.equilibrium.state_results import solver_outputs
 
 
 class Dropout:
@@ -18,7 +20,7 @@ class Dropout:
     gas above its dew point has no dropout.
     """
 
-    labels: tuple[str, ...] = ("dropout_tot", "shortfall")
+    labels: tuple[str, ...] = ("dropout_tot",)
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
@@ -46,7 +48,7 @@ class Dropout:
             table, status = self._table((volumes * (slots != gas)[:, None]).sum(0), volumes.sum(0), saturated)
         status = np.where(known, status, Status.NOT_CONVERGED)
         table[:, 0, ~known] = np.nan
-        return Solution(table[:, 0], np.where(np.isnan(table[:, :1]), 0, table[:, 1:]), status)
+        return Solution.from_rows(self.labels, table[:, 0], np.where(np.isnan(table[:, :1]), 0, table[:, 1:]), status)
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         other = type(self)(self.fluid, conditions or self.conditions.take(points))
@@ -66,21 +68,23 @@ class Dropout:
 class Expansion(Dropout):
     """`dropout_sat` and `V_rel` are the liquid and total volumes over the volume at the saturation pressure."""
 
-    labels = ("dropout_tot", "dropout_sat", "V_rel", "shortfall")
+    labels = ("dropout_tot", "dropout_sat", "V_rel")
 
     def unstable(self) -> np.ndarray:
         return super().unstable() | self._saturation.unstable()
 
     def _table(self, liquid: np.ndarray, total: np.ndarray, saturated: Solution) -> tuple[np.ndarray, np.ndarray]:
-        boundary = np.concatenate([saturated.values[:, None], saturated.gradients], axis=1)
-        rho = np.where(saturated.values[-2] == 0, boundary[2], boundary[3])
+        rho_liquid = np.vstack([saturated["rho_liquid"], saturated.gradient("rho_liquid")])
+        rho_vapor = np.vstack([saturated["rho_vapor"], saturated.gradient("rho_vapor")])
+        rho = np.where(saturated["vapor_fraction"] == 0, rho_liquid, rho_vapor)
+        shortfall = np.vstack([saturated.shortfall, saturated.shortfall_gradients])
         reference = _with_one(-rho[1:] / rho[0]) / rho[0]
         ratios = _ratio(liquid, total), _ratio(liquid, reference), _ratio(total, reference)
-        return np.array([*ratios, boundary[-1]]), saturated.status
+        return np.array([*ratios, shortfall]), saturated.status
 
 
 def _above_bubble_point(saturated: Solution, P: np.ndarray) -> np.ndarray:
-    return (saturated.status == Status.SOLVED) & (saturated.values[-2] == 0) & (saturated.values[1] < P)
+    return (saturated.status == Status.SOLVED) & (saturated["vapor_fraction"] == 0) & (saturated["P"] < P)
 
 
 def _without_pressure(conditions: Conditions) -> Conditions:
@@ -93,3 +97,25 @@ def _with_one(ln_slopes: np.ndarray) -> np.ndarray:
 
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     return np.vstack([above[0], above[1:] - above[0] * below[1:] / below[0]]) / below[0]
+
+
+DROPOUT = Property(
+    "dropout",
+    inputs=("T", "P", "z"),
+    outputs=tuple(Output(label) for label in Dropout.labels),
+    from_helmholtz=True,
+    fluid_solver=Dropout,
+    at_state=solver_outputs,
+    has_bands=True,
+    needs_density=True,
+)
+EXPANSION = Property(
+    "expansion",
+    inputs=("T", "P", "z"),
+    outputs=tuple(Output(label) for label in Expansion.labels),
+    from_helmholtz=True,
+    fluid_solver=Expansion,
+    at_state=solver_outputs,
+    has_bands=True,
+    needs_density=True,
+)

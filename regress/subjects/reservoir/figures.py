@@ -5,25 +5,30 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 
 from regress.confidence.bands import band
-from regress.confidence.estimate import Estimate
 from regress.equilibrium.solution import Conditions, Status
 from regress.equilibrium.solvers import create_solver
-from regress.fitting.assessment import Assessment
-from regress.observables.plan import Group
+from regress.report.default_strip import draw_default
+from regress.report.strip import Strip
 
-KINDS = ("expansion", "saturation_pressure")
 NAMES = {"dropout_tot": "liquid / total volume", "dropout_sat": "liquid / saturated volume", "V_rel": "relative volume"}
 POINTS, MOST_CURVES = 120, 12
 
 
-def draw_curves(
-    panels: Mapping[str, Axes], assessment: Assessment, estimate: Estimate | None, groups: Mapping[int, Group]
-) -> None:
+def draw_feed_curves(figure: SubFigure, strip: Strip) -> None:
+    """Draw measurements on a feed in the usual way, with the model as smooth curves through them."""
+    draw_default(figure, strip, _draw_curves)
+
+
+def _draw_curves(panels: Mapping[str, Axes], strip: Strip) -> None:
     """For each feed and each isotherm of an expansion, the model's curve with its 95 % band."""
+    assessment = strip.assessment
+    estimate = strip.estimate
+    groups = strip.groups
     problem = assessment.problem
-    model = problem.model_at(assessment.values, "").restricted(next(iter(groups.values())).components)
+    model = strip.model
     columns = [i for i, name in enumerate(problem.fitted) if name in model.parameters]
     for number, group in enumerate(groups.values()):
         task, colour = group.tasks[0], f"C{number % 10}"

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.properties import SATURATION_PRESSURE
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.observables.composition import Composition
-from regress.observables.request import Kind, Request, Uncertainty, percent
+from regress.observables.request import Request, Uncertainty, percent
 from regress.observables.rows import Rows
+from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION
 
 LEAST_DROPOUT_ERROR = 1e-4  # for a table that shows next to no liquid
 
@@ -24,7 +26,7 @@ def _feed(dataset: Dataset, components: Sequence[str]) -> np.ndarray:
     return feed.normalised
 
 
-def _plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     """A dropout starts from zero, so its default error is 1 % of the largest."""
     rows, responses = Rows(dataset, components), []
     for name in ("dropout_tot", "dropout_sat"):
@@ -34,17 +36,16 @@ def _plan_expansion(dataset: Dataset, components: Sequence[str], residual: str |
     conditions = Conditions({**rows.conditions("TP").given, "z": _feed(dataset, components)})
     relative = np.isfinite([response.measured for response in responses[1:]]).any(0)
     return [
-        Request("expansion", "expansion", rows.having("TP") & relative, conditions, responses),
-        Request("expansion", "dropout", rows.having("TP") & ~relative, conditions, responses[:1]),
+        Request("expansion", EXPANSION, rows.having("TP") & relative, conditions, responses),
+        Request("expansion", DROPOUT, rows.having("TP") & ~relative, conditions, responses[:1]),
     ]
 
 
-def _plan_saturation(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+def plan_saturation_pressure(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
     rows = Rows(dataset, components)
     conditions = Conditions({"T": rows.values["T"], "z": _feed(dataset, components)})
-    name = "saturation-pressure"
-    return [Request(name, name, rows.having("TP"), conditions, [rows.response("P", percent(1))])]
-
-
-EXPANSION = Kind(("expansion",), _plan_expansion)
-SATURATION_PRESSURE = Kind(("saturation-pressure",), _plan_saturation)
+    return [
+        Request(
+            "saturation-pressure", SATURATION_PRESSURE, rows.having("TP"), conditions, [rows.response("P", percent(1))]
+        )
+    ]

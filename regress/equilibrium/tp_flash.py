@@ -23,7 +23,7 @@ class Flash:
         self._equilibrium = Equilibrium(fluid, *(conditions.given[key] for key in "TPz"))
         self._saturation = Saturation(fluid, conditions)
         third = ["rho_third", *indexed("x_third", fluid.model.components), "third_fraction"]
-        self.labels = [*self._saturation.labels[:-1], *(third if fluid.count > 2 else ()), "shortfall"]
+        self.labels = [*self._saturation.labels, *(third if fluid.count > 2 else ())]
 
     def solve(self, theta: np.ndarray) -> Solution:
         splits = self._equilibrium.solve(theta)
@@ -43,7 +43,7 @@ class Flash:
         table[:, 0, ~splits.solved], table[:, 1:, ~splits.solved] = np.nan, 0
         table = table if n > 2 else np.delete(table, np.s_[5 + 2 * n : -1], axis=0)
         status = np.where(single, Status.OUTSIDE_TWO_PHASE_REGION, np.where(splits.solved, 0, Status.NOT_CONVERGED))
-        return Solution(table[:, 0], table[:, 1:], status)
+        return Solution.from_rows(self.labels, table[:, 0], table[:, 1:], status)
 
     def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         other = type(self)(self.fluid, conditions or self.conditions.take(points))
@@ -71,11 +71,12 @@ class Flash:
     def _stand_in(self, theta: np.ndarray, single: np.ndarray) -> np.ndarray:
         """By point, label, and value or gradient."""
         boundary = self._saturation.solve(theta, np.flatnonzero(single))
-        values, gradients = boundary.values, boundary.gradients
-        miss = np.log(values[1] / self.conditions.given["P"][single])
-        shortfall = np.hypot(values[-1], miss)
-        gradients[-1] = np.nan_to_num((values[-1] * gradients[-1] + miss * gradients[1] / values[1]) / shortfall)
-        values[-1] = shortfall
+        miss = np.log(boundary["P"] / self.conditions.given["P"][single])
+        miss_gradients = boundary.gradient("P") / boundary["P"]
+        shortfall = np.hypot(boundary.shortfall, miss)
+        shortfall_gradients = (boundary.shortfall * boundary.shortfall_gradients + miss * miss_gradients) / shortfall
+        values = np.vstack([boundary.values, shortfall])
+        gradients = np.concatenate([boundary.gradients, [np.nan_to_num(shortfall_gradients)]])
         return np.concatenate([values[:, None], gradients], axis=1).transpose(2, 0, 1)
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from regress import user_code
-from regress.api.trust import is_own_run, refusal
 from regress.data.runs import StoredRun
 from regress.data.store import Store
 from regress.documents import validate
@@ -17,6 +16,8 @@ from regress.fitting.problem import Problem
 from regress.fitting.spec import Spec
 from regress.fitting.variables import variables_of
 from regress.models.building import create_model
+from regress.runs import catalogue
+from regress.runs.trust import is_own_run, refusal
 
 
 def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[Problem, Spec]:
@@ -36,12 +37,17 @@ def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[
     with located(f"run {run.id} cannot be rebuilt"), guard:
         spec = validate({key: part for key, part in run.spec.items() if key != "text"}, Spec)
         values: dict[str, Any] = {name: setting.value for name, setting in spec.parameters.items()}
-        model = create_model(spec.model.type, spec.model.components, values, spec.model.model_extra)
+        model = create_model(
+            catalogue.model_library(), spec.model.type, spec.model.components, values, spec.model.model_extra
+        )
         variables = variables_of(model, {name: setting for name, setting in spec.parameters.items() if setting.fit})
         origins = {name: own["origin"] for name, own in run.result["model"]["parameters"].items() if not own["fitted"]}
         parameters = {name: replace(p, origin=origins.get(name, p.origin)) for name, p in model.parameters.items()}
         datasets = iter(run.datasets)
-        queries = [section.query(list(itertools.islice(datasets, len(section.dataset or ())))) for section in spec.data]
+        queries = [
+            section.query(list(itertools.islice(datasets, len(section.dataset or ()))), catalogue.kinds())
+            for section in spec.data
+        ]
         return Problem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain), spec
 
 

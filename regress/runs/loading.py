@@ -22,8 +22,8 @@ from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.building import create_model
 from regress.models.model import Model
-from regress.observables.kinds import KINDS
 from regress.observables.query import Query
+from regress.runs import catalogue
 
 SELECTION_KEYS = ("kind", "components", "dataset", "source", "ranges", "include_flagged")
 FLAGS_IN_A_SPEC = (
@@ -38,7 +38,13 @@ def model_of(spec: Spec, path: Path) -> Model:
     file = path.parent / section.file if section.file else None
     with located(path):
         model = create_model(
-            section.type, section.components, values, section.model_extra, file=file, folder=path.parent
+            catalogue.model_library(),
+            section.type,
+            section.components,
+            values,
+            section.model_extra,
+            file=file,
+            folder=path.parent,
         )
         named: dict[str, str] = {}
         for name in spec.parameters:
@@ -74,7 +80,8 @@ def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], St
 
 def usable_kinds(model: Model) -> list[str]:
     """What a query that names no kind and no dataset takes."""
-    return [name for name, kind in KINDS.items() if kind.needs is None or kind.needs in model.options]
+    fittable = [kind for kind in catalogue.kinds().values() if kind.plan is not None]
+    return [kind.name for kind in fittable if kind.needs is None or kind.needs in model.options]
 
 
 def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
@@ -107,7 +114,7 @@ def _query(section: DataSection, model: Model, folder: Path, store: Store, warni
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
-    return section.query([_with_feed(dataset, feed) for dataset in datasets] if feed else datasets)
+    return section.query([_with_feed(dataset, feed) for dataset in datasets] if feed else datasets, catalogue.kinds())
 
 
 def _select(store: Store, unstored: Sequence[Dataset], **conditions: Any) -> list[Dataset]:

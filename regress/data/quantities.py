@@ -1,0 +1,62 @@
+"""The quantities that the columns of a dataset can hold, with their SI units and their ranges."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from regress.data.table_kind import Column
+
+
+@dataclass(frozen=True)
+class Quantity:
+    meaning: str
+    unit: str
+    usual: tuple[float, float]  # a value outside is suspect
+    possible: tuple[float, float] = (math.ulp(0), math.inf)  # a value outside is refused
+    component: Literal["never", "always", "optional"] = "never"
+    basis: Literal["mole", "mass", None] = None
+
+
+_NOT_NEGATIVE = (0.0, math.inf)
+ANY_NUMBER = (-math.inf, math.inf)
+
+CORE_QUANTITIES = {
+    "T": Quantity("temperature", "K", (10, 2000)),
+    "P": Quantity("pressure", "Pa", (50, 1e9)),
+    "p": Quantity("partial pressure", "Pa", (0, 1e9), _NOT_NEGATIVE, "always"),
+    "x": Quantity("mole fraction in the liquid", "", (0, 1), (0, 1), "always", "mole"),
+    "y": Quantity("mole fraction in the vapour or second liquid", "", (0, 1), (0, 1), "always", "mole"),
+    "z": Quantity("overall mole fraction", "", (0, 1), (0, 1), "always", "mole"),
+    "w": Quantity("mass fraction in the liquid", "", (0, 1), (0, 1), "always", "mass"),
+    "wy": Quantity("mass fraction in the vapour or second liquid", "", (0, 1), (0, 1), "always", "mass"),
+    "m": Quantity("molality", "mol/kg", (0, 60), _NOT_NEGATIVE, "always"),
+    "loading": Quantity("moles of gas per mole of absorbent", "", (0, 5), _NOT_NEGATIVE, "always", "mole"),
+    "rho": Quantity("density", "kg/m3", (5, 2e4), component="optional"),
+    "rho_liquid": Quantity("saturated liquid density", "kg/m3", (20, 2e4)),
+    "rho_vapor": Quantity("saturated vapour density", "kg/m3", (0, 2e3)),
+    "Tc": Quantity("critical temperature", "K", (5, 2000)),
+    "Pc": Quantity("critical pressure", "Pa", (1e5, 1e9)),
+    "rhoc": Quantity("critical density", "kg/m3", (20, 6e3)),
+    "hE": Quantity("excess enthalpy", "J/mol", (-5e4, 5e4), ANY_NUMBER),
+    "sigma": Quantity("surface tension", "N/m", (0, 0.5), _NOT_NEGATIVE),
+    "dropout_tot": Quantity("liquid volume over the total volume", "", (0, 1), (0, 1)),
+    "dropout_sat": Quantity("liquid volume over the volume at saturation", "", (0, 1.05), (0, 2)),
+    "V_rel": Quantity("volume over the volume at saturation", "", (0.3, 50)),
+    "phi": Quantity("osmotic coefficient", "", (0.05, 10)),
+    "gamma": Quantity("mean ionic activity coefficient, molal scale", "", (1e-3, 1e4)),
+    "M": Quantity("molar mass", "kg/mol", (2e-3, 5), component="always"),
+    "liquid_flow": Quantity("liquid flow", "m3/s", (0, 1)),
+    "gas_flow": Quantity("gas flow", "mol/s", (0, 1e3), _NOT_NEGATIVE),
+    "rate": Quantity("absorption rate", "mol/s", (-1e3, 1e3), ANY_NUMBER),
+    "flux": Quantity("absorption flux", "mol/m2/s", (-1e3, 1e3), ANY_NUMBER),
+    "diameter": Quantity("diameter", "m", (1e-3, 10)),
+    "length": Quantity("length", "m", (1e-3, 100)),
+}
+SOURCE_CALCULATED = Quantity("calculated by the source", "", ANY_NUMBER, ANY_NUMBER)
+
+
+def quantity_of(column: Column) -> Quantity:
+    """Describe a column that a kind of measurement brings."""
+    if column.positive:
+        return Quantity(column.meaning, column.unit, usual=_NOT_NEGATIVE)
+    return Quantity(column.meaning, column.unit, usual=ANY_NUMBER, possible=ANY_NUMBER)

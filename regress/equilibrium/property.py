@@ -1,0 +1,138 @@
+"""The record that describes a property: something that a model can calculate at given conditions.
+
+Everything that the rest of regress knows about a property is in its `Property`. The core's own are in
+`regress.equilibrium.properties`, and a subject keeps its own beside their solvers.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.solution import Conditions, Solver
+from regress.errors import InputError
+from regress.models.model import Model
+
+StateResult = dict[str, Any]
+"""The result at one state as plain numbers and lists, under the keys that `regress calc --json` prints."""
+
+FluidSolverFactory = Callable[[Fluid, Conditions], Solver]
+SolverFactory = Callable[[Model, "Property", Conditions, Sequence[str]], Solver]
+"""Makes a solver from a model, the property, the conditions and the names of the fitted parameters."""
+
+StateCalculation = Callable[[Model, "Property", Conditions], StateResult]
+
+MOLAR_DENSITY_UNIT = "mol/m3"
+
+
+@dataclass(frozen=True)
+class Output:
+    """A quantity that a property gives.
+
+    Attributes
+    ----------
+    symbol
+        Its name in results, such as ``"P"`` or ``"y"``.
+    unit
+        Its SI unit, or an empty string for a pure number.
+    per_component
+        Whether it has a value for each component, labelled as in ``y[methane]``.
+    """
+
+    symbol: str
+    unit: str = ""
+    per_component: bool = False
+
+
+@dataclass(frozen=True)
+class Property:
+    """Something that a model can calculate at given conditions, such as a bubble pressure.
+
+    Two records are the same property if they agree in `name`, `mass_densities` and `user_defined`.
+
+    A property gets its solver in one of three ways:
+
+    - It follows from the Helmholtz energy of any molecular model. It then has `from_helmholtz` and a `fluid_solver`.
+    - It is built on other properties, whichever model gives those. It then has a `derived_solver`.
+    - Only some models know it. It then has neither, and those models offer it in `Definition.solver_for`.
+
+    Attributes
+    ----------
+    name
+        The name that users write, such as ``"bubble-pressure"``.
+    inputs
+        The symbols of the conditions that fix a state, such as ``("T", "x")``.
+    outputs
+        What it gives, in the order of the solver's labels. A model may add more, such as the amounts of its species.
+    main_output
+        The symbol that a bare number stands for when an adapter returns one. None if no adapter can offer the property.
+    from_helmholtz
+        Whether every molecular model with a Helmholtz energy offers it.
+    fluid_solver
+        Makes the solver for such a model. None for a property that is calculated at one state at a time only.
+    derived_solver
+        Makes the solver from the solvers of other properties, or raises an InputError that says why it cannot.
+    derivable_for
+        Says whether `derived_solver` can serve a model. None if it can serve all of them.
+    at_state
+        Calculates one state for `calc`. None if `calc` does not offer the property.
+    inputs_among
+        For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
+    has_bands
+        Whether `predict` and `suggest` offer it.
+    needs_density
+        Whether it needs the true density of the liquid, which an activity model does not have.
+    binary_only
+        Whether it is defined for two components only.
+    aqueous
+        Whether it is a property of solutions in water, whatever the model.
+    on_phase_diagram
+        Whether measurements of it are points of a binary's phase diagram.
+    refusal_hint
+        Completes the message for a model that does not offer it, as in ``", which needs ions"``.
+    mass_densities
+        Whether its densities are in kg/m³, as they are measured, and not in mol/m³. See `by_mass`.
+    user_defined
+        Whether it belongs to a user's own kind of measurement. Such a property never equals one of ours, even if it has
+        the same name.
+    """
+
+    name: str
+    _: KW_ONLY
+    inputs: tuple[str, ...] = field(compare=False)
+    outputs: tuple[Output, ...] = field(default=(), compare=False)
+    main_output: str | None = field(default=None, compare=False)
+    from_helmholtz: bool = field(default=False, compare=False)
+    fluid_solver: FluidSolverFactory | None = field(default=None, compare=False)
+    derived_solver: SolverFactory | None = field(default=None, compare=False)
+    derivable_for: Callable[[Model], bool] | None = field(default=None, compare=False)
+    at_state: StateCalculation | None = field(default=None, compare=False)
+    inputs_among: Callable[[Model, Collection[str]], tuple[str, ...]] | None = field(default=None, compare=False)
+    has_bands: bool = field(default=False, compare=False)
+    needs_density: bool = field(default=False, compare=False)
+    binary_only: bool = field(default=False, compare=False)
+    aqueous: bool = field(default=False, compare=False)
+    on_phase_diagram: bool = field(default=False, compare=False)
+    refusal_hint: str = field(default="", compare=False)
+    mass_densities: bool = False
+    user_defined: bool = False
+
+    def by_mass(self) -> "Property":
+        """Return the same property with its densities in kg/m³."""
+        return replace(self, mass_densities=True)
+
+    def by_moles(self) -> "Property":
+        """Return the same property with its densities in mol/m³, as models calculate them."""
+        return replace(self, mass_densities=False)
+
+    def compiled_solver(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+        """Make the `fluid_solver` for a model with a Helmholtz energy."""
+        if self.fluid_solver is None:
+            raise InputError(f"{self.name} is calculated one state at a time, so it cannot be fitted or given bands")
+        return self.fluid_solver(Fluid(model, fitted), conditions)
+
+    def inputs_for(self, model: Model, given: Collection[str]) -> tuple[str, ...]:
+        """Return the symbols that fix the state, for a user who gave the conditions named in `given`."""
+        if self.inputs_among is None:
+            return self.inputs
+        return self.inputs_among(model, given)

@@ -1,0 +1,152 @@
+"""The result of each core property at one state, as the plain numbers that `calc` returns.
+
+Every public function here is the `at_state` of a `Property`. It takes the model, the property and the conditions of
+one point, and raises a SolveError if that state has no solution.
+"""
+
+import numpy as np
+
+from regress.equilibrium.aqueous_state import worth_showing
+from regress.equilibrium.boundary.envelope import envelope
+from regress.equilibrium.boundary.three_phase import three_phases
+from regress.equilibrium.density import stable_root
+from regress.equilibrium.flash.multiphase import stable_phases
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.property import Property, StateResult
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status, indexed
+from regress.equilibrium.solvers import create_solver, is_aqueous
+from regress.equilibrium.stability import FEED_THRESHOLD, further_phase
+from regress.errors import InputError, SolveError
+from regress.models.model import Model
+
+METASTABLE = "this state is metastable: the model predicts a further phase"
+THIRD_PHASE = "the envelope leaves out the stretches where a third phase forms first"
+
+# A critical point is a state like any other, so `calc` reports it under the plain symbols.
+PLAIN_SYMBOLS = {"Tc": "T", "Pc": "P", "rhoc": "rho"}
+
+
+def solver_outputs(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give each output of the property's solver by its label, with the compositions x and y as lists."""
+    solver = create_solver(model, prop, conditions)
+    solution = solver.solve(NOTHING_FITTED)
+    result: StateResult = dict(zip(solution.labels, solution.values[:, 0].tolist(), strict=True))
+    for phase in ("x", "y"):
+        labels = indexed(phase, model.components)
+        if labels[0] in result:
+            result[phase] = [result.pop(label) for label in labels]
+
+    status = Status(solution.status[0])
+    if status != Status.SOLVED:
+        raise SolveError(f"no solution for {prop.name}: {status.label}{_nearest_state(result, conditions, status)}")
+    if is_aqueous(model, prop):
+        result = worth_showing(model, result)
+    result["warnings"] = [METASTABLE] if solver.unstable()[0] else []
+    return result
+
+
+def pure_saturation(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the vapour pressure and saturated densities of one component."""
+    if np.count_nonzero(conditions.given["x"]) != 1:
+        raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
+    return solver_outputs(model, prop, conditions)
+
+
+def critical_point(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the critical point of a mixture, as T, P and rho."""
+    return _with_plain_symbols(solver_outputs(model, prop, conditions))
+
+
+def two_liquids(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the two coexisting liquids of a binary, as a list of `phases`."""
+    found = solver_outputs(model, prop, conditions)
+    phases = [{"x": found["x"], "rho": found["rho_liquid"]}, {"x": found["y"], "rho": found["rho_vapor"]}]
+    return {"phases": phases, "warnings": found["warnings"]}
+
+
+def flash(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the stable `phases` of a feed, each with its share of the moles, its composition and its density."""
+    if not model.definition.is_compiled:
+        return _vapor_liquid_flash(model, prop, conditions)
+    given = conditions.given
+    found = stable_phases(Fluid(model, ()), given["T"], given["P"], given["z"])
+    if found is None:
+        raise SolveError(f"no solution for {prop.name}: {Status.NOT_CONVERGED.label}")
+    fractions, densities, is_stable = found
+    phases = [
+        {"fraction": fraction, **phase}
+        for fraction, phase in zip(fractions.tolist(), _phases_from(densities), strict=True)
+    ]
+    if len(phases) > 2:
+        phases = _densest_first(phases)
+    return {"phases": phases, "warnings": [] if is_stable else [METASTABLE]}
+
+
+def three_phase(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give the pressure and the three `phases` where a binary has two liquids and a vapour."""
+    if len(model.components) != 2:
+        raise InputError(f"{prop.name} needs a model of two components; for more, use flash")
+    found = three_phases(Fluid(model, ()), conditions.given["T"][0])
+    if found is None:
+        raise SolveError(f"no solution for {prop.name}: no third phase meets this isotherm")
+    pressure, densities = found
+    return {"P": pressure, "phases": _densest_first(_phases_from(densities))}
+
+
+def stability(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Say whether a feed is stable as one phase, by the tangent-plane test. If it is not, give the trial phase."""
+    fluid = Fluid(model, ())
+    T = conditions.given["T"]
+    P = conditions.given["P"]
+    z = conditions.given["z"]
+    feed = stable_root(fluid, NOTHING_FITTED, T, P, z).outputs
+    if np.isnan(feed).any():
+        raise SolveError(f"no solution for {prop.name}: the feed has no density")
+    ln_fugacity_over_x = feed[1:]
+    (distance,), trial = further_phase(fluid, NOTHING_FITTED, T, P, z, ln_fugacity_over_x)
+    if not distance < FEED_THRESHOLD:
+        return {"stable": True, "distance": 0.0}
+    return {"stable": False, "distance": float(distance), "phases": _phases_from((z * np.exp(trial)).T)}
+
+
+def phase_envelope(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Give T and P along the dew and bubble curves of a feed, and at their named points."""
+    points, cut_short = envelope(Fluid(model, ()), conditions.given["z"])
+    if not points:
+        raise SolveError(f"no solution for {prop.name}: {Status.NOT_CONVERGED.label}")
+    result: StateResult = {name: {"T": T.tolist(), "P": P.tolist()} for name, (T, P) in points.items()}
+    result["warnings"] = [THIRD_PHASE] if cut_short else []
+    return result
+
+
+def _vapor_liquid_flash(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+    """Flash with the model's own solver, which knows only a liquid and a vapour."""
+    found = solver_outputs(model, prop, conditions)
+    liquid = {"fraction": 1 - found["vapor_fraction"], "x": found["x"], "rho": found["rho_liquid"]}
+    vapor = {"fraction": found["vapor_fraction"], "x": found["y"], "rho": found["rho_vapor"]}
+    return {"phases": [phase for phase in (liquid, vapor) if phase["fraction"] > 0]}
+
+
+def _phases_from(densities: np.ndarray) -> list[StateResult]:
+    """Turn molar densities of shape (phases, components) into a composition and a density for each phase."""
+    return [{"x": (rho / rho.sum()).tolist(), "rho": float(rho.sum())} for rho in densities]
+
+
+def _densest_first(phases: list[StateResult]) -> list[StateResult]:
+    return sorted(phases, key=lambda phase: -phase["rho"])
+
+
+def _with_plain_symbols(result: StateResult) -> StateResult:
+    return {PLAIN_SYMBOLS.get(label, label): value for label, value in result.items()}
+
+
+def _nearest_state(result: StateResult, conditions: Conditions, status: Status) -> str:
+    """Describe the nearest state that has a solution, for the end of an error message. It is empty if there is none."""
+    result = _with_plain_symbols(result)
+    if status == Status.ONE_LIQUID or not np.isfinite(result.get("P", np.nan)):
+        return ""
+    text = f"; the nearest state with one is T = {result['T']:.6g} K, P = {result['P']:.6g} Pa"
+    for phase in ("x", "y"):
+        if phase in conditions.given and phase in result:
+            text += f", {phase} = " + ",".join(f"{fraction:.4g}" for fraction in result[phase])
+    return text

@@ -1,0 +1,24 @@
+"""The export targets of the core, by name."""
+
+from collections.abc import Mapping
+
+from regress.deferred import Deferred
+from regress.export.target import Target
+
+Targets = Mapping[str, type[Target]]
+
+CORE_TARGETS = {
+    "feos": Deferred("regress.export.targets.feos", "Feos"),
+    "teqp": Deferred("regress.export.targets.teqp", "Teqp"),
+    "clapeyron": Deferred("regress.export.targets.clapeyron", "Clapeyron"),
+    "neqsim": Deferred("regress.export.targets.neqsim", "NeqSim"),
+    "thermo": Deferred("regress.export.targets.thermo", "Thermo"),
+    "coolprop": Deferred("regress.export.targets.coolprop", "CoolProp"),
+    "eclipse": Deferred("regress.export.targets.eclipse", "Eclipse"),
+    "eclipse-field": Deferred("regress.export.targets.eclipse", "EclipseField"),
+    "toml": Deferred("regress.export.targets.model_file", "ModelFile"),
+    "json": Deferred("regress.export.targets.tables", "Json"),
+    "csv": Deferred("regress.export.targets.tables", "Csv"),
+    "xlsx": Deferred("regress.export.targets.tables", "Workbook"),
+    "latex": Deferred("regress.export.targets.latex", "Latex"),
+}

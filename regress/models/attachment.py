@@ -1,0 +1,70 @@
+"""Something that is added to a model of any type: a pure solid, a theory of the interface, or a contactor."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from regress.data.components import Component
+from regress.models.definition import Table
+from regress.models.parameters import Scalar
+from regress.models.printed_equations import PrintedEquations
+
+if TYPE_CHECKING:
+    from regress.models.model import Model
+
+
+class Attachment:
+    """An addition to a model, which brings its own options and parameters.
+
+    A model has an attachment when its `[model]` section has the attachment's `key`, as in ``solid = "CO2"``. The
+    attachment holds no state: all that the user chose is in the options of the model.
+
+    Attributes
+    ----------
+    key
+        The option that brings it in.
+    """
+
+    key: ClassVar[str]
+
+    def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
+        """Take this attachment's options out of those that a user gave.
+
+        Parameters
+        ----------
+        given
+            Options of the `[model]` section, among them `key`.
+        folder
+            Where the files that an option names are looked for.
+
+        Returns
+        -------
+        own : dict
+            Its own options, checked, as plain text, and with every default written out.
+        others : dict
+            The options that are not its own.
+        """
+        raise NotImplementedError
+
+    def check_model(self, model: "Model") -> None:
+        """Raise an InputError if it cannot be attached to this model, whose parameters have no values yet."""
+
+    def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
+        """Declare the parameters that it adds to a model of these components and options."""
+        return ()
+
+    def tables(self, component: Component, options: Mapping[str, str]) -> Iterator[Table]:
+        """Yield tables of values for one component, for its parameters that nobody gave."""
+        return iter(())
+
+    def with_defaults(self, model: "Model") -> "Model":
+        """Return the model with estimates for those of its parameters that still have no value."""
+        return model
+
+    def option_for(self, symbol: str) -> str | None:
+        """Say which option would give a model the parameter `symbol`, for the message when a model lacks it."""
+        return None
+
+    def printed_equations(self, model: "Model") -> list[PrintedEquations]:
+        """Return the equations that it adds to a report of this model."""
+        return []

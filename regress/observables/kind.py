@@ -1,0 +1,67 @@
+"""The record that describes a kind of measurement: its columns, how its rows are fitted, and how they are drawn.
+
+This module imports no solver. A kind names its functions by `regress.deferred.Deferred`, so that importing a table
+stays quick.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from regress.data.table_kind import TableKind
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from regress.data.dataset import Dataset
+    from regress.equilibrium.solution import Conditions
+    from regress.models.model import Model
+    from regress.observables.request import Request
+
+Plan = Callable[["Dataset", Sequence[str], str | None], Sequence["Request"]]
+RowCheck = Callable[["Model", "Conditions", Sequence[str]], None]
+Cautions = Callable[["Model", "Conditions"], Iterable[tuple["np.ndarray", str]]]
+
+COMPOSITION_COLUMNS = ("x", "y", "w", "wy", "m")
+"""Any one of these gives the composition of a phase."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind(TableKind):
+    """A kind of measurement, such as vapour-liquid equilibrium or osmotic coefficients.
+
+    Its name and columns are those of `regress.data.table_kind.TableKind`.
+
+    Attributes
+    ----------
+    plan
+        ``plan(dataset, components, residual)`` turns the rows of a dataset into requests for properties, so that each
+        usable row is covered once. `residual` is one of `residuals`, or None for the default. A kind without a plan
+        can be stored but not fitted.
+    residuals
+        The names of the ways in which its rows can be compared with a model.
+    needs
+        The option of an attachment, such as ``"solid"``, without which a model has no use for such rows.
+    check_rows
+        ``check_rows(model, conditions, places)`` raises an InputError for a row that cannot be calculated. `places`
+        names each point for the message.
+    cautions
+        ``cautions(model, conditions)`` yields a mask of points and a sentence on what is doubtful about them, such as
+        a correlation that is used outside its range.
+    figure
+        ``figure(subfigure, strip)`` draws a `regress.report.strip.Strip` of such rows. By default, each quantity is
+        drawn beside its deviations.
+    diagram
+        The name of the phase diagram on which a binary's rows are drawn. Kinds that name the same one share it.
+    curves_split_by
+        The symbols of the conditions by which a report divides a dataset into curves, if it does not see them itself.
+    """
+
+    plan: Plan | None = None
+    residuals: Sequence[str] = ()
+    needs: str | None = None
+    check_rows: RowCheck | None = None
+    cautions: Cautions | None = None
+    figure: Callable[[Any, Any], None] | None = None
+    diagram: str | None = None
+    curves_split_by: Sequence[str] = ()

@@ -1,0 +1,46 @@
+"""The theory of the interface, as an attachment to any equation of state."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from regress.errors import InputError
+from regress.models.attachment import Attachment
+from regress.models.model import Model
+from regress.models.parameters import Scalar
+from regress.models.printed_equations import PrintedEquations
+from regress.subjects.interface import printed
+from regress.subjects.interface.estimates import with_interface_values
+from regress.subjects.interface.options import GRADIENT_THEORY, KEY, PARACHOR, THEORIES
+
+PRINTED = {GRADIENT_THEORY: [printed.GRADIENT_THEORY], PARACHOR: [printed.PARACHOR]}
+
+
+class InterfaceTheory(Attachment):
+    """The theory that gives a model a surface tension, with its influence parameters or parachors."""
+
+    key = KEY
+
+    def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
+        theory = str(given[KEY])
+        if theory not in THEORIES:
+            raise InputError(f"{KEY} = '{theory}' is unknown; choose from {', '.join(THEORIES)}")
+        return {KEY: theory}, {key: value for key, value in given.items() if key != KEY}
+
+    def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
+        return THEORIES[options[KEY]]
+
+    def with_defaults(self, model: Model) -> Model:
+        return with_interface_values(model)
+
+    def option_for(self, symbol: str) -> str | None:
+        for theory, declarations in THEORIES.items():
+            if any(declaration.name == symbol.lower() for declaration in declarations):
+                return f'{KEY} = "{theory}"'
+        return None
+
+    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+        return PRINTED.get(model.options[KEY], [])
+
+
+INTERFACE = InterfaceTheory()
