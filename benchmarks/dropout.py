@@ -10,8 +10,8 @@ from pathlib import Path
 
 import common  # noqa: F401  (puts the tests' builders on the path)
 import numpy as np
-from reservoir.condensate import TRUTH, covered
 from scipy.stats import norm
+from subjects.reservoir.condensate import TRUTH, covered
 
 from regress.report.figure_files import save
 from regress.report.figures import COLOURS, new_figure

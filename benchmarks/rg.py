@@ -6,14 +6,13 @@ differences. It is given its base model for free; our time includes that, the sl
 
 import argparse
 import itertools
-import runpy
 import tempfile
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 from common import seconds
+from subjects.renormalisation import plain
 from support import KIJ, ROOT, solved
 
 import regress
@@ -22,7 +21,6 @@ from regress.subjects.renormalisation.isotherms import Isotherms
 
 SYMBOLS = ("m", "sigma", "epsilon_k", "L", "phi", "xi")
 TARGET = 5
-plain = SimpleNamespace(**runpy.run_path(ROOT / "tests/rg/plain.py"))  # this script hides a package named rg
 
 
 def isotherm(T, fitted):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import common  # noqa: F401  (puts the tests' builders on the path)
 import numpy as np
-from properties.hull import row_faults
+from equilibrium.hull import row_faults
 from scipy.optimize import least_squares
 
 import regress

@@ -12,7 +12,7 @@ import common  # noqa: F401 (puts the tests' helpers on the path)
 import numpy as np
 from chemicals.iapws import iapws97_rho
 from scipy.optimize import least_squares
-from transfer.columns import scipy_rate
+from subjects.contactors.columns import scipy_rate
 
 import regress
 

@@ -85,3 +85,15 @@ def process(workspace):
         return Outcome(done.returncode, done.stdout, done.stderr)
 
     return run
+
+
+@pytest.fixture
+def spec(workspace):
+    """Writes a spec for one bundled dataset."""
+
+    def write(name, components, parameters, dataset, model='type = "peng-robinson"'):
+        text = f"[model]\n{model}\ncomponents = {components}\n[parameters]\n{parameters}\n"
+        (workspace / name).write_text(f'{text}[[data]]\ndataset = "{dataset}"\n')
+        return name
+
+    return write

@@ -10,7 +10,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
 from regress.models.definition import Definition
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 class Adapter(Definition):
@@ -41,13 +41,15 @@ class Adapter(Definition):
     def can_calculate(self, prop: Property) -> bool:
         return prop.main_output is not None and self.offers(prop.name)
 
-    def refusal_of(self, model: Model, prop: Property) -> str | None:
+    def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
         refusal = super().refusal_of(model, prop)
         if refusal and self.properties and not prop.refusal_hint:
             return f"{refusal}; it offers {', '.join(self.properties)}"
         return refusal
 
-    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+    def solver_for(
+        self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+    ) -> Solver:
         return Differences(model, prop.name, Layout.of(prop, model.components), conditions, fitted)
 
     def prepare(self, p: Any) -> Any:

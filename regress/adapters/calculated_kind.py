@@ -13,7 +13,7 @@ from regress.data.table_kind import Measurement
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.single_state import calculate, find_calculable
 from regress.equilibrium.solution import Conditions, Solver
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 Calculation = Callable[[Row, "ModelView"], Any]
 
@@ -45,7 +45,7 @@ def property_of(measurement: Measurement, properties: Mapping[str, Property]) ->
 def _solver_from_function(
     function: Calculation,
     properties: Mapping[str, Property],
-    model: Model,
+    model: ParameterisedModel,
     prop: Property,
     conditions: Conditions,
     fitted: Sequence[str],
@@ -63,7 +63,7 @@ def _solver_from_function(
 class ModelView:
     """What the function of a kind may ask of the model. It mirrors the model that `regress.model` returns."""
 
-    def __init__(self, model: Model, properties: Mapping[str, Property]) -> None:
+    def __init__(self, model: ParameterisedModel, properties: Mapping[str, Property]) -> None:
         self._model = model
         self._properties = properties
         self.components = list(model.components)
@@ -83,7 +83,7 @@ class CalculatedKind(Differences):
         self,
         function: Calculation,
         properties: Mapping[str, Property],
-        model: Model,
+        model: ParameterisedModel,
         prop: Property,
         conditions: Conditions,
         fitted: Sequence[str],
@@ -92,6 +92,6 @@ class CalculatedKind(Differences):
         self._function = function
         self._properties = properties
 
-    def calculator(self, model: Model) -> Callable[[Row], Any]:
+    def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
         view = ModelView(model, self._properties)
         return lambda row: self._function(row, view)

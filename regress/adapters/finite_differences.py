@@ -11,7 +11,7 @@ from regress.adapters.row import Answer, Row
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.errors import InputError, SolveError, located
 from regress.models.authoring import explained
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 # A parameter that is fitted is never exactly zero, which to a model means that its term is absent.
 ALMOST_ZERO = 1e-100
@@ -36,7 +36,9 @@ class Labels(list[str]):
 class Differences:
     """A point without a solution has no nearest state either: its values are NaN."""
 
-    def __init__(self, model: Model, name: str, layout: Layout, conditions: Conditions, fitted: Sequence[str]) -> None:
+    def __init__(
+        self, model: ParameterisedModel, name: str, layout: Layout, conditions: Conditions, fitted: Sequence[str]
+    ) -> None:
         self.model, self.name, self.layout, self.conditions, self.fitted = model, name, layout, conditions, fitted
         self.labels: Sequence[str] = Labels(layout.labels, self._require) if conditions.near else layout.labels
         self._starts: Starts = [None] * len(conditions)
@@ -48,7 +50,7 @@ class Differences:
     def step(self) -> float:
         return getattr(self.model.definition, "step", DEFAULT_STEP)
 
-    def calculator(self, model: Model) -> Callable[[Row], Any]:
+    def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
         adapter: Any = model.definition
         prepared = adapter.prepare(model.numbers())
         return lambda row: adapter.calculate(row, prepared)
@@ -59,9 +61,9 @@ class Differences:
             self._report_failure()
         return solution
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         other = copy.copy(self)
-        other.conditions = conditions or self.conditions.take(points)
+        other.conditions = conditions or self.conditions.select(points)
         other._starts = [self._starts[point] for point in points]
         return other
 

@@ -16,7 +16,7 @@ from regress.equilibrium import density
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import FluidSolverFactory
 from regress.equilibrium.solution import Conditions, Solution, Status
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 FUGACITIES = ("fugacity", "liquid-fugacity")
 
@@ -24,12 +24,12 @@ FUGACITIES = ("fugacity", "liquid-fugacity")
 class Guided(Differences):
     def __init__(
         self,
-        model: Model,
+        model: ParameterisedModel,
         name: str,
         layout: Layout,
         conditions: Conditions,
         fitted: Sequence[str],
-        native: Model,
+        native: ParameterisedModel,
         native_solver: FluidSolverFactory,
     ) -> None:
         super().__init__(model, name, layout, conditions, fitted)
@@ -55,9 +55,9 @@ class Guided(Differences):
         self._solved = solution.status == Status.SOLVED
         return solution
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = super().take(points, conditions)
-        other._guide, other._solved = self._guide.take(points, conditions), self._solved[points]
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = super().select(points, conditions)
+        other._guide, other._solved = self._guide.select(points, conditions), self._solved[points]
         return other
 
     def unstable(self) -> np.ndarray:

@@ -20,7 +20,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
 from regress.models.definition import Choices, Helmholtz, Table
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
 
 # The phase whose composition is given, and what is solved for.
@@ -74,14 +74,16 @@ class Package(Adapter):
     def can_calculate(self, prop: Property) -> bool:
         return not prop.user_defined and super().can_calculate(prop)
 
-    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+    def solver_for(
+        self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+    ) -> Solver:
         assert prop.fluid_solver is not None
         layout = Layout.of(prop, model.components)
         return Guided(
             model, prop.name, layout, conditions, fitted, self.guiding_model(model, fitted), prop.fluid_solver
         )
 
-    def guiding_model(self, model: Model, fitted: Sequence[str]) -> Model:
+    def guiding_model(self, model: ParameterisedModel, fitted: Sequence[str]) -> ParameterisedModel:
         """Return the native model whose solutions the package starts from.
 
         Raises
@@ -98,7 +100,7 @@ class Package(Adapter):
                 )
         return replace(model, definition=self.twin)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return self.twin.printed_equations(model)
 
     def tables(self, component: Component) -> Iterator[Table]:

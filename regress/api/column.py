@@ -12,7 +12,7 @@ from regress.data import columns, units
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Status
 from regress.errors import InputError, SolveError, located, suggestion
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.report.tables import format_table
 from regress.subjects.contactors import limits
 from regress.subjects.contactors import properties as transfer
@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 class WettedWall:
     """`rate` is in mol/s and `flux` in mol/(m² s) of wall."""
 
-    def __init__(self, model: Model, datasets: Sequence[Dataset], row: int, changes: Mapping[str, Any]) -> None:
+    def __init__(
+        self, model: ParameterisedModel, datasets: Sequence[Dataset], row: int, changes: Mapping[str, Any]
+    ) -> None:
         if not (having := [dataset for dataset in datasets if dataset.kind == "wetted_wall" and row in dataset.rows]):
             raise InputError(f"no wetted-wall dataset of this problem has a row {row!r}")
         if len(names := {dataset.name for dataset in having}) > 1:

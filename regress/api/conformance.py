@@ -19,8 +19,8 @@ from regress.equilibrium.solvers import create_solver, is_aqueous
 from regress.equilibrium.state import read_fractions
 from regress.errors import InputError, RegressError
 from regress.fitting.workers import pack
-from regress.models import model as core
 from regress.models.constants import WATER
+from regress.models.model import ParameterisedModel
 from regress.observables.inputs import by_label
 from regress.report.tables import format_table
 from regress.runs import catalogue
@@ -75,11 +75,11 @@ def check_model(model: Model, **state: Any) -> Conformance:
     return Conformance(checks)
 
 
-def _read(model: core.Model, key: str, value: Any) -> Any:
+def _read(model: ParameterisedModel, key: str, value: Any) -> Any:
     return read_fractions(key, value, model.components) if key in ("x", "y", "z") else units.to_si(value, key)
 
 
-def _bubble_point(model: core.Model, known: State) -> State:
+def _bubble_point(model: ParameterisedModel, known: State) -> State:
     """A state on which every kind of equilibrium should agree."""
     try:
         found = _solve(model, BUBBLE_PRESSURE, {key: known[key] for key in "Tx"})[0]
@@ -93,7 +93,7 @@ def _bubble_point(model: core.Model, known: State) -> State:
     )
 
 
-def _check_property(model: core.Model, name: str, known: State, bubble: State) -> Iterator[Check]:
+def _check_property(model: ParameterisedModel, name: str, known: State, bubble: State) -> Iterator[Check]:
     adaptable = {known: prop for known, prop in catalogue.properties().items() if prop.main_output is not None}
     if name in adaptable:
         prop = adaptable[name]
@@ -151,13 +151,13 @@ class _Inapplicable(Exception):
 class _Trial:
     """Each method gives the largest relative error, and where it is."""
 
-    model: core.Model
+    model: ParameterisedModel
     prop: Property
     state: State
     near: State
     found: dict[str, float]
 
-    def _again(self, model: core.Model) -> dict[str, float]:
+    def _again(self, model: ParameterisedModel) -> dict[str, float]:
         return _solve(model, self.prop, self.state, near=self.near)[0]
 
     def gradients(self) -> tuple[float, str]:
@@ -218,7 +218,7 @@ def _conditions(state: State, near: State) -> Conditions:
 
 
 def _solve(
-    model: core.Model, prop: Property, state: State, fitted: Sequence[str] = (), near: State | None = None
+    model: ParameterisedModel, prop: Property, state: State, fitted: Sequence[str] = (), near: State | None = None
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The results by label, and their gradients by the one parameter that is `fitted`."""
     solver = create_solver(model, prop, _conditions(state, near or {}), fitted)
@@ -229,7 +229,7 @@ def _solve(
     return dict(zip(solver.labels, values, strict=True)), dict(zip(solver.labels, slopes, strict=True))
 
 
-def _flat(model: core.Model, state: State) -> dict[str, Any]:
+def _flat(model: ParameterisedModel, state: State) -> dict[str, Any]:
     return by_label({key: np.array(value)[..., None] for key, value in state.items()}, model.components)
 
 

@@ -10,7 +10,7 @@ from regress.api.run import Run
 from regress.data.components import find_common
 from regress.errors import InputError, suggestion
 from regress.export.contents import members
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def to_lmfit(run: Run) -> "lmfit.Parameters":
     return found
 
 
-def from_lmfit(parameters: Any, model: Model) -> Any:
+def from_lmfit(parameters: Any, model: ParameterisedModel) -> Any:
     """lmfit's Parameters as the settings that `regress.fit` takes. Anything else passes through."""
     if "lmfit" not in sys.modules or not isinstance(parameters, sys.modules["lmfit"].Parameters):
         return parameters
@@ -60,7 +60,7 @@ def from_lmfit(parameters: Any, model: Model) -> Any:
     return settings
 
 
-def _spellings(model: Model) -> dict[str, str]:
+def _spellings(model: ParameterisedModel) -> dict[str, str]:
     """Components go by name or formula. A formula that isomers share stands for neither."""
     found: dict[str, set[str]] = {}
     for name, parameter in model.parameters.items():

@@ -14,8 +14,8 @@ from regress.equilibrium.aqueous_amounts import molalities
 from regress.equilibrium.aqueous_state import mole_fractions
 from regress.equilibrium.single_state import calculate, find_calculable
 from regress.errors import InputError
-from regress.models import model as core
 from regress.models.building import create_model
+from regress.models.model import ParameterisedModel
 from regress.report.document import describe_model
 from regress.report.text import model_text
 from regress.runs import catalogue
@@ -31,7 +31,7 @@ Named = Mapping[str, float | str] | str | None
 class Model:
     """A model with a value for every parameter. It never changes; `with_values` makes another."""
 
-    def __init__(self, inner: core.Model) -> None:
+    def __init__(self, inner: ParameterisedModel) -> None:
         self._inner = inner
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from regress.equilibrium.solvers import can_calculate
 from regress.errors import InputError
 from regress.models.building import describe_type, with_default_options
 from regress.models.discovery import find, installed_types
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.runs import catalogue
 
 
@@ -46,7 +46,7 @@ def _described(kind: str) -> dict[str, Any]:
     }
 
 
-def _offered(model: Model) -> list[str]:
+def _offered(model: ParameterisedModel) -> list[str]:
     """Name the properties of a model. An adapter is described by its own list, which may have a user's kinds too."""
     definition = model.definition
     known = catalogue.properties()

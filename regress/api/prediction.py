@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from regress.api.display import image
 from regress.confidence.design import rank
 from regress.confidence.prediction import predict
-from regress.confidence.predictor import Knowledge
+from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved, find_with_bands, grid
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.query import parse_uncertainty, quantity_name
 from regress.report.prediction_text import prediction_text, suggestions_text
 from regress.runs import catalogue
@@ -79,26 +79,26 @@ class Suggestions:
         return pd.DataFrame(e["state"] | {"shrink": e["shrink"], "outside": e["outside"]} for e in self._document[key])
 
 
-def predicted(knowledge: Knowledge, section: PredictSection) -> dict[str, Any]:
+def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:
     return predict(
-        _with_errors(knowledge, section), _property(section), _grid(knowledge.model, section), section.quantities
+        _with_errors(predictor, section), _property(section), _grid(predictor.model, section), section.quantities
     )
 
 
-def suggested(knowledge: Knowledge, section: SuggestSection) -> dict[str, Any]:
-    model, target = knowledge.model, None
+def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
+    model, target = predictor.model, None
     if (aim := section.target) is not None:
         with located("target"):
-            target = Solved.at(model, knowledge.fitted, _property(aim), _grid(model, aim), aim.quantities)
+            target = Solved.at(model, predictor.fitted, _property(aim), _grid(model, aim), aim.quantities)
         if aim.quantities is None:
             target = target.first_quantity()
     candidates = _grid(model, section)
     return rank(
-        _with_errors(knowledge, section), _property(section), candidates, section.quantities, target, section.count
+        _with_errors(predictor, section), _property(section), candidates, section.quantities, target, section.count
     )
 
 
-def check_states(model: Model, spec: Spec) -> None:
+def check_states(model: ParameterisedModel, spec: Spec) -> None:
     """A mistake in these sections should not wait for the end of a long fit."""
     sections: dict[str, StatesSection | None] = {f"predict {i}": each for i, each in enumerate(spec.predict, start=1)}
     sections |= {"suggest": spec.suggest, "suggest, target": spec.suggest and spec.suggest.target}
@@ -112,10 +112,10 @@ def _property(section: StatesSection) -> Property:
     return find_with_bands(catalogue.properties(), section.property)
 
 
-def _grid(model: Model, section: StatesSection) -> Conditions:
+def _grid(model: ParameterisedModel, section: StatesSection) -> Conditions:
     return grid(model, _property(section), section.conditions())
 
 
-def _with_errors(knowledge: Knowledge, section: PredictSection) -> Knowledge:
+def _with_errors(predictor: Predictor, section: PredictSection) -> Predictor:
     given = {quantity_name(name): value for name, value in section.uncertainty.items()}
-    return knowledge.with_errors({name.partition("[")[0]: parse_uncertainty(u, name) for name, u in given.items()})
+    return predictor.with_errors({name.partition("[")[0]: parse_uncertainty(u, name) for name, u in given.items()})

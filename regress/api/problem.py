@@ -21,13 +21,13 @@ from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.documents import read_document
 from regress.errors import InputError, SolveError, located
-from regress.fitting import problem as core
 from regress.fitting.assessment import assess
+from regress.fitting.problem import FitProblem
 from regress.fitting.record import earlier_run, with_run
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import Spec, ValidationSection
-from regress.models.unit_checks import doubts
+from regress.models.unit_checks import unit_warnings
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 from regress.runs.loading import problem_of
@@ -40,7 +40,7 @@ USED_BY |= {"noise": ("mcmc",), "steps": ("mcmc",)}
 class Problem:
     """A loaded spec. `residuals` and `jacobian` serve people who bring their own optimiser."""
 
-    def __init__(self, inner: core.Problem, context: Context) -> None:
+    def __init__(self, inner: FitProblem, context: Context) -> None:
         self._inner, self._context = inner.with_chain(context.spec.chain), context
         self._residuals: Residuals | None = None
         self._last: tuple[bytes, Evaluation] | None = None
@@ -91,7 +91,7 @@ class Problem:
             try:
                 fit = solve(problem._inner, problem._context.spec.fit, runner)
             except SolveError as error:
-                raise SolveError("; ".join([str(error), *doubts(problem._inner.model)])) from None
+                raise SolveError("; ".join([str(error), *unit_warnings(problem._inner.model)])) from None
             result = problem._finish(fit, runner)
         result._run.warn(runner.warnings)
         return result
@@ -102,7 +102,7 @@ class Problem:
         values = problem.start
         if run is not None:
             model, warnings = with_run(problem.model, load_run(context.store, run))
-            problem, context = core.Problem(model, problem.queries, problem.variables), context.warned(warnings)
+            problem, context = FitProblem(model, problem.queries, problem.variables), context.warned(warnings)
             values = np.array([model.parameters[name].value for name in problem.fitted])
         return Result(Run(assess(problem, values, 0), context))
 

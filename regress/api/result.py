@@ -232,7 +232,7 @@ class Result:
     ) -> Prediction:
         """Confidence and prediction bands, at every combination of the values of T, P, x, y, z, m, w or loading."""
         asked = _asked(property, quantities, uncertainty) | conditions
-        return Prediction(predicted(self._run.knowledge(), validate(asked, PredictSection)))
+        return Prediction(predicted(self._run.predictor(), validate(asked, PredictSection)))
 
     def suggest(
         self,
@@ -249,7 +249,7 @@ class Result:
         That is about the parameters, or a `target` such as {"property": "dew-pressure", "T": 250, "y": [0.3, 0.7]}.
         """
         asked = _asked(property, quantities, uncertainty) | conditions | {"count": count, "target": target}
-        return Suggestions(suggested(self._run.knowledge(), validate(asked, SuggestSection)))
+        return Suggestions(suggested(self._run.predictor(), validate(asked, SuggestSection)))
 
     def _intervals(self, running: Running, **changes: Any) -> tuple[list[str], np.ndarray, Estimate]:
         run = self._run

@@ -7,9 +7,9 @@ from regress.api.context import Context
 from regress.api.prediction import predicted, suggested
 from regress.confidence import catalogue, criteria
 from regress.confidence.estimate import Estimate, scaling
-from regress.confidence.nonlinearity import bent
+from regress.confidence.nonlinearity import check_quadratic
 from regress.confidence.outliers import suspects
-from regress.confidence.predictor import Knowledge, fitted_ranges, typical_errors
+from regress.confidence.predictor import Predictor, fitted_ranges, typical_errors
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE, disagreement
 from regress.confidence.validation import cross_validate
 from regress.data import runs
@@ -22,7 +22,7 @@ from regress.fitting.loss import Loss
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
-from regress.models.unit_checks import doubts
+from regress.models.unit_checks import unit_warnings
 from regress.report import document as describe
 from regress.runs.restore import fitted_values, restored_problem
 from regress.runs.trust import note_own_run
@@ -35,7 +35,7 @@ class Run:
 
     def __init__(self, assessment: Assessment, context: Context, fit: Fit | None = None) -> None:
         self.assessment, problem = assessment, assessment.problem
-        self.context = context.warned([*doubts(problem.model), *diagnostics.about_rows(assessment)])
+        self.context = context.warned([*unit_warnings(problem.model), *diagnostics.about_rows(assessment)])
         self.converged = fit is None or fit.optimum.converged
         self.model = problem.model_at(assessment.values, "fitted") if fit else problem.model
         self.id: str | None = None
@@ -65,7 +65,7 @@ class Run:
             drift = f"calculated now, the rows give χ² = {assessment.chi2:.6g}: the model's code has changed"
             run.context = run.context.warned([drift])
         run.estimate = replace(
-            Knowledge.of(run.model, document, stored.arrays).estimate,
+            Predictor.of(run.model, document, stored.arrays).estimate,
             details=document["confidence"],
             failed=document["confidence"].get("failed", 0),
             seed=stored.seed,
@@ -108,8 +108,8 @@ class Run:
             raise InputError("nothing was fitted, so there are no errors to estimate")
         return self.estimate
 
-    def knowledge(self) -> Knowledge:
-        return Knowledge.of(self.model, self.document(), self.reported().arrays())
+    def predictor(self) -> Predictor:
+        return Predictor.of(self.model, self.document(), self.reported().arrays())
 
     def complete(self, runner: Runner) -> None:
         """Do what the spec asks beyond the fit."""
@@ -118,15 +118,15 @@ class Run:
             return
         if spec.confidence.method != "covariance":
             self.find_intervals(spec.confidence, runner)
-        elif found := bent(self.assessment, self.reported()):
+        elif found := check_quadratic(self.assessment, self.reported()):
             self._while_linear = found
             self.store()
         if spec.validation:
             self.validate(spec.validation, runner)
         if spec.predict:
-            self._add("predictions", [predicted(self.knowledge(), section) for section in spec.predict])
+            self._add("predictions", [predicted(self.predictor(), section) for section in spec.predict])
         if spec.suggest:
-            self._add("suggestions", suggested(self.knowledge(), spec.suggest))
+            self._add("suggestions", suggested(self.predictor(), spec.suggest))
 
     def find_intervals(self, settings: ConfidenceSection, runner: Runner) -> None:
         self.reported()

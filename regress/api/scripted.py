@@ -13,9 +13,9 @@ from regress.api.result import Result
 from regress.data.dataset import Dataset
 from regress.documents import validate
 from regress.errors import InputError
-from regress.fitting import problem as core
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
+from regress.fitting.problem import FitProblem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import Setting, Variable, variables_of
 from regress.runs import catalogue
@@ -113,4 +113,4 @@ def _problem(
         given = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(part).items() if key != "selection"}
         queries.append(validate(given, DataSection).query(_usable(part.selection, model), catalogue.kinds()))
     context = Context(wrapped[0].selection._database._store, title, spec)
-    return Problem(core.Problem(model._inner, queries, variables), context)
+    return Problem(FitProblem(model._inner, queries, variables), context)

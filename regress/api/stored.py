@@ -13,16 +13,16 @@ from regress.api.result import Result
 from regress.api.run import Run
 from regress.confidence import criteria
 from regress.confidence.calculation import intervals
-from regress.confidence.predictor import Knowledge
+from regress.confidence.predictor import Predictor
 from regress.data import runs as stored_runs
 from regress.documents import read_document
 from regress.errors import InputError
 from regress.fitting.record import with_run
 from regress.fitting.spec import Spec
-from regress.models import model as core
 from regress.models.building import create_model
+from regress.models.model import ParameterisedModel
 from regress.models.parameter_sets import is_parameter_set
-from regress.models.unit_checks import doubts
+from regress.models.unit_checks import unit_warnings
 from regress.report.document import describe_model
 from regress.runs import catalogue
 from regress.runs.loading import model_of
@@ -48,12 +48,12 @@ def load_run(run: str = "last", db: Database | PathLike | None = None, *, trust:
     return Result(Run.restored(store, stored_runs.load_run(store, run), trust))
 
 
-def load_knowledge(spec: PathLike, db: PathLike | None, run: str) -> tuple[Knowledge, list[str]]:
+def load_predictor(spec: PathLike, db: PathLike | None, run: str) -> tuple[Predictor, list[str]]:
     """A spec's model with a run's values and uncertainty, and warnings where the two differ."""
     stored = stored_runs.load_run(store_of(db), run)
     model, warnings = with_run(model_in(spec)[0], stored)
     warnings += [f"run {stored.id} did not converge"] * (not stored.result["converged"])
-    return Knowledge.of(model, stored.result, stored.arrays), warnings
+    return Predictor.of(model, stored.result, stored.arrays), warnings
 
 
 def calculation(
@@ -64,11 +64,11 @@ def calculation(
         model, to_fit = model_in(spec)
         unfitted = [f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last"]
         result = Model(model).calc(name, **state)
-        return result | {"warnings": [*unfitted * bool(to_fit), *doubts(model), *result["warnings"]]}
-    knowledge, warnings = load_knowledge(spec, db, run)
-    result = Model(knowledge.model).calc(name, **state) | {"model": describe_model(knowledge.model, knowledge.fitted)}
+        return result | {"warnings": [*unfitted * bool(to_fit), *unit_warnings(model), *result["warnings"]]}
+    predictor, warnings = load_predictor(spec, db, run)
+    result = Model(predictor.model).calc(name, **state) | {"model": describe_model(predictor.model, predictor.fitted)}
     found = intervals(
-        knowledge, catalogue.properties()[name], state, {key: value for key, value in result.items() if key != "model"}
+        predictor, catalogue.properties()[name], state, {key: value for key, value in result.items() if key != "model"}
     )
     return result | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
 
@@ -88,7 +88,7 @@ def stored_result(db: Database | PathLike | None, run: str) -> dict[str, Any]:
     return stored.result | {"run": stored.id}
 
 
-def model_in(spec: PathLike) -> tuple[core.Model, list[str]]:
+def model_in(spec: PathLike) -> tuple[ParameterisedModel, list[str]]:
     """The model of a spec or a model file, and the parameters that the spec would fit to its data."""
     path = workspace.find(Path(spec))
     if is_parameter_set(path):

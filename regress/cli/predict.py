@@ -59,13 +59,13 @@ def _states(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _predict(arguments: argparse.Namespace) -> None:
     from regress.api.prediction import Prediction, predicted
-    from regress.api.stored import load_knowledge
+    from regress.api.stored import load_predictor
     from regress.documents import validate
     from regress.fitting.spec import PredictSection
     from regress.report.prediction_text import prediction_text
 
-    knowledge, warnings = load_knowledge(arguments.spec, arguments.db, arguments.run)
-    found = predicted(knowledge, validate(_states(arguments), PredictSection))
+    predictor, warnings = load_predictor(arguments.spec, arguments.db, arguments.run)
+    found = predicted(predictor, validate(_states(arguments), PredictSection))
     print_result(found | {"warnings": warnings + found["warnings"]}, prediction_text, arguments.json)
     if arguments.plot:
         from regress.report.figure_files import save
@@ -75,7 +75,7 @@ def _predict(arguments: argparse.Namespace) -> None:
 
 def _suggest(arguments: argparse.Namespace) -> None:
     from regress.api.prediction import suggested
-    from regress.api.stored import load_knowledge
+    from regress.api.stored import load_predictor
     from regress.documents import validate
     from regress.fitting.spec import SuggestSection
     from regress.report.prediction_text import suggestions_text
@@ -84,6 +84,6 @@ def _suggest(arguments: argparse.Namespace) -> None:
     target["property"] = arguments.target
     target = {key: value for key, value in target.items() if value is not None}
     section = validate(_states(arguments) | {"count": arguments.count, "target": target or None}, SuggestSection)
-    knowledge, warnings = load_knowledge(arguments.spec, arguments.db, arguments.run)
-    found = suggested(knowledge, section)
+    predictor, warnings = load_predictor(arguments.spec, arguments.db, arguments.run)
+    found = suggested(predictor, section)
     print_result(found | {"warnings": warnings + found["warnings"]}, suggestions_text, arguments.json)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from regress.confidence.bands import band, limits
-from regress.confidence.predictor import Knowledge
+from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
 from regress.equilibrium.property import Property
@@ -22,14 +22,14 @@ Path = tuple[str | int, ...]
 
 
 def intervals(
-    knowledge: Knowledge, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
+    predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`intervals` has the shape of the result, with two ends for each number that was not given.
 
     Samples go through the gradients if a few of them show that to be accurate, and otherwise through the model.
     """
-    knowledge = knowledge.whole()
-    model, estimate, values = knowledge.model, knowledge.estimate, knowledge.values
+    predictor = predictor.whole()
+    model, estimate, values = predictor.model, predictor.estimate, predictor.values
     asked = {key for key, value in state.items() if value is not None}
     needed = prop.inputs_for(model, asked)
     given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in ("T", "P")}
@@ -44,7 +44,7 @@ def intervals(
         for row, own in zip(found, rows.tolist(), strict=True):
             try:
                 moved = calculate(
-                    model.with_estimates(dict(zip(knowledge.fitted, own, strict=True)), ""), prop, {**state, **near}
+                    model.with_estimates(dict(zip(predictor.fitted, own, strict=True)), ""), prop, {**state, **near}
                 )
             except SolveError:
                 continue
@@ -62,7 +62,7 @@ def intervals(
     ends = band(estimate, values, gradients)
 
     place = by_label(given | {key: np.array([value]) for key, value in near.items()}, model.components)
-    warnings = list(knowledge.warnings(place))
+    warnings = list(predictor.warnings(place))
     if (samples := estimate.samples) is not None:
         linear = (samples[:PROBES] if estimate.straight is None else estimate.straight[:PROBES]) - values
         misses = changes(samples[:PROBES]) - linear @ gradients

@@ -12,7 +12,7 @@ from regress.confidence.monte_carlo import monte_carlo
 from regress.confidence.profile import contour_pairs, profile
 from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 
@@ -31,7 +31,7 @@ def estimate(assessment: Assessment, settings: ConfidenceSection, runner: Runner
     return with_carried_errors(assessment, found)
 
 
-def check_method(settings: ConfidenceSection, problem: Problem) -> None:
+def check_method(settings: ConfidenceSection, problem: FitProblem) -> None:
     known = [*METHODS, ALL]
     if settings.method not in known:
         raise InputError(f"unknown confidence method '{settings.method}'{suggestion(settings.method, known)}")

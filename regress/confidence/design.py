@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.confidence.predictor import Knowledge
+from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
@@ -18,7 +18,7 @@ from regress.observables.request import Uncertainty
 
 
 def rank(
-    knowledge: Knowledge,
+    predictor: Predictor,
     prop: Property,
     conditions: Conditions,
     quantities: Sequence[str] | None,
@@ -29,14 +29,14 @@ def rank(
 
     `candidates` are judged each alone. `plan` picks `count` in turn, each as if those before it had been measured.
     """
-    solved = Solved.at(knowledge.model, knowledge.fitted, prop, conditions, quantities)
+    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities)
     good = np.flatnonzero(solved.status == Status.SOLVED)
     if not len(good):
         raise SolveError(f"none of the {len(conditions)} candidates has a solution for {prop.name}")
-    gradients, measured = _weighted_gradients(knowledge, solved, strict=quantities is not None)
-    gradients, covariance = gradients[good], _covariance(knowledge)
+    gradients, measured = _weighted_gradients(predictor, solved, strict=quantities is not None)
+    gradients, covariance = gradients[good], _covariance(predictor)
     aims = None if target is None else _aims(target, covariance)
-    beyond = np.any([np.zeros(len(conditions), bool), *knowledge.outside(solved.place).values()], axis=0)
+    beyond = np.any([np.zeros(len(conditions), bool), *predictor.outside(solved.place).values()], axis=0)
 
     def entry(i: int, left: float) -> dict[str, Any]:
         return {"state": solved.describe(good[i]), "shrink": float(100 * (1 - left)), "outside": bool(beyond[good[i]])}
@@ -50,11 +50,11 @@ def rank(
         plan.append(entry(best, total))
     warnings = [f"{len(conditions) - len(good)} of {len(conditions)} candidates have no solution, and are left out"]
     warnings *= len(good) < len(conditions)
-    if np.isinf(knowledge.estimate.stderr).any():
+    if np.isinf(predictor.estimate.stderr).any():
         warnings.append("some parameters are undetermined so far, so the order holds but the per cents mean little")
     return {
         "property": prop.name,
-        "measured": {symbol: _rounded(knowledge.errors[symbol]) for symbol in measured},
+        "measured": {symbol: _rounded(predictor.errors[symbol]) for symbol in measured},
         "target": "parameters" if target is None else ", ".join(target.labels),
         "candidates": [entry(i, alone[i]) for i in np.argsort(alone, kind="stable")],
         "plan": plan,
@@ -66,24 +66,24 @@ def _rounded(error: Uncertainty) -> str:
     return str(Uncertainty(float(f"{error.amount:.2g}"), error.relative))
 
 
-def _weighted_gradients(knowledge: Knowledge, solved: Solved, strict: bool) -> tuple[np.ndarray, list[str]]:
+def _weighted_gradients(predictor: Predictor, solved: Solved, strict: bool) -> tuple[np.ndarray, list[str]]:
     """By candidate, quantity and parameter, and the quantities measured. A phase's major fraction adds nothing."""
     symbols = np.array([label.partition("[")[0] for label in solved.labels])
-    unknown = [symbol for symbol in symbols.tolist() if symbol not in knowledge.errors]
+    unknown = [symbol for symbol in symbols.tolist() if symbol not in predictor.errors]
     if unknown and (strict or len(unknown) == len(symbols)):
         raise InputError(f"the fit had no measurement of {unknown[0]}; give its uncertainty, as in {unknown[0]} = 1%")
-    errors = np.array([knowledge.error_of(label, own) for label, own in zip(solved.labels, solved.values, strict=True)])
+    errors = np.array([predictor.error_of(label, own) for label, own in zip(solved.labels, solved.values, strict=True)])
     for symbol in FRACTIONS:
-        if len(rows := np.flatnonzero(symbols == symbol)) == len(knowledge.model.components):
+        if len(rows := np.flatnonzero(symbols == symbol)) == len(predictor.model.components):
             errors[rows[np.nan_to_num(solved.values[rows]).argmax(0)], np.arange(errors.shape[1])] = np.nan
     weighted = np.nan_to_num(solved.gradients / np.where(errors > 0, errors, np.inf)[:, None])
     return weighted.transpose(2, 0, 1), [symbol for symbol in dict.fromkeys(symbols.tolist()) if symbol not in unknown]
 
 
-def _covariance(knowledge: Knowledge) -> np.ndarray:
-    parameters = [knowledge.model.parameters[name] for name in knowledge.fitted]
+def _covariance(predictor: Predictor) -> np.ndarray:
+    parameters = [predictor.model.parameters[name] for name in predictor.fitted]
     scales = np.array([p.declaration.scale or abs(p.value) or 1.0 for p in parameters])
-    estimate = knowledge.estimate
+    estimate = predictor.estimate
     known = estimate.covariance if estimate.straight is None else np.atleast_2d(np.cov(estimate.straight.T))
     return known + np.diag(np.isinf(estimate.stderr) * scales**2)
 

@@ -12,7 +12,7 @@ OFF = 2.0  # a factor in an interval's reach
 MOST_PARAMETERS, MOST_EVALUATIONS = 8, 30  # so that the test costs about as much as a fit
 
 
-def bent(assessment: Assessment, linear: Estimate) -> list[str]:
+def check_quadratic(assessment: Assessment, linear: Estimate) -> list[str]:
     """A warning, if χ² at an interval's end, least over the other parameters, is far from what was assumed."""
     problem, values, spread = assessment.problem, assessment.values, linear.covariance
     if len(values) > MOST_PARAMETERS or not problem.model.definition.is_compiled:

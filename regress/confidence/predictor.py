@@ -9,7 +9,7 @@ import numpy as np
 from regress.confidence.estimate import Estimate, Scaling, correlation_from
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import name_in
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.request import Uncertainty
 
@@ -46,10 +46,10 @@ def typical_errors(assessment: Assessment, factor: float) -> dict[str, dict[str,
 
 
 @dataclass(frozen=True)
-class Knowledge:
+class Predictor:
     """`model` holds the fitted values. `estimate` covers those of the run's parameters that it has, `fitted`."""
 
-    model: Model
+    model: ParameterisedModel
     fitted: list[str]
     estimate: Estimate
     ranges: Mapping[str, list[float]]
@@ -58,7 +58,7 @@ class Knowledge:
     joint: tuple[list[str], Estimate] | None = None  # the same two, with the parameters that the fit carried
 
     @classmethod
-    def of(cls, model: Model, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+    def of(cls, model: ParameterisedModel, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
         """From the document of a fit, for a model that has taken its values."""
         own = {i: name for i, text in enumerate(result["parameters"]) if (name := name_in(model, text))}
         kept, confidence, entries = list(own), result["confidence"], list(result["parameters"].values())
@@ -119,7 +119,7 @@ class Knowledge:
 
 
 def _joint(
-    model: Model, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray], own: Estimate
+    model: ParameterisedModel, result: Mapping[str, Any], arrays: Mapping[str, np.ndarray], own: Estimate
 ) -> tuple[list[str], Estimate]:
     chain = result["confidence"]["chain"]
     entries = result["parameters"] | chain["parameters"]

@@ -11,7 +11,7 @@ from regress.confidence.estimate import Estimate, Scaling, joint_rise, scaling, 
 from regress.confidence.profile_search import Reach, reach
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
@@ -21,7 +21,7 @@ BEYOND = 1.01  # times as far as an end
 BETTER = 0.05  # a fall of χ² by this much, in its scaled units, shows that the fit had not found the least
 
 
-def contour_pairs(problem: Problem, asked: bool | list[list[str]]) -> list[tuple[int, int]]:
+def contour_pairs(problem: FitProblem, asked: bool | list[list[str]]) -> list[tuple[int, int]]:
     if isinstance(asked, bool):
         if asked and len(problem.fitted) < 2:
             raise InputError("contours need two fitted parameters")

@@ -14,7 +14,7 @@ from regress.equilibrium.solution import Conditions, Solver, Status
 from regress.equilibrium.solvers import create_solver, is_aqueous, require
 from regress.equilibrium.state import read_condition
 from regress.errors import InputError, suggestion
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.inputs import FRACTIONS, by_label
 from regress.observables.query import quantity_name
 
@@ -29,7 +29,7 @@ def find_with_bands(properties: Mapping[str, Property], name: str) -> Property:
     raise InputError(f"'{name}' is not a property with bands{suggestion(name, offered)}")
 
 
-def grid(model: Model, prop: Property, asked: Mapping[str, Any]) -> Conditions:
+def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) -> Conditions:
     """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
     require(model, prop)
     asked, needed = {key: value for key, value in asked.items() if value is not None}, list(prop.inputs)
@@ -50,7 +50,7 @@ def grid(model: Model, prop: Property, asked: Mapping[str, Any]) -> Conditions:
     return Conditions({key: axis[pick].T for (key, axis), pick in zip(axes.items(), picks, strict=True)})
 
 
-def _axis(key: str, asked: Any, model: Model) -> np.ndarray:
+def _axis(key: str, asked: Any, model: ParameterisedModel) -> np.ndarray:
     items: list[Any]
     if isinstance(asked, str):
         items = asked.split(";")
@@ -72,7 +72,7 @@ def _axis(key: str, asked: Any, model: Model) -> np.ndarray:
     return np.array(values)
 
 
-def _value(key: str, item: Any, model: Model) -> Any:
+def _value(key: str, item: Any, model: ParameterisedModel) -> Any:
     if key in BASES:
         return by_name(model, key, item)[:, 0]
     if key not in FRACTIONS and isinstance(item, str) and "," in item:
@@ -95,7 +95,7 @@ class Solved:
     @classmethod
     def at(
         cls,
-        model: Model,
+        model: ParameterisedModel,
         fitted: Sequence[str],
         prop: Property,
         conditions: Conditions,

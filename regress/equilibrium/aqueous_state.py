@@ -9,12 +9,12 @@ from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES, absorbents, is_gas, molalities, require_absorbent
 from regress.errors import InputError, suggestion
 from regress.models.constants import WATER
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 EXAMPLES = {"m": "NaCl=1.0", "w": "MDEA=0.3", "loading": "CO2=0.5", "p": "CO2=1e5"}
 
 
-def by_name(model: Model, key: str, value: Any) -> np.ndarray:
+def by_name(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
     """A column for the model's components, from a mapping or from text such as NaCl=1.0,KCl=0.5."""
     if isinstance(value, str):
         pairs = [part.partition("=")[::2] for part in value.split(";" if ";" in value else ",")]
@@ -39,7 +39,7 @@ def by_name(model: Model, key: str, value: Any) -> np.ndarray:
     return column
 
 
-def mole_fractions(model: Model, state: Mapping[str, Any]) -> np.ndarray:
+def mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> np.ndarray:
     """From whichever of m, w and loading the state has. What they do not name is absent."""
     if WATER not in model.components:
         raise InputError("m, w and loading are of solutions in water, which is not in the model; give x")
@@ -56,7 +56,7 @@ def mole_fractions(model: Model, state: Mapping[str, Any]) -> np.ndarray:
     return m / m.sum()
 
 
-def worth_showing(model: Model, found: Mapping[str, Any]) -> dict[str, Any]:
+def worth_showing(model: ParameterisedModel, found: Mapping[str, Any]) -> dict[str, Any]:
     """Without what a solver has for every component but that means something only for a gas."""
     gases = [name for name in model.components if is_gas(name)]
     shown = {}

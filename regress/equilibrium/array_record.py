@@ -8,7 +8,7 @@ import numpy as np
 
 
 @dataclass
-class Columns:
+class ArrayRecord:
     def __len__(self) -> int:
         return int(next(iter(vars(self).values())).shape[-1])
 

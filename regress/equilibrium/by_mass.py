@@ -10,7 +10,7 @@ from regress.data.components import resolve
 from regress.equilibrium.solution import Conditions, Solution, Solver
 from regress.errors import InputError
 from regress.models.cuts import MOLAR_MASS
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name
 
 
@@ -24,7 +24,7 @@ def molar_masses(components: Sequence[str]) -> np.ndarray:
 
 
 def solver_by_mass(
-    model: Model, conditions: Conditions, fitted: Sequence[str], molar: Callable[[Conditions], Solver]
+    model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str], molar: Callable[[Conditions], Solver]
 ) -> Solver:
     """`molar` makes the solver in moles. A density that is `near` is by mass too."""
     masses = np.array([model.molar_mass(name) for name in model.components])
@@ -54,8 +54,8 @@ class ByMass:
             gradients += np.nan_to_num(self._is_density * solution.values)[:, None] * self._slopes
         return replace(solution, values=solution.values * factors, gradients=gradients)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        return type(self)(self._molar.take(points, conditions), self._fixed, self._driven)
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        return type(self)(self._molar.select(points, conditions), self._fixed, self._driven)
 
     def unstable(self) -> np.ndarray:
         return self._molar.unstable()

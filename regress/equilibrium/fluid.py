@@ -14,7 +14,7 @@ from regress.engine.graph import Node, Traced
 from regress.engine.newton import Batch, Equations, Symbols, System
 from regress.errors import InputError
 from regress.models.definition import Helmholtz
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 SYSTEMS_KEPT = 128
 _systems: dict[Hashable, Any] = {}
@@ -66,7 +66,7 @@ class Fluid:
     except those that are zero: their terms drop out of the code.
     """
 
-    def __init__(self, model: Model, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, fitted: Sequence[str]) -> None:
         self.model, self.fitted, self.count = model, tuple(fitted), len(model.components)
         self._following = tuple(name for name in model.correlated if name not in fitted)
         varying = {*fitted, *self._following}

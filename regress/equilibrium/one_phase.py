@@ -34,8 +34,8 @@ class OnePhase:
         status = np.where(np.isnan(values).all(0), Status.NOT_CONVERGED, Status.SOLVED)
         return Solution.without_shortfall(self.labels, values, gradients, status)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        return type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        return type(self)(self.fluid, conditions or self.conditions.select(points))
 
     def unstable(self) -> np.ndarray:
         """No equilibrium is claimed, so there is none to test."""

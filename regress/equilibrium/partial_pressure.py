@@ -21,8 +21,8 @@ class PartialPressure:
         slopes = y[:, None] * found.gradients[self._P] + P * found.gradients[self._y]
         return replace(found, labels=self.labels, values=y * P, gradients=slopes)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        return type(self)(self._bubble.take(points, conditions), self._components)
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        return type(self)(self._bubble.select(points, conditions), self._components)
 
     def unstable(self) -> np.ndarray:
         return self._bubble.unstable()

@@ -16,7 +16,7 @@ from regress.equilibrium.solid import FreezingPoint, SolidInVapor, SolidLiquidVa
 from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
 from regress.equilibrium.tp_flash import Flash
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 T = Output("T", "K")
 P = Output("P", "Pa")
@@ -75,7 +75,9 @@ def _with_solid(
     )
 
 
-def _partial_pressure_solver(model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+def _partial_pressure_solver(
+    model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+) -> Solver:
     """Make the solver for partial pressures from the model's own solver for the bubble pressure."""
     return PartialPressure(create_solver(model, BUBBLE_PRESSURE, conditions, fitted), model.components)
 

@@ -11,16 +11,16 @@ from typing import Any
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 StateResult = dict[str, Any]
 """The result at one state as plain numbers and lists, under the keys that `regress calc --json` prints."""
 
 FluidSolverFactory = Callable[[Fluid, Conditions], Solver]
-SolverFactory = Callable[[Model, "Property", Conditions, Sequence[str]], Solver]
+SolverFactory = Callable[[ParameterisedModel, "Property", Conditions, Sequence[str]], Solver]
 """Makes a solver from a model, the property, the conditions and the names of the fitted parameters."""
 
-StateCalculation = Callable[[Model, "Property", Conditions], StateResult]
+StateCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateResult]
 
 MOLAR_DENSITY_UNIT = "mol/m3"
 
@@ -105,9 +105,11 @@ class Property:
     from_helmholtz: bool = field(default=False, compare=False)
     fluid_solver: FluidSolverFactory | None = field(default=None, compare=False)
     derived_solver: SolverFactory | None = field(default=None, compare=False)
-    derivable_for: Callable[[Model], bool] | None = field(default=None, compare=False)
+    derivable_for: Callable[[ParameterisedModel], bool] | None = field(default=None, compare=False)
     at_state: StateCalculation | None = field(default=None, compare=False)
-    inputs_among: Callable[[Model, Collection[str]], tuple[str, ...]] | None = field(default=None, compare=False)
+    inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
+        default=None, compare=False
+    )
     has_bands: bool = field(default=False, compare=False)
     needs_density: bool = field(default=False, compare=False)
     binary_only: bool = field(default=False, compare=False)
@@ -125,13 +127,13 @@ class Property:
         """Return the same property with its densities in mol/m³, as models calculate them."""
         return replace(self, mass_densities=False)
 
-    def compiled_solver(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+    def compiled_solver(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> Solver:
         """Make the `fluid_solver` for a model with a Helmholtz energy."""
         if self.fluid_solver is None:
             raise InputError(f"{self.name} is calculated one state at a time, so it cannot be fitted or given bands")
         return self.fluid_solver(Fluid(model, fitted), conditions)
 
-    def inputs_for(self, model: Model, given: Collection[str]) -> tuple[str, ...]:
+    def inputs_for(self, model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
         """Return the symbols that fix the state, for a user who gave the conditions named in `given`."""
         if self.inputs_among is None:
             return self.inputs

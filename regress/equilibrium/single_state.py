@@ -13,7 +13,7 @@ from regress.equilibrium.solvers import is_aqueous, require
 from regress.equilibrium.state import read_condition
 from regress.errors import InputError, suggestion
 from regress.models.constants import WATER
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 COMPOSITIONS = ("x", "y", "z")
 
@@ -26,7 +26,7 @@ def find_calculable(properties: Mapping[str, Property], name: str) -> Property:
     raise InputError(f"unknown property '{name}'{suggestion(name, offered)}")
 
 
-def calculate(model: Model, prop: Property, state: Mapping[str, Any]) -> StateResult:
+def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> StateResult:
     """Calculate one property at one state.
 
     Parameters
@@ -63,7 +63,7 @@ def calculate(model: Model, prop: Property, state: Mapping[str, Any]) -> StateRe
     return {"warnings": [], **result, **given}
 
 
-def _with_mole_fractions(model: Model, state: Mapping[str, Any]) -> dict[str, Any]:
+def _with_mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> dict[str, Any]:
     """Drop the conditions that were not given, and turn any molalities, mass fractions and loadings into x."""
     given = {key: value for key, value in state.items() if value is not None}
     amounts = [key for key in given if key in BASES]
@@ -75,7 +75,7 @@ def _with_mole_fractions(model: Model, state: Mapping[str, Any]) -> dict[str, An
     return {**others, "x": mole_fractions(model, given)}
 
 
-def _conditions_of(model: Model, prop: Property, state: Mapping[str, Any]) -> Conditions:
+def _conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> Conditions:
     """Read the conditions, and check that they are those that the property needs."""
     known = {key: read_condition(model, key, value) for key, value in state.items()}
     inputs = prop.inputs_for(model, known)
@@ -98,7 +98,7 @@ def _conditions_of(model: Model, prop: Property, state: Mapping[str, Any]) -> Co
     return Conditions(given, guesses)
 
 
-def _supply_composition(model: Model, inputs: tuple[str, ...], known: dict[str, np.ndarray]) -> None:
+def _supply_composition(model: ParameterisedModel, inputs: tuple[str, ...], known: dict[str, np.ndarray]) -> None:
     """Add the composition that the property needs to `known`, where it can only mean one thing.
 
     x and z stand for each other. A pure fluid needs no composition, and a model of a fluid analysis has its own.

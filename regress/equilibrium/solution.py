@@ -52,7 +52,7 @@ class Conditions:
         any_condition = next(iter(self.given.values()))
         return int(any_condition.shape[-1])
 
-    def take(self, points: np.ndarray) -> "Conditions":
+    def select(self, points: np.ndarray) -> "Conditions":
         """Return the conditions of the points with these indices, which may repeat."""
         given = {key: values[..., points] for key, values in self.given.items()}
         near = {key: values[..., points] for key, values in self.near.items()}
@@ -155,7 +155,7 @@ class Solver(Protocol):
             The next call may overwrite its arrays.
         """
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which starts from their present solutions.
 
         Parameters

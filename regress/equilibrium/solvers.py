@@ -7,10 +7,12 @@ from regress.equilibrium.by_mass import solver_by_mass
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
-def create_solver(model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str] = ()) -> Solver:
+def create_solver(
+    model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str] = ()
+) -> Solver:
     """Make a solver for one property of a model.
 
     Parameters
@@ -42,14 +44,14 @@ def create_solver(model: Model, prop: Property, conditions: Conditions, fitted: 
     return model.definition.solver_for(model, prop, conditions, fitted)
 
 
-def can_calculate(model: Model, prop: Property) -> bool:
+def can_calculate(model: ParameterisedModel, prop: Property) -> bool:
     """Say whether a model offers a property, itself or by way of others."""
     if prop.derived_solver is None:
         return model.definition.can_calculate(prop.by_moles())
     return prop.derivable_for is None or prop.derivable_for(model)
 
 
-def require(model: Model, prop: Property) -> None:
+def require(model: ParameterisedModel, prop: Property) -> None:
     """Raise an InputError that says why a model cannot calculate a property, if it cannot.
 
     A derived property gives its own reason when its solver is made.
@@ -58,6 +60,6 @@ def require(model: Model, prop: Property) -> None:
         raise InputError(reason)
 
 
-def is_aqueous(model: Model, prop: Property) -> bool:
+def is_aqueous(model: ParameterisedModel, prop: Property) -> bool:
     """Say whether a model calculates a property for a solution in water, whose composition may be in molalities."""
     return prop.aqueous or model.definition.is_ionic

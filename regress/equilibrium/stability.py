@@ -40,7 +40,7 @@ def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
     return Equations(mismatch, [], longest_steps, indicators=indicators, objective=height / DENSE)
 
 
-def further_phase(
+def tangent_plane_distance(
     fluid: Fluid,
     theta: np.ndarray,
     T: np.ndarray,

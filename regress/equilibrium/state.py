@@ -8,10 +8,10 @@ import numpy as np
 from regress.data import units
 from regress.equilibrium.aqueous_state import by_name
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
-def read_condition(model: Model, key: str, value: Any) -> np.ndarray:
+def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
     if key == "p":
         return by_name(model, key, value)
     if key in "TP":

@@ -15,9 +15,9 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Property, StateResult
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status, indexed
 from regress.equilibrium.solvers import create_solver, is_aqueous
-from regress.equilibrium.stability import FEED_THRESHOLD, further_phase
+from regress.equilibrium.stability import FEED_THRESHOLD, tangent_plane_distance
 from regress.errors import InputError, SolveError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 METASTABLE = "this state is metastable: the model predicts a further phase"
 THIRD_PHASE = "the envelope leaves out the stretches where a third phase forms first"
@@ -26,7 +26,7 @@ THIRD_PHASE = "the envelope leaves out the stretches where a third phase forms f
 PLAIN_SYMBOLS = {"Tc": "T", "Pc": "P", "rhoc": "rho"}
 
 
-def solver_outputs(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def solver_outputs(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give each output of the property's solver by its label, with the compositions x and y as lists."""
     solver = create_solver(model, prop, conditions)
     solution = solver.solve(NOTHING_FITTED)
@@ -45,26 +45,26 @@ def solver_outputs(model: Model, prop: Property, conditions: Conditions) -> Stat
     return result
 
 
-def pure_saturation(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def pure_saturation(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the vapour pressure and saturated densities of one component."""
     if np.count_nonzero(conditions.given["x"]) != 1:
         raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
     return solver_outputs(model, prop, conditions)
 
 
-def critical_point(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def critical_point(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the critical point of a mixture, as T, P and rho."""
     return _with_plain_symbols(solver_outputs(model, prop, conditions))
 
 
-def two_liquids(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def two_liquids(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the two coexisting liquids of a binary, as a list of `phases`."""
     found = solver_outputs(model, prop, conditions)
     phases = [{"x": found["x"], "rho": found["rho_liquid"]}, {"x": found["y"], "rho": found["rho_vapor"]}]
     return {"phases": phases, "warnings": found["warnings"]}
 
 
-def flash(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the stable `phases` of a feed, each with its share of the moles, its composition and its density."""
     if not model.definition.is_compiled:
         return _vapor_liquid_flash(model, prop, conditions)
@@ -82,7 +82,7 @@ def flash(model: Model, prop: Property, conditions: Conditions) -> StateResult:
     return {"phases": phases, "warnings": [] if is_stable else [METASTABLE]}
 
 
-def three_phase(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def three_phase(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the pressure and the three `phases` where a binary has two liquids and a vapour."""
     if len(model.components) != 2:
         raise InputError(f"{prop.name} needs a model of two components; for more, use flash")
@@ -93,7 +93,7 @@ def three_phase(model: Model, prop: Property, conditions: Conditions) -> StateRe
     return {"P": pressure, "phases": _densest_first(_phases_from(densities))}
 
 
-def stability(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def stability(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Say whether a feed is stable as one phase, by the tangent-plane test. If it is not, give the trial phase."""
     fluid = Fluid(model, ())
     T = conditions.given["T"]
@@ -103,13 +103,13 @@ def stability(model: Model, prop: Property, conditions: Conditions) -> StateResu
     if np.isnan(feed).any():
         raise SolveError(f"no solution for {prop.name}: the feed has no density")
     ln_fugacity_over_x = feed[1:]
-    (distance,), trial = further_phase(fluid, NOTHING_FITTED, T, P, z, ln_fugacity_over_x)
+    (distance,), trial = tangent_plane_distance(fluid, NOTHING_FITTED, T, P, z, ln_fugacity_over_x)
     if not distance < FEED_THRESHOLD:
         return {"stable": True, "distance": 0.0}
     return {"stable": False, "distance": float(distance), "phases": _phases_from((z * np.exp(trial)).T)}
 
 
-def phase_envelope(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def phase_envelope(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give T and P along the dew and bubble curves of a feed, and at their named points."""
     points, cut_short = envelope(Fluid(model, ()), conditions.given["z"])
     if not points:
@@ -119,7 +119,7 @@ def phase_envelope(model: Model, prop: Property, conditions: Conditions) -> Stat
     return result
 
 
-def _vapor_liquid_flash(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def _vapor_liquid_flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Flash with the model's own solver, which knows only a liquid and a vapour."""
     found = solver_outputs(model, prop, conditions)
     liquid = {"fraction": 1 - found["vapor_fraction"], "x": found["x"], "rho": found["rho_liquid"]}

@@ -35,7 +35,9 @@ class Flash:
             table[2], table[4 : 4 + n], _ = _phase(splits, z, x)
             table[3], table[4 + n : 4 + 2 * n], table[4 + 2 * n] = _phase(splits, z, y)
             if single.any():
-                table[[*range(5 + 2 * n), -1], :, np.flatnonzero(single)[:, None]] = self._stand_in(theta, single)
+                table[[*range(5 + 2 * n), -1], :, np.flatnonzero(single)[:, None]] = self._use_nearest_state(
+                    theta, single
+                )
             table[5 + 2 * n], table[6 + 2 * n : -2] = table[2], table[4 : 4 + n]
             if (three := splits.count == MOST_PHASES).any():
                 rho, fractions, amount = _phase(splits, z, third)
@@ -45,10 +47,10 @@ class Flash:
         status = np.where(single, Status.OUTSIDE_TWO_PHASE_REGION, np.where(splits.solved, 0, Status.NOT_CONVERGED))
         return Solution.from_rows(self.labels, table[:, 0], table[:, 1:], status)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._equilibrium.start_from(self._equilibrium, points)
-        other._saturation = self._saturation.take(points, other.conditions)
+        other._saturation = self._saturation.select(points, other.conditions)
         return other
 
     def unstable(self) -> np.ndarray:
@@ -68,7 +70,7 @@ class Flash:
         y = np.where((rank < splits.count) & (rank != x), misses.get("y", 0) - 1e-12 * rank, np.inf).argmin(0)
         return order[x, each], order[y, each], order[(3 - x - y) % MOST_PHASES, each]
 
-    def _stand_in(self, theta: np.ndarray, single: np.ndarray) -> np.ndarray:
+    def _use_nearest_state(self, theta: np.ndarray, single: np.ndarray) -> np.ndarray:
         """By point, label, and value or gradient."""
         boundary = self._saturation.solve(theta, np.flatnonzero(single))
         miss = np.log(boundary["P"] / self.conditions.given["P"][single])

@@ -16,8 +16,8 @@ class WarmStarted:
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid, self.conditions = fluid, conditions
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._batch.unknowns[:] = self._batch.unknowns[:, points]
         return other
 

@@ -11,17 +11,17 @@ from regress.data.components import find, is_cut
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.export.forms import varies_with_temperature
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.models.defaults import DEFAULT
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 @dataclass(frozen=True)
 class FittedRun:
     """`model` holds the fitted values, and `document` is the run's JSON."""
 
-    model: Model
-    problem: Problem
+    model: ParameterisedModel
+    problem: FitProblem
     document: Mapping[str, Any]
 
     @property
@@ -67,7 +67,7 @@ class FittedRun:
 class Contents:
     """`T` is the temperature, if any, at which to evaluate what the target cannot let vary."""
 
-    model: Model
+    model: ParameterisedModel
     runs: Sequence[FittedRun]
     T: float | None = None
 
@@ -127,7 +127,7 @@ class Contents:
         }
 
 
-def members(model: Model, name: str) -> tuple[str, ...]:
+def members(model: ParameterisedModel, name: str) -> tuple[str, ...]:
     """What stands in a parameter's brackets."""
     parameter = model.parameters[name]
     axis = parameter.declaration.axis(model.components)

@@ -8,21 +8,21 @@ from regress.errors import InputError, located
 from regress.models import groups
 from regress.models.defaults import DEFAULT
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_name
 
 HEAVY = 0.491  # above this acentric factor, Peng and Robinson's alpha of 1978 differs from that of 1976
 SLOPES = ("kij_T", "kij_T2", "W_T", "W_T2")
 
 
-def native(model: Model) -> Model:
+def native(model: ParameterisedModel) -> ParameterisedModel:
     """A model that another package calculates has the parameters of a type of ours."""
     if isinstance(model.definition, Package):
         return replace(model, type=model.type.partition(":")[2], definition=model.definition.twin)
     return model
 
 
-def with_options(model: Model, options: Mapping[str, str]) -> Model:
+def with_options(model: ParameterisedModel, options: Mapping[str, str]) -> ParameterisedModel:
     """Parameters that the new options lack are dropped, and those that they bring in take their defaults."""
     other = model.blank_like(model.components, options)
     parameters = {
@@ -32,15 +32,15 @@ def with_options(model: Model, options: Mapping[str, str]) -> Model:
     return replace(model, definition=other.definition, parameters=parameters)
 
 
-def in_use(model: Model, symbols: Collection[str]) -> list[str]:
+def in_use(model: ParameterisedModel, symbols: Collection[str]) -> list[str]:
     return [name for name, p in model.parameters.items() if p.declaration.name in symbols and p.value]
 
 
-def varies_with_temperature(model: Model) -> bool:
+def varies_with_temperature(model: ParameterisedModel) -> bool:
     return model.options.get("mixing") == "ppr78" or bool(in_use(model, SLOPES))
 
 
-def at_temperature(model: Model, T: float | None) -> Model:
+def at_temperature(model: ParameterisedModel, T: float | None) -> ParameterisedModel:
     """With every k_ij and W a constant."""
     if not varies_with_temperature(model):
         return model
@@ -60,20 +60,20 @@ def at_temperature(model: Model, T: float | None) -> Model:
     return model.with_estimates(changes, f"evaluated at {T:g} K")
 
 
-def ungrouped(model: Model) -> Model:
+def ungrouped(model: ParameterisedModel) -> ParameterisedModel:
     """Each member of a group has the value as its own."""
     own = {name: replace(model.parameters[name], origin=f"the group {group}") for name, group in model.grouped.items()}
     kept = {key: value for key, value in model.options.items() if not key.startswith(groups.PREFIX)}
     return with_options(replace(model, parameters={**model.parameters, **own}), kept)
 
 
-def fluid_only(model: Model) -> Model:
+def fluid_only(model: ParameterisedModel) -> ParameterisedModel:
     """Without any solid, contactor or interface."""
     kept = {key: value for key, value in model.options.items() if key not in model.library.attachments}
     return with_options(model, kept)
 
 
-def classical(model: Model) -> Model:
+def classical(model: ParameterisedModel) -> ParameterisedModel:
     """Huron-Vidal without any NRTL pair is the classical rule."""
     mixing = model.options.get("mixing")
     if mixing == "huron-vidal" and not in_use(model, ("A", "B")):
@@ -85,18 +85,18 @@ def classical(model: Model) -> Model:
     return model
 
 
-def needing_alpha_of_1978(model: Model) -> list[str]:
+def needing_alpha_of_1978(model: ParameterisedModel) -> list[str]:
     heavy = [name for name in in_use(model, ["omega"]) if model.parameters[name].value > HEAVY]
     return heavy if model.options.get("alpha") == "1978" else []
 
 
-def with_alpha_of_1976(model: Model) -> Model:
+def with_alpha_of_1976(model: ParameterisedModel) -> ParameterisedModel:
     if heavy := needing_alpha_of_1978(model):
         raise InputError(f"it has only the alpha function of 1976, which differs from that of 1978 for {heavy[0]}")
     return with_options(model, {**model.options, "alpha": "1976"}) if "alpha" in model.options else model
 
 
-def molar_mass(model: Model, name: str) -> float:
+def molar_mass(model: ParameterisedModel, name: str) -> float:
     """In g/mol."""
     with located("it needs molar masses"):
         return round(1000 * model.molar_mass(name), 9)

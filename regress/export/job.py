@@ -12,7 +12,7 @@ from regress.export.core_targets import Targets
 from regress.export.folder import write_files
 from regress.export.merge import merge
 from regress.export.verify import obstacle, verify
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 MOST_LISTED = 12  # pairs in a warning
 
@@ -75,7 +75,7 @@ def _doubts(run: FittedRun) -> list[str]:
     return found + [f"{equal} optima fit equally well, and the best is exported"] * (equal > 1)
 
 
-def _losses(fitted: Model, contents: Contents) -> list[str]:
+def _losses(fitted: ParameterisedModel, contents: Contents) -> list[str]:
     """What the target's form of the model leaves out. It may not leave out what was fitted."""
     model, losses = contents.model, []
     for key in (key for key in fitted.library.attachments if key in fitted.options and key not in model.options):

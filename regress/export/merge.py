@@ -8,14 +8,14 @@ from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import FittedRun, members
 from regress.models.defaults import DEFAULT, completed
-from regress.models.model import CORRELATED, Model
+from regress.models.model import CORRELATED, ParameterisedModel
 from regress.models.parameters import Parameter
 
 PREFERENCES = ("first", "last")
 Subject = frozenset[str]  # a component, a pair, or one number of the whole model
 
 
-def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[Model, list[str]]:
+def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[ParameterisedModel, list[str]]:
     """The model, and the conflicts that `prefer` settled.
 
     The values of a component, or of a pair, only make sense together, so they all come from one run.
@@ -57,7 +57,7 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[Model, list[st
     return completed(merged), conflicts
 
 
-def _credited(run: FittedRun, model: Model) -> Model:
+def _credited(run: FittedRun, model: ParameterisedModel) -> ParameterisedModel:
     return model.with_estimates({name: model.parameters[name].value for name in run.estimates}, f"fitted in {run.name}")
 
 
@@ -74,7 +74,7 @@ def _strength(run: FittedRun, subject: Subject, values: Mapping[str, Parameter])
     return int(any(parameter.origin != DEFAULT for parameter in values.values()))
 
 
-def _options(runs: Sequence[FittedRun], models: Sequence[Model]) -> dict[str, str]:
+def _options(runs: Sequence[FittedRun], models: Sequence[ParameterisedModel]) -> dict[str, str]:
     """A classical pair keeps its meaning under Huron-Vidal, so those two rules can be merged."""
     stated = [{"type": model.type, **model.options} for model in models]
     if {own.get("mixing") for own in stated} == {"classical", "huron-vidal"}:

@@ -17,7 +17,7 @@ from regress.equilibrium.solvers import can_calculate, create_solver
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Task
 
 Files = Mapping[str, str | bytes]
@@ -29,7 +29,7 @@ class Target:
     package: ClassVar[str | None] = None  # what must be installed for `load`
     reader: ClassVar[str | None] = None  # who loads the files and calculates, in words; None if nothing can
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         """The model that the files will describe."""
         if T is not None:
             raise InputError("it holds the dependence on temperature itself, so leave out --T")
@@ -38,23 +38,23 @@ class Target:
     def write(self, contents: Contents) -> Files:
         raise NotImplementedError
 
-    def warnings(self, model: Model) -> list[str]:
+    def warnings(self, model: ParameterisedModel) -> list[str]:
         """What the files cannot see to themselves."""
         return []
 
-    def tolerance(self, model: Model) -> float:
+    def tolerance(self, model: ParameterisedModel) -> float:
         """The relative difference up to which the target agrees with regress."""
         return 1e-6
 
-    def rounds_constants(self, model: Model) -> bool:
+    def rounds_constants(self, model: ParameterisedModel) -> bool:
         """Whether it cuts short the two constants of the cubic equation."""
         return False
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         """A model of the same components that takes every number from the files."""
         raise NotImplementedError
 
-    def recompute(self, folder: Path, model: Model, task: Task) -> np.ndarray | None:
+    def recompute(self, folder: Path, model: ParameterisedModel, task: Task) -> np.ndarray | None:
         """As `calculated`, by the target. None if it has no such property."""
         loaded = self.load(folder, model)
         return calculated(loaded, task) if can_calculate(loaded.restricted(task.components), task.property) else None
@@ -66,10 +66,10 @@ class Program(Target):
     types: ClassVar[Sequence[str]]
     lacks: ClassVar[Sequence[str]] = ("c", "lij")
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         return forms.at_temperature(forms.classical(self.fluid(model)), T)
 
-    def fluid(self, model: Model) -> Model:
+    def fluid(self, model: ParameterisedModel) -> ParameterisedModel:
         model = forms.ungrouped(forms.native(model))
         if model.type not in self.types:
             raise InputError(f"it takes {', '.join(self.types)}, but not {model.type}; --to toml holds any model")
@@ -78,7 +78,7 @@ class Program(Target):
         return forms.fluid_only(model)
 
 
-def calculated(model: Model, task: Task) -> np.ndarray:
+def calculated(model: ParameterisedModel, task: Task) -> np.ndarray:
     """The value for each entry of a task; NaN where there is no solution."""
     solver = create_solver(model.restricted(task.components), task.property, task.conditions)
     solution, entries = solver.solve(np.zeros((0, 1))), task.entries
@@ -86,12 +86,14 @@ def calculated(model: Model, task: Task) -> np.ndarray:
     return np.where(solution.status[entries.point] == Status.SOLVED, values, np.nan)
 
 
-def package_adapter(model: Model, package: str) -> type[Any]:
+def package_adapter(model: ParameterisedModel, package: str) -> type[Any]:
     """Return the adapter through which a package calculates this native type of model."""
     return model.library.types[f"{package}:{model.type}"]
 
 
-def built_by(model: Model, adapter: type[Package], build: Callable[[Sequence[str]], Any]) -> Model:
+def built_by(
+    model: ParameterisedModel, adapter: type[Package], build: Callable[[Sequence[str]], Any]
+) -> ParameterisedModel:
     """A package's adapter whose equation of state is what `build` makes for some components, not what it is given."""
     loaded = type(adapter.__name__, (adapter,), {"build": lambda self, p, kij: build(self.components)})
     return replace(model, definition=loaded(model.components, model.options))

@@ -11,7 +11,7 @@ import numpy as np
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Target, calculated
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group, Task, plan
 
 MOST_LOST = 0.1  # of a dataset; packages' solvers give up on a few points beside a critical point
@@ -26,7 +26,7 @@ def obstacle(target: Target) -> str | None:
     return None
 
 
-def verify(target: Target, folder: Path, contents: Contents, fitted: Model) -> dict[str, Any]:
+def verify(target: Target, folder: Path, contents: Contents, fitted: ParameterisedModel) -> dict[str, Any]:
     """Differences are relative, and count values that regress solves. `fitted` is the model before it was adapted."""
     model, fitted = contents.model, forms.native(fitted)
     found: dict[str, Any] = {"compared": 0, "beyond": 0, "unsolved": 0, "unchecked": 0, "largest": None, "at": None}
@@ -57,7 +57,7 @@ def verify(target: Target, folder: Path, contents: Contents, fitted: Model) -> d
     return {"reader": reader, "agrees": agrees} | found | about | {"moved_by_T": max(moves) if held else None}
 
 
-def _sensitivity(model: Model, task: Task, values: np.ndarray) -> np.ndarray:
+def _sensitivity(model: ParameterisedModel, task: Task, values: np.ndarray) -> np.ndarray:
     """What rounded constants can do to each value, which near a critical point is much. They act as a shift of Tc."""
     critical = {name: model.parameters[name].value for name in forms.in_use(model, ["Tc"])}
     shifted = [

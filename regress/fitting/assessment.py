@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincc
 
 from regress.equilibrium.solution import Status
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.observables.plan import Entries
 from regress.observables.query import ROLES
 from regress.observables.systematic import Offset
@@ -61,7 +61,7 @@ class Comparison(Entries):
 class Assessment:
     """`free` counts the parameters that were fitted to these rows."""
 
-    problem: Problem
+    problem: FitProblem
     values: np.ndarray
     free: int
     comparison: Comparison
@@ -90,7 +90,7 @@ class Assessment:
         return float(gammaincc(self.dof / 2, self.chi2 / 2)) if self.dof > 0 else np.nan
 
 
-def assess(problem: Problem, values: np.ndarray, free: int) -> Assessment:
+def assess(problem: FitProblem, values: np.ndarray, free: int) -> Assessment:
     parts, offsets = [], list[Offset]()
     for role in ROLES:
         if (residuals := problem.residuals(role)) is not None:

@@ -10,13 +10,13 @@ from regress.errors import RegressError, SolveError
 from regress.fitting.loss import Loss
 from regress.fitting.multistart import Basin, Search
 from regress.fitting.optimise import Optimum
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, solve
 from regress.fitting.spec import FitSection
 
 
-def solve_all(tasks: Sequence[tuple[Problem, FitSection]], runner: Runner) -> list[Fit | RegressError]:
+def solve_all(tasks: Sequence[tuple[FitProblem, FitSection]], runner: Runner) -> list[Fit | RegressError]:
     """A fit that fails gives its error, and the others go on."""
     identity = [(problem.fingerprint(), settings.model_dump()) for problem, settings in tasks]
     return [_decode(str(piece)) for piece in runner.pieces("fits", _Fits(tasks), len(tasks), 1, identity)]
@@ -26,7 +26,7 @@ def solve_all(tasks: Sequence[tuple[Problem, FitSection]], runner: Runner) -> li
 class _Fits:
     """A fit travels as JSON in an array, which is what a checkpoint holds."""
 
-    tasks: Sequence[tuple[Problem, FitSection]]
+    tasks: Sequence[tuple[FitProblem, FitSection]]
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
         problem, settings = self.tasks[int(numbers[0])]

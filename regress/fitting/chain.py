@@ -10,7 +10,7 @@ from regress.data.dataset import Dataset
 from regress.data.runs import StoredRun
 from regress.documents import Section
 from regress.errors import InputError, suggestion
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 ROUNDING = 1e-6  # in a matrix of correlations
 
@@ -44,7 +44,9 @@ def carried_by(result: Mapping[str, Any]) -> dict[str, Any]:
     return dict(result.get("confidence", {}).get("chain", {}).get("parameters", {}))
 
 
-def taken_from(run: StoredRun, link: Link, model: Model, written: Collection[str]) -> tuple[Model, Link]:
+def taken_from(
+    run: StoredRun, link: Link, model: ParameterisedModel, written: Collection[str]
+) -> tuple[ParameterisedModel, Link]:
     """The model with the run's values, and the complete link. What the spec has `written` itself is left alone.
 
     A run that was chained offers what it carried too, since its own parameters are correlated with those.
@@ -71,7 +73,7 @@ def taken_from(run: StoredRun, link: Link, model: Model, written: Collection[str
     return model.with_estimates({name: offered[name][1]["value"] for name in names}, f"run {run.id}"), complete
 
 
-def differences(model: Model, run: StoredRun, ignored: Collection[str] = ()) -> Iterator[str]:
+def differences(model: ParameterisedModel, run: StoredRun, ignored: Collection[str] = ()) -> Iterator[str]:
     """Where the model is not the run's, in what the run held fixed. A model of another type is refused."""
     stored = run.result["model"]
     if stored["type"].rpartition(":")[2] != model.type.rpartition(":")[2]:
@@ -91,7 +93,7 @@ def differences(model: Model, run: StoredRun, ignored: Collection[str] = ()) -> 
             yield f"run {run.id} was fitted with {key} = {value}, but here it is {model.options.get(key)}"
 
 
-def check_chain(links: Sequence[Link], model: Model, fitted: Collection[str]) -> None:
+def check_chain(links: Sequence[Link], model: ParameterisedModel, fitted: Collection[str]) -> None:
     seen = set()
     for name in carried(links, model):
         if name in fitted:
@@ -103,7 +105,7 @@ def check_chain(links: Sequence[Link], model: Model, fitted: Collection[str]) ->
         seen.add(name)
 
 
-def carried(links: Sequence[Link], model: Model) -> list[str]:
+def carried(links: Sequence[Link], model: ParameterisedModel) -> list[str]:
     return [model.parameter(name).name for link in links for name in link.parameters or ()]
 
 
@@ -115,7 +117,7 @@ def shared_rows(run: StoredRun, datasets: Sequence[Dataset]) -> Iterator[str]:
             yield f"run {run.id} was fitted to rows of {dataset.name} too, but its errors count as independent of them"
 
 
-def name_in(model: Model, text: str) -> str | None:
+def name_in(model: ParameterisedModel, text: str) -> str | None:
     try:
         return model.parameter(text).name
     except ValueError:  # of a component that this model does not have

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.fitting.marquardt import GIVE_UP
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.observables.block import Evaluation
@@ -18,7 +18,7 @@ LOSSY_SHARE, MOST_LOSSY = 0.02, 5
 
 
 def descend_from(
-    problem: Problem, starts: np.ndarray, seed: int, runner: Runner
+    problem: FitProblem, starts: np.ndarray, seed: int, runner: Runner
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """The values reached, their cost (infinite for a start that was given up), which converged, and the evaluations.
 

@@ -8,7 +8,7 @@ from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.multistart import Search
 from regress.fitting.optimise import Optimum
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 
 IMPLAUSIBLE_Q = 1e-3
 ROWS_LISTED = 12
@@ -79,7 +79,7 @@ def about_search(search: Search) -> Iterator[str]:
         yield f"only 1 of {search.starts} starts reached the best optimum, so a better one may exist; try more"
 
 
-def about_priors(problem: Problem, method: str) -> Iterator[str]:
+def about_priors(problem: FitProblem, method: str) -> Iterator[str]:
     if method != "mcmc" and (names := [variable.name for variable in problem.variables if variable.prior]):
         yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
 
@@ -118,7 +118,7 @@ def _numbers(rows: np.ndarray) -> str:
     return f"row {listed}" if len(rows) == 1 else f"rows {listed}"
 
 
-def _where(problem: Problem, entries: Comparison) -> str:
+def _where(problem: FitProblem, entries: Comparison) -> str:
     places = []
     for group in np.unique(entries.group):
         dataset = problem.groups[group].dataset

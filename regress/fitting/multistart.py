@@ -7,7 +7,7 @@ import numpy as np
 from regress.errors import SolveError
 from regress.fitting.descents import descend_from
 from regress.fitting.optimise import Optimum, check_size, optimise
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.models.parameters import DirectedPair
 
@@ -38,13 +38,13 @@ class Search:
     equal: int
 
 
-def default_starts(problem: Problem) -> int:
+def default_starts(problem: FitProblem) -> int:
     """Directed pairs, as in local-composition models, trade off against each other and make several optima."""
     directed = sum(isinstance(problem.model.parameters[name].declaration, DirectedPair) for name in problem.fitted)
     return AUTOMATIC_STARTS if directed > 1 else 1
 
 
-def starting_values(problem: Problem, count: int, seed: int) -> np.ndarray:
+def starting_values(problem: FitProblem, count: int, seed: int) -> np.ndarray:
     """The given start, and then a scrambled Sobol sequence, so that more starts only add to fewer."""
     from scipy.stats import qmc
 
@@ -55,7 +55,7 @@ def starting_values(problem: Problem, count: int, seed: int) -> np.ndarray:
 
 
 def multistart(
-    problem: Problem, method: str, most_evaluations: int, count: int, seed: int, runner: Runner
+    problem: FitProblem, method: str, most_evaluations: int, count: int, seed: int, runner: Runner
 ) -> tuple[Optimum, Search]:
     check_size(problem)
     ends, costs, converged, evaluations = descend_from(problem, starting_values(problem, count, seed), seed, runner)
@@ -88,15 +88,15 @@ def multistart(
     return replace(best, evaluations=evaluations), Search(count, seed, failed, basins, int(equal))
 
 
-def _cost(problem: Problem, values: np.ndarray) -> float:
+def _cost(problem: FitProblem, values: np.ndarray) -> float:
     return float(problem.loss.each(problem.objective().evaluate(values[None]).residuals).sum())
 
 
-def _unit(problem: Problem, cost: float) -> float:
+def _unit(problem: FitProblem, cost: float) -> float:
     return max(cost / max(problem.size - len(problem.start), 1), 1e-6)
 
 
-def _connected(problem: Problem, a: np.ndarray, cost_a: float, b: np.ndarray, cost_b: float) -> bool:
+def _connected(problem: FitProblem, a: np.ndarray, cost_a: float, b: np.ndarray, cost_b: float) -> bool:
     """Whether two ends are one optimum: of the same quality, with no ridge between them."""
     slack = SAME_OPTIMUM * _unit(problem, cost_a)
     if not abs(cost_a - cost_b) <= slack:

@@ -9,7 +9,7 @@ import numpy as np
 from regress.equilibrium.solution import Status
 from regress.errors import InputError, SolveError
 from regress.fitting.marquardt import Steps, marquardt
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 
 METHODS = ("trust-region", "levenberg-marquardt")
 MOST_EVALUATIONS = 2000
@@ -43,7 +43,7 @@ class Optimum:
 class _Objective:
     """χ² over the `kept` residuals, on solvers that start from nothing."""
 
-    def __init__(self, problem: Problem, start: np.ndarray, kept: np.ndarray | slice) -> None:
+    def __init__(self, problem: FitProblem, start: np.ndarray, kept: np.ndarray | slice) -> None:
         self._residuals, self._kept = problem.objective(), kept
         self._problem, self._loss = problem, problem.loss
         self._values, self._evaluation = start.copy(), self._residuals.evaluate(start[None])
@@ -88,14 +88,14 @@ class _Objective:
         return best
 
 
-def check_size(problem: Problem) -> None:
+def check_size(problem: FitProblem) -> None:
     if 0 < problem.size < len(problem.start):
         counts = f"more parameters ({len(problem.start)}) than measured values ({problem.size})"
         raise InputError(f"{counts}; fix some, or add data")
 
 
 def optimise(
-    problem: Problem,
+    problem: FitProblem,
     method: str = METHODS[0],
     most_evaluations: int = MOST_EVALUATIONS,
     start: np.ndarray | None = None,
@@ -153,7 +153,7 @@ def _leaps(
     return [np.clip(values + leap * move, low, high) for move in moves for leap in LEAPS]
 
 
-def _across_bounds(objective: _Objective, problem: Problem, values: np.ndarray) -> tuple[list[np.ndarray], int]:
+def _across_bounds(objective: _Objective, problem: FitProblem, values: np.ndarray) -> tuple[list[np.ndarray], int]:
     """The most promising places in a scan of each parameter that has two bounds, and the evaluations used.
 
     A dip can be narrower than the steps, so each place is moved, and judged, by a short Gauss-Newton step.
@@ -172,13 +172,13 @@ def _across_bounds(objective: _Objective, problem: Problem, values: np.ndarray) 
     return [place for _, place in ranked[:MOST_PROMISING]], len(found)
 
 
-def _bounds(problem: Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
+def _bounds(problem: FitProblem, method: str) -> tuple[np.ndarray, np.ndarray]:
     unbounded = np.full(len(problem.start), np.inf)
     return (problem.low, problem.high) if method == "trust-region" else (-unbounded, unbounded)
 
 
 def _descend(
-    problem: Problem, method: str, values: np.ndarray, kept: np.ndarray | slice, most_evaluations: int
+    problem: FitProblem, method: str, values: np.ndarray, kept: np.ndarray | slice, most_evaluations: int
 ) -> Optimum:
     low, high = _bounds(problem, method)
     objective, used, stops = _Objective(problem, values, kept), 0, 0

@@ -11,14 +11,14 @@ from regress.errors import InputError
 from regress.fitting.chain import Link, check_chain
 from regress.fitting.loss import Loss
 from regress.fitting.variables import Variable
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import plan
-from regress.observables.query import Query
+from regress.observables.query import DataQuery
 from regress.observables.residuals import Residuals
 
 
-class Problem:
-    def __init__(self, model: Model, queries: Sequence[Query], variables: Sequence[Variable]) -> None:
+class FitProblem:
+    def __init__(self, model: ParameterisedModel, queries: Sequence[DataQuery], variables: Sequence[Variable]) -> None:
         self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
         self.groups, self.loss = plan(model, queries), Loss()
         self.chain: tuple[Link, ...] = ()
@@ -74,5 +74,5 @@ class Problem:
         low, high = self.bounds_round(values)
         return np.clip(interval, low[:, None], high[:, None])
 
-    def model_at(self, values: np.ndarray, origin: str) -> Model:
+    def model_at(self, values: np.ndarray, origin: str) -> ParameterisedModel:
         return self.model.with_estimates(dict(zip(self.fitted, values.tolist(), strict=True)), origin)

@@ -11,9 +11,9 @@ from regress.data.runs import StoredRun, list_runs, load_run
 from regress.data.store import Store
 from regress.errors import InputError
 from regress.fitting.chain import carried_by, differences, name_in
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.spec import ConfidenceSection, FitSection
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 PACKAGES = ("regress-workbench", "numpy", "scipy", "lmfit", "llvmlite", "chemicals", "emcee")
 ADAPTED = ("feos", "teqp", "thermo", "neqsim")  # recorded where installed
@@ -28,7 +28,7 @@ def versions() -> dict[str, str]:
     return found
 
 
-def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSection) -> dict[str, Any]:
+def resolved_spec(problem: FitProblem, fit: FitSection, confidence: ConfidenceSection) -> dict[str, Any]:
     """A spec with every default written out. The stored datasets follow the order of its queries."""
     model = problem.model
     parameters: dict[str, Any] = {name: p.value for name, p in model.parameters.items() if name not in problem.fitted}
@@ -57,7 +57,7 @@ def resolved_spec(problem: Problem, fit: FitSection, confidence: ConfidenceSecti
     }
 
 
-def earlier_run(store: Store, problem: Problem, fit: FitSection, confidence: ConfidenceSection) -> StoredRun | None:
+def earlier_run(store: Store, problem: FitProblem, fit: FitSection, confidence: ConfidenceSection) -> StoredRun | None:
     """The latest stored fit of just this problem: the same values, settings, rows and versions."""
     wanted = json.loads(json.dumps(resolved_spec(problem, fit, confidence)))
     rows = [dataset.fingerprint() for query in problem.queries for dataset in query.datasets]
@@ -70,7 +70,7 @@ def earlier_run(store: Store, problem: Problem, fit: FitSection, confidence: Con
     return None
 
 
-def with_run(model: Model, run: StoredRun) -> tuple[Model, list[str]]:
+def with_run(model: ParameterisedModel, run: StoredRun) -> tuple[ParameterisedModel, list[str]]:
     """The model with a run's fitted and carried values, and warnings where the two differ in anything else."""
     entries = run.result["parameters"] | carried_by(run.result)
     values = {own: entry["value"] for name, entry in entries.items() if (own := name_in(model, name))}

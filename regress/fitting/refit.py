@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from regress.fitting.marquardt import Descent, marquardt
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
@@ -23,7 +23,7 @@ Adjustment = Callable[[Evaluation, np.ndarray], None]
 class Refits:
     """Solvers start from their solution at `values`. Those are found again by each worker that this is sent to."""
 
-    def __init__(self, problem: Problem, values: np.ndarray) -> None:
+    def __init__(self, problem: FitProblem, values: np.ndarray) -> None:
         self.problem, self.values = problem, values
         self.low, self.high = problem.bounds_round(values)
 

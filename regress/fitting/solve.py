@@ -6,7 +6,7 @@ from regress.errors import InputError, suggestion
 from regress.fitting.loss import LOSSES, SQUARES, Loss, scatter
 from regress.fitting.multistart import Basin, Search, default_starts, multistart
 from regress.fitting.optimise import METHODS, Optimum, optimise
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection
 
@@ -21,7 +21,7 @@ class Fit:
     search: Search
 
 
-def check_settings(problem: Problem, settings: FitSection) -> None:
+def check_settings(problem: FitProblem, settings: FitSection) -> None:
     if not problem.variables:
         raise InputError('no parameter is fitted; write one as a table, as in "kij[a,b]" = { value = 0.0 }')
     for key, name, known in (("method", settings.method, METHODS), ("loss", settings.loss, LOSSES)):
@@ -31,7 +31,7 @@ def check_settings(problem: Problem, settings: FitSection) -> None:
         raise InputError(f"loss_scale needs a robust loss: {', '.join(LOSSES[1:])}")
 
 
-def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
+def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
     """A robust fit starts from the least-squares one, whose residuals give it a first threshold."""
     check_settings(problem, settings)
     if settings.loss_scale is not None:
@@ -52,7 +52,7 @@ def solve(problem: Problem, settings: FitSection, runner: Runner) -> Fit:
     return Fit(optimum, loss, search or alone)
 
 
-def _with_own_threshold(problem: Problem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:
+def _with_own_threshold(problem: FitProblem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:
     loss, used = Loss(settings.loss, 0.0), optimum.evaluations
     for _ in range(MOST_RESCALINGS):
         residuals = problem.objective().evaluate(optimum.values[None]).residuals[0]

@@ -12,7 +12,7 @@ from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.variables import Setting
 from regress.observables.kind import Kind
-from regress.observables.query import Query
+from regress.observables.query import DataQuery
 
 
 def _as_list(value: Any) -> Any:
@@ -79,8 +79,8 @@ class DataSection(Section):
     weight: Positive = 1.0
     systematic: str | dict[str, float | str] = pydantic.Field(default_factory=dict)
 
-    def query(self, datasets: Sequence[Dataset], kinds: Mapping[str, Kind]) -> Query:
-        return Query(
+    def query(self, datasets: Sequence[Dataset], kinds: Mapping[str, Kind]) -> DataQuery:
+        return DataQuery(
             datasets, kinds, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
         )
 

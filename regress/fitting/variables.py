@@ -9,7 +9,7 @@ import pydantic
 
 from regress.documents import Section
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 class Prior(Section):
@@ -42,7 +42,7 @@ class Variable:
     prior: Prior | None = None
 
 
-def variables_of(model: Model, settings: Mapping[str, Setting]) -> list[Variable]:
+def variables_of(model: ParameterisedModel, settings: Mapping[str, Setting]) -> list[Variable]:
     """The model already holds the settings' values."""
     variables: dict[str, Variable] = {}
     for name, setting in settings.items():

@@ -10,7 +10,7 @@ from regress.models.parameters import Scalar
 from regress.models.printed_equations import PrintedEquations
 
 if TYPE_CHECKING:
-    from regress.models.model import Model
+    from regress.models.model import ParameterisedModel
 
 
 class Attachment:
@@ -46,7 +46,7 @@ class Attachment:
         """
         raise NotImplementedError
 
-    def check_model(self, model: "Model") -> None:
+    def check_model(self, model: "ParameterisedModel") -> None:
         """Raise an InputError if it cannot be attached to this model, whose parameters have no values yet."""
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
@@ -57,7 +57,7 @@ class Attachment:
         """Yield tables of values for one component, for its parameters that nobody gave."""
         return iter(())
 
-    def with_defaults(self, model: "Model") -> "Model":
+    def with_defaults(self, model: "ParameterisedModel") -> "ParameterisedModel":
         """Return the model with estimates for those of its parameters that still have no value."""
         return model
 
@@ -65,6 +65,6 @@ class Attachment:
         """Say which option would give a model the parameter `symbol`, for the message when a model lacks it."""
         return None
 
-    def printed_equations(self, model: "Model") -> list[PrintedEquations]:
+    def printed_equations(self, model: "ParameterisedModel") -> list[PrintedEquations]:
         """Return the equations that it adds to a report of this model."""
         return []

@@ -10,7 +10,7 @@ import numpy as np
 from regress.engine.graph import Graph, Node, TraceError
 from regress.errors import InputError
 from regress.models.definition import Helmholtz
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 _LIBRARY_FOLDERS = tuple(str(Path(file).parent) for file in (Path(__file__).parent, np.__file__))
 
@@ -43,7 +43,7 @@ def explained(model_name: str) -> Iterator[None]:
         raise InputError(f"{place}: {type(error).__name__}: {error}{hint}") from None
 
 
-def check_definition(model: Model, definition: Helmholtz) -> None:
+def check_definition(model: ParameterisedModel, definition: Helmholtz) -> None:
     """Trace the Helmholtz function once, and see that it has the form of a residual energy per volume."""
     graph, count = Graph(), len(model.components)
     symbols = dict(zip(model.parameters, graph.symbols(len(model.parameters)), strict=True))

@@ -14,7 +14,7 @@ from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import find
 from regress.models.library import ModelLibrary
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameter_sets import merged, read_parameter_set
 from regress.models.parameters import Scalar
 
@@ -28,7 +28,7 @@ def create_model(
     *,
     file: Path | None = None,
     folder: Path = Path(),
-) -> Model:
+) -> ParameterisedModel:
     """A value comes from the first that has it: `values`, a fluid analysis, `file`, the defaults.
 
     `folder` is where a type such as `my_file.py:MyModel` is looked for.
@@ -93,7 +93,7 @@ def describe_type(library: ModelLibrary, name: str, found: type[Definition]) -> 
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
 
 
-def with_default_options(library: ModelLibrary, name: str, found: type[Definition]) -> Model:
+def with_default_options(library: ModelLibrary, name: str, found: type[Definition]) -> ParameterisedModel:
     """Make a model of a type without components or values, to ask what the type can do."""
     return _blank(library, name, found, [], {}, {})
 
@@ -128,11 +128,11 @@ def _blank(
     components: Sequence[str],
     given: Mapping[str, str],
     own: Mapping[str, str],
-) -> Model:
+) -> ParameterisedModel:
     """Make a model without values. `given` are choices that still need checking, and `own` options that do not."""
     options = _options(library, name, found, given)
     with contextlib.nullcontext() if library.types.get(name) is found else explained(name):
-        return Model.blank(name, found(components, {**options, **own}), library)
+        return ParameterisedModel.blank(name, found(components, {**options, **own}), library)
 
 
 def _names_a_package(library: ModelLibrary, kind: object) -> bool:

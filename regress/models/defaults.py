@@ -9,7 +9,7 @@ from regress.data.components import resolve
 from regress.errors import InputError
 from regress.models.cuts import estimated_densities
 from regress.models.definition import Table
-from regress.models.model import CORRELATED, SET_BY_USER, Model
+from regress.models.model import CORRELATED, SET_BY_USER, ParameterisedModel
 from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
 
@@ -19,7 +19,7 @@ GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml"
 DEFAULT = "default"
 
 
-def completed(model: Model) -> Model:
+def completed(model: ParameterisedModel) -> ParameterisedModel:
     for component in model.components:
         model = _with_pure_values(model, component)
     for group_table in map(bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
@@ -50,7 +50,7 @@ def completed(model: Model) -> Model:
     )
 
 
-def _with_known_values(model: Model) -> Model:
+def _with_known_values(model: ParameterisedModel) -> ParameterisedModel:
     """Those that belong to no component: the definition's own, and the single numbers of its default sets."""
     known = dict(model.definition.known_values())
     if any(not (each.origin or each.declaration.rank) for each in model.parameters.values()):
@@ -63,7 +63,7 @@ def _with_known_values(model: Model) -> Model:
     return model
 
 
-def _with_correlations(model: Model) -> Model:
+def _with_correlations(model: ParameterisedModel) -> ParameterisedModel:
     """A stored run writes every value out, so one that is just what its correlation gives goes on following it."""
     following, grouped = {}, model.grouped
     for name, value in model.correlations(model.values).items():
@@ -76,7 +76,7 @@ def _with_correlations(model: Model) -> Model:
     return model.with_estimates(following, CORRELATED)
 
 
-def _with_group_values(model: Model) -> Model:
+def _with_group_values(model: ParameterisedModel) -> ParameterisedModel:
     """A group that has no value starts from the mean of its members."""
     values, held = model.values, dict[str, list[float]]()
     for member, group in model.grouped.items():
@@ -86,7 +86,7 @@ def _with_group_values(model: Model) -> Model:
     return model.with_estimates({group: mean for group, mean in means.items() if math.isfinite(mean)}, "its members")
 
 
-def _with_pure_values(model: Model, component: str) -> Model:
+def _with_pure_values(model: ParameterisedModel, component: str) -> ParameterisedModel:
     """A table is used only if it fills a gap, so that a complete set of values never gains terms from another."""
     tables = _tables(model, component)
     names = {
@@ -105,7 +105,7 @@ def _with_pure_values(model: Model, component: str) -> Model:
                     model = model.with_values({names[symbol]: value}, origin)
 
 
-def _tables(model: Model, component: str) -> Iterator[Table]:
+def _tables(model: ParameterisedModel, component: str) -> Iterator[Table]:
     for each in map(bundled_set, model.definition.default_sets):
         if _same_form(each, model):
             yield {
@@ -118,7 +118,7 @@ def _tables(model: Model, component: str) -> Iterator[Table]:
         yield from attachment.tables(resolve(component), model.options)
 
 
-def _same_form(stored: ParameterSet, model: Model) -> bool:
+def _same_form(stored: ParameterSet, model: ParameterisedModel) -> bool:
     """Pure values hold under any mixing rule, but only for their own form of the equation."""
     form = [key for key in model.definition.choices if key != "mixing"]
     return all(stored.options.get(key, model.options[key]) == model.options[key] for key in form)

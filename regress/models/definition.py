@@ -1,6 +1,6 @@
 """The definition of a model: its parameters, its equations, and the properties that it can calculate.
 
-A definition holds no parameter values. `regress.models.model.Model` joins it with those.
+A definition holds no parameter values. `regress.models.model.ParameterisedModel` joins it with those.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from regress.models.printed_equations import PrintedEquations
 if TYPE_CHECKING:
     from regress.equilibrium.property import Property
     from regress.equilibrium.solution import Conditions, Solver
-    from regress.models.model import Model
+    from regress.models.model import ParameterisedModel
 
 Choices = Mapping[str, Sequence[str]]
 """The allowed words of each option, the default first."""
@@ -87,20 +87,22 @@ class Definition:
         """Say whether it offers a property. This is the only list of what a model can do."""
         return False
 
-    def refusal_of(self, model: "Model", prop: "Property") -> str | None:
+    def refusal_of(self, model: "ParameterisedModel", prop: "Property") -> str | None:
         """Return the message that says why it cannot calculate a property, or None if it can."""
         if self.can_calculate(prop):
             return None
         return f"{model.type} cannot calculate {prop.name}{prop.refusal_hint}"
 
-    def solver_for(self, model: "Model", prop: "Property", conditions: "Conditions", fitted: Sequence[str]) -> "Solver":
+    def solver_for(
+        self, model: "ParameterisedModel", prop: "Property", conditions: "Conditions", fitted: Sequence[str]
+    ) -> "Solver":
         """Make the solver for a property that it offers.
 
         The arguments are those of `regress.equilibrium.solvers.create_solver`, which is the function to call.
         """
         raise NotImplementedError
 
-    def printed_equations(self, model: "Model") -> list[PrintedEquations]:
+    def printed_equations(self, model: "ParameterisedModel") -> list[PrintedEquations]:
         """Return its equations as a report states them. If there are none, the report shows its code instead."""
         return []
 
@@ -178,6 +180,8 @@ class Helmholtz(Definition):
         """Say whether the property follows from a Helmholtz energy alone."""
         return prop.from_helmholtz and (self.has_density or not prop.needs_density)
 
-    def solver_for(self, model: "Model", prop: "Property", conditions: "Conditions", fitted: Sequence[str]) -> "Solver":
+    def solver_for(
+        self, model: "ParameterisedModel", prop: "Property", conditions: "Conditions", fitted: Sequence[str]
+    ) -> "Solver":
         """Make the property's own solver, which compiles this model's Helmholtz energy into its equations."""
         return prop.compiled_solver(model, conditions, fitted)

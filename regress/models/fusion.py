@@ -17,7 +17,7 @@ from regress.errors import InputError
 from regress.models.attachment import Attachment
 from regress.models.constants import R
 from regress.models.definition import Table
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pure
 from regress.models.printed_equations import PrintedEquations
 
@@ -50,7 +50,7 @@ class PureSolid(Attachment):
         others = {key: value for key, value in given.items() if key != KEY}
         return {KEY: resolve(str(given[KEY])).name}, others
 
-    def check_model(self, model: Model) -> None:
+    def check_model(self, model: ParameterisedModel) -> None:
         if model.options[KEY] not in model.components:
             raise InputError(f"the solid, {model.options[KEY]}, is not among the components")
 
@@ -73,7 +73,7 @@ class PureSolid(Attachment):
         found = {"Tm": phase_change.Tm(component.cas or ""), "h_fus": phase_change.Hfus(component.cas or "")}
         yield {symbol: (value, origin) for symbol, value in found.items() if value is not None}
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [SOLID]
 
 

@@ -28,7 +28,7 @@ TEMPERATURES = ("Tc", "Tm", "k2_T")  # other values in K are energies, for which
 
 
 @dataclass(frozen=True)
-class Model:
+class ParameterisedModel:
     """Immutable: `with_values` makes a changed copy. `feed` is the composition of its fluid analysis, if any."""
 
     type: str

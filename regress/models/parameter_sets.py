@@ -10,7 +10,7 @@ from regress.documents import Section, read_document, read_toml
 from regress.errors import InputError, located, suggestion
 from regress.models.foreign.clapeyron import read_clapeyron
 from regress.models.foreign.feos import read_feos
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_components, split_name
 from regress.workspace import bundled, find
 
@@ -46,7 +46,7 @@ class ParameterSet:
     def origin_of(self, name: str) -> str:
         return self.origins.get(name, self.origin)
 
-    def applied_to(self, model: Model) -> Model:
+    def applied_to(self, model: ParameterisedModel) -> ParameterisedModel:
         model = self.base.applied_to(model) if self.base else model
         with located(self.path):
             for fault in (text for subject, text in self.faults.items() if subject <= set(model.components)):
@@ -57,7 +57,7 @@ class ParameterSet:
                 model = model.with_values({name: values[name]}, self.origins[name])
         return model
 
-    def _values_for(self, model: Model) -> dict[str, float | str]:
+    def _values_for(self, model: ParameterisedModel) -> dict[str, float | str]:
         """The values that concern the model's components. A name that concerns none of the file's is a mistake."""
         listed = [model.definition.component_name(text, model.options) for text in self.components]
         values = {}

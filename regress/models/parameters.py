@@ -4,11 +4,19 @@ import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field, replace
+from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from regress.data.components import resolve
 
 POSITIVE = (0.0, math.inf)
+
+ParameterValues = SimpleNamespace
+"""The `p` that a model's equations receive, with one attribute for each declared parameter.
+
+The attribute is a number for a `Scalar`, a vector for a `Pure` and a matrix for a `Pair`. Its elements are plain
+numbers, or traced ones while the equations are compiled.
+"""
 
 
 @dataclass(frozen=True)

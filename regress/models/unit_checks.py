@@ -1,13 +1,13 @@
 """Given constants that look as if they were in the wrong unit."""
 
 from regress.data.components import critical_constants, find
-from regress.models.model import SET_BY_USER, Model
+from regress.models.model import SET_BY_USER, ParameterisedModel
 from regress.models.parameters import split_name
 
 FAR = 1.3  # a ratio that tuning seldom reaches, and that °C for K or bar for Pa exceeds
 
 
-def doubts(model: Model) -> list[str]:
+def unit_warnings(model: ParameterisedModel) -> list[str]:
     found = []
     for name, parameter in model.parameters.items():
         symbol, inside = split_name(name)

@@ -52,7 +52,7 @@ class Block:
         if shifts is not None and self.shift_count:
             by_input = np.hstack(list(shifts.reshape(len(which), -1, self.size)))
             conditions = self.inputs.moved(np.tile(np.arange(self.size), len(which)), by_input)
-        other.solver = self.solver.take(self._points_of(which), conditions)
+        other.solver = self.solver.select(self._points_of(which), conditions)
         other.point = np.arange(len(which))[:, None] * self.size + self.point[0]
         return other
 

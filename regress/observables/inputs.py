@@ -83,7 +83,7 @@ class Inputs:
         return len(self._axes)
 
     def moved(self, points: np.ndarray, shifts: np.ndarray) -> Conditions:
-        conditions = self._conditions.take(points)
+        conditions = self._conditions.select(points)
         for (key, i), change in zip(self._axes, self.sizes[:, points] * shifts, strict=True):
             row = np.atleast_2d(conditions.given[key])[i]
             row[:] = np.where(row > 0, np.maximum(row + change, SMALLEST_SHARE * row), row + change)

@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
     from regress.data.dataset import Dataset
     from regress.equilibrium.solution import Conditions
-    from regress.models.model import Model
+    from regress.models.model import ParameterisedModel
     from regress.observables.request import Request
 
 Plan = Callable[["Dataset", Sequence[str], str | None], Sequence["Request"]]
-RowCheck = Callable[["Model", "Conditions", Sequence[str]], None]
-Cautions = Callable[["Model", "Conditions"], Iterable[tuple["np.ndarray", str]]]
+RowCheck = Callable[["ParameterisedModel", "Conditions", Sequence[str]], None]
+Cautions = Callable[["ParameterisedModel", "Conditions"], Iterable[tuple["np.ndarray", str]]]
 
 COMPOSITION_COLUMNS = ("x", "y", "w", "wy", "m")
 """Any one of these gives the composition of a phase."""

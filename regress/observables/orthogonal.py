@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.solution import Solver, Status
 from regress.observables.block import Block, Evaluation
 
@@ -21,7 +21,7 @@ MOST_STEPS = 30
 
 
 @dataclass
-class _States(Columns):
+class _States(ArrayRecord):
     """`distance` stacks δ, e and any shortfall that δ does not express; its slopes are by shift and by parameter."""
 
     asked: np.ndarray
@@ -75,14 +75,14 @@ class OrthogonalBlock(Block):
 
     def unstable(self) -> np.ndarray:
         points = np.arange(self.size)
-        self.solver = self.solver.take(points, self.inputs.moved(points, self._shifts))
+        self.solver = self.solver.select(points, self.inputs.moved(points, self._shifts))
         self.solver.solve(self._theta)
         return super().unstable()
 
     def _nearest(self) -> _States:
         everything, count = np.arange(self._shifts.shape[1]), len(self.inputs)
         best, solver = self._probe(everything, self._shifts)
-        self.solver = solver.take(everything)
+        self.solver = solver.select(everything)
         share, tried_inside = np.ones(len(best)), np.zeros(len(best), bool)
         for _ in range(MOST_STEPS):
             move, overshoot = share * best.step(), np.nan_to_num(best.distance[:count] - best.asked)
@@ -109,7 +109,7 @@ class OrthogonalBlock(Block):
         tiled = np.tile(points, count + 1)
         rows = tiled % self.size
         conditions = inputs.moved(rows, stencil)
-        solver = self.solver.take(tiled, conditions)
+        solver = self.solver.select(tiled, conditions)
         solution = solver.solve(self._theta[:, tiled])
 
         asked = inputs.read(conditions)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, suggestion
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.inputs import by_label, input_uncertainties
 from regress.observables.kind import Kind
-from regress.observables.query import ROLES, Query, parse_uncertainty, quantity_name
+from regress.observables.query import ROLES, DataQuery, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
 
@@ -21,7 +21,7 @@ ORTHOGONAL = "orthogonal"  # a residual that every kind has: its default one, wi
 
 
 @dataclass
-class Entries(Columns):
+class Entries(ArrayRecord):
     """One for each residual. `row` indexes the dataset of its `group`, and `point` the conditions of its task."""
 
     group: np.ndarray
@@ -71,7 +71,7 @@ class Group:
         return np.setdiff1d(np.arange(len(self.dataset)), [row for task in self.tasks for row in task.entries.row])
 
 
-def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
+def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]:
     """A row that several queries select goes to the first, with fitted queries before predicted ones."""
     groups: list[Group] = []
     taken: dict[tuple[str, int, str], list[int]] = {}
@@ -95,7 +95,9 @@ def plan(model: Model, queries: Sequence[Query]) -> list[Group]:
     return groups
 
 
-def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[Request, tuple[str, ...]]]:
+def _fill(
+    group: Group, number: int, model: ParameterisedModel, query: DataQuery
+) -> list[tuple[Request, tuple[str, ...]]]:
     """Give the group its tasks. Returns the requests that were on offer, with their components."""
     dataset = group.dataset
     kind = group.kind
@@ -124,7 +126,7 @@ def _fill(group: Group, number: int, model: Model, query: Query) -> list[tuple[R
     return [(request, components) for request in requests]
 
 
-def _kind_of(dataset: Dataset, query: Query) -> Kind:
+def _kind_of(dataset: Dataset, query: DataQuery) -> Kind:
     """Look up the kind of a dataset, or raise an InputError if it cannot be fitted."""
     fittable = [name for name, kind in query.kinds.items() if kind.plan is not None]
     if dataset.kind not in fittable:
@@ -134,7 +136,7 @@ def _kind_of(dataset: Dataset, query: Query) -> Kind:
     return query.kinds[dataset.kind]
 
 
-def _components(dataset: Dataset, model: Model) -> tuple[str, ...]:
+def _components(dataset: Dataset, model: ParameterisedModel) -> tuple[str, ...]:
     """Those of the model that the dataset has, in the model's order."""
     for name in dataset.components:
         if name not in model.components:
@@ -149,7 +151,7 @@ def _task(
     responses: Sequence[Response],
     dataset: Dataset,
     components: tuple[str, ...],
-    query: Query,
+    query: DataQuery,
     group: int,
 ) -> tuple[Task, list[str]]:
     rows = np.flatnonzero(request.rows & np.isfinite([r.measured for r in responses]).any(0))
@@ -174,7 +176,7 @@ def _task(
         labels, errors = (np.full(len(point), item, dtype=object) for item in (response.label, shared))
         place = np.full(len(point), group), rows[point], point
         parts.append(Entries(*place, labels, measured, uncertainty, defaulted, sources[rows[point]], errors))
-    conditions, orthogonal = request.conditions.take(rows), query.residual == ORTHOGONAL
+    conditions, orthogonal = request.conditions.select(rows), query.residual == ORTHOGONAL
     spreads, inputs = input_uncertainties(dataset.take(rows), components, conditions, given, fill=orthogonal)
     spreads = {key: spread / np.sqrt(query.weight) for key, spread in spreads.items()}
     origins += [origin if orthogonal else f"{origin} in Monte Carlo only" for origin in inputs]
@@ -192,7 +194,7 @@ def _by_quantity(asked: str | Mapping[str, float | str]) -> str | dict[str, floa
     return asked if isinstance(asked, str) else {quantity_name(name): value for name, value in asked.items()}
 
 
-def _check_names(query: Query, offered: Sequence[tuple[Request, tuple[str, ...]]]) -> None:
+def _check_names(query: DataQuery, offered: Sequence[tuple[Request, tuple[str, ...]]]) -> None:
     responses = [name for request, _ in offered for response in request.responses for name in response.names[::-1]]
     inputs = [
         name for r, components in offered for name in [*r.conditions.given, *by_label(r.conditions.given, components)]

@@ -14,7 +14,7 @@ ROLES = ("fit", "predict")
 
 
 @dataclass(frozen=True)
-class Query:
+class DataQuery:
     datasets: Sequence[Dataset]
     kinds: Mapping[str, Kind]  # by name; it must have those of the datasets
     residual: str | None = None

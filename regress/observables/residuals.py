@@ -8,7 +8,7 @@ import numpy as np
 
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.solvers import create_solver
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.block import Block, Evaluation
 from regress.observables.inputs import Inputs
 from regress.observables.orthogonal import OrthogonalBlock
@@ -19,7 +19,7 @@ from regress.observables.systematic import Offset, Offsets
 class Residuals:
     """Entries are in the order of their datasets, then rows, then quantities."""
 
-    def __init__(self, model: Model, tasks: Sequence[Task], fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, tasks: Sequence[Task], fitted: Sequence[str]) -> None:
         entries = Entries.join([task.entries for task in tasks])
         order = np.lexsort((entries.row, entries.group))
         self.entries, self.parameter_count = entries[order], len(fitted)
@@ -79,7 +79,9 @@ class Residuals:
             unstable[block.positions] = block.unstable()
         return unstable
 
-    def _block(self, model: Model, fitted: Sequence[str], tasks: dict[int, Task], owner: np.ndarray) -> Block:
+    def _block(
+        self, model: ParameterisedModel, fitted: Sequence[str], tasks: dict[int, Task], owner: np.ndarray
+    ) -> Block:
         """For tasks that one solver can serve, keyed by their number; `owner` is that number for each entry."""
         members, first = list(tasks.values()), next(iter(tasks.values()))
         part = model.restricted(first.components)

@@ -9,15 +9,15 @@ import numpy as np
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.confidence.outliers import Suspect
 from regress.fitting.assessment import Assessment, Comparison
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group
 from regress.report.by_salt import by_salt
 
 
-def describe_model(model: Model, fitted: Collection[str] = ()) -> dict[str, Any]:
+def describe_model(model: ParameterisedModel, fitted: Collection[str] = ()) -> dict[str, Any]:
     return {
         "type": model.type,
         "components": list(model.components),
@@ -48,7 +48,7 @@ def describe_rows(assessment: Assessment) -> dict[str, Any]:
     return {"statistics": fitted.deviations() | statistics, "datasets": datasets}
 
 
-def describe_fit(problem: Problem, settings: FitSection, fit: Fit) -> dict[str, Any]:
+def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> dict[str, Any]:
     search, names = fit.search, problem.names
     described: dict[str, Any] = {"method": settings.method, "evaluations": fit.optimum.evaluations}
     described |= {"loss": fit.loss.name, "loss_scale": fit.loss.threshold if fit.loss.robust else None}
@@ -62,7 +62,7 @@ def describe_fit(problem: Problem, settings: FitSection, fit: Fit) -> dict[str, 
 
 
 def describe_estimates(
-    assessment: Assessment, model: Model, reported: Estimate | None, every: Mapping[str, Estimate]
+    assessment: Assessment, model: ParameterisedModel, reported: Estimate | None, every: Mapping[str, Estimate]
 ) -> dict[str, Any]:
     """Without an estimate, nothing was fitted."""
     problem = assessment.problem

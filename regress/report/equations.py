@@ -5,11 +5,11 @@ import re
 
 from markupsafe import Markup, escape
 
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
 
 
-def equations(model: Model) -> list[PrintedEquations]:
+def equations(model: ParameterisedModel) -> list[PrintedEquations]:
     """Return the equations of a model and of its attachments.
 
     The list is empty for a model that does not state its equations, such as a user's own. Its code is shown instead.
@@ -30,7 +30,7 @@ def typeset(line: str) -> Markup:
     return Markup(text.replace("_ ", "_"))
 
 
-def source_code(model: Model) -> str:
+def source_code(model: ParameterisedModel) -> str:
     """Of a user's own model, where Python still has it."""
     definition = model.definition
     try:

@@ -8,7 +8,7 @@ from matplotlib.figure import SubFigure
 
 from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment, Comparison
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group
 
 
@@ -45,6 +45,6 @@ class Strip:
         return whole[np.isin(whole.group, list(self.groups))]
 
     @property
-    def model(self) -> Model:
+    def model(self) -> ParameterisedModel:
         """The model of these components, at the fitted values."""
         return self.assessment.problem.model_at(self.assessment.values, "").restricted(self.first.components)

@@ -16,13 +16,13 @@ from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, advising_on_flags, located
 from regress.fitting import chain
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.building import create_model
-from regress.models.model import Model
-from regress.observables.query import Query
+from regress.models.model import ParameterisedModel
+from regress.observables.query import DataQuery
 from regress.runs import catalogue
 
 SELECTION_KEYS = ("kind", "components", "dataset", "source", "ranges", "include_flagged")
@@ -31,7 +31,7 @@ FLAGS_IN_A_SPEC = (
 )
 
 
-def model_of(spec: Spec, path: Path) -> Model:
+def model_of(spec: Spec, path: Path) -> ParameterisedModel:
     """With fitted parameters at their starting values."""
     section = spec.model
     values = {name: setting.value for name, setting in spec.parameters.items() if setting.value is not None}
@@ -54,7 +54,9 @@ def model_of(spec: Spec, path: Path) -> Model:
     return model
 
 
-def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], StoredRun]) -> tuple[Problem, list[str]]:
+def problem_of(
+    spec: Spec, path: Path, store: Store, run_of: Callable[[Path], StoredRun]
+) -> tuple[FitProblem, list[str]]:
     """The problem, and any warnings from its files and its chain. `run_of` gives the fit of another spec."""
     model, queries, warnings = model_of(spec, path), [], list[str]()
     with located(path):
@@ -71,20 +73,22 @@ def problem_of(spec: Spec, path: Path, store: Store, run_of: Callable[[Path], St
                     runs.append(run_of(path.parent / link.spec) if link.spec else load_run(store, link.run or ""))
                     model, link = chain.taken_from(runs[-1], link, model, written)
                 links.append(link)
-        problem = Problem(model, queries, variables).with_chain(links)
+        problem = FitProblem(model, queries, variables).with_chain(links)
         rows = [group.dataset for group in problem.groups if group.role == "fit"]
         for run in runs:
             warnings += [*chain.differences(model, run, problem.fitted), *chain.shared_rows(run, rows)]
         return problem, warnings
 
 
-def usable_kinds(model: Model) -> list[str]:
+def usable_kinds(model: ParameterisedModel) -> list[str]:
     """What a query that names no kind and no dataset takes."""
     fittable = [kind for kind in catalogue.kinds().values() if kind.plan is not None]
     return [kind.name for kind in fittable if kind.needs is None or kind.needs in model.options]
 
 
-def _query(section: DataSection, model: Model, folder: Path, store: Store, warnings: list[str]) -> Query:
+def _query(
+    section: DataSection, model: ParameterisedModel, folder: Path, store: Store, warnings: list[str]
+) -> DataQuery:
     names, feed = section.dataset, _feed(section.feed, folder, store)
     unstored: Sequence[Dataset] = ()
     if section.file:

@@ -12,7 +12,7 @@ from regress.data.runs import StoredRun
 from regress.data.store import Store
 from regress.documents import validate
 from regress.errors import located
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.spec import Spec
 from regress.fitting.variables import variables_of
 from regress.models.building import create_model
@@ -20,7 +20,7 @@ from regress.runs import catalogue
 from regress.runs.trust import is_own_run, refusal
 
 
-def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[Problem, Spec]:
+def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[FitProblem, Spec]:
     """Rebuild a run's problem and spec, with the stored rows, whatever has become of their datasets since.
 
     Parameters
@@ -48,7 +48,7 @@ def restored_problem(store: Store | None, run: StoredRun, trust: bool) -> tuple[
             section.query(list(itertools.islice(datasets, len(section.dataset or ()))), catalogue.kinds())
             for section in spec.data
         ]
-        return Problem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain), spec
+        return FitProblem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain), spec
 
 
 def fitted_values(run: StoredRun) -> np.ndarray:

@@ -143,7 +143,7 @@ def test_each_point_may_have_its_own_parameters(values):
         solver_for(methane_ethane(type=kind), "bubble-pressure", ["kij[methane,ethane]"], T=T[:2], x=X[:, 1:3])
         for kind in ("teqp:peng-robinson", "peng-robinson")
     )
-    theirs, ours = (solver.take(np.array([0, 1, 1, 0])).solve(np.array([values])) for solver in solvers)
+    theirs, ours = (solver.select(np.array([0, 1, 1, 0])).solve(np.array([values])) for solver in solvers)
     np.testing.assert_allclose(theirs.values, ours.values, rtol=1e-8)
     np.testing.assert_allclose(theirs.gradients[1], ours.gradients[1], rtol=1e-5)
 

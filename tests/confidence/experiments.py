@@ -12,12 +12,12 @@ from regress.confidence.sources import disagreement
 from regress.data.dataset import Dataset
 from regress.fitting.assessment import assess
 from regress.fitting.optimise import optimise
-from regress.fitting.problem import Problem
+from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 from regress.fitting.variables import Setting, variables_of
 from regress.observables.inputs import by_label
-from regress.observables.query import Query
+from regress.observables.query import DataQuery
 from regress.runs import catalogue
 
 LABORATORIES = 8
@@ -91,7 +91,7 @@ class Case:
         fits, outcome = {}, {}
         for name, method in self.methods.items():
             if (key := repr(method.query)) not in fits:
-                problem = Problem(model, [Query(datasets, catalogue.kinds(), **method.query)], variables)
+                problem = FitProblem(model, [DataQuery(datasets, catalogue.kinds(), **method.query)], variables)
                 fits[key] = assess(problem, optimise(problem).values, len(truth))
             settings = ConfidenceSection(samples=self.samples, seed=number, scale="always", **method.confidence)
             found = METHODS[settings.method](fits[key], settings, Runner())

@@ -41,8 +41,8 @@ class LineSolver:
         gradients = np.array([slopes["ab".index(name)] for name in self.fluid.fitted]).reshape(-1, len(t))
         return Solution.without_shortfall(self.labels, P[None], gradients[None], np.zeros(len(t), int))
 
-    def take(self, points, conditions=None):
-        return type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points, conditions=None):
+        return type(self)(self.fluid, conditions or self.conditions.select(points))
 
     def unstable(self):
         return np.zeros(len(self.conditions), bool)

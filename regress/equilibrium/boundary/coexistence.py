@@ -17,7 +17,7 @@ from regress.equilibrium.boundary.nearest_state import Edges
 from regress.equilibrium.flash.multiphase import binary_boundaries
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Solution, Status, indexed
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 
 ITERATIONS = 12
 ANOTHER_BRANCH = 3.0  # times the measured pressure, by which a solution lies above a turning or critical point
@@ -58,8 +58,8 @@ class Coexistence:
                 self._recover(np.flatnonzero(~solved))
         return self._solution
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.specification, self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.specification, self.fluid, conditions or self.conditions.select(points))
         other._batch.copy_start(np.arange(len(points)), self._batch, points)
         other._solution.status[:] = self._solution.status[points]
         if conditions is not None:
@@ -103,7 +103,9 @@ class Coexistence:
         (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
         # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
         between = [batch.unknowns[0] + share * batch.unknowns[1:-1] for share in (0.25, 0.5, 0.75)]
-        distance = further_phase(self.fluid, batch.variables, T, P, feed, batch.indicators, [*between, *starts])[0]
+        distance = tangent_plane_distance(
+            self.fluid, batch.variables, T, P, feed, batch.indicators, [*between, *starts]
+        )[0]
         return distance < COEXISTING_THRESHOLD
 
     def _give_up(self, lost: np.ndarray) -> None:
@@ -115,7 +117,7 @@ class Coexistence:
         self._give_up(lost)
         edges = []
         if self._edges is not None:
-            edges.append(self._stand_in(self._edges))
+            edges.append(self._use_nearest_state(self._edges))
             lost = np.setdiff1d(lost, edges[0].row)
         for start in range(0, len(lost), SEARCH_SIZE):
             rows = lost[start : start + SEARCH_SIZE]
@@ -127,7 +129,7 @@ class Coexistence:
                 missing = np.setdiff1d(missing, edges[-1].row)
             if len(missing) and found.edges:
                 offered = Edges.join(found.edges)
-                edges.append(self._stand_in(offered[np.isin(offered.row, missing)], fresh=True))
+                edges.append(self._use_nearest_state(offered[np.isin(offered.row, missing)], fresh=True))
         self._edges = Edges.join(edges) if sum(map(len, edges)) else None
 
     def _leave_far_branches(self, corners: Edges, edges: Edges) -> Edges:
@@ -140,14 +142,14 @@ class Coexistence:
         measured, P = self.conditions.near["P"][corners.row], np.exp(corners.state[LN_P])
         corners = corners[(reached[corners.row] - P > ANOTHER_BRANCH * measured) & (2 * measured > P)]
         if len(corners):
-            corners = self._stand_in(corners, fresh=True)
+            corners = self._use_nearest_state(corners, fresh=True)
             self._batch.unknowns[:, corners.row] = np.nan
         return corners
 
     def _search(self, rows: np.ndarray) -> Findings:
         """Candidates and edges for these rows."""
         free, feed = self.specification.free, self.specification.feed
-        conditions, theta = self.conditions.take(rows), self._batch.variables[:, rows]
+        conditions, theta = self.conditions.select(rows), self._batch.variables[:, rows]
         given = conditions.given
         if free == MIX:
             found = cold_start.at_pressure(self.fluid, theta, given["T"], given["P"])
@@ -173,7 +175,7 @@ class Coexistence:
     def _adopt_best(self, parts: list[Candidates]) -> np.ndarray:
         """Polish the candidates, and keep the best valid one for each row. Returns the rows that got one."""
         candidates, free = Candidates.join(parts), self.specification.free
-        conditions = self.conditions.take(candidates.row)
+        conditions = self.conditions.select(candidates.row)
         state, trial = candidates.state, self._new_batch(len(candidates))
         trial.unknowns[:], trial.inputs[2:] = np.vstack([state[:MIX], state[free]]), candidates.line
         self._write_conditions(trial, conditions)
@@ -204,14 +206,14 @@ class Coexistence:
             score = score + self.swapped_phases_penalty * (cohesion(trial.outputs, feed, trial.indicators) < 0)
         return score + self.metastable_penalty * self._unstable(trial) + 1e-9 * tie_break
 
-    def _stand_in(self, edges: Edges, fresh: bool = False) -> Edges:
+    def _use_nearest_state(self, edges: Edges, fresh: bool = False) -> Edges:
         """Give each row the values of its nearest edge. Returns the edges that still hold their rows out of reach."""
         edges.theta, side = self._batch.variables[:, edges.row], np.sign(edges.excess())
         values, gradients = edges.settle(self.fluid)
         holding = np.isfinite(values[0]) & (fresh | (edges.excess() * side > 0))
         edges, values, gradients = edges[holding], values[:, holding], gradients[..., holding]
 
-        conditions = self.conditions.take(edges.row)
+        conditions = self.conditions.select(edges.row)
         given = conditions.given
         misses = [
             (np.log(values[i] / given[key]), gradients[i] / values[i]) for i, key in enumerate("TP") if key in given

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regress.equilibrium import density
-from regress.equilibrium.array_record import Columns, best_of_each
+from regress.equilibrium.array_record import ArrayRecord, best_of_each
 from regress.equilibrium.boundary.continuation import CRITICAL_GAP, Curves, Nodes, Tracer, axis
 from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
 from regress.equilibrium.boundary.nearest_state import Edges
@@ -19,7 +19,7 @@ TRACE = 18.0  # an isotherm starts and ends where a component's mole fraction is
 
 
 @dataclass
-class Candidates(Columns):
+class Candidates(ArrayRecord):
     """Boundary states, each on its own line of compositions."""
 
     row: np.ndarray

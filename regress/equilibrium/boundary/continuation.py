@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from regress.engine.newton import Batch
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.boundary.equations import GAP, LN_P, SMALLEST_GAP, curve_equations
 from regress.equilibrium.fluid import Fluid
 
@@ -23,7 +23,7 @@ AIMED_BEND, WORST_BEND = 0.06, 0.15  # the corrector's move as a share of the st
 
 
 @dataclass
-class Curves(Columns):
+class Curves(ArrayRecord):
     """On each curve, coordinate `held` of the state stays at `level`. `row` is the point that it serves."""
 
     row: np.ndarray
@@ -34,7 +34,7 @@ class Curves(Columns):
 
 
 @dataclass
-class Nodes(Columns):
+class Nodes(ArrayRecord):
     """States on curves. `stable` holds the two verdicts of `curve_equations`; an unconverged state is NaN."""
 
     curve: np.ndarray

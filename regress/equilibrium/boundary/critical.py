@@ -15,7 +15,7 @@ from regress.equilibrium.boundary.continuation import CRITICAL_GAP, Curves, Node
 from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Solution, Status
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 
 GAPS = 0.03 * np.array([-2, -1, 1, 2])
 WEIGHTS = np.array([-1, 4, 4, -1]) / 6
@@ -56,18 +56,18 @@ class CriticalPoint:
                     self._search(lost, liquid_feed)
                     lost = self._polish(lost)
             if len(lost):
-                self._stand_in(lost)
+                self._use_nearest_state(lost)
         return self._solution
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._states = self._states[:, points]
         return other
 
     def unstable(self) -> np.ndarray:
         (T, P), x = self._solution.values[:2], self.conditions.given["x"]
         with np.errstate(all="ignore"):
-            distance = further_phase(self.fluid, self._theta, T, P, x, self._ln_fugacity)[0]
+            distance = tangent_plane_distance(self.fluid, self._theta, T, P, x, self._ln_fugacity)[0]
         return (distance < 100 * COEXISTING_THRESHOLD) & (self._solution.status == Status.SOLVED)
 
     def _polish(self, rows: np.ndarray) -> np.ndarray:
@@ -98,7 +98,7 @@ class CriticalPoint:
 
     def _search(self, rows: np.ndarray, liquid_feed: bool) -> None:
         """Follow the dew or the bubble curve to its end. Beside a second liquid, only one of them may lead there."""
-        conditions, theta = self.conditions.take(rows), self._theta[:, rows]
+        conditions, theta = self.conditions.select(rows), self._theta[:, rows]
         near = conditions.near.get("T")
         known = cold_start.at_any_temperature(
             self.fluid, theta, None if near is None else 0.8 * near, conditions.given["x"], liquid_feed
@@ -110,7 +110,7 @@ class CriticalPoint:
             last = np.where(own, abs(np.log(starts.gap * nodes.gap / GAPS[2] ** 2)), np.inf).argmin(0, keepdims=True)
             self._states[:, rows[tracer.curves.row[curve]]] = _continued(Nodes.join([nodes[last], starts[last]]))
 
-    def _stand_in(self, rows: np.ndarray) -> None:
+    def _use_nearest_state(self, rows: np.ndarray) -> None:
         if self.fluid.count != 2 or "T" not in self.conditions.near:
             return
         T, x = self.conditions.near["T"][rows], self.conditions.given["x"][0, rows]

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.engine.linear import descent
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.linearised_phase import linearised
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.models.constants import R
 
 DIRECTION, GAP, LN_T, LN_P = slice(1, -3), -3, -2, -1
@@ -26,7 +26,7 @@ SMALLEST_GAP = 2e-3
 
 
 @dataclass
-class Points(Columns):
+class Points(ArrayRecord):
     """`slopes` are by the fitted parameters, and `tangent` by the level of the linear condition.
 
     `stable` says whether the second phase withstands small changes, and `upper` whether the feed is one
@@ -59,7 +59,10 @@ class Points(Columns):
         return np.exp(self.state[LN_P])
 
     def metastable(self, fluid: Fluid) -> np.ndarray:
-        return further_phase(fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity)[0] < COEXISTING_THRESHOLD
+        return (
+            tangent_plane_distance(fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity)[0]
+            < COEXISTING_THRESHOLD
+        )
 
     def densities(self) -> tuple[np.ndarray, np.ndarray]:
         """By phase and component, and the slopes of their logarithms."""

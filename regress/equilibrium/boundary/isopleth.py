@@ -8,7 +8,7 @@ from regress.equilibrium import density
 from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary.incipient_phase import GAP, LN_T, SMALLEST_GAP, WARMTH, Points, along, solve, state_of
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.stability import further_phase
+from regress.equilibrium.stability import tangent_plane_distance
 from regress.models.constants import R
 
 LADDER = 900 * 0.92 ** np.arange(60)  # K; where a start is looked for
@@ -97,7 +97,7 @@ def turn(fluid: Fluid, near: Points, coordinate: int) -> Points:
 def from_trial(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray, z: np.ndarray) -> Points:
     """The boundary at T of the phase that an unstable feed would split off."""
     feed = density.stable_root(fluid, theta, T, P, z).outputs
-    state = state_of(z, feed[0], further_phase(fluid, theta, T, P, z, feed[1:])[1], T, P)
+    state = state_of(z, feed[0], tangent_plane_distance(fluid, theta, T, P, z, feed[1:])[1], T, P)
     return solve(fluid, Points.at(theta, z, state), state, along(LN_T, state))
 
 

@@ -27,7 +27,7 @@ class LiquidLiquid(Coexistence):
             mixed = ~np.isin(rows, self._adopt_best([self._common_tangents(rows, liquids)]))
             if mixed.any():
                 curvature = np.gradient(_exchange(GRID, liquids[:, mixed]), GRID, axis=1) * np.cosh(GRID / 2) ** 2
-                self._stand_in_mixed(rows[mixed], GRID[np.nan_to_num(curvature, nan=np.inf).argmin(1)])
+                self._use_nearest_to_splitting(rows[mixed], GRID[np.nan_to_num(curvature, nan=np.inf).argmin(1)])
 
     def _liquids(self, rows: np.ndarray, mix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """ln rho and each ln(f_i / (x_i R T)), by row and composition, and their gradients."""
@@ -54,7 +54,7 @@ class LiquidLiquid(Coexistence):
         state = np.vstack([liquids[0, split, first], gap, GRID[first], ln_T, ln_P])
         return Candidates(rows[split], state, np.tile([[1.0], [0.0], [0.0], [1.0]], len(split)))
 
-    def _stand_in_mixed(self, rows: np.ndarray, mix: np.ndarray) -> None:
+    def _use_nearest_to_splitting(self, rows: np.ndarray, mix: np.ndarray) -> None:
         spacing = STENCIL[1] - STENCIL[0]
         for _ in range(5):  # Newton's method on the slope of the curvature
             points = mix[:, None] + STENCIL
@@ -66,7 +66,7 @@ class LiquidLiquid(Coexistence):
             bend = abs(curvature @ [1, -2, 1]) / spacing
             mix = mix - np.clip(curvature @ [-0.5, 0, 0.5] / bend, -0.3, 0.3)
         x, moves = _fractions(mix), -(slopes @ [-0.5, 0, 0.5]) / bend
-        sign, given = np.sign(curvature[:, 1]), self.conditions.take(rows).given
+        sign, given = np.sign(curvature[:, 1]), self.conditions.select(rows).given
         rho, x_slopes = np.exp(liquids[0, :, 2]), np.array([-1, 1])[:, None, None] * x[0] * x[1] * moves
         solution = self._solution
         solution.values[:, rows] = np.vstack([given["T"], given["P"], rho, rho, x, x])

@@ -42,8 +42,8 @@ class Saturation:
             self._points[rows], self._too_hot[rows] = self._points[leaders], self._too_hot[leaders]
             return self._solution(rows)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._points, other._too_hot = self._points[points], self._too_hot[points]
         other._points.z = other.conditions.given["z"].copy()
         return other

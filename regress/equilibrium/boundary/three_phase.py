@@ -7,7 +7,7 @@ from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.continuation import solve_across
 from regress.equilibrium.boundary.equations import GAP, LN_P, SMALLEST_GAP
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.models.constants import R
 
 
@@ -34,7 +34,7 @@ def three_phases(fluid: Fluid, T: float) -> tuple[float, np.ndarray] | None:
     curves = tracer.curves[nodes.curve]
     states = solve_across(fluid, curves, nodes.state, nodes.tangent, 5)
     (temperature, P), z = states.outputs[6:8], states.outputs[10:12]
-    distance, trial = further_phase(fluid, curves.theta, temperature, P, z, states.indicators[2:])
+    distance, trial = tangent_plane_distance(fluid, curves.theta, temperature, P, z, states.indicators[2:])
     feed = np.log(z) + nodes.state[0]
     start = np.vstack([feed, feed + nodes.state[GAP], np.log(z) + trial, nodes.state[LN_P]])
 

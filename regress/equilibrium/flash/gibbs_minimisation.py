@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.engine.linear import descent
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.linearised_phase import Linearised, linearised
 from regress.models.constants import R
@@ -29,7 +29,7 @@ MOST_SHRINKAGE, MOST_GROWTH, LONGEST_MOVE = 0.9, 4.0, 0.5
 
 
 @dataclass
-class Feeds(Columns):
+class Feeds(ArrayRecord):
     theta: np.ndarray
     T: np.ndarray
     P: np.ndarray
@@ -37,7 +37,7 @@ class Feeds(Columns):
 
 
 @dataclass
-class Splits(Columns):
+class Splits(ArrayRecord):
     """One mole of each feed among its first `count` slots. Slopes are by the fitted parameters.
 
     `shares` is the part of each component that each phase holds, which has a meaning for an absent one too.
@@ -79,7 +79,7 @@ def settle(fluid: Fluid, feeds: Feeds, splits: Splits) -> None:
 
 
 @dataclass
-class _Walk(Columns):
+class _Walk(ArrayRecord):
     """The lowest state so far, and the step from it: relative changes of the volumes, and then of the densities."""
 
     row: np.ndarray

@@ -8,7 +8,7 @@ from regress.engine.newton import Symbols
 from regress.equilibrium.density import residual_enthalpy, stable_root
 from regress.equilibrium.flash.gibbs_minimisation import LEAST_SHARE, ROUNDING, Feeds, Splits, settle
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, FEED_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, FEED_THRESHOLD, tangent_plane_distance
 
 MOST_PHASES = 3
 MOST_ROUNDS = 8
@@ -62,7 +62,7 @@ class Equilibrium:
         splits, failures = self.splits, np.zeros(len(self.splits), int)
         for rounds_left in range(MOST_ROUNDS, -1, -1):
             feeds = self.feeds[rows]
-            distance, trial = further_phase(
+            distance, trial = tangent_plane_distance(
                 self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z, splits.ln_fugacity[:, rows]
             )
             # Very near a critical point, two phases are too alike to be told apart and count as one.

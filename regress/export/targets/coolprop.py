@@ -13,7 +13,7 @@ from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file
 from regress.models.cubic.equations import PengRobinson, SoaveRedlichKwong
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 class _State(Package):
@@ -44,7 +44,7 @@ class CoolProp(Program):
     package, reader = "CoolProp", "CoolProp {version}"
     types = tuple(BACKENDS)
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         return forms.with_alpha_of_1976(super().adapted(model, T))
 
     def write(self, contents: Contents) -> Files:
@@ -55,11 +55,11 @@ class CoolProp(Program):
         files = {"coolprop_fluids.json": json_text(fluids), "coolprop_kij.json": json_text(mixture)}
         return {**files, **loader_file("coolprop")}
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         return built_by(model, BACKENDS[model.type][1], exported_loader(folder, "coolprop"))
 
 
-def _fluid(model: Model, name: str, p: Any, i: int) -> dict[str, Any]:
+def _fluid(model: ParameterisedModel, name: str, p: Any, i: int) -> dict[str, Any]:
     """CoolProp ignores a fluid whose name it has already, so the name ends in a digest of the constants."""
     constants = {"Tc": p.Tc[i], "Tc_units": "K", "pc": p.Pc[i], "pc_units": "Pa", "acentric": p.omega[i]}
     constants |= {"molemass": round(forms.molar_mass(model, name) / 1000, 12), "molemass_units": "kg/mol"}

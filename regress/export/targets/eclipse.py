@@ -14,7 +14,7 @@ from regress.export.contents import Contents
 from regress.export.target import Files, Program
 from regress.models.building import create_model
 from regress.models.cubic.cubic import Cubic
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name
 
 FILE, LINE, NAME_LENGTH = "props.inc", 130, 8
@@ -54,13 +54,13 @@ class Eclipse(Program):
         ]
         return {FILE: "\n\n".join(blocks) + "\n"}
 
-    def warnings(self, model: Model) -> list[str]:
+    def warnings(self, model: ParameterisedModel) -> list[str]:
         units = f"{FILE} is for a {self.system} deck; in any other its numbers are misread without complaint"
         needs = {"PRCORR": forms.needing_alpha_of_1978(model), "SSHIFT": forms.in_use(model, ["c"])}
         refused = "{} needs the keyword {}, which Eclipse 300 has and the parser of OPM 2026.4 refuses"
         return [units] + [refused.format(names[0], keyword) for keyword, names in needs.items() if names]
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         from opm.io.parser import Parser
 
         head = f"RUNSPEC\n{self.system}\nTABDIMS\n/\nCOMPS\n{len(model.components)} /\nPROPS\n"
@@ -91,7 +91,7 @@ class EclipseField(Eclipse):
     system, kelvin, pascal = "FIELD", 1.8, 1 / 6894.757293168
 
 
-def _covolumes(model: Model) -> np.ndarray:
+def _covolumes(model: ParameterisedModel) -> np.ndarray:
     assert isinstance(model.definition, Cubic)
     return model.definition.pure(300.0, model.numbers())[1]
 

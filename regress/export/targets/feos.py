@@ -10,14 +10,14 @@ from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, json_text, package_adapter
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 class Feos(Program):
     package, reader = "feos", "FeOs {version}"
     types = ("peng-robinson", "pc-saft", "pcp-saft")
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         return forms.with_alpha_of_1976(super().adapted(model, T))
 
     def write(self, contents: Contents) -> Files:
@@ -33,10 +33,10 @@ class Feos(Program):
         binary = [{"id1": ids[i], "id2": ids[j], "k_ij": p.kij[i, j]} for i, j in pairs]
         return {"pure.json": json_text(pure), "binary.json": json_text(binary)}
 
-    def rounds_constants(self, model: Model) -> bool:
+    def rounds_constants(self, model: ParameterisedModel) -> bool:
         return model.type == "peng-robinson"
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         import feos
 
         def build(components: Sequence[str]) -> Any:
@@ -48,5 +48,5 @@ class Feos(Program):
         return built_by(model, _adapter(model), build)
 
 
-def _adapter(model: Model) -> type[adapters.Feos]:
+def _adapter(model: ParameterisedModel) -> type[adapters.Feos]:
     return package_adapter(model, "feos")

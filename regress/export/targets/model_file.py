@@ -9,7 +9,7 @@ from regress.export.own_code import gathered
 from regress.export.target import Files, Target
 from regress.models.building import create_model
 from regress.models.discovery import installed_types
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 FILE = "model.toml"
 
@@ -33,5 +33,5 @@ class ModelFile(Target):
         }
         return {FILE: tomli_w.dumps(document), **files}
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         return create_model(model.library, None, None, file=folder / FILE)

@@ -25,7 +25,7 @@ from regress.export.target import (
     package_adapter,
 )
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 # One blank or missing cell, however unrelated, makes NeqSim drop a pair's Huron-Vidal values without a word.
 COLUMNS = (  # noqa: SIM905
@@ -42,7 +42,7 @@ class NeqSim(Program):
     package, reader = "neqsim", "NeqSim {version}"
     types: ClassVar[Sequence[str]] = ("peng-robinson", "srk", "scrk")
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         model = self.fluid(model)
         if model.options["mixing"] != "huron-vidal" or not forms.in_use(model, ("A", "B")):
             model = forms.classical(model)
@@ -67,29 +67,29 @@ class NeqSim(Program):
         table = csv_text([COLUMNS, *([row.get(column, 0) for column in COLUMNS] for row in rows)])
         return {"INTER.csv": table, "neqsim_pure.json": json_text(fluid), **loader_file("neqsim")}
 
-    def species(self, model: Model, p: Any) -> dict[str, dict[str, Any]]:
+    def species(self, model: ParameterisedModel, p: Any) -> dict[str, dict[str, Any]]:
         """Return NeqSim's name and the pure constants of each species, by our name for it."""
         return {name: molecule_record(name, p, i) for i, name in enumerate(model.components)}
 
-    def pair(self, model: Model, p: Any, i: int, j: int) -> dict[str, Any]:
+    def pair(self, model: ParameterisedModel, p: Any, i: int, j: int) -> dict[str, Any]:
         """Return the cells of the table INTER for the species i and j."""
         return molecular_pair(p, i, j)
 
-    def system(self, model: Model) -> str:
+    def system(self, model: ParameterisedModel) -> str:
         """Return the name of NeqSim's class for this equation of state."""
         year = "1978" if model.options.get("alpha") == "1978" else ""
         return package_adapter(model, "neqsim").system + year
 
-    def mixing_rule(self, model: Model) -> int:
+    def mixing_rule(self, model: ParameterisedModel) -> int:
         """Return NeqSim's number for the mixing rule."""
         if model.options["mixing"] == "huron-vidal":
             return adapters.HURON_VIDAL
         return LINEAR if forms.in_use(model, ["kij_T"]) else adapters.CLASSICAL
 
-    def rounds_constants(self, model: Model) -> bool:
+    def rounds_constants(self, model: ParameterisedModel) -> bool:
         return model.type == "peng-robinson"
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         return built_by(model, package_adapter(model, "neqsim"), functools.partial(exported_fluid, folder))
 
 

@@ -11,13 +11,13 @@ from typing import Any
 from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.target import Files, Target, csv_text, json_text
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 Table = list[list[Any]]
 
 
 class Json(Target):
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         """A temperature only fixes the matrix `kij`, which stands beside the parameters."""
         return model
 

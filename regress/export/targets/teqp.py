@@ -10,7 +10,7 @@ import numpy as np
 from regress.adapters import teqp as adapters
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, json_text, package_adapter
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 
 class Teqp(Program):
@@ -24,7 +24,7 @@ class Teqp(Program):
         description = {"kind": kind, "model": pure | {"kmat": p.kij.tolist()}}
         return {"model.json": json_text(description), "components.json": json_text(model.components)}
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         import teqp
 
         whole, names = (json.loads((folder / name).read_bytes()) for name in ("model.json", "components.json"))
@@ -38,5 +38,5 @@ class Teqp(Program):
         return built_by(model, _adapter(model), build)
 
 
-def _adapter(model: Model) -> type[adapters.Teqp]:
+def _adapter(model: ParameterisedModel) -> type[adapters.Teqp]:
     return package_adapter(model, "teqp")

@@ -11,7 +11,7 @@ from regress.data.components import resolve
 from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file, package_adapter
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}
 
@@ -39,7 +39,7 @@ class Thermo(Program):
             **loader_file("thermo"),
         }
 
-    def load(self, folder: Path, model: Model) -> Model:
+    def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
         def build(components: Sequence[str]) -> Any:
             equation, keywords = exported_loader(folder, "thermo")(components)
             return partial(equation, **keywords)
@@ -47,7 +47,7 @@ class Thermo(Program):
         return built_by(model, _adapter(model), build)
 
 
-def _adapter(model: Model) -> type[adapters.Thermo]:
+def _adapter(model: ParameterisedModel) -> type[adapters.Thermo]:
     return package_adapter(model, "thermo")
 
 

@@ -8,7 +8,7 @@ from regress.engine.graph import Traced
 from regress.models.activity import nrtl, printed, uniquac, vapor_pressure
 from regress.models.activity.activity_model import Activity
 from regress.models.definition import Table
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
 
 
@@ -23,7 +23,7 @@ class _Liquid(Activity):
 class NrtlLiquid(_Liquid):
     parameters = (*vapor_pressure.PARAMETERS, *nrtl.PARAMETERS)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [printed.ACTIVITY["nrtl"], printed.VAPOUR]
 
     def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
@@ -33,7 +33,7 @@ class NrtlLiquid(_Liquid):
 class UniquacLiquid(_Liquid):
     parameters = (*vapor_pressure.PARAMETERS, *uniquac.PARAMETERS)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [printed.ACTIVITY["uniquac"], printed.VAPOUR]
 
     def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:

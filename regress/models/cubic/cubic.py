@@ -16,7 +16,7 @@ from regress.models.cubic.mixing.wong_sandler import WongSandler
 from regress.models.cubic.pedersen import characterised
 from regress.models.cuts import DENSITY, MOLAR_MASS, cuts_among
 from regress.models.definition import Choices, Helmholtz, Table
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import Pure, Scalar, join_name
 from regress.models.printed_equations import PrintedEquations
 
@@ -61,7 +61,7 @@ class Cubic(Helmholtz):
             for symbol, value in self.of_cut(*characterised(self.family, M, rho)).items()
         }
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         parts = [self.printed_pure_equation(), *printed.mixing_rule(self.options)]
         if model.uses(SHIFT.name):
             parts.append(printed.SHIFT)

@@ -19,7 +19,7 @@ from regress.models.association import association, bonding_sites, geometric_mea
 from regress.models.cuts import MOLAR_MASS, cuts_among
 from regress.models.definition import Helmholtz, Table
 from regress.models.interaction import KIJ, kij
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pair, Pure, join_name
 from regress.models.printed_equations import PrintedEquations
 from regress.models.saft import printed
@@ -51,7 +51,7 @@ class HuangRadosz(Helmholtz):
     cut_parameters = (MOLAR_MASS,)
     component_choices = (scheme_choice("kappa_ab"), FAMILY)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [printed.SAFT]
 
     def kij(self, T: Traced, p: Any) -> Traced:

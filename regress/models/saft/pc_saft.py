@@ -12,7 +12,7 @@ from regress.engine.graph import Traced
 from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
 from regress.models.definition import Helmholtz
 from regress.models.interaction import KIJ, kij
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pure, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.models.saft import printed
@@ -39,7 +39,7 @@ class PcSaft(Helmholtz):
     parameters: Sequence[Scalar] = (*_PURE, *KIJ, LIJ)
     component_choices = (scheme_choice("kappa_ab"),)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         parts = [printed.PC_SAFT]
         if model.uses("kappa_ab"):
             parts.append(printed.SAFT_BONDS)

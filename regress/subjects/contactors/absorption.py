@@ -11,7 +11,7 @@ import numpy as np
 from regress.engine.derivatives import with_slopes
 from regress.engine.newton import Batch, Equations, Symbols, System
 from regress.equilibrium.solution import Conditions, Solution, Status
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.contactors import flux, options, wetted_wall
 from regress.subjects.contactors.collocation import Grid, exchange, grid
 from regress.subjects.contactors.correlation import Part
@@ -32,7 +32,7 @@ class Absorption:
 
     labels = ("rate", "flux")
 
-    def __init__(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
         self._model, self._fitted, self._roles = model, tuple(fitted), Roles.of(model)
         self._contactor, self._flux = CONTACTORS[model.options[options.KEY]], flux.MODELS[model.options["transfer"]]
         self._parts, self._layout = (
@@ -75,13 +75,13 @@ class Absorption:
         """The liquid as it enters, at the model's own values."""
         return self._place(self._model.numbers()).entering()
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         other = copy.copy(self)
         other._fluxes, other._unknowns = self._fluxes[points], self._unknowns[:, points]
         if conditions is not None:
             other._move_to(conditions)
             return other
-        other.conditions, other._streams = self.conditions.take(points), self._streams.take(points)
+        other.conditions, other._streams = self.conditions.select(points), self._streams.select(points)
         other._inlet = {key: values[points] for key, values in self._inlet.items()}
         other._area, other._table_of, other._tabulated_at = (
             values[..., points] for values in (self._area, self._table_of, self._tabulated_at)

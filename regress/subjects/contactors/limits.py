@@ -9,7 +9,7 @@ from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.authoring import explained
 from regress.models.defaults import DEFAULT
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.contactors import options, wetted_wall
 from regress.subjects.contactors.absorption import Absorption
 from regress.subjects.contactors.equilibrium import WARMEST
@@ -23,7 +23,7 @@ _MDEA = {"water", "MDEA"}
 SOLVENTS_OF = {"aqueous": _MDEA, "glasscock": _MDEA, "n2o-analogy": _MDEA}
 
 
-def require(model: Model) -> None:
+def require(model: ParameterisedModel) -> None:
     if options.KEY not in model.options:
         raise InputError('absorption rates need a column: add contactor = "wetted-wall" to [model]')
     definition = model.definition
@@ -42,7 +42,7 @@ def _reacting(definition: Electrolyte) -> list[str]:
     return [name for name, column in zip(mixture.species, mixture.stoichiometry.T, strict=True) if column.any()]
 
 
-def impossible(model: Model, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+def impossible(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
     """Points, and why they cannot be run."""
     roles, given = Roles.of(model), conditions.given
     solute, p = model.components[roles.solute], given["p"]
@@ -62,7 +62,7 @@ def impossible(model: Model, conditions: Conditions) -> Iterator[tuple[np.ndarra
     yield (given["w"][list(roles.solvents)] == 0).sum(0) > 1, "give w, above zero, of all the solvents but one"
 
 
-def no_film(model: Model, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+def no_film(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
     """The same for possible conditions, at which the liquid cannot fall as a film."""
     with explained("a correlation of the liquid"), np.errstate(all="ignore"):
         s = Absorption(model, conditions, ()).entering()
@@ -74,7 +74,7 @@ def no_film(model: Model, conditions: Conditions) -> Iterator[tuple[np.ndarray, 
     )
 
 
-def cautions(model: Model, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+def cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
     """Points, and what is doubtful about them."""
     solver, roles, everywhere = Absorption(model, conditions, ()), Roles.of(model), np.ones(len(conditions), bool)
     along = solver.profiles(np.zeros((0, 1))) | {"w": solver.entering().w[:, None]}

@@ -11,7 +11,7 @@ from regress.errors import InputError, located
 from regress.models.attachment import Attachment
 from regress.models.authoring import explained
 from regress.models.ions import is_amine
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import films, printed
@@ -106,13 +106,13 @@ class ContactorAttachment(Attachment):
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
         return parameters(options, components)
 
-    def check_model(self, model: Model) -> None:
+    def check_model(self, model: ParameterisedModel) -> None:
         if model.definition.is_ionic and not model.definition.has_density:
             raise InputError(
                 f"a contactor needs the density of the liquid, which {model.type} lacks; use e-scrk or e-cpa"
             )
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         parts = [printed.COLUMN]
         if model.uses("kL_K"):
             parts.append(printed.POWER_LAW)

@@ -15,7 +15,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.solvers import create_solver
 from regress.models.constants import R
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.streams import Roles, Streams
 from regress.subjects.electrolytes.speciation import ReactiveLiquid
 
@@ -24,7 +24,7 @@ TRACE, DILUTE = 1e-12, 1e-6  # mole fractions
 
 
 class Native:
-    def __init__(self, model: Model, roles: Roles, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
         self._roles, self._fitted, self._names = roles, list(fitted), model.components
         self._in_gas, self._in_liquid = (sorted([roles.solute, *rest]) for rest in (roles.carriers, roles.solvents))
         parts = [model.restricted([model.components[i] for i in kept]) for kept in (self._in_gas, self._in_liquid)]
@@ -53,7 +53,7 @@ class Native:
         def ionic(dissolved: np.ndarray) -> np.ndarray:
             nonlocal solver
             conditions = Conditions({"T": T, "P": streams.P, "x": _liquid(roles, streams, dissolved)[self._in_liquid]})
-            solver = solver.take(np.arange(len(T)), conditions) if solver else ReactiveLiquid(fluid, conditions)
+            solver = solver.select(np.arange(len(T)), conditions) if solver else ReactiveLiquid(fluid, conditions)
             solution = solver.solve(theta)
             found = dict(zip(solver.labels, self._joined(fluid, solution.values, solution.gradients), strict=True))
             ln_f = _logarithm(found[f"f[{solute}]"])
@@ -80,7 +80,7 @@ class Native:
 class BlackBox:
     """It gives only the ratio of a gas's fugacity to a liquid's, so all are relative to φ of the gas that enters."""
 
-    def __init__(self, model: Model, roles: Roles, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
         self._model, self._roles, self._fitted = model, roles, fitted
 
     def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from regress.equilibrium.solution import Conditions, Status
 from regress.errors import InputError, SolveError, suggestion
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.query import parse_uncertainty
 from regress.subjects.contactors import properties as transfer
 from regress.subjects.contactors.properties import INPUTS
@@ -34,7 +34,7 @@ class Propagated:
 
 
 def propagate(
-    model: Model, conditions: Conditions, uncertainty: Mapping[str, float | str], samples: int, seed: int
+    model: ParameterisedModel, conditions: Conditions, uncertainty: Mapping[str, float | str], samples: int, seed: int
 ) -> Propagated:
     """`y`, `p` and `loading` are the solute's. With `y`, partial pressures follow the total; otherwise they stay."""
     _check(uncertainty, samples)
@@ -47,7 +47,7 @@ def propagate(
     def rates(shifts: np.ndarray) -> np.ndarray:
         moved = _moved(model, conditions, uncertainty, shifts)
         possible = np.flatnonzero(~transfer.refused(model, moved))
-        found = solver.take(0 * possible, moved.take(possible)).solve(nothing).values[0]
+        found = solver.select(0 * possible, moved.select(possible)).solve(nothing).values[0]
         if np.isfinite(found).sum() < 2:
             raise SolveError("hardly any of the drawn conditions can be run; are the uncertainties right?")
         return found[np.isfinite(found)]
@@ -72,8 +72,10 @@ def _check(uncertainty: Mapping[str, float | str], samples: int) -> None:
         raise InputError(f"samples must be a whole number from 2 to a million, not {samples!r}")
 
 
-def _moved(model: Model, one: Conditions, uncertainty: Mapping[str, float | str], shifts: np.ndarray) -> Conditions:
-    moved, solute = one.take(np.zeros(shifts.shape[1], int)), Roles.of(model).solute
+def _moved(
+    model: ParameterisedModel, one: Conditions, uncertainty: Mapping[str, float | str], shifts: np.ndarray
+) -> Conditions:
+    moved, solute = one.select(np.zeros(shifts.shape[1], int)), Roles.of(model).solute
     given = dict(moved.given, y=moved.given["p"] / moved.given["P"])
     for (name, size), shift in zip(uncertainty.items(), shifts, strict=True):
         of_solute = name in ("y", "p", "loading")

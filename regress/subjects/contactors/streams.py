@@ -14,7 +14,7 @@ from regress.equilibrium.aqueous_amounts import amines, is_gas
 from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.options import SOLUTE
 
 
@@ -28,7 +28,7 @@ class Roles:
     amines: tuple[int, ...]
 
     @classmethod
-    def of(cls, model: Model) -> "Roles":
+    def of(cls, model: ParameterisedModel) -> "Roles":
         names, solute = model.components, model.options[SOLUTE]
         if solute not in names:
             raise InputError(f"the solute, {solute}, is not among {', '.join(names)}; name it with solute in [model]")
@@ -55,7 +55,7 @@ class Streams:
     dissolved: np.ndarray
 
     @classmethod
-    def of(cls, model: Model, roles: Roles, conditions: Conditions) -> "Streams":
+    def of(cls, model: ParameterisedModel, roles: Roles, conditions: Conditions) -> "Streams":
         given, solvents = conditions.given, list(roles.solvents)
         fractions = given["p"] / given["P"]
         y = np.minimum(fractions[roles.solute], 1)
@@ -66,7 +66,7 @@ class Streams:
         dissolved = given["loading"][roles.solute] * solvent[list(roles.amines)].sum(0)
         return cls(given["T"], given["P"], y, carrier, solvent, dissolved)
 
-    def take(self, points: np.ndarray) -> "Streams":
+    def select(self, points: np.ndarray) -> "Streams":
         return Streams(*(values[..., points] for values in vars(self).values()))
 
 
@@ -76,7 +76,7 @@ def _completed(parts: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
     return filled / filled.sum(0)
 
 
-def inlet_properties(model: Model, roles: Roles, streams: Streams) -> dict[str, np.ndarray]:
+def inlet_properties(model: ParameterisedModel, roles: Roles, streams: Streams) -> dict[str, np.ndarray]:
     """What the correlations need and no parameter changes. The gas's viscosity and heat capacity are a dilute gas's."""
     from chemicals import heat_capacity, iapws, viscosity
 

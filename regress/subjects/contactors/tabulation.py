@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.equilibrium import GAS_TERMS, WARMEST, Layout
 from regress.subjects.contactors.phases import BlackBox, Liquids, Native
 from regress.subjects.contactors.streams import Roles, Streams
@@ -20,7 +20,7 @@ TOLERANCE, MOST_STEPS = 1e-9, 60
 class Tabulator:
     """`fitted` are parameters of the thermodynamic model."""
 
-    def __init__(self, model: Model, roles: Roles, layout: Layout, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, roles: Roles, layout: Layout, fitted: Sequence[str]) -> None:
         self._roles, self._layout = roles, layout
         self._phases = (Native if model.definition.is_compiled else BlackBox)(model, roles, fitted)
 
@@ -29,14 +29,14 @@ class Tabulator:
         keys = np.vstack([*vars(streams).values(), theta])
         _, first, owner = np.unique(keys, axis=1, return_index=True, return_inverse=True)
         with np.errstate(all="ignore"):
-            return self._tables(streams.take(first), theta[:, first]), owner.ravel()
+            return self._tables(streams.select(first), theta[:, first]), owner.ravel()
 
     def _tables(self, streams: Streams, theta: np.ndarray) -> np.ndarray:
         layout, count = self._layout, len(streams.T)
         ln_density, ln_phi = self._phases.gas(streams, theta, streams.T, streams.y)
         f_liquid = np.zeros(count)
         if len(loaded := np.flatnonzero(streams.dissolved)):
-            liquids = self._phases.liquid(streams.take(loaded), theta[:, loaded], streams.T[loaded])
+            liquids = self._phases.liquid(streams.select(loaded), theta[:, loaded], streams.T[loaded])
             f_liquid[loaded] = np.exp(liquids(streams.dissolved[loaded])[0, 0])
         ln_top = np.log(np.maximum(streams.y * streams.P * np.exp(ln_phi[0]), f_liquid)) + HEADROOM
         y_top = np.minimum(np.maximum(streams.y, np.exp(ln_top - ln_phi[0]) / streams.P), 1)
@@ -46,7 +46,7 @@ class Tabulator:
         warming = np.linspace(0, 1, layout.temperatures)
         temperatures = streams.T / (1 - warming[:, None] * WARMEST / (streams.T + WARMEST))
         level, run = (index.ravel() for index in np.indices(temperatures.shape))
-        state = streams.take(run), theta[:, run], temperatures[level, run]
+        state = streams.select(run), theta[:, run], temperatures[level, run]
         gas = self._gas_series(*state, y_top[run])
         tops = self._amine_tops(streams, theta, ln_top, warming).ravel() if layout.reacts else ln_top[run]
         liquid = self._liquid_series(*state, tops)
@@ -56,7 +56,7 @@ class Tabulator:
 
     def _gas_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y_top: np.ndarray) -> np.ndarray:
         nodes, run, to_series = _nodes(GAS_TERMS, len(T))
-        ln_phi = self._phases.gas(streams.take(run), theta[:, run], T[run], y_top[run] * (nodes + 1) / 2)[1]
+        ln_phi = self._phases.gas(streams.select(run), theta[:, run], T[run], y_top[run] * (nodes + 1) / 2)[1]
         return np.einsum("ki,sir->ksr", to_series, ln_phi.reshape(-1, GAS_TERMS, len(T)))
 
     def _amine_tops(self, streams: Streams, theta: np.ndarray, ln_top: np.ndarray, warming: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ class Tabulator:
         nodes, run, to_series = _nodes(terms, len(T))
         wanted, liquids = (
             tops[run] + (nodes - 1) * layout.span / 2,
-            self._phases.liquid(streams.take(run), theta[:, run], T[run]),
+            self._phases.liquid(streams.select(run), theta[:, run], T[run]),
         )
         if layout.reacts:
             amine, argument = streams.solvent[list(self._roles.amines)].sum(0), BY_AMINE

@@ -22,7 +22,7 @@ from regress.models.cubic.equations import SchwartzentruberRenon
 from regress.models.definition import Choices, Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.ions import atoms, charge
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pair, Pure, Scalar, join_name
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.electrolytes import e_cubic_terms as terms
@@ -65,10 +65,10 @@ class Electrolyte(IonicModel):
             *self.over("reactions", OF_REACTIONS),
         )
 
-    def check_conditions(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
+    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
         require_permittivity(model, conditions, fitted, self.mixture, self.permittivities)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         parts = self.solvent.printed_equations(model)
         if self.mixture.ions:
             parts.append(printed.IONS)

@@ -22,7 +22,7 @@ from regress.models.constants import WATER, R
 from regress.models.cubic.equations import StryjekVera
 from regress.models.definition import Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import POSITIVE, Pair, Pure, join_name, split_components, split_name
 from regress.models.printed_equations import PrintedEquations
@@ -67,7 +67,7 @@ class ExtendedUniquac(AqueousActivity, IonicModel):
             *self.over("reactions", OF_REACTIONS),
         )
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         parts = [printed.EXTENDED_UNIQUAC, *self.solvent.printed_equations(model)]
         if self.mixture.reactions:
             parts.append(printed.REACTIONS)

@@ -14,7 +14,7 @@ from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import absorbents, is_gas, molalities
 from regress.equilibrium.fluid import Fluid, PhaseFunction
 from regress.equilibrium.solution import Status, indexed
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, further_phase
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, WATER, R
 from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
@@ -179,7 +179,7 @@ class SaturatedLiquid(ReactiveLiquid):
         T, P = values["T"], values["P"]
         y, f = (np.array([values[label] for label in indexed(symbol, molecules)]) for symbol in "yf")
         with np.errstate(all="ignore"):
-            distance, trial = further_phase(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))
+            distance, trial = tangent_plane_distance(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))
             found = distance < COEXISTING_THRESHOLD
             if isinstance(self.definition, AqueousActivity):
                 # The vapour's equation has an aqueous liquid too, which is not the model's.

@@ -8,7 +8,7 @@ from regress.equilibrium.properties import BUBBLE_PRESSURE, DENSITY, TIE_LINE
 from regress.equilibrium.property import FluidSolverFactory, Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.models.constants import WATER
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.gas_solubility import GasWithWater, SaturatedLiquid
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 from regress.subjects.electrolytes.limits import missing_reaction
@@ -40,7 +40,7 @@ class IonicModel(IonicSolution):
             return len(self.components) == 2 and any(map(is_gas, self.components))
         return prop in IONIC_SOLVERS and (self.has_density or not prop.needs_density)
 
-    def refusal_of(self, model: Model, prop: Property) -> str | None:
+    def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
         if not self.can_calculate(prop):
             if not self.is_ionic:
                 return super().refusal_of(model, prop)
@@ -52,13 +52,15 @@ class IonicModel(IonicSolution):
             return f"{prop.name} needs water among the components"
         return None
 
-    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+    def solver_for(
+        self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+    ) -> Solver:
         if not self._needs_ionic_solver(prop):
             return super().solver_for(model, prop, conditions, fitted)
         self.check_conditions(model, conditions, fitted)
         return IONIC_SOLVERS[prop](Fluid(model, fitted), conditions)
 
-    def check_conditions(self, model: Model, conditions: Conditions, fitted: Sequence[str]) -> None:
+    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
         """Raise an InputError for a liquid of which this model would give a plausible answer that means nothing."""
 
     def _needs_ionic_solver(self, prop: Property) -> bool:

@@ -9,7 +9,7 @@ from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas, 
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.constants import WATER
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.chemistry import Mixture
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
@@ -30,7 +30,7 @@ def missing_reaction(definition: IonicSolution) -> str | None:
 
 
 def require_permittivity(
-    model: Model,
+    model: ParameterisedModel,
     conditions: Conditions,
     fitted: Sequence[str],
     mixture: Mixture,

@@ -20,7 +20,7 @@ from regress.export.targets.neqsim import (
     neqsim_name,
 )
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Task
 from regress.subjects.electrolytes.e_cubic import ANGSTROM, Electrolyte
 from regress.subjects.electrolytes.e_cubic_terms import SPHERE
@@ -35,7 +35,7 @@ class NeqSimWithIons(NeqSim):
 
     types = (*NeqSim.types, "e-scrk")
 
-    def adapted(self, model: Model, T: float | None) -> Model:
+    def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         if not isinstance(model.definition, Electrolyte):
             return super().adapted(model, T)
         model = self.fluid(model)
@@ -51,7 +51,7 @@ class NeqSimWithIons(NeqSim):
                     raise InputError(f"it keeps its own equilibrium constants, and {name} was fitted")
         return super().write(contents)
 
-    def species(self, model: Model, p: Any) -> dict[str, dict[str, Any]]:
+    def species(self, model: ParameterisedModel, p: Any) -> dict[str, dict[str, Any]]:
         if not isinstance(model.definition, Electrolyte):
             return super().species(model, p)
         mixture = model.definition.mixture
@@ -65,20 +65,20 @@ class NeqSimWithIons(NeqSim):
             records[name]["permittivity"] = [getattr(p, f"D{power}")[i] for power in range(5)]
         return records
 
-    def pair(self, model: Model, p: Any, i: int, j: int) -> dict[str, Any]:
+    def pair(self, model: ParameterisedModel, p: Any, i: int, j: int) -> dict[str, Any]:
         if not isinstance(model.definition, Electrolyte):
             return super().pair(model, p, i, j)
         ions = len(model.definition.mixture.ions)
         cells = dict(CLASSICAL_PAIR) if i < ions else molecular_pair(p, i - ions, j - ions)
         return {**cells, "CalcWij": 1, "W1": p.W[i, j]}
 
-    def system(self, model: Model) -> str:
+    def system(self, model: ParameterisedModel) -> str:
         return "SystemFurstElectrolyteEos" if isinstance(model.definition, Electrolyte) else super().system(model)
 
-    def mixing_rule(self, model: Model) -> int:
+    def mixing_rule(self, model: ParameterisedModel) -> int:
         return adapters.HURON_VIDAL if isinstance(model.definition, Electrolyte) else super().mixing_rule(model)
 
-    def warnings(self, model: Model) -> list[str]:
+    def warnings(self, model: ParameterisedModel) -> list[str]:
         if not isinstance(model.definition, Electrolyte):
             return []
         found = ["these W hold only with the ion sizes that load_neqsim.py sets; NeqSim's own give other results"]
@@ -86,10 +86,10 @@ class NeqSimWithIons(NeqSim):
             found.append("NeqSim speciates with its own equilibrium constants, which are not those of this fit")
         return found
 
-    def tolerance(self, model: Model) -> float:
+    def tolerance(self, model: ParameterisedModel) -> float:
         return 5e-3 if isinstance(model.definition, Electrolyte) else super().tolerance(model)
 
-    def recompute(self, folder: Path, model: Model, task: Task) -> np.ndarray | None:
+    def recompute(self, folder: Path, model: ParameterisedModel, task: Task) -> np.ndarray | None:
         if not isinstance(model.definition, Electrolyte):
             return super().recompute(folder, model, task)
         if task.property != ACTIVITY:
@@ -97,7 +97,7 @@ class NeqSimWithIons(NeqSim):
         return _salt_activity(folder, model.restricted(task.components), task)
 
 
-def _salt_activity(folder: Path, model: Model, task: Task) -> np.ndarray:
+def _salt_activity(folder: Path, model: ParameterisedModel, task: Task) -> np.ndarray:
     """Osmotic and mean activity coefficients, from NeqSim's fugacity coefficients in the liquid."""
     assert isinstance(model.definition, Electrolyte)
     mixture, given = model.definition.mixture, task.conditions.given

@@ -9,7 +9,7 @@ from regress.equilibrium.properties import P, T, X, Y
 from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.state_results import solver_outputs
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 
 NEEDS_IONS = ", which needs ions; use e-scrk, e-cpa or e-uniquac"
 
@@ -28,7 +28,7 @@ OF_LIQUID_AND_GAS = (
 )
 
 
-def _activity_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def _activity_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the osmotic and activity coefficients. In a mixture of salts, each salt has its own gamma too."""
     given = {**conditions.given, **conditions.near}  # A pressure, if the user gave one, is a condition and no guess.
     result = solver_outputs(model, prop, Conditions(given))
@@ -40,14 +40,14 @@ def _activity_at_state(model: Model, prop: Property, conditions: Conditions) -> 
     return result
 
 
-def _solubility_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def _solubility_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the saturated liquid. The given x is that of the solvent, so the result is called `x_saturated`."""
     result = solver_outputs(model, prop, conditions)
     result["x_saturated"] = result.pop("x")
     return result
 
 
-def _solubility_inputs(model: Model, given: Collection[str]) -> tuple[str, ...]:
+def _solubility_inputs(model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
     """The gases may be fixed by the total pressure, by partial pressures, or by both."""
     if "p" not in given:
         return ("T", "P", "x")

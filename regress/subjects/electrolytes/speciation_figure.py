@@ -8,18 +8,18 @@ from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.properties import SPECIATION
 
 LOADINGS = np.concatenate([np.geomspace(1e-4, 0.02, 20), np.linspace(0.025, 1.2, 120)])
 DECADES = 5  # shown below the absorbent's molality
 
 
-def acid_gas(model: Model) -> str | None:
+def acid_gas(model: ParameterisedModel) -> str | None:
     return next((name for name in model.components if name in ACID_GASES), None)
 
 
-def draw_speciation(axes: Axes, model: Model, T: float, solvent: np.ndarray, gas: str | None) -> None:
+def draw_speciation(axes: Axes, model: ParameterisedModel, T: float, solvent: np.ndarray, gas: str | None) -> None:
     """`solvent` has the molality of each component."""
     require_absorbent(model.components)
     absorbent = solvent[absorbents(model.components)].sum()

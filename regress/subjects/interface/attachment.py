@@ -6,7 +6,7 @@ from typing import Any
 
 from regress.errors import InputError
 from regress.models.attachment import Attachment
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.interface import printed
@@ -30,7 +30,7 @@ class InterfaceTheory(Attachment):
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
         return THEORIES[options[KEY]]
 
-    def with_defaults(self, model: Model) -> Model:
+    def with_defaults(self, model: ParameterisedModel) -> ParameterisedModel:
         return with_interface_values(model)
 
     def option_for(self, symbol: str) -> str | None:
@@ -39,7 +39,7 @@ class InterfaceTheory(Attachment):
                 return f'{KEY} = "{theory}"'
         return None
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return PRINTED.get(model.options[KEY], [])
 
 

@@ -10,7 +10,7 @@ from regress.engine.derivatives import gradient, independent, jacobian
 from regress.engine.graph import Traced
 from regress.engine.newton import Symbols
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.phases import Phases
 from regress.subjects.renormalisation.fluctuations import Fluctuations
 from regress.subjects.renormalisation.formulas import Formulas
@@ -26,7 +26,7 @@ Rows of ψ = A_res/(V R T) and of each ∂ψ/∂ρ_i; columns of the value, and 
 """
 
 
-def energy_of(model: Model, fitted: Sequence[str]) -> Energy:
+def energy_of(model: ParameterisedModel, fitted: Sequence[str]) -> Energy:
     if isinstance(model.definition, Fluctuations):
         return partial(_renormalised, Formulas(model, fitted, constrained=True))
     return partial(_classical, Fluid(model, fitted))

@@ -12,14 +12,16 @@ from regress.adapters.row import Answer, Row
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.tension import Tension
 
 
 class DensityFunctional(Guided):
     """`bulk` is the property that gives the two phases."""
 
-    def __init__(self, model: Model, bulk: Property, conditions: Conditions, fitted: Sequence[str]) -> None:
+    def __init__(
+        self, model: ParameterisedModel, bulk: Property, conditions: Conditions, fitted: Sequence[str]
+    ) -> None:
         package = model.definition
         assert isinstance(package, Package)
         layout = Layout(("sigma", *(output.symbol for output in bulk.outputs)), "sigma", model.components)
@@ -29,7 +31,7 @@ class DensityFunctional(Guided):
 
         super().__init__(model, bulk.name, layout, conditions, fitted, package.guiding_model(model, fitted), guide)
 
-    def calculator(self, model: Model) -> Callable[[Row], Any]:
+    def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
         phases = super().calculator(model)
 
         def calculate(row: Row) -> Answer | None:

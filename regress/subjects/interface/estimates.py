@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from regress.data.components import critical_constants, resolve
 from regress.errors import InputError
 from regress.models.constants import N_A, R
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import join_name, split_name
 from regress.subjects.interface.options import INFLUENCE, PARACHORS
@@ -19,7 +19,7 @@ ESTIMATE = "estimate"  # how the origin of one begins
 HIGHEST_OMEGA = 0.7  # the straight lines in it end here
 
 
-def with_interface_values(model: Model) -> Model:
+def with_interface_values(model: ParameterisedModel) -> ParameterisedModel:
     """A slope comes only with the influence parameter that it was fitted with."""
     for parameter in model.parameters.values():
         if parameter.declaration in (INFLUENCE, PARACHORS) and not parameter.origin:
@@ -31,11 +31,11 @@ def with_interface_values(model: Model) -> Model:
     return model
 
 
-def estimated(model: Model) -> list[str]:
+def estimated(model: ParameterisedModel) -> list[str]:
     return [name for name, parameter in model.parameters.items() if parameter.origin.startswith(ESTIMATE)]
 
 
-def _tables(model: Model, component: str) -> Iterator[tuple[dict[str, float], str]]:
+def _tables(model: ParameterisedModel, component: str) -> Iterator[tuple[dict[str, float], str]]:
     if model.type in FITTED_SETS:
         fitted = bundled_set(FITTED_SETS[model.type])
         own = {split_name(name)[0]: float(v) for name, v in fitted.values.items() if split_name(name)[1] == component}

@@ -12,7 +12,7 @@ from regress.confidence.bands import band
 from regress.equilibrium.single_state import calculate
 from regress.errors import SolveError
 from regress.fitting.assessment import Comparison
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group
 from regress.observables.rows import Rows
 from regress.report.figures import COLOURS, plain
@@ -72,7 +72,7 @@ def draw_tension(figure: SubFigure, strip: Strip) -> None:
         _draw_middle_row(axes, model, entries, groups)
 
 
-def _draw_middle_row(axes: Axes, model: Model, entries: Comparison, groups: Mapping[int, Group]) -> None:
+def _draw_middle_row(axes: Axes, model: ParameterisedModel, entries: Comparison, groups: Mapping[int, Group]) -> None:
     """The profile of the solved row that has the median tension."""
     axes.set_axis_off()
     if not len(solved := entries[entries.solved]):

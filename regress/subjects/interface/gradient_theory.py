@@ -13,7 +13,7 @@ import numpy as np
 from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.barrier import ROUNDING, Barrier, energy_of
 from regress.subjects.interface.options import CROSS_INFLUENCE, INFLUENCE, INFLUENCE_SLOPE
 from regress.subjects.interface.path import Path, cheapest, respaced, shares
@@ -28,7 +28,7 @@ DEEP = 1e-3  # of the highest barrier; a dip this far below zero is a further ph
 
 
 class GradientTheory:
-    def __init__(self, model: Model, fitted: Sequence[str], size: int) -> None:
+    def __init__(self, model: ParameterisedModel, fitted: Sequence[str], size: int) -> None:
         self._energy = energy_of(model, fitted)
         declared = INFLUENCE, INFLUENCE_SLOPE, CROSS_INFLUENCE
         self._influence, self._slope, self._mij = (Coefficients(model, each, fitted) for each in declared)
@@ -67,7 +67,7 @@ class GradientTheory:
         lost = np.isnan(rho[:, :1, :1])
         return Path(barrier, rows, np.where(lost, straight, rho), np.where(lost, np.nan, C))
 
-    def take(self, points: np.ndarray) -> Self:
+    def select(self, points: np.ndarray) -> Self:
         other = copy.copy(self)
         other._last = self._last[points]
         return other

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.options import PARACHORS
 from regress.subjects.interface.phases import Coefficients, Phases
 
@@ -13,7 +13,7 @@ TO_SI = 1e-3**0.25 * 1e-6  # from (mN/m)^(1/4) cm³/mol
 
 
 class Parachor:
-    def __init__(self, model: Model, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, fitted: Sequence[str]) -> None:
         self._parachors = Coefficients(model, PARACHORS, fitted)
 
     def tension(self, phases: Phases, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -22,5 +22,5 @@ class Parachor:
         slopes = gap @ self._parachors.slopes + np.vecmat(parachors, phases.rho_slopes[:, 1] - phases.rho_slopes[:, 0])
         return root**4, 4 * TO_SI * root[:, None] ** 3 * slopes, np.zeros(len(root), bool)
 
-    def take(self, points: np.ndarray) -> Self:
+    def select(self, points: np.ndarray) -> Self:
         return self

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from regress.equilibrium.solution import Solution, indexed
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 
 
@@ -41,7 +41,7 @@ class Phases:
 class Coefficients:
     """The vector or matrix of one declared parameter. `slopes` are constant, as it is linear in what is fitted."""
 
-    def __init__(self, model: Model, declaration: Scalar, fitted: Sequence[str]) -> None:
+    def __init__(self, model: ParameterisedModel, declaration: Scalar, fitted: Sequence[str]) -> None:
         self._fixed = np.zeros((len(model.components),) * declaration.rank)
         self.slopes = np.zeros((*self._fixed.shape, len(fitted)))
         for name, parameter in model.parameters.items():

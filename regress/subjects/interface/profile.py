@@ -7,7 +7,7 @@ import numpy as np
 from regress.equilibrium.solution import Status, indexed
 from regress.errors import SolveError
 from regress.models.constants import R
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.gradient_theory import GradientTheory, dips_below_zero
 from regress.subjects.interface.path import refined, shares
 from regress.subjects.interface.phases import Phases
@@ -15,7 +15,7 @@ from regress.subjects.interface.phases import Phases
 SEGMENTS = 144
 
 
-def density_profile(model: Model, T: float, rho: np.ndarray) -> dict[str, Any]:
+def density_profile(model: ParameterisedModel, T: float, rho: np.ndarray) -> dict[str, Any]:
     """Between a vapour and a liquid of these densities. Positions count towards the liquid, from half way.
 
     `thickness` is from 10 to 90 % of the way, and `enrichment` each highest density over that of the richer phase.

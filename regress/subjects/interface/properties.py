@@ -12,7 +12,7 @@ from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
 from regress.equilibrium.state_results import solver_outputs
 from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.interface.dft import DensityFunctional
 from regress.subjects.interface.estimates import estimated
 from regress.subjects.interface.gradient_theory import GradientTheory
@@ -26,7 +26,7 @@ SIGMA = Output("sigma", "N/m")
 ESTIMATES_NAMED = 3  # in a warning
 
 
-def theories(model: Model) -> list[str]:
+def theories(model: ParameterisedModel) -> list[str]:
     """Return the theories of the interface that can work with a model."""
     definition = model.definition
     if not definition.has_density or definition.is_ionic:
@@ -40,7 +40,7 @@ def theories(model: Model) -> list[str]:
 
 
 def _tension_solver(
-    bulk: Property, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]
+    bulk: Property, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
 ) -> Solver:
     """Make the solver for the tension between the two phases that the property `bulk` finds."""
     chosen = model.options.get(KEY)
@@ -53,7 +53,7 @@ def _tension_solver(
     return Tension(create_solver(model, bulk, conditions, fitted), theory, model.components)
 
 
-def _check_theory(model: Model, chosen: str | None) -> None:
+def _check_theory(model: ParameterisedModel, chosen: str | None) -> None:
     possible = theories(model)
     if not possible:
         raise InputError(
@@ -68,7 +68,7 @@ def _check_theory(model: Model, chosen: str | None) -> None:
     raise InputError(f'{KEY} = "{chosen}" needs {needs}; with this {model.type}, use {words}')
 
 
-def _inputs_among(model: Model, given: Collection[str]) -> tuple[str, ...]:
+def _inputs_among(model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
     """Say how a user means the two phases to be found: as a bubble point, a binary's tie line, or a flash."""
     count = len(model.components)
     if "z" in given and "P" in given and count > 1:
@@ -78,7 +78,7 @@ def _inputs_among(model: Model, given: Collection[str]) -> tuple[str, ...]:
     return TIE_LINE.inputs if count == 2 else FLASH.inputs
 
 
-def _tension_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def _tension_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the tension and its two phases, with a warning if it rests on estimated parameters."""
     by_inputs = {each.inputs: each for each in (SURFACE_TENSION, TENSION_OF_TIE_LINE, TENSION_OF_FLASH)}
     result = solver_outputs(model, by_inputs[tuple(conditions.given)], conditions)
@@ -90,7 +90,7 @@ def _tension_at_state(model: Model, prop: Property, conditions: Conditions) -> S
     return result
 
 
-def _profile_at_state(model: Model, prop: Property, conditions: Conditions) -> StateResult:
+def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the tension, and the density of each component across the interface."""
     if model.options.get(KEY) != GRADIENT_THEORY:
         raise InputError(f'{prop.name} needs {KEY} = "{GRADIENT_THEORY}" under [model]')
@@ -107,11 +107,11 @@ def _tension_of(bulk: Property, name: str) -> Property:
     )
 
 
-def _has_theory(model: Model) -> bool:
+def _has_theory(model: ParameterisedModel) -> bool:
     return bool(theories(model))
 
 
-def _has_gradient_theory(model: Model) -> bool:
+def _has_gradient_theory(model: ParameterisedModel) -> bool:
     return GRADIENT_THEORY in theories(model)
 
 

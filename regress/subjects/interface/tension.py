@@ -16,7 +16,7 @@ class Theory(Protocol):
     def tension(self, phases: Phases, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For these points of the solver: σ or NaN, its slopes, and whether a further phase would form in between."""
 
-    def take(self, points: np.ndarray) -> Self: ...
+    def select(self, points: np.ndarray) -> Self: ...
 
 
 class Tension:
@@ -47,9 +47,9 @@ class Tension:
         gradients = np.concatenate([slopes.T[None], bulk.gradients])
         return Solution(self.labels, values, gradients, bulk.shortfall, bulk.shortfall_gradients, status)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        theory = self._theory and self._theory.take(points)
-        return type(self)(self._bulk.take(points, conditions), theory, self._components)
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        theory = self._theory and self._theory.select(points)
+        return type(self)(self._bulk.select(points, conditions), theory, self._components)
 
     def unstable(self) -> np.ndarray:
         return self._bulk.unstable() | self._further_phase

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.array_record import Columns
+from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
 from regress.models.constants import R
 from regress.subjects.renormalisation.cells import phase_in_cells
@@ -30,7 +30,7 @@ StabilityTest = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass
-class States(Columns):
+class States(ArrayRecord):
     """`numbers` are the coordinates with their slopes by the fitted parameters; `line` is a first and a last feed.
 
     `tangent` points along the boundary, and `orientation` is the sign of the equations' determinant, or 0 if unsolved.

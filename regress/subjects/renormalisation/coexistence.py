@@ -72,7 +72,7 @@ class Saturation(TwoPhases):
         results = saturation(Isotherms(self.formulas, np.vstack([T, theta]), np.ones((1, len(T)))))
         found[0, 0], found[[1, 2, 3] if self.feed == "x" else [1, 3, 2]] = T, np.delete(results, 1, axis=1)
         if len(lost := np.flatnonzero(np.isnan(found[1, 0]))):
-            found[..., lost], status[lost] = self.above_all(theta[:, lost], conditions.take(lost))
+            found[..., lost], status[lost] = self.above_all(theta[:, lost], conditions.select(lost))
         return found, status
 
 
@@ -85,13 +85,13 @@ class Coexistence(TwoPhases):
         states, status = self._from_memory(theta, conditions, memory)
         reached = np.ones(len(status), bool)
         if len(lost := np.flatnonzero(status == Status.NOT_CONVERGED)):
-            states[lost], status[lost], reached[lost] = self._search(states[lost], conditions.take(lost))
+            states[lost], status[lost], reached[lost] = self._search(states[lost], conditions.select(lost))
         useful = (status == Status.SOLVED) | (status == Status.BEYOND_CRITICAL_POINT)
         memory[:] = np.where(useful, np.vstack([states.line, states.state, states.tangent, states.orientation]), np.nan)
         found = self.with_shortfall(states.properties(), conditions)
         found[-1][:, status == Status.SOLVED], found[..., status == Status.NOT_CONVERGED] = 0, np.nan
         if "T" in conditions.given and len(rows := np.flatnonzero(~reached)):
-            found[..., rows], status[rows] = self.above_all(theta[:, rows], conditions.take(rows))
+            found[..., rows], status[rows] = self.above_all(theta[:, rows], conditions.select(rows))
         return found, status
 
     def unstable(self) -> np.ndarray:
@@ -170,14 +170,14 @@ class Coexistence(TwoPhases):
         """The state and status of each row, and whether it has any curve."""
         status, options = np.full(len(states), Status.NOT_CONVERGED), []
         for row, own in enumerate(self._curves(states.theta, conditions)):
-            at_row = conditions.take(np.array([row]))
+            at_row = conditions.select(np.array([row]))
             options.append([(curve, self._targets(at_row, curve.nodes.line[:, :1])[0]) for curve in own])
         guesses = [(row, curve.crossings(self.picking, aim)) for row, own in enumerate(options) for curve, aim in own]
         if guesses:
             rows = np.concatenate([np.full(len(guess), row) for row, guess in guesses])
             found = self._polish(States.join([guess for _, guess in guesses]))
             rows, found = rows[found.solved], found[found.solved]
-            best = best_of_each(rows, self._score(found, conditions.take(rows)))
+            best = best_of_each(rows, self._score(found, conditions.select(rows)))
             states[rows[best]], status[rows[best]] = found[best], Status.SOLVED
         edges: dict[tuple[int, int], tuple[States, Status]] = {}
         for row in np.flatnonzero(status).tolist():

@@ -37,14 +37,16 @@ class CriticalPoint(ChunkedSolver):
             memory[1:, ~pure] = np.where(limit.solved, np.vstack([limit.state, limit.tangent]), np.nan)
         status = np.where(np.isnan(found[0, 0]), Status.NOT_CONVERGED, Status.SOLVED)
         if len(x) == 2 and len(lost := np.flatnonzero((status != Status.SOLVED) & (conditions.near.get("T", 0) > 0))):
-            found[..., lost], status[lost] = self._stand_in(theta[:, lost], conditions.near["T"][lost], x[0, lost])
+            found[..., lost], status[lost] = self._use_nearest_state(
+                theta[:, lost], conditions.near["T"][lost], x[0, lost]
+            )
         return found, status
 
     def unstable(self) -> np.ndarray:
         T, _, rho = self.solution.values[:3]
         return splits(self.formulas, np.vstack([T, self.theta]), rho * self.conditions.given["x"])
 
-    def _stand_in(self, theta: np.ndarray, T: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _use_nearest_state(self, theta: np.ndarray, T: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # No isotherm reaches this pressure, so each point is answered by its highest state.
         beyond = Conditions({"T": T, "P": np.full(len(T), 1e10)})
         solver = Coexistence("tie-line", self.formulas, beyond)

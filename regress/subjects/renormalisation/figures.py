@@ -13,7 +13,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import create_solver
 from regress.fitting.assessment import Assessment
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group
 from regress.observables.request import column
 from regress.observables.rows import Rows
@@ -28,7 +28,7 @@ WITHOUT = {"c": "C1", "ls": "--", "lw": 1.1, "label": "without RG, same paramete
 DATA: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "c": "0.15", "mfc": "none", "mew": 0.8, "label": "data"}
 MPA = 1e-6
 
-Models = Sequence[tuple[Model, dict]]
+Models = Sequence[tuple[ParameterisedModel, dict]]
 
 
 def strips_with_and_without(assessment: Assessment, estimate: Estimate | None) -> list[Strip]:
@@ -163,7 +163,9 @@ def _measured(groups: Sequence[Group], kinds: Sequence[str], *names: str) -> np.
     return np.hstack(tables)
 
 
-def _solved(model: Model, prop: Property, with_edges: bool = False, **given: np.ndarray) -> dict[str, np.ndarray]:
+def _solved(
+    model: ParameterisedModel, prop: Property, with_edges: bool = False, **given: np.ndarray
+) -> dict[str, np.ndarray]:
     solver = create_solver(model, prop, Conditions(given))
     solution = solver.solve(NOTHING_FITTED)
     shown = solution.status != Status.SUPERCRITICAL if with_edges else solution.status == Status.SOLVED

@@ -21,7 +21,7 @@ from regress.models import fusion
 from regress.models.cubic import equations
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.definition import Choices, Definition, Helmholtz, Table
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pure
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM
 from regress.models.saft.pc_saft import PcSaft, PolarPcSaft
@@ -96,7 +96,7 @@ class Fluctuations(Definition):
         return 1 / (8 * cube * PER_CUBIC_ANGSTROM), pairs.sum(), RANGE / 8 * (pairs * gradient).sum()
 
 
-def without_renormalisation(model: Model) -> Model:
+def without_renormalisation(model: ParameterisedModel) -> ParameterisedModel:
     """The base model, with the same values."""
     assert isinstance(model.definition, Fluctuations)
     own = {name: parameter for name, parameter in model.parameters.items() if parameter.declaration not in (L, PHI, XI)}

@@ -10,7 +10,7 @@ from regress.engine.functions import if_less
 from regress.engine.graph import Graph, Traced
 from regress.engine.machine import COLUMN_MULTIPLE, Kernel
 from regress.engine.program import Program
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.subjects.renormalisation.fluctuations import Fluctuations
 from regress.subjects.renormalisation.layout import Layout
 
@@ -23,7 +23,7 @@ _kernels: dict[Hashable, tuple[Kernel, tuple[int, ...]]] = {}
 class Formulas:
     """A point's `setting` is a column of T and the fitted parameters. Derivatives are by these too."""
 
-    def __init__(self, model: Model, fitted: Sequence[str], constrained: bool = False) -> None:
+    def __init__(self, model: ParameterisedModel, fitted: Sequence[str], constrained: bool = False) -> None:
         assert isinstance(model.definition, Fluctuations)
         self.model, self.definition, self.fitted = model, model.definition, tuple(fitted)
         self.count = len(model.components)

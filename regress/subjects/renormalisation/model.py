@@ -6,7 +6,7 @@ from regress.deferred import Deferred
 from regress.equilibrium import properties
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
-from regress.models.model import Model
+from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.renormalisation.coexistence import Coexistence, Saturation
 from regress.subjects.renormalisation.critical import CriticalPoint
@@ -51,16 +51,18 @@ class Renormalised(Fluctuations):
             return False
         return prop in (SOLVERS_AT_GIVEN_TEMPERATURE if self.in_cells else SOLVERS)
 
-    def refusal_of(self, model: Model, prop: Property) -> str | None:
+    def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
         if self.in_cells and prop in SOLVERS and not self.can_calculate(prop):
             return f"{model.type} with mixture = {self.options['mixture']} cannot calculate {prop.name}"
         return super().refusal_of(model, prop)
 
-    def solver_for(self, model: Model, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
+    def solver_for(
+        self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+    ) -> Solver:
         solver = SOLVERS[prop]
         if solver is Coexistence and len(self.components) == 1 and "T" in conditions.given:
             solver = Saturation
         return solver(prop.name, Formulas(model, fitted), conditions)
 
-    def printed_equations(self, model: Model) -> list[PrintedEquations]:
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [*self.base.printed_equations(model), RENORMALISED]

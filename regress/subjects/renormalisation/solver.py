@@ -41,13 +41,13 @@ class ChunkedSolver:
         with np.errstate(all="ignore"):
             for start in range(0, count, CHUNK):
                 own = slice(start, start + CHUNK)
-                conditions = self.conditions.take(np.arange(count)[own])
+                conditions = self.conditions.select(np.arange(count)[own])
                 found[..., own], status[own] = self.calculate(self.theta[:, own], conditions, self.memory[:, own])
         self.solution = Solution.from_rows(self.labels, found[:, 0], np.nan_to_num(found[:, 1:]), status)
         return self.solution
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.name, self.formulas, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.name, self.formulas, conditions or self.conditions.select(points))
         other.memory = self.memory[:, points]
         return other
 

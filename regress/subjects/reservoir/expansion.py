@@ -39,7 +39,7 @@ class Dropout:
         if len(wet := np.flatnonzero(splits.solved & (splits.count > 1) & (saturated.status == Status.NOT_CONVERGED))):
             moles = np.maximum(splits.shares[gas, :, each].T, LEAST_SHARE) * self.conditions.given["z"]
             alone = Conditions({"T": self.conditions.given["T"], "z": moles / moles.sum(0)})
-            self._lightest = self._lightest.take(each, alone)
+            self._lightest = self._lightest.select(each, alone)
             all_liquid[wet] = _above_bubble_point(self._lightest.solve(theta, wet), P[wet])
         gas[all_liquid] = -1
         # A single phase is a liquid or a gas only by what it would split off.
@@ -50,11 +50,11 @@ class Dropout:
         table[:, 0, ~known] = np.nan
         return Solution.from_rows(self.labels, table[:, 0], np.where(np.isnan(table[:, :1]), 0, table[:, 1:]), status)
 
-    def take(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        other = type(self)(self.fluid, conditions or self.conditions.take(points))
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._equilibrium.start_from(self._equilibrium, points)
-        other._saturation = self._saturation.take(points, _without_pressure(other.conditions))
-        other._lightest = self._lightest.take(points)
+        other._saturation = self._saturation.select(points, _without_pressure(other.conditions))
+        other._lightest = self._lightest.select(points)
         return other
 
     def unstable(self) -> np.ndarray:

@@ -37,7 +37,7 @@ def _draw_curves(panels: Mapping[str, Axes], strip: Strip) -> None:
         for first in np.unique(held, axis=1, return_index=True)[1][:MOST_CURVES]:
             measured = given[along][(held == held[:, [first]]).all(0)]
             grid = np.linspace(0.95 * measured.min(), 1.05 * measured.max(), POINTS)
-            conditions = Conditions({**task.conditions.take(np.full(POINTS, first)).given, along: grid})
+            conditions = Conditions({**task.conditions.select(np.full(POINTS, first)).given, along: grid})
             solver = create_solver(model, task.property, conditions, [problem.fitted[i] for i in columns])
             solution = solver.solve(assessment.values[columns, None])
             for symbol in set(panels) & set(solver.labels):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from interface import plain
+from subjects.interface import plain
 from support import binary, solved, solver_for
 
 import regress

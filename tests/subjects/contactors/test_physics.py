@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_bvp
 from scipy.optimize import brentq
-from transfer.columns import AREA, GAS_FLOW, LENGTH, NORMAL_LITRES, column, model, profile, rate, scipy_rate
+from subjects.contactors.columns import AREA, GAS_FLOW, LENGTH, NORMAL_LITRES, column, model, profile, rate, scipy_rate
 
 import regress
 from regress.subjects.contactors.collocation import grid
@@ -219,7 +219,7 @@ def test_gradients_match_differences(w, options, fitted):
     solver = column(w=w, counter=1, options=options, fitted=fitted, values={"kL_factor": 3})
     theta = np.array([[model({"kL_factor": 3})[name]] for name in fitted])
     exact, steps = solver.solve(theta).gradients[0, :, 0], 1e-4 * np.diag(theta[:, 0])
-    moved = solver.take(np.zeros(2 * len(fitted), int)).solve(theta + np.hstack([steps, -steps])).values[0]
+    moved = solver.select(np.zeros(2 * len(fitted), int)).solve(theta + np.hstack([steps, -steps])).values[0]
     assert exact == pytest.approx(np.subtract(*np.split(moved, 2)) / (2 * np.diag(steps)), rel=2e-3)
 
 

@@ -82,7 +82,7 @@ def row_faults(assessment):
         unstable = solver.unstable()
         for point, row in enumerate(problem.groups[task.entries.group[0]].dataset.rows[task.rows()]):
             state, status = dict(zip(solver.labels, solution.values[:, point], strict=True)), solution.status[point]
-            conditions = task.conditions.take(point)
+            conditions = task.conditions.select(point)
             if status == Status.NOT_CONVERGED:
                 yield f"row {row} is not-converged"
             elif name in (*BOUNDARIES, "tie-line", "liquid-liquid"):

@@ -8,7 +8,7 @@ from support import KIJ, ROOT
 
 import regress
 from regress.report.figures import new_figure
-from regress.subjects.renormalisation.figures import draw_rg_strip, rg_strips
+from regress.subjects.renormalisation.figures import strips_with_and_without
 
 
 def fitted(command, name):
@@ -59,8 +59,8 @@ def test_the_mixture_is_far_better_than_without_the_correction(command):
 def test_every_panel_shows_a_lower_critical_point_with_the_correction(workspace, components, datasets, panels):
     result = regress.evaluate(regress.model("pc-saft-rg", components), regress.Database().select(dataset=datasets))
     figure, assessment = new_figure(12, 4.8), result._run.assessment
-    (groups,) = rg_strips(assessment)
-    draw_rg_strip(figure.subfigures(), assessment, None, groups)
+    (strip,) = strips_with_and_without(assessment, None)
+    strip.draw(figure.subfigures(), strip)
     figure.savefig("strip.png")
     assert len(figure.axes) == panels
     for axes in figure.axes[: 2 if len(components) == 1 else 3]:

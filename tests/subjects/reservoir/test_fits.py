@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from reservoir.condensate import FEED, NAMES, PSI, TRUTH, T, covered, cubic, feeds
+from subjects.reservoir.condensate import FEED, NAMES, PSI, TRUTH, T, covered, cubic, feeds
 from support import select_table, solved, solver_for
 
 import regress

@@ -129,7 +129,7 @@ def test_a_solver_that_follows_the_parameters_agrees_with_a_fresh_one():
         assert found.values == pytest.approx(fresh.values, rel=1e-4, abs=2e-5)
         seen.add(tuple(found.status))
     assert len(seen) > 1
-    moved = following.take(np.array([0]), Conditions({"T": np.array([285.0]), "x": binary(0.1)}))
+    moved = following.select(np.array([0]), Conditions({"T": np.array([285.0]), "x": binary(0.1)}))
     fresh = solved(mixture(kij=0.03), "bubble-pressure", T=[285], x=binary(0.1))
     assert moved.solve(np.array([[0.03]])).values[1] == pytest.approx(fresh["P"])
 

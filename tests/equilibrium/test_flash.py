@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from peers import pure_values, teqp_cubic
-from reservoir.condensate import NAMES, TRUTH, cubic, feeds, thermo_flasher
+from subjects.reservoir.condensate import NAMES, TRUTH, cubic, feeds, thermo_flasher
 from support import ROOT, binary, solved, solver_for
 
 import regress
@@ -83,7 +83,7 @@ def test_a_warm_flash_gains_and_loses_phases_as_a_cold_one_has_them():
     solver.solve(NOTHING_FITTED)
     for state in ((330, 5e6), (470, 5e6), (620, 5e6), (330, 5e6), (330, 4e7), (330, 5e6)):
         cold = solver_for(model, "flash", T=[state[0]], P=[state[1]], z=z)
-        solver = solver.take(np.array([0]), cold.conditions)
+        solver = solver.select(np.array([0]), cold.conditions)
         warm, expected = solver.solve(NOTHING_FITTED), cold.solve(NOTHING_FITTED)
         np.testing.assert_allclose(warm.values, expected.values, rtol=1e-6)
         counts.append(1 if warm.status[0] else 2 + (warm.values[-2, 0] > 0))

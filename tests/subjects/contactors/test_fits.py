@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from transfer.columns import AREA, column, model, rate
+from subjects.contactors.columns import AREA, column, model, rate
 
 import regress
 from regress.subjects.contactors.films import yih_chen

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rg import plain
+from subjects.renormalisation import plain
 
 import regress
 from regress.engine.machine import machine_code

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from properties.hull import row_faults, tie_lines
+from equilibrium.hull import row_faults, tie_lines
 from scipy.special import expit
 from support import KIJ, binary, select_table, solved, solver_for
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from peers import teqp_cubic, teqp_pressure
-from reservoir.condensate import FEED, NAMES, PSI, T, cubic, feeds, thermo_flasher, thesis_model
+from subjects.reservoir.condensate import FEED, NAMES, PSI, T, cubic, feeds, thermo_flasher, thesis_model
 from support import ROOT, solved, solver_for
 
 import regress
