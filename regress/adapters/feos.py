@@ -96,6 +96,7 @@ class FeosPengRobinson(Feos):
 class FeosPcSaft(Feos):
     native, equation = PcSaft, "pcsaft"
     unsupported = ("lij",)
+    has_density_functional = True
 
     def pure(self, p: Any, i: int) -> dict[str, Any]:
         values = {"m": p.m[i], "sigma": p.sigma[i], "epsilon_k": p.epsilon_k[i]}

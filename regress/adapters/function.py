@@ -1,7 +1,7 @@
 """Any function of a row and parameters, as an adapter."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -22,6 +22,15 @@ class Function(Adapter):
 
     def calculate(self, row: Row, p: Any) -> Any:
         return self.function(row, **{declaration.name: getattr(p, declaration.name) for declaration in self.parameters})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The class is made at run time, so pickle cannot find it by name. It is made again from the function.
+        return _unpickled, (self.function, self.components, self.options), vars(self)
+
+
+def _unpickled(function: Callable[..., Any], components: Sequence[str], options: Mapping[str, str]) -> Function:
+    """Make the definition of a pickled function again."""
+    return as_adapter(repr(function), function)(components, options)
 
 
 def as_adapter(name: str, function: Callable[..., Any]) -> type[Function]:

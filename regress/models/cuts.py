@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from regress.data.components import is_cut, resolve
-from regress.models.parameters import Axis, Pure, join_name
+from regress.data.components import is_cut
+from regress.models.parameters import Axis, Pure, component_spelling, join_name
 
 
 def cuts_among(components: Sequence[str]) -> list[str]:
     return [name for name in components if is_cut(name)]
 
 
-CUTS = Axis(cuts_among, lambda text: resolve(text).name)
+CUTS = Axis(cuts_among, component_spelling)
 # The bounds catch grams given for kilograms, and g/cm³ for kg/m³.
 MOLAR_MASS = Pure("M", unit="kg/mol", bounds=(0.07, 1.1), over=CUTS)
 DENSITY = Pure("rho", unit="kg/m3", bounds=(600.0, 1200.0), over=CUTS)  # of the liquid at 15 °C and 1 atm

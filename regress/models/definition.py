@@ -6,6 +6,8 @@ A definition holds no parameter values. `regress.models.model.ParameterisedModel
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from regress.data.components import Component, critical_constants, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
@@ -22,6 +24,14 @@ Choices = Mapping[str, Sequence[str]]
 
 Table = Mapping[str, tuple[float | str, str]]
 """Values for one component that belong together, by symbol. Each comes with its origin."""
+
+HelmholtzDerivatives = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""A function that evaluates ψ = A_res / (V R T) with its first and second derivatives, at many points.
+
+Its first argument holds T and then each fitted parameter, and its second the density of each component. Both have the
+point as their last axis. The result has the shape (1 + components, 2 + components + fitted, points). Its rows are ψ and
+each ∂ψ/∂ρ_i. Its columns are the value, and then the derivatives by each ρ_i, by T and by each fitted parameter.
+"""
 
 
 class Definition:
@@ -56,6 +66,9 @@ class Definition:
         Whether its solvers are compiled from a Helmholtz energy. They are then fast enough for thousands of refits.
     has_density
         Whether its liquid has a true density. That of an activity model does not.
+    has_density_functional
+        Whether it can solve for an inhomogeneous fluid by classical density functional theory. It is then a
+        `regress.adapters.package.Package` with a method ``tension(state, p)``.
     comparison_figures
         For a model that adds figures of its own to those of a fit: a function from the fit's assessment and estimate
         to a list of `regress.report.strip.Strip`.
@@ -70,6 +83,7 @@ class Definition:
     model_form: ClassVar[str] = "native"
     is_compiled: ClassVar[bool] = False
     has_density: ClassVar[bool] = True
+    has_density_functional: ClassVar[bool] = False
     comparison_figures: ClassVar[Callable[..., Any] | None] = None
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
@@ -82,6 +96,18 @@ class Definition:
     def is_ionic(self) -> bool:
         """Whether its liquid is a solution of ions in water, which the solvers for molecules cannot treat."""
         return False
+
+    @property
+    def has_helmholtz_energy(self) -> bool:
+        """Whether regress can evaluate its Helmholtz energy at any densities, also between those of two phases."""
+        return self.is_compiled
+
+    def helmholtz_derivatives(self, model: "ParameterisedModel", fitted: Sequence[str]) -> HelmholtzDerivatives:
+        """Return the function that evaluates a Helmholtz energy which is not compiled, with its derivatives.
+
+        Only a definition that `has_helmholtz_energy` without being compiled needs to write this.
+        """
+        raise NotImplementedError
 
     def can_calculate(self, prop: "Property") -> bool:
         """Say whether it offers a property. This is the only list of what a model can do."""

@@ -221,7 +221,7 @@ def _index(declaration: Scalar, axis: Sequence[str], text: str, name: str) -> in
     try:
         return axis.index(text if text in axis else declaration.canonical(text))
     except ValueError:
-        if declaration.over is CUTS and not is_cut(text):
+        if declaration.over == CUTS and not is_cut(text):
             raise InputError(f"'{name}': {declaration.name} is only for a petroleum cut, such as C7") from None
         raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
 

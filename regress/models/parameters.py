@@ -19,6 +19,11 @@ numbers, or traced ones while the equations are compiled.
 """
 
 
+def component_spelling(text: str) -> str:
+    """Return regress's own spelling of a component's name."""
+    return resolve(text).name
+
+
 @dataclass(frozen=True)
 class Axis:
     """What indices count, if not the components: the `names` for given components, and the `spelling` of one."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from regress.models.definition import Helmholtz
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.ions import charge
 from regress.models.parameters import Axis, Choice, Pure
-from regress.subjects.electrolytes.chemistry import chemistry_of
+from regress.subjects.electrolytes.chemistry import Chemistry, chemistry_of
 from regress.subjects.electrolytes.options import split_options
 
 OF_REACTIONS = (
@@ -35,6 +36,11 @@ def van_t_hoff(T: Traced, enthalpy: Traced, heat_capacity: Traced) -> Traced:
     return enthalpy * ((1 - ratio) / (R * REFERENCE_TEMPERATURE)) + heat_capacity * ((ratio - 1 - np.log(ratio)) / R)
 
 
+def _part_of_mixture(chemistry: Chemistry, part: str, components: Sequence[str]) -> Sequence[str]:
+    """Return the names in one part of a mixture, such as its molecules. Unlike a lambda, this can be pickled."""
+    return getattr(chemistry.mixture(components), part)
+
+
 class IonicSolution(Helmholtz):
     """The components are molecules and salts. Energies are functions of the species: ions first, then molecules."""
 
@@ -52,7 +58,7 @@ class IonicSolution(Helmholtz):
     def over(self, part: str, declarations: Sequence[Any]) -> list[Any]:
         """The declarations, with indices that count this part of the mixture."""
         spelling = str.strip if part == "reactions" else self.chemistry.species_name
-        axis = Axis(lambda names: getattr(self.chemistry.mixture(names), part), spelling)
+        axis = Axis(partial(_part_of_mixture, self.chemistry, part), spelling)
         return [replace(declaration, over=axis) for declaration in declarations]
 
     @property

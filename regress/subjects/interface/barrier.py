@@ -12,10 +12,6 @@ from regress.engine.newton import Symbols
 from regress.equilibrium.fluid import Fluid, PhaseFunction
 from regress.models.model import ParameterisedModel
 from regress.subjects.interface.phases import Phases
-from regress.subjects.renormalisation.fluctuations import Fluctuations
-from regress.subjects.renormalisation.formulas import Formulas
-from regress.subjects.renormalisation.isotherms import Isotherms
-from regress.subjects.renormalisation.solver import CHUNK
 
 ROUNDING = 1e-14  # in W, over the density
 
@@ -27,8 +23,8 @@ Rows of ψ = A_res/(V R T) and of each ∂ψ/∂ρ_i; columns of the value, and 
 
 
 def energy_of(model: ParameterisedModel, fitted: Sequence[str]) -> Energy:
-    if isinstance(model.definition, Fluctuations):
-        return partial(_renormalised, Formulas(model, fitted, constrained=True))
+    if not model.definition.is_compiled:
+        return model.definition.helmholtz_derivatives(model, fitted)
     return partial(_classical, Fluid(model, fitted))
 
 
@@ -43,16 +39,6 @@ def _derivatives(phase: PhaseFunction, symbols: Symbols) -> Traced:
 def _classical(fluid: Fluid, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
     table = fluid.evaluate(_derivatives, np.vstack([setting[:1], rho]), setting[1:])
     return table.reshape(1 + len(rho), 1 + len(rho) + len(setting), -1)
-
-
-def _renormalised(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    count, total = len(rho), rho.sum(0)
-    at_once = CHUNK if count > 1 else 50 * CHUNK  # a pure fluid has one table for all the densities of a path
-    parts = [slice(start, start + at_once) for start in range(0, len(total), at_once)]
-    phase = np.dstack([Isotherms(formulas, setting[:, own], (rho / total)[:, own]).phase(total[own]) for own in parts])
-    psi = (rho[:, None] * phase[:-1]).sum(0) - phase[-1]
-    psi[0], psi[1 : 1 + count] = psi[0] + total, phase[:-1, 0]
-    return np.concatenate([psi[None], phase[:-1]])
 
 
 @dataclass

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from regress.adapters.feos import FeosPcSaft
 from regress.equilibrium.properties import BUBBLE_PRESSURE, FLASH, TIE_LINE
 from regress.equilibrium.property import Output, Property, StateResult
 from regress.equilibrium.solution import Conditions, Solver
@@ -20,7 +19,6 @@ from regress.subjects.interface.options import DFT, GRADIENT_THEORY, KEY, PARACH
 from regress.subjects.interface.parachor import Parachor
 from regress.subjects.interface.profile import density_profile
 from regress.subjects.interface.tension import Tension
-from regress.subjects.renormalisation.fluctuations import Fluctuations
 
 SIGMA = Output("sigma", "N/m")
 ESTIMATES_NAMED = 3  # in a warning
@@ -32,9 +30,9 @@ def theories(model: ParameterisedModel) -> list[str]:
     if not definition.has_density or definition.is_ionic:
         return []
     possible = []
-    if definition.is_compiled or (isinstance(definition, Fluctuations) and not definition.in_cells):
+    if definition.has_helmholtz_energy:
         possible.append(GRADIENT_THEORY)
-    if isinstance(definition, FeosPcSaft):
+    if definition.has_density_functional:
         possible.append(DFT)
     return [*possible, PARACHOR]
 

@@ -1,11 +1,15 @@
 """The renormalised model: what it can calculate, and with which solvers."""
 
 from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
 
 from regress.deferred import Deferred
 from regress.equilibrium import properties
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
+from regress.models.definition import HelmholtzDerivatives
 from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.renormalisation.coexistence import Coexistence, Saturation
@@ -14,7 +18,8 @@ from regress.subjects.renormalisation.density import Density
 from regress.subjects.renormalisation.flash import Flash
 from regress.subjects.renormalisation.fluctuations import Fluctuations
 from regress.subjects.renormalisation.formulas import Formulas
-from regress.subjects.renormalisation.solver import ChunkedSolver
+from regress.subjects.renormalisation.isotherms import Isotherms
+from regress.subjects.renormalisation.solver import CHUNK, ChunkedSolver
 
 # The phase-space-cell method gives the isotherms of a binary, and nothing else.
 SOLVERS_AT_GIVEN_TEMPERATURE: dict[Property, type[ChunkedSolver]] = {
@@ -51,6 +56,15 @@ class Renormalised(Fluctuations):
             return False
         return prop in (SOLVERS_AT_GIVEN_TEMPERATURE if self.in_cells else SOLVERS)
 
+    @property
+    def has_helmholtz_energy(self) -> bool:
+        """Whether its Helmholtz energy is known at any densities, which it is not by the phase-space-cell method."""
+        return not self.in_cells
+
+    def helmholtz_derivatives(self, model: ParameterisedModel, fitted: Sequence[str]) -> HelmholtzDerivatives:
+        """Return the function that evaluates the renormalised Helmholtz energy and its derivatives."""
+        return partial(_helmholtz_derivatives, Formulas(model, fitted, constrained=True))
+
     def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
         if self.in_cells and prop in SOLVERS and not self.can_calculate(prop):
             return f"{model.type} with mixture = {self.options['mixture']} cannot calculate {prop.name}"
@@ -66,3 +80,19 @@ class Renormalised(Fluctuations):
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         return [*self.base.printed_equations(model), RENORMALISED]
+
+
+def _helmholtz_derivatives(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """Evaluate ψ = A_res / (V R T) and its derivatives, laid out as `HelmholtzDerivatives` describes."""
+    count = len(rho)
+    total = rho.sum(0)
+    at_once = CHUNK if count > 1 else 50 * CHUNK  # A pure fluid has one table for all its densities.
+    parts = [slice(start, start + at_once) for start in range(0, len(total), at_once)]
+    phase = np.dstack([Isotherms(formulas, setting[:, own], (rho / total)[:, own]).phase(total[own]) for own in parts])
+    potentials = phase[:-1]
+    pressure = phase[-1]
+    # Euler's relation: ψ = Σ ρ_i μ_i - P/RT + ρ, with the residual chemical potentials μ_i = ∂ψ/∂ρ_i.
+    psi = (rho[:, None] * potentials).sum(0) - pressure
+    psi[0] += total
+    psi[1 : 1 + count] = potentials[:, 0]
+    return np.concatenate([psi[None], potentials])
