@@ -14,7 +14,7 @@ from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.equations import LN_P, SMALLEST_GAP
 from regress.equilibrium.fluid import Fluid, Phase, PhaseFunction
 from regress.equilibrium.solution import Conditions, Status, indexed
-from regress.equilibrium.warm_start import Restarting
+from regress.equilibrium.warm_start import WarmStartedSolver
 from regress.errors import InputError
 from regress.models import fusion
 from regress.models.constants import R
@@ -63,13 +63,12 @@ def _three_phases(phase: PhaseFunction, symbols: Symbols, solid: int) -> Equatio
     )
 
 
-class _WithSolid(Restarting):
+class _WithSolid(WarmStartedSolver):
     """A subclass makes the batch, and scans for starting values where the warm ones fail."""
 
     phases, warm_iterations = "x", ITERATIONS
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        super().__init__(fluid, conditions)
         components = fluid.model.components
         if (name := fluid.model.options.get(fusion.KEY)) not in components:
             raise InputError(
@@ -78,28 +77,29 @@ class _WithSolid(Restarting):
         self.solid = components.index(name)
         self.pure = np.eye(fluid.count)[:, [self.solid]]
         self.labels = ["T", "P", *(label for phase in self.phases for label in indexed(phase, components))]
-        self._batch = self._new_batch()
-        self._batch.unknowns[:] = np.nan
+        super().__init__(fluid, conditions, self._inputs(fluid, conditions))
 
-    def _new_batch(self) -> Batch:
+    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
         raise NotImplementedError
 
-    def _scan(self, rows: np.ndarray) -> np.ndarray:
+    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
         raise NotImplementedError
 
-    def _restart(self, lost: np.ndarray) -> np.ndarray:
-        batch = self._batch
-        batch.unknowns[:, lost], batch.orientation[lost] = self._scan(lost), 0
-        failed = ~batch.solve(ITERATIONS)
-        batch.outputs[:, failed], batch.gradients[..., failed] = np.nan, 0
+    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
+        batch.unknowns[:] = self._scan(batch.variables, conditions)
+        solved = batch.solve(ITERATIONS)
         reason = np.where(np.isnan(batch.unknowns).any(0), Status.NO_SOLID, Status.NOT_CONVERGED)
-        return np.where(failed, reason, Status.SOLVED)[lost]
+        return np.where(solved, Status.SOLVED, reason)
 
     def _supersaturation(
-        self, rows: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray, side: Literal["liquid", "vapor"] = "liquid"
+        self,
+        theta: np.ndarray,
+        T: np.ndarray,
+        P: np.ndarray,
+        x: np.ndarray,
+        side: Literal["liquid", "vapor"] = "liquid",
     ) -> np.ndarray:
         """ln(f / f of the solid), and ln rho of the fluid and of the subcooled liquid."""
-        theta = self._batch.variables[:, rows]
         state = density.root(self.fluid, theta, T, P, x, side).outputs
         liquid = density.root(self.fluid, theta, T, P, self.pure, "liquid").outputs
         ratio = fusion.ln_fugacity_ratio(T, P, self._fusion(theta))
@@ -118,22 +118,20 @@ class SolidSolubility(_WithSolid):
 
     side: Literal["liquid", "vapor"] = "liquid"
 
-    def _new_batch(self) -> Batch:
-        _require_binary(self.fluid)
-        batch = self.fluid.batch(_two_phases, self.solid, False, size=len(self.conditions), unknowns=3, inputs=4)
-        batch.inputs[0], batch.inputs[1], batch.inputs[2:] = (
-            self.conditions.given["T"],
-            self.conditions.given["P"],
-            1 - self.pure,
-        )
-        return batch
+    def new_batch(self, size: int) -> Batch:
+        return self.fluid.batch(_two_phases, self.solid, False, size=size, unknowns=3, inputs=4)
 
-    def _scan(self, rows: np.ndarray) -> np.ndarray:
+    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
+        _require_binary(fluid)
+        return np.vstack([conditions.given["T"], conditions.given["P"], np.tile(1 - self.pure, len(conditions))])
+
+    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        rows = np.arange(len(conditions))
         each, mix = np.repeat(rows, len(MIXES)), np.tile(MIXES, len(rows))
-        T, P = (self.conditions.given[key][each] for key in "TP")
-        scans = np.vstack([self._supersaturation(each, T, P, _mixed(self.pure, mix), self.side), mix])
+        T, P = (conditions.given[key][each] for key in "TP")
+        scans = np.vstack([self._supersaturation(theta[:, each], T, P, _mixed(self.pure, mix), self.side), mix])
         # Across a miscibility gap there are two saturated liquids.
-        near = self.conditions.near.get(self.phases, np.full((2, len(self.conditions)), np.nan))[:, rows]
+        near = conditions.near.get(self.phases, np.full((2, len(conditions)), np.nan))[:, rows]
         return _crossing(scans, len(rows), np.log(near[self.solid] / near[1 - self.solid]))
 
 
@@ -144,17 +142,18 @@ class SolidInVapor(SolidSolubility):
 class FreezingPoint(_WithSolid):
     """Of a liquid at given P and x. It is sought from the cold side, as the fluid may also form frost after boiling."""
 
-    def _new_batch(self) -> Batch:
-        count = self.fluid.count
-        batch = self.fluid.batch(_two_phases, self.solid, True, size=len(self.conditions), unknowns=3, inputs=2 + count)
-        batch.inputs[1], batch.inputs[2:] = self.conditions.given["P"], self.conditions.given["x"]
-        return batch
+    def new_batch(self, size: int) -> Batch:
+        return self.fluid.batch(_two_phases, self.solid, True, size=size, unknowns=3, inputs=self.input_count)
 
-    def _scan(self, rows: np.ndarray) -> np.ndarray:
+    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
+        return np.vstack([np.zeros(len(conditions)), conditions.given["P"], conditions.given["x"]])
+
+    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        rows = np.arange(len(conditions))
         each = np.repeat(rows, len(WARMINGS))
-        T = np.tile(WARMINGS, len(rows)) * self._fusion(self._batch.variables[:, each]).Tm[0]
-        P, x = (self.conditions.given[key][..., each] for key in "Px")
-        excess, *densities = self._supersaturation(each, T, P, x)
+        T = np.tile(WARMINGS, len(rows)) * self._fusion(theta[:, each]).Tm[0]
+        P, x = (conditions.given[key][..., each] for key in "Px")
+        excess, *densities = self._supersaturation(theta[:, each], T, P, x)
         return _crossing(np.vstack([-excess, *densities, np.log(T)]), len(rows))
 
 
@@ -163,23 +162,25 @@ class SolidLiquidVapor(_WithSolid):
 
     phases = "xy"
 
-    def _new_batch(self) -> Batch:
-        _require_binary(self.fluid)
-        batch = self.fluid.batch(_three_phases, self.solid, size=len(self.conditions), unknowns=6, inputs=1)
-        batch.inputs[0] = self.conditions.given["T"]
-        return batch
+    def new_batch(self, size: int) -> Batch:
+        return self.fluid.batch(_three_phases, self.solid, size=size, unknowns=6, inputs=1)
 
-    def _scan(self, rows: np.ndarray) -> np.ndarray:
+    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
+        _require_binary(fluid)
+        return conditions.given["T"][None]
+
+    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        rows = np.arange(len(conditions))
         each, x = np.repeat(rows, len(MIXES)), _mixed(self.pure, np.tile(MIXES, len(rows)))
-        T = self.conditions.given["T"][each]
+        T = conditions.given["T"][each]
         boiling = Coexistence(Specification(LN_P), self.fluid, Conditions({"T": T, "x": x}))
-        bubble = boiling.solve(self._batch.variables[:, each])
+        bubble = boiling.solve(theta[:, each])
         P, liquid, vapor = (
             bubble.values[1],
             bubble.values[2] * bubble.values[4:6],
             bubble.values[3] * bubble.values[6:8],
         )
-        excess, _, ln_liquid = self._supersaturation(each, T, P, bubble.values[4:6])
+        excess, _, ln_liquid = self._supersaturation(theta[:, each], T, P, bubble.values[4:6])
         return _crossing(np.vstack([excess, np.log(liquid), np.log(vapor), ln_liquid, np.log(P)]), len(rows))
 
 

@@ -13,12 +13,13 @@ from regress.engine.functions import if_less
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import absorbents, is_gas, molalities
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.equilibrium.solution import Status, indexed
+from regress.equilibrium.solution import Conditions, Status, indexed
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, WATER, R
 from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
-from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, status_of
+from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS
 from regress.subjects.electrolytes.phases import phases_of
 from regress.subjects.electrolytes.speciation import (
     LONGEST_STEP,
@@ -118,11 +119,11 @@ class SaturatedLiquid(ReactiveLiquid):
             )
         return absent
 
-    def batch(self, size: int) -> Batch:
+    def new_batch(self, size: int) -> Batch:
         unknowns = liquid_unknowns(self.definition) + len(self.mixture.molecules) + 1
-        return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=len(self._inputs))
+        return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=self.input_count)
 
-    def from_nothing(self, batch: Batch) -> np.ndarray:
+    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
         status = status_of(self._saturate(batch))
         fills = self._pressures(batch)[1]
         if len(lost := np.flatnonzero((status != Status.SOLVED) & fills.any(0))):

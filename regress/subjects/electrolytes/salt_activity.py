@@ -9,9 +9,11 @@ from regress.engine.functions import if_less, maximum
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
+from regress.equilibrium.solution import Conditions
+from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE
-from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, Remembering, status_of
+from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, IonicSolver
 from regress.subjects.electrolytes.phases import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, phases_of
 
 DILUTE = 1e-6  # mol/kg; below this, rounding in ln a_w does more harm than the limiting law, phi - 1 = ln γ / 3
@@ -34,7 +36,7 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     )
 
 
-class SaltActivity(Remembering):
+class SaltActivity(IonicSolver):
     """Given T, a composition and any P.
 
     `gamma` is the mean over all ions, or over those of the salt that near["salt"] marks."""
@@ -49,9 +51,9 @@ class SaltActivity(Remembering):
         ions = feed[: len(self.mixture.ions)] @ self.conditions.near.get("salt", m + 1e-300)
         return np.vstack([given["T"], given.get("P", np.full(len(m[0]), ATMOSPHERE)), feed @ m, ions / ions.sum(0)])
 
-    def batch(self, size: int) -> Batch:
-        return self.fluid.batch(_equations, size=size, unknowns=2, inputs=len(self._inputs))
+    def new_batch(self, size: int) -> Batch:
+        return self.fluid.batch(_equations, size=size, unknowns=2, inputs=self.input_count)
 
-    def from_nothing(self, batch: Batch) -> np.ndarray:
+    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
         batch.unknowns[:] = LIQUID_SLACK
         return status_of(batch.solve(COLD_ITERATIONS))

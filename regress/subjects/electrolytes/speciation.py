@@ -16,10 +16,11 @@ from regress.engine.graph import Traced
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
-from regress.equilibrium.solution import indexed
+from regress.equilibrium.solution import Conditions, indexed
+from regress.equilibrium.warm_start import status_of
 from regress.models.constants import WATER, R
 from regress.subjects.electrolytes.ionic_solution import REFERENCE, IonicSolution
-from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, Remembering, status_of
+from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, IonicSolver
 from regress.subjects.electrolytes.phases import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases, phases_of
 
 TRACE = 1e-20  # mol/kg; stands for none, which has no logarithm
@@ -106,7 +107,7 @@ def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
     return Equations(residuals, [*liquid.outputs(feed.sum()), 0], liquid.steps, liquid.requirements)
 
 
-class ReactiveLiquid(Remembering):
+class ReactiveLiquid(IonicSolver):
     """Given T, P and the overall composition: x, or any of m, w and loading.
 
     `rho` is moles of the components per m³. `species[…]` are the true mole fractions, `c[…]` the concentrations in
@@ -121,11 +122,11 @@ class ReactiveLiquid(Remembering):
         T, m = self.conditions.given["T"], molalities(self.conditions.given, self.components)
         return np.vstack([T, self.conditions.given["P"], np.ones(len(T)), np.maximum(m, TRACE)])
 
-    def batch(self, size: int) -> Batch:
+    def new_batch(self, size: int) -> Batch:
         unknowns = liquid_unknowns(self.definition)
-        return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=len(self._inputs))
+        return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=self.input_count)
 
-    def from_nothing(self, batch: Batch) -> np.ndarray:
+    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
         return status_of(self.speciate(batch))
 
     def speciate(self, batch: Batch) -> np.ndarray:
