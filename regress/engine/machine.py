@@ -1,56 +1,127 @@
-"""Turns a Program into something to call: machine code for this processor where possible, else NumPy."""
+"""Makes a Program callable: as machine code for this processor where LLVM can be used, and otherwise through NumPy."""
 
 import ctypes
 import functools
 import os
+import threading
 import warnings
 from collections.abc import Callable
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from regress.engine.codegen import assembly
 from regress.engine.program import Program
+from regress.engine.segments import STACK_VECTORS, most_live_values, segmented_assembly
 
-COLUMN_MULTIPLE = 8  # the most lanes in use
+COLUMN_MULTIPLE = 8  # the most lanes on any processor; a table must have a multiple of this many columns
 LARGE_PROGRAM = 30_000  # beyond this many operations, optimising takes longer than it saves
+FUNCTIONS_KEPT = 64  # compiled functions that are remembered by their text
+CACHE_LINE = 64  # bytes; a vector that straddles two lines is slower to read
+
+MachineFunction = Callable[..., None]
+"""A compiled function `run`. It takes addresses and whole numbers, and checks none of them."""
 
 
 class Kernel:
+    """A program that is ready to run.
+
+    A pickled kernel holds only its program, and is compiled again, for the processor at hand, when it is first used.
+
+    Parameters
+    ----------
+    program : Program
+        What to calculate.
+    """
+
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._compiled = None
         self._last_row = max(*program.loads, *program.stores)
-        if llvm := compiler():
-            self._compiled = machine_code(assembly(program, lane_count(llvm)), optimise=len(program) < LARGE_PROGRAM)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle the program without its machine code, which is valid in one process only."""
+        return Kernel, (self._program,)
 
     def bind(self, table: np.ndarray, uniforms: np.ndarray) -> Callable[[int], None]:
-        """A function of the most passes allowed, which runs the program on these arrays in place."""
-        program = self._program
+        """Tie the kernel to its arrays, so that they are checked once and each run costs little.
+
+        Parameters
+        ----------
+        table : ndarray, shape (rows, columns)
+            Holds the inputs, and receives the results. `columns` must be a multiple of COLUMN_MULTIPLE.
+        uniforms : ndarray, shape (len(program.uniforms),)
+            The values that all columns share. Both arrays must be contiguous, and of doubles.
+
+        Returns
+        -------
+        callable
+            Takes the most passes of the loop that are allowed, and runs the program on these arrays in place.
+        """
         fits = (  # machine code checks no bounds
             table.shape[0] > self._last_row
             and table.shape[1] % COLUMN_MULTIPLE == 0
-            and uniforms.shape == (len(program.uniforms),)
+            and uniforms.shape == (len(self._program.uniforms),)
             and all(array.dtype == np.float64 and array.flags.c_contiguous for array in (table, uniforms))
         )
         if not fits:
             raise ValueError("the arrays do not fit the program")
         if table.size == 0:
             return lambda passes: None
-        if self._compiled is None:
-            return functools.partial(program.interpret, table, uniforms)
+        if self._function is None:
+            return functools.partial(self._program.interpret, table, uniforms)
         # A pointer from data_as keeps its array alive.
-        pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in (table, uniforms)]
-        return functools.partial(self._compiled, pointers[0], table.shape[1], pointers[1])
+        table_pointer = table.ctypes.data_as(ctypes.c_void_p)
+        uniforms_pointer = uniforms.ctypes.data_as(ctypes.c_void_p)
+        return functools.partial(self._function, table_pointer, table.shape[1], uniforms_pointer)
+
+    @functools.cached_property
+    def _function(self) -> MachineFunction | None:
+        """The compiled `run(table, columns, uniforms, passes)`, or None where NumPy must do the work."""
+        llvm = compiler()
+        if llvm is None:
+            return None
+        lanes = lane_count(llvm)
+        optimise = len(self._program) < LARGE_PROGRAM
+        # Unoptimised code never reuses a place on the stack, so it always needs segments.
+        if optimise and most_live_values(self._program) <= STACK_VECTORS:
+            return machine_code(assembly(self._program, lanes), optimise=True)
+        text, scratch_size = segmented_assembly(self._program, lanes)
+        function = machine_code(text, optimise=optimise, takes_scratch=True)
+        return lambda *arguments: function(*arguments, _scratch.address(scratch_size))
 
 
-def compiler() -> Any:
-    """LLVM, or None where NumPy is to stand in."""
-    return None if os.environ.get("REGRESS_ENGINE") == "numpy" else usable_llvm()
+class _Scratch(threading.local):
+    """The working memory of segmented programs. Each thread has its own, as it has its own stack."""
+
+    def __init__(self) -> None:
+        self._memory = np.empty(0, dtype=np.uint8)
+
+    def address(self, size: int) -> int:
+        """Return the address of room for `size` doubles, which is valid until this thread asks again."""
+        needed = size * ctypes.sizeof(ctypes.c_double) + CACHE_LINE
+        if len(self._memory) < needed:
+            self._memory = np.empty(needed, dtype=np.uint8)
+        return round_up(self._memory.ctypes.data, CACHE_LINE)
+
+
+_scratch = _Scratch()
+
+
+def round_up(number: int, multiple: int) -> int:
+    """Return the least multiple of `multiple` that is not below `number`."""
+    return number + -number % multiple
+
+
+def compiler() -> ModuleType | None:
+    """Return llvmlite's binding to LLVM, or None if it cannot be used or the user has set REGRESS_ENGINE=numpy."""
+    if os.environ.get("REGRESS_ENGINE") == "numpy":
+        return None
+    return usable_llvm()
 
 
 @functools.cache
-def usable_llvm() -> Any:
+def usable_llvm() -> ModuleType | None:
+    """Start LLVM and return llvmlite's binding to it. If it is missing or may not run code, warn and return None."""
     try:
         import llvmlite.binding as llvm
 
@@ -64,7 +135,10 @@ def usable_llvm() -> Any:
 
 
 @functools.cache
-def _features(llvm: Any) -> str:
+def _processor_features(llvm: ModuleType | None) -> str:
+    """Return the instruction sets of this processor, as in "+avx2,-avx512f", or "" where they are unknown."""
+    if llvm is None:
+        return ""
     try:
         return str(llvm.get_host_cpu_features().flatten())
     except RuntimeError:  # LLVM cannot ask every platform
@@ -72,22 +146,45 @@ def _features(llvm: Any) -> str:
 
 
 @functools.cache
-def lane_count(llvm: Any) -> int:
-    """More lanes than the registers hold would run slower and compile far slower."""
-    features = _features(llvm).split(",")
-    return 8 if "+avx512f" in features else 4 if "+avx2" in features else 2
+def lane_count(llvm: ModuleType | None) -> int:
+    """Return how many doubles a register of this processor holds. More lanes would run and compile more slowly."""
+    features = _processor_features(llvm).split(",")
+    if "+avx512f" in features:
+        return 8
+    if "+avx2" in features:
+        return 4
+    return 2
 
 
-@functools.lru_cache(maxsize=64)
-def machine_code(text: str, optimise: bool) -> Any:
-    """Mixtures of one size give the same text, and so share their code."""
+@functools.lru_cache(maxsize=FUNCTIONS_KEPT)
+def machine_code(text: str, optimise: bool, takes_scratch: bool = False) -> MachineFunction:
+    """Compile LLVM assembly for this processor. Mixtures of one size give the same text, and so share their code.
+
+    Parameters
+    ----------
+    text : str
+        Assembly that defines `void run(ptr, i64, ptr, i64)`.
+    optimise : bool
+        Whether to take more time over compiling, for faster code.
+    takes_scratch : bool
+        Whether `run` has a fifth argument, which is a pointer.
+
+    Returns
+    -------
+    callable
+        The function `run`.
+    """
     llvm = usable_llvm()
+    if llvm is None:
+        raise RuntimeError("machine code cannot be made without LLVM")
     target = llvm.Target.from_default_triple().create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=_features(llvm), opt=int(optimise), jit=True
+        cpu=llvm.get_host_cpu_name(), features=_processor_features(llvm), opt=int(optimise), jit=True
     )
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), target)
     engine.finalize_object()
-    signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
-    function: Any = signature(engine.get_function_address("run"))
-    function.engine = engine  # owns the memory that holds the code
+    argument_types: list[type] = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64]
+    if takes_scratch:
+        argument_types.append(ctypes.c_void_p)
+    function = ctypes.CFUNCTYPE(None, *argument_types)(engine.get_function_address("run"))
+    vars(function)["engine"] = engine  # owns the memory that holds the code
     return function

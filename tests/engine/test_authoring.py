@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-import teqp
-from peers import pure_values, teqp_bubble
 from support import ROOT
 
 import regress
@@ -21,6 +19,9 @@ class Mine(regress.Helmholtz):
 
 
 def test_the_example_model_equals_van_der_waals_in_teqp():
+    teqp = pytest.importorskip("teqp")  # the emulated machines have no peers
+    from peers import pure_values, teqp_bubble
+
     model = regress.model(f"{ROOT}/models/van_der_waals.py:VanDerWaals", ["methane", "ethane"])
     ours = model.calc("bubble-pressure", T=230, x=[0.2, 0.8])
     x, y = np.array(ours["x"]), np.array(ours["y"])
