@@ -21,6 +21,9 @@ SectionT = TypeVar("SectionT", bound=Section)
 FORMAT_KEY, FORMAT = "format", 1  # of specs and model files; one without the key is of format 1
 TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".xml")
 
+PATH_KEYS = ("file", "type", "analysis", "feed", "spec")  # the keys whose values may name files
+BACKSLASH_ADVICE = "between double quotes a backslash starts an escape, so write a path with / or in single quotes"
+
 
 def read_document(path: Path, schema: type[SectionT]) -> SectionT:
     content = read_toml(path)
@@ -36,13 +39,35 @@ def read_toml(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
-        hint = '; a name with brackets needs quotes, as in "kij[a,b]" = 0.1' if "Expected '='" in str(error) else ""
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(str(error))}") from None
+    with located(path):
+        _refuse_escapes_in_paths(content)
     if type(version := content.pop(FORMAT_KEY, 1)) is not int or version < 1:
         raise InputError(f"{path}: format must be a whole number, such as {FORMAT}, not {version!r:.60}")
     if version > FORMAT:
         raise InputError(f"{path} is from a newer release (format {version}); upgrade regress to read it")
     return content
+
+
+def _syntax_hint(message: str) -> str:
+    """Return advice to add to a message of tomllib's, or nothing if its likely cause is not known."""
+    if "Expected '='" in message:
+        return '; a name with brackets needs quotes, as in "kij[a,b]" = 0.1'
+    if any(symptom in message for symptom in ("Invalid hex value", "Unescaped '\\'", "Escaped character")):
+        return f"; {BACKSLASH_ADVICE}"
+    return ""
+
+
+def _refuse_escapes_in_paths(value: object, key: str = "") -> None:
+    r"""Refuse a Windows path that is valid TOML by accident, as "data\new.csv" is, where \n means a new line."""
+    if isinstance(value, dict):
+        for inner_key, inner in value.items():
+            _refuse_escapes_in_paths(inner, inner_key)
+    elif isinstance(value, list):
+        for inner in value:
+            _refuse_escapes_in_paths(inner, key)
+    elif key in PATH_KEYS and isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
+        raise InputError(f"{key} = {value!r:.60} holds a control character; {BACKSLASH_ADVICE}")
 
 
 def decode(content: bytes) -> str:
