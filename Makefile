@@ -1,40 +1,78 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+BIN := .venv/$(SCRIPTS)
 OLDEST := .venv/oldest
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+INSTALL_PINNED := $(BIN)/python $(PIP_INSTALL) --constraint pins.txt
+RESOLVE_PINS := $(BIN)/python -m uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+	pyproject.toml --extra test --group build --group tools --output-file pins.txt
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1
 BENCHMARKS ?= $(basename $(notdir $(wildcard benchmarks/*.py)))
+MACHINES ?= windows arm64
 
-.PHONY: demo test test-oldest bench
+.PHONY: demo lint check test test-newest test-oldest test-machines pins bench uv
 
 demo: .venv/installed
 	$(BIN)/regress fit fits/methane-co2-kij.toml
 
-test: .venv/installed-test
+lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The quick loop: everything but the slow tests.
+check: lint
+	$(ONE_THREAD) $(BIN)/$(PYTEST) -m "not slow"
+
+test: lint
 	$(ONE_THREAD) $(BIN)/$(PYTEST)
 
+# Moves every pin to its newest version, and runs the tests with those.
+test-newest: uv
+	$(RESOLVE_PINS) --upgrade
+	$(MAKE) test
+
 # The tests again, with each dependency at its lower bound.
-test-oldest: | $(BIN)/python
+test-oldest: | .venv/pyvenv.cfg
 	$(PYTHON) -m venv --clear $(OLDEST)
 	sed -nE 's/"([A-Za-z0-9_-]+)(\[[a-z]+\])?>=([0-9.]+)/\n@\1==\3\n/gp' pyproject.toml | sed -n '/hatchling/!s/^@//p' > $(OLDEST)/bounds.txt
-	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --constraint $(OLDEST)/bounds.txt --editable '.[test]'
-	$(ONE_THREAD) $(OLDEST)/bin/$(PYTEST)
+	$(OLDEST)/$(SCRIPTS)/python $(PIP_INSTALL) --constraint $(OLDEST)/bounds.txt --editable '.[test]'
+	$(ONE_THREAD) $(OLDEST)/$(SCRIPTS)/$(PYTEST)
+
+# The demo and the engine's tests under Wine and under emulated arm64.
+test-machines: uv
+	@for machine in $(MACHINES); do echo "== $$machine"; scripts/other_machines.sh $(BIN)/python $$machine || exit 1; done
+
+# Brings the pins in line with pyproject.toml, and moves as few as it can.
+pins: uv
+	$(RESOLVE_PINS)
 
 bench: .venv/installed-test
 	@for name in $(BENCHMARKS); do echo "== $$name"; $(ONE_THREAD) $(BIN)/python benchmarks/$$name.py || exit 1; done
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("needs Python 3.11 or later: make PYTHON=python3.11")'
+uv: | .venv/pyvenv.cfg
+	$(INSTALL_PINNED) uv
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('needs Python 3.11 or later: make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+# pip does not apply constraints to an isolated build, so the build requirements go into the environment itself.
+.venv/installed-build: pins.txt | .venv/pyvenv.cfg
+	$(INSTALL_PINNED) hatchling editables
 	@touch $@
 
-.venv/installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
+.venv/installed: pyproject.toml .venv/installed-build
+	$(INSTALL_PINNED) --no-build-isolation --editable .
+	@touch $@
+
+.venv/installed-test: pyproject.toml .venv/installed-build
+	$(INSTALL_PINNED) --no-build-isolation --editable ".[test]"
 	@touch $@ .venv/installed
