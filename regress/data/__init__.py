@@ -1,1 +1,11 @@
-"""Measurements: schema, readers, units and component names."""
+"""Measurements: reading them from files, checking them, and keeping them in a database.
+
+`Dataset` is a table of measurements in SI, and `store.Store` is the database of them. The other modules serve those:
+
+- `columns`, `units`, `components` and `kinds` say what the names in a table mean.
+- `readers` turns files into datasets. `validity` refuses impossible values, and `plausibility` warns of unlikely ones.
+- `connection`, `schema`, `records` and `versioning` store datasets. `query` selects them, and `curation` corrects them.
+- `checks` and `overlap` test datasets against thermodynamics and against each other.
+
+Nothing here imports a thermodynamic model.
+"""

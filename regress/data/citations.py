@@ -1,60 +1,107 @@
-"""BibTeX for the sources of datasets. It holds only what their headers say."""
+"""BibTeX for the sources of datasets. It holds only what their headers say, and looks nothing up."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from regress.data.dataset import Dataset
 
+# "Author, Author, Journal 12 (2020) 34-56", perhaps with a remark after it.
 _ARTICLE = re.compile(
     r"(?P<author>.+), (?P<journal>[^,]+?) (?P<volume>\d+) \((?P<year>\d{4})\) "
     r"(?P<pages>\d+(?:-\d+)?)(?:, (?P<note>.*))?"
 )
+_COMMA_BETWEEN_AUTHORS = re.compile(r",(?! (?:[A-Z]\.[- ]?)+(?:,|$))")  # and not one before initials
+_YEAR = re.compile(r"\((\d{4})\)")
 _DOI = re.compile(r"10\.\d{4,9}/\S+")
-_TEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_TEX |= {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"} | {each: "\\" + each for each in "&%$#_"}
+_TEX_ESCAPES = str.maketrans(
+    {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "{": r"\textbraceleft{}",
+        "}": r"\textbraceright{}",
+        "&": r"\&",
+        "%": r"\%",
+        "$": r"\$",
+        "#": r"\#",
+        "_": r"\_",
+    }
+)
 
 
 def bibtex(datasets: Iterable[Dataset]) -> str:
-    """One entry for each source. A dataset without one is cited by its rows' `source` column, if it has that."""
-    sources: dict[tuple[str, str], dict[str, str]] = {}
-    uncited = []
+    """Write the sources of datasets as BibTeX.
+
+    Parameters
+    ----------
+    datasets : iterable of Dataset
+        The datasets. One without a source is cited by its rows' `source` column, if it has that.
+
+    Returns
+    -------
+    str
+        One entry for each source, and then a comment for each dataset that names none.
+    """
+    sources: dict[tuple[str, str], Mapping[str, str]] = {}  # the header lines, by citation and DOI
+    comments = []
     for dataset in datasets:
-        by_row = [text for text in dict.fromkeys(dataset.text.get("source", ())) if text]
+        sources_of_rows = [text for text in dict.fromkeys(dataset.text.get("source", ())) if text]
         if dataset.source or dataset.doi:
             sources.setdefault((dataset.source, dataset.doi or ""), dataset.attributes)
-        elif by_row:
-            sources |= {("", link[0]) if (link := _DOI.search(text)) else (text, ""): {} for text in by_row}
+        elif sources_of_rows:
+            for text in sources_of_rows:
+                doi = _DOI.search(text)
+                citation_and_doi = ("", doi[0]) if doi else (text, "")
+                sources[citation_and_doi] = {}
         else:
-            uncited.append(f"% {dataset.name.replace('@', ' ')} names no source\n")
+            # BibTeX would take an @ for the start of an entry, even in a comment.
+            comments.append(f"% {dataset.name.replace('@', ' ')} names no source\n")
+
     entries: dict[str, str] = {}
-    for (citation, doi), attributes in sources.items():
-        kind, fields = _fields(citation)
-        fields |= {
-            "title": attributes.get("title", ""),
-            "author": attributes.get("authors") or fields.get("author", ""),
-        }
-        lines = [f"  {name} = {{{''.join(_TEX.get(c, c) for c in text)}}}" for name, text in fields.items() if text]
-        lines += ["  doi = {" + re.sub(r"[{}\\]", "", doi) + "}"] if doi else []
-        key = _key(fields["author"] or citation, fields.get("year", ""), entries)
-        entries[key] = f"@{kind}{{{key},\n" + ",\n".join(lines) + "\n}\n"
-    return "\n".join([*entries.values(), *dict.fromkeys(uncited)])
+    for citation_and_doi, attributes in sources.items():
+        key, entry = _entry(*citation_and_doi, attributes, taken_keys=entries)
+        entries[key] = entry
+    return "\n".join([*entries.values(), *dict.fromkeys(comments)])
 
 
-def _fields(citation: str) -> tuple[str, dict[str, str]]:
-    if article := _ARTICLE.fullmatch(citation):
-        fields = article.groupdict("")
-        authors = re.sub(r",(?! (?:[A-Z]\.[- ]?)+(?:,|$))", " and", fields["author"]).replace(" et al.", " and others")
-        return "article", fields | {"author": authors, "pages": fields["pages"].replace("-", "--")}
-    year = re.search(r"\((\d{4})\)", citation)
-    return "misc", {"howpublished": citation, "year": year[1] if year else ""}
+def _entry(citation: str, doi: str, attributes: Mapping[str, str], taken_keys: Collection[str]) -> tuple[str, str]:
+    """Write one source. Return its key and its entry."""
+    entry_type, fields = _parse_citation(citation)
+    fields["title"] = attributes.get("title", "")
+    fields["author"] = attributes.get("authors") or fields.get("author", "")
+    lines = []
+    for name, text in fields.items():
+        if text:
+            lines.append(f"  {name} = {{{text.translate(_TEX_ESCAPES)}}}")
+    if doi:
+        # A DOI is printed as it stands, so what would break the entry is dropped and not escaped.
+        lines.append("  doi = {" + re.sub(r"[{}\\]", "", doi) + "}")
+    key = _new_key(fields["author"] or citation, fields["year"], taken_keys)
+    body = ",\n".join(lines)
+    return key, f"@{entry_type}{{{key},\n{body}\n}}\n"
 
 
-def _key(authors: str, year: str, taken: Iterable[str]) -> str:
-    names = re.findall("[a-z]{2,}", unicodedata.normalize("NFKD", authors).encode("ascii", "ignore").decode().lower())
-    key = base = f"{names[0] if names else 'source'}{year}"
+def _parse_citation(citation: str) -> tuple[str, dict[str, str]]:
+    """Give the type of entry for a citation and its fields. One that is not written as an article is kept whole."""
+    article = _ARTICLE.fullmatch(citation)
+    if article is None:
+        year = _YEAR.search(citation)
+        return "misc", {"howpublished": citation, "year": year[1] if year else ""}
+    fields = article.groupdict(default="")
+    fields["author"] = _COMMA_BETWEEN_AUTHORS.sub(" and", fields["author"]).replace(" et al.", " and others")
+    fields["pages"] = fields["pages"].replace("-", "--")
+    return "article", fields
+
+
+def _new_key(authors: str, year: str, taken_keys: Collection[str]) -> str:
+    """Make a key such as souza2020 from the first author and the year, and number it if it is taken."""
+    without_accents = unicodedata.normalize("NFKD", authors).encode("ascii", "ignore").decode()
+    first_name = re.search("[a-z]{2,}", without_accents.lower())
+    stem = (first_name[0] if first_name else "source") + year
+    key = stem
     number = 1
-    while key in taken:
+    while key in taken_keys:
         number += 1
-        key = f"{base}-{number}"
+        key = f"{stem}-{number}"
     return key

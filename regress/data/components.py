@@ -1,7 +1,7 @@
-"""Which substance a name means, and its pure constants.
+"""Which substance a name means, and its critical constants.
 
-Our own table comes first, because `chemicals` matches abbreviations to the wrong substances: to it, MDEA is an
-amphetamine and C1 is carbon.
+The table in `components.tsv` is searched first, and then the `chemicals` package. Our own table comes first because
+`chemicals` matches abbreviations to the wrong substances: to it, MDEA is an amphetamine and C1 is carbon.
 """
 
 import csv
@@ -10,80 +10,190 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from regress.errors import InputError, suggestion
 
-_CAS = re.compile(r"\d{2,7}-\d\d-\d")
-_CUT = re.compile(r"C([6-9]|[1-9]\d)(\+|-C[1-9]\d?)?", re.IGNORECASE)
+if TYPE_CHECKING:
+    from chemicals.identifiers import ChemicalMetadata
+
+_CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
+_PETROLEUM_CUT = re.compile(r"C([6-9]|[1-9]\d)(\+|-C[1-9]\d?)?", re.IGNORECASE)
 _FORMULA = re.compile(r"(\(?[A-Z][a-z]?\d{0,2}(\)\d)?)+")
-# Among its synonyms `chemicals` has trade names: "liquid" is a pesticide. A chemical name ends like one.
-_SYSTEMATIC = re.compile(r".*(?:[aeiyo]ne|ol|[aiy]l|[iy]de|[ai]te|ile|acid|ether|furan|form)", re.IGNORECASE)
-_MIXTURES = {
+
+# Among its synonyms `chemicals` has trade names: "liquid" is a pesticide. A chemical name ends like one, and is longer
+# than an abbreviation.
+_CHEMICAL_NAME = re.compile(r".*(?:[aeiyo]ne|ol|[aiy]l|[iy]de|[ai]te|ile|acid|ether|furan|form)", re.IGNORECASE)
+_LONGEST_ABBREVIATION = 5
+
+# These end like chemical names, but mean a mixture, a family or several isomers.
+_NOT_ONE_SUBSTANCE = {
     "gasoline", "kerosene", "kerosine", "condensate", "petrol", "diesel", "alcohol", "glycol",
     "xylene", "cresol", "butene", "butylene",
 }  # fmt: skip
-_LONGEST_NAME = 200
+_LONGEST_NAME = 200  # characters; longer text is not searched for
+_ERRORS_OF_CHEMICALS = (ValueError, LookupError, TypeError)  # what it raises for a name that it cannot use
 
 
 @dataclass(frozen=True)
 class Component:
+    """A substance, or a petroleum cut.
+
+    Attributes
+    ----------
+    name : str
+        The name that output uses.
+    cas : str or None
+        The CAS registry number.
+    formula : str or None
+        The molecular formula.
+    molar_mass : float or None
+        The molar mass [kg/mol].
+    """
+
     name: str
     cas: str | None = None
     formula: str | None = None
-    molar_mass: float | None = None  # kg/mol
+    molar_mass: float | None = None
 
 
 def resolve(text: str) -> Component:
-    """The component with this name, formula, CAS number or alias."""
+    """Identify a component that must be known.
+
+    Parameters
+    ----------
+    text : str
+        Its name, formula, CAS number or alias.
+
+    Returns
+    -------
+    Component
+        The component.
+
+    Raises
+    ------
+    InputError
+        If it is unknown, or the formula of several substances.
+    """
     component = find(text)
     if component is not None:
         return component
     name = " ".join(text.split())[:_LONGEST_NAME]
-    isomers = list(dict.fromkeys(known.name for known in _table().values() if known.formula == name))
+    isomers = [known.name for known in dict.fromkeys(_own_table().values()) if known.formula == name]
     if isomers:
         raise InputError(f"'{name}' is the formula of several substances; name one, such as {' or '.join(isomers)}")
-    hint = suggestion(name, _table()) or "; give its full name or its CAS number"
+    hint = suggestion(name, _own_table()) or "; give its full name or its CAS number"
     raise InputError(f"unknown component '{name}'{hint}")
 
 
 def find(text: str) -> Component | None:
-    """As `resolve`, with None for an unknown name."""
+    """Identify a component that may be unknown.
+
+    Parameters
+    ----------
+    text : str
+        Its name, formula, CAS number or alias.
+
+    Returns
+    -------
+    Component or None
+        The component, if our own table or `chemicals` knows it beyond doubt.
+    """
     name = " ".join(text.split())
-    return find_common(name) or (_search_chemicals(name) if 0 < len(name) <= _LONGEST_NAME else None)
+    if common := find_common(name):
+        return common
+    if not name or len(name) > _LONGEST_NAME:
+        return None
+    return _search_chemicals(name)
 
 
 def find_common(name: str) -> Component | None:
-    """A component of our own table, or a petroleum cut. Instant, unlike a search of `chemicals`."""
+    """Identify a component of our own table, or a petroleum cut. This is instant, unlike a search of `chemicals`.
+
+    Parameters
+    ----------
+    name : str
+        Its name, CAS number or alias, in any case.
+
+    Returns
+    -------
+    Component or None
+        The component, if it is one of those.
+    """
     if is_cut(name):
         return Component(name.upper())
-    return None if name == "Co" else _table_in_lower_case().get(name.lower())
+    if name == "Co":  # cobalt, and not carbon monoxide
+        return None
+    return _own_table_in_lower_case().get(name.lower())
 
 
 def is_cut(name: str) -> bool:
-    """C7, C20+ and C7-C10 are boiling ranges; the n-alkane is nC7."""
-    return _CUT.fullmatch(name) is not None
+    """Tell whether a name is that of a petroleum cut, which is a range of boiling points.
+
+    Parameters
+    ----------
+    name : str
+        The name.
+
+    Returns
+    -------
+    bool
+        True for C7, C20+ or C7-C10. The n-alkane is written nC7.
+    """
+    return _PETROLEUM_CUT.fullmatch(name) is not None
 
 
 def canonical_name(text: str, declared: Iterable[str] = ()) -> str:
-    """The name that output uses. `declared` holds names that are valid although no table may know them."""
+    """Give the name that output uses for a component.
+
+    Parameters
+    ----------
+    text : str
+        Its name, formula, CAS number or alias.
+    declared : iterable of str
+        Names that are valid although no table may know them. They come after our own table, and before `chemicals`.
+
+    Returns
+    -------
+    str
+        The name.
+
+    Raises
+    ------
+    InputError
+        If the component is neither known nor declared.
+    """
     name = " ".join(text.split())
-    own = {known.lower(): known for known in declared}
-    common = find_common(name)
-    return common.name if common else own.get(name.lower()) or resolve(name).name
+    if common := find_common(name):
+        return common.name
+    declared_by_lower_case = {known.lower(): known for known in declared}
+    return declared_by_lower_case.get(name.lower()) or resolve(name).name
 
 
 def critical_constants(component: Component) -> dict[str, tuple[float, str]]:
-    """Those of Tc [K], Pc [Pa] and omega that `chemicals` has, each with its origin."""
+    """Look up the critical point and the acentric factor in `chemicals`.
+
+    Parameters
+    ----------
+    component : Component
+        The substance, which is found by its CAS number.
+
+    Returns
+    -------
+    dict of str to (float, str)
+        Those of "Tc" [K], "Pc" [Pa] and "omega" that the package has, each with its origin. They are its first choice.
+    """
     if component.cas is None:
         return {}
-    import chemicals
+    import chemicals  # imported here because it is slow to load
 
     origin = f"chemicals {chemicals.__version__}"
-    # HEOS is the library's first choice. Reading that one table spares loading the dozen others.
-    reference = _reference_constants(Path(chemicals.__file__).parent / "Misc" / "heos_constants.tsv")
+    # HEOS is the package's first choice. Reading that one table spares loading the dozen others.
+    heos_table = _table_by_cas(Path(chemicals.__file__).parent / "Misc" / "heos_constants.tsv")
+    heos_row = heos_table.get(component.cas, {})
     constants = {}
     for name in ("Tc", "Pc", "omega"):
-        if value := reference.get(component.cas, {}).get(name):
+        if value := heos_row.get(name):
             constants[name] = (float(value), f"{origin}, HEOS")
         elif methods := getattr(chemicals, f"{name}_methods")(component.cas):
             value = getattr(chemicals, name)(component.cas, method=methods[0])
@@ -92,45 +202,65 @@ def critical_constants(component: Component) -> dict[str, tuple[float, str]]:
 
 
 @cache
-def _reference_constants(path: Path) -> dict[str, dict[str, str]]:
-    return {row["CAS"]: row for row in _read_tsv(path)} if path.is_file() else {}
+def _table_by_cas(path: Path) -> dict[str, dict[str, str]]:
+    """Read one of the tables of `chemicals`. It is empty if another version of the package lacks the file."""
+    if not path.is_file():
+        return {}
+    return {row["CAS"]: row for row in _read_tsv(path)}
 
 
 def _read_tsv(path: Path) -> list[dict[str, str]]:
+    """Read the rows of a tab-separated file, by its headings."""
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines(), delimiter="\t"))
 
 
 @cache
-def _table() -> dict[str, Component]:
+def _own_table() -> dict[str, Component]:
+    """Read `components.tsv`, and enter each component under its name, its CAS number and its aliases."""
     table = {}
     for row in _read_tsv(Path(__file__).with_suffix(".tsv")):
-        component = Component(row["name"], row["cas"] or None, row["formula"], float(row["g/mol"] + "e-3"))
-        table.update(dict.fromkeys(filter(None, [row["name"], row["cas"], *row["aliases"].split(";")]), component))
+        molar_mass = float(row["g/mol"] + "e-3")  # a division by 1000 could change the last digit
+        component = Component(row["name"], row["cas"] or None, row["formula"], molar_mass)
+        for key in [row["name"], row["cas"], *row["aliases"].split(";")]:
+            if key:
+                table[key] = component
     return table
 
 
 @cache
-def _table_in_lower_case() -> dict[str, Component]:
-    return {name.lower(): component for name, component in _table().items()}
+def _own_table_in_lower_case() -> dict[str, Component]:
+    """Give our own table with its keys in lower case."""
+    return {name.lower(): component for name, component in _own_table().items()}
 
 
 @cache
 def _search_chemicals(name: str) -> Component | None:
-    """Accepts a CAS number, a full name or a formula without isomers; never an abbreviation or a SMILES string."""
-    from chemicals import nested_formula_parser, search_chemical
+    """Search `chemicals` by CAS number, full name or formula without isomers, but never by abbreviation or SMILES."""
+    from chemicals import nested_formula_parser, search_chemical  # imported here because it is slow to load
 
     try:
         match = search_chemical(name)
         atoms = nested_formula_parser(name) if _FORMULA.fullmatch(name) else {}
-    except (ValueError, LookupError, TypeError):
+    except _ERRORS_OF_CHEMICALS:
+        atoms = {}
         try:
-            match, atoms = search_chemical(name.lower()), {}
-        except (ValueError, LookupError, TypeError):
+            match = search_chemical(name.lower())
+        except _ERRORS_OF_CHEMICALS:
             return None
-    by_formula = bool(atoms) and atoms.get("C", 0) < 2 and atoms == nested_formula_parser(match.formula)
-    systematic = len(name) > 5 and _SYSTEMATIC.fullmatch(name) and name.lower() not in _MIXTURES
-    names = [match.common_name, match.iupac_name, *(match.synonyms if systematic else ())]
-    by_name = not atoms.get("H") and name.lower() in {known.lower() for known in names if known}
-    if not (by_formula or by_name or _CAS.fullmatch(name)) or name.lower().endswith(" oil"):
+    has_no_isomers = atoms.get("C", 0) < 2
+    is_its_formula = bool(atoms) and has_no_isomers and atoms == nested_formula_parser(match.formula)
+    is_its_name = not atoms.get("H") and _is_name_of(match, name)
+    if not (is_its_formula or is_its_name or _CAS_NUMBER.fullmatch(name)):
         return None
-    return _table().get(match.CASs) or Component(match.common_name, match.CASs, match.formula, match.MW / 1000)
+    if name.lower().endswith(" oil"):  # an oil is a mixture, whichever substance the package gives for it
+        return None
+    return _own_table().get(match.CASs) or Component(match.common_name, match.CASs, match.formula, match.MW / 1000)
+
+
+def _is_name_of(substance: "ChemicalMetadata", name: str) -> bool:
+    """Tell whether a name is the common or the IUPAC one of a substance, or a synonym that is a chemical name."""
+    names = [substance.common_name, substance.iupac_name]
+    is_chemical_name = len(name) > _LONGEST_ABBREVIATION and _CHEMICAL_NAME.fullmatch(name)
+    if is_chemical_name and name.lower() not in _NOT_ONE_SUBSTANCE:
+        names += substance.synonyms
+    return any(known and known.lower() == name.lower() for known in names)

@@ -1,7 +1,11 @@
-"""A dataset as curves: one quantity against another with the rest held, as plots and checks need it."""
+"""A dataset divided into curves, such as isotherms: one quantity against another, with the rest held constant.
 
-from collections.abc import Iterator
+Plots and consistency tests both need this. The kind of measurement decides what goes on each axis, and rows belong to
+one curve if their held quantities are the same but for scatter.
+"""
+
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,151 +14,285 @@ from regress.data.dataset import Dataset
 from regress.data.vapor_pressure import critical_point
 
 _AMINES = ("MDEA", "MEA", "DEA", "DIPA", "AMP", "piperazine")
-_GAS_BELOW = 400  # K; a substance with a lower Tc is a dissolved gas when it is in water
-_SAME_T = 0.6  # K
-_SAME = {"P": 0.01}  # relative
-_SAME_COMPOSITION = 0.04
+_ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
+_HIGHEST_TC_OF_A_GAS = 400  # K; a substance with a lower Tc is a dissolved gas when it is in water
+
+# How far neighbouring values of a held quantity may differ on one curve. These are judgements of the scatter of one
+# isotherm, isobar or solution in published tables.
+_TOLERANCE_OF_T = 0.6  # K
+_RELATIVE_TOLERANCE_OF_P = 0.01
+_RELATIVE_TOLERANCE_OF_OTHERS = 0.04
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    dataset: Dataset  # the rows on this curve
+    """The rows of a dataset that lie on one curve.
+
+    Attributes
+    ----------
+    dataset : Dataset
+        The rows.
+    abscissa : str
+        The column that varies along the curve.
+    ordinate : str
+        The column that depends on it.
+    held : dict of str to float
+        The median of each column that is held constant, in SI.
+    """
+
+    dataset: Dataset
     abscissa: str
     ordinate: str
     held: dict[str, float]
 
     @property
     def x(self) -> np.ndarray:
+        """The abscissa of each row, in SI. It is NaN for a dew point, which has only a vapour composition."""
         return column(self.dataset, self.abscissa)
 
     @property
     def y(self) -> np.ndarray:
+        """The ordinate of each row, in SI."""
         return column(self.dataset, self.ordinate)
 
     @property
     def label(self) -> str:
-        return ", ".join(_state(name, value) for name, value in self.held.items())
+        """The held values in words, such as "313.15 K, w[MDEA] = 0.3"."""
+        return ", ".join(_describe(name, value) for name, value in self.held.items())
 
 
 def curves(dataset: Dataset) -> list[Curve]:
+    """Divide a dataset into curves.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The dataset.
+
+    Returns
+    -------
+    list of Curve
+        The curves of each quantity that it measures. A row may lie on several, and one that lacks a value on none.
+    """
     found = []
-    for abscissa, ordinate, held in _views(dataset):
-        placed = ~np.isnan(column(dataset, abscissa))
-        if abscissa.startswith("x["):  # a dew point has only y
-            placed |= ~np.isnan(column(dataset, "y" + abscissa[1:]))
-        rows = dataset.take(placed & ~np.isnan(column(dataset, ordinate)))
-        groups = [rows] if len(rows) else []
-        held = [name for name in held if not np.isnan(column(rows, name)).all()]
-        for name in held:
-            groups = [group.take(index) for group in groups for index in _clusters(name, column(group, name))]
-        for group in groups:
-            state = {name: float(np.median(column(group, name))) for name in held}
-            found.append(Curve(group, abscissa, ordinate, {k: v for k, v in state.items() if not np.isnan(v)}))
+    for axes in _axes_for(dataset):
+        found += _curves_on(dataset, axes)
     return found
 
 
 def column(dataset: Dataset, name: str) -> np.ndarray:
-    """A column, derived from others where it can be. NaN where it cannot."""
+    """Give a column of a dataset, derived from others if need be.
+
+    A mole fraction follows by difference. In an amine solution, a loading and the amine's mass fraction follow from
+    molalities.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The dataset.
+    name : str
+        The canonical name of the column.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+        Its values in SI, with NaN where they are unknown.
+    """
     symbol, component = columns.split(name)
-    missing = np.full(len(dataset), np.nan)
-    amine = next((each for each in dataset.components if each in _AMINES), None)
     if symbol in ("x", "y") and component in dataset.components:
         return dataset.fraction(symbol, component)
-    if name not in dataset.values and amine:
-        molality = dataset.values.get(f"m[{amine}]", missing)
+    amines = [each for each in dataset.components if each in _AMINES]
+    if amines and name not in dataset.values:
+        amine = amines[0]
+        molality = dataset.values_or_nan(f"m[{amine}]")
         if symbol == "loading":
-            return dataset.values.get(f"m[{component}]", missing) / np.where(molality > 0, molality, np.nan)
+            return dataset.values_or_nan(f"m[{component}]") / np.where(molality > 0, molality, np.nan)
         if name == f"w[{amine}]":
-            mass = molality * (components.resolve(amine).molar_mass or np.nan)
-            return mass / (1 + mass)
-    return dataset.values.get(name, missing)
+            mass_per_kg_of_water = molality * (components.resolve(amine).molar_mass or np.nan)
+            return mass_per_kg_of_water / (1 + mass_per_kg_of_water)
+    return dataset.values_or_nan(name)
 
 
-def same(name: str, a: float | np.ndarray, b: float | np.ndarray) -> np.ndarray:
-    """Whether two values of a held quantity belong to one curve."""
-    tolerance = _SAME_T if name == "T" else _SAME.get(name, _SAME_COMPOSITION) * np.abs(a)
-    return np.asarray(np.abs(a - b) <= tolerance)
+def is_same_condition(name: str, first: float | np.ndarray, second: float | np.ndarray) -> np.ndarray:
+    """Tell whether two values of a held quantity belong to one curve.
+
+    Parameters
+    ----------
+    name : str
+        The column.
+    first, second : float or ndarray
+        The values, in SI.
+
+    Returns
+    -------
+    ndarray of bool
+        True where they are the same but for scatter, and False where either is NaN.
+    """
+    difference = np.abs(first - second)
+    if name == "T":
+        return np.asarray(difference <= _TOLERANCE_OF_T)
+    relative_tolerance = _RELATIVE_TOLERANCE_OF_P if name == "P" else _RELATIVE_TOLERANCE_OF_OTHERS
+    return np.asarray(difference <= relative_tolerance * np.abs(first))
 
 
-def lightest(dataset: Dataset) -> str:
-    """The same component for every dataset of a system, in whatever order they list it."""
-    return min(dataset.components, key=lambda name: (critical_point(name).get("Tc", np.inf), name))
+class _Axes(NamedTuple):
+    """The columns of one family of curves."""
+
+    abscissa: str
+    ordinate: str
+    held: list[str]
 
 
-def _views(dataset: Dataset) -> Iterator[tuple[str, str, list[str]]]:
-    """Abscissa, ordinate and what is held."""
-    kind, names = dataset.kind, [name for name in dataset.values if not name.startswith(columns.CALCULATED)]
-    mixture = [name for name in names if columns.split(name)[0] in ("x", "w", "m", "z", "loading")]
+def _curves_on(dataset: Dataset, axes: _Axes) -> list[Curve]:
+    """Group the rows that have both coordinates by the values of the held columns."""
+    has_abscissa = ~np.isnan(column(dataset, axes.abscissa))
+    symbol, component = columns.split(axes.abscissa)
+    if symbol == "x":  # a dew point has only y
+        has_abscissa |= ~np.isnan(column(dataset, f"y[{component}]"))
+    rows = dataset.take(has_abscissa & ~np.isnan(column(dataset, axes.ordinate)))
+    if len(rows) == 0:
+        return []
+
+    held = [name for name in axes.held if not np.isnan(column(rows, name)).all()]
+    groups = [rows]
+    for name in held:
+        subgroups = []
+        for group in groups:
+            subgroups += [group.take(positions) for positions in _clusters(name, column(group, name))]
+        groups = subgroups
+    found = []
+    for group in groups:
+        medians = {name: float(np.median(column(group, name))) for name in held}
+        known = {name: value for name, value in medians.items() if not np.isnan(value)}
+        found.append(Curve(group, axes.abscissa, axes.ordinate, known))
+    return found
+
+
+def _axes_for(dataset: Dataset) -> list[_Axes]:
+    """Choose the families of curves for a dataset, by its kind."""
+    kind = dataset.kind
+    compositions = _composition_columns(dataset)
     if kind in ("osmotic", "mean_activity"):
-        yield from ((salt, coefficient, ["T"]) for salt in mixture for coefficient in ("phi", "gamma"))
-    elif kind == "loading":
-        gases = [name for name in dataset.components if name in ("carbon dioxide", "hydrogen sulfide")]
-        strength = [f"w[{name}]" for name in dataset.components if name in _AMINES]
-        for gas in gases:
-            others = [f"loading[{other}]" for other in gases if other != gas]
-            for pressure in (f"p[{gas}]", "P"):
-                yield f"loading[{gas}]", pressure, ["T", *strength, *others]
-    elif kind in ("vle", "solubility"):
-        yield from _equilibrium_views(dataset, mixture)
-    elif kind in ("lle", "solid_solubility", "freezing_point"):
-        listed = [name for name in names if columns.split(name)[0] in ("x", "y")] or mixture
-        yield from (("T", name, []) for name in listed)
-    elif kind == "wetted_wall":
-        flow = "liquid_flow" if "liquid_flow" in names else "T"
-        yield (
-            flow,
-            "rate" if "rate" in names else "flux",
-            [n for n in names if n != flow and columns.split(n)[0] in ("T", "P", "w", "loading")],
-        )
-    elif kind == "expansion":
-        yield from (("P", name, ["T"]) for name in ("dropout_tot", "dropout_sat", "V_rel"))
-    elif kind == "saturation_pressure":
-        yield "T", "P", []
-    elif kind == "critical":
-        for name in ("Tc", "Pc", "rhoc"):
-            yield mixture[0] if mixture else "Tc", name, []
-    else:
-        states = [f"x[{lightest(dataset)}]" if name.startswith("x[") else name for name in mixture]
-        states = list(dict.fromkeys([*states, "T", *(["P"] if kind != "vapor_pressure" else [])]))
-        abscissa = max(states, key=lambda name: _levels(dataset, name))
-        for name in names:
-            if name not in (*mixture, *states) and columns.split(name)[0] != "y" and kind != "composition":
-                yield abscissa, name, [state for state in states if state != abscissa]
+        axes = []
+        for molality in compositions:
+            axes += [_Axes(molality, "phi", ["T"]), _Axes(molality, "gamma", ["T"])]
+        return axes
+    if kind == "loading":
+        return _loading_axes(dataset)
+    if kind in ("vle", "solubility"):
+        return _vle_axes(dataset)
+    if kind in ("lle", "solid_solubility", "freezing_point"):
+        return [_Axes("T", name, []) for name in _columns_of(dataset, "x", "y") or compositions]
+    if kind == "wetted_wall":
+        return [_wetted_wall_axes(dataset)]
+    if kind == "expansion":
+        return [_Axes("P", name, ["T"]) for name in ("dropout_tot", "dropout_sat", "V_rel")]
+    if kind == "saturation_pressure":
+        return [_Axes("T", "P", [])]
+    if kind == "critical":
+        abscissa = compositions[0] if compositions else "Tc"
+        return [_Axes(abscissa, name, []) for name in ("Tc", "Pc", "rhoc")]
+    if kind == "composition":
+        return []
+    return _property_axes(dataset)
 
 
-def _equilibrium_views(dataset: Dataset, mixture: list[str]) -> Iterator[tuple[str, str, list[str]]]:
-    light = lightest(dataset)
+def _loading_axes(dataset: Dataset) -> list[_Axes]:
+    """Give the pressure against the loading of each acid gas, at one T, amine strength and loading of the other."""
+    gases = [name for name in dataset.components if name in _ACID_GASES]
+    strengths = [f"w[{name}]" for name in dataset.components if name in _AMINES]
+    axes = []
+    for gas in gases:
+        other_loadings = [f"loading[{other}]" for other in gases if other != gas]
+        for pressure in (f"p[{gas}]", "P"):
+            axes.append(_Axes(f"loading[{gas}]", pressure, ["T", *strengths, *other_loadings]))
+    return axes
+
+
+def _vle_axes(dataset: Dataset) -> list[_Axes]:
+    """Give a P-x or T-x diagram, or for a gas in a solvent its solubility and the water content of the gas."""
+    light = _lightest_component(dataset)
     pressure = "P" if "P" in dataset.values else f"p[{light}]"
-    n_T, n_P = _levels(dataset, "T"), _levels(dataset, pressure)
-    in_water = "water" in dataset.components and critical_point(light).get("Tc", np.inf) < _GAS_BELOW
-    if not {"T", pressure} & dataset.values.keys():
-        yield f"x[{light}]", f"y[{light}]", []
-    elif dataset.kind == "solubility" or in_water:
-        dissolved = f"m[{light}]" if f"m[{light}]" in mixture else f"x[{light}]"
-        solvent = [name for name in mixture if name[0] in "mw" and columns.split(name)[1] != light]
-        abscissa, held = ("T", pressure) if n_P == 1 and n_T > 1 else (pressure, "T")
-        for ordinate in (dissolved, "y[water]"):
-            yield abscissa, ordinate, [held, *solvent]
-    elif 0 < n_P < n_T or not n_P:
-        yield f"x[{light}]", "T", [pressure]
-    else:
-        yield f"x[{light}]", pressure, ["T"]
+    if "T" not in dataset.values and pressure not in dataset.values:
+        return [_Axes(f"x[{light}]", f"y[{light}]", [])]
+    n_temperatures = _count_levels(dataset, "T")
+    n_pressures = _count_levels(dataset, pressure)
+
+    is_gas_in_water = "water" in dataset.components and _critical_temperature(light) < _HIGHEST_TC_OF_A_GAS
+    if dataset.kind == "solubility" or is_gas_in_water:
+        dissolved = f"m[{light}]" if f"m[{light}]" in dataset.values else f"x[{light}]"
+        solvent = [name for name in _columns_of(dataset, "m", "w") if columns.split(name)[1] != light]
+        if n_pressures == 1 and n_temperatures > 1:
+            return [_Axes("T", ordinate, [pressure, *solvent]) for ordinate in (dissolved, "y[water]")]
+        return [_Axes(pressure, ordinate, ["T", *solvent]) for ordinate in (dissolved, "y[water]")]
+    if n_pressures == 0 or n_pressures < n_temperatures:
+        return [_Axes(f"x[{light}]", "T", [pressure])]
+    return [_Axes(f"x[{light}]", pressure, ["T"])]
 
 
-def _levels(dataset: Dataset, name: str) -> int:
+def _wetted_wall_axes(dataset: Dataset) -> _Axes:
+    """Give the absorption against the liquid flow, or against T if the table has no flow."""
+    abscissa = "liquid_flow" if "liquid_flow" in dataset.values else "T"
+    ordinate = "rate" if "rate" in dataset.values else "flux"
+    held = [name for name in _columns_of(dataset, "T", "P", "w", "loading") if name != abscissa]
+    return _Axes(abscissa, ordinate, held)
+
+
+def _property_axes(dataset: Dataset) -> list[_Axes]:
+    """Give each property, such as a density, against whichever variable of the state takes the most values."""
+    compositions = _composition_columns(dataset)
+    state = []
+    for name in compositions:
+        state.append(f"x[{_lightest_component(dataset)}]" if name.startswith("x[") else name)
+    state.append("T")
+    if dataset.kind != "vapor_pressure":
+        state.append("P")
+    state = list(dict.fromkeys(state))
+    abscissa = max(state, key=lambda name: _count_levels(dataset, name))
+    held = [name for name in state if name != abscissa]
+
+    not_properties = {*compositions, *state, *_columns_of(dataset, "y")}
+    measured = [name for name in dataset.values if not name.startswith(columns.CALCULATED)]
+    return [_Axes(abscissa, name, held) for name in measured if name not in not_properties]
+
+
+def _columns_of(dataset: Dataset, *symbols: str) -> list[str]:
+    """List the columns of some quantities, in the dataset's order."""
+    return [name for name in dataset.values if columns.split(name)[0] in symbols]
+
+
+def _composition_columns(dataset: Dataset) -> list[str]:
+    """List the columns that give the composition of the liquid or of the whole mixture."""
+    return _columns_of(dataset, "x", "w", "m", "z", "loading")
+
+
+def _critical_temperature(name: str) -> float:
+    """Look up Tc [K]. A substance without one, such as a salt, counts as infinitely heavy."""
+    return critical_point(name).get("Tc", np.inf)
+
+
+def _lightest_component(dataset: Dataset) -> str:
+    """Name the component with the lowest Tc. It is the same for every dataset of a system, whatever their order."""
+    return min(dataset.components, key=lambda name: (_critical_temperature(name), name))
+
+
+def _count_levels(dataset: Dataset, name: str) -> int:
+    """Count the clearly different values that a column takes."""
     values = column(dataset, name)
     return 0 if np.isnan(values).all() else len(_clusters(name, values))
 
 
 def _clusters(name: str, values: np.ndarray) -> list[np.ndarray]:
-    """Positions of values that are the same but for scatter. Those not measured form a last group of their own."""
-    order = np.argsort(values, kind="stable")
-    measured = int(np.sum(~np.isnan(values)))
-    breaks = np.flatnonzero(~same(name, values[order[:-1]], values[order[1:]])) + 1
-    return np.split(order, breaks[breaks <= measured])
+    """Group the positions of values that are the same but for scatter. Those not measured form a last group."""
+    order = np.argsort(values, kind="stable")  # NaN comes last
+    ordered = values[order]
+    n_measured = np.count_nonzero(~np.isnan(values))
+    starts = np.flatnonzero(~is_same_condition(name, ordered[:-1], ordered[1:])) + 1
+    return np.split(order, starts[starts <= n_measured])
 
 
-def _state(name: str, value: float) -> str:
+def _describe(name: str, value: float) -> str:
+    """Write a held value for a label."""
     if name == "T":
         return f"{value:.5g} K"
     if columns.si_unit(name) == "Pa":

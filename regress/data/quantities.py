@@ -9,10 +9,28 @@ from regress.data.table_kind import Column
 
 @dataclass(frozen=True)
 class Quantity:
+    """A physical quantity that a column can hold.
+
+    Attributes
+    ----------
+    meaning : str
+        What it is, in words for a message.
+    unit : str
+        The SI unit in which it is stored, which is "" for a pure number.
+    usual : (float, float)
+        The range in `unit` outside which an import warns, since the value's unit is probably wrong.
+    possible : (float, float)
+        The range in `unit` outside which an import refuses the value. The default is any number above 0.
+    component : {"never", "always", "optional"}
+        Whether it is the quantity of one component, as x[methane] is.
+    basis : {"mole", "mass", None}
+        For a fraction or a ratio, whether it is by moles or by mass.
+    """
+
     meaning: str
     unit: str
-    usual: tuple[float, float]  # a value outside is suspect
-    possible: tuple[float, float] = (math.ulp(0), math.inf)  # a value outside is refused
+    usual: tuple[float, float]
+    possible: tuple[float, float] = (math.ulp(0), math.inf)
     component: Literal["never", "always", "optional"] = "never"
     basis: Literal["mole", "mass", None] = None
 
@@ -56,7 +74,18 @@ SOURCE_CALCULATED = Quantity("calculated by the source", "", ANY_NUMBER, ANY_NUM
 
 
 def quantity_of(column: Column) -> Quantity:
-    """Describe a column that a kind of measurement brings."""
+    """Describe a column that a kind of measurement brings.
+
+    Parameters
+    ----------
+    column : Column
+        The column, as the kind declares it.
+
+    Returns
+    -------
+    Quantity
+        Its quantity, for which every possible value is a usual one.
+    """
     if column.positive:
         return Quantity(column.meaning, column.unit, usual=_NOT_NEGATIVE)
     return Quantity(column.meaning, column.unit, usual=ANY_NUMBER, possible=ANY_NUMBER)

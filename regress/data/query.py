@@ -1,10 +1,13 @@
-"""Finding datasets and rows, and saying which condition left none."""
+"""Finding datasets and rows in the database.
+
+The conditions are applied one after another, so that an empty result can name the one that left nothing.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Row, select
 
 from regress.data import columns, records, schema
 from regress.data.components import canonical_name
@@ -12,13 +15,38 @@ from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS, canonical_kind
 from regress.errors import InputError, suggestion
 
-Names = str | Sequence[str] | None
-Ranges = Mapping[str, tuple[float, float]]
+Names = str | Sequence[str] | None  # one name, several, or no condition
+Ranges = Mapping[str, tuple[float, float]]  # for a column: its lowest and highest value, in SI
+
+# Ranges are widened by this share, since a limit that is typed as a row's own value must take that row.
+_RELATIVE_MARGIN = 1e-12
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A current dataset, without its rows."""
+    """The description of a current dataset, without its rows.
+
+    Attributes
+    ----------
+    id : int
+        The id of its record.
+    name : str
+        Its name.
+    kind : str
+        Its kind of measurement.
+    components : tuple of str
+        Its components.
+    n : int
+        The number of its rows.
+    version : int
+        Its current version, from 1.
+    origin : str
+        "bundled" or "user".
+    source : str
+        Its citation, or "".
+    doi : str or None
+        The DOI of its publication.
+    """
 
     id: int
     name: str
@@ -31,53 +59,75 @@ class Entry:
     doi: str | None
 
 
-def listed(names: Names) -> list[str]:
-    return [] if names is None else [names] if isinstance(names, str) else list(names)
-
-
-def component_names(connection: Connection, components: Names) -> list[str]:
-    stored = connection.scalars(select(schema.components.c.name)).all()
-    return [canonical_name(name, stored) for each in listed(components) for name in each.split(";") if name.strip()]
-
-
 def entries(connection: Connection, involving: Sequence[str] = ()) -> list[Entry]:
-    """The current datasets that have any of these components, or all of them."""
-    datasets, members, sources = schema.datasets, schema.members, schema.sources
-    query = (
-        select(*datasets.c["id", "name", "kind", "size", "version", "origin"], *sources.c["citation", "doi"])
+    """List the current datasets.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    involving : sequence of str
+        Canonical names of components. If there are any, only datasets with at least one of them are listed.
+
+    Returns
+    -------
+    list of Entry
+        The datasets, in the order of their names.
+    """
+    datasets = schema.datasets
+    members = schema.members
+    statement = (
+        select(*datasets.c["id", "name", "kind", "size", "version", "origin"], *schema.sources.c["citation", "doi"])
         .add_columns(members.c.component)
-        .join_from(datasets, sources)
+        .join_from(datasets, schema.sources)
         .join(members)
         .where(datasets.c.current)
         .order_by(datasets.c.name, members.c.position)
     )
     if involving:
-        query = query.where(datasets.c.id.in_(select(members.c.dataset_id).where(members.c.component.in_(involving))))
-    groups: dict[tuple, list[str]] = {}
-    for *fields, component in connection.execute(query):
-        groups.setdefault(tuple(fields), []).append(component)
-    return [Entry(key, name, kind, tuple(group), *rest) for (key, name, kind, *rest), group in groups.items()]
-
-
-def matches_source(entry: Entry, sources: Sequence[str]) -> bool:
-    return any(source.casefold() in f"{entry.source} {entry.doi or ''}".casefold() for source in sources)
-
-
-def canonical_kinds(kind: Names) -> list[str]:
-    return [canonical_kind(name) for name in listed(kind)]
+        ids = select(members.c.dataset_id).where(members.c.component.in_(involving))
+        statement = statement.where(datasets.c.id.in_(ids))
+    rows_by_dataset: dict[int, list[Row]] = {}  # a dataset has a row for each of its components
+    for row in connection.execute(statement):
+        rows_by_dataset.setdefault(row.id, []).append(row)
+    return [_entry(rows) for rows in rows_by_dataset.values()]
 
 
 def catalogue(connection: Connection, kind: Names, components: Names, source: Names, ranges: Ranges) -> list[Entry]:
-    """The datasets that have all of these components, with the number of their rows within the ranges."""
-    kinds, wanted, sources = canonical_kinds(kind), component_names(connection, components), listed(source)
-    found = [
-        entry
-        for entry in entries(connection, wanted)
-        if set(wanted) <= set(entry.components)
-        and (not kinds or entry.kind in kinds)
-        and (not sources or matches_source(entry, sources))
-    ]
-    if not (ranges and found):
+    """List the current datasets that meet some conditions. A condition that is None is met by all.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    kind : str or sequence of str or None
+        The kinds of measurement.
+    components : str or sequence of str or None
+        Components that a dataset must all have, perhaps among others.
+    source : str or sequence of str or None
+        Parts of a citation or a DOI, in any case.
+    ranges : mapping of str to (float, float)
+        For a column: the lowest and the highest value, in SI.
+
+    Returns
+    -------
+    list of Entry
+        The datasets, whose `n` counts only the rows within the ranges.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, or the ranges leave no row.
+    """
+    kinds = _canonical_kinds(kind)
+    wanted = _canonical_components(connection, components)
+    sources = _as_list(source)
+    found = [entry for entry in entries(connection, wanted) if set(wanted) <= set(entry.components)]
+    if kinds:
+        found = [entry for entry in found if entry.kind in kinds]
+    if sources:
+        found = [entry for entry in found if _is_from(entry, sources)]
+    if not ranges or not found:
         return found
     parts = within_ranges([records.read(connection, entry.id) for entry in found], ranges)
     counts = {part.name: len(part) for part in parts}
@@ -93,74 +143,216 @@ def select_rows(
     ranges: Ranges,
     include_flagged: bool,
 ) -> list[Dataset]:
-    kinds, names, sources = canonical_kinds(kind), listed(dataset), listed(source)
-    allowed = component_names(connection, components)
-    ids = [records.record(connection, name).id for name in names]
-    found = entries(connection, () if names else allowed)
-    scope = f"dataset {', '.join(names)}" if names else "the database"
+    """Select rows of the current datasets. A condition that is None is met by all.
+
+    Parameters
+    ----------
+    connection : Connection
+        An open transaction.
+    kind : str or sequence of str or None
+        The kinds of measurement.
+    components : str or sequence of str or None
+        The components that are allowed. A row is taken if all of its own are among them.
+    dataset : str or sequence of str or None
+        The names of the datasets, in the order in which they are wanted.
+    source : str or sequence of str or None
+        Parts of a citation or a DOI, in any case.
+    ranges : mapping of str to (float, float)
+        For a column: the lowest and the highest value, in SI.
+    include_flagged : bool
+        Whether to take flagged and excluded rows too.
+
+    Returns
+    -------
+    list of Dataset
+        The matching rows of each dataset that has any.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, or no row matches.
+    """
+    kinds = _canonical_kinds(kind)
+    names = _as_list(dataset)
+    allowed = _canonical_components(connection, components)
     if names:
-        found = sorted((entry for entry in found if entry.id in ids), key=lambda entry: ids.index(entry.id))
+        found = _named_entries(connection, names)
+        scope = f"dataset {', '.join(names)}"
+    else:
+        found = entries(connection, allowed)
+        scope = "the database"
     if allowed:
-        found = [entry for entry in found if _may_hold(connection, entry, allowed)]
-        _require(found, f"{scope} has no data whose components are all among {', '.join(allowed)}")
+        found = [entry for entry in found if _may_have_rows_within(connection, entry, allowed)]
+        if not found:
+            raise _no_match(f"{scope} has no data whose components are all among {', '.join(allowed)}")
         scope += f", for {' + '.join(allowed)},"
     if kinds:
-        present = ", ".join(name for name in KINDS if any(entry.kind == name for entry in found))
-        found = [entry for entry in found if entry.kind in kinds]
-        _require(found, f"{scope} has no data of kind {' or '.join(kinds)}, only {present}")
-    if sources:
-        authors = [entry.source.split(",")[0] for entry in found if entry.source]
-        found = [entry for entry in found if matches_source(entry, sources)]
-        _require(found, f"{scope} has no such data from the source '{sources[0]}'{suggestion(sources[0], authors)}")
+        found = _of_kinds(found, kinds, scope)
+    if sources := _as_list(source):
+        found = _from_sources(found, sources, scope)
+
     selected = [records.read(connection, entry.id) for entry in found]
     if allowed:
         selected = [each.within(allowed) for each in selected]
     selected = within_ranges([each for each in selected if len(each)], ranges)
-    _require(selected, f"{scope} has no rows")
-    if not include_flagged:
-        matched = sum(map(len, selected))
-        selected = [_unflagged(each) for each in selected]
-        _require(any(selected), f"all {matched} rows are flagged or excluded; include_flagged = true takes them")
-    return [each for each in selected if len(each)]
+    if not selected:
+        raise _no_match(f"{scope} has no rows")
+    return selected if include_flagged else _without_flagged_rows(selected)
 
 
 def within_ranges(datasets: list[Dataset], ranges: Ranges) -> list[Dataset]:
+    """Keep the rows whose values lie within ranges, limits included.
+
+    Parameters
+    ----------
+    datasets : list of Dataset
+        The datasets.
+    ranges : mapping of str to (float, float)
+        For a column, in any accepted spelling: the lowest and the highest value, in SI.
+
+    Returns
+    -------
+    list of Dataset
+        Those rows, for each dataset that has any.
+
+    Raises
+    ------
+    InputError
+        If a range runs backwards, no row has its column, or no row lies within it.
+    """
     for text, (low, high) in ranges.items():
-        name = columns.canonical(text, [component for each in datasets for component in each.components])
-        unit = f" {columns.si_unit(name)}".rstrip()
-        _require(low <= high, f"the range of {name} runs backwards, from {low:g} to {high:g}{unit}")
-        values = [_column(each, name) for each in datasets]
-        everything = np.concatenate([np.zeros(0), *values])
-        _require(not np.isnan(everything).all(), f"none of the selected rows has {name}")
-        slack = 1e-12  # a limit typed as a row's own value must take that row
-        inside = [(column >= low - slack * abs(low)) & (column <= high + slack * abs(high)) for column in values]
-        datasets = [each.take(mask) for each, mask in zip(datasets, inside, strict=True) if mask.any()]
-        span = f"{np.nanmin(everything):g} to {np.nanmax(everything):g}{unit}"
-        _require(datasets, f"no row has {name} from {low:g} to {high:g}{unit}; the selected rows span {span}")
+        components: list[str] = []
+        for dataset in datasets:
+            components += dataset.components
+        datasets = _within_range(datasets, columns.canonical(text, components), low, high)
     return datasets
 
 
-def _column(dataset: Dataset, name: str) -> np.ndarray:
+def _within_range(datasets: list[Dataset], name: str, low: float, high: float) -> list[Dataset]:
+    """Keep the rows whose value in one column lies within a range."""
+    unit = f" {columns.si_unit(name)}".rstrip()
+    if not low <= high:
+        raise _no_match(f"the range of {name} runs backwards, from {low:g} to {high:g}{unit}")
+    values = [_values_for_range(dataset, name) for dataset in datasets]
+    all_values = np.concatenate([np.zeros(0), *values])
+    if np.isnan(all_values).all():
+        raise _no_match(f"none of the selected rows has {name}")
+    kept = []
+    for dataset, column in zip(datasets, values, strict=True):
+        is_inside = (column >= low - _RELATIVE_MARGIN * abs(low)) & (column <= high + _RELATIVE_MARGIN * abs(high))
+        if is_inside.any():
+            kept.append(dataset.take(is_inside))
+    if not kept:
+        span = f"{np.nanmin(all_values):g} to {np.nanmax(all_values):g}{unit}"
+        raise _no_match(f"no row has {name} from {low:g} to {high:g}{unit}; the selected rows span {span}")
+    return kept
+
+
+def _values_for_range(dataset: Dataset, name: str) -> np.ndarray:
+    """Give the values that a range applies to. A mole fraction may be by difference, and a critical point's T is Tc."""
     symbol, component = columns.split(name)
     if symbol in ("x", "y", "z") and component in dataset.components:
         return dataset.fraction(symbol, component)
-    critical = dataset.values.get(f"{name}c", np.full(len(dataset), np.nan))  # a critical point's T is its Tc
-    return dataset.values.get(name, critical)
+    if name in dataset.values:
+        return dataset.values[name]
+    return dataset.values_or_nan(f"{name}c")
 
 
-def _may_hold(connection: Connection, entry: Entry, allowed: Sequence[str]) -> bool:
+def _as_list(names: Names) -> list[str]:
+    """Make a list of no name, one or several."""
+    if names is None:
+        return []
+    if isinstance(names, str):
+        return [names]
+    return list(names)
+
+
+def _canonical_kinds(kind: Names) -> list[str]:
+    """Spell the names of kinds as the database does."""
+    return [canonical_kind(name) for name in _as_list(kind)]
+
+
+def _canonical_components(connection: Connection, components: Names) -> list[str]:
+    """Spell the names of components as the database does. One string may hold several, separated by semicolons."""
+    stored = connection.scalars(select(schema.components.c.name)).all()
+    names = ";".join(_as_list(components)).split(";")
+    return [canonical_name(name, stored) for name in names if name.strip()]
+
+
+def _entry(rows: Sequence[Row]) -> Entry:
+    """Describe a dataset from its rows in the query of `entries`."""
+    first = rows[0]
+    return Entry(
+        id=first.id,
+        name=first.name,
+        kind=first.kind,
+        components=tuple(row.component for row in rows),
+        n=first.size,
+        version=first.version,
+        origin=first.origin,
+        source=first.citation,
+        doi=first.doi,
+    )
+
+
+def _named_entries(connection: Connection, names: Sequence[str]) -> list[Entry]:
+    """Describe the datasets with these names, each once and in this order."""
+    ids = [records.record(connection, name).id for name in names]
+    found = [entry for entry in entries(connection) if entry.id in ids]
+    return sorted(found, key=lambda entry: ids.index(entry.id))
+
+
+def _may_have_rows_within(connection: Connection, entry: Entry, allowed: Sequence[str]) -> bool:
+    """Tell whether all of a dataset's components are allowed, or it has a salt to each row and two of them are."""
     shared = set(entry.components) & set(allowed)
-    if len(shared) == len(entry.components) or len(shared) < 2:
-        return len(shared) == len(entry.components)
+    if len(shared) == len(entry.components):
+        return True
+    if len(shared) < 2:
+        return False
     table = schema.columns
-    return bool(connection.scalar(select(table.c.id).where(table.c.dataset_id == entry.id, table.c.name == "salt")))
+    salt_column = select(table.c.id).where(table.c.dataset_id == entry.id, table.c.name == "salt")
+    return connection.scalar(salt_column) is not None
 
 
-def _unflagged(dataset: Dataset) -> Dataset:
-    good = dataset.flags == ""
-    return replace(dataset.take(good), left_out=int((~good).sum()))
+def _of_kinds(found: list[Entry], kinds: Sequence[str], scope: str) -> list[Entry]:
+    """Keep the datasets of some kinds. `scope` says in a message where they were looked for."""
+    kept = [entry for entry in found if entry.kind in kinds]
+    if not kept:
+        present = {entry.kind for entry in found}
+        listed = ", ".join(kind for kind in KINDS if kind in present)
+        raise _no_match(f"{scope} has no data of kind {' or '.join(kinds)}, only {listed}")
+    return kept
 
 
-def _require(found: object, otherwise: str) -> None:
-    if not found:
-        raise InputError(f"nothing matches: {otherwise}")
+def _from_sources(found: list[Entry], sources: Sequence[str], scope: str) -> list[Entry]:
+    """Keep the datasets from some sources. `scope` says in a message where they were looked for."""
+    kept = [entry for entry in found if _is_from(entry, sources)]
+    if not kept:
+        first_authors = [entry.source.split(",")[0] for entry in found if entry.source]
+        hint = suggestion(sources[0], first_authors)
+        raise _no_match(f"{scope} has no such data from the source '{sources[0]}'{hint}")
+    return kept
+
+
+def _is_from(entry: Entry, sources: Sequence[str]) -> bool:
+    """Tell whether any of these texts is part of a dataset's citation or DOI."""
+    citation = f"{entry.source} {entry.doi or ''}".casefold()
+    return any(source.casefold() in citation for source in sources)
+
+
+def _without_flagged_rows(datasets: list[Dataset]) -> list[Dataset]:
+    """Leave out the flagged and excluded rows, and count them in `left_out`."""
+    kept = []
+    for dataset in datasets:
+        is_good = dataset.flags == ""
+        if is_good.any():
+            kept.append(replace(dataset.take(is_good), left_out=int(np.count_nonzero(~is_good))))
+    if not kept:
+        n_rows = sum(len(dataset) for dataset in datasets)
+        raise _no_match(f"all {n_rows} rows are flagged or excluded; include_flagged = true takes them")
+    return kept
+
+
+def _no_match(reason: str) -> InputError:
+    """Make the error for a selection that is empty."""
+    return InputError(f"nothing matches: {reason}")

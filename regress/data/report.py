@@ -1,4 +1,4 @@
-"""What an import did."""
+"""The account of an import: what was stored, how the files were understood, and what is in doubt."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,27 +7,57 @@ from regress.data.columns import si_unit
 from regress.data.components import Component
 from regress.data.dataset import Dataset
 
+_MOST_VALUES_SHOWN = 8  # of a dataset's first row, so that they fit on a line or two
+
 
 @dataclass
 class ImportReport:
+    """What an import did. Printing it shows all of that.
+
+    Attributes
+    ----------
+    datasets : list of Dataset
+        The datasets as they are stored, with all their rows.
+    outcomes : list of str
+        For each dataset: "new", "new version" or "unchanged".
+    reading : list of str
+        How the files were understood, such as the unit of each column.
+    warnings : list of str
+        What the user should check.
+    unsupported : list of str
+        The files and the ThermoML blocks that were not imported, each with the reason.
+    components : list of Component
+        The components that the files introduce.
+    """
+
     datasets: list[Dataset] = field(default_factory=list)
-    outcomes: list[str] = field(default_factory=list)  # for each dataset: new, new version or unchanged
-    reading: list[str] = field(default_factory=list)  # how the files were understood
+    outcomes: list[str] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    unsupported: list[str] = field(default_factory=list)  # files and ThermoML blocks that were not imported, and why
-    components: list[Component] = field(default_factory=list)  # those that the files introduce
+    unsupported: list[str] = field(default_factory=list)
+    components: list[Component] = field(default_factory=list)
 
     def summary(self) -> list[str]:
-        """What became of each dataset, with its first row to check the units by."""
+        """Say what became of each dataset, and show its first row to check the units by.
+
+        Returns
+        -------
+        list of str
+            Two lines for each dataset.
+        """
         lines = []
         for dataset, outcome in zip(self.datasets, self.outcomes, strict=True):
-            first = {name: column[0] for name, column in dataset.values.items() if not math.isnan(column[0])}
-            cells = [f"{name} = {value:.7g} {si_unit(name)}".strip() for name, value in first.items()]
+            first_row = []
+            for name, column in dataset.values.items():
+                if not math.isnan(column[0]):
+                    first_row.append(f"{name} = {column[0]:.7g} {si_unit(name)}".strip())
             system = " + ".join(dataset.components)
             lines.append(f"{dataset.name}: {len(dataset)} rows of {dataset.kind} for {system} ({outcome})")
-            lines.append(f"  first row: {', '.join(cells[:8])}")
+            lines.append(f"  first row: {', '.join(first_row[:_MOST_VALUES_SHOWN])}")
         return lines
 
     def __repr__(self) -> str:
-        remarks = [f"not imported: {line}" for line in self.unsupported] + [f"warning: {w}" for w in self.warnings]
-        return "\n".join(self.reading + self.summary() + remarks)
+        lines = self.reading + self.summary()
+        lines += [f"not imported: {line}" for line in self.unsupported]
+        lines += [f"warning: {line}" for line in self.warnings]
+        return "\n".join(lines)

@@ -1,12 +1,16 @@
-"""The tables. A change here needs a new file in migrations/versions, and REVISION set to it."""
+"""The tables of the database, as SQLAlchemy describes them. docs/database.md says what each holds.
+
+The files in `migrations/versions` create the tables. So a change here needs a new file there, and REVISION set to it.
+"""
 
 from sqlalchemy import Boolean, Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
-REVISION = "0001"
-APPLICATION_ID = 0x52475253  # "RGRS", in the file's header
+REVISION = "0001"  # the number of the format that these tables have
+APPLICATION_ID = 0x52475253  # "RGRS" in ASCII, which marks a file as a regress database in SQLite's header
 
 metadata = MetaData()
 
+# One row for each substance that a dataset has named. The molar mass is in kg/mol.
 components = Table(
     "components",
     metadata,
@@ -16,6 +20,7 @@ components = Table(
     Column("molar_mass", Float),
 )
 
+# One row for each publication.
 sources = Table(
     "sources",
     metadata,
@@ -25,18 +30,18 @@ sources = Table(
     Index("sources_by_citation", "citation"),
 )
 
-# One row for each version. Its measurements never change and are never deleted, so runs can point to it.
+# One row for each version of a dataset. Its measurements never change and are never deleted, so runs can point to it.
 datasets = Table(
     "datasets",
     metadata,
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False),
     Column("version", Integer, nullable=False),
-    Column("current", Boolean, nullable=False),
+    Column("current", Boolean, nullable=False),  # whether this is the version in use
     Column("origin", Text, nullable=False),  # bundled, user, or run for a copy that only a run can see
     Column("kind", Text, nullable=False),
     Column("source_id", ForeignKey("sources.id"), nullable=False),
-    Column("size", Integer, nullable=False),
+    Column("size", Integer, nullable=False),  # the number of rows
     Column("header", Text, nullable=False),  # JSON: notes and attributes
     Column("imported", Text, nullable=False),  # fingerprint of the import; its corrections inherit it
     Column("reason", Text, nullable=False),
@@ -44,6 +49,7 @@ datasets = Table(
     Index("datasets_by_name", "name", "version", unique=True, sqlite_where=text("origin != 'run'")),
 )
 
+# One row for each component of a dataset. Positions count from 0.
 members = Table(
     "members",
     metadata,
@@ -53,6 +59,7 @@ members = Table(
     Index("members_by_component", "component"),
 )
 
+# One row for each column of a dataset.
 columns = Table(
     "columns",
     metadata,
@@ -75,6 +82,7 @@ points = Table(
     sqlite_with_rowid=False,
 )
 
+# One row for each cell of text that is not empty.
 remarks = Table(
     "remarks",
     metadata,
@@ -84,6 +92,7 @@ remarks = Table(
     sqlite_with_rowid=False,
 )
 
+# One row for each row of a dataset that the user keeps out of fits.
 exclusions = Table(
     "exclusions",
     metadata,
@@ -92,6 +101,7 @@ exclusions = Table(
     Column("reason", Text, nullable=False),
 )
 
+# One row for each bundled file that has been loaded, with the SHA-256 that it had then.
 bundled_files = Table(
     "bundled_files",
     metadata,
@@ -99,6 +109,7 @@ bundled_files = Table(
     Column("digest", Text, nullable=False),
 )
 
+# One row for each stored fit.
 runs = Table(
     "runs",
     metadata,
@@ -106,10 +117,14 @@ runs = Table(
     Column("id", Text, nullable=False, unique=True),
     Column("created", Text, nullable=False),
     Column("title", Text, nullable=False),
-    *(Column(name, Text, nullable=False) for name in ("spec", "result", "versions", "seed")),  # JSON
+    Column("spec", Text, nullable=False),  # JSON
+    Column("result", Text, nullable=False),  # JSON
+    Column("versions", Text, nullable=False),  # JSON
+    Column("seed", Text, nullable=False),  # JSON
     Column("arrays", LargeBinary, nullable=False),  # NumPy's npz
 )
 
+# One row for each dataset that a run used.
 run_data = Table(
     "run_data",
     metadata,

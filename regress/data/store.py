@@ -1,60 +1,106 @@
-"""The database of measurements: importing into it and selecting from it."""
+"""The database of measurements: importing into it and selecting from it.
+
+`regress.Database` is the public face of the `Store` here. The readers take long to load, so they are imported only
+when there is something to read.
+"""
 
 import hashlib
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, insert, select
 
 from regress import workspace
-from regress.data import query, records, schema, versioning
+from regress.data import overlap, query, records, schema, versioning
 from regress.data.connection import DatabaseFile
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS
+from regress.data.plausibility import plausibility_warnings
 from regress.data.query import Names, Ranges
 from regress.data.report import ImportReport
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from regress.data.readers import FilePath
+
 
 class Store:
-    """Opens or creates the database at `path`, else at $REGRESS_DB, else ./regress.db."""
+    """A database of measurements and runs. Opening it creates it if need be, and loads the bundled datasets.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        The SQLite file. The default is $REGRESS_DB, or else ./regress.db.
+
+    Attributes
+    ----------
+    path : Path
+        The absolute path of the file.
+    transaction : callable
+        Opens a transaction on it; see `DatabaseFile.transaction`.
+
+    Raises
+    ------
+    InputError
+        If the file is not a database of this release or an earlier one.
+    """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         self.path = Path(path or os.environ.get("REGRESS_DB") or "regress.db").expanduser().absolute()
         self._file = DatabaseFile(self.path)
         self.transaction = self._file.transaction
-        self._load_bundled()
+        self._load_bundled_datasets()
 
     def __reduce__(self) -> tuple[type, tuple[Path]]:
-        return Store, (self.path,)
+        return Store, (self.path,)  # a pickled store opens the file again
 
-    def import_file(self, path: Any, *, dry_run: bool = False, **options: Any) -> ImportReport:
-        """Import a file, folder, archive or pandas frame, or a list of them: all or nothing.
+    def import_file(
+        self, path: "FilePath | Iterable[FilePath] | DataFrame", *, dry_run: bool = False, **options: Any
+    ) -> ImportReport:
+        """Read datasets and store them: all or nothing.
 
-        `options` are the fields of `readers.options.Options`. The report's datasets hold all their rows.
+        Parameters
+        ----------
+        path : path, iterable of paths, or DataFrame
+            Files, folders and archives, or a pandas frame.
+        dry_run : bool
+            Whether only to report what would be stored. This works with a read-only database too.
+        **options
+            The fields of `readers.options.Options`.
+
+        Returns
+        -------
+        ImportReport
+            What was done. Its datasets hold all their rows.
+
+        Raises
+        ------
+        InputError
+            If any file cannot be read beyond doubt, or the database cannot be written.
         """
-        from regress.data.overlap import repeated_points
-        from regress.data.plausibility import plausibility_warnings
-        from regress.data.readers import read
+        from regress.data.readers import read  # imported here because it is slow to load
         from regress.data.readers.options import Options
 
         with self.transaction() as connection:
-            known = connection.scalars(select(schema.components.c.name)).all()
+            known_components = connection.scalars(select(schema.components.c.name)).all()
         report = ImportReport()
-        found = read(path, Options(**options), known, report)
-        report.warnings += [warning for dataset, _ in found for warning in plausibility_warnings(dataset)]
+        found = read(path, Options(**options), known_components, report)
+        for dataset, _ in found:
+            report.warnings += plausibility_warnings(dataset)
         warnings_from_reading = report.warnings
 
         def store_datasets(connection: Connection) -> None:
-            # A dry run may call this twice, so it starts afresh.
+            """Store what was read. A dry run may call this twice, so it starts afresh."""
             report.datasets = []
             report.outcomes = []
             report.warnings = list(warnings_from_reading)
-            for dataset, file in found:
-                versioning.add(connection, dataset, report, origin="user", reason=f"imported from {file}")
-            report.warnings += repeated_points(connection, report)
+            for dataset, file_name in found:
+                versioning.add(connection, dataset, report, origin="user", reason=f"imported from {file_name}")
+            report.warnings += overlap.repeated_points(connection, report)
 
         if dry_run:
             self._file.dry_run(store_datasets)
@@ -64,7 +110,25 @@ class Store:
         return report
 
     def add(self, datasets: Sequence[Dataset], reason: str) -> ImportReport:
-        """Store datasets that were made in memory: all or nothing."""
+        """Store datasets that were made in memory: all or nothing.
+
+        Parameters
+        ----------
+        datasets : sequence of Dataset
+            The datasets, in SI.
+        reason : str
+            Why they are stored, for their history.
+
+        Returns
+        -------
+        ImportReport
+            What became of each.
+
+        Raises
+        ------
+        InputError
+            If the database cannot be written.
+        """
         report = ImportReport()
         with self.transaction(write=True) as connection:
             for dataset in datasets:
@@ -81,43 +145,89 @@ class Store:
         ranges: Ranges | None = None,
         include_flagged: bool = False,
     ) -> list[Dataset]:
-        """The matching rows of the current versions. Their components are all among `components`."""
+        """Select rows of the current versions. A condition that is None selects everything.
+
+        Parameters
+        ----------
+        kind : str or sequence of str, optional
+            The kinds of measurement.
+        components : str or sequence of str, optional
+            The components that are allowed. A dataset is taken if all of its own are among them.
+        dataset : str or sequence of str, optional
+            The names of the datasets.
+        source : str or sequence of str, optional
+            Parts of a citation or a DOI, in any case.
+        ranges : mapping of str to (float, float), optional
+            For a column: the lowest and the highest value to take, in SI.
+        include_flagged : bool
+            Whether to take flagged and excluded rows too.
+
+        Returns
+        -------
+        list of Dataset
+            The matching rows of each dataset that has any.
+
+        Raises
+        ------
+        InputError
+            If no row matches. The message names the condition that left none.
+        """
         with self.transaction() as connection:
             return query.select_rows(connection, kind, components, dataset, source, ranges or {}, include_flagged)
 
     def dataset(self, name: str, version: int | None = None) -> Dataset:
-        """All the rows, flagged or not."""
+        """Read one whole dataset.
+
+        Parameters
+        ----------
+        name : str
+            Its name.
+        version : int, optional
+            Its version, from 1. The default is the current one.
+
+        Returns
+        -------
+        Dataset
+            All its rows, flagged or not.
+
+        Raises
+        ------
+        InputError
+            If there is no such dataset or version.
+        """
         with self.transaction() as connection:
             return records.read(connection, records.record(connection, name, version).id)
 
-    def _load_bundled(self) -> None:
+    def _load_bundled_datasets(self) -> None:
+        """Load the bundled files that are new to this database, or have changed since it loaded them."""
         folder = workspace.bundled("datasets")
-        digests = {
-            path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-            for kind in KINDS
-            for path in sorted((folder / kind).glob("*.csv"))
-        }
-
-        def stale(connection: Connection) -> list[str]:
-            loaded = {row.path: row.digest for row in connection.execute(select(schema.bundled_files))}
-            return [path for path, digest in digests.items() if loaded.get(path) != digest]
-
+        digests = {}
+        for kind in KINDS:
+            for path in sorted((folder / kind).glob("*.csv")):
+                digests[path.relative_to(folder).as_posix()] = hashlib.sha256(path.read_bytes()).hexdigest()
         with self.transaction() as connection:
-            if not stale(connection):
+            if not _files_to_load(connection, digests):
                 return
-        from regress.data.readers import read
+        from regress.data.readers import read  # imported here because it is slow to load
         from regress.data.readers.options import Options
 
         report = ImportReport()
 
         def load(connection: Connection) -> None:
+            """Load the files. They are listed again, since another process may have been first."""
             report.warnings.clear()
-            for path in stale(connection):
-                for dataset, _ in read(folder / path, Options(), (), ImportReport()):
+            for file in _files_to_load(connection, digests):
+                for dataset, _ in read(folder / file, Options(), (), ImportReport()):
                     versioning.add(connection, dataset, report, origin="bundled", reason="bundled")
-                note = insert(schema.bundled_files).prefix_with("OR REPLACE")
-                connection.execute(note, {"path": path, "digest": digests[path]})
+                mark_as_loaded = insert(schema.bundled_files).prefix_with("OR REPLACE")
+                connection.execute(mark_as_loaded, {"path": file, "digest": digests[file]})
 
         self._file.bring_up_to_date(load)
         for warning in report.warnings:
             logging.getLogger("regress").warning("warning: %s", warning)
+
+
+def _files_to_load(connection: Connection, digests: Mapping[str, str]) -> list[str]:
+    """List the bundled files whose hash differs from the one that the database has for them."""
+    loaded = {row.path: row.digest for row in connection.execute(select(schema.bundled_files))}
+    return [file for file, digest in digests.items() if loaded.get(file) != digest]

@@ -1,11 +1,16 @@
-"""Conversion between SI and the units that people write, with the dimension checked against the column."""
+"""Conversion between SI and the units that people write, with the dimension checked against the column.
+
+Every conversion is linear: value in SI = factor × value + offset. The pint package supplies the factor and the offset
+of a unit that has a dimension, once its spelling is made pint's. Fractions have a table of their own here, since to
+pint g/kg and mmol/mol are the same ratio.
+"""
 
 import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +18,11 @@ from numpy.typing import ArrayLike
 from regress.data.columns import quantity
 from regress.errors import InputError
 
-_DEFINITIONS = (
+if TYPE_CHECKING:
+    from pint import UnitRegistry
+
+# The units that pint lacks. The offset of a gauge pressure is one standard atmosphere.
+_PINT_DEFINITIONS = (
     "barg = bar; offset: 1.01325",
     "psig = psi; offset: 14.69594877551345",
     "kPag = kPa; offset: 101.325",
@@ -21,51 +30,136 @@ _DEFINITIONS = (
     "normal_litre = mol / 22.414",  # ideal gas at 273.15 K and 101.325 kPa
     "normal_cubic_metre = 1000 * normal_litre",
 )
-GAUGE_UNITS = ("barg", "psig", "kPag", "MPag")
+_GAUGE_UNITS = ("barg", "psig", "kPag", "MPag")
 
-# pint reads C as coulomb and knows no KPA. Keys are in lower case.
-_SPELLINGS = {
-    name.lower(): name
-    for name in "K Pa hPa kPa MPa GPa mmHg cmHg inHg J kJ N mN L mL degC degF degR".split() + list(GAUGE_UNITS)  # noqa: SIM905
-} | {
-    "c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "r": "degR", "degk": "K",
-    "bara": "bar", "psia": "psi", "kpaa": "kPa", "mpaa": "MPa", "molal": "(mol/kg)", "cc": "(cm**3)",
-    "nl": "normal_litre", "ncm": "normal_cubic_metre", "hr": "hour", "h": "hour",
-}  # fmt: skip
-_CASE_DECIDES = ("mPa", "Mg")
+# pint reads C as coulomb and knows no KPA. So a name is put into lower case, and then respelt if it is listed here.
+_NAMES_WITH_CAPITALS = (
+    "K", "degC", "degF", "degR", "Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "cmHg", "inHg", *_GAUGE_UNITS,
+    "J", "kJ", "N", "mN", "L", "mL",
+)  # fmt: skip
+_OTHER_NAMES = {
+    "c": "degC",
+    "celsius": "degC",
+    "f": "degF",
+    "fahrenheit": "degF",
+    "r": "degR",
+    "degk": "K",
+    "bara": "bar",
+    "psia": "psi",
+    "kpaa": "kPa",
+    "mpaa": "MPa",
+    "molal": "(mol/kg)",
+    "cc": "(cm**3)",
+    "nl": "normal_litre",
+    "ncm": "normal_cubic_metre",
+    "hr": "hour",
+    "h": "hour",
+}
+_PINT_SPELLINGS = {name.lower(): name for name in _NAMES_WITH_CAPITALS} | _OTHER_NAMES
+_NAMES_WHOSE_CASE_MATTERS = ("mPa", "Mg")
 
-# The basis of a fraction is ours to track: to pint, g/kg and mmol/mol are the same ratio.
-_RATIOS: dict[str, tuple[str | None, float]] = {
-    **dict.fromkeys(["", "-", "1", "fraction", "frac", "dimensionless"], (None, 1.0)),
-    **dict.fromkeys(["%", "percent"], (None, 1e-2)),
-    "ppm": (None, 1e-6),
-    **dict.fromkeys(["mol/mol", "molmol-1", "molefraction", "molfraction", "molefrac", "molfrac"], ("mole", 1.0)),
-    **dict.fromkeys(["mol%", "mole%", "%mol", "mol-%"], ("mole", 1e-2)),
-    "mmol/mol": ("mole", 1e-3),
-    **dict.fromkeys(["ppmv", "ppmmol", "μmol/mol", "umol/mol"], ("mole", 1e-6)),
-    **dict.fromkeys(["kg/kg", "g/g", "massfraction", "massfrac", "weightfraction", "wtfrac", "w/w"], ("mass", 1.0)),
-    **dict.fromkeys(["wt%", "mass%", "weight%", "%wt", "%w/w", "wt-%", "w%"], ("mass", 1e-2)),
-    "g/kg": ("mass", 1e-3),
-    **dict.fromkeys(["ppmw", "mg/kg"], ("mass", 1e-6)),
+# These patterns are replaced in turn, before the names in a unit are looked up.
+_RESPELLINGS = (
+    (r"\*\*", "^"),
+    (r"(?i)(?:°|\bdeg(?:rees?)?[ ._]?|\bo(?=c$))\s*(?=[a-z])", "deg"),  # °C, deg. C and oC
+    (r"(?i)^deg(?=celsius|fahrenheit)|(?<=^k)90$|(?<=kg)[ _]?(?:h2o|water)$", ""),  # degrees Celsius, K90, mol/kg H2O
+    (r"(?i)(bar|psi|[km]pa)(?:,? | ?\()(?:(a)(?:bs\.?|bsolute)?|(g)(?:auge)?)\)?$", r"\1\2\3"),  # bar (abs), psi gauge
+    (r"(?i)(?<=mm) (?=hg)", ""),  # mm Hg
+    (r"(?i)\bnm\^?3", "ncm"),  # Nm3 is a normal cubic metre
+    (r"\s*[·⋅*]\s*", "*"),
+    (r"\s*/\s*", "/"),
+)
+
+
+class _Ratio(NamedTuple):
+    """A unit of a pure number: whether it says "mole" or "mass", and the fraction that one of it is."""
+
+    basis: str | None
+    factor: float
+
+
+# The keys are in lower case, without spaces, points and brackets.
+_RATIOS = {
+    **dict.fromkeys(["", "-", "1", "fraction", "frac", "dimensionless"], _Ratio(None, 1.0)),
+    **dict.fromkeys(["%", "percent"], _Ratio(None, 1e-2)),
+    "ppm": _Ratio(None, 1e-6),
+    **dict.fromkeys(["mol/mol", "molmol-1", "molefraction", "molfraction", "molefrac", "molfrac"], _Ratio("mole", 1.0)),
+    **dict.fromkeys(["mol%", "mole%", "%mol", "mol-%"], _Ratio("mole", 1e-2)),
+    "mmol/mol": _Ratio("mole", 1e-3),
+    **dict.fromkeys(["ppmv", "ppmmol", "μmol/mol", "umol/mol"], _Ratio("mole", 1e-6)),
+    **dict.fromkeys(["kg/kg", "g/g", "w/w"], _Ratio("mass", 1.0)),
+    **dict.fromkeys(["massfraction", "massfrac", "weightfraction", "wtfrac"], _Ratio("mass", 1.0)),
+    **dict.fromkeys(["wt%", "mass%", "weight%", "%wt", "%w/w", "wt-%", "w%"], _Ratio("mass", 1e-2)),
+    "g/kg": _Ratio("mass", 1e-3),
+    **dict.fromkeys(["ppmw", "mg/kg"], _Ratio("mass", 1e-6)),
 }
 
-_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_POWER_OF_TEN = re.compile(r"(?:10\s*(?:\^|\*\*)|1e)([-+]?\d{1,2})(?!\d)[\s*·×]*(.*)", re.IGNORECASE | re.DOTALL)
+_NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>.*?)\s*", re.DOTALL)
+_SCALED_UNIT = re.compile(
+    r"(?:10\s*(?:\^|\*\*)|1e)(?P<power>[-+]?\d{1,2})(?!\d)[\s*·×]*(?P<unit>.*)", re.IGNORECASE | re.DOTALL
+)
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_FACTOR = re.compile(r"([^\W\d_]+)(?:\^?(-?\d))?")
-_PRODUCT = re.compile(rf"\(?{_FACTOR.pattern}(?:(?:[ *.]|/\(?){_FACTOR.pattern}\)?){{0,5}}")
+_DASH = re.compile("[−‐‑‒–—]")
+_NAME_AND_POWER = re.compile(r"([^\W\d_]+)(?:\^?(-?\d))?")  # m3, m^3 or m-3
+_PRODUCT = re.compile(rf"\(?{_NAME_AND_POWER.pattern}(?:(?:[ *.]|/\(?){_NAME_AND_POWER.pattern}\)?){{0,5}}")
+
+_LARGEST_NUMBER = 1e300  # a little short of overflow
+_LARGEST_EXACT_POWER_OF_TEN = 1e22  # in double precision
+
+# A factor is the slope between 0 and this value. Being large, it keeps its digits beside an offset, and being a power
+# of two, it divides exactly.
+_FAR_VALUE = 2.0**30
 
 
 def to_si(value: float | str, column: str, *, difference: bool = False) -> float:
-    """A number, which is SI already, or text such as "20 bar". An uncertainty is a `difference`: it has no offset."""
+    """Convert one value to SI.
+
+    Parameters
+    ----------
+    value : float or str
+        A number, which is in SI already, or text such as "20 bar".
+    column : str
+        The column that it is a value of, such as "P" or "x[methane]".
+    difference : bool
+        Whether it is a difference, as an uncertainty is. The offset of a scale such as °C does not apply to one.
+
+    Returns
+    -------
+    float
+        The value in the column's SI unit.
+
+    Raises
+    ------
+    InputError
+        If it is not a finite number, or its unit is not one of that quantity.
+    """
     number, unit = split_value(value) if isinstance(value, str) else (value, "")
-    if isinstance(number, bool) or not isinstance(number, int | float | np.number) or not abs(number) < 1e300:
+    is_number = isinstance(number, int | float | np.number) and not isinstance(number, bool)
+    if not is_number or not abs(number) < _LARGEST_NUMBER:
         raise InputError(f"{column}: '{value}' is not a finite number")
-    return float(array_to_si(number, column, unit, difference=difference)) if unit else float(number)
+    if not unit:
+        return float(number)
+    return float(array_to_si(number, column, unit, difference=difference))
 
 
 def si_ranges(ranges: Mapping[str, Sequence[float | str]]) -> dict[str, tuple[float, float]]:
-    """Pairs of limits, by column."""
+    """Convert ranges of columns to SI.
+
+    Parameters
+    ----------
+    ranges : mapping of str to pair
+        For a column: its lowest and its highest value, each as `to_si` takes it, or infinite.
+
+    Returns
+    -------
+    dict of str to (float, float)
+        The same limits in SI.
+
+    Raises
+    ------
+    InputError
+        If a range is not a pair, or a limit cannot be converted.
+    """
     limits = {}
     for name, pair in ranges.items():
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
@@ -75,137 +169,369 @@ def si_ranges(ranges: Mapping[str, Sequence[float | str]]) -> dict[str, tuple[fl
 
 
 def limit_to_si(value: float | str, column: str) -> float:
-    """One end of a range, which may be infinite."""
-    return float(value) if value in (math.inf, -math.inf) else to_si(value, column)
+    """Convert one end of a range to SI.
+
+    Parameters
+    ----------
+    value : float or str
+        The limit, as `to_si` takes it, or infinite.
+    column : str
+        The column that it limits.
+
+    Returns
+    -------
+    float
+        The limit in the column's SI unit.
+
+    Raises
+    ------
+    InputError
+        If it cannot be converted.
+    """
+    if value in (math.inf, -math.inf):
+        return float(value)
+    return to_si(value, column)
 
 
 def split_value(text: str) -> tuple[float, str]:
-    """The number and the unit of "20 bar"."""
-    match = _NUMBER_AND_UNIT.fullmatch(plain(text))
-    if match is None or match[2].startswith(","):
+    """Split text such as "20 bar" into its number and its unit.
+
+    Parameters
+    ----------
+    text : str
+        The text. Its number must have a decimal point, and not a comma.
+
+    Returns
+    -------
+    number : float
+        The number.
+    unit : str
+        What follows it, which may be "".
+
+    Raises
+    ------
+    InputError
+        If the text does not begin with a number.
+    """
+    match = _NUMBER_AND_UNIT.fullmatch(normalise_text(text))
+    if match is None or match["unit"].startswith(","):
         raise InputError(f"'{' '.join(text.split())}' is not a number with a unit, such as 101.325 kPa")
-    return float(match[1]), match[2]
+    return float(match["number"]), match["unit"]
 
 
 def array_to_si(values: ArrayLike, column: str, unit: str, *, difference: bool = False) -> np.ndarray:
+    """Convert numbers to SI, and round off the noise of doing so.
+
+    Parameters
+    ----------
+    values : array_like
+        The numbers, in `unit`.
+    column : str
+        The column that they are values of.
+    unit : str
+        Their unit.
+    difference : bool
+        Whether they are differences, to which no offset applies.
+
+    Returns
+    -------
+    ndarray
+        The numbers in the column's SI unit, in the shape of `values`.
+
+    Raises
+    ------
+    InputError
+        If the unit is not one of that quantity.
+    """
     factor, offset = conversion(column, unit)
-    if (factor, offset) == (1, 0):
-        return np.asarray(values, dtype=float)
+    numbers = np.asarray(values, dtype=float)
+    if factor == 1 and offset == 0:
+        return numbers
+    if difference:
+        offset = 0.0
     with np.errstate(over="ignore"):
-        return tidy(np.asarray(values, dtype=float) * factor + (0 if difference else offset))
+        return tidy(numbers * factor + offset)
 
 
 def from_si(values: ArrayLike, column: str, unit: str, *, difference: bool = False) -> np.ndarray:
+    """Convert numbers from SI to another unit.
+
+    Parameters
+    ----------
+    values : array_like
+        The numbers, in the column's SI unit.
+    column : str
+        The column that they are values of.
+    unit : str
+        The unit that is wanted.
+    difference : bool
+        Whether they are differences, to which no offset applies.
+
+    Returns
+    -------
+    ndarray
+        The numbers in `unit`, in the shape of `values`.
+
+    Raises
+    ------
+    InputError
+        If the unit is not one of that quantity.
+    """
     factor, offset = conversion(column, unit)
-    return (np.asarray(values, dtype=float) - (0 if difference else offset)) / factor
+    if difference:
+        offset = 0.0
+    return (np.asarray(values, dtype=float) - offset) / factor
 
 
 def tidy(values: np.ndarray, digits: int = 14) -> np.ndarray:
-    """Round off the noise of a conversion, so that 0.453 MPa and 453 kPa are the same number."""
+    """Round off the noise of a conversion, so that 0.453 MPa and 453 kPa are the same number.
+
+    Parameters
+    ----------
+    values : ndarray
+        The numbers.
+    digits : int
+        How many significant digits to keep. Double precision has nearly 16.
+
+    Returns
+    -------
+    ndarray
+        The rounded numbers. Those too large or too small to be scaled by an exact power of ten are left as they are.
+    """
     with np.errstate(all="ignore"):
-        scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.abs(values))))
-        return np.where((scale >= 1) & (scale <= 1e22), np.round(values * scale) / scale, values)
+        exponent = np.floor(np.log10(np.abs(values)))
+        scale = 10.0 ** (digits - 1 - exponent)
+        is_exact_scale = (scale >= 1) & (scale <= _LARGEST_EXACT_POWER_OF_TEN)
+        return np.where(is_exact_scale, np.round(values * scale) / scale, values)
 
 
 def conversion(column: str, unit: str) -> tuple[float, float]:
-    """The factor and offset that take a value in `unit` to the column's SI unit."""
+    """Find how a unit converts to the SI unit of a column.
+
+    Parameters
+    ----------
+    column : str
+        The column.
+    unit : str
+        The unit, which may begin with a power of ten.
+
+    Returns
+    -------
+    factor, offset : float
+        The value in SI is factor × value + offset.
+
+    Raises
+    ------
+    InputError
+        If the unit has another dimension, or is of a mass fraction where a mole fraction is needed or the reverse.
+    """
     target = quantity(column)
     if unit == target.unit:
         return 1.0, 0.0
-    scale, bare = _split_scale(unit)
+    scale, bare_unit = _split_scale(unit)
     if target.unit:
-        linear = _linear_map(bare, target.unit)
+        linear = _linear_conversion(bare_unit, target.unit)
         if linear is None:
-            raise InputError(f"'{plain(unit)}' is not a unit of {target.meaning} ({column}), such as {target.unit}")
-        return scale * linear[0], linear[1]
-    basis, factor = _ratio(bare) or ("", math.nan)
-    if basis not in (None, target.basis):
-        raise InputError(f"'{plain(unit)}' is not a unit of {column}, the {target.meaning}")
-    return scale * factor, 0.0
+            raise InputError(
+                f"'{normalise_text(unit)}' is not a unit of {target.meaning} ({column}), such as {target.unit}"
+            )
+        return scale * linear.factor, linear.offset
+    ratio = _ratio(bare_unit)
+    if ratio is None or ratio.basis not in (None, target.basis):
+        raise InputError(f"'{normalise_text(unit)}' is not a unit of {column}, the {target.meaning}")
+    return scale * ratio.factor, 0.0
 
 
 def factor_to(unit: str, target: str) -> float | None:
-    """How many of `target` one `unit` is, or None if they differ in dimension."""
-    scale, bare = _split_scale(unit)
-    linear = _linear_map(bare, target)
-    return None if linear is None else scale * linear[0]
+    """Find how many of one unit make another.
+
+    Parameters
+    ----------
+    unit : str
+        The unit as it is written, which may begin with a power of ten.
+    target : str
+        The unit to express it in.
+
+    Returns
+    -------
+    float or None
+        The size of `unit` in `target`, or None if it has another dimension or is no unit.
+    """
+    scale, bare_unit = _split_scale(unit)
+    linear = _linear_conversion(bare_unit, target)
+    return None if linear is None else scale * linear.factor
 
 
 def converted(text: str, target: str, *, absolute: bool) -> float:
-    """Text such as "20 bar", in any unit. Only an `absolute` value may be on a scale with another zero."""
+    """Convert text such as "20 bar" to any unit, whether or not a column has it.
+
+    Parameters
+    ----------
+    text : str
+        A number with its unit.
+    target : str
+        The unit that is wanted.
+    absolute : bool
+        Whether the value is a point on its scale, as a temperature is. Only then may its unit have another zero.
+
+    Returns
+    -------
+    float
+        The value in `target`.
+
+    Raises
+    ------
+    InputError
+        If the text is not a number with a unit of that dimension.
+    """
     number, unit = split_value(text)
-    scale, bare = _split_scale(unit)
-    linear = (1.0, 0.0) if bare == target else _linear_map(bare, target)
-    if linear is None or (linear[1] and not absolute):
+    scale, bare_unit = _split_scale(unit)
+    linear = _IDENTITY if bare_unit == target else _linear_conversion(bare_unit, target)
+    if linear is None or (linear.offset != 0 and not absolute):
         raise InputError(f"'{text}' needs a unit such as {target}; a bare number is in {target}")
-    return float(tidy(np.float64(number * scale * linear[0] + linear[1])))  # type: ignore[arg-type]
+    return float(tidy(np.asarray(number * scale * linear.factor + linear.offset)))
 
 
 def basis_of(unit: str) -> str | None:
-    """Whether a fraction's unit says "mole" or "mass"."""
-    return (_ratio(_split_scale(unit)[1]) or (None,))[0]
+    """Tell whether the unit of a fraction is by moles or by mass.
+
+    Parameters
+    ----------
+    unit : str
+        The unit, such as "wt%".
+
+    Returns
+    -------
+    str or None
+        "mole" or "mass", or None if the unit does not say.
+    """
+    _, bare_unit = _split_scale(unit)
+    ratio = _ratio(bare_unit)
+    return None if ratio is None else ratio.basis
 
 
 def is_ratio(unit: str) -> bool:
-    return _ratio(_split_scale(unit)[1]) is not None
+    """Tell whether a unit is that of a pure number.
+
+    Parameters
+    ----------
+    unit : str
+        The unit.
+
+    Returns
+    -------
+    bool
+        True for "%", "mol/mol", "ppm", no unit at all, and the like.
+    """
+    _, bare_unit = _split_scale(unit)
+    return _ratio(bare_unit) is not None
 
 
 def is_gauge(unit: str) -> bool:
-    return _expression(_split_scale(unit)[1]) in GAUGE_UNITS
+    """Tell whether a unit is one of gauge pressure.
+
+    Parameters
+    ----------
+    unit : str
+        The unit.
+
+    Returns
+    -------
+    bool
+        True for "barg", "psi (gauge)" and the like.
+    """
+    _, bare_unit = _split_scale(unit)
+    return _pint_expression(bare_unit) in _GAUGE_UNITS
 
 
-def plain(text: str) -> str:
-    """Text with its typography undone: 10³ as 10^3, CO₂ as CO2, any minus as -, any space as one space."""
-    text = _SUPERSCRIPT.sub(lambda match: "^" + match[0], text.replace("º", "°").replace("˚", "°"))
-    return " ".join(re.sub("[−‐‑‒–—]", "-", unicodedata.normalize("NFKC", text)).split())
+def normalise_text(text: str) -> str:
+    """Undo the typography of a text.
+
+    Parameters
+    ----------
+    text : str
+        A unit, a heading or a cell.
+
+    Returns
+    -------
+    str
+        The text with 10³ as 10^3, CO₂ as CO2, any dash or minus as -, and any run of spaces as one.
+    """
+    text = text.replace("º", "°").replace("˚", "°")
+    text = _SUPERSCRIPT.sub(r"^\g<0>", text)
+    text = unicodedata.normalize("NFKC", text)  # this makes superscripts and subscripts ordinary characters
+    return " ".join(_DASH.sub("-", text).split())
+
+
+class _LinearConversion(NamedTuple):
+    """A conversion between units: new value = factor × old value + offset."""
+
+    factor: float
+    offset: float
+
+
+_IDENTITY = _LinearConversion(1.0, 0.0)
 
 
 def _split_scale(unit: str) -> tuple[float, str]:
-    match = _POWER_OF_TEN.fullmatch(plain(unit))
-    return (float(f"1e{match[1]}"), match[2]) if match else (1.0, plain(unit))
+    """Split a unit such as "10^3 Pa" into its power of ten and the rest."""
+    unit = normalise_text(unit)
+    match = _SCALED_UNIT.fullmatch(unit)
+    if match is None:
+        return 1.0, unit
+    return float(f"1e{match['power']}"), match["unit"]
 
 
-def _ratio(unit: str) -> tuple[str | None, float] | None:
+def _ratio(unit: str) -> _Ratio | None:
+    """Look a unit up among those of pure numbers."""
     return _RATIOS.get(re.sub(r"[\s.^·()]", "", unit.lower()))
 
 
-def _expression(unit: str) -> str | None:
-    """The unit in pint's spelling. Only products of small powers pass, since pint evaluates what it is given."""
-    text = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?[ ._]?|\bo(?=c$))\s*(?=[a-z])", "deg", unit.replace("**", "^"))
-    text = re.sub(r"(?i)^deg(?=celsius|fahrenheit)|(?<=^k)90$|(?<=kg)[ _]?(?:h2o|water)$", "", text)
-    text = re.sub(r"(?i)(bar|psi|[km]pa)(?:,? | ?\()(?:(a)(?:bs\.?|bsolute)?|(g)(?:auge)?)\)?$", r"\1\2\3", text)
-    text = re.sub(r"(?i)(?<=mm) (?=hg)", "", text)
-    text = re.sub(r"\s*/\s*", "/", re.sub(r"\s*[·⋅*]\s*", "*", re.sub(r"(?i)\bnm\^?3", "ncm", text)))
+def _pint_expression(unit: str) -> str | None:
+    """Write a unit in pint's spelling. Only a product of small powers passes, since pint evaluates what it is given."""
+    text = unit
+    for pattern, replacement in _RESPELLINGS:
+        text = re.sub(pattern, replacement, text)
     if not _PRODUCT.fullmatch(text) or text.count("(") != text.count(")"):
         return None
+    text = re.sub("[ .]", "*", text)
+    return _NAME_AND_POWER.sub(_pint_factor, text)
 
-    def spell(match: re.Match[str]) -> str:
-        name = match[1] if match[1] in _CASE_DECIDES else _SPELLINGS.get(match[1].lower(), match[1].lower())
-        return f"{name}**{match[2]}" if match[2] else name
 
-    return _FACTOR.sub(spell, re.sub("[ .]", "*", text))
+def _pint_factor(match: re.Match[str]) -> str:
+    """Write one name of a unit, with its power, in pint's spelling."""
+    name, power = match.groups()
+    if name not in _NAMES_WHOSE_CASE_MATTERS:
+        name = _PINT_SPELLINGS.get(name.lower(), name.lower())
+    return f"{name}**{power}" if power else name
 
 
 @cache
-def _linear_map(unit: str, target: str) -> tuple[float, float] | None:
-    expression, goal = _expression(unit), _expression(target)
+def _linear_conversion(unit: str, target: str) -> _LinearConversion | None:
+    """Ask pint how one unit converts to another. None means that it cannot."""
+    expression = _pint_expression(unit)
+    target_expression = _pint_expression(target)
     if expression is None:
         return None
-    if expression == goal:
-        return 1.0, 0.0
-    registry = _registry()
+    if expression == target_expression:
+        return _IDENTITY
+    registry = _pint_registry()
     try:
-        zero, far = (registry.Quantity(value, expression).to(goal).magnitude for value in (0.0, 2.0**30))
+        at_zero = registry.Quantity(0.0, expression).to(target_expression).magnitude
+        at_far_value = registry.Quantity(_FAR_VALUE, expression).to(target_expression).magnitude
     except Exception:  # on odd text pint's parser raises anything, even AssertionError
         return None
-    return float(f"{(far - zero) / 2.0**30:.15g}"), float(f"{zero:.14g}")
+    factor = (at_far_value - at_zero) / _FAR_VALUE
+    # Rounding removes the noise of pint's arithmetic, so that a bar is exactly 1e5 Pa.
+    return _LinearConversion(float(f"{factor:.15g}"), float(f"{at_zero:.14g}"))
 
 
 @cache
-def _registry() -> Any:
-    import pint
+def _pint_registry() -> "UnitRegistry":
+    """Make pint's table of units, with ours added."""
+    import pint  # imported here because it is slow to load, and a file in SI does not need it
 
-    registry: Any = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
+    registry: UnitRegistry = pint.UnitRegistry()
+    for definition in _PINT_DEFINITIONS:
         registry.define(definition)
     return registry

@@ -1,40 +1,68 @@
-"""Tests of a dataset against thermodynamics and against other sources. They use no model of ours."""
+"""Consistency tests of a dataset, against thermodynamics and against other sources. They use no model of regress.
+
+Each module here is one test, and gives its method and its limit. docs/database.md has the table of them.
+"""
 
 import numpy as np
 
 from regress.data import query, records
-from regress.data.checks.activity import area_test, point_test
-from regress.data.checks.end_points import end_points
+from regress.data.checks.end_points import end_point_test
 from regress.data.checks.finding import Finding, not_applicable
-from regress.data.checks.gibbs_duhem import gibbs_duhem
-from regress.data.checks.loading import monotony
-from regress.data.checks.sources import other_sources
+from regress.data.checks.loading import loading_test
+from regress.data.checks.other_sources import compare_with_other_sources
+from regress.data.checks.salt_consistency import gibbs_duhem_test
+from regress.data.checks.vle_consistency import area_test, point_test
 from regress.data.dataset import Dataset
 from regress.data.store import Store
 
 
 def check(store: Store, name: str) -> list[Finding]:
-    """Every test gives at least one finding. Flagged and excluded rows take no part."""
-    dataset = _good_rows(store.dataset(name))
-    if not len(dataset):
+    """Run every test on a dataset. Flagged and excluded rows take no part.
+
+    Parameters
+    ----------
+    store : Store
+        The database, whose other datasets some of the tests compare with.
+    name : str
+        The dataset.
+
+    Returns
+    -------
+    list of Finding
+        At least one for each test, if only to say why it does not apply.
+
+    Raises
+    ------
+    InputError
+        If there is no such dataset.
+    """
+    dataset = _unflagged_rows(store.dataset(name))
+    if len(dataset) == 0:
         return [not_applicable("every test", "all the rows are flagged or excluded")]
-    with store.transaction() as connection:
-        related = [
-            _good_rows(records.read(connection, entry.id))
-            for entry in query.entries(connection, dataset.components)
-            if entry.name != name
-            and len(set(entry.components) & set(dataset.components)) >= min(2, len(dataset.components))
-        ]
-    with np.errstate(all="ignore"):
+    related = _related_datasets(store, dataset)
+    with np.errstate(all="ignore"):  # a value that is not measured is NaN, and passes through the arithmetic
         return [
             *point_test(dataset),
             *area_test(dataset),
-            *end_points(dataset),
-            *gibbs_duhem(dataset, related),
-            *monotony(dataset),
-            *other_sources(dataset, related),
+            *end_point_test(dataset),
+            *gibbs_duhem_test(dataset, related),
+            *loading_test(dataset),
+            *compare_with_other_sources(dataset, related),
         ]
 
 
-def _good_rows(dataset: Dataset) -> Dataset:
+def _related_datasets(store: Store, dataset: Dataset) -> list[Dataset]:
+    """Read the other datasets that share two components with this one, or its only one."""
+    n_needed = min(2, len(dataset.components))
+    related = []
+    with store.transaction() as connection:
+        for entry in query.entries(connection, dataset.components):
+            shared = set(entry.components) & set(dataset.components)
+            if entry.name != dataset.name and len(shared) >= n_needed:
+                related.append(_unflagged_rows(records.read(connection, entry.id)))
+    return related
+
+
+def _unflagged_rows(dataset: Dataset) -> Dataset:
+    """Leave out the flagged and excluded rows."""
     return dataset.take(dataset.flags == "")

@@ -41,6 +41,7 @@ FilePath = str | os.PathLike[str]
 _START_OF_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]")  # after any byte-order mark
 _BYTES_EXAMINED_FOR_XML = 200
 _MOST_REASONS_QUOTED = 5
+_LONGEST_QUOTED_TEXT = 80  # characters
 
 
 def read(
@@ -80,8 +81,8 @@ def read(
     paths = [source] if isinstance(source, str | os.PathLike) else list(source)
     found = _read_files([Path(path) for path in paths], options, known, report)
     if not found:
-        reasons = "; ".join(report.unsupported[:_MOST_REASONS_QUOTED])
-        raise InputError(f"nothing to import: {reasons or ', '.join(map(str, paths)) + ' holds no files'}")
+        reasons = report.unsupported[:_MOST_REASONS_QUOTED] or [f"{', '.join(map(str, paths))} holds no files"]
+        raise InputError(f"nothing to import: {'; '.join(reasons)}")
     return found
 
 
@@ -137,6 +138,8 @@ def _reading(label: str, report: ImportReport) -> Iterator[ImportReport]:
         raise InputError(as_text(f"{label}: {error}")) from None
     except OSError as error:
         raise InputError(f"{label}: cannot be read: {error.strerror}") from None
+    except UnicodeEncodeError as error:  # only a frame can hold such text
+        raise InputError(f"{label}: {error.object[:_LONGEST_QUOTED_TEXT]!r} is not valid text") from None
     finally:
         if was_collecting:
             gc.enable()

@@ -12,7 +12,7 @@ import numpy as np
 
 from regress.data.readers.grid import Cell, as_text
 from regress.data.readers.packed_cells import PackedCells
-from regress.data.units import plain
+from regress.data.units import normalise_text
 
 DITTO_MARKS = {'"', "''", "〃", "”", "ditto"}
 _NOT_MEASURED = {"-", "--", "---", ".", "...", "nan", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "\\n"}
@@ -132,7 +132,7 @@ def is_missing(cell: Cell) -> bool:
     bool
         True for a dash, "n/a" and the like, but not for an empty cell.
     """
-    return plain(as_text(cell)).lower() in _NOT_MEASURED
+    return normalise_text(as_text(cell)).lower() in _NOT_MEASURED
 
 
 def decimal_mark(columns: Iterable[PackedCells]) -> str | None:
@@ -217,7 +217,7 @@ def _match_number(cell: str) -> re.Match[str] | None:
     """Match a cell against the forms of a number. An apostrophe before it is how a spreadsheet marks text."""
     if len(cell) >= _LONGEST_NUMBER:
         return None
-    return _NUMBER.fullmatch(plain(as_text(cell)).removeprefix("'"))
+    return _NUMBER.fullmatch(normalise_text(as_text(cell)).removeprefix("'"))
 
 
 def _may_disprove_decimal_comma(cell: Cell) -> bool:

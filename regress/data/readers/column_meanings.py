@@ -135,7 +135,7 @@ def renamed_component(name: str, mapping: Mapping[str, str]) -> str:
 
 def _simplified(text: object) -> str:
     """Reduce a text to what matters when it is compared."""
-    return units.plain(str(text)).casefold().replace(" ", "")
+    return units.normalise_text(str(text)).casefold().replace(" ", "")
 
 
 def _implied_component(symbol: str, components: Sequence[str], warnings: list[str]) -> str:

@@ -255,7 +255,7 @@ def _conditions_in(line: str, place: str) -> dict[str, float]:
     """Read T [K] and P [Pa] from a line of text, where it gives exactly one value of them."""
     found: dict[str, set[float]] = {}
     for form in _CONDITION_FORMS:
-        for match in form.finditer(units.plain(line)):
+        for match in form.finditer(units.normalise_text(line)):
             symbol = match["symbol"][0].upper()
             if _DOUBTFUL_COMMA.fullmatch(match["value"]):
                 raise InputError(f"{place}: '{match[0]}' may have a decimal comma or not; write it with a point")

@@ -146,7 +146,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     InputError
         If the heading is ambiguous, or has an unknown component in square brackets.
     """
-    text = units.plain(text).strip(":'")
+    text = units.normalise_text(text).strip(":'")
     if not text or len(text) > _LONGEST_HEADING:
         return None
     if text.lower().startswith(columns.CALCULATED):
@@ -213,7 +213,7 @@ def quantity_of_lone_unit(text: str) -> str | None:
     str or None
         "T" or "P", or None if the text is no such unit.
     """
-    unit = units.plain(text).strip("()[] ")
+    unit = units.normalise_text(text).strip("()[] ")
     for symbol, pattern in _LONE_UNITS.items():
         if re.fullmatch(pattern, unit, re.IGNORECASE):
             return symbol
@@ -237,7 +237,7 @@ def unit_in(text: str, heading: Heading) -> str | None:
     """
     if heading.symbol not in columns.QUANTITIES:
         return None
-    text = units.plain(text)[:_LONGEST_HEADING]
+    text = units.normalise_text(text)[:_LONGEST_HEADING]
     candidates = [unit for _, unit in _names_and_units(text)]
     for unit in [*candidates, text]:
         if unit.strip("1") and _is_unit_of(heading, unit):

@@ -10,7 +10,7 @@ from regress.data.readers.cells import NumberColumn
 from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
 from regress.errors import InputError
 
-# Two columns of one quantity must agree this closely. That admits a conversion of units, but not 273.15 for 273.16 K.
+# Two columns of one quantity must agree this closely. That admits rounding, but not 273.15 for 273.16 K.
 _RELATIVE_AGREEMENT = 1e-6
 
 

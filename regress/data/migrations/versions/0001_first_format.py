@@ -1,4 +1,4 @@
-"""The first format."""
+"""The first format of the database. Released databases were made by these statements, so they must never change."""
 
 from alembic import op
 
@@ -52,5 +52,6 @@ CREATE TABLE run_data (
 
 
 def upgrade() -> None:
+    """Create the tables in an empty database."""
     for statement in _STATEMENTS.split(";"):
         op.execute(statement.strip())
