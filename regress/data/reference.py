@@ -90,7 +90,8 @@ def tension_datasets(component: Component, T: TemperatureRange | None, points: i
         is_inside = (correlation.lowest_T <= temperatures) & (temperatures <= correlation.highest_T)
         if is_inside.any():
             temperatures = temperatures[is_inside]
-            table = {"T": temperatures, "sigma": [correlation.tension(temperature) for temperature in temperatures]}
+            tensions = np.array([correlation.tension(temperature) for temperature in temperatures])
+            table = {"T": temperatures, "sigma": tensions}
             candidates.append(_dataset(component, "surface_tension", table, correlation.name, "chemicals", version))
     return [max(candidates, key=len)] if candidates else []
 

@@ -41,6 +41,7 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
     mapped = _mapped_columns(table, options.map)
     meanings: list[Heading | None] = []
     for position, column in enumerate(table.columns):
+        heading: Heading | None
         with located(column.label):
             if position in mapped:
                 heading = _mapped_heading(column, mapped[position], declared)

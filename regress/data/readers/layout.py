@@ -234,7 +234,7 @@ def first_short_line(table: Table, width: int) -> int | None:
         The line in the file of the first such row, if there is one.
     """
     for index in np.flatnonzero((table.row_lengths > 1) & (table.row_lengths < width)):
-        if _count_numbers(table.row(index)) > 1:
+        if _count_numbers(table.row(int(index))) > 1:
             return int(table.lines[index])
     return None
 
