@@ -7,14 +7,27 @@ import pytest
 
 from regress import workspace
 from regress.api.database import Database
+from regress.data.store import Store
 
 SHARED = Path(__file__).parents[3] / "shared"
 
 
 @pytest.fixture
-def db(bundled_database, tmp_path):
-    """A database of its own, with the bundled datasets."""
-    return Database(shutil.copy(bundled_database, tmp_path / "data.db"))
+def db_path(bundled_database, tmp_path):
+    """The file of a database that the test has to itself, with the bundled datasets."""
+    return Path(shutil.copy(bundled_database, tmp_path / "data.db"))
+
+
+@pytest.fixture
+def db(db_path):
+    """That database, as a user opens it."""
+    return Database(db_path)
+
+
+@pytest.fixture
+def store(db_path):
+    """That database, as the code that stores runs opens it."""
+    return Store(db_path)
 
 
 @pytest.fixture
@@ -39,6 +52,7 @@ def load(db, tmp_path):
 
 @pytest.fixture
 def shared():
+    """The folder of other people's files, which are not in the repository."""
     if not (SHARED / "validation").is_dir():
         pytest.skip("the outside files are not here")
     return SHARED

@@ -19,14 +19,14 @@ ROWS = ["250,20,0.1\n", "250,30,0.2\n", "250,40,0.3\n"]
 TABLE = HEAD + "".join(ROWS)
 
 
-def save(db, datasets, **more):
-    return runs.save_run(db._store, title="", spec={}, result={}, versions={}, seed=2**70, datasets=datasets, **more)
+def save(store, datasets, **more):
+    return runs.save_run(store, title="", spec={}, result={}, versions={}, seed=2**70, datasets=datasets, **more)
 
 
 def test_selection(db):
     assert len(db.select(dataset=SOUZA)) == 83
     assert len(db.select("vle", ["CO2", "C1"], source="SOUZA", T=(218, "-50 degC"))) == sum(
-        db._store.dataset(SOUZA).values["T"] < 220
+        db.dataset(SOUZA).datasets[0].values["T"] < 220
     )
     ternary = db.select("vle", ["methane", "ethane", "propane"])
     assert [dataset.name for dataset in ternary] == ["methane-ethane_may2015", "methane-propane_may2015"]
@@ -52,27 +52,27 @@ def test_an_empty_selection_names_its_cause(db, query, message):
         db.select(**query)
 
 
-def test_rows_of_one_salt_are_selected_and_kept_by_a_run(load, db):
+def test_rows_of_one_salt_are_selected_and_kept_by_a_run(load, db, store):
     load("salt,T/K,m [mol/kg],phi\nNaCl,298,1,0.94\nKCl,298,2,0.91\nNaCl,298,3,1.05", components="water")
     [dataset] = db.select(dataset="table", components=["water", "NaCl"])
     assert (dataset.components, dataset.rows.tolist()) == (("water", "NaCl"), [1, 3])
     assert list(dataset.values) == ["T", "m[NaCl]", "phi"]
-    assert runs.load_run(db._store, save(db, [dataset])).datasets[0].fingerprint() == dataset.fingerprint()
+    assert runs.load_run(store, save(store, [dataset])).datasets[0].fingerprint() == dataset.fingerprint()
 
 
-def test_a_second_import_and_a_dry_run_change_nothing(load, db):
+def test_a_second_import_and_a_dry_run_change_nothing(load, db_path):
     load(TABLE)
-    before = db._store.path.read_bytes()
+    before = db_path.read_bytes()
     assert load(TABLE).outcomes == ["unchanged"]
     assert load(HEAD + ROWS[0], dry_run=True).outcomes == ["new version"]
-    assert db._store.path.read_bytes() == before
+    assert db_path.read_bytes() == before
 
 
 def test_an_exclusion_follows_its_point_into_a_new_version(load, db):
     load(TABLE)
     db.exclude("table", 2, "leak")
     load(HEAD + "250,15,0.02\n" + "".join(ROWS))
-    assert db._store.dataset("table").exclusions == {3: "leak"}
+    assert db.dataset("table").datasets[0].exclusions == {3: "leak"}
     assert db.select(dataset="table").datasets[0].rows.tolist() == [1, 2, 4]
     db.restore("table", 3)
     assert len(db.select(dataset="table")) == 4
@@ -80,19 +80,19 @@ def test_an_exclusion_follows_its_point_into_a_new_version(load, db):
         db.exclude("table", [1, 5], "typo")
 
 
-def test_old_runs_keep_their_rows(load, db):
+def test_old_runs_keep_their_rows(load, db, store):
     load(TABLE)
     [stored] = db.select(dataset="table")
     altered = replace(stored, values=stored.values | {"P": stored.values["P"] * 2})
     used = [stored.take([2, 0]), stored, altered.take([1]), Dataset("mine", "vle", ("water",), {"T": [300.0]})]
-    run = save(db, used, arrays={"file": np.eye(2)})
+    run = save(store, used, arrays={"file": np.eye(2)})
     assert db.correct("table", 1, {"P": "21 bar"}, "typo") == 2
     assert load(TABLE).datasets[0].values["P"][0] == 21e5, "the unchanged file must not undo the correction"
     with pytest.raises(InputError, match="impossible"):
         db.correct("table", 1, {"x[C1]": 2}, "typo")
     db.remove("table")
     assert not {"table", "mine"} & set(db.datasets()["name"])
-    found = runs.load_run(db._store, run[:5])
+    found = runs.load_run(store, run[:5])
     assert [(d.fingerprint(), d.rows.tolist()) for d in found.datasets] == [
         (d.fingerprint(), d.rows.tolist()) for d in used
     ]
@@ -119,7 +119,7 @@ def test_upgrading_the_bundle_keeps_the_users_work(bundle, tmp_path):
     db = Database(tmp_path / "old.db")
     sizes = dict(db.datasets()[["name", "n"]].to_numpy())
     assert sizes == {"corrected": 3, "excluded": 4, "taken": 4, "taken.local": 3}
-    assert db._store.dataset("excluded").exclusions == {3: "leak"}
+    assert db.dataset("excluded").datasets[0].exclusions == {3: "leak"}
 
 
 def test_the_same_points_are_found_in_other_units_and_for_the_other_component(load, db):
@@ -129,11 +129,28 @@ def test_the_same_points_are_found_in_other_units_and_for_the_other_component(lo
     assert db.duplicates("copy").to_numpy().tolist() == [["copy", 1, "table", 2]]
 
 
+@pytest.mark.parametrize(
+    ("row", "is_duplicate"),
+    [
+        ("250.05,20,0.1", True),
+        ("250.06,20,0.1", False),
+        ("250,20.0038,0.1", True),
+        ("250,20.0042,0.1", False),
+        ("250,20,0.10017", True),
+        ("250,20,0.10021", False),
+    ],
+)
+def test_duplicates_agree_to_the_stated_tolerances(load, db, row, is_duplicate):
+    load(TABLE)
+    load(HEAD + row, "copy.csv")
+    assert len(db.duplicates("copy")) == is_duplicate
+
+
 def test_exports_import_back_identically(db, tmp_path):
     db.exclude(SOUZA, [3, 4], "a, b")
     for name in db.datasets()["name"]:
         db.export(name, tmp_path / "out.csv")
-        original, [copy] = db._store.dataset(name), db.import_file(tmp_path / "out.csv", dry_run=True).datasets
+        original, [copy] = db.dataset(name).datasets[0], db.import_file(tmp_path / "out.csv", dry_run=True).datasets
         assert (copy.fingerprint(), copy.exclusions) == (original.fingerprint(), original.exclusions)
 
 
@@ -155,30 +172,71 @@ def test_the_plot_shows_every_point(db):
     liquid = [line for line in axes.lines if line.get_marker() == "o" and str(line.get_markerfacecolor()) != "none"]
     assert len(liquid) == 7
     assert sorted(np.concatenate([line.get_ydata() for line in liquid])) == sorted(
-        db._store.dataset(SOUZA).values["P"] / 1e6
+        db.dataset(SOUZA).datasets[0].values["P"] / 1e6
     )
 
 
-def test_the_command(db, tmp_path, capsys):
-    def run(*words):
-        assert main(["data", *map(str, words), "--db", str(db._store.path)]) == 0
-        assert capsys.readouterr().out
-        code = main(["data", *map(str, words), "--db", str(db._store.path), "--json"])
-        return json.loads(capsys.readouterr().out) if code == 0 else code
+@pytest.fixture
+def command(db_path, capsys):
+    """Runs `regress data …` on the test's database, and returns what it printed, which with --json is parsed."""
 
+    def command(*words):
+        assert main(["data", *map(str, words), "--db", str(db_path)]) == 0
+        printed = capsys.readouterr().out
+        return json.loads(printed) if "--json" in words else printed
+
+    return command
+
+
+@pytest.fixture
+def lab(command, tmp_path):
+    """Imports two rows as the dataset `lab`, and returns the words of the command."""
     (tmp_path / "lab.txt").write_text("t x1\n-20 0.1\n-10 0.05\n")
-    imported = run("import", tmp_path / "lab.txt", "--components", "C1; C2", "--unit", "t=°C", "--set", "P=20 bar")
-    assert [(each["name"], each["kind"], each["n"]) for each in imported["datasets"]] == [("lab", "vle", 2)]
-    assert run("show", "lab", "--T", 250, 260)["rows"] == [{"T": 253.15, "P": 2e6, "x[methane]": 0.1}]
-    assert run("exclude", "lab", "1-2", "--reason", "trial") == {"excluded": [1, 2]}
-    assert run("restore", "lab", "1") == 2, "it is restored already"
-    assert run("correct", "lab", "1", "--set", "T=254", "--reason", "typo") == 2, "it is corrected already"
-    assert len(run("history", "lab")["versions"]) == 2
-    assert "lab" in [each["name"] for each in run("list", "--components", "ethane", "--P", "19 bar", 2e6)["datasets"]]
-    assert run("check", "lab")["checks"][0]["status"] == "not applicable"
-    run("plot", "lab", "-o", tmp_path / "lab.svg")
-    assert "<svg" in (tmp_path / "lab.svg").read_text()
-    save(db, db.select(dataset=SOUZA).datasets * 2)
-    entry = run("cite", "--run", "last")["bibtex"]
+    words = ["import", tmp_path / "lab.txt", "--components", "C1; C2", "--unit", "t=°C", "--set", "P=20 bar"]
+    printed = command(*words)
+    assert "lab: 2 rows of vle for methane + ethane (new)" in printed
+    assert "first row: T = 253.15 K, x[methane] = 0.1, P = 2000000 Pa" in printed
+    return words
+
+
+def test_the_commands_that_import_show_and_list(command, lab):
+    [imported] = command(*lab, "--json")["datasets"]
+    assert (imported["name"], imported["kind"], imported["n"], imported["outcome"]) == ("lab", "vle", 2, "unchanged")
+    assert command("show", "lab", "--T", 250, 260, "--json")["rows"] == [{"T": 253.15, "P": 2e6, "x[methane]": 0.1}]
+    shown = command("show", "lab", "--T", 250, 260)
+    assert shown.splitlines()[-1].split() == ["1", "-20", "0.1", "20"], "it shows the units of the file"
+    listed = command("list", "--components", "ethane", "--P", "19 bar", 2e6, "--json")["datasets"]
+    assert {each["name"]: each["n"] for each in listed}["lab"] == 2
+    listed = command("list", "--components", "ethane", "--P", "21 bar", "90 bar")
+    assert "methane-ethane_may2015" in listed
+    assert "lab" not in listed.split()
+
+
+def test_the_commands_that_exclude_restore_and_correct(command, lab, db, db_path, capsys):
+    assert command("exclude", "lab", "1-2", "--reason", "trial", "--json") == {"excluded": [1, 2]}
+    command("restore", "lab", "1")
+    assert db.dataset("lab").datasets[0].exclusions == {2: "trial"}
+    correction = ["correct", "lab", "1", "--set", "T=254", "--reason", "typo"]
+    command(*correction)
+    assert db.dataset("lab").datasets[0].values["T"].tolist() == [254, 263.15]
+    versions = command("history", "lab", "--json")["versions"]
+    assert [each["reason"] for each in versions] == ["imported from lab.txt", "typo"]
+    assert "typo" in command("history", "lab")
+    for words, message in ((["restore", "lab", "1"], "is not excluded"), (correction, "has those values already")):
+        assert main(["data", *words, "--db", str(db_path)]) == 2
+        assert message in capsys.readouterr().err
+
+
+def test_the_commands_that_check_plot_and_cite(command, lab, db, store, tmp_path):
+    first_finding = command("check", "lab", "--json")["checks"][0]
+    assert (first_finding["test"], first_finding["status"]) == ("Van Ness point test", "not applicable")
+    assert "Van Ness" in command("check", "lab")
+    command("plot", "lab", "-o", tmp_path / "lab.svg")
+    figure = (tmp_path / "lab.svg").read_text(encoding="utf-8")
+    for label in ("x[methane]", "T (K)", "2 MPa"):
+        assert label in figure
+    save(store, db.select(dataset=SOUZA).datasets * 2)
+    entry = command("cite", "--run", "last", "--json")["bibtex"]
     assert entry.count("@") == 1
     assert "@article{souza2020,\n  author = {Souza and Al Ghafri and Fandino and Trusler}" in entry
+    assert command("cite", "--run", "last").strip() == entry.strip()

@@ -1,3 +1,5 @@
+"""The names of components and columns, and the spellings of units."""
+
 import chemicals
 import pytest
 
@@ -55,17 +57,17 @@ def test_units(text, column, value):
 
 
 @pytest.mark.parametrize(
-    ("text", "column"),
+    ("text", "column", "message"),
     [
-        ("1 M", "m[NaCl]"),
-        ("1 g/kg", "x[water]"),
-        ("1 K", "P"),
-        ("1 C٣", "T"),
-        ("1 Pa**9**9**9", "P"),
-        ("1,5 bar", "P"),
-        ("1e999 Pa", "P"),
+        ("1 M", "m[NaCl]", "'M' is not a unit of molality"),
+        ("1 g/kg", "x[water]", "'g/kg' is not a unit of x.water., the mole fraction"),
+        ("1 K", "P", "'K' is not a unit of pressure"),
+        ("1 C٣", "T", "is not a unit of temperature"),
+        ("1 Pa**9**9**9", "P", "is not a unit of pressure"),
+        ("1,5 bar", "P", "is not a number with a unit"),
+        ("1e999 Pa", "P", "is not a finite number"),
     ],
 )
-def test_wrong_units_are_refused(text, column):
-    with pytest.raises(InputError):
+def test_wrong_units_are_refused(text, column, message):
+    with pytest.raises(InputError, match=message):
         units.to_si(text, column)

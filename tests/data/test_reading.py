@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import chemicals
 import numpy as np
 import pytest
 
 from regress.errors import InputError
 
 FIXTURES = Path(__file__).with_name("fixtures")
+ETHANE = "74-84-0"
 HEAD = "T/K,P/bar,x1\n"
 
 
@@ -49,12 +51,12 @@ HEAD = "T/K,P/bar,x1\n"
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", {}, "not text"),
     ],
 )
-def test_a_doubt_refuses_the_file_in_one_line(load, db, text, options, message):
-    before = db._store.path.read_bytes()
+def test_a_doubt_refuses_the_file_in_one_line(load, db_path, text, options, message):
+    before = db_path.read_bytes()
     with pytest.raises(InputError, match=f"table.csv: .*{message}") as caught:
         load(text, **options)
     assert "\n" not in str(caught.value)
-    assert db._store.path.read_bytes() == before
+    assert db_path.read_bytes() == before
 
 
 @pytest.mark.parametrize(
@@ -136,7 +138,46 @@ def test_filling_blocks_is_reported(load):
 @pytest.mark.parametrize(("pressure", "doubt"), [("2000", None), ("2", "far too low"), ("2000000", "far too high")])
 def test_a_pressure_a_thousand_times_off_warns(load, pressure, doubt):
     warnings = load(f"T/K,P/kPa,x1\n250,{pressure},0.05").warnings
-    assert any(doubt in warning for warning in warnings) if doubt else not warnings
+    if doubt is None:
+        assert warnings == []
+    else:
+        assert f"is {doubt} for these substances at its T" in warnings[-1]
+
+
+@pytest.mark.parametrize(("factor", "n_warnings"), [(1 / 31, 1), (1 / 29, 0), (99, 0), (101, 1)])
+def test_a_pressure_warns_30_times_below_and_100_times_above_raoults_law(load, factor, n_warnings):
+    # At the critical temperature of ethane, Wilson's estimate of its vapour pressure is its critical pressure.
+    text = f"T/K,P/Pa,x1\n{chemicals.Tc(ETHANE)},{factor * chemicals.Pc(ETHANE)},0"
+    assert len(load(text).warnings) == n_warnings
+
+
+def test_fractions_may_add_up_to_1_02(load):
+    assert load("T/K,P/bar,x1,x2\n250,20,0.1,0.919").datasets[0].values["x[ethane]"] == 0.919
+    with pytest.raises(InputError, match=r"add up to 1\.021"):
+        load("T/K,P/bar,x1,x2\n250,20,0.1,0.921")
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        (["250", "", "260", "", "270"], [250, 250, 260, 260, 270]),
+        (["250", "", "260", "", "270", "", "280", "290"], [250, np.nan, 260, np.nan, 270, np.nan, 280, 290]),
+    ],
+    ids=["two of three", "three of five"],
+)
+def test_blanks_are_filled_only_if_they_follow_two_thirds_of_the_values(load, written, read):
+    [dataset] = load(HEAD + "".join(f"{T},20,0.1\n" for T in written)).datasets
+    np.testing.assert_array_equal(dataset.values["T"], read)
+
+
+def test_the_limits_of_columns_and_of_a_line(load):
+    row = "250,20,0.1"
+    assert len(load(HEAD + row + "," * 997).datasets[0]) == 1
+    with pytest.raises(InputError, match="limit of 1000 columns"):
+        load(HEAD + row + "," * 998)
+    assert len(load(HEAD + row.ljust(100_000)).datasets[0]) == 1
+    with pytest.raises(InputError, match="limit of 100000 characters"):
+        load(HEAD + row.ljust(100_001))
 
 
 def test_rows_that_name_their_components_make_a_dataset_for_each_system(load):

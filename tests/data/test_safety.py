@@ -13,6 +13,7 @@ from alembic.migration import MigrationContext
 
 from regress.api.database import Database
 from regress.data import connection, runs, schema
+from regress.data.store import Store
 from regress.errors import InputError
 
 FIRST_FORMAT = Path(__file__).with_name("fixtures") / "format-0001.db"
@@ -20,7 +21,8 @@ PREAMBLE = """
 import os, sys
 import numpy as np, pandas as pd
 from regress.api.database import Database
-from regress.data import runs, store
+from regress.data import runs
+from regress.data.store import Store
 db = Database(sys.argv[1])
 def table(size):
     return pd.DataFrame({"T/K": np.linspace(250, 260, size), "P/bar": 30.0, "x1": 0.1})
@@ -50,32 +52,33 @@ def test_processes_create_import_and_store_runs_at_once(tmp_path):
 for size in range(1, 6):
     db.import_frame(table(size + 10 * int(sys.argv[2])), "contested", components="C1; C2")
     found = db.select(dataset="contested").datasets
-    runs.save_run(db._store, title="", spec={}, result={}, versions={}, seed=1, datasets=found)
+    runs.save_run(Store(sys.argv[1]), title="", spec={}, result={}, versions={}, seed=1, datasets=found)
 """
     workers = [start(script, tmp_path / "new.db", number) for number in range(3)]
     assert [worker.wait() for worker in workers] == [0, 0, 0]
     db = Database(tmp_path / "new.db")
     assert db.history("contested")["version"].tolist() == list(range(1, 16))
-    assert len(runs.list_runs(db._store)) == 15
+    assert len(runs.list_runs(Store(tmp_path / "new.db"))) == 15
     assert len(db.history("methane-co2_souza2020")) == 1
 
 
-def test_a_process_that_dies_in_an_import_leaves_no_trace(db):
-    before, size = dump(db._store.path), db._store.path.stat().st_size
+def test_a_process_that_dies_in_an_import_leaves_no_trace(db_path):
+    before, size = dump(db_path), db_path.stat().st_size
     script = """
 from regress.data import overlap
 overlap.repeated_points = lambda *_: os._exit(9)  # the last step before the commit
 db.import_frame(table(80_000), "big", components="C1; C2")
 """
-    assert start(script, db._store.path).wait() == 9
-    assert db._store.path.stat().st_size > size, "the import should have reached the file"
-    assert dump(Database(db._store.path)._store.path) == before
+    assert start(script, db_path).wait() == 9
+    assert db_path.stat().st_size > size, "the import should have reached the file"
+    Database(db_path)  # opening the file rolls the import back
+    assert dump(db_path) == before
 
 
-def test_opening_loads_no_slow_library(db):
+def test_opening_loads_no_slow_library(db_path):
     script = "import sys; from regress.data.store import Store; Store(sys.argv[1]).select(components=['CO2', 'C1'])"
     script += "; sys.exit(sorted({'alembic', 'pint', 'chemicals', 'pandas'} & set(sys.modules)) or 0)"
-    subprocess.run([sys.executable, "-c", script, db._store.path], check=True)
+    subprocess.run([sys.executable, "-c", script, db_path], check=True)
 
 
 @pytest.mark.parametrize(
@@ -88,8 +91,8 @@ def test_opening_loads_no_slow_library(db):
     ],
     ids=range(4),
 )
-def test_a_file_that_is_not_ours_is_refused_untouched(db, change, message):
-    path = db._store.path
+def test_a_file_that_is_not_ours_is_refused_untouched(db_path, change, message):
+    path = db_path
     if isinstance(change, bytes):
         path.write_bytes(change)
     else:
@@ -101,21 +104,21 @@ def test_a_file_that_is_not_ours_is_refused_untouched(db, change, message):
     assert path.read_bytes() == before
 
 
-def test_the_migrations_make_the_schema(db):
-    with db._store.transaction() as open_connection:
+def test_the_migrations_make_the_schema(store):
+    with store.transaction() as open_connection:
         assert compare_metadata(MigrationContext.configure(open_connection), schema.metadata) == []
 
 
-def assert_fixture_is_whole(db):
-    dataset = db._store.dataset("synthetic")
+def assert_fixture_is_whole(path):
+    dataset = Database(path).dataset("synthetic").datasets[0]
     assert (dataset.version, dataset.exclusions, dataset.values["P"].tolist()) == (2, {2: "leak"}, [21e5, 30e5])
     assert (dataset.uncertainties["P"].tolist(), dataset.text["note"].tolist()) == ([1e4, 1e4], ["first", ""])
-    run = runs.load_run(db._store, "last")
+    run = runs.load_run(Store(path), "last")
     assert (run.datasets[0].values["P"].tolist(), run.arrays["draws"].tolist()) == ([20e5], [0.1, 0.2])
 
 
 def test_the_first_format_opens(tmp_path):
-    assert_fixture_is_whole(Database(shutil.copy(FIRST_FORMAT, tmp_path)))
+    assert_fixture_is_whole(shutil.copy(FIRST_FORMAT, tmp_path))
 
 
 @pytest.mark.parametrize("last_step", ["pass", "op.execute('DELETE FROM sources')"])
@@ -127,7 +130,7 @@ def test_a_migration_backs_up_first_and_is_all_or_nothing(tmp_path, monkeypatch,
     path = shutil.copy(FIRST_FORMAT, tmp_path)
     before = dump(path)
     if last_step == "pass":
-        assert_fixture_is_whole(Database(path))
+        assert_fixture_is_whole(path)
         assert any("extra" in line for line in dump(path))
     else:
         with pytest.raises(InputError, match="not upgraded"):

@@ -1,3 +1,5 @@
+"""ThermoML files, folders and archives, and the limits on their size."""
+
 import gzip
 import io
 import tarfile
@@ -80,6 +82,14 @@ def test_limits_and_damage(load, monkeypatch, content, message):
     monkeypatch.setattr(files, "MAX_UNPACKED", 100_000)
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+def test_a_file_may_be_as_large_as_the_limit(load, monkeypatch):
+    monkeypatch.setattr(files, "MAX_FILE", len(XML))
+    for pack in (bytes, gzip.compress):
+        assert len(load(pack(XML)).datasets[0]) == 2
+        with pytest.raises(InputError, match="larger than the limit"):
+            load(pack(XML + b"\n"))
 
 
 def test_one_far_cell_does_not_fill_the_memory(db, tmp_path):
