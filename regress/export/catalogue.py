@@ -1,4 +1,4 @@
-"""The targets by name: ours, installed ones, and those in a user's file."""
+"""Finds the export target that a user names: a built-in one, one from an installed package, or the user's own."""
 
 from collections.abc import Callable, Mapping
 from importlib import metadata
@@ -14,40 +14,79 @@ from regress.export.targets.tables import Json
 from regress.models.authoring import explained
 
 ENTRY_POINTS = "regress.targets"
+"""The group of entry points in which a package registers its targets."""
 
 Writer = Callable[[dict[str, Any]], Files]
-"""A user's target: from the document that `json` writes, the content of each file by its name."""
+"""A user's target: a function from the document that the target ``json`` writes to the content of each file."""
 
 
-class _Own(Json):
+class _UserTarget(Json):
+    """A target made of a user's function. Like ``json``, it takes any model as it is."""
+
     def __init__(self, name: str, writer: Writer) -> None:
         if not callable(writer):
             raise InputError(f"the target {name} must be a function of the exported document")
-        self._name, self._writer = name, writer
+        self._name = name
+        self._writer = writer
 
     def write(self, contents: Contents) -> Files:
+        """Call the user's function, and check that it returns files."""
         document = contents.document()
         with explained(self._name):
             files = self._writer(document)
-        if not (files and isinstance(files, Mapping) and all(isinstance(c, str | bytes) for c in files.values())):
+        if not _are_files(files):
             raise InputError(f"it must return the text or bytes of each file by its name, not {files!r:.60}")
         return files
 
 
 def find_target(targets: Targets, name: str | Writer) -> tuple[str, Target]:
+    """Find an export target.
+
+    Parameters
+    ----------
+    targets
+        The built-in targets, by name.
+    name
+        The name of a built-in or an installed target in any case, a reference such as ``FILE.py:function``, or the
+        function itself.
+
+    Returns
+    -------
+    name : str
+        What messages call the target.
+    target : Target
+        The target.
+
+    Raises
+    ------
+    InputError
+        If there is no such target, or the user's code cannot be loaded.
+    """
     if not isinstance(name, str):
         label = getattr(name, "__name__", repr(name))
-        return label, _Own(label, name)
-    if name.lower() in targets:
-        return name.lower(), targets[name.lower()]()
-    if reference := user_code.split_reference(name):
+        return label, _UserTarget(label, name)
+
+    key = name.lower()
+    if key in targets:
+        return key, targets[key]()
+
+    reference = user_code.split_reference(name)
+    if reference:
         file, function = reference
         with explained(file):
             module = user_code.run_file(Path(file), named_by_user=True)
-        return name, _Own(name, user_code.defined_in(module, function))
+        return name, _UserTarget(name, user_code.defined_in(module, function))
+
     installed = {entry.name.lower(): entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
-    if name.lower() not in installed:
+    if key not in installed:
         raise InputError(f"unknown target '{name}'{suggestion(name, [*targets, *installed])}")
-    with explained(installed[name.lower()].value):
-        writer = installed[name.lower()].load()
-    return name, _Own(name, writer)
+    with explained(installed[key].value):
+        writer = installed[key].load()
+    return name, _UserTarget(name, writer)
+
+
+def _are_files(returned: object) -> bool:
+    """Say whether what a user's function returned is the text or bytes of at least one file, by name."""
+    if not isinstance(returned, Mapping) or not returned:
+        return False
+    return all(isinstance(content, str | bytes) for content in returned.values())

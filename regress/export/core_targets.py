@@ -1,4 +1,4 @@
-"""The export targets of the core, by name."""
+"""The table of the export targets of the core. A target's module is imported only when it is used."""
 
 from collections.abc import Mapping
 
@@ -6,6 +6,7 @@ from regress.deferred import Deferred
 from regress.export.target import Target
 
 Targets = Mapping[str, type[Target]]
+"""The class of each target, by the name that follows ``--to``."""
 
 CORE_TARGETS = {
     "feos": Deferred("regress.export.targets.feos", "Feos"),

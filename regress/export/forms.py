@@ -1,4 +1,8 @@
-"""Brings a model into the plainer form that a target has, or says why it cannot be."""
+"""Rewrites a model in the plainer form that another program has, or says why that cannot be done.
+
+Each function returns a new model that gives the same results, or the same at one named temperature. The messages of
+refusals follow the words "cannot export to TARGET:", so "it" in them is the target.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -11,92 +15,157 @@ from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_name
 
-HEAVY = 0.491  # above this acentric factor, Peng and Robinson's alpha of 1978 differs from that of 1976
-SLOPES = ("kij_T", "kij_T2", "W_T", "W_T2")
+HEAVY_ACENTRIC_FACTOR = 0.491
+"""Above this, Peng and Robinson's alpha function of 1978 differs from that of 1976."""
+
+TEMPERATURE_POWERS = {"T": 1, "T2": 2}
+"""By the ending of a coefficient's symbol, its power of t in k(T) = k + k_T t + k_T2 t², with t = T − 298.15 K."""
+
+MOST_NAMED = 3  # parameters in a message
 
 
 def native(model: ParameterisedModel) -> ParameterisedModel:
-    """A model that another package calculates has the parameters of a type of ours."""
-    if isinstance(model.definition, Package):
-        return replace(model, type=model.type.partition(":")[2], definition=model.definition.twin)
-    return model
+    """Return a model that another package calculates, such as ``feos:pc-saft``, as the same type of regress's own."""
+    if not isinstance(model.definition, Package):
+        return model
+    _, _, native_type = model.type.partition(":")
+    return replace(model, type=native_type, definition=model.definition.twin)
 
 
 def with_options(model: ParameterisedModel, options: Mapping[str, str]) -> ParameterisedModel:
-    """Parameters that the new options lack are dropped, and those that they bring in take their defaults."""
-    other = model.blank_like(model.components, options)
-    parameters = {
-        name: model.parameters.get(name) or replace(blank, value=blank.declaration.default, origin=DEFAULT)
-        for name, blank in other.parameters.items()
-    }
-    return replace(model, definition=other.definition, parameters=parameters)
+    """Return the model with other options. Parameters that these lack are dropped, and new ones take their defaults."""
+    blank_model = model.blank_like(model.components, options)
+    parameters = {}
+    for name, blank in blank_model.parameters.items():
+        if name in model.parameters:
+            parameters[name] = model.parameters[name]
+        else:
+            parameters[name] = replace(blank, value=blank.declaration.default, origin=DEFAULT)
+    return replace(model, definition=blank_model.definition, parameters=parameters)
 
 
 def in_use(model: ParameterisedModel, symbols: Collection[str]) -> list[str]:
-    return [name for name, p in model.parameters.items() if p.declaration.name in symbols and p.value]
+    """Return the full names of the parameters that have one of these symbols and are not zero."""
+    parameters = model.parameters.items()
+    return [name for name, parameter in parameters if parameter.declaration.name in symbols and parameter.value]
 
 
 def varies_with_temperature(model: ParameterisedModel) -> bool:
-    return model.options.get("mixing") == "ppr78" or bool(in_use(model, SLOPES))
+    """Say whether any binary interaction parameter depends on temperature, as a polynomial or through PPR78."""
+    return model.options.get("mixing") == "ppr78" or bool(_temperature_coefficients(model))
 
 
 def at_temperature(model: ParameterisedModel, T: float | None) -> ParameterisedModel:
-    """With every k_ij and W a constant."""
+    """Return the model with each binary interaction parameter constant, at its value for the temperature T in K.
+
+    Raises
+    ------
+    InputError
+        If one of them depends on temperature, and T is None.
+    """
     if not varies_with_temperature(model):
         return model
+    coefficients = _temperature_coefficients(model)
     if T is None:
-        cause = ", ".join(in_use(model, SLOPES)[:3]) or "PPR78"
+        cause = ", ".join(coefficients[:MOST_NAMED]) or "PPR78"
         raise InputError(f"it lacks this dependence on temperature ({cause}); name a temperature with --T")
     if model.options.get("mixing") == "ppr78":
-        kij, model = model.kij(T), with_options(model, {**model.options, "mixing": "classical"})
-        pairs = {name: kij[p.position] for name, p in model.parameters.items() if p.declaration.name == "kij"}
-        return model.with_estimates(pairs, f"PPR78 at {T:g} K")
-    changes, rise = dict[str, float](), T - REFERENCE_TEMPERATURE
-    for name in in_use(model, SLOPES):
+        return _ppr78_at_temperature(model, T)
+
+    values: dict[str, float] = {}
+    for name in coefficients:
         symbol, pair = split_name(name)
-        constant = model.parameters[f"{symbol.partition('_')[0]}[{pair}]"]
-        step = model.parameters[name].value * rise ** (1 + symbol.endswith("2"))
-        changes |= {constant.name: changes.get(constant.name, constant.value) + step, name: 0.0}
-    return model.with_estimates(changes, f"evaluated at {T:g} K")
+        constant_symbol, _, ending = symbol.rpartition("_")
+        constant = model.parameters[f"{constant_symbol}[{pair}]"]
+        term = model.parameters[name].value * (T - REFERENCE_TEMPERATURE) ** TEMPERATURE_POWERS[ending]
+        values[constant.name] = values.get(constant.name, constant.value) + term
+        values[name] = 0.0
+    return model.with_estimates(values, f"evaluated at {T:g} K")
 
 
 def ungrouped(model: ParameterisedModel) -> ParameterisedModel:
-    """Each member of a group has the value as its own."""
-    own = {name: replace(model.parameters[name], origin=f"the group {group}") for name, group in model.grouped.items()}
-    kept = {key: value for key, value in model.options.items() if not key.startswith(groups.PREFIX)}
-    return with_options(replace(model, parameters={**model.parameters, **own}), kept)
+    """Return the model without groups of parameters. Each member takes the value of its group as its own."""
+    parameters = dict(model.parameters)
+    for name, group in model.grouped.items():
+        parameters[name] = replace(parameters[name], origin=f"the group {group}")
+    options = {key: value for key, value in model.options.items() if not key.startswith(groups.PREFIX)}
+    return with_options(replace(model, parameters=parameters), options)
 
 
 def fluid_only(model: ParameterisedModel) -> ParameterisedModel:
-    """Without any solid, contactor or interface."""
-    kept = {key: value for key, value in model.options.items() if key not in model.library.attachments}
-    return with_options(model, kept)
+    """Return the model without its attachments, such as a solid."""
+    options = {key: value for key, value in model.options.items() if key not in model.library.attachments}
+    return with_options(model, options)
+
+
+def has_nrtl_pairs(model: ParameterisedModel) -> bool:
+    """Say whether a model has the Huron-Vidal rule with NRTL parameters for at least one pair."""
+    return model.options.get("mixing") == "huron-vidal" and bool(in_use(model, ("A", "B")))
 
 
 def classical(model: ParameterisedModel) -> ParameterisedModel:
-    """Huron-Vidal without any NRTL pair is the classical rule."""
+    """Return the model with a mixing rule that k_ij alone describe. Huron-Vidal without NRTL pairs is such a rule.
+
+    Raises
+    ------
+    InputError
+        If the model has NRTL pairs, or the Wong-Sandler rule.
+    """
     mixing = model.options.get("mixing")
-    if mixing == "huron-vidal" and not in_use(model, ("A", "B")):
-        return with_options(model, {**model.options, "mixing": "classical"})
-    if mixing == "huron-vidal":
+    if has_nrtl_pairs(model):
         raise InputError("it has no Huron-Vidal rule with co-volumes, and no k_ij stands for one; neqsim has that rule")
     if mixing == "wong-sandler":
         raise InputError("the Wong-Sandler rule is not written for it, and its k_ij mean something else there")
+    if mixing == "huron-vidal":
+        return with_options(model, {**model.options, "mixing": "classical"})
     return model
 
 
 def needing_alpha_of_1978(model: ParameterisedModel) -> list[str]:
-    heavy = [name for name in in_use(model, ["omega"]) if model.parameters[name].value > HEAVY]
-    return heavy if model.options.get("alpha") == "1978" else []
+    """Return the names of the acentric factors for which it matters that the model has the alpha function of 1978."""
+    if model.options.get("alpha") != "1978":
+        return []
+    return [name for name in in_use(model, ["omega"]) if model.parameters[name].value > HEAVY_ACENTRIC_FACTOR]
 
 
 def with_alpha_of_1976(model: ParameterisedModel) -> ParameterisedModel:
-    if heavy := needing_alpha_of_1978(model):
+    """Return a Peng-Robinson model with the alpha function of 1976, and any other model as it is.
+
+    Raises
+    ------
+    InputError
+        If that would change the results, because a component is heavy.
+    """
+    heavy = needing_alpha_of_1978(model)
+    if heavy:
         raise InputError(f"it has only the alpha function of 1976, which differs from that of 1978 for {heavy[0]}")
-    return with_options(model, {**model.options, "alpha": "1976"}) if "alpha" in model.options else model
+    if "alpha" not in model.options:
+        return model
+    return with_options(model, {**model.options, "alpha": "1976"})
 
 
 def molar_mass(model: ParameterisedModel, name: str) -> float:
-    """In g/mol."""
+    """Return the molar mass of a component in g/mol, without the rounding noise of the conversion."""
     with located("it needs molar masses"):
         return round(1000 * model.molar_mass(name), 9)
+
+
+def _temperature_coefficients(model: ParameterisedModel) -> list[str]:
+    """Return the names of the coefficients of t and t² that are not zero.
+
+    They are those of k_ij, and of any other parameter that the model declares as such a quadratic.
+    """
+    constants = {"kij"} | {symbol.removesuffix("_T2") for symbol in model.declared if symbol.endswith("_T2")}
+    symbols = [f"{constant}_{ending}" for constant in constants for ending in TEMPERATURE_POWERS]
+    return in_use(model, symbols)
+
+
+def _ppr78_at_temperature(model: ParameterisedModel, T: float) -> ParameterisedModel:
+    """Return the model with the classical rule, and with the k_ij that PPR78 predicts at T, in K."""
+    kij = model.kij(T)
+    classical_model = with_options(model, {**model.options, "mixing": "classical"})
+    values = {}
+    for name, parameter in classical_model.parameters.items():
+        if parameter.declaration.name == "kij":
+            values[name] = kij[parameter.position]
+    return classical_model.with_estimates(values, f"PPR78 at {T:g} K")

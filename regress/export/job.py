@@ -1,6 +1,6 @@
-"""One export, from the runs to the files and their check."""
+"""Carries out one export: merges the runs, adapts the model to the target, writes the files, and verifies them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,10 @@ from regress.export.contents import Contents, FittedRun
 from regress.export.core_targets import Targets
 from regress.export.folder import write_files
 from regress.export.merge import merge
-from regress.export.verify import obstacle, verify
+from regress.export.verify import verify, why_unverifiable
 from regress.models.model import ParameterisedModel
 
-MOST_LISTED = 12  # pairs in a warning
+MOST_LISTED_PAIRS = 12  # in a warning
 
 
 def export(
@@ -28,32 +28,64 @@ def export(
     check: bool,
     force: bool,
 ) -> dict[str, Any]:
+    """Write the model of one or more runs for another program.
+
+    Parameters
+    ----------
+    targets
+        The built-in targets, by name.
+    runs
+        The fits or evaluations. Several are merged into one model.
+    to
+        The target, in any form that `regress.export.catalogue.find_target` takes.
+    folder
+        Where the files go.
+    T
+        The temperature, in K, at which to evaluate what the target cannot let vary with temperature.
+    prefer
+        ``"first"`` or ``"last"``, to settle conflicts between the runs. With None they are refused.
+    check
+        Load the files in the target, and recompute the fitted points there.
+    force
+        Replace files that exist.
+
+    Returns
+    -------
+    dict
+        The document that ``regress export --json`` prints.
+
+    Raises
+    ------
+    InputError
+        If the runs conflict, the target cannot represent the model, or the files cannot be written.
+    """
     name, target = find_target(targets, to)
     if T is not None and not T > 0:
         raise InputError(f"T must be positive, not {T:g} K")
     fitted, conflicts = merge(runs, prefer)
     with located(f"cannot export to {name}"):
         contents = Contents(target.adapted(fitted, T), runs, T)
-        losses = _losses(fitted, contents)
+        dropped_attachments = _dropped_attachments(fitted, contents)
         files = target.write(contents)
     paths = write_files(folder, files, force)
 
-    missing = Contents(fitted, runs).missing_pairs()
-    warnings = [f"{run.name} did not converge" for run in runs if not run.document["converged"]]
-    warnings += [f"{run.name}: {doubt}" for run in runs for doubt in _doubts(run)]
+    missing_pairs = Contents(fitted, runs).missing_pairs()
+    warnings = list(_fit_warnings(runs))
     warnings += [f"{conflict}; the {prefer} is exported" for conflict in conflicts]
-    if missing:
-        listed, others = "; ".join(map(" + ".join, missing[:MOST_LISTED])), len(missing) - MOST_LISTED
-        warnings.append(
-            f"no binary value is known for {listed}{f' and {others} more' * (others > 0)}: zero is exported"
-        )
-    warnings += losses + target.warnings(contents.model)
+    if missing_pairs:
+        warnings.append(_missing_pairs_warning(missing_pairs))
+    warnings += [f"the {key} is left out: only the fluid is exported" for key in dropped_attachments]
+    warnings += _temperature_warnings(fitted, contents)
+    warnings += target.warnings(contents.model)
+
     verification = None
-    if check and (cause := obstacle(target)):
-        warnings.append(f"not verified: {cause}")
-    elif check:
-        with located(f"{folder} was written, but not verified"):
-            verification = verify(target, folder, contents, fitted)
+    if check:
+        reason = why_unverifiable(target)
+        if reason:
+            warnings.append(f"not verified: {reason}")
+        else:
+            with located(f"{folder} was written, but not verified"):
+                verification = verify(target, folder, contents, fitted)
     return {
         "target": name,
         "runs": [run.document["run"] for run in runs],
@@ -61,33 +93,55 @@ def export(
         "files": [str(path) for path in paths],
         "T": T,
         "conflicts": conflicts,
-        "missing_pairs": missing,
+        "missing_pairs": missing_pairs,
         "verification": verification,
         "warnings": warnings,
     }
 
 
-def _doubts(run: FittedRun) -> list[str]:
-    """Whoever loads the files will not see the fit's warnings."""
-    fitted = zip(run.problem.variables, run.estimates.values(), strict=False)
-    found = [f"{own.name} ended on its bound" for own, entry in fitted if entry["value"] in (own.low, own.high)]
-    equal = sum(optimum["equal"] for optimum in run.document.get("fit", {}).get("optima", ()))
-    return found + [f"{equal} optima fit equally well, and the best is exported"] * (equal > 1)
+def _fit_warnings(runs: Sequence[FittedRun]) -> Iterator[str]:
+    """Repeat the gravest warnings of the fits, since whoever loads the files will not see those."""
+    for run in runs:
+        if not run.document["converged"]:
+            yield f"{run.name} did not converge"
+    for run in runs:
+        for variable, estimate in zip(run.problem.variables, run.estimates.values(), strict=False):
+            if estimate["value"] in (variable.low, variable.high):
+                yield f"{run.name}: {variable.name} ended on its bound"
+        optima = run.document.get("fit", {}).get("optima", ())
+        equally_good = sum(optimum["equal"] for optimum in optima)
+        if equally_good > 1:
+            yield f"{run.name}: {equally_good} optima fit equally well, and the best is exported"
 
 
-def _losses(fitted: ParameterisedModel, contents: Contents) -> list[str]:
-    """What the target's form of the model leaves out. It may not leave out what was fitted."""
-    model, losses = contents.model, []
-    for key in (key for key in fitted.library.attachments if key in fitted.options and key not in model.options):
-        lost = fitted.parameters.keys() - forms.fluid_only(fitted).parameters.keys()
-        for name in (name for run in contents.fits for name in run.estimates if name in lost):
-            raise InputError(f"it has no place for the {key}, whose {name} was fitted")
-        losses.append(f"the {key} is left out: only the fluid is exported")
-    if (T := contents.T) is not None and forms.varies_with_temperature(fitted):
-        held = not forms.varies_with_temperature(model)
-        losses += [f"the binary values hold at {T:g} K only"] * held
+def _missing_pairs_warning(pairs: Sequence[Sequence[str]]) -> str:
+    """Name the pairs of components for which nobody gave or fitted a binary value."""
+    listed = "; ".join(" + ".join(pair) for pair in pairs[:MOST_LISTED_PAIRS])
+    if len(pairs) > MOST_LISTED_PAIRS:
+        listed += f" and {len(pairs) - MOST_LISTED_PAIRS} more"
+    return f"no binary value is known for {listed}: zero is exported"
+
+
+def _dropped_attachments(fitted: ParameterisedModel, contents: Contents) -> list[str]:
+    """Return the options of the attachments that the target leaves out. Refuse if a fitted parameter goes with them."""
+    dropped = [key for key in fitted.library.attachments if key in fitted.options and key not in contents.model.options]
+    if dropped:
+        fluid_parameters = forms.fluid_only(fitted).parameters
         for run in contents.fits:
-            low, high = run.document["ranges"].get("T", (T, T))
-            if not low <= T <= high:
-                losses.append(f"{T:g} K is outside the range of {run.name}, {low:g} to {high:g} K")
-    return losses
+            for name in run.estimates:
+                if name in fitted.parameters and name not in fluid_parameters:
+                    raise InputError(f"it has no place for the {dropped[0]}, whose {name} was fitted")
+    return dropped
+
+
+def _temperature_warnings(fitted: ParameterisedModel, contents: Contents) -> Iterator[str]:
+    """Warn that binary values were evaluated at one temperature, and if that lies outside the data of a fit."""
+    T = contents.T
+    if T is None or not forms.varies_with_temperature(fitted):
+        return
+    if not forms.varies_with_temperature(contents.model):
+        yield f"the binary values hold at {T:g} K only"
+    for run in contents.fits:
+        low, high = run.document["ranges"].get("T", (T, T))
+        if not low <= T <= high:
+            yield f"{T:g} K is outside the range of {run.name}, {low:g} to {high:g} K"

@@ -1,8 +1,14 @@
-"""Several runs as one multicomponent set."""
+"""Merges the models of several runs, such as the fits of several binaries, into one multicomponent model.
+
+The values of one component, or of one pair, only make sense together. So each such set is taken whole from one run: the
+run whose result depends on it most. Two runs that depend on it alike, but differ in its values, are in conflict. This
+rule is our own.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 from regress.errors import InputError
 from regress.export import forms
@@ -12,77 +18,148 @@ from regress.models.model import CORRELATED, ParameterisedModel
 from regress.models.parameters import Parameter
 
 PREFERENCES = ("first", "last")
-Subject = frozenset[str]  # a component, a pair, or one number of the whole model
+SAME_VALUE = 1e-12  # the relative difference that rounding can explain
+
+Owner = frozenset[str]
+"""What a set of values belongs to: a component, a pair, or the name of one parameter of the whole model."""
+
+
+class _Priority(IntEnum):
+    """How much the result of a run depends on a set of values."""
+
+    DEFAULTS = 0  # The run does not use them, and nobody gave them.
+    GIVEN = 1  # The run does not use them, but its model lists them.
+    USED = 2  # The run fitted one of them, or its rows depend on them.
+
+
+@dataclass(frozen=True)
+class _ValueSet:
+    """One run's values for one `Owner`, by their names in the merged model."""
+
+    run: FittedRun
+    values: Mapping[str, Parameter]
+    priority: _Priority
+
+    def value_of(self, parameter: Parameter) -> float:
+        """Return this run's value of a parameter of the merged model, or the default if its own model lacks that."""
+        if parameter.name in self.values:
+            return self.values[parameter.name].value
+        return parameter.declaration.default or 0.0
 
 
 def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[ParameterisedModel, list[str]]:
-    """The model, and the conflicts that `prefer` settled.
+    """Merge the fitted models of some runs.
 
-    The values of a component, or of a pair, only make sense together, so they all come from one run.
+    Parameters
+    ----------
+    runs
+        One or more runs.
+    prefer
+        ``"first"`` or ``"last"``: which of the runs in a conflict is followed. With None, conflicts are refused.
+
+    Returns
+    -------
+    model : ParameterisedModel
+        The model of all their components. The origin of each fitted value names its run.
+    conflicts : list of str
+        A description of each conflict that `prefer` settled.
+
+    Raises
+    ------
+    InputError
+        If the runs differ in their type or options, or have conflicts that `prefer` does not settle.
     """
     if prefer not in (None, *PREFERENCES):
         raise InputError(f"prefer is {' or '.join(PREFERENCES)}, not {prefer!r}")
     if len(runs) == 1:
-        return _credited(runs[0], runs[0].model), []
-    models = [_credited(run, forms.native(run.model)) for run in runs]
+        return _with_run_as_origin(runs[0].model, runs[0]), []
+    models = [_with_run_as_origin(forms.native(run.model), run) for run in runs]
     components = list(dict.fromkeys(name for model in models for name in model.components))
-    merged = models[0].blank_like(components, _options(runs, models))
-    parameters = dict(merged.parameters)
-    claims: dict[Subject, list[tuple[int, FittedRun, dict[str, Parameter]]]] = {}
-    for run, model in zip(runs, models, strict=True):
-        subjects: dict[Subject, dict[str, Parameter]] = {}
-        for name, parameter in model.parameters.items():
-            subjects.setdefault(frozenset(members(model, name) or [name]), {})[merged.parameter(name).name] = parameter
-        for subject, values in subjects.items():
-            claims.setdefault(subject, []).append((_strength(run, subject, values), run, values))
+    blank = models[0].blank_like(components, _common_options(runs, models))
 
-    conflicts = []
-    for rivals in claims.values():
-        strongest = max(rival[0] for rival in rivals)
-        ranked = [rival[1:] for rival in rivals if rival[0] == strongest][:: -1 if prefer == "last" else 1]
-        (run, values), *others = ranked
-        for other, theirs in others:
-            conflicts += [
-                f"{name} is {ours:.8g} in {run.name} and {its:.8g} in {other.name}"
-                for name in values | theirs
-                for ours, its in [(_value(part, parameters[name]) for part in (values, theirs))]
-                if not math.isclose(ours, its, rel_tol=1e-12)
-            ]
-        parameters |= {name: replace(parameters[name], value=p.value, origin=p.origin) for name, p in values.items()}
+    parameters = dict(blank.parameters)
+    conflicts: list[str] = []
+    for candidates in _value_sets(runs, models, blank).values():
+        highest = max(candidate.priority for candidate in candidates)
+        leading = [candidate for candidate in candidates if candidate.priority == highest]
+        if prefer == "last":
+            leading.reverse()
+        chosen, *others = leading
+        for other in others:
+            conflicts += _differences(chosen, other, blank)
+        for name, parameter in chosen.values.items():
+            parameters[name] = replace(parameters[name], value=parameter.value, origin=parameter.origin)
     if conflicts and prefer is None:
         raise InputError(f"the runs conflict: {'; '.join(conflicts)}. Refit, or choose with --prefer first or last")
+
+    merged = replace(blank, parameters=parameters)
     for name, group in merged.grouped.items():
         if parameters[name].origin != CORRELATED:
             raise InputError(f"{name} is in the group {group} in one run, and has a value of its own in another")
     return completed(merged), conflicts
 
 
-def _credited(run: FittedRun, model: ParameterisedModel) -> ParameterisedModel:
-    return model.with_estimates({name: model.parameters[name].value for name in run.estimates}, f"fitted in {run.name}")
+def _with_run_as_origin(model: ParameterisedModel, run: FittedRun) -> ParameterisedModel:
+    """Return a run's model with that run named as the origin of each fitted value."""
+    fitted_values = {name: model.parameters[name].value for name in run.estimates}
+    return model.with_estimates(fitted_values, f"fitted in {run.name}")
 
 
-def _value(values: Mapping[str, Parameter], blank: Parameter) -> float:
-    return values[blank.name].value if blank.name in values else blank.declaration.default or 0.0
+def _common_options(runs: Sequence[FittedRun], models: Sequence[ParameterisedModel]) -> dict[str, str]:
+    """Return the options of the merged model. Refuse runs that differ in their type, or in an option that both have."""
+    settings_of_runs = [{"type": model.type, **model.options} for model in models]
+    # A classical pair keeps its meaning under the Huron-Vidal rule, so these two rules can be merged.
+    if {settings.get("mixing") for settings in settings_of_runs} == {"classical", "huron-vidal"}:
+        for settings in settings_of_runs:
+            settings["mixing"] = "huron-vidal"
+
+    common: dict[str, str] = {}
+    set_by: dict[str, FittedRun] = {}
+    for run, settings in zip(runs, settings_of_runs, strict=True):
+        for key, value in settings.items():
+            if key not in common:
+                common[key] = value
+                set_by[key] = run
+            elif common[key] != value:
+                earlier = set_by[key].name
+                raise InputError(f"cannot merge {earlier}, whose {key} is {common[key]}, with {run.name} ({value})")
+    del common["type"]
+    return common
 
 
-def _strength(run: FittedRun, subject: Subject, values: Mapping[str, Parameter]) -> int:
-    """A run's result depends on the values that its rows used; those that it merely carried count for less."""
-    of_components = subject <= set(run.model.components)
-    used = not of_components or any(subject <= set(dataset.components) for dataset in run.datasets)
-    if used or any(parameter.name in run.estimates for parameter in values.values()):
-        return 2
-    return int(any(parameter.origin != DEFAULT for parameter in values.values()))
+def _value_sets(
+    runs: Sequence[FittedRun], models: Sequence[ParameterisedModel], merged: ParameterisedModel
+) -> dict[Owner, list[_ValueSet]]:
+    """Return, for each owner, the values of every run that has any, in the order of the runs."""
+    value_sets: dict[Owner, list[_ValueSet]] = {}
+    for run, model in zip(runs, models, strict=True):
+        by_owner: dict[Owner, dict[str, Parameter]] = {}
+        for name, parameter in model.parameters.items():
+            owner = frozenset(members(model, name) or [name])
+            merged_name = merged.parameter(name).name  # in which a pair may stand in the other order
+            by_owner.setdefault(owner, {})[merged_name] = parameter
+        for owner, values in by_owner.items():
+            value_sets.setdefault(owner, []).append(_ValueSet(run, values, _priority(run, owner, values)))
+    return value_sets
 
 
-def _options(runs: Sequence[FittedRun], models: Sequence[ParameterisedModel]) -> dict[str, str]:
-    """A classical pair keeps its meaning under Huron-Vidal, so those two rules can be merged."""
-    stated = [{"type": model.type, **model.options} for model in models]
-    if {own.get("mixing") for own in stated} == {"classical", "huron-vidal"}:
-        stated = [own | {"mixing": "huron-vidal"} for own in stated]
-    options: dict[str, tuple[str, FittedRun]] = {}
-    for run, own in zip(runs, stated, strict=True):
-        for key, value in own.items():
-            first, earlier = options.setdefault(key, (value, run))
-            if first != value:
-                raise InputError(f"cannot merge {earlier.name}, whose {key} is {first}, with {run.name} ({value})")
-    return {key: value for key, (value, _) in options.items() if key != "type"}
+def _priority(run: FittedRun, owner: Owner, values: Mapping[str, Parameter]) -> _Priority:
+    """Say how much the result of a run depends on the values of one owner."""
+    # The rows do not show whether they depend on anything but components, such as an ion, so that is assumed.
+    of_components = owner <= set(run.model.components)
+    in_rows = any(owner <= set(dataset.components) for dataset in run.datasets)
+    is_fitted = any(parameter.name in run.estimates for parameter in values.values())
+    if is_fitted or in_rows or not of_components:
+        return _Priority.USED
+    if any(parameter.origin != DEFAULT for parameter in values.values()):
+        return _Priority.GIVEN
+    return _Priority.DEFAULTS
+
+
+def _differences(chosen: _ValueSet, other: _ValueSet, merged: ParameterisedModel) -> Iterator[str]:
+    """Describe each parameter in which two runs' values for one owner differ."""
+    for name in {**chosen.values, **other.values}:
+        chosen_value = chosen.value_of(merged.parameters[name])
+        other_value = other.value_of(merged.parameters[name])
+        if not math.isclose(chosen_value, other_value, rel_tol=SAME_VALUE):
+            yield f"{name} is {chosen_value:.8g} in {chosen.run.name} and {other_value:.8g} in {other.run.name}"

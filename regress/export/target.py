@@ -1,4 +1,9 @@
-"""What the writers of all targets share."""
+"""The base classes of export targets, and the helpers that their writers share.
+
+A target does up to three things. `adapted` brings a model into the form that the target can represent, or refuses it.
+`write` makes the files. `load` reads them back through the other program, so that ``--verify`` can compare its results
+with those of regress. A refusal follows the words "cannot export to TARGET:", so "it" in a message is the target.
+"""
 
 import csv
 import io
@@ -12,7 +17,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regress.adapters.package import Package
-from regress.equilibrium.solution import Status
+from regress.equilibrium.solution import NOTHING_FITTED, Status
 from regress.equilibrium.solvers import can_calculate, create_solver
 from regress.errors import InputError
 from regress.export import forms
@@ -21,69 +26,115 @@ from regress.models.model import ParameterisedModel
 from regress.observables.plan import Task
 
 Files = Mapping[str, str | bytes]
+"""The content of each file of an export, by its name."""
+
+DEFAULT_TOLERANCE = 1e-6
 
 
 class Target:
-    """Files for people or for regress itself, which hold any model as it is."""
+    """A format in which a model is written. This base holds any model as it is, as files for people or regress do.
 
-    package: ClassVar[str | None] = None  # what must be installed for `load`
-    reader: ClassVar[str | None] = None  # who loads the files and calculates, in words; None if nothing can
+    Attributes
+    ----------
+    package
+        The Python package that must be installed for `load`, if any.
+    reader
+        Who loads the files and calculates with them, in words. ``{version}`` stands for the version of the package.
+        None if nothing can, so that the export cannot be verified.
+    """
+
+    package: ClassVar[str | None] = None
+    reader: ClassVar[str | None] = None
 
     def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
-        """The model that the files will describe."""
+        """Return the model that the files will describe.
+
+        Parameters
+        ----------
+        model
+            The model as it was fitted.
+        T
+            The temperature, in K, at which to evaluate what the target cannot let vary. None if the user named none.
+
+        Raises
+        ------
+        InputError
+            If the target cannot represent the model, or has no use for T.
+        """
         if T is not None:
             raise InputError("it holds the dependence on temperature itself, so leave out --T")
         return model
 
     def write(self, contents: Contents) -> Files:
+        """Return the files for an adapted model. Nothing is saved here."""
         raise NotImplementedError
 
     def warnings(self, model: ParameterisedModel) -> list[str]:
-        """What the files cannot see to themselves."""
+        """Return what the user must see to in the other program, because the files cannot."""
         return []
 
     def tolerance(self, model: ParameterisedModel) -> float:
-        """The relative difference up to which the target agrees with regress."""
-        return 1e-6
+        """Return the relative difference up to which the target's results count as those of regress."""
+        return DEFAULT_TOLERANCE
 
     def rounds_constants(self, model: ParameterisedModel) -> bool:
-        """Whether it cuts short the two constants of the cubic equation."""
+        """Say whether the program rounds the constants Ω_a and Ω_b of this cubic, and so needs a wider tolerance."""
         return False
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
-        """A model of the same components that takes every number from the files."""
+        """Return a model of the same components as the adapted one, which takes every number from the files."""
         raise NotImplementedError
 
     def recompute(self, folder: Path, model: ParameterisedModel, task: Task) -> np.ndarray | None:
-        """As `calculated`, by the target. None if it has no such property."""
+        """Return what `calculated` does, but from the files and by the target. None if it lacks the task's property."""
         loaded = self.load(folder, model)
-        return calculated(loaded, task) if can_calculate(loaded.restricted(task.components), task.property) else None
+        if not can_calculate(loaded.restricted(task.components), task.property):
+            return None
+        return calculated(loaded, task)
 
 
 class Program(Target):
-    """Another program, which has some of our `types`, with the classical rule and constant k_ij."""
+    """Another thermodynamic program. Unless a subclass says otherwise, it has only constant k_ij for mixtures.
+
+    Attributes
+    ----------
+    types
+        The types of model that it has.
+    lacks
+        The symbols of parameters that it has no place for, so that they must be zero.
+    """
 
     types: ClassVar[Sequence[str]]
     lacks: ClassVar[Sequence[str]] = ("c", "lij")
 
     def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
+        """Return the fluid alone, with the classical mixing rule and constant k_ij."""
         return forms.at_temperature(forms.classical(self.fluid(model)), T)
 
     def fluid(self, model: ParameterisedModel) -> ParameterisedModel:
+        """Return the model as a type of regress's own, without groups or attachments.
+
+        Raises
+        ------
+        InputError
+            If the program lacks the model's type, or one of the parameters that it uses.
+        """
         model = forms.ungrouped(forms.native(model))
         if model.type not in self.types:
             raise InputError(f"it takes {', '.join(self.types)}, but not {model.type}; --to toml holds any model")
-        for name in forms.in_use(model, self.lacks):
-            raise InputError(f"it has no place for {name} = {model.parameters[name].value:g}")
+        lacking = forms.in_use(model, self.lacks)
+        if lacking:
+            raise InputError(f"it has no place for {lacking[0]} = {model.parameters[lacking[0]].value:g}")
         return forms.fluid_only(model)
 
 
 def calculated(model: ParameterisedModel, task: Task) -> np.ndarray:
-    """The value for each entry of a task; NaN where there is no solution."""
+    """Return a model's value for each entry of a task, in SI, with shape (entries,). NaN marks an unsolved one."""
     solver = create_solver(model.restricted(task.components), task.property, task.conditions)
-    solution, entries = solver.solve(np.zeros((0, 1))), task.entries
-    values = solution.values[[solver.labels.index(label) for label in entries.label], entries.point]
-    return np.where(solution.status[entries.point] == Status.SOLVED, values, np.nan)
+    solution = solver.solve(NOTHING_FITTED)
+    outputs = [solver.labels.index(label) for label in task.entries.label]
+    points = task.entries.point
+    return np.where(solution.status[points] == Status.SOLVED, solution.values[outputs, points], np.nan)
 
 
 def package_adapter(model: ParameterisedModel, package: str) -> type[Any]:
@@ -94,27 +145,45 @@ def package_adapter(model: ParameterisedModel, package: str) -> type[Any]:
 def built_by(
     model: ParameterisedModel, adapter: type[Package], build: Callable[[Sequence[str]], Any]
 ) -> ParameterisedModel:
-    """A package's adapter whose equation of state is what `build` makes for some components, not what it is given."""
-    loaded = type(adapter.__name__, (adapter,), {"build": lambda self, p, kij: build(self.components)})
-    return replace(model, definition=loaded(model.components, model.options))
+    """Return a model that another package calculates from exported files, and not from the model's own values.
+
+    Parameters
+    ----------
+    model
+        The exported model, which supplies the components and the options.
+    adapter
+        The package's adapter, which calls its solvers.
+    build
+        Makes the package's equation of state from the files, for the components that it is given.
+    """
+
+    def build_from_files(self: Package, p: object, kij: object) -> Any:
+        """Stand in for `Package.build`, and ignore the values that regress passes."""
+        return build(self.components)
+
+    file_adapter = type(adapter.__name__, (adapter,), {"build": build_from_files})
+    return replace(model, definition=file_adapter(model.components, model.options))
 
 
 def loader_file(package: str) -> Files:
+    """Return the script ``load_PACKAGE.py`` from `regress.export.loaders`, as a file of an export."""
     name = f"load_{package}.py"
     return {name: (Path(__file__).parent / "loaders" / name).read_text(encoding="utf-8")}
 
 
 def exported_loader(folder: Path, package: str) -> Callable[..., Any]:
+    """Run the script ``load_PACKAGE.py`` of an export, and return its function ``load``."""
     return runpy.run_path(str(folder / f"load_{package}.py"))["load"]
 
 
 def json_text(content: Any) -> str:
-    """JSON has no NaN or infinity, so they become null."""
+    """Write plain data as indented JSON. NaN and infinity, which JSON lacks, become null."""
     strict = json.loads(json.dumps(content), parse_constant=lambda constant: None)
     return json.dumps(strict, indent=2) + "\n"
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Write rows of cells as CSV."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()

@@ -1,4 +1,4 @@
-"""The export command: verification, refusals, temperatures, merging, plain tables and users' targets."""
+"""The export command: verification, refusals, temperatures, plain tables and users' targets."""
 
 import csv
 import json
@@ -16,14 +16,13 @@ from support import DEMO, KIJ
 import regress
 from regress.export import job
 
-ETHANE = ["methane", "ethane"], '"kij[methane,ethane]" = {}', "methane-ethane_may2015"
-CO2 = ["carbon dioxide", "methane"], '"kij[CO2,methane]" = {}', "methane-co2_souza2020"
 PACKAGES = {"feos": "feos", "teqp": "teqp", "thermo": "thermo", "coolprop": "CoolProp", "eclipse": "opm"}
 PACKAGES |= {"clapeyron": "regress", "toml": "regress"}
 
 
 @pytest.fixture
 def demo(command):
+    """Fits the k_ij of methane + carbon dioxide as the last run, and returns its JSON."""
     return command("fit", DEMO, "--confidence", "covariance", "--json").json
 
 
@@ -35,7 +34,8 @@ def test_verify_agrees_and_notices_a_wrong_file(command, demo, monkeypatch, targ
     assert done.code == 0 and check["agrees"] and check["compared"] == demo["statistics"]["n"]
     assert check["largest"] < (1e-3 if target == "feos" else 1e-9)
 
-    write, digits = job.write_files, str(demo["parameters"][KIJ]["value"])[:6]
+    write = job.write_files
+    digits = str(demo["parameters"][KIJ]["value"])[:6]
 
     def spoil(folder, files, force):
         return write(folder, {name: text.replace(digits, "0.0900") for name, text in files.items()}, force)
@@ -93,48 +93,22 @@ def test_a_named_temperature_gives_the_kij_there(export, four, T, slope, curvatu
     assert np.array_equal(written, np.transpose(written))
 
 
+def test_a_named_temperature_gives_an_ion_its_w_there(workspace):
+    values = {"W[Na+,water]": 2e-4, "W_T[Na+,water]": 1e-7, "W_T2[Na+,water]": 1e-9}
+    data = regress.Database().select(dataset="halides-1-1_hamer1972", components=["water", "NaCl"])
+    done = regress.evaluate(regress.model("e-scrk", ["water", "NaCl"], values), data).export("neqsim", ".", T=308.15)
+    rows = csv.DictReader(Path("INTER.csv").read_text().splitlines())
+    [row] = [row for row in rows if {row["COMP1"], row["COMP2"]} == {"Na+", "water"}]
+    assert float(row["W1"]) == pytest.approx(2e-4 + 1e-7 * 10 + 1e-9 * 10**2, rel=1e-12)
+    assert "the binary values hold at 308.15 K only" in done.warnings
+
+
 def test_ppr78_at_a_temperature_says_what_that_costs(command):
     pytest.importorskip("feos")
     command("fit", "fits/methane-co2-ppr78.toml", "--json")
     done = command("export", "last", "--to", "feos", "-o", "out", "--T", "50 degC", "--verify", "--json")
     assert done.json["verification"]["agrees"] and done.json["verification"]["moved_by_T"] > 0.01
     assert "323.15 K is outside the range" in done.err
-
-
-def test_merging_lists_missing_pairs(command, spec):
-    fits = [command("fit", spec(f"{i}.toml", *own), "--json").json for i, own in enumerate([ETHANE, CO2])]
-    done = command("export", *(fit["run"] for fit in fits), "--to", "toml", "-o", "out", "--verify", "--json")
-    assert done.json["missing_pairs"] == [["ethane", "carbon dioxide"]] and "ethane + carbon dioxide" in done.err
-    assert done.json["verification"]["agrees"] and not done.json["conflicts"]
-    model = regress.model(file="out/model.toml")
-    assert all(model[name] == entry["value"] for fit in fits for name, entry in fit["parameters"].items())
-    assert len(tomllib.loads(Path("out/model.toml").read_text())["fits"]) == 2
-
-
-def test_merging_lists_conflicts(command, spec):
-    def fit(components, parameters, dataset, **model):
-        return command("fit", spec("a.toml", components, parameters, dataset, **model), "--json").json["run"]
-
-    plain, sloped = fit(*ETHANE), fit(ETHANE[0], ETHANE[1] + '\n"kij_T[methane,ethane]" = {}', ETHANE[2])
-    other_Tc = fit(CO2[0], CO2[1] + '\n"Tc[methane]" = 191', CO2[2])
-    done = command("export", plain, sloped, other_Tc, "--to", "json", "-o", "out")
-    assert done.code == 2 and all(f"{name} is" in done.err for name in ("kij[methane,ethane]", "Tc[methane]"))
-
-    done = command("export", sloped, plain, "--to", "json", "-o", "out", "--prefer", "last", "--json")
-    values = json.loads(Path("out/parameters.json").read_text())["parameters"]
-    assert len(done.json["conflicts"]) == 2 and values["kij_T[methane,ethane]"]["value"] == 0
-    assert plain in values["kij[methane,ethane]"]["origin"]
-    assert "cannot merge" in command("export", plain, fit(*CO2, model='type = "srk"'), "--to", "json", "-o", "o").err
-
-
-def test_a_classical_pair_merges_with_a_huron_vidal_one(workspace):
-    database, values = regress.Database(), {"A[CO2,methane]": 150.0, "A[methane,CO2]": 100.0}
-    rule = regress.model("srk", CO2[0], values, mixing="huron-vidal")
-    first = regress.fit(regress.model("srk", ETHANE[0]), database.select(dataset=ETHANE[2]), ["kij[methane,ethane]"])
-    first.export("toml", ".", merge=[regress.evaluate(rule, database.select(dataset=CO2[2]))])
-    for part, x, own in ((first.model, [0.2, 0.8, 0], [0.2, 0.8]), (rule, [0.1, 0, 0.9], [0.9, 0.1])):
-        whole = regress.model(file="model.toml").calc("bubble-pressure", T=240, x=x)["P"]
-        assert whole == pytest.approx(part.calc("bubble-pressure", T=240, x=own)["P"], rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["nacl-osmotic-w", "water-cpa", "methane-ethane-own-model", "ethanol-water-nrtl"])

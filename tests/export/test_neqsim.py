@@ -44,7 +44,8 @@ def bubble_pressure(fluid, T, guess):
     ],
 )
 def test_bubble_pressure_of_four_components(export, four, order, type, values, options, tolerance):
-    folder = export(model := four(type, values, **options), "neqsim")
+    model = four(type, values, **options)
+    folder = export(model, "neqsim")
     fluid = load(folder, {name: LIQUID[name] for name in order})
     for T in (250.0, 280.0):
         ours = model.calc("bubble-pressure", T=T, x=list(LIQUID.values()))["P"]
@@ -59,7 +60,8 @@ def test_the_table_has_its_header_and_its_own_values_come_back(export, four):
         fluid.setMixingRule(2)
         return fluid.getPhase(0).getMixingRule().getBinaryInteractionParameter(0, 1)
 
-    before, folder = own_kij(), export(four("srk"), "neqsim")
+    before = own_kij()
+    folder = export(four("srk"), "neqsim")
     load(folder, LIQUID)
     assert own_kij() == before != 0.1
     with zipfile.ZipFile(next(Path(neqsim.__file__).parent.rglob("neqsim*.jar"))) as jar:
@@ -120,5 +122,4 @@ def test_w_holds_only_with_the_exported_ion_constants(command, workspace):
         "calc", "fits/nacl-osmotic-w.toml", "activity", "--T", 298.15, "--m", "NaCl=1", "--run", "last", "--json"
     )
     assert exported == pytest.approx(ours.json["phi"], rel=5e-4)
-    assert abs(own / exported - 1) > 0.05
-    print(f"phi of 1 mol/kg NaCl: {exported:.4f} with the exported constants, {own:.4f} with NeqSim's")
+    assert (exported, own) == pytest.approx((0.930, 0.767), abs=5e-4)  # as docs/exports.md states

@@ -31,8 +31,10 @@ def reordered(model, order):
     [("peng-robinson", "peng_robinson", 2e-4), ("pc-saft", "pcsaft", 1e-7), ("pcp-saft", "pcsaft", 1e-7)],
 )
 def test_feos(export, four, order, type, equation, tolerance):
-    feos, units = pytest.importorskip("feos"), pytest.importorskip("si_units")
-    folder = export(model := four(type), "feos")
+    feos = pytest.importorskip("feos")
+    units = pytest.importorskip("si_units")
+    model = four(type)
+    folder = export(model, "feos")
     ours, x, y = bubble(model, order)
     records = feos.Parameters.from_json(order, str(folder / "pure.json"), str(folder / "binary.json"))
     found = feos.PhaseEquilibrium.bubble_point(getattr(feos.EquationOfState, equation)(records), T * units.KELVIN, x)
@@ -45,10 +47,13 @@ def test_feos(export, four, order, type, equation, tolerance):
 def test_teqp(export, four, order, type, values):
     """It has no solver for four components, so it gives the pressure and fugacities of our two phases."""
     teqp = pytest.importorskip("teqp")
-    folder = export(model := reordered(four(type, values), order), "teqp")
+    model = reordered(four(type, values), order)
+    folder = export(model, "teqp")
     assert json.loads((folder / "components.json").read_text()) == order
-    eos, (ours, x, y) = teqp.make_model(json.loads((folder / "model.json").read_text())), bubble(model, order)
-    liquid, vapor = ours["rho_liquid"] * x, ours["rho_vapor"] * y
+    eos = teqp.make_model(json.loads((folder / "model.json").read_text()))
+    ours, x, y = bubble(model, order)
+    liquid = ours["rho_liquid"] * x
+    vapor = ours["rho_vapor"] * y
     for rho in (liquid, vapor):
         assert rho.sum() * eos.get_R(x) * T + eos.get_pr(T, rho) == pytest.approx(ours["P"], rel=1e-7)
     fugacities = x * eos.get_fugacity_coefficients(T, liquid)
@@ -67,7 +72,8 @@ def test_teqp(export, four, order, type, values):
 )
 def test_thermo(export, four, order, type, values, options):
     pytest.importorskip("thermo")
-    folder = export(model := four(type, values, **options), "thermo")
+    model = four(type, values, **options)
+    folder = export(model, "thermo")
     equation, keywords = runpy.run_path(str(folder / "load_thermo.py"))["load"](order)
     ours, x, y = bubble(model, order)
     liquid, vapor = (equation(T=T, P=ours["P"], zs=z.tolist(), **keywords) for z in (x, y))
@@ -124,7 +130,8 @@ def clapeyron_table(path):
 
 
 def test_clapeyron_cubic_has_every_pair(export, four):
-    folder = export(model := four("peng-robinson", {"kij[methane,butane]": 0.0}), "clapeyron")
+    model = four("peng-robinson", {"kij[methane,butane]": 0.0})
+    folder = export(model, "clapeyron")
     like, unlike = (clapeyron_table(folder / f"PR_{kind}.csv") for kind in ("like", "unlike"))
     assert list(like[0]) == ["species", "Mw", "Tc", "Pc", "acentricfactor", "source"]
     assert [float(row["Pc"]) for row in like] == [model[f"Pc[{row['species']}]"] for row in like]

@@ -16,11 +16,15 @@ from CoolProp import CoolProp
 
 
 def load(components: Sequence[str] | None = None) -> Any:
-    """An AbstractState of any of the exported components, in any order."""
-    mixture = json.loads(Path(__file__).with_name("coolprop_kij.json").read_bytes())
-    CoolProp.add_fluids_as_JSON(mixture["backend"], Path(__file__).with_name("coolprop_fluids.json").read_text())
+    """Return an AbstractState of any of the exported components, in any order. By default it has them all."""
+    folder = Path(__file__).parent
+    mixture = json.loads((folder / "coolprop_kij.json").read_bytes())
+    CoolProp.add_fluids_as_JSON(mixture["backend"], (folder / "coolprop_fluids.json").read_text())
+
     kept = [mixture["components"].index(name) for name in components or mixture["components"]]
-    state = CoolProp.AbstractState(mixture["backend"], "&".join(mixture["fluids"][i] for i in kept))
-    for a, b in itertools.combinations(range(len(kept)), 2):
-        state.set_binary_interaction_double(a, b, "kij", mixture["kij"][kept[a]][kept[b]])
+    fluid_names = "&".join(mixture["fluids"][i] for i in kept)
+    state = CoolProp.AbstractState(mixture["backend"], fluid_names)
+    for first, second in itertools.combinations(range(len(kept)), 2):
+        kij = mixture["kij"][kept[first]][kept[second]]
+        state.set_binary_interaction_double(first, second, "kij", kij)
     return state

@@ -12,37 +12,47 @@ from typing import Any
 
 from neqsim import jneqsim
 
+STARTING_TEMPERATURE = 298.15  # K
+STARTING_PRESSURE = 1.01325  # bar
+PASCALS_PER_BAR = 1e5
+
 
 def load(moles: Mapping[str, float] | None = None) -> Any:
-    """A fluid of any of the components in neqsim_pure.json, in any order; by default one mole of each."""
+    """Return a fluid of these amounts of any of the exported components. By default it has one mole of each."""
     exported = json.loads(Path(__file__).with_name("neqsim_pure.json").read_bytes())
     moles = moles or dict.fromkeys(exported["components"], 1.0)
-    if unknown := [name for name in moles if name not in exported["components"]]:
+    unknown = [name for name in moles if name not in exported["components"]]
+    if unknown:
         raise ValueError(f"{unknown[0]} was not exported; choose from {', '.join(exported['components'])}")
     records = [exported["components"][name] for name in moles]
-    fluid = getattr(jneqsim.thermo.system, exported["system"])(298.15, 1.01325)
+    fluid = getattr(jneqsim.thermo.system, exported["system"])(STARTING_TEMPERATURE, STARTING_PRESSURE)
     for record, amount in zip(records, moles.values(), strict=True):
         fluid.addComponent(record["name"], float(amount))
     fluid.useVolumeCorrection(False)
     for phase in filter(None, fluid.getPhases()):
         for i, record in enumerate(records):
             _set_constants(phase.getComponent(i), record)
+    _set_mixing_rule(fluid, exported["mixing_rule"])
+    return fluid
 
+
+def _set_mixing_rule(fluid: Any, rule: int) -> None:
+    """Set the mixing rule with this number, and have NeqSim take its binary parameters from INTER.csv."""
     # replaceTable drops every other pair, so NeqSim's own table is set aside and then put back.
     database = jneqsim.util.database.NeqSimDataBase()
     database.execute("ALTER TABLE INTER RENAME TO INTER_SET_ASIDE")
     try:
         database.replaceTable("INTER", str(Path(__file__).with_name("INTER.csv").resolve()))
-        fluid.setMixingRule(exported["mixing_rule"])
+        fluid.setMixingRule(rule)
         fluid.init(0)
     finally:
         database.execute("DROP TABLE IF EXISTS INTER")
         database.execute("ALTER TABLE INTER_SET_ASIDE RENAME TO INTER")
         database.close()
-    return fluid
 
 
 def _set_constants(component: Any, record: Mapping[str, Any]) -> None:
+    """Replace NeqSim's own constants of one component, in one phase, by the exported ones."""
     if "Tc / K" in record:
         component.setTC(record["Tc / K"])
         component.setPC(record["Pc / bar"])
@@ -51,7 +61,7 @@ def _set_constants(component: Any, record: Mapping[str, Any]) -> None:
         component.setSchwartzentruberParams(number, value)
         component.getAttractiveTerm().setParameters(number, value)
     if "b / m3/mol" in record:
-        component.setb(record["b / m3/mol"] * 1e5)
+        component.setb(record["b / m3/mol"] * PASCALS_PER_BAR)
     if "diameter / angstrom" in record:
         component.setLennardJonesMolecularDiameter(record["diameter / angstrom"])
     if "permittivity" in record:  # NeqSim has no setter for it

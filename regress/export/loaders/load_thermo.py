@@ -14,11 +14,16 @@ from thermo.interaction_parameters import InteractionParameterDB
 
 
 def load(components: Sequence[str] | None = None) -> tuple[type, dict[str, Any]]:
-    """The class of the equation of state and its keywords, for any of the exported components in any order."""
-    pure = json.loads(Path(__file__).with_name("thermo_pure.json").read_bytes())
+    """Return the class of the equation of state, and its keywords for any of the exported components in any order."""
+    folder = Path(__file__).parent
+    pure = json.loads((folder / "thermo_pure.json").read_bytes())
     kept = [pure["names"].index(name) for name in components or pure["names"]]
+    keywords = {}
+    for keyword, values in pure["constants"].items():
+        keywords[keyword] = [values[i] for i in kept]
+
     table = InteractionParameterDB()
-    table.load_json(str(Path(__file__).with_name("thermo_kij.json")), "regress")
-    keywords = {key: [values[i] for i in kept] for key, values in pure["constants"].items()}
-    keywords["kijs"] = table.get_ip_symmetric_matrix("regress", [pure["CASs"][i] for i in kept], "kij")
+    table.load_json(str(folder / "thermo_kij.json"), "regress")
+    cas_numbers = [pure["CASs"][i] for i in kept]
+    keywords["kijs"] = table.get_ip_symmetric_matrix("regress", cas_numbers, "kij")
     return getattr(eos_mix, pure["equation"]), keywords

@@ -1,1 +1,1 @@
-"""One module for each target."""
+"""The built-in export targets, with one module for each program or file format."""

@@ -1,8 +1,13 @@
-"""Clapeyron.jl: tables for `userlocations`."""
+"""Exports to Clapeyron.jl, as the CSV tables that its keyword ``userlocations`` reads, and a script that loads them.
+
+Clapeyron has three kinds of table: "Like" for pure components, "Unlike" for pairs, and "Assoc" for bonds between
+association sites. Each starts with a fixed line, a line that names its kind, and the column headings.
+`regress.models.foreign.clapeyron` reads the same format.
+"""
 
 import itertools
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,70 +18,105 @@ from regress.models.association import bonding_sites
 from regress.models.building import create_model
 from regress.models.foreign.clapeyron import FIRST_LINE, MODELS, PURE, cross_bond
 from regress.models.model import ParameterisedModel
+from regress.models.parameters import ParameterValues
 
-Rows = Iterable[Sequence[Any]]
+Table = list[list[Any]]
+"""The headings of a table, and then its rows."""
 
 
 class Clapeyron(Program):
+    """The target ``clapeyron``."""
+
     reader = "regress, from its own reading of the tables; Clapeyron was not run"
     types = ("peng-robinson", "srk", "rk", "pc-saft", "nrtl")
 
     def write(self, contents: Contents) -> Files:
-        model, p = contents.model, contents.model.numbers()
-        name = _name(model)
-        tables = {"Like": _like(model, p), "Unlike": _unlike(model, p)}
+        """Return the tables, such as ``PR_like.csv``, and the script ``load.jl``."""
+        model = contents.model
+        p = model.numbers()
+        name = _clapeyron_name(model)
+        tables = {"Like": _like_table(model, p), "Unlike": _unlike_table(model, p)}
         if model.type == "pc-saft" and p.kappa_ab.any():
-            tables["Assoc"] = _assoc(model, p)
+            tables["Assoc"] = _association_table(model, p)
+
         files = {}
-        for kind, (header, *rows) in tables.items():
-            lines = [[FIRST_LINE], [f"{name} {kind} Parameters"], [*header, "source"]]
-            files[f"{name}_{kind.lower()}.csv"] = csv_text([*lines, *([*row, contents.provenance] for row in rows)])
-        return files | {"load.jl": _script(name, model, list(files))}
+        for kind, (headings, *rows) in tables.items():
+            lines = [[FIRST_LINE], [f"{name} {kind} Parameters"], [*headings, "source"]]
+            lines += [[*row, contents.provenance] for row in rows]
+            files[f"{name}_{kind.lower()}.csv"] = csv_text(lines)
+        files["load.jl"] = _julia_script(name, model, list(files))
+        return files
 
     def warnings(self, model: ParameterisedModel) -> list[str]:
-        own = "Clapeyron takes vapour pressures from its `puremodel`, not from the equations that this fit used"
-        return [own] * (model.type == "nrtl")
+        """Warn that the vapour pressures of an activity model are not exported."""
+        if model.type == "nrtl":
+            return ["Clapeyron takes vapour pressures from its `puremodel`, not from the equations that this fit used"]
+        return []
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
-        unwritten = {name: p.value for name, p in model.parameters.items() if name.startswith(("psat", "M["))}
-        return create_model(model.library, None, model.components, unwritten, file=folder / f"{_name(model)}_like.csv")
+        """Read the tables with regress's own reader. It is given the vapour pressures and the molar masses of cuts."""
+        given = {name: each.value for name, each in model.parameters.items() if name.startswith(("psat", "M["))}
+        file = folder / f"{_clapeyron_name(model)}_like.csv"
+        return create_model(model.library, None, model.components, given, file=file)
 
 
-def _name(model: ParameterisedModel) -> str:
-    form = {"alpha": "1978"} if model.options.get("alpha") == "1978" else {}
-    return next(word for word, known in MODELS.items() if known == (model.type, form))
+def _clapeyron_name(model: ParameterisedModel) -> str:
+    """Return Clapeyron's name for a model, such as ``PR78``."""
+    options = {"alpha": "1978"} if model.options.get("alpha") == "1978" else {}
+    return next(name for name, meaning in MODELS.items() if meaning == (model.type, options))
 
 
-def _like(model: ParameterisedModel, p: Any) -> Rows:
-    columns = {column: getattr(p, symbol) for column, symbol in PURE.items() if hasattr(p, symbol)}
+def _like_table(model: ParameterisedModel, p: ParameterValues) -> Table:
+    """Return the table of pure components. Clapeyron calls the two kinds of association site e and H."""
+    columns = {heading: getattr(p, symbol) for heading, symbol in PURE.items() if hasattr(p, symbol)}
     if model.type == "pc-saft":
-        sites = [bonding_sites(model.definition, p.kappa_ab).get(i, (0, 0)) for i in range(len(model.components))]
-        columns |= {"n_H": [own[1] for own in sites], "n_e": [own[0] for own in sites]}
-    yield ["species", "Mw", *columns]
+        sites = bonding_sites(model.definition, p.kappa_ab)
+        site_counts = [sites.get(i, (0, 0)) for i in range(len(model.components))]
+        columns["n_H"] = [h_sites for _, h_sites in site_counts]
+        columns["n_e"] = [e_sites for e_sites, _ in site_counts]
+    table: Table = [["species", "Mw", *columns]]
     for i, name in enumerate(model.components):
-        yield [name, forms.molar_mass(model, name), *(column[i] for column in columns.values())]
+        table.append([name, forms.molar_mass(model, name), *(column[i] for column in columns.values())])
+    return table
 
 
-def _unlike(model: ParameterisedModel, p: Any) -> Rows:
-    """Zeros are written too: a pair that is left out gets a value from Clapeyron's own tables."""
-    names, directed = model.components, model.type == "nrtl"
-    yield ["species1", "species2", *("abc" if directed else "k")]
-    for i, j in (itertools.permutations if directed else itertools.combinations)(range(len(names)), 2):
-        yield [names[i], names[j], *([p.B[i, j], p.A[i, j], p.alpha[i, j]] if directed else [p.kij[i, j]])]
-
-
-def _assoc(model: ParameterisedModel, p: Any) -> Rows:
-    """Clapeyron combines nothing by default, so the bonds between components are written out."""
+def _unlike_table(model: ParameterisedModel, p: ParameterValues) -> Table:
+    """Return the table of pairs. Zeros are written too, or a pair would get a value from Clapeyron's own tables."""
     names = model.components
-    pure = {i: (p.epsilon_k_ab[i], p.kappa_ab[i], p.sigma[i]) for i in bonding_sites(model.definition, p.kappa_ab)}
-    yield ["species1", "site1", "species2", "site2", "epsilon_assoc", "bondvol"]
-    for i, j in itertools.product(pure, repeat=2):
-        yield [names[i], "H", names[j], "e", *(pure[i][:2] if i == j else cross_bond(pure[i], pure[j]))]
+    if model.type == "nrtl":
+        # Clapeyron has τ = a + b/T, and calls the non-randomness c.
+        table: Table = [["species1", "species2", "a", "b", "c"]]
+        for i, j in itertools.permutations(range(len(names)), 2):
+            table.append([names[i], names[j], p.B[i, j], p.A[i, j], p.alpha[i, j]])
+        return table
+    table = [["species1", "species2", "k"]]
+    for i, j in itertools.combinations(range(len(names)), 2):
+        table.append([names[i], names[j], p.kij[i, j]])
+    return table
 
 
-def _script(name: str, model: ParameterisedModel, tables: Sequence[str]) -> str:
-    keywords = "userlocations = tables" + ", alpha_userlocations = tables" * ("omega" in model.declared)
+def _association_table(model: ParameterisedModel, p: ParameterValues) -> Table:
+    """Return the table of bonds. Clapeyron has no combining rule by default, so cross association is written out."""
+    names = model.components
+    associating = bonding_sites(model.definition, p.kappa_ab)
+    pure = {i: (p.epsilon_k_ab[i], p.kappa_ab[i], p.sigma[i]) for i in associating}
+    table: Table = [["species1", "site1", "species2", "site2", "epsilon_assoc", "bondvol"]]
+    for i, j in itertools.product(associating, repeat=2):
+        if i == j:
+            energy, volume, _ = pure[i]
+        else:
+            energy, volume = cross_bond(pure[i], pure[j])
+        table.append([names[i], "H", names[j], "e", energy, volume])
+    return table
+
+
+def _julia_script(name: str, model: ParameterisedModel, table_files: Sequence[str]) -> str:
+    """Return the script that builds the model from the tables. An alpha function must be given them separately."""
+    keywords = "userlocations = tables"
+    if "omega" in model.declared:
+        keywords += ", alpha_userlocations = tables"
     return (
-        f"using Clapeyron\n\ntables = joinpath.(@__DIR__, {json.dumps(tables)})\n"
+        "using Clapeyron\n\n"
+        f"tables = joinpath.(@__DIR__, {json.dumps(table_files)})\n"
         f"model = {name}({json.dumps(model.components)}; {keywords})\n"
     )

@@ -1,82 +1,136 @@
-"""Tables for a paper: fitted values, the constants that they belong to, and deviations. They need booktabs."""
+"""Exports LaTeX tables for a paper, with a BibTeX file of the sources of the data.
+
+The tables hold the fitted values, the fixed values that these belong to, and the deviations. They need booktabs.
+"""
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from regress.data.citations import bibtex
-from regress.export.contents import Contents
+from regress.export.contents import Contents, FittedRun
 from regress.export.target import Files, Target
 from regress.models.defaults import DEFAULT
 
-ESCAPES = {each: "\\" + each for each in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "Å": r"\AA{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}",
-}  # fmt: skip
+# Numbers of significant digits.
+FIXED_DIGITS = 8
+DIGITS_WITHOUT_ERROR = 6
+ERROR_DIGITS = 2
+MOST_DIGITS = 12
+
+ESCAPES = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "Å": r"\AA{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+}
 
 
 class Latex(Target):
+    """The target ``latex``."""
+
     def write(self, contents: Contents) -> Files:
+        """Return the tables and the sources. A table without rows is left out."""
         document = contents.document()
-        options = "".join(f", {key} = {value}" for key, value in document["options"].items())
-        model, entries = _text(document["type"].rpartition(":")[2] + options), document["parameters"].items()
-        methods = _text(", ".join(dict.fromkeys(fit["method"] for fit in document["fits"])))
-        fitted = [[_text(name), _unit(own["unit"]), *_estimate(own)] for name, own in entries if own["fitted"]]
-        fixed = [
-            [_text(name), _unit(own["unit"]), _number(own["value"], 8)]
-            for name, own in entries
-            if not own["fitted"] and (own["value"] or own["origin"] != DEFAULT)
-        ]
-        deviations = [
-            [_text(dataset["name"]), str(dataset["n"]), str(dataset["failed"]), _text(label)]
-            + [f"${dataset[key][label]:.2f}$" for key in ("aad", "bias")]
-            for run in contents.runs
-            for dataset in run.document["datasets"]
-            for label in dataset["aad"]
-            if dataset["role"] == "fit"
-        ]
-        headings = ["Parameter", "Unit", "Value", "Standard error", r"95\,\% interval"]
-        counts = ["Dataset", "Rows", "Unsolved", "Quantity", r"AAD / \%", r"Bias / \%"]
-        tables = [
-            _table(f"Fitted parameters of {model}. Intervals by {methods}.", "llrrr", headings, fitted),
-            _table("Fixed values. All others are zero.", "llr", headings[:3], fixed),
-            _table("Deviations from the fitted measurements.", "lrrlrr", counts, deviations),
-        ]
-        head = f"% From {contents.provenance}. Needs \\usepackage{{booktabs}}.\n"
+        header = f"% From {contents.provenance}. Needs \\usepackage{{booktabs}}.\n"
+        tables = [_fitted_table(document), _fixed_table(document), _deviation_table(contents.runs)]
+        text = "\n".join([header, *(table for table in tables if table)])
         sources = bibtex(dataset for run in contents.runs for dataset in run.datasets)
-        return {"parameters.tex": "\n".join([head, *filter(None, tables)]), "sources.bib": sources}
+        return {"parameters.tex": text, "sources.bib": sources}
 
 
-def _text(text: str) -> str:
+def _fitted_table(document: Mapping[str, Any]) -> str:
+    """Tabulate the fitted parameters with their uncertainty."""
+    rows = []
+    for name, parameter in document["parameters"].items():
+        if parameter["fitted"]:
+            error = parameter["stderr"]
+            value = _rounded_to_error(parameter["value"], error)
+            interval = " to ".join(_rounded_to_error(end, error) for end in parameter["interval"])
+            rows.append([_escaped(name), _unit(parameter["unit"]), value, _rounded_to_error(error, error), interval])
+
+    _, _, model_name = document["type"].rpartition(":")  # without a package or a user's file
+    options = "".join(f", {key} = {value}" for key, value in document["options"].items())
+    methods = ", ".join(dict.fromkeys(fit["method"] for fit in document["fits"]))
+    caption = _escaped(f"Fitted parameters of {model_name}{options}. Intervals by {methods}.")
+    return _table(caption, "llrrr", ["Parameter", "Unit", "Value", "Standard error", r"95\,\% interval"], rows)
+
+
+def _fixed_table(document: Mapping[str, Any]) -> str:
+    """Tabulate the values that were not fitted, but for those that are zero by default."""
+    rows = []
+    for name, parameter in document["parameters"].items():
+        zero_by_default = not parameter["value"] and parameter["origin"] == DEFAULT
+        if not parameter["fitted"] and not zero_by_default:
+            rows.append([_escaped(name), _unit(parameter["unit"]), _number(parameter["value"], f".{FIXED_DIGITS}g")])
+    return _table("Fixed values. All others are zero.", "llr", ["Parameter", "Unit", "Value"], rows)
+
+
+def _deviation_table(runs: Sequence[FittedRun]) -> str:
+    """Tabulate the average absolute deviation and the bias of each quantity of each fitted dataset."""
+    rows = []
+    for run in runs:
+        for dataset in run.document["datasets"]:
+            if dataset["role"] != "fit":
+                continue
+            first_cells = [_escaped(dataset["name"]), str(dataset["n"]), str(dataset["failed"])]
+            for label, aad in dataset["aad"].items():
+                rows.append([*first_cells, _escaped(label), f"${aad:.2f}$", f"${dataset['bias'][label]:.2f}$"])
+    headings = ["Dataset", "Rows", "Unsolved", "Quantity", r"AAD / \%", r"Bias / \%"]
+    return _table("Deviations from the fitted measurements.", "lrrlrr", headings, rows)
+
+
+def _table(caption: str, alignments: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Write a table whose cells are LaTeX already. It is empty text if there are no rows."""
+    if not rows:
+        return ""
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{caption}}}",
+        rf"\begin{{tabular}}{{{alignments}}}",
+        r"\toprule",
+        " & ".join(headings) + r" \\",
+        r"\midrule",
+        *(" & ".join(row) + r" \\" for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _escaped(text: str) -> str:
+    """Escape the characters that mean something to LaTeX."""
     return "".join(ESCAPES.get(character, character) for character in text)
 
 
 def _unit(unit: str) -> str:
-    return re.sub(r"(?<=[A-Za-z}])(\d)", r"$^\1$", _text(unit))
+    """Write a unit with its powers raised, as the 3 of ``m3/mol``."""
+    return re.sub(r"(?<=[A-Za-z}])(\d)", r"$^\1$", _escaped(unit))
 
 
-def _number(value: float | None, digits: int, keep_zeros: bool = False) -> str:
+def _number(value: float, number_format: str) -> str:
+    """Write a number in mathematics mode, with any exponent as a power of ten."""
+    mantissa, _, exponent = format(value, number_format).partition("e")
+    mantissa = mantissa.rstrip(".")
+    if exponent:
+        return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
+    return f"${mantissa}$"
+
+
+def _rounded_to_error(value: float | None, error: float | None) -> str:
+    """Write a number down to the second digit of a standard error, and keep any trailing zeros."""
     if value is None:
         return "undetermined"
-    mantissa, _, power = f"{value:{'#' * keep_zeros}.{digits}g}".partition("e")
-    return f"${mantissa.rstrip('.')}" + (rf" \times 10^{{{int(power)}}}$" if power else "$")
-
-
-def _estimate(entry: Mapping[str, Any]) -> list[str]:
-    """Each number to the second digit of the standard error."""
-    error = entry["stderr"]
-
-    def rounded(value: float | None) -> str:
-        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2 if value and error else 6
-        return _number(value, min(max(digits, 2), 12), keep_zeros=True)
-
-    return [rounded(entry["value"]), rounded(error), " to ".join(map(rounded, entry["interval"]))]
-
-
-def _table(caption: str, columns: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    if not (body := [" & ".join(row) + r" \\" for row in rows]):
-        return ""
-    top = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    bottom = [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
-    return "\n".join([*top, " & ".join(headings) + r" \\", r"\midrule", *body, *bottom])
+    digits = DIGITS_WITHOUT_ERROR
+    if value and error:
+        certain_digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error))
+        digits = min(max(certain_digits, 0) + ERROR_DIGITS, MOST_DIGITS)
+    return _number(value, f"#.{digits}g")

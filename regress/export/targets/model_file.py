@@ -1,6 +1,11 @@
-"""Our own model file, with the covariance, range and sources of each fit."""
+"""Exports a model file of regress's own, which a spec can name. It holds any model, and loses nothing.
+
+Beside each value and its origin, the file has the covariance, the range of the data and the sources of each fit.
+"""
 
 from pathlib import Path
+
+import tomli_w
 
 from regress.documents import FORMAT, FORMAT_KEY
 from regress.errors import InputError
@@ -15,23 +20,28 @@ FILE = "model.toml"
 
 
 class ModelFile(Target):
+    """The target ``toml``."""
+
     reader = "regress"
 
     def write(self, contents: Contents) -> Files:
-        import tomli_w
-
-        model, kind = contents.model, contents.model.type
-        if ".py:" not in kind and kind not in {*model.library.types, *installed_types()}:
-            raise InputError(f'a model file cannot name {kind}; put it in a file, and use type = "FILE.py:{kind}"')
-        header, files = gathered({"type": kind, "components": model.components, **model.options})
+        """Return the model file, and any of the user's Python files that it names."""
+        model = contents.model
+        is_in_file = ".py:" in model.type
+        if not is_in_file and model.type not in {*model.library.types, *installed_types()}:
+            raise InputError(
+                f'a model file cannot name {model.type}; put it in a file, and use type = "FILE.py:{model.type}"'
+            )
+        section, code_files = gathered({"type": model.type, "components": model.components, **model.options})
         document = {
             FORMAT_KEY: FORMAT,
-            "model": header | {"source": contents.provenance},
+            "model": {**section, "source": contents.provenance},
             "parameters": {name: float(parameter.value) for name, parameter in model.parameters.items()},
             "origins": {name: parameter.origin for name, parameter in model.parameters.items()},
             "fits": [run.describe() for run in contents.fits],
         }
-        return {FILE: tomli_w.dumps(document), **files}
+        return {FILE: tomli_w.dumps(document), **code_files}
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
+        """Read the model file."""
         return create_model(model.library, None, None, file=folder / FILE)

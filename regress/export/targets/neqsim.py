@@ -1,4 +1,9 @@
-"""NeqSim: rows for its table INTER, the pure constants, and a script that puts both into a fluid."""
+"""Exports a cubic equation of state to NeqSim.
+
+NeqSim takes binary parameters from its database table INTER, so they are written as rows of that table. The pure
+constants stand in a second file, and the script ``load_neqsim.py`` puts both into a fluid. Beside constant k_ij, NeqSim
+has the Huron-Vidal rule, and a k_ij that is linear in temperature: k = k_0 + k_T (T / 273.15 K − 1).
+"""
 
 import csv
 import functools
@@ -26,6 +31,7 @@ from regress.export.target import (
 )
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
+from regress.models.parameters import ParameterValues
 
 # One blank or missing cell, however unrelated, makes NeqSim drop a pair's Huron-Vidal values without a word.
 COLUMNS = (  # noqa: SIM905
@@ -34,44 +40,52 @@ COLUMNS = (  # noqa: SIM905
     "cpakjix_SRK cpakij_PR KIJWSunifac aijDesMath bijDesMath cpaAssosiationType cpaBetaCross cpaEpsCross "
     "KIJWhitsonSoriede GIJVISCT"
 ).split()
-LINEAR, ICE_POINT = 8, 273.15  # NeqSim's rule k0 + kT (T / 273.15 K - 1)
+LINEAR_IN_TEMPERATURE = 8  # NeqSim's number for the classical rule with a linear k_ij(T)
+ICE_POINT = 273.15  # K
 CLASSICAL_PAIR = {"HVTYPE": "Classic", "WSTYPE": "Classic"}
+"""The cells that make a pair follow the classical rule, even in a fluid with another rule."""
 
 
 class NeqSim(Program):
-    package, reader = "neqsim", "NeqSim {version}"
+    """The target ``neqsim``. A subclass can add species other than molecules, through `species` and `pair`."""
+
+    package = "neqsim"
+    reader = "NeqSim {version}"
     types: ClassVar[Sequence[str]] = ("peng-robinson", "srk", "scrk")
 
     def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
+        """Return the fluid alone. It keeps the Huron-Vidal rule, or else a linear k_ij(T) unless T is named."""
         model = self.fluid(model)
-        if model.options["mixing"] != "huron-vidal" or not forms.in_use(model, ("A", "B")):
+        if not forms.has_nrtl_pairs(model):
             model = forms.classical(model)
-        linear = model.options["mixing"] == "classical" and not forms.in_use(model, ["kij_T2"])
-        return model if linear and T is None else forms.at_temperature(model, T)
+        at_most_linear = model.options["mixing"] == "classical" and not forms.in_use(model, ["kij_T2"])
+        if at_most_linear and T is None:
+            return model
+        return forms.at_temperature(model, T)
 
     def write(self, contents: Contents) -> Files:
+        """Return the table INTER, the pure constants, and the script that loads both."""
         model = contents.model
         p = model.numbers()
         species = self.species(model, p)
         names = [record["name"] for record in species.values()]
-        rows = [
-            {"ID": number, "COMP1": names[i], "COMP2": names[j], **self.pair(model, p, i, j)}
-            for number, (i, j) in enumerate(itertools.combinations(range(len(names)), 2), start=1)
-        ]
+        table: list[Sequence[Any]] = [COLUMNS]
+        for number, (i, j) in enumerate(itertools.combinations(range(len(names)), 2), start=1):
+            cells = {"ID": number, "COMP1": names[i], "COMP2": names[j], **self.pair(model, p, i, j)}
+            table.append([cells.get(column, 0) for column in COLUMNS])
         fluid = {
             "source": contents.provenance,
             "system": self.system(model),
             "mixing_rule": self.mixing_rule(model),
             "components": species,
         }
-        table = csv_text([COLUMNS, *([row.get(column, 0) for column in COLUMNS] for row in rows)])
-        return {"INTER.csv": table, "neqsim_pure.json": json_text(fluid), **loader_file("neqsim")}
+        return {"INTER.csv": csv_text(table), "neqsim_pure.json": json_text(fluid), **loader_file("neqsim")}
 
-    def species(self, model: ParameterisedModel, p: Any) -> dict[str, dict[str, Any]]:
+    def species(self, model: ParameterisedModel, p: ParameterValues) -> dict[str, dict[str, Any]]:
         """Return NeqSim's name and the pure constants of each species, by our name for it."""
         return {name: molecule_record(name, p, i) for i, name in enumerate(model.components)}
 
-    def pair(self, model: ParameterisedModel, p: Any, i: int, j: int) -> dict[str, Any]:
+    def pair(self, model: ParameterisedModel, p: ParameterValues, i: int, j: int) -> dict[str, Any]:
         """Return the cells of the table INTER for the species i and j."""
         return molecular_pair(p, i, j)
 
@@ -84,62 +98,94 @@ class NeqSim(Program):
         """Return NeqSim's number for the mixing rule."""
         if model.options["mixing"] == "huron-vidal":
             return adapters.HURON_VIDAL
-        return LINEAR if forms.in_use(model, ["kij_T"]) else adapters.CLASSICAL
+        return LINEAR_IN_TEMPERATURE if forms.in_use(model, ["kij_T"]) else adapters.CLASSICAL
 
     def rounds_constants(self, model: ParameterisedModel) -> bool:
+        """Say whether the model is Peng-Robinson, whose constants NeqSim rounds."""
         return model.type == "peng-robinson"
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
+        """Load the files in NeqSim, with the exported script."""
         return built_by(model, package_adapter(model, "neqsim"), functools.partial(exported_fluid, folder))
 
 
-class _Exported(adapters.Fluid):
-    """The adapter's view of a system that the exported script made."""
+class _ExportedFluid(adapters.Fluid):
+    """The adapter's fluid, made from a NeqSim system that the exported script built, and not from regress's values."""
 
     def __init__(self, system: Any) -> None:
         java = adapters._java()
-        self.system, self.operations = system, java.thermodynamicoperations.ThermodynamicOperations(system)
-        self.phases = [system.getPhases()[0]]
-        self.components = [[self.phases[0].getComponent(i) for i in range(system.getNumberOfComponents())]]
+        phase = system.getPhases()[0]
+        components = [phase.getComponent(i) for i in range(system.getNumberOfComponents())]
+        self.system = system
+        self.operations = java.thermodynamicoperations.ThermodynamicOperations(system)
+        self.phases = [phase]
+        self.components = [components]
         self.types = java.thermo.phase.PhaseType.GAS, java.thermo.phase.PhaseType.LIQUID
-        self.covolumes = np.array([component.getb() for component in self.components[0]]) / adapters.BAR
+        self.covolumes = np.array([component.getb() for component in components]) / adapters.BAR
 
 
 def exported_fluid(folder: Path, species: Sequence[str]) -> adapters.Fluid:
     """Build a NeqSim fluid of these species with the script in an exported folder."""
     adapters._java()  # for its message, if there is no Java
-    return _Exported(exported_loader(folder, "neqsim")(dict.fromkeys(species, 1.0)))
+    load = exported_loader(folder, "neqsim")
+    return _ExportedFluid(load(dict.fromkeys(species, 1.0)))
 
 
 @functools.cache
-def _names() -> dict[str, str]:
-    lines = Path(__file__).with_name("neqsim_names.tsv").read_text(encoding="utf-8").splitlines()
-    return dict(csv.reader(lines[1:], delimiter="\t"))
+def _neqsim_names() -> dict[str, str]:
+    """Return NeqSim's name for each substance in its component table, by CAS number or by the name of an ion."""
+    _heading, *lines = Path(__file__).with_name("neqsim_names.tsv").read_text(encoding="utf-8").splitlines()
+    return dict(csv.reader(lines, delimiter="\t"))
 
 
 def neqsim_name(ours: str, key: str | None) -> str:
-    if key not in _names():
+    """Return NeqSim's name for a species.
+
+    Parameters
+    ----------
+    ours
+        Its name in regress, for the message.
+    key
+        Its CAS number, or the name of an ion.
+
+    Raises
+    ------
+    InputError
+        If NeqSim does not know the species.
+    """
+    names = _neqsim_names()
+    if key not in names:
         raise InputError(f"its component table lacks {ours}")
-    return _names()[key]
+    return names[key]
 
 
-def molecule_record(name: str, p: Any, i: int) -> dict[str, Any]:
+def molecule_record(name: str, p: ParameterValues, i: int) -> dict[str, Any]:
     """Return NeqSim's name and the pure constants of molecule i."""
-    record = {"name": neqsim_name(name, resolve(name).cas)}
-    constants = {"Tc / K": p.Tc[i], "Pc / bar": p.Pc[i] / adapters.BAR, "omega": p.omega[i]}
+    record: dict[str, Any] = {
+        "name": neqsim_name(name, resolve(name).cas),
+        "Tc / K": p.Tc[i],
+        "Pc / bar": p.Pc[i] / adapters.BAR,
+        "omega": p.omega[i],
+    }
     if hasattr(p, "p1"):
-        constants["schwartzentruber"] = [p.p1[i], p.p2[i], p.p3[i]]
-    return {**record, **constants}
+        record["schwartzentruber"] = [p.p1[i], p.p2[i], p.p3[i]]
+    return record
 
 
-def molecular_pair(p: Any, i: int, j: int) -> dict[str, Any]:
-    """Return the cells for two molecules. k goes in the columns of both equations, as some systems read the other's."""
-    row: dict[str, Any] = dict(CLASSICAL_PAIR)
-    constant = p.kij[i, j] + p.kij_T[i, j] * (ICE_POINT - REFERENCE_TEMPERATURE)
-    row |= dict.fromkeys(("KIJSRK", "KIJPR"), constant) | dict.fromkeys(
-        ("KIJTSRK", "KIJTPR"), p.kij_T[i, j] * ICE_POINT
-    )
+def molecular_pair(p: ParameterValues, i: int, j: int) -> dict[str, Any]:
+    """Return the cells of the table INTER for the molecules i and j."""
+    k_at_ice_point = p.kij[i, j] + p.kij_T[i, j] * (ICE_POINT - REFERENCE_TEMPERATURE)
+    k_slope = p.kij_T[i, j] * ICE_POINT
+    cells: dict[str, Any] = dict(CLASSICAL_PAIR)
+    # k goes in the columns of both equations, since some of NeqSim's systems read those of the other.
+    for equation in ("SRK", "PR"):
+        cells[f"KIJ{equation}"] = k_at_ice_point
+        cells[f"KIJT{equation}"] = k_slope
     if hasattr(p, "A") and any([p.A[i, j], p.A[j, i], p.B[i, j], p.B[j, i]]):
-        row |= {"HVTYPE": "HV", "HVALPHA": p.alpha[i, j], "HVGIJ": p.A[i, j], "HVGJI": p.A[j, i]}
-        row |= {"HVGIJT": p.B[i, j], "HVGJIT": p.B[j, i]}
-    return row
+        cells["HVTYPE"] = "HV"
+        cells["HVALPHA"] = p.alpha[i, j]
+        cells["HVGIJ"] = p.A[i, j]
+        cells["HVGJI"] = p.A[j, i]
+        cells["HVGIJT"] = p.B[i, j]
+        cells["HVGJIT"] = p.B[j, i]
+    return cells

@@ -1,4 +1,7 @@
-"""The same tables as JSON, as CSV files and as a workbook."""
+"""Exports any model, with the uncertainty of its fits, as plain data: JSON, CSV files, or an Excel workbook.
+
+The CSV files and the sheets of the workbook are the same tables, which are made from the JSON document.
+"""
 
 import gc
 import io
@@ -13,48 +16,76 @@ from regress.export.contents import Contents
 from regress.export.target import Files, Target, csv_text, json_text
 from regress.models.model import ParameterisedModel
 
+FORMULA_STARTS = ("=", "+", "-", "@")  # A spreadsheet takes text that starts with one of these for a formula.
+WIDEST_COLUMN = 60  # characters
+
+Document = Mapping[str, Any]
 Table = list[list[Any]]
+"""The headings of a table, and then its rows."""
 
 
 class Json(Target):
+    """The target ``json``."""
+
     def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
-        """A temperature only fixes the matrix `kij`, which stands beside the parameters."""
+        """Return the model as it is. A temperature only fixes the matrix `kij`, which stands beside the parameters."""
         return model
 
     def write(self, contents: Contents) -> Files:
+        """Return the whole document as one file."""
         return {"parameters.json": json_text(contents.document())}
 
 
 class Csv(Json):
-    def write(self, contents: Contents) -> Files:
-        def inert(cell: Any) -> Any:
-            return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+    """The target ``csv``."""
 
-        tables = _tables(contents.document())
-        return {f"{name}.csv": csv_text([map(inert, row) for row in rows]) for name, rows in tables.items()}
+    def write(self, contents: Contents) -> Files:
+        """Return one file for each table."""
+        files = {}
+        for name, table in _tables(contents.document()).items():
+            files[f"{name}.csv"] = csv_text(map(_never_a_formula, row) for row in table)
+        return files
 
 
 class Workbook(Json):
-    def write(self, contents: Contents) -> Files:
-        import openpyxl
-        from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-        from openpyxl.styles import Font
+    """The target ``xlsx``."""
 
-        book, content = openpyxl.Workbook(), io.BytesIO()
+    def write(self, contents: Contents) -> Files:
+        """Return a workbook with one sheet for each table."""
+        import openpyxl  # which is slow to import
+
+        book = openpyxl.Workbook()
         book.remove(book.active)
-        for name, rows in _tables(contents.document()).items():
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append([ILLEGAL_CHARACTERS_RE.sub("", cell) if isinstance(cell, str) else cell for cell in row])
-            for column in sheet.columns:
-                column[0].font = Font(bold=True)
-                width = max(len(str(cell.value or "")) for cell in column)
-                sheet.column_dimensions[column[0].column_letter].width = min(width + 2, 60)
-                for cell in column:
-                    cell.data_type = "s" if cell.data_type == "f" else cell.data_type  # text is never a formula
-            sheet.freeze_panes = "B2"
+        for name, table in _tables(contents.document()).items():
+            _fill_sheet(book.create_sheet(name), table)
+        content = io.BytesIO()
         _save_in_memory(book, content)
         return {"parameters.xlsx": content.getvalue()}
+
+
+def _never_a_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(cell, str) and cell.startswith(FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
+
+
+def _fill_sheet(sheet: Any, table: Table) -> None:
+    """Write a table into an openpyxl sheet, with bold headings that stay in view and columns that fit."""
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE  # openpyxl is slow to import.
+    from openpyxl.styles import Font
+
+    for row in table:
+        sheet.append([ILLEGAL_CHARACTERS_RE.sub("", cell) if isinstance(cell, str) else cell for cell in row])
+    for column in sheet.columns:
+        heading = column[0]
+        heading.font = Font(bold=True)
+        longest = max(len(str(cell.value or "")) for cell in column)
+        sheet.column_dimensions[heading.column_letter].width = min(longest + 2, WIDEST_COLUMN)
+        for cell in column:
+            if cell.data_type == "f":  # openpyxl took this text for a formula.
+                cell.data_type = "s"
+    sheet.freeze_panes = "B2"
 
 
 def _save_in_memory(book: Any, content: io.BytesIO) -> None:
@@ -74,26 +105,66 @@ def _save_in_memory(book: Any, content: io.BytesIO) -> None:
         raise InputError(f"the workbook cannot be put together in the folder for temporary files: {cause}") from None
 
 
-def _tables(document: Mapping[str, Any]) -> dict[str, Table]:
-    components, fits = document["components"], document["fits"]
-    tables: dict[str, Table] = {"parameters": [["parameter", "value", "unit", "stderr", "low", "high", "origin"]]}
-    for name, own in document["parameters"].items():
-        errors = [own["stderr"], *(own["interval"] or [None, None])]
-        tables["parameters"].append([name, own["value"], own["unit"], *errors, own["origin"]])
-    about = {"type": document["type"], **document["options"], "components": "; ".join(components)}
-    tables["model"] = [["key", "value"], *map(list, about.items())]
-    if document["kij"] and len(components) > 1:
-        corner = "kij" if document["T"] is None else f"kij at {document['T']:g} K"
-        rows = zip(components, document["kij"], strict=True)
-        tables["kij"] = [[corner, *components], *([name, *row] for name, row in rows)]
-    tables["covariance"] = [["run", "parameter", "with", "covariance"]] + [
-        [fit["run"], first, second, None if math.isnan(entry) else entry]
-        for fit in fits
-        for first, row in zip(fit["parameters"], fit["covariance"], strict=True)
-        for second, entry in zip(fit["parameters"], row, strict=True)
-    ]
-    tables["ranges"] = [["run", "quantity", "low (SI)", "high (SI)"]]
-    tables["ranges"] += [[fit["run"], label, *ends] for fit in fits for label, ends in fit["ranges"].items()]
-    tables["sources"] = [["run", "dataset", "n", "source", "doi"]]
-    tables["sources"] += [[fit["run"], *source.values()] for fit in fits for source in fit["sources"]]
+def _tables(document: Document) -> dict[str, Table]:
+    """Return the tables by name. That of k_ij is there only for a mixture that one matrix describes."""
+    tables = {"parameters": _parameter_table(document), "model": _model_table(document)}
+    if document["kij"] and len(document["components"]) > 1:
+        tables["kij"] = _kij_table(document)
+    tables["covariance"] = _covariance_table(document)
+    tables["ranges"] = _range_table(document)
+    tables["sources"] = _source_table(document)
     return tables
+
+
+def _parameter_table(document: Document) -> Table:
+    """Tabulate every parameter, with the standard error and the 95 % interval of those that were fitted."""
+    table: Table = [["parameter", "value", "unit", "stderr", "low", "high", "origin"]]
+    for name, parameter in document["parameters"].items():
+        low, high = parameter["interval"] or (None, None)
+        table.append([name, parameter["value"], parameter["unit"], parameter["stderr"], low, high, parameter["origin"]])
+    return table
+
+
+def _model_table(document: Document) -> Table:
+    """Tabulate the type, the options and the components of the model."""
+    table: Table = [["key", "value"], ["type", document["type"]]]
+    table += [[key, value] for key, value in document["options"].items()]
+    table.append(["components", "; ".join(document["components"])])
+    return table
+
+
+def _kij_table(document: Document) -> Table:
+    """Tabulate the matrix of k_ij."""
+    title = "kij" if document["T"] is None else f"kij at {document['T']:g} K"
+    table: Table = [[title, *document["components"]]]
+    for name, row in zip(document["components"], document["kij"], strict=True):
+        table.append([name, *row])
+    return table
+
+
+def _covariance_table(document: Document) -> Table:
+    """Tabulate the covariance of each fit, one element to a row. An undetermined element is left empty."""
+    table: Table = [["run", "parameter", "with", "covariance"]]
+    for fit in document["fits"]:
+        for first, row in zip(fit["parameters"], fit["covariance"], strict=True):
+            for second, covariance in zip(fit["parameters"], row, strict=True):
+                table.append([fit["run"], first, second, None if math.isnan(covariance) else covariance])
+    return table
+
+
+def _range_table(document: Document) -> Table:
+    """Tabulate the range of each quantity in the data of each fit."""
+    table: Table = [["run", "quantity", "low (SI)", "high (SI)"]]
+    for fit in document["fits"]:
+        for label, (low, high) in fit["ranges"].items():
+            table.append([fit["run"], label, low, high])
+    return table
+
+
+def _source_table(document: Document) -> Table:
+    """Tabulate the datasets of each fit, with their citations."""
+    table: Table = [["run", "dataset", "n", "source", "doi"]]
+    for fit in document["fits"]:
+        for source in fit["sources"]:
+            table.append([fit["run"], source["dataset"], source["n"], source["source"], source["doi"]])
+    return table

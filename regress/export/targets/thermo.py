@@ -1,10 +1,16 @@
-"""thermo: a table for its `InteractionParameterDB`, and the pure constants, which such a table cannot hold."""
+"""Exports to the Python package thermo.
+
+The k_ij are written as a table for its ``InteractionParameterDB``. Such a table cannot hold pure constants, so these
+stand in a second file, and the script ``load_thermo.py`` puts the two together.
+"""
 
 import itertools
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from regress.adapters import thermo as adapters
 from regress.data.components import resolve
@@ -14,33 +20,38 @@ from regress.export.target import Files, Program, built_by, exported_loader, jso
 from regress.models.model import ParameterisedModel
 
 KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}
+"""The keyword by which thermo's equations of state take each pure constant, by our symbol for it."""
 
 
 class Thermo(Program):
-    package, reader = "thermo", "thermo {version}"
+    """The target ``thermo``."""
+
+    package = "thermo"
+    reader = "thermo {version}"
     types = ("peng-robinson", "srk", "rk", "prsv")
 
     def write(self, contents: Contents) -> Files:
-        model, p = contents.model, contents.model.numbers()
-        numbers = [_cas(name) for name in model.components]
-        # A key in any other order than this is accepted, and then never found.
-        order = sorted(range(len(numbers)), key=lambda i: int(numbers[i].replace("-", "")))
-        pairs = {f"{numbers[i]} {numbers[j]}": {"kij": p.kij[i, j]} for i, j in itertools.combinations(order, 2)}
-        about = {"symmetric": True, "components": 2, "necessary keys": ["kij"], "missing": {"kij": 0.0}}
+        """Return the table of k_ij, the pure constants, and the script that loads both."""
+        model = contents.model
+        p = model.numbers()
+        cas_numbers = [_cas_number(name) for name in model.components]
         pure = {
             "equation": "PR78MIX" if model.options.get("alpha") == "1978" else _adapter(model).equation,
             "names": model.components,
-            "CASs": numbers,
+            "CASs": cas_numbers,
             "constants": {key: getattr(p, symbol).tolist() for symbol, key in KEYWORDS.items() if hasattr(p, symbol)},
         }
         return {
-            "thermo_kij.json": json_text({"metadata": about | {"source": contents.provenance}, "data": pairs}),
+            "thermo_kij.json": json_text(_interaction_table(cas_numbers, p.kij, contents.provenance)),
             "thermo_pure.json": json_text(pure),
             **loader_file("thermo"),
         }
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:
+        """Load the files in thermo, with the exported script."""
+
         def build(components: Sequence[str]) -> Any:
+            """Make a function from a state to thermo's equation of state for these components."""
             equation, keywords = exported_loader(folder, "thermo")(components)
             return partial(equation, **keywords)
 
@@ -48,10 +59,30 @@ class Thermo(Program):
 
 
 def _adapter(model: ParameterisedModel) -> type[adapters.Thermo]:
+    """Return the adapter that knows how thermo names this type of model."""
     return package_adapter(model, "thermo")
 
 
-def _cas(name: str) -> str:
-    if (number := resolve(name).cas) is None:
+def _cas_number(name: str) -> str:
+    """Return the CAS number of a component. Refuse one that has none, such as a petroleum cut."""
+    number = resolve(name).cas
+    if number is None:
         raise InputError(f"it knows components by CAS number, and {name} has none")
     return number
+
+
+def _interaction_table(cas_numbers: Sequence[str], kij: np.ndarray, source: str) -> dict[str, Any]:
+    """Return the k_ij as a table of thermo's ``InteractionParameterDB``."""
+    # The key of a pair has the lower CAS number first. thermo accepts the other order, but then never finds the pair.
+    order = sorted(range(len(cas_numbers)), key=lambda i: int(cas_numbers[i].replace("-", "")))
+    pairs = {}
+    for i, j in itertools.combinations(order, 2):
+        pairs[f"{cas_numbers[i]} {cas_numbers[j]}"] = {"kij": kij[i, j]}
+    metadata = {
+        "symmetric": True,
+        "components": 2,
+        "necessary keys": ["kij"],
+        "missing": {"kij": 0.0},
+        "source": source,
+    }
+    return {"metadata": metadata, "data": pairs}
