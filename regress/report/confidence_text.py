@@ -1,17 +1,24 @@
-"""The tables on how far a fit can be trusted: methods, optima, outliers, offsets, validation and comparison."""
+"""Writes the tables that say how far a fit can be trusted.
+
+They cover the confidence methods, the optima of a multistart search, the offsets of sources, outliers,
+cross-validation, and the comparison of models. The numbers come from `regress.confidence`, which describes the methods.
+"""
 
 import textwrap
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from regress.report.numbers import digits, span
+from regress.report import Document
+from regress.report.numbers import digits, span, standard_error
 from regress.report.tables import format_table
 
-Document = Mapping[str, Any]
-MOST_LISTED = 10
+MOST_LISTED = 10  # optima or outliers in one table
+FEWEST_OPTIMA = 3  # Worse optima are shown too, to make up this number.
+LONGEST_NAME = 48  # characters of a source's citation
+ELLIPSIS = " …"
 
 
 def confidence_line(confidence: Document) -> str:
+    """Say by which method the intervals were found, and how they were scaled."""
     method = confidence["method"]
     if "resample" in confidence:
         method += f" of {confidence['units']} {confidence['resample']}"
@@ -19,125 +26,181 @@ def confidence_line(confidence: Document) -> str:
         method += f", {confidence['samples']} samples ({confidence['failed']} failed), seed {confidence['seed']}"
     if confidence.get("inputs_perturbed"):
         method += ", conditions perturbed too"
+
     if "resample" in confidence:
-        return (
-            f"Intervals: {method}; stretched by {confidence['stretch']:.3g} for the number of {confidence['resample']}"
-        )
-    scaled = f"scaled by sqrt(χ²/dof) = {confidence['scale_factor']:.3g}, with Student's t"
-    scaled = "times the noise factors" if confidence.get("noise") else scaled if confidence["scaled"] else "not scaled"
-    return f"Intervals: {method}; uncertainties {scaled}"
+        scaling = f"stretched by {confidence['stretch']:.3g} for the number of {confidence['resample']}"
+    elif confidence.get("noise"):
+        scaling = "uncertainties times the noise factors"
+    elif confidence["scaled"]:
+        scaling = f"uncertainties scaled by sqrt(χ²/dof) = {confidence['scale_factor']:.3g}, with Student's t"
+    else:
+        scaling = "uncertainties not scaled"
+    return f"Intervals: {method}; {scaling}"
 
 
 def confidence_parts(result: Document) -> Iterator[str]:
-    """Those that go with the parameters."""
-    if chain := result.get("confidence", {}).get("chain"):
-        runs = dict.fromkeys(entry["run"] for entry in chain["parameters"].values())
-        origins = " and ".join(f"run {run}" if run else "the spec" for run in runs)
-        shares = ", ".join(f"{100 * share:.2g} % of that of {name}" for name, share in chain["shares"].items())
-        yield f"The variances include what is carried from {origins}: {shares}"
-    if "walkers" in result.get("confidence", ()):
-        yield _chains(result["confidence"])
-    for contour in result.get("confidence", {}).get("contours", ()):
-        reach = (span([min(own), max(own)]) for own in zip(*contour["points"], strict=True))
-        extent = " and ".join(f"{name} {ends}" for name, ends in zip(contour["parameters"], reach, strict=True))
-        yield f"The joint 95 % region spans {extent}{'' if contour['closed'] else ', and is open'}"
+    """Yield the lines and tables about the parameters' uncertainty that this result has."""
+    confidence = result.get("confidence", {})
+    if confidence.get("chain"):
+        yield _carried_variance_line(confidence["chain"])
+    if "walkers" in confidence:
+        yield _mcmc_tables(confidence)
+    for contour in confidence.get("contours", ()):
+        yield _joint_region_line(contour)
+    # The covariance is always among the methods, and the reported one is in the table of the parameters.
     if len(result.get("methods", ())) > 2:
-        yield _methods(result)
+        yield _method_table(result)
     if result.get("fit", {}).get("starts", 1) > 1:
-        yield _optima(result["fit"])
+        yield _optima_table(result["fit"])
 
 
 def data_parts(result: Document) -> Iterator[str]:
-    """Those that go with the rows."""
+    """Yield the tables about the measurements that this result has: offsets, outliers and cross-validation."""
     if result.get("offsets"):
-        yield _offsets(result["offsets"])
+        yield _offset_table(result["offsets"])
     if result.get("outliers"):
-        yield _outliers(result["outliers"])
+        yield _outlier_table(result["outliers"])
     if "validation" in result:
-        yield _validation(result["validation"])
+        yield _validation_table(result["validation"])
 
 
 def comparison_text(comparison: Document) -> str:
-    rows = [
-        [run["run"], run["title"] or run["model"], str(run["k"]), f"{run['chi2']:.6g}"]
-        + [f"{run[key]:.2f}" for name in ("aic", "bic") for key in (name, f"delta_{name}", f"weight_{name}")]
-        for run in comparison["runs"]
-    ]
+    """Tabulate fits of the same rows by Akaike's (AIC) and the Bayesian (BIC) information criterion."""
+    rows = []
+    for run in comparison["runs"]:
+        row = [run["run"], run["title"] or run["model"], str(run["k"]), f"{run['chi2']:.6g}"]
+        for key in ("aic", "delta_aic", "weight_aic", "bic", "delta_bic", "weight_bic"):
+            row.append(f"{run[key]:.2f}")
+        rows.append(row)
     table = format_table(["run", "title", "k", "χ²", "AIC", "ΔAIC", "weight", "BIC", "ΔBIC", "weight"], rows)
     scatter = "estimated, and counted in k" if comparison["scaled"] else "as the uncertainties state"
     return f"{table}\n{comparison['residuals']} residuals; their scatter is {scatter}. Lower is better."
 
 
-def _short(source: str) -> str:
-    return textwrap.shorten(source, 48, placeholder=" …") if " " in source[:46] else source
+def _shortened(name: str) -> str:
+    """Cut a long citation short, between words. A name whose first word is too long stays whole."""
+    if " " not in name[: LONGEST_NAME - len(ELLIPSIS)]:
+        return name
+    return textwrap.shorten(name, LONGEST_NAME, placeholder=ELLIPSIS)
 
 
-def _chains(confidence: Document) -> str:
-    rows = [
-        [_short(name), f"{tau:.1f}", f"{confidence['effective_samples'][name]:.0f}", f"{confidence['r_hat'][name]:.3f}"]
-        for name, tau in confidence["autocorrelation_time"].items()
-    ]
-    verdict = "converged" if confidence["converged"] else "NOT CONVERGED"
-    parts = [
-        format_table(["chains", "autocorrelation time", "effective samples", "R-hat"], rows),
-        f"{confidence['walkers']} walkers, {confidence['steps']} steps of which {confidence['burn_in']} are burn-in, "
-        f"{100 * confidence['acceptance']:.0f} % accepted: {verdict}",
-    ]
-    if confidence["noise"]:
-        rows = [[_short(name), f"{e['value']:.3g}", span(e["interval"], 3)] for name, e in confidence["noise"].items()]
-        parts.append("\n" + format_table(["noise factor", "median", "95 % interval"], rows))
-    return "\n".join(parts)
+def _carried_variance_line(chain: Document) -> str:
+    """Say what share of each variance a chained fit takes over from earlier fits."""
+    runs = dict.fromkeys(parameter["run"] for parameter in chain["parameters"].values())
+    origins = " and ".join(f"run {run}" if run else "the spec" for run in runs)
+    shares = ", ".join(f"{100 * share:.2g} % of that of {name}" for name, share in chain["shares"].items())
+    return f"The variances include what is carried from {origins}: {shares}"
 
 
-def _methods(result: Document) -> str:
+def _joint_region_line(contour: Document) -> str:
+    """State the extent of the joint confidence region of two parameters."""
+    extents = []
+    for i, name in enumerate(contour["parameters"]):
+        values = [point[i] for point in contour["points"]]
+        extents.append(f"{name} {span([min(values), max(values)])}")
+    line = f"The joint 95 % region spans {' and '.join(extents)}"
+    return line if contour["closed"] else f"{line}, and is open"
+
+
+def _mcmc_tables(confidence: Document) -> str:
+    """Tabulate the convergence of Markov chains, and any noise factors that were sampled with the parameters."""
     rows = []
-    for name, entry in result["parameters"].items():
-        count = digits(entry["value"], entry["stderr"])
-        for i, (label, method) in enumerate(result["methods"].items()):
-            own = method["parameters"][name]
-            error = "undetermined" if own["stderr"] is None else f"{own['stderr']:.3g}"
-            rows.append(["" if i else name, label, error, span(own["interval"], count), str(method["failed"])])
+    for name, autocorrelation_time in confidence["autocorrelation_time"].items():
+        effective_samples = confidence["effective_samples"][name]
+        r_hat = confidence["r_hat"][name]
+        rows.append([_shortened(name), f"{autocorrelation_time:.1f}", f"{effective_samples:.0f}", f"{r_hat:.3f}"])
+    table = format_table(["chains", "autocorrelation time", "effective samples", "R-hat"], rows)
+    verdict = "converged" if confidence["converged"] else "NOT CONVERGED"
+    text = (
+        f"{table}\n{confidence['walkers']} walkers, {confidence['steps']} steps of which {confidence['burn_in']} are "
+        f"burn-in, {100 * confidence['acceptance']:.0f} % accepted: {verdict}"
+    )
+    if confidence["noise"]:
+        rows = []
+        for name, factor in confidence["noise"].items():
+            rows.append([_shortened(name), f"{factor['value']:.3g}", span(factor["interval"], 3)])
+        text += "\n\n" + format_table(["noise factor", "median", "95 % interval"], rows)
+    return text
+
+
+def _method_table(result: Document) -> str:
+    """Tabulate each parameter's standard error and interval by every confidence method that was used."""
+    rows = []
+    for name, reported in result["parameters"].items():
+        count = digits(reported["value"], reported["stderr"])
+        first_cell = name
+        for label, method in result["methods"].items():
+            found = method["parameters"][name]
+            interval = span(found["interval"], count)
+            rows.append([first_cell, label, standard_error(found["stderr"]), interval, str(method["failed"])])
+            first_cell = ""
     return format_table(["parameter", "method", "standard error", "95 % interval", "failed"], rows)
 
 
-def _optima(fit: Document) -> str:
-    optima = fit["optima"][: max(sum(optimum["equal"] for optimum in fit["optima"]), 3)][:MOST_LISTED]
-    rows = [[name, *(f"{optimum['parameters'][name]:.6g}" for optimum in optima)] for name in optima[0]["parameters"]]
+def _optima_table(fit: Document) -> str:
+    """Tabulate the best optima of a multistart search, one to a column."""
+    equally_good = sum(optimum["equal"] for optimum in fit["optima"])
+    optima = fit["optima"][: min(max(equally_good, FEWEST_OPTIMA), MOST_LISTED)]
+    best, *others = optima
+
+    headings = ["optima", "best"]
+    headings += ["as good" if optimum["equal"] else "worse" for optimum in others]
+    rows = []
+    for name in best["parameters"]:
+        rows.append([name, *(f"{optimum['parameters'][name]:.6g}" for optimum in optima)])
     rows.append(["χ² or loss", *(f"{optimum['cost']:.6g}" for optimum in optima)])
     rows.append(["starts", *(str(optimum["starts"]) for optimum in optima)])
-    headings = ["best", *("as good" if optimum["equal"] else "worse" for optimum in optima[1:])]
-    summary = (
-        f"{fit['starts']} starts ({fit['failed_starts']} failed), seed {fit['seed']}; optima: {len(fit['optima'])}"
-    )
-    return f"{format_table(['optima', *headings], rows)}\n{summary}"
+    starts = f"{fit['starts']} starts ({fit['failed_starts']} failed), seed {fit['seed']}"
+    return f"{format_table(headings, rows)}\n{starts}; optima: {len(fit['optima'])}"
 
 
-def _offsets(offsets: list[Document]) -> str:
-    def shown(offset: Document, key: str, sign: str = "") -> str:
-        if offset[key] is None:
-            return "undetermined"
-        return f"{100 * offset[key]:{sign}.3g} %" if offset["relative"] else f"{offset[key]:{sign}.3g}"
-
-    rows = [[_short(o["source"]), o["quantity"], shown(o, "value", "+"), shown(o, "stderr")] for o in offsets]
+def _offset_table(offsets: Sequence[Document]) -> str:
+    """Tabulate the systematic error that was estimated for each source."""
+    rows = []
+    for offset in offsets:
+        value = _offset_cell(offset["value"], offset["relative"], "+.3g")
+        error = _offset_cell(offset["stderr"], offset["relative"], ".3g")
+        rows.append([_shortened(offset["source"]), offset["quantity"], value, error])
     return format_table(["source", "quantity", "reads high by", "standard error"], rows)
 
 
-def _outliers(suspects: list[Document]) -> str:
+def _offset_cell(number: float | None, relative: bool, number_format: str) -> str:
+    """Write an offset or its standard error, in per cent if it is relative."""
+    if number is None:
+        return "undetermined"
+    if relative:
+        return f"{100 * number:{number_format}} %"
+    return f"{number:{number_format}}"
+
+
+def _outlier_table(suspects: Sequence[Document]) -> str:
+    """Tabulate the rows that lie far from the model, or that move a parameter much."""
     rows = []
-    for s in suspects[:MOST_LISTED]:
-        size = f"{s['studentised']:+.1f}{' outlier' * s['outlier']}"
-        move = f"{s['parameter']} by {s['influence']:+.2f} standard errors"
-        rows.append([s["dataset"], str(s["row"]), s["quantity"], size, move])
+    for suspect in suspects[:MOST_LISTED]:
+        residual = f"{suspect['studentised']:+.1f}"
+        if suspect["outlier"]:
+            residual += " outlier"
+        influence = f"{suspect['parameter']} by {suspect['influence']:+.2f} standard errors"
+        rows.append([suspect["dataset"], str(suspect["row"]), suspect["quantity"], residual, influence])
     table = format_table(["outlying or influential", "row", "quantity", "studentised", "leaving it out moves"], rows)
-    more = f"{len(suspects) - MOST_LISTED} more are in the JSON. " * (len(suspects) > MOST_LISTED)
-    return f"{table}\n{more}All are in the fit; `regress data exclude` or a robust loss would change that."
+
+    remark = "All are in the fit; `regress data exclude` or a robust loss would change that."
+    if len(suspects) > MOST_LISTED:
+        remark = f"{len(suspects) - MOST_LISTED} more are in the JSON. {remark}"
+    return f"{table}\n{remark}"
 
 
-def _validation(validation: Document) -> str:
+def _validation_table(validation: Document) -> str:
+    """Tabulate how well each fold of a cross-validation is predicted by a fit of the other folds."""
+    total = {"name": "total", "converged": True, **validation["total"]}
     rows = []
-    for fold in [*validation["folds"], {"name": "total", "converged": True} | validation["total"]]:
-        squares = [f"{fold[key]:.3g}" if fold["n"] else "" for key in ("mean_square", "fitted_mean_square")]
+    for fold in [*validation["folds"], total]:
+        name = _shortened(fold["name"])
+        if not fold["converged"]:
+            name += " (failed)"
         aad = "\n".join(f"{label} {value:.2f}" for label, value in fold["aad"].items())
-        name = _short(fold["name"]) + " (failed)" * (not fold["converged"])
-        rows.append([name, str(fold["n"]), str(fold["failed"]), aad, *squares])
+        mean_squares = ["", ""]
+        if fold["n"]:
+            mean_squares = [f"{fold['mean_square']:.3g}", f"{fold['fitted_mean_square']:.3g}"]
+        rows.append([name, str(fold["n"]), str(fold["failed"]), aad, *mean_squares])
     return format_table(["left out", "rows", "unsolved", "AAD %", "χ²/n left out", "χ²/n in the fit"], rows)

@@ -1,5 +1,9 @@
-"""Parity and residual plots, with a shape and a colour for each dataset."""
+"""Draws the parity plots and the residual plot of the HTML report.
 
+Each dataset keeps one marker shape and one colour throughout. Predicted datasets have open markers.
+"""
+
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,79 +11,123 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from regress.fitting.assessment import Assessment, Comparison
-from regress.report.axis_units import AxisUnits, Scale
-from regress.report.figures import COLOURS, SHAPES, new_figure, plain
+from regress.report.axis_units import AxisUnits
+from regress.report.figures import COLOURS, SHAPES, new_figure, plain, spans_decades
+from regress.report.labels import dataset_label, symbol_of
 
-WIDE = 200  # a ratio of largest to least beyond which an axis is logarithmic
-
-
-def by_quantity(comparison: Comparison) -> dict[str, Comparison]:
-    """The solved entries, by symbol."""
-    solved = comparison[comparison.solved]
-    symbols = np.array([label.partition("[")[0] for label in solved.label])
-    return {str(symbol): solved[symbols == symbol] for symbol in dict.fromkeys(symbols)}
+FEWEST_TEMPERATURES = 4  # With fewer distinct whole kelvins, deviations are plotted against the measured value.
 
 
-def spans_decades(values: np.ndarray) -> bool:
-    return bool(len(values) and 0 < WIDE * np.nanmin(values) < np.nanmax(values))
+def by_symbol(entries: Comparison) -> dict[str, Comparison]:
+    """Divide entries by the symbol of their quantity, so that the fractions of all components stay together."""
+    symbols = _symbols(entries)
+    return {str(symbol): entries[symbols == symbol] for symbol in dict.fromkeys(symbols)}
 
 
 def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, units: AxisUnits) -> Figure:
-    """Calculated against measured, beside the deviation against T, or against the measurement if T hardly varies."""
-    groups, numbers = assessment.problem.groups, list(dict.fromkeys(entries.group.tolist()))
-    figure = new_figure(9, 3.7 + 0.18 * ((len(numbers) + 1) // 2))
+    """Draw calculated against measured values of one quantity, beside their deviations.
+
+    The deviations are plotted against temperature, or against the measured value if the temperature hardly varies.
+
+    Parameters
+    ----------
+    assessment
+        The comparison of the model with all the data.
+    entries
+        The solved entries of the quantity.
+    symbol
+        Its symbol.
+    units
+        The units of the axes.
+    """
+    scale = units.of(symbol)
+    T = _temperatures(assessment, entries)
+    temperature_varies = len(set(T.round())) >= FEWEST_TEMPERATURES
+    if symbol != "T" and np.isfinite(T).all() and (temperature_varies or np.ptp(entries.measured) == 0):
+        abscissa = units.of("T")
+        positions = abscissa.shown(T)
+    else:
+        abscissa = replace(scale, name=f"measured {symbol}")
+        positions = abscissa.shown(entries.measured)
+
+    numbers = list(dict.fromkeys(entries.group.tolist()))
+    legend_lines = (len(numbers) + 1) // 2
+    figure = new_figure(9, 3.7 + 0.18 * legend_lines)
     parity, deviations = figure.subplots(1, 2, width_ratios=[1, 1.25])
-    scale, columns = units.of(symbol), [groups[number].dataset.values.get("T") for number in entries.group]
-    T = np.array([np.nan if own is None else own[row] for own, row in zip(columns, entries.row, strict=True)])
-    by_T = symbol != "T" and np.isfinite(T).all() and (len(set(T.round())) > 3 or not np.ptp(entries.measured))
-    along = units.of("T") if by_T else Scale(f"measured {symbol}", scale.unit, scale.factor, scale.offset)
-    positions = along.shown(T if by_T else entries.measured)
+    measured = scale.shown(entries.measured)
+    calculated = scale.shown(entries.calculated)
     for number in numbers:
-        own, style = entries[entries.group == number], _style(assessment, number)
-        parity.plot(scale.shown(own.measured), scale.shown(own.calculated), label=_name(assessment, number), **style)
-        deviations.plot(positions[entries.group == number], own.deviation, **style)
-    values = scale.shown(np.concatenate([entries.measured, entries.calculated]))
-    if spans_decades(values):
+        in_group = entries.group == number
+        style = _marker_style(assessment, number)
+        parity.plot(measured[in_group], calculated[in_group], label=_dataset_name(assessment, number), **style)
+        deviations.plot(positions[in_group], entries.deviation[in_group], **style)
+
+    all_values = np.concatenate([measured, calculated])
+    if spans_decades(all_values):
         parity.set(xscale="log", yscale="log")
+    diagonal = [all_values.min(), all_values.max()]
+    parity.plot(diagonal, diagonal, c="0.3", lw=0.6, zorder=1)
+    parity.set(xlabel=f"measured {scale.label}", ylabel=f"calculated {scale.label}")
+
     if spans_decades(positions):
         deviations.set_xscale("log")
-    ends = [values.min(), values.max()]
-    parity.plot(ends, ends, c="0.3", lw=0.6, zorder=1)
-    parity.set(xlabel=f"measured {scale.label}", ylabel=f"calculated {scale.label}")
     deviations.axhline(0, c="0.3", lw=0.6, zorder=1)
-    deviations.set(xlabel=along.label, ylabel=f"deviation in {symbol} / %")
+    deviations.set(xlabel=abscissa.label, ylabel=f"deviation in {symbol} / %")
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     return figure
 
 
 def residual_figure(assessment: Assessment) -> Figure:
-    """A line for each dataset and quantity. Unsolved rows, which count in χ² too, are crosses."""
+    """Draw the weighted residuals, in one horizontal line for each dataset and quantity.
+
+    A bar marks the mean of each line, and a grey band marks ±2. Unsolved rows, which count in χ² too, are crosses.
+    """
     comparison = assessment.comparison
-    symbols = np.array([label.partition("[")[0] for label in comparison.label])
+    symbols = _symbols(comparison)
     lines = list(dict.fromkeys(zip(comparison.group.tolist(), symbols.tolist(), strict=True)))
     figure = new_figure(9, 1.0 + 0.34 * len(lines))
     axes: Axes = figure.subplots()
     for height, (number, symbol) in enumerate(lines):
-        own = comparison[(comparison.group == number) & (symbols == symbol)]
-        heights = height + (np.linspace(-0.3, 0.3, len(own)) if len(own) > 1 else np.zeros(1))
-        style: dict[str, Any] = {**_style(assessment, number), "ms": 3}
-        axes.plot(own.residual[own.solved], heights[own.solved], **style)
-        axes.plot(own.residual[~own.solved], heights[~own.solved], "x", c="black", ms=6)
-        axes.vlines(own.residual.mean(), height - 0.42, height + 0.42, colors="black", lw=1.6, zorder=4)
+        entries = comparison[(comparison.group == number) & (symbols == symbol)]
+        # The rows are spread over the height of their line, in order, so that they do not hide each other.
+        spread = np.linspace(-0.3, 0.3, len(entries)) if len(entries) > 1 else np.zeros(1)
+        heights = height + spread
+        style = _marker_style(assessment, number)
+        style["ms"] = 3
+        axes.plot(entries.residual[entries.solved], heights[entries.solved], **style)
+        axes.plot(entries.residual[~entries.solved], heights[~entries.solved], "x", c="black", ms=6)
+        axes.vlines(entries.residual.mean(), height - 0.42, height + 0.42, colors="black", lw=1.6, zorder=4)
     axes.axvspan(-2, 2, color="0.91", lw=0, zorder=0)
     axes.axvline(0, c="0.3", lw=0.6, zorder=1)
-    axes.set_yticks(range(len(lines)), [f"{_name(assessment, number)}: {symbol}" for number, symbol in lines])
+    axes.set_yticks(range(len(lines)), [f"{_dataset_name(assessment, number)}: {symbol}" for number, symbol in lines])
     axes.tick_params("y", labelsize="small", length=0)
     axes.set(ylim=(len(lines) - 0.4, -0.6), xlabel="(calculated − measured) / uncertainty")
     return figure
 
 
-def _name(assessment: Assessment, number: int) -> str:
+def _symbols(entries: Comparison) -> np.ndarray:
+    """Return the symbol of each entry's quantity."""
+    return np.array([symbol_of(label) for label in entries.label])
+
+
+def _temperatures(assessment: Assessment, entries: Comparison) -> np.ndarray:
+    """Return the temperature of each entry's row in K, or NaN if its dataset has none."""
+    T = np.full(len(entries), np.nan)
+    for number, group in enumerate(assessment.problem.groups):
+        if "T" in group.dataset.values:
+            in_group = entries.group == number
+            T[in_group] = group.dataset.values["T"][entries.row[in_group]]
+    return T
+
+
+def _dataset_name(assessment: Assessment, number: int) -> str:
+    """Return the name of the dataset with this number, for a legend or an axis."""
     group = assessment.problem.groups[number]
-    return plain(group.dataset.name) + " (predicted)" * (group.role != "fit")
+    return plain(dataset_label(group.dataset.name, group.role))
 
 
-def _style(assessment: Assessment, number: int) -> dict:
-    colour, fitted = COLOURS[number % len(COLOURS)], assessment.problem.groups[number].role == "fit"
-    style = {"marker": SHAPES[number % len(SHAPES)], "ls": "", "ms": 4, "mew": 0.8}
-    return style | {"mec": colour, "mfc": colour if fitted else "none"}
+def _marker_style(assessment: Assessment, number: int) -> dict[str, Any]:
+    """Return Matplotlib's keywords for the points of the dataset with this number."""
+    colour = COLOURS[number % len(COLOURS)]
+    fill = colour if assessment.problem.groups[number].role == "fit" else "none"
+    return {"marker": SHAPES[number % len(SHAPES)], "ls": "", "ms": 4, "mew": 0.8, "mec": colour, "mfc": fill}

@@ -1,7 +1,6 @@
-"""Figures as files."""
+"""Saves figures as image files, and recognises the earlier figures that a new one may replace."""
 
 import io
-import itertools
 import os
 from pathlib import Path
 
@@ -30,9 +29,10 @@ SIGNATURES: dict[str, tuple[bytes, ...]] = {
 
 
 def image_format(kind: str) -> files.Format:
-    """The existing files that a figure of this `kind`, such as "png", may replace."""
+    """Describe the existing files that a figure in this format, such as ``"png"``, may replace."""
 
     def recognises(path: Path) -> bool:
+        """Tell whether a file is an image in this format."""
         beginning = files.first_bytes(path)
         if kind not in SIGNATURES:
             return path.suffix.lower() == f".{kind}"
@@ -40,7 +40,9 @@ def image_format(kind: str) -> files.Format:
             return False
         if kind == "pdf":  # which could as well be the paper that the data came from
             return b"/Producer (Matplotlib" in path.read_bytes()
-        return kind != "svg" or b"<svg" in beginning
+        if kind == "svg":  # whose first line is that of any XML file
+            return b"<svg" in beginning
+        return True
 
     return files.Format(f"a figure in {kind.upper()}", recognises)
 
@@ -98,11 +100,19 @@ def save_for_spec(figure: Figure, spec: Path) -> Path:
         place = str(spec)
     label = f"regress fit {place!a}"
     stem = Path(files.portable_name(f"{spec.stem}.png")).stem
-    for number in itertools.count(1):
-        path = FOLDER / (f"{stem}.png" if number == 1 else f"{stem}-{number}.png")
-        if not os.path.lexists(path) or (path.is_file() and label.encode() in files.first_bytes(path)):
-            break
+    path = FOLDER / f"{stem}.png"
+    number = 1
+    while _is_taken(path, label):
+        number += 1
+        path = FOLDER / f"{stem}-{number}.png"
     content = io.BytesIO()
     figure.savefig(content, format="png", metadata={"Source": label})
     files.write([files.File(path, content.getvalue(), image_format("png"))])
     return path
+
+
+def _is_taken(path: Path, label: str) -> bool:
+    """Tell whether anything has this name other than a figure that carries this label."""
+    if not os.path.lexists(path):
+        return False
+    return not (path.is_file() and label.encode() in files.first_bytes(path))

@@ -1,4 +1,8 @@
-"""The figure of a fit: a strip of panels for each mixture and kind of measurement."""
+"""Draws the figure of a fit, which `regress.Result.plot` returns.
+
+It has one row of panels, called a strip, for each mixture and kind of measurement. A kind may bring its own way of
+drawing a strip. Otherwise `regress.report.default_strip` draws the values beside their deviations.
+"""
 
 from collections.abc import Hashable
 
@@ -56,7 +60,7 @@ def _strips(assessment: Assessment, estimate: Estimate | None) -> list[Strip]:
 
 
 def _strip_key(group: Group) -> Hashable:
-    """Datasets share a strip if they are of one mixture, and either on one phase diagram or compared in one way."""
+    """Return what the datasets of one strip share: the mixture, and a phase diagram or a way of being compared."""
     prop = group.tasks[0].property
     if group.kind.diagram is not None and prop.on_phase_diagram:
         return group.components, group.kind.diagram

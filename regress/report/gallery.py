@@ -1,4 +1,4 @@
-"""The figures of a report, each with its name and caption, and their files."""
+"""Chooses the figures of the HTML report, gives each a name and a caption, and turns them into image files."""
 
 import contextlib
 import io
@@ -18,96 +18,156 @@ from regress.observables.plan import Group
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_figure import confidence_figure
 from regress.report.curve_figures import curve_figure, panels_of
-from regress.report.deviation_figures import by_quantity, parity_figure, residual_figure
+from regress.report.deviation_figures import by_symbol, parity_figure, residual_figure
 from regress.report.figures import COLOURS, new_figure, plain
 from regress.report.phase_diagram import PhaseDiagram, makes_phase_diagram
 
 FORMATS = ("png", "svg", "pdf")
-MOST_IN_CORNER, DENSE = 6, 400
-PAGE = 10.0  # inches
-# Without a date, the same figure gives the same file.
-UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+PRINT_DPI = 200
+WIDEST_FIGURE = 10.0  # inches; the lettering of a wider figure would shrink with it on the page
+MOST_IN_CORNER_PLOT = 6  # parameters
+MOST_VECTOR_POINTS = 400  # More are drawn as pixels, since a cloud of samples would take megabytes as vectors.
+
+WITHOUT_DATE: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""By format, the metadata that leaves the date out, so that the same figure always gives the same file."""
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure of the report.
+
+    Attributes
+    ----------
+    section
+        The part of the page in which it stands: ``"model"``, ``"deviations"`` or ``"uncertainty"``.
+    name
+        The name of its file, without the run's id or an ending.
+    caption
+        The text below it.
+    figure
+        The drawing.
+    """
+
     section: str
     name: str
     caption: str
     figure: Figure
 
     def content(self, kind: str) -> bytes:
+        """Return the figure as an image file in one of the `FORMATS`."""
         for line in self.figure.findobj(Line2D):
-            line.set_rasterized(np.size(line.get_xdata()) > DENSE)  # a cloud of samples would take megabytes as vectors
+            line.set_rasterized(np.size(line.get_xdata()) > MOST_VECTOR_POINTS)
         file = io.BytesIO()
-        self.figure.savefig(file, format=kind, dpi=200, metadata=UNDATED[kind])
-        self.figure.set_layout_engine("none")  # it is settled now, and is half the work
+        self.figure.savefig(file, format=kind, dpi=PRINT_DPI, metadata=WITHOUT_DATE[kind])
+        # The layout is half the work of saving, and need not be repeated for another format.
+        self.figure.set_layout_engine("none")
         return file.getvalue()
 
 
 def house_style() -> contextlib.AbstractContextManager[None]:
-    """Colours such as "C0" are looked up late, so this must hold while figures are saved as well as made."""
+    """Return a context in which Matplotlib uses the report's colours, and writes reproducible SVG.
+
+    Colours such as ``"C0"`` are looked up late, so figures must be saved as well as made within it.
+    """
     return matplotlib.rc_context({"axes.prop_cycle": cycler(color=COLOURS), "svg.hashsalt": "regress"})
 
 
 def pictures(assessment: Assessment, estimates: Sequence[Estimate], units: AxisUnits) -> Iterator[Picture]:
-    """The first estimate is the one reported, and gives the bands."""
-    estimate = estimates[0] if estimates else None
-    bands = ", with the 95 % band of the fitted parameters" * (estimate is not None)
-    binaries: dict[tuple[tuple[str, ...], str | None], list[Group]] = {}
-    others = []
+    """Yield the figures of a report, in the order of the page.
+
+    Parameters
+    ----------
+    assessment
+        The comparison of the model with the data.
+    estimates
+        The uncertainty of the parameters by each confidence method. The first is the one that is reported, and gives
+        the bands. There is none if nothing was fitted.
+    units
+        The units of the axes.
+    """
+    yield from _model_pictures(assessment, estimates[0] if estimates else None, units)
+    yield from _deviation_pictures(assessment, units)
+    if estimates:
+        yield _corner_plot(assessment, estimates)
+
+
+def _model_pictures(assessment: Assessment, estimate: Estimate | None, units: AxisUnits) -> Iterator[Picture]:
+    """Yield a phase diagram for each binary that has one, and then the curves of all other datasets."""
+    groups_by_diagram: dict[tuple[tuple[str, ...], str | None], list[Group]] = {}
+    other_numbers = []
     for number, group in enumerate(assessment.problem.groups):
         if makes_phase_diagram(group):
-            binaries.setdefault((group.components, group.kind.diagram), []).append(group)
+            groups_by_diagram.setdefault((group.components, group.kind.diagram), []).append(group)
         elif group.tasks:
-            others.append(number)
-    for i, groups in enumerate(binaries.values(), start=1):
-        diagram, system = PhaseDiagram(assessment, estimate, groups, units), " + ".join(groups[0].components)
+            other_numbers.append(number)
+
+    with_band = "" if estimate is None else ", with the 95 % band of the fitted parameters"
+    for number, groups in enumerate(groups_by_diagram.values(), start=1):
+        diagram = PhaseDiagram(assessment, estimate, groups, units)
+        mixture = " + ".join(diagram.components)
         figure = new_figure(9 if len(diagram.panels) > 1 else 7.5, 4.4)
         diagram.draw(list(figure.subplots(1, len(diagram.panels), squeeze=False).flat))
-        figure.suptitle(plain(system), fontsize="medium")
-        caption = f"Phases of {system}. Points are measured; lines are the model{bands}."
-        yield Picture("model", f"phase-diagram-{i}", caption, figure)
-    for i, panels in enumerate(panels_of(assessment, others, units), start=1):
-        caption = f"Points are measured; lines and dashes are the model at each row's conditions{bands}."
-        yield Picture("model", f"curves-{i}", caption, curve_figure(panels, assessment.values, estimate, units))
+        figure.suptitle(plain(mixture), fontsize="medium")
+        caption = f"Phases of {mixture}. Points are measured; lines are the model{with_band}."
+        yield Picture("model", f"phase-diagram-{number}", caption, figure)
+    for number, panels in enumerate(panels_of(assessment, other_numbers, units), start=1):
+        caption = f"Points are measured; lines and dashes are the model at each row's conditions{with_band}."
+        yield Picture("model", f"curves-{number}", caption, curve_figure(panels, assessment.values, estimate, units))
 
-    quantities = [item for item in by_quantity(assessment.comparison).items() if len(item[1]) > 1]
-    for i, (symbol, entries) in enumerate(quantities, start=1):
-        minor = " Each row shows its minor component." * (symbol in ("x", "y") and len(set(entries.label)) > 1)
-        caption = f"Parity and deviations of {symbol}, for the solved rows.{minor}"
-        yield Picture("deviations", f"parity-{i}-{symbol}", caption, parity_figure(assessment, entries, symbol, units))
+
+def _deviation_pictures(assessment: Assessment, units: AxisUnits) -> Iterator[Picture]:
+    """Yield a parity plot for each quantity with more than one solved value, and then the residual plot."""
+    solved = assessment.comparison[assessment.comparison.solved]
+    quantities = {symbol: entries for symbol, entries in by_symbol(solved).items() if len(entries) > 1}
+    for number, (symbol, entries) in enumerate(quantities.items(), start=1):
+        caption = f"Parity and deviations of {symbol}, for the solved rows."
+        if symbol in ("x", "y") and len(set(entries.label)) > 1:
+            caption += " Each row shows its minor component."
+        figure = parity_figure(assessment, entries, symbol, units)
+        yield Picture("deviations", f"parity-{number}-{symbol}", caption, figure)
     caption = "Residuals by source, with the mean of each as a bar. The grey band is ±2; crosses are unsolved rows."
     yield Picture("deviations", "residuals", caption, residual_figure(assessment))
-    if estimate is not None:
-        yield _corner(assessment, estimates)
 
 
-def _corner(assessment: Assessment, estimates: Sequence[Estimate]) -> Picture:
-    names, count = assessment.problem.names, len(assessment.values)
-    strongest = np.nan_to_num(abs(estimates[0].correlation) - np.eye(count)).max(1)
-    kept = np.sort(np.argsort(-strongest, kind="stable")[:MOST_IN_CORNER])
-    parts = [
-        replace(
-            each,
-            stderr=each.stderr[kept],
-            interval=each.interval[kept],
-            correlation=each.correlation[np.ix_(kept, kept)],
-            samples=None if each.samples is None else each.samples[:, kept],
-        )
-        for each in estimates
-    ]
-    figure = confidence_figure([names[i] for i in kept], assessment.values[kept], parts)
-    if figure.get_figwidth() > PAGE:  # or its lettering would shrink with it on the page
-        figure.set_size_inches(PAGE, PAGE * 0.95)
-        for axes in figure.axes:
-            axes.tick_params(labelsize="x-small")
-            axes.xaxis.set_major_locator(MaxNLocator(2))
-            axes.xaxis.labelpad = 11  # below any power of ten
-            for axis in (axes.xaxis, axes.yaxis):
-                axis.label.set_text(axis.label.get_text().replace(",", ",\n"))
-                axis.get_offset_text().set_fontsize("x-small")
-    caption = "What the data say of each parameter" + ", and of each pair" * (count > 1)
+def _corner_plot(assessment: Assessment, estimates: Sequence[Estimate]) -> Picture:
+    """Draw the corner plot of the parameters, or of the most strongly correlated ones if there are too many."""
+    count = len(assessment.values)
+    off_diagonal = np.nan_to_num(abs(estimates[0].correlation) - np.eye(count))
+    by_correlation = np.argsort(-off_diagonal.max(axis=1), kind="stable")
+    kept = np.sort(by_correlation[:MOST_IN_CORNER_PLOT])
+
+    names = [assessment.problem.names[i] for i in kept]
+    figure = confidence_figure(names, assessment.values[kept], [_marginal(estimate, kept) for estimate in estimates])
+    if figure.get_figwidth() > WIDEST_FIGURE:
+        _shrink_to_page(figure)
+
+    caption = "What the data say of each parameter"
+    if count > 1:
+        caption += ", and of each pair"
     caption += ". The bars under each curve are 95 % intervals, in the order of the legend."
-    caption += f" These are the {len(kept)} most correlated of {count}." * (len(kept) < count)
+    if len(kept) < count:
+        caption += f" These are the {len(kept)} most correlated of {count}."
     return Picture("uncertainty", "corner", caption, figure)
+
+
+def _marginal(estimate: Estimate, kept: np.ndarray) -> Estimate:
+    """Reduce what a corner plot needs of an estimate to the parameters with these indices."""
+    return replace(
+        estimate,
+        stderr=estimate.stderr[kept],
+        interval=estimate.interval[kept],
+        correlation=estimate.correlation[np.ix_(kept, kept)],
+        samples=None if estimate.samples is None else estimate.samples[:, kept],
+    )
+
+
+def _shrink_to_page(figure: Figure) -> None:
+    """Make a corner plot as narrow as the page, with fewer ticks and with its labels on two lines."""
+    figure.set_size_inches(WIDEST_FIGURE, WIDEST_FIGURE * 0.95)
+    for axes in figure.axes:
+        axes.tick_params(labelsize="x-small")
+        axes.xaxis.set_major_locator(MaxNLocator(2))
+        axes.xaxis.labelpad = 11  # points, which puts the label below any power of ten
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.label.set_text(axis.label.get_text().replace(",", ",\n"))
+            axis.get_offset_text().set_fontsize("x-small")

@@ -1,79 +1,114 @@
-"""A property with its confidence and prediction bands, a panel for each quantity."""
+"""Draws a predicted property, with a panel for each of its quantities.
 
-from collections.abc import Mapping
-from typing import Any
+Each curve has two 95 % bands: the dark confidence band of the model's value, and the light prediction band, in which a
+new measurement would fall. The curve is dashed outside the range of the fitted data.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from regress.observables.inputs import FRACTIONS
+from regress.report import Document
 from regress.report.axis_units import AxisUnits, Scale
 from regress.report.figures import new_figure, plain
+from regress.report.labels import symbol_of
 
-MOST_COLUMNS, MOST_NAMED = 3, 10
+# These were chosen by eye.
+MOST_COLUMNS = 3
+MOST_IN_LEGEND = 10  # curves
+CONFIDENCE_OPACITY = 0.45
+PREDICTION_OPACITY = 0.15
+
+Curves = Mapping[tuple[float, ...], Sequence[Document]]
+"""The points of each curve, by the values of the conditions that are held along it."""
 
 
-def prediction_figure(prediction: Mapping[str, Any]) -> Figure:
-    """The condition with the most values runs along the axis, and the others tell the curves apart."""
+def prediction_figure(prediction: Document) -> Figure:
+    """Draw a prediction. The condition with the most values is the abscissa, and the others tell the curves apart."""
     points = prediction["points"]
-    states = {label: np.array([point["state"][label] for point in points]) for label in points[0]["state"]}
-    along = max(states, key=lambda label: len(np.unique(states[label].round(12))))
-    others = [label for label in _independent(list(states)) if _symbol(label) != _symbol(along)]
-    curves: dict[tuple[float, ...], list[Mapping[str, Any]]] = {}
+    conditions = list(points[0]["state"])
+    along = max(conditions, key=lambda label: _count_distinct(points, label))
+    held = [label for label in _independent(conditions) if symbol_of(label) != symbol_of(along)]
+    curves: dict[tuple[float, ...], list[Document]] = {}
     for point in sorted(points, key=lambda point: point["state"][along]):
-        curves.setdefault(tuple(point["state"][label] for label in others), []).append(point)
+        held_values = tuple(point["state"][label] for label in held)
+        curves.setdefault(held_values, []).append(point)
 
-    labels = _independent(list(points[0]["values"]))
-    columns = min(len(labels), 2 if len(labels) == 4 else MOST_COLUMNS)
-    rows = -(-len(labels) // columns)
+    quantities = _independent(list(points[0]["values"]))
+    columns = 2 if len(quantities) == 4 else min(len(quantities), MOST_COLUMNS)
+    rows = math.ceil(len(quantities) / columns)
     figure = new_figure(4.4 * columns + 2.2, 3.6 * rows + 0.4)
     figure.suptitle(f"{prediction['property']}, with 95 % bands from {prediction['confidence']}", fontsize="medium")
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
-    for number, label in enumerate(labels, start=1):
+    for number, quantity in enumerate(quantities, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        for own, colour in zip(curves.values(), colours, strict=True):
-            x, outside = (
-                np.array(each) for each in zip(*((p["state"][along], p["outside"]) for p in own), strict=True)
-            )
-            x = _scale(along).shown(x)
-            y, inner, outer = (
-                _scale(label).shown(np.array([p[key][label] for p in own], float))
-                for key in ("values", "intervals", "predictions")
-            )
-            for ends, alpha in ((outer, 0.15), (inner, 0.45)):
-                if len(own) > 1:
-                    axes.fill_between(x, *ends.T, color=colour, alpha=alpha, lw=0)
-                else:
-                    axes.vlines(x, *ends.T, color=colour, alpha=alpha, lw=6)
-            axes.plot(x, y, "--" if len(own) > 1 else "o", c=colour, lw=0.9)
-            axes.plot(x, np.where(outside, np.nan, y), c=colour, lw=1)
-        axes.set(xlabel=plain(_scale(along).label), ylabel=plain(_scale(label).label))
-
-    for held, colour in list(zip(curves, colours, strict=True))[:: -(-len(curves) // MOST_NAMED)] * bool(others):
-        name = ", ".join(f"{label} = {_scale(label).text(value, 5)}" for label, value in zip(others, held, strict=True))
-        axes.plot([], [], c=colour, label=plain(name))
-    axes.plot([], [], "--", c="0.3", lw=0.9, label="outside the fitted range")
-    axes.fill([], [], color="0.3", alpha=0.45, lw=0, label="confidence")
-    axes.fill([], [], color="0.3", alpha=0.15, lw=0, label="a new measurement")
-    figure.legend(loc="outside right center", frameon=False, fontsize="small")
+        for curve, colour in zip(curves.values(), colours, strict=True):
+            _draw_curve(axes, curve, along, quantity, colour)
+        axes.set(xlabel=plain(_scale(along).label), ylabel=plain(_scale(quantity).label))
+    _draw_legend(figure, held, curves, colours)
     return figure
 
 
-def _symbol(label: str) -> str:
-    return label.partition("[")[0]
+def _count_distinct(points: Sequence[Document], label: str) -> int:
+    """Count the values that one condition takes, apart from rounding errors."""
+    values = np.array([point["state"][label] for point in points])
+    return len(np.unique(values.round(12)))
 
 
-def _independent(labels: list[str]) -> list[str]:
-    """The second fraction of a binary says nothing new."""
-    symbols = [_symbol(label) for label in labels]
-    return [
-        label
-        for i, label in enumerate(labels)
-        if symbols[i] not in FRACTIONS or symbols.count(symbols[i]) != 2 or symbols.index(symbols[i]) == i
-    ]
+def _draw_curve(axes: Axes, points: Sequence[Document], along: str, quantity: str, colour: np.ndarray) -> None:
+    """Draw one quantity along one curve. The bands of a single point are vertical bars."""
+
+    def shown(field: str) -> np.ndarray:
+        """Return one field of all points in the unit of the axis, with NaN where a point has none."""
+        return _scale(quantity).shown(np.array([point[field][quantity] for point in points], float))
+
+    x = _scale(along).shown(np.array([point["state"][along] for point in points]))
+    for field, opacity in (("predictions", PREDICTION_OPACITY), ("intervals", CONFIDENCE_OPACITY)):
+        low, high = shown(field).T
+        if len(points) > 1:
+            axes.fill_between(x, low, high, color=colour, alpha=opacity, lw=0)
+        else:
+            axes.vlines(x, low, high, color=colour, alpha=opacity, lw=6)
+
+    # A solid line covers the dashed one within the fitted range.
+    y = shown("values")
+    outside = np.array([point["outside"] for point in points])
+    axes.plot(x, y, "--" if len(points) > 1 else "o", c=colour, lw=0.9)
+    axes.plot(x, np.where(outside, np.nan, y), c=colour, lw=1)
+
+
+def _draw_legend(figure: Figure, held: Sequence[str], curves: Curves, colours: np.ndarray) -> None:
+    """Draw the legend, which names evenly spaced curves by their held conditions, and explains the bands."""
+    axes = figure.axes[-1]
+    if held:
+        step = math.ceil(len(curves) / MOST_IN_LEGEND)
+        for values, colour in zip(list(curves)[::step], colours[::step], strict=True):
+            parts = [f"{label} = {_scale(label).text(value, 5)}" for label, value in zip(held, values, strict=True)]
+            axes.plot([], [], c=colour, label=plain(", ".join(parts)))
+    axes.plot([], [], "--", c="0.3", lw=0.9, label="outside the fitted range")
+    axes.fill([], [], color="0.3", alpha=CONFIDENCE_OPACITY, lw=0, label="confidence")
+    axes.fill([], [], color="0.3", alpha=PREDICTION_OPACITY, lw=0, label="a new measurement")
+    figure.legend(loc="outside right center", frameon=False, fontsize="small")
+
+
+def _independent(labels: Sequence[str]) -> list[str]:
+    """Return the labels without the second fraction of a binary, which follows from the first."""
+    symbols = [symbol_of(label) for label in labels]
+    kept = []
+    for position, (label, symbol) in enumerate(zip(labels, symbols, strict=True)):
+        of_binary = symbol in FRACTIONS and symbols.count(symbol) == 2
+        if not of_binary or position == symbols.index(symbol):
+            kept.append(label)
+    return kept
 
 
 def _scale(label: str) -> Scale:
-    """Calculated densities are molar."""
-    return Scale(label, "mol/m3") if label.startswith("rho") else AxisUnits().of(label)
+    """Return the scale of a quantity. Calculated densities are molar, whereas measured ones are by mass."""
+    if label.startswith("rho"):
+        return Scale(label, "mol/m3")
+    return AxisUnits().of(label)

@@ -1,57 +1,83 @@
-"""Bands and suggested measurements, for people to read."""
+"""Tabulates predicted properties with their 95 % bands, and the measurements that would best improve a fit."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from regress.report import Document
 from regress.report.numbers import span
 from regress.report.tables import format_table
 
-Document = Mapping[str, Any]
-MOST_LISTED = 10
-OUTSIDE = "outside the fitted range"
+MOST_CANDIDATES = 10  # in the table of single measurements
+
+
+def prediction_parts(result: Document) -> Iterator[str]:
+    """Yield the tables of any predictions and suggestions that the spec of a result asked for."""
+    for prediction in result.get("predictions", ()):
+        yield prediction_text(prediction)
+    if "suggestions" in result:
+        yield suggestions_text(result["suggestions"])
 
 
 def prediction_text(prediction: Document) -> str:
-    rows = []
-    for point in prediction["points"]:
-        lead, note = _state(point), OUTSIDE * point["outside"]
-        if point["status"] != "solved":
-            rows.append([*lead, "", "", "", "", point["status"]])
-            continue
-        for label, value in point["values"].items():
-            ends = (
-                [math.nan if end is None else end for end in point[key][label]] for key in ("intervals", "predictions")
-            )
-            rows.append([*lead, label, f"{value:.6g}", *map(span, ends), note])
-            lead, note = [""] * len(lead), ""
-    headings = [
-        *prediction["points"][0]["state"],
-        "quantity",
-        "value",
-        "95 % confidence",
-        "95 % for a new measurement",
-        "",
-    ]
-    return (
-        f"{prediction['property']}, in SI, with bands from {prediction['confidence']}\n{format_table(headings, rows)}"
-    )
+    """Tabulate a property at some states, with its confidence interval and its prediction interval."""
+    points = prediction["points"]
+    rows: list[list[str]] = []
+    for point in points:
+        rows += _point_rows(point)
+    headings = [*points[0]["state"], "quantity", "value", "95 % confidence", "95 % for a new measurement", ""]
+    title = f"{prediction['property']}, in SI, with bands from {prediction['confidence']}"
+    return f"{title}\n{format_table(headings, rows)}"
 
 
 def suggestions_text(suggestions: Document) -> str:
-    def table(entries: list[Document], heading: str) -> str:
-        rows = [[*_state(entry), f"{entry['shrink']:.2f}", OUTSIDE * entry["outside"]] for entry in entries]
-        return format_table([*entries[0]["state"], heading, ""], rows)
-
+    """Tabulate the states at which a new measurement would shrink the uncertainty most, singly and as a series."""
     measured = ", ".join(f"{symbol} to {error}" for symbol, error in suggestions["measured"].items())
     aim = "the parameters" if suggestions["target"] == "parameters" else f"the target's {suggestions['target']}"
-    return (
-        f"Measuring {measured} by {suggestions['property']} would shrink the uncertainty of {aim}.\n"
-        f"The best of {len(suggestions['candidates'])} candidates, each alone:\n"
-        f"{table(suggestions['candidates'][:MOST_LISTED], 'shrinks by %')}\n\n"
-        f"A series, each given those before it:\n{table(suggestions['plan'], 'so far by %')}"
-    )
+    candidates = suggestions["candidates"]
+    lines = [
+        f"Measuring {measured} by {suggestions['property']} would shrink the uncertainty of {aim}.",
+        f"The best of {len(candidates)} candidates, each alone:",
+        _candidate_table(candidates[:MOST_CANDIDATES], "shrinks by %"),
+        "",
+        "A series, each given those before it:",
+        _candidate_table(suggestions["plan"], "so far by %"),
+    ]
+    return "\n".join(lines)
 
 
-def _state(point: Document) -> list[str]:
+def _point_rows(point: Document) -> Iterator[list[str]]:
+    """Yield a row for each quantity that was predicted at one state. Only the first row states the conditions."""
+    conditions = _condition_cells(point)
+    if point["status"] != "solved":
+        yield [*conditions, "", "", "", "", point["status"]]
+        return
+    remark = _range_remark(point)
+    for label, value in point["values"].items():
+        confidence = _band_cell(point["intervals"][label])
+        new_measurement = _band_cell(point["predictions"][label])
+        yield [*conditions, label, f"{value:.6g}", confidence, new_measurement, remark]
+        conditions = [""] * len(conditions)
+        remark = ""
+
+
+def _band_cell(ends: Sequence[float | None]) -> str:
+    """Write the two ends of a band. Here None means that there is no band, and not that it is unbounded."""
+    return span([math.nan if end is None else end for end in ends])
+
+
+def _candidate_table(candidates: Sequence[Document], heading: str) -> str:
+    """Tabulate states with the per cent by which measuring there shrinks the uncertainty."""
+    rows = []
+    for candidate in candidates:
+        rows.append([*_condition_cells(candidate), f"{candidate['shrink']:.2f}", _range_remark(candidate)])
+    return format_table([*candidates[0]["state"], heading, ""], rows)
+
+
+def _condition_cells(point: Document) -> list[str]:
+    """Write the conditions of a state, in SI."""
     return [f"{value:.6g}" for value in point["state"].values()]
+
+
+def _range_remark(point: Document) -> str:
+    """Remark on a state that lies outside the range of the fitted data."""
+    return "outside the fitted range" if point["outside"] else ""

@@ -1,4 +1,4 @@
-"""Progress on standard error, with the time left: a bar in a terminal, and a line now and then for a log."""
+"""Shows the progress of a long job on standard error: a bar in a terminal, and a line now and then in a log."""
 
 import contextlib
 import sys
@@ -14,6 +14,20 @@ SECONDS_BETWEEN_LINES = 10.0
 
 @contextlib.contextmanager
 def progress_bar(title: str, total: int) -> Iterator[Callable[[int, int], None]]:
+    """Show the progress of a job, and the time that is left, for as long as the context lasts.
+
+    Parameters
+    ----------
+    title
+        What is being counted, such as ``"refits"``.
+    total
+        The expected number of steps.
+
+    Yields
+    ------
+    callable
+        The job calls this with the number of steps done, and with the total as it then stands.
+    """
     console = Console(stderr=True)
     if not console.is_terminal:
         yield _Lines(title)
@@ -25,15 +39,24 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[int, int], None]]
 
 
 class _Lines:
+    """Progress as lines for a log. The time left is extrapolated from the speed since the last line."""
+
     def __init__(self, title: str) -> None:
-        self._title, self._since, self._done = title, time.monotonic(), -1
+        self._title = title
+        self._last_time = time.monotonic()
+        self._last_done: int | None = None
 
     def __call__(self, done: int, total: int) -> None:
+        """Print a line if the job has advanced, and the last line is old enough."""
         now = time.monotonic()
-        if self._done < 0:  # what a checkpoint supplied says nothing of the speed
-            self._since, self._done = now, done
-        elif now - self._since > SECONDS_BETWEEN_LINES and self._done < done < total:
-            left = timedelta(seconds=round((now - self._since) / (done - self._done) * (total - done)))
-            with contextlib.suppress(OSError):  # a full log must not cost the fit
+        # The first call only starts the clock: steps that a checkpoint supplied say nothing of the speed.
+        if self._last_done is not None:
+            elapsed = now - self._last_time
+            if elapsed <= SECONDS_BETWEEN_LINES or not self._last_done < done < total:
+                return
+            seconds_per_step = elapsed / (done - self._last_done)
+            left = timedelta(seconds=round(seconds_per_step * (total - done)))
+            with contextlib.suppress(OSError):  # A full log must not cost the fit.
                 print(f"{self._title}: {done} of {total}, about {left} left", file=sys.stderr, flush=True)
-            self._since, self._done = now, done
+        self._last_time = now
+        self._last_done = done

@@ -1,163 +1,179 @@
-"""Results for people to read, made from their documents."""
+"""Writes the result of a fit, an evaluation or a calculation as text for the terminal.
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+The text is made from the JSON document alone, so a stored run is printed just as a new one is.
+"""
+
+from collections.abc import Iterator, Sequence
 
 from regress.models.defaults import DEFAULT
+from regress.report import Document
+from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
-from regress.report.numbers import digits, span
-from regress.report.prediction_text import prediction_text, suggestions_text
+from regress.report.labels import dataset_label, symbol_of
+from regress.report.numbers import digits, span, standard_error
+from regress.report.prediction_text import prediction_parts
 from regress.report.tables import format_table
 
-Document = Mapping[str, Any]
-UNITS = {"T": "K", "P": "Pa", "rho": "mol/m3", "hE": "J/mol", "p": "Pa", "m": "mol/kg", "c": "mol/m3", "f": "Pa"}
-UNITS |= {"sigma": "N/m", "thickness": "m", "position": "m"}
+PARAMETER_HEADINGS = ("parameter", "value", "unit")
+UNCERTAINTY_HEADINGS = ("standard error", "95 % interval")
 
 
 def result_text(result: Document) -> str:
-    parts = ["\n".join(filter(None, [result["title"], _model_line(result["model"]), _outcome(result)]))]
+    """Write all of a result: the parameters with their uncertainty, the deviations, and the fixed values."""
+    heading = [result["title"], _model_line(result["model"]), _outcome_line(result)]
+    parts = ["\n".join(line for line in heading if line)]
     if result["parameters"]:
-        parts.append(_parameters(result))
+        parts.append(_parameter_table(result))
     if len(result.get("correlation", ())) > 1:
-        parts.append(_correlation(result))
-    parts += [*confidence_parts(result), _datasets(result), _statistics(result["statistics"])]
-    parts += [_settings(result["datasets"]), *data_parts(result), *map(prediction_text, result.get("predictions", ()))]
-    parts += [suggestions_text(result["suggestions"])] if "suggestions" in result else []
-    return "\n\n".join([*parts, _values_by_origin(result["model"])])
+        parts.append(_correlation_table(result))
+    parts += confidence_parts(result)
+    parts.append(_deviation_table(result))
+    parts.append(_chi_squared_line(result["statistics"]))
+    parts.append(_residual_lines(result["datasets"]))
+    parts += data_parts(result)
+    parts += prediction_parts(result)
+    parts.append(_values_by_origin(result["model"], with_fitted=False))
+    return "\n\n".join(parts)
 
 
 def model_text(model: Document) -> str:
-    return f"{_model_line(model)}\n\n{_values_by_origin(model, fitted_too=True)}"
+    """Write a model's type, options and components, and each of its values with its origin."""
+    return f"{_model_line(model)}\n\n{_values_by_origin(model, with_fitted=True)}"
 
 
 def calculation_text(result: Document) -> str:
-    """A row for each number, whatever the property. Curves get a table of their own."""
-    shown = {key: value for key, value in result.items() if key not in ("model", "warnings", "intervals", "confidence")}
-    curves = {key: value for key, value in shown.items() if _is_curve(value)}
-    rest = {key: value for key, value in shown.items() if key not in curves}
-    headings = ["quantity", "value", "unit", "95 % interval"][: 3 + ("intervals" in result)]
-    rows = _calculated(rest, result.get("intervals", {}), result["model"]["components"])
-    parts = [format_table(headings, [row[: len(headings)] for row in rows])]
-    parts[0] += f"\nIntervals: {result['confidence']}" if "confidence" in result else ""
-    for name, curve in curves.items():
-        rows = ([f"{number:.6g}" for number in point] for point in zip(*curve.values(), strict=True))
-        first, *others = (f"{key}, {UNITS[key.partition('[')[0]]}" for key in curve)
-        parts.append(format_table([f"{name}: {first}", *others], rows))
-    return "\n\n".join([*parts, model_text(result["model"])])
+    """Write what ``regress calc`` found, and the model that it used."""
+    return "\n\n".join([*calculation_tables(result), model_text(result["model"])])
 
 
-def _is_curve(value: Any) -> bool:
-    return isinstance(value, dict) and isinstance(value.get("T", value.get("position")), list)
+def parameter_rows(result: Document) -> list[list[str]]:
+    """Return the name, value, unit, standard error and interval of each parameter.
+
+    The last two cells are empty if nothing was fitted.
+    """
+    rows = []
+    for name, entry in result["parameters"].items():
+        count = digits(entry["value"], entry["stderr"])
+        uncertainty = ["", ""]
+        if entry["interval"]:
+            uncertainty = [standard_error(entry["stderr"]), span(entry["interval"], count)]
+        rows.append([name, f"{entry['value']:.{count}g}", entry["unit"], *uncertainty])
+    return rows
 
 
-def _calculated(
-    values: Document, intervals: Document, components: Sequence[str], lead: str = ""
-) -> Iterator[list[str]]:
-    for key, value in values.items():
-        ends = intervals.get(key)
-        if isinstance(value, dict):
-            yield from _calculated(value, ends or {}, components, f"{lead}{key} ")
-        elif key == "phases":
-            for i, phase in enumerate(value):
-                yield from _calculated(phase, ends[i] if ends else {}, components, f"phase {i + 1} ")
-        elif isinstance(value, list):
-            for i, (name, number) in enumerate(zip(components, value, strict=False)):
-                yield [f"{lead}{key}[{name}]", f"{number:.6g}", "", span(ends[i]) if ends else ""]
-        else:
-            number = f"{value:.9g}" if isinstance(value, float) else str(value).lower()
-            yield [lead + key, number, UNITS.get(re.split(r"[_\[]", key)[0], ""), span(ends) if ends else ""]
+def is_zero_by_default(parameter: Document) -> bool:
+    """Say whether a parameter is zero because nobody gave it a value. Such parameters are not listed."""
+    return bool(parameter["value"] == 0 and parameter["origin"] == DEFAULT)
+
+
+def assignment(name: str, parameter: Document) -> str:
+    """Write a parameter with its value and unit, as in ``Tc[methane] = 190.564 K``."""
+    value = parameter["value"]
+    written = value if isinstance(value, str) else f"{value:.8g}"
+    return f"{name} = {written} {parameter['unit']}".strip()
 
 
 def _model_line(model: Document) -> str:
+    """Name a model's type, options and components."""
     options = "".join(f", {key} = {value}" for key, value in model["options"].items())
     return f"Model: {model['type']}{options}; {' + '.join(model['components'])}"
 
 
-def _outcome(result: Document) -> str:
+def _outcome_line(result: Document) -> str:
+    """Say whether the fit converged, and by which method."""
     if "fit" not in result:
         return "Evaluated without fitting"
-    verdict = "converged" if result["converged"] else "DID NOT CONVERGE"
     fit = result["fit"]
-    loss = f", {fit['loss']} loss beyond residuals of {fit['loss_scale']:.3g}" if fit.get("loss_scale") else ""
     run = f"Run {result['run']}" if result["run"] else "Run (not stored)"
-    return f"{run}: {verdict} after {fit['evaluations']} evaluations ({fit['method']}{loss})"
+    verdict = "converged" if result["converged"] else "DID NOT CONVERGE"
+    method = fit["method"]
+    if fit.get("loss_scale"):
+        method += f", {fit['loss']} loss beyond residuals of {fit['loss_scale']:.3g}"
+    return f"{run}: {verdict} after {fit['evaluations']} evaluations ({method})"
 
 
-def _parameters(result: Document) -> str:
+def _parameter_table(result: Document) -> str:
+    """Tabulate the parameters, with their uncertainty if they were fitted."""
+    headings = list(PARAMETER_HEADINGS)
+    if any(entry["interval"] for entry in result["parameters"].values()):
+        headings += UNCERTAINTY_HEADINGS
+    table = format_table(headings, [row[: len(headings)] for row in parameter_rows(result)])
+    if "confidence" in result:
+        return f"{table}\n{confidence_line(result['confidence'])}"
+    return table
+
+
+def _correlation_table(result: Document) -> str:
+    """Tabulate the lower triangle of the correlation matrix."""
+    names = result["parameters"]
     rows = []
-    for name, entry in result["parameters"].items():
-        value, error = entry["value"], entry["stderr"]
-        count = digits(value, error)
-        row = [name, f"{value:.{count}g}", entry["unit"]]
-        if entry["interval"]:
-            row += ["undetermined" if error is None else f"{error:.3g}", span(entry["interval"], count)]
-        rows.append(row)
-    table = format_table(["parameter", "value", "unit", "standard error", "95 % interval"][: len(rows[0])], rows)
-    return f"{table}\n{confidence_line(result['confidence'])}" if "confidence" in result else table
+    for number, (name, coefficients) in enumerate(zip(names, result["correlation"], strict=True), start=1):
+        cells = ["" if coefficient is None else f"{coefficient:.3f}" for coefficient in coefficients[:number]]
+        rows.append([f"{number} {name}", *cells])
+    numbers = [str(number) for number in range(1, len(rows) + 1)]
+    return format_table(["correlation", *numbers], rows)
 
 
-def _correlation(result: Document) -> str:
-    rows = [
-        [f"{i + 1} {name}", *("" if entry is None else f"{entry:.3f}" for entry in row[: i + 1])]
-        for i, (name, row) in enumerate(zip(result["parameters"], result["correlation"], strict=True))
-    ]
-    return format_table(["correlation", *(str(i + 1) for i in range(len(rows)))], rows)
-
-
-def _datasets(result: Document) -> str:
-    def rows(name: str, entry: Document) -> Iterable[list[str]]:
-        lead = [name, str(entry["n"]), str(entry["failed"])]
-        for quantity, aad in entry["aad"].items():
-            yield [*lead, quantity, f"{aad:.2f}", f"{entry['bias'][quantity]:+.2f}"]
-            lead = ["", "", ""]
-        if not entry["aad"]:
-            yield lead
-
-    named = []
+def _deviation_table(result: Document) -> str:
+    """Tabulate the average absolute deviation (AAD) and the bias of each dataset, and of all fitted rows together."""
+    rows: list[list[str]] = []
     for dataset in result["datasets"]:
-        named.append((dataset["name"] + (" (predicted)" if dataset["role"] == "predict" else ""), dataset))
-        named += [(f"  {salt}", entry) for salt, entry in dataset.get("salts", {}).items()]
-    if sum(dataset["role"] == "fit" for dataset in result["datasets"]) > 1:
-        named.append(("all fitted rows", result["statistics"]))
-    headings = ["dataset", "rows", "unsolved", "quantity", "AAD %", "bias %"]
-    return format_table(headings, [row for name, entry in named for row in rows(name, entry)])
+        rows += _deviation_rows(dataset_label(dataset["name"], dataset["role"]), dataset)
+        for salt, deviations in dataset.get("salts", {}).items():
+            rows += _deviation_rows(f"  {salt}", deviations)
+    fitted = [dataset for dataset in result["datasets"] if dataset["role"] == "fit"]
+    if len(fitted) > 1:
+        rows += _deviation_rows("all fitted rows", result["statistics"])
+    return format_table(["dataset", "rows", "unsolved", "quantity", "AAD %", "bias %"], rows)
 
 
-def _statistics(statistics: Document) -> str:
+def _deviation_rows(name: str, deviations: Document) -> Iterator[list[str]]:
+    """Yield a row for each measured quantity. Only the first has the name and the counts."""
+    first_cells = [name, str(deviations["n"]), str(deviations["failed"])]
+    if not deviations["aad"]:
+        yield first_cells
+    for quantity, aad in deviations["aad"].items():
+        yield [*first_cells, quantity, f"{aad:.2f}", f"{deviations['bias'][quantity]:+.2f}"]
+        first_cells = ["", "", ""]
+
+
+def _chi_squared_line(statistics: Document) -> str:
+    """State χ², and Q, the chance of so large a χ² if the model and the uncertainties are right."""
     line = f"χ² = {statistics['chi2']:.6g} on {statistics['dof']} degrees of freedom"
     if statistics["Q"] is None:
         return line
-    caveat = "" if statistics["Q_informative"] else " (uninformative: some uncertainties are defaults)"
-    return f"{line}, Q = {statistics['Q']:.2g}{caveat}"
+    line += f", Q = {statistics['Q']:.2g}"
+    if not statistics["Q_informative"]:
+        line += " (uninformative: some uncertainties are defaults)"
+    return line
 
 
-def _settings(datasets: Sequence[Document]) -> str:
-    users: dict[str, list[str]] = {}
+def _residual_lines(datasets: Sequence[Document]) -> str:
+    """Say how the rows were compared with the model. The datasets are named only if they differ in that."""
+    names_by_setting: dict[str, list[str]] = {}
     for dataset in datasets:
         for setting in dataset["settings"]:
-            users.setdefault(setting, []).append(dataset["name"])
-    alike = len(users) == 1
-    return "\n".join(
-        f"Residual: {setting}{'' if alike else ': ' + ', '.join(names)}" for setting, names in users.items()
-    )
+            names_by_setting.setdefault(setting, []).append(dataset["name"])
+    lines = []
+    for setting, names in names_by_setting.items():
+        line = f"Residual: {setting}"
+        if len(names_by_setting) > 1:
+            line += f": {', '.join(names)}"
+        lines.append(line)
+    return "\n".join(lines)
 
 
-def _value(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.8g}"
-
-
-def _values_by_origin(model: Document, fitted_too: bool = False) -> str:
+def _values_by_origin(model: Document, with_fitted: bool) -> str:
+    """Tabulate a model's values by where they came from. Those that are zero by default are only named."""
     by_origin: dict[str, list[str]] = {}
-    zeros: list[str] = []
-    for name, entry in model["parameters"].items():
-        if (entry["value"], entry["origin"]) == (0, DEFAULT):
-            zeros.append(name)
-        elif fitted_too or not entry["fitted"]:
-            by_origin.setdefault(entry["origin"], []).append(
-                f"{name} = {_value(entry['value'])} {entry['unit']}".strip()
-            )
+    zero_symbols = []
+    for name, parameter in model["parameters"].items():
+        if is_zero_by_default(parameter):
+            zero_symbols.append(symbol_of(name))
+        elif with_fitted or not parameter["fitted"]:
+            by_origin.setdefault(parameter["origin"], []).append(assignment(name, parameter))
     rows = [["\n".join(values), origin] for origin, values in by_origin.items()]
-    symbols = ", ".join(dict.fromkeys(name.partition("[")[0] for name in zeros))
-    table = format_table(["values" if fitted_too else "fixed values", "origin"], rows)
-    return table + f"\nZero by default, where not shown: {symbols}" * bool(zeros)
+    table = format_table(["values" if with_fitted else "fixed values", "origin"], rows)
+    if zero_symbols:
+        table += f"\nZero by default, where not shown: {', '.join(dict.fromkeys(zero_symbols))}"
+    return table

@@ -1,0 +1,92 @@
+"""Tabulates a calculated property, such as a bubble point, a flash or a phase envelope, for ``regress calc``.
+
+The tables follow the shape of the JSON document, so they need not know which property it holds.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from regress.report import Document
+from regress.report.numbers import span
+from regress.report.tables import format_table
+
+SI_UNITS = {
+    "T": "K",
+    "P": "Pa",
+    "p": "Pa",
+    "f": "Pa",
+    "rho": "mol/m3",
+    "c": "mol/m3",
+    "m": "mol/kg",
+    "hE": "J/mol",
+    "sigma": "N/m",
+    "thickness": "m",
+    "position": "m",
+}
+"""The unit of each calculated quantity that has one, by the part of its key before any underscore or bracket."""
+
+NOT_CALCULATED = ("model", "warnings", "intervals", "confidence")
+"""The keys of the document that hold something other than calculated values."""
+
+
+def calculation_tables(result: Document) -> list[str]:
+    """Return a table with a row for each calculated number, and then a table for each calculated curve."""
+    numbers = {}
+    curve_tables = []
+    for key, value in result.items():
+        if key in NOT_CALCULATED:
+            continue
+        if _is_curve(value):
+            curve_tables.append(_curve_table(key, value))
+        else:
+            numbers[key] = value
+
+    headings = ["quantity", "value", "unit"]
+    if "intervals" in result:
+        headings.append("95 % interval")
+    rows = _number_rows(numbers, result.get("intervals", {}), result["model"]["components"])
+    table = format_table(headings, [row[: len(headings)] for row in rows])
+    if "confidence" in result:
+        table += f"\nIntervals: {result['confidence']}"
+    return [table, *curve_tables]
+
+
+def _is_curve(value: Any) -> bool:
+    """Say whether a part of the document is a curve, which has a list of temperatures or of positions."""
+    return isinstance(value, dict) and isinstance(value.get("T", value.get("position")), list)
+
+
+def _curve_table(name: str, curve: Document) -> str:
+    """Tabulate a curve, with a column for each quantity and a row for each point."""
+    headings = [f"{key}, {_unit(key)}" for key in curve]
+    headings[0] = f"{name}: {headings[0]}"
+    rows = []
+    for point in zip(*curve.values(), strict=True):
+        rows.append([f"{number:.6g}" for number in point])
+    return format_table(headings, rows)
+
+
+def _number_rows(
+    values: Document, intervals: Document, components: Sequence[str], prefix: str = ""
+) -> Iterator[list[str]]:
+    """Yield the name, value, unit and interval of each number. `intervals` is nested in the same way as `values`."""
+    for key, value in values.items():
+        interval = intervals.get(key)
+        if isinstance(value, dict):
+            yield from _number_rows(value, interval or {}, components, f"{prefix}{key} ")
+        elif key == "phases":
+            for i, phase in enumerate(value):
+                yield from _number_rows(phase, interval[i] if interval else {}, components, f"phase {i + 1} ")
+        elif isinstance(value, list):  # one number for each component
+            for i, (component, number) in enumerate(zip(components, value, strict=False)):
+                yield [f"{prefix}{key}[{component}]", f"{number:.6g}", "", span(interval[i]) if interval else ""]
+        else:
+            written = f"{value:.9g}" if isinstance(value, float) else str(value).lower()
+            yield [prefix + key, written, _unit(key), span(interval) if interval else ""]
+
+
+def _unit(key: str) -> str:
+    """Return the SI unit of a key such as ``rho_liquid`` or ``p[water]``. It is empty for a pure number."""
+    symbol = re.split(r"[_\[]", key)[0]
+    return SI_UNITS.get(symbol, "")

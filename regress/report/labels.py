@@ -1,0 +1,30 @@
+"""The names by which figures and tables call quantities and datasets."""
+
+from regress.data import columns
+
+
+def symbol_of(label: str) -> str:
+    """Return the symbol of a quantity without its component: ``x`` for ``x[methane]``."""
+    return label.partition("[")[0]
+
+
+def dataset_label(name: str, role: str) -> str:
+    """Return the name of a dataset, with a remark if its rows were predicted instead of fitted."""
+    return name if role == "fit" else f"{name} (predicted)"
+
+
+def shared_solute(abscissa: str, ordinate: str) -> str | None:
+    """Return the solute of a curve that can share a panel with those of other solutes, or None for any other curve.
+
+    Such a curve shows a dimensionless property of a whole solution, such as its osmotic coefficient, against the
+    molality of one solute.
+
+    Parameters
+    ----------
+    abscissa, ordinate
+        The labels of the two quantities, such as ``m[NaCl]`` and ``phi``.
+    """
+    symbol, solute = columns.split(abscissa)
+    if symbol == "m" and ordinate in columns.QUANTITIES and not columns.si_unit(ordinate):
+        return solute
+    return None
