@@ -18,8 +18,8 @@ CORE_TYPES = {
     "pc-saft": Deferred("regress.models.saft.pc_saft", "PcSaft"),
     "pcp-saft": Deferred("regress.models.saft.pc_saft", "PolarPcSaft"),
     "saft": Deferred("regress.models.saft.huang_radosz", "HuangRadosz"),
-    "nrtl": Deferred("regress.models.activity.liquids", "NrtlLiquid"),
-    "uniquac": Deferred("regress.models.activity.liquids", "UniquacLiquid"),
+    "nrtl": Deferred("regress.models.activity.nrtl", "Nrtl"),
+    "uniquac": Deferred("regress.models.activity.uniquac", "Uniquac"),
 }
 CORE_ATTACHMENTS = {"solid": Deferred("regress.models.fusion", "PURE_SOLID")}
 

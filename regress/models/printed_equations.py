@@ -1,4 +1,7 @@
-"""Equations in the form in which a report prints them, and those lines that several models share."""
+"""The record in which a model hands its equations to a report.
+
+Each model, term and mixing rule keeps its own printed lines beside the code that evaluates them.
+"""
 
 from dataclasses import dataclass
 
@@ -18,9 +21,3 @@ class PrintedEquations:
 
     title: str
     lines: tuple[str, ...]
-
-
-KIJ = "k_ij = kij + kij_ T t + kij_ T2 t², with t = T − 298.15 K"
-TAU = "τ_ij = A_ij/T + B_ij"
-LOCAL = "g^E/RT = Σ_i x_i (Σ_j x_j G_ji τ_ji) / (Σ_j x_j G_ji)"
-WERTHEIM = "a^{assoc}/RT = Σ_i x_i Σ_A (ln X_Ai − X_Ai/2 + ½),  1/X_Ai = 1 + Σ_j ρ_j Σ_B X_Bj Δ_ij"

@@ -1,10 +1,9 @@
 """The base of the activity-coefficient models of molecular liquids."""
 
-from typing import Any
-
 from regress.engine.graph import Traced
 from regress.models.activity import as_fluid
 from regress.models.definition import Helmholtz
+from regress.models.parameters import ParameterValues
 
 
 class Activity(Helmholtz):
@@ -16,14 +15,14 @@ class Activity(Helmholtz):
 
     has_density = False
 
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+    def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
         """Return the Helmholtz energy of a fluid whose liquid has this excess Gibbs energy."""
         return as_fluid.helmholtz(T, rho, self.excess_gibbs(T, rho, p), self.ln_vapor_pressure(T, p))
 
-    def excess_gibbs(self, T: Traced, x: Traced, p: Any) -> Traced:
+    def excess_gibbs(self, T: Traced, x: Traced, p: ParameterValues) -> Traced:
         """Return gE / (R T) of the amounts `x`. It is of first degree in them, so its gradient by `x` is ln γ."""
         raise NotImplementedError
 
-    def ln_vapor_pressure(self, T: Traced, p: Any) -> Traced:
+    def ln_vapor_pressure(self, T: Traced, p: ParameterValues) -> Traced:
         """Return ln(P / Pa) of the vapour pressure of each component at the temperature T, in K."""
         raise NotImplementedError

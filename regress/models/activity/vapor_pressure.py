@@ -1,17 +1,19 @@
-"""ln(P/Pa) = psat1 + psat2/(T + psat3) + psat4 ln T + psat5 T^psat6, with T in K.
+"""The vapour pressures of the pure liquids in an activity model.
 
-It holds both Antoine's equation, in the first three coefficients, and DIPPR's equation 101.
+    ln(P/Pa) = psat1 + psat2/(T + psat3) + psat4 ln T + psat5 T^psat6        with T in K
+
+This form holds both Antoine's equation, in the first three coefficients, and DIPPR's equation 101. Default coefficients
+come from Perry's Handbook or else from Landolt-Börnstein, as the package chemicals has them.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.models.definition import Table
-from regress.models.parameters import Pure
+from regress.models.parameters import ParameterValues, Pure
 
 PARAMETERS = (
     Pure("psat1", scale=0.1),
@@ -21,25 +23,30 @@ PARAMETERS = (
     Pure("psat5", default=0.0),
     Pure("psat6", default=0.0, scale=0.05),
 )
-
-# Tables of the package chemicals, the first preferred: their citation, and the column of each coefficient.
-_SOURCES = {
-    "Psat_data_Perrys2_8": ("Perry's Handbook, table 2-8", {1: "C1", 2: "C2", 4: "C3", 5: "C4", 6: "C5"}),
-    "Psat_data_Landolt_Antoine": ("Landolt-Börnstein IV/20", {1: "A", 2: "B", 3: "C"}),
-}
+PRINTED = "ln(P^{sat}/Pa) = psat1 + psat2/(T + psat3) + psat4 ln T + psat5 T^{psat6}"
 
 
-def ln_vapor_pressure(T: Traced, p: Any) -> Traced:
+def ln_vapor_pressure(T: Traced, p: ParameterValues) -> Traced:
+    """Return ln(P / Pa) of the vapour pressure of each component at T in K."""
     return p.psat1 + p.psat2 / (T + p.psat3) + p.psat4 * np.log(T) + p.psat5 * T**p.psat6
 
 
 def coefficients(component: Component) -> Iterator[Table]:
-    import chemicals
+    """Yield the published coefficients of a component, the preferred ones first, with their range of temperature."""
+    import chemicals  # It is slow to import.
 
-    for name, (citation, columns) in _SOURCES.items():
-        table = getattr(chemicals.vapor_pressure, name)
-        if component.cas in table.index:
-            row = table.loc[component.cas]
-            origin = f"chemicals {chemicals.__version__}, {citation}, {row['Tmin']:g} to {row['Tmax']:g} K"
-            # Antoine's B is tabulated with the other sign.
-            yield {f"psat{n}": (-row[c] if c == "B" else row[c], origin) for n, c in columns.items()}
+    def cited(values: dict[str, float], source: str, Tmin: float, Tmax: float) -> Table:
+        origin = f"chemicals {chemicals.__version__}, {source}, {Tmin:g} to {Tmax:g} K"
+        return {symbol: (value, origin) for symbol, value in values.items()}
+
+    perry = chemicals.vapor_pressure.Psat_data_Perrys2_8
+    if component.cas in perry.index:
+        row = perry.loc[component.cas]
+        dippr = {"psat1": row.C1, "psat2": row.C2, "psat4": row.C3, "psat5": row.C4, "psat6": row.C5}
+        yield cited(dippr, "Perry's Handbook, table 2-8", row.Tmin, row.Tmax)
+
+    landolt = chemicals.vapor_pressure.Psat_data_Landolt_Antoine
+    if component.cas in landolt.index:
+        row = landolt.loc[component.cas]
+        antoine = {"psat1": row.A, "psat2": -row.B, "psat3": row.C}  # Antoine's B has the other sign.
+        yield cited(antoine, "Landolt-Börnstein IV/20", row.Tmin, row.Tmax)

@@ -1,43 +1,76 @@
-"""Cubic plus association: Kontogeorgis, Voutsas, Yakoumis and Tassios, Ind. Eng. Chem. Res. 35 (1996) 4310.
-
-    a = a0 (1 + c1 (1 - sqrt(T/Tc)))²        Δ_ij = g b_ij β_ij (exp(ε_ij/RT) - 1)
-
-b_ij and ε_ij are arithmetic means, and β_ij is a geometric mean.
-"""
+"""The cubic-plus-association equation (CPA): a cubic equation of state with Wertheim's term for hydrogen bonds."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from regress.data.components import Component, critical_constants
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
-from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
+from regress.models.association import PRINTED_ASSOCIATION, association, bond_strength, bonding_sites, scheme_choice
 from regress.models.constants import R
-from regress.models.cubic import alpha, printed
+from regress.models.cubic import alpha
 from regress.models.cubic.cubic import Cubic
 from regress.models.cubic.equations import TC
-from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG
+from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG, Family
+from regress.models.cubic.pedersen import CutConstants
 from regress.models.definition import Choices, Table
-from regress.models.parameters import POSITIVE, Pure
+from regress.models.parameters import POSITIVE, ParameterValues, Pure
 from regress.models.printed_equations import PrintedEquations
 
-FORMS = {"srk": (REDLICH_KWONG, alpha.soave_slope), "peng-robinson": (PENG_ROBINSON, alpha.peng_robinson_slope)}
 
-# g, as a function of η = b/(4v).
-CONTACT_VALUES = {
-    "carnahan-starling": lambda eta: (1 - eta / 2) / (1 - eta) ** 3,
-    "simplified": lambda eta: 1 / (1 - 1.9 * eta),
+class CubicPart(NamedTuple):
+    """The cubic equation within CPA: its family, and its slope of sqrt(α) as a function of the acentric factor."""
+
+    family: Family
+    slope: Callable[[Traced], Traced]
+
+
+class RadialDistribution(NamedTuple):
+    """The radial distribution function g at contact, as a function of η = b/(4v), and its line in a report."""
+
+    at_contact: Callable[[Traced], Traced]
+    printed: str
+
+
+CUBIC_PARTS = {
+    "srk": CubicPart(REDLICH_KWONG, alpha.soave_slope),
+    "peng-robinson": CubicPart(PENG_ROBINSON, alpha.peng_robinson_slope),
+}
+RADIAL_DISTRIBUTIONS = {
+    "carnahan-starling": RadialDistribution(lambda eta: (1 - eta / 2) / (1 - eta) ** 3, "g = (1 − η/2)/(1 − η)³"),
+    "simplified": RadialDistribution(lambda eta: 1 / (1 - 1.9 * eta), "g = 1/(1 − 1.9 η)"),
 }
 
 
 class CubicPlusAssociation(Cubic):
+    """The cubic-plus-association equation, type ``cpa``.
+
+    Its pure parameters are:
+
+    - ``Tc`` in K, which only reduces the temperature in a(T);
+    - ``a0`` in Pa m⁶/mol², ``b`` in m³/mol and the dimensionless ``c1``, for the cubic part;
+    - the association energy ``epsilon_ab`` in J/mol and the dimensionless association volume ``beta_ab``, which are
+      zero by default, with the scheme ``sites``.
+
+    The options ``cubic`` and ``radial_distribution`` choose the family and the function g.
+
+    Notes
+    -----
+    The cubic part has a = a0 [1 + c1 (1 - sqrt(T/Tc))]². The association strength is
+    Δ_ij = g b_ij β_ij [exp(ε_ij/RT) - 1], where b_ij and ε_ij are arithmetic means and β_ij is a geometric mean.
+
+    References
+    ----------
+    Kontogeorgis, Voutsas, Yakoumis and Tassios, Ind. Eng. Chem. Res. 35 (1996) 4310.
+    """
+
     default_sets = ("cpa-solbraa2002.toml",)
     choices: ClassVar[Choices] = {
-        "cubic": tuple(FORMS),
-        "radial_distribution": tuple(CONTACT_VALUES),
+        "cubic": tuple(CUBIC_PARTS),
+        "radial_distribution": tuple(RADIAL_DISTRIBUTIONS),
         "mixing": ("classical", "huron-vidal"),
     }
     component_choices = (scheme_choice("beta_ab"),)
@@ -51,39 +84,79 @@ class CubicPlusAssociation(Cubic):
     )
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
-        self.family, self._slope = FORMS[options["cubic"]]
+        self.family = CUBIC_PARTS[options["cubic"]].family
         super().__init__(components, options)
 
-    def tables(self, component: Component) -> Iterator[Table]:
-        """A molecule that cannot form hydrogen bonds may take a0, b and c1 from the plain cubic equation."""
-        constants = critical_constants(component)
-        yield constants
-        elements = set(re.findall("[A-Z][a-z]?", component.formula or ""))
-        if len(constants) == 3 and not ("H" in elements and elements & {"N", "O", "F"}):
-            (Tc, source), (Pc, _), (omega, _) = (constants[name] for name in ("Tc", "Pc", "omega"))
-            root_a, b = self.family.critical(Tc, Pc)
-            origin = f"{self.options['cubic']} with the Tc, Pc and omega of {source}"
-            yield {"a0": (root_a**2, origin), "b": (b, origin), "c1": (self._slope(omega), origin)}
+    @property
+    def radial_distribution(self) -> RadialDistribution:
+        """The chosen radial distribution function."""
+        return RADIAL_DISTRIBUTIONS[self.options["radial_distribution"]]
 
-    def printed_pure_equation(self) -> PrintedEquations:
-        return printed.cpa_equation(self.options)
+    def pure(self, T: Traced, p: ParameterValues) -> tuple[Traced, Traced]:
+        """Return sqrt(a) and b of each component."""
+        return abs(alpha.soave_form(p.c1, T, p.Tc)) * np.sqrt(p.a0), p.b
 
-    def of_cut(self, Tc: Traced, Pc: Traced, slope: Traced) -> dict[str, Traced]:
-        root_a, b = self.family.critical(Tc, Pc)
-        return {"Tc": Tc, "a0": root_a**2, "b": b, "c1": slope}
-
-    def pure(self, T: Traced, p: Any) -> tuple[Traced, Traced]:
-        return abs(alpha.with_slope(p.c1, T, p)) * np.sqrt(p.a0), p.b
-
-    def unshifted(self, T: Traced, rho: Traced, p: Any) -> Traced:
+    def unshifted(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
+        """Return the sum of the cubic and the association term of A_res / (V R T)."""
         return super().unshifted(T, rho, p) + self.bonding(T, rho, rho @ p.b, p)
 
-    def bonding(self, T: Traced, rho: Traced, packing: Traced, p: Any) -> Traced:
-        """The association term, where b/v of the whole phase is `packing`."""
+    def bonding(self, T: Traced, rho: Traced, packing: Traced, p: ParameterValues) -> Traced:
+        """Return the association term of A_res / (V R T), in mol/m³.
+
+        Parameters
+        ----------
+        T
+            The temperature in K.
+        rho
+            The density of each component in mol/m³.
+        packing
+            The ratio b/v of the whole phase, which may also hold ions.
+        p
+            The parameter values.
+        """
         sites = {i: scheme for i, scheme in bonding_sites(self, p.beta_ab).items() if not is_zero(rho[i])}
         if not sites:
             return 0.0
-        i = list(sites)
-        strength = np.add.outer(p.b[i], p.b[i]) / 2 * bond_strength(p.beta_ab[i], p.epsilon_ab[i] / (R * T))
-        g = CONTACT_VALUES[self.options["radial_distribution"]](packing / 4)
-        return association(rho[i], list(sites.values()), g * strength)
+        associating = list(sites)
+        b = p.b[associating]
+        reduced_energy = p.epsilon_ab[associating] / (R * T)
+        strength = np.add.outer(b, b) / 2 * bond_strength(p.beta_ab[associating], reduced_energy)
+        g = self.radial_distribution.at_contact(packing / 4)
+        return association(rho[associating], list(sites.values()), g * strength)
+
+    def tables(self, component: Component) -> Iterator[Table]:
+        """Yield the critical constants, and for a molecule without hydrogen bonds the a0, b and c1 of the cubic."""
+        constants = critical_constants(component)
+        yield constants
+        if _may_form_hydrogen_bonds(component) or not {"Tc", "Pc", "omega"} <= constants.keys():
+            return
+        Tc, source = constants["Tc"]
+        Pc, _ = constants["Pc"]
+        omega, _ = constants["omega"]
+        root_a, b = self.family.critical(Tc, Pc)
+        slope = CUBIC_PARTS[self.options["cubic"]].slope(omega)
+        origin = f"{self.options['cubic']} with the Tc, Pc and omega of {source}"
+        yield {"a0": (root_a**2, origin), "b": (b, origin), "c1": (slope, origin)}
+
+    def parameters_of_cut(self, cut: CutConstants) -> dict[str, Traced]:
+        """Return the parameters of the cubic part. A cut does not associate."""
+        root_a, b = self.family.critical(cut.Tc, cut.Pc)
+        return {"Tc": cut.Tc, "a0": root_a**2, "b": b, "c1": cut.slope}
+
+    def printed_pure_equation(self) -> PrintedEquations:
+        """Return the equations of the cubic part and of association."""
+        return PrintedEquations(
+            "Cubic plus association",
+            (
+                self.family.printed_pressure + " + P^{assoc}",
+                "a_i = a_0 [1 + c_1 (1 − √T_r)]²",
+                PRINTED_ASSOCIATION,
+                f"Δ_ij = g β_ij [exp(ε_ij/RT) − 1] (b_i + b_j)/2,  {self.radial_distribution.printed},  η = b/4v",
+            ),
+        )
+
+
+def _may_form_hydrogen_bonds(component: Component) -> bool:
+    """Say whether a molecule has hydrogen together with nitrogen, oxygen or fluorine."""
+    elements = set(re.findall("[A-Z][a-z]?", component.formula or ""))
+    return "H" in elements and not elements.isdisjoint({"N", "O", "F"})

@@ -1,4 +1,14 @@
-"""The dispersion term of PC-SAFT: Gross and Sadowski, Ind. Eng. Chem. Res. 40 (2001) 1244, appendix A."""
+"""The dispersion term of PC-SAFT, a second-order perturbation theory about the hard-chain fluid.
+
+    A / (V k T) = -2π I₁ S₁ - π m C₁ I₂ S₂        S_n = Σ_ij ρ_i ρ_j m_i m_j (ε_ij/kT)^n σ_ij³
+
+m is the mean number of segments, and C₁ follows from the compressibility of the hard chains. The integrals I₁ and I₂
+are power series in the packing fraction η, with the universal constants A and B.
+
+References
+----------
+Gross and Sadowski, Ind. Eng. Chem. Res. 40 (2001) 1244, appendix A.
+"""
 
 import numpy as np
 
@@ -29,23 +39,50 @@ B = np.array(
     ]
 )
 
+PRINTED_DISPERSION = "a^{dispersion}/RT = −2πρ I_1 ⟨m²(ε/kT)σ³⟩ − πρ m C_1 I_2 ⟨m²(ε/kT)²σ³⟩"
+
 
 def dispersion(chains: HardChains, energy: Traced, sigma: Traced, asymmetry: Traced) -> Traced:
-    """A / (V k T) in 1/Å³, from the matrices ε_ij / kT and σ_ij. `asymmetry` is added to the first-order sum."""
-    eta, segments = chains.packing, chains.density * chains.m
-    m = segments.sum() / chains.density.sum()
-    I1, I2 = chain_series(A, m, eta), chain_series(B, m, eta)
+    """Return the dispersion term of A / (V k T), in 1/Å³.
+
+    Parameters
+    ----------
+    chains
+        The reference fluid.
+    energy
+        The matrix ε_ij / kT.
+    sigma
+        The matrix σ_ij in Å.
+    asymmetry
+        An addition to the first-order sum S₁, in 1/Å³.
+    """
+    eta = chains.packing
+    segment_density = chains.density * chains.m
+    m = segment_density.sum() / chains.density.sum()
+    I1 = chain_series(A, m, eta)
+    I2 = chain_series(B, m, eta)
     C1 = 1 / (
         1
         + m * (8 * eta - 2 * eta**2) / (1 - eta) ** 4
         + (1 - m) * (20 * eta - 27 * eta**2 + 12 * eta**3 - 2 * eta**4) / ((1 - eta) * (2 - eta)) ** 2
     )
-    first, second = (segments @ (energy**order * sigma**3) @ segments for order in (1, 2))
-    return -2 * np.pi * I1 * (first + asymmetry) - np.pi * m * C1 * I2 * second
+    S1 = segment_density @ (energy * sigma**3) @ segment_density
+    S2 = segment_density @ (energy**2 * sigma**3) @ segment_density
+    return -2 * np.pi * I1 * (S1 + asymmetry) - np.pi * m * C1 * I2 * S2
 
 
 def chain_series(constants: np.ndarray, m: Traced, eta: Traced) -> Traced:
-    """Σ_n (c_n0 + c_n1 (m - 1)/m + c_n2 (m - 1)(m - 2)/m²) η^n, the form of all the integrals of PC-SAFT."""
+    """Return Σ_n (c_n0 + c_n1 (m - 1)/m + c_n2 (m - 1)(m - 2)/m²) η^n, the form of all the integrals of PC-SAFT.
+
+    Parameters
+    ----------
+    constants
+        The constants c, with a row of three for each power n, starting at zero.
+    m
+        The number of segments.
+    eta
+        The packing fraction.
+    """
     weights = np.array([1, (m - 1) / m, (m - 1) / m * (m - 2) / m])
     total = 0
     for coefficient in (constants @ weights)[::-1]:

@@ -1,4 +1,13 @@
-"""The universal constants of the polar terms, to the digits that FeOs uses; row n multiplies η^n."""
+"""The universal constants of the polar terms of PCP-SAFT, to the digits that FeOs uses.
+
+Each array holds the constants of one `regress.models.saft.dispersion.chain_series`: row n multiplies η^n.
+
+References
+----------
+Gross and Vrabec, AIChE J. 52 (2006) 1194, for `DIPOLE`.
+Gross, AIChE J. 51 (2005) 2556, for `QUADRUPOLE`.
+Vrabec and Gross, J. Phys. Chem. B 112 (2008) 51, for `CROSS` and `CROSS_ALPHA`.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +15,7 @@ import numpy as np
 
 
 class Integrals(NamedTuple):
-    """The integral over pairs is a + b ε/kT, and that over triplets is c."""
+    """The constants of one polar term. Its pair integral is J₂ = a + b ε/kT, and its triplet integral is J₃ = c."""
 
     a: np.ndarray
     b: np.ndarray
@@ -83,4 +92,4 @@ CROSS = Integrals(
     ),
     np.array([[0.795009692, -2.099579397, 0.0], [3.386863396, -5.941376392, 0.0], [0.475106328, -0.178820384, 0.0]]),
 )
-CROSS_ALPHA = 1.1937350
+CROSS_ALPHA = 1.1937350  # the weight of the triplets that have two quadrupoles

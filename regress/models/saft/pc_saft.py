@@ -1,84 +1,140 @@
-"""Perturbed-chain SAFT: Gross and Sadowski, Ind. Eng. Chem. Res. 40 (2001) 1244, and 41 (2002) 5510 for association.
-
-Δ_ij = g_ij (σ_i σ_j)^(3/2) sqrt(κ_i κ_j) (exp((ε_i + ε_j)/2kT) - 1), with the association energies ε.
-"""
+"""Perturbed-chain SAFT (PC-SAFT) and its polar extension (PCP-SAFT), as sums of the terms in the neighbouring files."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from regress.engine.graph import Traced
-from regress.models.association import association, bond_strength, bonding_sites, scheme_choice
+from regress.models.association import PRINTED_ASSOCIATION, association, bond_strength, bonding_sites, scheme_choice
 from regress.models.definition import Helmholtz
-from regress.models.interaction import KIJ, kij
+from regress.models.interaction import KIJ, PRINTED_KIJ, kij
 from regress.models.model import ParameterisedModel
-from regress.models.parameters import POSITIVE, Pure, Scalar
+from regress.models.parameters import POSITIVE, ParameterValues, Pure, Scalar
 from regress.models.printed_equations import PrintedEquations
-from regress.models.saft import printed
-from regress.models.saft.asymmetry import LIJ, antisymmetric, asymmetry
-from regress.models.saft.dispersion import dispersion
+from regress.models.saft.asymmetry import LIJ, PRINTED_ASYMMETRY, antisymmetric, asymmetry
+from regress.models.saft.dispersion import PRINTED_DISPERSION, dispersion
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
-from regress.models.saft.multipoles import Multipoles
+from regress.models.saft.multipoles import PRINTED_POLAR_TERMS, Multipoles
 
+SEGMENTS = (
+    Pure("m", bounds=POSITIVE),
+    Pure("sigma", unit="Å", bounds=POSITIVE),
+    Pure("epsilon_k", unit="K", bounds=POSITIVE),
+)
 ASSOCIATION = (
     Pure("kappa_ab", default=0.0, bounds=POSITIVE, scale=0.003),
     Pure("epsilon_k_ab", unit="K", default=0.0, bounds=POSITIVE, scale=100.0),
 )
-_PURE = (
-    Pure("m", bounds=POSITIVE),
-    Pure("sigma", unit="Å", bounds=POSITIVE),
-    Pure("epsilon_k", unit="K", bounds=POSITIVE),
-    *ASSOCIATION,
+MOMENTS = (
+    Pure("mu", unit="D", default=0.0, bounds=POSITIVE, scale=0.2),
+    Pure("Q", unit="D Å", default=0.0, bounds=POSITIVE, scale=0.3),
 )
 GROSS_SADOWSKI = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
 
 
 class PcSaft(Helmholtz):
+    """The perturbed-chain SAFT equation, type ``pc-saft``.
+
+    Its parameters are:
+
+    - the number of segments ``m``, their diameter ``sigma`` in Å, and their energy ``epsilon_k`` in K;
+    - the association volume ``kappa_ab`` and energy ``epsilon_k_ab`` in K, with the scheme ``sites``;
+    - ``kij`` with its temperature coefficients, and Tang's asymmetric ``lij``.
+
+    Notes
+    -----
+    The residual Helmholtz energy is the sum of the terms for hard chains, dispersion and association. Unlike segments
+    have σ_ij = (σ_i + σ_j)/2 and ε_ij = sqrt(ε_i ε_j)(1 - k_ij). With the association energies ε^AB::
+
+        Δ_ij = g_ij (σ_i σ_j)^(3/2) sqrt(κ_i κ_j) (exp((ε_i^AB + ε_j^AB)/2kT) - 1)
+
+    References
+    ----------
+    Gross and Sadowski, Ind. Eng. Chem. Res. 40 (2001) 1244, and 41 (2002) 5510 for association.
+    """
+
     default_sets: Sequence[str] = (*GROSS_SADOWSKI, "pc-saft-tang2011.toml")
-    parameters: Sequence[Scalar] = (*_PURE, *KIJ, LIJ)
+    parameters: Sequence[Scalar] = (*SEGMENTS, *ASSOCIATION, *KIJ, LIJ)
     component_choices = (scheme_choice("kappa_ab"),)
 
-    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
-        parts = [printed.PC_SAFT]
-        if model.uses("kappa_ab"):
-            parts.append(printed.SAFT_BONDS)
-        if model.uses("lij"):
-            parts.append(printed.ASYMMETRY)
-        if model.uses("mu", "Q"):
-            parts.append(printed.POLAR)
-        return parts
-
-    def kij(self, T: Traced, p: Any) -> Traced:
-        return kij(T, p)
-
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+    def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
+        """Return A_res / (V R T) in mol/m³."""
         chains = HardChains(rho * PER_CUBIC_ANGSTROM, p.m, hard_diameter(p.sigma, p.epsilon_k / T))
         energy = np.sqrt(np.outer(p.epsilon_k, p.epsilon_k)) / T
         sigma = np.add.outer(p.sigma, p.sigma) / 2
         return (chains.helmholtz() + self.attraction(T, chains, energy, sigma, p)) / PER_CUBIC_ANGSTROM
 
-    def attraction(self, T: Traced, chains: HardChains, energy: Traced, sigma: Traced, p: Any) -> Traced:
-        """Dispersion and association, from the matrices sqrt(ε_i ε_j)/kT and σ_ij."""
-        skew = asymmetry(chains, energy * antisymmetric(p.lij, self.components), sigma)
-        total = dispersion(chains, energy * (1 - self.kij(T, p)), sigma, skew)
-        if sites := bonding_sites(self, p.kappa_ab):
-            i = list(sites)
-            strength = bond_strength(p.sigma[i] ** 3 * p.kappa_ab[i], p.epsilon_k_ab[i] / T)
-            total = total + association(chains.density[i], list(sites.values()), chains.contact_values(i) * strength)
-        return total
+    def attraction(self, T: Traced, chains: HardChains, energy: Traced, sigma: Traced, p: ParameterValues) -> Traced:
+        """Return the terms of A / (V k T) for dispersion and association, in 1/Å³.
+
+        Parameters
+        ----------
+        T
+            The temperature in K.
+        chains
+            The reference fluid.
+        energy
+            The matrix sqrt(ε_i ε_j)/kT, without k_ij.
+        sigma
+            The matrix σ_ij in Å.
+        p
+            The parameter values.
+        """
+        asymmetric_sum = asymmetry(chains, energy * antisymmetric(p.lij, self.components), sigma)
+        total = dispersion(chains, energy * (1 - self.kij(T, p)), sigma, asymmetric_sum)
+        sites = bonding_sites(self, p.kappa_ab)
+        if not sites:
+            return total
+        associating = list(sites)
+        volume = p.sigma[associating] ** 3 * p.kappa_ab[associating]
+        delta = chains.contact_values(associating) * bond_strength(volume, p.epsilon_k_ab[associating] / T)
+        return total + association(chains.density[associating], list(sites.values()), delta)
+
+    def kij(self, T: Traced, p: ParameterValues) -> Traced:
+        """Return the matrix k_ij of the dispersion energy at T in K."""
+        return kij(T, p)
+
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of those terms that the model uses."""
+        lines = (
+            "a^{res} = a^{hard chain} + a^{dispersion} + a^{assoc}",
+            PRINTED_DISPERSION,
+            "ε_ij = √(ε_i ε_j) (1 − k_ij),  σ_ij = (σ_i + σ_j)/2",
+            PRINTED_KIJ,
+        )
+        parts = [PrintedEquations("PC-SAFT (Gross and Sadowski 2001)", lines)]
+        if model.uses("kappa_ab"):
+            strength = "Δ_ij = g_ij (σ_i σ_j)^{3/2} κ_ij [exp(ε_{ij}^{AB}/kT) − 1]"
+            parts.append(PrintedEquations("Association", (PRINTED_ASSOCIATION, strength)))
+        if model.uses(LIJ.name):
+            parts.append(PRINTED_ASYMMETRY)
+        return parts
 
 
 class PolarPcSaft(PcSaft):
-    default_sets = ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *GROSS_SADOWSKI, "pcp-saft-tang2011.toml")
-    parameters = (
-        *_PURE,
-        Pure("mu", unit="D", default=0.0, bounds=POSITIVE, scale=0.2),
-        Pure("Q", unit="D Å", default=0.0, bounds=POSITIVE, scale=0.3),
-        *KIJ,
-        LIJ,
-    )
+    """The perturbed-chain polar SAFT equation, type ``pcp-saft``.
 
-    def attraction(self, T: Traced, chains: HardChains, energy: Traced, sigma: Traced, p: Any) -> Traced:
+    It has the parameters of `PcSaft`, and also the dipole moment ``mu`` in D and the quadrupole moment ``Q`` in D Å,
+    which are zero by default. The terms of `regress.models.saft.multipoles` are added to the Helmholtz energy.
+
+    References
+    ----------
+    Gross, AIChE J. 51 (2005) 2556.
+    Gross and Vrabec, AIChE J. 52 (2006) 1194.
+    Vrabec and Gross, J. Phys. Chem. B 112 (2008) 51.
+    """
+
+    default_sets = ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *GROSS_SADOWSKI, "pcp-saft-tang2011.toml")
+    parameters = (*SEGMENTS, *ASSOCIATION, *MOMENTS, *KIJ, LIJ)
+
+    def attraction(self, T: Traced, chains: HardChains, energy: Traced, sigma: Traced, p: ParameterValues) -> Traced:
+        """Return the terms of A / (V k T) for dispersion, association and the polar interactions, in 1/Å³."""
         polar = Multipoles(chains, energy, sigma).helmholtz(T, p.mu, p.Q)
         return super().attraction(T, chains, energy, sigma, p) + polar
+
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of those terms that the model uses."""
+        parts = super().printed_equations(model)
+        if model.uses("mu", "Q"):
+            parts.append(PRINTED_POLAR_TERMS)
+        return parts

@@ -1,4 +1,8 @@
-"""The groups of PPR78, and the molecules that are made of them."""
+"""The structural groups of PPR78, and the table of how each molecule is made of them.
+
+The suffixes "aro" and "cyclic" mark a carbon atom in an aromatic and in a saturated ring. Small molecules are groups of
+their own. `regress.models.cubic.mixing.ppr78` has the method and its source.
+"""
 
 from collections.abc import Sequence
 
@@ -8,8 +12,7 @@ from regress.data.components import resolve
 from regress.errors import InputError
 from regress.models.parameters import Pair
 
-# Small molecules are groups of their own.
-_WHOLE = {
+_SMALL_MOLECULES = {
     "methane": "CH4",
     "ethane": "C2H6",
     "carbon dioxide": "CO2",
@@ -18,19 +21,21 @@ _WHOLE = {
     "water": "H2O",
     "hydrogen": "H2",
 }
-GROUPS = ("CH3", "CH2", "CH", "C", "CHaro", "Caro", "CH2cyclic", "CHcyclic", *_WHOLE.values())
+GROUPS = ("CH3", "CH2", "CH", "C", "CHaro", "Caro", "CH2cyclic", "CHcyclic", *_SMALL_MOLECULES.values())
 
-_CHAINS = (  # from three carbon atoms up
+# In both series, each member has one CH2 more than the last.
+_N_ALKANES = (
     *("propane", "butane", "pentane", "hexane", "heptane", "octane", "nonane", "decane", "undecane", "dodecane"),
     *("tridecane", "tetradecane", "pentadecane", "hexadecane", "heptadecane", "octadecane", "nonadecane", "eicosane"),
 )
 _ALKYLBENZENES = ("toluene", "ethylbenzene", "propylbenzene", "butylbenzene")
 
+# The number of each group in a molecule.
 MOLECULES: dict[str, dict[str, int]] = {
-    **{name: {group: 1} for name, group in _WHOLE.items()},
-    **{name: {"CH3": 2, "CH2": n} for n, name in enumerate(_CHAINS, start=1)},
+    **{name: {group: 1} for name, group in _SMALL_MOLECULES.items()},
+    **{name: {"CH3": 2, "CH2": n} for n, name in enumerate(_N_ALKANES, start=1)},
     **{name: {"CH3": 1, "CH2": n, "CHaro": 5, "Caro": 1} for n, name in enumerate(_ALKYLBENZENES)},
-    **{f"{place}-xylene": {"CH3": 2, "CHaro": 4, "Caro": 2} for place in "omp"},
+    **{name: {"CH3": 2, "CHaro": 4, "Caro": 2} for name in ("o-xylene", "m-xylene", "p-xylene")},
     "isobutane": {"CH3": 3, "CH": 1},
     "isopentane": {"CH3": 3, "CH2": 1, "CH": 1},
     "neopentane": {"CH3": 4, "C": 1},
@@ -43,28 +48,35 @@ MOLECULES: dict[str, dict[str, int]] = {
 
 
 class GroupPair(Pair):
-    """One number for each pair of the groups that the components have."""
+    """A parameter with one number for each pair of the groups that the components have."""
 
     def axis(self, components: Sequence[str]) -> Sequence[str]:
+        """Return the groups that the components have."""
         return _groups_of(components)
 
     def canonical(self, text: str) -> str:
-        group = next((group for group in GROUPS if group.lower() == text.lower()), None)
-        return group or _WHOLE.get(resolve(text).name, text)
+        """Return the name of a group, written in any letter case or as the small molecule that it is."""
+        for group in GROUPS:
+            if group.lower() == text.lower():
+                return group
+        return _SMALL_MOLECULES.get(resolve(text).name, text)
 
 
 def group_fractions(components: Sequence[str]) -> np.ndarray:
-    """A row for each component, and a column for each of their groups."""
+    """Return the share f_ik of group k among the groups of molecule i, with shape (components, groups present)."""
     groups = _groups_of(components)
     counts = np.array([[MOLECULES[name].get(group, 0) for group in groups] for name in components])
     return counts / counts.sum(1, keepdims=True)
 
 
 def _groups_of(components: Sequence[str]) -> list[str]:
-    if unknown := [name for name in components if name not in MOLECULES]:
-        raise InputError(
-            f"ppr78 has no groups for {unknown[0]}; it covers {', '.join(_WHOLE.values())} and common alkanes, "
-            "naphthenes and aromatics"
-        )
-    present = {group for name in components for group, count in MOLECULES[name].items() if count}
+    """Return the groups that occur in these components, in the order of `GROUPS`."""
+    present: set[str] = set()
+    for name in components:
+        if name not in MOLECULES:
+            raise InputError(
+                f"ppr78 has no groups for {name}; it covers {', '.join(_SMALL_MOLECULES.values())} and common alkanes, "
+                "naphthenes and aromatics"
+            )
+        present.update(group for group, count in MOLECULES[name].items() if count)
     return [group for group in GROUPS if group in present]
