@@ -9,16 +9,21 @@ import regress
 
 
 class MultiFluid(regress.Adapter):
-    """Reference equations of the pure fluids, mixed with one factor on the reducing T and one on the volume."""
+    """Reference equations of the pure fluids, mixed with one factor on the reducing T and one on the volume.
+
+    The dimensionless ``gamma_T`` and ``gamma_v`` multiply the combining rules for a pair's reducing temperature and
+    volume. CoolProp's asymmetry factors are held at one, and its departure function is switched off.
+    """
 
     parameters = (
         regress.Pair("gamma_T", default=1.0, bounds=(0.5, 1.5), scale=0.02),
         regress.Pair("gamma_v", default=1.0, bounds=(0.5, 1.5), scale=0.02),
     )
     properties = ("bubble-pressure", "dew-pressure")
-    step = 1e-2  # its solvers stop early
+    step = 1e-2  # CoolProp's solvers stop early, so finite differences need a large step.
 
     def prepare(self, p):
+        """Make CoolProp's model with these parameter values. `calculate` receives it as `state`."""
         from CoolProp import AbstractState
 
         state = AbstractState("HEOS", "&".join(name.replace(" ", "").upper() for name in self.components))
@@ -30,12 +35,17 @@ class MultiFluid(regress.Adapter):
         return state
 
     def calculate(self, row, state):
+        """Return the bubble or dew point of one row, or None if CoolProp finds none."""
         from CoolProp import QT_INPUTS, iDmolar
 
-        bubble = row.property == "bubble-pressure"
-        state.set_mole_fractions(row.x if bubble else row.y)
+        if row.property == "bubble-pressure":
+            state.set_mole_fractions(row.x)
+            vapor_fraction = 0
+        else:
+            state.set_mole_fractions(row.y)
+            vapor_fraction = 1
         try:
-            state.update(QT_INPUTS, 0 if bubble else 1, row.T)
+            state.update(QT_INPUTS, vapor_fraction, row.T)
         except ValueError:
             return None
         # With both phases and their densities, regress can tell a trivial solution from a true one.

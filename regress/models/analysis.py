@@ -1,4 +1,8 @@
-"""A fluid analysis, the `composition` kind of file, as components, their molar masses and densities, and a feed."""
+"""A laboratory's analysis of a reservoir fluid, read as the components of a model and the composition of its feed.
+
+The analysis is a dataset of the kind ``composition``. Its one row has mole fractions, mass fractions or both, and may
+have the molar mass and the density of each petroleum cut.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,23 +14,41 @@ from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 from regress.workspace import find
 
-KEY, KIND = "analysis", "composition"
+KEY = "analysis"  # the option of [model] that names the file
+KIND = "composition"
+SUM_TOLERANCE = 0.01  # Printed fractions are rounded. A sum that is further from one is taken as a mistake.
 
 
 @dataclass(frozen=True)
 class Analysis:
+    """What a fluid analysis says.
+
+    Attributes
+    ----------
+    origin
+        The name of the dataset, with its source.
+    fractions
+        The mole fraction of each component. They sum to one.
+    values
+        The parameters ``M[cut]`` in kg/mol and ``rho[cut]`` in kg/m³, as far as the analysis gives them.
+    """
+
     origin: str
-    fractions: dict[str, float]  # by moles, summing to one
-    values: dict[str, float]  # M and rho of the cuts
+    fractions: dict[str, float]
+    values: dict[str, float]
 
 
 def read_analysis(name: str, folder: Path) -> Analysis:
+    """Read an analysis from the file `name`, which is looked for in `folder` and then among the bundled files."""
+    # The readers are slow to import, and most models have no analysis.
     from regress.data.readers import read
     from regress.data.readers.options import Options
     from regress.data.report import ImportReport
 
-    path = folder / name if (folder / name).exists() else find(Path(name))
-    (dataset, _), *others = read(path if path.exists() else folder / name, Options(), (), ImportReport())
+    path = folder / name
+    if not path.exists() and find(Path(name)).exists():
+        path = find(Path(name))
+    (dataset, _), *others = read(path, Options(), (), ImportReport())
     with located(path):
         if others:
             raise InputError("an analysis must be one table")
@@ -34,30 +56,45 @@ def read_analysis(name: str, folder: Path) -> Analysis:
 
 
 def analysis_of(dataset: Dataset) -> Analysis:
+    """Turn a dataset into an analysis.
+
+    Raises
+    ------
+    InputError
+        If it is not one row of the kind ``composition``, or the mole fractions cannot be worked out or do not sum to 1.
+    """
     if dataset.kind != KIND or len(dataset) != 1:
         raise InputError(f"an analysis is one row of kind {KIND}; {dataset.name} has {len(dataset)} of {dataset.kind}")
+    x, molar_masses = _mole_fractions_and_molar_masses(dataset)
+    if np.isnan(x).any() or abs(x.sum() - 1) > SUM_TOLERANCE:
+        raise InputError(f"{dataset.name} needs a fraction of every component, summing to 1; by mass, each cut's M too")
+    values = {}
+    for symbol, numbers in (("M", molar_masses), ("rho", _by_component(dataset, "rho"))):
+        for component, number in zip(dataset.components, numbers, strict=True):
+            if is_cut(component) and np.isfinite(number):
+                values[f"{symbol}[{component}]"] = float(number)
+    origin = f"{dataset.name}: {dataset.source}" if dataset.source else dataset.name
+    fractions = dict(zip(dataset.components, (x / x.sum()).tolist(), strict=True))
+    return Analysis(origin, fractions, values)
 
-    def across(symbol: str) -> np.ndarray:
-        return np.array([dataset.values.get(f"{symbol}[{name}]", [np.nan])[0] for name in names])
 
-    names = dataset.components
-    x, w, M = np.fmax(across("z"), across("x")), across("w"), across("M")
-    M = np.array(
-        [mass if is_cut(name) else resolve(name).molar_mass for name, mass in zip(names, M, strict=True)], float
-    )
+def _mole_fractions_and_molar_masses(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Return x and M of each component, each completed from the mass fractions w where it can be, and otherwise NaN."""
+    x = np.fmax(_by_component(dataset, "z"), _by_component(dataset, "x"))
+    w = _by_component(dataset, "w")
+    M = _by_component(dataset, "M").astype(float)
+    for i, component in enumerate(dataset.components):
+        if not is_cut(component):
+            M[i] = resolve(component).molar_mass or np.nan
     with np.errstate(all="ignore"):
         if np.isnan(x).all():
             x = w / M / np.sum(w / M)
-        # Where both fractions are given, they tell the molar mass of a cut that has none listed.
+        # Where both fractions are given, M_i = (w_i/x_i) M tells the molar mass of a cut that has none listed.
         known = np.isfinite(M * x * w)
-        M = np.where(np.isnan(M), w / x * (M * x)[known].sum() / w[known].sum(), M)
-    if np.isnan(x).any() or abs(x.sum() - 1) > 0.01:
-        raise InputError(f"{dataset.name} needs a fraction of every component, summing to 1; by mass, each cut's M too")
-    values = {
-        f"{symbol}[{name}]": float(value)
-        for symbol, column in (("M", M), ("rho", across("rho")))
-        for name, value in zip(names, column, strict=True)
-        if is_cut(name) and np.isfinite(value)
-    }
-    origin = f"{dataset.name}: {dataset.source}" if dataset.source else dataset.name
-    return Analysis(origin, dict(zip(names, (x / x.sum()).tolist(), strict=True)), values)
+        mean_molar_mass = (M * x)[known].sum() / w[known].sum()
+        return x, np.where(np.isnan(M), w / x * mean_molar_mass, M)
+
+
+def _by_component(dataset: Dataset, symbol: str) -> np.ndarray:
+    """Return the row's value of ``symbol[component]`` for each component, with NaN where there is no such column."""
+    return np.array([dataset.values.get(f"{symbol}[{name}]", [np.nan])[0] for name in dataset.components])

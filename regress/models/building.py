@@ -1,4 +1,7 @@
-"""Makes a model from a type, components, options and values."""
+"""Makes a model from what a user wrote: a type or a model file, components, options and values.
+
+The steps are to find the definition, check the options, enter the values from each source, and fill in the defaults.
+"""
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
@@ -15,13 +18,16 @@ from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import find
 from regress.models.library import ModelLibrary
 from regress.models.model import ParameterisedModel
-from regress.models.parameter_sets import merged, read_parameter_set
+from regress.models.parameter_sets import ParameterSet, merged, read_parameter_set
 from regress.models.parameters import Scalar
+
+ModelType = str | Callable[..., Any]
+"""The name of a type, ``FILE.py:name``, a subclass of `Definition`, or a user's plain function."""
 
 
 def create_model(
     library: ModelLibrary,
-    kind: str | Callable[..., Any] | None,
+    kind: ModelType | None,
     components: Sequence[str] | None,
     values: Mapping[str, float | str] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -29,110 +35,179 @@ def create_model(
     file: Path | None = None,
     folder: Path = Path(),
 ) -> ParameterisedModel:
-    """A value comes from the first that has it: `values`, a fluid analysis, `file`, the defaults.
+    """Make a model that has a value for every parameter.
 
-    `folder` is where a type such as `my_file.py:MyModel` is looked for.
+    Each value comes from the first of these that has it: `values`, a fluid analysis, `file`, the defaults.
+
+    Parameters
+    ----------
+    library
+        The types and attachments that can be named.
+    kind
+        The type of model. It may be None if `file` is given.
+    components
+        The components, in any spelling. They may be None if `file` or a fluid analysis names them.
+    values
+        Parameter values by name.
+    options
+        The further keys of ``[model]``.
+    file
+        A model file, whose type, components, options and values hold where no others are given.
+    folder
+        Where a type such as ``my_file.py:MyModel``, and the files that options name, are looked for.
+
+    Raises
+    ------
+    InputError
+        If anything that was given is unknown or not allowed, or a parameter is left without a value.
     """
-    options, beside_spec = dict(options or {}), folder
+    options = dict(options or {})
     stored = read_parameter_set(file) if file else None
-    fluid = analysis.read_analysis(str(options.pop(analysis.KEY)), folder) if analysis.KEY in options else None
-    if fluid:
-        components = [*fluid.fractions, *(n for n in components or () if resolve(n).name not in fluid.fractions)]
+    fluid = None
+    if analysis.KEY in options:
+        fluid = analysis.read_analysis(str(options.pop(analysis.KEY)), folder)
+        further = [name for name in components or () if resolve(name).name not in fluid.fractions]
+        components = [*fluid.fractions, *further]
     if stored:
-        mixing = stored.options.get("mixing", "classical")
-        # An adapter such as neqsim:scrk has the parameters of the native type.
-        package = _names_a_package(library, kind) and str(kind).lower() != stored.type.lower()
-        wanted = str(kind).partition(":")[2] if package else kind or stored.type
-        for held, asked in ((stored.type, wanted), (mixing, options.get("mixing", mixing))):
-            if str(held).lower() != str(asked).lower():
-                raise InputError(f"{file} holds parameters for {held}, which mean something else in {asked}")
-        kind, folder = kind if package else stored.type, stored.path.parent
-        components, options = components or stored.components, merged(stored.options, options)
+        kind = _type_for_file(library, stored, kind, options)
+        components = components or stored.components
+        options = merged(stored.options, options)
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
-    name, found = find(library, kind, folder)
-    # A stored run has choices such as sites[water] among its options.
-    words = {key: options.pop(key) for key in list(options) if "[" in key}
-    written_groups, stored_groups, options = groups.split_options(options)
-    attached: dict[str, str] = {}
-    for attachment in library.attachments_for(options):
-        its_own, options = attachment.read_options(options, beside_spec)
-        attached |= its_own
-    own, options = found.own_options(options)
-    components, own = _canonical(components, found, own), own | attached
-    model = _blank(library, name, found, components, options, own)
-    for attachment in model.attachments:
-        attachment.check_model(model)
-    if written_groups or stored_groups:
-        own |= stored_groups | groups.as_options(written_groups, components, model.declared, model.parameter)
-        model = _blank(library, name, found, components, options, own)
+    name, definition = find(library, kind, stored.path.parent if stored else folder)
+    # A stored run has choices such as sites[water] among its options. They are set like values.
+    component_choices = {key: options.pop(key) for key in list(options) if "[" in key}
+
+    model = _model_without_values(library, name, definition, components, options, folder)
     if stored:
         model = stored.applied_to(model)
     if fluid:
-        described = {key: value for key, value in fluid.values.items() if key in model.parameters}
-        model = replace(model.with_values(described, fluid.origin), feed=fluid.fractions)
-    model = completed(model.with_values(words).with_values(values or {}))
-    if library.types.get(name) is not found and isinstance(model.definition, Helmholtz):
+        of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
+        model = replace(model.with_values(of_cuts, fluid.origin), feed=fluid.fractions)
+    model = completed(model.with_values(component_choices).with_values(values or {}))
+    if not _is_built_in(library, name, definition) and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
     return model
 
 
+def with_default_options(library: ModelLibrary, name: str, found: type[Definition]) -> ParameterisedModel:
+    """Make a model of the type `name`, whose definition is `found`, without components, to ask what the type can do."""
+    return _blank(library, name, found, [], {}, {})
+
+
 def describe_type(library: ModelLibrary, name: str, found: type[Definition]) -> dict[str, Any]:
-    """Its `options` and `parameters`. An entry's `when` holds the options without which it does not exist."""
+    """List the options and parameters of the type `name`, whose definition is `found`, as ``regress models`` does.
+
+    Returns
+    -------
+    dict
+        ``options`` has the allowed words of each option, and ``parameters`` lists the declarations. Each entry has a
+        ``when``, which holds the options without which the entry does not exist.
+    """
     options: dict[str, Any] = {}
     listed: list[tuple[Scalar, dict[str, str]]] = []
-    pending: list[dict[str, str]] = [{}]
-    for given in pending:
+    to_try: list[dict[str, str]] = [{}]
+    while to_try:
+        given = to_try.pop(0)
         for key, allowed in found.choices_given(given).items():
             if key not in options:
                 options[key] = {"allowed": list(allowed), "when": given}
-                pending.extend(given | {key: value} for value in allowed[1:])
+                to_try.extend(given | {key: word} for word in allowed[1:])
         for declaration in _blank(library, name, found, [], given, {}).declared.values():
-            if not any(known == declaration and when.items() <= given.items() for known, when in listed):
+            is_listed = any(known == declaration and when.items() <= given.items() for known, when in listed)
+            if not is_listed:
                 listed.append((declaration, given))
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
 
 
-def with_default_options(library: ModelLibrary, name: str, found: type[Definition]) -> ParameterisedModel:
-    """Make a model of a type without components or values, to ask what the type can do."""
-    return _blank(library, name, found, [], {}, {})
+def _type_for_file(
+    library: ModelLibrary, stored: ParameterSet, kind: ModelType | None, options: Mapping[str, Any]
+) -> ModelType:
+    """Return the type for a model from a file, after checking that the file's values mean the same in it."""
+    chosen: ModelType = stored.type
+    asked_type = kind or stored.type
+    if kind and _names_a_package(library, kind) and str(kind).lower() != stored.type.lower():
+        # An adapter such as neqsim:scrk has the parameters of the native type.
+        chosen = kind
+        _, _, asked_type = str(kind).partition(":")
+    held_mixing = stored.options.get("mixing", "classical")
+    asked_mixing = options.get("mixing", held_mixing)
+    for held, asked in ((stored.type, asked_type), (held_mixing, asked_mixing)):
+        if str(held).lower() != str(asked).lower():
+            raise InputError(f"{stored.path} holds parameters for {held}, which mean something else in {asked}")
+    return chosen
 
 
-def _canonical(components: Sequence[str], found: type[Definition], options: Mapping[str, str]) -> list[str]:
-    names = [found.component_name(text, options) for text in components]
+def _model_without_values(
+    library: ModelLibrary,
+    name: str,
+    definition: type[Definition],
+    components: Sequence[str],
+    options: Mapping[str, Any],
+    folder: Path,
+) -> ParameterisedModel:
+    """Make a blank model, after the groups, the attachments and the definition have each read their own options."""
+    written_groups, stored_groups, choices = groups.split_options(options)
+    of_attachments: dict[str, str] = {}
+    for attachment in library.attachments_for(choices):
+        its_options, choices = attachment.read_options(choices, folder)
+        of_attachments |= its_options
+    of_definition, choices = definition.own_options(choices)
+    components = _component_names(components, definition, of_definition)
+    checked = of_definition | of_attachments
+
+    model = _blank(library, name, definition, components, choices, checked)
+    for attachment in model.attachments:
+        attachment.check_model(model)
+    if not written_groups and not stored_groups:
+        return model
+    # A group names parameters, so it can only be read once the model without groups exists.
+    checked |= stored_groups | groups.as_options(written_groups, components, model.declared, model.parameter)
+    return _blank(library, name, definition, components, choices, checked)
+
+
+def _component_names(components: Sequence[str], definition: type[Definition], options: Mapping[str, str]) -> list[str]:
+    """Return regress's own spelling of each component, after checking that none is named twice."""
+    names = [definition.component_name(text, options) for text in components]
     for text, name in zip(components, names, strict=True):
         if names.count(name) > 1:
             raise InputError(f"the components name {name} twice (once as '{text}')")
     return names
 
 
-def _options(
+def _checked_choices(
     library: ModelLibrary, name: str, definition: type[Definition], given: Mapping[str, str]
 ) -> dict[str, str]:
+    """Return the word of each of a definition's choices: the given one if it is allowed, or else the default."""
     choices = definition.choices_given(given)
     for key, allowed in choices.items():
         if key in given and str(given[key]) not in allowed:
-            chosen = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
-            raise InputError(f"{key} = '{given[key]}' is unknown to {name}{chosen}; choose from {', '.join(allowed)}")
-    if stray := [key for key in given if key not in choices]:
-        known = ["type", "components", "file", analysis.KEY, groups.KEY, *library.attachments]
-        known += choices
-        raise InputError(f"unknown key '{stray[0]}' for the model {name}{suggestion(stray[0], known)}")
+            others = "".join(f" with {other} = {value}" for other, value in given.items() if other != key)
+            raise InputError(f"{key} = '{given[key]}' is unknown to {name}{others}; choose from {', '.join(allowed)}")
+    for key in given:
+        if key not in choices:
+            known = ["type", "components", "file", analysis.KEY, groups.KEY, *library.attachments, *choices]
+            raise InputError(f"unknown key '{key}' for the model {name}{suggestion(key, known)}")
     return {key: str(given.get(key, allowed[0])) for key, allowed in choices.items()}
 
 
 def _blank(
     library: ModelLibrary,
     name: str,
-    found: type[Definition],
+    definition: type[Definition],
     components: Sequence[str],
-    given: Mapping[str, str],
-    own: Mapping[str, str],
+    choices: Mapping[str, str],
+    checked: Mapping[str, str],
 ) -> ParameterisedModel:
-    """Make a model without values. `given` are choices that still need checking, and `own` options that do not."""
-    options = _options(library, name, found, given)
-    with contextlib.nullcontext() if library.types.get(name) is found else explained(name):
-        return ParameterisedModel.blank(name, found(components, {**options, **own}), library)
+    """Make a model without values, from `choices` that still need checking and other options that are `checked`."""
+    options = {**_checked_choices(library, name, definition, choices), **checked}
+    with contextlib.nullcontext() if _is_built_in(library, name, definition) else explained(name):
+        return ParameterisedModel.blank(name, definition(components, options), library)
+
+
+def _is_built_in(library: ModelLibrary, name: str, definition: type[Definition]) -> bool:
+    """Say whether a definition comes with regress, so that an exception in it is not the user's mistake."""
+    return library.types.get(name) is definition
 
 
 def _names_a_package(library: ModelLibrary, kind: object) -> bool:

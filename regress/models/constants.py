@@ -1,7 +1,7 @@
-"""Exact values of the 2019 SI."""
+"""Physical constants, with their exact values in the SI of 2019, and the name of the solvent."""
 
-N_A = 6.02214076e23  # 1/mol
-K_B = 1.380649e-23  # J/K
-R = N_A * K_B  # J/(mol K)
+N_A = 6.02214076e23  # the Avogadro constant, in 1/mol
+K_B = 1.380649e-23  # the Boltzmann constant, in J/K
+R = N_A * K_B  # the gas constant, in J/(mol K)
 ATMOSPHERE = 101325.0  # Pa
 WATER = "water"  # the solvent of every aqueous composition

@@ -1,4 +1,8 @@
-"""Fills in the values that nobody gave, each with its origin."""
+"""Fills in the parameter values that nobody gave, and records where each came from.
+
+The sources are tried in the order of `completed`: published tables first, then the declared defaults, and last the
+values that follow from others. A parameter that has no value yet is one whose origin is empty.
+"""
 
 import math
 import statistics
@@ -7,118 +11,182 @@ from dataclasses import replace
 
 from regress.data.components import resolve
 from regress.errors import InputError
-from regress.models.cuts import estimated_densities
+from regress.models import cuts
 from regress.models.definition import Table
 from regress.models.model import CORRELATED, SET_BY_USER, ParameterisedModel
 from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
 
-# The group tables are the model itself, and the only binary values that come unasked.
-GROUP_TABLES = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
+DEFAULT = "default"  # the origin of a value that comes from the parameter's declaration
 
-DEFAULT = "default"
+# By mixing rule. The group tables are the model itself, and the only binary values that come unasked.
+GROUP_CONTRIBUTION_SETS = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
+
+ROUNDING = 1e-14  # A stored value that is this close to its correlation, relatively, was worked out by it.
 
 
 def completed(model: ParameterisedModel) -> ParameterisedModel:
+    """Return the model with a value for every parameter.
+
+    Raises
+    ------
+    InputError
+        If no source has a value for some parameter.
+    """
     for component in model.components:
         model = _with_pure_values(model, component)
-    for group_table in map(bundled_set, GROUP_TABLES.get(model.options.get("mixing", ""), ())):
-        given = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
-        model = replace(model, parameters={**group_table.applied_to(model).parameters, **given})
+    model = _with_group_contributions(model)
     model = _with_known_values(model)
-    for name, density, origin in estimated_densities(model.values, model.components):
-        if not model.parameters[name].origin and math.isfinite(density):
-            model = model.with_estimates({name: density}, origin)
-    unset = {
-        name: parameter.declaration.default for name, parameter in model.parameters.items() if not parameter.origin
-    }
-    model = model.with_estimates({name: value for name, value in unset.items() if value is not None}, DEFAULT)
+    model = _with_densities_of_cuts(model)
+    model = _with_declared_defaults(model)
     for attachment in model.attachments:
         model = attachment.with_defaults(model)
-    model = _with_correlations(_with_group_values(model))
+    model = _with_group_values(model)
+    model = _with_correlations(model)
     for name, parameter in model.parameters.items():
         if not parameter.origin:
             raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
-    # Written out, so that output and stored runs state them.
-    return model.with_values(
-        {
-            join_name(choice.name, [component]): choice.chosen(component, model.options)
-            for choice in model.definition.component_choices
-            for component in choice.axis(model.components)
-            if model.parameters[join_name(choice.needs, [component])].value
-        }
-    )
+    return _with_choices_written_out(model)
+
+
+def _with_pure_values(model: ParameterisedModel, component: str) -> ParameterisedModel:
+    """Fill in a component's pure parameters from the model's tables.
+
+    A table is used only if it has a value that is still required, so that a complete set of values never gains optional
+    terms from another source.
+    """
+    names = {}
+    for symbol, declaration in model.declared.items():
+        if declaration.rank == 1 and component in declaration.axis(model.components):
+            names[symbol] = join_name(symbol, [component])
+    tables = _tables(model, component)  # Each is read only when it is needed, as some are slow to load.
+    while True:
+        unset = {symbol for symbol, name in names.items() if not _is_set(model, name)}
+        required = {symbol for symbol in unset if _is_required(model, names[symbol])}
+        table = next(tables, None) if required else None
+        if table is None:
+            return model
+        if required.isdisjoint(table):
+            continue
+        for symbol, (value, origin) in table.items():
+            if symbol in unset:
+                model = model.with_values({names[symbol]: value}, origin)
+
+
+def _is_set(model: ParameterisedModel, name: str) -> bool:
+    """Say whether a parameter has a value, or a choice has a word."""
+    return bool(model.parameter(name).origin) or name in model.options
+
+
+def _is_required(model: ParameterisedModel, name: str) -> bool:
+    """Say whether a name is that of a number without a default."""
+    return name in model.parameters and model.parameters[name].declaration.default is None
+
+
+def _tables(model: ParameterisedModel, component: str) -> Iterator[Table]:
+    """Yield a component's values from each bundled set, then from the definition, and then from the attachments."""
+    for bundled in _default_sets(model):
+        table = {}
+        for name, value in bundled.values.items():
+            symbol, inside = split_name(name)
+            if inside == component:
+                table[symbol] = (value, bundled.origin_of(name))
+        yield table
+    yield from model.definition.tables(resolve(component))
+    for attachment in model.attachments:
+        yield from attachment.tables(resolve(component), model.options)
+
+
+def _default_sets(model: ParameterisedModel) -> Iterator[ParameterSet]:
+    """Yield those of the definition's bundled sets that suit the model's options.
+
+    Pure values hold under any mixing rule, but only for their own form of the equation.
+    """
+    form = {key: model.options[key] for key in model.definition.choices if key != "mixing"}
+    for file in model.definition.default_sets:
+        bundled = bundled_set(file)
+        if all(bundled.options.get(key, word) == word for key, word in form.items()):
+            yield bundled
+
+
+def _with_group_contributions(model: ParameterisedModel) -> ParameterisedModel:
+    """Fill in the published parameters of a group-contribution mixing rule."""
+    for file in GROUP_CONTRIBUTION_SETS.get(model.options.get("mixing", ""), ()):
+        already_set = {name: parameter for name, parameter in model.parameters.items() if parameter.origin}
+        published = bundled_set(file).applied_to(model).parameters
+        model = replace(model, parameters={**published, **already_set})
+    return model
 
 
 def _with_known_values(model: ParameterisedModel) -> ParameterisedModel:
-    """Those that belong to no component: the definition's own, and the single numbers of its default sets."""
+    """Fill in the values that belong to no component: the definition's own, and the scalars of its bundled sets."""
     known = dict(model.definition.known_values())
-    if any(not (each.origin or each.declaration.rank) for each in model.parameters.values()):
-        for each in map(bundled_set, model.definition.default_sets):
-            if each.type == model.type and _same_form(each, model):
-                known = {name: (v, each.origin_of(name)) for name, v in each.values.items() if "[" not in name} | known
+    lacks_a_scalar = any(each.declaration.rank == 0 and not each.origin for each in model.parameters.values())
+    if lacks_a_scalar:
+        for bundled in _default_sets(model):
+            if bundled.type == model.type:
+                scalars = {name: value for name, value in bundled.values.items() if "[" not in name}
+                known = {name: (value, bundled.origin_of(name)) for name, value in scalars.items()} | known
     for name, (value, origin) in known.items():
         if not model.parameters[name].origin:
             model = model.with_values({name: value}, origin)
     return model
 
 
+def _with_densities_of_cuts(model: ParameterisedModel) -> ParameterisedModel:
+    """Estimate the density of each petroleum cut that has only a molar mass."""
+    for cut in cuts.cuts_among(model.components):
+        name = join_name(cuts.DENSITY.name, [cut])
+        if name not in model.parameters or model.parameters[name].origin:
+            continue
+        density = cuts.estimated_density(model.parameters[join_name(cuts.MOLAR_MASS.name, [cut])].value)
+        if math.isfinite(density):
+            model = model.with_estimates({name: density}, f"from M, by {cuts.SOREIDE}")
+    return model
+
+
+def _with_declared_defaults(model: ParameterisedModel) -> ParameterisedModel:
+    """Fill in the defaults of the declarations."""
+    defaults = {}
+    for name, parameter in model.parameters.items():
+        if not parameter.origin and parameter.declaration.default is not None:
+            defaults[name] = parameter.declaration.default
+    return model.with_estimates(defaults, DEFAULT)
+
+
+def _with_group_values(model: ParameterisedModel) -> ParameterisedModel:
+    """Give each group of parameters that has no value the mean of its members."""
+    member_values: dict[str, list[float]] = {}
+    for member, group in model.grouped.items():
+        if not model.parameters[group].origin:
+            member_values.setdefault(group, []).append(model.parameters[member].value)
+    means = {group: statistics.fmean(values) for group, values in member_values.items()}
+    return model.with_estimates({group: mean for group, mean in means.items() if math.isfinite(mean)}, "its members")
+
+
 def _with_correlations(model: ParameterisedModel) -> ParameterisedModel:
-    """A stored run writes every value out, so one that is just what its correlation gives goes on following it."""
-    following, grouped = {}, model.grouped
+    """Make the constants of cuts and the members of groups follow the parameters that they depend on.
+
+    A stored run writes every value out, so one that is just what its correlation gives goes on following it.
+    """
+    grouped = model.grouped
+    following = {}
     for name, value in model.correlations(model.values).items():
-        own = model.parameters[name]
-        gives_way = own.origin != SET_BY_USER if name in grouped else own.origin in ("", DEFAULT)
-        if gives_way or math.isclose(own.value, value, rel_tol=1e-14):
+        parameter = model.parameters[name]
+        # A group replaces all but the user's own value. A correlation replaces only what nobody gave.
+        is_replaced = parameter.origin != SET_BY_USER if name in grouped else parameter.origin in ("", DEFAULT)
+        if is_replaced or math.isclose(parameter.value, value, rel_tol=ROUNDING):
             following[name] = value
         else:
             model.require_ungrouped(name)
     return model.with_estimates(following, CORRELATED)
 
 
-def _with_group_values(model: ParameterisedModel) -> ParameterisedModel:
-    """A group that has no value starts from the mean of its members."""
-    values, held = model.values, dict[str, list[float]]()
-    for member, group in model.grouped.items():
-        if not model.parameters[group].origin:
-            held.setdefault(group, []).append(values[member])
-    means = {group: statistics.fmean(numbers) for group, numbers in held.items()}
-    return model.with_estimates({group: mean for group, mean in means.items() if math.isfinite(mean)}, "its members")
-
-
-def _with_pure_values(model: ParameterisedModel, component: str) -> ParameterisedModel:
-    """A table is used only if it fills a gap, so that a complete set of values never gains terms from another."""
-    tables = _tables(model, component)
-    names = {
-        symbol: join_name(symbol, [component])
-        for symbol, d in model.declared.items()
-        if d.rank == 1 and component in d.axis(model.components)
-    }
-    while True:
-        unset = {s for s, name in names.items() if not (model.parameter(name).origin or name in model.options)}
-        needed = {s for s in unset if names[s] in model.parameters and model.declared[s].default is None}
-        if not needed or (table := next(tables, None)) is None:
-            return model
-        if not needed.isdisjoint(table):
-            for symbol, (value, origin) in table.items():
-                if symbol in unset:
-                    model = model.with_values({names[symbol]: value}, origin)
-
-
-def _tables(model: ParameterisedModel, component: str) -> Iterator[Table]:
-    for each in map(bundled_set, model.definition.default_sets):
-        if _same_form(each, model):
-            yield {
-                split_name(name)[0]: (value, each.origin_of(name))
-                for name, value in each.values.items()
-                if split_name(name)[1] == component
-            }
-    yield from model.definition.tables(resolve(component))
-    for attachment in model.attachments:
-        yield from attachment.tables(resolve(component), model.options)
-
-
-def _same_form(stored: ParameterSet, model: ParameterisedModel) -> bool:
-    """Pure values hold under any mixing rule, but only for their own form of the equation."""
-    form = [key for key in model.definition.choices if key != "mixing"]
-    return all(stored.options.get(key, model.options[key]) == model.options[key] for key in form)
+def _with_choices_written_out(model: ParameterisedModel) -> ParameterisedModel:
+    """Enter each choice that matters, such as ``sites[water]``, in the options, so that output and runs state it."""
+    words = {}
+    for choice in model.definition.component_choices:
+        for component in choice.axis(model.components):
+            if model.parameters[join_name(choice.needs, [component])].value:
+                words[join_name(choice.name, [component])] = choice.chosen(component, model.options)
+    return model.with_values(words)

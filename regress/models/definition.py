@@ -11,7 +11,7 @@ import numpy as np
 from regress.data.components import Component, critical_constants, resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError
-from regress.models.parameters import Choice, Scalar
+from regress.models.parameters import Choice, ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ class Definition:
         """Return its equations as a report states them. If there are none, the report shows its code instead."""
         return []
 
-    def kij(self, T: Traced, p: Any) -> Traced:
+    def kij(self, T: Traced, p: ParameterValues) -> Traced:
         """Return the matrix of binary interaction parameters k_ij at the temperature T, in K."""
         raise InputError("this model does not define a k_ij(T)")
 
@@ -171,7 +171,7 @@ class Definition:
         """Return default values that belong to no single component, by the parameter's full name."""
         return {}
 
-    def correlations(self, p: Any) -> Mapping[str, Traced]:
+    def correlations(self, p: ParameterValues) -> Mapping[str, Traced]:
         """Return, by name, the parameters that follow from others for as long as they are neither given nor fitted."""
         return {}
 
@@ -183,12 +183,44 @@ class Definition:
 class Helmholtz(Definition):
     """A model given by its residual Helmholtz energy, from which every property and gradient is derived.
 
-    A subclass lists its `parameters` and writes `helmholtz`.
+    A subclass lists its `parameters` and writes `helmholtz`. Pass the subclass itself to `regress.model`, or name it in
+    a spec as ``type = "FILE.py:Name"``.
+
+    Parameters
+    ----------
+    components
+        The names of the components. regress supplies them when it makes the model.
+    options
+        The chosen word of every option. regress supplies these too.
+
+    Attributes
+    ----------
+    parameters
+        The declarations of its parameters, each a `Scalar`, `Pure`, `Pair` or `DirectedPair`.
+
+    Notes
+    -----
+    `helmholtz` is run once on symbols, and then differentiated and compiled. It must keep to arithmetic and NumPy's
+    elementary functions, and cannot branch on T or rho with ``if``. docs/extending.md lists what it can use.
+
+    Examples
+    --------
+    A gas with a second virial coefficient has A_res / (V R T) = B ρ², and so P = ρ R T (1 + B ρ).
+
+    >>> import regress
+    >>> class Virial(regress.Helmholtz):
+    ...     parameters = (regress.Scalar("B", unit="m3/mol", default=2.5e-5),)
+    ...
+    ...     def helmholtz(self, T, rho, p):
+    ...         return p.B * rho.sum() ** 2
+    >>> model = regress.model(Virial, ["helium"])
+    >>> round(model.calc("density", T=300, P=400 * regress.R * 300 * 1.01)["rho"], 3)
+    400.0
     """
 
     is_compiled = True
 
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
+    def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
         """Return the residual Helmholtz energy per volume, A_res / (V R T), in mol/m³.
 
         Parameters
@@ -199,6 +231,11 @@ class Helmholtz(Definition):
             The molar density of each component in mol/m³, with shape (components,).
         p
             The parameter values, with one attribute for each declared parameter.
+
+        Returns
+        -------
+        Traced
+            One number. It leaves out the ideal gas, so it vanishes as the square of the density in a dilute gas.
         """
         raise NotImplementedError("a model needs a method helmholtz(self, T, rho, p)")
 

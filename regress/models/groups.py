@@ -1,7 +1,12 @@
-"""One number that drives several parameters, such as the k_ij of methane with every heavy cut.
+"""Groups of parameters: one number that is the value of several, such as the k_ij of methane with every heavy cut.
 
-[model.groups]
-kij_heavy = "kij[methane,C7..C20+]"
+A user writes a group in the spec, where ``a..b`` is every component from a to b in the model's order::
+
+    [model.groups]
+    kij_heavy = "kij[methane,C7..C20+]"
+
+The group then is a parameter of the model, to be set or fitted. The model keeps its members as one option of plain
+text, ``groups.kij_heavy = "kij[methane,C7] & kij[methane,C8] & …"``, and that is the form in which a run stores it.
 """
 
 import itertools
@@ -12,20 +17,40 @@ from regress.errors import InputError, located
 from regress.models.parameters import Parameter, Scalar, join_name, split_components, split_name
 
 KEY = "groups"
-PREFIX, AND, THROUGH = f"{KEY}.", " & ", ".."
+PREFIX = f"{KEY}."  # of the option that holds one group
+MEMBER_SEPARATOR = " & "
+RANGE_SEPARATOR = ".."
 
 
-def split_options(given: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, str], dict[str, Any]]:
-    """What each group lists, as a user wrote it; the groups that `as_options` wrote; and the other options."""
+def split_options(given: Mapping[str, Any]) -> tuple[dict[str, Sequence[str]], dict[str, str], dict[str, Any]]:
+    """Take the groups out of the options of ``[model]``.
+
+    Returns
+    -------
+    written : dict
+        What each group in the table ``groups`` lists, as the user wrote it.
+    stored : dict
+        The options that hold a group in the form of `as_options`.
+    others : dict
+        The remaining options.
+
+    Raises
+    ------
+    InputError
+        If ``groups`` is not a table of names or lists of names.
+    """
     table = given.get(KEY, {})
     if not isinstance(table, Mapping):
         raise InputError(f'{KEY} must be a table, as in {KEY} = {{ kij_heavy = "kij[methane,C7..C20+]" }}')
-    stored, groups = {key: str(value) for key, value in given.items() if key.startswith(PREFIX)}, {}
+    written: dict[str, Sequence[str]] = {}
     for name, listed in table.items():
-        groups[name] = [listed] if isinstance(listed, str) else listed
-        if not (isinstance(groups[name], list | tuple) and listed and all(isinstance(x, str) for x in groups[name])):
+        entries = [listed] if isinstance(listed, str) else listed
+        if not (listed and isinstance(entries, list | tuple) and all(isinstance(entry, str) for entry in entries)):
             raise InputError(f'the group {name} must list parameters, as in "kij[methane,C7..C20+]", not {listed!r}')
-    return groups, stored, {key: value for key, value in given.items() if key != KEY and key not in stored}
+        written[name] = entries
+    stored = {key: str(value) for key, value in given.items() if key.startswith(PREFIX)}
+    others = {key: value for key, value in given.items() if key != KEY and key not in stored}
+    return written, stored, others
 
 
 def as_options(
@@ -34,61 +59,103 @@ def as_options(
     declared: Mapping[str, Scalar],
     find: Callable[[str], Parameter],
 ) -> dict[str, str]:
-    """Checked, with ranges written out and members under the model's own names."""
-    options, taken = {}, dict[str, str]()
+    """Check the groups that a user wrote, and turn each into an option that lists its members by their own names.
+
+    Parameters
+    ----------
+    groups
+        What each group lists.
+    components, declared
+        The model's components, and its declarations by symbol.
+    find
+        Finds a parameter of the model by any spelling.
+
+    Raises
+    ------
+    InputError
+        If a group's name is taken, its members differ in unit, or a parameter is in two groups.
+    """
+    options = {}
+    group_of: dict[str, str] = {}
     for name, listed in groups.items():
         with located(f"the group {name}"):
             if not name.isidentifier() or name.lower() in map(str.lower, declared):
                 raise InputError("it needs a name of letters, digits and underscores that no parameter has")
-            members = {p.name: p for text in listed for p in map(find, _written_out(text, components, declared))}
-            if len({p.unit for p in members.values()}) > 1 or any(isinstance(p.value, str) for p in members.values()):
+            members = {}
+            for text in listed:
+                for member in map(find, _expand_ranges(text, components, declared)):
+                    members[member.name] = member
+            units = {member.unit for member in members.values()}
+            if len(units) > 1 or any(isinstance(member.value, str) for member in members.values()):
                 raise InputError("its members must be numbers of one unit")
-            for member in members:
-                if taken.setdefault(member, name) != name:
-                    raise InputError(f"{member} is already in the group {taken[member]}")
-        options[PREFIX + name] = AND.join(members)
+            for member_name in members:
+                if member_name in group_of:
+                    raise InputError(f"{member_name} is already in the group {group_of[member_name]}")
+                group_of[member_name] = name
+        options[PREFIX + name] = MEMBER_SEPARATOR.join(members)
     return options
 
 
 def owners(options: Mapping[str, str], present: Collection[str]) -> dict[str, str]:
-    """The group of each of these parameters that has one. A model may have lost components, or changed their order."""
-    found = {}
-    for group, names in _members(options).items():
-        for name in names if group in present else ():
+    """Return the group of each parameter that has one.
+
+    Parameters
+    ----------
+    options
+        The options of a model.
+    present
+        The names of its parameters. It may have lost components since the groups were written, or changed their order.
+    """
+    group_of = {}
+    for group, members in _members(options).items():
+        if group not in present:
+            continue
+        for name in members:
             symbol, inside = split_name(name)
-            spellings = name, join_name(symbol, split_components(inside, 2)[::-1])
-            if own := next((spelling for spelling in spellings if spelling in present), None):
-                found[own] = group
-    return found
-
-
-def _members(options: Mapping[str, str]) -> dict[str, list[str]]:
-    return {key.removeprefix(PREFIX): text.split(AND) for key, text in options.items() if key.startswith(PREFIX)}
+            reversed_name = join_name(symbol, split_components(inside, 2)[::-1])
+            if name in present:
+                group_of[name] = group
+            elif reversed_name in present:
+                group_of[reversed_name] = group
+    return group_of
 
 
 def parameters(options: Mapping[str, str], declarations: Sequence[Scalar]) -> Iterator[Scalar]:
-    """Each takes its unit, bounds and scale from its first member."""
+    """Declare each group in these options as a parameter, with the unit, bounds and scale of its first member."""
     declared = {declaration.name: declaration for declaration in declarations}
-    for name, (first, *_) in _members(options).items():
-        if like := declared.get(split_name(first)[0]):
-            yield Scalar(name, unit=like.unit, bounds=like.bounds, scale=like.scale)
+    for name, members in _members(options).items():
+        symbol, _ = split_name(members[0])
+        if symbol in declared:
+            first = declared[symbol]
+            yield Scalar(name, unit=first.unit, bounds=first.bounds, scale=first.scale)
 
 
-def _written_out(text: str, components: Sequence[str], declared: Mapping[str, Scalar]) -> list[str]:
-    """`a..b` is every component from a to b, in the model's order."""
+def _members(options: Mapping[str, str]) -> dict[str, list[str]]:
+    """Return the names of the members of each group in these options."""
+    return {
+        key.removeprefix(PREFIX): text.split(MEMBER_SEPARATOR)
+        for key, text in options.items()
+        if key.startswith(PREFIX)
+    }
+
+
+def _expand_ranges(text: str, components: Sequence[str], declared: Mapping[str, Scalar]) -> list[str]:
+    """Return the names that one entry of a group stands for. A faulty entry is passed on, for the model to refuse."""
     symbol, inside = split_name(text)
     if "[" not in text and symbol not in declared:
         raise InputError(f"'{text}' is no parameter; list parameters, as in \"kij[methane,C7..C20+]\"")
-    if THROUGH not in inside or symbol not in declared:
+    if RANGE_SEPARATOR not in inside or symbol not in declared:
         return [text]
     declaration = declared[symbol]
-    axis, choices = list(declaration.axis(components)), []
+    axis = list(declaration.axis(components))
+    ranges = []
     for part in split_components(inside, declaration.rank):
-        ends = [declaration.canonical(end.strip()) for end in part.split(THROUGH, 1)]
-        if stray := [end for end in ends if end not in axis]:
-            raise InputError(f"'{text}': {stray[0]} is not in the model")
-        first, last = sorted(axis.index(end) for end in (ends[0], ends[-1]))
-        choices.append(axis[first : last + 1])
-    return [join_name(symbol, names) for names in itertools.product(*choices) if len(set(names)) == len(names)] or [
-        text
-    ]
+        ends = [declaration.canonical(end.strip()) for end in part.split(RANGE_SEPARATOR, 1)]
+        for end in ends:
+            if end not in axis:
+                raise InputError(f"'{text}': {end} is not in the model")
+        indices = [axis.index(end) for end in ends]
+        ranges.append(axis[min(indices) : max(indices) + 1])
+    # Where two ranges overlap, a component is not paired with itself.
+    combinations = [names for names in itertools.product(*ranges) if len(set(names)) == len(names)]
+    return [join_name(symbol, names) for names in combinations] or [text]

@@ -1,105 +1,169 @@
-"""Ions, and the salts that they make. An ion's name ends in its charge: Na+, Ca++, CO3--."""
+"""The ions that regress knows, with their diameters, and the bookkeeping of atoms that tells which make up a salt.
 
+An ion's name ends in its charge: Na+, Ca++, CO3--. The rules that recognise salts and amines from their formulas are
+our own. Their answers are cached, because the solvers ask for them in every step of a fit.
+"""
+
+import functools
 import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from regress.data.components import find, find_common
 
 _NEQSIM = "the component table of NeqSim 3.26"
-_HALIDE_SET = {
+_SOLBRAA = "Solbraa, thesis, NTNU (2002)"
+# Of the two values that NeqSim has for Na+, this one goes with Solbraa's correlations.
+_NEQSIM_DIAMETERS = {
     "Li+": 4.76, "Na+": 3.68, "K+": 2.50, "NH4+": 2.50, "Rb+": 2.36, "Cs+": 2.38, "Mg++": 6.94, "Ca++": 6.20,
     "Sr++": 6.20, "Ba++": 5.80, "Cl-": 3.60, "Br-": 3.90, "I-": 4.32,
-}  # fmt: skip
-_OTHERS = {
     "H+": 4.06, "H3O+": 4.06, "MEAH+": 4.50, "DEAH+": 4.40, "OH-": 3.52, "F-": 2.72, "CO3--": 3.70, "HS-": 3.60,
     "S--": 3.50, "NO3-": 3.12, "ClO4-": 3.64, "SO4--": 3.41, "MEACOO-": 6.00, "DEACOO-": 6.00,
 }  # fmt: skip
-# In Å, with the origin. Of the two values that NeqSim has for Na+, this one goes with Solbraa's correlations.
-DIAMETERS = {name: (d, _NEQSIM) for name, d in (_HALIDE_SET | _OTHERS).items()} | {
-    name: (d, "Solbraa, thesis, NTNU (2002)") for name, d in {"MDEAH+": 4.50, "HCO3-": 3.36}.items()
+# The diameter of each known ion in Å, with its origin.
+DIAMETERS = {
+    **{name: (diameter, _NEQSIM) for name, diameter in _NEQSIM_DIAMETERS.items()},
+    "MDEAH+": (4.50, _SOLBRAA),
+    "HCO3-": (3.36, _SOLBRAA),
 }
 
-_STRONG_ACIDS = ("Cl-", "Br-", "I-", "NO3-", "ClO4-")  # with other anions, H+ makes a molecule
+_ANIONS_OF_STRONG_ACIDS = ("Cl-", "Br-", "I-", "NO3-", "ClO4-")
 _NONMETALS = {"H", "D", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "Se", "Br", "I"}
+_ORGANIC_ELEMENTS = {"C", "H", "N", "O", "S"}
+_CACHE_SIZE = 1024  # far more names than any one model has
 
 
 def charge(name: str) -> int:
+    """Return the charge number of a species, which is zero for a molecule."""
     signs = name[len(stem(name)) :]
     return signs.count("+") - signs.count("-")
 
 
 def stem(name: str) -> str:
+    """Return the name of an ion without its charge."""
     return name.rstrip("+-")
 
 
 def with_charge(formula: str, number: int) -> str:
+    """Return the name of the ion that has this formula and charge number."""
     return formula + ("+" if number > 0 else "-") * abs(number)
 
 
 def find_ion(text: str, known: Collection[str]) -> str | None:
-    """Ca++ may be written Ca2+, Ca+2 or Ca^2+."""
-    written = re.sub(r"[\s^]", "", text)
+    """Return the one of the `known` ions that a user wrote, or None. Ca++ may be written Ca2+, Ca+2 or Ca^2+."""
+    written = re.sub(r"[\s^]", "", text).lower()
     for name in known:
-        size, sign = abs(charge(name)), name[-1]
-        if written.lower() in (
-            form.lower() for form in (name, f"{stem(name)}{size}{sign}", stem(name) + f"{sign}{size}")
-        ):
+        size = abs(charge(name))
+        sign = name[-1]
+        spellings = (name, f"{stem(name)}{size}{sign}", f"{stem(name)}{sign}{size}")
+        if any(written == spelling.lower() for spelling in spellings):
             return name
     return None
 
 
 def atoms(name: str) -> Counter[str]:
-    """Of an ion or a component; empty if unknown. MEAH+ and MEACOO- stand for the ions of that amine."""
+    """Count the atoms of an ion or a component, by element. The count is empty if the name is unknown.
+
+    Names such as MEAH+ and MEACOO- stand for the protonated form and the carbamate of that amine.
+    """
+    return _atoms(name).copy()  # The cached count must not be changed by the caller.
+
+
+@functools.lru_cache(_CACHE_SIZE)
+def _atoms(name: str) -> Counter[str]:
+    """Work out the answer of `atoms`."""
     if not charge(name):
         component = find(name)
-        return _parse(component.formula or "") if component else Counter()
-    parts = re.fullmatch(r"(.{2,}?)(H\d?|COO)", stem(name))
-    if not (parts and (base := find_common(parts[1])) and is_amine(base.name)):
-        return _parse(stem(name))
-    counts = atoms(base.name) + _parse(parts[2])
-    return counts - Counter(H=1) if parts[2] == "COO" else counts
+        return _atoms_in_formula(component.formula or "") if component else Counter()
+    parts = re.fullmatch(r"(?P<amine>.{2,}?)(?P<added>H\d?|COO)", stem(name))
+    amine = find_common(parts["amine"]) if parts else None
+    if parts is None or amine is None or not is_amine(amine.name):
+        return _atoms_in_formula(stem(name))
+    counts = _atoms(amine.name) + _atoms_in_formula(parts["added"])
+    if parts["added"] == "COO":
+        return counts - Counter(H=1)  # The carbamate group takes the place of a hydrogen atom.
+    return counts
 
 
-def _parse(formula: str) -> Counter[str]:
-    expanded = re.sub(r"\((\w+)\)(\d*)", lambda group: group[1] * int(group[2] or 1), formula)
+def _atoms_in_formula(formula: str) -> Counter[str]:
+    """Count the atoms in a formula such as Ca(NO3)2."""
+    without_brackets = re.sub(r"\((\w+)\)(\d*)", lambda group: group[1] * int(group[2] or 1), formula)
     counts: Counter[str] = Counter()
-    for element, number in re.findall(r"([A-Z][a-z]*)(\d*)", expanded):
+    for element, number in re.findall(r"([A-Z][a-z]*)(\d*)", without_brackets):
         counts[element] += int(number or 1)
     return counts
 
 
 def dissociation(name: str, known: Collection[str]) -> dict[str, int]:
-    """The ions of one formula unit, found from its name or its atoms; empty if no two known ions make it."""
-    own = atoms(name)
-    cations, anions = ([ion for ion in known if sign * charge(ion) > 0] for sign in (1, -1))
-    parts = {ion: atoms(ion) for ion in known}
+    """Find the ions of a salt or a strong acid, from its name or from its atoms.
+
+    Parameters
+    ----------
+    name
+        A component, or a formula such as Na2SO4.
+    known
+        The ions to choose from.
+
+    Returns
+    -------
+    dict
+        The numbers of the cation and the anion in one formula unit. It is empty if no two known ions make `name`.
+    """
+    return dict(_dissociation(name, tuple(known)))
+
+
+@functools.lru_cache(_CACHE_SIZE)
+def _dissociation(name: str, known: tuple[str, ...]) -> Mapping[str, int]:
+    """Work out the answer of `dissociation`."""
+    cations = [ion for ion in known if charge(ion) > 0]
+    anions = [ion for ion in known if charge(ion) < 0]
     for cation, anion in itertools.product(cations, anions):
-        if cation == "H3O+" or (cation == "H+" and anion not in _STRONG_ACIDS):
+        # An acid is written with H+, and only a strong one counts as ions rather than as a molecule.
+        if cation == "H3O+" or (cation == "H+" and anion not in _ANIONS_OF_STRONG_ACIDS):
             continue
         common = math.gcd(charge(cation), charge(anion))
         ions = {cation: -charge(anion) // common, anion: charge(cation) // common}
-        formula = "".join(stem(ion) + str(count) * (count > 1) for ion, count in ions.items())
-        if re.sub("[()]", "", name) == formula:
-            return ions
-        # An organic molecule can have the atoms of a salt by chance, unless these include a metal or a halogen.
-        mineral = own.keys() - {"C", "H", "N", "O", "S"} or (cation == "NH4+" and own["C"] <= 1)
-        if mineral and own == sum((parts[ion] for ion, count in ions.items() for _ in range(count)), Counter()):
+        if _has_formula_of(name, ions) or (_is_mineral(name, cation) and _has_atoms_of(name, ions)):
             return ions
     return {}
 
 
+def _has_formula_of(name: str, ions: Mapping[str, int]) -> bool:
+    """Say whether a name, but for its brackets, is the formula of these ions."""
+    formula = "".join(f"{stem(ion)}{count}" if count > 1 else stem(ion) for ion, count in ions.items())
+    return re.sub("[()]", "", name) == formula
+
+
+def _is_mineral(name: str, cation: str) -> bool:
+    """Say whether a substance is plainly not an organic molecule, which could have the atoms of a salt by chance."""
+    counts = _atoms(name)
+    return not counts.keys() <= _ORGANIC_ELEMENTS or (cation == "NH4+" and counts["C"] <= 1)
+
+
+def _has_atoms_of(name: str, ions: Mapping[str, int]) -> bool:
+    """Say whether a substance has just the atoms of these ions."""
+    total: Counter[str] = Counter()
+    for ion, count in ions.items():
+        for element, number in _atoms(ion).items():
+            total[element] += count * number
+    return _atoms(name) == total
+
+
 def has_metal(name: str) -> bool:
-    elements = atoms(name).keys()
+    """Say whether a substance is a compound of a metal."""
+    elements = _atoms(name).keys()
     return len(elements) > 1 and not elements <= _NONMETALS
 
 
+@functools.lru_cache(_CACHE_SIZE)
 def is_salt(name: str) -> bool:
+    """Say whether a substance is ionic in water: a compound of a metal, or one that two known ions make."""
     return has_metal(name) or bool(dissociation(name, DIAMETERS))
 
 
+@functools.lru_cache(_CACHE_SIZE)
 def is_amine(name: str) -> bool:
-    """A molecule of nitrogen and hydrogen with at most carbon and oxygen beside them, ammonia included."""
-    return {"N", "H"} <= atoms(name).keys() <= {"N", "H", "C", "O"} and not re.match("NH4|ammonium", name)
+    """Say whether a molecule has nitrogen and hydrogen, with at most carbon and oxygen beside them. Ammonia counts."""
+    return {"N", "H"} <= _atoms(name).keys() <= {"N", "H", "C", "O"} and not re.match("NH4|ammonium", name)

@@ -1,4 +1,4 @@
-"""A definition together with its components and a value for every parameter."""
+"""A model that is ready to calculate: a definition, together with a value and an origin for every parameter."""
 
 from __future__ import annotations
 
@@ -6,30 +6,52 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
-from types import SimpleNamespace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from regress.data import units
-from regress.data.components import is_cut, resolve
-from regress.errors import InputError, located, suggestion
+from regress.data.components import resolve
+from regress.engine.graph import Traced
+from regress.errors import InputError, suggestion
 from regress.models import groups
 from regress.models.attachment import Attachment
-from regress.models.cuts import CUTS, MOLAR_MASS
+from regress.models.cuts import MOLAR_MASS
 from regress.models.definition import Definition
+from regress.models.given_values import checked_number, checked_word, index_on_axis
 from regress.models.library import ModelLibrary
-from regress.models.parameters import Choice, Parameter, Scalar, join_name, split_components, split_name
+from regress.models.parameters import (
+    Choice,
+    Parameter,
+    ParameterValues,
+    Scalar,
+    join_name,
+    split_components,
+    split_name,
+)
 
-SET_BY_USER = "given"
-CORRELATED = "correlation"  # the origin of a value that follows others
-TEMPERATURES = ("Tc", "Tm", "k2_T")  # other values in K are energies, for which °C has no meaning
+SET_BY_USER = "given"  # the origin of a value that the user gave
+CORRELATED = "correlation"  # the origin of a value that follows others: a constant of a cut, or a member of a group
 
 
 @dataclass(frozen=True)
 class ParameterisedModel:
-    """Immutable: `with_values` makes a changed copy. `feed` is the composition of its fluid analysis, if any."""
+    """A definition with a value for each of its parameters.
+
+    It is immutable: `with_values` and the like return a changed copy. `regress.models.building.create_model` makes one.
+
+    Attributes
+    ----------
+    type
+        The name of its type, such as ``"peng-robinson"``.
+    definition
+        Its equations, components and options.
+    parameters
+        Every single number, by its full name.
+    library
+        The types and attachments that it was built from.
+    feed
+        The mole fractions of the fluid analysis that it was built from, by component, if there was one.
+    """
 
     type: str
     definition: Definition
@@ -53,12 +75,16 @@ class ParameterisedModel:
         """Make a model of the same type with these components and options, and no values yet."""
         return self.blank(self.type, type(self.definition)(components, options), self.library)
 
+    # What it consists of
+
     @property
     def components(self) -> tuple[str, ...]:
+        """The names of its components."""
         return self.definition.components
 
     @property
     def options(self) -> Mapping[str, str]:
+        """The chosen word of every option."""
         return self.definition.options
 
     @property
@@ -76,58 +102,149 @@ class ParameterisedModel:
 
     @property
     def declared(self) -> dict[str, Scalar]:
-        return {d.name: d for d in (*self.declarations, *self.definition.component_choices)}
-
-    @property
-    def values(self) -> dict[str, float]:
-        return {name: parameter.value for name, parameter in self.parameters.items()}
+        """The declarations of its parameters and of its choices for each component, by symbol."""
+        return {each.name: each for each in (*self.declarations, *self.definition.component_choices)}
 
     @property
     def correlated(self) -> tuple[str, ...]:
+        """The names of the parameters whose values follow from others."""
         return tuple(name for name, parameter in self.parameters.items() if parameter.origin == CORRELATED)
+
+    @property
+    def grouped(self) -> dict[str, str]:
+        """For each parameter that is in a group, the name of that group."""
+        return groups.owners(self.options, self.parameters)
+
+    # Finding a parameter by the name that a user wrote
+
+    def parameter(self, name: str) -> Parameter:
+        """Find a parameter or a choice, by any spelling of its components and either order of a symmetric pair.
+
+        Raises
+        ------
+        InputError
+            If the model has no such parameter.
+        """
+        if name in self.parameters:
+            return self.parameters[name]
+        declaration = self.declaration(name)
+        axis = declaration.axis(self.components)
+        _, inside = split_name(name)
+        written = split_components(inside, declaration.rank)
+        position = tuple(index_on_axis(name, text, declaration, axis) for text in written)
+        if isinstance(declaration, Choice) and position:
+            component = axis[position[0]]
+            word = declaration.chosen(component, self.options)
+            return Parameter(join_name(declaration.name, [component]), declaration, position, word, "")
+        for parameter in self.parameters.values():
+            if parameter.declaration == declaration and position in declaration.cells(parameter.position):
+                return parameter
+        wanted = ("no components", "one component", "two different components")[declaration.rank]
+        raise InputError(f"'{name}': {declaration.name} takes {wanted}, as in {declaration.general_name()}")
+
+    def declaration(self, name: str) -> Scalar:
+        """Find the declaration of a parameter. Letter case matters only between symbols such as ``b`` and ``B``.
+
+        Raises
+        ------
+        InputError
+            If the model has no parameter with this symbol.
+        """
+        symbol, _ = split_name(name)
+        declared = self.declared
+        if symbol in declared:
+            return declared[symbol]
+        alike = [known for known in declared if known.lower() == symbol.lower()]
+        if len(alike) == 1:
+            return declared[alike[0]]
+        mixing = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
+        raise InputError(f"'{name}': {self.type}{mixing} has no parameter '{symbol}'{self._hint_for(symbol)}")
+
+    def _hint_for(self, symbol: str) -> str:
+        """Return the end of the message about a symbol that it lacks: the option that brings it, or a like symbol."""
+        if symbol in ("A", "B", "alpha") and self.options.get("mixing") == "classical":
+            return '; it needs mixing = "huron-vidal" in [model]'
+        for attachment in self.library.attachments.values():
+            if option := attachment.option_for(symbol):
+                return f"; it comes with {option} under [model]"
+        return suggestion(symbol, self.declared)
+
+    def require_ungrouped(self, name: str) -> None:
+        """Raise an InputError if a parameter is in a group, and so cannot be set or fitted by itself."""
+        if group := self.grouped.get(self.parameter(name).name):
+            raise InputError(f"'{name}' is in the group {group}; set or fit that, or leave this out of it")
+
+    # Its values
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The value of each parameter, by its full name."""
+        return {name: parameter.value for name, parameter in self.parameters.items()}
 
     def uses(self, *symbols: str) -> bool:
         """Say whether any parameter with one of these symbols, such as ``"lij"``, differs from zero."""
         return any(parameter.value and parameter.declaration.name in symbols for parameter in self.parameters.values())
 
-    def parameter(self, name: str) -> Parameter:
-        """By any spelling of its components, and either order of a symmetric pair. Choices are found here too."""
-        if name in self.parameters:
-            return self.parameters[name]
-        declaration = self.declaration(name)
-        axis, parts = declaration.axis(self.components), split_components(split_name(name)[1], declaration.rank)
-        position = tuple(_index(declaration, axis, part, name) for part in parts)
-        if isinstance(declaration, Choice) and position:
-            label = join_name(declaration.name, [axis[position[0]]])
-            return Parameter(label, declaration, position, declaration.chosen(axis[position[0]], self.options), "")
-        for parameter in self.parameters.values():
-            if parameter.declaration == declaration and position in declaration.cells(parameter.position):
-                return parameter
-        symbol, rank = declaration.name, declaration.rank
-        wanted = ("no components", "one component", "two different components")[rank]
-        raise InputError(f"'{name}': {symbol} takes {wanted}, as in {join_name(symbol, 'ab'[:rank])}")
+    def numbers(self) -> ParameterValues:
+        """Return the `p` of the present values, for running the definition on plain numbers."""
+        return self.arrays(self.values)
 
-    def declaration(self, name: str) -> Scalar:
-        """Letter case is ignored except where it decides."""
-        symbol = split_name(name)[0]
-        alike = [known for known in self.declared if known.lower() == symbol.lower()]
-        if symbol not in alike and len(alike) != 1:
-            chosen = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
-            hint = self._option_that_brings(symbol) or suggestion(symbol, self.declared)
-            if symbol in ("A", "B", "alpha") and self.options.get("mixing") == "classical":
-                hint = '; it needs mixing = "huron-vidal" in [model]'
-            raise InputError(f"'{name}': {self.type}{chosen} has no parameter '{symbol}'{hint}")
-        return self.declared[symbol if symbol in alike else alike[0]]
+    def arrays(self, values: Mapping[str, Traced], zero: Traced = 0.0) -> ParameterValues:
+        """Arrange single values into the `p` that the definition receives.
 
-    def _option_that_brings(self, symbol: str) -> str:
-        """For the message about a parameter that this model lacks: the option that would bring it, or nothing."""
-        for attachment in self.library.attachments.values():
-            if option := attachment.option_for(symbol):
-                return f"; it comes with {option} under [model]"
-        return ""
+        Parameters
+        ----------
+        values
+            Plain or traced numbers, by the full names of their parameters.
+        zero
+            What fills all other places, such as the diagonal of a matrix. It is a traced zero if the values are traced.
+        """
+        arrays = {}
+        for declaration in self.declarations:
+            size = len(declaration.axis(self.components))
+            arrays[declaration.name] = np.full((size,) * declaration.rank, zero)
+        for name, value in values.items():
+            parameter = self.parameters[name]
+            for cell in parameter.declaration.cells(parameter.position):
+                arrays[parameter.declaration.name][cell] = value
+        return ParameterValues(**{symbol: array if array.ndim else array.item() for symbol, array in arrays.items()})
+
+    def correlations(self, values: Mapping[str, Traced], zero: Traced = 0.0) -> Mapping[str, Traced]:
+        """Return, by name, what each parameter that can follow others would be. The arguments are as for `arrays`."""
+        from_groups = {member: values.get(group, zero) for member, group in self.grouped.items()}
+        from_definition = self.definition.correlations(self.arrays({**values, **from_groups}, zero))
+        return {**from_definition, **from_groups}
+
+    def kij(self, T: float) -> np.ndarray:
+        """Return the matrix of k_ij at the temperature T, in K."""
+        return self.definition.kij(T, self.numbers())
+
+    def molar_mass(self, component: str) -> float:
+        """Return the molar mass of a component in kg/mol. That of a petroleum cut is its parameter ``M``."""
+        own = self.parameters.get(join_name(MOLAR_MASS.name, [component]))
+        mass = own.value if own and own.declaration == MOLAR_MASS else resolve(component).molar_mass
+        if mass is None:
+            raise InputError(f"the molar mass of {component} is unknown")
+        return float(mass)
+
+    # Changed copies
 
     def with_values(self, values: Mapping[str, float | str], origin: str = SET_BY_USER) -> Self:
-        numbers: dict[str, Any] = {}
+        """Return a copy with values as a user writes them, after checking each.
+
+        Parameters
+        ----------
+        values
+            By any name that `parameter` finds: a number, a text with a unit, or the word of a choice.
+        origin
+            Where the values come from.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, repeated or in a group, or a value is not allowed.
+        """
+        numbers: dict[str, float] = {}
         words: dict[str, str] = {}
         for name, value in values.items():
             parameter = self.parameter(name)
@@ -136,111 +253,53 @@ class ParameterisedModel:
             if parameter.origin == CORRELATED:
                 self.require_ungrouped(name)
             if isinstance(parameter.declaration, Choice):
-                words[parameter.name] = _word(name, value, parameter.declaration.allowed)
+                words[parameter.name] = checked_word(name, value, parameter.declaration.allowed)
             else:
-                numbers[parameter.name] = _number(name, value, parameter.declaration)
-        definition = type(self.definition)(self.components, {**self.options, **words}) if words else self.definition
+                numbers[parameter.name] = checked_number(name, value, parameter.declaration)
+        definition = self.definition
+        if words:
+            definition = type(definition)(self.components, {**self.options, **words})
         return replace(self, definition=definition).with_estimates(numbers, origin)
 
     def with_estimates(self, values: Mapping[str, float], origin: str) -> Self:
-        """Values under the model's own names, unchecked: a fit may have been given wider bounds than the model's."""
-        changed = {name: replace(self.parameters[name], value=float(v), origin=origin) for name, v in values.items()}
-        model = replace(self, parameters={**self.parameters, **changed})
-        if not (following := model.correlated):
+        """Return a copy with numbers under the model's own names, and with the correlated parameters following them.
+
+        The numbers are not checked, since a fit may have been given wider bounds than the model's.
+        """
+        parameters = dict(self.parameters)
+        for name, value in values.items():
+            parameters[name] = replace(parameters[name], value=float(value), origin=origin)
+        model = replace(self, parameters=parameters)
+        correlated = model.correlated
+        if not correlated:
             return model
-        now = model.correlations(model.values)
-        changed = {name: replace(model.parameters[name], value=float(now[name])) for name in following}
-        return replace(model, parameters={**model.parameters, **changed})
-
-    def correlations(self, values: Mapping[str, Any], zero: Any = 0.0) -> Mapping[str, Any]:
-        """By name, what the parameters that can follow others would be at these `values`."""
-        driven = {member: values.get(group, zero) for member, group in self.grouped.items()}
-        return {**self.definition.correlations(self.arrays({**values, **driven}, zero)), **driven}
-
-    @property
-    def grouped(self) -> dict[str, str]:
-        """For each parameter that is in a group, the name of that group."""
-        return groups.owners(self.options, self.parameters)
-
-    def require_ungrouped(self, name: str) -> None:
-        if group := self.grouped.get(self.parameter(name).name):
-            raise InputError(f"'{name}' is in the group {group}; set or fit that, or leave this out of it")
-
-    def molar_mass(self, component: str) -> float:
-        """In kg/mol."""
-        own = self.parameters.get(join_name(MOLAR_MASS.name, [component]))
-        mass = own.value if own and own.declaration == MOLAR_MASS else resolve(component).molar_mass
-        if mass is None:
-            raise InputError(f"the molar mass of {component} is unknown")
-        return float(mass)
+        correlations = model.correlations(model.values)
+        updated = {name: replace(parameters[name], value=float(correlations[name])) for name in correlated}
+        return replace(model, parameters={**parameters, **updated})
 
     def restricted(self, components: Sequence[str]) -> Self:
-        """The same model for some of its components, which keep their order."""
+        """Return the same model for some of its components, which keep the order that they have in it."""
         key = tuple(components)
-        if key not in self._parts:
-            self._parts[key] = self._restricted(key)
-        return self._parts[key]
+        if key not in self._restrictions:
+            self._restrictions[key] = self._restricted(key)
+        return self._restrictions[key]
 
     @cached_property
-    def _parts(self) -> dict[tuple[str, ...], Self]:
-        """A fit asks for each several times, and a model of many salts has hundreds of parameters."""
+    def _restrictions(self) -> dict[tuple[str, ...], Self]:
+        """The restricted models made so far. A fit asks for each several times, and one with many salts is large."""
         return {}
 
     def _restricted(self, components: Sequence[str]) -> Self:
+        """Make the model of some components, without the choices that concern the others."""
+        kept = [name for name in self.components if name in components]
         dropped = [name for name in self.components if name not in components]
-        stale = {join_name(choice.name, [name]) for choice in self.definition.component_choices for name in dropped}
-        blank = self.blank_like(
-            [name for name in self.components if name in components],
-            {key: value for key, value in self.options.items() if key not in stale},
-        )
+        options = dict(self.options)
+        for choice in self.definition.component_choices:
+            for name in dropped:
+                options.pop(join_name(choice.name, [name]), None)
+        blank = self.blank_like(kept, options)
         parameters = {
             name: replace(self.parameters[name], position=parameter.position)
             for name, parameter in blank.parameters.items()
         }
         return replace(self, definition=blank.definition, parameters=parameters)
-
-    def kij(self, T: float) -> np.ndarray:
-        """The matrix of k_ij at this temperature."""
-        return self.definition.kij(T, self.numbers())
-
-    def numbers(self) -> SimpleNamespace:
-        """The `p` of the present values, for running the definition on plain numbers."""
-        return self.arrays(self.values)
-
-    def arrays(self, values: Mapping[str, Any], zero: Any = 0.0) -> SimpleNamespace:
-        """The `p` that the definition receives, holding `values` by parameter name and `zero` elsewhere."""
-        arrays = {d.name: np.full((len(d.axis(self.components)),) * d.rank, zero) for d in self.declarations}
-        for name, value in values.items():
-            declaration = self.parameters[name].declaration
-            for cell in declaration.cells(self.parameters[name].position):
-                arrays[declaration.name][cell] = value
-        return SimpleNamespace(**{name: array if array.ndim else array.item() for name, array in arrays.items()})
-
-
-def _index(declaration: Scalar, axis: Sequence[str], text: str, name: str) -> int:
-    try:
-        return axis.index(text if text in axis else declaration.canonical(text))
-    except ValueError:
-        if declaration.over == CUTS and not is_cut(text):
-            raise InputError(f"'{name}': {declaration.name} is only for a petroleum cut, such as C7") from None
-        raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
-
-
-def _word(name: str, value: object, allowed: Sequence[str]) -> str:
-    for word in allowed:
-        if word.lower() == str(value).lower():
-            return word
-    raise InputError(f"'{name}' = {value!r} is unknown; choose from {', '.join(allowed)}")
-
-
-def _number(name: str, value: Any, declaration: Scalar) -> float:
-    (low, high), unit = declaration.bounds, declaration.unit
-    if isinstance(value, str) and unit:
-        with located(f"'{name}'"):
-            value = units.converted(value, unit, absolute=declaration.name in TEMPERATURES)
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"'{name}' must be a finite number, not {value!r}")
-    number = float(value)
-    if not low <= number <= high:
-        raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g} {unit}".strip())
-    return number

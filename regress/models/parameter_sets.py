@@ -1,4 +1,8 @@
-"""Model files: a type, components and parameter values, with their citation."""
+"""Model files, which hold a type, components and parameter values with their citation.
+
+Ours are TOML, with the tables ``[model]``, ``[parameters]`` and ``[origins]``. The files of FeOs and Clapeyron.jl are
+read into the same record, by `regress.models.foreign`.
+"""
 
 import functools
 from collections.abc import Mapping
@@ -14,10 +18,12 @@ from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_components, split_name
 from regress.workspace import bundled, find
 
-FOREIGN = {".json": read_feos, ".csv": read_clapeyron}
+FOREIGN_READERS = {".json": read_feos, ".csv": read_clapeyron}
 
 
 class _Header(Section, extra="allow"):
+    """The table ``[model]`` of a model file. Its further keys are the model's options."""
+
     type: str
     components: list[str]
     source: str = ""
@@ -25,6 +31,8 @@ class _Header(Section, extra="allow"):
 
 
 class _File(Section):
+    """The layout of a model file."""
+
     model: _Header
     parameters: dict[str, float | str] = {}  # noqa: RUF012 (pydantic copies defaults)
     origins: dict[str, str] = {}  # noqa: RUF012
@@ -33,24 +41,54 @@ class _File(Section):
 
 @dataclass(frozen=True)
 class ParameterSet:
+    """The content of a model file.
+
+    Attributes
+    ----------
+    path
+        The file.
+    type, components, options
+        The model that the values are for.
+    origin
+        The name of the file, with its source.
+    values
+        Numbers and words, by the names that the file has for them.
+    origins
+        The origins of those values that are not from the file's source.
+    base
+        The file that this one is built on, whose values hold where this one is silent.
+    faults
+        For a file of another program: the components or pairs that our model cannot describe, each with the reason.
+    """
+
     path: Path
     type: str
     components: list[str]
     options: Mapping[str, Any]
     origin: str
     values: Mapping[str, float | str]
-    origins: Mapping[str, str]  # of those values that are not from the file's source
-    base: "ParameterSet | None"  # a file whose options and values hold where this one is silent
-    faults: Mapping[frozenset[str], str] = field(default_factory=dict)  # components that it cannot describe, and why
+    origins: Mapping[str, str] = field(default_factory=dict)
+    base: "ParameterSet | None" = None
+    faults: Mapping[frozenset[str], str] = field(default_factory=dict)
 
     def origin_of(self, name: str) -> str:
+        """Return the origin of one value."""
         return self.origins.get(name, self.origin)
 
     def applied_to(self, model: ParameterisedModel) -> ParameterisedModel:
-        model = self.base.applied_to(model) if self.base else model
+        """Return the model with those of the file's values that concern its components.
+
+        Raises
+        ------
+        InputError
+            If a name or value in the file is wrong, or the model has components that are among the `faults`.
+        """
+        if self.base:
+            model = self.base.applied_to(model)
         with located(self.path):
-            for fault in (text for subject, text in self.faults.items() if subject <= set(model.components)):
-                raise InputError(f"{fault}, which {self.type} cannot hold")
+            for components, fault in self.faults.items():
+                if components <= set(model.components):
+                    raise InputError(f"{fault}, which {self.type} cannot hold")
             values = self._values_for(model)
             model = model.with_values(values, self.origin)
             for name in values.keys() & self.origins:
@@ -58,12 +96,13 @@ class ParameterSet:
         return model
 
     def _values_for(self, model: ParameterisedModel) -> dict[str, float | str]:
-        """The values that concern the model's components. A name that concerns none of the file's is a mistake."""
+        """Return the values that concern the model's components, after checking that all concern the file's own."""
         listed = [model.definition.component_name(text, model.options) for text in self.components]
         values = {}
         for name, value in self.values.items():
             declaration = model.declaration(name)
-            named = {declaration.canonical(text) for text in split_components(split_name(name)[1], declaration.rank)}
+            _, inside = split_name(name)
+            named = {declaration.canonical(text) for text in split_components(inside, declaration.rank)}
             known = declaration.axis(listed)
             if stray := min(named.difference(known), default=None):
                 raise InputError(f"'{name}': {stray} is not among the components{suggestion(stray, known)}")
@@ -74,47 +113,80 @@ class ParameterSet:
 
 @functools.cache
 def bundled_set(name: str) -> ParameterSet:
+    """Read one of the model files that come with regress, by the name of the file."""
     return read_parameter_set(bundled("models") / name)
 
 
 def is_parameter_set(path: Path) -> bool:
-    """As against a spec. A file that could be either means the same as both."""
-    if path.suffix.lower() in FOREIGN:
+    """Say whether a file is a model file rather than a spec. A file that could be either means the same as both."""
+    if path.suffix.lower() in FOREIGN_READERS:
         return True
     content = read_toml(path)
     header = content.get("model")
-    cited = "origins" in content or "fits" in content or (isinstance(header, dict) and "source" in header)
-    return cited and "data" not in content
+    has_citation = "origins" in content or "fits" in content or (isinstance(header, dict) and "source" in header)
+    return has_citation and "data" not in content
 
 
 def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> ParameterSet:
-    if read := FOREIGN.get(path.suffix.lower()):
-        found = read(path)
-        values = found.values
+    """Read a model file, and any file that it is built on.
+
+    Parameters
+    ----------
+    path
+        A TOML file of ours, a JSON file of FeOs or a CSV file of Clapeyron.jl.
+    built_on_it
+        The files that led to this one, so that a circle of them is noticed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or has a mistake.
+    """
+    if read_foreign := FOREIGN_READERS.get(path.suffix.lower()):
+        imported = read_foreign(path)
         return ParameterSet(
-            path, found.type, found.components, found.options, path.name, values, {}, None, found.faults
+            path,
+            imported.type,
+            imported.components,
+            imported.options,
+            path.name,
+            imported.values,
+            faults=imported.faults,
         )
     file = read_document(path, _File)
     header = file.model
     origin = f"{path.name}: {header.source}" if header.source else path.name
-    if stray := [name for name in file.origins if name not in file.parameters]:
-        raise InputError(f"{path}: origins: '{stray[0]}' has no value here{suggestion(stray[0], file.parameters)}")
-    origins = {name: f"{path.name}: {text}" for name, text in file.origins.items()}
-    options, base = header.model_extra or {}, None
+    origins = {}
+    for name, text in file.origins.items():
+        if name not in file.parameters:
+            raise InputError(f"{path}: origins: '{name}' has no value here{suggestion(name, file.parameters)}")
+        origins[name] = f"{path.name}: {text}"
+    options = header.model_extra or {}
+    base = None
     if header.file:
-        if path.resolve() in built_on_it:
-            raise InputError(f"{path}: this file is built on itself")
-        beside = path.parent / header.file
-        base = read_parameter_set(
-            beside if beside.exists() else find(Path(header.file)), (*built_on_it, path.resolve())
-        )
-        if base.type.lower() not in (header.type.lower(), header.type.lower().removeprefix("e-")):
-            raise InputError(f"{path}: {base.path.name} holds parameters for {base.type}, not for {header.type}")
+        base = _read_base(path, header.file, header.type, built_on_it)
         options = merged(base.options, options)
     return ParameterSet(path, header.type, header.components, options, origin, file.parameters, origins, base)
 
 
+def _read_base(path: Path, base_name: str, model_type: str, built_on_it: tuple[Path, ...]) -> ParameterSet:
+    """Read the file that the one at `path` is built on. It lies beside that one, or is bundled."""
+    if path.resolve() in built_on_it:
+        raise InputError(f"{path}: this file is built on itself")
+    base_path = path.parent / base_name
+    if not base_path.exists():
+        base_path = find(Path(base_name))
+    base = read_parameter_set(base_path, (*built_on_it, path.resolve()))
+    # A type with ions, such as e-cpa, may be built on the type of its molecules.
+    if base.type.lower() not in (model_type.lower(), model_type.lower().removeprefix("e-")):
+        raise InputError(f"{path}: {base.path.name} holds parameters for {base.type}, not for {model_type}")
+    return base
+
+
 def merged(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """Options, of which tables are joined entry by entry."""
-    tables = [key for key in own if isinstance(own[key], Mapping) and isinstance(base.get(key), Mapping)]
-    return {**base, **own} | {key: {**base[key], **own[key]} for key in tables}
+    """Join two sets of options, of which `own` takes precedence. Tables that both have are joined entry by entry."""
+    options = {**base, **own}
+    for key, value in own.items():
+        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
+            options[key] = {**base[key], **value}
+    return options

@@ -1,18 +1,25 @@
-"""Given constants that look as if they were in the wrong unit."""
+"""Warnings about critical constants that look as if the user gave them in the wrong unit."""
 
 from regress.data.components import critical_constants, find
 from regress.models.model import SET_BY_USER, ParameterisedModel
 from regress.models.parameters import split_name
 
-FAR = 1.3  # a ratio that tuning seldom reaches, and that °C for K or bar for Pa exceeds
+SUSPICIOUS_RATIO = 1.3  # Tuning seldom reaches this, and °C for K or bar for Pa exceeds it.
 
 
 def unit_warnings(model: ParameterisedModel) -> list[str]:
-    found = []
+    """Return a warning for each given Tc or Pc that is far from the tabulated value of its component."""
+    warnings = []
     for name, parameter in model.parameters.items():
         symbol, inside = split_name(name)
-        if symbol in ("Tc", "Pc") and parameter.origin == SET_BY_USER and (component := find(inside)):
-            usual, unit = critical_constants(component).get(symbol, (0, ""))[0], parameter.unit
-            if usual and unit in ("K", "Pa") and not usual / FAR < parameter.value < usual * FAR:
-                found.append(f"{name} = {parameter.value:g} {unit} is far from the usual {usual:g}: check its unit")
-    return found
+        if symbol not in ("Tc", "Pc") or parameter.origin != SET_BY_USER or parameter.unit not in ("K", "Pa"):
+            continue
+        component = find(inside)
+        tabulated = critical_constants(component) if component else {}
+        if symbol not in tabulated:
+            continue
+        usual, _ = tabulated[symbol]
+        if not usual / SUSPICIOUS_RATIO < parameter.value < usual * SUSPICIOUS_RATIO:
+            given = f"{parameter.value:g} {parameter.unit}"
+            warnings.append(f"{name} = {given} is far from the usual {usual:g}: check its unit")
+    return warnings

@@ -1,17 +1,23 @@
-"""Clapeyron.jl: NAME_like.csv, with NAME_unlike.csv and NAME_assoc.csv beside it."""
+"""Reads the CSV parameter tables of Clapeyron.jl, for cubic equations, PC-SAFT and NRTL.
+
+A set is NAME_like.csv for pure substances, with NAME_unlike.csv for pairs and NAME_assoc.csv for association beside it.
+The second line of each file names the model and the kind of table, and the third holds the names of the columns.
+"""
 
 import csv
 import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from regress.documents import decode
 from regress.errors import InputError, located
-from regress.models.foreign.imported_parameters import Found, identify
+from regress.models.foreign.imported_parameters import ImportedParameters, identify
 from regress.models.parameters import join_name
 
 FIRST_LINE = "Clapeyron Database File"
+# Our type and options for each of Clapeyron's models.
 MODELS: dict[str, tuple[str, dict[str, str]]] = {
     "PR": ("peng-robinson", {}),
     "PR78": ("peng-robinson", {"alpha": "1978"}),
@@ -20,105 +26,181 @@ MODELS: dict[str, tuple[str, dict[str, str]]] = {
     "PCSAFT": ("pc-saft", {}),
     "NRTL": ("nrtl", {}),
 }
+# Our symbol for each column of pure values.
 PURE = {"Tc": "Tc", "Pc": "Pc", "acentricfactor": "omega", "segment": "m", "sigma": "sigma", "epsilon": "epsilon_k"}
-USED = {"rk": ("Tc", "Pc"), "pc-saft": ("segment", "sigma", "epsilon"), "nrtl": ()}
-SYNONYMS, SITES = "~|~", ("n_H", "n_e")
+# The columns that each of our types reads.
+PURE_COLUMNS = {
+    "peng-robinson": ("Tc", "Pc", "acentricfactor"),
+    "srk": ("Tc", "Pc", "acentricfactor"),
+    "rk": ("Tc", "Pc"),
+    "pc-saft": ("segment", "sigma", "epsilon"),
+    "nrtl": (),
+}
+SITE_COLUMNS = ("n_H", "n_e")
+SYNONYM_SEPARATOR = "~|~"
+
+# The words by which the second line names the kind of table.
+PURE_WORDS = {"LIKE", "SINGLE"}
+PAIR_WORDS = {"UNLIKE", "PAIR"}
+ASSOCIATION_WORDS = {"ASSOC"}
+
+PRINTED_PRECISION = 1e-4  # the relative difference that rounding in a table may cause
 
 Row = dict[str, str]
 
 
-def cross_bond(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
-    """From the energy, volume and σ of each. Clapeyron's Δ has the cube of the mean σ; ours has (σ_i σ_j)^(3/2)."""
-    shape = (2 * math.sqrt(first[2] * second[2]) / (first[2] + second[2])) ** 3
-    return (first[0] + second[0]) / 2, math.sqrt(first[1] * second[1]) * shape
+class _Table(NamedTuple):
+    """One file: its path, the words of its second line in capitals, and its rows."""
+
+    path: Path
+    words: list[str]
+    rows: list[Row]
 
 
-def read_clapeyron(path: Path) -> Found:
-    """`path` is any one of the tables."""
-    words, _ = _table(path)
-    word = next((word for word in words if word in MODELS), None)
-    if word is None:
+def read_clapeyron(path: Path) -> ImportedParameters:
+    """Read a set of tables, of which `path` is any one.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, is not such a table, is for a model that regress lacks, or lacks a number.
+    """
+    named_models = [word for word in _read_table(path).words if word in MODELS]
+    if not named_models:
         raise InputError(f"{path}: line 2 names none of the models {', '.join(MODELS)}")
-    found = Found(MODELS[word][0], dict(MODELS[word][1]))
+    model_type, options = MODELS[named_models[0]]
+    imported = ImportedParameters(model_type, dict(options))
+
     stem = re.sub(r"_(like|unlike|assoc)$", "", path.stem)
     paths = {path, *(path.with_name(f"{stem}_{kind}.csv") for kind in ("like", "unlike", "assoc"))}
-    tables = [(each, *_table(each)) for each in sorted(paths) if each.exists()]
-    for kinds, read in ({"LIKE", "SINGLE"}, _like), ({"UNLIKE", "PAIR"}, _unlike), ({"ASSOC"}, _assoc):
-        for each, words, rows in tables:
-            if kinds & set(words):
-                with located(each):
-                    read(found, rows)
-    return found
+    tables = [_read_table(each) for each in sorted(paths) if each.exists()]
+    # Pure values come first, because the check of cross association needs them.
+    for words, add in ((PURE_WORDS, _add_pure), (PAIR_WORDS, _add_pairs), (ASSOCIATION_WORDS, _add_association)):
+        for table in tables:
+            if not words.isdisjoint(table.words):
+                with located(table.path):
+                    add(imported, table.rows)
+    return imported
 
 
-def _table(path: Path) -> tuple[list[str], list[Row]]:
+def cross_bond(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
+    """Return the energy and volume of cross association with which Clapeyron's PC-SAFT equals ours.
+
+    Clapeyron's Δ_ij has the cube of the mean σ, and ours has (σ_i σ_j)^(3/2). The volume makes up the difference.
+
+    Parameters
+    ----------
+    first, second
+        The association energy, the association volume and σ of each component.
+    """
+    energy_1, volume_1, sigma_1 = first
+    energy_2, volume_2, sigma_2 = second
+    correction = (2 * math.sqrt(sigma_1 * sigma_2) / (sigma_1 + sigma_2)) ** 3
+    return (energy_1 + energy_2) / 2, math.sqrt(volume_1 * volume_2) * correction
+
+
+def _read_table(path: Path) -> _Table:
+    """Read one file, whose cells are separated by commas or by semicolons."""
     try:
         lines = decode(path.read_bytes()).splitlines()
-        separator = ";" if len(lines) > 2 and lines[2].count(";") > lines[2].count(",") else ","
-        rows = list(csv.DictReader(lines[2:], delimiter=separator, restval="", restkey=""))
+        table_lines = lines[2:]
+        column_names = table_lines[0] if table_lines else ""
+        separator = ";" if column_names.count(";") > column_names.count(",") else ","
+        rows = list(csv.DictReader(table_lines, delimiter=separator, restval="", restkey=""))
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}: not a table: {error}") from None
-    words = re.findall(r"\w+", lines[1].upper()) if len(lines) > 2 else []
-    if not {"LIKE", "SINGLE", "UNLIKE", "PAIR", "ASSOC"} & set(words):
+    words = re.findall(r"\w+", lines[1].upper()) if table_lines else []
+    if (PURE_WORDS | PAIR_WORDS | ASSOCIATION_WORDS).isdisjoint(words):
         raise InputError(f"{path}: not a Clapeyron table, whose line 2 says Like, Unlike or Assoc")
-    return words, [{key.strip(): cell.strip() for key, cell in row.items() if key} for row in rows]
+    stripped = [{column.strip(): cell.strip() for column, cell in row.items() if column} for row in rows]
+    return _Table(path, words, stripped)
 
 
-def _species(found: Found, row: Row, *columns: str) -> list[str]:
-    """Empty unless all are known."""
-    if missing := [column for column in columns if column not in row]:
-        raise InputError(f"the column {missing[0]} is missing")
-    names = [name for column in columns if (name := identify(*row[column].split(SYNONYMS)))]
-    if len(names) < len(columns):
-        return []
-    found.components += [name for name in dict.fromkeys(names) if name not in found.components]
+def _add_species(imported: ImportedParameters, row: Row, *columns: str) -> list[str]:
+    """Enter the species in these columns as components and return our names for them, or nothing if one is unknown."""
+    for column in columns:
+        if column not in row:
+            raise InputError(f"the column {column} is missing")
+    names = []
+    for column in columns:
+        name = identify(*row[column].split(SYNONYM_SEPARATOR))
+        if name is None:
+            return []
+        names.append(name)
+    for name in names:
+        if name not in imported.components:
+            imported.components.append(name)
     return names
 
 
-def _like(found: Found, rows: Sequence[Row]) -> None:
+def _add_pure(imported: ImportedParameters, rows: Sequence[Row]) -> None:
+    """Enter the rows of a Like table."""
     for row in rows:
-        if subject := _species(found, row, "species"):
-            for column in USED.get(found.type, ("Tc", "Pc", "acentricfactor")):
-                if row.get(column):
-                    found.add(PURE[column], subject, row[column])
-            counts = [int(text) if (text := row.get(key, "").removesuffix(".0")).isdecimal() else 0 for key in SITES]
-            if any(counts) and found.type == "pc-saft":
-                found.add_sites(subject[0], counts)
-
-
-def _unlike(found: Found, rows: Sequence[Row]) -> None:
-    for row in rows:
-        if len(set(pair := _species(found, row, "species1", "species2"))) < 2:
+        species = _add_species(imported, row, "species")
+        if not species:
             continue
-        if found.type == "nrtl":
-            found.add("B", pair, row.get("a") or 0)
-            found.add("A", pair, row.get("b") or 0)
-            found.add_symmetric("alpha", pair, row.get("c") or 0)
+        for column in PURE_COLUMNS[imported.type]:
+            if row.get(column):
+                imported.add(PURE[column], species, row[column])
+        counts = [_site_count(row.get(column, "")) for column in SITE_COLUMNS]
+        if any(counts) and imported.type == "pc-saft":
+            imported.add_sites(species[0], counts)
+
+
+def _site_count(cell: str) -> int:
+    """Return the whole number in a cell, or zero if it holds none."""
+    digits = cell.removesuffix(".0")
+    return int(digits) if digits.isdecimal() else 0
+
+
+def _add_pairs(imported: ImportedParameters, rows: Sequence[Row]) -> None:
+    """Enter the rows of an Unlike table."""
+    for row in rows:
+        pair = _add_species(imported, row, "species1", "species2")
+        if len(set(pair)) < 2:
+            continue
+        if imported.type == "nrtl":
+            # Clapeyron has τ = a + b/T, and calls the non-randomness c.
+            imported.add("B", pair, row.get("a") or 0)
+            imported.add("A", pair, row.get("b") or 0)
+            imported.add_symmetric("alpha", pair, row.get("c") or 0)
         elif row.get("k"):
-            found.add_symmetric("kij", pair, row["k"])
+            imported.add_symmetric("kij", pair, row["k"])
         for column in ("l", "epsilon", "sigma"):
-            if row.get(column, "").strip("0.-"):
-                found.refuse(pair, f"a binary {column}")
+            is_empty_or_zero = not row.get(column, "").strip("0.-")
+            if not is_empty_or_zero:
+                imported.refuse(pair, f"a binary {column}")
 
 
-def _assoc(found: Found, rows: Sequence[Row]) -> None:
-    bonds = [(pair, row) for row in rows if (pair := _species(found, row, "species1", "species2"))]
-    for pair, row in bonds:
-        if pair[0] == pair[1]:
-            found.add("epsilon_k_ab", pair[:1], row.get("epsilon_assoc"))
-            found.add("kappa_ab", pair[:1], row.get("bondvol"))
-    for pair, row in bonds:
-        if pair[0] != pair[1] and not _follows_rule(found, pair, row):
-            found.refuse(pair, "values of its own for cross association")
+def _add_association(imported: ImportedParameters, rows: Sequence[Row]) -> None:
+    """Enter the rows of an Assoc table. Cross association must follow our combining rule."""
+    cross_bonds = []
+    for row in rows:
+        pair = _add_species(imported, row, "species1", "species2")
+        if not pair:
+            continue
+        first, second = pair
+        if first == second:
+            imported.add("epsilon_k_ab", [first], row.get("epsilon_assoc"))
+            imported.add("kappa_ab", [first], row.get("bondvol"))
+        else:
+            cross_bonds.append((pair, row))
+    for pair, row in cross_bonds:
+        if not _follows_combining_rule(imported, pair, row):
+            imported.refuse(pair, "values of its own for cross association")
 
 
-def _follows_rule(found: Found, pair: Sequence[str], row: Row) -> bool:
+def _follows_combining_rule(imported: ImportedParameters, pair: Sequence[str], row: Row) -> bool:
+    """Say whether a row of cross association has the values that `cross_bond` gives."""
+
+    def pure_values(name: str) -> list[float]:
+        return [float(imported.values[join_name(symbol, [name])]) for symbol in ("epsilon_k_ab", "kappa_ab", "sigma")]
+
     try:
-        symbols = "epsilon_k_ab", "kappa_ab", "sigma"
-        rule = cross_bond(*([float(found.values[join_name(symbol, [name])]) for symbol in symbols] for name in pair))
-        written = float(row["epsilon_assoc"]), float(row["bondvol"])
+        expected = cross_bond(*map(pure_values, pair))
+        written = (float(row["epsilon_assoc"]), float(row["bondvol"]))
     except (KeyError, ValueError, ZeroDivisionError):
         return False
-    return all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(rule, written, strict=True))
+    return all(math.isclose(a, b, rel_tol=PRINTED_PRECISION) for a, b in zip(expected, written, strict=True))

@@ -1,69 +1,119 @@
-"""FeOs: a file of pure records, with the binary ones in binary.json or NAME_binary.json beside it."""
+"""Reads the JSON parameter files of FeOs, for Peng-Robinson, PC-SAFT and PCP-SAFT.
+
+One file lists a record for each pure substance. The binary records are beside it: in binary.json if the first file is
+pure.json, and otherwise in NAME_binary.json. FeOs has the same units as regress.
+"""
 
 import json
 from pathlib import Path
 from typing import Any
 
 from regress.errors import InputError, located
-from regress.models.foreign.imported_parameters import Found, identify
+from regress.models.foreign.imported_parameters import ImportedParameters, identify
 
-CUBIC = {"tc": "Tc", "pc": "Pc", "acentric_factor": "omega"}
-SAFT = {"m": "m", "sigma": "sigma", "epsilon_k": "epsilon_k"}
-POLAR = {"mu": "mu", "q": "Q"}
-BOND = ("kappa_ab", "epsilon_k_ab")
+# Our symbol for each key of a pure record.
+CUBIC_SYMBOLS = {"tc": "Tc", "pc": "Pc", "acentric_factor": "omega"}
+SAFT_SYMBOLS = {"m": "m", "sigma": "sigma", "epsilon_k": "epsilon_k"}
+POLAR_SYMBOLS = {"mu": "mu", "q": "Q"}
+ASSOCIATION_KEYS = ("kappa_ab", "epsilon_k_ab")  # These are our symbols too.
+
+Record = dict[str, Any]
 
 
-def read_feos(path: Path) -> Found:
-    records = _records(path, "identifier")
-    if "tc" in records[0]:
-        found, keys = Found("peng-robinson"), CUBIC
-    else:
-        polar = any(key in record for record in records for key in POLAR)
-        found, keys = Found("pcp-saft" if polar else "pc-saft"), SAFT
+def read_feos(path: Path) -> ImportedParameters:
+    """Read a file of pure records, and the binary records beside it. The keys tell which model they are for.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, is not a list of records, or lacks a number.
+    """
+    records = _read_records(path, "identifier")
+    imported = ImportedParameters(_model_type(records))
     with located(path):
         for record in records:
-            if (name := _component(record["identifier"])) and name not in found.components:
-                found.components.append(name)
-                _add_pure(found, name, record, keys)
-    beside = path.with_name("binary.json" if path.name == "pure.json" else f"{path.stem}_binary.json")
-    for record in _records(beside, "id1", "id2", allow_empty=True) if beside.exists() else ():
-        pair = [name for key in ("id1", "id2") if (name := _component(record[key])) in found.components and name]
-        if len(set(pair)) == 2:
-            with located(beside):
-                found.add_symmetric("kij", pair, record.get("k_ij", 0))
-            if record.get("association_sites") or any(key in record for key in BOND):
-                found.refuse(pair, "values of its own for cross association")
-    return found
+            name = _component(record["identifier"])
+            if name and name not in imported.components:
+                imported.components.append(name)
+                _add_pure(imported, name, record)
+                _add_association(imported, name, record)
+    binary_path = path.with_name("binary.json" if path.name == "pure.json" else f"{path.stem}_binary.json")
+    if binary_path.exists():
+        binary_records = _read_records(binary_path, "id1", "id2", allow_empty=True)
+        with located(binary_path):
+            for record in binary_records:
+                _add_binary(imported, record)
+    return imported
 
 
-def _records(path: Path, *identifiers: str, allow_empty: bool = False) -> list[dict[str, Any]]:
-    """Before FeOs 0.9, the values stood one level down."""
+def _read_records(path: Path, *identifiers: str, allow_empty: bool = False) -> list[Record]:
+    """Read a list of records, each of which must have a table under each of the keys `identifiers`."""
     try:
-        records = json.loads(path.read_bytes())
+        content = json.loads(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-    listed = isinstance(records, list) and (records or allow_empty) and all(isinstance(r, dict) for r in records)
-    if not (listed and all(isinstance(record.get(key), dict) for record in records for key in identifiers)):
+
+    def is_record(entry: object) -> bool:
+        return isinstance(entry, dict) and all(isinstance(entry.get(key), dict) for key in identifiers)
+
+    if not (isinstance(content, list) and (content or allow_empty) and all(map(is_record, content))):
         raise InputError(f"{path}: not a list of FeOs records, each with {' and '.join(identifiers)}")
-    return [record | (nested if isinstance(nested := record.get("model_record"), dict) else {}) for record in records]
+    for record in content:
+        # Files for versions of FeOs before 0.9 have the values one level down.
+        if isinstance(record.get("model_record"), dict):
+            record.update(record["model_record"])
+    return content
 
 
-def _component(identifier: dict[str, Any]) -> str | None:
+def _model_type(records: list[Record]) -> str:
+    """Return the type of model that pure records are for."""
+    if "tc" in records[0]:
+        return "peng-robinson"
+    if any(key in record for record in records for key in POLAR_SYMBOLS):
+        return "pcp-saft"
+    return "pc-saft"
+
+
+def _component(identifier: Record) -> str | None:
+    """Return our name for a substance, found by its CAS number or else by its name."""
     return identify(identifier.get("cas"), identifier.get("name"))
 
 
-def _add_pure(found: Found, name: str, record: dict[str, Any], keys: dict[str, str]) -> None:
-    for key, symbol in (keys | {key: POLAR[key] for key in POLAR if key in record and keys is SAFT}).items():
-        found.add(symbol, [name], record.get(key))
-    sites = record.get("association_sites") or [record] * ("kappa_ab" in record)
+def _add_pure(imported: ImportedParameters, name: str, record: Record) -> None:
+    """Enter the critical constants of a component, or its segment parameters with any polar moments."""
+    if imported.type == "peng-robinson":
+        symbols = CUBIC_SYMBOLS
+    else:
+        symbols = SAFT_SYMBOLS | {key: symbol for key, symbol in POLAR_SYMBOLS.items() if key in record}
+    for key, symbol in symbols.items():
+        imported.add(symbol, [name], record.get(key))
+
+
+def _add_association(imported: ImportedParameters, name: str, record: Record) -> None:
+    """Enter the association parameters and the scheme of a component, if it has them."""
+    sites = record.get("association_sites")
+    if not sites:
+        sites = [record] if "kappa_ab" in record else []  # Older files have them in the record itself.
     if not (isinstance(sites, list) and all(isinstance(site, dict) for site in sites)):
         raise InputError(f"the association_sites of {name} are not a list of records")
     if len(sites) > 1 or any(site.get("nc") for site in sites):
-        found.refuse([name], "several kinds of association site")
-    elif sites and all(key in sites[0] for key in BOND):
-        for key in BOND:
-            found.add(key, [name], sites[0][key])
-        counts = [sites[0].get(key, 0) for key in ("na", "nb")]
-        found.add_sites(name, [count if isinstance(count, int | float) else 0 for count in counts])
+        imported.refuse([name], "several kinds of association site")
+    elif sites and all(key in sites[0] for key in ASSOCIATION_KEYS):
+        (site,) = sites
+        for key in ASSOCIATION_KEYS:
+            imported.add(key, [name], site[key])
+        counts = [site.get("na", 0), site.get("nb", 0)]
+        imported.add_sites(name, [count if isinstance(count, int | float) else 0 for count in counts])
+
+
+def _add_binary(imported: ImportedParameters, record: Record) -> None:
+    """Enter the k_ij of a binary record, if both its substances have pure records."""
+    names = (_component(record["id1"]), _component(record["id2"]))
+    pair = [name for name in names if name and name in imported.components]
+    if len(set(pair)) < 2:
+        return
+    imported.add_symmetric("kij", pair, record.get("k_ij", 0))
+    if record.get("association_sites") or any(key in record for key in ASSOCIATION_KEYS):
+        imported.refuse(pair, "values of its own for cross association")

@@ -1,4 +1,4 @@
-"""What a reader makes of another program's files."""
+"""The record that a reader fills with the parameters in another program's files."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,8 +12,21 @@ from regress.models.parameters import join_name
 
 
 @dataclass
-class Found:
-    """`faults` says, by component or pair, what the files hold that our model cannot. Only its users are refused."""
+class ImportedParameters:
+    """The parameters of another program, under regress's names.
+
+    Attributes
+    ----------
+    type, options
+        The model of ours that the parameters are for.
+    components
+        Those components in the files that regress knows.
+    values
+        Numbers and words, by the full names of our parameters.
+    faults
+        What the files hold that our model cannot, by component or pair. Only a model that has those components is
+        refused, so that the rest of a large file stays usable.
+    """
 
     type: str
     options: dict[str, str] = field(default_factory=dict)
@@ -21,8 +34,9 @@ class Found:
     values: dict[str, float | str] = field(default_factory=dict)
     faults: dict[frozenset[str], str] = field(default_factory=dict)
 
-    def add(self, symbol: str, subject: Sequence[str], value: Any) -> None:
-        name = join_name(symbol, subject)
+    def add(self, symbol: str, components: Sequence[str], value: Any) -> None:
+        """Enter the value of ``symbol[components]``, or raise an InputError if it is not a finite number."""
+        name = join_name(symbol, components)
         try:
             number = float(value)
         except (TypeError, ValueError):
@@ -32,19 +46,27 @@ class Found:
         self.values[name] = number
 
     def add_symmetric(self, symbol: str, pair: Sequence[str], value: Any) -> None:
+        """Enter the value of a pair, under one name whichever order the file has it in."""
         self.add(symbol, sorted(pair), value)
 
     def add_sites(self, component: str, counts: Iterable[float]) -> None:
+        """Enter the association scheme that has these numbers of the two kinds of site, or else record a fault."""
         sites = tuple(sorted(counts, reverse=True))
-        if scheme := next((name for name, known in SCHEMES.items() if known == sites), None):
-            self.values[join_name("sites", [component])] = scheme
-        else:
-            self.refuse([component], f"association sites that are none of {', '.join(SCHEMES)}")
+        for scheme, known in SCHEMES.items():
+            if known == sites:
+                self.values[join_name("sites", [component])] = scheme
+                return
+        self.refuse([component], f"association sites that are none of {', '.join(SCHEMES)}")
 
-    def refuse(self, subject: Sequence[str], what: str) -> None:
-        self.faults[frozenset(subject)] = f"{' + '.join(subject)} has {what}"
+    def refuse(self, components: Sequence[str], what: str) -> None:
+        """Record that a component or pair has something that our model cannot hold."""
+        self.faults[frozenset(components)] = f"{' + '.join(components)} has {what}"
 
 
 def identify(*names: object) -> str | None:
-    """Our name for the first of these that we know. Large files hold many substances that we do not."""
-    return next((known.name for name in names if isinstance(name, str) and (known := find(name))), None)
+    """Return our name for the first of these that we know, or None. Large files hold many substances that we do not."""
+    for name in names:
+        component = find(name) if isinstance(name, str) else None
+        if component:
+            return component.name
+    return None

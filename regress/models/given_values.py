@@ -1,0 +1,70 @@
+"""Checks of what a user writes for a parameter: the components in its name, and its number or word."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+from regress.data import units
+from regress.data.components import is_cut
+from regress.errors import InputError, located, suggestion
+from regress.models.cuts import CUTS
+from regress.models.parameters import Scalar
+
+# These may be given in °C. Other parameters in K are energies, for which °C has no meaning.
+TEMPERATURES = ("Tc", "Tm", "k2_T")
+
+
+def index_on_axis(name: str, text: str, declaration: Scalar, axis: Sequence[str]) -> int:
+    """Return the index of one of the components in a parameter's brackets.
+
+    Parameters
+    ----------
+    name
+        The parameter as the user wrote it, for messages.
+    text
+        The component as the user wrote it.
+    declaration
+        The declaration of the parameter.
+    axis
+        The names that its indices count in this model.
+
+    Raises
+    ------
+    InputError
+        If the component is not among them.
+    """
+    try:
+        return axis.index(text if text in axis else declaration.canonical(text))
+    except ValueError:
+        if declaration.over == CUTS and not is_cut(text):
+            raise InputError(f"'{name}': {declaration.name} is only for a petroleum cut, such as C7") from None
+        raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
+
+
+def checked_word(name: str, value: object, allowed: Sequence[str]) -> str:
+    """Return the allowed word that the user gave for the choice `name`, in any letter case, or raise an InputError."""
+    for word in allowed:
+        if word.lower() == str(value).lower():
+            return word
+    raise InputError(f"'{name}' = {value!r} is unknown; choose from {', '.join(allowed)}")
+
+
+def checked_number(name: str, value: object, declaration: Scalar) -> float:
+    """Return the value that the user gave for the parameter `name`, in the declared unit.
+
+    Raises
+    ------
+    InputError
+        If it is neither a finite number nor a text such as "25 C", or lies outside the declared bounds.
+    """
+    unit = declaration.unit
+    if isinstance(value, str) and unit:
+        with located(f"'{name}'"):
+            value = units.converted(value, unit, absolute=declaration.name in TEMPERATURES)
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"'{name}' must be a finite number, not {value!r}")
+    number = float(value)
+    low, high = declaration.bounds
+    if not low <= number <= high:
+        raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g} {unit}".strip())
+    return number
