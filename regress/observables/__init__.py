@@ -1,1 +1,1 @@
-"""Kinds of measurement: rows and a model in, residuals out."""
+"""Turns rows of measurements into weighted residuals, with one module for each kind of measurement."""

@@ -1,4 +1,4 @@
-"""The mole fractions of one phase, whichever components a file happens to list."""
+"""The mole fractions of one phase in each row, from whichever columns a table happens to have."""
 
 from collections.abc import Sequence
 
@@ -8,73 +8,129 @@ from regress.data.components import find
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError
+from regress.models.constants import WATER
 from regress.observables.aqueous import Aqueous
 from regress.observables.request import Response, Uncertainty, column
 
-SUM_TOLERANCE = 0.02  # rounding in a printed table stays well within this
+SUM_TOLERANCE = 0.02  # Rounding in a printed table stays well within this.
 
 
 class Composition:
-    """`fractions` has a row for each component, with NaN where one cannot be known."""
+    """The mole fractions of one phase. A single missing fraction is found from the others.
+
+    A liquid may also be given by mass fractions or molalities, which are converted.
+
+    Parameters
+    ----------
+    dataset
+        The rows.
+    components
+        The dataset's components, in the order of the model.
+    phase
+        ``"x"``, ``"y"`` or ``"z"``.
+
+    Attributes
+    ----------
+    labels
+        The label of each component's fraction, such as ``"x[methane]"``.
+    fractions
+        Shape (components, rows), with NaN where a fraction cannot be known.
+    stated
+        The stated standard uncertainty of each fraction, or NaN. The two fractions of a binary share theirs.
+    complete
+        For each row, whether all its fractions are known.
+
+    Raises
+    ------
+    InputError
+        If the fractions of a row cannot sum to one.
+    """
 
     def __init__(self, dataset: Dataset, components: Sequence[str], phase: str) -> None:
-        self.labels, size = indexed(phase, components), len(dataset)
-        fractions = np.array([column(dataset.values, label, size) for label in self.labels])
-        self.stated = np.array([column(dataset.uncertainties, label, size) for label in self.labels])
-        if phase == "x":
-            self._fill_from_other_bases(fractions, dataset, components)
-            self._fill_aqueous(fractions, dataset, components)
-        unknown, total = np.isnan(fractions), np.nansum(fractions, axis=0)
-        wrong = (total > 1 + SUM_TOLERANCE) | (~unknown.any(0) & (total < 1 - SUM_TOLERANCE))
-        if wrong.any():
-            row = wrong.argmax()
-            raise InputError(f"{dataset.name}, row {dataset.rows[row]}: the fractions {phase} sum to {total[row]:.4g}")
-        self.fractions = np.where(unknown & (unknown.sum(0) == 1), np.maximum(1 - total, 0), fractions)
-        self.complete = np.isfinite(self.fractions).all(0)
+        self.labels = indexed(phase, components)
+        self.fractions = np.array([column(dataset.values, label, len(dataset)) for label in self.labels])
+        self.stated = np.array([column(dataset.uncertainties, label, len(dataset)) for label in self.labels])
+        if phase == "x" and len(components) == 2:
+            self._convert_binary(dataset, components)
+        elif phase == "x" and len(components) > 2:
+            self._convert_aqueous(dataset, components)
+        self._complete_by_difference(dataset, phase)
+        self.complete = np.isfinite(self.fractions).all(axis=0)
         if len(components) == 2:
             self.stated = np.where(np.isnan(self.stated), self.stated[::-1], self.stated)
 
     @property
     def normalised(self) -> np.ndarray:
-        return self.fractions / self.fractions.sum(0)
+        """The fractions, scaled to sum to exactly one. A row that lacks any fraction is all NaN."""
+        return self.fractions / self.fractions.sum(axis=0)
 
     def responses(self, default: Uncertainty, optional: bool = False) -> list[Response]:
-        """The major fraction follows from the others and gives no residual; nor does one of exactly 0 or 1."""
-        alphabetical = np.argsort(self.labels)  # so that a tie does not depend on the order of the components
-        major = alphabetical[np.nan_to_num(self.fractions[alphabetical]).argmax(0)]
+        """Return each component's fraction as a response.
+
+        The largest fraction of a row follows from the others, so it gives no residual. Nor does a fraction of exactly
+        0 or 1. `default` and `optional` are those of `Response`.
+        """
+        alphabetical = np.argsort(self.labels)  # A tie must not depend on the order of the components.
+        largest = alphabetical[np.nan_to_num(self.fractions[alphabetical]).argmax(axis=0)]
         responses = []
-        for i, (label, fraction) in enumerate(zip(self.labels, self.fractions, strict=True)):
-            counts = (fraction > 0) & (fraction < 1) & ~(self.complete & (major == i))
+        for i, label in enumerate(self.labels):
+            fraction = self.fractions[i]
+            follows_from_others = self.complete & (largest == i)
+            counts = (fraction > 0) & (fraction < 1) & ~follows_from_others
             aliases = (self.labels[1 - i],) if len(self.labels) == 2 else ()
-            responses.append(
-                Response(label, np.where(counts, fraction, np.nan), self.stated[i], default, optional, aliases)
-            )
+            measured = np.where(counts, fraction, np.nan)
+            responses.append(Response(label, measured, self.stated[i], default, optional, aliases))
         return responses
 
-    def _fill_aqueous(self, fractions: np.ndarray, dataset: Dataset, components: Sequence[str]) -> None:
-        """A larger mixture may be given by what is dissolved in its water."""
-        if (
-            len(components) > 2
-            and "water" in components
-            and any(name.startswith(("m[", "loading[")) for name in dataset.values)
-        ):
-            liquid = Aqueous(dataset, components)
-            rows, m = liquid.known.all(0) & np.isnan(fractions).all(0), liquid.molalities
-            fractions[:, rows] = (m / m.sum(0))[:, rows]
+    def _complete_by_difference(self, dataset: Dataset, phase: str) -> None:
+        """Check the sum of each row, and fill in the fraction of a row that lacks just one."""
+        unknown = np.isnan(self.fractions)
+        total = np.nansum(self.fractions, axis=0)
+        too_large = total > 1 + SUM_TOLERANCE
+        too_small = ~unknown.any(axis=0) & (total < 1 - SUM_TOLERANCE)
+        if (too_large | too_small).any():
+            row = (too_large | too_small).argmax()
+            raise InputError(f"{dataset.name}, row {dataset.rows[row]}: the fractions {phase} sum to {total[row]:.4g}")
+        only_unknown = unknown & (unknown.sum(axis=0) == 1)
+        self.fractions = np.where(only_unknown, np.maximum(1 - total, 0), self.fractions)
 
-    def _fill_from_other_bases(self, fractions: np.ndarray, dataset: Dataset, components: Sequence[str]) -> None:
-        """A binary liquid may be given by a mass fraction, or by a molality in the other component."""
-        if len(components) != 2:
+    def _convert_aqueous(self, dataset: Dataset, components: Sequence[str]) -> None:
+        """Fill in the rows of a larger mixture that are given by what is dissolved in their water."""
+        if WATER not in components or not any(name.startswith(("m[", "loading[")) for name in dataset.values):
             return
+        liquid = Aqueous(dataset, components)
+        rows = liquid.known.all(axis=0) & np.isnan(self.fractions).all(axis=0)
+        molalities = liquid.molalities
+        self.fractions[:, rows] = (molalities / molalities.sum(axis=0))[:, rows]
+
+    def _convert_binary(self, dataset: Dataset, components: Sequence[str]) -> None:
+        """Fill in the rows of a binary that are given by a molality in the other component, or by a mass fraction."""
         for i, name in enumerate(components):
-            for basis in {f"m[{name}]", f"w[{name}]"} & set(dataset.values):
-                own, other = (getattr(find(components[j]), "molar_mass", None) or np.nan for j in (i, 1 - i))
-                value = dataset.values[basis]
-                if basis.startswith("w"):
-                    solute, solvent, slope = value / own, (1 - value) / other, 1 / (own * other)
-                else:
-                    solute, solvent, slope = value, np.full(len(value), 1 / other), 1 / other
-                empty = np.isnan(fractions).all(0)
-                fractions[i, empty] = (solute / (solute + solvent))[empty]
-                stated = column(dataset.uncertainties, basis, len(dataset)) * slope / (solute + solvent) ** 2
-                self.stated[i, empty] = stated[empty]
+            for basis in ("m", "w"):
+                label = f"{basis}[{name}]"
+                if label not in dataset.values:
+                    continue
+                fraction, derivative = _mole_fraction(basis, dataset.values[label], name, components[1 - i])
+                empty = np.isnan(self.fractions).all(axis=0)
+                self.fractions[i, empty] = fraction[empty]
+                self.stated[i, empty] = (column(dataset.uncertainties, label, len(dataset)) * derivative)[empty]
+
+
+def _mole_fraction(basis: str, amount: np.ndarray, solute: str, solvent: str) -> tuple[np.ndarray, np.ndarray]:
+    """Convert the molality (m) or mass fraction (w) of a binary's solute to x, and give dx/d(amount) too."""
+    solvent_mass = _molar_mass(solvent)
+    if basis == "w":
+        solute_mass = _molar_mass(solute)
+        solute_moles = amount / solute_mass
+        total_moles = solute_moles + (1 - amount) / solvent_mass
+        return solute_moles / total_moles, 1 / (solute_mass * solvent_mass) / total_moles**2
+    total_moles = amount + 1 / solvent_mass
+    return amount / total_moles, 1 / solvent_mass / total_moles**2
+
+
+def _molar_mass(name: str) -> float:
+    """Return a component's molar mass in kg/mol, or NaN if it is unknown."""
+    component = find(name)
+    if component is None or not component.molar_mass:
+        return np.nan
+    return component.molar_mass

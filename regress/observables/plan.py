@@ -1,4 +1,8 @@
-"""Decides, once before a fit, which rows give which residuals with what uncertainty, and notes every default."""
+"""Decides, once before a fit, which rows give which residuals, and with what uncertainty.
+
+Each query gives a `Group` for each of its datasets. The dataset's kind makes requests of it, and each request that has
+something to compare becomes a `Task`. Every default that is applied on the way is noted in words, for the output.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,12 +21,33 @@ from regress.observables.query import ROLES, DataQuery, parse_uncertainty, quant
 from regress.observables.request import Request, Response
 from regress.observables.systematic import describe, systematic_error
 
-ORTHOGONAL = "orthogonal"  # a residual that every kind has: its default one, with uncertain conditions
+ORTHOGONAL = "orthogonal"
+"""A residual that every kind has: its default one, with the conditions adjusted within their uncertainties."""
 
 
 @dataclass
 class Entries(ArrayRecord):
-    """One for each residual. `row` indexes the dataset of its `group`, and `point` the conditions of its task."""
+    """The measured side of some residuals. Every attribute is an array with one element for each residual.
+
+    Attributes
+    ----------
+    group
+        The number of its group in the problem.
+    row
+        The position of its row in that group's dataset.
+    point
+        The position of its conditions in its task.
+    label
+        The measured quantity, such as ``"y[methane]"``.
+    measured, uncertainty
+        The value and its standard uncertainty, in SI.
+    defaulted
+        Whether the uncertainty is a default, because neither the source nor the query gave one.
+    source
+        The publication that the row comes from.
+    systematic
+        The `Uncertainty` of an error that the whole source shares, or None.
+    """
 
     group: np.ndarray
     row: np.ndarray
@@ -32,12 +57,28 @@ class Entries(ArrayRecord):
     uncertainty: np.ndarray
     defaulted: np.ndarray
     source: np.ndarray
-    systematic: np.ndarray  # the size of an error that the source shares, or None
+    systematic: np.ndarray
 
 
 @dataclass(frozen=True)
 class Task:
-    """`spreads` are the standard uncertainties of the given conditions."""
+    """One property to calculate for some rows of one dataset, with the residuals that it gives.
+
+    Attributes
+    ----------
+    property
+        What to calculate.
+    components
+        The dataset's components, in the order of the model.
+    conditions
+        The conditions of the rows, each of which is one point.
+    entries
+        The residuals.
+    spreads
+        The standard uncertainties of the given conditions, with their keys and shapes.
+    orthogonal
+        Whether the conditions are adjusted within those uncertainties.
+    """
 
     property: Property
     components: tuple[str, ...]
@@ -47,13 +88,27 @@ class Task:
     orthogonal: bool
 
     def rows(self) -> np.ndarray:
-        """For each point, its position in the dataset."""
+        """Return the position in the dataset of each point."""
         return np.unique(self.entries.row)
 
 
 @dataclass
 class Group:
-    """The rows that one query takes from one dataset. `settings` say in words how they are compared."""
+    """The rows that one query takes from one dataset.
+
+    Attributes
+    ----------
+    dataset
+        Those rows.
+    kind
+        Their kind of measurement.
+    role
+        ``"fit"`` or ``"predict"``.
+    tasks
+        What is calculated for them. It is empty if no row has the columns that the query needs.
+    settings
+        For each task, how its rows are compared, in words.
+    """
 
     dataset: Dataset
     kind: Kind
@@ -63,87 +118,145 @@ class Group:
 
     @property
     def components(self) -> tuple[str, ...]:
+        """The components of the dataset, in the order of the model if it has any task."""
         return self.tasks[0].components if self.tasks else self.dataset.components
 
     @property
     def unused(self) -> np.ndarray:
-        """The rows that give no residual."""
-        return np.setdiff1d(np.arange(len(self.dataset)), [row for task in self.tasks for row in task.entries.row])
+        """The positions of the rows that give no residual."""
+        used = [row for task in self.tasks for row in task.entries.row]
+        return np.setdiff1d(np.arange(len(self.dataset)), used)
 
 
 def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]:
-    """A row that several queries select goes to the first, with fitted queries before predicted ones."""
-    groups: list[Group] = []
-    taken: dict[tuple[str, int, str], list[int]] = {}
+    """Lay out the residuals of a problem.
+
+    A row that several queries select goes to the first that can use it. Fitted queries come before predicted ones.
+
+    Parameters
+    ----------
+    model
+        The model, which must contain the components of every dataset.
+    queries
+        The selected rows with their settings.
+
+    Raises
+    ------
+    InputError
+        If a setting does not suit its rows, a row cannot be calculated, or no row gives a residual.
+    """
     for query in queries:
         if query.role not in ROLES:
             raise InputError(f"unknown role '{query.role}'{suggestion(query.role, ROLES)}")
+
+    groups: list[Group] = []
+    rows_taken: dict[tuple[str, int, str], list[int]] = {}
     for query in sorted(queries, key=lambda query: ROLES.index(query.role)):
-        offered: list[tuple[Request, tuple[str, ...]]] = []
+        names = _NamesOnOffer()
         for dataset in query.datasets:
-            before = taken.setdefault((dataset.name, dataset.version, dataset.kind), [])
-            fresh = ~np.isin(dataset.rows, before)
-            if fresh.any():
-                group = Group(dataset.take(fresh), _kind_of(dataset, query), query.role)
-                offered += _fill(group, len(groups), model, query)
-                groups.append(group)
-                before.extend(np.delete(group.dataset.rows, group.unused))
-        _check_names(query, offered)
+            taken = rows_taken.setdefault((dataset.name, dataset.version, dataset.kind), [])
+            still_free = ~np.isin(dataset.rows, taken)
+            if not still_free.any():
+                continue
+            group = Group(dataset.take(still_free), _kind_of(dataset, query), query.role)
+            _add_tasks(group, len(groups), model, query, names)
+            groups.append(group)
+            taken.extend(np.delete(group.dataset.rows, group.unused))
+        names.check(query)
+
     if not any(group.tasks for group in groups):
-        names = ", ".join(group.dataset.name for group in groups)
-        raise InputError(f"no row of {names} has the columns that this residual and these quantities need")
+        datasets = ", ".join(group.dataset.name for group in groups)
+        raise InputError(f"no row of {datasets} has the columns that this residual and these quantities need")
     return groups
 
 
-def _fill(
-    group: Group, number: int, model: ParameterisedModel, query: DataQuery
-) -> list[tuple[Request, tuple[str, ...]]]:
-    """Give the group its tasks. Returns the requests that were on offer, with their components."""
-    dataset = group.dataset
-    kind = group.kind
-    assert kind.plan is not None
-    known = [*kind.residuals, ORTHOGONAL]
-    if query.residual is not None and query.residual not in known:
-        raise InputError(f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, known)}")
-    if query.residual == ORTHOGONAL and query.systematic:
-        raise InputError("systematic errors cannot be fitted with orthogonal residuals; bootstrap by source instead")
-    residual = None if query.residual == ORTHOGONAL else query.residual
-    components = _components(dataset, model)
-    wanted = None if query.quantities is None else {quantity_name(text) for text in query.quantities}
-    requests = [request for request in kind.plan(dataset, components, residual) if request.rows.any()]
-    for request in requests:
-        responses = [r for r in request.responses if (not r.optional if wanted is None else wanted & set(r.names))]
-        responses = [r for r in responses if np.isfinite(r.measured[request.rows]).any()]
-        if responses:
-            task, origins = _task(request, responses, dataset, components, query, number)
-            group.tasks.append(task)
-            if kind.check_rows is not None:
-                places = [f"{dataset.name}, row {row}" for row in dataset.rows[task.rows()]]
-                kind.check_rows(model.restricted(components), task.conditions, places)
-            name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
-            chosen = "" if query.residual else " (default)"
-            group.settings.append(f"{name}{chosen}; {', '.join(dict.fromkeys(origins))}")
-    return [(request, components) for request in requests]
+class _NamesOnOffer:
+    """The quantities that the requests of one query have, against which the names in its settings are checked."""
+
+    def __init__(self) -> None:
+        self._responses: list[str] = []
+        self._conditions: list[str] = []
+
+    def add(self, request: Request, components: Sequence[str]) -> None:
+        """Note the responses and the conditions of a request."""
+        for response in request.responses:
+            self._responses.extend(reversed(response.names))
+        self._conditions += [*request.conditions.given, *by_label(request.conditions.given, components)]
+
+    def check(self, query: DataQuery) -> None:
+        """Raise an InputError for a setting that names a quantity which none of the rows has."""
+        self._check("quantities", query.quantities or (), self._responses)
+        self._check("uncertainty", list(query.uncertainty), self._responses + self._conditions)
+        if not isinstance(query.systematic, str):
+            self._check("systematic", list(query.systematic), self._responses)
+
+    @staticmethod
+    def _check(setting: str, names: Sequence[str], allowed: Sequence[str]) -> None:
+        for name in names:
+            if allowed and quantity_name(name) not in allowed:
+                choices = ", ".join(dict.fromkeys(allowed))
+                raise InputError(f"{setting}: '{name}' is not a response of these rows; choose from {choices}")
 
 
 def _kind_of(dataset: Dataset, query: DataQuery) -> Kind:
-    """Look up the kind of a dataset, or raise an InputError if it cannot be fitted."""
+    """Look up the kind of a dataset, and check that it can be fitted with the query's residual."""
     fittable = [name for name, kind in query.kinds.items() if kind.plan is not None]
     if dataset.kind not in fittable:
         raise InputError(
             f"{dataset.name} is of kind '{dataset.kind}', which cannot be fitted; select {', '.join(fittable)}"
         )
-    return query.kinds[dataset.kind]
+    kind = query.kinds[dataset.kind]
+    known = [*kind.residuals, ORTHOGONAL]
+    if query.residual is not None and query.residual not in known:
+        raise InputError(f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, known)}")
+    if query.residual == ORTHOGONAL and query.systematic:
+        raise InputError("systematic errors cannot be fitted with orthogonal residuals; bootstrap by source instead")
+    return kind
+
+
+def _add_tasks(group: Group, number: int, model: ParameterisedModel, query: DataQuery, names: _NamesOnOffer) -> None:
+    """Give the group with this `number` a task for each of its kind's requests that has something to compare."""
+    dataset = group.dataset
+    kind = group.kind
+    assert kind.plan is not None
+    components = _components(dataset, model)
+    residual = None if query.residual == ORTHOGONAL else query.residual
+    for request in kind.plan(dataset, components, residual):
+        if not request.rows.any():
+            continue
+        names.add(request, components)
+        responses = _wanted_responses(request, query)
+        if not responses:
+            continue
+        task, origins = _task(request, responses, dataset, components, query, number)
+        if kind.check_rows is not None:
+            places = [f"{dataset.name}, row {row}" for row in dataset.rows[task.rows()]]
+            kind.check_rows(model.restricted(components), task.conditions, places)
+        name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
+        if not query.residual:
+            name += " (default)"
+        group.tasks.append(task)
+        group.settings.append(f"{name}; {', '.join(dict.fromkeys(origins))}")
 
 
 def _components(dataset: Dataset, model: ParameterisedModel) -> tuple[str, ...]:
-    """Those of the model that the dataset has, in the model's order."""
+    """Return the components of a dataset in the model's order, or raise an InputError if the model lacks one."""
     for name in dataset.components:
         if name not in model.components:
             raise InputError(
                 f"{dataset.name} contains {name}, which is not in the model ({', '.join(model.components)})"
             )
     return tuple(name for name in model.components if name in dataset.components)
+
+
+def _wanted_responses(request: Request, query: DataQuery) -> list[Response]:
+    """Return the responses that the query asks for, and that at least one of the request's rows has."""
+    if query.quantities is None:
+        wanted = [response for response in request.responses if not response.optional]
+    else:
+        asked = {quantity_name(text) for text in query.quantities}
+        wanted = [response for response in request.responses if not asked.isdisjoint(response.names)]
+    return [response for response in wanted if np.isfinite(response.measured[request.rows]).any()]
 
 
 def _task(
@@ -154,57 +267,78 @@ def _task(
     query: DataQuery,
     group: int,
 ) -> tuple[Task, list[str]]:
-    rows = np.flatnonzero(request.rows & np.isfinite([r.measured for r in responses]).any(0))
-    given = {quantity_name(name): value for name, value in query.uncertainty.items()}
-    parts, origins, sources = [], [], _sources(dataset)
+    """Make the task of a request, and say in words where its uncertainties came from."""
+    has_response = np.isfinite([response.measured for response in responses]).any(axis=0)
+    rows = np.flatnonzero(request.rows & has_response)
+    parts = []
+    origins = []
     for response in responses:
-        point = np.flatnonzero(np.isfinite(response.measured[rows]))
-        measured, stated = response.measured[rows[point]], response.stated[rows[point]]
-        symbol = response.names[-1]
-        if name := next((name for name in response.names if name in given), None):
-            chosen = parse_uncertainty(given[name], response.label)
-            uncertainty, defaulted = chosen.of(measured), np.zeros(len(point), bool)
-            origins.append(f"u({symbol}) = {chosen}")
-        else:
-            defaulted = ~(stated > 0)
-            uncertainty = np.where(defaulted, response.default.of(measured), stated)
-            origins += [f"u({symbol}) as stated"] * (not defaulted.all())
-            origins += [f"u({symbol}) = {response.default} (default)"] * bool(defaulted.any())
-        uncertainty = uncertainty / np.sqrt(query.weight)
-        shared = systematic_error(_by_quantity(query.systematic), response)
-        origins += [describe(shared, symbol)] if shared else []
-        labels, errors = (np.full(len(point), item, dtype=object) for item in (response.label, shared))
-        place = np.full(len(point), group), rows[point], point
-        parts.append(Entries(*place, labels, measured, uncertainty, defaulted, sources[rows[point]], errors))
-    conditions, orthogonal = request.conditions.select(rows), query.residual == ORTHOGONAL
-    spreads, inputs = input_uncertainties(dataset.take(rows), components, conditions, given, fill=orthogonal)
+        entries, its_origins = _entries(response, rows, dataset, query, group)
+        parts.append(entries)
+        origins += its_origins
+
+    conditions = request.conditions.select(rows)
+    orthogonal = query.residual == ORTHOGONAL
+    asked = _by_quantity(query.uncertainty)
+    spreads, input_origins = input_uncertainties(dataset.take(rows), components, conditions, asked, fill=orthogonal)
     spreads = {key: spread / np.sqrt(query.weight) for key, spread in spreads.items()}
-    origins += [origin if orthogonal else f"{origin} in Monte Carlo only" for origin in inputs]
-    origins += [f"weight {query.weight:g}"] * (query.weight != 1)
+    origins += [origin if orthogonal else f"{origin} in Monte Carlo only" for origin in input_origins]
+    if query.weight != 1:
+        origins.append(f"weight {query.weight:g}")
     return Task(request.property, components, conditions, Entries.join(parts), spreads, orthogonal), origins
 
 
+def _entries(
+    response: Response, rows: np.ndarray, dataset: Dataset, query: DataQuery, group: int
+) -> tuple[Entries, list[str]]:
+    """Make the residuals of one response among a task's `rows`, and say where their uncertainties came from.
+
+    The query's uncertainty comes first, then the one that the source states, and then the default.
+    """
+    points = np.flatnonzero(np.isfinite(response.measured[rows]))
+    own_rows = rows[points]
+    measured = response.measured[own_rows]
+    asked = _by_quantity(query.uncertainty)
+    name = next((name for name in response.names if name in asked), None)
+    origins = []
+    if name is not None:
+        chosen = parse_uncertainty(asked[name], response.label)
+        uncertainty = chosen.of(measured)
+        defaulted = np.zeros(len(points), bool)
+        origins.append(f"u({response.symbol}) = {chosen}")
+    else:
+        stated = response.stated[own_rows]
+        defaulted = ~(stated > 0)
+        uncertainty = np.where(defaulted, response.default.of(measured), stated)
+        if not defaulted.all():
+            origins.append(f"u({response.symbol}) as stated")
+        if defaulted.any():
+            origins.append(f"u({response.symbol}) = {response.default} (default)")
+
+    setting = query.systematic if isinstance(query.systematic, str) else _by_quantity(query.systematic)
+    shared_error = systematic_error(setting, response)
+    if shared_error is not None:
+        origins.append(describe(shared_error, response.symbol))
+    entries = Entries(
+        group=np.full(len(points), group),
+        row=own_rows,
+        point=points,
+        label=np.full(len(points), response.label, dtype=object),
+        measured=measured,
+        uncertainty=uncertainty / np.sqrt(query.weight),
+        defaulted=defaulted,
+        source=_sources(dataset)[own_rows],
+        systematic=np.full(len(points), shared_error, dtype=object),
+    )
+    return entries, origins
+
+
 def _sources(dataset: Dataset) -> np.ndarray:
-    """A compilation may name one for each row."""
-    own = dataset.text.get("source", np.full(len(dataset), "", dtype=object))
-    return np.where(own != "", own, dataset.source or dataset.name)
+    """Return the source of each row. A compilation may name one for each; otherwise it is the dataset's."""
+    named = dataset.text.get("source", np.full(len(dataset), "", dtype=object))
+    return np.where(named != "", named, dataset.source or dataset.name)
 
 
-def _by_quantity(asked: str | Mapping[str, float | str]) -> str | dict[str, float | str]:
-    return asked if isinstance(asked, str) else {quantity_name(name): value for name, value in asked.items()}
-
-
-def _check_names(query: DataQuery, offered: Sequence[tuple[Request, tuple[str, ...]]]) -> None:
-    responses = [name for request, _ in offered for response in request.responses for name in response.names[::-1]]
-    inputs = [
-        name for r, components in offered for name in [*r.conditions.given, *by_label(r.conditions.given, components)]
-    ]
-    for key, names, allowed in (
-        ("quantities", query.quantities or (), responses),
-        ("uncertainty", query.uncertainty, responses + inputs),
-        ("systematic", () if isinstance(query.systematic, str) else query.systematic, responses),
-    ):
-        known = dict.fromkeys(allowed)
-        for name in names:
-            if known and quantity_name(name) not in known:
-                raise InputError(f"{key}: '{name}' is not a response of these rows; choose from {', '.join(known)}")
+def _by_quantity(settings: Mapping[str, float | str]) -> dict[str, float | str]:
+    """Return settings under regress's own spelling of each quantity."""
+    return {quantity_name(name): value for name, value in settings.items()}

@@ -1,42 +1,41 @@
-"""Equilibria with a pure solid: its solubility in a liquid or a gas, and freezing points."""
+"""Measured equilibria with a pure solid: its solubility in a liquid or a gas, and freezing points."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.equilibrium import properties
+from regress.equilibrium.properties import FREEZING_POINT, SOLID_IN_VAPOR, SOLID_LIQUID_VAPOR, SOLID_SOLUBILITY
 from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
 
+# Our own choices, for rows that state no uncertainty.
+IN_FRACTION = percent(1)
+IN_PRESSURE = percent(1)
+IN_TEMPERATURE = percent(0.1)
+
 
 def plan_solid_solubility(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
-    """A table in which rows lack P, or have nothing else, can only be of the three-phase line."""
+    """Plan residuals in the solubility of a solid. The arguments are those of `Kind.plan`.
+
+    By default each row is compared at its T and P. A table in which some rows lack P, or have no composition, can only
+    be of the solid-liquid-vapour line, where T alone fixes the state.
+    """
     rows = Rows(dataset, components)
-    x, y = (rows.phases[phase].responses(percent(1)) for phase in "xy")
+    in_liquid = rows.phases["x"].responses(IN_FRACTION)
+    in_vapor = rows.phases["y"].responses(IN_FRACTION)
     complete = rows.having("P") & (rows.having("x") | rows.having("y"))
     if residual == "solid-liquid-vapor" or (residual is None and not np.all(complete)):
-        responses = [rows.response("P", percent(1)), *x, *y]
-        return [
-            Request(
-                "solid-liquid-vapor", properties.SOLID_LIQUID_VAPOR, rows.having("T"), rows.conditions("T"), responses
-            )
-        ]
+        responses = [rows.response("P", IN_PRESSURE), *in_liquid, *in_vapor]
+        return [Request("solid-liquid-vapor", SOLID_LIQUID_VAPOR, rows.having("T"), rows.conditions("T"), responses)]
     return [
-        Request("solubility", properties.SOLID_SOLUBILITY, rows.having("TPx"), rows.conditions("TP"), x),
-        Request("solubility", properties.SOLID_IN_VAPOR, rows.having("TPy"), rows.conditions("TP"), y),
+        Request("solubility", SOLID_SOLUBILITY, rows.having("TPx"), rows.conditions("TP"), in_liquid),
+        Request("solubility", SOLID_IN_VAPOR, rows.having("TPy"), rows.conditions("TP"), in_vapor),
     ]
 
 
 def plan_freezing_point(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """Plan residuals in the temperature at which a liquid starts to freeze. The arguments are those of `Kind.plan`."""
     rows = Rows(dataset, components, ambient=True)
-    response = rows.response("T", percent(0.1))
-    return [
-        Request(
-            rows.named("freezing-point"),
-            properties.FREEZING_POINT,
-            rows.having("Px"),
-            rows.conditions("Px"),
-            [response],
-        )
-    ]
+    responses = [rows.response("T", IN_TEMPERATURE)]
+    return [Request(rows.named("freezing-point"), FREEZING_POINT, rows.having("Px"), rows.conditions("Px"), responses)]

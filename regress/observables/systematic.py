@@ -1,8 +1,18 @@
 """An offset or a scale error that all of a source's values of one quantity share.
 
-Each enters the residuals linearly, so its best value is known at any parameters and is taken out here, never seen by
-the optimiser. One of stated size τ adds (offset / τ)² to χ²; one of unknown size is free, and uses up a degree of
-freedom.
+Such an error s adds a·s to each weighted residual r of the source, where a is the effect of a unit error. If its size
+is known to be about τ, it also adds (s/τ)² to χ². A free error has τ = ∞, and uses up a degree of freedom.
+
+Because s enters linearly, its best value at any parameters is known in closed form,
+
+    s = -Σ a r / (Σ a² + 1/τ²)
+
+so it is eliminated here and the optimiser never sees it. This is the method of variable projection. The residuals are
+replaced by
+
+    r' = r - a (1 - k) Σ a r / Σ a²        k = sqrt( (1/τ²) / (Σ a² + 1/τ²) )
+
+which are uncorrelated again, and whose sum of squares is χ² at the best s.
 """
 
 from collections.abc import Mapping
@@ -16,26 +26,64 @@ from regress.observables.query import parse_uncertainty
 from regress.observables.request import Response, Uncertainty
 
 FREE = {"offset": Uncertainty(np.inf), "scale": Uncertainty(np.inf, relative=True)}
+"""The settings for an error of unknown size."""
 
 
 def systematic_error(asked: str | Mapping[str, float | str], response: Response) -> Uncertainty | None:
-    """`asked` is one setting for every quantity, or one for each name."""
-    setting = asked if isinstance(asked, str) else next((asked[name] for name in response.names if name in asked), None)
-    if setting is None or setting in FREE:
-        return FREE.get(str(setting))
+    """Read a query's `systematic` setting for one response.
+
+    Parameters
+    ----------
+    asked
+        One setting for every quantity, or one for each by name. A setting is ``"offset"``, ``"scale"``, or a size such
+        as ``"0.5%"``.
+    response
+        The measured quantity.
+
+    Returns
+    -------
+    Uncertainty or None
+        The size τ of the error, which is infinite if it is free. None if the response has no such error.
+    """
+    if isinstance(asked, str):
+        setting: float | str | None = asked
+    else:
+        setting = next((asked[name] for name in response.names if name in asked), None)
+    if setting is None:
+        return None
+    if isinstance(setting, str) and setting in FREE:
+        return FREE[setting]
     if isinstance(setting, str) and not any(character.isdigit() for character in setting):
         raise InputError(f'systematic: \'{setting}\' is not "offset", "scale" or a size such as "0.5%"')
     return parse_uncertainty(setting, response.label)
 
 
 def describe(error: Uncertainty, symbol: str) -> str:
+    """Describe a systematic error of the quantity `symbol` in words, for the output."""
+    form = "a scale error" if error.relative else "an offset"
     size = "free" if np.isinf(error.amount) else f"± {error}"
-    return f"{'a scale error' if error.relative else 'an offset'} in {symbol} for each source ({size})"
+    return f"{form} in {symbol} for each source ({size})"
 
 
 @dataclass(frozen=True)
 class Offset:
-    """By how much a source reads high; `slopes` are by parameter, and `noise` is its error were those exact."""
+    """The estimate of one systematic error.
+
+    Attributes
+    ----------
+    source, label
+        The source and the quantity that have it.
+    relative
+        Whether it is a scale error.
+    free
+        Whether its size was unknown beforehand.
+    value
+        By how much the source reads high: in SI, or as a fraction if it is `relative`.
+    noise
+        The standard error that `value` would have if the parameters were exact.
+    slopes
+        The derivatives of `value` by the fitted parameters.
+    """
 
     source: str
     label: str
@@ -46,7 +94,32 @@ class Offset:
     slopes: np.ndarray
 
 
+@dataclass(frozen=True)
+class _Sums:
+    """The effects a by residual; and by error, Σ a² and Σ a r, with their derivatives by the parameters."""
+
+    effects: np.ndarray
+    squares: np.ndarray
+    products: np.ndarray
+    squares_derivatives: np.ndarray
+    products_derivatives: np.ndarray
+
+
 class Offsets:
+    """The systematic errors of a set of residuals, one for each source and quantity that is to have one.
+
+    Every argument is an array with one element for each residual.
+
+    Parameters
+    ----------
+    source, label
+        The source and the quantity.
+    errors
+        The `Uncertainty` τ of the systematic error, or None.
+    measured, uncertainty
+        The measured value and its standard uncertainty, in SI.
+    """
+
     def __init__(
         self,
         source: np.ndarray,
@@ -55,47 +128,68 @@ class Offsets:
         measured: np.ndarray,
         uncertainty: np.ndarray,
     ) -> None:
-        """The arrays are by residual; `errors` holds an Uncertainty or None."""
         keys = list(zip(source, label, errors, strict=True))
-        self._keys = [key for key in dict.fromkeys(keys) if key[2] is not None]
-        number = {key: i for i, key in enumerate(self._keys)}
-        self._members = (np.array([number.get(key, -1) for key in keys]) == np.arange(len(number))[:, None]) * 1.0
-        self._prior = np.array([error.amount for *_, error in self._keys]) ** -2.0
-        self._relative = np.array([error.relative for *_, error in self._keys]) @ self._members
-        self._base = np.where(self._relative, measured, 1) / uncertainty
+        self._keys = [(source, label, error) for source, label, error in dict.fromkeys(keys) if error is not None]
+        number_of = {key: number for number, key in enumerate(self._keys)}
+        numbers = np.array([number_of.get(key, -1) for key in keys])
+        # A matrix of shape (errors, residuals), with a one where the residual has that error.
+        self._members = (numbers == np.arange(len(self._keys))[:, None]).astype(float)
+        self._prior_precision = np.array([error.amount for _, _, error in self._keys]) ** -2.0
+        # For each residual: one if its error is a scale error, and otherwise zero.
+        self._relative = np.array([error.relative for _, _, error in self._keys]) @ self._members
+        self._effects_at_measured = np.where(self._relative, measured, 1) / uncertainty
 
     def remove(self, evaluation: Evaluation) -> None:
-        """What is left is uncorrelated again, and its sum of squares is χ² at the best offsets."""
-        residuals, jacobian, members = evaluation.residuals, evaluation.jacobian, self._members
-        effects, squared, pull, squared_slopes, pull_slopes = self._sums(residuals, jacobian)
-        precision = squared + self._prior
-        kept = np.sqrt(self._prior / precision)
-        share = (1 - kept) / squared
-        share_slope = (kept / precision / 2 - share) / squared
-        taken = share * pull @ members
-        taken_slopes = members.T @ (share[..., None] * pull_slopes + (share_slope * pull)[..., None] * squared_slopes)
-        evaluation.jacobian = jacobian * (1 - self._relative * taken)[..., None] - effects[..., None] * taken_slopes
-        evaluation.residuals = residuals - effects * taken
+        """Replace the residuals r of an evaluation by r', and its Jacobian by theirs."""
+        residuals = evaluation.residuals
+        jacobian = evaluation.jacobian
+        sums = self._sums(residuals, jacobian)
+        precision = sums.squares + self._prior_precision
+        k = np.sqrt(self._prior_precision / precision)
+        factor = (1 - k) / sums.squares
+        factor_by_squares = (k / precision / 2 - factor) / sums.squares
+
+        removed = factor * sums.products @ self._members
+        removed_derivatives = self._members.T @ (
+            factor[..., None] * sums.products_derivatives
+            + (factor_by_squares * sums.products)[..., None] * sums.squares_derivatives
+        )
+        evaluation.residuals = residuals - sums.effects * removed
+        evaluation.jacobian = (
+            jacobian * (1 - self._relative * removed)[..., None] - sums.effects[..., None] * removed_derivatives
+        )
 
     def estimate(self, residuals: np.ndarray, jacobian: np.ndarray) -> list[Offset]:
-        """From one replica's residuals, with the offsets still in them."""
-        _, squared, pull, squared_slopes, pull_slopes = self._sums(residuals, jacobian)
-        precision = squared + self._prior
-        values = -pull / precision
-        slopes = -(pull_slopes + values[:, None] * squared_slopes) / precision[:, None]
+        """Estimate each error from the residuals r of one replica and their Jacobian."""
+        sums = self._sums(residuals, jacobian)
+        precision = sums.squares + self._prior_precision
+        values = -sums.products / precision
+        derivatives = -(sums.products_derivatives + values[:, None] * sums.squares_derivatives) / precision[:, None]
         return [
-            Offset(source, label, error.relative, bool(np.isinf(error.amount)), float(value), float(noise), own)
-            for (source, label, error), value, noise, own in zip(
-                self._keys, values, precision**-0.5, slopes, strict=True
+            Offset(
+                source,
+                label,
+                relative=error.relative,
+                free=bool(np.isinf(error.amount)),
+                value=float(values[i]),
+                noise=float(precision[i] ** -0.5),
+                slopes=derivatives[i],
             )
+            for i, (source, label, error) in enumerate(self._keys)
         ]
 
-    def _sums(self, residuals: np.ndarray, jacobian: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The effect a of a unit error on each residual r; for each error, Σ a² and Σ a r, and their slopes.
+    def _sums(self, residuals: np.ndarray, jacobian: np.ndarray) -> _Sums:
+        """Sum over the residuals of each error.
 
-        A scale error multiplies the calculated value. On the measured one it could shrink the noise, and bias the fit.
+        A scale error multiplies the calculated value, so its effect depends on the parameters. If it multiplied the
+        measured value, it could shrink the noise, and would bias the fit.
         """
-        members, effects = self._members, self._base + self._relative * residuals
-        squared_slopes = members @ ((2 * self._relative * effects)[..., None] * jacobian)
-        pull_slopes = members @ ((effects + self._relative * residuals)[..., None] * jacobian)
-        return effects, effects**2 @ members.T, (effects * residuals) @ members.T, squared_slopes, pull_slopes
+        members = self._members
+        effects = self._effects_at_measured + self._relative * residuals
+        return _Sums(
+            effects=effects,
+            squares=effects**2 @ members.T,
+            products=(effects * residuals) @ members.T,
+            squares_derivatives=members @ ((2 * self._relative * effects)[..., None] * jacobian),
+            products_derivatives=members @ ((effects + self._relative * residuals)[..., None] * jacobian),
+        )
