@@ -1,1 +1,1 @@
-"""Models that give properties only: other packages, and users' own code."""
+"""Models whose own code calculates property values: users' adapters and functions, and other packages."""

@@ -1,4 +1,4 @@
-"""How an adapter's answer becomes a column of a solution, under the labels of the native solver."""
+"""Checks what an adapter returns, and lays it out under the same labels as the native solver's outputs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,14 +11,29 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError, suggestion
 
-VECTORS = ("x", "y", "f")
-# Solvers that drift towards the trivial solution stop short of it: CoolProp's with phases 2 % apart.
+VECTORS = ("x", "y", "f")  # the results that have a value for each component
+SUM_TOLERANCE = 1e-3  # of mole fractions
+
+# Two phases that are closer than this are the trivial solution. A solver that drifts towards it stops short of it:
+# CoolProp's does with phases 2 % apart.
 SAME_PHASE = 0.05  # in the logarithms of the components' densities
-SAME_COMPOSITION = 1e-5  # in ln(y/x); without densities, a wider margin would take in azeotropes
+SAME_COMPOSITION = 1e-5  # in ln(y/x). Without densities, a wider margin would take in azeotropes.
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The results of a property, in the order of its solution's outputs.
+
+    Attributes
+    ----------
+    keys
+        The symbol of each result, such as ``("T", "P", "x")``.
+    main
+        The one that a bare number stands for.
+    components
+        The names of the components.
+    """
+
     keys: Sequence[str]
     main: str
     components: Sequence[str]
@@ -29,76 +44,98 @@ class Layout:
         assert prop.main_output is not None
         return cls([output.symbol for output in prop.outputs], prop.main_output, components)
 
-    def labels_of(self, key: str) -> list[str]:
-        return indexed(key, self.components) if key in VECTORS else [key]
-
     @property
     def labels(self) -> list[str]:
+        """The label of every output, with each vector taken apart."""
         return [label for key in self.keys for label in self.labels_of(key)]
 
+    def labels_of(self, key: str) -> list[str]:
+        """Return the labels of one result: its symbol, or one label for each component."""
+        return indexed(key, self.components) if key in VECTORS else [key]
+
     def checked(self, returned: Any) -> Answer:
-        """What an author's code returned, as floats and vectors by name."""
-        answer = {}
-        for key, value in (returned if isinstance(returned, Mapping) else {self.main: returned}).items():
-            if key not in self.keys:
-                raise InputError(f"'{key}' is not among its results{suggestion(str(key), self.keys)}")
-            shape = (len(self.components),) if key in VECTORS else ()
-            try:
-                array = np.asarray(value)
-            except (TypeError, ValueError):  # ragged, or a package's own type
-                array = np.array(None)
-            if array.dtype.kind not in "fiuc" or array.size != np.prod(shape):
-                wanted = f"{shape[0]} numbers, one for each component" if shape else "one number"
-                raise InputError(f"{key} must be {wanted}, not {' '.join(repr(value).split()):.60}")
-            # Python's power of a negative number is complex, where NumPy's is NaN.
-            array = np.where(array.imag == 0, array.real, np.nan).reshape(shape)
-            answer[key] = array if shape else float(array)
-        if not answer:
+        """Turn what an author's code returned into floats and vectors by name.
+
+        Raises
+        ------
+        InputError
+            If it is empty, names something that is no result of this property, or has the wrong shape.
+        """
+        results = returned if isinstance(returned, Mapping) else {self.main: returned}
+        if not results:
             raise InputError(f"it returns nothing; return {self.main}, or None where there is no solution")
-        return answer
+        return {key: self._checked_result(key, value) for key, value in results.items()}
 
     def column(self, state: Answer) -> np.ndarray:
-        cells: list[float] = []
+        """Return an answer as one number for each label, with NaN for a result that it lacks."""
+        numbers: list[float] = []
         for key in self.keys:
             if key in VECTORS:
-                cells.extend(state.get(key, [np.nan] * len(self.components)))
+                numbers.extend(state.get(key, [np.nan] * len(self.components)))
             else:
-                cells.append(state.get(key, np.nan))
-        return np.array(cells)
+                numbers.append(state.get(key, np.nan))
+        return np.array(numbers)
 
     def answer(self, column: np.ndarray) -> Answer:
-        answer, start = {}, 0
+        """Return one number for each label as an answer. This is the inverse of `column`."""
+        answer: Answer = {}
+        start = 0
         for key in self.keys:
-            end = start + (len(self.components) if key in VECTORS else 1)
-            answer[key], start = column[start:end].copy() if key in VECTORS else column[start].item(), end
+            if key in VECTORS:
+                answer[key] = column[start : start + len(self.components)].copy()
+                start += len(self.components)
+            else:
+                answer[key] = column[start].item()
+                start += 1
         return answer
+
+    def _checked_result(self, key: str, value: Any) -> float | np.ndarray:
+        if key not in self.keys:
+            raise InputError(f"'{key}' is not among its results{suggestion(str(key), self.keys)}")
+        is_vector = key in VECTORS
+        size = len(self.components) if is_vector else 1
+        try:
+            array = np.asarray(value)
+        except (TypeError, ValueError):  # It is ragged, or of a package's own type.
+            array = np.array(None)
+        if array.dtype.kind not in "fiuc" or array.size != size:
+            wanted = f"{size} numbers, one for each component" if is_vector else "one number"
+            raise InputError(f"{key} must be {wanted}, not {' '.join(repr(value).split()):.60}")
+        # Python's power of a negative number is complex, where NumPy's is NaN.
+        numbers = np.where(array.imag == 0, array.real, np.nan).reshape(size)
+        return numbers if is_vector else float(numbers[0])
 
 
 def is_physical(state: Answer) -> bool:
-    """Finite, with fractions that are fractions, and with two phases that differ."""
-    if not np.isfinite(np.hstack([value for key, value in state.items() if key != "f"] or [0])).all():
+    """Say whether an answer can be true: it is finite, its fractions are fractions, and its two phases differ."""
+    numbers = [value for key, value in state.items() if key != "f"]
+    if numbers and not np.isfinite(np.hstack(numbers)).all():
         return False
-    if "f" in state:  # NaN for a component that is absent
+    if "f" in state:  # The fugacity ratio of an absent component is NaN.
         return bool(np.isfinite(state["f"]).any())
-    if any(state.get(key, 1) <= 0 for key in ("T", "P", "rho_liquid", "rho_vapor")):
+    if any(state[key] <= 0 for key in ("T", "P", "rho_liquid", "rho_vapor") if key in state):
         return False
-    if any(state[key].min() < 0 or abs(state[key].sum() - 1) > 1e-3 for key in "xy" if key in state):
+    for phase in ("x", "y"):
+        if phase in state and (state[phase].min() < 0 or abs(state[phase].sum() - 1) > SUM_TOLERANCE):
+            return False
+    if not 0 <= state.get("vapor_fraction", 0) <= 1:
         return False
-    return 0 <= state.get("vapor_fraction", 0) <= 1 and (is_one_phase(state) or not _is_trivial(state))
+    return is_one_phase(state) or not _is_trivial(state)
 
 
 def is_one_phase(state: Answer) -> bool:
+    """Say whether the answer of a flash is all liquid or all vapour."""
     return state.get("vapor_fraction") in (0, 1)
 
 
 def _is_trivial(state: Answer) -> bool:
-    """Two equal phases satisfy the equations of equilibrium at any T and P."""
-    gap = np.zeros(1)
+    """Say whether the two phases are the same. They then satisfy the equations of equilibrium at any T and P."""
+    ln_ratios = np.zeros(1)
     if "x" in state and "y" in state:
-        gap = np.log(state["y"] / state["x"])[state["x"] + state["y"] > 0]
-    if "rho_liquid" in state and "rho_vapor" in state:
-        phases = [state[key] for key in "xy" if key in state]
-        compositions_known = len(phases) == 2 or any(np.count_nonzero(phase) == 1 for phase in phases)
-        gap = gap + np.log(state["rho_vapor"] / state["rho_liquid"])
-        return bool(np.linalg.norm(gap) < (SAME_PHASE if compositions_known else SAME_COMPOSITION))
-    return len(gap) > 1 and bool(np.linalg.norm(gap) < SAME_COMPOSITION)
+        ln_ratios = np.log(state["y"] / state["x"])[state["x"] + state["y"] > 0]
+    if "rho_liquid" not in state or "rho_vapor" not in state:
+        return len(ln_ratios) > 1 and bool(np.linalg.norm(ln_ratios) < SAME_COMPOSITION)
+    phases = [state[phase] for phase in ("x", "y") if phase in state]
+    compositions_known = len(phases) == 2 or any(np.count_nonzero(phase) == 1 for phase in phases)
+    ln_density_ratios = ln_ratios + np.log(state["rho_vapor"] / state["rho_liquid"])
+    return bool(np.linalg.norm(ln_density_ratios) < (SAME_PHASE if compositions_known else SAME_COMPOSITION))

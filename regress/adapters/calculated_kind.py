@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from regress.adapters.adapter import Adapter
 from regress.adapters.answers import Layout
-from regress.adapters.finite_differences import Differences
+from regress.adapters.finite_differences import Calculator, Differences
+from regress.adapters.model_view import ModelView, RememberedSolvers
 from regress.adapters.row import Row
 from regress.data.columns import si_unit
 from regress.data.table_kind import Measurement
 from regress.equilibrium.property import Output, Property
-from regress.equilibrium.single_state import calculate, find_calculable
 from regress.equilibrium.solution import Conditions, Solver
 from regress.models.model import ParameterisedModel
 
-Calculation = Callable[[Row, "ModelView"], Any]
+Calculation = Callable[[Row, ModelView], Any]
 
 
 def property_of(measurement: Measurement, properties: Mapping[str, Property]) -> Property:
@@ -60,24 +62,18 @@ def _solver_from_function(
     return CalculatedKind(function, properties, model, prop, conditions, fitted)
 
 
-class ModelView:
-    """What the function of a kind may ask of the model. It mirrors the model that `regress.model` returns."""
-
-    def __init__(self, model: ParameterisedModel, properties: Mapping[str, Property]) -> None:
-        self._model = model
-        self._properties = properties
-        self.components = list(model.components)
-
-    def __getitem__(self, name: str) -> float:
-        return self._model.parameter(name).value
-
-    def calc(self, property: str, **state: Any) -> dict[str, Any]:
-        """Calculate one property at one state, as `regress.Model.calc` does."""
-        return calculate(self._model, find_calculable(self._properties, property), state)
-
-
 class CalculatedKind(Differences):
-    """The solver for a user's kind whose own function calculates it, from the properties of any model."""
+    """The solver for a user's kind whose own function calculates it, from the properties of any model.
+
+    Parameters
+    ----------
+    function
+        The kind's ``calculate(row, model)``.
+    properties
+        The properties that it may ask the model for, by name.
+    model, prop, conditions, fitted
+        As for `regress.equilibrium.solvers.create_solver`.
+    """
 
     def __init__(
         self,
@@ -91,7 +87,25 @@ class CalculatedKind(Differences):
         super().__init__(model, prop.name, Layout.of(prop, model.components), conditions, fitted)
         self._function = function
         self._properties = properties
+        self._remembered: list[RememberedSolvers] = [()] * len(conditions)
 
-    def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
-        view = ModelView(model, self._properties)
-        return lambda row: self._function(row, view)
+    def calculator(self, model: ParameterisedModel) -> Calculator:
+        """Return the function that calculates one row with `model`, and remembers its solvers for the next time."""
+
+        def calculate(row: Row) -> Any:
+            view = ModelView(model, self._properties, self.fitted, self._remembered[row.point_index])
+            result = self._function(row, view)
+            self._remembered[row.point_index] = view.solvers
+            return result
+
+        return calculate
+
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which start from their remembered solutions. See `Solver.select`."""
+        other = super().select(points, conditions)
+        other._remembered = [self._remembered[point] for point in points]
+        return other
+
+    def unstable(self) -> np.ndarray:
+        """Say for which points the function last used a metastable state."""
+        return np.array([any(solver.unstable()[0] for _, solver in used) for used in self._remembered], bool)

@@ -1,7 +1,11 @@
-"""Asks an adapter for one point at a time, and takes gradients by central differences."""
+"""The solver for code that gives only property values: it asks for one point at a time.
+
+The derivative by a fitted parameter θ is the central difference (f(θ + h) - f(θ - h)) / 2h. It is one-sided at a bound
+of the parameter, and for a point that has no solution on one side.
+"""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -13,125 +17,178 @@ from regress.errors import InputError, SolveError, located
 from regress.models.authoring import explained
 from regress.models.model import ParameterisedModel
 
-# A parameter that is fitted is never exactly zero, which to a model means that its term is absent.
-ALMOST_ZERO = 1e-100
-DEFAULT_STEP = 1e-3  # of a difference, as a share of the parameter's scale
-SMALLEST_SCALE = 1e-3  # of a parameter that declares none and starts at zero
+DEFAULT_STEP = 1e-3  # h, as a share of the parameter's scale
+SMALLEST_SCALE = 1e-3  # of a parameter that declares no scale and starts at zero
+ALMOST_ZERO = 1e-100  # A fitted parameter is never exactly zero, which to a model means that its term is absent.
 
+Calculator = Callable[[Row], Any]
 Starts = list[Answer | None]
 
 
-class Labels(list[str]):
-    """Looking up a result that the model never gives is an error, and not a residual that is NaN."""
+class CheckedLabels(list[str]):
+    """Labels in which looking up a result that the model never gives is an error, and not a residual of NaN.
+
+    Parameters
+    ----------
+    labels
+        The labels.
+    check
+        Raises an InputError for a label that the model does not give.
+    """
 
     def __init__(self, labels: Sequence[str], check: Callable[[str], None]) -> None:
         super().__init__(labels)
         self._check = check
 
     def index(self, label: str, *limits: Any) -> int:
+        """Check a label, and return its position."""
         self._check(label)
         return super().index(label, *limits)
 
 
 class Differences:
-    """A point without a solution has no nearest state either: its values are NaN."""
+    """A `Solver` that calls an adapter for each point, and takes gradients by finite differences.
+
+    Such code cannot give a nearest state, so a point without a solution has NaN for its values.
+
+    Parameters
+    ----------
+    model
+        A model whose definition is an adapter.
+    name
+        The name of the property, as the adapter sees it in ``row.property``.
+    layout
+        The results of the property.
+    conditions
+        The points.
+    fitted
+        The names of the fitted parameters.
+    """
 
     def __init__(
         self, model: ParameterisedModel, name: str, layout: Layout, conditions: Conditions, fitted: Sequence[str]
     ) -> None:
-        self.model, self.name, self.layout, self.conditions, self.fitted = model, name, layout, conditions, fitted
-        self.labels: Sequence[str] = Labels(layout.labels, self._require) if conditions.near else layout.labels
+        self.model = model
+        self.name = name
+        self.layout = layout
+        self.conditions = conditions
+        self.fitted = fitted
+        # Only points that were measured have `near` values, and only they are compared by label.
+        self.labels: Sequence[str] = CheckedLabels(layout.labels, self._require) if conditions.near else layout.labels
         self._starts: Starts = [None] * len(conditions)
-        self._own = np.array([model.parameters[parameter].value for parameter in fitted], float)
-        self._answered: set[str] = set()  # shared with the copies
-        self._failure: Exception | None = None
+        self._model_values = np.array([model.parameters[parameter].value for parameter in fitted], float)
+        self._labels_given: set[str] = set()  # The copies that `select` makes share this set.
+        self._last_failure: Exception | None = None
 
     @property
     def step(self) -> float:
+        """The step of the differences, as a share of each parameter's scale."""
         return getattr(self.model.definition, "step", DEFAULT_STEP)
 
-    def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
+    def calculator(self, model: ParameterisedModel) -> Calculator:
+        """Return the function that calculates one row with `model`, which has the values to be tried."""
         adapter: Any = model.definition
         prepared = adapter.prepare(model.numbers())
         return lambda row: adapter.calculate(row, prepared)
 
     def solve(self, theta: np.ndarray) -> Solution:
+        """Calculate every point. See `Solver.solve`."""
         solution = self._solve(theta, np.arange(len(self.conditions)))
-        if (theta == self._own[:, None]).all():
+        if (theta == self._model_values[:, None]).all():
             self._report_failure()
         return solution
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their last answers. See `Solver.select`."""
         other = copy.copy(self)
         other.conditions = conditions or self.conditions.select(points)
         other._starts = [self._starts[point] for point in points]
         return other
 
     def unstable(self) -> np.ndarray:
-        """Properties alone cannot tell."""
+        """Call no point metastable, because property values alone cannot tell."""
         return np.zeros(len(self.conditions), bool)
 
     def _solve(self, theta: np.ndarray, points: np.ndarray) -> Solution:
-        size, count = len(self.conditions), len(self.labels)
+        """Calculate some of the points. The others are left as not converged."""
+        size = len(self.conditions)
         theta = np.broadcast_to(theta, (len(theta), size))
         solution = Solution.without_shortfall(
             self.layout.labels,
-            np.full((count, size), np.nan),
-            np.zeros((count, len(theta), size)),
-            np.full(size, int(Status.NOT_CONVERGED)),
+            values=np.full((len(self.labels), size), np.nan),
+            gradients=np.zeros((len(self.labels), len(theta), size)),
+            status=np.full(size, int(Status.NOT_CONVERGED)),
         )
-        alike: dict[tuple[float, ...], list[int]] = {}
+        # Points with the same parameter values share one prepared model.
+        points_by_values: dict[tuple[float, ...], list[int]] = {}
         for point in points:
-            alike.setdefault(tuple(theta[:, point]), []).append(point)
+            points_by_values.setdefault(tuple(theta[:, point]), []).append(point)
         with np.errstate(all="ignore"):
-            for values, members in alike.items():
-                self._solve_alike(np.array(values), members, solution)
+            for values, members in points_by_values.items():
+                self._solve_at(np.array(values), members, solution)
         return solution
 
-    def _solve_alike(self, values: np.ndarray, points: list[int], solution: Solution) -> None:
+    def _solve_at(self, values: np.ndarray, points: list[int], solution: Solution) -> None:
+        """Write into `solution` the points that have these parameter values."""
+        two_phases_measured = "x" in self.conditions.near
         solved = []
         for point, answer in zip(points, self._answers(values, points), strict=True):
-            if answer is not None and is_one_phase(answer) and "x" in self.conditions.near:  # two were measured
+            if answer is None:
+                continue
+            if two_phases_measured and is_one_phase(answer):
                 solution.status[point] = Status.OUTSIDE_TWO_PHASE_REGION
-            elif answer is not None:
-                self._starts[point], solution.values[:, point] = answer, self.layout.column(answer)
-                solved.append(point)
+                continue
+            self._starts[point] = answer
+            solution.values[:, point] = self.layout.column(answer)
+            solved.append(point)
         if solved:
             solution.status[solved] = Status.SOLVED
             for j in range(len(values)):
-                solution.gradients[:, j, solved] = self._slopes(values, j, solved, solution.values[:, solved])
+                solution.gradients[:, j, solved] = self._derivatives(values, j, solved, solution.values[:, solved])
 
-    def _slopes(self, values: np.ndarray, j: int, points: list[int], centre: np.ndarray) -> np.ndarray:
-        """One-sided at a bound of the model, and for a point that one side loses."""
+    def _derivatives(self, values: np.ndarray, j: int, points: list[int], centre: np.ndarray) -> np.ndarray:
+        """Differentiate the results `centre` by parameter j, as the mean of the one-sided differences that exist."""
         declaration = self.model.parameters[self.fitted[j]].declaration
-        size = declaration.scale or max(abs(values[j]), abs(self._own[j]) or 10 * SMALLEST_SCALE) / 10
-        sides = np.full((2, *centre.shape), np.nan)
-        for side, step in zip(sides, (self.step * size, -self.step * size), strict=True):
-            moved, (low, high) = values + step * (np.arange(len(values)) == j), declaration.bounds
-            if low <= moved[j] <= high or not low <= values[j] <= high:
-                for i, answer in enumerate(self._answers(moved, points)):
-                    if answer is not None:
-                        side[:, i] = (self.layout.column(answer) - centre[:, i]) / step
-        return np.nansum(sides, 0) / np.maximum(np.isfinite(sides).sum(0), 1)
+        low, high = declaration.bounds
+        magnitude = max(abs(values[j]), abs(self._model_values[j]) or 10 * SMALLEST_SCALE)
+        h = self.step * (declaration.scale or magnitude / 10)
+        one_sided = np.full((2, *centre.shape), np.nan)
+        for differences, step in zip(one_sided, (h, -h), strict=True):
+            moved = values.copy()
+            moved[j] += step
+            if low <= values[j] <= high and not low <= moved[j] <= high:
+                continue
+            for i, answer in enumerate(self._answers(moved, points)):
+                if answer is not None:
+                    differences[:, i] = (self.layout.column(answer) - centre[:, i]) / step
+        return np.nansum(one_sided, axis=0) / np.maximum(np.isfinite(one_sided).sum(axis=0), 1)
 
     def _answers(self, values: np.ndarray, points: Sequence[int]) -> Starts:
+        """Ask for these points at these parameter values. A point without a solution gives None."""
         estimates = dict(zip(self.fitted, np.where(values == 0, ALMOST_ZERO, values), strict=True))
         calculate = self._guarded(self.calculator, self.model.with_estimates(estimates, ""))
-        return [calculate and self._answer(calculate, point) for point in points]
+        if calculate is None:
+            return [None] * len(points)
+        return [self._answer(calculate, point) for point in points]
 
-    def _answer(self, calculate: Callable[[Row], Any], point: int) -> Answer | None:
-        given, near = (_at(part, point) for part in (self.conditions.given, self.conditions.near))
-        near = {key: value for key, value in near.items() if np.isfinite(value).all()}
+    def _answer(self, calculate: Calculator, point: int) -> Answer | None:
+        """Ask for one point, from each of its starts in turn, until the answer is acceptable."""
+        given = _at_point(self.conditions.given, point)
+        near = {key: value for key, value in _at_point(self.conditions.near, point).items() if np.isfinite(value).all()}
         for start in self._attempts(point):
-            row = Row(self.name, self.model.components, copy.deepcopy(given), near, copy.deepcopy(start))
-            if (returned := self._guarded(calculate, row)) is not None:
-                answer = self._read(returned) | {key: given[key] for key in self.layout.keys if key in given}
-                if self._accepts(answer):
-                    self._answered.update(label for key in answer for label in self.layout.labels_of(key))
-                    return answer
+            # The author's code gets copies, since it may change them.
+            row = Row(self.name, self.model.components, copy.deepcopy(given), near, copy.deepcopy(start), point)
+            returned = self._guarded(calculate, row)
+            if returned is None:
+                continue
+            answer = self._read(returned) | {key: given[key] for key in self.layout.keys if key in given}
+            if self._accepts(answer):
+                self._labels_given.update(label for key in answer for label in self.layout.labels_of(key))
+                return answer
         return None
 
     def _attempts(self, point: int) -> Starts:
+        """Return the starts to try: the last answer if there is one, and then none."""
         return [None] if self._starts[point] is None else [self._starts[point], None]
 
     def _accepts(self, answer: Answer) -> bool:
@@ -142,7 +199,10 @@ class Differences:
             return self.layout.checked(returned)
 
     def _guarded(self, action: Callable[[Any], Any], argument: Any) -> Any:
-        """None if the numerics fail, which trial values can always cause. Any other exception is a mistake."""
+        """Run the author's code, and give None if its numerics fail, which trial values can always cause.
+
+        Any other exception is a mistake in the code, and is reported at the author's line.
+        """
         try:
             return action(argument)
         except SolveError:
@@ -150,32 +210,35 @@ class Differences:
         except InputError:
             raise
         except Exception as error:
-            if isinstance(error, NotImplementedError) or not isinstance(
-                error, ArithmeticError | ValueError | RuntimeError
-            ):
+            is_numerical = isinstance(error, ArithmeticError | ValueError | RuntimeError)
+            if not is_numerical or isinstance(error, NotImplementedError):
                 with explained(self.model.type):
                     raise
-            self._failure = error
-        return None
+            self._last_failure = error
+            return None
 
     def _report_failure(self) -> None:
-        """Code that raises for every measured row, or for the one state asked, should say where."""
-        if self._failure and not self._answered and (self.conditions.near or len(self.conditions) == 1):
+        """Raise the last failure if the code has failed for every measured row, or for the one state asked for."""
+        if self._last_failure is None or self._labels_given:
+            return
+        if self.conditions.near or len(self.conditions) == 1:
             with explained(self.model.type):
-                raise self._failure
+                raise self._last_failure
 
     def _require(self, label: str) -> None:
+        """Raise an InputError if the model gives answers that lack this label."""
         with np.errstate(all="ignore"):
             for point in range(len(self.conditions)):
-                if label not in self._answered and self._answers(self._own, [point])[0]:
+                if label in self._labels_given or self._answers(self._model_values, [point])[0]:
                     break
         self._report_failure()
-        if self._answered and label not in self._answered:
+        if self._labels_given and label not in self._labels_given:
             raise InputError(
                 f"{self.model.type} gives no {label.partition('[')[0]} for {self.name}; return it, or leave it out of "
                 "the query's quantities"
             )
 
 
-def _at(arrays: Any, point: int) -> Answer:
+def _at_point(arrays: Mapping[str, np.ndarray], point: int) -> Answer:
+    """Return the conditions of one point, as plain numbers and vectors."""
     return {key: array[:, point].copy() if array.ndim > 1 else array[point].item() for key, array in arrays.items()}

@@ -1,4 +1,8 @@
-"""What the adapters of other packages share: each stands for a native type, and has its parameters and defaults."""
+"""The base of the adapters for other packages, such as FeOs and teqp.
+
+Each adapter stands for one native type of model, and has that type's parameters and default values. A fit through it
+shows that the parameters mean the same in the package as they do here.
+"""
 
 import contextlib
 import importlib.util
@@ -16,14 +20,16 @@ from regress.adapters.answers import Layout
 from regress.adapters.guided_solver import FUGACITIES, Guided
 from regress.adapters.row import Answer, Row
 from regress.data.components import Component
+from regress.engine.graph import Traced
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
 from regress.models.definition import Choices, Helmholtz, Table
 from regress.models.model import ParameterisedModel
+from regress.models.parameters import ParameterValues
 from regress.models.printed_equations import PrintedEquations
 
-# The phase whose composition is given, and what is solved for.
+# For each bubble or dew point: the phase whose composition is given, and the one of T and P that is solved for.
 BOUNDARIES = {
     "bubble-pressure": ("x", "P"),
     "dew-pressure": ("y", "P"),
@@ -33,55 +39,127 @@ BOUNDARIES = {
 }
 SPLITS = ("tie-line", "liquid-liquid", "flash")
 
-_last = threading.local()  # the package's model that was built last, and what from
+_last_built = (
+    threading.local()
+)  # The package's model that this thread built last, and the values that it was built from.
 
 
 class Package(Adapter):
-    """A subclass writes `build` and `phase`, and calls the package's own solvers in `boundary` and `split`.
+    """A native type of model, calculated by another package.
 
-    Every row comes with the native model's solution as its start.
+    A subclass writes `build` and `phase`. If the package has equilibrium solvers, it calls them in `boundary` and
+    `split`. Where those are missing or fail, the equilibrium is solved from the package's fugacity coefficients. Every
+    row comes with the native model's solution as its start.
+
+    Attributes
+    ----------
+    package
+        The name under which the package is imported.
+    native
+        The native type that it stands for.
+    only
+        For options in which the package offers less than the native type: the words that it does offer.
+    twin
+        The native definition with the same components and options.
     """
 
     package: ClassVar[str]
     native: ClassVar[type[Helmholtz]]
-    only: ClassVar[Choices] = {"mixing": ("classical", "ppr78")}  # narrows the native choices
-    unsupported: Sequence[str] = ("c",)  # native parameters that must stay at zero
+    only: ClassVar[Choices] = {"mixing": ("classical", "ppr78")}
+    unsupported: Sequence[str] = ("c",)
     properties: Sequence[str] = (*BOUNDARIES, *SPLITS, *FUGACITIES, "density")
 
     def __init_subclass__(cls) -> None:
         if "native" in vars(cls):
-            cls.choices, cls.component_choices = cls.native.choices, cls.native.component_choices
+            cls.choices = cls.native.choices
+            cls.component_choices = cls.native.component_choices
             cls.default_sets = cls.native.default_sets
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
         self.twin = self.native(components, options)
-        self.parameters, self.cut_parameters = self.twin.parameters, self.twin.cut_parameters
+        self.parameters = self.twin.parameters
+        self.cut_parameters = self.twin.cut_parameters
+
+    # What a subclass writes
+
+    def build(self, p: ParameterValues, kij: np.ndarray) -> Any:
+        """Build the package's model, with every value set from `p` and the matrix `kij`."""
+        raise NotImplementedError
+
+    def phase(self, eos: Any, T: float, P: float, x: np.ndarray, rho: float) -> tuple[float, np.ndarray]:
+        """Return the molar density of the root near `rho`, in mol/m³, and ln φ of each component there.
+
+        `eos` is what `build` returned, T is in K, P is in Pa, and x holds mole fractions.
+        """
+        raise NotImplementedError
+
+    def boundary(self, eos: Any, start: Answer, feed: str, free: str) -> Answer | None:
+        """Solve a bubble or dew point with the package's own solver, or return None if it has none.
+
+        The arguments after `eos` are those of `regress.adapters.equilibrium_from_fugacities.boundary`.
+        """
+        return None
+
+    def split(self, eos: Any, start: Answer, z: np.ndarray) -> Answer | None:
+        """Flash the feed z at the T and P of `start` with the package's own solver, or return None if it has none."""
+        return None
+
+    def failures(self) -> tuple[type[BaseException], ...]:
+        """Return the exceptions that the package raises when it finds no solution."""
+        return ArithmeticError, RuntimeError, ValueError
+
+    # What it takes from the native type
 
     @classmethod
     def choices_given(cls, options: Mapping[str, str]) -> Choices:
-        narrowed = {key: value for key, value in options.items() if value in cls.only.get(key, [value])}
+        """Return the native type's choices, less the words that the package does not offer."""
+        offered = {key: word for key, word in options.items() if cls._offers_word(key, word)}
         return {
-            key: [value for value in allowed if value in cls.only.get(key, allowed)]
-            for key, allowed in cls.native.choices_given(narrowed).items()
+            key: [word for word in allowed if cls._offers_word(key, word)]
+            for key, allowed in cls.native.choices_given(offered).items()
         }
 
     @classmethod
+    def _offers_word(cls, key: str, word: str) -> bool:
+        return key not in cls.only or word in cls.only[key]
+
+    def tables(self, component: Component) -> Iterator[Table]:
+        """Yield the native type's tables of pure-component values."""
+        return self.twin.tables(component)
+
+    def correlations(self, p: ParameterValues) -> Mapping[str, Traced]:
+        """Return the native type's correlated parameters."""
+        return self.twin.correlations(p)
+
+    def kij(self, T: Traced, p: ParameterValues) -> Traced:
+        """Return the native type's matrix of k_ij at the temperature T, in K."""
+        return self.twin.kij(T, p)
+
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the native type's equations."""
+        return self.twin.printed_equations(model)
+
+    # Calculation
+
+    @classmethod
     def check_class(cls, name: str) -> None:
+        """Raise an InputError if the package is not installed."""
         if importlib.util.find_spec(cls.package) is None:
             raise InputError(f"{name}: this model needs {cls.package}: pip install 'regress-workbench[{cls.package}]'")
 
     def can_calculate(self, prop: Property) -> bool:
+        """Say whether the property is among ours that it lists. A user's kind of the same name is not."""
         return not prop.user_defined and super().can_calculate(prop)
 
     def solver_for(
         self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
     ) -> Solver:
+        """Make a solver that starts the package from the native model's solution."""
         assert prop.fluid_solver is not None
         layout = Layout.of(prop, model.components)
-        return Guided(
-            model, prop.name, layout, conditions, fitted, self.guiding_model(model, fitted), prop.fluid_solver
-        )
+        native = self.guiding_model(model, fitted)
+        return Guided(model, prop.name, layout, conditions, fitted, native, prop.fluid_solver)
 
     def guiding_model(self, model: ParameterisedModel, fitted: Sequence[str]) -> ParameterisedModel:
         """Return the native model whose solutions the package starts from.
@@ -100,80 +178,68 @@ class Package(Adapter):
                 )
         return replace(model, definition=self.twin)
 
-    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
-        return self.twin.printed_equations(model)
+    def eos_at(self, T: float, p: ParameterValues) -> Any:
+        """Return the package's model for the temperature T, in K.
 
-    def tables(self, component: Component) -> Iterator[Table]:
-        return self.twin.tables(component)
-
-    def correlations(self, p: Any) -> Mapping[str, Any]:
-        return self.twin.correlations(p)
-
-    def kij(self, T: Any, p: Any) -> Any:
-        return self.twin.kij(T, p)
-
-    def build(self, p: Any, kij: np.ndarray) -> Any:
-        """The package's model, with every value set by us."""
-        raise NotImplementedError
-
-    def phase(self, eos: Any, T: float, P: float, x: np.ndarray, rho: float) -> tuple[float, np.ndarray]:
-        """The molar density of the root near `rho`, and ln φ."""
-        raise NotImplementedError
-
-    def boundary(self, eos: Any, start: Answer, feed: str, free: str) -> Answer | None:
-        """None if the package has no solver for it."""
-        return None
-
-    def split(self, eos: Any, start: Answer, z: np.ndarray) -> Answer | None:
-        return None
-
-    def failures(self) -> tuple[type[BaseException], ...]:
-        """What the package raises when it finds no solution."""
-        return ArithmeticError, RuntimeError, ValueError
-
-    def eos_at(self, T: float, p: Any) -> Any:
-        """The packages have constant k_ij, so one that depends on T means a new model for each T."""
-        if getattr(_last, "p", None) is not p:
-            _last.p, _last.T, _last.kij = p, None, None
-        if T != _last.T:
+        The packages have constant k_ij, so a k_ij that depends on T means a new model for each temperature.
+        """
+        if getattr(_last_built, "p", None) is not p:
+            _last_built.p = p
+            _last_built.T = None
+            _last_built.kij = None
+        if T != _last_built.T:
             kij = np.array(self.kij(T, p), float)
-            if not np.array_equal(kij, _last.kij):
-                _last.eos = self.build(p, kij)
-            _last.T, _last.kij = T, kij
-        return _last.eos
+            if not np.array_equal(kij, _last_built.kij):
+                _last_built.eos = self.build(p, kij)
+            _last_built.T = T
+            _last_built.kij = kij
+        return _last_built.eos
 
-    def calculate(self, row: Row, p: Any) -> Answer | None:
+    def calculate(self, row: Row, p: ParameterValues) -> Answer | None:
+        """Calculate one row with the package, or return None if it finds no solution near the row's start."""
+
         def phase(T: float, P: float, x: np.ndarray, rho: float) -> tuple[float, np.ndarray]:
             return self.phase(self.eos_at(T, p), T, P, x, rho)
 
         start = (row.start or {}) | row.given
         eos = self.eos_at(start["T"], p)
         if row.property in BOUNDARIES:
-            where = start, *BOUNDARIES[row.property]
-            solvers = partial(self.boundary, eos, *where), partial(equilibrium.boundary, phase, *where)
-        elif row.property in SPLITS and 0 < (start := {"vapor_fraction": 0.5} | start)["vapor_fraction"] < 1:
-            z = row.given.get("z", (start["x"] + start["y"]) / 2)
-            solvers = partial(self.split, eos, start, z), partial(equilibrium.split, phase, start, z)
-        else:
-            with contextlib.suppress(*self.failures()):
-                return _given_phases(phase, row.property, start)
+            feed, free = BOUNDARIES[row.property]
+            by_package = partial(self.boundary, eos, start, feed, free)
+            by_fugacities = partial(equilibrium.boundary, phase, start, feed, free)
+            return self._first_confirmed([by_package, by_fugacities], phase, start)
+        if row.property in SPLITS:
+            # A binary's tie line has no feed, so the middle of the line is flashed.
+            start.setdefault("vapor_fraction", 0.5)
+            if 0 < start["vapor_fraction"] < 1:
+                z = row.given.get("z", (start["x"] + start["y"]) / 2)
+                by_package = partial(self.split, eos, start, z)
+                by_fugacities = partial(equilibrium.split, phase, start, z)
+                return self._first_confirmed([by_package, by_fugacities], phase, start)
+        try:
+            return _of_given_phases(phase, row.property, start)
+        except self.failures():
             return None
-        return self._first_confirmed(solvers, phase, start)
 
     def _first_confirmed(
         self, solvers: Sequence[Callable[[], Answer | None]], phase: equilibrium.PhaseAt, start: Answer
     ) -> Answer | None:
+        """Try the solvers in turn, and return the first answer that is a true equilibrium near the start."""
         for solver in solvers:
             with contextlib.suppress(*self.failures()):
-                if (found := solver()) and (state := equilibrium.confirmed(phase, start | found, start)):
+                found = solver()
+                state = equilibrium.confirmed(phase, start | found, start) if found else None
+                if state:
                     return {key: value for key, value in state.items() if key != "z"}
         return None
 
 
-def _given_phases(phase: equilibrium.PhaseAt, name: str, state: Answer) -> Answer:
+def _of_given_phases(phase: equilibrium.PhaseAt, name: str, state: Answer) -> Answer:
+    """Calculate a property that needs no equilibrium: a density, fugacity ratios, or a feed that stays one phase."""
     if name == "density":
-        return {"rho": phase(state["T"], state["P"], state["x"], state["rho"])[0]}
-    state, ln_ratio = equilibrium.with_phases(phase, state)
+        rho, _ = phase(state["T"], state["P"], state["x"], state["rho"])
+        return {"rho": rho}
+    state, ln_K = equilibrium.with_phases(phase, state)
     if name in FUGACITIES:
-        return state | {"f": state["y"] / state["x"] * np.exp(-ln_ratio)}
-    return state  # a feed that stays one phase
+        return state | {"f": state["y"] / state["x"] * np.exp(-ln_K)}
+    return state

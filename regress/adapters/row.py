@@ -4,21 +4,46 @@ from collections.abc import Sequence
 from typing import Any
 
 Answer = dict[str, Any]
-"""Results by name, such as P, y and rho_liquid: in SI, with molar densities and a vector for a composition."""
+"""Results by name, such as P, y and rho_liquid. They are in SI, densities are molar, and a composition is a vector."""
 
 
 class Row:
-    """One point to calculate. Its conditions are attributes: `T` and `P`, and the vectors `x`, `y` or `z`.
+    """One point to calculate. Its conditions are attributes: ``row.T`` and ``row.P``, and the vectors x, y or z.
 
-    `start` is the last answer for this point, if any. `near` holds what else was measured, to choose among solutions.
+    Attributes
+    ----------
+    property
+        The name of the property that is asked for.
+    components
+        The names of the components, in the order of every vector.
+    given
+        The conditions by symbol, in SI.
+    near
+        The row's other measured values, for choosing among several solutions.
+    start
+        The last answer for this point, or None if there is none yet.
+    point_index
+        Which of the solver's points this is.
     """
 
     def __init__(
-        self, property: str, components: Sequence[str], given: Answer, near: Answer, start: Answer | None
+        self,
+        property: str,
+        components: Sequence[str],
+        given: Answer,
+        near: Answer,
+        start: Answer | None,
+        point_index: int = 0,
     ) -> None:
-        self.property, self.components, self.given, self.near, self.start = property, components, given, near, start
+        self.property = property
+        self.components = components
+        self.given = given
+        self.near = near
+        self.start = start
+        self.point_index = point_index
 
     def __getattr__(self, key: str) -> Any:
+        # Copying and unpickling look attributes up before `given` exists.
         if key.startswith("__") or "given" not in vars(self):
             raise AttributeError(key)
         if key not in self.given:

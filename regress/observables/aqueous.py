@@ -1,4 +1,4 @@
-"""The composition of an aqueous liquid in each row, from whichever of m, w, loading and x a table has for each solute."""
+"""The composition of an aqueous liquid in each row, from whichever of m, w, loading and x a table has."""
 
 from collections.abc import Sequence
 

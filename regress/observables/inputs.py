@@ -145,7 +145,9 @@ class Inputs:
     ) -> None:
         self._conditions = conditions
         self._places: list[tuple[str, int]] = []  # the key of each uncertain condition, and its row under that key
-        self._dependent: dict[str, np.ndarray] = {}  # for each composition and point, the fraction that makes up the sum
+        self._dependent: dict[
+            str, np.ndarray
+        ] = {}  # for each composition and point, the fraction that makes up the sum
         self.labels: list[str] = []
         for key, uncertainty in uncertainties.items():
             for i, row in enumerate(np.atleast_2d(uncertainty)):

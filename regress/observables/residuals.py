@@ -57,7 +57,9 @@ class Residuals:
         self._offsets: Offsets | None = None
         ordered = self.entries
         if ordered.systematic.any():
-            self._offsets = Offsets(ordered.source, ordered.label, ordered.systematic, ordered.measured, ordered.uncertainty)
+            self._offsets = Offsets(
+                ordered.source, ordered.label, ordered.systematic, ordered.measured, ordered.uncertainty
+            )
 
     def __len__(self) -> int:
         return len(self.entries.row)
@@ -87,7 +89,7 @@ class Residuals:
         return other
 
     def unit_shifts(self) -> np.ndarray:
-        """Return rows of shifts, the k-th of which moves every point by one uncertainty in its k-th uncertain condition."""
+        """Return rows of shifts. Row k moves every point by one uncertainty in its k-th uncertain condition."""
         condition = np.concatenate([np.arange(block.shift_count) // block.size for block in self._blocks])
         count = condition.max(initial=-1) + 1
         return (condition == np.arange(count)[:, None]).astype(float)

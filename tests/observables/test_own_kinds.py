@@ -10,7 +10,9 @@ import pytest
 from support import methane_ethane, select_table, write_table
 
 import regress
+from regress.adapters import model_view
 from regress.data import user_kinds
+from regress.equilibrium.solvers import create_solver
 from regress.fitting.workers import pack
 
 FILE = """\
@@ -151,3 +153,78 @@ def test_a_faulty_kind_is_refused(change, message):
     with pytest.raises(regress.InputError, match=message):
         regress.add_kind(replace(VOLATILITY, **change))
     assert not user_kinds.added()
+
+
+@pytest.mark.parametrize("name", ["flash", "activity", "saturation", "absorption"])
+@pytest.mark.parametrize("type", ["peng-robinson", "e-scrk"])
+def test_a_kind_may_have_the_name_of_one_of_our_properties(workspace, name, type):
+    def half_of_temperature(row, model):
+        return row.T / 2
+
+    columns = {"half": regress.Column("half of the temperature", "K")}
+    regress.add_kind(
+        regress.Measurement(name, columns=columns, given=["T"], responses={"half": 1}, calculate=half_of_temperature)
+    )
+    rows = select_table("own", name, ["water"], {"T [K]": [300.0, 320.0], "half [K]": [150.0, 161.0]})
+    points = regress.evaluate(regress.model(type, ["water"]), rows).points
+    assert points["calculated"].tolist() == [150, 160]
+
+
+def test_a_kind_is_fitted_with_an_ionic_model(workspace):
+    def water_activity(row, model):
+        return model.calc("activity", T=row.T, x=row.x)["a_water"]
+
+    columns = {"aw": regress.Column("activity of water")}
+    regress.add_kind(
+        regress.Measurement("aw", columns=columns, given=["T", "x"], responses={"aw": 1e-4}, calculate=water_activity)
+    )
+    start = regress.model("e-scrk", ["water", "NaCl"])
+    name = "W[Na+,water]"
+    truth = start.with_values({name: 1.05 * start[name]})
+    x = [0.01, 0.04, 0.08]
+    aw = [truth.calc("activity", T=298.15, x=[1 - each, each])["a_water"] for each in x]
+    rows = select_table("own", "aw", truth.components, {"T [K]": [298.15] * 3, "x[NaCl]": x, "aw": aw})
+    assert regress.fit(start, rows, [name], starts=1).model[name] == pytest.approx(truth[name], rel=1e-5)
+
+
+def test_calculations_in_a_kind_start_from_the_last_solution_of_their_row(workspace, monkeypatch):
+    """A search from nothing for every call would make such kinds very slow."""
+    regress.add_kind(VOLATILITY)
+    truth = methane_ethane(0.05)
+    x = np.array([0.1, 0.2, 0.3])
+    y = np.array([truth.calc("bubble-pressure", T=250, x=[each, 1 - each])["y"][0] for each in x])
+    columns = {"T [K]": [250.0] * 3, "x[methane]": x, "a12": y / x * (1 - x) / (1 - y)}
+    rows = select_table("own", "volatility", truth.components, columns)
+    result = regress.fit(methane_ethane(0.04), rows, ["kij[methane,ethane]"], starts=1, scale="none")
+    assert result.model["kij[methane,ethane]"] == pytest.approx(0.05, abs=1e-6)
+
+    cold_starts = []
+
+    def counted(*arguments):
+        cold_starts.append(arguments)
+        return create_solver(*arguments)
+
+    monkeypatch.setattr(model_view, "create_solver", counted)
+    linear = result.parameters["stderr"].iloc[0]
+    samples = result.monte_carlo(30).samples
+    assert len(cold_starts) <= 3 * len(x)
+    assert samples.std().iloc[0] == pytest.approx(linear, rel=0.4)
+
+
+def test_a_kind_sees_the_warnings_of_its_calculations_and_the_fit_reports_them(workspace):
+    """This liquid of water and hexane has a bubble point, but would split in two first."""
+    seen = []
+
+    def pressure(row, model):
+        found = model.calc("bubble-pressure", T=row.T, x=row.x)
+        seen.append(list(found["warnings"]))
+        return found["P"]
+
+    regress.add_kind(regress.Measurement("boiling", given=["T", "x"], responses={"P": "1%"}, calculate=pressure))
+    model = regress.model("peng-robinson", ["water", "hexane"], {"kij[water,hexane]": 0.48})
+    expected = model.calc("bubble-pressure", T=330, x=[0.01, 0.99])
+    assert expected["warnings"]
+    columns = {"T [K]": [330.0], "x[water]": [0.01], "P [Pa]": [expected["P"]]}
+    result = regress.evaluate(model, select_table("own", "boiling", model.components, columns))
+    assert seen[-1] == expected["warnings"]
+    assert any("1 row solved but unstable" in warning for warning in result.warnings)
