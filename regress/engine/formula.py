@@ -1,30 +1,55 @@
-"""A formula without unknowns, compiled for many points at once."""
+"""Explicit formulas, compiled for many points at once."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from regress.engine.graph import Graph, Traced
-from regress.engine.machine import COLUMN_MULTIPLE, Kernel
+from regress.engine.machine import COLUMN_MULTIPLE, Kernel, round_up
 from regress.engine.newton import Symbols
 from regress.engine.program import Program
 
 
 class Formula:
-    """`define` gives the outputs. Its symbols have no unknowns."""
+    """A compiled function of several inputs, without unknowns to solve for.
+
+    Parameters
+    ----------
+    define : callable
+        Takes the `Symbols`, and returns a sequence of outputs. It is called once, to trace it.
+    inputs, variables, uniforms : int
+        How many of each kind of symbol there are. Inputs and variables are treated alike here; they are kept apart so
+        that the same functions can serve a `System`.
+    """
 
     def __init__(self, define: Callable[[Symbols], Traced], *, inputs: int, variables: int, uniforms: int) -> None:
         graph = Graph()
-        symbols = Symbols(*map(graph.symbols, (0, 0, inputs, variables, uniforms)))
+        symbols = Symbols.create(graph, unknowns=0, inputs=inputs, variables=variables, uniforms=uniforms)
         loads = dict(enumerate([*symbols.inputs, *symbols.variables]))
-        stores = dict(enumerate(map(graph.lift, define(symbols)), start=len(loads)))
-        self._kernel = Kernel(Program(list(symbols.uniforms), loads, stores, [], graph.lift(0)))
-        self._given, self._rows = len(loads), len(loads) + len(stores)
+        outputs = [graph.lift(output) for output in define(symbols)]
+        stores = dict(enumerate(outputs, start=len(loads)))
+        self._kernel = Kernel(Program(list(symbols.uniforms), loads, stores, carried=[], again=graph.lift(0)))
+        self._given_rows = len(loads)
+        self._all_rows = len(loads) + len(stores)
 
     def __call__(self, uniforms: np.ndarray, given: np.ndarray) -> np.ndarray:
-        """`given` holds the inputs and then the variables. The point is the last axis."""
-        size = given.shape[1]
-        table = np.empty((self._rows, size + -size % COLUMN_MULTIPLE))
-        table[: self._given, :size], table[: self._given, size:] = given, np.nan
-        self._kernel.bind(table, uniforms)(1)
-        return table[self._given :, :size]
+        """Evaluate the formula.
+
+        Parameters
+        ----------
+        uniforms : ndarray, shape (uniforms,)
+            The values that all points share.
+        given : ndarray, shape (inputs + variables, points)
+            The inputs, and then the variables.
+
+        Returns
+        -------
+        ndarray, shape (outputs, points)
+        """
+        points = given.shape[1]
+        table = np.empty((self._all_rows, round_up(points, COLUMN_MULTIPLE)))
+        table[: self._given_rows, :points] = given
+        table[: self._given_rows, points:] = np.nan
+        run = self._kernel.bind(table, uniforms)
+        run(1)
+        return table[self._given_rows :, :points]

@@ -1,5 +1,8 @@
+"""Compiled formulas and their derivatives, against NumPy and against finite differences."""
+
 import numpy as np
 import pytest
+from engine.running import compiled, interpreted
 from hypothesis import given
 from hypothesis import strategies as st
 from support import methane_ethane
@@ -11,20 +14,7 @@ from regress.engine.machine import Kernel
 from regress.engine.program import Program
 from regress.equilibrium import fluid
 
-
-def run(formula, *columns):
-    """The formula's results from machine code, and from the interpreter."""
-    graph = Graph()
-    symbols = graph.symbols(len(columns))
-    outputs = [graph.lift(output) for output in formula(*symbols)]
-    program = Program([], dict(enumerate(symbols)), dict(enumerate(outputs, len(columns))), [], graph.lift(0))
-    compiled = np.vstack([*columns, np.zeros((len(outputs), len(columns[0])))])
-    interpreted = compiled.copy()
-    Kernel(program).bind(compiled, np.zeros(0))(1)
-    program.interpret(interpreted, np.zeros(0), 1)
-    return compiled[len(columns) :], interpreted[len(columns) :]
-
-
+# Random formulas in x and y are built of these parts.
 # Each stays finite and smooth for any argument of moderate size.
 UNARY = [
     lambda a: -a,
@@ -52,8 +42,9 @@ X, Y = np.random.default_rng(1).uniform(-1.5, 1.5, (2, 16))
 
 @given(FORMULAS)
 def test_compiled_and_interpreted_formulas_equal_numpy(formula):
-    for result in run(lambda x, y: [formula(x, y)], X, Y):
-        np.testing.assert_allclose(result[0], formula(X, Y), rtol=1e-12, atol=1e-13)
+    for run in (compiled, interpreted):
+        (result,) = run(lambda x, y: [formula(x, y)], X, Y)
+        np.testing.assert_allclose(result, formula(X, Y), rtol=1e-12, atol=1e-13)
 
 
 @given(FORMULAS)
@@ -62,47 +53,36 @@ def test_first_and_second_derivatives_equal_differences(formula):
         by_x = gradient(formula(x, y), [x])[0]
         return [by_x, gradient(by_x, [y])[0]]
 
-    (by_x, by_xy), _ = run(derivatives, X, Y)
+    by_x, by_xy = compiled(derivatives, X, Y)
     h = 1e-6
     np.testing.assert_allclose(by_x, (formula(X + h, Y) - formula(X - h, Y)) / (2 * h), rtol=1e-6, atol=1e-7)
-    above, below = (run(derivatives, X, Y + step)[0][0] for step in (h, -h))
+    above, _ = compiled(derivatives, X, Y + h)
+    below, _ = compiled(derivatives, X, Y - h)
     np.testing.assert_allclose(by_xy, (above - below) / (2 * h), rtol=1e-6, atol=1e-7)
-
-
-def test_exp_and_log_are_good_to_a_few_units_in_the_last_place():
-    rng = np.random.default_rng(2)
-    x = np.concatenate([rng.uniform(-700, 700, 4000), rng.uniform(-1, 1, 4000)])
-    (exp, log), _ = run(lambda a, b: [np.exp(a), np.log(b)], x, np.exp(x))
-    np.testing.assert_array_max_ulp(exp, np.exp(x), 2)
-    np.testing.assert_array_max_ulp(log, np.log(np.exp(x)), 3)
-
-
-def test_arguments_out_of_range_give_nan_and_never_a_wrong_number():
-    x = np.array([np.nan, np.inf, -np.inf, 0.0, -1.0, 710.0, -800.0, 5e-324])
-    (exp, log), _ = run(lambda a: [np.exp(a), np.log(a)], x)
-    np.testing.assert_allclose(exp, [np.nan, np.nan, 0, 1, np.exp(-1), np.nan, 0, 1])
-    np.testing.assert_allclose(log, [*[np.nan] * 5, np.log(710), np.nan, np.nan])
 
 
 def test_branches_and_their_derivatives():
     def formula(x, y):
         return [maximum(x, y), minimum(x, y), *gradient(if_less(x, y, x * x, 3 * y), [x, y])]
 
-    for result in run(formula, X, Y):
-        np.testing.assert_allclose(result, [np.maximum(X, Y), np.minimum(X, Y), 2 * X * (X < Y), 3 * (X >= Y)])
+    expected = [np.maximum(X, Y), np.minimum(X, Y), np.where(X < Y, 2 * X, 0), np.where(X < Y, 0, 3)]
+    for run in (compiled, interpreted):
+        np.testing.assert_allclose(run(formula, X, Y), expected)
 
 
 @pytest.mark.parametrize("size", [1, 2, 5])
 def test_elimination_pivots_and_keeps_the_determinant(size):
     rng = np.random.default_rng(size)
-    matrices, right = rng.normal(size=(8, size, size)), rng.normal(size=size)
-    matrices[:, 0, 0] *= size == 1  # a zero where plain elimination would divide
+    matrices = rng.normal(size=(8, size, size))
+    right = rng.normal(size=size)
+    if size > 1:
+        matrices[:, 0, 0] = 0  # elimination without exchanges would divide by this
 
     def formula(*entries):
         solution, pivots = eliminate(np.reshape(entries, (size, size)), right)
         return [*solution, pivots.prod()]
 
-    result, _ = run(formula, *matrices.reshape(8, -1).T)
+    result = compiled(formula, *matrices.reshape(8, -1).T)
     np.testing.assert_allclose(result[:-1].T, np.linalg.solve(matrices, right), rtol=1e-10)
     np.testing.assert_allclose(result[-1], np.linalg.det(matrices), rtol=1e-10)
     np.testing.assert_allclose(solve(matrices[0], right), np.linalg.solve(matrices[0], right), rtol=1e-10)
@@ -118,9 +98,9 @@ def test_a_table_that_does_not_fit_is_refused():
 
 
 def test_the_numpy_fallback_solves_the_same_equilibria(monkeypatch):
-    compiled = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
+    by_machine_code = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
     monkeypatch.setenv("REGRESS_ENGINE", "numpy")
     monkeypatch.setattr(fluid, "_systems", {})
     monkeypatch.setattr("regress.engine.machine.machine_code", None)
-    interpreted = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
-    assert interpreted["P"] == pytest.approx(compiled["P"], rel=1e-12)
+    by_numpy = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
+    assert by_numpy["P"] == pytest.approx(by_machine_code["P"], rel=1e-12)

@@ -13,10 +13,13 @@ from regress.engine.linear import descent
 
 
 def mixture(x, t, weights):
-    """Sums, a quadratic form, a branch and an inner unknown, as a model has."""
-    total, form = x.sum(), x @ (weights * np.exp(-t)) @ x
+    """A formula with what a model has: sums, a quadratic form, powers, a branch and an inner unknown."""
+    total = x.sum()
+    form = x @ (weights * np.exp(-t)) @ x
     (root,) = implicit(lambda z, c: z * (1 + c * z) - 1, [0.5], [x[0] * x[1] * t])
-    return form / total * np.log(1 + x @ weights[0]) + x[0] * np.sqrt(root) + if_less(t, 1, t * x[1] ** 3, abs(total))
+    powers = total**t + x[2] * total**1.5 + np.tanh(t * x[3]) * np.log1p(total)
+    branch = if_less(t, 1, t * x[1] ** 3, abs(total))
+    return form / total * np.log(1 + x @ weights[0]) + x[0] * np.sqrt(root) + powers + branch
 
 
 def test_the_hessian_is_the_gradient_differentiated_again():
@@ -29,14 +32,15 @@ def test_the_hessian_is_the_gradient_differentiated_again():
         return [*hessian(output, list(symbols.inputs), 5).flat, *twice.flat]
 
     found = Formula(both, inputs=6, variables=0, uniforms=0)(np.zeros(0), rng.uniform(0.2, 1.5, (6, 11)))
-    np.testing.assert_allclose(*np.split(found, 2), rtol=1e-10, equal_nan=False)
+    direct, by_gradient = np.split(found, 2)
+    np.testing.assert_allclose(direct, by_gradient, rtol=1e-10, equal_nan=False)
 
 
 def test_its_operations_grow_as_the_square_of_the_variables():
     def operations(count):
-        *x, t = variables = Graph().symbols(count + 1)
+        variables = Graph().symbols(count + 1)
         weights = np.random.default_rng(1).uniform(size=(count, count))
-        rows = hessian(mixture(np.array(x), t, weights), list(variables), count)
+        rows = hessian(mixture(variables[:-1], variables[-1], weights), list(variables), count)
         return len(reachable(rows.flat, lambda node: node.args))
 
     assert operations(32) < 4.2 * operations(16)
@@ -47,11 +51,12 @@ def test_its_operations_grow_as_the_square_of_the_variables():
 def test_looped_elimination_equals_the_traced_one(monkeypatch, engine, size):
     monkeypatch.setenv("REGRESS_ENGINE", engine)
     rng = np.random.default_rng(size)
-    matrix, right = rng.normal(size=(size, size, 5)), rng.normal(size=(size, 2, 5))
-    matrix[..., 0] += 20 * np.eye(size)
+    matrix = rng.normal(size=(size, size, 5))
+    right = rng.normal(size=(size, 2, 5))
+    matrix[..., 0] += 20 * np.eye(size)  # positive pivots, so the first point is solved exactly
     solution, pivots = descent(matrix, right)
     np.testing.assert_allclose(matrix[..., 0] @ solution[..., 0], right[..., 0])
     for i in range(5):
-        expected = eliminate(matrix[..., i], right[..., i], exchange=False, definite=True)
-        np.testing.assert_allclose(solution[..., i], expected[0], rtol=1e-7)
-        np.testing.assert_allclose(pivots[:, i], expected[1], rtol=1e-7)
+        expected_solution, expected_pivots = eliminate(matrix[..., i], right[..., i], exchange=False, definite=True)
+        np.testing.assert_allclose(solution[..., i], expected_solution, rtol=1e-7)
+        np.testing.assert_allclose(pivots[:, i], expected_pivots, rtol=1e-7)

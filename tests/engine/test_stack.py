@@ -37,8 +37,10 @@ def work():
     compiled = Formula(lambda s: [formula(s.inputs[0], s.uniforms[0], count)], inputs=1, variables=0, uniforms=1)
     found.append(compiled(np.array([0.3]), x[None])[0])
 
-formula, count = globals()[sys.argv[1]], int(sys.argv[2])
-x, found = np.linspace(1, 2, 11), []
+formula = globals()[sys.argv[1]]
+count = int(sys.argv[2])
+x = np.linspace(1, 2, 11)
+found = []
 threading.stack_size(256 * 1024)
 thread = threading.Thread(target=work)
 thread.start()
@@ -67,7 +69,7 @@ def tiny_segments(monkeypatch):
 
 
 def fibonacci_kernel():
-    """Steps (a, b) to (b, a + shared b) while b < 100. Row 0 gets b, row 1 the first a, and row 2 ln a."""
+    """Steps (a, b) to (b, a + shared b) while b < 100. The rows get b, the first a, ln a, and 7."""
     graph = Graph()
     first_a, first_b, a, b, shared = graph.symbols(5)
     carried = [Carried(b, first_b, a + shared * b), Carried(a, first_a, b)]
