@@ -1,5 +1,8 @@
 """Fit thermodynamic model parameters to measurements, with uncertainties you can defend.
 
+Start with `load` to read a fit's spec, or with `model`, `Database` and `fit` to put a fit together in Python. Both give
+a `Result`. All numbers are in SI units, and most arguments also take text with a unit, such as "20 bar".
+
 Names are imported on first use, so that the command starts quickly.
 """
 
@@ -47,10 +50,12 @@ __all__ = [  # noqa: F405
     "solve",
 ]
 
+# Every reader of tables needs the kinds of measurement, which are defined in packages above `data`.
 built_in_kinds.supply(Deferred("regress.runs.kinds", "built_in_kinds"))
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name when it is first used."""
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("regress-workbench")
     if name not in __all__:
@@ -59,4 +64,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the public names, for completion in an editor or a notebook."""
     return list(__all__)

@@ -5,17 +5,20 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 
+LEAST_SIMILARITY = 0.6  # of a suggested word, from 0 to 1; this is difflib's default
+MOST_CHOICES = 16  # a longer list is not spelt out in a message
+
 
 class RegressError(Exception):
-    """A failure whose message is written for the user."""
+    """The base of all failures whose message is written for the user."""
 
 
 class InputError(RegressError, ValueError):
-    """Bad input. The command exits with 2."""
+    """A mistake in a file, a spec or an argument, or a file that cannot be written. The command exits with 2."""
 
 
 class SolveError(RegressError):
-    """No solution, or no convergence. The command exits with 1."""
+    """A calculation has no solution, or did not converge. The command exits with 1."""
 
 
 @contextlib.contextmanager
@@ -33,13 +36,16 @@ def advising_on_flags(advice: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{error} ({advice})" if re.search(r"(?<![\w-])--[a-z]", str(error)) else str(error)) from None
+        names_a_flag = re.search(r"(?<![\w-])--[a-z]", str(error))
+        raise InputError(f"{error} ({advice})" if names_a_flag else str(error)) from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or all of them if they are few."""
+    """Return the end of a message about an unknown word: the nearest known one, or all of them if they are few."""
     spelling = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), spelling, n=1, cutoff=0.6)
+    nearest = difflib.get_close_matches(word.lower(), spelling, n=1, cutoff=LEAST_SIMILARITY)
     if nearest:
         return f"; did you mean '{spelling[nearest[0]]}'?"
-    return f"; choose from {', '.join(spelling.values())}" if 0 < len(spelling) <= 16 else ""
+    if 0 < len(spelling) <= MOST_CHOICES:
+        return f"; choose from {', '.join(spelling.values())}"
+    return ""

@@ -10,14 +10,14 @@ FOLDERS = ("models", "datasets", "fits")
 
 
 def bundled(folder: str) -> Path:
-    """One of FOLDERS: inside the package in a wheel, beside it in a checkout."""
+    """Return the place of one of the bundled `FOLDERS`: inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).parent
     inside = package / "bundled" / folder
     return inside if inside.is_dir() else package.parent / folder
 
 
 def create(directory: Path) -> list[Path]:
-    """Copy the bundled files into a directory, leaving alone any that are there. Returns those written."""
+    """Copy the bundled files into a directory, and return those written. Files that are there are left alone."""
     copies = []
     ignored = files.File(directory / ".gitignore", "regress.db*\n")
     try:
@@ -34,7 +34,10 @@ def create(directory: Path) -> list[Path]:
 
 
 def find(path: Path) -> Path:
-    """A missing file of `fits/`, `models/` or `datasets/` means the bundled one, so that examples run anywhere."""
+    """Return a path, or the bundled file of that name if it is missing and lies in one of the `FOLDERS`.
+
+    This lets the examples of the manual run anywhere.
+    """
     if not path.exists() and len(path.parts) > 1 and path.parts[0] in FOLDERS:
         candidate = bundled(path.parts[0]).joinpath(*path.parts[1:])
         return candidate if candidate.is_file() else path

@@ -1,3 +1,5 @@
+"""Fixtures that all tests share: a temporary workspace, and ways to run the command in it."""
+
 import json
 import os
 import subprocess
@@ -24,6 +26,7 @@ def private_state(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def bundled_database(tmp_path_factory):
+    """The path of a database that holds the bundled datasets. Tests copy it, and never change it."""
     from regress.data.store import Store
 
     return Store(tmp_path_factory.mktemp("bundled") / "regress.db").path
@@ -40,6 +43,8 @@ def workspace(tmp_path, monkeypatch, bundled_database):
 
 @dataclass
 class Outcome:
+    """The exit code, standard output and standard error of a command."""
+
     code: int
     out: str
     err: str

@@ -1,15 +1,18 @@
-"""What a confidence method found: samples of the parameters, or their profiles."""
+"""What a confidence method found: samples of the parameters, or their profiles.
+
+Pandas and Matplotlib are imported only when they are needed.
+"""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regress.api.display import image
+from regress.api.display import image, with_warnings
 from regress.confidence.estimate import Estimate
 from regress.errors import InputError
+from regress.fitting.assessment import Assessment
 from regress.report.sample_files import chains_by_name, write_samples
 
 if TYPE_CHECKING:
@@ -18,24 +21,29 @@ if TYPE_CHECKING:
 
 
 class _Intervals:
-    def __init__(self, names: Sequence[str], values: np.ndarray, estimate: Estimate) -> None:
-        self._names, self._values, self._estimate = list(names), values, estimate
+    """What the outcomes of all confidence methods have in common."""
+
+    def __init__(self, assessment: Assessment, estimate: Estimate) -> None:
+        self._names = list(assessment.problem.names)
+        self._values = assessment.values
+        self._estimate = estimate
 
     def _repr_html_(self) -> str:
         return str(self.summary.to_html()) + image(self.plot(), self._estimate.label)
 
     @property
     def failed(self) -> int:
-        """Refits that did not converge. They are not among any samples."""
+        """The number of refits that did not converge. They are not among any samples."""
         return self._estimate.failed
 
     @property
     def warnings(self) -> list[str]:
+        """Reasons not to take these intervals at face value."""
         return list(self._estimate.warnings)
 
     @property
     def summary(self) -> "DataFrame":
-        """value, stderr, and the ends of the 95 % interval, low and high; for MCMC, its diagnostics too."""
+        """Each parameter's ``value``, ``stderr`` and 95 % interval, ``low`` to ``high``, with MCMC's diagnostics."""
         import pandas as pd
 
         columns = np.column_stack([self._values, self._estimate.stderr, self._estimate.interval])
@@ -45,59 +53,78 @@ class _Intervals:
         return frame.assign(**{key: pd.Series(details[key]) for key in keys})
 
     def plot(self) -> "Figure":
+        """Draw each parameter and each pair of parameters, and return the Matplotlib figure."""
         from regress.report.confidence_figure import confidence_figure
 
         return confidence_figure(self._names, self._values, [self._estimate])
 
 
 class Draws(_Intervals):
+    """Samples of the fitted parameters, from Monte Carlo, the bootstrap or MCMC. `len` counts them."""
+
     def __len__(self) -> int:
         return len(self.samples)
 
     def __repr__(self) -> str:
-        lines = [f"{len(self)} {self._estimate.label} samples, and {self.failed} that failed", str(self.summary)]
-        return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
+        heading = f"{len(self)} {self._estimate.label} samples, and {self.failed} that failed"
+        return with_warnings(f"{heading}\n{self.summary}", self.warnings)
 
     @property
     def samples(self) -> "DataFrame":
+        """The samples, with a row for each and a column for each parameter, in SI units."""
         import pandas as pd
 
         return pd.DataFrame(self._estimate.samples, columns=self._names, copy=True)
 
     @property
     def converged(self) -> bool:
-        """False only for MCMC chains that are too short or have not mixed."""
+        """Whether the samples can be relied on. It is False only for MCMC chains that are too short or unmixed."""
         return bool(self._estimate.details.get("converged", True))
 
     @property
     def chains(self) -> dict[str, np.ndarray]:
-        """MCMC's, after burn-in, by walker and step: what `arviz.summary` takes. Noise factors are included."""
+        """The MCMC chains after burn-in, by walker and step, as `arviz.summary` takes them, with any noise factors."""
         if self._estimate.chains is None:
             raise InputError(f"{self._estimate.method} has no chains; its draws are in `samples`")
         return chains_by_name(self._names, self._estimate.details, self._estimate.chains)
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """As .csv, or as .nc, which `arviz.from_netcdf` reads. Only samples are replaced, unless `force`."""
+        """Write the samples to a file.
+
+        Parameters
+        ----------
+        path
+            A .csv file, or a .nc file, which `arviz.from_netcdf` reads.
+        force
+            Replace any file. Otherwise only an earlier file of samples is replaced.
+        """
         found = self._estimate
         write_samples(Path(path), self._names, found.details, found.samples, found.chains, force=force)
 
 
 class Profiles(_Intervals):
+    """The profile likelihood of each fitted parameter, and any joint regions of pairs."""
+
     def __repr__(self) -> str:
-        return "\n".join([f"profile likelihood\n{self.summary}", *(f"warning: {each}" for each in self.warnings)])
+        return with_warnings(f"profile likelihood\n{self.summary}", self.warnings)
 
     @property
     def curves(self) -> "DataFrame":
-        """Each value tried of each parameter, and the rise of χ² there, over the squared scale factor."""
+        """Each ``value`` tried of each ``parameter``, and the ``rise`` of χ² there, over the squared scale factor."""
         import pandas as pd
 
-        rows = [[name, *point] for name, points in self._estimate.details["profiles"].items() for point in points]
+        rows = []
+        for name, points in self._estimate.details["profiles"].items():
+            rows += [[name, value, rise] for value, rise in points]
         return pd.DataFrame(rows, columns=["parameter", "value", "rise"])
 
     @property
-    def contours(self) -> dict[tuple[Any, ...], "DataFrame"]:
-        """For each pair asked for, the points round its joint 95 % region."""
+    def contours(self) -> dict[tuple[str, ...], "DataFrame"]:
+        """For each pair of parameters asked for, the points round its joint 95 % region."""
         import pandas as pd
 
-        found = self._estimate.details.get("contours", ())
-        return {tuple(c["parameters"]): pd.DataFrame(c["points"], columns=c["parameters"]) for c in found}
+        regions = {}
+        for contour in self._estimate.details.get("contours", ()):
+            pair = contour["parameters"]
+            regions[tuple(pair)] = pd.DataFrame(contour["points"], columns=pair)
+        return regions

@@ -1,75 +1,111 @@
-"""The parts of a run as pandas frames."""
+"""The parts of a run as pandas frames. Pandas is slow to import, so that waits until a frame is asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from regress.api.run import Run
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
+from regress.fitting.run_record import Outlier, Part, SourceOffset
+from regress.runs.run import Run
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def _frame(*arguments: Any, **keywords: Any) -> "DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(*arguments, **keywords)
-
-
 def flat(entries: Sequence[Mapping[str, Any]]) -> "DataFrame":
-    """Nested keys are joined by a space, as in `aad P`."""
+    """Return nested dictionaries as a frame, in which nested keys are joined by a space, as in ``aad P``."""
     import pandas as pd
 
     return pd.json_normalize(entries, sep=" ")
 
 
 def parameters(run: Run) -> "DataFrame":
-    entries = run.document()["parameters"]
-    frame = _frame(list(entries.values()), index=list(entries), columns=["value", "unit"])
+    """Return the value and unit of each parameter and, for a fit, its standard error and interval."""
+    entries = run.record.parameters
+    rows = [[entry.value, entry.unit] for entry in entries.values()]
+    frame = _frame(rows, index=list(entries), columns=["value", "unit"])
     if run.estimate:
-        frame["stderr"], frame["low"], frame["high"] = run.estimate.stderr, *run.estimate.interval.T
+        low, high = run.estimate.interval.T
+        frame = frame.assign(stderr=run.estimate.stderr, low=low, high=high)
     return frame
 
 
 def correlation(run: Run) -> "DataFrame":
+    """Return the correlation matrix of the fitted parameters."""
     names = run.assessment.problem.names
     return _frame(run.reported().correlation, index=names, columns=names, copy=True)
 
 
 def points(assessment: Assessment) -> "DataFrame":
-    entries, groups = assessment.comparison, assessment.problem.groups
-    places = list(zip([groups[number].dataset for number in entries.group], entries.row, strict=True))
-    conditions = {key: [d.values[key][row] if key in d.values else np.nan for d, row in places] for key in "TP"}
+    """Return one line for each residual."""
+    entries = assessment.comparison
+    datasets = [assessment.problem.groups[number].dataset for number in entries.group]
+    places = list(zip(datasets, entries.row, strict=True))
+
+    def condition(key: str) -> list[float]:
+        """Return a column of the datasets at each residual's row, with NaN where a dataset lacks it."""
+        return [dataset.values[key][row] if key in dataset.values else np.nan for dataset, row in places]
+
     return _frame(
-        {"dataset": [d.name for d, _ in places], "row": [d.rows[row] for d, row in places], **conditions}
-        | {"quantity": entries.label, "measured": entries.measured}
-        | {"calculated": np.where(entries.solved, entries.calculated, np.nan)}
-        | {"uncertainty": entries.uncertainty, "residual": entries.residual, "fitted": entries.fitted}
-        | {"status": [Status(status).label for status in entries.status]}
+        {
+            "dataset": [dataset.name for dataset in datasets],
+            "row": [dataset.rows[row] for dataset, row in places],
+            "T": condition("T"),
+            "P": condition("P"),
+            "quantity": entries.label,
+            "measured": entries.measured,
+            "calculated": np.where(entries.solved, entries.calculated, np.nan),
+            "uncertainty": entries.uncertainty,
+            "residual": entries.residual,
+            "fitted": entries.fitted,
+            "status": [Status(status).label for status in entries.status],
+        }
     )
 
 
 def optima(run: Run) -> "DataFrame":
+    """Return one line for each distinct optimum."""
     run.reported()
-    found = run.document()["fit"]["optima"]
-    return _frame([entry["parameters"] | {key: entry[key] for key in ("cost", "starts", "equal")} for entry in found])
+    search = run.record.fit
+    found = search.optima if search else []
+    return _frame(
+        [{**each.parameters, "cost": each.cost, "starts": each.starts, "equal": each.equal} for each in found]
+    )
 
 
-def listed(run: Run, key: str, columns: str) -> "DataFrame":
+def outliers(run: Run) -> "DataFrame":
+    """Return one line for each outlier or influential value."""
     run.reported()
-    return _frame(run.document()[key], columns=columns.split())
+    return _of_parts(run.record.outliers, Outlier)
+
+
+def offsets(run: Run) -> "DataFrame":
+    """Return one line for each systematic offset of a source."""
+    run.reported()
+    return _of_parts(run.record.offsets, SourceOffset)
 
 
 def methods(run: Run) -> "DataFrame":
+    """Return one line for each parameter and each confidence method."""
     run.reported()
-    rows = [
-        [name, label, estimate.stderr[i], *estimate.interval[i], estimate.failed]
-        for i, name in enumerate(run.assessment.problem.names)
-        for label, estimate in run.estimates.items()
-    ]
-    return _frame(rows, columns=["parameter", "method", "stderr", "low", "high", "failed"]).set_index(
-        ["parameter", "method"]
-    )
+    rows = []
+    for i, name in enumerate(run.assessment.problem.names):
+        for label, estimate in run.estimates.items():
+            low, high = estimate.interval[i]
+            rows.append([name, label, estimate.stderr[i], low, high, estimate.failed])
+    frame = _frame(rows, columns=["parameter", "method", "stderr", "low", "high", "failed"])
+    return frame.set_index(["parameter", "method"])
+
+
+def _of_parts(parts: Iterable[Part], kind: type[Part]) -> "DataFrame":
+    """Return parts of a record as a frame, which has its columns even if there are no parts."""
+    return _frame([part.to_json() for part in parts], columns=list(kind.model_fields))
+
+
+def _frame(*arguments: Any, **keywords: Any) -> "DataFrame":
+    """Call `pandas.DataFrame`."""
+    import pandas as pd
+
+    return pd.DataFrame(*arguments, **keywords)

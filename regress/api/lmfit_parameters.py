@@ -1,4 +1,4 @@
-"""To and from lmfit's Parameters, whose names must be identifiers: kij[methane,CO2] is kij_methane_CO2."""
+"""Converts parameters to and from lmfit's, whose names must be identifiers: kij[methane,CO2] is kij_methane_CO2."""
 
 import itertools
 import math
@@ -6,27 +6,29 @@ import re
 import sys
 from typing import TYPE_CHECKING, Any
 
-from regress.api.run import Run
 from regress.data.components import find_common
 from regress.errors import InputError, suggestion
 from regress.export.contents import members
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name
+from regress.runs.run import Run
 
 if TYPE_CHECKING:
     import lmfit
 
 
 def identifier(name: str) -> str:
-    """The charge of an ion is spelt p or m."""
+    """Spell a parameter's name as an identifier. The charge of an ion becomes p or m."""
     charged = re.sub(r"[+-]+(?=[,;\]])", lambda signs: signs[0].replace("+", "p").replace("-", "m"), name)
     return re.sub(r"\W+", "_", charged).strip("_")
 
 
 def to_lmfit(run: Run) -> "lmfit.Parameters":
-    import lmfit
+    """Return the parameters of a run as lmfit's. Each keeps its own name in ``user_data``."""
+    import lmfit  # it is slow to import
 
-    variables, found = run.assessment.problem.variables, lmfit.Parameters()
+    variables = run.assessment.problem.variables
+    found = lmfit.Parameters()
     keys = [identifier(variable.name) for variable in variables]
     if len(set(keys)) < len(keys):
         raise InputError(f"lmfit cannot tell these names apart: {', '.join(v.name for v in variables)}")
@@ -42,10 +44,11 @@ def to_lmfit(run: Run) -> "lmfit.Parameters":
 
 
 def from_lmfit(parameters: Any, model: ParameterisedModel) -> Any:
-    """lmfit's Parameters as the settings that `regress.fit` takes. Anything else passes through."""
+    """Turn lmfit's Parameters into the settings that `regress.fit` takes. Anything else passes through."""
     if "lmfit" not in sys.modules or not isinstance(parameters, sys.modules["lmfit"].Parameters):
         return parameters
-    known, settings = _spellings(model), {}
+    known = _spellings(model)
+    settings = {}
     for key, own in parameters.items():
         name = own.user_data if isinstance(own.user_data, str) else known.get(key)
         if name is None:
@@ -56,17 +59,22 @@ def from_lmfit(parameters: Any, model: ParameterisedModel) -> Any:
             raise InputError(f"the lmfit parameter '{key}' sets {name} a second time")
         # lmfit writes "not given" as an infinity, which leaves the model's own value or bound.
         numbers = {"value": own.value, "min": own.min, "max": own.max}
-        settings[name] = {key: float(n) for key, n in numbers.items() if math.isfinite(n)} | {"fit": bool(own.vary)}
+        given = {field: float(number) for field, number in numbers.items() if math.isfinite(number)}
+        settings[name] = given | {"fit": bool(own.vary)}
     return settings
 
 
 def _spellings(model: ParameterisedModel) -> dict[str, str]:
-    """Components go by name or formula. A formula that isomers share stands for neither."""
+    """Return the model's name for each identifier that can stand for one of its parameters.
+
+    Components go by name or formula. A formula that isomers share stands for neither.
+    """
     found: dict[str, set[str]] = {}
     for name, parameter in model.parameters.items():
         parts = members(model, name)
         symmetric = len(parameter.declaration.cells(parameter.position)) > 1
-        for order in (parts, parts[::-1])[: 1 + symmetric]:
+        orders = [parts, parts[::-1]] if symmetric else [parts]
+        for order in orders:
             forms = [{part, getattr(find_common(part), "formula", None) or part} for part in order]
             for spelling in itertools.product(*forms):
                 found.setdefault(identifier(join_name(parameter.declaration.name, spelling)), set()).add(name)

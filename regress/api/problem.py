@@ -1,7 +1,6 @@
-"""A fitting problem, and how a spec becomes one."""
+"""Fitting problems that are read from specs."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -10,63 +9,85 @@ from numpy.typing import ArrayLike
 
 from regress import workspace
 from regress.api.column import WettedWall
-from regress.api.context import Context, Running, overridden
-from regress.api.database import Database
+from regress.api.database import Database, PathLike, store_of
 from regress.api.model import Model
-from regress.api.prediction import check_states
 from regress.api.result import Result
-from regress.api.run import Run
-from regress.confidence.catalogue import ALL, check_method
-from regress.data.runs import StoredRun, load_run
-from regress.data.store import Store
-from regress.documents import read_document
-from regress.errors import InputError, SolveError, located
-from regress.fitting.assessment import assess
+from regress.errors import InputError, RegressError
 from regress.fitting.problem import FitProblem
-from regress.fitting.record import earlier_run, with_run
-from regress.fitting.runner import Runner
-from regress.fitting.solve import Fit, check_settings, solve
-from regress.fitting.spec import Spec, ValidationSection
-from regress.models.unit_checks import unit_warnings
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
-from regress.runs.loading import problem_of
-
-PathLike = str | os.PathLike[str]
-USED_BY = {"samples": ("monte-carlo", "bootstrap", "mcmc"), "resample": ("bootstrap",), "contours": ("profile",)}
-USED_BY |= {"noise": ("mcmc",), "steps": ("mcmc",)}
+from regress.runs.context import Running
+from regress.runs.job import Attempt, Job, fit_batch, load_job
 
 
 class Problem:
-    """A loaded spec. `residuals` and `jacobian` serve people who bring their own optimiser."""
+    """A model, the rows to compare it with, and the parameters to fit. `regress.load` reads one from a spec.
 
-    def __init__(self, inner: FitProblem, context: Context) -> None:
-        self._inner, self._context = inner.with_chain(context.spec.chain), context
-        self._residuals: Residuals | None = None
-        self._last: tuple[bytes, Evaluation] | None = None
+    `fit` solves it. `residuals` and `jacobian` serve people who bring their own optimiser.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._residuals: Residuals | None = None  # the solvers, which start from their last solutions
+        self._last: tuple[bytes, Evaluation] | None = None  # the last values, and what they gave
+
+    def __reduce__(self) -> tuple[type, tuple[Job]]:
+        """Leave the solvers out of a pickle or a copy. They are made again when they are needed."""
+        return type(self), (self._job,)
+
+    @property
+    def _inner(self) -> FitProblem:
+        """The problem as the fitting code knows it."""
+        return self._job.problem
 
     @property
     def model(self) -> Model:
+        """The model, with the fitted parameters at their starting values."""
         return Model(self._inner.model)
 
     @property
     def names(self) -> list[str]:
+        """The names of the fitted parameters. Every array of values follows this order."""
         return list(self._inner.names)
 
     @property
     def start(self) -> np.ndarray:
+        """The starting values of the fitted parameters, in SI units."""
         return self._inner.start.copy()
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and the upper bounds of the fitted parameters, in SI units."""
         return self._inner.low.copy(), self._inner.high.copy()
 
     def residuals(self, values: ArrayLike) -> np.ndarray:
-        """(calculated - measured) / uncertainty, by dataset, then row, then quantity."""
+        """Calculate the weighted residuals, (calculated − measured) / uncertainty.
+
+        Parameters
+        ----------
+        values
+            One value for each of `names`, in SI units.
+
+        Returns
+        -------
+        ndarray
+            The residuals, ordered by dataset, then row, then quantity.
+        """
         return self._at(values).residuals[0].copy()
 
     def jacobian(self, values: ArrayLike) -> np.ndarray:
-        """A row for each residual and a column for each parameter. It is free after `residuals` at the same values."""
+        """Calculate the derivatives of the residuals. This is free after `residuals` at the same values.
+
+        Parameters
+        ----------
+        values
+            One value for each of `names`, in SI units.
+
+        Returns
+        -------
+        ndarray
+            A row for each residual, and a column for each parameter.
+        """
         return self._at(values).jacobian[0].copy()
 
     def fit(
@@ -80,69 +101,85 @@ class Problem:
         scale: str | None = None,
         **running: Unpack[Running],
     ) -> Result:
-        """Fit, find the intervals, and store the run. The arguments override the spec's `[fit]` and `[confidence]`.
+        """Fit the parameters, find their intervals, and store the run.
 
-        A long fit takes `workers=N` or `scheduler=ADDRESS`, and `resume=True`.
+        Each argument that is given replaces the key of the spec's ``[fit]`` or ``[confidence]``, for this fit.
+
+        Parameters
+        ----------
+        confidence
+            The method of the intervals: "covariance", "profile", "monte-carlo", "bootstrap", "mcmc" or "all".
+        samples
+            The number of refits, or of MCMC draws.
+        seed
+            The seed of all that is random: the starts, the samples and the folds.
+        starts
+            The number of starting points.
+        loss
+            "squares", or a robust loss: "huber", "soft-l1" or "cauchy".
+        scale
+            When to multiply the errors by √(χ²/dof): "auto", "none" or "always".
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        Result
+            The fit. Look at its `converged` and `warnings` before relying on it.
+
+        Raises
+        ------
+        SolveError
+            If the rows cannot be solved, or the confidence method fails. In the second case the fit itself is
+            already stored, and `regress.load_run` gives it.
         """
-        intervals = {"method": confidence, "samples": samples, "scale": scale}
-        problem = self._with(seed, {"starts": starts, "loss": loss}, intervals)
-        problem._check()
-        with problem._context.runner(running) as runner, located(problem._context.path):
-            try:
-                fit = solve(problem._inner, problem._context.spec.fit, runner)
-            except SolveError as error:
-                raise SolveError("; ".join([str(error), *unit_warnings(problem._inner.model)])) from None
-            result = problem._finish(fit, runner)
-        result._run.warn(runner.warnings)
-        return result
+        job = self._job.with_settings(
+            seed, {"starts": starts, "loss": loss}, {"method": confidence, "samples": samples, "scale": scale}
+        )
+        return Result(job.fit(running))
 
     def evaluate(self, run: str | None = None) -> Result:
-        """The deviations at the starting values, or at those of a stored run. Nothing is fitted or stored."""
-        problem, context = self._inner, self._context
-        values = problem.start
-        if run is not None:
-            model, warnings = with_run(problem.model, load_run(context.store, run))
-            problem, context = FitProblem(model, problem.queries, problem.variables), context.warned(warnings)
-            values = np.array([model.parameters[name].value for name in problem.fitted])
-        return Result(Run(assess(problem, values, 0), context))
+        """Compare the model with the rows. Nothing is fitted or stored.
+
+        Parameters
+        ----------
+        run
+            The id of a stored run whose values to use, or "last". The default is the starting values.
+
+        Returns
+        -------
+        Result
+            The deviations, without any intervals.
+        """
+        return Result(self._job.evaluate(run))
 
     def column(self, row: int, dataset: str | None = None, *, run: str | None = None, **changes: Any) -> WettedWall:
-        """One row of a wetted-wall dataset, at the starting values or those of a stored run.
+        """Simulate the wetted-wall column of one measured row.
 
-        `changes` replace its conditions, as in `liquid_flow="1 L/min"` or `flow="counter-current"`.
+        Parameters
+        ----------
+        row
+            The row's number, as ``regress data show`` gives it.
+        dataset
+            The name of its dataset, if the problem has several.
+        run
+            The id of a stored run whose values to use, or "last". The default is the starting values.
+        **changes
+            Conditions that replace the row's, as in ``liquid_flow="1 L/min"`` or ``flow="counter-current"``.
+
+        Returns
+        -------
+        WettedWall
+            The column at those conditions.
         """
         model = self._inner.model
         if run is not None:
-            model, _ = with_run(model, load_run(self._context.store, run))
+            model, _ = self._job.model_of_run(run)
         datasets = [group.dataset for group in self._inner.groups if dataset in (None, group.dataset.name)]
         return WettedWall(model, datasets, row, changes)
 
-    def _with(
-        self, seed: int | None, fit: dict[str, Any], confidence: dict[str, Any], folds: int | str | None = None
-    ) -> "Problem":
-        """The same problem with some keys of its spec changed. One seed serves all that is random."""
-        spec, seeded = self._context.spec, {"seed": seed}
-        validation = spec.validation or (None if folds is None else ValidationSection())
-        context = self._context.with_sections(
-            fit=overridden(spec.fit, fit | seeded),
-            confidence=overridden(spec.confidence, confidence | seeded),
-            validation=validation and overridden(validation, {"folds": folds} | seeded),
-        )
-        check_method(context.spec.confidence, self._inner)
-        return Problem(self._inner, context.warned(_without_effect(confidence, context.spec.confidence.method)))
-
-    def _check(self) -> None:
-        with located(self._context.path):
-            check_settings(self._inner, self._context.spec.fit)
-            check_states(self._inner.model, self._context.spec)
-
-    def _finish(self, fit: Fit, runner: Runner) -> Result:
-        values = fit.optimum.values
-        run = Run(assess(self._inner.with_loss(fit.loss), values, len(values)), self._context, fit)
-        run.complete(runner)
-        return Result(run)
-
     def _at(self, values: ArrayLike) -> Evaluation:
+        """Solve the rows at these values, unless they are the last ones again."""
         point = np.asarray(values, float).reshape(1, -1)
         key = point.tobytes()
         if self._last is None or self._last[0] != key:
@@ -150,47 +187,75 @@ class Problem:
                 raise InputError(f"expected {len(self.names)} values ({', '.join(self.names)}), not {point.size}")
             if self._residuals is None:
                 self._residuals = self._inner.objective()
-            self._last = key, self._residuals.evaluate(point)
+            self._last = (key, self._residuals.evaluate(point))
         return self._last[1]
 
 
-def _without_effect(changes: Mapping[str, Any], method: str) -> list[str]:
-    return [
-        f"{key} has no effect on the confidence method {method}; it is for {' or '.join(USED_BY[key])}"
-        for key, value in changes.items()
-        if value is not None and key in USED_BY and method not in (*USED_BY[key], ALL)
-    ]
-
-
 def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
-    """A spec that it is chained to is fitted now, unless the database has that very fit."""
-    return _load(workspace.find(Path(spec)), store_of(db), ())
+    """Read a fitting problem from a spec.
+
+    Any data file that the spec names is imported. Any spec that it is chained to is fitted now, unless the database
+    has that very fit.
+
+    Parameters
+    ----------
+    spec
+        The TOML file. A name such as "fits/methane-co2-kij.toml" that does not exist means the bundled file.
+    db
+        The database. The default is $REGRESS_DB, else ./regress.db.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> import regress
+    >>> problem = regress.load("fits/methane-co2-kij.toml")
+    >>> problem.names
+    ['kij[methane,carbon dioxide]']
+    >>> problem.fit(confidence="covariance").converged
+    True
+    """
+    return Problem(load_job(workspace.find(Path(spec)), store_of(db)))
 
 
-def _load(path: Path, store: Store, waiting: tuple[Path, ...]) -> Problem:
-    """`waiting` are the specs that are chained to this one."""
+def fit_all(
+    specs: Iterable[Problem | PathLike], db: Database | PathLike | None = None, **running: Unpack[Running]
+) -> list[Result | RegressError]:
+    """Fit and store a batch of problems.
 
-    def run_of(other: Path) -> StoredRun:
-        earlier = _load(other if other.exists() else _bundled(other, path), store, (*waiting, path.resolve()))
-        settings = earlier._context.spec
-        found = earlier_run(store, earlier._inner, settings.fit, settings.confidence)
-        return found or earlier.fit()._run.as_stored()
+    Parameters
+    ----------
+    specs
+        The files of specs, or problems that are already loaded.
+    db
+        The database for the files. The default is $REGRESS_DB, else ./regress.db.
+    **running
+        ``workers=N`` or ``scheduler=ADDRESS`` shares out the fits. ``resume=True`` carries on from a checkpoint.
 
-    if path.resolve() in waiting:
-        raise InputError(f"{path.name} is chained to itself")
-    content = read_document(path, Spec)
-    problem, warnings = problem_of(content, path, store, run_of)
-    content = content.model_copy(update={"chain": list(problem.chain)})
-    with located(path):
-        check_method(content.confidence, problem)
-    context = Context(store, content.title or path.stem, content, tuple(warnings), path, path.read_bytes())
-    return Problem(problem, context)
+    Returns
+    -------
+    list
+        A `Result` for each problem. One that fails has its error in its place, and the others go on.
 
-
-def _bundled(missing: Path, spec: Path) -> Path:
-    """A name such as fits/co2-mdea-w.toml that is not beside the spec."""
-    return workspace.find(missing.relative_to(spec.parent)) if missing.is_relative_to(spec.parent) else missing
-
-
-def store_of(db: Database | PathLike | None) -> Store:
-    return db._store if isinstance(db, Database) else Store(db)
+    Raises
+    ------
+    InputError
+        For a mistake in any spec, before anything is fitted.
+    """
+    attempts = []
+    if not isinstance(specs, str):
+        for spec in specs:
+            problem = spec if isinstance(spec, Problem) else load(spec, db)
+            attempts.append(Attempt(problem._job))
+    if not attempts:
+        raise InputError("fit_all needs a list of specs")
+    fit_batch(attempts, running)
+    outcomes: list[Result | RegressError] = []
+    for attempt in attempts:
+        if attempt.error is not None:
+            outcomes.append(attempt.error)
+        elif attempt.run is not None:
+            outcomes.append(Result(attempt.run))
+    return outcomes

@@ -3,11 +3,10 @@
 # ruff: noqa: F401
 
 from regress.adapters.adapter import Adapter
-from regress.api.batch import fit_all
 from regress.api.conformance import check_model
 from regress.api.database import Database, Selection
 from regress.api.model import Model, model
-from regress.api.problem import Problem, load
+from regress.api.problem import Problem, fit_all, load
 from regress.api.result import Result
 from regress.api.scripted import Query, evaluate, fit
 from regress.api.stored import compare, load_run

@@ -1,23 +1,18 @@
-"""The outcome of a fit or an evaluation."""
+"""The outcome of a fit or an evaluation. Matplotlib is imported only when something is drawn."""
 
-import copy
 import html
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
-
 from regress.api import frames
-from regress.api.context import Running, overridden
-from regress.api.display import image
+from regress.api.display import image, with_warnings
 from regress.api.draws import Draws, Profiles
-from regress.api.exporting import Export, exported
+from regress.api.exporting import Export
 from regress.api.lmfit_parameters import to_lmfit
 from regress.api.model import Model
-from regress.api.prediction import Prediction, Suggestions, predicted, suggested
-from regress.api.run import Run
+from regress.api.prediction import Prediction, Suggestions
 from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
 from regress.documents import validate
@@ -26,6 +21,10 @@ from regress.export.catalogue import Writer
 from regress.export.contents import FittedRun
 from regress.fitting.spec import PredictSection, SuggestSection, ValidationSection
 from regress.report.text import result_text
+from regress.runs.context import Running, overridden
+from regress.runs.exporting import exported
+from regress.runs.prediction import predicted, suggested
+from regress.runs.run import Run
 
 if TYPE_CHECKING:
     from lmfit import Parameters
@@ -34,16 +33,29 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """The intervals of each confidence method replace those of this result and of its stored run.
+    """A fit, or an evaluation of a model against data. Printing it shows what ``regress fit`` shows.
 
-    The long ones take `workers=N` or `scheduler=ADDRESS`, and `resume=True`.
+    `regress.fit`, `Problem.fit`, `regress.evaluate` and `regress.load_run` return one. All numbers are in SI units.
+
+    Each confidence method (`profile`, `monte_carlo`, `bootstrap`, `mcmc`) replaces the intervals of this result and of
+    its stored run. Its arguments hold for that call alone. Any other setting is the fit's: that of the spec's
+    ``[confidence]``, or the one given to `fit` in its place.
+
+    Examples
+    --------
+    >>> import regress
+    >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+    >>> print(f"{result.model['kij[methane,CO2]']:.3f}")
+    0.097
+    >>> list(result.parameters.columns)
+    ['value', 'unit', 'stderr', 'low', 'high']
     """
 
     def __init__(self, run: Run) -> None:
         self._run = run
 
     def __repr__(self) -> str:
-        return "\n".join([result_text(self._run.document()), *(f"warning: {warning}" for warning in self.warnings)])
+        return with_warnings(result_text(self._run.document()), self.warnings)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>{image(self.plot(), 'the fit')}"
@@ -55,66 +67,73 @@ class Result:
 
     @property
     def converged(self) -> bool:
+        """Whether the optimiser reached a minimum. It is always True for an evaluation."""
         return self._run.converged
 
     @property
     def warnings(self) -> list[str]:
+        """All that you should know before relying on this result."""
         return self._run.warnings
 
     @property
     def model(self) -> Model:
-        """With the fitted values."""
+        """The model, with the fitted values."""
         return Model(self._run.model)
 
     @property
     def statistics(self) -> dict[str, Any]:
-        return copy.deepcopy(self._run.document()["statistics"])
+        """The counts of rows (``n``, ``failed``), ``aad`` and ``bias`` in per cent, ``chi2``, ``dof`` and ``Q``."""
+        return self._run.record.statistics.to_json()
 
     @property
     def parameters(self) -> "DataFrame":
-        """value, unit, stderr, and the ends of the 95 % interval, low and high."""
+        """The ``value``, ``unit`` and ``stderr`` of each parameter, and its 95 % interval, ``low`` to ``high``."""
         return frames.parameters(self._run)
 
     @property
     def correlation(self) -> "DataFrame":
+        """The correlation matrix of the fitted parameters."""
         return frames.correlation(self._run)
 
     @property
     def datasets(self) -> "DataFrame":
-        """Counts, AAD and bias for each dataset."""
-        return frames.flat(self._run.document()["datasets"]).set_index("name")
+        """The counts of rows, the AAD and the bias for each dataset."""
+        return frames.flat([entry.to_json() for entry in self._run.record.datasets]).set_index("name")
 
     @property
     def points(self) -> "DataFrame":
-        """One line for each residual, in SI. `calculated` is empty where the row is unsolved."""
+        """One line for each residual. ``calculated`` is empty where the row is unsolved, and ``status`` says why."""
         return frames.points(self._run.assessment)
 
     @property
     def optima(self) -> "DataFrame":
-        """The distinct optima that the starts reached, best first. `equal` marks those as good as the best."""
+        """The distinct optima that the starts reached, best first. ``equal`` marks those as good as the best."""
         return frames.optima(self._run)
 
     @property
     def outliers(self) -> "DataFrame":
-        """Outliers and influential values. All of them are in the fit."""
-        return frames.listed(self._run, "outliers", "dataset row quantity studentised outlier parameter influence")
+        """The outliers and influential values. All of them are in the fit."""
+        return frames.outliers(self._run)
 
     @property
     def offsets(self) -> "DataFrame":
-        """By how much each source reads high, where `systematic` was asked for: as a fraction if `relative`."""
-        return frames.listed(self._run, "offsets", "source quantity relative value stderr")
+        """By how much each source reads high, where ``systematic`` was asked for: as a fraction if ``relative``."""
+        return frames.offsets(self._run)
 
     @property
     def methods(self) -> "DataFrame":
-        """stderr, low and high by parameter, for each confidence method used so far."""
+        """The ``stderr``, ``low`` and ``high`` of each parameter, by each confidence method used so far."""
         return frames.methods(self._run)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return copy.deepcopy(self._run.document())
+        """Return the whole result as plain data: what ``--json`` prints."""
+        return self._run.document()
 
     def to_lmfit(self) -> "Parameters":
-        """With bounds, standard errors and correlations. kij[methane,ethane] is called kij_methane_ethane there."""
+        """Return the fitted parameters as lmfit's `Parameters`, with bounds, standard errors and correlations.
+
+        A name such as kij[methane,ethane] is spelt kij_methane_ethane there.
+        """
         return to_lmfit(self._run)
 
     def export(
@@ -128,15 +147,42 @@ class Result:
         verify: bool = False,
         force: bool = False,
     ) -> Export:
-        """Write the model as another tool's files, together with the components and pairs of the results in `merge`.
+        """Write the model as files that another program loads.
 
-        `T` is where to evaluate what the target cannot let vary. `prefer`, "first" or "last", settles conflicts.
+        Parameters
+        ----------
+        target
+            A name such as "feos", "teqp", "eclipse" or "toml", or a function of your own (see docs/exports.md).
+        folder
+            The folder to write in.
+        T
+            The temperature, in K or with a unit, at which to evaluate what the target cannot let vary.
+        merge
+            Further results, whose components and pairs are written into the same files.
+        prefer
+            "first" or "last": whose value to take where merged results conflict. By default a conflict is an error.
+        verify
+            Load the files in the target program, and calculate the fitted rows with it.
+        force
+            Replace files that exist.
+
+        Returns
+        -------
+        Export
+            The files, any warnings, and the outcome of the verification.
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> [file.name for file in result.export("json", "exported").files]
+        ['parameters.json']
         """
         if not isinstance(merge, Sequence) or not all(isinstance(other, Result) for other in merge):
             raise InputError("merge takes a list of results")
         runs = [each._run for each in (self, *merge)]
-        fitted = [FittedRun(run.model, run.assessment.problem, run.document()) for run in runs]
-        return Export(exported(fitted, target, folder, T, prefer, verify, force))
+        fitted = [FittedRun(run.model, run.assessment.problem, run.record) for run in runs]
+        return Export(exported(fitted, target, folder, T=T, prefer=prefer, verify=verify, force=force))
 
     def report(
         self,
@@ -147,23 +193,41 @@ class Result:
         formats: Sequence[str] = ("png", "svg", "pdf"),
         force: bool = False,
     ) -> Path:
-        """Write one HTML page, and with `figures` each figure in that folder. `unit` is as in {"P": "bar"}.
+        """Write the result as one HTML page, with its tables, equations and figures.
 
-        An earlier report is replaced, and with `force` any other file too.
+        Parameters
+        ----------
+        path
+            The file of the page.
+        unit
+            The units in which to show some quantities, as in ``{"P": "bar"}``. The default is those of the data files.
+        figures
+            A folder in which to write each figure as a file too.
+        formats
+            The formats of those files.
+        force
+            Replace any file. Otherwise only an earlier report and its figures are replaced.
+
+        Returns
+        -------
+        Path
+            The page.
         """
-        from regress.api.reporting import write_report
+        from regress.runs.reporting import write_report
 
-        folder, kinds = None if figures is None else Path(figures), [formats] if isinstance(formats, str) else formats
-        return write_report(self._run, Path(path), unit or {}, folder, kinds, force)[0]
+        folder = None if figures is None else Path(figures)
+        formats = [formats] if isinstance(formats, str) else formats
+        page, *_ = write_report(self._run, Path(path), unit or {}, folder, formats, force)
+        return page
 
     def plot(self) -> "Figure":
-        """Phase diagrams with the data and a 95 % band, and the deviations."""
+        """Draw the data with the model, its 95 % band and the deviations, and return the Matplotlib figure."""
         from regress.report.fit_figure import fit_figure
 
         return fit_figure(self._run.assessment, self._run.estimate, self._run.context.title)
 
     def plot_confidence(self) -> "Figure":
-        """Each parameter and each pair, by every confidence method used so far."""
+        """Draw each parameter and each pair by every confidence method used so far, and return the figure."""
         from regress.report.confidence_figure import confidence_figure
 
         self._run.reported()
@@ -173,20 +237,94 @@ class Result:
     def profile(
         self, *, contours: bool | Sequence[Sequence[str]] = False, scale: str | None = None, **running: Unpack[Running]
     ) -> Profiles:
-        """Profile likelihood, with joint regions for the pairs in `contours`, or for all if it is True."""
-        return Profiles(*self._intervals(running, method="profile", contours=contours, scale=scale))
+        """Find intervals by profile likelihood: move each parameter, and refit the others, until χ² has risen enough.
+
+        Parameters
+        ----------
+        contours
+            Pairs of parameters whose joint 95 % region to trace too, or True for all pairs.
+        scale
+            When to multiply the errors by √(χ²/dof): "auto", "none" or "always". The default is the fit's.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        Profiles
+            The intervals, which need not be symmetric, and the curves behind them.
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> kij = result.profile().summary.iloc[0]
+        >>> bool(kij["low"] < kij["value"] < kij["high"])
+        True
+        """
+        estimate = self._intervals(running, method="profile", contours=contours, scale=scale)
+        return Profiles(self._run.assessment, estimate)
 
     def monte_carlo(
         self, samples: int = 1000, *, seed: int = 1, scale: str | None = None, **running: Unpack[Running]
     ) -> Draws:
-        """Refit synthetic datasets."""
-        return Draws(*self._intervals(running, method="monte-carlo", samples=samples, seed=seed, scale=scale))
+        """Find intervals by refitting synthetic datasets, each of which is the fitted model plus normal noise.
+
+        Parameters
+        ----------
+        samples
+            The number of synthetic datasets.
+        seed
+            The seed of the noise.
+        scale
+            When to multiply the noise by √(χ²/dof): "auto", "none" or "always". The default is the fit's.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        Draws
+            The refitted parameters, and the intervals that they give.
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> result.monte_carlo(100, seed=1).samples.shape
+        (100, 1)
+        """
+        estimate = self._intervals(running, method="monte-carlo", samples=samples, seed=seed, scale=scale)
+        return Draws(self._run.assessment, estimate)
 
     def bootstrap(
         self, samples: int = 1000, *, resample: str = "points", seed: int = 1, **running: Unpack[Running]
     ) -> Draws:
-        """Refit "points" or whole "sources", drawn with replacement."""
-        return Draws(*self._intervals(running, method="bootstrap", samples=samples, seed=seed, resample=resample))
+        """Find intervals by refitting the measurements, drawn with replacement.
+
+        Parameters
+        ----------
+        samples
+            The number of refits.
+        resample
+            What is drawn: single "points", or whole "sources", which shows the effect of their systematic errors.
+        seed
+            The seed of the draws.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        Draws
+            The refitted parameters, and the intervals that they give.
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> len(result.bootstrap(100))
+        100
+        """
+        estimate = self._intervals(running, method="bootstrap", samples=samples, seed=seed, resample=resample)
+        return Draws(self._run.assessment, estimate)
 
     def mcmc(
         self,
@@ -199,27 +337,83 @@ class Result:
         scale: str | None = None,
         **running: Unpack[Running],
     ) -> Draws:
-        """Sample the posterior, until the chains converge unless `steps` fixes their length.
+        """Find intervals by sampling the Bayesian posterior with an ensemble of Markov chains.
 
-        `noise` adds a factor on the uncertainties as a parameter: one in "common", or one for each of the "sources".
+        Parameters
+        ----------
+        samples
+            The number of draws to keep.
+        seed
+            The seed of the chains.
+        noise
+            Adds a factor on the uncertainties as a parameter: one in "common", or one for each of the "sources".
+        walkers
+            The number of chains. The default is the fit's, or else follows from `samples`.
+        steps
+            The length of each chain. The default is the fit's, or else to go on until the chains have converged.
+        scale
+            When to multiply the errors by √(χ²/dof): "auto", "none" or "always". The default is the fit's.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        Draws
+            The draws, the chains, and whether these have converged.
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> draws = result.mcmc(100, walkers=8, steps=20)
+        >>> draws.converged  # these chains are far too short
+        False
         """
-        self._run.context = self._run.context.with_sections(
-            confidence=self._run.context.spec.confidence.model_copy(update={"walkers": None, "steps": None})
+        estimate = self._intervals(
+            running, method="mcmc", samples=samples, seed=seed, scale=scale, noise=noise, walkers=walkers, steps=steps
         )
-        chains = {"noise": noise, "walkers": walkers, "steps": steps}
-        return Draws(*self._intervals(running, method="mcmc", samples=samples, seed=seed, scale=scale, **chains))
+        return Draws(self._run.assessment, estimate)
 
     def compare_methods(self, samples: int = 1000, *, seed: int = 1, **running: Unpack[Running]) -> "DataFrame":
-        """Use every confidence method, and return `methods`."""
+        """Use every confidence method. The reported intervals become the profile's.
+
+        If the sources disagree, and there are enough of them, they become those of the bootstrap by sources.
+
+        Parameters
+        ----------
+        samples
+            The number of refits or draws of each method that samples.
+        seed
+            The seed of those methods.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        DataFrame
+            The table `methods`.
+        """
         self._intervals(running, method=ALL, samples=samples, seed=seed)
         return self.methods
 
     def cross_validate(self, folds: int | str = "sources", *, seed: int = 1, **running: Unpack[Running]) -> "DataFrame":
-        """Refit without each source, or each of some random folds. The deviations are of the rows left out."""
-        settings = overridden(ValidationSection(), {"folds": folds, "seed": seed})
-        with self._run.context.runner(running) as runner:
-            found = self._run.validate(settings, runner)
-        self._run.warn(runner.warnings)
+        """Refit without some of the rows, and see how well those are predicted.
+
+        Parameters
+        ----------
+        folds
+            "sources" leaves out each source in turn. A number divides the rows at random into so many parts.
+        seed
+            The seed of that division.
+        **running
+            ``workers=N`` or ``scheduler=ADDRESS`` shares out the work. ``resume=True`` carries on from a checkpoint.
+
+        Returns
+        -------
+        DataFrame
+            The deviations of the rows left out, for each fold and in total.
+        """
+        found = self._run.validate(overridden(ValidationSection(), {"folds": folds, "seed": seed}), running)
         return frames.flat([*found["folds"], {"name": "total"} | found["total"]]).set_index("name")
 
     def predict(
@@ -230,7 +424,31 @@ class Result:
         uncertainty: Mapping[str, float | str] | None = None,
         **conditions: Any,
     ) -> Prediction:
-        """Confidence and prediction bands, at every combination of the values of T, P, x, y, z, m, w or loading."""
+        """Calculate a property with its 95 % confidence and prediction bands.
+
+        Parameters
+        ----------
+        property
+            Such as "bubble-pressure", "tie-line" or "density".
+        quantities
+            The results to give, as in ``["P", "y"]``. The default is all.
+        uncertainty
+            That of a new measurement, as in ``{"P": "0.5%"}``. The default is the scatter of the fit.
+        **conditions
+            One or several values of each of T, P, x, y, z, m, w or loading. Every combination is calculated.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> import regress
+        >>> result = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> table = result.predict("bubble-pressure", T=[230, 250], x=[0.1, 0.9], quantities=["P"]).table
+        >>> len(table), bool((table["new_low"] < table["low"]).all())
+        (2, True)
+        """
         asked = _asked(property, quantities, uncertainty) | conditions
         return Prediction(predicted(self._run.predictor(), validate(asked, PredictSection)))
 
@@ -244,22 +462,37 @@ class Result:
         uncertainty: Mapping[str, float | str] | None = None,
         **conditions: Any,
     ) -> Suggestions:
-        """Rank measurements of `property` at every combination of the conditions, by how much each would teach.
+        """Rank possible measurements by how much each would reduce the uncertainty.
 
-        That is about the parameters, or a `target` such as {"property": "dew-pressure", "T": 250, "y": [0.3, 0.7]}.
+        Parameters
+        ----------
+        property
+            What could be measured, such as "bubble-pressure".
+        count
+            The length of the series of measurements to plan.
+        target
+            A prediction to improve, such as ``{"property": "dew-pressure", "T": 250, "y": [0.3, 0.7]}``. The default
+            is to improve the parameters.
+        quantities
+            The results that would be measured. The default is all.
+        uncertainty
+            That of a new measurement, as in ``{"P": "0.5%"}``. The default is the scatter of the fit.
+        **conditions
+            One or several values of each of T, P, x, y, z, m, w or loading. Every combination is a candidate.
+
+        Returns
+        -------
+        Suggestions
         """
         asked = _asked(property, quantities, uncertainty) | conditions | {"count": count, "target": target}
         return Suggestions(suggested(self._run.predictor(), validate(asked, SuggestSection)))
 
-    def _intervals(self, running: Running, **changes: Any) -> tuple[list[str], np.ndarray, Estimate]:
-        run = self._run
-        settings = overridden(run.context.spec.confidence, changes)
-        with run.context.runner(running) as runner:
-            run.find_intervals(settings, runner)
-        run.warn(runner.warnings)
-        return run.assessment.problem.names, run.assessment.values, run.reported()
+    def _intervals(self, running: Running, **changes: Any) -> Estimate:
+        """Use a confidence method, with these changes to the fit's settings."""
+        return self._run.find_intervals(changes, running)
 
 
 def _asked(property: str, quantities: Sequence[str] | None, uncertainty: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return the arguments that `predict` and `suggest` share, as the keys of a spec."""
     listed = list(quantities) if isinstance(quantities, tuple) else quantities
     return {"property": property, "quantities": listed, "uncertainty": dict(uncertainty or {})}

@@ -4,21 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from regress.api.context import Context, Running
 from regress.api.database import Selection
 from regress.api.lmfit_parameters import from_lmfit
 from regress.api.model import Model
 from regress.api.problem import Problem
 from regress.api.result import Result
-from regress.data.dataset import Dataset
 from regress.documents import validate
 from regress.errors import InputError
 from regress.fitting.loss import SQUARES
 from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.problem import FitProblem
 from regress.fitting.spec import DataSection, Spec
-from regress.fitting.variables import Setting, Variable, variables_of
+from regress.fitting.variables import Variable, variables_of
+from regress.models.model import ParameterisedModel
+from regress.observables.query import DataQuery
 from regress.runs import catalogue
+from regress.runs.context import Context, Running
+from regress.runs.job import Job
 from regress.runs.loading import usable_kinds
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
@@ -26,7 +28,26 @@ QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
 
 @dataclass(frozen=True)
 class Query:
-    """Selected rows with their own settings, as one `[[data]]` of a spec."""
+    """Selected rows with the settings by which they are compared with the model, as one ``[[data]]`` of a spec.
+
+    Parameters
+    ----------
+    selection
+        The rows, from `Database.select`.
+    residual
+        What is calculated for each row, such as "bubble-pressure". The default depends on the kind of measurement.
+    quantities
+        The measured quantities to compare, as in ``["P"]``. The default is all that the residual gives.
+    uncertainty
+        Standard uncertainties in place of the stated ones, as in ``{"P": "1%", "T": "0.05 K"}``.
+    role
+        "fit", or "predict" for rows that are only compared with the fitted model.
+    weight
+        A factor on these rows' share of χ².
+    systematic
+        An error that all the rows of one source share: a free "offset" or "scale", a size such as "0.5%", or one of
+        these for each quantity.
+    """
 
     selection: Selection
     _: KW_ONLY
@@ -58,59 +79,141 @@ def fit(
     title: str = "",
     **settings: Any,
 ) -> Result:
-    """Fit `parameters`: names, {name: {"value": …, "min": …, "max": …}}, or lmfit's Parameters. The run is stored.
+    """Fit parameters of a model to measurements by weighted least squares, and store the run.
 
-    `settings` (residual, quantities, uncertainty, systematic) apply to each selection that is not wrapped in a
-    `Query`. The starts are shared out with `workers=N` or `scheduler=ADDRESS`, and take `resume=True`.
+    Parameters
+    ----------
+    model
+        What `regress.model` returns. Its values are the starting values, and those of the fixed parameters.
+    data
+        A `Selection`, a `Query`, or a list of them. The run is stored in the database of the first.
+    parameters
+        The parameters to fit: their names, ``{name: {"value": …, "min": …, "max": …}}``, or lmfit's `Parameters`.
+    method
+        The optimiser, as for ``method`` in a spec's ``[fit]``.
+    starts
+        The number of starting points. By default regress chooses it.
+    seed
+        The seed of the starts and of the samples.
+    loss
+        "squares", or a robust loss: "huber", "soft-l1" or "cauchy".
+    loss_scale
+        The weighted residual beyond which a robust loss departs from the square. The default follows from the scatter.
+    max_evaluations
+        The number of evaluations of the model after which the optimiser gives up.
+    confidence
+        The method of the intervals: "covariance" (the default), "profile", "monte-carlo", "bootstrap", "mcmc" or "all".
+    samples
+        The number of refits, or of MCMC draws.
+    scale
+        When to multiply the errors by √(χ²/dof): "auto", "none" or "always".
+    title
+        The title of the stored run.
+    **settings
+        ``residual``, ``quantities``, ``uncertainty`` and ``systematic`` apply to each selection that is not wrapped in
+        a `Query`. ``workers=N`` or ``scheduler=ADDRESS`` shares out the work, and ``resume=True`` carries on from a
+        checkpoint.
+
+    Returns
+    -------
+    Result
+        The fit. Look at its `converged` and `warnings` before relying on it.
+
+    Examples
+    --------
+    >>> import regress
+    >>> model = regress.model("peng-robinson", ["methane", "CO2"])
+    >>> data = regress.Database().select(dataset="methane-co2_souza2020")
+    >>> result = regress.fit(model, data, ["kij[methane,CO2]"], quantities=["P"], uncertainty={"P": "1%"})
+    >>> print(f"{result.model['kij[methane,CO2]']:.3f}")
+    0.097
     """
-    parameters = from_lmfit(parameters, _checked(model)._inner)
+    inner = _inner(model)
+    parameters = from_lmfit(parameters, inner)
+    if isinstance(parameters, str):
+        parameters = [parameters]
     if not isinstance(parameters, Mapping):
-        parameters = {name: {} for name in ([parameters] if isinstance(parameters, str) else parameters)}
+        parameters = {name: {} for name in parameters}
     if not any(isinstance(setting, Mapping) for setting in parameters.values()):
         raise InputError('no parameter is fitted: a number fixes one; to start from it, write {"name": {"value": 0.1}}')
     running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}
-    section = {"method": method, "loss": loss, "loss_scale": loss_scale, "max_evaluations": max_evaluations}
-    spec = validate({"model": {}, "parameters": dict(parameters), "fit": section, "confidence": {"scale": scale}}, Spec)
+    keys = {
+        "model": {},
+        "parameters": dict(parameters),
+        "fit": {"method": method, "loss": loss, "loss_scale": loss_scale, "max_evaluations": max_evaluations},
+        "confidence": {"scale": scale},
+    }
+    spec = validate(keys, Spec)
     written = spec.parameters
-    inner = model._inner.with_values({name: s.value for name, s in written.items() if s.value is not None})
-    fitted: dict[str, Setting] = {name: setting for name, setting in written.items() if setting.fit}
-    problem = _problem(Model(inner), data, variables_of(inner, fitted), settings, title, spec)
+    inner = inner.with_values({name: setting.value for name, setting in written.items() if setting.value is not None})
+    variables = variables_of(inner, {name: setting for name, setting in written.items() if setting.fit})
+    problem = _problem(inner, data, variables, settings, title, spec)
     return problem.fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
 
 
 def evaluate(model: Model, data: Data, **settings: Any) -> Result:
-    """The deviations of a model from the data, without fitting."""
-    return _problem(_checked(model), data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
+    """Compare a model with measurements. Nothing is fitted or stored.
+
+    Parameters
+    ----------
+    model
+        What `regress.model` returns.
+    data
+        A `Selection`, a `Query`, or a list of them.
+    **settings
+        ``residual``, ``quantities``, ``uncertainty`` and ``systematic``, for each selection that is not in a `Query`.
+
+    Returns
+    -------
+    Result
+        The deviations, without any intervals.
+
+    Examples
+    --------
+    >>> import regress
+    >>> model = regress.model("peng-robinson", ["methane", "CO2"], {"kij[methane,CO2]": 0.097})
+    >>> data = regress.Database().select(dataset="methane-co2_souza2020")
+    >>> regress.evaluate(model, data, quantities=["P"]).statistics["n"]
+    83
+    """
+    return _problem(_inner(model), data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
 
 
-def _checked(model: Any) -> Model:
+def _inner(model: object) -> ParameterisedModel:
+    """Unwrap a user's model, or raise an InputError if it is something else."""
     if not isinstance(model, Model):
         raise InputError(f"the first argument must be what regress.model returns, not a {type(model).__name__}")
-    return model
-
-
-def _usable(selection: Selection, model: Model) -> list[Dataset]:
-    kinds = usable_kinds(model._inner)
-    return [each for each in selection if each.kind in kinds or not selection._any_kind] or selection.datasets
+    return model._inner
 
 
 def _problem(
-    model: Model,
+    model: ParameterisedModel,
     data: Data,
     variables: Sequence[Variable],
     settings: dict[str, Any],
     title: str,
     spec: Spec,
 ) -> Problem:
-    if unknown := settings.keys() - set(QUERY_SETTINGS):
+    """Put a problem together from the arguments of `fit` or `evaluate`."""
+    unknown = settings.keys() - set(QUERY_SETTINGS)
+    if unknown:
         raise InputError(f"unknown setting '{min(unknown)}'; choose from {', '.join(QUERY_SETTINGS)}")
     parts = list(data) if isinstance(data, Sequence) else [data]
     if not parts or not all(isinstance(part, Selection | Query) for part in parts):
         raise InputError("data must be what Database.select returns, a Query, or a list of those")
-    wrapped = [part if isinstance(part, Query) else Query(part, **settings) for part in parts]
-    queries = []
-    for part in wrapped:
-        given = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(part).items() if key != "selection"}
-        queries.append(validate(given, DataSection).query(_usable(part.selection, model), catalogue.kinds()))
-    context = Context(wrapped[0].selection._database._store, title, spec)
-    return Problem(FitProblem(model._inner, queries, variables), context)
+    queries = [part if isinstance(part, Query) else Query(part, **settings) for part in parts]
+    problem = FitProblem(model, [_data_query(query, model) for query in queries], variables)
+    return Problem(Job(problem, Context(queries[0].selection._database._store, title, spec)))
+
+
+def _data_query(query: Query, model: ParameterisedModel) -> DataQuery:
+    """Check a query's settings as a spec's are. If its selection named no kind, take those that can be fitted."""
+    keys = {}
+    for key, value in vars(query).items():
+        if key != "selection":
+            keys[key] = list(value) if isinstance(value, tuple) else value
+    datasets = query.selection.datasets
+    if query.selection._any_kind:
+        kinds = usable_kinds(model)
+        datasets = [dataset for dataset in datasets if dataset.kind in kinds] or datasets
+    return validate(keys, DataSection).query(datasets, catalogue.kinds())

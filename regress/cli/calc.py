@@ -1,9 +1,8 @@
-"""`regress calc`."""
+"""``regress calc``: one property at one state."""
 
 import argparse
-from typing import Any
 
-from regress.cli.output import add_command, print_result
+from regress.cli.output import Commands, add_command, print_result
 from regress.errors import InputError
 
 NAMED = {
@@ -14,7 +13,8 @@ NAMED = {
 }
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress calc``."""
     parser = add_command(commands, "calc", _calc, "calculate one property with a spec's model")
     parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument(
@@ -34,11 +34,12 @@ def register(commands: Any) -> None:
 
 
 def _calc(arguments: argparse.Namespace) -> None:
-    from regress.api.stored import calculation
+    """Calculate the property, and print it."""
+    from regress.api.commands.fits import calculate
     from regress.report.text import calculation_text
 
     if arguments.property.endswith(".toml"):
         raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
-    state = {key: getattr(arguments, key) for key in (*"TPxyz", *NAMED)}
-    result = calculation(arguments.spec, arguments.db, arguments.run, arguments.property, state)
+    state = {key: getattr(arguments, key) for key in ("T", "P", "x", "y", "z", *NAMED)}
+    result = calculate(arguments.spec, arguments.db, arguments.run, arguments.property, state)
     print_result(result, calculation_text, arguments.json)

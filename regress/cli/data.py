@@ -1,25 +1,25 @@
-"""`regress data`: looking at the measurements. Importing and changing them have modules of their own."""
+"""``regress data``: looking at the measurements. Importing and changing them have modules of their own."""
 
 import argparse
 import math
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regress.cli import data_curate, data_import, data_reference
-from regress.cli.output import add_command, add_force, print_json, print_table, print_written
+from regress.cli.output import Commands, add_command, add_force, add_group, print_json, print_table, print_written
 from regress.cli.streams import print_data
 from regress.errors import InputError
+from regress.files import portable_name
 
 if TYPE_CHECKING:
-    from regress.data.dataset import Dataset
+    from regress.api.commands.data import Dataset
+
+SOURCE_WIDTH = 60  # characters of a citation in the list of datasets
 
 
-def register(commands: Any) -> None:
-    summary = "import, inspect and curate measurements"
-    actions = commands.add_parser("data", help=summary, description=summary).add_subparsers(
-        metavar="ACTION", required=True
-    )
+def register(commands: Commands) -> None:
+    """Add ``regress data`` with all its actions."""
+    actions = add_group(commands, "data", "import, inspect and curate measurements")
     data_import.register(actions)
     data_reference.register(actions)
 
@@ -55,84 +55,91 @@ def register(commands: Any) -> None:
 
 
 def _add_ranges(parser: argparse.ArgumentParser) -> None:
+    """Add the options that keep only the rows within some ranges."""
     parser.add_argument("--T", nargs=2, metavar=("LOW", "HIGH"), help='in K, or with a unit: "25 degC"')
     parser.add_argument("--P", nargs=2, metavar=("LOW", "HIGH"), help='in Pa, or with a unit: "20 bar"')
     parser.add_argument("--where", nargs=3, action="append", default=[], metavar=("COLUMN", "LOW", "HIGH"))
 
 
-def _ranges(arguments: argparse.Namespace) -> dict[str, tuple[float, float]]:
-    from regress.data.units import si_ranges
-
-    named = {name: getattr(arguments, name) for name in ("T", "P") if getattr(arguments, name)}
-    return si_ranges(named | {name: limits for name, *limits in arguments.where})
-
-
-def _datasets(arguments: argparse.Namespace) -> list["Dataset"]:
-    store = data_curate.open_store(arguments)
-    return [store.dataset(name) for name in arguments.names]
+def _ranges(arguments: argparse.Namespace) -> dict[str, list[str]]:
+    """Return the two ends of each range that was asked for, by column."""
+    ranges = {name: getattr(arguments, name) for name in ("T", "P") if getattr(arguments, name)}
+    for name, low, high in arguments.where:
+        ranges[name] = [low, high]
+    return ranges
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    from regress.data.query import catalogue
+    """List the datasets that match."""
+    from regress.api.commands.data import list_datasets
 
-    with data_curate.open_store(arguments).transaction() as connection:
-        entries = catalogue(connection, arguments.kind, arguments.components, arguments.source, _ranges(arguments))
+    entries = list_datasets(arguments.db, arguments.kind, arguments.components, arguments.source, _ranges(arguments))
     if arguments.json:
-        print_json({"datasets": [{k: v for k, v in asdict(entry).items() if k != "id"} for entry in entries]})
-    elif entries:
-        rows = ([e.name, e.kind, " + ".join(e.components), str(e.n), str(e.version), e.source[:60]] for e in entries)
-        print_table(["name", "kind", "components", "rows", "version", "source"], rows)
-    else:
+        print_json({"datasets": entries})
+        return
+    if not entries:
         print("no dataset matches")
+        return
+    rows = []
+    for entry in entries:
+        system = " + ".join(entry["components"])
+        source = entry["source"][:SOURCE_WIDTH]
+        rows.append([entry["name"], entry["kind"], system, str(entry["n"]), str(entry["version"]), source])
+    print_table(["name", "kind", "components", "rows", "version", "source"], rows)
 
 
 def _show(arguments: argparse.Namespace) -> None:
-    from regress.data.query import within_ranges
+    """Print a dataset: as a table in the units of its file, or as JSON in SI."""
+    from regress.api.commands import data
 
-    dataset = data_curate.open_store(arguments).dataset(arguments.name, arguments.version)
-    [dataset] = within_ranges([dataset], _ranges(arguments))
+    dataset = data.dataset(arguments.db, arguments.name, arguments.version, _ranges(arguments))
     header = {key: getattr(dataset, key) for key in ("name", "version", "kind", "components", "source", "doi")}
     if arguments.json:
-        table = {name: column.tolist() for name, column in dataset.table().items()}
-        rows = [
-            {name: cell for name, cell in zip(table, row, strict=True) if cell != "" and cell == cell}
-            for row in zip(*table.values(), strict=True)
-        ]
         details = {"notes": dataset.notes, "attributes": dataset.attributes, "file_units": dataset.units}
-        print_json(header | details | {"n": len(dataset), "row_numbers": dataset.rows.tolist(), "rows": rows})
+        content = {"n": len(dataset), "row_numbers": dataset.rows.tolist(), "rows": _rows_as_json(dataset)}
+        print_json(header | details | content)
         return
-    header |= {"components": "; ".join(dataset.components)} | dataset.attributes
-    for key, value in [*header.items(), *(("note", note) for note in dataset.notes)]:
+    header["components"] = "; ".join(dataset.components)
+    notes = [("note", note) for note in dataset.notes]
+    for key, value in [*(header | dataset.attributes).items(), *notes]:
         if value:
             print(f"{key}: {value}")
-    _print_rows(dataset)
-
-
-def _print_rows(dataset: "Dataset") -> None:
-    """In the units of the file."""
-    from regress.data.csv_export import file_unit
-    from regress.data.units import from_si
-
-    table = {"row": list(map(str, dataset.rows))}
-    for heading, cells in dataset.table().items():
-        if cells.dtype == object:
-            table[heading] = list(cells)
-            continue
-        name = heading.removeprefix("u_")
-        unit = file_unit(dataset, name)
-        values = from_si(cells, name, unit, difference=name != heading)
-        table[f"{heading} [{unit}]" if unit else heading] = ["" if math.isnan(v) else f"{v:.8g}" for v in values]
+    table = {"row": [str(number) for number in dataset.rows]}
+    for heading, cells in data.in_file_units(dataset).items():
+        table[heading] = [_cell_as_text(cell) for cell in cells]
     print()
     print_table(list(table), zip(*table.values(), strict=True))
 
 
+def _rows_as_json(dataset: "Dataset") -> list[dict[str, Any]]:
+    """Return a dictionary for each row of a dataset, without its empty cells."""
+    table = {name: column.tolist() for name, column in dataset.table().items()}
+    rows = []
+    for cells in zip(*table.values(), strict=True):
+        rows.append({name: cell for name, cell in zip(table, cells, strict=True) if not _is_empty(cell)})
+    return rows
+
+
+def _is_empty(cell: str | float) -> bool:
+    """Tell whether a cell of text or of a number holds nothing."""
+    return cell == "" or (isinstance(cell, float) and math.isnan(cell))
+
+
+def _cell_as_text(cell: str | float) -> str:
+    """Format a cell of a dataset."""
+    if _is_empty(cell):
+        return ""
+    return cell if isinstance(cell, str) else f"{cell:.8g}"
+
+
 def _plot(arguments: argparse.Namespace) -> None:
-    from regress.files import portable_name
+    """Draw datasets into a file."""
+    from regress.api.commands.data import datasets
     from regress.report.dataset_plot import plot_datasets
     from regress.report.figure_files import save
 
     path = Path(arguments.output or portable_name(f"{arguments.names[0]}.png"))
-    written = save(plot_datasets(_datasets(arguments)), path, force=arguments.force)
+    written = save(plot_datasets(datasets(arguments.db, arguments.names)), path, force=arguments.force)
     if arguments.json:
         print_json({"file": str(written)})
     else:
@@ -140,26 +147,27 @@ def _plot(arguments: argparse.Namespace) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    from regress.data.checks import check
+    """Print the consistency tests of a dataset."""
+    from regress.api.commands.data import check
 
-    findings = check(data_curate.open_store(arguments), arguments.name)
+    findings = check(arguments.db, arguments.name)
     if arguments.json:
-        print_json({"name": arguments.name, "checks": list(map(asdict, findings))})
+        print_json({"name": arguments.name, "checks": findings})
         return
-    rows = (
-        [f.test, f.status, *("" if n is None else f"{n:.3g}" for n in (f.value, f.limit)), f.detail] for f in findings
-    )
+    rows = []
+    for finding in findings:
+        numbers = ["" if finding[key] is None else f"{finding[key]:.3g}" for key in ("value", "limit")]
+        rows.append([finding["test"], finding["status"], *numbers, finding["detail"]])
     print_table(["test", "result", "value", "limit", "detail"], rows)
 
 
 def _cite(arguments: argparse.Namespace) -> None:
-    from regress.data.citations import bibtex
-    from regress.data.runs import load_run
+    """Print BibTeX for datasets, or for those of a run."""
+    from regress.api.commands.data import cite
 
     if not arguments.names and not arguments.run:
         raise InputError("name one or more datasets, or give --run ID")
-    of_run = load_run(data_curate.open_store(arguments), arguments.run).datasets if arguments.run else []
-    text = bibtex(_datasets(arguments) + of_run)
+    text = cite(arguments.db, arguments.names, arguments.run)
     if arguments.json:
         print_json({"bibtex": text})
     else:
@@ -167,17 +175,18 @@ def _cite(arguments: argparse.Namespace) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from regress.data.csv_export import csv_text, write_csv
+    """Write a dataset as CSV, to a file or to standard output."""
+    from regress.api.commands.data import as_csv, export_csv
 
-    store = data_curate.open_store(arguments)
-    dataset = store.dataset(arguments.name, arguments.version)
     if arguments.output:
-        write_csv(dataset, arguments.output, store=store, force=arguments.force)
+        count = export_csv(arguments.db, arguments.name, arguments.version, arguments.output, arguments.force)
         if arguments.json:
             print_json({"file": arguments.output})
         else:
-            print_written(f"wrote {len(dataset)} rows to {arguments.output}", Path(arguments.output))
-    elif arguments.json:
-        print_json({"csv": csv_text(dataset)})
+            print_written(f"wrote {count} rows to {arguments.output}", Path(arguments.output))
+        return
+    text = as_csv(arguments.db, arguments.name, arguments.version)
+    if arguments.json:
+        print_json({"csv": text})
     else:
-        print_data(csv_text(dataset))
+        print_data(text)

@@ -1,10 +1,8 @@
-"""`regress data import`."""
+"""``regress data import``: reads files of measurements into the database."""
 
 import argparse
-from typing import Any
 
-from regress.cli.data_curate import assignments, open_store
-from regress.cli.output import add_command, print_json, warn
+from regress.cli.output import Commands, add_command, assignments, print_json, warn
 from regress.cli.wildcards import expanded
 
 _OPTIONS = {
@@ -27,7 +25,8 @@ _ASSIGNMENTS = {
 }
 
 
-def register(actions: Any) -> None:
+def register(actions: Commands) -> None:
+    """Add ``regress data import``."""
     parser = add_command(actions, "import", _import, "import text tables, workbooks and ThermoML, all or nothing")
     parser.add_argument("files", nargs="+", metavar="FILE", help="a file, folder or archive")
     for name, summary in _OPTIONS.items():
@@ -38,10 +37,12 @@ def register(actions: Any) -> None:
 
 
 def _import(arguments: argparse.Namespace) -> None:
+    """Import the files, and say how they were read."""
+    from regress.api.commands.data import import_files
+
     options = {name: getattr(arguments, name) for name in _OPTIONS}
     options |= {name: assignments(f"--{name}", getattr(arguments, name)) for name in _ASSIGNMENTS}
-    paths = expanded(arguments.files)
-    report = open_store(arguments).import_file(paths, dry_run=arguments.dry_run, **options)
+    report = import_files(arguments.db, expanded(arguments.files), arguments.dry_run, options)
     warn([f"not imported: {line}" for line in report.unsupported] + report.warnings)
     if not arguments.json:
         print("\n".join(report.reading + report.summary()))
@@ -49,8 +50,15 @@ def _import(arguments: argparse.Namespace) -> None:
             print("dry run: nothing was stored")
         return
     datasets = [
-        {"name": d.name, "kind": d.kind, "n": len(d), "components": d.components, "version": d.version, "outcome": how}
-        for d, how in zip(report.datasets, report.outcomes, strict=True)
+        {
+            "name": dataset.name,
+            "kind": dataset.kind,
+            "n": len(dataset),
+            "components": dataset.components,
+            "version": dataset.version,
+            "outcome": outcome,
+        }
+        for dataset, outcome in zip(report.datasets, report.outcomes, strict=True)
     ]
     remarks = {key: getattr(report, key) for key in ("reading", "warnings", "unsupported")}
     print_json({"datasets": datasets, "dry_run": arguments.dry_run} | remarks)

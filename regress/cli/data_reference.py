@@ -1,13 +1,12 @@
-"""`regress data reference`."""
+"""``regress data reference``: stores values that a fluid's reference equations give."""
 
 import argparse
-from typing import Any
 
-from regress.cli.data_curate import open_store
-from regress.cli.output import add_command, print_json, warn
+from regress.cli.output import Commands, add_command, print_json, warn
 
 
-def register(actions: Any) -> None:
+def register(actions: Commands) -> None:
+    """Add ``regress data reference``."""
     summary = "store saturation, critical and tension values from a fluid's reference equations (needs CoolProp)"
     parser = add_command(actions, "reference", _reference, summary)
     parser.add_argument("fluid", metavar="FLUID")
@@ -18,14 +17,12 @@ def register(actions: Any) -> None:
 
 
 def _reference(arguments: argparse.Namespace) -> None:
-    from regress.data.reference import reference_datasets
-    from regress.data.units import si_ranges
+    """Calculate and store the datasets, and list them."""
+    from regress.api.commands.data import add_reference
 
-    span = si_ranges({"T": arguments.T})["T"] if arguments.T else None
-    datasets = reference_datasets(arguments.fluid, span, arguments.points)
-    report = open_store(arguments).add(datasets, "calculated from the reference equation")
+    report = add_reference(arguments.db, arguments.fluid, arguments.T, arguments.points)
     warn(report.warnings)
     if arguments.json:
-        print_json({"datasets": [{"name": d.name, "kind": d.kind, "n": len(d)} for d in report.datasets]})
+        print_json({"datasets": [{"name": each.name, "kind": each.kind, "n": len(each)} for each in report.datasets]})
     else:
         print("\n".join(report.summary()))

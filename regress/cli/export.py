@@ -1,15 +1,15 @@
-"""`regress export`."""
+"""``regress export``: writes stored fits as another program's files."""
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from regress.cli.output import add_command, add_trust, print_result
+from regress.cli.output import Commands, add_command, add_trust, print_result
 
 TARGETS = "feos, teqp, clapeyron, neqsim, thermo, coolprop, eclipse, eclipse-field, toml, json, csv, xlsx, latex"
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress export``."""
     parser = add_command(commands, "export", _export, "write fitted parameters as files that another tool loads")
     parser.add_argument("ids", metavar="ID", nargs="+", help="a run's id, or 'last'; several are merged into one set")
     parser.add_argument("--to", metavar="TARGET", required=True, help=f"{TARGETS}, or FILE.py:function")
@@ -22,13 +22,12 @@ def register(commands: Any) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> int:
-    from regress.api.exporting import exported, stored_fit
-    from regress.data.store import Store
+    """Export the runs. The exit code is 1 if a verification was made and disagrees."""
+    from regress.api.commands.fits import export
     from regress.report.export_text import export_text
 
-    store = Store(arguments.db)
-    runs = [stored_fit(store, id, arguments.trust) for id in arguments.ids]
     options = {key: getattr(arguments, key) for key in ("T", "prefer", "verify", "force")}
-    document = exported(runs, arguments.to, arguments.output, **options)
+    document = export(arguments.db, arguments.ids, arguments.to, arguments.output, arguments.trust, **options)
     print_result(document, export_text, arguments.json)
-    return int((document["verification"] or {}).get("agrees") is False)
+    verification = document["verification"] or {}
+    return 1 if verification.get("agrees") is False else 0

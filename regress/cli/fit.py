@@ -1,21 +1,25 @@
-"""`regress fit` and `regress evaluate`."""
+"""``regress fit`` and ``regress evaluate``: a spec's model against its data, with and without fitting."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.cli.output import add_command, add_force, print_json, print_result, warn
+from regress.cli.output import Commands, add_command, add_force, print_json, print_result, warn
+from regress.cli.streams import print_error
 from regress.cli.wildcards import expanded
-from regress.errors import InputError, RegressError
+from regress.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from regress.api.commands.fits import Fits
     from regress.api.result import Result
 
+CONFIDENCE_FLAGS = ("samples", "scale", "resample", "contours", "noise", "steps")  # named as the keys of [confidence]
 
-def register(commands: Any) -> None:
+
+def register(commands: Commands) -> None:
+    """Add ``regress fit`` and ``regress evaluate``."""
     parser = add_command(commands, "fit", _fit, "fit the parameters of a spec, and store the run")
     parser.add_argument("specs", metavar="SPEC", type=Path, nargs="+", help="a TOML file; several make a batch")
     spec = parser.add_argument_group("in place of what the spec says")
@@ -48,54 +52,87 @@ def register(commands: Any) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    from regress.api.batch import fit_all
-    from regress.api.problem import load
-
+    """Fit the specs, and show the results. The exit code is 1 unless all converged and met no error."""
     specs = [Path(name) for name in expanded(arguments.specs)]
-    batch = len(specs) > 1
-    if batch and (arguments.plot or arguments.plot_confidence):
+    if len(specs) > 1 and (arguments.plot or arguments.plot_confidence):
         raise InputError("a figure's file is for one spec; a batch draws into figures/")
-    folds = arguments.validate
-    changes = {key: getattr(arguments, key) for key in ("samples", "scale", "resample", "contours", "noise", "steps")}
-    changes["method"] = arguments.confidence
-    problems = [
-        load(spec, arguments.db)._with(
-            arguments.seed,
-            {"starts": arguments.starts, "loss": arguments.loss},
-            changes,
-            int(folds) if folds and folds.isdecimal() else folds,
-        )
-        for spec in specs
-    ]
-    running: Any = {key: getattr(arguments, key) for key in ("workers", "scheduler", "resume")}
+    fits = _load(specs, arguments)
     try:
-        outcomes = fit_all(problems, **running) if batch else [problems[0].fit(**running)]
-    except KeyboardInterrupt:
-        print("the same command with --resume carries on from here", file=sys.stderr)
+        fits.run({"workers": arguments.workers, "scheduler": arguments.scheduler, "resume": arguments.resume})
+    except (Exception, KeyboardInterrupt) as error:
+        _show_finished(specs, fits, error, arguments)
+        if isinstance(error, KeyboardInterrupt):
+            print_error("the same command with --resume carries on from here")
         raise
 
     documents = []
-    for spec, outcome in zip(specs, outcomes, strict=True):
-        if isinstance(outcome, RegressError):
-            print(f"error: {outcome}", file=sys.stderr)
-            documents.append({"spec": str(spec), "converged": False, "error": str(outcome)})
-            continue
-        documents.append({"spec": str(spec)} | outcome.to_dict())
-        if batch and arguments.json:
-            warn(f"{spec}: {warning}" for warning in outcome.warnings)
-            continue
-        _show(outcome, arguments)
-        if not (arguments.plot or arguments.no_plot or arguments.json):
-            _draw_unasked(outcome, spec)
-        if arguments.plot_confidence:
-            _draw(outcome.plot_confidence(), arguments.plot_confidence, arguments)
-        print("\n" * batch, end="")
-    if batch and arguments.json:
+    for spec, (result, failure) in zip(specs, fits.outcomes(), strict=True):
+        documents.append(_batch_entry(spec, result, failure))
+        if result is not None:
+            _show_fit(spec, result, arguments, batch=len(specs) > 1)
+        if failure is not None:
+            print_error(f"error: {failure}")
+    if len(specs) > 1 and arguments.json:
         print_json({"fits": documents})
-    return 0 if all(document["converged"] for document in documents) else 1
+    succeeded = all(document["converged"] and "error" not in document for document in documents)
+    return 0 if succeeded else 1
+
+
+def _load(specs: list[Path], arguments: argparse.Namespace) -> "Fits":
+    """Read the specs, and put the flags in place of their keys."""
+    from regress.api.commands.fits import Fits
+
+    search = {"starts": arguments.starts, "loss": arguments.loss}
+    confidence = {key: getattr(arguments, key) for key in CONFIDENCE_FLAGS}
+    confidence["method"] = arguments.confidence
+    folds = arguments.validate
+    if folds and folds.isdecimal():
+        folds = int(folds)
+    return Fits(specs, arguments.db, arguments.seed, search, confidence, folds)
+
+
+def _batch_entry(spec: Path, result: "Result | None", error: object) -> dict[str, Any]:
+    """Return the JSON of one spec of a batch. It has an ``error`` if one came before or after the minimisation."""
+    entry = {"spec": str(spec), **(result.to_dict() if result else {"converged": False})}
+    if error is not None:
+        entry["error"] = str(error)
+    return entry
+
+
+def _show_fit(spec: Path, result: "Result", arguments: argparse.Namespace, *, batch: bool) -> None:
+    """Print one fit, and draw its figures. The JSON of a batch is printed by the caller, as one document."""
+    if batch and arguments.json:
+        warn(f"{spec}: {warning}" for warning in result.warnings)
+        return
+    _show(result, arguments)
+    if not (arguments.plot or arguments.no_plot or arguments.json):
+        _draw_unasked(result, spec)
+    if arguments.plot_confidence:
+        _draw(result.plot_confidence(), arguments.plot_confidence, arguments)
+    if batch:
+        print()
+
+
+def _show_finished(specs: list[Path], fits: "Fits", error: BaseException, arguments: argparse.Namespace) -> None:
+    """Print the fits whose minimisation had ended when an error stopped the command. Nothing is drawn."""
+    from regress.report.text import result_text
+
+    outcomes = fits.outcomes()
+    finished = [result for result, _ in outcomes if result is not None]
+    if not finished:
+        return
+    cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
+    if len(specs) > 1 and arguments.json:
+        pairs = zip(specs, outcomes, strict=True)
+        print_json({"fits": [_batch_entry(spec, result, failure or cause) for spec, (result, failure) in pairs]})
+    else:
+        for result in finished:
+            print_result(result.to_dict() | {"error": cause}, result_text, arguments.json)
+    warn(["not all that was asked for was done; the result names the method that its intervals come from"])
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
+    """Show the deviations of a spec's model from its data."""
     from regress.api.problem import load
 
     _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments)

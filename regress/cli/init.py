@@ -1,14 +1,14 @@
-"""`regress init`."""
+"""``regress init``: makes a workspace."""
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from regress import workspace
-from regress.cli.output import add_command, print_json
+from regress.cli.output import Commands, add_command, print_json
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress init``."""
     parser = add_command(
         commands, "init", _init, "make a workspace: the bundled models, datasets and fits, and a database"
     )
@@ -16,11 +16,12 @@ def register(commands: Any) -> None:
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from regress.data.store import Store
+    """Copy the bundled files into the directory, and create its database."""
+    from regress.api.commands.data import create_database
 
     written = workspace.create(arguments.directory)
-    store = Store(arguments.db or arguments.directory / "regress.db")
+    database = create_database(arguments.db or arguments.directory / "regress.db")
     if arguments.json:
-        print_json({"files": [str(path) for path in written], "database": str(store.path)})
+        print_json({"files": [str(path) for path in written], "database": str(database)})
     else:
         print(f"Wrote {len(written)} files to {arguments.directory}. There, try: regress fit fits/methane-co2-kij.toml")

@@ -22,13 +22,15 @@ NO_MEMORY_FOR_LIBRARY = ("failed to map segment", "cannot map zero-fill pages", 
 
 
 class _Parser(argparse.ArgumentParser):
-    """Takes no abbreviated flags, which a later release's new flags could make ambiguous."""
+    """A parser that takes no abbreviated flags, which a later release's new flags could make ambiguous."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)
 
 
 class _Version(argparse.Action):
+    """The action of ``--version``. It looks the version up only when it is asked for."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         import regress
 
@@ -37,6 +39,7 @@ class _Version(argparse.Action):
 
 
 def make_parser() -> argparse.ArgumentParser:
+    """Build the parser of the whole command."""
     parser = _Parser(prog="regress", description="Fit thermodynamic models to measurements.")
     parser.add_argument("--db", metavar="PATH", help="the database (default: $REGRESS_DB, else ./regress.db)")
     parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")

@@ -1,17 +1,20 @@
-"""`regress models`."""
+"""``regress models``: lists the types of model, or describes one."""
 
 import argparse
+import math
 from typing import Any
 
-from regress.cli.output import add_command, print_json, print_table
+from regress.cli.output import Commands, add_command, print_json, print_table
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress models``."""
     parser = add_command(commands, "models", _models, "list the models, or one's parameters and properties")
     parser.add_argument("type", metavar="TYPE", nargs="?", help="such as srk, feos:pc-saft or my_file.py:MyModel")
 
 
 def _models(arguments: argparse.Namespace) -> None:
+    """Print the table of all types, or the description of one."""
     from regress.api.model_types import describe_models
 
     described = describe_models(arguments.type)
@@ -26,10 +29,12 @@ def _models(arguments: argparse.Namespace) -> None:
 
 
 def _symbols(entry: dict[str, Any]) -> str:
+    """List the parameters that a type of model has with its default options."""
     return ", ".join(each["name"].partition("[")[0] for each in entry["parameters"] if not each["when"])
 
 
 def _print_one(entry: dict[str, Any]) -> None:
+    """Print the properties, options and parameters of one type of model."""
     print(f"{entry['type']} ({entry['form']})\n\nProperties: {', '.join(entry['properties'])}")
     if entry["options"]:
         rows = [[key, ", ".join(each["allowed"]), _when(each)] for key, each in entry["options"].items()]
@@ -39,15 +44,22 @@ def _print_one(entry: dict[str, Any]) -> None:
 
 
 def _default(parameter: dict[str, Any]) -> str:
+    """Say what value a parameter has if none is given."""
     if "allowed" in parameter:
         return str(parameter["allowed"][0])
     return "looked up, or given" if parameter["default"] is None else f"{parameter['default']:g}"
 
 
 def _range(parameter: dict[str, Any]) -> str:
+    """Say which values a parameter may have, unless it may have any."""
     low, high = parameter["bounds"]
-    return ", ".join(parameter.get("allowed", ())) or ("" if -low == high == float("inf") else f"{low:g} to {high:g}")
+    if parameter.get("allowed"):
+        return ", ".join(parameter["allowed"])
+    if low == -math.inf and high == math.inf:
+        return ""
+    return f"{low:g} to {high:g}"
 
 
 def _when(entry: dict[str, Any]) -> str:
+    """Name the options with which a parameter or another option exists."""
     return ", ".join(f"{key} = {value}" for key, value in entry["when"].items())

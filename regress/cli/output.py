@@ -5,16 +5,18 @@ import json
 import math
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from regress.cli.streams import print_error
+from regress.errors import InputError
 from regress.files import is_stream
 
-Handler = Callable[[argparse.Namespace], int | None]
+Handler = Callable[[argparse.Namespace], int | None]  # it returns the exit code, or None for 0
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 
 
-def add_command(commands: Any, name: str, handler: Handler, summary: str) -> argparse.ArgumentParser:
-    """A subcommand with `--db` and `--json`."""
+def add_command(commands: Commands, name: str, handler: Handler, summary: str) -> argparse.ArgumentParser:
+    """Add a subcommand that has `--db` and `--json`, and return its parser."""
     parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
     parser.add_argument(
         "--db", metavar="PATH", default=argparse.SUPPRESS, help="the database (default: $REGRESS_DB, else ./regress.db)"
@@ -22,6 +24,12 @@ def add_command(commands: Any, name: str, handler: Handler, summary: str) -> arg
     parser.add_argument("--json", action="store_true", help="print one JSON document, in SI units")
     parser.set_defaults(handler=handler)
     return parser
+
+
+def add_group(commands: Commands, name: str, summary: str) -> Commands:
+    """Add a subcommand that has actions of its own, such as ``regress data``, and return the place for those."""
+    parser = commands.add_parser(name, help=summary, description=summary)
+    return parser.add_subparsers(metavar="ACTION", required=True)
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:
@@ -36,12 +44,24 @@ def add_trust(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:
+    """Read the values of a repeated option of the form COLUMN=VALUE. COLUMN may itself hold an equals sign."""
+    found = {}
+    for text in texts:
+        column, sign, value = text.rpartition("=")
+        if not sign:
+            raise InputError(f"{option} '{text}' needs the form COLUMN=VALUE")
+        found[column.strip()] = value.strip()
+    return found
+
+
 def print_json(document: Any) -> None:
+    """Print a document as JSON."""
     print(json.dumps(_strict(document), indent=2, allow_nan=False))
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no NaN or infinity, so they become null."""
+    """Replace NaN and the infinities, which JSON lacks, by None throughout a document."""
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -50,6 +70,7 @@ def _strict(value: Any) -> Any:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> None:
+    """Print a table of text cells, under a title if there is one."""
     from regress.report.tables import format_table
 
     if title:
@@ -58,6 +79,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: s
 
 
 def print_result(document: dict[str, Any], as_text: Callable[[dict[str, Any]], str], as_json: bool) -> None:
+    """Print a document as JSON or through `as_text`, and then its warnings."""
     if as_json:
         print_json(document)
     else:
@@ -74,5 +96,6 @@ def print_written(message: str, path: Path) -> None:
 
 
 def warn(messages: Iterable[str]) -> None:
+    """Print warnings on standard error."""
     for message in messages:
         print_error(f"warning: {message}")

@@ -1,18 +1,18 @@
-"""`regress predict` and `regress suggest`."""
+"""``regress predict`` and ``regress suggest``: bands from a stored fit, and what to measure next."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.data_curate import assignments
-from regress.cli.output import add_command, add_force, print_result
+from regress.cli.output import Commands, add_command, add_force, assignments, print_result
 
 AMOUNTS = ("m", "w", "loading")
-CONDITIONS = (*"TPxyz", *AMOUNTS)
+CONDITIONS = ("T", "P", "x", "y", "z", *AMOUNTS)
 VALUES = 'one value, several as "a; b", or a range as first:last:count'
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress predict`` and ``regress suggest``."""
     parser = add_command(commands, "predict", _predict, "give confidence and prediction bands from a stored fit")
     _add_states(parser)
     parser.add_argument("--plot", metavar="FILE", type=Path, help="draw the bands")
@@ -31,11 +31,14 @@ def register(commands: Any) -> None:
 
 
 def _add_states(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that both commands share: the model, the run, the property and its conditions."""
     parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument("property", metavar="PROPERTY", help="such as bubble-pressure, tie-line or density")
     parser.add_argument("--run", metavar="ID", default="last", help="the fit to start from (default: last)")
-    for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), *((key, "0,1:0.4,0.6:21") for key in "xyz")):
-        parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}" if key in "TPx" else "as --x")
+    for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), ("x", "0,1:0.4,0.6:21")):
+        parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}")
+    for key in ("y", "z"):
+        parser.add_argument(f"--{key}", metavar="VALUES", help="as --x")
     for key in AMOUNTS:
         parser.add_argument(f"--{key}", metavar="VALUES", help="as for calc, and likewise: NaCl=0.1:NaCl=6:20")
     parser.add_argument("--quantities", metavar="NAMES", type=_names, help='only these results, as in "P; y"')
@@ -49,41 +52,37 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
 
 
 def _names(text: str) -> list[str]:
+    """Split a list of names at its semicolons."""
     return [name.strip() for name in text.split(";")]
 
 
 def _states(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the shared arguments as the keys of a spec's ``[[predict]]``."""
     asked = {key: getattr(arguments, key) for key in ("property", "quantities", *CONDITIONS)}
     return asked | {"uncertainty": assignments("--uncertainty", arguments.uncertainty)}
 
 
 def _predict(arguments: argparse.Namespace) -> None:
-    from regress.api.prediction import Prediction, predicted
-    from regress.api.stored import load_predictor
-    from regress.documents import validate
-    from regress.fitting.spec import PredictSection
+    """Print the bands, and draw them if ``--plot`` asks for that."""
+    from regress.api.commands.fits import predict
     from regress.report.prediction_text import prediction_text
 
-    predictor, warnings = load_predictor(arguments.spec, arguments.db, arguments.run)
-    found = predicted(predictor, validate(_states(arguments), PredictSection))
-    print_result(found | {"warnings": warnings + found["warnings"]}, prediction_text, arguments.json)
+    document = predict(arguments.spec, arguments.db, arguments.run, _states(arguments))
+    print_result(document, prediction_text, arguments.json)
     if arguments.plot:
         from regress.report.figure_files import save
+        from regress.report.prediction_figure import prediction_figure
 
-        save(Prediction(found).plot(), arguments.plot, force=arguments.force)
+        save(prediction_figure(document), arguments.plot, force=arguments.force)
 
 
 def _suggest(arguments: argparse.Namespace) -> None:
-    from regress.api.prediction import suggested
-    from regress.api.stored import load_predictor
-    from regress.documents import validate
-    from regress.fitting.spec import SuggestSection
+    """Print the ranking of the candidate measurements."""
+    from regress.api.commands.fits import suggest
     from regress.report.prediction_text import suggestions_text
 
-    target = {key: getattr(arguments, f"target_{key}") for key in ("quantities", *CONDITIONS)}
-    target["property"] = arguments.target
-    target = {key: value for key, value in target.items() if value is not None}
-    section = validate(_states(arguments) | {"count": arguments.count, "target": target or None}, SuggestSection)
-    predictor, warnings = load_predictor(arguments.spec, arguments.db, arguments.run)
-    found = suggested(predictor, section)
-    print_result(found | {"warnings": warnings + found["warnings"]}, suggestions_text, arguments.json)
+    flags = {key: getattr(arguments, f"target_{key}") for key in ("quantities", *CONDITIONS)}
+    flags["property"] = arguments.target
+    target = {key: value for key, value in flags.items() if value is not None}
+    keys = _states(arguments) | {"count": arguments.count, "target": target or None}
+    print_result(suggest(arguments.spec, arguments.db, arguments.run, keys), suggestions_text, arguments.json)

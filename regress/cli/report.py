@@ -1,14 +1,14 @@
-"""`regress report`."""
+"""``regress report``: writes a stored fit as one HTML page."""
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from regress.cli.output import add_command, add_force, add_trust, print_json, print_written
+from regress.cli.output import Commands, add_command, add_force, add_trust, print_json, print_written
 from regress.errors import InputError
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
+    """Add ``regress report``."""
     parser = add_command(commands, "report", _report, "write a stored fit as one HTML page")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: report-ID.html")
@@ -28,20 +28,34 @@ def register(commands: Any) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    from regress.api.reporting import write_report
-    from regress.api.run import Run
-    from regress.data.runs import load_run
-    from regress.data.store import Store
+    """Write the page and any figures, and say where they are."""
+    from regress.api.commands.fits import report
 
-    for text in (text for text in arguments.unit if "=" not in text):
-        raise InputError(f"--unit takes a quantity and its unit, as in P=bar, not '{text}'")
-    units = {name.strip(): unit.strip() for name, unit in (text.split("=", 1) for text in arguments.unit)}
-    store = Store(arguments.db)
-    run = load_run(store, arguments.id)
-    path, formats = arguments.output or Path(f"report-{run.id}.html"), arguments.formats.replace(",", " ").split()
-    restored = Run.restored(store, run, arguments.trust)
-    _, *figures = write_report(restored, path, units, arguments.figures, formats, arguments.force)
+    written = report(
+        arguments.db,
+        arguments.id,
+        arguments.output,
+        units=_units(arguments.unit),
+        folder=arguments.figures,
+        formats=arguments.formats.replace(",", " ").split(),
+        force=arguments.force,
+        trust=arguments.trust,
+    )
     if arguments.json:
-        print_json({"run": run.id, "file": str(path), "figures": [str(figure) for figure in figures]})
-    else:
-        print_written(f"Wrote {path}" + f", and {len(figures)} files in {arguments.figures}" * bool(figures), path)
+        print_json(written)
+        return
+    message = f"Wrote {written['file']}"
+    if written["figures"]:
+        message += f", and {len(written['figures'])} files in {arguments.figures}"
+    print_written(message, Path(written["file"]))
+
+
+def _units(texts: list[str]) -> dict[str, str]:
+    """Read the values of ``--unit``."""
+    units = {}
+    for text in texts:
+        name, sign, unit = text.partition("=")
+        if not sign:
+            raise InputError(f"--unit takes a quantity and its unit, as in P=bar, not '{text}'")
+        units[name.strip()] = unit.strip()
+    return units

@@ -1,17 +1,25 @@
-"""`regress runs`: list, show, compare, repeat and bundle stored fits, and write out their samples."""
+"""``regress runs``: list, show, compare, repeat and bundle stored fits, and write out their samples."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import add_command, add_force, add_trust, print_json, print_result, print_table, print_written
+from regress.cli.output import (
+    Commands,
+    add_command,
+    add_force,
+    add_group,
+    add_trust,
+    print_json,
+    print_result,
+    print_table,
+    print_written,
+)
 
 
-def register(commands: Any) -> None:
-    summary = "list, show, compare, repeat and bundle stored fits"
-    actions = commands.add_parser("runs", help=summary, description=summary).add_subparsers(
-        metavar="ACTION", required=True
-    )
+def register(commands: Commands) -> None:
+    """Add ``regress runs`` with all its actions."""
+    actions = add_group(commands, "runs", "list, show, compare, repeat and bundle stored fits")
     add_command(actions, "list", _list, "list the stored fits, oldest first").set_defaults(needs_database=True)
     parser = add_command(actions, "show", _show, "show a stored fit; the JSON adds its spec, rows, versions and seed")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
@@ -32,100 +40,75 @@ def register(commands: Any) -> None:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    from regress.data.runs import list_runs
-    from regress.data.store import Store
+    """List the stored fits."""
+    from regress.api.commands.stored_runs import summaries
 
-    runs: list[dict[str, Any]] = [
-        {"run": run.id, "created": run.created, "title": run.title}
-        | {key: run.result[key] for key in ("converged", "parameters", "statistics")}
-        for run in list_runs(Store(arguments.db))
-    ]
+    runs = summaries(arguments.db)
     if arguments.json:
         print_json({"runs": runs})
-        return
-    rows = [
-        [
-            run["run"],
-            str(run["created"]),
-            run["title"],
-            str(run["statistics"]["n"]),
-            f"{run['statistics']['chi2']:.6g}",
-            _values(run),
-        ]
-        for run in runs
-    ]
-    print_table(["run", "created", "title", "rows", "χ²", "parameters"], rows)
+    else:
+        print_table(["run", "created", "title", "rows", "χ²", "parameters"], [_line(run) for run in runs])
 
 
-def _values(run: dict[str, Any]) -> str:
-    lines = [f"{name} = {entry['value']:.6g}" for name, entry in run["parameters"].items()]
-    return "\n".join(lines if run["converged"] else [*lines, "not converged"])
+def _line(run: dict[str, Any]) -> list[str]:
+    """Return the cells of one run in the list."""
+    values = [f"{name} = {entry['value']:.6g}" for name, entry in run["parameters"].items()]
+    if not run["converged"]:
+        values.append("not converged")
+    rows = str(run["statistics"]["n"])
+    chi2 = f"{run['statistics']['chi2']:.6g}"
+    return [run["run"], str(run["created"]), run["title"], rows, chi2, "\n".join(values)]
 
 
 def _show(arguments: argparse.Namespace) -> None:
-    from regress.data.runs import load_run
-    from regress.data.store import Store
+    """Print a stored fit as ``regress fit`` did, and when and with what it was made."""
+    from regress.api.commands.stored_runs import whole
     from regress.report.text import result_text
 
-    run = load_run(Store(arguments.db), arguments.id)
-    rows = [
-        {"name": dataset.name, "version": dataset.version, "rows": dataset.rows.tolist()} for dataset in run.datasets
-    ]
-    record = {
-        "run": run.id,
-        "created": run.created,
-        "spec": run.spec,
-        "rows": rows,
-        "versions": run.versions,
-        "seed": run.seed,
-    }
-    print_result(run.result | record, result_text, arguments.json)
+    document = whole(arguments.db, arguments.id)
+    print_result(document, result_text, arguments.json)
     if not arguments.json:
-        print(f"\nStored {run.created} with {', '.join(f'{name} {version}' for name, version in run.versions.items())}")
+        versions = ", ".join(f"{name} {version}" for name, version in document["versions"].items())
+        print(f"\nStored {document['created']} with {versions}")
 
 
 def _compare(arguments: argparse.Namespace) -> None:
-    from regress.api.stored import stored_result
-    from regress.confidence.criteria import compare
+    """Print the AIC and BIC of stored fits."""
+    from regress.api.commands.fits import compare
     from regress.report.confidence_text import comparison_text
 
-    print_result(compare([stored_result(arguments.db, run) for run in arguments.ids]), comparison_text, arguments.json)
+    print_result(compare(arguments.db, arguments.ids), comparison_text, arguments.json)
 
 
 def _samples(arguments: argparse.Namespace) -> None:
-    from regress.data.runs import load_run
-    from regress.data.store import Store
-    from regress.report.sample_files import write_samples
+    """Write the samples of a stored fit."""
+    from regress.api.commands.stored_runs import write_samples
 
-    run = load_run(Store(arguments.db), arguments.id)
-    samples, chains = run.arrays.get("samples"), run.arrays.get("chains")
-    names = list(run.result["parameters"])
-    write_samples(arguments.output, names, run.result["confidence"], samples, chains, force=arguments.force)
-    _wrote(run.id, arguments.output, arguments.json)
+    run_id = write_samples(arguments.db, arguments.id, arguments.output, arguments.force)
+    _wrote(run_id, arguments.output, arguments.json)
 
 
 def _rerun(arguments: argparse.Namespace) -> int:
-    from regress.api.rerun import rerun
-    from regress.data.store import Store
+    """Repeat a fit. The exit code is 1 if it does not agree with the stored one."""
+    from regress.api.commands.fits import rerun
     from regress.report.export_text import rerun_text
 
-    document = rerun(Store(arguments.db), arguments.id, arguments.trust, {"workers": arguments.workers})
+    document = rerun(arguments.db, arguments.id, arguments.trust, arguments.workers)
     print_result(document, rerun_text, arguments.json)
-    return int(not document["agrees"])
+    return 0 if document["agrees"] else 1
 
 
 def _bundle(arguments: argparse.Namespace) -> None:
-    from regress.api.bundle import write_bundle
-    from regress.data.runs import load_run
-    from regress.data.store import Store
+    """Write a stored fit as a bundle."""
+    from regress.api.commands.stored_runs import write_bundle
 
-    run = load_run(Store(arguments.db), arguments.id)
-    write_bundle(run, path := arguments.output or Path(f"run-{run.id}.zip"), arguments.force)
-    _wrote(run.id, path, arguments.json)
+    run_id, path = write_bundle(arguments.db, arguments.id, arguments.output, arguments.force)
+    _wrote(run_id, path, arguments.json)
 
 
-def _wrote(run: str, path: Path, as_json: bool) -> None:
+def _wrote(run_id: str, path: Path, as_json: bool) -> None:
+    """Say that a file was written from a run."""
     if as_json:
-        print_json({"run": run, "file": str(path)})
+        print_json({"run": run_id, "file": str(path)})
     else:
         print_written(f"Wrote {path}", path)

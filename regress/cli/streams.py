@@ -84,7 +84,10 @@ def abandon(stream: TextIO) -> None:
 
 
 def _in_plain_letters(error: UnicodeError) -> tuple[str, int]:
-    """An error handler for codecs: gives ASCII for the first character that failed, and the place to go on from."""
+    """Give ASCII for the first character that an encoding lacks, and the place to go on from.
+
+    This is an error handler for codecs.
+    """
     if not isinstance(error, UnicodeEncodeError):
         raise error
     for symbol, substitute in SUBSTITUTES.items():
@@ -94,7 +97,7 @@ def _in_plain_letters(error: UnicodeError) -> tuple[str, int]:
 
 
 def _spelt_out(character: str) -> str:
-    """A hyphen for a rule, the name of a Greek letter, a letter without its accent, or else an escape."""
+    """Return a hyphen for a rule, the name of a Greek letter, a letter without its accent, or else an escape."""
     name = unicodedata.name(character, "")
     if name.startswith("BOX DRAWINGS"):
         return "-"

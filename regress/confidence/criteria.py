@@ -1,68 +1,118 @@
-"""AIC and BIC of fits to the same rows, for normal errors."""
+"""The information criteria of Akaike (AIC) and Schwarz (BIC), which rank fits to the same rows.
+
+For n residuals with normal errors and k parameters, and leaving out constants that all the fits share,
+
+    AIC = D + 2 k        BIC = D + k ln n
+
+The misfit D is χ² if the uncertainties are known. If their scale is estimated from the scatter, D is n ln(χ²/n), and
+the variance counts as one more parameter. The weight of a fit is exp(−Δ/2), normalised to a sum of one, where Δ is
+the excess of its criterion over the least.
+"""
 
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
+from regress.fitting.loss import SQUARES
+from regress.fitting.run_record import Comparability, RunRecord
 
-REASONS = {
-    "rows": "were fitted to different rows or quantities",
-    "weights": "weigh their rows differently (uncertainty, weight, residual or the size of a systematic error)",
-}
+DIGEST_LENGTH = 16  # hexadecimal digits; stored runs have this many
+LEAST_CHI2 = 1e-300  # keeps the logarithm of a perfect fit finite
 
 
-def comparability(assessment: Assessment) -> dict[str, str]:
-    """Digests that are equal for fits whose χ² can be compared, whatever the order of their rows."""
-    fitted, groups = assessment.fitted, assessment.problem.groups
-    rows, weights, datasets = [], [], [group.dataset for group in groups]
-    orthogonal = [any(task.orthogonal for task in group.tasks) for group in groups]
-    for group, row, label, measured, uncertainty, shared in zip(
+def comparability(assessment: Assessment) -> Comparability:
+    """Return digests that are equal for fits whose χ² can be compared, whatever the order of their rows."""
+    fitted = assessment.fitted
+    groups = assessment.problem.groups
+    # An orthogonal distance depends on the uncertainties of the conditions too, which only the settings show.
+    settings = [group.settings if any(task.orthogonal for task in group.tasks) else False for group in groups]
+    rows = []
+    weights = []
+    for group, row, label, measured, uncertainty, systematic in zip(
         fitted.group, fitted.row, fitted.label, fitted.measured, fitted.uncertainty, fitted.systematic, strict=True
     ):
-        rows.append(
-            f"{datasets[group].name} {datasets[group].version} {datasets[group].rows[row]} {label} {measured:.9g}"
-        )
-        size = shared if shared and math.isfinite(shared.amount) else ""
-        weights.append(f"{rows[-1]} {uncertainty:.9g} {size} {orthogonal[group] and groups[group].settings}")
-    digests = (hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16] for lines in (rows, weights))
-    return dict(zip(REASONS, digests, strict=True))
+        dataset = groups[group].dataset
+        identity = f"{dataset.name} {dataset.version} {dataset.rows[row]} {label} {measured:.9g}"
+        size = systematic if systematic and math.isfinite(systematic.amount) else ""
+        rows.append(identity)
+        weights.append(f"{identity} {uncertainty:.9g} {size} {settings[group]}")
+    return Comparability(rows=_digest(rows), weights=_digest(weights))
 
 
-def compare(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    """Of stored results. If any scaled its errors, the variance counts as one more parameter of each."""
-    if len({result["run"] for result in results}) < max(len(results), 2):
+def compare(records: Sequence[RunRecord]) -> dict[str, Any]:
+    """Rank fits by AIC and BIC. If any of them scaled its errors by the scatter, all are treated so.
+
+    Returns
+    -------
+    dict
+        The document of ``regress runs compare --json``.
+
+    Raises
+    ------
+    InputError
+        Unless there are two or more converged least-squares fits, to the same rows with the same weights.
+    """
+    if len({record.run for record in records}) < max(len(records), 2):
         raise InputError("a comparison needs two or more different runs")
-    first = results[0]
-    for result in results:
-        if not result["converged"]:
-            raise InputError(f"run {result['run']} did not converge, so its χ² is not the least")
-        if result["fit"].get("loss", "squares") != "squares":
-            raise InputError(f"run {result['run']} used a robust loss, which has no likelihood for AIC and BIC")
-        if "_comparable" not in result:
-            raise InputError(f"run {result['run']} does not record its rows for comparison; fit it again")
-        for key, reason in REASONS.items():
-            if result["_comparable"][key] != first["_comparable"][key]:
-                raise InputError(
-                    f"runs {first['run']} and {result['run']} {reason}, so AIC and BIC cannot compare them"
-                )
-    scaled = any(result["statistics"]["scatter_estimated"] for result in results)
-    runs = []
-    for result in results:
-        statistics = result["statistics"]
-        n, chi2 = statistics["residuals"], statistics["chi2"]
-        k = n - statistics["dof"] + scaled
-        misfit = n * math.log(max(chi2, 1e-300) / n) if scaled else chi2
-        runs.append(
-            {"run": result["run"], "title": result["title"], "model": result["model"]["type"], "k": k, "chi2": chi2}
-            | {"aad": statistics["aad"], "aic": misfit + 2 * k, "bic": misfit + k * math.log(n)}
-        )
-    for key in ("aic", "bic"):
-        excess = np.array([run[key] for run in runs]) - min(run[key] for run in runs)
-        for run, delta, weight in zip(runs, excess, np.exp(-excess / 2) / np.exp(-excess / 2).sum(), strict=True):
-            run |= {f"delta_{key}": float(delta), f"weight_{key}": float(weight)}
-    return {"runs": runs, "scaled": scaled, "residuals": first["statistics"]["residuals"], "warnings": []}
+    for record in records:
+        _check_comparable(record, records[0])
+    scaled = any(record.statistics.scatter_estimated for record in records)
+    runs = [_criteria(record, scaled) for record in records]
+    for criterion in ("aic", "bic"):
+        values = np.array([run[criterion] for run in runs])
+        excesses = values - values.min()
+        likelihoods = np.exp(-excesses / 2)
+        for run, excess, weight in zip(runs, excesses, likelihoods / likelihoods.sum(), strict=True):
+            run[f"delta_{criterion}"] = float(excess)
+            run[f"weight_{criterion}"] = float(weight)
+    return {"runs": runs, "scaled": scaled, "residuals": records[0].statistics.residuals, "warnings": []}
+
+
+def _criteria(record: RunRecord, scaled: bool) -> dict[str, Any]:
+    """Return one fit's line of the comparison."""
+    statistics = record.statistics
+    n = statistics.residuals
+    k = n - statistics.dof
+    misfit = statistics.chi2
+    if scaled:
+        k += 1
+        misfit = n * math.log(max(statistics.chi2, LEAST_CHI2) / n)
+    return {
+        "run": record.run,
+        "title": record.title,
+        "model": record.model.type,
+        "k": k,
+        "chi2": statistics.chi2,
+        "aad": dict(statistics.aad),
+        "aic": misfit + 2 * k,
+        "bic": misfit + k * math.log(n),
+    }
+
+
+def _check_comparable(record: RunRecord, first: RunRecord) -> None:
+    """Raise an InputError unless a fit has a likelihood that can be compared with that of the `first`."""
+    if record.fit is None:
+        raise InputError("only fits can be compared, not evaluations")
+    if not record.converged:
+        raise InputError(f"run {record.run} did not converge, so its χ² is not the least")
+    if record.fit.loss != SQUARES:
+        raise InputError(f"run {record.run} used a robust loss, which has no likelihood for AIC and BIC")
+    if record.comparability is None or first.comparability is None:
+        raise InputError(f"run {record.run} does not record its rows for comparison; fit it again")
+    if record.comparability.rows != first.comparability.rows:
+        reason = "were fitted to different rows or quantities"
+    elif record.comparability.weights != first.comparability.weights:
+        reason = "weigh their rows differently (uncertainty, weight, residual or the size of a systematic error)"
+    else:
+        return
+    raise InputError(f"runs {first.run} and {record.run} {reason}, so AIC and BIC cannot compare them")
+
+
+def _digest(lines: list[str]) -> str:
+    """Return a hash of some lines that does not depend on their order."""
+    return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:DIGEST_LENGTH]

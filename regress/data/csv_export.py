@@ -1,7 +1,12 @@
-"""A dataset as a measurement file that imports back identically."""
+"""Writes a dataset as a CSV file that imports back identically.
+
+The file has a header of ``# key: value`` lines, and then one table. Numbers are written in the units that they came in
+wherever that loses no digit. Text is guarded so that a spreadsheet cannot take it for a formula.
+"""
 
 import csv
 import io
+import math
 import os
 import re
 from pathlib import Path
@@ -14,6 +19,8 @@ from regress.data import columns, components, records, schema, units
 from regress.data.dataset import Dataset
 from regress.data.store import Store
 from regress.errors import InputError
+
+SIGNIFICANT_DIGITS = 12  # enough for any measurement, and few enough to hide the rounding of a conversion
 
 
 def write_csv(
@@ -76,18 +83,21 @@ def _is_source(path: Path, content: Dataset, store: Store) -> bool:
 
 
 def csv_text(dataset: Dataset) -> str:
+    """Return a dataset as the text of a CSV file."""
     stream = io.StringIO()
     for key, value in _header(dataset):
         line = f"# {key}: {value}"
         # Quoted, the line is one cell: no part of it can begin a formula, or be taken for padding.
-        risky = re.search(r'[,;]\s*"?\s*[-=+@]|[,;]$', line)
-        stream.write('"{}"\n'.format(line.replace('"', '""')) if risky else line + "\n")
+        if re.search(r'[,;]\s*"?\s*[-=+@]|[,;]$', line):
+            line = '"' + line.replace('"', '""') + '"'
+        stream.write(line + "\n")
     table = dict(_numbers(name, values, dataset, "") for name, values in dataset.values.items())
     table |= dict(_numbers(name, errors, dataset, "u_") for name, errors in dataset.uncertainties.items())
     text = {name: list(cells) for name, cells in dataset.text.items()}
     if dataset.exclusions:
         text["excluded"] = [dataset.exclusions.get(row, "") for row in dataset.rows]
-    table |= {_inert(name): list(map(_inert, cells)) for name, cells in text.items()}
+    for name, cells in text.items():
+        table[_inert(name)] = [_inert(cell) for cell in cells]
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(table)
     writer.writerows(zip(*table.values(), strict=True))
@@ -95,13 +105,19 @@ def csv_text(dataset: Dataset) -> str:
 
 
 def file_unit(dataset: Dataset, name: str) -> str:
-    """The unit that a column came in, or SI where that cannot be had back: densities by moles, and calc_ columns."""
+    """Return the unit that a column came in, or SI where that cannot be had back.
+
+    That is so for densities that were given by moles, and for ``calc_`` columns.
+    """
     unit = dataset.units.get(name, "")
     molar = columns.si_unit(name) == "kg/m3" and units.factor_to(unit, "mol/m3")
-    return unit if unit and not molar and not name.startswith(columns.CALCULATED) else columns.si_unit(name)
+    if not unit or molar or name.startswith(columns.CALCULATED):
+        return columns.si_unit(name)
+    return unit
 
 
 def _header(dataset: Dataset) -> list[tuple[str, str]]:
+    """Return the keys and values of the lines above the table."""
     own = [name for name in dataset.components if not components.find_common(name)]
     lines = [
         ("kind", dataset.kind),
@@ -110,26 +126,35 @@ def _header(dataset: Dataset) -> list[tuple[str, str]]:
         ("source", dataset.source),
         ("doi", dataset.doi or ""),
     ]
-    return [line for line in lines if line[1]] + [*dataset.attributes.items(), *(("note", n) for n in dataset.notes)]
+    given = [(key, value) for key, value in lines if value]
+    notes = [("note", note) for note in dataset.notes]
+    return [*given, *dataset.attributes.items(), *notes]
 
 
 def _listed(names: tuple[str, ...] | list[str]) -> str:
+    """Join names by semicolons. A single name that could be read as a list gets one at its end."""
     listed = "; ".join(names)
     return f"{listed};" if len(names) == 1 and re.search(r", | \+ ", listed) else listed
 
 
 def _numbers(name: str, values: np.ndarray, dataset: Dataset, prefix: str) -> tuple[str, list[str]]:
-    """In the file's unit if every number survives the conversion there and back, otherwise in SI."""
-    unit, difference = file_unit(dataset, name), bool(prefix)
-    written = units.tidy(units.from_si(values, name, unit, difference=difference), 12)
+    """Return the heading and the cells of a column of values, or with the `prefix` "u_" of their uncertainties.
+
+    They are in the file's unit if every number survives the conversion there and back, and otherwise in SI.
+    """
+    unit = file_unit(dataset, name)
+    difference = bool(prefix)  # an uncertainty takes no offset, as from °C to K
+    written = units.tidy(units.from_si(values, name, unit, difference=difference), SIGNIFICANT_DIGITS)
     survives = np.array_equal(units.array_to_si(written, name, unit, difference=difference), values, equal_nan=True)
     if not survives or units.is_gauge(unit) or not columns.si_unit(name):
-        unit, written = columns.si_unit(name), values
+        unit = columns.si_unit(name)
+        written = values
     blank = "NaN" if name in ("T", "P") and not prefix else ""  # a blank T or P could be filled from above
-    cells = [blank if value != value else repr(value).removesuffix(".0") for value in written.tolist()]
-    return f"{prefix}{name} [{unit}]" if unit else prefix + name, cells
+    cells = [blank if math.isnan(value) else repr(value).removesuffix(".0") for value in written.tolist()]
+    heading = f"{prefix}{name} [{unit}]" if unit else prefix + name
+    return heading, cells
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet runs a cell that begins with one of =+-@, unless an apostrophe comes first."""
+    """Guard a text cell. A spreadsheet runs a cell that begins with one of =+-@, unless an apostrophe comes first."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text

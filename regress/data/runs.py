@@ -1,4 +1,9 @@
-"""Stored fits, each with the exact rows that it used."""
+"""The tables of stored fits, each with the exact rows that it used.
+
+A run's spec and result are kept as JSON, and its samples as a NumPy archive; `regress.fitting.run_record` says what the
+result holds. Its rows are kept as a reference to a version of a dataset, with their numbers. Rows that were made or
+altered in memory belong to no version, so they are stored as a dataset of their own, with the origin "run".
+"""
 
 import io
 import json
@@ -15,11 +20,29 @@ from regress.data.dataset import Dataset
 from regress.data.store import Store
 from regress.errors import InputError
 
+ID_BYTES = 4  # an id has twice as many hexadecimal digits
+
 
 @dataclass(frozen=True, eq=False)
 class RunSummary:
+    """A stored run, without its rows and samples.
+
+    Attributes
+    ----------
+    created
+        When it was stored, in ISO 8601 and UTC.
+    spec
+        Its settings with every default written out, and under ``text`` the spec's file.
+    result
+        The JSON of its record.
+    versions
+        Those of Python and of the packages that it was made with.
+    seed
+        The seed of its samples, if it has any.
+    """
+
     id: str
-    created: str  # ISO 8601, UTC
+    created: str
     title: str
     spec: dict[str, Any]
     result: dict[str, Any]
@@ -29,6 +52,8 @@ class RunSummary:
 
 @dataclass(frozen=True, eq=False)
 class StoredRun(RunSummary):
+    """A stored run with the rows that it used, in `datasets`, and its samples and chains by name, in `arrays`."""
+
     datasets: list[Dataset]
     arrays: dict[str, np.ndarray]
 
@@ -44,12 +69,12 @@ def save_run(
     datasets: Sequence[Dataset],
     arrays: Mapping[str, np.ndarray] = {},
 ) -> str:
-    """Returns the new run's id."""
-    run_id = secrets.token_hex(4)
+    """Store a new run, and return its id. The arguments are the fields of `StoredRun`."""
+    run_id = secrets.token_hex(ID_BYTES)
     fields = _encode(arrays, spec=spec, result=result, versions=versions, seed=seed)
     with store.transaction(write=True) as connection:
         while connection.scalar(select(schema.runs.c.id).where(schema.runs.c.id == run_id)):
-            run_id = secrets.token_hex(4)
+            run_id = secrets.token_hex(ID_BYTES)
         connection.execute(insert(schema.runs).values(id=run_id, created=records.now(), title=title, **fields))
         for position, dataset in enumerate(datasets):
             selection = {
@@ -58,9 +83,10 @@ def save_run(
                 "exclusions": list(dataset.exclusions.items()),
                 "left_out": dataset.left_out,
             }
-            dataset_id = _stored_id(connection, dataset) or records.write(
-                connection, replace(dataset, exclusions={}), origin="run", reason=f"run {run_id}", imported=""
-            )
+            dataset_id = _stored_id(connection, dataset)
+            if dataset_id is None:
+                copy = replace(dataset, exclusions={})
+                dataset_id = records.write(connection, copy, origin="run", reason=f"run {run_id}", imported="")
             link = {"run_id": run_id, "position": position, "dataset_id": dataset_id, "selection": _json(selection)}
             connection.execute(insert(schema.run_data), link)
     return run_id
@@ -75,13 +101,14 @@ def update_run(
     seed: int | None,
     arrays: Mapping[str, np.ndarray],
 ) -> None:
+    """Replace the spec, result, seed and arrays of a stored run. Its rows stay as they are."""
     fields = _encode(arrays, spec=spec, result=result, seed=seed)
     with store.transaction(write=True) as connection:
         connection.execute(update(schema.runs).where(schema.runs.c.id == _full_id(connection, id)).values(fields))
 
 
 def load_run(store: Store, id: str) -> StoredRun:
-    """`id` may be a unique prefix, or "last"."""
+    """Read a whole run. `id` may be its first characters, or "last"."""
     links = schema.run_data
     with store.transaction() as connection:
         run = connection.execute(select(schema.runs).where(schema.runs.c.id == _full_id(connection, id))).one()
@@ -93,17 +120,20 @@ def load_run(store: Store, id: str) -> StoredRun:
 
 
 def list_runs(store: Store) -> list[RunSummary]:
-    """Oldest first."""
+    """Read the summaries of all runs, oldest first."""
     query = select(*(column for column in schema.runs.c if column.name != "arrays")).order_by(schema.runs.c.number)
     with store.transaction() as connection:
         return [RunSummary(**_decode(run)) for run in connection.execute(query)]
 
 
 def _full_id(connection: Connection, text: str) -> str:
+    """Return the id that "last" or some first characters stand for."""
     ids = connection.scalars(select(schema.runs.c.id).order_by(schema.runs.c.number)).all()
     if not ids:
         raise InputError("this database has no stored runs; `regress fit` makes one")
-    matches = ids[-1:] if text == "last" else [each for each in ids if text and each.startswith(text.lower())]
+    if text == "last":
+        return str(ids[-1])
+    matches = [each for each in ids if text and each.startswith(text.lower())]
     if len(matches) != 1:
         problem = f"{len(matches)} runs begin with" if matches else "no run has the id"
         raise InputError(f"{problem} '{text}'; see `regress runs list`")
@@ -111,7 +141,7 @@ def _full_id(connection: Connection, text: str) -> str:
 
 
 def _stored_id(connection: Connection, dataset: Dataset) -> int | None:
-    """The version that these rows came from, unless they were made or altered in memory."""
+    """Find the stored version that these rows came from. There is none if they were made or altered in memory."""
     for record in records.versions(connection, dataset.name):
         if record.version == dataset.version:
             stored = _rows_of(records.read(connection, record.id), dataset.rows, dataset.components)
@@ -120,11 +150,13 @@ def _stored_id(connection: Connection, dataset: Dataset) -> int | None:
 
 
 def _rows_of(stored: Dataset, rows: np.ndarray, components: Sequence[str]) -> Dataset:
+    """Return the rows of a stored dataset that have these numbers, reduced to these components."""
     part = stored.within(components)
     return part.take(np.searchsorted(part.rows, rows[np.isin(rows, part.rows)]))
 
 
 def _as_used(connection: Connection, link: Row) -> Dataset:
+    """Read one dataset of a run, with the rows and exclusions that it had then."""
     selection = json.loads(link.selection)
     rows = np.array(selection["rows"], dtype=int)
     dataset = records.read(connection, link.dataset_id)
@@ -134,10 +166,12 @@ def _as_used(connection: Connection, link: Row) -> Dataset:
 
 
 def _json(value: Any) -> str:
+    """Write JSON, with NumPy's arrays and numbers as Python's."""
     return json.dumps(value, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
 
 
 def _encode(arrays: Mapping[str, np.ndarray], **documents: Any) -> dict[str, Any]:
+    """Return arrays and documents as the cells of a row of the table of runs."""
     archive = io.BytesIO()
     prefixed: dict[str, Any] = {f"_{name}": array for name, array in arrays.items()}  # savez reserves some names
     np.savez_compressed(archive, **prefixed)
@@ -145,5 +179,6 @@ def _encode(arrays: Mapping[str, np.ndarray], **documents: Any) -> dict[str, Any
 
 
 def _decode(run: Row) -> dict[str, Any]:
+    """Return a row of the table of runs as the fields of `RunSummary`."""
     documents = {name: json.loads(getattr(run, name)) for name in ("spec", "result", "versions", "seed")}
     return {"id": run.id, "created": run.created, "title": run.title, **documents}

@@ -144,6 +144,7 @@ class Store:
         source: Names = None,
         ranges: Ranges | None = None,
         include_flagged: bool = False,
+        unstored: Sequence[Dataset] = (),
     ) -> list[Dataset]:
         """Select rows of the current versions. A condition that is None selects everything.
 
@@ -161,6 +162,8 @@ class Store:
             For a column: the lowest and the highest value to take, in SI.
         include_flagged : bool
             Whether to take flagged and excluded rows too.
+        unstored : sequence of Dataset
+            Datasets that a read-only database could not take. They are searched as if it had taken them.
 
         Returns
         -------
@@ -172,8 +175,21 @@ class Store:
         InputError
             If no row matches. The message names the condition that left none.
         """
-        with self.transaction() as connection:
-            return query.select_rows(connection, kind, components, dataset, source, ranges or {}, include_flagged)
+        selected: list[Dataset] = []
+
+        def add_and_select(connection: Connection) -> None:
+            for each in unstored:
+                versioning.add(connection, each, ImportReport(), origin="user", reason="not stored")
+            selected[:] = query.select_rows(
+                connection, kind, components, dataset, source, ranges or {}, include_flagged
+            )
+
+        if unstored:
+            self._file.dry_run(add_and_select)
+        else:
+            with self.transaction() as connection:
+                add_and_select(connection)
+        return selected
 
     def dataset(self, name: str, version: int | None = None) -> Dataset:
         """Read one whole dataset.

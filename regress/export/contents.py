@@ -1,8 +1,9 @@
-"""What is exported: a model, and the runs that it came from."""
+"""What an export target is given to write: a model, and the fits that its values came from."""
 
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,50 +13,66 @@ from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.export.forms import varies_with_temperature
 from regress.fitting.problem import FitProblem
+from regress.fitting.run_record import FittedParameter, RunRecord
 from regress.models.defaults import DEFAULT
 from regress.models.model import ParameterisedModel
+
+ANY_TEMPERATURE = 298.15  # K; for a k_ij that does not depend on it
+EXPORTED_STATISTICS = ("n", "failed", "chi2", "dof", "aad", "bias")
 
 
 @dataclass(frozen=True)
 class FittedRun:
-    """`model` holds the fitted values, and `document` is the run's JSON."""
+    """A fit or an evaluation to export: the `model` at its fitted values, its `problem` and its `record`."""
 
     model: ParameterisedModel
     problem: FitProblem
-    document: Mapping[str, Any]
+    record: RunRecord
 
     @property
     def name(self) -> str:
-        if self.document["run"]:
-            return f"run {self.document['run']}"
-        return "a fit that was not stored" if "fit" in self.document else "an evaluation"
+        """How messages and comments refer to this run."""
+        if self.record.run:
+            return f"run {self.record.run}"
+        return "a fit that was not stored" if self.record.fit else "an evaluation"
+
+    @cached_property
+    def document(self) -> Mapping[str, Any]:
+        """The record as plain data."""
+        return self.record.to_json()
 
     @property
-    def estimates(self) -> dict[str, Mapping[str, Any]]:
-        """By the model's own name for each fitted parameter."""
-        if "fit" not in self.document:
+    def parameters(self) -> dict[str, FittedParameter]:
+        """The fitted parameters, by the model's own name for each. An evaluation has none."""
+        if self.record.fit is None:
             return {}
-        return dict(zip(self.problem.fitted, self.document["parameters"].values(), strict=True))
+        return dict(zip(self.problem.fitted, self.record.parameters.values(), strict=True))
+
+    @cached_property
+    def estimates(self) -> dict[str, Mapping[str, Any]]:
+        """The fitted `parameters` as plain data."""
+        return {name: entry.to_json() for name, entry in self.parameters.items()}
 
     @property
     def datasets(self) -> list[Dataset]:
+        """The rows that were fitted."""
         return [group.dataset for group in self.problem.groups if group.role == "fit"]
 
     def describe(self) -> dict[str, Any]:
-        """What is undetermined is NaN in the covariance."""
-        document, estimates = self.document, self.estimates
-        stderr = np.array([entry["stderr"] for entry in estimates.values()], float)
+        """Summarise the fit as plain data, for an exported file. What is undetermined is NaN in the covariance."""
+        record = self.record
+        statistics = record.statistics.to_json()
         return {
-            "run": document["run"] or "unstored",
-            "title": document["title"],
-            "converged": document["converged"],
-            "method": document["confidence"]["method"],
-            "parameters": list(estimates),
-            "intervals": np.array([entry["interval"] for entry in estimates.values()], float).tolist(),
-            "covariance": (np.array(document["correlation"], float) * np.outer(stderr, stderr)).tolist(),
-            "warnings": list(document["warnings"]),
-            "statistics": {key: document["statistics"][key] for key in ("n", "failed", "chi2", "dof", "aad", "bias")},
-            "ranges": document["ranges"],
+            "run": record.run or "unstored",
+            "title": record.title,
+            "converged": record.converged,
+            "method": record.reported_confidence().method,
+            "parameters": list(self.parameters),
+            "intervals": np.array([entry.interval for entry in self.parameters.values()], float).tolist(),
+            "covariance": record.covariance.tolist(),
+            "warnings": list(record.warnings),
+            "statistics": {key: statistics[key] for key in EXPORTED_STATISTICS},
+            "ranges": record.ranges,
             "sources": [
                 {"dataset": each.name, "n": len(each), "source": each.source, "doi": each.doi or ""}
                 for each in self.datasets
@@ -65,7 +82,17 @@ class FittedRun:
 
 @dataclass(frozen=True)
 class Contents:
-    """`T` is the temperature, if any, at which to evaluate what the target cannot let vary."""
+    """All that a target writes.
+
+    Attributes
+    ----------
+    model
+        The model, with the values of all the runs merged into it.
+    runs
+        The fits and evaluations that it came from.
+    T
+        The temperature in K, if any, at which to evaluate what the target cannot let vary.
+    """
 
     model: ParameterisedModel
     runs: Sequence[FittedRun]
@@ -73,62 +100,75 @@ class Contents:
 
     @property
     def provenance(self) -> str:
+        """One line that says where the values came from."""
         held = "" if self.T is None else f", at {self.T:g} K"
         return f"regress, {' and '.join(run.name for run in self.runs)}{held}"
 
     @property
     def fits(self) -> list[FittedRun]:
-        return [run for run in self.runs if run.estimates]
+        """The runs that are fits, and not evaluations."""
+        return [run for run in self.runs if run.parameters]
 
     def missing_pairs(self) -> list[list[str]]:
-        """The pairs of components for which nobody has given or fitted any binary value."""
+        """Return the pairs of components for which nobody has given or fitted any binary value."""
         model = self.model
         binary = model.declared.get("kij") or model.declared.get("A")
-        if binary is None or model.options.get("mixing") == "ppr78":
+        if binary is None or model.options.get("mixing") == "ppr78":  # PPR78 predicts every pair from its groups
             return []
-        known = {frozenset(members(model, name)) for name, p in model.parameters.items() if p.origin != DEFAULT}
+        given = [name for name, parameter in model.parameters.items() if parameter.origin != DEFAULT]
+        known = {frozenset(members(model, name)) for name in given}
         pairs = itertools.combinations(binary.axis(model.components), 2)
         return [list(pair) for pair in pairs if frozenset(pair) not in known]
 
     def kij(self) -> list[list[float]] | None:
-        """None where no matrix describes the model."""
-        if self.model.options.get("mixing") in ("huron-vidal", "wong-sandler") or (
-            self.T is None and varies_with_temperature(self.model)
-        ):
+        """Return the matrix of k_ij, or None where no single matrix describes the model."""
+        model = self.model
+        if model.options.get("mixing") in ("huron-vidal", "wong-sandler"):
+            return None
+        if self.T is None and varies_with_temperature(model):
             return None
         try:
-            return np.array(self.model.kij(self.T or 298.15), float).tolist()
-        except InputError:
-            return self.model.numbers().kij.tolist() if "kij" in self.model.declared else None
+            return np.array(model.kij(self.T or ANY_TEMPERATURE), float).tolist()
+        except InputError:  # the model has no k_ij(T), but may have a constant one
+            return model.numbers().kij.tolist() if "kij" in model.declared else None
 
     def document(self) -> dict[str, Any]:
-        """Everything as plain data: what the target `json` writes, and what a user's target receives."""
-        model, parameters = self.model, {}
-        for name, parameter in model.parameters.items():
-            estimates = [run.estimates[name] for run in self.fits if name in run.estimates]
-            own = next((entry for entry in estimates if entry["value"] == parameter.value), {})
-            parameters[name] = {"value": parameter.value, "unit": parameter.unit, "origin": parameter.origin}
-            parameters[name] |= {"fitted": bool(own), "stderr": own.get("stderr"), "interval": own.get("interval")}
-        found = [find(name) for name in model.components]
+        """Return everything as plain data: what the target ``json`` writes, and what a user's target receives."""
+        model = self.model
+        substances = [find(name) for name in model.components]
         return {
             "type": model.type,
             "options": dict(model.options),
             "components": list(model.components),
-            "cas": [each and each.cas for each in found],
-            "molar_mass": [
-                model.molar_mass(name) if is_cut(name) and f"M[{name}]" in parameters else each and each.molar_mass
-                for name, each in zip(model.components, found, strict=True)
-            ],
-            "parameters": parameters,
+            "cas": [substance.cas if substance else None for substance in substances],
+            "molar_mass": [self._molar_mass(name) for name in model.components],
+            "parameters": {name: self._parameter(name) for name in model.parameters},
             "T": self.T,
             "kij": self.kij(),
             "missing_pairs": self.missing_pairs(),
             "fits": [run.describe() for run in self.fits],
         }
 
+    def _parameter(self, name: str) -> dict[str, Any]:
+        """Describe a parameter. It has an uncertainty only if the exported value is the one that a run fitted."""
+        parameter = self.model.parameters[name]
+        described = {"value": parameter.value, "unit": parameter.unit, "origin": parameter.origin}
+        for run in self.runs:
+            fitted = run.parameters.get(name)
+            if fitted is not None and fitted.value == parameter.value:
+                return described | {"fitted": True, "stderr": fitted.stderr, "interval": fitted.interval}
+        return described | {"fitted": False, "stderr": None, "interval": None}
+
+    def _molar_mass(self, component: str) -> float | None:
+        """Return the molar mass of a component in kg/mol, or None if it is unknown."""
+        if is_cut(component) and f"M[{component}]" in self.model.parameters:
+            return self.model.molar_mass(component)
+        substance = find(component)
+        return substance.molar_mass if substance else None
+
 
 def members(model: ParameterisedModel, name: str) -> tuple[str, ...]:
-    """What stands in a parameter's brackets."""
+    """Return the components, species or reactions that stand in the brackets of a parameter's name."""
     parameter = model.parameters[name]
     axis = parameter.declaration.axis(model.components)
     return tuple(axis[i] for i in parameter.position)

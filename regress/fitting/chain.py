@@ -1,22 +1,38 @@
-"""Parameters that a fit takes from an earlier one. They are not varied, but their covariance comes with them."""
+"""Chained fits: parameters that a fit takes from an earlier one.
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Annotated, Any, Self
+A carried parameter is not varied again, but its covariance comes with it. This file chooses the parameters and checks
+that they suit the new model. `regress.confidence.chained` propagates their covariance into the new intervals.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Annotated, Self
 
 import numpy as np
 import pydantic
 
 from regress.data.dataset import Dataset
-from regress.data.runs import StoredRun
 from regress.documents import Section
 from regress.errors import InputError, suggestion
+from regress.fitting.run_record import RunRecord
 from regress.models.model import ParameterisedModel
 
-ROUNDING = 1e-6  # in a matrix of correlations
+ROUNDING = 1e-6  # the asymmetry, or negative eigenvalue, that rounding may leave in a matrix of correlations
+TINY = 1e-150  # added to a standard error, so that one of zero can be divided by
 
 
 class Link(Section):
-    """One `[[chain]]`. With a `covariance` it is complete: the values are the model's, and `run` only names them."""
+    """One ``[[chain]]`` of a spec.
+
+    Attributes
+    ----------
+    spec, run
+        The earlier fit, as the file of its spec or the id of its stored run.
+    parameters
+        The parameters to take. The default is all that the model has and the spec does not set itself.
+    covariance
+        Their covariance matrix, in SI units. With it the link is complete: the values are the model's, and `run` only
+        says where they came from.
+    """
 
     spec: str | None = None
     run: str | None = None
@@ -25,75 +41,103 @@ class Link(Section):
 
     @pydantic.model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if (self.spec is None) == (self.run is None and self.covariance is None):
+        """Check that the link names exactly one source, and that any covariance matrix is a possible one."""
+        has_run_or_covariance = self.run is not None or self.covariance is not None
+        if (self.spec is not None) == has_run_or_covariance:
             raise ValueError("give one of spec, run, or parameters with their covariance")
         if self.covariance is not None:
-            count = len(self.parameters or ())
-            if not count or [len(row) for row in self.covariance] != [count] * count:
-                raise ValueError("covariance needs parameters, and a row and a column for each")
-            matrix = np.array(self.covariance)
-            sizes = np.sqrt(abs(np.diag(matrix))) + 1e-150
-            matrix = matrix / np.outer(sizes, sizes)
-            if abs(matrix - matrix.T).max() > ROUNDING or np.linalg.eigvalsh(matrix).min() < -ROUNDING:
-                raise ValueError("covariance must be symmetric and positive semidefinite")
+            _check_covariance(self.covariance, len(self.parameters or ()))
         return self
 
 
-def carried_by(result: Mapping[str, Any]) -> dict[str, Any]:
-    """What a run took from earlier ones, by name."""
-    return dict(result.get("confidence", {}).get("chain", {}).get("parameters", {}))
+def _check_covariance(rows: list[list[float]], count: int) -> None:
+    """Raise a ValueError unless these rows are a covariance matrix of `count` parameters."""
+    if not count or [len(row) for row in rows] != [count] * count:
+        raise ValueError("covariance needs parameters, and a row and a column for each")
+    covariance = np.array(rows)
+    stderr = np.sqrt(abs(np.diag(covariance))) + TINY
+    correlation = covariance / np.outer(stderr, stderr)
+    if abs(correlation - correlation.T).max() > ROUNDING or np.linalg.eigvalsh(correlation).min() < -ROUNDING:
+        raise ValueError("covariance must be symmetric and positive semidefinite")
 
 
 def taken_from(
-    run: StoredRun, link: Link, model: ParameterisedModel, written: Collection[str]
+    record: RunRecord, link: Link, model: ParameterisedModel, written: Collection[str]
 ) -> tuple[ParameterisedModel, Link]:
-    """The model with the run's values, and the complete link. What the spec has `written` itself is left alone.
+    """Give a model the values of an earlier fit.
 
-    A run that was chained offers what it carried too, since its own parameters are correlated with those.
+    A fit that was itself chained offers what it carried too, since its own parameters are correlated with those.
+
+    Parameters
+    ----------
+    record
+        The earlier fit.
+    link
+        The link as the spec has it.
+    model
+        The model of the new fit.
+    written
+        The parameters that the spec sets itself. They are left alone.
+
+    Returns
+    -------
+    model, link
+        The model with the values, and the complete link, which holds their covariance.
     """
-    result = run.result
-    if not result["converged"]:
-        raise InputError(f"run {run.id} did not converge")
-    entries = result["parameters"] | carried_by(result)
-    offered = {own: (i, entry) for i, (name, entry) in enumerate(entries.items()) if (own := name_in(model, name))}
-    names = [name for name in offered if name not in written]
+    run = f"run {record.run}"
+    if not record.converged:
+        raise InputError(f"{run} did not converge")
+    entries = record.fitted_and_carried
+    estimates = list(entries.values())
+    offered = positions_in(model, entries)
     if link.parameters:
         names = [model.parameter(name).name for name in link.parameters]
+    else:
+        names = [name for name in offered if name not in written]
     if not names:
-        raise InputError(f"run {run.id} has no parameter to give this model: it fitted {', '.join(entries)}")
+        raise InputError(f"{run} has no parameter to give this model: it fitted {', '.join(entries)}")
     for name in names:
         if name not in offered:
-            raise InputError(f"run {run.id} did not fit {name}{suggestion(name, offered)}")
+            raise InputError(f"{run} did not fit {name}{suggestion(name, offered)}")
         if name in written:
             raise InputError(f"{name} is set under [parameters] too")
-        if offered[name][1]["stderr"] is None:
-            raise InputError(f"run {run.id} left {name} undetermined; list the parameters to take, without it")
-    kept = [offered[name][0] for name in names]
-    complete = Link(run=run.id, parameters=names, covariance=_covariance(result)[np.ix_(kept, kept)].tolist())
-    return model.with_estimates({name: offered[name][1]["value"] for name in names}, f"run {run.id}"), complete
+        if estimates[offered[name]].stderr is None:
+            raise InputError(f"{run} left {name} undetermined; list the parameters to take, without it")
+    kept = [offered[name] for name in names]
+    covariance = np.array(record.chain.covariance) if record.chain else record.covariance
+    complete = Link(run=record.run, parameters=names, covariance=covariance[np.ix_(kept, kept)].tolist())
+    values = {name: estimates[offered[name]].value for name in names}
+    return model.with_estimates(values, run), complete
 
 
-def differences(model: ParameterisedModel, run: StoredRun, ignored: Collection[str] = ()) -> Iterator[str]:
-    """Where the model is not the run's, in what the run held fixed. A model of another type is refused."""
-    stored = run.result["model"]
-    if stored["type"].rpartition(":")[2] != model.type.rpartition(":")[2]:
-        raise InputError(f"run {run.id} fitted {stored['type']}, whose parameters mean something else in {model.type}")
-    for name, entry in stored["parameters"].items():
-        own = name_in(model, name)
-        if (
-            own
-            and own not in ignored
-            and not entry["fitted"]
-            and not entry["origin"] == model.parameters[own].origin == "correlation"  # it follows the fitted values
-            and entry["value"] != (here := model.parameters[own].value)
-        ):
-            yield f"run {run.id} was fitted with {name} = {entry['value']:.8g}, but here it is {here:.8g}"
-    for key, value in stored["options"].items():
-        if model.options.get(key) != value and ("[" not in key or key in model.options):
-            yield f"run {run.id} was fitted with {key} = {value}, but here it is {model.options.get(key)}"
+def differences(model: ParameterisedModel, record: RunRecord, ignored: Collection[str] = ()) -> Iterator[str]:
+    """Yield a warning for each option or fixed parameter, not `ignored`, in which a model differs from a run's.
+
+    Raises
+    ------
+    InputError
+        If the model is of another type.
+    """
+    run = f"run {record.run}"
+    stored = record.model
+    if stored.type.rpartition(":")[2] != model.type.rpartition(":")[2]:  # the package or file does not matter
+        raise InputError(f"{run} fitted {stored.type}, whose parameters mean something else in {model.type}")
+    for name, theirs in stored.parameters.items():
+        own_name = name_in(model, name)
+        if own_name is None or own_name in ignored or theirs.fitted:
+            continue
+        ours = model.parameters[own_name]
+        follows_fitted_values = theirs.origin == ours.origin == "correlation"
+        if theirs.value != ours.value and not follows_fitted_values:
+            yield f"{run} was fitted with {name} = {theirs.value:.8g}, but here it is {ours.value:.8g}"
+    for key, value in stored.options.items():
+        of_another_component = "[" in key and key not in model.options
+        if model.options.get(key) != value and not of_another_component:
+            yield f"{run} was fitted with {key} = {value}, but here it is {model.options.get(key)}"
 
 
 def check_chain(links: Sequence[Link], model: ParameterisedModel, fitted: Collection[str]) -> None:
+    """Raise an InputError if a carried parameter is also fitted, is not a number, or is carried twice."""
     seen = set()
     for name in carried(links, model):
         if name in fitted:
@@ -106,26 +150,35 @@ def check_chain(links: Sequence[Link], model: ParameterisedModel, fitted: Collec
 
 
 def carried(links: Sequence[Link], model: ParameterisedModel) -> list[str]:
+    """Return the model's names of all the parameters of some complete links."""
     return [model.parameter(name).name for link in links for name in link.parameters or ()]
 
 
-def shared_rows(run: StoredRun, datasets: Sequence[Dataset]) -> Iterator[str]:
+def shared_rows(record: RunRecord, earlier: Sequence[Dataset], datasets: Sequence[Dataset]) -> Iterator[str]:
+    """Yield a warning for each dataset of an `earlier` fit that has rows among the new fit's `datasets`."""
     rows = {(dataset.name, row) for dataset in datasets for row in dataset.rows.tolist()}
-    fitted = {entry["name"] for entry in run.result["datasets"] if entry["role"] == "fit"}
-    for dataset in run.datasets:
+    fitted = {entry.name for entry in record.datasets if entry.role == "fit"}
+    for dataset in earlier:
         if dataset.name in fitted and any((dataset.name, row) in rows for row in dataset.rows.tolist()):
-            yield f"run {run.id} was fitted to rows of {dataset.name} too, but its errors count as independent of them"
+            yield (
+                f"run {record.run} was fitted to rows of {dataset.name} too, "
+                "but its errors count as independent of them"
+            )
 
 
 def name_in(model: ParameterisedModel, text: str) -> str | None:
+    """Return a model's own spelling of a parameter's name, or None if it has no such parameter."""
     try:
         return model.parameter(text).name
-    except ValueError:  # of a component that this model does not have
+    except ValueError:  # it belongs to a component that this model does not have
         return None
 
 
-def _covariance(result: Mapping[str, Any]) -> np.ndarray:
-    if carried_by(result):
-        return np.array(result["confidence"]["chain"]["covariance"])
-    stderr = np.array([entry["stderr"] for entry in result["parameters"].values()], float)
-    return np.array(result["correlation"], float) * np.outer(stderr, stderr)
+def positions_in(model: ParameterisedModel, names: Collection[str]) -> dict[str, int]:
+    """Return the position among `names` of each one that a model has, by the model's own spelling."""
+    positions = {}
+    for position, text in enumerate(names):
+        name = name_in(model, text)
+        if name is not None:
+            positions[name] = position
+    return positions

@@ -1,4 +1,8 @@
-"""A result as plain data: what `--json` prints, what a run stores, and what the text is made from."""
+"""Builds the parts of a run's record from the outcome of a fit.
+
+The record is what ``--json`` prints, what a run stores, and what the text and the HTML page are made from. Its parts
+are defined in `regress.fitting.run_record`. Only the standard errors of the sources' offsets are calculated here.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -8,127 +12,199 @@ import numpy as np
 
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.confidence.outliers import Suspect
-from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.assessment import Assessment
 from regress.fitting.problem import FitProblem
+from regress.fitting.run_record import (
+    Confidence,
+    DatasetRecord,
+    Errors,
+    FittedParameter,
+    MethodRecord,
+    ModelRecord,
+    Optimisation,
+    Optimum,
+    Outlier,
+    RunRecord,
+    SourceOffset,
+    Statistics,
+)
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
 from regress.models.model import ParameterisedModel
-from regress.observables.plan import Group
 from regress.report.by_salt import by_salt
 
 
 def describe_model(model: ParameterisedModel, fitted: Collection[str] = ()) -> dict[str, Any]:
+    """Return a model as plain data, in the layout of `ModelRecord`, and mark the parameters named in `fitted`."""
+    parameters = {
+        name: {"value": parameter.value, "unit": parameter.unit, "origin": parameter.origin, "fitted": name in fitted}
+        for name, parameter in model.parameters.items()
+    }
     return {
         "type": model.type,
         "components": list(model.components),
         "options": dict(model.definition.options),
-        "parameters": {
-            name: {"value": p.value, "unit": p.unit, "origin": p.origin, "fitted": name in fitted}
-            for name, p in model.parameters.items()
-        },
+        "parameters": parameters,
     }
 
 
-def describe_rows(assessment: Assessment) -> dict[str, Any]:
-    comparison, fitted = assessment.comparison, assessment.fitted
-    statistics = {"chi2": assessment.chi2, "dof": assessment.dof, "Q": _finite(assessment.Q)}
-    statistics |= {"Q_informative": not fitted.defaulted.any(), "residuals": len(fitted)}
-    datasets = [
-        {
-            "name": group.dataset.name,
-            "version": group.dataset.version,
-            "source": group.dataset.source,
-            "role": group.role,
-        }
-        | comparison[comparison.group == number].deviations()
-        | {"left_out": group.dataset.left_out, "without_residual": len(group.unused), "settings": group.settings}
-        | _salts(comparison[comparison.group == number], number, group)
-        for number, group in enumerate(assessment.problem.groups)
-    ]
-    return {"statistics": fitted.deviations() | statistics, "datasets": datasets}
+def describe_assessment(assessment: Assessment, model: ParameterisedModel, *, fitted: bool) -> RunRecord:
+    """Return the record of a comparison of a model with rows, without any intervals.
 
-
-def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> dict[str, Any]:
-    search, names = fit.search, problem.names
-    described: dict[str, Any] = {"method": settings.method, "evaluations": fit.optimum.evaluations}
-    described |= {"loss": fit.loss.name, "loss_scale": fit.loss.threshold if fit.loss.robust else None}
-    described |= {"starts": search.starts, "seed": search.seed, "failed_starts": search.failed}
-    described["optima"] = [
-        {"parameters": dict(zip(names, basin.values.tolist(), strict=True))}
-        | {"cost": float(basin.cost), "starts": basin.starts, "equal": i < search.equal}
-        for i, basin in enumerate(search.basins)
-    ]
-    return described
-
-
-def describe_estimates(
-    assessment: Assessment, model: ParameterisedModel, reported: Estimate | None, every: Mapping[str, Estimate]
-) -> dict[str, Any]:
-    """Without an estimate, nothing was fitted."""
+    Parameters
+    ----------
+    assessment
+        The comparison.
+    model
+        The model to list, with all its values.
+    fitted
+        Whether the problem's parameters were fitted, or only evaluated.
+    """
     problem = assessment.problem
-    parameters = {
-        variable.name: {"value": float(assessment.values[i]), "unit": model.parameters[variable.parameter].unit}
-        | (_errors(reported, i) if reported else {"stderr": None, "interval": None})
-        for i, variable in enumerate(problem.variables)
-    }
-    document: dict[str, Any] = {"parameters": parameters}
-    document["model"] = describe_model(model, problem.fitted if reported else ())
-    if reported:
-        document["correlation"] = [[_finite(entry) for entry in row] for row in reported.correlation]
-        document["confidence"] = _confidence(reported)
-        document["methods"] = {
-            label: {
-                "failed": each.failed,
-                "parameters": {name: _errors(each, i) for i, name in enumerate(problem.names)},
-            }
-            for label, each in every.items()
-        }
-    return document
+    parameters = {}
+    for variable, value in zip(problem.variables, assessment.values.tolist(), strict=True):
+        unit = model.parameters[variable.parameter].unit
+        parameters[variable.name] = FittedParameter(value=value, unit=unit, stderr=None, interval=None)
+    return RunRecord(
+        converged=True,
+        parameters=parameters,
+        model=ModelRecord.from_json(describe_model(model, problem.fitted if fitted else ())),
+        statistics=_statistics(assessment),
+        datasets=[_dataset(assessment, number) for number in range(len(problem.groups))],
+    )
 
 
-def describe_suspects(assessment: Assessment, suspects: Sequence[Suspect]) -> list[dict[str, Any]]:
-    fitted, problem, described = assessment.fitted, assessment.problem, []
+def with_estimates(record: RunRecord, reported: Estimate, every: Mapping[str, Estimate]) -> RunRecord:
+    """Return a record with the intervals of `reported`, and a table of those of `every` method, by label."""
+    parameters = {}
+    for i, (name, entry) in enumerate(record.parameters.items()):
+        errors = _errors(reported, i)
+        parameters[name] = entry.replace(stderr=errors.stderr, interval=errors.interval)
+    methods = {}
+    for label, estimate in every.items():
+        by_parameter = {name: _errors(estimate, i) for i, name in enumerate(parameters)}
+        methods[label] = MethodRecord(failed=estimate.failed, parameters=by_parameter)
+    return record.replace(
+        parameters=parameters,
+        correlation=[[_finite(entry) for entry in row] for row in reported.correlation],
+        confidence=_confidence(reported),
+        methods=methods,
+    )
+
+
+def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> Optimisation:
+    """Describe the search for the minimum, with each distinct optimum that it reached."""
+    search = fit.search
+    optima = []
+    for rank, basin in enumerate(search.basins):
+        values = dict(zip(problem.names, basin.values.tolist(), strict=True))
+        equal = bool(rank < search.equal)
+        optima.append(Optimum(parameters=values, cost=float(basin.cost), starts=basin.starts, equal=equal))
+    return Optimisation(
+        method=settings.method,
+        evaluations=fit.optimum.evaluations,
+        loss=fit.loss.name,
+        loss_scale=fit.loss.threshold if fit.loss.robust else None,
+        starts=search.starts,
+        seed=search.seed,
+        failed_starts=search.failed,
+        optima=optima,
+    )
+
+
+def describe_suspects(assessment: Assessment, suspects: Sequence[Suspect]) -> list[Outlier]:
+    """Name the dataset, row and quantity of each outlier or influential value."""
+    fitted = assessment.fitted
+    described = []
     for suspect in suspects:
-        dataset = problem.groups[fitted.group[suspect.entry]].dataset
-        described.append(
-            {"dataset": dataset.name, "row": int(dataset.rows[fitted.row[suspect.entry]])}
-            | {"quantity": fitted.label[suspect.entry], "studentised": suspect.studentised, "outlier": suspect.outlier}
-            | {"parameter": problem.names[suspect.parameter], "influence": suspect.influence}
+        dataset = assessment.problem.groups[fitted.group[suspect.entry]].dataset
+        outlier = Outlier(
+            dataset=dataset.name,
+            row=int(dataset.rows[fitted.row[suspect.entry]]),
+            quantity=str(fitted.label[suspect.entry]),
+            studentised=suspect.studentised,
+            outlier=bool(suspect.outlier),
+            parameter=assessment.problem.names[suspect.parameter],
+            influence=suspect.influence,
         )
+        described.append(outlier)
     return described
 
 
-def describe_offsets(assessment: Assessment, linear: Estimate) -> list[dict[str, Any]]:
-    """Their errors include what they take over from the parameters."""
+def describe_offsets(assessment: Assessment, linear: Estimate) -> list[SourceOffset]:
+    """List the systematic offset of each source, with its standard error.
+
+    Notes
+    -----
+    The variance of an offset is that of its own noise plus g' C g, where g is its gradient by the fitted parameters and
+    C their covariance, from `linear`. It has none if it depends on a parameter that the data do not determine.
+    """
+    undetermined = np.isinf(linear.stderr)
     described = []
     for offset in assessment.offsets:
         variance = (linear.scaling.factor * offset.noise) ** 2 + offset.slopes @ linear.covariance @ offset.slopes
-        stderr = None if offset.slopes[np.isinf(linear.stderr)].any() else float(np.sqrt(variance))
-        place = {"source": offset.source, "quantity": offset.label, "relative": offset.relative}
-        described.append(place | {"value": offset.value, "stderr": stderr})
+        entry = SourceOffset(
+            source=offset.source,
+            quantity=offset.label,
+            relative=bool(offset.relative),
+            value=offset.value,
+            stderr=None if offset.slopes[undetermined].any() else float(np.sqrt(variance)),
+        )
+        described.append(entry)
     return described
 
 
-def _errors(estimate: Estimate, i: int) -> dict[str, Any]:
-    return {"stderr": _finite(estimate.stderr[i]), "interval": [_finite(end) for end in estimate.interval[i]]}
+def _statistics(assessment: Assessment) -> Statistics:
+    """Summarise the deviations of all fitted rows."""
+    fitted = assessment.fitted
+    return Statistics(
+        **fitted.deviations(),
+        chi2=assessment.chi2,
+        dof=assessment.dof,
+        Q=_finite(assessment.Q),
+        Q_informative=not fitted.defaulted.any(),
+        residuals=len(fitted),
+    )
 
 
-def _confidence(estimate: Estimate) -> dict[str, Any]:
-    described = {"method": estimate.method, "level": LEVEL}
-    described |= {"scaled": estimate.scaling.applied, "scale_factor": estimate.scaling.factor}
+def _dataset(assessment: Assessment, number: int) -> DatasetRecord:
+    """Summarise the deviations of one group of rows, and of each salt in it if it has several."""
+    group = assessment.problem.groups[number]
+    dataset = group.dataset
+    entries = assessment.comparison[assessment.comparison.group == number]
+    further: dict[str, Any] = {
+        **entries.deviations(),
+        "left_out": dataset.left_out,
+        "without_residual": len(group.unused),
+        "settings": group.settings,
+    }
+    if "salt" in dataset.text and len(entries):
+        further["salts"] = {name: own.deviations() for name, (own, _) in by_salt(entries, {number: group}).items()}
+    return DatasetRecord(name=dataset.name, version=dataset.version, source=dataset.source, role=group.role, **further)
+
+
+def _errors(estimate: Estimate, i: int) -> Errors:
+    """Return the standard error and interval of parameter `i`."""
+    return Errors(stderr=_finite(estimate.stderr[i]), interval=[_finite(end) for end in estimate.interval[i]])
+
+
+def _confidence(estimate: Estimate) -> Confidence:
+    """Describe how an estimate was made. Fields that do not apply to its method are left out."""
+    fields: dict[str, Any] = {
+        "method": estimate.method,
+        "level": LEVEL,
+        "scaled": estimate.scaling.applied,
+        "scale_factor": estimate.scaling.factor,
+    }
     if estimate.method != "covariance":
-        described["failed"] = estimate.failed
+        fields["failed"] = estimate.failed
     if estimate.samples is not None:
-        drawn = len(estimate.samples) + estimate.failed
-        described |= {"samples": drawn, "seed": estimate.seed, "stretch": estimate.stretch}
-    return described | estimate.details
-
-
-def _salts(entries: Comparison, number: int, group: Group) -> dict[str, Any]:
-    if "salt" not in group.dataset.text or not len(entries):
-        return {}
-    return {"salts": {name: own.deviations() for name, (own, _) in by_salt(entries, {number: group}).items()}}
+        fields["samples"] = len(estimate.samples) + estimate.failed
+        fields["seed"] = estimate.seed
+        fields["stretch"] = estimate.stretch
+    return Confidence.from_json(fields | estimate.details)
 
 
 def _finite(number: float) -> float | None:
+    """Return a number, or None for the infinities and NaN that JSON lacks."""
     return float(number) if math.isfinite(number) else None

@@ -1,38 +1,38 @@
-"""Turns a spec into a model and a problem."""
+"""Turns a spec into a model and a problem: looks up the model, selects the rows, and follows the chain."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
 
-from regress.data import query, units, versioning
-from regress.data.connection import DatabaseFile, NotWritableError
+from regress import workspace
+from regress.data import units
+from regress.data.connection import NotWritableError
 from regress.data.dataset import Dataset
-from regress.data.report import ImportReport
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
+from regress.documents import read_document
 from regress.errors import InputError, advising_on_flags, located
 from regress.fitting import chain
 from regress.fitting.problem import FitProblem
+from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
+from regress.models.parameter_sets import is_parameter_set
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
 
-SELECTION_KEYS = ("kind", "components", "dataset", "source", "ranges", "include_flagged")
 FLAGS_IN_A_SPEC = (
     "[[data]] takes components and kind as keys; for another option, use `regress data import` and name the dataset"
 )
 
 
 def model_of(spec: Spec, path: Path) -> ParameterisedModel:
-    """With fitted parameters at their starting values."""
+    """Build the model of a spec that was read from `path`, with the fitted parameters at their starting values."""
     section = spec.model
     values = {name: setting.value for name, setting in spec.parameters.items() if setting.value is not None}
     file = path.parent / section.file if section.file else None
@@ -46,42 +46,78 @@ def model_of(spec: Spec, path: Path) -> ParameterisedModel:
             file=file,
             folder=path.parent,
         )
-        named: dict[str, str] = {}
-        for name in spec.parameters:
-            if named.setdefault(model.parameter(name).name, name) != name:
-                raise InputError(f"'{name}' sets {model.parameter(name).name} a second time")
-            model.require_ungrouped(name)
+        seen = set()
+        for spelling in spec.parameters:
+            name = model.parameter(spelling).name
+            if name in seen:
+                raise InputError(f"'{spelling}' sets {name} a second time")
+            seen.add(name)
+            model.require_ungrouped(spelling)
     return model
+
+
+def model_in(file: Path) -> tuple[ParameterisedModel, list[str]]:
+    """Return the model of a spec or a model file, and the parameters that the spec would fit to its data."""
+    path = workspace.find(file)
+    if is_parameter_set(path):
+        return create_model(catalogue.model_library(), None, None, file=path), []
+    spec = read_document(path, Spec)
+    to_fit = [name for name, setting in spec.parameters.items() if setting.fit] if spec.data else []
+    return model_of(spec, path), to_fit
 
 
 def problem_of(
     spec: Spec, path: Path, store: Store, run_of: Callable[[Path], StoredRun]
 ) -> tuple[FitProblem, list[str]]:
-    """The problem, and any warnings from its files and its chain. `run_of` gives the fit of another spec."""
-    model, queries, warnings = model_of(spec, path), [], list[str]()
+    """Build the problem of a spec.
+
+    Parameters
+    ----------
+    spec, path
+        The spec, and the file that it was read from.
+    store
+        The database. Any file that the spec names is imported into it.
+    run_of
+        A function that gives the fit of another spec, for ``[[chain]]``.
+
+    Returns
+    -------
+    problem, warnings
+        The problem, and any warnings about its files and its chain.
+    """
+    model = model_of(spec, path)
+    warnings: list[str] = []
     with located(path):
         variables = variables_of(model, {name: setting for name, setting in spec.parameters.items() if setting.fit})
         if not spec.data:
             raise InputError("there is no [[data]] to compare the model with")
+        queries = []
         for number, section in enumerate(spec.data, start=1):
             with located(f"data {number}"):
                 queries.append(_query(section, model, path.parent, store, warnings))
-        links, runs, written = [], [], {model.parameter(name).name for name in spec.parameters}
+
+        written = {model.parameter(name).name for name in spec.parameters}
+        links = []
+        earlier_fits = []
         for number, link in enumerate(spec.chain, start=1):
-            with located(f"chain {number}"):
-                if link.covariance is None:
-                    runs.append(run_of(path.parent / link.spec) if link.spec else load_run(store, link.run or ""))
-                    model, link = chain.taken_from(runs[-1], link, model, written)
-                links.append(link)
+            if link.covariance is None:
+                with located(f"chain {number}"):
+                    run = run_of(path.parent / link.spec) if link.spec else load_run(store, link.run or "")
+                    record = RunRecord.of(run)
+                    model, link = chain.taken_from(record, link, model, written)
+                earlier_fits.append((record, run.datasets))
+            links.append(link)
+
         problem = FitProblem(model, queries, variables).with_chain(links)
         rows = [group.dataset for group in problem.groups if group.role == "fit"]
-        for run in runs:
-            warnings += [*chain.differences(model, run, problem.fitted), *chain.shared_rows(run, rows)]
-        return problem, warnings
+        for record, earlier_rows in earlier_fits:
+            warnings += chain.differences(model, record, problem.fitted)
+            warnings += chain.shared_rows(record, earlier_rows, rows)
+    return problem, warnings
 
 
 def usable_kinds(model: ParameterisedModel) -> list[str]:
-    """What a query that names no kind and no dataset takes."""
+    """Name the kinds of measurement that a model can be fitted to. A query without kind or dataset takes these."""
     fittable = [kind for kind in catalogue.kinds().values() if kind.plan is not None]
     return [kind.name for kind in fittable if kind.needs is None or kind.needs in model.options]
 
@@ -89,14 +125,16 @@ def usable_kinds(model: ParameterisedModel) -> list[str]:
 def _query(
     section: DataSection, model: ParameterisedModel, folder: Path, store: Store, warnings: list[str]
 ) -> DataQuery:
-    names, feed = section.dataset, _feed(section.feed, folder, store)
+    """Select the rows of one ``[[data]]``, and add to `warnings` what importing its file gave rise to."""
+    feed = _feed(section.feed, folder, store)
+    names = section.dataset
     unstored: Sequence[Dataset] = ()
     if section.file:
         if names:
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
+        components = section.components or list(feed) or None
         with advising_on_flags(FLAGS_IN_A_SPEC):
-            components = section.components or list(feed) or None
             try:
                 report = store.import_file(folder / section.file, kind=kind, components=components)
             except NotWritableError as error:
@@ -105,39 +143,25 @@ def _query(
                 warnings.append(f"{section.file} was read, but not stored: {error}")
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
-    datasets = _select(
-        store,
-        unstored,
+    datasets = store.select(
         kind=section.kind or (None if names else usable_kinds(model)),
         components=section.components or model.components,
         dataset=names,
         source=section.source,
-        ranges=_ranges({"T": section.T, "P": section.P}),
+        ranges=_ranges(section),
         include_flagged=section.include_flagged,
+        unstored=unstored,
     )
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
-    return section.query([_with_feed(dataset, feed) for dataset in datasets] if feed else datasets, catalogue.kinds())
-
-
-def _select(store: Store, unstored: Sequence[Dataset], **conditions: Any) -> list[Dataset]:
-    """Select rows as `Store.select` does, as if the database had been able to take the `unstored` datasets."""
-    if not unstored:
-        return store.select(**conditions)
-    selected: list[Dataset] = []
-
-    def add_and_select(connection: Connection) -> None:
-        for dataset in unstored:
-            versioning.add(connection, dataset, ImportReport(), origin="user", reason="not stored")
-        selected[:] = query.select_rows(connection, *(conditions[key] for key in SELECTION_KEYS))
-
-    DatabaseFile(store.path).dry_run(add_and_select)
-    return selected
+    if feed:
+        datasets = [_with_feed(dataset, feed) for dataset in datasets]
+    return section.query(datasets, catalogue.kinds())
 
 
 def _feed(name: str | None, folder: Path, store: Store) -> dict[str, float]:
-    """The mole fractions of a fluid analysis, a file or else a dataset."""
+    """Return the mole fractions of a fluid analysis, which is a file or else a dataset."""
     if name is None:
         return {}
     with located("feed"):
@@ -147,14 +171,18 @@ def _feed(name: str | None, folder: Path, store: Store) -> dict[str, float]:
 
 
 def _with_feed(dataset: Dataset, feed: Mapping[str, float]) -> Dataset:
+    """Return a dataset in which every row has this overall composition."""
     if any(name.startswith("z[") for name in dataset.values):
         raise InputError(f"{dataset.name} has a feed of its own, in its z columns")
     columns = {f"z[{name}]": np.full(len(dataset), fraction) for name, fraction in feed.items()}
     return replace(dataset, components=tuple(feed), values=dataset.values | columns)
 
 
-def _ranges(given: Mapping[str, list[float | str] | None]) -> dict[str, tuple[float, float]]:
-    def in_si(end: float | str, key: str) -> float:
-        return units.to_si(end, key) if isinstance(end, str) else end
-
-    return {key: (in_si(ends[0], key), in_si(ends[1], key)) for key, ends in given.items() if ends}
+def _ranges(section: DataSection) -> dict[str, tuple[float, float]]:
+    """Return the ranges of T and P that a ``[[data]]`` gives, in SI units."""
+    ranges = {}
+    for key, ends in (("T", section.T), ("P", section.P)):
+        if ends:
+            low, high = (units.to_si(end, key) if isinstance(end, str) else end for end in ends)
+            ranges[key] = (low, high)
+    return ranges

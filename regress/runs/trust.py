@@ -64,7 +64,7 @@ def is_own_run(database: Path, run: RunSummary) -> bool:
 
 
 def refusal(file: Path) -> str:
-    """The message for a run that is not the user's own, and would execute this file."""
+    """Return the message for a run that is not the user's own, and would execute this file."""
     return (
         f"it would execute the Python file {file}, and was stored by someone else or in another place; "
         "read the file, then add --trust (in Python, trust=True)"
@@ -72,7 +72,7 @@ def refusal(file: Path) -> str:
 
 
 def _note(run_id: str, model: Mapping[str, Any]) -> Path:
-    """The file of a run's note. Its name depends on the code that is named, so an altered run has none."""
+    """Return the file of a run's note. Its name depends on the code that is named, so an altered run has none."""
     identity = json.dumps([run_id, code_named(model)], sort_keys=True)
     folder = platformdirs.user_state_path("regress", appauthor=False) / "own-runs"
     return folder / hashlib.sha256(identity.encode()).hexdigest()

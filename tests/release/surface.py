@@ -13,8 +13,6 @@ from pathlib import Path
 import regress
 from regress.adapters.package_types import PACKAGE_TYPES
 from regress.api.column import Propagation, WettedWall
-from regress.api.conformance import Check, Conformance
-from regress.api.context import Running
 from regress.api.draws import Draws, Profiles
 from regress.api.exporting import Export
 from regress.api.model_types import describe_models
@@ -27,13 +25,15 @@ from regress.documents import FORMAT_KEY, _section_in
 from regress.fitting.spec import Spec
 from regress.models import analysis, groups
 from regress.runs import catalogue
+from regress.runs.conformance import Check, Conformance
+from regress.runs.context import Running
 from regress.runs.kinds import built_in_kinds
 
 PINNED = Path(__file__).with_name("surface.txt")
 CONSTRUCTED = regress.Column, regress.Database, regress.Measurement, regress.Query  # users only receive the others
 RETURNED = Check, Conformance, Dataset, Draws, Export, ImportReport, Prediction, Profiles, Propagation, Suggestions
 RETURNED += (WettedWall,)
-# These serve the rooms inside too, so only some of their members are promised.
+# These serve the code inside too, so only some of their members are promised.
 PARTLY_PUBLIC = {
     Dataset: "name kind components source doi version notes rows values uncertainties",
     ImportReport: "datasets outcomes reading warnings unsupported",
@@ -57,16 +57,23 @@ KEYED_BY_NAME = re.compile(
 
 
 def lines():
+    """Return the surface as it is today, in the lines of surface.txt."""
     parts = _python(), _flags("regress", make_parser()), _keys("", Spec), _vocabulary(), _additions(), _json_fields()
     return sorted({line for part in parts for line in part})
 
 
-def _python():
-    yield from ["python regress.__version__"] * bool(regress.__version__)
-    yield from (f"python **running: {key}" for key in Running.__annotations__)
+def public_objects():
+    """Return the names of `import regress`, and the classes that its functions return."""
     named = {f"regress.{name}": getattr(regress, name) for name in regress.__all__}
-    named |= {kind.__name__: kind for kind in RETURNED}
-    for name, item in named.items():
+    return named | {kind.__name__: kind for kind in RETURNED}
+
+
+def _python():
+    """Yield the Python names, with their members and arguments."""
+    if regress.__version__:
+        yield "python regress.__version__"
+    yield from (f"python **running: {key}" for key in Running.__annotations__)
+    for name, item in public_objects().items():
         yield f"python {name}"
         if not isinstance(item, type):
             yield from _arguments(name, item) if callable(item) else ()
@@ -79,6 +86,7 @@ def _python():
 
 
 def _members(name, kind):
+    """Yield the public attributes and methods of a class."""
     assigned = re.findall(r"\bself\.([a-z]\w*)", inspect.getsource(kind))
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     for member in {*dir(kind), *assigned, *fields}:
@@ -89,14 +97,15 @@ def _members(name, kind):
 
 
 def _arguments(name, function):
-    """One to a line, so that adding an argument removes no line."""
+    """Yield the arguments of a function, one to a line, so that adding an argument removes no line."""
     arguments = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
     for place, each in enumerate(arguments, start=1):
-        position = f"{place}: " * (each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD))
+        position = f"{place}: " if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD) else ""
         yield f"python {name}({position}{each.replace(annotation=each.empty)})"
 
 
 def _flags(command, parser):
+    """Yield the subcommands, positional arguments and flags of a parser."""
     yield f"command {command}"
     positional = 0
     for action in parser._actions:
@@ -104,12 +113,14 @@ def _flags(command, parser):
             for name, below in action.choices.items():
                 yield from _flags(f"{command} {name}", below)
         elif not action.option_strings:
-            yield f"command {command} {(positional := positional + 1)}: {action.dest}"
+            positional += 1
+            yield f"command {command} {positional}: {action.dest}"
         elif action.dest != "help":
             yield from (f"command {command} {flag}" for flag in action.option_strings)
 
 
 def _keys(table, section):
+    """Yield the keys of a table of a spec, and of the tables inside it."""
     for key, field in section.model_fields.items():
         yield f"spec {table}{key}"
         if inner := _section_in(field.annotation):
@@ -117,6 +128,7 @@ def _keys(table, section):
 
 
 def _vocabulary():
+    """Yield the names of targets, properties, columns, kinds, models, options and parameters."""
     yield from (f"target {name}" for name in catalogue.export_targets())
     yield from (f"property {name}" for name, prop in catalogue.properties().items() if prop.at_state)
     yield from (f"column {symbol} [{quantity.unit}]" for symbol, quantity in CORE_QUANTITIES.items())
@@ -131,7 +143,7 @@ def _vocabulary():
 
 
 def _additions():
-    """Options that any model takes, by the parameters that each brings."""
+    """Yield the options that any model takes, with the parameters that each brings."""
     yield from (f"spec {key}" for key in (FORMAT_KEY, f"model.{analysis.KEY}", f"model.{groups.KEY}"))
     components = ["CO2", "nitrogen", "water"]
     plain = set(regress.model("srk", components).parameters.index)
@@ -143,6 +155,7 @@ def _additions():
 
 
 def _json_fields():
+    """Run each command of json_commands.txt, and yield the fields of its JSON."""
     first_run = ""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for line in COMMANDS.read_text().splitlines():
@@ -156,7 +169,7 @@ def _json_fields():
 
 
 def _fields(value, path=""):
-    """`*` stands for a name that the user chose: of a parameter, a quantity or a package."""
+    """Yield the path of each field. `*` stands for a name that the user chose: of a parameter, quantity or package."""
     if isinstance(value, list):
         for item in value:
             yield from _fields(item, f"{path}[]")

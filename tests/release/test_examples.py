@@ -13,10 +13,10 @@ from support import DEMO, ROOT
 
 import regress
 from regress import workspace as bundled
-from regress.api.stored import model_in
 from regress.data import user_kinds
 from regress.export import catalogue
 from regress.models import discovery
+from regress.runs.loading import model_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

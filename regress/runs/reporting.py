@@ -1,4 +1,4 @@
-"""Writes the report of a run."""
+"""Writes the HTML report of a run, and its figures as files."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from regress import files
-from regress.api.run import Run
 from regress.data.dataset import Dataset
 from regress.data.runs import load_run
 from regress.data.store import Store
@@ -18,14 +17,21 @@ from regress.report import gallery
 from regress.report.axis_units import AxisUnits
 from regress.report.figure_files import image_format
 from regress.report.page import MARK, Subject, page
+from regress.runs.run import Run
 
 REPORT = files.Format("a report", lambda path: MARK.encode() in files.first_bytes(path))
 
 
 def _flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
-    """A run keeps only the rows that it used. The others come from the same version, if this database has it."""
-    found, datasets = {}, [group.dataset for group in assessment.problem.groups]
-    for used in (dataset for dataset in datasets if dataset.left_out):
+    """Return the rows that a fit left out as flagged, by dataset, so that the report can show them.
+
+    A run keeps only the rows that it used. The others come from the same version, if this database has it.
+    """
+    datasets = [group.dataset for group in assessment.problem.groups]
+    found = {}
+    for used in datasets:
+        if not used.left_out:
+            continue
         try:
             whole = replace(store.dataset(used.name, used.version).within(used.components), exclusions=used.exclusions)
         except InputError:
@@ -44,11 +50,29 @@ def write_report(
     formats: Sequence[str],
     force: bool = False,
 ) -> list[Path]:
-    """The page, and then any figures. Only an earlier report and its figures are replaced, unless `force`."""
+    """Write a run as one HTML page.
+
+    Parameters
+    ----------
+    run, path
+        The fit or evaluation, and the file of the page.
+    asked_units
+        The units in which to show some quantities, as in ``{"P": "bar"}``. The default is those of the data files.
+    folder, formats
+        Where to write each figure as a file too, if anywhere, and in which formats.
+    force
+        Replace any file. Otherwise only an earlier report and its figures are replaced.
+
+    Returns
+    -------
+    list of Path
+        The page, and then the figures.
+    """
     for kind in formats:
         if kind not in gallery.FORMATS:
             raise InputError(f"unknown format '{kind}'{suggestion(kind, gallery.FORMATS)}")
-    store, estimates = run.context.store, sorted(run.estimates.values(), key=lambda each: each is not run.estimate)
+    store = run.context.store
+    estimates = sorted(run.estimates.values(), key=lambda each: each is not run.estimate)  # the reported one first
     record = load_run(store, run.id) if run.id else None
     subject = Subject(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
     units = AxisUnits.of_files((group.dataset for group in subject.assessment.problem.groups), asked_units)

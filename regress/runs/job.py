@@ -1,0 +1,203 @@
+"""A problem that is ready to be fitted, and the fitting of one or of a batch.
+
+A fit has two stages. The minimisation gives a `Run`, which is stored at once. Then comes whatever else the spec asks
+for, such as Monte Carlo sampling. An `Attempt` keeps the run of the first stage even if the second one fails.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from regress import workspace
+from regress.confidence.catalogue import ALL, check_method
+from regress.data.runs import StoredRun, load_run
+from regress.data.store import Store
+from regress.documents import read_document
+from regress.errors import InputError, RegressError, SolveError, located
+from regress.fitting.assessment import assess
+from regress.fitting.batch import solve_all
+from regress.fitting.problem import FitProblem
+from regress.fitting.run_record import RunRecord
+from regress.fitting.runner import Runner
+from regress.fitting.solve import Fit, check_settings, solve
+from regress.fitting.spec import Spec, ValidationSection
+from regress.models.model import ParameterisedModel
+from regress.models.unit_checks import unit_warnings
+from regress.runs.context import Context, Running, overridden
+from regress.runs.loading import problem_of
+from regress.runs.prediction import check_states
+from regress.runs.provenance import earlier_run
+from regress.runs.restore import with_run
+from regress.runs.run import Run
+
+# The keys of [confidence] that only some methods read.
+USED_BY = {
+    "samples": ("monte-carlo", "bootstrap", "mcmc"),
+    "resample": ("bootstrap",),
+    "contours": ("profile",),
+    "noise": ("mcmc",),
+    "steps": ("mcmc",),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """A `problem`, with the settings and the database of its `context`."""
+
+    problem: FitProblem
+    context: Context
+
+    def with_settings(
+        self, seed: int | None, fit: Mapping[str, Any], confidence: Mapping[str, Any], folds: int | str | None = None
+    ) -> "Job":
+        """Return the same job with some keys of its spec changed. None leaves a key as it is.
+
+        Parameters
+        ----------
+        seed
+            One seed for all that is random: the starts, the samples and the folds.
+        fit, confidence
+            Keys of ``[fit]`` and of ``[confidence]``.
+        folds
+            The folds of a cross-validation, which is then made even if the spec has none.
+        """
+        spec = self.context.spec
+        validation = None
+        if spec.validation or folds is not None:
+            validation = overridden(spec.validation or ValidationSection(), {"folds": folds, "seed": seed})
+        context = self.context.with_sections(
+            fit=overridden(spec.fit, {**fit, "seed": seed}),
+            confidence=overridden(spec.confidence, {**confidence, "seed": seed}),
+            validation=validation,
+        )
+        check_method(context.spec.confidence, self.problem)
+        return Job(self.problem, context.warned(_without_effect(confidence, context.spec.confidence.method)))
+
+    def check(self) -> None:
+        """Raise an InputError for any mistake in the settings that can be seen before the fit."""
+        with located(self.context.path):
+            check_settings(self.problem, self.context.spec.fit)
+            check_states(self.problem.model, self.context.spec)
+
+    def fit(self, running: Running) -> Run:
+        """Fit the problem, do all else that the spec asks for, and store the run."""
+        return fit_one(Attempt(self), running)
+
+    def model_of_run(self, run_id: str) -> tuple[ParameterisedModel, list[str]]:
+        """Return the problem's model with the values of a stored run, and warnings where the two models differ."""
+        return with_run(self.problem.model, RunRecord.of(load_run(self.context.store, run_id)))
+
+    def evaluate(self, run_id: str | None = None) -> Run:
+        """Compare the model with the rows, at the starting values or at those of a stored run."""
+        if run_id is None:
+            return Run(assess(self.problem, self.problem.start, 0), self.context)
+        model, warnings = self.model_of_run(run_id)
+        problem = FitProblem(model, self.problem.queries, self.problem.variables)
+        values = np.array([model.parameters[name].value for name in problem.fitted])
+        return Run(assess(problem, values, 0), self.context.warned(warnings))
+
+
+@dataclass
+class Attempt:
+    """How far the fit of a `job` has come.
+
+    Attributes
+    ----------
+    run
+        The fit, from the moment that its minimisation has ended.
+    error
+        In a batch, what stopped this job, before or after that moment.
+    """
+
+    job: Job
+    run: Run | None = None
+    error: RegressError | None = None
+
+    def finish(self, fit: Fit, runner: Runner) -> Run:
+        """Store the outcome of the minimisation, and go on to the second stage."""
+        values = fit.optimum.values
+        assessment = assess(self.job.problem.with_loss(fit.loss), values, len(values))
+        self.run = Run(assessment, self.job.context, fit)
+        self.run.complete(runner)
+        return self.run
+
+
+def fit_one(attempt: Attempt, running: Running) -> Run:
+    """Fit one job. Any error is raised."""
+    job = attempt.job
+    job.check()
+    with job.context.runner(running) as runner, located(job.context.path):
+        try:
+            fit = solve(job.problem, job.context.spec.fit, runner)
+        except SolveError as error:
+            # A value in the wrong unit is a likely cause.
+            raise SolveError("; ".join([str(error), *unit_warnings(job.problem.model)])) from None
+        run = attempt.finish(fit, runner)
+    run.warn(runner.warnings)
+    return run
+
+
+def fit_batch(attempts: Sequence[Attempt], running: Running) -> None:
+    """Fit several jobs, shared out among the workers. One that fails keeps its error, and the others go on.
+
+    A mistake in the settings of any job is raised before anything is fitted.
+    """
+    jobs = [attempt.job for attempt in attempts]
+    for job in jobs:
+        job.check()
+    with jobs[0].context.runner(running) as runner:
+        fits = solve_all([(job.problem, job.context.spec.fit) for job in jobs], runner)
+        for attempt, fit in zip(attempts, fits, strict=True):
+            try:
+                if isinstance(fit, RegressError):
+                    raise fit
+                attempt.finish(fit, runner)
+            except RegressError as error:
+                context = attempt.job.context
+                attempt.error = type(error)(f"{context.path or context.title}: {error}")
+    for attempt in attempts:
+        if attempt.run is not None:
+            attempt.run.warn(runner.warnings)
+
+
+def load_job(path: Path, store: Store, waiting: tuple[Path, ...] = ()) -> Job:
+    """Read a spec. Any spec that it is chained to is fitted now, unless the database has that very fit.
+
+    Parameters
+    ----------
+    path
+        The spec's file.
+    store
+        The database.
+    waiting
+        The specs that are chained to this one, by which a circle is noticed.
+    """
+
+    def run_of(other: Path) -> StoredRun:
+        """Find or make the fit of a spec that this one is chained to."""
+        if not other.exists() and other.is_relative_to(path.parent):
+            other = workspace.find(other.relative_to(path.parent))  # a bundled one, such as fits/co2-mdea-w.toml
+        earlier = load_job(other, store, (*waiting, path.resolve()))
+        return earlier_run(store, earlier.problem, earlier.context.spec) or earlier.fit({}).as_stored()
+
+    if path.resolve() in waiting:
+        raise InputError(f"{path.name} is chained to itself")
+    spec = read_document(path, Spec)
+    problem, warnings = problem_of(spec, path, store, run_of)
+    spec = spec.model_copy(update={"chain": list(problem.chain)})
+    with located(path):
+        check_method(spec.confidence, problem)
+    return Job(problem, Context(store, spec.title or path.stem, spec, tuple(warnings), path, path.read_bytes()))
+
+
+def _without_effect(changes: Mapping[str, Any], method: str) -> list[str]:
+    """Return a warning for each changed key of ``[confidence]`` that the chosen method does not read."""
+    warnings = []
+    for key, value in changes.items():
+        if value is not None and key in USED_BY and method not in (*USED_BY[key], ALL):
+            users = " or ".join(USED_BY[key])
+            warnings.append(f"{key} has no effect on the confidence method {method}; it is for {users}")
+    return warnings

@@ -1,0 +1,120 @@
+"""Calculations with a fitted model and its uncertainty: one state, bands over many, and what to measure next.
+
+This file reads the requests and looks up their properties. The methods are in `regress.confidence`.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from regress.confidence.calculation import intervals
+from regress.confidence.design import rank
+from regress.confidence.prediction import predict
+from regress.confidence.predictor import Predictor
+from regress.confidence.states import Solved, find_with_bands, grid
+from regress.data.runs import load_run
+from regress.data.store import Store
+from regress.equilibrium.property import Property
+from regress.equilibrium.single_state import calculate, find_calculable
+from regress.equilibrium.solution import Conditions
+from regress.errors import located
+from regress.fitting.run_record import RunRecord
+from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
+from regress.models.model import ParameterisedModel
+from regress.models.unit_checks import unit_warnings
+from regress.observables.query import parse_uncertainty, quantity_name
+from regress.report.document import describe_model
+from regress.runs import catalogue
+from regress.runs.loading import model_in
+from regress.runs.restore import with_run
+
+
+def load_predictor(spec: Path, store: Store, run_id: str) -> tuple[Predictor, list[str]]:
+    """Return a spec's model with the values and uncertainty of a stored run, and warnings where the two differ."""
+    stored = load_run(store, run_id)
+    record = RunRecord.of(stored)
+    model, _ = model_in(spec)
+    model, warnings = with_run(model, record)
+    if not record.converged:
+        warnings.append(f"run {stored.id} did not converge")
+    return Predictor.of(model, record, stored.arrays), warnings
+
+
+def calculated(model: ParameterisedModel, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Calculate the property of this `name` at one state, as the document of ``regress calc --json``."""
+    result = calculate(model, find_calculable(catalogue.properties(), name), state)
+    return result | {"model": describe_model(model)}
+
+
+def calculated_from_spec(spec: Path, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Calculate a property with the model of a spec or model file, and warn if its values are only starting values."""
+    model, to_fit = model_in(spec)
+    result = calculated(model, name, state)
+    warnings = []
+    if to_fit:
+        warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
+    return result | {"warnings": [*warnings, *unit_warnings(model), *result["warnings"]]}
+
+
+def calculated_with_intervals(
+    spec: Path, store: Store, run_id: str, name: str, state: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Calculate a property with a spec's model at the values of a stored run, with an interval on each number."""
+    predictor, warnings = load_predictor(spec, store, run_id)
+    prop = find_calculable(catalogue.properties(), name)
+    result = calculate(predictor.model, prop, state)
+    found = intervals(predictor, prop, state, result)
+    model = describe_model(predictor.model, predictor.fitted)
+    return result | {"model": model} | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
+
+
+def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:
+    """Find the confidence and prediction bands that a ``[[predict]]`` asks for."""
+    states = _grid(predictor.model, section)
+    return predict(_with_errors(predictor, section), _property(section), states, section.quantities)
+
+
+def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
+    """Rank the candidate measurements of a ``[suggest]``, by what they teach of the parameters or of its target."""
+    model = predictor.model
+    wanted = section.target
+    target = None
+    if wanted is not None:
+        with located("target"):
+            target = Solved.at(model, predictor.fitted, _property(wanted), _grid(model, wanted), wanted.quantities)
+        if wanted.quantities is None:
+            target = target.first_quantity()
+    candidates = _grid(model, section)
+    predictor = _with_errors(predictor, section)
+    return rank(predictor, _property(section), candidates, section.quantities, target, section.count)
+
+
+def check_states(model: ParameterisedModel, spec: Spec) -> None:
+    """Raise an InputError for a mistake in ``[[predict]]`` or ``[suggest]`` now, and not at the end of a long fit."""
+    sections: dict[str, StatesSection] = {f"predict {i}": each for i, each in enumerate(spec.predict, start=1)}
+    if spec.suggest:
+        sections["suggest"] = spec.suggest
+        if spec.suggest.target:
+            sections["suggest, target"] = spec.suggest.target
+    for place, section in sections.items():
+        with located(place):
+            _grid(model, section)
+
+
+def _property(section: StatesSection) -> Property:
+    """Look up the property that a section names."""
+    return find_with_bands(catalogue.properties(), section.property)
+
+
+def _grid(model: ParameterisedModel, section: StatesSection) -> Conditions:
+    """Return every combination of the conditions that a section gives."""
+    return grid(model, _property(section), section.conditions())
+
+
+def _with_errors(predictor: Predictor, section: PredictSection) -> Predictor:
+    """Give a predictor the uncertainties of new measurements that a section states."""
+    errors = {}
+    for spelling, size in section.uncertainty.items():
+        name = quantity_name(spelling)
+        errors[name.partition("[")[0]] = parse_uncertainty(size, name)
+    return predictor.with_errors(errors)
