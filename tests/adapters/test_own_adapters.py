@@ -62,6 +62,7 @@ def isotherm(workspace):
     return select_table("isotherm", "vle", PAIR, columns)
 
 
+@pytest.mark.slow
 def test_a_function_in_a_file_fits_as_scipy_does(line, command):
     from scipy.optimize import curve_fit
 
@@ -74,6 +75,7 @@ def test_a_function_in_a_file_fits_as_scipy_does(line, command):
     assert calculated["P"] == pytest.approx(np.exp(values[0] + values[1] / 350), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_function_from_python_goes_to_workers(line):
     model = regress.model(lambda row, A=22.0, B=-4000.0: math.exp(A + B / row.T), ["water"])
     result = regress.fit(model, line[0], ["A", "B"])
@@ -173,6 +175,7 @@ def test_an_incomplete_adapter_is_refused(members, message):
         margules(type("Mine", (Margules,), members))
 
 
+@pytest.mark.slow
 def test_sound_models_conform():
     own = regress.model(f"{ROOT}/models/van_der_waals.py:VanDerWaals", ["methane", "ethane"])
     for model, T in ((margules(), 330), (own, 230)):

@@ -52,6 +52,7 @@ def assert_alike(models, name, fitted, tolerance=1e-6, **state):
     assert np.nanmax(abs(theirs.gradients - ours.gradients) / (size + 1e-12)) < max(1e-3, 5 * tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["feos:peng-robinson", "teqp:peng-robinson", "thermo:peng-robinson", "neqsim:srk"])
 def test_every_property_and_its_gradient_match_the_native_model(kind):
     values = {"kij[methane,ethane]": 0.03, "kij_T[methane,ethane]": 2e-4, "Tc[ethane]": 310.0, "omega[methane]": 0.03}
@@ -62,6 +63,7 @@ def test_every_property_and_its_gradient_match_the_native_model(kind):
             assert_alike(models, name, ["kij[methane,ethane]", "Tc[ethane]"], tolerance, **state)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", PACKAGE_TYPES)
 def test_a_spec_changes_only_its_type(kind, workspace):
     data = regress.Database().select(dataset="methane-co2_souza2020", T=(250, 275))
@@ -73,6 +75,7 @@ def test_a_spec_changes_only_its_type(kind, workspace):
     assert theirs["stderr"] == pytest.approx(ours["stderr"], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "components", "values", "options", "T"),
     [
@@ -136,6 +139,7 @@ def test_where_the_package_fails_the_native_value_is_not_passed_off_as_its_own(m
     assert np.isnan(found["P"])
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.floats(-0.05, 0.1), min_size=4, max_size=4))
 def test_each_point_may_have_its_own_parameters(values):
@@ -178,6 +182,7 @@ def test_a_missing_package_or_java_says_what_to_install(monkeypatch):
         regress.model("feos:pc-saft", ["methane"])
 
 
+@pytest.mark.slow
 def test_confidence_and_figures_are_as_for_the_native_model(workspace):
     data = regress.Database().select(dataset="methane-ethane_may2015")
     results = [regress.fit(m, data, ["kij[methane,ethane]"]) for m in pair("teqp:srk", ["methane", "ethane"])]

@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from confidence.experiments import BY_SOURCE, CASES, EVERY_METHOD, coverage
+
+pytestmark = pytest.mark.slow
 
 EXPERIMENTS = 40
 

@@ -7,6 +7,8 @@ from support import binary, solved
 
 import regress
 
+pytestmark = pytest.mark.slow
+
 FLUIDS = ["methane", "ethane", "propane", "butane", "hexane", "nitrogen", "carbon dioxide", "benzene", "decane"]
 
 

@@ -51,6 +51,7 @@ def test_gradients_equal_central_differences(name):
         np.testing.assert_allclose(gradients[:, i] * steps[i] / size, (above - below) / 2 / size, rtol=2e-3, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_pc_saft_gradient_equals_that_of_feos():
     solver = solver_for(
         regress.model("pc-saft", ["methane", "butane"]),

@@ -72,6 +72,7 @@ def test_a_composition_without_a_critical_point_is_measured_against_that_of_its_
     assert model.calc("critical-point", x=[x, 1 - x])["T"] == pytest.approx(620, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_an_envelope_is_made_of_dew_and_bubble_points_and_closes_at_the_critical_point():
     model, z = regress.model("srk", ["methane", "propane", "hexane"]), np.array([0.85, 0.1, 0.05])
     found = model.calc("envelope", z=z)

@@ -109,6 +109,7 @@ def test_a_refitted_value_says_so():
     assert "refit" not in origin["A[methane,water]"]
 
 
+@pytest.mark.slow
 def test_default_sets_are_read_without_chemicals():
     script = "import regress, sys; regress.model('pcp-saft', ['H2S', 'water']); sys.exit('chemicals' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
@@ -120,6 +121,7 @@ def test_letter_case_decides_only_where_it_must():
     assert model["Tc[water]"] == 647.0
 
 
+@pytest.mark.slow
 def test_a_scheme_is_stored_with_its_run_and_cannot_be_fitted(command, workspace):
     spec = """[model]
 type = "pc-saft"

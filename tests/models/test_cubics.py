@@ -63,6 +63,7 @@ def test_a_and_b_of_scrk_water():
     assert (root_a**2, b) == pytest.approx((0.954375, 2.110884e-5), rel=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cubic", ["srk", "peng-robinson"])
 def test_cpa_without_association_is_its_cubic(cubic):
     state = {"T": 250, "x": [0.2, 0.8]}

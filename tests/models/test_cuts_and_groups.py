@@ -32,6 +32,7 @@ def test_a_cut_has_neqsims_constants(type, system, M, rho):
     assert np.polyval(slope, ours["omega[C7]"]) == pytest.approx(cut.getAttractiveTerm().getm(), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("type", ["peng-robinson", "srk", "cpa", "saft"])
 def test_the_molar_mass_of_a_cut_is_recovered_from_bubble_pressures(workspace, type):
     true, x, T = regress.model(type, ["methane", "C7+"], {"M[C7+]": 0.14}), np.linspace(0.1, 0.4, 4), np.full(4, 350.0)
@@ -57,6 +58,7 @@ def test_an_analysis_gives_components_constants_and_the_feed(workspace):
     assert dry.calc("flash", T=350, P=5e6) == dry.calc("flash", T=350, P=5e6, z=[0.7, 0.1, 0.15, 0.05])
 
 
+@pytest.mark.slow
 def test_a_group_acts_as_its_members_and_has_the_sum_of_their_gradients(workspace):
     members = ["kij[methane,heptane]", "kij[methane,decane]"]
     x = {"x[methane]": [0.2, 0.3], "x[butane]": [0.3, 0.2], "x[heptane]": [0.3, 0.2], "x[decane]": [0.2, 0.3]}

@@ -43,6 +43,7 @@ def test_the_correlation_for_n_alkanes_is_near_the_published_decane():
         assert cut[f"{symbol}[C10]"] == pytest.approx(decane[f"{symbol}[decane]"], rel=0.06)
 
 
+@pytest.mark.slow
 def test_ethanol_and_water_have_one_optimum_in_a_long_valley(workspace):
     result = regress.load("fits/ethanol-water-saft.toml").fit()
     assert result.statistics["failed"] == 0 and result.statistics["aad"]["P"] < 0.7

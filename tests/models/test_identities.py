@@ -108,6 +108,7 @@ def test_absent_components_leave_the_model_of_the_others(case):
         assert whole == pytest.approx(energy(part, T, rho[kept]), rel=1e-10, abs=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", FLUIDS)
 def test_potentials_follow_from_the_energy_and_obey_gibbs_duhem(case, phase):
     model = build(case)
@@ -130,6 +131,7 @@ def test_infinite_dilution_is_the_limit_of_a_trace(case, phase):
         assert np.isfinite(none.hessian).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", FLUIDS)
 def test_parameter_gradients_match_differences(case, phase):
     model = build(case)

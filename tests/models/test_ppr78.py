@@ -88,6 +88,7 @@ def test_a_group_pair_goes_by_any_spelling_and_follows_its_components():
     assert part.kij(250)[0, 1] == pytest.approx(model.kij(250)[0, 2])
 
 
+@pytest.mark.slow
 def test_one_group_pair_is_fitted_across_two_binaries(workspace):
     truth, data = {"A[CH2,CO2]": 150.0, "B[CH2,CO2]": 200.0}, []
     for alkane, T in (("butane", 280.0), ("decane", 350.0)):

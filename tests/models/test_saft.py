@@ -32,6 +32,7 @@ def in_feos(model):
     return feos.EquationOfState.pcsaft(parameters, max_iter_cross_assoc=500, tol_cross_assoc=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "components", "values"),
     [
@@ -62,6 +63,7 @@ def test_pressure_and_potentials_match_feos(kind, components, values, phase):
         assert ours.pressure[n] - density == pytest.approx(pressure, rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pair", "T", "x", "polar", "plain"),
     [
@@ -94,6 +96,7 @@ def test_tangs_hydrogen_sulfide():
     assert found["rho_liquid"] * 0.03408 == pytest.approx(775.64, rel=5e-5)
 
 
+@pytest.mark.slow
 def test_association_converges_in_supercooled_water_at_any_composition(phase):
     random = np.random.default_rng(2)
     x = random.dirichlet([0.3] * 3, 4000).T

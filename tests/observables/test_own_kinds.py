@@ -123,6 +123,7 @@ def test_a_package_adds_a_kind_and_a_broken_one_stops_nothing(lab, command, monk
         regress.evaluate(regress.model("srk", ["water"]), regress.Database().select(kind="viscosity"))
 
 
+@pytest.mark.slow
 def test_a_kind_derived_from_a_native_model_fits_beside_ours(workspace, new_process):
     regress.add_kind(VOLATILITY)
     x, truth = np.array([0.1, 0.2, 0.3]), methane_ethane(0.05)

@@ -88,6 +88,7 @@ class Reader:
         self._stop(lambda: (process.terminate(), process.wait()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
     bundled.create(workspace)

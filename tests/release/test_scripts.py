@@ -6,6 +6,8 @@ import runpy
 import pytest
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def printed_by(workspace, capsys):

@@ -7,6 +7,8 @@ import zipfile
 import pytest
 from support import KIJ, ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_wheel_runs_the_demo_in_an_empty_folder(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)

@@ -6,6 +6,8 @@ from support import METHANE_ETHANE, binary, methane_ethane, select_table, solved
 
 import regress
 
+pytestmark = pytest.mark.slow
+
 OMEGA, KIJ = "omega[ethane]", "kij[methane,ethane]"
 FIXED = "".join(f'"{name}" = {value}\n' for name, value in METHANE_ETHANE.items() if name != OMEGA)
 

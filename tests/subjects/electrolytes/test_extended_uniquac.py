@@ -77,6 +77,7 @@ def test_without_solutes_there_is_prsv_water_and_henrys_law():
     assert found["f[carbon dioxide]"] / 1e-12 == pytest.approx(model["henry[CO2]"] * np.exp(rise / regress.R), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_hot_carbonate_obeys_mass_action_with_independent_activities():
     model, T = regress.model(file=CARBONATE), 383.15
     found = model.calc("bubble-pressure", T=T, m="K2CO3=3", loading="CO2=0.6")
@@ -95,6 +96,7 @@ def test_hot_carbonate_obeys_mass_action_with_independent_activities():
     assert back["loading[carbon dioxide]"] == pytest.approx(0.6)
 
 
+@pytest.mark.slow
 def test_bicarbonate_is_carbonate_that_has_taken_up_gas():
     state = {"T": 363.15, "P": 1e5}
     loaded = regress.model(file=CARBONATE).calc("speciation", m="K2CO3=2,CO2=0.5", **state)
@@ -128,6 +130,7 @@ def test_tangs_formation_energies_give_her_pk_and_the_bundled_constants_agree():
         assert found["pH"] - np.array(ratios) == pytest.approx([13.996, 6.366, 10.329], abs=tolerance)
 
 
+@pytest.mark.slow
 def test_gradients_of_the_pressure_over_hot_carbonate():
     model = regress.model(file=CARBONATE)
     # u[CO2,water] acts through the pairs that follow it, too.
@@ -143,6 +146,7 @@ def test_gradients_of_the_pressure_over_hot_carbonate():
         assert exact == pytest.approx((up["P"] - down["P"])[0] / (2 * step), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("residual", ["pressure", "loading"])
 def test_a_fit_to_synthetic_hot_carbonate_recovers_its_energies(workspace, residual):
     truth, start = {"u[K+,HCO3-]": 800.0, "u[K+,CO3--]": 900.0}, regress.model(file=CARBONATE)

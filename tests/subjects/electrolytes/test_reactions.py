@@ -58,6 +58,7 @@ def test_check_values_of_the_constant_and_the_dilute_amine():
         assert dilute["f[MDEA]"] / 1e-9 / pure["f[MDEA]"] == pytest.approx(gamma, abs=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.sampled_from(MODELS),
@@ -75,6 +76,7 @@ def test_charge_and_elements_balance_to_rounding(model, T, w, loading):
     assert abs(parts[:, 5].sum()) <= 1e-13 * abs(parts[:, 5]).sum()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.sampled_from(MODELS), st.floats(298, 393), st.floats(0.1, 0.35), st.floats(0.35, 0.75))
 def test_loading_at_a_pressure_inverts_the_bubble_point(model, T, w, loading):
@@ -103,6 +105,7 @@ def test_ph_of_water_and_of_carbonic_acid():
     assert model.calc("speciation", T=298.15, P=1e5, m="CO2=0.01")["pH"] == pytest.approx((6.35 + 2) / 2, abs=0.02)
 
 
+@pytest.mark.slow
 def test_salts_take_part_in_the_reactions():
     """K2CO3 + CO2 + H2O and 2 KHCO3 are the same solution."""
     model = load("carbonate-solbraa2002", ["CO2", "K2CO3", "KHCO3", "water"])
@@ -113,12 +116,14 @@ def test_salts_take_part_in_the_reactions():
         assert one[key] == pytest.approx(other[key], rel=1e-10)
 
 
+@pytest.mark.slow
 def test_the_order_of_the_components_changes_nothing():
     conditions = {"T": 330, "w": "MDEA=0.3", "loading": "CO2=0.7"}
     other = load("co2-mdea-solbraa2002", TERNARY[::-1]).calc("bubble-pressure", **conditions)
     assert other["P"] == pytest.approx(SOLBRAA.calc("bubble-pressure", **conditions)["P"], rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "label", "pressure"), [("bubble-pressure", "P", {}), ("gas-solubility", "m[carbon dioxide]", {"P": [2e6]})]
 )
@@ -145,6 +150,7 @@ def test_corrections_to_the_constant_obey_van_t_hoff():
     assert regress.R * 350**2 * (change(350.01) - change(349.99)) / 0.02 == pytest.approx(5e3 + 80 * 51.85, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_e_cpa_takes_reactions_too():
     """Nearly all of a small loading protonates the amine, whatever the molecular model."""
     constants = {f"C{i}[absorption]": SOLBRAA[f"C{i}[absorption]"] for i in (1, 2, 3)}
