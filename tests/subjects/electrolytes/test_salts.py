@@ -104,6 +104,7 @@ def test_against_neqsim():
     assert ours["phi"] == pytest.approx(system.getPhase(1).getOsmoticCoefficientOfWater(), rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["e-scrk", "e-cpa"])
 def test_gradients_pass_through_the_correlations(kind):
     model = regress.model(kind, ["water", "CaCl2"])
@@ -162,6 +163,7 @@ def test_below_the_brines_own_pressure_the_nearest_state_is_its_bubble_point():
     assert [found["P"][0], found["shortfall"][0]] == pytest.approx([boiling, 0.25])
 
 
+@pytest.mark.slow
 def test_a_brine_is_checked_only_for_what_it_offers():
     report = regress.check_model(regress.model("e-uniquac", ["NaCl", "water"]), T=320, x=[0.01, 0.99])
     assert report, report

@@ -80,6 +80,7 @@ def test_a_group_drives_its_members_in_a_flash_of_three():
     assert_gradients(model, "surface-tension of a flash", ["heavy"], 2e-3, T=[320], P=[8e6], z=[[0.6], [0.2], [0.2]])
 
 
+@pytest.mark.slow
 def test_parachors_follow_their_rule_with_exact_gradients():
     values = {"parachor[methane]": 77.0, "parachor[decane]": 431.0}
     model = regress.model("peng-robinson", PAIR, values, interface="parachor")
@@ -89,6 +90,7 @@ def test_parachors_follow_their_rule_with_exact_gradients():
     assert_gradients(model, "surface-tension", [*values, "kij[methane,decane]"], 1e-4, T=[320], x=binary(0.3))
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.floats(280, 500), st.floats(0.01, 0.6), st.sampled_from([0, 1e-3, 0.2, 1]))
 def test_order_scale_and_the_way_to_the_phases_change_nothing(T, x, mij):
@@ -109,6 +111,7 @@ def test_a_component_that_is_absent_or_nearly_so_changes_nothing(mij):
     assert found == pytest.approx(pure.calc("surface-tension", T=400)["sigma"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_renormalised_mixture_lies_below_its_pure_end_by_what_gibbs_adsorption_says():
     model = regress.model("pc-saft-rg", ["methane", "CO2"], **GRADIENT)
     pure = regress.model("pc-saft-rg", ["CO2"], **GRADIENT).calc("surface-tension", T=250)["sigma"]

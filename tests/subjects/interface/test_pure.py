@@ -64,6 +64,7 @@ def test_the_profile_holds_the_tension():
     assert (far - near, middle) == pytest.approx((1e9 * found["thickness"], 0), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_slope_scales_the_influence_parameter_and_comes_only_with_the_bundled_one():
     bundled, T = regress.model("saft", ["water"], **GRADIENT), np.array([298.15, 450])
     constant = saft("water", bundled["influence[water]"])
@@ -87,6 +88,7 @@ def test_a_users_own_model_has_van_der_waals_limit_at_the_critical_point():
     assert model.calc("surface-tension", T=critical["T"] * (1 - t))["sigma"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_functional_of_feos_gives_its_own_value_and_agrees_with_gradient_theory():
     pytest.importorskip("feos")
     model = regress.model("feos:pc-saft", ["butane"], interface="dft")

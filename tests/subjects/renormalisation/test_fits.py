@@ -10,6 +10,8 @@ import regress
 from regress.report.figures import new_figure
 from regress.subjects.renormalisation.figures import strips_with_and_without
 
+pytestmark = pytest.mark.slow
+
 
 def fitted(command, name):
     outcome = command("fit", f"fits/{name}.toml", "--confidence", "covariance", "--json")
