@@ -1,184 +1,236 @@
-"""The rate at which a contactor absorbs: a geometry, a flux model and the thermodynamics, put together."""
+"""The solver for the rate at which a contactor absorbs a gas. It works in three steps.
+
+1. The thermodynamic model is tabulated for each run (`tabulation.py`).
+2. The flux at one place follows from the contactor, the flux model and that table (`local_system.py`).
+3. The fluxes along the contactor are found together by collocation (`collocation.py`): on a coarse grid, and on a fine
+   one for the runs that the coarse one does not resolve.
+
+The physics follows Solbraa, thesis, NTNU (2002), chapters 4, 5 and 9. This way of solving it is our own.
+"""
 
 import copy
-import functools
 from collections.abc import Sequence
-from types import SimpleNamespace
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.engine.derivatives import with_slopes
-from regress.engine.newton import Batch, Equations, Symbols, System
+from regress.engine.newton import Batch
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors import flux, options, wetted_wall
-from regress.subjects.contactors.collocation import Grid, exchange, grid
-from regress.subjects.contactors.correlation import Part
-from regress.subjects.contactors.equilibrium import Equilibrium, Layout
-from regress.subjects.contactors.streams import Roles, Streams, inlet_properties
+from regress.subjects.contactors import options
+from regress.subjects.contactors.collocation import Grid, Integrals, grid, solve_fluxes
+from regress.subjects.contactors.equilibrium_series import HIGHEST_Y, TableLayout
+from regress.subjects.contactors.flux import SOLUTE_FLUX
+from regress.subjects.contactors.local_model import LocalModel
+from regress.subjects.contactors.local_state import LocalState
+from regress.subjects.contactors.local_system import LocalSystem, compiled
+from regress.subjects.contactors.phases import VALUE
+from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, Roles, Streams, inlet_properties
 from regress.subjects.contactors.tabulation import Tabulator
 
-CONTACTORS = {"wetted-wall": wetted_wall}
-COARSE, FINE = 8, 40  # places along the contactor
+# All of these are chosen by trial.
+COARSE = 8  # places along the contactor
+FINE = 40
 # The largest last Legendre term of the flux, against its mean size. The rate is good to about the square of this.
 RESOLVED = {COARSE: 3e-3, FINE: 1e-2}
 PLACES_AT_ONCE = 2048
-LONGEST_STEP, LONGEST_WARMING = 0.3, 6.0  # of what the streams could exchange; K
+LONGEST_SOLUTE_STEP = 0.3  # of what the streams could exchange
+LONGEST_WARMING_STEP = 6.0  # K
 
 
-class Absorption:
-    """Given the streams and the geometry. near["counter"] marks the points whose gas flows against the liquid."""
+class _AlongContactor(NamedTuple):
+    """The solution of some runs on one grid.
 
-    labels = ("rate", "flux")
+    `flux` is the solute's, with shape (runs, places), and its `gradients` have the fitted parameter as a third axis.
+    `batch` holds everything else about each place.
+    """
+
+    flux: np.ndarray
+    gradients: np.ndarray
+    solved: np.ndarray
+    batch: Batch
+
+
+class AbsorptionSolver:
+    """The `regress.equilibrium.solution.Solver` for absorption in the model's contactor. A point is one run.
+
+    Parameters
+    ----------
+    model
+        A model with a contactor.
+    conditions
+        The streams and the geometry of runs that `limits.check_runs` accepts. ``near["counter"]`` is 1 where the gas
+        flows against the liquid, and otherwise 0.
+    fitted
+        The names of the fitted parameters, of the contactor and of the thermodynamic model alike.
+    """
 
     def __init__(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
-        self._model, self._fitted, self._roles = model, tuple(fitted), Roles.of(model)
-        self._contactor, self._flux = CONTACTORS[model.options[options.KEY]], flux.MODELS[model.options["transfer"]]
-        self._parts, self._layout = (
-            options.parts(model.options),
-            Layout(bool(self._roles.amines), self._flux.temperatures),
-        )
-        self._own = tuple(declaration.name for declaration in options.parameters(model.options, model.components))
-        self._underneath = [i for i, name in enumerate(fitted) if name not in self._own]
-        self._tabulator = Tabulator(model, self._roles, self._layout, [fitted[i] for i in self._underneath])
-        self._move_to(conditions)
-        self._fluxes = np.zeros((len(conditions), self._flux.fluxes, COARSE))
-        self._unknowns = self._cold(len(conditions), COARSE)
+        self._model = model
+        self._roles = Roles.of(model)
+        self._contactor = options.contactor_of(model.options)
+        self._flux_model = options.flux_model_of(model.options)
+        self._correlations = options.correlations_of(model.options)
+        self._layout = TableLayout(bool(self._roles.amines), self._flux_model.temperature_levels)
+        self.labels = tuple(self._contactor.outputs)
+
+        own = [declaration.name for declaration in options.parameters_of(model.options, model.components)]
+        self._fitted = tuple(fitted)
+        self._fixed = tuple(name for name in own if name not in fitted)
+        self._thermodynamic = [i for i, name in enumerate(fitted) if name not in own]
+        self._tabulator = Tabulator(model, self._roles, self._layout, [fitted[i] for i in self._thermodynamic])
+
+        self._set_conditions(conditions)
+        # The last solution on the coarse grid, from which the next one starts.
+        self._fluxes, self._unknowns = self._cold_start(len(conditions), COARSE)
 
     def solve(self, theta: np.ndarray) -> Solution:
-        theta, count = self._prepared(theta), len(self.conditions)
-        mean, status = np.full((1 + len(theta), count), np.nan), np.full(count, Status.NOT_CONVERGED)
-        left = np.flatnonzero(np.isfinite(self._tables.sum((0, 1)))[self._table_of])
-        for places in map(grid, (COARSE, FINE)):
-            for points in np.split(left, np.arange(0, len(left), PLACES_AT_ONCE // len(places))[1:]):
-                if len(points):
-                    _, fluxes, gradients, solved = self._exchange(points, theta, places)
-                    mean[:, points[solved]] = np.vstack([fluxes @ places.weights, (places.weights @ gradients).T])[
-                        :, solved
-                    ]
-                    status[points[solved]] = Status.SOLVED
-            left = left[status[left] != Status.SOLVED]
-        both = np.array([mean * self._area, mean])
-        return Solution.without_shortfall(self.labels, both[:, 0], both[:, 1:], status)
+        """Return the contactor's outputs for every run, with NaN for a run that is not solved."""
+        theta = self._update_tables(theta)
+        count = len(self.conditions)
+        mean_flux = np.full(count, np.nan)
+        mean_gradients = np.full((len(theta), count), np.nan)
+        status = np.full(count, Status.NOT_CONVERGED)
 
-    def profiles(self, theta: np.ndarray, count: int = FINE) -> dict[str, np.ndarray]:
-        """By point and place, with NaN for a point that is not solved. `z` is the way from the liquid's inlet."""
-        theta, points, places = self._prepared(theta), np.arange(len(self.conditions)), grid(count)
-        batch, _, _, solved = self._exchange(points, theta, places)
-        found = np.where(solved[:, None], batch.indicators.reshape(-1, len(points), count), np.nan)
-        z = np.outer(self.conditions.given["length"], places.positions)
-        absorbed = batch.variables[0].reshape(z.shape)
-        return {"z": z, "absorbed": absorbed} | dict(zip(self._flux.profile, found, strict=True))
+        has_table = np.isfinite(self._tables.sum((0, 1)))
+        remaining = np.flatnonzero(has_table[self._table_of_run])
+        for places in (grid(COARSE), grid(FINE)):
+            runs_at_once = PLACES_AT_ONCE // len(places)
+            for first in range(0, len(remaining), runs_at_once):
+                runs = remaining[first : first + runs_at_once]
+                along = self._solve_along(runs, theta, places)
+                solved = runs[along.solved]
+                mean_flux[solved] = (along.flux @ places.weights)[along.solved]
+                mean_gradients[:, solved] = (places.weights @ along.gradients)[along.solved].T
+                status[solved] = Status.SOLVED
+            remaining = remaining[status[remaining] != Status.SOLVED]
 
-    def entering(self) -> SimpleNamespace:
-        """The liquid as it enters, at the model's own values."""
-        return self._place(self._model.numbers()).entering()
+        factors = self._contactor.output_factors(self.conditions.given)
+        values = np.array([mean_flux * factors[label] for label in self.labels])
+        gradients = np.array([mean_gradients * factors[label] for label in self.labels])
+        return Solution.without_shortfall(self.labels, values, gradients, status)
+
+    def profiles(self, theta: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the quantities along the contactor by name, on the fine grid.
+
+        Each has shape (runs, places). `z` is the distance from the liquid's inlet in m, and `absorbed` what the liquid
+        has taken up since there, in mol/s. The others are the flux model's, and are NaN for a run that is not solved.
+        """
+        theta = self._update_tables(theta)
+        runs = np.arange(len(self.conditions))
+        places = grid(FINE)
+        along = self._solve_along(runs, theta, places)
+        shown = np.where(along.solved[:, None], along.batch.indicators.reshape(-1, len(runs), FINE), np.nan)
+        z = np.outer(self._contactor.path_length(self.conditions.given), places.positions)
+        taken_up, *_ = along.batch.variables
+        names = self._flux_model.profile_names(self._contactor)
+        return {"z": z, "absorbed": taken_up.reshape(z.shape), **dict(zip(names, shown, strict=True))}
+
+    def entering_liquid(self) -> LocalState:
+        """Return the physical properties of each run's liquid as it enters, at the model's own parameter values."""
+        inlet = {**self._inlet, "reacts": self._layout.reacts}
+        return LocalModel(self._contactor, self._correlations, self._model.numbers(), inlet).entering_liquid()
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the runs, which starts from their present solutions."""
         other = copy.copy(self)
-        other._fluxes, other._unknowns = self._fluxes[points], self._unknowns[:, points]
+        other._fluxes = self._fluxes[points]
+        other._unknowns = self._unknowns[:, points]
         if conditions is not None:
-            other._move_to(conditions)
+            other._set_conditions(conditions)
             return other
-        other.conditions, other._streams = self.conditions.select(points), self._streams.select(points)
-        other._inlet = {key: values[points] for key, values in self._inlet.items()}
-        other._area, other._table_of, other._tabulated_at = (
-            values[..., points] for values in (self._area, self._table_of, self._tabulated_at)
-        )
+        other.conditions = self.conditions.select(points)
+        other._streams = self._streams.select(points)
+        other._inlet = {name: values[points] for name, values in self._inlet.items()}
+        other._area = self._area[points]
+        other._table_of_run = self._table_of_run[points]
+        other._tabulated_at = self._tabulated_at[:, points]
         return other
 
     def unstable(self) -> np.ndarray:
-        """The streams are not at equilibrium, so there is none to test."""
+        """Say that no run is metastable. The streams are not at equilibrium, so there is none to test."""
         return np.zeros(len(self.conditions), bool)
 
-    def _move_to(self, conditions: Conditions) -> None:
-        given, count = conditions.given, len(conditions)
-        self.conditions, self._streams = conditions, Streams.of(self._model, self._roles, conditions)
-        self._inlet = {key: given[key] for key in ("T", "P", "liquid_flow", "gas_flow", *self._contactor.GEOMETRY)}
+    def _set_conditions(self, conditions: Conditions) -> None:
+        """Work out all that follows from the conditions alone, and forget the tables."""
+        given = conditions.given
+        self.conditions = conditions
+        self._streams = Streams.of(self._model, self._roles, conditions)
+        self._inlet = {name: given[name] for name in sorted(given) if name not in COMPOSITION_CONDITIONS}
         self._inlet |= inlet_properties(self._model, self._roles, self._streams)
         self._inlet["downward"] = 1.0 - 2 * conditions.near["counter"]
         self._area = self._contactor.area(given)
-        self._tables, self._table_of = np.zeros((0, 0, 0)), np.zeros(count, int)
-        self._tabulated_at = np.zeros((len(self._underneath), count))
+        self._tables = np.zeros((0, 0, 0))
+        self._table_of_run = np.zeros(len(conditions), int)
+        self._tabulated_at = np.zeros((len(self._thermodynamic), len(conditions)))
 
-    def _prepared(self, theta: np.ndarray) -> np.ndarray:
-        """With a column for each point. The tables last for as long as the thermodynamic parameters do."""
+    def _update_tables(self, theta: np.ndarray) -> np.ndarray:
+        """Tabulate again if the thermodynamic parameters have changed, and return theta with a column for each run."""
         theta = np.broadcast_to(theta, (len(theta), len(self.conditions)))
-        if not (self._tables.size and np.array_equal(theta[self._underneath], self._tabulated_at)):
-            self._tabulated_at = theta[self._underneath]
-            self._tables, self._table_of = self._tabulator(self._streams, self._tabulated_at)
+        thermodynamic = theta[self._thermodynamic]
+        if not (self._tables.size and np.array_equal(thermodynamic, self._tabulated_at)):
+            self._tabulated_at = thermodynamic
+            self._tables, self._table_of_run = self._tabulator.tabulate(self._streams, thermodynamic)
         return theta
 
-    def _place(self, p: Any) -> flux.Place:
-        return flux.Place(self._inlet | {"reacts": self._layout.reacts}, self._parts, p, self._contactor)
+    def _cold_start(self, runs: int, places: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return first values of the fluxes, by run, flux and place, and of the unknowns, by unknown, run and place."""
+        starts = np.array([unknown.start for unknown in self._flux_model.unknowns])
+        fluxes = np.zeros((runs, self._flux_model.flux_count, places))
+        return fluxes, np.tile(starts[:, None, None], (1, runs, places))
 
-    def _cold(self, points: int, places: int) -> np.ndarray:
-        return np.tile(np.array(self._flux.starts)[:, None, None], (1, points, places))
-
-    def _exchange(
-        self, points: np.ndarray, theta: np.ndarray, places: Grid
-    ) -> tuple[Batch, np.ndarray, np.ndarray, np.ndarray]:
-        """The places, the solute's flux and its gradients, and which points are solved."""
-        count, carried, inlet = len(places), self._flux.carried, self._inlet
-        fixed = tuple(name for name in self._own if name not in self._fitted)
-        keys = self._contactor, self._flux, tuple(self._parts.items()), self._layout, tuple(inlet)
-        system = _system(*keys, self._fitted, fixed, tuple(self._underneath))
-        batch = Batch(system, np.array([self._model.parameters[name].value for name in fixed]), len(points) * count)
-        tables = self._tables[..., self._table_of[points]]
-        inputs = np.vstack([*(values[points] for values in inlet.values()), tables.reshape(-1, len(points))])
-        batch.inputs[:], batch.variables[len(carried) :] = inputs.repeat(count, 1), theta[:, points].repeat(count, 1)
-        if count == COARSE:
-            fluxes, unknowns = self._fluxes[points], self._unknowns[:, points]
+    def _solve_along(self, runs: np.ndarray, theta: np.ndarray, places: Grid) -> _AlongContactor:
+        """Solve these runs on one grid. A run counts as solved only if the grid resolves its flux."""
+        is_coarse = len(places) == COARSE
+        if is_coarse:
+            fluxes = self._fluxes[runs]
+            unknowns = self._unknowns[:, runs]
         else:
-            fluxes, unknowns = np.zeros((len(points), self._flux.fluxes, count)), self._cold(len(points), count)
+            fluxes, unknowns = self._cold_start(len(runs), len(places))
+        tables = self._tables[..., self._table_of_run[runs]]
+        batch = self._batch(runs, theta, tables, len(places))
         batch.unknowns[:] = unknowns.reshape(len(unknowns), -1)
 
-        by_liquid = (inlet["liquid_flow"] * inlet["rho_water"])[points] * self._layout.capacity(tables[:, 0])
-        amount = LONGEST_STEP * np.minimum(by_liquid, inlet["gas_flow"][points] * tables[1, 0])
-        limits = np.array([np.full(len(points), LONGEST_WARMING) if kind else amount for kind, _ in carried])
+        counter_current = self._inlet["downward"][runs] < 0
+        longest_steps = self._longest_steps(runs, tables)
         with np.errstate(all="ignore"):
-            counter = inlet["downward"][points] < 0
-            gradients, solved = exchange(batch, places, carried, fluxes, self._area[points], counter, limits)
-        if count == COARSE:
-            self._fluxes[points] = np.where(solved[:, None, None], fluxes, 0)
-            found = batch.unknowns.reshape(unknowns.shape)
-            self._unknowns[:, points] = np.where(solved[:, None], found, self._cold(len(points), count))
-        of_solute = fluxes[:, 0]
-        solved &= abs(of_solute @ places.to_series[-1]) <= RESOLVED[count] * (abs(of_solute) @ places.weights)
-        return batch, of_solute, gradients[:, 0], solved
+            integrals = Integrals(places, self._flux_model.sums, self._area[runs], counter_current)
+            gradients, converged = solve_fluxes(batch, integrals, fluxes, longest_steps)
+        if is_coarse:
+            cold_fluxes, cold_unknowns = self._cold_start(len(runs), COARSE)
+            found_unknowns = batch.unknowns.reshape(unknowns.shape)
+            self._fluxes[runs] = np.where(converged[:, None, None], fluxes, cold_fluxes)
+            self._unknowns[:, runs] = np.where(converged[:, None], found_unknowns, cold_unknowns)
 
+        flux = fluxes[:, SOLUTE_FLUX]
+        last_term = abs(flux @ places.to_series[-1])
+        resolved = last_term <= RESOLVED[len(places)] * (abs(flux) @ places.weights)
+        return _AlongContactor(flux, gradients[:, SOLUTE_FLUX], converged & resolved, batch)
 
-@functools.lru_cache(maxsize=32)
-def _system(
-    contactor: Any,
-    model: flux.Enhancement | flux.TwoFluid,
-    parts: tuple[tuple[str, Part], ...],
-    layout: Layout,
-    names: tuple[str, ...],
-    fitted: tuple[str, ...],
-    fixed: tuple[str, ...],
-    underneath: tuple[int, ...],
-) -> System:
-    """The equations of one place. The parameters `underneath` act through the slopes of the tables."""
-
-    def define(symbols: Symbols) -> Equations:
-        carried, theta = np.split(symbols.variables, [len(model.carried)])
-        inlet: dict[str, Any] = dict(zip(names, symbols.inputs, strict=False))
-        table = symbols.inputs[len(names) :].reshape(len(layout), -1)
-        numbers = np.array([with_slopes(row[0], list(theta[list(underneath)]), list(row[1:])) for row in table])
-        equilibrium = Equilibrium(layout, numbers, inlet["T"], inlet["P"])
-        inlet |= {"reacts": layout.reacts, "c_gas": np.exp(equilibrium.ln_gas_density)}
-        p = SimpleNamespace(**dict(zip([*fitted, *fixed], [*theta, *symbols.uniforms], strict=True)))
-        local = model(flux.Place(inlet, dict(parts), p, contactor), equilibrium, carried, symbols.unknowns)
-        return Equations(
-            local.residuals, local.fluxes, model.steps, indicators=[local.profile[n] for n in model.profile]
+    def _batch(self, runs: np.ndarray, theta: np.ndarray, tables: np.ndarray, places: int) -> Batch:
+        """Return working memory with a column for each place of each run, with its inputs and parameters filled."""
+        local = LocalSystem(
+            contactor=self._contactor,
+            flux_model=self._flux_model,
+            correlations=tuple(self._correlations.items()),
+            layout=self._layout,
+            inlet_names=tuple(self._inlet),
+            fitted=self._fitted,
+            fixed=self._fixed,
+            thermodynamic=tuple(self._thermodynamic),
         )
+        fixed_values = np.array([self._model.parameters[name].value for name in self._fixed])
+        batch = Batch(compiled(local), fixed_values, len(runs) * places)
+        inlet = [values[runs] for values in self._inlet.values()]
+        batch.inputs[:] = np.vstack([*inlet, tables.reshape(-1, len(runs))]).repeat(places, 1)
+        batch.variables[len(self._flux_model.sums) :] = theta[:, runs].repeat(places, 1)
+        return batch
 
-    return System(
-        define,
-        unknowns=len(model.starts),
-        inputs=len(names) + len(layout) * (1 + len(underneath)),
-        variables=len(model.carried) + len(fitted),
-        uniforms=len(fixed),
-    )
+    def _longest_steps(self, runs: np.ndarray, tables: np.ndarray) -> np.ndarray:
+        """Return the most that one Newton step may change each of the flux model's sums, with shape (sums, runs)."""
+        solvent_flow = (self._inlet["liquid_flow"] * self._inlet["rho_water"])[runs]
+        liquid_could_take = solvent_flow * self._layout.capacity(tables[:, VALUE])
+        gas_could_give = self._inlet["gas_flow"][runs] * tables[HIGHEST_Y, VALUE]
+        of_solute = LONGEST_SOLUTE_STEP * np.minimum(liquid_could_take, gas_could_give)
+        of_warming = np.full(len(runs), LONGEST_WARMING_STEP)
+        return np.array([of_solute if each.flux == SOLUTE_FLUX else of_warming for each in self._flux_model.sums])

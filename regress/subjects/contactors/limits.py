@@ -1,122 +1,87 @@
-"""What a contactor cannot calculate, and the runs that its correlations were not made for."""
+"""Refuses the runs that a contactor cannot calculate: impossible geometry, flows or compositions."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 
-from regress.equilibrium.properties import FUGACITY
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.authoring import explained
-from regress.models.defaults import DEFAULT
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors import options, wetted_wall
-from regress.subjects.contactors.absorption import Absorption
-from regress.subjects.contactors.equilibrium import WARMEST
-from regress.subjects.contactors.streams import Roles
-from regress.subjects.electrolytes.e_cubic import Electrolyte
+from regress.subjects.contactors.absorption import AbsorptionSolver
+from regress.subjects.contactors.contactor import Findings
+from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_of
+from regress.subjects.contactors.phases import require_phases
+from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, FLOW_CONDITIONS, Roles
 
-MEANINGS = {"T": "the liquid's temperature", "w": "the amine's mass fraction", "Re": "the film's Reynolds number"}
-MEANINGS["Re_gas"] = "the gas's Reynolds number"
-FAR_OFF = 4.0
-_MDEA = {"water", "MDEA"}
-SOLVENTS_OF = {"aqueous": _MDEA, "glasscock": _MDEA, "n2o-analogy": _MDEA}
+ROUNDING = 1e-9  # by which the parts of a whole may exceed it
+LEAST_SHARE_WITHOUT_CARRIER = 0.5  # of the solute in a gas whose rest can only be the solvent's vapour
 
 
-def require(model: ParameterisedModel) -> None:
-    if options.KEY not in model.options:
-        raise InputError('absorption rates need a column: add contactor = "wetted-wall" to [model]')
-    definition = model.definition
-    if not (definition.is_compiled or definition.can_calculate(FUGACITY)):
-        raise InputError(f"{model.type} cannot calculate absorption, which needs the property fugacity")
-    roles, names = Roles.of(model), model.components
-    if roles.amines and not (isinstance(definition, Electrolyte) and names[roles.amines[0]] in _reacting(definition)):
-        raise InputError(
-            f"no reaction of the model binds {names[roles.solute]} to {names[roles.amines[0]]}; "
-            "start from a file such as models/co2-mdea-solbraa2002.toml"
+def check_runs(contactor: str, model: ParameterisedModel, conditions: Conditions, places: Sequence[str] = ()) -> None:
+    """Raise an InputError unless the model can calculate all these runs.
+
+    Parameters
+    ----------
+    contactor
+        The name of the contactor that the runs were made in.
+    model
+        The model, restricted to the components of the runs.
+    conditions
+        The runs.
+    places
+        What the message calls each run, such as ``"own, row 1"``.
+    """
+    if CONTACTOR_KEY not in model.options:
+        raise InputError(f'absorption rates need a column: add contactor = "{contactor}" to [model]')
+    if model.options[CONTACTOR_KEY] != contactor:
+        raise InputError(f'these runs need contactor = "{contactor}", but [model] has "{model.options[CONTACTOR_KEY]}"')
+    require_phases(model)
+    _refuse_first(impossible_conditions(model, conditions), places)
+    _refuse_first(_impossible_liquid(model, conditions), places)
+
+
+def impossible_conditions(model: ParameterisedModel, conditions: Conditions) -> Findings:
+    """Yield the runs that are impossible whatever the parameters, and why."""
+    contactor = contactor_of(model.options)
+    given = conditions.given
+    for name in (*FLOW_CONDITIONS, *contactor.geometry):
+        yield ~((given[name] > 0) & np.isfinite(given[name])), f"{name} must be positive"
+    yield from contactor.impossible_geometry(given)
+
+    roles = Roles.of(model)
+    solute = model.components[roles.solute]
+    p = given["p"]
+    w = given["w"]
+    loading = given["loading"]
+    amounts = np.vstack([given[name] for name in COMPOSITION_CONDITIONS])
+    yield (amounts < 0).any(0), "p, w and loading cannot be negative"
+    if not roles.amines:
+        yield loading.sum(0) > 0, "there is a loading but no amine"
+    yield p.sum(0) > given["P"] * (1 + ROUNDING), "the partial pressures exceed the total pressure"
+    yield p[roles.solute] + loading[roles.solute] == 0, f"neither stream has any {solute}"
+    if not roles.carriers:
+        yield (
+            p[roles.solute] < LEAST_SHARE_WITHOUT_CARRIER * given["P"],
+            f"most of the gas is not {solute}, but no other gas is among the components",
         )
-
-
-def _reacting(definition: Electrolyte) -> list[str]:
-    mixture = definition.mixture
-    return [name for name, column in zip(mixture.species, mixture.stoichiometry.T, strict=True) if column.any()]
-
-
-def impossible(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
-    """Points, and why they cannot be run."""
-    roles, given = Roles.of(model), conditions.given
-    solute, p = model.components[roles.solute], given["p"]
-    for key in ("T", "P", "liquid_flow", "gas_flow", "diameter", "length"):
-        yield ~((given[key] > 0) & np.isfinite(given[key])), f"{key} must be positive"
-    yield (given["shell"] != 0) & ~(given["shell"] > given["diameter"]), "the shell must be wider than the tube in it"
-    yield (np.vstack([p, given["w"], given["loading"]]) < 0).sum(0) > 0, "p, w and loading cannot be negative"
-    yield (given["loading"].sum(0) > 0) & (not roles.amines), "there is a loading but no amine"
-    yield p.sum(0) > given["P"] * (1 + 1e-9), "the partial pressures exceed the total pressure"
-    yield ~(p + given["loading"])[roles.solute].astype(bool), f"neither stream has any {solute}"
-    yield (
-        (p[roles.solute] < 0.5 * given["P"]) & (not roles.carriers),
-        f"most of the gas is not {solute}, but no other gas is among the components",
-    )
     yield (p[list(roles.carriers)] == 0).sum(0) > 1, "give p or y of all the gases but one"
-    yield given["w"].sum(0) > 1 + 1e-9, "the mass fractions w sum to more than 1"
-    yield (given["w"][list(roles.solvents)] == 0).sum(0) > 1, "give w, above zero, of all the solvents but one"
+    yield w.sum(0) > 1 + ROUNDING, "the mass fractions w sum to more than 1"
+    yield (w[list(roles.solvents)] == 0).sum(0) > 1, "give w, above zero, of all the solvents but one"
 
 
-def no_film(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
-    """The same for possible conditions, at which the liquid cannot fall as a film."""
+def _impossible_liquid(model: ParameterisedModel, conditions: Conditions) -> Findings:
+    """Yield the runs, all at possible conditions, whose liquid has impossible properties or cannot flow."""
     with explained("a correlation of the liquid"), np.errstate(all="ignore"):
-        s = Absorption(model, conditions, ()).entering()
-    for name, value in (("density", s.rho), ("viscosity", s.mu), ("diffusivity", s.D)):
-        yield np.broadcast_to(~(np.asarray(value) > 0), len(conditions)), f"the {name} of the liquid is not positive"
-    yield (
-        wetted_wall.holdup(s, wetted_wall.free_thickness(s)) > wetted_wall.MOST_HOLDUP,
-        "the liquid would fill the channel instead of falling as a film; check liquid_flow and the diameter",
-    )
+        inlet = AbsorptionSolver(model, conditions, ()).entering_liquid()
+    for name, values in (("density", inlet.rho), ("viscosity", inlet.mu), ("diffusivity", inlet.D)):
+        is_positive = np.broadcast_to(np.asarray(values) > 0, len(conditions))
+        yield ~is_positive, f"the {name} of the liquid is not positive"
+    yield from contactor_of(model.options).impossible_flow(inlet)
 
 
-def cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
-    """Points, and what is doubtful about them."""
-    solver, roles, everywhere = Absorption(model, conditions, ()), Roles.of(model), np.ones(len(conditions), bool)
-    along = solver.profiles(np.zeros((0, 1))) | {"w": solver.entering().w[:, None]}
-    for key, part in options.parts(model.options).items():
-        for name, (low, high) in getattr(part, "ranges", {}).items():
-            if (
-                name in along
-                and (outside := (along[name] < low * (1 - 1e-6)) | (along[name] > high * (1 + 1e-6))).any()
-            ):
-                worst = along[name][outside][np.argmax(abs(along[name] - np.clip(along[name], low, high))[outside])]
-                span = f"{low:g} to {high:g}" if np.isfinite(high) else f"{low:g} and above"
-                cause = (
-                    f"{MEANINGS.get(name, name)} reaches {worst:.4g}, but {key} = {model.options[key]} is for {span}"
-                )
-                yield outside.any(1), cause
-    rise = abs(along["T"] - conditions.given["T"][:, None])
-    yield (
-        (rise > 1.25 * WARMEST).any(1),
-        f"the liquid warms by more than the {WARMEST:g} K that equilibria are found for",
-    )
-
-    for name in (name for name in ("kL_factor", "kG_factor") if name in model.parameters):
-        if not 1 / FAR_OFF <= (factor := model.parameters[name].value) <= FAR_OFF:
-            yield (
-                everywhere,
-                f"{name} = {factor:.3g} is far beyond the scatter of the correlation, so "
-                "it describes these rates but not a film",
-            )
-
-    names = model.components
-    solute, solvents = names[roles.solute], {names[i] for i in roles.solvents}
-    unset = [name for name, parameter in model.parameters.items() if parameter.origin == DEFAULT]
-    for key in ("density", "viscosity", "diffusivity"):
-        if not solvents <= SOLVENTS_OF.get(model.options[key], solvents):
-            yield (
-                everywhere,
-                f"the constants of {key} = {model.options[key]} are for water and MDEA, unless you gave others",
-            )
-    if model.options["diffusivity"] == "n2o-analogy" and solute != "carbon dioxide":
-        yield everywhere, f"diffusivity = n2o-analogy is for carbon dioxide, not {solute}"
-    if "k2" in unset and not (solvents <= _MDEA and solute == "carbon dioxide"):
-        yield everywhere, "k2 is that of carbon dioxide with MDEA; give or fit your own"
-    gases = {solute, *(names[i] for i in roles.carriers)}
-    if "cD_gas" in unset and model.options["gas_film"] != "none" and not gases <= {"carbon dioxide", "nitrogen"}:
-        yield everywhere, "cD_gas is that of carbon dioxide in nitrogen; give your own"
+def _refuse_first(findings: Findings, places: Sequence[str]) -> None:
+    """Raise an InputError for the first finding that applies to any run."""
+    for wrong, cause in findings:
+        if wrong.any():
+            raise InputError(f"{places[int(wrong.argmax())]}: {cause}" if places else cause)

@@ -1,124 +1,117 @@
-"""The keys that `contactor` brings into `[model]`, and the parameters that they bring."""
+"""The keys that `contactor` brings into `[model]`, and the contactor, flux model and correlations that they choose."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from regress import user_code
 from regress.data.components import resolve
+from regress.deferred import LazyTable
 from regress.errors import InputError, located
-from regress.models.attachment import Attachment
 from regress.models.authoring import explained
 from regress.models.ions import is_amine
-from regress.models.model import ParameterisedModel
-from regress.models.parameters import POSITIVE, Scalar
-from regress.models.printed_equations import PrintedEquations
-from regress.subjects.contactors import films, printed
-from regress.subjects.contactors import liquid_properties as liquid
-from regress.subjects.contactors.correlation import Part
+from regress.models.parameters import Scalar
+from regress.subjects.contactors import CONTACTORS
+from regress.subjects.contactors.contactor import Contactor
+from regress.subjects.contactors.correlation import Correlation, CorrelationChoices
+from regress.subjects.contactors.enhancement import Enhancement
+from regress.subjects.contactors.flux import KINETICS, FluxModel
+from regress.subjects.contactors.liquid_properties import LIQUID_PROPERTIES
+from regress.subjects.contactors.local_model import GAS_DIFFUSION
+from regress.subjects.contactors.streams import SOLUTE_KEY
+from regress.subjects.contactors.two_fluid import TwoFluid
 
-KEY, SOLUTE, TWO_FLUID = "contactor", "solute", "two-fluid"
-WORDS = {KEY: ("wetted-wall",), "transfer": ("enhancement", TWO_FLUID)}
-PARTS: dict[str, dict[str, Part]] = {
-    "liquid_film": {"yih-chen": films.YihChen(), "power-law": films.PowerLaw(), "penetration": films.Penetration()},
-    "gas_film": {
-        "smooth": films.SmoothPipe(),
-        "wavy": films.WavyFilm(),
-        "laminar": films.Laminar(),
-        "none": films.NoResistance(),
-    },
-    "density": {"aqueous": liquid.AqueousDensity(), "linear": liquid.LinearDensity()},
-    "viscosity": {"glasscock": liquid.Glasscock(), "andrade": liquid.Andrade()},
-    "diffusivity": {"n2o-analogy": liquid.NitrousOxideAnalogy(), "stokes-einstein": liquid.StokesEinstein()},
-    "amine_diffusivity": {"snijder": liquid.Snijder()},
-}
-KEYS = (*WORDS, SOLUTE, *PARTS)
-
-# Fuller's, for carbon dioxide in nitrogen at 298.15 K.
-_GAS = Scalar("cD_gas", unit="mol/(m s)", default=6.64e-4, bounds=POSITIVE)
-# Of carbon dioxide with MDEA: Solbraa, thesis, NTNU (2002), eq. 10.8.
-_KINETICS = (
-    Scalar("k2", unit="m3/(mol s)", default=6.45e-3, bounds=POSITIVE),
-    Scalar("Ea", unit="J/mol", default=50e3, scale=1e4),
-    Scalar("k2_T", unit="K", default=313.15, bounds=POSITIVE),
-)
-# Water's at 25 °C, and a wall that takes up no heat.
-_THERMAL = (
-    Scalar("cp_liquid", unit="J/(kg K)", default=4181.0, bounds=POSITIVE),
-    Scalar("k_liquid", unit="W/(m K)", default=0.607, bounds=POSITIVE),
-    Scalar("U_wall", unit="W/(m2 K)", default=0.0, bounds=POSITIVE, scale=200.0),
-)
+CONTACTOR_KEY = "contactor"
+TRANSFER_KEY = "transfer"
+DEFAULT_SOLUTE = "carbon dioxide"
+FLUX_MODELS: dict[str, FluxModel] = {"enhancement": Enhancement(), "two-fluid": TwoFluid()}
 
 
-def split_options(given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
-    """Those of the contactor, checked and with every default written out; and the others."""
-    if KEY not in given:
-        return {}, dict(given)
-    own = {SOLUTE: resolve(str(given.get(SOLUTE, "carbon dioxide"))).name}
-    for key, allowed in {**WORDS, **PARTS}.items():
-        own[key] = word = str(given.get(key, next(iter(allowed))))
-        if key in PARTS and (reference := user_code.split_reference(word)):
+def read_options(given: Mapping[str, Any], folder: Path) -> dict[str, str]:
+    """Return the contactor's own options among those that a user gave, checked and with every default written out.
+
+    A user's correlation, written as ``file.py:Class``, is looked for in `folder` and gets its full path.
+    """
+    own = {SOLUTE_KEY: resolve(str(given.get(SOLUTE_KEY, DEFAULT_SOLUTE))).name}
+    own[CONTACTOR_KEY] = _chosen_word(given, CONTACTOR_KEY, CONTACTORS)
+    own[TRANSFER_KEY] = _chosen_word(given, TRANSFER_KEY, FLUX_MODELS)
+    for key, choices in _correlation_choices(own).items():
+        reference = user_code.split_reference(str(given.get(key, "")))
+        if reference:
             file, name = reference
             own[key] = f"{(folder / file).resolve()}:{name}"
-        elif word not in allowed:
-            others = ", or name a class of your own, as in my_file.py:MyClass" * (key in PARTS)
-            raise InputError(f"{key} = '{word}' is unknown; choose from {', '.join(allowed)}{others}")
-    return own, {key: value for key, value in given.items() if key not in KEYS}
+        else:
+            own[key] = _chosen_word(given, key, choices, ", or name a class of your own, as in my_file.py:MyClass")
+    return own
 
 
-def parts(options: Mapping[str, str]) -> dict[str, Part]:
-    return {key: known.get(options[key]) or _own_part(key, options[key]) for key, known in PARTS.items()}
+def contactor_named(name: str) -> Contactor:
+    """Return the contactor that has this key in `CONTACTORS`."""
+    return LazyTable[Contactor](CONTACTORS)[name]
 
 
-def parameters(options: Mapping[str, str], components: Sequence[str]) -> Sequence[Scalar]:
-    if KEY not in options:
-        return ()
-
-    reacts, two_fluid = any(map(is_amine, components)), options["transfer"] == TWO_FLUID
-    used = [part for key, part in parts(options).items() if key != "amine_diffusivity" or (reacts and two_fluid)]
-    of_parts = [each for part in used for each in getattr(part, "parameters", ())]
-    return (*of_parts, _GAS, *_KINETICS * reacts, *_THERMAL * two_fluid)
+def contactor_of(options: Mapping[str, str]) -> Contactor:
+    """Return the contactor that a model's options choose."""
+    return contactor_named(options[CONTACTOR_KEY])
 
 
-def _own_part(key: str, text: str) -> Part:
-    file, _, name = text.rpartition(":")
+def flux_model_of(options: Mapping[str, str]) -> FluxModel:
+    """Return the flux model that a model's options choose."""
+    return FLUX_MODELS[options[TRANSFER_KEY]]
+
+
+def correlations_of(options: Mapping[str, str]) -> dict[str, Correlation]:
+    """Return the correlation that a model's options choose under each key, such as ``"viscosity"``."""
+    chosen = {}
+    for key, choices in _correlation_choices(options).items():
+        word = options[key]
+        chosen[key] = choices[word] if word in choices else _users_correlation(key, word)
+    return chosen
+
+
+def parameters_of(options: Mapping[str, str], components: Sequence[str]) -> list[Scalar]:
+    """Declare the parameters that the contactor, its correlations, the kinetics and the flux model add to a model."""
+    reacts = any(map(is_amine, components))
+    flux_model = flux_model_of(options)
+    correlations = correlations_of(options)
+    if not (reacts and flux_model.uses_amine_diffusivity):
+        del correlations["amine_diffusivity"]
+
+    declarations = list(contactor_of(options).parameters)
+    for correlation in correlations.values():
+        declarations.extend(getattr(correlation, "parameters", ()))  # a user's class may have none
+    declarations.append(GAS_DIFFUSION)
+    if reacts:
+        declarations.extend(KINETICS)
+    declarations.extend(flux_model.parameters)
+    return declarations
+
+
+def _correlation_choices(options: Mapping[str, str]) -> CorrelationChoices:
+    """Return the contactor's correlations and those for the liquid. A contactor may bring its own for the liquid."""
+    own = contactor_of(options).correlations
+    return {**own, **{key: choices for key, choices in LIQUID_PROPERTIES.items() if key not in own}}
+
+
+def _chosen_word(given: Mapping[str, Any], key: str, allowed: Collection[str], other_ways: str = "") -> str:
+    """Return the word that a user gave for an option, or else the first that is allowed."""
+    word = str(given.get(key, next(iter(allowed))))
+    if word not in allowed:
+        raise InputError(f"{key} = '{word}' is unknown; choose from {', '.join(allowed)}{other_ways}")
+    return word
+
+
+def _users_correlation(key: str, reference: str) -> Correlation:
+    """Return the correlation that ``file.py:Class`` refers to."""
+    file, _, name = reference.rpartition(":")
     with located(key):
         return _loaded(file, name, user_code.read_source(Path(file)))
 
 
 @functools.cache
-def _loaded(file: str, name: str, source: bytes) -> Part:
-
+def _loaded(file: str, name: str, source: bytes) -> Correlation:
+    """Run a user's file and make its correlation. `source` is an argument only so that an edited file is run again."""
     with explained(file):
         found: Any = user_code.defined_in(user_code.run_file(Path(file)), name)
         return found() if isinstance(found, type) else found
-
-
-class ContactorAttachment(Attachment):
-    """A contactor, with the correlations and the kinetics that its options choose."""
-
-    key = KEY
-
-    def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
-        return split_options(given, folder)
-
-    def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
-        return parameters(options, components)
-
-    def check_model(self, model: ParameterisedModel) -> None:
-        if model.definition.is_ionic and not model.definition.has_density:
-            raise InputError(
-                f"a contactor needs the density of the liquid, which {model.type} lacks; use e-scrk or e-cpa"
-            )
-
-    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
-        parts = [printed.COLUMN]
-        if model.uses("kL_K"):
-            parts.append(printed.POWER_LAW)
-        if model.uses("k2"):
-            parts.append(printed.KINETICS)
-        return parts
-
-
-CONTACTOR = ContactorAttachment()

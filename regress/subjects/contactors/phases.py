@@ -1,10 +1,10 @@
-"""The two phases of a contactor, each alone. A quantity has its value in row 0, and then its slopes by parameter.
+"""Asks the thermodynamic model about the gas and the liquid of a contactor, each alone, for `tabulation.py`.
 
-`gas` gives ln of the molar density and of the solute's φ. `liquid` gives a function of the solute's amount in a kg of
-solvent, whose quantities are those of the liquid's series.
+Every quantity is an array of shape (orders, runs): its value, and then its derivatives by the fitted parameters.
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,134 +12,253 @@ from regress.equilibrium import density
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.properties import DENSITY, FUGACITY
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
+from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.streams import Roles, Streams
-from regress.subjects.electrolytes.speciation import ReactiveLiquid
+from regress.subjects.electrolytes.properties import SPECIATION
 
-Liquids = Callable[[np.ndarray], np.ndarray]
-TRACE, DILUTE = 1e-12, 1e-6  # mole fractions
+VALUE = 0
+DERIVATIVES = slice(1, None)
+LN_F = 0  # the position of ln f among the liquid's quantities
 
+TRACE = 1e-12  # a mole fraction that stands for none, which other packages may not accept
+DILUTE = 1e-6  # the solute's mole fraction in the lean liquid that an adapter's gases are compared through
 
-class Native:
-    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
-        self._roles, self._fitted, self._names = roles, list(fitted), model.components
-        self._in_gas, self._in_liquid = (sorted([roles.solute, *rest]) for rest in (roles.carriers, roles.solvents))
-        parts = [model.restricted([model.components[i] for i in kept]) for kept in (self._in_gas, self._in_liquid)]
-        self._gas, self._liquid = (Fluid(part, [name for name in fitted if name in part.parameters]) for part in parts)
-
-    def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> np.ndarray:
-        z = _gas(self._roles, streams, y)[self._in_gas]
-        root = density.stable_root(self._gas, theta[self._rows(self._gas)], T, streams.P, z)
-        rows = [0, 1 + self._in_gas.index(self._roles.solute)]
-        found = self._joined(self._gas, root.outputs[rows], root.gradients[rows])
-        found[1, 0] += np.log(R * T / streams.P * _dry_share(self._roles, streams))
-        return found
-
-    def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> Liquids:
-        fluid, roles, theta = self._liquid, self._roles, theta[self._rows(self._liquid)]
-        solute, position = self._names[roles.solute], self._in_liquid.index(roles.solute)
-        solver: ReactiveLiquid | None = None
-
-        def molecular(dissolved: np.ndarray) -> np.ndarray:
-            x = _liquid(roles, streams, dissolved)[self._in_liquid]
-            root = density.root(fluid, theta, T, streams.P, x, "liquid")
-            ln_f = self._joined(fluid, root.outputs[[1 + position]], root.gradients[[1 + position]])[0]
-            ln_f[0] += np.log(x[position] * R * T)
-            return _physical(ln_f, dissolved)
-
-        def ionic(dissolved: np.ndarray) -> np.ndarray:
-            nonlocal solver
-            conditions = Conditions({"T": T, "P": streams.P, "x": _liquid(roles, streams, dissolved)[self._in_liquid]})
-            solver = solver.select(np.arange(len(T)), conditions) if solver else ReactiveLiquid(fluid, conditions)
-            solution = solver.solve(theta)
-            found = dict(zip(solver.labels, self._joined(fluid, solution.values, solution.gradients), strict=True))
-            ln_f = _logarithm(found[f"f[{solute}]"])
-            if not roles.amines:
-                return _physical(ln_f, dissolved)
-            ln_volume = -_logarithm(found["rho"] / (streams.solvent.sum(0) + dissolved))
-            ln_free = _logarithm(found[f"c[{solute}]"]) + ln_volume
-            bound = -np.exp(ln_free[0]) * np.vstack([np.ones(len(T)), ln_free[1:]])
-            bound[0] += dissolved
-            amine = np.sum([found[f"c[{self._names[i]}]"] for i in roles.amines], axis=0)
-            return np.array([ln_f, ln_free - ln_f, _logarithm(bound), _logarithm(amine) + ln_volume])
-
-        return ionic if fluid.model.definition.is_ionic else molecular
-
-    def _rows(self, fluid: Fluid) -> list[int]:
-        return [self._fitted.index(name) for name in fluid.fitted]
-
-    def _joined(self, fluid: Fluid, values: np.ndarray, gradients: np.ndarray) -> np.ndarray:
-        found = np.zeros((len(values), 1 + len(self._fitted), values.shape[1]))
-        found[:, 0], found[:, [1 + row for row in self._rows(fluid)]] = values, gradients
-        return found
+LiquidFunction = Callable[[np.ndarray], np.ndarray]
+"""From the solute in mol per kg of solvent to the logarithms of the quantities of an `EquilibriumLiquid`, in order."""
 
 
-class BlackBox:
-    """It gives only the ratio of a gas's fugacity to a liquid's, so all are relative to φ of the gas that enters."""
+class Gas(NamedTuple):
+    """The logarithms of a gas's density in mol/m³ and of the solute's fugacity coefficient in it."""
 
-    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
-        self._model, self._roles, self._fitted = model, roles, fitted
+    ln_density: np.ndarray
+    ln_phi: np.ndarray
 
-    def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> np.ndarray:
-        lean, z = _liquid(self._roles, streams, DILUTE * streams.solvent.sum(0)), _gas(self._roles, streams, y)
-        here, entering = (
-            self._ratio(streams, theta, T, lean, gas) for gas in (z, _gas(self._roles, streams, streams.y))
+
+class Phases(Protocol):
+    """The two phases of some runs, at the pressure and with the carrier gas and solvent of their `streams`."""
+
+    def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> Gas:
+        """Return the gas in which the solute has the mole fraction y."""
+
+    def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> LiquidFunction:
+        """Return the liquid as a function of the amount of solute in it."""
+
+
+def phases_for(model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> Phases:
+    """Return the phases of a model, with derivatives by the thermodynamic parameters named in `fitted`."""
+    if model.definition.is_compiled:
+        return HelmholtzPhases(model, roles, fitted)
+    return AdapterPhases(model, roles, fitted)
+
+
+def require_concentrations(model: ParameterisedModel) -> None:
+    """Raise an InputError for a liquid with ions but no density, whose speciation gives no concentrations."""
+    if model.definition.is_ionic and not model.definition.can_calculate(DENSITY):
+        raise InputError(f"a contactor needs the density of the liquid, which {model.type} lacks; use e-scrk or e-cpa")
+
+
+def require_phases(model: ParameterisedModel) -> None:
+    """Raise an InputError if a model has no fugacities, or does not bind the solute to an amine that it contains."""
+    definition = model.definition
+    if not (definition.is_compiled or definition.can_calculate(FUGACITY)):
+        raise InputError(f"{model.type} cannot calculate absorption, which needs the property fugacity")
+    roles = Roles.of(model)
+    if not roles.amines:
+        return
+    # A model refuses the speciation of a liquid whose amine takes part in none of its reactions.
+    if not definition.is_ionic or definition.refusal_of(model, SPECIATION):
+        raise InputError(
+            f"no reaction of the model binds {model.components[roles.solute]} to {model.components[roles.amines[0]]}; "
+            "start from a file such as models/co2-mdea-solbraa2002.toml"
         )
-        ln_phi = here - entering
-        ln_phi[0] += np.log(_dry_share(self._roles, streams))
-        ln_density = np.vstack([np.log(streams.P / (R * T)), 0 * theta])
-        if "density" in getattr(self._model.definition, "properties", ()):
-            ln_density = self._solved(DENSITY, "rho", theta, {"T": T, "P": streams.P, "x": z + TRACE})
-        return np.array([ln_density, ln_phi])
-
-    def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> Liquids:
-        def at(dissolved: np.ndarray) -> np.ndarray:
-            x, y = _liquid(self._roles, streams, dissolved), _gas(self._roles, streams, streams.y)
-            ln_f = -self._ratio(streams, theta, T, x, y)
-            ln_f[0] += np.log(streams.P)
-            return _physical(ln_f, dissolved)
-
-        return at
-
-    def _ratio(self, streams: Streams, theta: np.ndarray, T: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """ln(φ P / f) of the solute, with φ in the gas y and f in the liquid x."""
-        solute, (x, y) = self._roles.solute, np.maximum([x, y], TRACE)
-        label = f"f[{self._model.components[solute]}]"
-        found = self._solved(FUGACITY, label, theta, {"T": T, "P": streams.P, "x": x, "y": y})
-        found[0] -= np.log(y[solute])
-        return found
-
-    def _solved(self, prop: Property, label: str, theta: np.ndarray, given: dict[str, np.ndarray]) -> np.ndarray:
-        solver = create_solver(self._model, prop, Conditions(given), self._fitted)
-        solution, row = solver.solve(theta), solver.labels.index(label)
-        return _logarithm(np.vstack([solution.values[row], solution.gradients[row]]))
 
 
-def _gas(roles: Roles, streams: Streams, y: np.ndarray) -> np.ndarray:
+class _Submodel:
+    """A model restricted to the components of one phase: the solute, and the `others`."""
+
+    def __init__(self, model: ParameterisedModel, solute: int, others: Sequence[int], fitted: Sequence[str]) -> None:
+        self.components = sorted([solute, *others])
+        self.solute = self.components.index(solute)
+        restricted = model.restricted([model.components[i] for i in self.components])
+        self.theta_rows = [i for i, name in enumerate(fitted) if name in restricted.parameters]
+        self.fluid = Fluid(restricted, [fitted[i] for i in self.theta_rows])
+        self._orders = 1 + len(fitted)
+
+    def quantity(self, value: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+        """Join a value with its derivatives, which are zero for the parameters that this phase does not have."""
+        joined = np.zeros((self._orders, len(value)))
+        joined[VALUE] = value
+        joined[DERIVATIVES][self.theta_rows] = gradient
+        return joined
+
+    def of_root(self, outputs: np.ndarray, gradients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return ln rho and the solute's ln(f / (x R T)), from the results of a root of the density."""
+        row = 1 + self.solute
+        return self.quantity(outputs[0], gradients[0]), self.quantity(outputs[row], gradients[row])
+
+
+class HelmholtzPhases:
+    """The phases of a model whose Helmholtz energy regress evaluates itself."""
+
+    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
+        self._roles = roles
+        self._names = model.components
+        self._gas = _Submodel(model, roles.solute, roles.carriers, fitted)
+        self._liquid = _Submodel(model, roles.solute, roles.solvents, fitted)
+
+    def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> Gas:
+        """Return the gas in which the solute has the mole fraction y."""
+        part = self._gas
+        z = _gas_composition(self._roles, streams, y)[part.components]
+        root = density.stable_root(part.fluid, theta[part.theta_rows], T, streams.P, z)
+        ln_density, ln_phi = part.of_root(root.outputs, root.gradients)
+        ln_phi[VALUE] += np.log(R * T / streams.P * _dry_share(self._roles, streams))
+        return Gas(ln_density, ln_phi)
+
+    def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> LiquidFunction:
+        """Return the liquid as a function of the amount of solute in it."""
+        own_theta = theta[self._liquid.theta_rows]
+        if self._liquid.fluid.model.definition.is_ionic:
+            return self._speciated_liquid(streams, own_theta, T)
+        return self._molecular_liquid(streams, own_theta, T)
+
+    def _molecular_liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> LiquidFunction:
+        """Return a liquid without ions, from the dense root of its equation of state."""
+        part = self._liquid
+
+        def liquid(dissolved: np.ndarray) -> np.ndarray:
+            x = _liquid_composition(self._roles, streams, dissolved)[part.components]
+            root = density.root(part.fluid, theta, T, streams.P, x, "liquid")
+            _, ln_f = part.of_root(root.outputs, root.gradients)
+            ln_f[VALUE] += np.log(x[part.solute] * R * T)
+            return _without_reaction(ln_f, dissolved)
+
+        return liquid
+
+    def _speciated_liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> LiquidFunction:
+        """Return a liquid with ions, from its speciation. Each call starts from the solution of the last."""
+        part = self._liquid
+        solute = self._names[self._roles.solute]
+        solver: Solver | None = None
+
+        def liquid(dissolved: np.ndarray) -> np.ndarray:
+            nonlocal solver
+            x = _liquid_composition(self._roles, streams, dissolved)[part.components]
+            conditions = Conditions({"T": T, "P": streams.P, "x": x})
+            if solver is None:
+                solver = create_solver(part.fluid.model, SPECIATION, conditions, part.fluid.fitted)
+            else:
+                solver = solver.select(np.arange(len(T)), conditions)
+            solution = solver.solve(theta)
+
+            def output(label: str) -> np.ndarray:
+                return part.quantity(solution[label], solution.gradient(label))
+
+            ln_f = _logarithm(output(f"f[{solute}]"))
+            if not self._roles.amines:
+                return _without_reaction(ln_f, dissolved)
+            # This volume holds a kg of gas-free solvent.
+            ln_volume = -_logarithm(output("rho") / (streams.solvent.sum(0) + dissolved))
+            ln_free = _logarithm(output(f"c[{solute}]")) + ln_volume
+            bound = -_exponential(ln_free)
+            bound[VALUE] += dissolved
+            c_amine = np.sum([output(f"c[{self._names[i]}]") for i in self._roles.amines], axis=0)
+            return np.array([ln_f, ln_free - ln_f, _logarithm(bound), _logarithm(c_amine) + ln_volume])
+
+        return liquid
+
+
+class AdapterPhases:
+    """The phases of a model that other code evaluates.
+
+    Such a model gives only the ratio of a gas's fugacity to a liquid's. So all fugacities are relative to the solute's
+    fugacity coefficient in the gas that enters.
+    """
+
+    def __init__(self, model: ParameterisedModel, roles: Roles, fitted: Sequence[str]) -> None:
+        self._model = model
+        self._roles = roles
+        self._fitted = fitted
+
+    def gas(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y: np.ndarray) -> Gas:
+        """Return the gas in which the solute has the mole fraction y. It is ideal if the model has no density."""
+        lean = _liquid_composition(self._roles, streams, DILUTE * streams.solvent.sum(0))
+        here = _gas_composition(self._roles, streams, y)
+        entering = _gas_composition(self._roles, streams, streams.y)
+        ln_phi = self._ln_ratio(streams, theta, T, lean, here) - self._ln_ratio(streams, theta, T, lean, entering)
+        ln_phi[VALUE] += np.log(_dry_share(self._roles, streams))
+        if self._model.definition.can_calculate(DENSITY):
+            ln_density = self._ln_output(DENSITY, "rho", theta, {"T": T, "P": streams.P, "x": here + TRACE})
+        else:
+            ln_density = np.vstack([np.log(streams.P / (R * T)), np.zeros(theta.shape)])
+        return Gas(ln_density, ln_phi)
+
+    def liquid(self, streams: Streams, theta: np.ndarray, T: np.ndarray) -> LiquidFunction:
+        """Return the liquid as a function of the amount of solute in it."""
+        entering = _gas_composition(self._roles, streams, streams.y)
+
+        def liquid(dissolved: np.ndarray) -> np.ndarray:
+            x = _liquid_composition(self._roles, streams, dissolved)
+            ln_f = -self._ln_ratio(streams, theta, T, x, entering)
+            ln_f[VALUE] += np.log(streams.P)
+            return _without_reaction(ln_f, dissolved)
+
+        return liquid
+
+    def _ln_ratio(self, streams: Streams, theta: np.ndarray, T: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return ln(φ P / f) of the solute, with φ in the gas y and f in the liquid x."""
+        solute = self._roles.solute
+        given = {"T": T, "P": streams.P, "x": np.maximum(x, TRACE), "y": np.maximum(y, TRACE)}
+        ln_ratio = self._ln_output(FUGACITY, f"f[{self._model.components[solute]}]", theta, given)
+        ln_ratio[VALUE] -= np.log(given["y"][solute])
+        return ln_ratio
+
+    def _ln_output(self, prop: Property, label: str, theta: np.ndarray, given: dict[str, np.ndarray]) -> np.ndarray:
+        """Return the logarithm of one output of a property."""
+        solution = create_solver(self._model, prop, Conditions(given), self._fitted).solve(theta)
+        return _logarithm(np.vstack([solution[label], solution.gradient(label)]))
+
+
+def _gas_composition(roles: Roles, streams: Streams, y: np.ndarray) -> np.ndarray:
+    """Return the mole fraction of each component in a gas with this much solute. Without a carrier, it is pure."""
     z = np.zeros(streams.solvent.shape)
-    z[roles.solute], z[list(roles.carriers)] = y if roles.carriers else 1, (1 - y) * streams.carrier
+    z[roles.solute] = y if roles.carriers else 1
+    z[list(roles.carriers)] = (1 - y) * streams.carrier
     return z
 
 
 def _dry_share(roles: Roles, streams: Streams) -> np.ndarray | float:
-    """Without a carrier, what the partial pressure lacks of the total is the solvent's vapour."""
+    """Return the share of the gas that is not solvent vapour.
+
+    Without a carrier, what the solute's partial pressure lacks of the total is taken to be such vapour.
+    """
     return 1.0 if roles.carriers else streams.y
 
 
-def _liquid(roles: Roles, streams: Streams, dissolved: np.ndarray) -> np.ndarray:
+def _liquid_composition(roles: Roles, streams: Streams, dissolved: np.ndarray) -> np.ndarray:
+    """Return the mole fraction of each component in a liquid with this much solute, in mol per kg of solvent."""
     amounts = streams.solvent.copy()
     amounts[roles.solute] = dissolved
     return amounts / amounts.sum(0)
 
 
-def _physical(ln_f: np.ndarray, dissolved: np.ndarray) -> np.ndarray:
+def _without_reaction(ln_f: np.ndarray, dissolved: np.ndarray) -> np.ndarray:
+    """Return ln f and ln(solubility) of a liquid in which all the solute is free."""
     ln_solubility = -ln_f
-    ln_solubility[0] += np.log(dissolved)
+    ln_solubility[VALUE] += np.log(dissolved)
     return np.array([ln_f, ln_solubility])
 
 
 def _logarithm(quantity: np.ndarray) -> np.ndarray:
-    return np.vstack([np.log(quantity[0]), quantity[1:] / quantity[0]])
+    """Return the logarithm of a quantity, with its derivatives."""
+    return np.vstack([np.log(quantity[VALUE]), quantity[DERIVATIVES] / quantity[VALUE]])
+
+
+def _exponential(quantity: np.ndarray) -> np.ndarray:
+    """Return the exponential of a quantity, with its derivatives."""
+    value = np.exp(quantity[VALUE])
+    return np.vstack([value, value * quantity[DERIVATIVES]])

@@ -1,47 +1,34 @@
-"""Absorption in a contactor, on top of a thermodynamic model."""
+"""Absorption in a contactor, as a property that is built on those of any thermodynamic model."""
 
-import itertools
 from collections.abc import Sequence
-
-import numpy as np
+from functools import partial
 
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions
-from regress.errors import InputError
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors import limits
-from regress.subjects.contactors.absorption import Absorption
-
-INPUTS = ("T", "P", "liquid_flow", "gas_flow", "diameter", "length", "y", "p", "w", "loading")
-
-
-def solver_for(model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> Absorption:
-    check(model, conditions)
-    return Absorption(model, conditions, fitted)
+from regress.subjects.contactors.absorption import AbsorptionSolver
+from regress.subjects.contactors.limits import check_runs
+from regress.subjects.contactors.options import contactor_named
+from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, FLOW_CONDITIONS
 
 
-def check(model: ParameterisedModel, conditions: Conditions, places: Sequence[str] = ()) -> None:
-    """`places` name the points, for the error."""
-    limits.require(model)
-    for wrong, cause in itertools.chain(limits.impossible(model, conditions), limits.no_film(model, conditions)):
-        if wrong.any():
-            raise InputError(f"{places[int(wrong.argmax())]}: {cause}" if places else cause)
+def absorption_in(contactor: str) -> Property:
+    """Return the property ``absorption`` for the contactor of this name, with its geometry and its outputs.
+
+    Users may state the gas by mole fractions y, so those are among the inputs, though the solver has only p.
+    """
+    apparatus = contactor_named(contactor)
+    return Property(
+        "absorption",
+        inputs=(*FLOW_CONDITIONS, *apparatus.geometry, "y", *COMPOSITION_CONDITIONS),
+        outputs=tuple(Output(symbol, unit) for symbol, unit in apparatus.outputs.items()),
+        derived_solver=partial(_checked_solver, contactor),
+    )
 
 
-def refused(model: ParameterisedModel, conditions: Conditions) -> np.ndarray:
-    """The points that `check` would refuse for their conditions alone."""
-    return np.any([wrong for wrong, _ in limits.impossible(model, conditions)], axis=0)
-
-
-def _absorption_solver(
-    model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
-) -> Absorption:
-    return solver_for(model, conditions, fitted)
-
-
-ABSORPTION = Property(
-    "absorption",
-    inputs=INPUTS,
-    outputs=(Output("rate", "mol/s"), Output("flux", "mol/m2/s")),
-    derived_solver=_absorption_solver,
-)
+def _checked_solver(
+    contactor: str, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+) -> AbsorptionSolver:
+    """Make the solver, or raise an InputError for a model or a run that it cannot serve."""
+    check_runs(contactor, model, conditions)
+    return AbsorptionSolver(model, conditions, fitted)

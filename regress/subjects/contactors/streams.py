@@ -1,11 +1,13 @@
-"""What enters a contactor. Arrays have the point as their last axis.
+"""The gas and the liquid that enter a contactor. Arrays have the run as their last axis.
 
-The conditions are T, P, liquid_flow and gas_flow; and, with a row for each component, the partial pressures `p`, the
-mass fractions `w` of the gas-free solvent, and the `loading`. One gas and one solvent make up the rest, and have zeros.
+The conditions of a run are its geometry and `STREAM_CONDITIONS`. Three of those have a row for each component: the
+partial pressures `p`, the mass fractions `w` of the gas-free solvent, and the `loading`. One gas and one solvent make
+up the rest of their stream, and have zeros there.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -15,12 +17,29 @@ from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors.options import SOLUTE
+
+SOLUTE_KEY = "solute"  # the option of [model] that names the gas which is absorbed
+FLOW_CONDITIONS = ("T", "P", "liquid_flow", "gas_flow")
+COMPOSITION_CONDITIONS = ("p", "w", "loading")
+STREAM_CONDITIONS = (*FLOW_CONDITIONS, *COMPOSITION_CONDITIONS)
+TINY = 1e-300  # keeps a sum of shares from being zero
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Positions among the components. Only the solute crosses the interface."""
+    """The part that each component plays, by its position in the model.
+
+    Attributes
+    ----------
+    solute
+        The only component that crosses the interface.
+    carriers
+        The other gases.
+    solvents
+        All the rest.
+    amines
+        Those of the solvents that bind the solute.
+    """
 
     solute: int
     carriers: tuple[int, ...]
@@ -28,8 +47,10 @@ class Roles:
     amines: tuple[int, ...]
 
     @classmethod
-    def of(cls, model: ParameterisedModel) -> "Roles":
-        names, solute = model.components, model.options[SOLUTE]
+    def of(cls, model: ParameterisedModel) -> Self:
+        """Find the roles in a model with a contactor, or raise an InputError if it lacks the solute or a solvent."""
+        names = model.components
+        solute = model.options[SOLUTE_KEY]
         if solute not in names:
             raise InputError(f"the solute, {solute}, is not among {', '.join(names)}; name it with solute in [model]")
         others = [i for i, name in enumerate(names) if name != solute]
@@ -37,14 +58,26 @@ class Roles:
         solvents = tuple(i for i in others if i not in carriers)
         if not solvents:
             raise InputError(f"there is no solvent among {', '.join(names)}")
-        return cls(names.index(solute), carriers, solvents, tuple(i for i in solvents if amines(names)[i]))
+        is_amine = amines(names)
+        return cls(names.index(solute), carriers, solvents, tuple(i for i in solvents if is_amine[i]))
 
 
 @dataclass(frozen=True)
 class Streams:
-    """`y` is the solute's mole fraction, and `carrier` the composition of the rest of the gas.
+    """The thermodynamic states of the two streams at their inlets.
 
-    `solvent` and `dissolved` are in moles per kg of gas-free solvent.
+    Attributes
+    ----------
+    T, P
+        In K and Pa.
+    y
+        The solute's mole fraction in the gas.
+    carrier
+        The mole fractions of the rest of the gas, with shape (carriers, runs).
+    solvent
+        The moles of each component in a kg of gas-free solvent, with shape (components, runs).
+    dissolved
+        The moles of solute that enter with a kg of gas-free solvent.
     """
 
     T: np.ndarray
@@ -55,55 +88,77 @@ class Streams:
     dissolved: np.ndarray
 
     @classmethod
-    def of(cls, model: ParameterisedModel, roles: Roles, conditions: Conditions) -> "Streams":
-        given, solvents = conditions.given, list(roles.solvents)
-        fractions = given["p"] / given["P"]
-        y = np.minimum(fractions[roles.solute], 1)
-        carrier = _completed(fractions[list(roles.carriers)], 1 - y)
-        solvent = np.zeros(fractions.shape)
+    def of(cls, model: ParameterisedModel, roles: Roles, conditions: Conditions) -> Self:
+        """Work out the streams from the conditions of some runs."""
+        given = conditions.given
+        gas_fractions = given["p"] / given["P"]
+        y = np.minimum(gas_fractions[roles.solute], 1)
+        carrier = _completed_shares(gas_fractions[list(roles.carriers)], 1 - y)
+
+        solvents = list(roles.solvents)
         masses = molar_masses([model.components[i] for i in solvents])
-        solvent[solvents] = _completed(given["w"][solvents], 1.0) / masses[:, None]
+        solvent = np.zeros(gas_fractions.shape)
+        solvent[solvents] = _completed_shares(given["w"][solvents], 1.0) / masses[:, None]
         dissolved = given["loading"][roles.solute] * solvent[list(roles.amines)].sum(0)
         return cls(given["T"], given["P"], y, carrier, solvent, dissolved)
 
-    def select(self, points: np.ndarray) -> "Streams":
-        return Streams(*(values[..., points] for values in vars(self).values()))
+    def amine(self, roles: Roles) -> np.ndarray:
+        """Return the moles of all amines in a kg of gas-free solvent."""
+        return self.solvent[list(roles.amines)].sum(0)
 
-
-def _completed(parts: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
-    """Shares of the whole, the rest going to those that have none."""
-    filled = parts + (parts == 0) * np.maximum(whole - parts.sum(0), 1e-300)
-    return filled / filled.sum(0)
+    def select(self, runs: np.ndarray) -> "Streams":
+        """Return the streams of the runs with these indices, which may repeat."""
+        return Streams(*(values[..., runs] for values in vars(self).values()))
 
 
 def inlet_properties(model: ParameterisedModel, roles: Roles, streams: Streams) -> dict[str, np.ndarray]:
-    """What the correlations need and no parameter changes. The gas's viscosity and heat capacity are a dilute gas's."""
-    from chemicals import heat_capacity, iapws, viscosity
+    """Return those attributes of the `LocalState` at the inlets that no parameter changes."""
+    from chemicals import iapws  # slow to import
 
-    names = [model.components[i] for i in (roles.solute, *roles.carriers)]
+    gases = [model.components[i] for i in (roles.solute, *roles.carriers)]
     y = np.vstack([streams.y, (1 - streams.y) * streams.carrier]) if roles.carriers else np.ones((1, len(streams.y)))
-    masses, mu, cp = molar_masses(names), [], []
-    for name, mass in zip(names, masses, strict=True):
-        component = resolve(name)
-        constants = critical_constants(component)
-        if component.cas not in heat_capacity.TRC_gas_data.index or not {"Tc", "Pc"} <= constants.keys():
-            raise InputError(f"the viscosity and heat capacity of {name} as a gas are unknown")
-        terms = heat_capacity.TRC_gas_data.loc[component.cas, [f"a{i}" for i in range(8)]].tolist()
-        mu.append(_each(viscosity.Stiel_Thodos, [streams.T], constants["Tc"][0], constants["Pc"][0], 1e3 * mass))
-        cp.append(_each(heat_capacity.TRCCp, [streams.T], *terms))
-    weights = y * np.sqrt(masses)[:, None]  # Herning and Zipperer's rule
+    masses = molar_masses(gases)
+    pure = [_dilute_gas(name, mass, streams.T) for name, mass in zip(gases, masses, strict=True)]
+    viscosities, heat_capacities = zip(*pure, strict=True)
+    viscosity_weights = y * np.sqrt(masses)[:, None]  # Herning and Zipperer's mixing rule
     amine_masses = molar_masses([model.components[i] for i in roles.amines])
     return {
         "y": y[0],
         "w": amine_masses @ streams.solvent[list(roles.amines)],
-        "amine": streams.solvent[list(roles.amines)].sum(0),
+        "amine": streams.amine(roles),
         "dissolved": streams.dissolved,
-        "rho_water": _each(iapws.iapws97_region1_rho, [streams.T, streams.P]),
+        "rho_water": _for_each_run(iapws.iapws97_region1_rho, [streams.T, streams.P]),
         "M_gas": masses @ y,
-        "mu_gas": (weights * mu).sum(0) / weights.sum(0),
-        "cp_gas": (y * cp).sum(0),
+        "mu_gas": (viscosity_weights * viscosities).sum(0) / viscosity_weights.sum(0),
+        "cp_gas": (y * heat_capacities).sum(0),
     }
 
 
-def _each(function: Callable[..., float], arrays: Sequence[np.ndarray], *constants: float) -> np.ndarray:
-    return np.array([function(*point, *constants) for point in zip(*(a.tolist() for a in arrays), strict=True)])
+def _dilute_gas(name: str, molar_mass: float, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a pure gas's viscosity by Stiel and Thodos, in Pa s, and its ideal heat capacity by TRC, in J/(mol K)."""
+    from chemicals import heat_capacity, viscosity  # slow to import
+
+    component = resolve(name)
+    constants = critical_constants(component)
+    if component.cas not in heat_capacity.TRC_gas_data.index or not {"Tc", "Pc"} <= constants.keys():
+        raise InputError(f"the viscosity and heat capacity of {name} as a gas are unknown")
+    Tc, _ = constants["Tc"]
+    Pc, _ = constants["Pc"]
+    coefficients = heat_capacity.TRC_gas_data.loc[component.cas, [f"a{i}" for i in range(8)]].tolist()
+    return (
+        _for_each_run(viscosity.Stiel_Thodos, [T], Tc, Pc, 1e3 * molar_mass),
+        _for_each_run(heat_capacity.TRCCp, [T], *coefficients),
+    )
+
+
+def _completed_shares(parts: np.ndarray, whole: np.ndarray | float) -> np.ndarray:
+    """Return the parts as shares of their sum, after giving what they lack of the whole to the one that is zero."""
+    rest = np.maximum(whole - parts.sum(0), TINY)
+    filled = np.where(parts == 0, rest, parts)
+    return filled / filled.sum(0)
+
+
+def _for_each_run(function: Callable[..., float], arrays: Sequence[np.ndarray], *constants: float) -> np.ndarray:
+    """Call a function of plain numbers with each run's elements of the arrays, followed by the constants."""
+    runs = zip(*(array.tolist() for array in arrays), strict=True)
+    return np.array([function(*run, *constants) for run in runs])

@@ -1,117 +1,206 @@
-"""Makes the series of `equilibrium.py` from a model. A quantity has its value in row 0, and then its slopes."""
+"""Makes the tables of `equilibrium_series.py` from a thermodynamic model, by interpolation at Chebyshev nodes.
+
+Every number comes with its derivatives by the fitted thermodynamic parameters. So the arrays here have an axis called
+"orders", with the value at position `VALUE` and the derivatives after it. The run is always the last axis.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors.equilibrium import GAS_TERMS, WARMEST, Layout
-from regress.subjects.contactors.phases import BlackBox, Liquids, Native
+from regress.subjects.contactors import equilibrium_series as series
+from regress.subjects.contactors.equilibrium_series import GAS_TERMS, MOST_WARMING, TableLayout
+from regress.subjects.contactors.phases import DERIVATIVES, LN_F, VALUE, LiquidFunction, phases_for
 from regress.subjects.contactors.streams import Roles, Streams
 
-HEADROOM = 0.2  # in ln f, above the richer of the two streams
-HIGH_FUGACITY = 3e6  # Pa
-BY_AMINE = np.array([0, 0, 1, -1])  # makes ln(bound solute / free amine) of the liquid's quantities
+# Weights on the liquid's quantities, which are ln f, ln(solubility) and, with an amine, ln(bound) and ln(free amine).
+PHYSICAL_LN_F = np.array([1, 0])
+REACTIVE_LN_F = np.array([1, 0, 0, 0])
+LN_BOUND_OVER_AMINE = np.array([0, 0, 1, -1])
+
+# All of these are chosen by trial.
+HEADROOM = 0.2  # in ln f; how far the series reach beyond the richer of the two streams
+HIGH_FUGACITY = 3e6  # Pa; a warm liquid's series reach this far, or as far as the cold one's if that is further
 USUAL_SOLUBILITY = 1e-8  # mol/(kg Pa); a first guess
-TOLERANCE, MOST_STEPS = 1e-9, 60
+TOLERANCE = 1e-9
+MOST_STEPS = 60
+LONGEST_FALL = 3.0  # this and the next two are steps in ln(amount of solute)
+LONGEST_PHYSICAL_RISE = 2.0
+LONGEST_REACTIVE_RISE = 0.5
 
 
 class Tabulator:
-    """`fitted` are parameters of the thermodynamic model."""
+    """Tabulates the equilibrium of a model for the runs of a contactor.
 
-    def __init__(self, model: ParameterisedModel, roles: Roles, layout: Layout, fitted: Sequence[str]) -> None:
-        self._roles, self._layout = roles, layout
-        self._phases = (Native if model.definition.is_compiled else BlackBox)(model, roles, fitted)
+    Parameters
+    ----------
+    model
+        The model.
+    roles
+        The part that each of its components plays.
+    layout
+        The layout of the tables.
+    fitted
+        The names of the fitted parameters of the thermodynamic model.
+    """
 
-    def __call__(self, streams: Streams, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Tables by number, row and distinct run, with NaN where the model fails; and the table of each point."""
+    def __init__(self, model: ParameterisedModel, roles: Roles, layout: TableLayout, fitted: Sequence[str]) -> None:
+        self._roles = roles
+        self._layout = layout
+        self._phases = phases_for(model, roles, fitted)
+
+    def tabulate(self, streams: Streams, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Make one table for each distinct combination of inlet compositions and parameter values.
+
+        Returns
+        -------
+        tables : ndarray, shape (rows, orders, distinct runs)
+            NaN where the model fails.
+        table_of_run : ndarray of int, shape (runs,)
+        """
         keys = np.vstack([*vars(streams).values(), theta])
-        _, first, owner = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+        _, distinct, table_of_run = np.unique(keys, axis=1, return_index=True, return_inverse=True)
         with np.errstate(all="ignore"):
-            return self._tables(streams.select(first), theta[:, first]), owner.ravel()
+            return self._tables(streams.select(distinct), theta[:, distinct]), table_of_run.ravel()
 
     def _tables(self, streams: Streams, theta: np.ndarray) -> np.ndarray:
-        layout, count = self._layout, len(streams.T)
-        ln_density, ln_phi = self._phases.gas(streams, theta, streams.T, streams.y)
-        f_liquid = np.zeros(count)
-        if len(loaded := np.flatnonzero(streams.dissolved)):
-            liquids = self._phases.liquid(streams.select(loaded), theta[:, loaded], streams.T[loaded])
-            f_liquid[loaded] = np.exp(liquids(streams.dissolved[loaded])[0, 0])
-        ln_top = np.log(np.maximum(streams.y * streams.P * np.exp(ln_phi[0]), f_liquid)) + HEADROOM
-        y_top = np.minimum(np.maximum(streams.y, np.exp(ln_top - ln_phi[0]) / streams.P), 1)
-        head = np.zeros((3, *ln_density.shape))
-        head[0, 0], head[1, 0], head[2] = ln_top, y_top, ln_density
+        """Return the tables of these runs, with shape (rows, orders, runs)."""
+        leading = self._leading_rows(streams, theta)
+        _, orders, runs = leading.shape
+        ln_highest_f = leading[series.LN_HIGHEST_FUGACITY, VALUE]
 
-        warming = np.linspace(0, 1, layout.temperatures)
-        temperatures = streams.T / (1 - warming[:, None] * WARMEST / (streams.T + WARMEST))
-        level, run = (index.ravel() for index in np.indices(temperatures.shape))
-        state = streams.select(run), theta[:, run], temperatures[level, run]
-        gas = self._gas_series(*state, y_top[run])
-        tops = self._amine_tops(streams, theta, ln_top, warming).ravel() if layout.reacts else ln_top[run]
-        liquid = self._liquid_series(*state, tops)
-        series = np.concatenate([gas, liquid]).reshape(-1, len(ln_density), *temperatures.shape)
-        powers = np.linalg.inv(np.vander(warming, increasing=True))
-        return np.concatenate([head, np.einsum("lt,kstr->klsr", powers, series).reshape(-1, *ln_density.shape)])
+        # The series are found for every run at every temperature level, all at once.
+        warming = np.linspace(0, 1, self._layout.temperature_levels)
+        T = (streams.T / (1 - warming[:, None] * MOST_WARMING / (streams.T + MOST_WARMING))).ravel()
+        run = np.tile(np.arange(runs), len(warming))
+        repeated = streams.select(run)
+        gas = self._gas_series(repeated, theta[:, run], T, leading[series.HIGHEST_Y, VALUE, run])
+        if self._layout.reacts:
+            rich_ends = self._reactive_rich_ends(streams, theta, ln_highest_f, warming).ravel()
+        else:
+            rich_ends = ln_highest_f[run]
+        liquid = self._liquid_series(repeated, theta[:, run], T, rich_ends)
 
-    def _gas_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, y_top: np.ndarray) -> np.ndarray:
-        nodes, run, to_series = _nodes(GAS_TERMS, len(T))
-        ln_phi = self._phases.gas(streams.select(run), theta[:, run], T[run], y_top[run] * (nodes + 1) / 2)[1]
-        return np.einsum("ki,sir->ksr", to_series, ln_phi.reshape(-1, GAS_TERMS, len(T)))
+        by_level = np.concatenate([gas, liquid]).reshape(-1, orders, len(warming), runs)
+        to_powers = np.linalg.inv(np.vander(warming, increasing=True))
+        by_power = np.einsum("pl,kolr->kpor", to_powers, by_level).reshape(-1, orders, runs)
+        return np.concatenate([leading, by_power])
 
-    def _amine_tops(self, streams: Streams, theta: np.ndarray, ln_top: np.ndarray, warming: np.ndarray) -> np.ndarray:
-        """ln(bound solute / free amine) at depth 0, by temperature. It falls only to keep a warm f in bounds."""
-        start = np.log(streams.solvent[list(self._roles.amines)].sum(0) / 2)
+    def _leading_rows(self, streams: Streams, theta: np.ndarray) -> np.ndarray:
+        """Return the ends of the series' ranges, which are constants, and the density of the entering gas."""
+        gas = self._phases.gas(streams, theta, streams.T, streams.y)
+        f_gas = streams.y * streams.P * np.exp(gas.ln_phi[VALUE])
+        f_liquid = np.zeros(len(streams.T))
+        loaded = np.flatnonzero(streams.dissolved)
+        if len(loaded):
+            liquid = self._phases.liquid(streams.select(loaded), theta[:, loaded], streams.T[loaded])
+            f_liquid[loaded] = np.exp(liquid(streams.dissolved[loaded])[LN_F, VALUE])
+        ln_highest_f = np.log(np.maximum(f_gas, f_liquid)) + HEADROOM
+        y_at_highest_f = np.exp(ln_highest_f - gas.ln_phi[VALUE]) / streams.P
 
-        def top(T: np.ndarray, ln_f: np.ndarray) -> np.ndarray:
-            return BY_AMINE @ self._where(self._phases.liquid(streams, theta, T), np.eye(4)[0], ln_f, start)[:, 0]
+        rows = np.zeros((series.LEADING_ROWS, *gas.ln_density.shape))
+        rows[series.LN_HIGHEST_FUGACITY, VALUE] = ln_highest_f
+        rows[series.HIGHEST_Y, VALUE] = np.minimum(np.maximum(streams.y, y_at_highest_f), 1)
+        rows[series.LN_GAS_DENSITY] = gas.ln_density
+        return rows
 
-        cold = top(streams.T, ln_top)
+    def _gas_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, highest_y: np.ndarray) -> np.ndarray:
+        """Return the coefficients of ln φ, with shape (terms, orders, runs)."""
+        nodes, run, to_series = _chebyshev_nodes(GAS_TERMS, len(T))
+        y = highest_y[run] * (nodes + 1) / 2
+        ln_phi = self._phases.gas(streams.select(run), theta[:, run], T[run], y).ln_phi
+        return np.einsum("kn,onr->kor", to_series, ln_phi.reshape(-1, GAS_TERMS, len(T)))
+
+    def _reactive_rich_ends(
+        self, streams: Streams, theta: np.ndarray, ln_highest_f: np.ndarray, warming: np.ndarray
+    ) -> np.ndarray:
+        """Return ln(bound solute / free amine) at the rich end of the curve, by temperature level and run.
+
+        It is the same at every temperature, unless it must fall to keep the fugacity of a warm liquid in bounds.
+        """
+        half_loaded = np.log(streams.amine(self._roles) / 2)
+
+        def rich_end(T: np.ndarray, ln_f: np.ndarray) -> np.ndarray:
+            liquid = self._phases.liquid(streams, theta, T)
+            return LN_BOUND_OVER_AMINE @ self._liquid_where(liquid, REACTIVE_LN_F, ln_f, half_loaded)[:, VALUE]
+
+        cold = rich_end(streams.T, ln_highest_f)
         if len(warming) == 1:
             return cold
-        warm = top(streams.T + WARMEST, np.maximum(ln_top, np.log(HIGH_FUGACITY)))
+        warm = rich_end(streams.T + MOST_WARMING, np.maximum(ln_highest_f, np.log(HIGH_FUGACITY)))
         return cold + warming[:, None] * np.minimum(warm - cold, 0)
 
-    def _liquid_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, tops: np.ndarray) -> np.ndarray:
-        layout, terms = self._layout, self._layout.liquid_shape[1]
-        nodes, run, to_series = _nodes(terms, len(T))
-        wanted, liquids = (
-            tops[run] + (nodes - 1) * layout.span / 2,
-            self._phases.liquid(streams.select(run), theta[:, run], T[run]),
-        )
-        if layout.reacts:
-            amine, argument = streams.solvent[list(self._roles.amines)].sum(0), BY_AMINE
-            found = self._where(liquids, argument, wanted, np.log(amine[run] / (1.1 + np.exp(-wanted))))
+    def _liquid_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, rich_ends: np.ndarray) -> np.ndarray:
+        """Return the coefficients of the liquid's quantities, with shape (quantities × terms, orders, runs)."""
+        span = self._layout.span
+        terms = self._layout.liquid_terms
+        nodes, run, to_series = _chebyshev_nodes(terms, len(T))
+        wanted = rich_ends[run] + (nodes - 1) * span / 2
+        if self._layout.reacts:
+            weights = LN_BOUND_OVER_AMINE
+            # A mole of solute binds about a mole of amine. The 1.1 keeps the guess short of using it all.
+            ln_guess = np.log(streams.amine(self._roles)[run] / (1.1 + np.exp(-wanted)))
         else:
-            argument = np.array([1, 0])
-            found = self._where(liquids, argument, wanted, wanted + np.log(USUAL_SOLUBILITY))
-        found = found.reshape(len(found), -1, terms, len(T))
-        # The slopes by parameter were taken at constant amounts, but the series are at constant depth.
-        by_depth = chebyshev.chebvander(nodes[:: len(T)], terms - 2) @ chebyshev.chebder(to_series) * (2 / layout.span)
-        along = np.einsum("ij,qjr->qir", by_depth, found[:, 0])
-        found[:, 1:] -= along[:, None] * np.tensordot(argument, found[:, 1:], 1)
-        return np.einsum("ki,qsir->qksr", to_series, found).reshape(-1, found.shape[1], len(T))
+            weights = PHYSICAL_LN_F
+            ln_guess = wanted + np.log(USUAL_SOLUBILITY)
+        liquid = self._phases.liquid(streams.select(run), theta[:, run], T[run])
+        found = self._liquid_where(liquid, weights, wanted, ln_guess).reshape(len(weights), -1, terms, len(T))
 
-    def _where(self, liquids: Liquids, weights: np.ndarray, wanted: np.ndarray, ln_amount: np.ndarray) -> np.ndarray:
-        """Where a weighted sum of the quantities has the wanted value: by secants, which fall back on bisection."""
-        low, high, slope = (np.full(len(wanted), start) for start in (-np.inf, np.inf, 1.0))
-        step = before = np.zeros(len(wanted))
+        # The derivatives by the parameters were taken at constant amounts, but the series need a constant coordinate.
+        at_nodes = chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 2)
+        differentiation = at_nodes @ chebyshev.chebder(to_series) * (2 / span)
+        by_coordinate = np.einsum("mn,qnr->qmr", differentiation, found[:, VALUE])
+        coordinate_by_theta = np.tensordot(weights, found[:, DERIVATIVES], 1)
+        found[:, DERIVATIVES] -= by_coordinate[:, None] * coordinate_by_theta
+        return np.einsum("kn,qonr->qkor", to_series, found).reshape(-1, found.shape[1], len(T))
+
+    def _liquid_where(
+        self, liquid: LiquidFunction, weights: np.ndarray, wanted: np.ndarray, ln_amount: np.ndarray
+    ) -> np.ndarray:
+        """Return the liquid's quantities at the amount of solute where their weighted sum has the wanted value.
+
+        This is the secant method from the guess `ln_amount`, with bisection where it would leave its bracket. The
+        result is NaN where that fails.
+        """
+        longest_rise = LONGEST_REACTIVE_RISE if self._layout.reacts else LONGEST_PHYSICAL_RISE
+        low = np.full(len(wanted), -np.inf)
+        high = np.full(len(wanted), np.inf)
+        slope = np.ones(len(wanted))
+        step = np.zeros(len(wanted))
+        last_misfit = np.zeros(len(wanted))
         for _ in range(MOST_STEPS):
-            found = liquids(np.exp(ln_amount))
-            miss = weights @ found[:, 0] - wanted
-            if (settled := abs(miss) < TOLERANCE).all():
+            found = liquid(np.exp(ln_amount))
+            misfit = weights @ found[:, VALUE] - wanted
+            settled = abs(misfit) < TOLERANCE
+            if settled.all():
                 break
-            low, high = np.where(miss < 0, ln_amount, low), np.where(miss < 0, high, ln_amount)
-            secant = (miss - before) / step
+            low = np.where(misfit < 0, ln_amount, low)
+            high = np.where(misfit < 0, high, ln_amount)
+            secant = (misfit - last_misfit) / step
             slope = np.where(np.isfinite(secant) & (secant > 0), secant, slope)
-            aim = ln_amount + np.clip(np.nan_to_num(-miss / slope, nan=-1), -3, 0.5 if self._layout.reacts else 2)
+            # Where the model fails, there is too much solute.
+            secant_step = np.nan_to_num(-misfit / slope, nan=-1)
+            aim = ln_amount + np.clip(secant_step, -LONGEST_FALL, longest_rise)
             aim = np.where((low < aim) & (aim < high), aim, (low + high) / 2)
-            step, before = np.where(settled, 0, aim - ln_amount), miss
+            step = np.where(settled, 0, aim - ln_amount)
+            last_misfit = misfit
             ln_amount = ln_amount + step
         return np.where(settled, found, np.nan)
 
 
-def _nodes(terms: int, runs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Every Chebyshev node for every run, the run of each, and the matrix that makes a series of values there."""
+class _Nodes(NamedTuple):
+    """Every Chebyshev node for every run, the run of each, and the matrix that makes a series of values at nodes."""
+
+    nodes: np.ndarray
+    run: np.ndarray
+    to_series: np.ndarray
+
+
+def _chebyshev_nodes(terms: int, runs: int) -> _Nodes:
+    """Return the nodes for series with this many terms. The run changes fastest."""
     nodes = chebyshev.chebpts1(terms)
-    return nodes.repeat(runs), np.tile(np.arange(runs), terms), np.linalg.inv(chebyshev.chebvander(nodes, terms - 1))
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, terms - 1))
+    return _Nodes(nodes.repeat(runs), np.tile(np.arange(runs), terms), to_series)

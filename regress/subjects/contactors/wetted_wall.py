@@ -1,62 +1,174 @@
-"""A film that falls down a vertical tube: inside it, or outside it within a shell.
+"""The wetted-wall column: a film that falls down a vertical tube, inside it or outside it within a shell.
 
-This is all that knows the geometry. Its conditions are `diameter`, `length`, and `shell`, the inner diameter of any
-shell or else 0. Shear follows Solbraa, thesis, NTNU (2002), eq. 5.2 and 5.6 to 5.10, for a developed laminar film.
+The film is laminar and fully developed. Without drag it has Nusselt's thickness,
+
+    δ = (3 Re ν² / (4 g))^(1/3),    Re = 4 Q / (π d ν).
+
+The drag of the gas follows Solbraa, thesis, NTNU (2002), eq. 5.2 and 5.6 to 5.10: Haaland's friction factor for a
+smooth tube, raised by Wallis's factor for a wavy film.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from regress.data import units
+from regress.data.dataset import Dataset
 from regress.engine.functions import if_less, maximum
 from regress.engine.graph import Traced
-from regress.subjects.contactors.correlation import GRAVITY
+from regress.models.parameters import ParameterValues
+from regress.models.printed_equations import PrintedEquations
+from regress.subjects.contactors import films
+from regress.subjects.contactors.contactor import Contactor, Findings, Given
+from regress.subjects.contactors.local_state import LocalState
 
-GEOMETRY = ("diameter", "length", "shell")
+GRAVITY = 9.80665  # m/s²
+SHELL_KEY = "shell_diameter"
 MOST_HOLDUP = 0.5  # of the cross-section; a film bridges the channel before this
+WALLIS_FACTOR = 75  # f_interface = f_smooth (1 + 75 holdup)
+LEAST_HAALAND_REYNOLDS = (
+    1e3  # the laminar friction factor is the larger one here, and Haaland's has a pole further down
+)
+
+PRINTED = PrintedEquations(
+    "Absorption in a falling film (Solbraa 2002), integrated along the column",
+    (
+        "gas side: N = k_y ln[(1 − y_i)/(1 − y)]",
+        "liquid side, without reaction: N = k_L ∫ (c/f) df, from the bulk to the interface",
+        "Both sides have the same fugacity f at the interface. The options above name the correlations.",
+    ),
+)
 
 
-def area(given: Mapping[str, np.ndarray]) -> np.ndarray:
-    return np.pi * given["diameter"] * given["length"]
+class FallingFilmState(LocalState):
+    """The state at one height of a wetted wall.
+
+    Attributes
+    ----------
+    diameter
+        The diameter of the wetted wall in m.
+    shell
+        The inner diameter of the shell in m, or 0 if the film is inside the tube.
+    shear
+        The stress in Pa with which the gas drags the film downwards. Only the two-fluid model has it.
+    """
+
+    diameter: Traced
+    shell: Traced
+    shear: Traced
 
 
-def reynolds(s: Any) -> Traced:
+class WettedWallColumn(Contactor[FallingFilmState]):
+    """A vertical tube with a falling film. Fluxes are per area of the wall."""
+
+    kind = "wetted_wall"
+    geometry = ("diameter", "length")
+    header_keys = (SHELL_KEY,)
+    state_type = FallingFilmState
+    correlations: ClassVar = {
+        "liquid_film": {"yih-chen": films.YihChen(), "power-law": films.PowerLaw(), "penetration": films.Penetration()},
+        "gas_film": {
+            "smooth": films.SmoothPipe(),
+            "wavy": films.WavyFilm(),
+            "laminar": films.Laminar(),
+            "none": films.NoResistance(),
+        },
+    }
+    profile = ("Re", "Sc", "Re_gas", "thickness")
+    sheared_profile = ("shear",)
+    meanings: ClassVar = {"Re": "the film's Reynolds number", "Re_gas": "the gas's Reynolds number"}
+    printed_equations = (PRINTED,)
+
+    def read_geometry(self, dataset: Dataset) -> dict[str, np.ndarray]:
+        """Return the diameter and length of the wall, and the diameter of the shell, which is 0 without one."""
+        geometry = super().read_geometry(dataset)
+        stated = dataset.attributes.get(SHELL_KEY)
+        shell = 0.0 if stated is None else units.to_si(stated, "diameter")
+        return {**geometry, "shell": np.full(len(dataset), shell)}
+
+    def area(self, given: Given) -> np.ndarray:
+        """Return the area of the wall in m²."""
+        return np.pi * given["diameter"] * given["length"]
+
+    def hydrodynamics(self, s: FallingFilmState, inlet: FallingFilmState, p: ParameterValues) -> None:
+        """Add the flow of a free film, which takes no room from the gas."""
+        s.thickness = _nusselt_thickness(s)
+        s.g = GRAVITY
+        s.surface = 1.0
+        _add_flows(s, inlet, _gas_channel(s, film_thickness=0))
+
+    def sheared_hydrodynamics(
+        self, s: FallingFilmState, inlet: FallingFilmState, p: ParameterValues, unknown: Traced
+    ) -> Traced:
+        """Add the flow of a film that is exp(`unknown`) times as thick as a free one.
+
+        The result is the force that drives the film less the force that this thickness needs, over the film's weight.
+        """
+        s.thickness = _nusselt_thickness(s) * np.exp(unknown)
+        s.g = GRAVITY * np.exp(-3 * unknown)
+        channel = _gas_channel(s, s.thickness)
+        s.surface = channel.interface_diameter / s.diameter
+        _add_flows(s, inlet, channel)
+
+        slip = s.downward * s.gas_flow / (s.c_gas * channel.cross_section) - s.u
+        s.shear = s.friction * s.c_gas * s.M_gas * slip * abs(slip) / 2
+        buoyant_weight = (s.rho - s.c_gas * s.M_gas) * GRAVITY
+        pressure_gradient = 4 * s.shear / s.d_gas
+        driving_force = buoyant_weight + pressure_gradient + 1.5 * s.shear / s.thickness
+        return driving_force / (s.rho * GRAVITY) - s.g / GRAVITY
+
+    def impossible_geometry(self, given: Given) -> Findings:
+        """Yield the runs whose shell leaves no annulus."""
+        has_shell = given["shell"] != 0
+        yield has_shell & ~(given["shell"] > given["diameter"]), "the shell must be wider than the tube in it"
+
+    def impossible_flow(self, inlet: FallingFilmState) -> Findings:
+        """Yield the runs with too much liquid for a film."""
+        yield (
+            _holdup(inlet, _nusselt_thickness(inlet)) > MOST_HOLDUP,
+            "the liquid would fill the channel instead of falling as a film; check liquid_flow and the diameter",
+        )
+
+
+class _GasChannel(NamedTuple):
+    """The tube or annulus that is left for the gas, in m² and m."""
+
+    cross_section: Traced
+    hydraulic_diameter: Traced
+    interface_diameter: Traced
+
+
+def _gas_channel(s: FallingFilmState, film_thickness: Traced) -> _GasChannel:
+    """Return the channel beside a film, which grows outwards from the wall within a shell, and otherwise inwards."""
+    interface = s.diameter + if_less(0, s.shell, 2, -2) * film_thickness
+    return _GasChannel(np.pi / 4 * abs(s.shell**2 - interface**2), abs(s.shell - interface), interface)
+
+
+def _add_flows(s: FallingFilmState, inlet: FallingFilmState, channel: _GasChannel) -> None:
+    """Add the velocity, the Reynolds numbers and the friction factor to a state that has its film's thickness."""
+    s.Re = _film_reynolds(s)
+    s.Re_inlet = _film_reynolds(inlet)
+    s.u = s.liquid_flow / (np.pi * s.diameter * s.thickness)
+    s.d_gas = channel.hydraulic_diameter
+    s.Re_gas = s.gas_flow * s.M_gas * s.d_gas / (channel.cross_section * s.mu_gas)
+    laminar = 16 / s.Re_gas
+    haaland = (3.6 * np.log10(maximum(s.Re_gas, LEAST_HAALAND_REYNOLDS) / 6.9)) ** -2
+    s.friction = maximum(laminar, haaland) * (1 + WALLIS_FACTOR * _holdup(s, s.thickness))
+
+
+def _film_reynolds(s: FallingFilmState) -> Traced:
+    """Return the Reynolds number of the film, on four times its thickness."""
     return 4 * s.liquid_flow / (np.pi * s.diameter * s.nu)
 
 
-def free_thickness(s: Any) -> Traced:
-    """Nusselt's, without gas."""
-    return (0.75 * reynolds(s) * s.nu**2 / GRAVITY) ** (1 / 3)
+def _nusselt_thickness(s: FallingFilmState) -> Traced:
+    """Return the thickness in m of a film that falls freely."""
+    return (0.75 * _film_reynolds(s) * s.nu**2 / GRAVITY) ** (1 / 3)
 
 
-def holdup(s: Any, thickness: Traced) -> Traced:
-    return np.pi * s.diameter * thickness / _channel(s, 0)[0]
+def _holdup(s: FallingFilmState, thickness: Traced) -> Traced:
+    """Return the share of the empty channel's cross-section that a thin film takes."""
+    return np.pi * s.diameter * thickness / _gas_channel(s, film_thickness=0).cross_section
 
 
-def flow(s: Any, stretch: Traced | None) -> Traced:
-    """Adds the flow to the state `s`. The film is exp(stretch) times as thick as a free one; gives the imbalance of
-    its momentum. Without a stretch, the film is free and takes no room.
-    """
-    s.Re, s.thickness = reynolds(s), free_thickness(s)
-    s.g, taken = GRAVITY, 0
-    if stretch is not None:
-        s.thickness = taken = s.thickness * np.exp(stretch)
-        s.g = GRAVITY * np.exp(-3 * stretch)  # under which a free film would flow like this one
-    s.u = s.liquid_flow / (np.pi * s.diameter * s.thickness)
-    section, s.d_gas, s.surface = _channel(s, taken)
-    s.Re_gas = s.gas_flow * s.M_gas * s.d_gas / (section * s.mu_gas)
-    smooth = maximum(16 / s.Re_gas, (3.6 * np.log10(maximum(s.Re_gas, 1e3) / 6.9)) ** -2)
-    s.friction = smooth * (1 + 75 * holdup(s, s.thickness))
-    if stretch is None:
-        return None
-    slip = s.downward * s.gas_flow / (s.c_gas * section) - s.u
-    s.shear = s.friction * s.c_gas * s.M_gas * slip * abs(slip) / 2
-    weight = (s.rho - s.c_gas * s.M_gas) * GRAVITY + 4 * s.shear / s.d_gas  # the gas's pressure gradient acts on it too
-    return (weight + 1.5 * s.shear / s.thickness) / (s.rho * GRAVITY) - s.g / GRAVITY
-
-
-def _channel(s: Any, thickness: Traced) -> tuple[Traced, Traced, Traced]:
-    """The gas's cross-section and hydraulic diameter, and the film's surface per area of wall."""
-    surface = s.diameter + if_less(0, s.shell, 2, -2) * thickness
-    return np.pi / 4 * abs(s.shell**2 - surface**2), abs(s.shell - surface), surface / s.diameter
+WETTED_WALL = WettedWallColumn()

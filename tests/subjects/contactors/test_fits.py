@@ -30,15 +30,17 @@ def test_water_is_fitted_within_five_per_cent_with_no_trend_in_pressure():
     result = regress.load(WATER).fit(samples=200)
     statistics, points = result.statistics, result.points
     assert (statistics["n"], statistics["failed"]) == (48, 0)
-    assert statistics["aad"]["rate"] < 5
-    assert statistics["Q"] > 0.05
+    assert statistics["aad"]["rate"] == pytest.approx(3.9, abs=0.05)
+    assert statistics["Q"] == pytest.approx(0.98, abs=0.01)
     deviations = 100 * (points["calculated"] / points["measured"] - 1)
     (slope, _), covariance = np.polyfit(np.repeat([2, 5, 10, 15], 12), deviations, 1, cov=True)
     assert abs(slope) < np.sqrt(covariance[0, 0])
     assert abs(result.correlation.iloc[0, 1]) < 0.3
     errors = {name: method["parameters"]["kL_K"]["stderr"] for name, method in result.to_dict()["methods"].items()}
     assert errors["monte-carlo"] == pytest.approx(errors["covariance"], rel=0.15)
-    assert result.plot().axes
+    (panel,) = (axes for axes in result.plot().axes if axes.get_ylabel() == "rate / mmol/s")
+    markers = np.concatenate([line.get_ydata() for line in panel.lines if line.get_linestyle() == "None"])
+    assert np.sort(markers) == pytest.approx(np.sort(1e3 * points["measured"]))
 
 
 def test_yih_and_chen_miss_the_thesis_coefficients_by_13_per_cent():
@@ -48,12 +50,14 @@ def test_yih_and_chen_miss_the_thesis_coefficients_by_13_per_cent():
     assert 100 * abs(yih_chen(Re, Re) / values["calc_kstar_exp"] - 1).mean() == pytest.approx(13.0, abs=0.05)
 
 
+@pytest.mark.slow
 def test_mdea_is_described_by_free_films_and_rejected_with_the_film_of_water(command):
     free = command("fit", "fits/wetted-wall-mdea.toml", "--json").json
     assert (free["converged"], free["statistics"]["n"], free["statistics"]["failed"]) == (True, 48, 0)
-    assert free["statistics"]["aad"]["rate"] < 10
+    assert free["statistics"]["aad"]["rate"] == pytest.approx(4.9, abs=0.05)
     assert any("describes these rates but not a film" in warning for warning in free["warnings"])
     held = command("fit", "fits/wetted-wall-mdea-kinetics.toml", "--confidence", "covariance", "--json").json
+    assert held["statistics"]["aad"]["rate"] == pytest.approx(23, abs=0.5)
     assert any("the model is off" in warning for warning in held["warnings"])
     chain = held["confidence"]["chain"]
     assert {"W[MDEAH+,water]", "kL_K"} < chain["parameters"].keys()
@@ -80,8 +84,12 @@ def test_the_inputs_give_the_uncertainty_of_appendix_h():
     assert found.shares.loc["length", "stderr"] == pytest.approx(longer, rel=0.05)
     assert (found.shares["stderr"] ** 2).sum() == pytest.approx(found.stderr**2, rel=0.1)
     assert found.shares["share"].idxmax() == "y"
-    assert run.plot().axes
-    assert found.plot().axes
+    flux_panel = run.plot().axes[0]
+    assert flux_panel.get_ylabel() == "flux / mmol/(m² s)"
+    assert flux_panel.lines[0].get_ydata() == pytest.approx(1e3 * run.profile["flux"].to_numpy())
+    histogram, bars = found.plot().axes
+    assert sum(bar.get_height() for bar in histogram.patches) == 2000
+    assert [bar.get_width() for bar in bars.patches] == pytest.approx(sorted(100 * found.shares["share"]))
     assert run.propagate({"liquid_flow": "60%"}, 200).failed > 0
     with pytest.raises(regress.InputError, match="did you mean 'length'"):
         run.propagate({"lenght": "1%"})

@@ -59,7 +59,7 @@ def test_water_gives_the_independently_computed_values(T, P, litres, phi, satura
 )
 def test_mdea_gives_the_independently_computed_values(T, P, w, inlet, rates):
     run = {"T": T, "P": P, "w": w}
-    first, entering = at_inlet(**run, options=NO_FILM), column(**run).entering()
+    first, entering = at_inlet(**run, options=NO_FILM), column(**run).entering_liquid()
     assert (entering.mu[0], entering.D[0]) == pytest.approx(inlet[:2], rel=1e-4)
     assert (first["Re"], first["kL"], first["E"]) == pytest.approx(inlet[2:5], rel=0.01)
     saturated, lean = first["flux"] / (first["E"] * first["kL"]), liquid(T, P, w, 1e-4)
@@ -100,7 +100,7 @@ def test_a_dilute_gas_follows_the_effectiveness_of_an_exchanger(counter):
 
 def two_fluid_inlet(k2, p, loading=0.0, **values):
     run = {"w": 0.3, "p": p, "loading": loading, "values": COLD | {"k2": k2, "k2_T": 298.15} | values}
-    return at_inlet(**run, options=NO_FILM | TWO_FLUID), column(**run, options=TWO_FLUID).entering()
+    return at_inlet(**run, options=NO_FILM | TWO_FLUID), column(**run, options=TWO_FLUID).entering_liquid()
 
 
 def per_volume(state, entering):
@@ -170,7 +170,7 @@ def test_the_heat_of_absorption_is_that_of_the_thermodynamic_model():
 @pytest.mark.parametrize(("counter", "wall"), [(0, 0.0), (1, 0.0), (1, 500.0)])
 def test_mass_and_energy_balance(counter, wall):
     run = {"w": 0.3, "counter": counter, "values": {"kL_factor": 3, "U_wall": wall}, "options": TWO_FLUID}
-    along, entering, absorbed = profile(**run), column(**run).entering(), rate(**run)
+    along, entering, absorbed = profile(**run), column(**run).entering_liquid(), rate(**run)
 
     def at(name, end):
         return np.polynomial.legendre.legval(end, grid(40).to_series @ along[name])
@@ -197,7 +197,7 @@ def test_a_fast_gas_thins_the_film_that_it_flows_with_and_thickens_the_other():
 
 def test_penetration_outside_a_rod_gives_the_falling_films_closed_form():
     run = {"length": 0.09, "diameter": 0.0126, "shell": 0.025, "litres": 0.18}
-    along, entering = profile(**run, options={"liquid_film": "penetration"}), column(**run).entering()
+    along, entering = profile(**run, options={"liquid_film": "penetration"}), column(**run).entering_liquid()
     nu, D, per_width = entering.nu[0], entering.D[0], 3e-6 / (np.pi * 0.0126)
     surface = 9.80665 * (3 * nu * per_width / 9.80665) ** (2 / 3) / (2 * nu)
     assert along["kL"][0] == pytest.approx(2 * np.sqrt(D * surface / (np.pi * 0.09)))
@@ -218,8 +218,8 @@ def test_a_loaded_solvent_gives_its_solute_to_a_clean_gas():
 def test_gradients_match_differences(w, options, fitted):
     solver = column(w=w, counter=1, options=options, fitted=fitted, values={"kL_factor": 3})
     theta = np.array([[model({"kL_factor": 3})[name]] for name in fitted])
-    exact, steps = solver.solve(theta).gradients[0, :, 0], 1e-4 * np.diag(theta[:, 0])
-    moved = solver.select(np.zeros(2 * len(fitted), int)).solve(theta + np.hstack([steps, -steps])).values[0]
+    exact, steps = solver.solve(theta).gradient("rate")[:, 0], 1e-4 * np.diag(theta[:, 0])
+    moved = solver.select(np.zeros(2 * len(fitted), int)).solve(theta + np.hstack([steps, -steps]))["rate"]
     assert exact == pytest.approx(np.subtract(*np.split(moved, 2)) / (2 * np.diag(steps)), rel=2e-3)
 
 
