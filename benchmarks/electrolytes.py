@@ -19,14 +19,18 @@ import regress
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG
 from regress.models.constants import ATMOSPHERE
 
-BAR, DIFFERENCE = 1e5, 1e-5
-CLASSICAL, HURON_VIDAL = 2, 4  # NeqSim's numbers for its mixing rules
-GAS, LIQUID = 0, 1
+BAR = 1e5
+DIFFERENCE = 1e-5  # the relative step of finite differences
+# NeqSim's numbers for its mixing rules and phases.
+CLASSICAL = 2
+HURON_VIDAL = 4
+GAS = 0
+LIQUID = 1
 NAMES = {"carbon dioxide": "CO2", "MDEAH+": "MDEA+"}
 
 
 def fluid(model, species, rule):
-    """With the model's ion diameters, since NeqSim's for Na+ no longer goes with these correlations."""
+    """Make a NeqSim fluid with the model's ion diameters, since NeqSim's for Na+ does not go with its correlations."""
     system = jneqsim.thermo.system.SystemFurstElectrolyteEos(298.15, ATMOSPHERE / BAR)
     for name in species:
         system.addComponent(NAMES.get(name, name), 1.0)
@@ -38,15 +42,18 @@ def fluid(model, species, rule):
 
 
 def fitted_rows(problem):
+    """Return the datasets that a problem fits."""
     return [group.dataset for group in problem._inner.groups if group.role == "fit"]
 
 
 def neqsim_osmotic(problem):
-    """The residuals as a function of the six λ."""
-    mixture, salts = problem.model._inner.definition.mixture, []
+    """Return NeqSim's residuals of the osmotic coefficients, as a function of the six λ."""
+    mixture = problem.model._inner.definition.mixture
+    salts = []
     for dataset in fitted_rows(problem):
         for salt in dict.fromkeys(dataset.text["salt"]):
-            counts, rows = mixture.feed[problem.model.components.index(salt)], dataset.text["salt"] == salt
+            counts = mixture.feed[problem.model.components.index(salt)]
+            rows = dataset.text["salt"] == salt
             system = fluid(problem.model, ["water", *np.array(mixture.species)[counts > 0].tolist()], CLASSICAL)
             amounts = [[WATER_PER_KG, *(m * counts[counts > 0])] for m in dataset.values[f"m[{salt}]"][rows]]
             salts.append((system, amounts, dataset.values["phi"][rows]))
@@ -71,10 +78,13 @@ def neqsim_osmotic(problem):
 
 
 def halides(database):
+    """Time the whole fit of the six λ, here and with NeqSim and SciPy."""
     spec = ROOT / "fits" / "halides-osmotic.toml"
-    problem, start = regress.load(spec, db=database), time.process_time()
+    problem = regress.load(spec, db=database)
+    start = time.process_time()
     aad = problem.fit().statistics["aad"]["phi"]
-    first, own = time.process_time() - start, seconds(problem.fit, rounds=3)
+    first = time.process_time() - start
+    own = seconds(problem.fit, rounds=3)
 
     residuals = neqsim_osmotic(problem)
     for _ in range(20):  # until Java has compiled it
@@ -94,16 +104,20 @@ class NeqSimAmine:
     REACTION = np.array([-1, -1, -1, 1, 1])
 
     def __init__(self, model, datasets):
-        self.liquid, self.gas = (fluid(model, self.SPECIES[:count], HURON_VIDAL) for count in (5, 3))
+        self.liquid = fluid(model, self.SPECIES, HURON_VIDAL)
+        self.gas = fluid(model, self.SPECIES[:3], HURON_VIDAL)
         for system, phase in itertools.product((self.liquid, self.gas), (GAS, LIQUID)):
             self._set_pairs(system.getPhase(phase), model)
         columns = ("T", "m[carbon dioxide]", "m[MDEA]")
         T, gas, amine = (np.concatenate([dataset.values[name] for dataset in datasets]) for name in columns)
-        self.T, self.feeds = T, np.array([gas + 1e-9, amine, WATER_PER_KG + 0 * T, 0 * T, 0 * T]).T
+        self.T = T
+        self.feeds = np.array([gas + 1e-9, amine, WATER_PER_KG + 0 * T, 0 * T, 0 * T]).T
         self.ln_K = model["C1[absorption]"] + model["C2[absorption]"] / T + model["C3[absorption]"] * np.log(T)
-        self.extents, self.p = 0.9 * self.feeds[:, :2].min(1), np.full((len(T), 3), 1e4)
+        self.extents = 0.9 * self.feeds[:, :2].min(1)
+        self.p = np.full((len(T), 3), 1e4)
 
     def _set_pairs(self, phase, model):
+        """Give a NeqSim phase the model's binary parameters of the molecules."""
         rule = phase.getMixingRule()
         for (i, a), (j, b) in itertools.permutations(enumerate(self.SPECIES[: phase.getNumberOfComponents()]), 2):
             molecular = max(i, j) < 3
@@ -116,6 +130,7 @@ class NeqSimAmine:
                 rule.setHVDijTParameter(i, j, model[f"B[{a},{b}]"])
 
     def _ln_phi(self, system, phase, T, P, amounts):
+        """Return the logarithms of NeqSim's fugacity coefficients in one phase."""
         system.setTemperature(T)
         system.setPressure(P / BAR)
         system.setMolarComposition(amounts.tolist())
@@ -125,9 +140,13 @@ class NeqSimAmine:
         return np.log([state.getComponent(i).getFugacityCoefficient() for i in range(len(amounts))])
 
     def _bubble(self, row):
-        T, feed, pure = self.T[row], self.feeds[row], np.eye(5) + 1e-12
+        """Return one row's bubble pressure, by successive substitution in the extent and the partial pressures."""
+        T = self.T[row]
+        feed = self.feeds[row]
+        pure = np.eye(5) + 1e-12
         for _ in range(200):
-            P, m = self.p[row].sum(), feed + self.extents[row] * self.REACTION
+            P = self.p[row].sum()
+            m = feed + self.extents[row] * self.REACTION
             ln_phi = self._ln_phi(self.liquid, LIQUID, T, P, m)
             reference = self._ln_phi(self.liquid, LIQUID, T, P, pure[2])
             reference[1] = self._ln_phi(self.liquid, LIQUID, T, P, pure[1])[1]
@@ -141,16 +160,18 @@ class NeqSimAmine:
             )
             m = feed + self.extents[row] * self.REACTION
             p = (m / m.sum() * np.exp(ln_phi) * P)[:3] / np.exp(self._ln_phi(self.gas, GAS, T, P, self.p[row] / P))
-            change, self.p[row] = abs(p - self.p[row]).sum() / P, p
+            change = abs(p - self.p[row]).sum() / P
+            self.p[row] = p
             if change < 1e-7:
                 return p.sum()
             if not p.sum() < 3e7:
                 break
-        self.extents[row], self.p[row] = 0.9 * most, 1e4
+        self.extents[row] = 0.9 * most
+        self.p[row] = 1e4
         return np.nan
 
     def pressures(self, W):
-        """`W` is of MDEAH+ with water, carbon dioxide, MDEA and HCO3-."""
+        """Return the bubble pressure of every row. `W` is of MDEAH+ with water, carbon dioxide, MDEA and HCO3-."""
         rule = self.liquid.getPhase(LIQUID).getElectrolyteMixingRule()
         for i, j in itertools.combinations(range(5), 2):
             rule.setWijParameter(i, j, 0.0)
@@ -160,8 +181,10 @@ class NeqSimAmine:
 
 
 def amine(database):
+    """Time one evaluation of the residuals and their Jacobian, here and with NeqSim."""
     problem = regress.load(ROOT / "fits" / "co2-mdea-solbraa.toml", db=database)
-    datasets, values = fitted_rows(problem), itertools.cycle([1.001 * problem.start, problem.start])
+    datasets = fitted_rows(problem)
+    values = itertools.cycle([1.001 * problem.start, problem.start])
     own = seconds(lambda: problem.jacobian(next(values)))
 
     peer = NeqSimAmine(problem.model, datasets)

@@ -1,4 +1,8 @@
-"""Salts, brines and amine solutions: liquids with ions and chemical reactions."""
+"""Salts, brines and amine solutions: liquids with ions and chemical reactions.
+
+Start reading at `ionic_solution.py`, the base of the models. `e_cubic.py` has the equations of state, and
+`aqueous_activity.py` the base of the activity models. `ionic_model.py` lists the solvers.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""Gases in brines and amine solutions: the pressure at measured amounts, or the amounts at a measured pressure."""
+"""Turns rows of gases in brines and amine solutions into requests.
+
+A row can be compared in two ways: by the pressure at its measured amounts, or by the amounts at its measured pressure.
+Either way, a measured composition of the gas is compared too.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,87 +20,119 @@ from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.subjects.electrolytes.properties import GAS_SOLUBILITY, REACTIVE_BUBBLE_PRESSURE
 
-OTHERS = percent(1)
+DEFAULT_UNCERTAINTY = percent(1)  # of a total pressure or a dissolved amount
 DRY_TOLERANCE = 2e-3  # mole fractions of the gases that sum to 1 within this are of the dried gas
 
 
-class _Table:
-    def __init__(self, dataset: Dataset, components: Sequence[str]) -> None:
-        self.liquid, self.rows = Aqueous(dataset, components), Rows(dataset, components)
-        self.gases = {i: name for i, name in enumerate(components) if is_gas(name)}
-        if not self.gases:
-            raise InputError(f"{dataset.name} has no gas among its components, {', '.join(components)}")
-
-    def at_amounts(self, residual: str) -> Request:
-        responses = [self._response("P", OTHERS)]
-        responses += [self._response(f"p[{name}]", PARTIAL_PRESSURE) for name in self.gases.values()]
-        conditions = Conditions({"T": self.rows.values["T"], **self.liquid.given})
-        return self._request(residual, REACTIVE_BUBBLE_PRESSURE, self.liquid.known, conditions, responses)
-
-    def at_pressures(self, residual: str) -> Request:
-        """A gas with a partial pressure dissolves up to that, and one other gas up to the total pressure.
-
-        That is the one whose amount is missing, or else one that does not react: methane, beside a loading of CO2.
-        """
-        known, columns = self.liquid.known, np.arange(len(self.rows.dataset))
-        is_a_gas = np.isin(np.arange(len(known)), list(self.gases))[:, None]
-        p = np.where(is_a_gas, np.nan_to_num(self.liquid.measured("p")), 0)
-        inert = ~np.isin(self.rows.components, ACID_GASES)[:, None]
-        claim = (is_a_gas & (p == 0) & self.rows.having("P") & ~(known & (self.liquid.molalities == 0))) * (
-            1 + inert + 2 * ~known
-        )
-        fills = np.zeros(known.shape)
-        fills[claim.argmax(0), columns] = claim.any(0)
-        responses = []
-        for i, name in self.gases.items():
-            wanted = p[i] + fills[i] > 0
-            for symbol in ("loading", "m", "x"):  # the same amount counts once
-                response = self._response(f"{symbol}[{name}]", OTHERS)
-                responses.append(replace(response, measured=np.where(wanted, response.measured, np.nan)))
-                wanted = wanted & np.isnan(response.measured)
-        sought, values = p + fills > 0, self.rows.values
-        given = {"T": values["T"], "P": np.where(fills.any(0), values["P"], 0), "p": p}
-        given |= {basis: np.where(sought, 0, amounts) for basis, amounts in self.liquid.given.items()}
-        return self._request(residual, GAS_SOLUBILITY, known | sought, Conditions(given, {"fills": fills}), responses)
-
-    def _request(
-        self, residual: str, prop: Property, fixed: np.ndarray, conditions: Conditions, responses: list[Response]
-    ) -> Request:
-        usable = self.rows.having("T") & fixed.all(0)
-        return Request(residual, prop, usable, conditions, responses + self._gas_fractions())
-
-    def _response(self, label: str, default: Uncertainty) -> Response:
-        """Nothing can be relative to a measured zero."""
-        response = self.rows.response(label, default)
-        return replace(response, measured=np.where(response.measured > 0, response.measured, np.nan))
-
-    def _gas_fractions(self) -> list[Response]:
-        y = self.liquid.measured("y")
-        solvents = np.delete(y, list(self.gases), axis=0)
-        dry = np.isnan(solvents).all(0) & (abs(y[list(self.gases)].sum(0) - 1) < DRY_TOLERANCE)
-        responses = []
-        for i, name in enumerate(self.rows.components):
-            response = self._response(f"y[{name}]", SECOND_PHASE)
-            # The major one follows from the others.
-            minor = np.where((y[i] < 1) & (~dry | (np.nan_to_num(y).argmax(0) != i)), response.measured, np.nan)
-            responses.append(replace(response, measured=np.where(dry, np.nan, minor)))
-            on_dry_basis = {"label": f"y_dry[{name}]", "aliases": (response.label, "y")}
-            responses.append(replace(response, measured=np.where(dry, minor, np.nan), **on_dry_basis))  # type: ignore[arg-type]
-        return responses
-
-
 def plan_loading(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """Compare the pressures over a loaded solvent or, with the residual ``"loading"``, its loadings."""
     if not any(map(is_dissolved_salt, components)):
         with located(dataset.name):
             require_absorbent(components)
-    table = _Table(dataset, components)
-    return [table.at_pressures(residual) if residual == "loading" else table.at_amounts("pressure")]
+    table = _GasTable(dataset, components)
+    if residual == "loading":
+        return [table.at_pressures(residual)]
+    return [table.at_amounts("pressure")]
 
 
 def plan_solubility(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """Compare the amounts of gas in a brine or, with ``"bubble-pressure"``, its pressures.
+
+    Rows without a salt are ordinary vapour-liquid equilibria.
+    """
     if not any(map(is_dissolved_salt, components)):
         return plan_vapor_liquid(dataset, components, residual)
     if residual not in (None, "flash", "bubble-pressure"):
         raise InputError(f"{dataset.name} has a salt, so its residual is flash or bubble-pressure, not {residual}")
-    table = _Table(dataset, components)
-    return [table.at_amounts(residual) if residual == "bubble-pressure" else table.at_pressures("flash")]
+    table = _GasTable(dataset, components)
+    if residual == "bubble-pressure":
+        return [table.at_amounts(residual)]
+    return [table.at_pressures("flash")]
+
+
+class _GasTable:
+    """A dataset of gases in an aqueous liquid. Its arrays have shape (components, rows)."""
+
+    def __init__(self, dataset: Dataset, components: Sequence[str]) -> None:
+        self._liquid = Aqueous(dataset, components)
+        self._rows = Rows(dataset, components)
+        self._is_gas = np.array([is_gas(name) for name in components])
+        self._gases = {i: name for i, name in enumerate(components) if self._is_gas[i]}
+        if not self._gases:
+            raise InputError(f"{dataset.name} has no gas among its components, {', '.join(components)}")
+
+    def at_amounts(self, residual: str) -> Request:
+        """Ask for the total and partial pressures at the bubble point of each row's liquid."""
+        responses = [self._response("P", DEFAULT_UNCERTAINTY)]
+        responses += [self._response(f"p[{name}]", PARTIAL_PRESSURE) for name in self._gases.values()]
+        conditions = Conditions({"T": self._rows.values["T"], **self._liquid.given})
+        return self._request(residual, REACTIVE_BUBBLE_PRESSURE, self._liquid.known, conditions, responses)
+
+    def at_pressures(self, residual: str) -> Request:
+        """Ask for the dissolved amounts. A gas dissolves up to its partial pressure, and one other up to the total."""
+        p = np.where(self._is_gas[:, None], np.nan_to_num(self._liquid.measured("p")), 0)
+        fills = self._gas_that_fills(p)
+        sought = p + fills > 0
+
+        responses = []
+        for i, name in self._gases.items():
+            # These columns state the same amount, so a row counts only with the first that it has.
+            uncounted = sought[i]
+            for symbol in ("loading", "m", "x"):
+                response = self._response(f"{symbol}[{name}]", DEFAULT_UNCERTAINTY)
+                responses.append(_only_where(uncounted, response))
+                uncounted = uncounted & np.isnan(response.measured)
+
+        values = self._rows.values
+        given = {"T": values["T"], "P": np.where(fills.any(0), values["P"], 0), "p": p}
+        given |= {basis: np.where(sought, 0, amounts) for basis, amounts in self._liquid.given.items()}
+        conditions = Conditions(given, {"fills": fills})
+        return self._request(residual, GAS_SOLUBILITY, self._liquid.known | sought, conditions, responses)
+
+    def _gas_that_fills(self, p: np.ndarray) -> np.ndarray:
+        """Mark with a 1 the gas that makes up each row's total pressure, among those without a partial pressure.
+
+        It is the one whose amount is missing, or else one that does not react: methane, beside a loading of CO2.
+        """
+        known = self._liquid.known
+        is_absent = known & (self._liquid.molalities == 0)
+        is_candidate = self._is_gas[:, None] & (p == 0) & self._rows.having("P") & ~is_absent
+        is_acid = np.isin(self._rows.components, ACID_GASES)[:, None]
+        preference = np.where(known, 0, 2) + np.where(is_acid, 1, 2)
+        chosen = np.where(is_candidate, preference, 0).argmax(0)
+        rows = np.flatnonzero(is_candidate.any(0))
+        fills = np.zeros(known.shape)
+        fills[chosen[rows], rows] = 1
+        return fills
+
+    def _request(
+        self, residual: str, prop: Property, is_fixed: np.ndarray, conditions: Conditions, responses: list[Response]
+    ) -> Request:
+        """Make the request for the rows that have a temperature, and in which something fixes every amount."""
+        usable = self._rows.having("T") & is_fixed.all(0)
+        return Request(residual, prop, usable, conditions, responses + self._gas_fractions())
+
+    def _response(self, label: str, default: Uncertainty) -> Response:
+        """Return a measured column without its zeros, since no deviation can be relative to those."""
+        response = self._rows.response(label, default)
+        return _only_where(response.measured > 0, response)
+
+    def _gas_fractions(self) -> list[Response]:
+        """Return the measured mole fractions in the gas, as `y_dry` in the rows where it was analysed dry."""
+        y = self._liquid.measured("y")
+        has_no_solvent = np.isnan(y[~self._is_gas]).all(0)
+        is_dry = has_no_solvent & (abs(y[self._is_gas].sum(0) - 1) < DRY_TOLERANCE)
+        major = np.nan_to_num(y).argmax(0)
+        responses = []
+        for i, name in enumerate(self._rows.components):
+            response = self._response(f"y[{name}]", SECOND_PHASE)
+            on_dry_basis = replace(response, label=f"y_dry[{name}]", aliases=(response.label, "y"))
+            responses.append(_only_where((y[i] < 1) & ~is_dry, response))
+            # In a dried gas, the major fraction follows from the others.
+            responses.append(_only_where((y[i] < 1) & is_dry & (major != i), on_dry_basis))
+        return responses
+
+
+def _only_where(rows: np.ndarray, response: Response) -> Response:
+    """Return a response that has values only in the rows of this mask."""
+    return replace(response, measured=np.where(rows, response.measured, np.nan))

@@ -1,12 +1,17 @@
-"""e-ScRK and e-CPA: Solbraa, thesis, NTNU (2002), chapters 3 and 8.
+"""The electrolyte equations of state e-ScRK and e-CPA, of Solbraa, thesis, NTNU (2002), chapters 3 and 8.
 
-A = A_cubic (+ A_association) + A_short-range + A_long-range + A_Born
-b_ion = λ1 d³ + λ2        W(cation, water) = λ3 d + λ4        W(cation, anion) = λ5 (d + d')⁴ + λ6
+Each adds the ionic terms of Fürst and Renon (`e_cubic_terms.py`) to an equation for molecules:
+
+    A = A_cubic (+ A_association) + A_short-range + A_long-range + A_Born
+
+An ion is described by its diameter d alone. Its covolume follows from that, and so do its short-range energies W,
+unless they are given:
+
+    b_ion = λ1 d³ + λ2        W(cation, water) = λ3 d + λ4        W(cation, anion) = λ5 (d + d')⁴ + λ6
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,135 +28,170 @@ from regress.models.definition import Choices, Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.ions import atoms, charge
 from regress.models.model import ParameterisedModel
-from regress.models.parameters import POSITIVE, Pair, Pure, Scalar, join_name
+from regress.models.parameters import POSITIVE, Pair, ParameterValues, Pure, Scalar, join_name
 from regress.models.printed_equations import PrintedEquations
-from regress.subjects.electrolytes import e_cubic_terms as terms
-from regress.subjects.electrolytes import printed
+from regress.subjects.electrolytes import e_cubic_terms as ionic
 from regress.subjects.electrolytes.ionic_model import IonicModel
-from regress.subjects.electrolytes.ionic_solution import OF_REACTIONS, REFERENCE
-from regress.subjects.electrolytes.limits import require_permittivity
-
-ANGSTROM = 1e-10
-
-LAMBDAS = tuple(
-    Scalar(f"lambda{i + 1}", unit=f"m3/mol{per}", scale=scale)
-    for i, (per, scale) in enumerate([("/Å3", 1e-8), ("", 1e-6), ("/Å", 1e-5), ("", 2e-5), ("/Å4", 5e-9), ("", 1e-5)])
+from regress.subjects.electrolytes.ionic_solution import PRINTED_REACTIONS, REACTION_PARAMETERS, REFERENCE
+from regress.subjects.electrolytes.permittivity import (
+    PERMITTIVITY_PARAMETERS,
+    pure_permittivities,
+    require_permittivity,
 )
-OF_IONS = (Pure("d", unit="Å", bounds=POSITIVE),)
-OF_MOLECULES = (
-    Pure("sigma", unit="Å", bounds=POSITIVE),
-    Pure("D0", scale=10.0),
-    Pure("D1", unit="K", default=0.0, scale=5e3),
-    *(Pure(name, unit=unit, default=0.0) for name, unit in {"D2": "1/K", "D3": "1/K2", "D4": "1/K3"}.items()),
+
+ANGSTROM = 1e-10  # m
+GAS_PERMITTIVITY = 2.0
+
+LAMBDAS = (
+    Scalar("lambda1", unit="m3/mol/Å3", scale=1e-8),
+    Scalar("lambda2", unit="m3/mol", scale=1e-6),
+    Scalar("lambda3", unit="m3/mol/Å", scale=1e-5),
+    Scalar("lambda4", unit="m3/mol", scale=2e-5),
+    Scalar("lambda5", unit="m3/mol/Å4", scale=5e-9),
+    Scalar("lambda6", unit="m3/mol", scale=1e-5),
 )
-OF_SPECIES = (
-    SHIFT,
+ION_DIAMETER = Pure("d", unit="Å", bounds=POSITIVE)
+MOLECULE_DIAMETER = Pure("sigma", unit="Å", bounds=POSITIVE)
+SHORT_RANGE_ENERGIES = (
     Pair("W", unit="m3/mol", default=0.0, scale=2e-5),
     Pair("W_T", unit="m3/mol/K", default=0.0, scale=2e-7),
     Pair("W_T2", unit="m3/mol/K2", default=0.0, scale=2e-9),
 )
 
+PRINTED_IONS = PrintedEquations(
+    "Ions (Fürst and Renon 1993; Solbraa 2002)",
+    (
+        "A^{res} = A^{molecular} + A^{short range} + A^{long range} + A^{Born}",
+        "A^{short range}/RT = −Σ_i Σ_j n_i n_j W_ij / (V (1 − ε_3))",
+        "A^{long range} is the mean spherical approximation, with the permittivity of the solution.",
+        "b_ion = λ_1 d³ + λ_2; unless given, W(cation, water) = λ_3 d + λ_4 and W(cation, anion) = λ_5 (d + d′)⁴ + λ_6",
+    ),
+)
 
-class Electrolyte(IonicModel):
+
+class ElectrolyteCubic(IonicModel):
+    """A cubic equation of state with Fürst and Renon's terms for ions. A subclass chooses the `molecular` equation."""
+
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
         self.component_choices = self.over("molecules", [*self.molecular.component_choices, REFERENCE])
         self.parameters = (
-            *self.parameters,
-            *self.over("molecules", OF_MOLECULES),
+            *self.cubic_parameters(),
+            *self.over("molecules", [MOLECULE_DIAMETER, *PERMITTIVITY_PARAMETERS]),
             *LAMBDAS,
-            *self.over("ions", OF_IONS),
-            *self.over("species", OF_SPECIES),
-            *self.over("reactions", OF_REACTIONS),
+            *self.over("ions", [ION_DIAMETER]),
+            *self.over("species", [SHIFT, *SHORT_RANGE_ENERGIES]),
+            *self.over("reactions", REACTION_PARAMETERS),
         )
 
-    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
-        require_permittivity(model, conditions, fitted, self.mixture, self.permittivities)
-
-    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
-        parts = self.solvent.printed_equations(model)
-        if self.mixture.ions:
-            parts.append(printed.IONS)
-        if self.mixture.reactions:
-            parts.append(printed.REACTIONS)
-        return parts
-
-    def tables(self, component: Component) -> Iterator[Table]:
-        yield from self.solvent.tables(component)
-        Tc = critical_constants(component).get("Tc", (np.inf, ""))[0]
-        if Tc < GAS_BELOW or atoms(component.name).keys() == {"C", "H"}:
-            yield {"D0": (2.0, "as for every gas in Solbraa, thesis, NTNU (2002)")}
-        from chemicals import __version__, molecular_diameter
-
-        if component.cas and (sigma := molecular_diameter(component.cas)):
-            yield {"sigma": (sigma, f"chemicals {__version__}, Lennard-Jones diameter")}
-
-    def known_values(self) -> Table:
-        return {join_name("d", [ion]): self.chemistry.diameters[ion] for ion in self.mixture.ions}
-
-    def correlations(self, p: Any) -> dict[str, Traced]:
-        W, ions = {}, list(zip(self.mixture.ions, p.d, strict=True))
-        for cation, d in ions:
-            if charge(cation) > 0:
-                if WATER in self.components:
-                    W[cation, WATER] = p.lambda3 * d + p.lambda4
-                W |= {(cation, ion): p.lambda5 * (d + other) ** 4 + p.lambda6 for ion, other in ions if charge(ion) < 0}
-        return {join_name("W", pair): value for pair, value in W.items()}
-
-    def permittivities(self, T: Traced, p: Any) -> Traced:
-        """Of the molecules. A solvent's is their mean by mole fraction."""
-        return p.D0 + p.D1 / T + (p.D2 + (p.D3 + p.D4 * T) * T) * T
-
-    def covolumes(self, T: Traced, p: Any) -> Traced:
-        return np.concatenate([p.d**3 * p.lambda1 + p.lambda2, self.solvent.pure(T, p)[1]])
-
-    def helmholtz(self, T: Traced, rho: Traced, p: Any) -> Traced:
-        """Of the components as they are added: salts dissociate, and nothing reacts."""
+    def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
+        """Return A_res / (V R T) of the components as they are added: salts dissociate, and nothing reacts."""
         species = rho @ self.mixture.feed
         return translated(lambda unshifted: sum(self.terms(T, unshifted, p).values()), species, p.c)
 
-    def terms(self, T: Traced, rho: Traced, p: Any, screened: bool = True) -> dict[str, Traced]:
-        """The long-range term and its gradient vanish at infinite dilution, where `screened` leaves it out."""
-        count, b = len(self.charges), self.covolumes(T, p)
-        ions, molecules = rho[:count], rho[count:]
-        sigma = np.concatenate([(b[:count] / terms.SPHERE) ** (1 / 3), p.sigma * ANGSTROM])
-        volumes = np.concatenate([b[:count], sigma[count:] ** 3 * terms.SPHERE])
-        rise = T - REFERENCE_TEMPERATURE
+    def terms(self, T: Traced, rho: Traced, p: ParameterValues, has_ions: bool = True) -> dict[str, Traced]:
+        """Return the molecular terms, and those called "short-range", "born" and "long-range"."""
+        rho_ions, rho_molecules = np.split(rho, [len(self.charges)])
+        b = self.covolumes(T, p)
+        b_ions = b[: len(self.charges)]
         found = self._molecular_terms(T, rho, b, p)
-        found["short-range"] = terms.short_range(rho, p.W + (p.W_T + p.W_T2 * rise) * rise, rho @ volumes)
-        if present := [i for i in range(count) if not is_zero(ions[i])]:
-            pure = self.permittivities(T, p)
-            solvent, strengths = molecules @ pure / molecules.sum(), (ions * self.charges**2)[present]
-            found["born"] = terms.born(T, strengths, sigma[present], solvent)
-            if screened:
-                D = terms.permittivity(solvent, ions @ b[:count])
-                found["long-range"] = terms.long_range(T, strengths, sigma[present], D)
+
+        hard_sphere_volumes = np.concatenate([b_ions, (p.sigma * ANGSTROM) ** 3 * ionic.SPHERE])
+        warming = T - REFERENCE_TEMPERATURE
+        W = p.W + (p.W_T + p.W_T2 * warming) * warming
+        found["short-range"] = ionic.short_range(rho, W, rho @ hard_sphere_volumes)
+
+        present = [i for i, density in enumerate(rho_ions) if not is_zero(density)]
+        if not present:
+            return found
+        strengths = (rho_ions * self.charges**2)[present]
+        diameters = (b_ions[present] / ionic.SPHERE) ** (1 / 3)
+        of_solvent = rho_molecules @ pure_permittivities(T, p) / rho_molecules.sum()
+        found["born"] = ionic.born(T, strengths, diameters, of_solvent)
+        if has_ions:
+            of_solution = ionic.permittivity(of_solvent, rho_ions @ b_ions)
+            found["long-range"] = ionic.long_range(T, strengths, diameters, of_solution)
         return found
 
-    def _molecular_terms(self, T: Traced, rho: Traced, b: Traced, p: Any) -> dict[str, Traced]:
-        """Ions take up room, but have no attraction and no binary parameters."""
-        count, zero = len(self.charges), 0 * T
+    def covolumes(self, T: Traced, p: ParameterValues) -> Traced:
+        """Return the covolume b of each species, in m³/mol."""
+        _, of_molecules = self.solvent.pure(T, p)
+        return np.concatenate([p.d**3 * p.lambda1 + p.lambda2, of_molecules])
+
+    def correlations(self, p: ParameterValues) -> dict[str, Traced]:
+        """Return the W of each cation with water and with each anion, from their diameters."""
+        diameters = dict(zip(self.mixture.ions, p.d, strict=True))
+        cations = [ion for ion in diameters if charge(ion) > 0]
+        anions = [ion for ion in diameters if charge(ion) < 0]
+        found = {}
+        for cation in cations:
+            if WATER in self.components:
+                found[join_name("W", [cation, WATER])] = p.lambda3 * diameters[cation] + p.lambda4
+            for anion in anions:
+                summed = diameters[cation] + diameters[anion]
+                found[join_name("W", [cation, anion])] = p.lambda5 * summed**4 + p.lambda6
+        return found
+
+    def known_values(self) -> Table:
+        """Return the diameters of the ions."""
+        return {join_name("d", [ion]): self.chemistry.diameters[ion] for ion in self.mixture.ions}
+
+    def tables(self, component: Component) -> Iterator[Table]:
+        """Yield the cubic equation's tables, the permittivity of a gas or hydrocarbon, and a molecule's diameter."""
+        yield from self.solvent.tables(component)
+        Tc, _ = critical_constants(component).get("Tc", (np.inf, ""))
+        if Tc < GAS_BELOW or atoms(component.name).keys() == {"C", "H"}:
+            yield {"D0": (GAS_PERMITTIVITY, "as for every gas in Solbraa, thesis, NTNU (2002)")}
+        from chemicals import __version__, molecular_diameter  # slow to import
+
+        sigma = molecular_diameter(component.cas) if component.cas else None
+        if sigma:
+            yield {"sigma": (sigma, f"chemicals {__version__}, Lennard-Jones diameter")}
+
+    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
+        """Raise an InputError for a solvent whose permittivity has no meaning."""
+        require_permittivity(model, self.mixture, conditions, fitted)
+
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of the molecules, and of any ions and reactions."""
+        parts = self.solvent.printed_equations(model)
+        if self.mixture.ions:
+            parts.append(PRINTED_IONS)
+        if self.mixture.reactions:
+            parts.append(PRINTED_REACTIONS)
+        return parts
+
+    def _molecular_terms(self, T: Traced, rho: Traced, b: Traced, p: ParameterValues) -> dict[str, Traced]:
+        """Return the cubic term over all species. Ions take up room, but have no attraction or binary parameters."""
+        ion_count = len(self.charges)
+        zero = 0 * T
         pairs = {}
         for declaration in self.solvent.mixing.parameters:
             pairs[declaration.name] = np.full((len(b), len(b)), zero)
-            pairs[declaration.name][count:, count:] = getattr(p, declaration.name)
-        root_a = np.concatenate([np.full(count, zero), self.solvent.pure(T, p)[0]])
-        return {"cubic": self.solvent.cubic(T, rho, root_a, b, SimpleNamespace(**pairs))}
+            pairs[declaration.name][ion_count:, ion_count:] = getattr(p, declaration.name)
+        of_molecules, _ = self.solvent.pure(T, p)
+        root_a = np.concatenate([np.full(ion_count, zero), of_molecules])
+        return {"cubic": self.solvent.cubic(T, rho, root_a, b, ParameterValues(**pairs))}
 
 
-class ElectrolyteScrk(Electrolyte):
+class ElectrolyteScrk(ElectrolyteCubic):
+    """The model ``e-scrk``, whose molecules follow Schwartzentruber and Renon's form of the Redlich-Kwong equation."""
+
     molecular = SchwartzentruberRenon
     default_sets = (*molecular.default_sets, "e-scrk-solbraa2002.toml")
     choices: ClassVar[Choices] = {"mixing": ("huron-vidal", "classical")}
 
 
-class ElectrolyteCpa(Electrolyte):
+class ElectrolyteCpa(ElectrolyteCubic):
+    """The model ``e-cpa``, whose molecules follow the cubic-plus-association equation."""
+
     molecular = CubicPlusAssociation
     solvent: CubicPlusAssociation
     # The diameters and permittivities of molecules are those of e-ScRK, and come last.
     default_sets = (*molecular.default_sets, "e-cpa-solbraa2002.toml", "e-scrk-solbraa2002.toml")
     choices: ClassVar[Choices] = molecular.choices
 
-    def _molecular_terms(self, T: Traced, rho: Traced, b: Traced, p: Any) -> dict[str, Traced]:
-        bonding = self.solvent.bonding(T, rho[len(self.charges) :], rho @ b, p)
-        return super()._molecular_terms(T, rho, b, p) | {"association": bonding}
+    def _molecular_terms(self, T: Traced, rho: Traced, b: Traced, p: ParameterValues) -> dict[str, Traced]:
+        """Return the cubic term and that of association. Ions have no sites, but count in the packing fraction."""
+        association = self.solvent.bonding(T, rho[len(self.charges) :], rho @ b, p)
+        return {**super()._molecular_terms(T, rho, b, p), "association": association}

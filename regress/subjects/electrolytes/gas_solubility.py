@@ -1,196 +1,204 @@
-"""A reacting liquid in equilibrium with a gas: its bubble point, or what it takes up at given pressures.
+"""The solver for a reacting liquid under a gas: its bubble point, or what it takes up at given pressures.
 
-Each molecule's amount is fixed by one of three things: the feed, its partial pressure, or the total pressure, which it
-then fills up. Inputs choose among these, so one compiled system serves every point. Ions stay in the liquid.
+The equations are in `gas_liquid_equations.py`. A cold start solves the liquid alone, takes its fugacities as the
+partial pressures of an ideal gas, and then solves both phases together. At high pressure it tries a dense gas too, and
+keeps the one of lower Gibbs energy. This procedure is our own.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from regress.engine.derivatives import gradient
-from regress.engine.functions import if_less
-from regress.engine.newton import Batch, Equations, Symbols
+from regress.engine.newton import Batch
 from regress.equilibrium.aqueous_amounts import absorbents, is_gas, molalities
-from regress.equilibrium.fluid import Fluid, PhaseFunction
+from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Status, indexed
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, WATER, R
-from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
-from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS
-from regress.subjects.electrolytes.phases import phases_of
-from regress.subjects.electrolytes.speciation import (
-    LONGEST_STEP,
-    TRACE,
-    Liquid,
-    ReactiveLiquid,
-    liquid_labels,
-    liquid_unknowns,
+from regress.subjects.electrolytes.gas_liquid_equations import (
+    DRY_SHARE,
+    GAS_GIBBS_ENERGY,
+    Layout,
+    gas_liquid_equations,
+    gas_liquid_labels,
 )
+from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS
+from regress.subjects.electrolytes.speciation import P_INPUT, TRACE, ReactiveLiquid
 
-DENSE_SLACK, DENSE_ABOVE = -0.5, 5e5  # above this pressure in Pa, the gas may be liquid-like
+# All of these are chosen by trial.
+FIRST_MOLALITY = 0.01  # mol/kg; a gas whose amount is sought starts at this, plus the next
+FIRST_LOADING = 0.3
+MOST_FIRST_SHARE = 0.9  # of the total pressure, for the molecules that do not make up its rest
+DENSE_ABOVE = 5e5  # Pa; above this pressure, the gas may be liquid-like
+DENSE_START = -0.5  # the ln_free_volume from which such a gas is sought
+LEAST_GAIN = 1e-9  # in G / RT, by which a dense gas must be more stable to count as another solution
 MOSTLY_GAS = 0.8  # a dense phase with less is a second solvent, which the stability test reports
-FIRST_MOLALITY, FIRST_LOADING = 0.01, 0.3  # of a gas whose amount is sought
-# The inputs end in a partial pressure for each molecule (or 0), a mark on the one that fills up, and these two.
-COUPLED, SHORT = -2, -1
-
-
-def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
-    """Unless `coupled`, the liquid is alone at the given P, and the unknown partial pressures are its fugacities."""
-    phases = phases_of(function, symbols.inputs[0])
-    mixture, components = phases.mixture, phases.definition.components
-    count, ions = len(mixture.molecules), len(mixture.ions)
-    given_P, (coupled, short) = symbols.inputs[1], symbols.inputs[COUPLED:]
-    feed, given_p, fills = np.split(symbols.inputs[3:COUPLED], [len(components), len(components) + count])
-    ln_p, slack = symbols.unknowns[-count - 1 : -1], symbols.unknowns[-1]
-    p = np.exp(ln_p)
-    P = if_less(0, coupled, p.sum(), given_P)
-
-    liquid = Liquid(phases, symbols, P, feed)
-    gas = phases.gas(P, slack, p)
-    ln_phi = gas.ln_f[ions:] - np.log(P)
-    residuals = [liquid.balances[name] for name in liquid.balances if name in mixture.ions] + liquid.others
-    for i, name in enumerate(mixture.molecules):
-        by_partial = ln_p[i] - np.log(if_less(0, given_p[i], given_p[i], 1))
-        otherwise = if_less(0, fills[i], np.log(p.sum() / given_P), liquid.balances[name])
-        residuals.append(if_less(0, given_p[i], by_partial, otherwise))
-    residuals += list(ln_p + if_less(0, coupled, ln_phi, 0) - liquid.ln_fugacity[ions:])
-    ideal = np.log(R * phases.T / given_P * p.sum() / (p @ phases.covolumes[ions:]))
-    residuals.append(if_less(0, coupled, gas.mismatch, slack - ideal))
-
-    m = np.array([liquid.held(name) if name in mixture.molecules else feed[i] for i, name in enumerate(components)])
-    partial = mixture.feed[:, ions:] @ p
-    absorbing = absorbents(components)
-    dry = partial * (~absorbing & (mixture.feed[:, phases.water] == 0))
-    shares = [values * (1 / (values.sum() + 1e-300)) for values in (m, partial, dry)]
-    loading = m * (1 / m[absorbing].sum()) if absorbing.any() else []
-    outputs = [phases.T, P, *np.concatenate([*shares, partial, m, loading]), *liquid.outputs(m.sum())]
-
-    anything = if_less(0, coupled, 0, 1e3)
-    stiff = if_less(0, coupled, gradient(gas.mismatch, [slack])[0], 1)
-    return Equations(
-        residuals,
-        [*outputs, short * (P / given_P - 1)],
-        [*liquid.steps, *[LONGEST_STEP + anything] * count, 1 + anything],
-        [*liquid.requirements, stiff, slack - liquid.slack - 0.1],
-        indicators=[p @ ln_phi / p.sum(), dry.sum() / p.sum()],
-    )
+MOSTLY_WATER = 0.5
 
 
 class SaturatedLiquid(ReactiveLiquid):
-    """Given T and the overall composition, the bubble point.
+    """The solver for a liquid in equilibrium with a gas. Given T and the overall composition, it is the bubble point.
 
-    A gas's amount is found instead where it has a partial pressure in given["p"], or where near["fills"] marks it as
-    making up given["P"]; without marks, that is the one gas that has neither an amount nor a partial pressure.
+    A gas's amount is found instead where it has a partial pressure in ``given["p"]``, or where ``near["fills"]`` marks
+    it as making up ``given["P"]``. Without marks, that is the one gas that has neither an amount nor a partial
+    pressure.
 
-    Beside what the liquid gives, there are P and, for each component, x, y, p, m, loading and
-    y_dry, the mole fraction in the gas without water and amine.
+    Beside the outputs of the liquid, there are T, P and, for each component, `x`, `y`, `p`, `m`, `loading` and `y_dry`,
+    the mole fraction in the gas without water and amine.
     """
 
     @property
     def labels(self) -> Sequence[str]:  # type: ignore[override]
-        symbols = ["x", "y", "y_dry", "p", "m", *["loading"] * bool(absorbents(self.components).any())]
-        overall = [label for symbol in symbols for label in indexed(symbol, self.components)]
-        return ["T", "P", *overall, *liquid_labels(self.definition)]
+        """The name of each output."""
+        return self._labels
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return gas_liquid_labels(self.definition)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.definition)
 
     def inputs(self) -> np.ndarray:
-        given, size = self.conditions.given, len(self.conditions)
-        m, volatile = self._molalities(), [self.components.index(s) for s in self.mixture.molecules]
-        p = given.get("p", 0 * m)
+        """Return the inputs in the order of `Layout`. The molality of a gas whose amount is sought is a first guess."""
+        given = self.conditions.given
+        m = self._molalities()
+        p = given.get("p", np.zeros(m.shape))
         fills = self.conditions.near["fills"] if "fills" in self.conditions.near else self._absent_gas(m, p)
         P = np.where(fills.any(0), given.get("P", np.nan), ATMOSPHERE)
-        m = np.where(p + fills > 0, FIRST_MOLALITY + FIRST_LOADING * m[absorbents(self.components)].sum(0), m)
-        ones = np.ones(size)
-        return np.vstack([given["T"], P, ones, np.maximum(m, TRACE), p[volatile], fills[volatile], ones, 0 * ones])
+        first_guess = FIRST_MOLALITY + FIRST_LOADING * m[absorbents(self.components)].sum(0)
+        feed = np.maximum(np.where(p + fills > 0, first_guess, m), TRACE)
+
+        molecules = [self.components.index(name) for name in self.mixture.molecules]
+        homotopy = np.ones(len(self.conditions))
+        has_gas = np.ones(len(self.conditions))
+        is_nearest_state = np.zeros(len(self.conditions))
+        return np.vstack([given["T"], P, homotopy, feed, p[molecules], fills[molecules], has_gas, is_nearest_state])
+
+    def new_batch(self, size: int) -> Batch:
+        """Make working memory for this many points."""
+        unknowns = self._layout.unknown_count
+        return self.fluid.batch(gas_liquid_equations, size=size, unknowns=unknowns, inputs=self.input_count)
+
+    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
+        """Solve from the feed alone.
+
+        Below the solvent's own bubble pressure nothing dissolves, and that bubble point is then the nearest state.
+        """
+        layout = self._layout
+        status = status_of(self._solve_from_feed(batch))
+        fills = batch.inputs[layout.fills]
+        failed = np.flatnonzero((status != Status.SOLVED) & fills.any(0))
+        if not len(failed):
+            return status
+
+        solvent = self.copy_of(batch, failed)
+        is_sought = self.mixture.feed[:, len(self.mixture.ions) :] @ fills[:, failed] > 0
+        solvent.inputs[layout.feed][is_sought] = TRACE
+        solvent.inputs[layout.fills] = 0
+        solvent.inputs[layout.is_nearest_state] = 1
+        solved = self._solve_from_feed(solvent)
+        *_, shortfall = solvent.outputs
+        boiling = np.flatnonzero(solved & (shortfall >= 0))
+        batch.copy_results(failed[boiling], solvent, boiling)
+        status[failed[boiling]] = Status.OUTSIDE_TWO_PHASE_REGION
+        return status
+
+    def unstable(self) -> np.ndarray:
+        """Say where a further phase without ions, such as liquid carbon dioxide, would form: the tangent-plane test."""
+        molecules = self.mixture.molecules
+        without_salts = self.fluid.model.restricted(molecules)
+        kept = [i for i, name in enumerate(self.fluid.fitted) if name in without_salts.parameters]
+        fluid = Fluid(without_salts, [self.fluid.fitted[i] for i in kept])
+        outputs = dict(zip(self.labels, self._batch.outputs, strict=False))
+        T = outputs["T"]
+        y = np.array([outputs[label] for label in indexed("y", molecules)])
+        f = np.array([outputs[label] for label in indexed("f", molecules)])
+        with np.errstate(all="ignore"):
+            theta = self._batch.variables[kept]
+            distance, trial = tangent_plane_distance(fluid, theta, T, outputs["P"], y, np.log(f / (y * R * T)))
+            unstable = distance < COEXISTING_THRESHOLD
+            if not self.definition.liquid_follows_helmholtz:
+                # The vapour's equation has an aqueous liquid too, which is not the model's.
+                densities = y * np.exp(trial)
+                unstable &= densities[molecules.index(WATER)] < MOSTLY_WATER * densities.sum(0)
+        return unstable
 
     def _molalities(self) -> np.ndarray:
+        """Return the given molality of each component."""
         return molalities(self.conditions.given, self.components)
 
     def _absent_gas(self, m: np.ndarray, p: np.ndarray) -> np.ndarray:
-        gases = np.array([is_gas(name) for name in self.components])[:, None]
-        if (p * ~gases).any():
-            raise InputError(f"p is for gases, and {self.components[(p * ~gases).any(1).argmax()]} is none")
-        absent = 1.0 * (gases & (m + p == 0) & ("P" in self.conditions.given))
-        if "P" in self.conditions.given and (absent.sum(0) != 1).any():
+        """Mark with a 1 the gas that makes up a given total pressure, which has neither an amount nor a p."""
+        gases = np.array([is_gas(name) for name in self.components])
+        misplaced = p.any(1) & ~gases
+        if misplaced.any():
+            raise InputError(f"p is for gases, and {self.components[misplaced.argmax()]} is none")
+        if "P" not in self.conditions.given:
+            return np.zeros(m.shape)
+        absent = gases[:, None] & (m + p == 0)
+        if (absent.sum(0) != 1).any():
             raise InputError(
                 "a total pressure fixes the amount of one gas: leave just that one out of the composition and of p"
             )
-        return absent
+        return absent.astype(float)
 
-    def new_batch(self, size: int) -> Batch:
-        unknowns = liquid_unknowns(self.definition) + len(self.mixture.molecules) + 1
-        return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=self.input_count)
-
-    def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
-        status = status_of(self._saturate(batch))
-        fills = self._pressures(batch)[1]
-        if len(lost := np.flatnonzero((status != Status.SOLVED) & fills.any(0))):
-            # Below the solvent's own bubble pressure nothing dissolves, and that bubble point is the nearest state.
-            bare = self.copy_of(batch, lost)
-            feed = bare.inputs[3 : 3 + len(self.components)]
-            feed[self.mixture.feed[:, len(self.mixture.ions) :] @ fills[:, lost] > 0] = TRACE
-            self._pressures(bare)[1][:], bare.inputs[SHORT] = 0, 1
-            boiling = np.flatnonzero(self._saturate(bare) & (bare.outputs[-1] >= 0))
-            batch.copy_results(lost[boiling], bare, boiling)
-            status[lost[boiling]] = Status.OUTSIDE_TWO_PHASE_REGION
-        return status
-
-    def _pressures(self, batch: Batch) -> list[np.ndarray]:
-        """Views of the given partial pressures, and of the marks."""
-        return np.split(batch.inputs[3 + len(self.components) : COUPLED], 2)
-
-    def _saturate(self, batch: Batch) -> np.ndarray:
-        asked, (given_p, fills) = batch.inputs.copy(), (rows.copy() for rows in self._pressures(batch))
-        batch.inputs[3 + len(self.components) : SHORT] = 0
+    def _solve_from_feed(self, batch: Batch) -> np.ndarray:
+        """Solve the liquid alone and then both phases, and return which points are solved."""
+        layout = self._layout
+        asked = batch.inputs.copy()
+        batch.inputs[layout.partial_pressures] = 0
+        batch.inputs[layout.fills] = 0
+        batch.inputs[layout.has_gas] = 0
         self.speciate(batch)
-        batch.inputs[:], batch.orientation[:] = asked, 0
+        batch.inputs[:] = asked
+        batch.orientation[:] = 0
 
-        ln_p, P = batch.unknowns[-len(fills) - 1 : -1], asked[1]
-        p = np.where(given_p > 0, given_p, np.exp(ln_p)) * (fills == 0)
-        p *= np.where(fills.any(0), np.minimum(1, 0.9 * P / p.sum(0)), 1)
-        p += fills * (P - p.sum(0))
-        ln_p[:] = np.log(p)
-        batch.unknowns[-1] += np.log(P / p.sum(0))
+        self._guess_gas(batch)
         start = batch.unknowns.copy()
         solved = batch.solve(COLD_ITERATIONS)
+        return self._try_dense_gas(batch, solved, start)
 
-        if len(doubtful := np.flatnonzero(~solved | (batch.outputs[1] > DENSE_ABOVE))):
-            dense = self.copy_of(batch, doubtful)
-            dense.unknowns[:-1], dense.unknowns[-1] = (
-                np.where(solved, batch.unknowns, start)[:-1, doubtful],
-                DENSE_SLACK,
-            )
-            gibbs = np.where(solved, batch.indicators[0], np.inf)[doubtful]
-            lower = dense.solve(COLD_ITERATIONS) & (dense.indicators[0] < gibbs - 1e-9)
-            better = np.flatnonzero(lower & (dense.indicators[1] > MOSTLY_GAS))
-            batch.copy_start(doubtful[better], dense, better)
-            batch.copy_results(doubtful[better], dense, better)
-            solved[doubtful[better]] = True
+    def _guess_gas(self, batch: Batch) -> None:
+        """Turn the fugacities of the liquid alone into an ideal gas that has the given partial and total pressures."""
+        layout = self._layout
+        P = batch.inputs[P_INPUT]
+        given_p = batch.inputs[layout.partial_pressures]
+        fills = batch.inputs[layout.fills]
+        p = np.where(given_p > 0, given_p, np.exp(batch.unknowns[layout.ln_p]))
+        p[fills != 0] = 0
+        p *= np.where(fills.any(0), np.minimum(1, MOST_FIRST_SHARE * P / p.sum(0)), 1)
+        p += fills * (P - p.sum(0))
+        batch.unknowns[layout.ln_p] = np.log(p)
+        batch.unknowns[layout.gas_volume] += np.log(P / p.sum(0))
+
+    def _try_dense_gas(self, batch: Batch, solved: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """Solve again from a liquid-like gas where that may be the stable one, and return which points are solved."""
+        P = batch.outputs[self.labels.index("P")]
+        doubtful = np.flatnonzero(~solved | (P > DENSE_ABOVE))
+        if not len(doubtful):
+            return solved
+        dense = self.copy_of(batch, doubtful)
+        dense.unknowns[:] = np.where(solved, batch.unknowns, start)[:, doubtful]
+        dense.unknowns[self._layout.gas_volume] = DENSE_START
+        dense_solved = dense.solve(COLD_ITERATIONS)
+
+        gibbs_energy = np.where(solved, batch.indicators[GAS_GIBBS_ENERGY], np.inf)[doubtful]
+        is_lower = dense.indicators[GAS_GIBBS_ENERGY] < gibbs_energy - LEAST_GAIN
+        better = np.flatnonzero(dense_solved & is_lower & (dense.indicators[DRY_SHARE] > MOSTLY_GAS))
+        batch.copy_start(doubtful[better], dense, better)
+        batch.copy_results(doubtful[better], dense, better)
+        solved[doubtful[better]] = True
         return solved
-
-    def unstable(self) -> np.ndarray:
-        """Against a further phase without ions, such as liquid carbon dioxide."""
-        batch, molecules, model = self._batch, self.mixture.molecules, self.fluid.model
-        part = model.restricted(molecules)
-        kept = [i for i, name in enumerate(self.fluid.fitted) if name in part.parameters]
-        fluid = Fluid(part, [self.fluid.fitted[i] for i in kept])
-        values = dict(zip(self.labels, batch.outputs[:-1], strict=True))
-        T, P = values["T"], values["P"]
-        y, f = (np.array([values[label] for label in indexed(symbol, molecules)]) for symbol in "yf")
-        with np.errstate(all="ignore"):
-            distance, trial = tangent_plane_distance(fluid, batch.variables[kept], T, P, y, np.log(f / (y * R * T)))
-            found = distance < COEXISTING_THRESHOLD
-            if isinstance(self.definition, AqueousActivity):
-                # The vapour's equation has an aqueous liquid too, which is not the model's.
-                densities = y * np.exp(trial)
-                found &= densities[molecules.index(WATER)] < 0.5 * densities.sum(0)
-        return found
 
 
 class GasWithWater(SaturatedLiquid):
-    """The tie line of water and one gas at given T and P, for a model that the solvers for molecules cannot serve."""
+    """The solver for the tie line of water and one gas at given T and P, where the one for molecules cannot serve."""
 
     def _molalities(self) -> np.ndarray:
-        return molalities({"m": np.zeros((2, len(self.conditions)))}, self.components)
+        """Return pure water, so that the gas makes up the total pressure."""
+        return molalities({"m": np.zeros((len(self.components), len(self.conditions)))}, self.components)

@@ -1,8 +1,8 @@
-"""What a model with ions can calculate, and with which solvers."""
+"""Which properties a model with ions can calculate, and with which solvers."""
 
 from collections.abc import Sequence
 
-from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.properties import BUBBLE_PRESSURE, DENSITY, TIE_LINE
 from regress.equilibrium.property import FluidSolverFactory, Property
@@ -11,7 +11,6 @@ from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.gas_solubility import GasWithWater, SaturatedLiquid
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
-from regress.subjects.electrolytes.limits import missing_reaction
 from regress.subjects.electrolytes.properties import ACTIVITY, GAS_SOLUBILITY, REACTIVE_BUBBLE_PRESSURE, SPECIATION
 from regress.subjects.electrolytes.salt_activity import SaltActivity
 from regress.subjects.electrolytes.speciation import ReactiveLiquid
@@ -34,6 +33,7 @@ class IonicModel(IonicSolution):
     """
 
     def can_calculate(self, prop: Property) -> bool:
+        """Say whether it offers a property for its components."""
         if not self._needs_ionic_solver(prop):
             return super().can_calculate(prop)
         if prop == TIE_LINE:
@@ -41,13 +41,14 @@ class IonicModel(IonicSolution):
         return prop in IONIC_SOLVERS and (self.has_density or not prop.needs_density)
 
     def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
+        """Say why it cannot calculate a property: it has no solver, or lacks water or a reaction. None if it can."""
         if not self.can_calculate(prop):
             if not self.is_ionic:
                 return super().refusal_of(model, prop)
             offered = [known.name for known in IONIC_SOLVERS if known.at_state and self.can_calculate(known)]
             return f"{model.type} cannot calculate {prop.name} of a mixture with ions, only {', '.join(offered)}"
         if WATER in self.components:
-            return missing_reaction(self)
+            return self._missing_reaction()
         if self._needs_ionic_solver(prop):
             return f"{prop.name} needs water among the components"
         return None
@@ -55,6 +56,7 @@ class IonicModel(IonicSolution):
     def solver_for(
         self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
     ) -> Solver:
+        """Make the solver for a liquid with ions, or the usual one for molecules where that serves."""
         if not self._needs_ionic_solver(prop):
             return super().solver_for(model, prop, conditions, fitted)
         self.check_conditions(model, conditions, fitted)
@@ -64,4 +66,19 @@ class IonicModel(IonicSolution):
         """Raise an InputError for a liquid of which this model would give a plausible answer that means nothing."""
 
     def _needs_ionic_solver(self, prop: Property) -> bool:
+        """Say whether the solvers for molecules cannot serve, because of the property or of the components."""
         return prop.aqueous or self.is_ionic
+
+    def _missing_reaction(self) -> str | None:
+        """Say which absorbent no reaction binds an acid gas to, if any. It would give the physical solubility alone."""
+        acid_gases = [name for name in ACID_GASES if name in self.components]
+        if not acid_gases:
+            return None
+        reacts = self.mixture.feed @ self.mixture.is_reacting > 0
+        idle = absorbents(self.components) & ~reacts
+        if not idle.any():
+            return None
+        return (
+            f"no reaction of the model binds {acid_gases[0]} to {self.components[idle.argmax()]}; list them under "
+            "[model.reactions], or start from a file such as models/co2-mdea.toml or models/co2-k2co3.toml"
+        )

@@ -9,6 +9,7 @@ from regress.equilibrium.solution import Conditions
 from regress.equilibrium.warm_start import WarmStartedSolver
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
+# The most Newton steps from the last solution, and from a first guess. Both are chosen by trial.
 WARM_ITERATIONS = 12
 COLD_ITERATIONS = 100
 

@@ -1,4 +1,4 @@
-"""The tables [model.ions] and [model.reactions] as options, which are plain text so that a run can store them."""
+"""Reads the tables `[model.ions]` and `[model.reactions]` into options, which are plain text so that a run stores them."""
 
 import math
 import re
@@ -7,49 +7,91 @@ from typing import Any
 
 from regress.errors import InputError
 from regress.models import ions
-from regress.models.ions import charge
 
-TABLES = ("ions", "reactions")
+IONS_TABLE = "ions"
+REACTIONS_TABLE = "reactions"
+TABLES = (IONS_TABLE, REACTIONS_TABLE)
+
+# Beyond these limits, a value is taken for a mistake.
+HIGHEST_CHARGE = 6
+SMALLEST_DIAMETER = 0.1  # Å
+LARGEST_DIAMETER = 100  # Å
 
 
 def split_options(given: Mapping[str, Any], needs_diameters: bool) -> tuple[dict[str, str], dict[str, Any]]:
-    """The entries of the tables, under keys such as `ions.Zn++`, and the other options."""
-    own, rest = dict[str, str](), {}
+    """Take the two tables out of a model's options.
+
+    Parameters
+    ----------
+    given
+        The options. A table may be nested, as a user writes it, or flat, as a run stores it.
+    needs_diameters
+        Whether each ion must have a diameter.
+
+    Returns
+    -------
+    own : dict
+        Each reaction's equation under ``reactions.NAME``, and each ion's diameter in Å, or nothing, under a key such as
+        ``ions.Zn++``.
+    others : dict
+        The remaining options.
+    """
+    own = {}
+    others = {}
     for key, value in given.items():
         table, dot, name = key.partition(".")
         if table not in TABLES:
-            rest[key] = value
-        elif dot or isinstance(value, Mapping):
-            entries = [(name, value)] if dot else value.items()
-            own |= dict(_flat_entry(table, name, entry, needs_diameters) for name, entry in entries)
-        else:
+            others[key] = value
+            continue
+        entries = {name: value} if dot else value
+        if not isinstance(entries, Mapping):
             raise InputError(f"{table} must be a table, [model.{table}], with an entry for each by its name")
-    return own, rest
+        for name, entry in entries.items():
+            if table == REACTIONS_TABLE:
+                own[f"{table}.{name}"] = _equation(name, entry)
+            else:
+                ion, diameter = _ion(name, entry, needs_diameters)
+                own[f"{table}.{ion}"] = diameter
+    return own, others
 
 
-def _flat_entry(table: str, name: str, value: Any, needs_diameter: bool) -> tuple[str, str]:
-    if table == "reactions":
-        if not (isinstance(value, str) and re.fullmatch(r"[\w +-]+", name)):
-            raise InputError('reactions: write a plain name and an equation, as in water = "2 H2O = H3O+ + OH-"')
-        return f"reactions.{name}", " ".join(value.split())
-    given = value if isinstance(value, Mapping) else {"diameter": value}
-    if stray := min(given.keys() - {"charge", "diameter"}, default=None):
-        raise InputError(f"ion '{name}': unknown key '{stray}'; give charge and diameter")
-    z = given.get("charge", charge(name))
-    if type(z) is not int or not 0 < abs(z) <= 6:
-        raise InputError(f"ion '{name}' needs a charge: a whole number from -6 to 6 other than 0")
-    formula = re.sub(rf"[\s^]*({abs(z)}[+-]|[+-]{abs(z)})$" if abs(z) > 1 else "$", "", name)
+def _equation(name: str, entry: object) -> str:
+    """Return the text of a reaction with single spaces."""
+    if not (isinstance(entry, str) and re.fullmatch(r"[\w +-]+", name)):
+        raise InputError('reactions: write a plain name and an equation, as in water = "2 H2O = H3O+ + OH-"')
+    return " ".join(entry.split())
+
+
+def _ion(name: str, entry: object, needs_diameter: bool) -> tuple[str, str]:
+    """Return an ion's name as regress spells it, and its diameter as text. An entry that is no table is a diameter."""
+    given = entry if isinstance(entry, Mapping) else {"diameter": entry}
+    unknown_keys = sorted(given.keys() - {"charge", "diameter"})
+    if unknown_keys:
+        raise InputError(f"ion '{name}': unknown key '{unknown_keys[0]}'; give charge and diameter")
+    ion = _ion_name(name, given.get("charge", ions.charge(name)))
+    if not needs_diameter and given.get("diameter", "") == "":
+        return ion, ""
+    try:
+        diameter = float(given.get("diameter", math.nan))
+    except (TypeError, ValueError):
+        diameter = math.nan
+    if not SMALLEST_DIAMETER <= diameter <= LARGEST_DIAMETER:
+        raise InputError(f"ion '{name}' needs a diameter in Å, from {SMALLEST_DIAMETER} to {LARGEST_DIAMETER}")
+    return ion, repr(diameter)
+
+
+def _ion_name(name: str, z: object) -> str:
+    """Return a name such as Zn++ for an ion of charge z that was written as Zn, Zn++, Zn2+, Zn+2 or Zn^2+."""
+    if type(z) is not int or not 0 < abs(z) <= HIGHEST_CHARGE:
+        raise InputError(
+            f"ion '{name}' needs a charge: a whole number from -{HIGHEST_CHARGE} to {HIGHEST_CHARGE} other than 0"
+        )
+    formula = name
+    if abs(z) > 1:
+        formula = re.sub(rf"[\s^]*({abs(z)}[+-]|[+-]{abs(z)})$", "", name)
     ion = ions.with_charge(ions.stem(formula), z)
     if not re.fullmatch(r"[A-Z][A-Za-z0-9()]*", ions.stem(ion)):
         raise InputError(f"ion '{name}': name it by its formula, as in Zn++")
     if name != ions.stem(ion) and not ions.find_ion(name, [ion]):
         raise InputError(f"ion '{name}' cannot have the charge {z}")
-    if not needs_diameter and given.get("diameter", "") == "":
-        return f"ions.{ion}", ""
-    try:
-        diameter = float(given.get("diameter", math.nan))
-    except (TypeError, ValueError):
-        diameter = math.nan
-    if not 0.1 <= diameter <= 100:
-        raise InputError(f"ion '{name}' needs a diameter in Å, from 0.1 to 100")
-    return f"ions.{ion}", repr(diameter)
+    return ion

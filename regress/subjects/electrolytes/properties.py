@@ -13,7 +13,7 @@ from regress.models.model import ParameterisedModel
 
 NEEDS_IONS = ", which needs ions; use e-scrk, e-cpa or e-uniquac"
 
-# Those of a reacting liquid. The last three have a value for each species or molecule, and not for each component.
+# The outputs of a reacting liquid. The last three have a value for each species or molecule, not for each component.
 OF_THE_LIQUID = (Output("rho", MOLAR_DENSITY_UNIT), Output("species"), Output("c", "mol/m3"), Output("f", "Pa"))
 OF_LIQUID_AND_GAS = (
     T,
@@ -35,7 +35,8 @@ def _activity_at_state(model: ParameterisedModel, prop: Property, conditions: Co
     salts = [name for name in model.components if is_dissolved_salt(name)]
     if len(salts) > 1:
         for salt in salts:
-            marked = np.array([[float(name == salt)] for name in model.components])
+            marked = np.zeros((len(model.components), 1))
+            marked[model.components.index(salt)] = 1
             result[f"gamma[{salt}]"] = solver_outputs(model, prop, Conditions(given, {"salt": marked}))["gamma"]
     return result
 
@@ -48,7 +49,7 @@ def _solubility_at_state(model: ParameterisedModel, prop: Property, conditions: 
 
 
 def _solubility_inputs(model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
-    """The gases may be fixed by the total pressure, by partial pressures, or by both."""
+    """Return the inputs of a gas's solubility, which has the total pressure, partial pressures, or both."""
     if "p" not in given:
         return ("T", "P", "x")
     if "P" in given:

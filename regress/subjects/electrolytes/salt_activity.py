@@ -1,6 +1,10 @@
 """Osmotic and mean ionic activity coefficients, on the molal scale and with every salt wholly dissociated.
 
-a_w = x_w φ_w / φ_w(pure)        phi = -ln a_w / (M_w Σ m)        γ_i = x_w φ_i / φ_i(infinitely dilute in water)
+They follow from the fugacity coefficients φ in the solution and in pure water, by their definitions:
+
+    a_w = x_w φ_w / φ_w(pure)        phi = -ln a_w / (M_w Σ m)        γ_i = x_w φ_i / φ_i(infinitely dilute in water)
+
+The only unknowns are the volumes of those two liquids.
 """
 
 import numpy as np
@@ -13,47 +17,66 @@ from regress.equilibrium.solution import Conditions
 from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE
+from regress.subjects.electrolytes.ionic_solution import ionic_definition
 from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, IonicSolver
-from regress.subjects.electrolytes.phases import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, phases_of
+from regress.subjects.electrolytes.phases import LIQUID_START, LONGEST_VOLUME_STEP, LOOSEST_LIQUID
 
 DILUTE = 1e-6  # mol/kg; below this, rounding in ln a_w does more harm than the limiting law, phi - 1 = ln γ / 3
-
-
-def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
-    T, P, *rest = symbols.inputs
-    phases = phases_of(function, T)
-    m, shares = np.split(np.array(rest), [len(phases.mixture.species)])
-    ions, water = len(shares), phases.water
-    solution = phases.liquid(P, symbols.unknowns[0], m)
-    pure = phases.pure(P, symbols.unknowns[1], water, range(ions))
-    ln_ratios = solution.ln_f - pure.ln_f + np.log(m[water] / m.sum())
-    solutes = np.delete(m, water).sum()
-    limiting = 1 + m[:ions] @ ln_ratios[:ions] / (3 * solutes + 1e-300)
-    osmotic = if_less(solutes, DILUTE, limiting, -ln_ratios[water] * WATER_PER_KG / maximum(solutes, DILUTE))
-    outputs = [osmotic, np.exp(shares @ ln_ratios[:ions]), np.exp(ln_ratios[water]), 0]
-    return Equations(
-        [solution.mismatch, pure.mismatch], outputs, [LONGEST_SLACK_STEP] * 2, list(LOOSEST_LIQUID - symbols.unknowns)
-    )
+TINY = 1e-300  # mol/kg; it keeps pure water from dividing by zero
 
 
 class SaltActivity(IonicSolver):
-    """Given T, a composition and any P.
+    """The solver for the activities in a salt solution, given T, the composition and a P that is 1 atm by default.
 
-    `gamma` is the mean over all ions, or over those of the salt that near["salt"] marks."""
+    `phi` is the osmotic coefficient and `a_water` the activity of water. `gamma` is the mean activity coefficient of
+    all ions, or of the ions of the salt that ``near["salt"]`` marks with a 1.
+    """
 
     labels = ("phi", "gamma", "a_water")
 
     def inputs(self) -> np.ndarray:
+        """Return T, P, the molality of each species, and the weight of each ion in the mean activity coefficient."""
         if not self.mixture.salts:
             raise InputError("activity needs a salt among the components, as in water, NaCl")
-        given, feed = self.conditions.given, self.mixture.feed.T
+        given = self.conditions.given
+        P = given.get("P", np.full(len(self.conditions), ATMOSPHERE))
         m = molalities(given, self.components)
-        ions = feed[: len(self.mixture.ions)] @ self.conditions.near.get("salt", m + 1e-300)
-        return np.vstack([given["T"], given.get("P", np.full(len(m[0]), ATMOSPHERE)), feed @ m, ions / ions.sum(0)])
+        to_species = self.mixture.feed.T
+        averaged = to_species[: len(self.mixture.ions)] @ self.conditions.near.get("salt", m + TINY)
+        return np.vstack([given["T"], P, to_species @ m, averaged / averaged.sum(0)])
 
     def new_batch(self, size: int) -> Batch:
+        """Make working memory for this many points."""
         return self.fluid.batch(_equations, size=size, unknowns=2, inputs=self.input_count)
 
     def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
-        batch.unknowns[:] = LIQUID_SLACK
+        """Solve from the volume of a typical liquid."""
+        batch.unknowns[:] = LIQUID_START
         return status_of(batch.solve(COLD_ITERATIONS))
+
+
+def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
+    """Give the solution and pure water the same pressure. The unknowns are the `ln_free_volume` of each."""
+    T, P, *amounts = symbols.inputs
+    phases = ionic_definition(function).phases(T, function.parameters)
+    m, ion_weights = np.split(np.array(amounts), [len(phases.mixture.species)])
+    ion_count = len(ion_weights)
+    of_solution, of_water = symbols.unknowns
+    solution = phases.liquid(P, of_solution, m)
+    pure_water = phases.pure_liquid(P, of_water, phases.water, diluted=range(ion_count))
+
+    # This is ln a for water, and ln γ for an ion.
+    ln_ratios = solution.ln_f - pure_water.ln_f + np.log(m[phases.water] / m.sum())
+    ln_a_water = ln_ratios[phases.water]
+    ln_gamma = ln_ratios[:ion_count]
+    m_solutes = np.delete(m, phases.water).sum()
+    by_limiting_law = 1 + m[:ion_count] @ ln_gamma / (3 * m_solutes + TINY)
+    by_definition = -ln_a_water * WATER_PER_KG / maximum(m_solutes, DILUTE)
+    osmotic = if_less(m_solutes, DILUTE, by_limiting_law, by_definition)
+    shortfall = 0
+    return Equations(
+        residuals=[solution.pressure_residual, pure_water.pressure_residual],
+        outputs=[osmotic, np.exp(ion_weights @ ln_gamma), np.exp(ln_a_water), shortfall],
+        longest_steps=[LONGEST_VOLUME_STEP, LONGEST_VOLUME_STEP],
+        requirements=[LOOSEST_LIQUID - of_solution, LOOSEST_LIQUID - of_water],
+    )

@@ -1,10 +1,11 @@
-"""Chemical equilibrium in a liquid of given T, P and overall composition.
+"""Chemical equilibrium in a liquid of given T, P and overall composition, by the law of mass action.
 
     K = Π (x_i φ_i / φ_i,reference)^ν_i
 
 The references are at the liquid's T and P: infinite dilution in water, or the pure liquid. Amounts are molalities, and
-the unknowns their logarithms. Each balance is the logarithm of what it counts over what it should, so a trace balances
-as well as the solvent does.
+Newton's method solves for their logarithms. Each balance is the logarithm of what it counts over what it should, so a
+trace balances as well as the solvent does. A cold start is a homotopy from the ideal solution. The equilibrium is that
+of Solbraa, thesis, NTNU (2002), chapter 3, and this way of solving it is our own.
 """
 
 from collections.abc import Sequence
@@ -18,137 +19,243 @@ from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
 from regress.equilibrium.solution import Conditions, indexed
 from regress.equilibrium.warm_start import status_of
-from regress.models.constants import WATER, R
-from regress.subjects.electrolytes.ionic_solution import REFERENCE, IonicSolution
+from regress.models.constants import WATER
+from regress.subjects.electrolytes.ionic_solution import REFERENCE, IonicSolution, ionic_definition
 from regress.subjects.electrolytes.ionic_solver import COLD_ITERATIONS, IonicSolver
-from regress.subjects.electrolytes.phases import LIQUID_SLACK, LONGEST_SLACK_STEP, LOOSEST_LIQUID, Phases, phases_of
+from regress.subjects.electrolytes.phases import LIQUID_START, LONGEST_VOLUME_STEP, LOOSEST_LIQUID
 
-TRACE = 1e-20  # mol/kg; stands for none, which has no logarithm
-LONGEST_STEP = 2.0  # in the logarithm of an amount
+TRACE = 1e-20  # mol/kg; it stands for none, which has no logarithm
 PROTONS = ("H3O+", "H+")
-REALITY = 2  # the input that takes activity coefficients from one, at 0, to the model's, at 1
+
+# These three are chosen by trial.
+LONGEST_LN_STEP = 2.0  # in the logarithm of an amount
+CAUTIOUS_HOMOTOPY_STEPS = 10
+FIRST_SHARE_REACTED = 0.1  # an ion that only reactions make starts at this share of the scarcest molecule in it
+
+# The rows of the inputs. The homotopy parameter takes the activity coefficients from 1, at 0, to the model's, at 1.
+T_INPUT = 0
+P_INPUT = 1
+HOMOTOPY_INPUT = 2
+FIRST_FEED_INPUT = 3
+
+
+def feed_inputs(definition: IonicSolution) -> slice:
+    """Return the rows of the inputs that hold the molality of each component as it is added."""
+    return slice(FIRST_FEED_INPUT, FIRST_FEED_INPUT + len(definition.components))
 
 
 def reference_liquids(definition: IonicSolution) -> list[int]:
-    """The species whose pure liquid the reactions refer to, water first."""
+    """Return the indices of the species whose pure liquid the reactions refer to, water first."""
     mixture = definition.mixture
-    reacting = [s for i, s in enumerate(mixture.species) if mixture.stoichiometry[:, i].any()]
-    pure = [s for s in reacting if s != WATER and REFERENCE.chosen(s, definition.options) == "pure"]
-    return [mixture.species.index(name) for name in [WATER, *pure]] if reacting else []
+    reacting = [name for name, reacts in zip(mixture.species, mixture.is_reacting, strict=True) if reacts]
+    if not reacting:
+        return []
+    pure = [name for name in reacting if name != WATER and REFERENCE.chosen(name, definition.options) == "pure"]
+    return [mixture.species.index(name) for name in [WATER, *pure]]
 
 
-def liquid_unknowns(definition: IonicSolution) -> int:
-    """ln m of each species, and the slack of the liquid and of each reference."""
+def liquid_unknown_count(definition: IonicSolution) -> int:
+    """Count the liquid's unknowns: ln m of each species, and the `ln_free_volume` of it and of each reference."""
     return len(definition.mixture.species) + 1 + len(reference_liquids(definition))
 
 
 def liquid_labels(definition: IonicSolution) -> list[str]:
+    """Return the labels of `LiquidEquations.outputs`."""
     mixture = definition.mixture
-    acidity = ["pH"] * any(ion in PROTONS for ion in mixture.ions)
-    species = indexed("species", mixture.species)
+    labels = indexed("species", mixture.species)
     if definition.has_density:
-        species = ["rho", *species, *indexed("c", mixture.species)]
-    return [*species, *indexed("f", mixture.molecules), *acidity]
+        labels = ["rho", *labels, *indexed("c", mixture.species)]
+    labels += indexed("f", mixture.molecules)
+    if any(ion in PROTONS for ion in mixture.ions):
+        labels.append("pH")
+    return labels
 
 
-class Liquid:
-    """The traced equations. `balances` are by the species that each is named after; `others` are all the rest."""
+class LiquidEquations:
+    """The traced equations of a reacting liquid.
 
-    def __init__(self, phases: Phases, symbols: Symbols, P: Traced, feed: np.ndarray) -> None:
-        self._phases, self._P, mixture, reality = phases, P, phases.mixture, symbols.inputs[REALITY]
-        own = symbols.unknowns[: liquid_unknowns(phases.definition)]
-        ln_m, (self.slack, *slacks) = np.split(own, [len(mixture.species)])
+    Parameters
+    ----------
+    function
+        The model that is being traced.
+    symbols
+        The symbols of a system whose first unknowns and inputs are those of the liquid.
+    P
+        The liquid's pressure in Pa.
+
+    Attributes
+    ----------
+    phases
+        The model's phases at the liquid's temperature.
+    feed
+        The molality of each component as it is added.
+    m
+        The molality of each species.
+    ln_free_volume
+        The liquid's volume, as `phases.py` defines it.
+    ln_fugacity
+        ln(f / Pa) of each species, before any volume shift.
+    balances
+        The residuals of the mass balances, by the species that each is named after.
+    other_residuals
+        Those of the pressures of the liquid and its references, and of the reactions.
+    longest_steps, requirements
+        As in `regress.engine.newton.Equations`.
+    """
+
+    def __init__(self, function: PhaseFunction, symbols: Symbols, P: Traced) -> None:
+        self._definition = ionic_definition(function)
+        self._P = P
+        self.phases = self._definition.phases(symbols.inputs[T_INPUT], function.parameters)
+        self.feed = symbols.inputs[feed_inputs(self._definition)]
+        mixture = self._definition.mixture
+        homotopy = symbols.inputs[HOMOTOPY_INPUT]
+
+        own_unknowns = symbols.unknowns[: liquid_unknown_count(self._definition)]
+        ln_m, volumes = np.split(own_unknowns, [len(mixture.species)])
+        self.ln_free_volume, *reference_volumes = volumes
         self.m = np.exp(ln_m)
-        ln_x, self._phase = ln_m - np.log(self.m.sum()), phases.liquid(P, self.slack, self.m)
-        # Differentiated once, however many equations and outputs use them.
+        ln_x = ln_m - np.log(self.m.sum())
+        self._phase = self.phases.liquid(P, self.ln_free_volume, self.m)
+        # These are differentiated once, however many equations and outputs use them.
         varying = [*symbols.unknowns, *symbols.variables]
         ln_f = np.array([with_slopes(each, varying, list(gradient(each, varying))) for each in self._phase.ln_f])
-        self.ln_fugacity, reference = ln_f + ln_x, ln_f.copy()
-        self.others = [reality * self._phase.mismatch + (1 - reality) * (self.slack - LIQUID_SLACK)]
-        for solvent, slack in zip(reference_liquids(phases.definition), slacks, strict=True):
-            referred = np.flatnonzero(mixture.stoichiometry.any(0)).tolist() if solvent == phases.water else [solvent]
-            pure = phases.pure(P, slack, solvent, referred)
-            reference[referred] = pure.ln_f[referred]
-            self.others.append(pure.mismatch)
-        self._ln_activity = ln_x + (ln_f - reference) * reality
-        self.others += list(
-            mixture.stoichiometry @ self._ln_activity - phases.definition.ln_constants(phases.T, phases.p)
-        )
+        self.ln_fugacity = ln_f + ln_x
 
-        self._fed, self.balances = feed @ mixture.feed, {}
-        for name, counts in mixture.balances.items():
-            gain, loss = np.maximum(counts, 0), np.maximum(-counts, 0)
-            self.balances[name] = np.log((gain @ self.m + loss @ self._fed) / (loss @ self.m + gain @ self._fed))
-        self.steps = [LONGEST_STEP] * len(ln_m) + [LONGEST_SLACK_STEP] * (1 + len(slacks))
-        self.requirements = [LOOSEST_LIQUID - slack for slack in (self.slack, *slacks)]
+        # The ideal solution has no pressure, and keeps the volume that it starts from.
+        pressure = homotopy * self._phase.pressure_residual + (1 - homotopy) * (self.ln_free_volume - LIQUID_START)
+        ln_f_reference, reference_pressures = self._references(ln_f, reference_volumes)
+        self._ln_activity = ln_x + (ln_f - ln_f_reference) * homotopy
+        ln_K = self._definition.ln_constants(self.phases.T, self.phases.p)
+        self.other_residuals = [pressure, *reference_pressures, *(mixture.stoichiometry @ self._ln_activity - ln_K)]
 
-    def held(self, molecule: str) -> Traced:
-        """Its molality in all its forms, less what salts brought."""
-        mixture = self._phases.mixture
-        counts, ions = mixture.balances[molecule], len(mixture.ions)
-        return counts @ self.m - counts[:ions] @ self._fed[:ions]
+        self._m_fed = self.feed @ mixture.feed
+        self.balances = {name: self._balance(counts) for name, counts in mixture.balances.items()}
+        self.longest_steps = [LONGEST_LN_STEP] * len(ln_m) + [LONGEST_VOLUME_STEP] * len(volumes)
+        self.requirements = [LOOSEST_LIQUID - volume for volume in volumes]
 
-    def outputs(self, overall: Traced) -> list[Traced]:
-        """For `liquid_labels`. `overall` is the molality of all components together."""
-        phases, mixture = self._phases, self._phases.mixture
-        shares, ln_fugacity = list(self.m * (1 / self.m.sum())), self.ln_fugacity
-        if phases.definition.has_density:
-            volume = self.m.sum() / self._phase.density - self.m @ phases.p.c
-            shares = [overall / volume, *shares, *(self.m * (1 / volume))]
-            ln_fugacity = ln_fugacity - phases.p.c * (self._P / (R * phases.T))
-        acidity = [self._ln_activity[i] + np.log(WATER_PER_KG) for i, s in enumerate(mixture.ions) if s in PROTONS]
-        return [*shares, *np.exp(ln_fugacity[len(mixture.ions) :]), *(-ln_a / np.log(10) for ln_a in acidity)]
+    def overall_molality(self, molecule: str) -> Traced:
+        """Return the molality of a molecule in all its forms, less what salts brought."""
+        mixture = self.phases.mixture
+        counts = mixture.balances[molecule]
+        ion_count = len(mixture.ions)
+        return counts @ self.m - counts[:ion_count] @ self._m_fed[:ion_count]
 
+    def outputs(self, total_molality: Traced) -> list[Traced]:
+        """Return the quantities of `liquid_labels`. `total_molality` is that of all components together."""
+        mixture = self.phases.mixture
+        outputs = list(self.m * (1 / self.m.sum()))
+        if self._definition.has_density:
+            volume = self.phases.true_volume(self._P, self.m, self._phase)
+            outputs = [total_molality / volume, *outputs, *(self.m * (1 / volume))]
+        ln_fugacity = self.phases.true_ln_fugacities(self._P, self.ln_fugacity)
+        outputs.extend(np.exp(ln_fugacity[len(mixture.ions) :]))
+        for i, ion in enumerate(mixture.ions):
+            if ion in PROTONS:
+                ln_molal_activity = self._ln_activity[i] + np.log(WATER_PER_KG)
+                outputs.append(-ln_molal_activity / np.log(10))
+        return outputs
 
-def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
-    (T, P, _), feed = symbols.inputs[:3], symbols.inputs[3:]
-    liquid = Liquid(phases_of(function, T), symbols, P, feed)
-    residuals = [*liquid.balances.values(), *liquid.others]
-    return Equations(residuals, [*liquid.outputs(feed.sum()), 0], liquid.steps, liquid.requirements)
+    def _references(self, ln_f: np.ndarray, volumes: Sequence[Traced]) -> tuple[np.ndarray, list[Traced]]:
+        """Return ln(f / x) of each reacting species in its reference state, and the residual of each pure liquid.
+
+        A species that does not react needs no reference, and keeps its value in `ln_f`.
+        """
+        reacting = np.flatnonzero(self.phases.mixture.is_reacting).tolist()
+        ln_f_reference = ln_f.copy()
+        residuals = []
+        for solvent, volume in zip(reference_liquids(self._definition), volumes, strict=True):
+            # Water comes first and serves all. A species that refers to its own liquid is then overwritten.
+            referred = reacting if solvent == self.phases.water else [solvent]
+            pure = self.phases.pure_liquid(self._P, volume, solvent, referred)
+            ln_f_reference[referred] = pure.ln_f[referred]
+            residuals.append(pure.pressure_residual)
+        return ln_f_reference, residuals
+
+    def _balance(self, counts: np.ndarray) -> Traced:
+        """Return the residual of counts @ m = counts @ m_fed, with negative terms moved to the other side."""
+        positive = np.maximum(counts, 0)
+        negative = np.maximum(-counts, 0)
+        return np.log((positive @ self.m + negative @ self._m_fed) / (negative @ self.m + positive @ self._m_fed))
 
 
 class ReactiveLiquid(IonicSolver):
-    """Given T, P and the overall composition: x, or any of m, w and loading.
+    """The solver for the species in a liquid, given T, P and the overall composition: x, or any of m, w and loading.
 
     `rho` is moles of the components per m³. `species[…]` are the true mole fractions, `c[…]` the concentrations in
-    mol/m³, and `f[…]` the fugacities of the molecules in Pa.
+    mol/m³, and `f[…]` the fugacities of the molecules in Pa. A model without a density has neither `rho` nor `c`.
     """
 
     @property
     def labels(self) -> Sequence[str]:  # type: ignore[override]
+        """The name of each output."""
         return liquid_labels(self.definition)
 
     def inputs(self) -> np.ndarray:
-        T, m = self.conditions.given["T"], molalities(self.conditions.given, self.components)
-        return np.vstack([T, self.conditions.given["P"], np.ones(len(T)), np.maximum(m, TRACE)])
+        """Return T, P, the homotopy parameter and the molality of each component."""
+        given = self.conditions.given
+        homotopy = np.ones(len(self.conditions))
+        return np.vstack([given["T"], given["P"], homotopy, np.maximum(molalities(given, self.components), TRACE)])
 
     def new_batch(self, size: int) -> Batch:
-        unknowns = liquid_unknowns(self.definition)
+        """Make working memory for this many points."""
+        unknowns = liquid_unknown_count(self.definition)
         return self.fluid.batch(_equations, size=size, unknowns=unknowns, inputs=self.input_count)
 
     def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
+        """Solve from the feed alone."""
         return status_of(self.speciate(batch))
 
     def speciate(self, batch: Batch) -> np.ndarray:
-        """By way of the ideal solution, and for points that are lost on that leap, by smaller ones."""
-        solved = self._climb(batch, 1)
-        if len(lost := np.flatnonzero(~solved)):
-            again = self.copy_of(batch, lost)
-            self._climb(again, 10)
-            batch.unknowns[:, lost], batch.orientation[:] = again.unknowns, 0
+        """Solve by homotopy from the ideal solution: in one step, and in smaller ones for the points that fail.
+
+        Returns
+        -------
+        ndarray of bool
+            Which points are solved.
+        """
+        solved = self._follow_homotopy(batch, steps=1)
+        failed = np.flatnonzero(~solved)
+        if not len(failed):
+            return solved
+        second_try = self.copy_of(batch, failed)
+        self._follow_homotopy(second_try, CAUTIOUS_HOMOTOPY_STEPS)
+        batch.unknowns[:, failed] = second_try.unknowns
+        batch.orientation[:] = 0
+        return batch.solve(COLD_ITERATIONS)
+
+    def _follow_homotopy(self, batch: Batch, steps: int) -> np.ndarray:
+        """Solve the ideal solution, and go from there to the model in equal steps. Return which points are solved."""
+        species_count = len(self.mixture.species)
+        batch.unknowns[:species_count] = np.log(self._first_molalities(batch.inputs[feed_inputs(self.definition)]))
+        batch.unknowns[species_count:] = LIQUID_START
+        for homotopy in np.linspace(0, 1, steps + 1):
+            batch.inputs[HOMOTOPY_INPUT] = homotopy
+            batch.orientation[:] = 0
             solved = batch.solve(COLD_ITERATIONS)
         return solved
 
-    def _climb(self, batch: Batch, leaps: int) -> np.ndarray:
-        mixture, count = self.mixture, len(self.mixture.species)
-        fed = mixture.feed.T @ batch.inputs[3 : 3 + len(self.components)]
-        start = fed.copy()
-        for i in np.flatnonzero(~mixture.feed.any(0)):
-            # An ion that only reactions make starts at a tenth of the scarcest molecule in it.
-            parts = [fed[mixture.species.index(name)] for name in mixture.molecules if mixture.balances[name][i] > 0]
-            start[i] = 0.1 * np.min([np.ones(fed.shape[1]), *parts], axis=0)
-        batch.unknowns[:count], batch.unknowns[count:] = np.log(start), LIQUID_SLACK
-        for reality in np.linspace(0, 1, leaps + 1):
-            batch.inputs[REALITY], batch.orientation[:] = reality, 0
-            solved = batch.solve(COLD_ITERATIONS)
-        return solved
+    def _first_molalities(self, feed: np.ndarray) -> np.ndarray:
+        """Guess the molality of each species, from that of each component."""
+        mixture = self.mixture
+        m = mixture.feed.T @ feed
+        made_by_reactions = np.flatnonzero(~mixture.feed.any(0))
+        for ion in made_by_reactions:
+            scarcest = np.ones(feed.shape[1])
+            for molecule in mixture.molecules:
+                if mixture.balances[molecule][ion] > 0:
+                    scarcest = np.minimum(scarcest, m[mixture.species.index(molecule)])
+            m[ion] = FIRST_SHARE_REACTED * scarcest
+        return m
+
+
+def _equations(function: PhaseFunction, symbols: Symbols) -> Equations:
+    """Return the equations of the liquid alone."""
+    liquid = LiquidEquations(function, symbols, symbols.inputs[P_INPUT])
+    shortfall = 0
+    return Equations(
+        residuals=[*liquid.balances.values(), *liquid.other_residuals],
+        outputs=[*liquid.outputs(liquid.feed.sum()), shortfall],
+        longest_steps=liquid.longest_steps,
+        requirements=liquid.requirements,
+    )

@@ -16,6 +16,20 @@ def aad(points):
     return 100 * abs(points.calculated / points.measured - 1).mean(skipna=False)
 
 
+def assert_figure_shows_deviations(result):
+    """The figure can be rendered, and its panels of deviations reach as far as the worst row."""
+    figure = result.plot()
+    figure.savefig("fit.png", dpi=30)
+    drawn = []
+    for axes in figure.axes:
+        if axes.get_ylabel().startswith("deviation"):
+            drawn += [value for line in axes.lines for value in line.get_ydata()]
+        if axes.get_xlabel().startswith("deviation"):
+            drawn += [value for line in axes.lines for value in line.get_xdata()]
+    deviations = 100 * (result.points.calculated / result.points.measured - 1)
+    assert np.abs(drawn).max() == pytest.approx(abs(deviations).max())
+
+
 def with_gas(result):
     """Kuranov has four rows of the solvent alone."""
     points = result.points
@@ -51,7 +65,7 @@ def test_bundled_fit(name, rows, limit, shipped):
         for parameter, row in result.parameters.iterrows():
             assert model[parameter] == pytest.approx(row.value, abs=0.02 * row.stderr)
     if name in ("halides-osmotic", "co2-kcl-w", "co2-mdea-w", "methane-co2-mdea-w", "nacl-osmotic-uniquac"):
-        result.plot().savefig("fit.png", dpi=30)
+        assert_figure_shows_deviations(result)
 
 
 def test_solbraas_own_values():
@@ -170,4 +184,6 @@ def test_vapour_pressures_of_a_brine_are_vle_rows():
     rows = select_table("brine", "vle", model.components, {"T [K]": [298.15] * 3, "m[NaCl] [mol/kg]": m, "P [Pa]": P})
     result = regress.evaluate(model, rows)
     assert aad(result.points) < 0.05
-    assert result.plot().axes
+    drawn = [np.sort(line.get_ydata()) for axes in result.plot().axes for line in axes.lines if len(line.get_ydata())]
+    in_any_unit = [values / values.max() for values in drawn if len(values) == len(P) and values.min() > 0]
+    assert pytest.approx(np.sort(P) / max(P)) in in_any_unit
