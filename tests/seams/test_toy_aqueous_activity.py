@@ -29,7 +29,9 @@ def osmotic_of_calcium_chloride(m, B):
 @pytest.mark.parametrize("m", [1e-3, 0.05, 0.4])
 def test_a_salt_has_the_closed_forms_of_its_coefficients(m):
     B = 0.6
-    found = regress.model("toy-virial", ["water", "CaCl2"], {"virial[Ca++,Cl-]": B}).calc("activity", T=T, m={"CaCl2": m})
+    found = regress.model("toy-virial", ["water", "CaCl2"], {"virial[Ca++,Cl-]": B}).calc(
+        "activity", T=T, m={"CaCl2": m}
+    )
     assert np.log(found["gamma"]) == pytest.approx(-2 * SLOPE * np.sqrt(3 * m) + 8 / 3 * B * m, rel=1e-8)
     assert found["phi"] == pytest.approx(osmotic_of_calcium_chloride(m, B), rel=1e-8)
 
@@ -76,7 +78,7 @@ def test_with_a_density_it_serves_a_contactor(workspace):
     f = saturated["f[carbon dioxide]"]
     assert 100 < f < 2e4
 
-    values = thermodynamics | {"henry[N2]": 9e9, "rho_298": 1000.0, "kL_factor": 3.0}
+    values = thermodynamics | {"henry[N2]": 9e9, "rho_298": 1000.0, "kL_factor": 40.0}
     options = {"contactor": "wetted-wall", "density": "linear", "gas_film": "none", "reactions": reactions}
     model = regress.model("toy-virial", [*components, "N2"], values, **options)
     flow = 2e-6

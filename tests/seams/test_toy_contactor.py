@@ -49,7 +49,9 @@ def saturation_per_y():
     x = 1e-9
     liquid = regress.model("srk", ["CO2", "water"], {"kij[CO2,water]": -0.12})
     bubble = liquid.calc("bubble-pressure", T=T, x=[x, 1 - x])
-    henry = bubble["y"][0] * bubble["P"] / x
+    pure, dilute = (1 / liquid.calc("density", T=T, P=P, x=[share, 1 - share])["rho"] for share in (0, 1e-6))
+    partial_volume = pure + (dilute - pure) / 1e-6
+    henry = bubble["y"][0] * bubble["P"] / x * np.exp(partial_volume * (P - bubble["P"]) / (regress.R * T))
     return fugacity_coefficient() * P / henry * iapws97_rho(T, P) / 0.018015
 
 
@@ -79,7 +81,7 @@ def test_the_bed_captures_what_the_transfer_units_give(workspace, transfer):
     expected = captured_by_transfer_units(wet_share=0.8)
     assert expected.min() < 0.2 < 0.6 < expected.max()
     points = regress.evaluate(model(transfer=transfer), runs(workspace, expected)).points
-    assert points["calculated"].to_numpy() == pytest.approx(expected, rel=1e-3)
+    assert points["calculated"].to_numpy() == pytest.approx(expected, rel=5e-4)
 
 
 def test_its_own_parameter_is_fitted_and_its_own_quantity_drawn(workspace):

@@ -55,7 +55,7 @@ def impossible_conditions(model: ParameterisedModel, conditions: Conditions) -> 
     w = given["w"]
     loading = given["loading"]
     amounts = np.vstack([given[name] for name in COMPOSITION_CONDITIONS])
-    yield (amounts < 0).any(0), "p, w and loading cannot be negative"
+    yield amounts.min(0) < 0, "p, w and loading cannot be negative"
     if not roles.amines:
         yield loading.sum(0) > 0, "there is a loading but no amine"
     yield p.sum(0) > given["P"] * (1 + ROUNDING), "the partial pressures exceed the total pressure"

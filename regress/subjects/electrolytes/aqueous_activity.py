@@ -77,7 +77,7 @@ class AqueousActivity(IonicModel):
     # What a model writes
 
     def activity_parameters(self) -> Sequence[Scalar]:
-        """Declare the parameters of the excess Gibbs energy and of any volume, as in ``self.over("species", [...])``."""
+        """Declare the parameters of `excess_gibbs` and `liquid_volume`, as in ``self.over("species", [...])``."""
         raise NotImplementedError
 
     def excess_gibbs(self, T: Traced, n: Traced, p: ParameterValues, has_ions: bool = True) -> Traced:

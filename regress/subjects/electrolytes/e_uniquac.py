@@ -93,7 +93,7 @@ class ExtendedUniquac(AqueousActivity):
         return known
 
     def correlations(self, p: ParameterValues) -> dict[str, Traced]:
-        """Return u_ij = u_iw + u_jw - u_ww, by which two solutes without a value meet each other as each meets water."""
+        """Return u_ij = u_iw + u_jw - u_ww, so that two solutes without a value meet as each meets water."""
         species = self.mixture.species
         if WATER not in species:
             return {}

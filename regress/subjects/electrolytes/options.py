@@ -1,4 +1,4 @@
-"""Reads the tables `[model.ions]` and `[model.reactions]` into options, which are plain text so that a run stores them."""
+"""Reads the tables `[model.ions]` and `[model.reactions]` into options of plain text, which a run can store."""
 
 import math
 import re
@@ -64,7 +64,7 @@ def _equation(name: str, entry: object) -> str:
 
 def _ion(name: str, entry: object, needs_diameter: bool) -> tuple[str, str]:
     """Return an ion's name as regress spells it, and its diameter as text. An entry that is no table is a diameter."""
-    given = entry if isinstance(entry, Mapping) else {"diameter": entry}
+    given: Mapping[str, Any] = entry if isinstance(entry, Mapping) else {"diameter": entry}
     unknown_keys = sorted(given.keys() - {"charge", "diameter"})
     if unknown_keys:
         raise InputError(f"ion '{name}': unknown key '{unknown_keys[0]}'; give charge and diameter")
