@@ -20,8 +20,10 @@ def browse(tmp_path):
     flags = [*CHROMIUM_FLAGS, "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
     # Chromium reads DevTools messages from descriptor 3 and answers on 4, each ending in a zero byte.
     command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", shutil.which("chromium"), *flags]
-    command += ["--no-sandbox"] * as_root + ["about:blank"]
-    process, numbers = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE), itertools.count(1)
+    if as_root:
+        command.append("--no-sandbox")
+    process = subprocess.Popen([*command, "about:blank"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    numbers = itertools.count(1)
     watchdog = threading.Timer(180, process.kill)
     watchdog.start()
 
@@ -34,7 +36,8 @@ def browse(tmp_path):
     incoming = messages()
 
     def visit(page, script):
-        seen, session = [], {}
+        seen = []
+        session = {}
 
         def wait(key, value):
             while not (found := [message for message in seen if message.get(key) == value]):
