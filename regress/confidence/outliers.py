@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 from regress.confidence.covariance import basis
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.fitting.assessment import Assessment
-from regress.fitting.loss import scatter
+from regress.fitting.loss import robust_scatter
 
 INFLUENTIAL = 1.0  # standard errors
 MEDIAN_EFFICIENCY = 0.37  # of the median residual as a measure of scatter, against the root mean square
@@ -40,7 +40,7 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
     least = 1e-3 if fitted.defaulted.all() else 1.0
     sizes, tail = residuals / np.sqrt(freedom), 1 - (1 - LEVEL) / 2 / len(fitted)
     studentised = sizes / np.sqrt(np.maximum((assessment.chi2 - sizes**2) / (dof - 1), least**2))
-    robust = sizes / max(scatter(residuals, len(assessment.values)), least)
+    robust = sizes / max(robust_scatter(residuals, len(assessment.values)), least)
     masked = abs(robust) > stdtrit(MEDIAN_EFFICIENCY * dof, tail)
     outlier = masked | (abs(studentised) > stdtrit(dof - 1, tail))
 

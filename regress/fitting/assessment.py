@@ -1,4 +1,9 @@
-"""How well a model matches the rows at given parameter values."""
+"""How well a model matches the rows at given parameter values: deviations, χ² and the goodness of fit.
+
+References
+----------
+Solbraa, thesis (NTNU, 2002): equation 7.6 for Q, and equations 8.1 and 8.2 for the AAD and the bias.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +20,23 @@ from regress.observables.systematic import Offset
 
 @dataclass
 class Comparison(Entries):
-    """Entries with their outcome; the last axis of `jacobian` is the entry too."""
+    """Measured values beside the model's, with one entry for each residual.
+
+    Attributes
+    ----------
+    calculated
+        The model's value, in the unit of the measured one. It is NaN for a row without even a nearest state.
+    residual
+        The deviation in units of the uncertainty.
+    jacobian
+        The derivatives of the residuals, shape (parameters, entries).
+    status
+        The solver's `Status`.
+    unstable
+        Whether the solution fails the stability test.
+    fitted
+        Whether the entry was fitted, and not only predicted.
+    """
 
     calculated: np.ndarray
     residual: np.ndarray
@@ -26,27 +47,34 @@ class Comparison(Entries):
 
     @property
     def solved(self) -> np.ndarray:
+        """Whether the model has a solution for each entry."""
         return self.status == Status.SOLVED
 
     @property
     def deviation(self) -> np.ndarray:
-        """In per cent of the measured value; NaN where that is zero, as a dropout is above the dew point."""
+        """The deviation in per cent. It is NaN for a measured zero, such as a dropout above the dew point."""
         return 100 * (self.calculated - self.measured) / np.where(self.measured == 0, np.nan, self.measured)
 
     def count_rows(self) -> int:
+        """Return the number of rows of data. A row has one entry for each measured quantity."""
         return len(set(zip(self.group.tolist(), self.row.tolist(), strict=True)))
 
     def row_numbers(self) -> np.ndarray:
-        """For each entry, the number of its row among these, from 0."""
-        return np.unique(self.group * (self.row.max() + 1) + self.row, return_inverse=True)[1]
+        """Return for each entry the number of its row among these, counted from 0."""
+        row_keys = self.group * (self.row.max() + 1) + self.row
+        return np.unique_inverse(row_keys).inverse_indices
 
     def source_numbers(self) -> np.ndarray:
-        """For each entry, the number of its source, in order of appearance."""
+        """Return for each entry the number of its source, in order of appearance."""
         numbers = {source: i for i, source in enumerate(dict.fromkeys(self.source))}
         return np.array([numbers[source] for source in self.source])
 
     def deviations(self) -> dict:
-        """Counts of rows, and the AAD and bias of the solved ones (Solbraa 2002, eq. 8.1 and 8.2)."""
+        """Return the statistics that a result stores for these entries.
+
+        `n` counts the rows and `failed` the unsolved ones. `aad` and `bias` are the mean absolute and the mean
+        deviation of the solved entries, in per cent and by quantity.
+        """
         solved = self[self.solved & (self.measured != 0)]
         by_label = {label: solved.deviation[solved.label == label] for label in sorted(set(solved.label))}
         return {
@@ -59,7 +87,19 @@ class Comparison(Entries):
 
 @dataclass(frozen=True)
 class Assessment:
-    """`free` counts the parameters that were fitted to these rows."""
+    """A problem evaluated at one set of parameter values.
+
+    Attributes
+    ----------
+    values
+        The values of the problem's variables.
+    free
+        How many parameters were fitted to these rows.
+    comparison
+        All entries, fitted and predicted.
+    offsets
+        The systematic errors found for the sources.
+    """
 
     problem: FitProblem
     values: np.ndarray
@@ -69,34 +109,49 @@ class Assessment:
 
     @cached_property
     def fitted(self) -> Comparison:
+        """The entries that count in χ²."""
         return self.comparison[self.comparison.fitted]
 
     @property
     def chi2(self) -> float:
+        """The sum of the squared residuals of the fitted entries."""
         return float((self.fitted.residual**2).sum())
 
     @property
     def cost(self) -> float:
-        """What the fit made least: χ², or a robust loss."""
+        """The quantity that the fit minimised: χ², or a robust loss."""
         return float(self.problem.loss.each(self.fitted.residual).sum())
 
     @property
     def dof(self) -> int:
+        """The degrees of freedom: the fitted entries, less the fitted parameters and the free offsets."""
         return len(self.fitted) - self.free - sum(offset.free for offset in self.offsets)
 
     @property
     def Q(self) -> float:
-        """The chance of so large a χ², were the model and the uncertainties right (Solbraa 2002, eq. 7.6)."""
+        """The probability of so large a χ², were the model and the uncertainties right."""
         return float(gammaincc(self.dof / 2, self.chi2 / 2)) if self.dof > 0 else np.nan
 
 
 def assess(problem: FitProblem, values: np.ndarray, free: int) -> Assessment:
-    parts, offsets = [], list[Offset]()
+    """Evaluate all rows of a problem at `values`, of which `free` were fitted to them."""
+    parts = []
+    offsets: list[Offset] = []
     for role in ROLES:
-        if (residuals := problem.residuals(role)) is not None:
-            now = residuals.evaluate(values[None])
-            outcome = now.calculated[0], now.residuals[0], now.jacobian[0].T, now.status[0], residuals.unstable()
-            fitted = np.full(len(residuals), role == "fit")
-            parts.append(Comparison(*vars(residuals.entries).values(), *outcome, fitted))  # type: ignore[call-arg]
-            offsets += residuals.offsets(values) if role == "fit" else []
+        residuals = problem.residuals(role)
+        if residuals is None:
+            continue
+        evaluation = residuals.evaluate(values[None])
+        part = Comparison(
+            **vars(residuals.entries),
+            calculated=evaluation.calculated[0],
+            residual=evaluation.residuals[0],
+            jacobian=evaluation.jacobian[0].T,
+            status=evaluation.status[0],
+            unstable=residuals.unstable(),
+            fitted=np.full(len(residuals), role == "fit"),
+        )
+        parts.append(part)
+        if role == "fit":
+            offsets += residuals.offsets(values)
     return Assessment(problem, values, free, Comparison.join(parts), offsets)

@@ -1,4 +1,4 @@
-"""Several fits at once, one to a worker."""
+"""Several independent fits at once, each on one worker."""
 
 import json
 from collections.abc import Sequence
@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from regress.errors import RegressError, SolveError
+from regress.fitting.local_minimum import Optimum
 from regress.fitting.loss import Loss
 from regress.fitting.multistart import Basin, Search
-from regress.fitting.optimise import Optimum
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, solve
@@ -17,18 +17,20 @@ from regress.fitting.spec import FitSection
 
 
 def solve_all(tasks: Sequence[tuple[FitProblem, FitSection]], runner: Runner) -> list[Fit | RegressError]:
-    """A fit that fails gives its error, and the others go on."""
+    """Fit each problem with its settings. A fit that fails gives its error, and the others go on."""
     identity = [(problem.fingerprint(), settings.model_dump()) for problem, settings in tasks]
-    return [_decode(str(piece)) for piece in runner.pieces("fits", _Fits(tasks), len(tasks), 1, identity)]
+    pieces = runner.pieces("fits", _FitJob(tasks), len(tasks), 1, identity)
+    return [_decode(str(piece)) for piece in pieces]
 
 
 @dataclass
-class _Fits:
-    """A fit travels as JSON in an array, which is what a checkpoint holds."""
+class _FitJob:
+    """The fits as a job for a `Runner`."""
 
     tasks: Sequence[tuple[FitProblem, FitSection]]
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
+        """Make one fit, and return it as JSON text in an array, since a checkpoint holds only arrays."""
         problem, settings = self.tasks[int(numbers[0])]
         try:
             outcome = asdict(solve(problem, settings, Runner()))
@@ -38,12 +40,14 @@ class _Fits:
 
 
 def _decode(text: str) -> Fit | RegressError:
+    """Rebuild a fit, or its error, from the JSON text of `_FitJob`."""
+
     def with_arrays(entry: dict) -> dict:
         return entry | {key: np.array(entry[key]) for key in ("values", "without_unsolved") if entry.get(key)}
 
     outcome = json.loads(text, object_hook=with_arrays)
     if "error" in outcome:
         return SolveError(outcome["error"])
-    if search := outcome["search"]:
-        search = Search(**search | {"basins": [Basin(**basin) for basin in search["basins"]]})
+    basins = [Basin(**basin) for basin in outcome["search"]["basins"]]
+    search = Search(**outcome["search"] | {"basins": basins})
     return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search)

@@ -1,6 +1,12 @@
-"""Batched descents from starting values that may be far from any optimum."""
+"""The descents of a multistart fit, made in batches from starting values that may be far from any optimum.
+
+Each descent has two stages of the Levenberg-Marquardt method. The coarse stage fits ln(calculated / measured): a
+solubility that is wrong by orders of magnitude has a flat or a huge residual, but its logarithm has neither. The fine
+stage fits the true residuals. This scheme is our own.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,77 +16,117 @@ from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.observables.block import Evaluation
 
-FENCE = 1000.0  # scales; a descent that gets so far has run away on a plateau
-SCOUTING_EVALUATIONS, SCOUTING_TOLERANCE, FINISHING_EVALUATIONS = 20, 1.0, 200
-LN_FARTHEST = 33.0  # of calculated over measured, in scouting
-# An evaluation that loses rows costs a search from nothing, a hundred times a warm one.
-LOSSY_SHARE, MOST_LOSSY = 0.02, 5
+# These were chosen by trial.
+RUNAWAY_DISTANCE = 1000.0  # in a parameter's scales; a descent that gets so far has run away on a plateau
+COARSE_EVALUATIONS = 20
+COARSE_TOLERANCE = 1.0
+FINE_EVALUATIONS = 200
+LARGEST_LN_RATIO = 33.0  # of calculated over measured, in the coarse stage
+# An evaluation that loses rows needs a search from nothing, which costs a hundred times a warm start.
+COSTLY_SHARE_UNSOLVED = 0.02
+MOST_COSTLY_EVALUATIONS = 5
 
 
 def descend_from(
     problem: FitProblem, starts: np.ndarray, seed: int, runner: Runner
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-    """The values reached, their cost (infinite for a start that was given up), which converged, and the evaluations.
+    """Descend from each row of `starts`. The `seed` that made them identifies the checkpoints.
 
-    The first start goes alone and is never given up. It shows how many rows stay unsolved even near an optimum.
+    Returns
+    -------
+    values
+        The parameters reached, shape (starts, parameters).
+    costs
+        χ² or the robust loss there. It is infinite for a start that was given up.
+    converged
+        Whether each descent reached an optimum.
+    evaluations
+        The evaluations of all descents together.
     """
-    refits, open_ended = Refits(problem, problem.start), np.isinf(problem.high - problem.low)
-    refits.low = np.where(np.isfinite(problem.low), problem.low, problem.start - FENCE * problem.scale)
-    refits.high = np.where(np.isfinite(problem.high), problem.high, problem.start + FENCE * problem.scale)
-    first = _Descents(refits, starts, problem.size)(np.zeros(1, int))
-    others, count = _Descents(refits, starts[1:], first[0, -2] + LOSSY_SHARE * problem.size), len(starts) - 1
-    rows = np.vstack(
-        [first, *runner.pieces("starts", others, count, refits.batch_size(count), (refits.identity(), seed))]
-    )
-    ends, (costs, converged, evaluations, _, undescribed) = rows[:, :-5], rows[:, -5:].T
+    refits = Refits(problem, problem.start)
+    refits.low, refits.high = problem.finite_bounds(RUNAWAY_DISTANCE)
+
+    # The first start goes alone and is never given up. It shows how many rows stay unsolved even near an optimum.
+    first = _DescentJob(refits, starts, problem.size)(np.zeros(1, int))
+    tolerated = _Ends.from_table(first).unsolved[0] + COSTLY_SHARE_UNSOLVED * problem.size
+    job = _DescentJob(refits, starts[1:], tolerated)
+    count = len(starts) - 1
+    others = runner.pieces("starts", job, count, refits.batch_size(count), (refits.identity(), seed))
+    ends = _Ends.from_table(np.vstack([first, *others]))
+
     # A row without even a nearest state counts as a mere 100 %, which could pass for a good fit.
-    hopeless = (undescribed > undescribed.min()) | (undescribed == problem.size) | np.isnan(costs)
-    fenced = (open_ended & ((ends == refits.low) | (ends == refits.high))).any(1)
-    return ends, np.where(hopeless, np.inf, costs), (converged > 0) & ~hopeless & ~fenced, int(evaluations.sum())
+    lost_rows = (ends.without_state > ends.without_state.min()) | (ends.without_state == problem.size)
+    given_up = lost_rows | np.isnan(ends.cost)
+    at_limit = (ends.values == refits.low) | (ends.values == refits.high)
+    ran_away = (at_limit & np.isinf(problem.high - problem.low)).any(1)
+    converged = (ends.converged > 0) & ~given_up & ~ran_away
+    return ends.values, np.where(given_up, np.inf, ends.cost), converged, int(ends.evaluations.sum())
+
+
+class _Ends(NamedTuple):
+    """Where each descent ended. `unsolved` and `without_state` count residuals."""
+
+    values: np.ndarray
+    cost: np.ndarray
+    converged: np.ndarray
+    evaluations: np.ndarray
+    unsolved: np.ndarray
+    without_state: np.ndarray
+
+    @classmethod
+    def from_table(cls, table: np.ndarray) -> Self:
+        """Split a table that has the fields side by side, as a checkpoint holds them."""
+        parameters = table.shape[1] - (len(cls._fields) - 1)
+        return cls(table[:, :parameters], *table[:, parameters:].T)
 
 
 @dataclass
-class _Descents:
-    """Rows of the values reached, then: cost, converged, evaluations, residuals unsolved, and those without a state."""
+class _DescentJob:
+    """The descents as a job for a `Runner`. One that often has more than `tolerated_unsolved` is given up."""
 
     refits: Refits
     starts: np.ndarray
-    usually_unsolved: float
+    tolerated_unsolved: float
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        refits, (lossy, unsolved) = self.refits, np.zeros((2, len(numbers)), int)
-        described = np.zeros((len(numbers), refits.problem.size), bool)
+        """Descend from the starts with these numbers, and return the table of their `_Ends`."""
+        unsolved = np.zeros(len(numbers), int)
+        costly_evaluations = np.zeros(len(numbers), int)
+        had_state = np.zeros((len(numbers), self.refits.problem.size), bool)
 
-        def ration(now: Evaluation, which: np.ndarray) -> None:
-            unsolved[which] = np.count_nonzero(now.status, axis=1)
-            dear = unsolved[which] > self.usually_unsolved
-            lossy[which] += dear
-            now.residuals[dear & (lossy[which] > MOST_LOSSY)] = GIVE_UP
+        def give_up_if_costly(evaluation: Evaluation, active: np.ndarray) -> None:
+            unsolved[active] = np.count_nonzero(evaluation.status, axis=1)
+            costly = unsolved[active] > self.tolerated_unsolved
+            costly_evaluations[active[costly]] += 1
+            evaluation.residuals[costly & (costly_evaluations[active] > MOST_COSTLY_EVALUATIONS)] = GIVE_UP
 
-        def scouting(now: Evaluation, which: np.ndarray) -> None:
-            self._in_logarithms(now)
-            ration(now, which)
+        def coarse_stage(evaluation: Evaluation, active: np.ndarray) -> None:
+            self._take_logarithms(evaluation)
+            give_up_if_costly(evaluation, active)
 
-        def finishing(now: Evaluation, which: np.ndarray) -> None:
-            if not described.any():
-                described[which] = np.isfinite(now.calculated)
-            now.residuals[np.isnan(now.calculated) & described[which]] = np.nan
-            ration(now, which)
+        def fine_stage(evaluation: Evaluation, active: np.ndarray) -> None:
+            if not had_state.any():
+                had_state[active] = np.isfinite(evaluation.calculated)
+            evaluation.residuals[np.isnan(evaluation.calculated) & had_state[active]] = np.nan
+            give_up_if_costly(evaluation, active)
 
-        scouted = refits.run(
-            self.starts[numbers], adjust=scouting, tolerance=SCOUTING_TOLERANCE, most_evaluations=SCOUTING_EVALUATIONS
+        coarse = self.refits.run(
+            self.starts[numbers], adjust=coarse_stage, tolerance=COARSE_TOLERANCE, most_evaluations=COARSE_EVALUATIONS
         )
-        lossy[unsolved <= self.usually_unsolved] = 0
-        found = refits.run(scouted.values, adjust=finishing, most_evaluations=FINISHING_EVALUATIONS)
-        used = scouted.evaluations + found.evaluations
-        return np.column_stack([found.values, found.cost, found.converged, used, unsolved, (~described).sum(1)])
+        costly_evaluations[unsolved <= self.tolerated_unsolved] = 0
+        fine = self.refits.run(coarse.values, adjust=fine_stage, most_evaluations=FINE_EVALUATIONS)
+        evaluations = coarse.evaluations + fine.evaluations
+        return np.column_stack(
+            _Ends(fine.values, fine.cost, fine.converged, evaluations, unsolved, (~had_state).sum(1))
+        )
 
-    def _in_logarithms(self, now: Evaluation) -> None:
-        """A solubility wrong by orders of magnitude has a flat or a huge residual; its logarithm has neither."""
+    def _take_logarithms(self, evaluation: Evaluation) -> None:
+        """Replace residuals by (measured / uncertainty) ln(calculated / measured), for quantities that are positive."""
         entries = self.refits.residuals.entries
         signed = np.isin(entries.label, entries.label[entries.measured <= 0])
         size = abs(entries.measured) / entries.uncertainty
-        ratio = np.where(signed, 1, 1 + now.residuals / size)
-        usable = (ratio > np.exp(-LN_FARTHEST)) & np.isfinite(now.calculated)
-        now.jacobian /= np.where(usable, ratio, np.inf)[..., None]
-        now.residuals[:] = np.where(usable, np.where(signed, now.residuals, size * np.log(ratio)), LN_FARTHEST * size)
+        ratio = np.where(signed, 1, 1 + evaluation.residuals / size)
+        usable = (ratio > np.exp(-LARGEST_LN_RATIO)) & np.isfinite(evaluation.calculated)
+        logarithmic = np.where(signed, evaluation.residuals, size * np.log(ratio))
+        evaluation.jacobian /= np.where(usable, ratio, np.inf)[..., None]
+        evaluation.residuals[:] = np.where(usable, logarithmic, LARGEST_LN_RATIO * size)

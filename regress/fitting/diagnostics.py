@@ -1,4 +1,4 @@
-"""What a user should be told about the rows and the optimum, in plain words."""
+"""Warnings about the rows, the optimum and the search of a fit, as sentences for the user."""
 
 from collections.abc import Iterator
 
@@ -6,17 +6,22 @@ import numpy as np
 
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.local_minimum import Optimum
 from regress.fitting.multistart import Search
-from regress.fitting.optimise import Optimum
 from regress.fitting.problem import FitProblem
 
+# These limits are our own choice.
 IMPLAUSIBLE_Q = 1e-3
 ROWS_LISTED = 12
-GROSS_FACTOR, GROSS_SHARE = 2, 0.25
+GROSS_FACTOR = 2  # between a calculated and a measured value
+GROSS_RESIDUAL = 3
+GROSS_SHARE = 0.25  # of a quantity's rows
 
 
 def about_rows(assessment: Assessment) -> Iterator[str]:
-    problem, comparison = assessment.problem, assessment.comparison
+    """Yield warnings about rows that are left out, unsolved or unstable, and about an implausibly large χ²."""
+    problem = assessment.problem
+    comparison = assessment.comparison
     for group in problem.groups:
         dataset = group.dataset
         if dataset.left_out:
@@ -27,16 +32,8 @@ def about_rows(assessment: Assessment) -> Iterator[str]:
                 f"{dataset.name}: {_count(len(rows))} without a residual ({_numbers(rows)}), "
                 "as a needed value is missing, or a fraction is exactly 0 or 1"
             )
-    yield from _beyond_correlations(assessment)
-    for status in Status:
-        lost = comparison[comparison.status == status]
-        if status != Status.SOLVED and len(lost):
-            fate = "kept in χ² by their distance from the model's phase boundary, but left out of AAD and bias"
-            if not lost.fitted.any():
-                fate = "left out of AAD and bias"
-            elif np.isnan(lost.calculated).all():
-                fate = "kept in χ² as deviations of 100 %, but left out of AAD and bias"
-            yield f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}); {fate}"
+    yield from _cautions_of_kinds(assessment)
+    yield from _unsolved_rows(problem, comparison)
     unstable = comparison[comparison.unstable]
     if len(unstable):
         yield (
@@ -52,7 +49,9 @@ def about_rows(assessment: Assessment) -> Iterator[str]:
 
 
 def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iterator[str]:
-    problem, values = assessment.problem, assessment.values
+    """Yield warnings about convergence, bounds, gross misfits, and the influence of unsolved rows."""
+    problem = assessment.problem
+    values = assessment.values
     if optimum.remark:
         yield optimum.remark if optimum.converged else f"the fit did not converge: {optimum.remark}"
     for variable, value in zip(problem.variables, values, strict=True):
@@ -70,6 +69,7 @@ def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iter
 
 
 def about_search(search: Search) -> Iterator[str]:
+    """Yield warnings if several optima are equally good, or if only one start reached the best."""
     if search.equal > 1:
         yield (
             f"{search.equal} distinct optima fit the data equally well; the intervals describe only the best, "
@@ -80,16 +80,33 @@ def about_search(search: Search) -> Iterator[str]:
 
 
 def about_priors(problem: FitProblem, method: str) -> Iterator[str]:
-    if method != "mcmc" and (names := [variable.name for variable in problem.variables if variable.prior]):
+    """Yield a warning if parameters have priors that this confidence method does not use."""
+    names = [variable.name for variable in problem.variables if variable.prior]
+    if names and method != "mcmc":
         yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
 
 
+def _unsolved_rows(problem: FitProblem, comparison: Comparison) -> Iterator[str]:
+    """Say for each cause of failure which rows are unsolved, and how the statistics treat them."""
+    for status in Status:
+        lost = comparison[comparison.status == status]
+        if status == Status.SOLVED or not len(lost):
+            continue
+        if not lost.fitted.any():
+            treatment = "left out of AAD and bias"
+        elif np.isnan(lost.calculated).all():
+            treatment = "kept in χ² as deviations of 100 %, but left out of AAD and bias"
+        else:
+            treatment = "kept in χ² by their distance from the model's phase boundary, but left out of AAD and bias"
+        yield f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}); {treatment}"
+
+
 def _gross_misfits(fitted: Comparison) -> Iterator[str]:
-    """Default uncertainties make Q uninformative, so nothing else would say this."""
+    """Name the quantities that the fit misses grossly. With default uncertainties, Q would not reveal them."""
     for label in dict.fromkeys(fitted.label):
         own = fitted[(fitted.label == label) & fitted.solved & (fitted.measured != 0)]
         ratio = own.calculated / own.measured
-        gross = ((ratio < 1 / GROSS_FACTOR) | (ratio > GROSS_FACTOR)) & (abs(own.residual) > 3)
+        gross = ((ratio < 1 / GROSS_FACTOR) | (ratio > GROSS_FACTOR)) & (abs(own.residual) > GROSS_RESIDUAL)
         if gross.sum() > max(GROSS_SHARE * len(own), 1):
             yield (
                 f"{label} is off by more than a factor of {GROSS_FACTOR} in {gross.sum()} of {len(own)} rows, so these "
@@ -97,7 +114,8 @@ def _gross_misfits(fitted: Comparison) -> Iterator[str]:
             )
 
 
-def _beyond_correlations(assessment: Assessment) -> Iterator[str]:
+def _cautions_of_kinds(assessment: Assessment) -> Iterator[str]:
+    """Yield what each kind of data has to say about its rows, such as a correlation used outside its range."""
     problem = assessment.problem
     for group in problem.groups:
         if group.kind.cautions is None:
@@ -110,17 +128,21 @@ def _beyond_correlations(assessment: Assessment) -> Iterator[str]:
 
 
 def _count(rows: int) -> str:
+    """Write a count of rows, as in "3 rows"."""
     return f"{rows} row" if rows == 1 else f"{rows} rows"
 
 
 def _numbers(rows: np.ndarray) -> str:
+    """List the first few row numbers, as in "rows 4, 7"."""
     listed = ", ".join(map(str, rows[:ROWS_LISTED])) + (", …" if len(rows) > ROWS_LISTED else "")
     return f"row {listed}" if len(rows) == 1 else f"rows {listed}"
 
 
 def _where(problem: FitProblem, entries: Comparison) -> str:
+    """List the datasets and rows of some entries."""
     places = []
     for group in np.unique(entries.group):
         dataset = problem.groups[group].dataset
-        places.append(f"{dataset.name} {_numbers(dataset.rows[np.unique(entries.row[entries.group == group])])}")
+        rows = dataset.rows[np.unique(entries.row[entries.group == group])]
+        places.append(f"{dataset.name} {_numbers(rows)}")
     return "; ".join(places)

@@ -1,4 +1,12 @@
-"""Fits from many starting values, and the distinct optima that they reach."""
+"""Multistart optimisation: descents from many starting values, and the distinct optima that they reach.
+
+The starts are points of a scrambled Sobol sequence. The rule that decides whether two descents reached the same optimum
+is our own: their χ² must agree, and must not rise half way between them.
+
+References
+----------
+Sobol', Zh. Vychisl. Mat. i Mat. Phys. 7 (1967) 784, as implemented in `scipy.stats.qmc`.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,21 +14,24 @@ import numpy as np
 
 from regress.errors import SolveError
 from regress.fitting.descents import descend_from
-from regress.fitting.optimise import Optimum, check_size, optimise
+from regress.fitting.local_minimum import Optimum
+from regress.fitting.optimise import check_size, optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.models.parameters import DirectedPair
 
+EQUAL_QUALITY = 3.84  # in residual variances: what a 95 % profile interval lets χ² rise by
+# These were chosen by trial.
+SAME_OPTIMUM = 1.0  # in residual variances
+SAME_VALUES = 1e-3  # of a parameter's scale
 AUTOMATIC_STARTS = 16
-REACH = 3.0  # of a parameter's scale, on a side where it has no bound
+START_RANGE = 3.0  # in a parameter's scales, on a side where it has no bound
 MOST_POLISHED = 4
-# Both in units of the mean squared residual. 3.84 is what a 95 % profile interval lets χ² rise by.
-EQUAL_QUALITY, SAME_OPTIMUM = 3.84, 1.0
 
 
 @dataclass(frozen=True)
 class Basin:
-    """An optimum, its χ² (or loss), and how many starts reached it."""
+    """One optimum: its parameters, its χ² or robust loss, and how many starts reached it."""
 
     values: np.ndarray
     cost: float
@@ -29,7 +40,19 @@ class Basin:
 
 @dataclass(frozen=True)
 class Search:
-    """`basins` are in order of quality; the first `equal` of them fit the data equally well."""
+    """The outcome of a multistart search.
+
+    Attributes
+    ----------
+    starts, seed
+        The number of starts, and the seed that scrambled them.
+    failed
+        How many reached no optimum.
+    basins
+        The distinct optima, best first.
+    equal
+        How many of those fit the data equally well.
+    """
 
     starts: int
     seed: int
@@ -39,66 +62,103 @@ class Search:
 
 
 def default_starts(problem: FitProblem) -> int:
-    """Directed pairs, as in local-composition models, trade off against each other and make several optima."""
+    """Return the number of starts for a spec that gives none.
+
+    Directed pairs, as in local-composition models, trade off against each other and make several optima.
+    """
     directed = sum(isinstance(problem.model.parameters[name].declaration, DirectedPair) for name in problem.fitted)
     return AUTOMATIC_STARTS if directed > 1 else 1
 
 
 def starting_values(problem: FitProblem, count: int, seed: int) -> np.ndarray:
-    """The given start, and then a scrambled Sobol sequence, so that more starts only add to fewer."""
-    from scipy.stats import qmc
+    """Return `count` rows of values: the given start, then a Sobol sequence, so that more starts only add to fewer."""
+    from scipy.stats import qmc  # slow to import
 
-    low = np.where(np.isfinite(problem.low), problem.low, problem.start - REACH * problem.scale)
-    high = np.where(np.isfinite(problem.high), problem.high, problem.start + REACH * problem.scale)
-    shares = qmc.Sobol(len(low), rng=np.random.default_rng(seed)).random_base2((count - 1).bit_length())
-    return np.vstack([problem.start, low + (high - low) * shares[: count - 1]])
+    low, high = problem.finite_bounds(START_RANGE)
+    sequence = qmc.Sobol(len(low), rng=np.random.default_rng(seed))
+    fractions = sequence.random_base2((count - 1).bit_length())[: count - 1]
+    return np.vstack([problem.start, low + (high - low) * fractions])
 
 
 def multistart(
     problem: FitProblem, method: str, most_evaluations: int, count: int, seed: int, runner: Runner
 ) -> tuple[Optimum, Search]:
+    """Fit from `count` starts, and return the best optimum and an account of all that were found.
+
+    The batched descents keep their solvers warm, so the best few are polished: finished and checked as any single fit
+    is, with this `method` and `most_evaluations`.
+
+    Raises
+    ------
+    SolveError
+        If the model has no solution from any start.
+    """
     check_size(problem)
     ends, costs, converged, evaluations = descend_from(problem, starting_values(problem, count, seed), seed, runner)
 
-    # The batched descents keep their solvers warm, so the best are finished and checked as any single fit is.
-    polished: list[tuple[Optimum, float]] = []
+    polished: list[Optimum] = []
     for i in np.argsort(costs)[: np.isfinite(costs).sum()]:
-        lowest = min((cost for optimum, cost in polished if optimum.converged), default=np.inf)
-        if len(polished) == MOST_POLISHED or (polished and costs[i] > lowest + EQUAL_QUALITY * _unit(problem, lowest)):
+        lowest = min((optimum.cost for optimum in polished if optimum.converged), default=np.inf)
+        if len(polished) == MOST_POLISHED or costs[i] > _highest_equal_cost(problem, lowest):
             break
-        if not any(_connected(problem, optimum.values, cost, ends[i], costs[i]) for optimum, cost in polished):
-            optimum = optimise(problem, method, most_evaluations, ends[i])
-            ends[i], costs[i], converged[i] = optimum.values, optimum.cost, optimum.converged
-            polished.append((optimum, costs[i]))
-            evaluations += optimum.evaluations
+        if any(_same_optimum(problem, optimum, ends[i], costs[i]) for optimum in polished):
+            continue
+        optimum = optimise(problem, method, most_evaluations, ends[i])
+        ends[i] = optimum.values
+        costs[i] = optimum.cost
+        converged[i] = optimum.converged
+        evaluations += optimum.evaluations
+        polished.append(optimum)
     if not polished:
         raise SolveError(f"the model has no solution at or near any row from any of {count} starts; try other bounds")
-    best, lowest = min(polished, key=lambda pair: pair[1] + (not pair[0].converged) * _unit(problem, pair[1]))
+    best = min(polished, key=lambda optimum: _ranking_cost(problem, optimum))
 
-    basins, failed = [Basin(best.values, lowest, 0)], 0
-    for i in np.argsort(costs):
-        same = (j for j, b in enumerate(basins) if _connected(problem, b.values, b.cost, ends[i], costs[i]))
-        if (j := next(same, None)) is not None:
-            basins[j] = replace(basins[j], starts=basins[j].starts + 1)
-        elif converged[i]:
-            basins.append(Basin(ends[i], costs[i], 1))
-        else:
-            failed += 1
-    equal = sum(basin.cost <= lowest + EQUAL_QUALITY * _unit(problem, lowest) for basin in basins)
+    basins = _group_into_basins(problem, best, ends, costs, converged)
+    failed = count - sum(basin.starts for basin in basins)
+    equal = sum(basin.cost <= _highest_equal_cost(problem, best.cost) for basin in basins)
     return replace(best, evaluations=evaluations), Search(count, seed, failed, basins, int(equal))
 
 
-def _cost(problem: FitProblem, values: np.ndarray) -> float:
-    return float(problem.loss.each(problem.objective().evaluate(values[None]).residuals).sum())
+def _group_into_basins(
+    problem: FitProblem, best: Optimum, ends: np.ndarray, costs: np.ndarray, converged: np.ndarray
+) -> list[Basin]:
+    """Count each descent to the optimum that it reached. One that did not converge cannot make a new optimum."""
+    basins = [Basin(best.values, best.cost, 0)]
+    for i in np.argsort(costs):
+        for k, basin in enumerate(basins):
+            if _same_optimum(problem, basin, ends[i], costs[i]):
+                basins[k] = replace(basin, starts=basin.starts + 1)
+                break
+        else:
+            if converged[i]:
+                basins.append(Basin(ends[i], costs[i], 1))
+    return basins
 
 
-def _unit(problem: FitProblem, cost: float) -> float:
+def _residual_variance(problem: FitProblem, cost: float) -> float:
+    """Return χ² per degree of freedom, with a floor for exact data."""
     return max(cost / max(problem.size - len(problem.start), 1), 1e-6)
 
 
-def _connected(problem: FitProblem, a: np.ndarray, cost_a: float, b: np.ndarray, cost_b: float) -> bool:
-    """Whether two ends are one optimum: of the same quality, with no ridge between them."""
-    slack = SAME_OPTIMUM * _unit(problem, cost_a)
-    if not abs(cost_a - cost_b) <= slack:
+def _highest_equal_cost(problem: FitProblem, cost: float) -> float:
+    """Return the highest cost that the data cannot tell from this one."""
+    return cost + EQUAL_QUALITY * _residual_variance(problem, cost)
+
+
+def _ranking_cost(problem: FitProblem, optimum: Optimum) -> float:
+    """Return the cost, with a penalty of one residual variance for a descent that did not converge."""
+    if optimum.converged:
+        return optimum.cost
+    return optimum.cost + _residual_variance(problem, optimum.cost)
+
+
+def _same_optimum(problem: FitProblem, known: Optimum | Basin, values: np.ndarray, cost: float) -> bool:
+    """Return whether `values` are a known optimum again: of the same cost, with no ridge between the two."""
+    margin = SAME_OPTIMUM * _residual_variance(problem, known.cost)
+    if not abs(known.cost - cost) <= margin:
         return False
-    return np.allclose((a - b) / problem.scale, 0, atol=1e-3) or _cost(problem, (a + b) / 2) <= cost_b + slack
+    if np.allclose((known.values - values) / problem.scale, 0, atol=SAME_VALUES):
+        return True
+    midpoint = (known.values + values) / 2
+    residuals = problem.objective().evaluate(midpoint[None]).residuals
+    return bool(problem.loss.each(residuals).sum() <= cost + margin)

@@ -1,4 +1,4 @@
-"""A model, the rows to compare it with, and the parameters to vary."""
+"""The definition of a fit: a model, the rows to compare it with, and the parameters to vary."""
 
 import copy
 import hashlib
@@ -18,46 +18,70 @@ from regress.observables.residuals import Residuals
 
 
 class FitProblem:
+    """A least-squares problem. It holds no solver state, so it can be shared and sent to workers.
+
+    Attributes
+    ----------
+    groups
+        The planned residuals of each dataset.
+    loss
+        The function of the residuals that is minimised.
+    chain
+        The earlier fits whose parameters this one carries.
+    size
+        The number of fitted residuals.
+    names, fitted
+        The varied parameters as the user spelt them, and as the model does.
+    start, low, high, scale
+        Their starting values, bounds and typical sizes of a change, in each parameter's own unit.
+    """
+
     def __init__(self, model: ParameterisedModel, queries: Sequence[DataQuery], variables: Sequence[Variable]) -> None:
-        self.model, self.queries, self.variables = model, tuple(queries), tuple(variables)
-        self.groups, self.loss = plan(model, queries), Loss()
+        self.model = model
+        self.queries = tuple(queries)
+        self.variables = tuple(variables)
+        self.groups = plan(model, queries)
+        self.loss = Loss()
         self.chain: tuple[Link, ...] = ()
         self.size = sum(len(task.entries) for group in self.groups if group.role == "fit" for task in group.tasks)
         self.names = [variable.name for variable in variables]
         self.fitted = [variable.parameter for variable in variables]
-        self.start, self.low, self.high, self.scale = (
-            np.array([getattr(variable, key) for variable in variables], float)
-            for key in ("start", "low", "high", "scale")
-        )
+        self.start = np.array([variable.start for variable in variables], float)
+        self.low = np.array([variable.low for variable in variables], float)
+        self.high = np.array([variable.high for variable in variables], float)
+        self.scale = np.array([variable.scale for variable in variables], float)
 
     def residuals(self, role: str = "fit", further: Sequence[str] = ()) -> Residuals | None:
-        """Fresh solvers for the rows of a role, with no memory of earlier values; None if there are no such rows.
+        """Return the residuals of the rows of a role ("fit" or "predict"), or None if there are no such rows.
 
-        They take values for the fitted parameters, and then for any `further` ones.
+        Their solvers are new, with no memory of earlier values. They take values for the fitted parameters, and then
+        for any `further` ones.
         """
         tasks = [task for group in self.groups if group.role == role for task in group.tasks]
         return Residuals(self.model, tasks, [*self.fitted, *further]) if tasks else None
 
     def objective(self, further: Sequence[str] = ()) -> Residuals:
+        """Return the residuals of the fitted rows, or raise an InputError if there are none."""
         residuals = self.residuals(further=further)
         if residuals is None:
             raise InputError('every query has role = "predict", which leaves nothing to fit to')
         return residuals
 
     def with_loss(self, loss: Loss) -> Self:
+        """Return a copy that minimises another loss."""
         other = copy.copy(self)
         other.loss = loss
         return other
 
     def with_chain(self, links: Sequence[Link]) -> Self:
-        """The links are complete, and the model has their values."""
+        """Return a copy that carries earlier fits. The links must be complete, and the model must have their values."""
         check_chain(links, self.model, self.fitted)
         other = copy.copy(self)
         other.chain = tuple(links)
         return other
 
     def fingerprint(self) -> str:
-        """Equal for problems that have the same answer."""
+        """Return a hash that is equal for problems with the same answer."""
         values = [(name, parameter.value) for name, parameter in self.model.parameters.items()]
         digest = hashlib.sha256(repr((self.model.type, self.model.definition.options, values)).encode())
         digest.update(repr((self.variables, self.loss, [(g.role, g.settings) for g in self.groups])).encode())
@@ -66,13 +90,20 @@ class FitProblem:
         return digest.hexdigest()
 
     def bounds_round(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Widened to hold these values, as the classic method ignores bounds and may have ended outside them."""
+        """Return the bounds, widened to hold `values`: the classic method ignores bounds and may end outside them."""
         return np.minimum(self.low, values), np.maximum(self.high, values)
 
+    def finite_bounds(self, scales: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the bounds, with each missing one put so many `scales` from the starting value."""
+        low = np.where(np.isfinite(self.low), self.low, self.start - scales * self.scale)
+        high = np.where(np.isfinite(self.high), self.high, self.start + scales * self.scale)
+        return low, high
+
     def clipped(self, interval: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """`interval` has a row of two ends for each of the fitted `values`."""
+        """Cut intervals off at the bounds. `interval` has a row of two ends for each of the fitted `values`."""
         low, high = self.bounds_round(values)
         return np.clip(interval, low[:, None], high[:, None])
 
     def model_at(self, values: np.ndarray, origin: str) -> ParameterisedModel:
+        """Return the model with these values of the fitted parameters, marked as coming from `origin`."""
         return self.model.with_estimates(dict(zip(self.fitted, values.tolist(), strict=True)), origin)

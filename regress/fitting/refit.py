@@ -1,5 +1,10 @@
-"""Many fits of one problem at once, each with its own start, held parameters, weights or synthetic data."""
+"""Many fits of one problem at once, each with its own start, held parameters, weights or synthetic data.
 
+The bootstrap, Monte Carlo, profiles, cross-validation and multistart all repeat a fit. Here the repeats, called
+replicas, advance together by the Levenberg-Marquardt method, so that one call of the solvers serves a whole batch.
+"""
+
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -14,56 +19,73 @@ from regress.observables.residuals import Residuals
 BATCH_RESIDUALS = 20_000  # enough to hide the cost of Python, and few enough to stay in the processor's cache
 FEWEST_BATCHES = 8  # so that even a short job can be shared out
 TOLERANCE = 1e-6  # 0.001 standard errors
-MOST_EVALUATIONS = 500
+SMALLEST_BATCH = 4  # chosen by trial
+MOST_EVALUATIONS = 500  # chosen by trial
 
 Adjustment = Callable[[Evaluation, np.ndarray], None]
-"""Changes the residuals of the replicas with these numbers, in place."""
+"""A function that changes an evaluation in place. It is also given the numbers of the replicas evaluated."""
 
 
 class Refits:
-    """Solvers start from their solution at `values`. Those are found again by each worker that this is sent to."""
+    """A problem, and its solution at reference values from which the solvers of every replica start.
+
+    Attributes
+    ----------
+    values
+        The reference values, usually the optimum.
+    low, high
+        The bounds of every refit.
+    """
 
     def __init__(self, problem: FitProblem, values: np.ndarray) -> None:
-        self.problem, self.values = problem, values
+        self.problem = problem
+        self.values = values
         self.low, self.high = problem.bounds_round(values)
 
     def __getstate__(self) -> dict[str, Any]:
+        """Leave the solvers out of a pickle. Each worker solves the reference again."""
         return {key: value for key, value in vars(self).items() if key != "_solved"}
 
     @cached_property
     def _solved(self) -> tuple[Residuals, Evaluation]:
+        """The residuals with their solvers at the reference values, and the evaluation there."""
         residuals = self.problem.objective()
         return residuals, residuals.evaluate(self.values[None])
 
     @property
     def residuals(self) -> Residuals:
-        return self._solved[0]
+        """The fitted residuals, with their solvers at the reference values."""
+        residuals, _ = self._solved
+        return residuals
 
     @property
     def reference(self) -> Evaluation:
-        return self._solved[1]
+        """The evaluation at the reference values."""
+        _, evaluation = self._solved
+        return evaluation
 
     def identity(self) -> tuple[str, ...]:
-        """What a checkpoint of work from here must match."""
+        """Return what a checkpoint of these refits must match."""
         return self.problem.fingerprint(), *(f"{value:.7g}" for value in self.values)
 
     @property
     def largest_batch(self) -> int:
-        """A black box gains nothing from batches, and single replicates make its checkpoints frequent."""
+        """The most replicas to solve at once. A black-box model gains nothing by batches, so it checkpoints often."""
         compiled = self.problem.model.definition.is_compiled
         return max(BATCH_RESIDUALS // self.problem.size, 1) if compiled else 1
 
     def batch_size(self, count: int) -> int:
-        """It depends on the job alone, so that workers change no result."""
-        return min(self.largest_batch, max(-(-count // FEWEST_BATCHES), 4))
+        """Return the size of a batch for a job of `count` refits. The number of workers must not change it."""
+        return min(self.largest_batch, max(math.ceil(count / FEWEST_BATCHES), SMALLEST_BATCH))
 
     def copies(self, count: int, shifts: np.ndarray | None = None) -> Residuals:
+        """Return the residuals of `count` replicas, each with its conditions moved by a row of any `shifts`."""
         return self.residuals.replicas(np.zeros(count, int), shifts)
 
-    def refuse_lost(self, now: Evaluation) -> None:
-        """Values at which a row loses even its nearest state get NaN, as that could lower χ²."""
-        if np.count_nonzero(now.status):
-            now.residuals[np.isnan(now.calculated) & np.isfinite(self.reference.calculated)] = np.nan
+    def refuse_lost(self, evaluation: Evaluation) -> None:
+        """Set to NaN each residual whose row has lost even its nearest state, since the loss could lower χ²."""
+        if np.count_nonzero(evaluation.status):
+            evaluation.residuals[np.isnan(evaluation.calculated) & np.isfinite(self.reference.calculated)] = np.nan
 
     def run(
         self,
@@ -76,27 +98,48 @@ class Refits:
         tolerance: float = TOLERANCE,
         most_evaluations: int = MOST_EVALUATIONS,
     ) -> Descent:
-        """Every array has a row for each fit. `held` marks parameters that stay at their start."""
-        residuals, present = self.copies(len(start), shifts), np.arange(len(start))
-        roots = None if weights is None else np.sqrt(weights)
+        """Make one refit from each row of `start`.
 
-        def function(values: np.ndarray, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            nonlocal residuals, present
-            if len(numbers) < len(present):
-                residuals, present = residuals.replicas(np.searchsorted(present, numbers)), numbers
-            now = residuals.evaluate(values)
-            (adjust or self._as_measured)(now, numbers)
-            squared, jacobian = self.problem.loss.as_squares(now.residuals, now.jacobian)
-            if roots is None:
-                return squared, jacobian
-            return np.where(roots[numbers] > 0, squared * roots[numbers], 0), jacobian * roots[numbers, :, None]
+        Parameters
+        ----------
+        start
+            The starting values, shape (replicas, parameters).
+        held
+            A mask of the parameters that stay at their start, for all replicas or for each.
+        weights
+            Factors on the squared residuals, shape (replicas, residuals).
+        shifts
+            Changes of the measured conditions in units of their uncertainties, with a row for each replica.
+        adjust
+            A change to every evaluation. The default is `refuse_lost`.
+        tolerance, most_evaluations
+            As for `marquardt`.
+        """
+        replicas = self.copies(len(start), shifts)
+        present = np.arange(len(start))
+        root_weights = None if weights is None else np.sqrt(weights)
 
-        low, high = (limit if held is None else np.where(held, start, limit) for limit in (self.low, self.high))
+        def evaluate(values: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            nonlocal replicas, present
+            if len(active) < len(present):  # some have finished, and their solvers are dropped
+                replicas = replicas.replicas(np.searchsorted(present, active))
+                present = active
+            evaluation = replicas.evaluate(values)
+            if adjust is None:
+                self.refuse_lost(evaluation)
+            else:
+                adjust(evaluation, active)
+            residuals, jacobian = self.problem.loss.as_squares(evaluation.residuals, evaluation.jacobian)
+            if root_weights is None:
+                return residuals, jacobian
+            factors = root_weights[active]
+            return np.where(factors > 0, residuals * factors, 0), jacobian * factors[..., None]
+
+        low = self.low if held is None else np.where(held, start, self.low)
+        high = self.high if held is None else np.where(held, start, self.high)
         with np.errstate(all="ignore"):
-            return marquardt(function, start, low, high, tolerance, most_evaluations)
+            return marquardt(evaluate, start, low, high, tolerance, most_evaluations)
 
     def from_optimum(self, count: int) -> np.ndarray:
+        """Return the reference values as the start of `count` refits."""
         return np.tile(self.values, (count, 1))
-
-    def _as_measured(self, now: Evaluation, _: np.ndarray) -> None:
-        self.refuse_lost(now)

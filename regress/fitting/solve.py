@@ -1,27 +1,38 @@
-"""A whole fit as its settings ask: from one start or many, with least squares or a robust loss."""
+"""A whole fit as its settings ask: from one start or many, with least squares or a robust loss.
+
+Unless the user gives its threshold, a robust fit starts from the least-squares one. The threshold is then set from the
+scatter of the residuals and the fit is repeated, until the threshold settles. `loss.py` has the losses and sources.
+"""
 
 from dataclasses import dataclass, replace
 
 from regress.errors import InputError, suggestion
-from regress.fitting.loss import LOSSES, SQUARES, Loss, scatter
+from regress.fitting.local_minimum import Optimum
+from regress.fitting.loss import LOSSES, SQUARES, Loss, robust_scatter
 from regress.fitting.multistart import Basin, Search, default_starts, multistart
-from regress.fitting.optimise import METHODS, Optimum, optimise
+from regress.fitting.optimise import METHODS, optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection
 
-MOST_RESCALINGS, SCATTER_SETTLED = 30, 1e-3
+# These were chosen by trial.
+MOST_RESCALINGS = 30
+THRESHOLD_SETTLED = 1e-3  # its relative change
+LEAST_SCATTER = 1e-6  # for exact data
 STARTS_AFTER_POOR_FIT = 64
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The outcome of a fit: the best optimum, the loss that it minimises, and an account of all starts."""
+
     optimum: Optimum
     loss: Loss
     search: Search
 
 
 def check_settings(problem: FitProblem, settings: FitSection) -> None:
+    """Raise an InputError if nothing is fitted, or if the method or the loss is unknown or inconsistent."""
     if not problem.variables:
         raise InputError('no parameter is fitted; write one as a table, as in "kij[a,b]" = { value = 0.0 }')
     for key, name, known in (("method", settings.method, METHODS), ("loss", settings.loss, LOSSES)):
@@ -32,34 +43,41 @@ def check_settings(problem: FitProblem, settings: FitSection) -> None:
 
 
 def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
-    """A robust fit starts from the least-squares one, whose residuals give it a first threshold."""
+    """Fit a problem with the settings of a spec's `[fit]` table. The `runner` shares out a multistart search."""
     check_settings(problem, settings)
     if settings.loss_scale is not None:
         problem = problem.with_loss(Loss(settings.loss, settings.loss_scale))
-    starts, search, loss = settings.starts or default_starts(problem), None, problem.loss
+    starts = settings.starts or default_starts(problem)
+    search = None
     if starts > 1:
         optimum, search = multistart(problem, settings.method, settings.max_evaluations, starts, settings.seed, runner)
         if optimum.poor and not settings.starts:
-            starts = STARTS_AFTER_POOR_FIT
             optimum, search = multistart(
-                problem, settings.method, settings.max_evaluations, starts, settings.seed, runner
+                problem, settings.method, settings.max_evaluations, STARTS_AFTER_POOR_FIT, settings.seed, runner
             )
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
+
+    loss = problem.loss
     if settings.loss != loss.name:
-        optimum, loss = _with_own_threshold(problem, settings, optimum)
-    alone = Search(1, settings.seed, int(not optimum.converged), [Basin(optimum.values, optimum.cost, 1)], 1)
-    return Fit(optimum, loss, search or alone)
+        optimum, loss = _refit_with_tuned_loss(problem, settings, optimum)
+    if search is None:
+        basins = [Basin(optimum.values, optimum.cost, starts=1)]
+        search = Search(starts=1, seed=settings.seed, failed=0 if optimum.converged else 1, basins=basins, equal=1)
+    return Fit(optimum, loss, search)
 
 
-def _with_own_threshold(problem: FitProblem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:
-    loss, used = Loss(settings.loss, 0.0), optimum.evaluations
+def _refit_with_tuned_loss(problem: FitProblem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:
+    """Alternate between tuning the robust loss to the residuals and refitting, and return the last fit and loss."""
+    loss = Loss(settings.loss, threshold=0.0)
+    evaluations = optimum.evaluations
     for _ in range(MOST_RESCALINGS):
         residuals = problem.objective().evaluate(optimum.values[None]).residuals[0]
-        tuned = Loss.tuned(settings.loss, max(scatter(residuals, len(optimum.values)), 1e-6))
-        if abs(tuned.threshold - loss.threshold) < SCATTER_SETTLED * tuned.threshold:
+        scatter = max(robust_scatter(residuals, len(optimum.values)), LEAST_SCATTER)
+        tuned = Loss.tuned(settings.loss, scatter)
+        if abs(tuned.threshold - loss.threshold) < THRESHOLD_SETTLED * tuned.threshold:
             break
         loss = tuned
         optimum = optimise(problem.with_loss(loss), settings.method, settings.max_evaluations, optimum.values)
-        used += optimum.evaluations
-    return replace(optimum, evaluations=used), loss
+        evaluations += optimum.evaluations
+    return replace(optimum, evaluations=evaluations), loss

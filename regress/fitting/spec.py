@@ -1,4 +1,7 @@
-"""The keys of a fit spec, and their types."""
+"""The tables and keys of a fit spec, as pydantic models that check their types and ranges.
+
+docs/fitting.md and docs/uncertainty.md explain each key to the user.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
@@ -16,10 +19,12 @@ from regress.observables.query import DataQuery
 
 
 def _as_list(value: Any) -> Any:
+    """Accept one name in place of a list of names."""
     return [value] if isinstance(value, str) else value
 
 
 def _as_setting(value: Any) -> Any:
+    """Accept a bare value in `[parameters]`, which fixes the parameter."""
     if isinstance(value, dict):
         return value
     if isinstance(value, bool) or not isinstance(value, int | float | str):
@@ -28,6 +33,7 @@ def _as_setting(value: Any) -> Any:
 
 
 def _check_range(value: Any) -> Any:
+    """Require two ends, each a number or a text with a unit."""
     ends = value if isinstance(value, list) else []
     if len(ends) != 2 or not all(isinstance(end, int | float | str) and not isinstance(end, bool) for end in ends):
         raise ValueError(f'a range is two numbers, as in [200, 290] or ["10 bar", "50 bar"], not {value!r:.60}')
@@ -35,12 +41,14 @@ def _check_range(value: Any) -> Any:
 
 
 def _check_folds(value: Any) -> Any:
+    """Require "sources" or a whole number of folds."""
     if value != "sources" and not (type(value) is int and value >= 2):
         raise ValueError(f'write "sources" or a number from 2, not {value!r:.60}')
     return value
 
 
 def _check_contours(value: Any) -> Any:
+    """Require a truth value, or a list of pairs of parameters."""
     if isinstance(value, bool):
         return value
     if not (isinstance(value, list | tuple) and all(isinstance(pair, list | tuple) for pair in value)):
@@ -55,7 +63,7 @@ Range = Annotated[list[float | str], pydantic.BeforeValidator(_check_range)]
 
 
 class ModelSection(Section, extra="allow"):
-    """Further keys are the model's own options."""
+    """The `[model]` table: a type and components, or a model file. Further keys are the model's own options."""
 
     type: str | None = None
     components: list[str] | None = None
@@ -63,6 +71,8 @@ class ModelSection(Section, extra="allow"):
 
 
 class DataSection(Section):
+    """One `[[data]]` table: which rows to select, and how to turn them into residuals."""
+
     file: str | None = None
     kind: Names | None = None
     components: Names | None = None
@@ -80,12 +90,15 @@ class DataSection(Section):
     systematic: str | dict[str, float | str] = pydantic.Field(default_factory=dict)
 
     def query(self, datasets: Sequence[Dataset], kinds: Mapping[str, Kind]) -> DataQuery:
+        """Return the query that applies this table's settings to the selected datasets."""
         return DataQuery(
             datasets, kinds, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
         )
 
 
 class FitSection(Section):
+    """The `[fit]` table: the optimiser, the number of starts and the loss."""
+
     method: str = METHODS[0]
     max_evaluations: pydantic.PositiveInt = MOST_EVALUATIONS
     starts: Annotated[int, pydantic.Field(ge=1, le=2**16)] | None = None
@@ -95,6 +108,8 @@ class FitSection(Section):
 
 
 class ConfidenceSection(Section):
+    """The `[confidence]` table: the method that finds the intervals, and its settings."""
+
     method: str = "covariance"
     samples: Annotated[int, pydantic.Field(ge=2, le=10**8)] = 1000
     seed: Seed = 1
@@ -107,14 +122,17 @@ class ConfidenceSection(Section):
 
 
 class ValidationSection(Section):
+    """The `[validation]` table: how the rows are split for cross-validation."""
+
     folds: Annotated[int | Literal["sources"], pydantic.BeforeValidator(_check_folds)] = "sources"
     seed: Seed = 1
 
 
 class StatesSection(Section):
-    """A property on every combination of some conditions."""
+    """A property, and conditions at every combination of which it is calculated."""
 
     property: str
+    # Conditions can be written in many ways, which `confidence.states.grid` reads and checks.
     T: Any = None
     P: Any = None
     x: Any = None
@@ -126,19 +144,26 @@ class StatesSection(Section):
     quantities: Names | None = None
 
     def conditions(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in (*"TPxyz", "m", "w", "loading")}
+        """Return the conditions by name, with None for those that are not given."""
+        return {key: getattr(self, key) for key in ("T", "P", "x", "y", "z", "m", "w", "loading")}
 
 
 class PredictSection(StatesSection):
+    """One `[[predict]]` table: states at which to give bands, and the uncertainty of a new measurement there."""
+
     uncertainty: dict[str, float | str] = pydantic.Field(default_factory=dict)
 
 
 class SuggestSection(PredictSection):
+    """The `[suggest]` table: candidate measurements, how many to choose, and the prediction to improve."""
+
     count: Annotated[int, pydantic.Field(ge=1, le=1000)] = 5
     target: StatesSection | None = None
 
 
 class Spec(Section):
+    """A whole fit spec."""
+
     title: str = ""
     model: ModelSection
     chain: list[Link] = pydantic.Field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The parameters that a fit varies."""
+"""The parameters that a fit varies, with their starting values, bounds, scales and priors."""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from regress.models.model import ParameterisedModel
 
 
 class Prior(Section):
-    """What was known before these data, as a normal distribution. Only MCMC uses it."""
+    """A normal distribution for what was known of a parameter before these data. Only MCMC uses it."""
 
     mean: Annotated[float, pydantic.Field(allow_inf_nan=False)]
     sd: Annotated[float, pydantic.Field(ge=1e-100, le=1e100)]
@@ -31,7 +31,17 @@ class Setting(Section):
 
 @dataclass(frozen=True)
 class Variable:
-    """`name` is spelt as the user wrote it, and `parameter` as the model does."""
+    """One parameter that a fit varies. All numbers are in the parameter's own unit.
+
+    Attributes
+    ----------
+    name, parameter
+        Its name as the user spelt it, and as the model does.
+    start, low, high
+        Its starting value and bounds. A missing bound is infinite.
+    scale
+        The size of a typical change, by which the optimisers measure their steps.
+    """
 
     name: str
     parameter: str
@@ -43,7 +53,13 @@ class Variable:
 
 
 def variables_of(model: ParameterisedModel, settings: Mapping[str, Setting]) -> list[Variable]:
-    """The model already holds the settings' values."""
+    """Return a variable for each setting. The model must already hold the settings' values.
+
+    Raises
+    ------
+    InputError
+        If a parameter is named twice or is not a number, or if its bounds do not hold its starting value.
+    """
     variables: dict[str, Variable] = {}
     for name, setting in settings.items():
         parameter = model.parameter(name)
@@ -54,11 +70,15 @@ def variables_of(model: ParameterisedModel, settings: Mapping[str, Setting]) -> 
         if isinstance(start, str):
             raise InputError(f"'{name}' is a choice, not a number, and cannot be fitted")
         low, high = parameter.declaration.bounds
-        low, high = low if setting.min is None else setting.min, high if setting.max is None else setting.max
+        if setting.min is not None:
+            low = setting.min
+        if setting.max is not None:
+            high = setting.max
         if not low < high:
             raise InputError(f"'{name}': min ({low:g}) must be below max ({high:g})")
         if not (low <= start <= high and math.isfinite(start)):
             raise InputError(f"'{name}': the starting value {start:g} is outside its bounds, {low:g} to {high:g}")
-        scale = min(parameter.declaration.scale or 0.1 * abs(start) or 1.0, high - low)
+        typical_change = parameter.declaration.scale or 0.1 * abs(start) or 1.0
+        scale = min(typical_change, high - low)
         variables[parameter.name] = Variable(name, parameter.name, start, low, high, scale, setting.prior)
     return list(variables.values())

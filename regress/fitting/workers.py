@@ -1,4 +1,4 @@
-"""Other processes that do pieces of a job: on this machine, or on a Dask cluster."""
+"""Worker processes that do the pieces of a job: on this machine through loky, or on a Dask cluster."""
 
 import contextlib
 import itertools
@@ -27,12 +27,30 @@ _last = threading.local()  # the job that this worker did last, with its solvers
 
 
 class Workers:
-    def __init__(self, executor: Executor, count: Callable[[], int], lost: type[Exception]) -> None:
-        self._executor, self.count, self._lost = executor, count, lost
+    """A pool of running workers.
+
+    Parameters
+    ----------
+    executor
+        What the work is submitted to.
+    count
+        A function that gives the present number of workers, which can change on a cluster.
+    lost
+        The exceptions by which the executor reports that its workers have died.
+    """
+
+    def __init__(self, executor: Executor, count: Callable[[], int], lost: tuple[type[Exception], ...]) -> None:
+        self._executor = executor
+        self.count = count
+        self._lost = lost
 
     def each(self, packed: bytes, items: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
-        """Results under the numbers of their items, as they come. Few items are under way, which bounds the memory."""
-        waiting, running = iter(items), dict[Future, int]()
+        """Apply a job from `pack` to numbered items, and yield each number with its result as it arrives.
+
+        Only a few items are under way at a time, which bounds the memory.
+        """
+        waiting = iter(items)
+        running: dict[Future, int] = {}
         room = QUEUED_PER_WORKER * max(self.count(), 1)
         try:
             while True:
@@ -49,7 +67,10 @@ class Workers:
 
 @contextlib.contextmanager
 def local_workers(count: int) -> Iterator[Workers]:
-    """loky's processes start afresh, yet need no `if __name__ == "__main__"` in the user's script."""
+    """Run `count` worker processes on this machine for the length of a `with` block.
+
+    loky's processes start afresh, yet need no `if __name__ == "__main__"` in the user's script.
+    """
     import loky
 
     with _without_working_folder():
@@ -57,7 +78,7 @@ def local_workers(count: int) -> Iterator[Workers]:
             count, timeout=SECONDS_IDLE, initializer=_leave_ctrl_c_to_parent, env=ONE_THREAD
         )
         try:
-            yield Workers(executor, lambda: count, BrokenExecutor)
+            yield Workers(executor, lambda: count, (BrokenExecutor,))
         except BaseException:
             executor.shutdown(kill_workers=True)
             raise
@@ -84,7 +105,7 @@ def _without_working_folder() -> Iterator[None]:
 
 @contextlib.contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
-    """The scheduler gives the pieces of a worker that dies to another."""
+    """Connect to a Dask scheduler for the length of a `with` block. It reassigns the pieces of a worker that dies."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -98,14 +119,15 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             client.wait_for_workers(1, timeout=4 * SECONDS_TO_CONNECT)
         except TimeoutError:
             raise InputError(f"the scheduler at {address} has no workers; start one with `dask worker`") from None
-        lost: Any = (KilledWorker, CancelledError, OSError)
+        lost = (KilledWorker, CancelledError, OSError)
         yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()), lost)
 
 
 def pack(job: Callable[[Any], Any]) -> bytes:
-    """The user's own modules travel with the job, so that a worker need not find their files.
+    """Pickle a job for the workers, or raise an InputError if that cannot be done.
 
-    Those that hold something that cannot travel, such as a lock, are left for the worker to import.
+    The user's own modules travel with the job, so that a worker need not find their files. If they hold something that
+    cannot be pickled, such as a lock, they are left for the worker to import.
     """
     import cloudpickle
 
@@ -125,27 +147,31 @@ def pack(job: Callable[[Any], Any]) -> bytes:
 
 
 def _own_modules(known: Collection[str]) -> list[ModuleType]:
+    """Return the user's loaded modules: those outside Python, regress and installed packages, less the `known` ones."""
     installed = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}{os.sep}")
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
-        and file.endswith(".py")
-        and name not in known
-        and (name.startswith(user_code.MODULE_PREFIX) or not (file.startswith(installed) or "-packages" in file))
-        and module.__name__ == name
-    ]
+    modules = []
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(file, str) or not file.endswith(".py") or name in known:
+            continue
+        is_installed = file.startswith(installed) or "-packages" in file
+        if (name.startswith(user_code.MODULE_PREFIX) or not is_installed) and module.__name__ == name:
+            modules.append(module)
+    return modules
 
 
 def _work(packed: bytes, item: Any) -> Any:
+    """Do one item of a job, in a worker. The job is unpickled only when it changes."""
     with user_code.already_announced():
         if getattr(_last, "packed", None) != packed:
             try:
-                _last.job, _last.packed = pickle.loads(packed), packed
+                _last.job = pickle.loads(packed)
+                _last.packed = packed
             except ImportError as error:
                 raise InputError(f"a worker lacks what the model needs: {error}") from None
         return _last.job(item)
 
 
 def _leave_ctrl_c_to_parent() -> None:
+    """Ignore Ctrl-C in a worker, so that the parent can write its checkpoints and stop the pool."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,101 @@
+"""The objective function of a single fit: its residuals, their Jacobian and χ², as functions of the parameters."""
+
+import copy
+from collections.abc import Iterable
+
+import numpy as np
+
+from regress.equilibrium.solution import Status
+from regress.errors import SolveError
+from regress.fitting.problem import FitProblem
+
+NEGLIGIBLE_GAIN = 1e-3  # a fall of χ², in units of the mean squared residual; chosen by trial
+ALL_RESIDUALS = slice(None)
+
+
+class Objective:
+    """The residuals of a problem under its loss, so that "χ²" here means the robust loss if there is one.
+
+    The equilibrium solvers start from nothing at `start`, and afterwards from their last solution.
+
+    Parameters
+    ----------
+    problem
+        The model and the rows.
+    start
+        The values of the first evaluation.
+    kept
+        A mask of the residuals that count.
+
+    Attributes
+    ----------
+    solved
+        Which of all residuals were solved at `start`.
+    evaluations
+        How often the model has been evaluated.
+
+    Raises
+    ------
+    SolveError
+        If no row has a solution, or even a nearest state, at `start`.
+    """
+
+    def __init__(self, problem: FitProblem, start: np.ndarray, kept: np.ndarray | slice = ALL_RESIDUALS) -> None:
+        self._problem = problem
+        self._kept = kept
+        self._residuals = problem.objective()
+        self._values = start.copy()
+        self._evaluation = self._residuals.evaluate(start[None])
+        self._had_state = np.isfinite(self._evaluation.calculated[0, kept])
+        self.solved = self._evaluation.status[0] == Status.SOLVED
+        self.evaluations = 1
+        if not self._had_state.any():
+            raise SolveError("the model has no solution at or near any row at the starting values; try others")
+
+    def __call__(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the residuals and their Jacobian, of shape (residuals, parameters).
+
+        A row that has lost even its nearest state gets NaN, which refuses the values: the loss could lower χ².
+        """
+        if not np.array_equal(values, self._values):
+            self._values = values.copy()
+            self._evaluation = self._residuals.evaluate(values[None])
+            self.evaluations += 1
+        lost = self._had_state & np.isnan(self._evaluation.calculated[0, self._kept])
+        residuals = np.where(lost, np.nan, self._evaluation.residuals[0, self._kept])
+        return self._problem.loss.as_squares(residuals, self._evaluation.jacobian[0, self._kept].copy())
+
+    def chi2(self, values: np.ndarray) -> float:
+        """Return the sum of the squared residuals."""
+        residuals, _ = self(values)
+        return float((residuals**2).sum())
+
+    def from_cold_start(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the residuals and Jacobian from new solvers, since distant values may put rows on other branches."""
+        other = copy.copy(self)
+        other._residuals = self._problem.objective()
+        return other(values)
+
+    def has_metastable_rows(self) -> bool:
+        """Return whether any solution of the last evaluation fails the stability test."""
+        return bool(self._residuals.unstable().any())
+
+    def relative_misfit(self) -> float:
+        """Return the size of the last deviations over that of the measured values, both over their uncertainties."""
+        entries = self._residuals.entries
+        return float(np.sqrt(self.chi2(self._values) / ((entries.measured / entries.uncertainty) ** 2).sum()))
+
+    def best_improvement(self, candidates: Iterable[np.ndarray | None]) -> np.ndarray | None:
+        """Return the candidate with the least χ², or None if none is clearly better than the last values."""
+        residuals, _ = self(self._values)
+        lowest = (residuals**2).sum() - NEGLIGIBLE_GAIN * (residuals**2).mean()
+        best = None
+        for values in candidates:
+            if values is None:
+                continue
+            residuals, _ = self.from_cold_start(values)
+            chi2 = (residuals**2).sum()
+            if chi2 < lowest:
+                best = values
+                lowest = chi2
+        return best
