@@ -1,17 +1,24 @@
-"""Refits of the rows, or of whole sources, drawn with replacement.
+"""The percentile bootstrap: refits of the rows, or of whole sources, drawn with replacement.
 
-The spread of k resampled units is too small by √((k - 1) / k), and is itself uncertain. Intervals are stretched for
-both, by Student's t over the normal quantile, which matters little for rows and much for a handful of sources.
-Two or three units have only 3 or 10 distinct resamples, whose percentiles are their extremes and can lie on one side.
+What is drawn, a row or a source, is called a unit. A unit drawn n times enters the refit with weight n.
+
+The corrections for few units are our own. The spread of k resampled units is too small by √((k - 1) / k), and is itself
+uncertain. Intervals are stretched for both, the second by Student's t over the normal quantile. This matters little for
+rows and much for a handful of sources. Two or three units have only 3 or 10 distinct resamples, whose percentiles are
+their extremes and can lie on one side, so their interval is the standard error times Student's t.
+
+References
+----------
+Efron, Ann. Statist. 7 (1979) 1.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regress.confidence.covariance import basis, still_determined
+from regress.confidence.covariance import still_determined, tangent_basis
 from regress.confidence.estimate import Estimate, Scaling, student
-from regress.confidence.sampled import from_refits
+from regress.confidence.sampled import estimate_from_refits
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
@@ -19,60 +26,93 @@ from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 
-FEW = {"points": 15, "sources": 5}
+FEW_UNITS = {"points": 15, "sources": 5}  # fewer get a warning; our own choice
 
 
 def bootstrap(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
-    fitted, count, by = assessment.fitted, settings.samples, settings.resample
-    unit = fitted.source_numbers() if by == "sources" else fitted.row_numbers()
+    """Estimate the parameters' uncertainty from `settings.samples` refits of resampled rows or sources.
+
+    Raises
+    ------
+    InputError
+        If a parameter rests on too few units to resample.
+    """
+    problem = assessment.problem
+    fitted = assessment.fitted
+    count = settings.samples
+    by = settings.resample
+    unit_of_entry = fitted.source_numbers() if by == "sources" else fitted.row_numbers()
+
     # In a fit of several mixtures, a parameter may rest on only some of the units.
-    bearing = [len(np.unique(unit[column != 0])) for column in fitted.jacobian]
-    units = min((number for number in bearing if number), default=0)
-    lost = 1 if by == "sources" else max(units * (len(fitted) - assessment.dof) / len(fitted), 1)
-    if units - lost < 1:
-        name = assessment.problem.names[bearing.index(units)]
+    units_by_parameter = [len(np.unique(unit_of_entry[derivatives != 0])) for derivatives in fitted.jacobian]
+    units = min((number for number in units_by_parameter if number), default=0)
+    used_by_fit = 1 if by == "sources" else max(units * (len(fitted) - assessment.dof) / len(fitted), 1)
+    dof = units - used_by_fit
+    if dof < 1:
+        name = problem.names[units_by_parameter.index(units)]
         raise InputError(f"a bootstrap by {by} needs more {by}: {name} rests on {units}")
 
-    refits = Refits(assessment.problem, assessment.values)
-    job = _Resamples(refits, unit, basis(assessment), settings.seed)
+    refits = Refits(problem, assessment.values)
+    job = _ResampleJob(refits, unit_of_entry, tangent_basis(assessment), settings.seed)
     identity = refits.identity(), settings.seed
-    rows = np.vstack(runner.pieces(f"bootstrap by {by}", job, count, refits.batch_size(count), identity))
-    shrinkage = float(np.sqrt((units - lost) / units))
-    stretch = student(units - lost) / student(np.inf) / shrinkage
-    draws = rows[rows[:, -1] > 0, :-1]
-    problem, values = assessment.problem, assessment.values
-    if len(draws) < count and len(draws) > 1 and not np.ptp(draws, axis=0).any():
+    table = np.vstack(runner.pieces(f"bootstrap by {by}", job, count, refits.batch_size(count), identity))
+    refitted, succeeded = np.hsplit(table, [len(problem.names)])
+    samples = refitted[succeeded.ravel() > 0]
+    if 1 < len(samples) < count and not np.ptp(samples, axis=0).any():
         raise InputError(f"a bootstrap by {by} needs more {by}: the parameters are undetermined without any one")
-    found = from_refits("bootstrap", assessment, Scaling(), draws, count, widening=shrinkage, stretch=stretch)
-    few = [f"a bootstrap of only {units} {by} gives rough intervals"] * (units < FEW[by])
+
+    shrinkage = float(np.sqrt(dof / units))
+    stretch = student(dof) / student(np.inf) / shrinkage
+    found = estimate_from_refits(
+        "bootstrap", assessment, Scaling(), samples, count, widening=shrinkage, stretch=stretch
+    )
+
+    warnings = list(found.warnings)
+    rough = f"a bootstrap of only {units} {by} gives rough intervals"
     if units < ENOUGH_TO_RESAMPLE:
-        ends = values[:, None] + np.outer(student(units - lost) * found.stderr, [-1, 1])
-        ends = problem.clipped(ends, values)
-        found = replace(found, interval=np.where(np.isfinite(found.stderr)[:, None], ends, found.interval))
-        few[0] += ": too few for percentiles, so they are the standard error times Student's t"
-    if 1 < units <= len(values) and min(bearing) == unit.max() + 1:
-        few.append(f"{units} {by} cannot show how {len(values)} parameters vary together; ignore the correlations")
+        found = _with_student_intervals(assessment, found, dof)
+        warnings.append(f"{rough}: too few for percentiles, so they are the standard error times Student's t")
+    elif units < FEW_UNITS[by]:
+        warnings.append(rough)
+    parameters = len(problem.names)
+    all_rest_on_every_unit = min(units_by_parameter) == unit_of_entry.max() + 1
+    if 1 < units <= parameters and all_rest_on_every_unit:
+        warnings.append(f"{units} {by} cannot show how {parameters} parameters vary together; ignore the correlations")
     details = found.details | {"resample": by, "units": units}
-    return replace(found, seed=settings.seed, details=details, warnings=found.warnings + few)
+    return replace(found, seed=settings.seed, details=details, warnings=warnings)
+
+
+def _with_student_intervals(assessment: Assessment, estimate: Estimate, dof: float) -> Estimate:
+    """Replace the interval of each determined parameter by its value ± t standard errors."""
+    ends = assessment.values[:, None] + np.outer(student(dof) * estimate.stderr, [-1, 1])
+    ends = assessment.problem.clipped(ends, assessment.values)
+    return replace(estimate, interval=np.where(np.isfinite(estimate.stderr)[:, None], ends, estimate.interval))
 
 
 @dataclass
-class _Resamples:
-    """Rows of the refitted values, and whether they count."""
+class _ResampleJob:
+    """The refits as a job for a `Runner`. Each resample has a random stream of its own."""
 
     refits: Refits
-    unit: np.ndarray
+    unit_of_entry: np.ndarray
     basis: np.ndarray
     seed: int
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        units = self.unit.max() + 1
-        drawn = (np.random.default_rng([self.seed, number]).integers(units, size=units) for number in numbers.tolist())
-        # A few sources are drawn alike again and again, and a refit that lacks a needed one would only wander.
-        counts, which = np.unique([np.bincount(each, minlength=units) for each in drawn], axis=0, return_inverse=True)
-        weights = counts.astype(float)[:, self.unit]
-        rows, useful = np.zeros((len(counts), len(self.refits.values) + 1)), still_determined(self.basis, weights)
-        if useful.any():
-            found = self.refits.run(self.refits.from_optimum(int(useful.sum())), weights=weights[useful])
-            rows[useful] = np.column_stack([found.values, found.converged])
-        return rows[which]
+        """Return a row for each resample: the refitted values, then whether the refit succeeded."""
+        units = self.unit_of_entry.max() + 1
+        times_drawn = []
+        for number in numbers.tolist():
+            drawn = np.random.default_rng([self.seed, number]).integers(units, size=units)
+            times_drawn.append(np.bincount(drawn, minlength=units))
+
+        # A few sources are drawn alike again and again, so each distinct resample is refitted once.
+        distinct, which = np.unique(times_drawn, axis=0, return_inverse=True)
+        weights = distinct.astype(float)[:, self.unit_of_entry]
+        # A refit that lacks a needed source would only wander.
+        determined = still_determined(self.basis, weights)
+        table = np.zeros((len(distinct), len(self.refits.values) + 1))
+        if determined.any():
+            found = self.refits.run(self.refits.from_optimum(int(determined.sum())), weights=weights[determined])
+            table[determined] = np.column_stack([found.values, found.converged])
+        return table[which]

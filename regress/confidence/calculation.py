@@ -1,11 +1,17 @@
-"""Intervals on every number of a single calculation, whatever its shape."""
+"""Confidence intervals on every number of a single calculation, such as a flash, whatever the shape of its result.
 
-from collections.abc import Mapping
+The gradients of the result are found by central differences, and `bands.py` propagates the uncertainty through them.
+If the confidence method gave samples, a few are also put through the model itself. Where those show that the gradients
+are not accurate enough, the intervals are the percentiles of many such calculations.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from regress.confidence.bands import band, limits
+from regress.confidence.bands import band, percentile_limits
+from regress.confidence.estimate import Estimate
 from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
@@ -14,85 +20,154 @@ from regress.equilibrium.single_state import calculate
 from regress.errors import SolveError
 from regress.observables.inputs import by_label
 
-STEP = 0.002  # standard errors
-PROBES, LINEAR_ENOUGH = 12, 0.02  # of the band's width
+# These were chosen by trial.
+DIFFERENCE_STEP = 0.002  # in standard errors
+TEST_SAMPLES = 12
+LINEAR_ENOUGH = 0.02  # of the interval's width
 MOST_SAMPLES = 500  # each is a calculation from nothing
+ROUNDING = 1e-9  # a relative change that counts as none
 
 Path = tuple[str | int, ...]
+"""The keys and indices that lead to one number in a nested result."""
 
 
 def intervals(
     predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """`intervals` has the shape of the result, with two ends for each number that was not given.
+    """Find the 95 % interval of each number in the `result` of calculating `prop` at `state`.
 
-    Samples go through the gradients if a few of them show that to be accurate, and otherwise through the model.
+    Returns
+    -------
+    dict
+        `intervals` has the shape of the result, with two ends for each number that was not given. `confidence` names
+        the method behind them, and `warnings` is a list of sentences.
     """
     predictor = predictor.whole()
-    model, estimate, values = predictor.model, predictor.estimate, predictor.values
-    asked = {key for key, value in state.items() if value is not None}
-    needed = prop.inputs_for(model, asked)
-    given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in ("T", "P")}
-    given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
-    outputs = {key: value for key, value in result.items() if key not in given}
-    leaves = _leaves(outputs, len(model.components))
-    centre = np.array(list(leaves.values()))
-    near = {key: result[key] for key in "TP" if key in outputs and key not in needed}  # keeps samples on this branch
+    estimate = predictor.estimate
+    values = predictor.values
+    calculation = _Calculation(predictor, prop, state, result)
+    warnings = list(predictor.warnings(calculation.conditions))
 
-    def changes(rows: np.ndarray) -> np.ndarray:
-        found = np.full((len(rows), len(leaves)), np.nan)
-        for row, own in zip(found, rows.tolist(), strict=True):
-            try:
-                moved = calculate(
-                    model.with_estimates(dict(zip(predictor.fitted, own, strict=True)), ""), prop, {**state, **near}
-                )
-            except SolveError:
-                continue
-            other = _leaves({key: moved[key] for key in outputs if key in moved}, len(model.components))
-            row[:] = list(other.values()) if list(other) == list(leaves) else np.nan
-        return found - centre
+    scales = _parameter_scales(estimate, values)
+    gradients = _gradients(calculation, estimate, values, scales)
+    limits = band(estimate, values, gradients)
+    rounding = ROUNDING * abs(calculation.numbers)
 
-    # Steps along the axes of the correlation stay accurate however thin the valley is.
-    determined = np.isfinite(estimate.stderr) & (estimate.stderr > 0)
-    scales = np.where(determined, estimate.stderr, 1e-3 * np.maximum(abs(values), 1e-3))
-    sizes, axes = np.linalg.eigh(estimate.covariance / np.outer(scales, scales) + np.diag(~determined))
-    steps = STEP * np.sqrt(np.maximum(sizes, 1e-10))[:, None] * axes.T * scales
-    differences = (changes(values + steps) - changes(values - steps)) / 2
-    gradients = np.linalg.solve(steps / scales, differences) / scales[:, None]
-    ends = band(estimate, values, gradients)
-
-    place = by_label(given | {key: np.array([value]) for key, value in near.items()}, model.components)
-    warnings = list(predictor.warnings(place))
-    if (samples := estimate.samples) is not None:
-        linear = (samples[:PROBES] if estimate.straight is None else estimate.straight[:PROBES]) - values
-        misses = changes(samples[:PROBES]) - linear @ gradients
-        if not (abs(misses) <= LINEAR_ENOUGH * (ends[1] - ends[0]) + 1e-9 * abs(centre)).all():
-            sampled = changes(samples[:MOST_SAMPLES])
-            ends, lost = limits(estimate, sampled), np.isnan(sampled).any(1).sum()
+    if estimate.samples is not None:
+        linearised = estimate.samples if estimate.straight is None else estimate.straight
+        linear_changes = (linearised[:TEST_SAMPLES] - values) @ gradients
+        errors = calculation.changes(estimate.samples[:TEST_SAMPLES]) - linear_changes
+        lower, upper = limits
+        if not (abs(errors) <= LINEAR_ENOUGH * (upper - lower) + rounding).all():
+            changes = calculation.changes(estimate.samples[:MOST_SAMPLES])
+            limits = percentile_limits(estimate, changes)
+            lost = np.isnan(changes).any(1).sum()
             if lost:
                 warnings.append(
-                    f"{lost} of {len(sampled)} samples have no such solution; the intervals rest on the others"
+                    f"{lost} of {len(changes)} samples have no such solution; the intervals rest on the others"
                 )
     elif np.isnan(gradients).any():
         warnings.append("the solution changes in kind within the uncertainty of the parameters, so it has no intervals")
-    open_ended = np.isinf(estimate.stderr)
-    ends[:, (abs(gradients[open_ended]) * scales[open_ended, None] > 1e-9 * abs(centre)).any(0)] = np.nan
-    found = dict(zip(leaves, (centre + ends).T.tolist(), strict=True))
-    return {"intervals": _shaped(outputs, found) or {}, "confidence": estimate.label, "warnings": warnings}
+
+    undetermined = np.isinf(estimate.stderr)
+    depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
+    limits[:, depends_on_undetermined] = np.nan
+    by_path = dict(zip(calculation.paths, (calculation.numbers + limits).T.tolist(), strict=True))
+    shaped = _shaped_like(calculation.outputs, by_path)
+    return {"intervals": shaped or {}, "confidence": estimate.label, "warnings": warnings}
 
 
-def _leaves(item: Any, components: int, path: Path = ()) -> dict[Path, float]:
-    """The numbers by their path. Those of a curve are left out: its points are not the same from sample to sample."""
-    if isinstance(item, float):
-        return {path: item} if np.isfinite(item) else {}
-    curve = isinstance(item, list) and len(item) != components and all(isinstance(part, float) for part in item)
-    parts = item.items() if isinstance(item, dict) else enumerate(item) if isinstance(item, list) and not curve else ()
-    return {own: value for key, part in parts for own, value in _leaves(part, components, (*path, key)).items()}
+class _Calculation:
+    """One calculation, which can be repeated with other values of the parameters.
+
+    Attributes
+    ----------
+    outputs
+        The part of the result that was not given.
+    paths, numbers
+        Where each number of the outputs is, and its value at the fitted parameters.
+    conditions
+        The given conditions by label, with T and P also where they are results.
+    """
+
+    def __init__(
+        self, predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
+    ) -> None:
+        model = predictor.model
+        asked = {key for key, value in state.items() if value is not None}
+        needed = prop.inputs_for(model, asked)
+        given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in ("T", "P")}
+        given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
+        self.outputs = {key: value for key, value in result.items() if key not in given}
+        by_path = _numbers_by_path(self.outputs, len(model.components))
+        self.paths = list(by_path)
+        self.numbers = np.array(list(by_path.values()))
+
+        # A calculated T or P is passed on as a guess, which keeps the repeats on the same branch.
+        guesses: dict[str, float] = {
+            key: result[key] for key in ("T", "P") if key in self.outputs and key not in needed
+        }
+        self.conditions = by_label(given | {key: np.array([value]) for key, value in guesses.items()}, model.components)
+        self._state = {**state, **guesses}
+        self._predictor = predictor
+        self._property = prop
+
+    def changes(self, samples: np.ndarray) -> np.ndarray:
+        """Return the changes for each row of parameters, with NaN if the solution is lost or differs in kind."""
+        numbers = np.full((len(samples), len(self.paths)), np.nan)
+        for i, values in enumerate(samples.tolist()):
+            model = self._predictor.model.with_estimates(dict(zip(self._predictor.fitted, values, strict=True)), "")
+            try:
+                result = calculate(model, self._property, dict(self._state))
+            except SolveError:
+                continue
+            outputs = {key: result[key] for key in self.outputs if key in result}
+            by_path = _numbers_by_path(outputs, len(model.components))
+            if list(by_path) == self.paths:
+                numbers[i] = list(by_path.values())
+        return numbers - self.numbers
 
 
-def _shaped(item: Any, found: Mapping[Path, list[float]], path: Path = ()) -> Any:
+def _parameter_scales(estimate: Estimate, values: np.ndarray) -> np.ndarray:
+    """Return each parameter's standard error, or a thousandth of its value if it has none."""
+    return np.where(estimate.has_error, estimate.stderr, 1e-3 * np.maximum(abs(values), 1e-3))
+
+
+def _gradients(calculation: _Calculation, estimate: Estimate, values: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Return the derivatives of the numbers by central differences, shape (parameters, numbers).
+
+    The steps follow the principal axes of the correlation matrix, so they stay accurate however strong it is.
+    """
+    correlation = estimate.covariance / np.outer(scales, scales) + np.diag(~estimate.has_error)
+    variances, axes = np.linalg.eigh(correlation)
+    steps = DIFFERENCE_STEP * np.sqrt(np.maximum(variances, 1e-10))[:, None] * axes.T * scales
+    differences = (calculation.changes(values + steps) - calculation.changes(values - steps)) / 2
+    return np.linalg.solve(steps / scales, differences) / scales[:, None]
+
+
+def _numbers_by_path(item: object, components: int, path: Path = ()) -> dict[Path, float]:
+    """Collect the finite numbers of a nested result. A curve is left out, as its points differ between samples."""
+    parts: Iterable[tuple[str | int, object]] = ()
+    if isinstance(item, float) and np.isfinite(item):
+        return {path: item}
     if isinstance(item, dict):
-        return {key: own for key, part in item.items() if (own := _shaped(part, found, (*path, key)))}
+        parts = item.items()
+    elif isinstance(item, list):
+        is_curve = len(item) != components and all(isinstance(part, float) for part in item)
+        if not is_curve:
+            parts = enumerate(item)
+    numbers: dict[Path, float] = {}
+    for key, part in parts:
+        numbers |= _numbers_by_path(part, components, (*path, key))
+    return numbers
+
+
+def _shaped_like(item: object, by_path: Mapping[Path, list[float]], path: Path = ()) -> object:
+    """Nest the intervals as the result is nested, and leave out the parts that have none."""
+    if isinstance(item, dict):
+        named = {key: _shaped_like(part, by_path, (*path, key)) for key, part in item.items()}
+        return {key: part for key, part in named.items() if part}
     if isinstance(item, list):
-        return [own for i, part in enumerate(item) if (own := _shaped(part, found, (*path, i)))]
-    return found.get(path)
+        listed = [_shaped_like(part, by_path, (*path, i)) for i, part in enumerate(item)]
+        return [part for part in listed if part]
+    return by_path.get(path)

@@ -1,4 +1,4 @@
-"""The confidence methods, by name."""
+"""The table of confidence methods, and the steps that follow each of them."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ from regress.confidence.bootstrap import bootstrap
 from regress.confidence.chained import with_carried_errors
 from regress.confidence.covariance import covariance
 from regress.confidence.estimate import Estimate, scaling
-from regress.confidence.linearised_samples import with_straight_samples
+from regress.confidence.linearised_samples import with_linearised_samples
 from regress.confidence.mcmc import mcmc
 from regress.confidence.monte_carlo import monte_carlo
 from regress.confidence.profile import contour_pairs, profile
@@ -17,8 +17,15 @@ from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 
 ALL = "all"
+
+
+def _covariance(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
+    """Call the covariance as the other methods are called, and include the errors of carried parameters."""
+    return with_carried_errors(assessment, covariance(assessment, scaling(assessment, settings.scale)))
+
+
 METHODS: dict[str, Callable[[Assessment, ConfidenceSection, Runner], Estimate]] = {
-    "covariance": lambda fit, settings, _: with_carried_errors(fit, covariance(fit, scaling(fit, settings.scale))),
+    "covariance": _covariance,
     "profile": profile,
     "monte-carlo": monte_carlo,
     "bootstrap": bootstrap,
@@ -27,11 +34,14 @@ METHODS: dict[str, Callable[[Assessment, ConfidenceSection, Runner], Estimate]] 
 
 
 def estimate(assessment: Assessment, settings: ConfidenceSection, runner: Runner) -> Estimate:
-    found = with_straight_samples(assessment, METHODS[settings.method](assessment, settings, runner), runner)
+    """Run the method that the settings name, and add linearised samples and the errors of carried parameters."""
+    found = METHODS[settings.method](assessment, settings, runner)
+    found = with_linearised_samples(assessment, found, runner)
     return with_carried_errors(assessment, found)
 
 
 def check_method(settings: ConfidenceSection, problem: FitProblem) -> None:
+    """Raise an InputError for an unknown method or impossible contours, so that this is known before the fit."""
     known = [*METHODS, ALL]
     if settings.method not in known:
         raise InputError(f"unknown confidence method '{settings.method}'{suggestion(settings.method, known)}")
@@ -39,7 +49,10 @@ def check_method(settings: ConfidenceSection, problem: FitProblem) -> None:
 
 
 def every_method(settings: ConfidenceSection, sources: int) -> list[ConfidenceSection]:
-    """What `all` stands for."""
-    changes = [{"method": name, "resample": "points"} for name in METHODS]
-    changes[-1:-1] = [{"method": "bootstrap", "resample": "sources"}] * (sources > 1)
-    return [settings.model_copy(update=change) for change in changes]
+    """Return the settings of each method that "all" stands for. Several `sources` add a bootstrap by source."""
+    methods = []
+    for name in METHODS:
+        methods.append(settings.model_copy(update={"method": name, "resample": "points"}))
+        if name == "bootstrap" and sources > 1:
+            methods.append(settings.model_copy(update={"method": name, "resample": "sources"}))
+    return methods

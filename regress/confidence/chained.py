@@ -1,76 +1,92 @@
-"""The share of a fit's uncertainty that comes from the parameters it carries.
+"""The share of a fit's uncertainty that comes from parameters which it carries from earlier fits.
 
-A change δ in those moves the optimum by S δ, with S = -(JᵀJ)⁻¹ Jᵀ J_carried. Their errors are independent of these
-rows, so S C Sᵀ adds to the covariance that any method finds, and each sample gains S δ for a normal δ of its own. The
-rows never move the carried values: a poor model here cannot spoil a good one there.
+This is linear propagation of error through the optimum. With J the Jacobian of the residuals, a change δ in the carried
+parameters moves the optimum by S δ, where the sensitivity is
+
+    S = -(JᵀJ)⁻¹ Jᵀ J_carried.
+
+The carried parameters have a covariance C, and their errors are independent of these rows. So S C Sᵀ adds to the
+covariance that any method finds, and each sample gains S δ for a normal δ of its own. The rows never move the carried
+values: a poor model here cannot spoil a good one there. docs/chained-fits.md describes the use.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from regress.confidence.covariance import SINGULAR
+from regress.confidence.covariance import solve_least_squares
 from regress.confidence.estimate import Estimate, correlation_from, student
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import carried
 
-STREAM = 2**32  # beyond the number of any replicate
+RANDOM_STREAM = 2**32  # beyond the number of any replicate
 
 
 def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
-    problem, values = assessment.problem, assessment.values
+    """Widen a fit's `own` estimate by the errors of the carried parameters, unless that has been done."""
+    problem = assessment.problem
     if not problem.chain or "chain" in own.details:
         return own
-    names, theirs = carried(problem.chain, problem.model), block_diag(*(link.covariance for link in problem.chain))
-    slopes = np.where(np.isfinite(own.stderr)[:, None], _slopes(assessment, names), 0)
-    joint = np.vstack([slopes, np.eye(len(names))])
-    joint = joint @ theirs @ joint.T
-    added = np.sqrt(np.maximum(np.diag(joint), 0))[: len(values)]
-    joint[: len(values), : len(values)] += own.covariance
+    values = assessment.values
+    fitted = slice(len(values))
+    names = carried(problem.chain, problem.model)
+    carried_values = np.array([problem.model.parameters[name].value for name in names])
+    carried_covariance = block_diag(*(link.covariance for link in problem.chain))
+    sensitivity = np.where(np.isfinite(own.stderr)[:, None], _sensitivity(assessment, names, carried_values), 0)
 
-    low, high = problem.bounds_round(values)
-    reach = np.hypot(own.interval - values[:, None], student(np.inf) * added[:, None]) * [-1, 1]
-    stderr = np.hypot(own.stderr, added)
-    shares = dict(zip(problem.names, ((added / np.maximum(stderr, 1e-300)) ** 2).tolist(), strict=True))
+    # The joint covariance has the fitted parameters first, and then the carried ones.
+    response = np.vstack([sensitivity, np.eye(len(names))])
+    joint = response @ carried_covariance @ response.T
+    added_error = np.sqrt(np.maximum(np.diag(joint), 0))[fitted]
+    joint[fitted, fitted] += own.covariance
+
+    stderr = np.hypot(own.stderr, added_error)
+    half_widths = np.hypot(own.interval - values[:, None], student(np.inf) * added_error[:, None])
+    shares = (added_error / np.maximum(stderr, 1e-300)) ** 2
     runs = [link.run for link in problem.chain for _ in link.parameters or ()]
-    described: dict[str, Any] = {
+    details = {
         "parameters": {
             name: {"value": problem.model.parameters[name].value, "stderr": float(np.sqrt(variance)), "run": run}
-            for name, variance, run in zip(names, np.diag(theirs), runs, strict=True)
+            for name, variance, run in zip(names, np.diag(carried_covariance), runs, strict=True)
         },
-        "shares": shares,
+        "shares": dict(zip(problem.names, shares.tolist(), strict=True)),
         "covariance": joint.tolist(),
         "own_covariance": own.covariance.tolist(),
     }
-    found = replace(
+    widened = replace(
         own,
         stderr=stderr,
-        interval=np.clip(values[:, None] + reach, low[:, None], high[:, None]),
-        correlation=own.correlation * 0 + correlation_from(joint)[: len(values), : len(values)],
-        details=own.details | {"chain": described},
+        interval=problem.clipped(values[:, None] + half_widths * [-1, 1], values),
+        correlation=np.where(np.isfinite(own.correlation), correlation_from(joint)[fitted, fitted], np.nan),
+        details=own.details | {"chain": details},
     )
     if own.samples is None:
-        return found
-    sizes, generator = np.sqrt(np.diag(theirs)), np.random.default_rng([own.seed or 0, STREAM])
-    correlation = np.nan_to_num(correlation_from(theirs))
-    draws = generator.multivariate_normal(0 * sizes, correlation, len(own.samples), check_valid="ignore", method="eigh")
-    draws *= sizes / own.stretch
-    moves = draws @ slopes.T
+        return widened
+
+    errors = _draw_errors(carried_covariance, len(own.samples), own)
+    moves = errors @ sensitivity.T
     return replace(
-        found,
-        samples=np.clip(own.samples + moves, low, high),
+        widened,
+        samples=np.clip(own.samples + moves, *problem.bounds_round(values)),
         straight=None if own.straight is None else own.straight + moves[: len(own.straight)],
-        carried=draws + [entry["value"] for entry in described["parameters"].values()],
+        carried=errors + carried_values,
     )
 
 
-def _slopes(assessment: Assessment, names: list[str]) -> np.ndarray:
-    """S, with a row for each fitted parameter and a column for each carried one."""
-    problem, count = assessment.problem, len(assessment.values)
-    values = np.append(assessment.values, [problem.model.parameters[name].value for name in names])
-    now = problem.objective(further=names).evaluate(values[None])
-    jacobian = np.sqrt(problem.loss.weights(now.residuals[0]))[:, None] * now.jacobian[0]
-    lengths = np.maximum(np.linalg.norm(jacobian[:, :count], axis=0), 1e-300)
-    return -np.linalg.lstsq(jacobian[:, :count] / lengths, jacobian[:, count:], rcond=SINGULAR)[0] / lengths[:, None]
+def _sensitivity(assessment: Assessment, names: list[str], carried_values: np.ndarray) -> np.ndarray:
+    """Return S, with a row for each fitted parameter and a column for each carried one."""
+    problem = assessment.problem
+    evaluation = problem.objective(further=names).evaluate(np.append(assessment.values, carried_values)[None])
+    jacobian = np.sqrt(problem.loss.weights(evaluation.residuals[0]))[:, None] * evaluation.jacobian[0]
+    by_fitted, by_carried = np.hsplit(jacobian, [len(assessment.values)])
+    return -solve_least_squares(by_fitted, by_carried)
+
+
+def _draw_errors(covariance: np.ndarray, count: int, own: Estimate) -> np.ndarray:
+    """Draw normal errors of the carried parameters, made smaller by the stretch that the samples get later."""
+    random = np.random.default_rng([own.seed or 0, RANDOM_STREAM])
+    correlation = np.nan_to_num(correlation_from(covariance))
+    mean = np.zeros(len(covariance))
+    standardised = random.multivariate_normal(mean, correlation, count, check_valid="ignore", method="eigh")
+    return standardised * (np.sqrt(np.diag(covariance)) / own.stretch)

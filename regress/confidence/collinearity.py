@@ -1,8 +1,15 @@
-"""Says in plain words which parameters move together, what the data determine instead, and what to fix.
+"""Warnings about collinear parameters: which move together, what the data determine instead, and what to fix.
 
-A parameter is entangled if the others can imitate nearly all of its effect on the residuals. The most entangled are set
-aside one by one. Each remaining parameter, less the way that it follows those, is then a combination that the data
-determine, and its error is the one that it would have were they fixed.
+A parameter is collinear with the others if they can imitate nearly all of its effect on the residuals. The measure is
+its variance inflation factor, 1 / (1 - R²), where R is its correlation with the best imitation.
+
+The rest is our own. The most collinear parameters, the leaders, are set aside one by one. Each remaining parameter that
+moves with them is a follower. A follower, less the way that it follows its leaders, is a combination that the data
+determine, and its error is the one that it would have were the leaders fixed.
+
+References
+----------
+Belsley, Kuh and Welsch, Regression Diagnostics (Wiley, 1980).
 """
 
 from collections.abc import Sequence
@@ -10,123 +17,179 @@ from dataclasses import dataclass
 
 import numpy as np
 
-STRONG_CORRELATION = 0.99  # of a parameter with the best imitation of it by all the others
-LOOSE = 0.05  # a relative error above which a value says little on its own
-FOLLOWS = 3.0  # a parameter follows another if that adds this many times its own variance
-LEAST_SINGULAR = 1e-6  # gradients are not much more accurate than this
-EXACT = 1e-12  # the least factor on the errors, for data without scatter
+LEAST_SINGULAR_VALUE = 1e-6  # gradients are not much more accurate than this
+# These limits are our own choice.
+STRONG_CORRELATION = 0.99  # of R
+LARGE_RELATIVE_ERROR = 0.05  # above which a value says little on its own
+SINGULAR_INFLATION = 1e-2 / LEAST_SINGULAR_VALUE**2
+FOLLOWER_VARIANCE = 3.0  # a parameter follows another if that adds this many times its own variance
+LEAST_ERROR_FACTOR = 1e-12  # for data without scatter
 
 
 @dataclass(frozen=True)
-class _Fit:
-    """`columns` is the Jacobian with columns of unit length, and `units` the error that each would have alone."""
+class _LinearisedFit:
+    """The parameters of a fit, and their effects on the residuals.
+
+    Attributes
+    ----------
+    columns
+        The Jacobian, with columns of unit length.
+    lone_errors
+        The standard error that each parameter would have if it were fitted alone.
+    positive
+        Whether each is positive and must be.
+    """
 
     columns: np.ndarray
-    units: np.ndarray
+    lone_errors: np.ndarray
     names: Sequence[str]
     values: np.ndarray
     positive: np.ndarray
 
     def inflation(self, free: Sequence[int]) -> np.ndarray:
-        """The variance of each, over the one that it would have alone."""
-        square = np.linalg.qr(self.columns[:, free], mode="r")
-        _, singular, directions = np.linalg.svd(np.pad(square, ((0, len(free) - len(square)), (0, 0))))
-        return ((directions / np.maximum(singular, LEAST_SINGULAR)[:, None]) ** 2).sum(0)
+        """Return the variance inflation factor of each parameter in `free`, with all others fixed."""
+        triangle = np.linalg.qr(self.columns[:, free], mode="r")
+        square = np.pad(triangle, ((0, len(free) - len(triangle)), (0, 0)))
+        _, singular_values, directions = np.linalg.svd(square)
+        return ((directions / np.maximum(singular_values, LEAST_SINGULAR_VALUE)[:, None]) ** 2).sum(0)
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Parameters that move together, by index. `slopes[follower][leader]` is d(follower)/d(leader)."""
+
+    leaders: list[int]
+    slopes: dict[int, dict[int, float]]
+
+    @property
+    def members(self) -> list[int]:
+        """The leaders and the followers, in the order of the fit."""
+        return sorted([*self.leaders, *self.slopes])
 
 
 def collinearity(
     jacobian: np.ndarray, names: Sequence[str], values: np.ndarray, positive: np.ndarray, factor: float = 1.0
 ) -> list[str]:
-    """`jacobian` has a column for each parameter, of residuals over their uncertainties; `factor` scales the errors.
+    """Return a warning for each group of collinear parameters.
 
-    Parameters that must be `positive` combine as a product of powers, and others as a sum.
+    Parameters
+    ----------
+    jacobian
+        The derivatives of the residuals, in units of their uncertainties, shape (residuals, parameters).
+    names, values
+        The parameters and their fitted values.
+    positive
+        Which parameters must be positive. These combine as a product of powers, and others as a sum.
+    factor
+        The factor by which the errors are scaled.
     """
     lengths = np.linalg.norm(jacobian, axis=0)
     free = np.flatnonzero(lengths > 0).tolist()
     lengths = np.where(lengths > 0, lengths, 1)
-    fit = _Fit(jacobian / lengths, max(factor, EXACT) / lengths, names, values, positive & (values > 0))
-    warnings, told = [], set[int]()
-    for loose in (True, False):
-        aside = _set_aside(fit, free, loose)
-        free = [i for i in free if i not in aside]
-        for leaders, followers in _groups(fit, free, aside):
-            if not told.issuperset([*leaders, *followers]):
-                warnings.append(_warning(fit, free, leaders, followers, loose))
-                told.update(leaders, followers)
+    lone_errors = max(factor, LEAST_ERROR_FACTOR) / lengths
+    fit = _LinearisedFit(jacobian / lengths, lone_errors, names, values, positive & (values > 0))
+
+    warnings = []
+    reported: set[int] = set()
+    # First come the groups whose values are poorly determined, and then those that are merely correlated.
+    for poorly_determined in (True, False):
+        leaders = _choose_leaders(fit, free, poorly_determined)
+        free = [i for i in free if i not in leaders]
+        for group in _groups(fit, free, leaders):
+            if not reported.issuperset(group.members):
+                warnings.append(_warning(fit, free, group, poorly_determined))
+                reported.update(group.members)
     return warnings
 
 
-def _set_aside(fit: _Fit, free: Sequence[int], loose: bool) -> list[int]:
-    """Fixing the most entangled parameter leaves the others best determined."""
-    rest = list(free)
-    while len(rest) > 1:
-        inflation = fit.inflation(rest)
-        entangled = inflation > 1 / (1 - STRONG_CORRELATION**2)
-        if loose:
-            vague = np.sqrt(inflation) * fit.units[rest] > LOOSE * abs(fit.values[rest])
-            entangled &= vague | (inflation > 1e-2 / LEAST_SINGULAR**2)
-        if not entangled.any():
+def _choose_leaders(fit: _LinearisedFit, free: Sequence[int], poorly_determined: bool) -> list[int]:
+    """Set aside the most collinear parameter until none is left. Fixing that one leaves the others best determined."""
+    remaining = list(free)
+    while len(remaining) > 1:
+        inflation = fit.inflation(remaining)
+        collinear = inflation > 1 / (1 - STRONG_CORRELATION**2)
+        if poorly_determined:
+            errors = np.sqrt(inflation) * fit.lone_errors[remaining]
+            collinear &= (errors > LARGE_RELATIVE_ERROR * abs(fit.values[remaining])) | (inflation > SINGULAR_INFLATION)
+        if not collinear.any():
             break
         # Of equals, as the two of a pair are, the last named goes.
-        worst = np.flatnonzero(entangled & (inflation > 0.999 * inflation[entangled].max()))[-1]
-        del rest[worst]
-    return [i for i in free if i not in rest]
+        worst = np.flatnonzero(collinear & (inflation > 0.999 * inflation[collinear].max()))[-1]
+        del remaining[worst]
+    return [i for i in free if i not in remaining]
 
 
-def _groups(
-    fit: _Fit, free: Sequence[int], aside: Sequence[int]
-) -> list[tuple[list[int], dict[int, dict[int, float]]]]:
-    """Leaders that share followers, and for each follower its slope by each leader that it follows."""
-    groups: list[tuple[list[int], dict[int, dict[int, float]]]] = []
-    for leader in aside:
-        slopes = -np.linalg.lstsq(fit.columns[:, free], fit.columns[:, leader])[0]
-        added = slopes**2 * fit.inflation([*free, leader])[-1] / fit.inflation(free)
-        leaders = [leader]
-        followers = {
-            i: {leader: slope * fit.units[i] / fit.units[leader]}
-            for i, slope, share in zip(free, slopes, added, strict=True)
-            if share >= min(FOLLOWS, added.max())
-        }
-        for other in [group for group in groups if group[1].keys() & followers.keys()]:
-            groups.remove(other)
-            leaders += other[0]
-            for i, more in other[1].items():
-                followers[i] = more | followers.get(i, {})
-        groups.append((sorted(leaders), dict(sorted(followers.items()))))
+def _groups(fit: _LinearisedFit, free: Sequence[int], leaders: Sequence[int]) -> list[_Group]:
+    """Find the followers of each leader among the `free` parameters, and join leaders that share a follower."""
+    groups: list[_Group] = []
+    for leader in leaders:
+        members = [leader]
+        slopes = {follower: {leader: slope} for follower, slope in _followers(fit, free, leader).items()}
+        overlapping = [group for group in groups if group.slopes.keys() & slopes.keys()]
+        for group in overlapping:
+            groups.remove(group)
+            members += group.leaders
+            for follower, by_leader in group.slopes.items():
+                slopes[follower] = by_leader | slopes.get(follower, {})
+        groups.append(_Group(sorted(members), dict(sorted(slopes.items()))))
     return groups
 
 
-def _warning(
-    fit: _Fit, free: list[int], leaders: list[int], followers: dict[int, dict[int, float]], loose: bool
-) -> str:
-    errors = dict(zip(free, np.sqrt(fit.inflation(free)) * fit.units[free], strict=True))
-    everyone = _listed([fit.names[i] for i in sorted([*leaders, *followers])])
-    known = _listed([_combination(fit, i, slopes, errors[i]) for i, slopes in followers.items()])
-    if not loose:
-        return f"{everyone} are strongly correlated, so use them only together; the data determine best {known}"
-    fixed = _listed([fit.names[i] for i in leaders]) + " (or another of them)" * (len(leaders) == 1)
+def _followers(fit: _LinearisedFit, free: Sequence[int], leader: int) -> dict[int, float]:
+    """Return the slope of each parameter that follows a leader. There is always at least one."""
+    slopes = -np.linalg.lstsq(fit.columns[:, free], fit.columns[:, leader])[0]
+    leader_inflation = fit.inflation([*free, leader])[-1]
+    added_variances = slopes**2 * leader_inflation / fit.inflation(free)
+    least = min(FOLLOWER_VARIANCE, added_variances.max())
+    followers = {}
+    for i, slope, added in zip(free, slopes, added_variances, strict=True):
+        if added >= least:
+            followers[i] = slope * fit.lone_errors[i] / fit.lone_errors[leader]
+    return followers
+
+
+def _warning(fit: _LinearisedFit, free: list[int], group: _Group, poorly_determined: bool) -> str:
+    """Write the warning about one group."""
+    errors = dict(zip(free, np.sqrt(fit.inflation(free)) * fit.lone_errors[free], strict=True))
+    members = _listed([fit.names[i] for i in group.members])
+    known = _listed([_combination(fit, i, slopes, errors[i]) for i, slopes in group.slopes.items()])
+    if not poorly_determined:
+        return f"{members} are strongly correlated, so use them only together; the data determine best {known}"
+    to_fix = _listed([fit.names[i] for i in group.leaders])
+    if len(group.leaders) == 1:
+        to_fix += " (or another of them)"
     return (
-        f"the data cannot tell {everyone} apart, as they are strongly correlated: they determine only {known}. "
-        f"Fix {fixed} at a known or typical value, or add data of another kind"
+        f"the data cannot tell {members} apart, as they are strongly correlated: they determine only {known}. "
+        f"Fix {to_fix} at a known or typical value, or add data of another kind"
     )
 
 
-def _combination(fit: _Fit, follower: int, slopes: dict[int, float], error: float) -> str:
-    text, value = fit.names[follower], fit.values[follower]
+def _combination(fit: _LinearisedFit, follower: int, slopes: dict[int, float], error: float) -> str:
+    """Write the combination that the data determine, as in "a × b^2 (to 1 %)" or "a + 3 b (to ±0.1)"."""
+    text = fit.names[follower]
+    value = fit.values[follower]
     if fit.positive[[follower, *slopes]].all():
         for leader, slope in slopes.items():
+            operator = "/" if slope > 0 else "×"
             power = f"{abs(slope) * fit.values[leader] / value:.3g}"
-            text += f" {'/' if slope > 0 else '×'} {fit.names[leader]}" + f"^{power}" * (power != "1")
+            factor = fit.names[leader] if power == "1" else f"{fit.names[leader]}^{power}"
+            text += f" {operator} {factor}"
         return f"{text} (to {_rounded(100 * error / value)} %)"
     for leader, slope in slopes.items():
-        size = f"{abs(slope):.4g}"
-        text += f" {'−' if slope > 0 else '+'} " + f"{size} " * (size != "1") + fit.names[leader]
+        operator = "−" if slope > 0 else "+"
+        coefficient = f"{abs(slope):.4g}"
+        term = fit.names[leader] if coefficient == "1" else f"{coefficient} {fit.names[leader]}"
+        text += f" {operator} {term}"
     return f"{text} (to ±{_rounded(error)})"
 
 
 def _rounded(number: float) -> str:
-    return f"{float(f'{number:.2g}'):g}"
+    """Write a number to two significant digits, without an exponent if it is of moderate size."""
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:g}"
 
 
 def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    """Join words as in "a, b and c"."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,42 +1,52 @@
-"""Samples as they would lie were the model linear in its parameters.
+"""Samples of the parameters as they would lie were the model linear in them, for use with gradients.
 
-Samples follow a bent valley of χ². A gradient taken at the optimum sees them leave its floor, and so makes bands far
-too wide. Each is therefore replaced by the point on the tangent that changes the residuals as it does.
+Samples follow a curved valley of χ². A gradient taken at the optimum sees them leave its floor, and so makes bands far
+too wide. Each sample θ is therefore replaced by the point on the tangent plane that changes the residuals r as it does:
+
+    θ' = θ̂ + (JᵀJ)⁻¹ Jᵀ (r(θ) - r(θ̂)).
+
+This correction is our own.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regress.confidence.covariance import SINGULAR
+from regress.confidence.covariance import solve_least_squares
 from regress.confidence.estimate import Estimate
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
 from regress.fitting.refit import Refits
 from regress.fitting.runner import Runner
 
-MOST_SAMPLES = 2000
+MOST_SAMPLES = 2000  # chosen by trial
 
 
-def with_straight_samples(assessment: Assessment, estimate: Estimate, runner: Runner) -> Estimate:
-    """One parameter has no valley to bend."""
+def with_linearised_samples(assessment: Assessment, estimate: Estimate, runner: Runner) -> Estimate:
+    """Add the linearised samples to an estimate that has samples of two or more parameters."""
     if estimate.samples is None or len(assessment.values) < 2:
         return estimate
-    refits, samples = Refits(assessment.problem, assessment.values), estimate.samples[:MOST_SAMPLES]
-    identity, size = (refits.identity(), [f"{total:.7g}" for total in samples.sum(0)]), refits.batch_size(len(samples))
-    pieces = runner.pieces("bands", _Projection(refits, samples), len(samples), size, identity)
+    refits = Refits(assessment.problem, assessment.values)
+    samples = estimate.samples[:MOST_SAMPLES]
+    identity = refits.identity(), [f"{total:.7g}" for total in samples.sum(0)]
+    size = refits.batch_size(len(samples))
+    pieces = runner.pieces("bands", _ProjectionJob(refits, samples), len(samples), size, identity)
     return replace(estimate, straight=np.vstack(pieces))
 
 
 @dataclass
-class _Projection:
+class _ProjectionJob:
+    """The projection of samples on the tangent plane, as a job for a `Runner`."""
+
     refits: Refits
     samples: np.ndarray
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        reference, samples = self.refits.reference, self.samples[numbers]
+        """Return the linearised samples with these numbers. Unsolved rows are treated as linear."""
+        reference = self.refits.reference
         jacobian = reference.jacobian[0]
-        now = self.refits.copies(len(samples)).evaluate(samples, slopes_wanted=False)
-        bend = now.residuals - reference.residuals - (samples - self.refits.values) @ jacobian.T
-        bend[(now.status != 0) | (reference.status != 0)] = 0
-        lengths = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-300)
-        return samples + np.linalg.lstsq(jacobian / lengths, bend.T, rcond=SINGULAR)[0].T / lengths
+        samples = self.samples[numbers]
+        evaluation = self.refits.copies(len(samples)).evaluate(samples, slopes_wanted=False)
+        nonlinear_part = evaluation.residuals - reference.residuals - (samples - self.refits.values) @ jacobian.T
+        nonlinear_part[(evaluation.status != Status.SOLVED) | (reference.status != Status.SOLVED)] = 0
+        return samples + solve_least_squares(jacobian, nonlinear_part.T).T

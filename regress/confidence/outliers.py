@@ -1,22 +1,46 @@
-"""Residuals that stand out, and those that move the parameters most. Nothing here removes any."""
+"""Outliers and influential rows, by studentised residuals and deletion diagnostics. Nothing here removes a row.
+
+For a residual r with leverage h, the externally studentised residual is r / (s √(1 - h)), where s is the scatter of
+all the other residuals. For normal errors it follows Student's t exactly. Several outliers can inflate s and so hide
+each other; a second test, our own, therefore takes s from the median residual. The limits of both have Bonferroni's
+correction, so that a fit of normal errors has a chance of about 5 % of showing any outlier by each.
+
+The influence of a residual is how far leaving it out would move a parameter, in standard errors (compare DFBETAS).
+
+References
+----------
+Belsley, Kuh and Welsch, Regression Diagnostics (Wiley, 1980), chapter 2.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
-from regress.confidence.covariance import basis
+from regress.confidence.covariance import tangent_basis
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.fitting.assessment import Assessment
 from regress.fitting.loss import robust_scatter
 
-INFLUENTIAL = 1.0  # standard errors
+INFLUENTIAL = 1.0  # standard errors; our own choice
 MEDIAN_EFFICIENCY = 0.37  # of the median residual as a measure of scatter, against the root mean square
 
 
 @dataclass(frozen=True)
 class Suspect:
-    """`entry` counts the fitted residuals. Leaving it out would move `parameter` by `influence` standard errors."""
+    """A residual that is an outlier, or influential, or both.
+
+    Attributes
+    ----------
+    entry
+        Its index among the fitted residuals.
+    studentised
+        Its studentised value, against the median residual if that test finds it.
+    outlier
+        Whether either test finds it.
+    parameter, influence
+        The index of the parameter that would move most if it were left out, and the move in standard errors.
+    """
 
     entry: int
     studentised: float
@@ -26,31 +50,36 @@ class Suspect:
 
 
 def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
-    """Outliers first. A fit of normal errors has a chance of about 5 % of showing any by each of the two tests.
-
-    One test is against the scatter of all other residuals, and is exact. The other is against the median residual,
-    which several outliers cannot inflate to hide each other.
-    """
-    fitted, dof = assessment.fitted, assessment.dof
+    """Return the outliers, largest first, and then the other influential residuals. `linear` is the covariance."""
+    fitted = assessment.fitted
+    dof = assessment.dof
     if dof < 2:
         return []
-    residuals, weights = fitted.residual, assessment.problem.loss.weights(fitted.residual)
-    freedom = np.maximum(1 - weights * (basis(assessment) ** 2).sum(1), 1e-9)
+    weights = assessment.problem.loss.weights(fitted.residual)
+    leverage = weights * (tangent_basis(assessment) ** 2).sum(1)
+    variance_share = np.maximum(1 - leverage, 1e-9)
+    adjusted = fitted.residual / np.sqrt(variance_share)
+
     # A row within its stated uncertainty is no outlier, however well the others agree.
-    least = 1e-3 if fitted.defaulted.all() else 1.0
-    sizes, tail = residuals / np.sqrt(freedom), 1 - (1 - LEVEL) / 2 / len(fitted)
-    studentised = sizes / np.sqrt(np.maximum((assessment.chi2 - sizes**2) / (dof - 1), least**2))
-    robust = sizes / max(robust_scatter(residuals, len(assessment.values)), least)
-    masked = abs(robust) > stdtrit(MEDIAN_EFFICIENCY * dof, tail)
-    outlier = masked | (abs(studentised) > stdtrit(dof - 1, tail))
+    least_scatter = 1e-3 if fitted.defaulted.all() else 1.0
+    variance_of_others = np.maximum((assessment.chi2 - adjusted**2) / (dof - 1), least_scatter**2)
+    by_others = adjusted / np.sqrt(variance_of_others)
+    by_median = adjusted / max(robust_scatter(fitted.residual, len(assessment.values)), least_scatter)
+    quantile = 1 - (1 - LEVEL) / 2 / len(fitted)
+    found_by_median = abs(by_median) > stdtrit(MEDIAN_EFFICIENCY * dof, quantile)
+    outlier = found_by_median | (abs(by_others) > stdtrit(dof - 1, quantile))
+    studentised = np.where(found_by_median, by_median, by_others)
 
     errors = np.where(linear.stderr > 0, linear.stderr, np.inf)
-    pulls = weights * residuals / freedom / linear.scaling.unit
-    moves = linear.covariance @ fitted.jacobian * pulls / errors[:, None]
+    deleted_residuals = weights * fitted.residual / variance_share / linear.scaling.unit
+    moves = linear.covariance @ fitted.jacobian * deleted_residuals / errors[:, None]
     parameter = abs(moves).argmax(0)
-    influence, shown = moves[parameter, np.arange(len(fitted))], np.where(masked, robust, studentised)
+    influence = moves[parameter, np.arange(len(fitted))]
+
     found = [
-        Suspect(int(i), float(shown[i]), bool(outlier[i]), int(parameter[i]), float(influence[i]))
+        Suspect(int(i), float(studentised[i]), bool(outlier[i]), int(parameter[i]), float(influence[i]))
         for i in np.flatnonzero(outlier | (abs(influence) >= INFLUENTIAL))
     ]
-    return sorted(found, key=lambda s: (not s.outlier, -abs(s.studentised if s.outlier else s.influence)))
+    outliers = sorted((each for each in found if each.outlier), key=lambda each: -abs(each.studentised))
+    others = sorted((each for each in found if not each.outlier), key=lambda each: -abs(each.influence))
+    return outliers + others

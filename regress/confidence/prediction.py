@@ -1,11 +1,17 @@
-"""Confidence and prediction bands on a property, over a grid of states."""
+"""Confidence and prediction bands on a property, over a grid of states.
 
+A confidence band is for the model's value. A covariance is propagated through the gradients, as in `bands.py`, while
+samples are put through the model itself. A prediction band is for one more measurement like those that were fitted: its
+half width is the root of the sum of the squares of the confidence band's, and of t times that measurement's error.
+"""
+
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from regress.confidence.bands import MOST_SAMPLES, band, limits
+from regress.confidence.bands import MOST_SAMPLES, band, percentile_limits
 from regress.confidence.estimate import student
 from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved
@@ -13,60 +19,82 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.fitting.refit import BATCH_RESIDUALS
 
-MOST_SOLUTIONS = 4_000_000  # held at once
+MOST_VALUES_HELD = 4_000_000  # at once, which bounds the memory
 
 
 def predict(
     predictor: Predictor, prop: Property, conditions: Conditions, quantities: Sequence[str] | None
 ) -> dict[str, Any]:
-    """As plain data. Samples go through the model itself; a covariance goes through its gradients.
+    """Calculate a property with its 95 % bands at each of some conditions.
 
-    `interval` is for the model's value, and `prediction` for one more measurement, like those that were fitted.
+    Returns
+    -------
+    dict
+        Plain data. Each of the `points` has its `values`, their confidence `intervals` and their `predictions`, by
+        quantity and in SI units. Without `quantities`, all that the property gives are included.
     """
     predictor = predictor.whole()
     solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities)
-    estimate, count = predictor.estimate, len(conditions)
-    good, lost = np.flatnonzero(solved.status == Status.SOLVED), np.zeros(count, int)
-    changes = np.full((2, *solved.values.shape), np.nan)
-    if estimate.samples is None:
-        changes = np.stack([band(estimate, predictor.values, gradients) for gradients in solved.gradients], axis=1)
-    elif len(good):
-        samples = estimate.samples[:MOST_SAMPLES]
-        for points in np.array_split(good, -(-len(good) * len(samples) * len(solved.labels) // MOST_SOLUTIONS)):
-            sampled = _through_model(solved, points, samples)
-            changes[..., points] = limits(estimate, sampled - solved.values[:, points])
-            lost[points] = np.isnan(sampled).any(1).sum(0)
-    changes[:, (solved.gradients[:, np.isinf(estimate.stderr)] != 0).any(1)] = np.nan
-    noise = np.array([predictor.error_of(label, own) for label, own in zip(solved.labels, solved.values, strict=True)])
-    wider = np.hypot(changes, student(predictor.dof) * noise) * np.array([-1, 1])[:, None, None]
-    beyond = np.any([np.zeros(count, bool), *predictor.outside(solved.place).values()], axis=0)
+    confidence, failed_samples = _confidence_limits(predictor, solved)
+    prediction = np.hypot(confidence, student(predictor.dof) * solved.measurement_errors(predictor))
+    prediction[0] *= -1  # the lower limit
+    outside = solved.outside_fitted_range(predictor)
 
     def by_quantity(array: np.ndarray) -> dict[str, Any]:
         return dict(zip(solved.labels, array.T.tolist(), strict=True))
 
-    described = [
-        {"state": solved.describe(i), "status": Status(solved.status[i]).label, "outside": bool(beyond[i])}
-        | {"values": by_quantity(solved.values[:, i]), "failed_samples": int(lost[i])}
-        | {"intervals": by_quantity(solved.values[:, i] + changes[..., i])}
-        | {"predictions": by_quantity(solved.values[:, i] + wider[..., i])}
-        for i in range(count)
+    points = [
+        {
+            "state": solved.describe(i),
+            "status": Status(solved.status[i]).label,
+            "outside": bool(outside[i]),
+            "values": by_quantity(solved.values[:, i]),
+            "failed_samples": int(failed_samples[i]),
+            "intervals": by_quantity(solved.values[:, i] + confidence[..., i]),
+            "predictions": by_quantity(solved.values[:, i] + prediction[..., i]),
+        }
+        for i in range(len(conditions))
     ]
     warnings = list(predictor.warnings(solved.place))
-    if len(good) < count:
-        warnings.append(f"{count - len(good)} of {count} states have no solution")
-    if lost.any():
+    unsolved = np.count_nonzero(solved.status != Status.SOLVED)
+    if unsolved:
+        warnings.append(f"{unsolved} of {len(conditions)} states have no solution")
+    if failed_samples.any():
         warnings.append(
-            f"at {np.count_nonzero(lost)} of the states, up to {lost.max()} samples have no solution; "
-            "the bands there rest on the others"
+            f"at {np.count_nonzero(failed_samples)} of the states, up to {failed_samples.max()} samples have no "
+            "solution; the bands there rest on the others"
         )
-    return {"property": prop.name, "confidence": estimate.label, "points": described, "warnings": warnings}
+    return {"property": prop.name, "confidence": predictor.estimate.label, "points": points, "warnings": warnings}
 
 
-def _through_model(solved: Solved, points: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """By sample, quantity and point."""
-    rows, parts = [solved.solver.labels.index(label) for label in solved.labels], []
-    for batch in np.array_split(samples, min(-(-len(samples) * len(points) // BATCH_RESIDUALS), len(samples))):
-        solution = solved.solver.select(np.tile(points, len(batch))).solve(batch.T.repeat(len(points), axis=1))
+def _confidence_limits(predictor: Predictor, solved: Solved) -> tuple[np.ndarray, np.ndarray]:
+    """Return the limits of the change, shape (2, quantities, states), and how many samples failed at each state."""
+    estimate = predictor.estimate
+    usable = np.flatnonzero(solved.status == Status.SOLVED)
+    failed_samples = np.zeros(len(solved.status), int)
+    limits = np.full((2, *solved.values.shape), np.nan)
+    if estimate.samples is None:
+        limits = np.stack([band(estimate, predictor.values, gradients) for gradients in solved.gradients], axis=1)
+    elif len(usable):
+        samples = estimate.samples[:MOST_SAMPLES]
+        parts = math.ceil(len(usable) * len(samples) * len(solved.labels) / MOST_VALUES_HELD)
+        for points in np.array_split(usable, parts):
+            sampled = _solve_for_samples(solved, points, samples)
+            limits[..., points] = percentile_limits(estimate, sampled - solved.values[:, points])
+            failed_samples[points] = np.isnan(sampled).any(1).sum(0)
+    depends_on_undetermined = (solved.gradients[:, np.isinf(estimate.stderr)] != 0).any(1)
+    limits[:, depends_on_undetermined] = np.nan
+    return limits, failed_samples
+
+
+def _solve_for_samples(solved: Solved, points: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Solve some states for each sample of the parameters. The shape is (samples, quantities, points)."""
+    rows = [solved.solver.labels.index(label) for label in solved.labels]
+    batches = min(math.ceil(len(samples) * len(points) / BATCH_RESIDUALS), len(samples))
+    parts = []
+    for batch in np.array_split(samples, batches):
+        solver = solved.solver.select(np.tile(points, len(batch)))
+        solution = solver.solve(batch.T.repeat(len(points), axis=1))
         values = np.where(solution.status == Status.SOLVED, solution.values[rows], np.nan)
         parts.append(values.reshape(len(rows), len(batch), len(points)).swapaxes(0, 1))
     return np.concatenate(parts)

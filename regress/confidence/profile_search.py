@@ -1,4 +1,11 @@
-"""Pushes a parameter outwards, refitting the others, until χ² has risen to a limit."""
+"""The search for the end of a profile-likelihood interval, along many paths at once.
+
+One parameter is moved outwards and the others are refitted, until χ² has risen to a limit. The square root of the rise
+(the profile t function of Bates and Watts; see `profile.py`) is nearly linear in the distance, so the secant method on
+it needs few refits. Bisection takes over where a secant step would leave the bracket.
+
+Distances are in units of the one at which a linear model would reach the limit.
+"""
 
 from dataclasses import dataclass
 
@@ -6,17 +13,34 @@ import numpy as np
 
 from regress.fitting.refit import Refits
 
-# Distances are in units of the one at which a linear model would reach the limit.
-FIRST, MOST_GROWTH, FARTHEST = 0.5, 2.5, 1e3
-CLOSE, NARROW, MOST_ROUNDS = 2e-4, 1e-4, 40
+# These were chosen by trial.
+FIRST_DISTANCE = 0.5
+MOST_GROWTH = 2.5  # of the distance, in one step
+FARTHEST = 1e3  # a profile that is below the limit here has no end
+ROOT_TOLERANCE = 2e-4
+NARROW_BRACKET = 1e-4  # of the distance
+JUMP = 0.02  # in the root, across a bracket that has closed
+MOST_ROUNDS = 40
+
+# A trace has a row for each refit: its values, and then its cost.
+VALUES = np.s_[:, :-1]
+COST = np.s_[:, -1]
 
 
 @dataclass(frozen=True)
-class Reach:
-    """`ends` are of the pushed parameter: a bound if that comes first, and infinite if nothing does.
+class ProfileEnds:
+    """Where each path of a search ended.
 
-    `values` are all parameters at the farthest fit within the limit. `trace` has a row for every refit: its values, and
-    then χ².
+    Attributes
+    ----------
+    ends
+        The value of the moving parameter at the limit. It is a bound if that comes first, and infinite if nothing does.
+    values
+        All parameters at the farthest fit within the limit, shape (paths, parameters).
+    failed
+        Whether the end rests on a refit that did not converge.
+    trace
+        Every refit that converged, on any path.
     """
 
     ends: np.ndarray
@@ -25,51 +49,99 @@ class Reach:
     trace: np.ndarray
 
 
-def reach(
-    refits: Refits, origins: np.ndarray, costs: np.ndarray, aims: np.ndarray, held: list[int], limit: float
-) -> Reach:
-    """Each path starts at an origin of known cost. It pushes the last of the `held` parameters, along its aim.
+def search_outwards(
+    refits: Refits, origins: np.ndarray, costs: np.ndarray, directions: np.ndarray, held: list[int], limit: float
+) -> ProfileEnds:
+    """Follow each path until the cost, least over the free parameters, reaches `limit`.
 
-    The root of the rise is nearly linear in the distance, so the secant method on it needs few refits.
+    Parameters
+    ----------
+    origins, costs
+        Where the paths start, shape (paths, parameters), and χ² or the robust loss there.
+    directions
+        The change of the parameters over a unit distance, as a linear model predicts it.
+    held
+        The indices of the parameters that are not refitted. The last of them is the one that moves.
     """
-    moving, mask = held[-1], np.isin(np.arange(origins.shape[1]), held)
-    rate = aims[:, moving]
+    paths, parameters = origins.shape
+    moving = held[-1]
+    held_mask = np.isin(np.arange(parameters), held)
+    rate = directions[:, moving]
     bound = np.where(rate > 0, refits.high[moving], refits.low[moving])
     with np.errstate(all="ignore"):
-        wall = (bound - origins[:, moving]) / rate
-    last = np.minimum(wall, FARTHEST)
-    values, slopes = origins.copy(), aims.copy()
-    inside, previous, previous_root = np.zeros((3, len(origins)))
-    outside, distance = np.full(len(origins), np.inf), np.minimum(FIRST, last)
-    failed, trace = np.zeros(len(origins), bool), [np.zeros((0, origins.shape[1] + 1))]
-    live = np.flatnonzero((costs < limit) & (rate != 0) & (last > 0))
+        to_bound = (bound - origins[:, moving]) / rate
+    search = _SecantSearch(np.minimum(to_bound, FARTHEST))
+
+    values = origins.copy()  # at the farthest distance within the limit
+    slopes = directions.copy()  # of the values by the distance, to predict the next refit
+    failed = np.zeros(paths, bool)
+    trace = [np.zeros((0, parameters + 1))]
+    active = np.flatnonzero((costs < limit) & (rate != 0) & (search.farthest > 0))
     for _ in range(MOST_ROUNDS):
-        if not len(live):
+        if not len(active):
             break
-        now = distance[live]
-        start = np.clip(values[live] + (now - inside[live])[:, None] * slopes[live], refits.low, refits.high)
-        start[:, moving] = np.where(now == wall[live], bound[live], origins[live, moving] + now * rate[live])
-        found = refits.run(start, held=mask)
-        root = np.nan_to_num(np.sqrt(np.maximum(found.cost - costs[live], 0) / (limit - costs[live])), nan=np.inf)
+        distance = search.distance[active]
+        advance = (distance - search.inside[active])[:, None]
+        start = np.clip(values[active] + advance * slopes[active], refits.low, refits.high)
+        at_bound = distance == to_bound[active]
+        start[:, moving] = np.where(at_bound, bound[active], origins[active, moving] + distance * rate[active])
+        found = refits.run(start, held=held_mask)
         trace.append(np.column_stack([found.values, found.cost])[found.converged])
 
-        within = root < 1 + CLOSE
-        ahead = live[within]
-        slopes[ahead] = (found.values[within] - values[ahead]) / (now[within] - inside[ahead])[:, None]
-        values[ahead], inside[ahead], outside[live[~within]] = found.values[within], now[within], now[~within]
-        with np.errstate(all="ignore"):
-            secant = now + (1 - root) * (now - previous[live]) / (root - previous_root[live])
-        low, high = inside[live], np.minimum(outside[live], last[live])
-        bracketed = np.isfinite(outside[live])
-        farthest = np.where(bracketed, high, np.minimum(MOST_GROWTH * now, high))
-        fallback = np.where(bracketed, (low + high) / 2, farthest)
-        distance[live] = np.where((secant > low) & (secant < farthest), secant, fallback)
-        previous[live], previous_root[live] = now, root
+        share_of_rise = np.maximum(found.cost - costs[active], 0) / (limit - costs[active])
+        root = np.nan_to_num(np.sqrt(share_of_rise), nan=np.inf)
+        within = root < 1 + ROOT_TOLERANCE
+        advanced = active[within]
+        slopes[advanced] = (found.values[within] - values[advanced]) / advance[within]
+        values[advanced] = found.values[within]
 
-        arrived, cornered = abs(root - 1) < CLOSE, high - low < NARROW * high
-        # A gap that closes on a jump of χ² shows a refit that lost its way.
-        failed[live] = (arrived & ~found.converged) | (cornered & bracketed & (abs(root - 1) > 0.02))
-        live = live[~arrived & ~cornered]
-    failed[live] = True
-    ends = np.where(inside >= (1 - NARROW) * FARTHEST, bound, values[:, moving])
-    return Reach(ends, values, failed, np.vstack(trace))
+        bracket_closed = search.update(active, root, within)
+        arrived = abs(root - 1) < ROOT_TOLERANCE
+        # A bracket that closes on a jump of χ² shows a refit that lost its way.
+        jumped = bracket_closed & np.isfinite(search.outside[active]) & (abs(root - 1) > JUMP)
+        failed[active] = (arrived & ~found.converged) | jumped
+        active = active[~arrived & ~bracket_closed]
+    failed[active] = True
+    endless = search.inside >= (1 - NARROW_BRACKET) * FARTHEST
+    return ProfileEnds(np.where(endless, bound, values[:, moving]), values, failed, np.vstack(trace))
+
+
+class _SecantSearch:
+    """The safeguarded secant method for the distance at which a root reaches 1, on each path.
+
+    Attributes
+    ----------
+    farthest
+        The greatest distance allowed.
+    distance
+        The distance to try next.
+    inside, outside
+        The bracket: the greatest distance found within the limit, and the least found beyond it.
+    """
+
+    def __init__(self, farthest: np.ndarray) -> None:
+        self.farthest = farthest
+        self.distance = np.minimum(FIRST_DISTANCE, farthest)
+        self.inside = np.zeros(len(farthest))
+        self.outside = np.full(len(farthest), np.inf)
+        self._previous_distance = np.zeros(len(farthest))
+        self._previous_root = np.zeros(len(farthest))
+
+    def update(self, active: np.ndarray, root: np.ndarray, within: np.ndarray) -> np.ndarray:
+        """Take the roots on the active paths, choose their next distances, and return whose bracket has closed."""
+        distance = self.distance[active]
+        self.inside[active[within]] = distance[within]
+        self.outside[active[~within]] = distance[~within]
+        with np.errstate(all="ignore"):
+            last_step = distance - self._previous_distance[active]
+            secant = distance + (1 - root) * last_step / (root - self._previous_root[active])
+        self._previous_distance[active] = distance
+        self._previous_root[active] = root
+
+        low = self.inside[active]
+        high = np.minimum(self.outside[active], self.farthest[active])
+        bracketed = np.isfinite(self.outside[active])
+        allowed = np.where(bracketed, high, np.minimum(MOST_GROWTH * distance, high))
+        fallback = np.where(bracketed, (low + high) / 2, allowed)
+        self.distance[active] = np.where((secant > low) & (secant < allowed), secant, fallback)
+        return high - low < NARROW_BRACKET * high

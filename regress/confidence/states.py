@@ -1,12 +1,12 @@
-"""Grids of conditions as users write them, and a property solved on one."""
+"""Grids of conditions as users write them, and a property solved with its gradients on such a grid."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
 from regress.equilibrium.property import Property
@@ -21,6 +21,11 @@ from regress.observables.query import quantity_name
 MOST_STATES = 100_000
 
 
+def symbol_of(label: str) -> str:
+    """Return a label without its component, such as "x" for "x[water]"."""
+    return label.partition("[")[0]
+
+
 def find_with_bands(properties: Mapping[str, Property], name: str) -> Property:
     """Look up a property that `predict` offers, or raise an InputError that suggests the nearest name."""
     if name in properties and properties[name].has_bands:
@@ -30,9 +35,22 @@ def find_with_bands(properties: Mapping[str, Property], name: str) -> Property:
 
 
 def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) -> Conditions:
-    """Every combination of the conditions, each one value, a list, or text such as "220:300:9" or "250; 260"."""
+    """Return every combination of the conditions at which a property is asked for.
+
+    Parameters
+    ----------
+    asked
+        The conditions by name. Each is one value, a list, or text such as "220:300:9" (first, last, count) or
+        "250; 260". None stands for one that is not given.
+
+    Raises
+    ------
+    InputError
+        If the conditions are not those that the property needs, cannot be read, or make too many states.
+    """
     require(model, prop)
-    asked, needed = {key: value for key, value in asked.items() if value is not None}, list(prop.inputs)
+    asked = {key: value for key, value in asked.items() if value is not None}
+    needed = list(prop.inputs)
     amounts = [key for key in BASES if key in asked and is_aqueous(model, prop)]
     if amounts:
         needed = [key for key in needed if key != "x"] + amounts
@@ -41,30 +59,41 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     if set(asked) != set(needed):
         raise InputError(f"{prop.name} needs {', '.join(needed)}, but was given {', '.join(asked) or 'nothing'}")
     axes = {key: _axis(key, asked[key], model) for key in needed}
-    if amounts:  # the largest of each must make a solution together
-        largest = {key: zip(model.components, axes[key].max(0).tolist(), strict=True) for key in amounts}
-        mole_fractions(model, {key: {part: n for part, n in own if n} for key, own in largest.items()})
-    if (count := np.prod([len(axis) for axis in axes.values()], dtype=float)) > MOST_STATES:
+    if amounts:
+        _check_largest_amounts(model, {key: axes[key] for key in amounts})
+    count = np.prod([len(axis) for axis in axes.values()], dtype=float)
+    if count > MOST_STATES:
         raise InputError(f"the grid has {count:.0f} states; at most {MOST_STATES} are allowed")
-    picks = np.array(list(itertools.product(*(range(len(axis)) for axis in axes.values())))).T
+    picks = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
     return Conditions({key: axis[pick].T for (key, axis), pick in zip(axes.items(), picks, strict=True)})
 
 
+def _check_largest_amounts(model: ParameterisedModel, axes: Mapping[str, np.ndarray]) -> None:
+    """Raise an InputError unless the largest amounts of all solutes make a possible solution together."""
+    largest = {}
+    for basis, axis in axes.items():
+        amounts = zip(model.components, axis.max(0).tolist(), strict=True)
+        largest[basis] = {component: amount for component, amount in amounts if amount}
+    mole_fractions(model, largest)
+
+
 def _axis(key: str, asked: Any, model: ParameterisedModel) -> np.ndarray:
+    """Read all values of one condition into an array, whose first axis is the value."""
     items: list[Any]
     if isinstance(asked, str):
         items = asked.split(";")
     else:
         items = list(asked) if np.iterable(asked) and not isinstance(asked, Mapping) else [asked]
         if key in FRACTIONS and all(np.isscalar(item) and not isinstance(item, str) for item in items):
-            items = [items]
+            items = [items]  # a list of plain numbers is one composition
     values = []
     for item in items:
         parts = item.split(":") if isinstance(item, str) else [item]
         if len(parts) == 1:
             values.append(_value(key, item, model))
         elif len(parts) == 3 and parts[2].strip().isdecimal() and 2 <= int(parts[2]) <= MOST_STATES:
-            values.extend(np.linspace(*(_value(key, end, model) for end in parts[:2]), int(parts[2])))  # type: ignore[call-overload]
+            first, last, count = parts
+            values.extend(np.linspace(_value(key, first, model), _value(key, last, model), int(count)))
         else:
             raise InputError(f"{key}: '{item}' is not first:last:count, with a count from 2 to {MOST_STATES}")
     if not values:
@@ -72,7 +101,8 @@ def _axis(key: str, asked: Any, model: ParameterisedModel) -> np.ndarray:
     return np.array(values)
 
 
-def _value(key: str, item: Any, model: ParameterisedModel) -> Any:
+def _value(key: str, item: Any, model: ParameterisedModel) -> np.ndarray:
+    """Read one value of a condition: a number in SI units, or an amount for each component."""
     if key in BASES:
         return by_name(model, key, item)[:, 0]
     if key not in FRACTIONS and isinstance(item, str) and "," in item:
@@ -82,7 +112,25 @@ def _value(key: str, item: Any, model: ParameterisedModel) -> Any:
 
 @dataclass(frozen=True)
 class Solved:
-    """`values` are by quantity and state, with NaN where unsolved, and `gradients` by quantity, parameter and state."""
+    """A property solved at some states, for the fitted values of the parameters.
+
+    Attributes
+    ----------
+    solver
+        The solver, which holds these solutions as its next starting point.
+    given
+        The conditions, by label.
+    labels
+        The calculated quantities.
+    values
+        Their values in SI units, shape (quantities, states), with NaN where there is no solution.
+    gradients
+        Their derivatives, shape (quantities, parameters, states).
+    status
+        The `Status` of each state.
+    place
+        The conditions, with T and P also where those are results.
+    """
 
     solver: Solver
     given: dict[str, np.ndarray]
@@ -90,7 +138,7 @@ class Solved:
     values: np.ndarray
     gradients: np.ndarray
     status: np.ndarray
-    place: dict[str, np.ndarray]  # the conditions, and T and P where those are results
+    place: dict[str, np.ndarray]
 
     @classmethod
     def at(
@@ -101,27 +149,48 @@ class Solved:
         conditions: Conditions,
         quantities: Sequence[str] | None,
     ) -> "Solved":
+        """Solve a property, with gradients by the `fitted` parameters. `quantities` narrows down what is kept."""
         solver = create_solver(model, prop, conditions, fitted)
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
-        given = {label: own for label, own in given.items() if own.any() or label.partition("[")[0] not in BASES}
+        given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
         values = np.where(solution.status == Status.SOLVED, solution.values, np.nan)
         labels = [label for label in solver.labels if label not in given]
         if is_aqueous(model, prop):
             labels = list(worth_showing(model, dict.fromkeys(labels)))
-        labels = [label for label in labels if not (label.startswith("rho") and not model.definition.has_density)]
-        place = {key: values[solver.labels.index(key)] for key in "TP" if key in labels} | given
+        if not model.definition.has_density:
+            labels = [label for label in labels if not label.startswith("rho")]
+        place = {key: values[solver.labels.index(key)] for key in ("T", "P") if key in labels} | given
         if quantities is not None:
-            names = {name: None for label in labels for name in (label.partition("[")[0], label)}
-            wanted = [quantity_name(text) for text in quantities]
-            if unknown := [text for text in wanted if text not in names]:
-                raise InputError(f"{prop.name} does not give '{unknown[0]}'; choose from {', '.join(names)}")
-            labels = [label for label in labels if label in wanted or label.partition("[")[0] in wanted]
+            labels = _select_labels(prop, labels, quantities)
         rows = [solver.labels.index(label) for label in labels]
         return cls(solver, given, labels, values[rows], solution.gradients[rows], solution.status.copy(), place)
 
     def first_quantity(self) -> "Solved":
+        """Return a copy that has only the first quantity."""
         return replace(self, labels=self.labels[:1], values=self.values[:1], gradients=self.gradients[:1])
 
     def describe(self, point: int) -> dict[str, float]:
+        """Return the conditions of one state, by label."""
         return {label: float(values[point]) for label, values in self.given.items()}
+
+    def measurement_errors(self, predictor: Predictor) -> np.ndarray:
+        """Return the standard uncertainty of a new measurement of each value, or NaN if the fit had none like it."""
+        return np.array([predictor.error_of(label, row) for label, row in zip(self.labels, self.values, strict=True)])
+
+    def outside_fitted_range(self, predictor: Predictor) -> np.ndarray:
+        """Return whether each state has a condition outside the range of the fitted rows."""
+        outside = np.zeros(len(self.status), bool)
+        for by_one_condition in predictor.outside(self.place).values():
+            outside |= by_one_condition
+        return outside
+
+
+def _select_labels(prop: Property, labels: list[str], quantities: Sequence[str]) -> list[str]:
+    """Keep the labels that `quantities` names, in full or by symbol. An unknown quantity raises an InputError."""
+    offered = dict.fromkeys(name for label in labels for name in (symbol_of(label), label))
+    wanted = [quantity_name(text) for text in quantities]
+    unknown = [name for name in wanted if name not in offered]
+    if unknown:
+        raise InputError(f"{prop.name} does not give '{unknown[0]}'; choose from {', '.join(offered)}")
+    return [label for label in labels if label in wanted or symbol_of(label) in wanted]

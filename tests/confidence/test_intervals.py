@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from support import DEMO, KIJ, methane_ethane, select_table
 
 import regress
-from regress.confidence.reparameterisation import Shear
+from regress.confidence.reparameterisation import TriangularMap
 
 pytestmark = pytest.mark.usefixtures("workspace")
 ENDS = ["low", "high"]
@@ -191,13 +191,13 @@ def test_mcmc_follows_a_bent_valley_as_quadrature_does(monkeypatch):
 
 @given(st.integers(2, 6), st.integers(0, 100))
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
-def test_a_shear_is_reversible_and_changes_all_volumes_alike(count, seed):
+def test_a_triangular_map_is_reversible_and_changes_all_volumes_alike(count, seed):
     samples = np.random.default_rng(seed).standard_normal((300, count))
     samples[:, 1] += samples[:, 0] ** 2
-    shear = Shear(samples)
-    np.testing.assert_allclose(shear.bend(shear.straighten(samples)), samples, atol=1e-8)
+    mapping = TriangularMap(samples)
+    np.testing.assert_allclose(mapping.inverse(mapping.forward(samples)), samples, atol=1e-8)
     steps = 1e-5 * np.eye(count)
-    volumes = [np.linalg.det(shear.straighten(at + steps) - shear.straighten(at - steps)) for at in samples[:5]]
+    volumes = [np.linalg.det(mapping.forward(at + steps) - mapping.forward(at - steps)) for at in samples[:5]]
     np.testing.assert_allclose(volumes, volumes[0], rtol=1e-6)
 
 

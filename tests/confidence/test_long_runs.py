@@ -85,7 +85,7 @@ def test_two_workers_serve_a_class_of_the_users_own_and_change_nothing(monkeypat
     data = regress.Database().select(dataset="methane-ethane_may2015")
     result = regress.fit(regress.model(Local, ["methane", "ethane"]), data, ["kij[C1,C2]"], quantities=["P"])
     np.testing.assert_allclose(result.bootstrap(200, workers=2).samples, result.bootstrap(200).samples, atol=1e-10)
-    monkeypatch.setattr("regress.confidence.mcmc.WORTH_SENDING", 0)
+    monkeypatch.setattr("regress.confidence.ensemble_sampler.SECONDS_WORTH_SENDING", 0)
     np.testing.assert_allclose(result.mcmc(steps=30, workers=2).samples, result.mcmc(steps=30).samples, atol=1e-10)
 
 
