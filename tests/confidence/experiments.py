@@ -26,7 +26,7 @@ BY_SOURCE = "bootstrap by source"
 
 @dataclass(frozen=True)
 class Method:
-    """Keys of `[confidence]`, and of `[[data]]`."""
+    """A confidence method to try, as keys of `[confidence]` and of `[[data]]`."""
 
     confidence: dict
     query: dict = field(default_factory=dict)
@@ -38,9 +38,11 @@ EVERY_METHOD[BY_SOURCE] = Method({"method": "bootstrap", "resample": "sources"})
 
 @dataclass(frozen=True)
 class Case:
-    """`noise` is the relative standard deviation of each response, and `blur` the absolute one of a condition.
+    """A kind of synthetic experiment, and the methods to try on it.
 
-    Both are stated with the data. `offsets` is the relative one of each laboratory's scale error, and is not.
+    `truth` has the parameters that make the data and are fitted. `noise` is the relative standard deviation of each
+    response, and `blur` the absolute one of a condition. Both are stated with the data. `offsets` is the relative
+    standard deviation of each laboratory's scale error, which is not stated.
     """
 
     title: str
@@ -61,13 +63,14 @@ class Case:
 
     @cached_property
     def exact(self):
+        """The conditions and responses without any error, by label."""
         states = solved(self.true_model, self.property, **self.given)
         assert not states["status"].any()
         given = by_label(self.given, self.true_model.components)
         return {key: own for key, own in given.items() if own.any()} | {key: states[key] for key in self.noise}
 
     def datasets(self, random):
-        """The rows are dealt out to the laboratories at random."""
+        """Make one experiment's noisy rows, and deal them out to the laboratories at random."""
         size = len(self.exact["T"])
         laboratory = random.permutation(size) % LABORATORIES
         stated = {key: share * self.exact[key] for key, share in self.noise.items()}
@@ -82,26 +85,33 @@ class Case:
         return [dataset.take(laboratory == i) for i, dataset in enumerate(whole)]
 
     def run(self, number):
-        """For each method, whether it covers each parameter, and its share of failed refits or unconverged chains.
+        """Make and fit the experiment with this number, and return its outcome and whether the fit warns of offsets.
 
-        Also whether the fit warns of offsets. Fits start from the truth, so this judges intervals, not the search.
+        The outcome has a list for each method: whether it covers each parameter, and then its share of failed refits
+        or unconverged chains. Fits start from the truth, so this judges the intervals and not the search.
         """
-        datasets, model = self.datasets(np.random.default_rng([7, number])), self.true_model._inner
-        variables, truth = variables_of(model, dict.fromkeys(self.truth, Setting())), list(self.truth.values())
-        fits, outcome = {}, {}
+        datasets = self.datasets(np.random.default_rng([7, number]))
+        model = self.true_model._inner
+        variables = variables_of(model, dict.fromkeys(self.truth, Setting()))
+        truth = list(self.truth.values())
+        fits = {}
+        outcome = {}
         for name, method in self.methods.items():
-            if (key := repr(method.query)) not in fits:
+            key = repr(method.query)
+            if key not in fits:
                 problem = FitProblem(model, [DataQuery(datasets, catalogue.kinds(), **method.query)], variables)
                 fits[key] = assess(problem, optimise(problem).values, len(truth))
             settings = ConfidenceSection(samples=self.samples, seed=number, scale="always", **method.confidence)
             found = METHODS[settings.method](fits[key], settings, Runner())
-            trouble = found.failed / (self.samples if found.samples is not None else 2 * len(truth))
+            attempts = 2 * len(truth) if found.samples is None else self.samples
+            failed = 1.0 if found.details.get("converged") is False else found.failed / attempts
             covered = (found.interval[:, 0] <= truth) & (truth <= found.interval[:, 1])
-            outcome[name] = [*covered, trouble + (found.details.get("converged") is False)]
+            outcome[name] = [*covered, failed]
         return outcome, disagreement(next(iter(fits.values()))).significant
 
 
 def _grid(first, second):
+    """Return every combination of two axes, as two flat arrays."""
     return [axis.ravel() for axis in np.meshgrid(first, second)]
 
 
@@ -164,5 +174,5 @@ CASES = {
 
 
 def coverage(outcomes):
-    """By method: the share of experiments covered for each parameter, then the mean share of failures."""
+    """Return for each method the share of experiments that cover each parameter, then the mean share of failures."""
     return {name: np.mean([outcome[name] for outcome, _ in outcomes], axis=0) for name in outcomes[0][0]}

@@ -12,6 +12,8 @@ ORIGIN = 300.0
 
 
 class Line(regress.Helmholtz):
+    """A model with the parameters a and b. Its Helmholtz energy is never used, since it brings its own solver."""
+
     parameters = (regress.Scalar("a", default=10.0, scale=1.0), regress.Scalar("b", default=0.0, scale=1.0))
 
     def helmholtz(self, T, rho, p):
@@ -22,15 +24,17 @@ class Line(regress.Helmholtz):
 
 
 class LineSolver:
-    """It stands in for the saturation solver. `shape` gives P and its slopes by a and b."""
+    """A stand-in for the saturation solver. A test replaces `shape` to make the model nonlinear."""
 
     labels = ("P",)
 
     def __init__(self, fluid, conditions):
-        self.fluid, self.conditions = fluid, conditions
+        self.fluid = fluid
+        self.conditions = conditions
 
     @staticmethod
     def shape(a, b, t):
+        """Return P and its derivatives by a and b, at t = T - 300 K."""
         return a + b * t, np.ones_like(t), t
 
     def solve(self, theta):
@@ -49,8 +53,9 @@ class LineSolver:
 
 
 def rows(t, P, u, u_t=None, source=None):
-    """Synthetic rows, in one dataset for each source."""
-    t, P = np.asarray(t, float), np.asarray(P, float)
+    """Return synthetic rows of P at t, with the uncertainties u and u_t, in one dataset for each source."""
+    t = np.asarray(t, float)
+    P = np.asarray(P, float)
     stated = {"P": np.broadcast_to(u, t.shape)} | ({} if u_t is None else {"T": np.broadcast_to(u_t, t.shape)})
     source = np.zeros(len(t), int) if source is None else np.asarray(source)
     whole = {
@@ -60,22 +65,25 @@ def rows(t, P, u, u_t=None, source=None):
 
 
 def fit_line(data, parameters=("a", "b"), **settings):
+    """Fit the line to some rows."""
     return regress.fit(regress.model(Line, ["argon"]), data, parameters, **settings)
 
 
 def noisy(count=12, seed=3, noise=0.2):
-    """t, P and an uneven uncertainty, round P = 10 + 0.5 t."""
+    """Return t, P and an uneven stated uncertainty, for rows scattered round P = 10 + 0.5 t."""
     random = np.random.default_rng(seed)
-    t, u = np.linspace(0, 10, count), 0.1 * random.uniform(0.7, 1.4, count)
+    t = np.linspace(0, 10, count)
+    u = 0.1 * random.uniform(0.7, 1.4, count)
     return t, 10 + 0.5 * t + noise * u / 0.1 * random.standard_normal(count), u
 
 
 def least_squares(t, P, covariance):
-    """The textbook answer: the values, their covariance unscaled, and χ². `covariance` may be the uncertainties."""
-    X, W = (
-        np.column_stack([np.ones(len(t)), t]),
-        np.linalg.inv(np.diag(covariance**2) if covariance.ndim == 1 else covariance),
-    )
+    """Fit the line by generalised least squares, and return the values, their unscaled covariance and χ².
+
+    `covariance` is that of the measurements, or a vector of their uncertainties.
+    """
+    X = np.column_stack([np.ones(len(t)), t])
+    W = np.linalg.inv(np.diag(covariance**2) if covariance.ndim == 1 else covariance)
     C = np.linalg.inv(X.T @ W @ X)
     values = C @ X.T @ W @ P
     return values, C, (P - X @ values) @ W @ (P - X @ values)

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def spoilt():
+    """Return rows on a line, three of which are gross outliers."""
     t, P, u = noisy(40, noise=0.1)
     P[[5, 36, 38]] += [-2, 3, 2.5]
     return t, P, u
@@ -42,7 +43,9 @@ def test_a_robust_fit_finds_its_own_threshold_and_its_methods_agree():
 
 def test_outliers_and_influence_equal_refits_without_the_row():
     t, P, u = noisy(15)
-    t[-1], P[-1], P[4] = 30, 26.2, P[4] + 2.5
+    t[-1] = 30  # a distant row, which is influential but no outlier
+    P[-1] = 26.2
+    P[4] += 2.5
     result = fit_line(rows(t, P, u))
     listed = result.outliers.set_index("row")
     assert (listed["outlier"][5], listed["outlier"][15], result.statistics["n"]) == (True, False, 15)
@@ -55,6 +58,7 @@ def test_outliers_and_influence_equal_refits_without_the_row():
 
 
 def laboratories(count=6, offset=0.5):
+    """Return rows on a line and their sources, each of which has a constant offset."""
     t, P, u = noisy(10 * count, noise=0.1)
     source = np.random.default_rng(1).permutation(len(t)) % count
     return t, P + offset * np.random.default_rng(2).standard_normal(count)[source], u, source
@@ -62,7 +66,8 @@ def laboratories(count=6, offset=0.5):
 
 def test_offsets_of_a_stated_size_equal_generalised_least_squares():
     t, P, u, source = laboratories()
-    size, Z = 0.4, 1.0 * (source[:, None] == np.arange(6))
+    size = 0.4
+    Z = (source[:, None] == np.arange(6)).astype(float)
     V = np.diag(u**2) + size**2 * Z @ Z.T
     values, C, chi2 = least_squares(t, P, V)
     result = fit_line(rows(t, P, u, source=source), systematic={"P": size}, scale="none")
@@ -89,7 +94,8 @@ def test_scale_errors_equal_a_joint_fit_of_the_line_and_a_factor_for_each_source
     np.testing.assert_allclose([*result.parameters["stderr"], *result.offsets["stderr"]], stderr, rtol=0.02)
     assert result.statistics["chi2"] == pytest.approx(2 * joint.cost)
 
-    objective, steps = result._run.assessment.problem.objective(), 1e-6 * np.eye(2)
+    objective = result._run.assessment.problem.objective()
+    steps = 1e-6 * np.eye(2)
     at = np.array([[9.0, 0.6]])
     differences = [
         (objective.evaluate(at + h).residuals - objective.evaluate(at - h).residuals)[0] / 2e-6 for h in steps
@@ -100,7 +106,8 @@ def test_scale_errors_equal_a_joint_fit_of_the_line_and_a_factor_for_each_source
 def test_free_offsets_equal_a_column_for_each_source():
     t, P, u, source = laboratories()
     X = np.column_stack([t, source[:, None] == np.arange(6)]) / u[:, None]
-    values, stderr = np.linalg.lstsq(X, (P - 10) / u)[0], np.linalg.inv(X.T @ X).diagonal() ** 0.5
+    values = np.linalg.lstsq(X, (P - 10) / u)[0]
+    stderr = np.linalg.inv(X.T @ X).diagonal() ** 0.5
     result = fit_line(rows(t, P, u, source=source), ["b"], systematic="offset", scale="none")
     np.testing.assert_allclose([result.model["b"], *result.offsets["value"]], values, atol=1e-6)
     np.testing.assert_allclose([*result.parameters["stderr"], *result.offsets["stderr"]], stderr, rtol=1e-6)
@@ -127,7 +134,8 @@ def test_a_fit_recommends_the_bootstrap_by_source_only_when_it_sees_offsets():
     assert not advised(agreeing)
     line = agreeing.model["a"] + agreeing.model["b"] * t
     X = np.column_stack([t, line[:, None] * (source[:, None] == np.arange(6))]) / u[:, None]
-    pooled, apart = least_squares(t, P, u)[2], np.linalg.lstsq(X, P / u)[1][0]
+    pooled = least_squares(t, P, u)[2]
+    apart = np.linalg.lstsq(X, P / u)[1][0]
     assert agreeing.to_dict()["sources"]["p"] == pytest.approx(stats.f.sf((pooled - apart) / 5 / (apart / 53), 5, 53))
 
 
@@ -143,6 +151,6 @@ def test_a_fit_recommends_the_bootstrap_by_source_only_when_it_sees_offsets():
         ({"workers": 0}, "workers must be"),
     ],
 )
-def test_bad_settings(settings, cause):
+def test_a_bad_setting_is_refused_with_its_cause(settings, cause):
     with pytest.raises(regress.InputError, match=cause):
         fit_line(rows(*noisy()), **settings)

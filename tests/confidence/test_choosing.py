@@ -29,7 +29,8 @@ def test_multistart_leaves_a_local_optimum_and_one_valley_is_one_optimum(monkeyp
 
     monkeypatch.setattr(LineSolver, "shape", staticmethod(lambda a, b, t: (a + np.sin(b * t), 1, t * np.cos(b * t))))
     t = np.linspace(0, 6, 30)
-    data, bounded = rows(t, 10 + np.sin(2.2 * t), 0.05), {"b": {"value": 0.2, "min": 0.0, "max": 3.0}}
+    data = rows(t, 10 + np.sin(2.2 * t), 0.05)
+    bounded = {"b": {"value": 0.2, "min": 0.0, "max": 3.0}}
     assert fit_line(data, bounded).statistics["chi2"] > 1000
     result = fit_line(data, bounded, starts=16)
     assert result.model["b"] == pytest.approx(2.2)
@@ -45,18 +46,21 @@ def test_starts_are_seeded_and_fill_the_bounds_evenly():
     assert not np.isin(starting_values(problem, 9, seed=6)[1:], starts).any()
 
 
+@pytest.mark.slow
 def test_huron_vidal_gets_several_starts_unasked_and_kij_one(command):
     assert command("fit", DEMO, "--confidence", "covariance", "--json").json["fit"]["starts"] == 1
     found = command("fit", ROOT / "fits/nitrogen-water-hv.toml", "--confidence", "covariance", "--json").json
     assert (found["converged"], found["fit"]["starts"]) == (True, 16)
-    assert found["statistics"]["aad"]["x[nitrogen]"] < 3
+    assert found["statistics"]["aad"]["x[nitrogen]"] == pytest.approx(1.3, abs=0.05)
 
 
 def test_leaving_one_row_out_gives_the_press_statistic():
+    """For a linear model, a residual left out is the fitted one over 1 - leverage."""
     t, P, u = noisy()
     values, C, _ = least_squares(t, P, u)
     X = np.column_stack([t**0, t]) / u[:, None]
-    press = (((X @ values - P / u) / (1 - np.einsum("ni,ij,nj->n", X, C, X))) ** 2).mean()
+    leverage = np.einsum("ni,ij,nj->n", X, C, X)
+    press = (((X @ values - P / u) / (1 - leverage)) ** 2).mean()
     assert fit_line(rows(t, P, u)).cross_validate(12)["mean_square"]["total"] == pytest.approx(press, rel=2e-3)
 
 
@@ -66,7 +70,8 @@ def test_leaving_a_source_out_equals_a_fit_without_it():
     result = fit_line(rows(t, P, u, source=source))
     folds = result.cross_validate()
     for i in range(3):
-        (a, b), own = least_squares(*(each[source != i] for each in (t, P, u)))[0], source == i
+        a, b = least_squares(*(each[source != i] for each in (t, P, u)))[0]
+        own = source == i
         assert folds["parameters b"][f"lab{i}"] == pytest.approx(b, abs=1e-4)
         assert folds["aad P"][f"lab{i}"] == pytest.approx(100 * abs((a + b * t[own]) / P[own] - 1).mean(), rel=2e-3)
     with pytest.raises(regress.InputError, match="19 folds need as many rows"):
@@ -85,7 +90,8 @@ def test_a_fold_that_leaves_a_parameter_open_is_shown_as_failed():
 def test_aic_and_bic_differ_as_the_normal_likelihoods_do(scale):
     t, P, u = noisy()
     fits = [fit_line(rows(t, P, u), names, scale=scale) for names in (["a", "b"], ["b"])]
-    table, deviance = regress.compare(*fits), []
+    table = regress.compare(*fits)
+    deviance = []
     for fit in fits:
         misses = fit.model["a"] + fit.model["b"] * t - P
         factor = np.sqrt(np.mean((misses / u) ** 2)) if scale == "always" else 1
@@ -99,7 +105,8 @@ def test_the_command_compares_fits_to_the_same_rows_only(command, workspace):
         (workspace / "s.toml").write_text(DEMO.read_text().replace(old, new, 1))
         return command("fit", "s.toml", "--confidence", "covariance", "--json", *flags).json["run"]
 
-    first, second = run(), run("[parameters]", '[parameters]\n"kij_T[CH4,CO2]" = {}', "--validate", 4)
+    first = run()
+    second = run("[parameters]", '[parameters]\n"kij_T[CH4,CO2]" = {}', "--validate", 4)
     assert [entry["k"] for entry in command("runs", "compare", first, second, "--json").json["runs"]] == [2, 3]
     assert "ΔAIC" in command("runs", "compare", first, "last").out
     assert "fold 4" in command("runs", "show", second).out

@@ -17,6 +17,7 @@ ENDS = ["low", "high"]
 
 
 def student_intervals(t, P, u):
+    """Return the textbook's standard errors and 95 % intervals for a weighted straight line."""
     values, C, chi2 = least_squares(t, P, u)
     stderr = np.sqrt(C.diagonal() * chi2 / (len(t) - 2))
     return stderr, values[:, None] + np.outer(stderr, stats.t.ppf([0.025, 0.975], len(t) - 2))
@@ -63,7 +64,9 @@ def test_the_profile_of_one_parameter_matches_an_independent_solver():
 
 def test_a_profile_that_levels_off_is_open_on_that_side(monkeypatch):
     monkeypatch.setattr(LineSolver, "shape", staticmethod(lambda a, b, t: (a + np.exp(b) * t, 1, np.exp(b) * t)))
-    t, P, u = np.arange(6.0), 10 + np.array([0, 0.1, -0.1, 0.1, 0, 0.15]), np.full(6, 0.1)
+    t = np.arange(6.0)
+    P = 10 + np.array([0, 0.1, -0.1, 0.1, 0, 0.15])
+    u = np.full(6, 0.1)
     found = fit_line(rows(t, P, u), scale="none").profile()
     values, C, _ = least_squares(t, P, u)
     assert found.summary.loc["b", ENDS].tolist() == pytest.approx(
@@ -75,7 +78,8 @@ def test_a_profile_that_levels_off_is_open_on_that_side(monkeypatch):
 def test_on_a_bound_every_method_stays_inside_and_mcmc_is_the_truncated_normal():
     t, P, u = noisy()
     (_, b), C, _ = least_squares(t, P, u)
-    sigma, bound = C[1, 1] ** 0.5, b + 0.5 * C[1, 1] ** 0.5
+    sigma = C[1, 1] ** 0.5
+    bound = b + 0.5 * C[1, 1] ** 0.5
     result = fit_line(rows(t, P, u), {"a": {}, "b": {"value": 1.0, "min": bound}}, scale="none")
     draws = result.monte_carlo(4000)
     assert (draws.samples["b"] == bound).mean() == pytest.approx(0.5, abs=0.03)
@@ -89,7 +93,8 @@ def test_on_a_bound_every_method_stays_inside_and_mcmc_is_the_truncated_normal()
 
 def test_monte_carlo_perturbs_stated_conditions_and_does_not_count_them_twice():
     t = np.linspace(0, 10, 200)
-    exact, plain = 10 + 0.5 * t, least_squares(t, t, np.full(200, 0.03))[1].diagonal() ** 0.5
+    exact = 10 + 0.5 * t
+    plain = least_squares(t, t, np.full(200, 0.03))[1].diagonal() ** 0.5
     # u(T) = 0.08 adds 0.04 to the 0.03 of P, making 0.05.
     stated = fit_line(rows(t, exact, 0.03, 0.08), scale="none")
     np.testing.assert_allclose(stated.parameters["stderr"], plain, rtol=1e-6)
@@ -104,7 +109,8 @@ def test_monte_carlo_perturbs_stated_conditions_and_does_not_count_them_twice():
 def test_the_bootstrap_equals_the_sandwich_estimate_where_the_stated_errors_are_wrong():
     t = np.linspace(-5, 5, 300)
     P = 10 + 0.5 * t + 0.02 * t**2 * np.random.default_rng(2).standard_normal(300)
-    X, (values, C, _) = np.column_stack([t**0, t]), least_squares(t, P, np.ones(300))
+    X = np.column_stack([t**0, t])
+    values, C, _ = least_squares(t, P, np.ones(300))
     sandwich = np.sqrt((C @ (X.T * (P - X @ values) ** 2) @ X @ C).diagonal())
     result = fit_line(rows(t, P, 0.1))
     assert result.parameters["stderr"]["b"] < 0.75 * sandwich[1]
@@ -165,7 +171,8 @@ def test_noise_parameters_follow_their_known_posteriors():
         np.quantile(common, [0.1, 0.5, 0.9]), np.sqrt(chi2 / stats.chi2.ppf([0.9, 0.5, 0.1], 18)), rtol=0.03
     )
 
-    t, source = np.linspace(0, 10, 200), np.arange(200) % 2
+    t = np.linspace(0, 10, 200)
+    source = np.arange(200) % 2
     errors = np.where(source, 0.5, 0.1) * np.random.default_rng(1).standard_normal(200)
     result = fit_line(rows(t, 10 + 0.5 * t + errors, 0.1, source=source))
     result.mcmc(noise="sources")
@@ -175,7 +182,8 @@ def test_noise_parameters_follow_their_known_posteriors():
 
 def test_mcmc_follows_a_bent_valley_as_quadrature_does(monkeypatch):
     monkeypatch.setattr(LineSolver, "shape", staticmethod(lambda a, b, t: (a + 8 * b**2 + b * t, 1, 16 * b + t)))
-    t, u = np.linspace(-0.1, 0.1, 5), np.full(5, 0.1)
+    t = np.linspace(-0.1, 0.1, 5)
+    u = np.full(5, 0.1)
     result = fit_line(rows(t, 10 + 0.3 * t, u), scale="none")
     draws = result.mcmc(30_000)
     assert draws.converged
@@ -238,7 +246,8 @@ def test_a_profile_finds_the_second_arm_of_a_horseshoe_and_the_covariance_says_t
         return 10 + b - a**2 + 0.05 * np.exp(a) * t, -2 * a + 0.05 * np.exp(a) * t, 1
 
     monkeypatch.setattr(LineSolver, "shape", staticmethod(horseshoe))
-    t, u = np.array([-2.0, -1, 0, 1, 2]), 0.1
+    t = np.array([-2.0, -1, 0, 1, 2])
+    u = 0.1
     P = horseshoe(0.4, 0.16, t)[0]
     result = fit_line(rows(t, P, u), {"a": {"value": 0.4}, "b": {"value": 0.16}}, scale="none")
     assert any("far from a parabola" in warning for warning in result.warnings)

@@ -22,18 +22,25 @@ OWN_MODEL = ROOT / "fits" / "methane-ethane-own-model.toml"
 
 
 def two_parameters():
+    """Return the model, rows and bounded parameters of a small fit."""
     model = regress.model("peng-robinson", ["methane", "CO2"])
     data = regress.Database().select(dataset="methane-co2_souza2020", T=(230, 280))
     return model, data, {KIJ: {"min": 0.0, "max": 0.12}, "kij_T[methane,CO2]": {"min": -1e-3, "max": 1e-3}}
 
 
 def watching(monkeypatch, watch):
-    """`watch(title, done)` is called whenever a job reports progress."""
+    """Have `watch(title, done)` called whenever a job reports progress."""
     real = progress._Lines.__call__
-    monkeypatch.setattr(progress._Lines, "__call__", lambda self, *a: (real(self, *a), watch(self._title, a[0])))
+
+    def report(self, done, total):
+        real(self, done, total)
+        watch(self._title, done)
+
+    monkeypatch.setattr(progress._Lines, "__call__", report)
 
 
 def everything(**running):
+    """Run each kind of long job with these settings, and return the results."""
     result = regress.fit(*two_parameters(), quantities=["P"], starts=9, **running)
     return [
         result.optima.to_numpy(float),
@@ -46,6 +53,7 @@ def everything(**running):
 
 @pytest.fixture
 def cluster():
+    """Run a Dask cluster of two workers on the loopback interface."""
     distributed = pytest.importorskip("distributed")
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(
@@ -54,12 +62,14 @@ def cluster():
         yield own
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_results_even_when_a_worker_is_killed(cluster, monkeypatch):
     address = cluster.scheduler_address
     for alone, shared in zip(everything(), everything(scheduler=address), strict=True):
         np.testing.assert_allclose(shared, alone, rtol=1e-8)
 
-    result, killed = regress.load(OWN_MODEL).fit(), []
+    result = regress.load(OWN_MODEL).fit()
+    killed = []
     alone = result.monte_carlo(30_000).samples
 
     def kill_one(title, done):
@@ -72,15 +82,16 @@ def test_a_dask_cluster_gives_the_same_results_even_when_a_worker_is_killed(clus
     assert killed[0] < 15_000
 
 
+@pytest.mark.slow
 def test_two_workers_serve_a_class_of_the_users_own_and_change_nothing(monkeypatch):
     class Local(regress.Helmholtz):
         parameters = (regress.Pure("Tc"), regress.Pure("Pc"), regress.Pair("kij", default=0.0, scale=0.05))
 
         def helmholtz(self, T, rho, p):
-            a, b = 27 / 64 * (regress.R * p.Tc) ** 2 / p.Pc, regress.R * p.Tc / (8 * p.Pc)
-            return -rho.sum() * np.log(1 - rho @ b) - rho @ (np.sqrt(np.outer(a, a)) * (1 - p.kij)) @ rho / (
-                regress.R * T
-            )
+            a = 27 / 64 * (regress.R * p.Tc) ** 2 / p.Pc
+            b = regress.R * p.Tc / (8 * p.Pc)
+            attraction = rho @ (np.sqrt(np.outer(a, a)) * (1 - p.kij)) @ rho
+            return -rho.sum() * np.log(1 - rho @ b) - attraction / (regress.R * T)
 
     data = regress.Database().select(dataset="methane-ethane_may2015")
     result = regress.fit(regress.model(Local, ["methane", "ethane"]), data, ["kij[C1,C2]"], quantities=["P"])
@@ -89,6 +100,7 @@ def test_two_workers_serve_a_class_of_the_users_own_and_change_nothing(monkeypat
     np.testing.assert_allclose(result.mcmc(steps=30, workers=2).samples, result.mcmc(steps=30).samples, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_batch_on_workers_equals_its_fits_alone_and_outlives_one_that_fails(command, workspace):
     few = DEMO.read_text().replace("[[data]]", '"Tc[CO2]" = {}\n[[data]]\nT = [218.1, 218.13]')
     (workspace / "few.toml").write_text(few)
@@ -108,9 +120,16 @@ def test_after_ctrl_c_resume_does_only_the_rest_and_gives_the_same_answer(
 ):
     (workspace / "s.toml").write_text(DEMO.read_text().replace("[parameters]", '[parameters]\n"kij_T[CH4,CO2]" = {}'))
     arguments = ["fit", "s.toml", "--confidence", method, "--json"]
-    whole, stopping, recorded = command(*arguments).json, [True], []
+    whole = command(*arguments).json
+    stopping = [True]
+    recorded = []
     add = checkpoint.Checkpoints.add
-    monkeypatch.setattr(checkpoint.Checkpoints, "add", lambda *a: (recorded.append(a[2]), add(*a)))
+
+    def add_and_note(self, path, number, piece):
+        recorded.append(number)
+        add(self, path, number, piece)
+
+    monkeypatch.setattr(checkpoint.Checkpoints, "add", add_and_note)
 
     def interrupt(title, done):
         if stopping and done >= stop:
@@ -132,6 +151,7 @@ def test_after_ctrl_c_resume_does_only_the_rest_and_gives_the_same_answer(
     assert not (workspace / "regress.db-checkpoints").exists()
 
 
+@pytest.mark.slow
 def test_a_killed_process_resumes_from_its_checkpoint(command, workspace):
     arguments = ["fit", str(DEMO), "--samples", "40000", "--json"]
     with subprocess.Popen(
@@ -149,7 +169,8 @@ def test_a_killed_process_resumes_from_its_checkpoint(command, workspace):
 
 
 def test_memory_grows_only_by_the_samples():
-    result, peaks = regress.load(DEMO).fit(), []
+    result = regress.load(DEMO).fit()
+    peaks = []
     for count in (2000, 8000):
         tracemalloc.start()
         result.monte_carlo(count)

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def even():
+    """Return noisy rows on a line, all with the same uncertainty."""
     t, P, _ = noisy()
     return t, P, np.full(len(t), 0.1)
 
@@ -21,7 +22,8 @@ def test_bands_on_a_line_are_the_textbook_ones_and_extrapolation_is_flagged():
     t, P, u = even()
     values, C, chi2 = least_squares(t, P, u)
     X = np.array([[1, 2.0], [1, 5.0], [1, 20.0]])
-    variance, width = np.einsum("ni,ij,nj->n", X, C, X), stats.t.ppf(0.975, 10) * np.sqrt(chi2 / 10)
+    variance = np.einsum("ni,ij,nj->n", X, C, X)
+    width = stats.t.ppf(0.975, 10) * np.sqrt(chi2 / 10)
     result = fit_line(rows(t, P, u), scale="always")
     found = result.predict("saturation", T=ORIGIN + X[:, 1])
     np.testing.assert_allclose(found.table["high"], X @ values + width * np.sqrt(variance), rtol=1e-7)
@@ -29,7 +31,13 @@ def test_bands_on_a_line_are_the_textbook_ones_and_extrapolation_is_flagged():
     assert found.table["outside"].tolist() == [False, False, True]
     assert "T from 300 to 310" in found.warnings[0]
     assert not result.predict("saturation", T="301:309:3").warnings
-    assert found.plot().axes
+
+    # The figure's own unit of pressure cancels in the ratios of the bands to the curve.
+    (axes,) = found.plot().axes
+    curve = axes.lines[0].get_ydata()
+    for drawn, upper_limit in zip(axes.collections, ["new_high", "high"], strict=True):
+        top = drawn.get_paths()[0].vertices[:, 1].max()
+        assert top / curve[-1] == pytest.approx(found.table[upper_limit].iloc[-1] / (X @ values)[-1])
 
     result.monte_carlo(4000)
     sampled = result.predict("saturation", T=ORIGIN + X[:, 1]).table
@@ -56,7 +64,8 @@ def test_what_rests_on_undetermined_parameters_has_no_band():
 
 def test_candidates_shrink_the_errors_as_a_refit_with_them_does():
     t, P, u = even()
-    result, before = fit_line(rows(t, P, u), scale="none"), least_squares(t, P, u)[1]
+    result = fit_line(rows(t, P, u), scale="none")
+    before = least_squares(t, P, u)[1]
     candidates = np.array([-4.0, 1, 5, 12])
 
     def after(*added):

@@ -1,4 +1,4 @@
-"""Fits whose χ² has several dips, cusps or a level valley."""
+"""Fits whose χ² has several minima, cusps or a level valley."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,8 @@ DEW_POINTS = ROOT.parent / "shared" / "validation" / "vle" / "methane-co2_hwang.
 
 @pytest.mark.parametrize("kij", [-0.13, -0.155])
 def test_a_poor_local_optimum_is_left_for_the_true_one(kij):
-    model, x = regress.model("peng-robinson", ["methanol", "water"]), np.linspace(0.1, 0.9, 9)
+    model = regress.model("peng-robinson", ["methanol", "water"])
+    x = np.linspace(0.1, 0.9, 9)
     hE = solved(model.with_values({ALCOHOL: kij}), "excess-enthalpy", T=[298] * 9, P=[1e5] * 9, x=binary(x))["hE"]
     columns = {"T [K]": [298] * 9, "P [Pa]": [1e5] * 9, "x[methanol]": x, "hE [J/mol]": hE}
     result = regress.fit(model, select_table("heats", "excess_enthalpy", model.components, columns), [ALCOHOL])
@@ -22,9 +23,11 @@ def test_a_poor_local_optimum_is_left_for_the_true_one(kij):
 
 @pytest.mark.skipif(not DEW_POINTS.exists(), reason="the outside files are not here")
 def test_a_dip_behind_the_cusps_of_lost_rows_is_found():
-    database, name = regress.Database(), "kij[methane,carbon dioxide]"
+    database = regress.Database()
+    name = "kij[methane,carbon dioxide]"
     database.import_file(DEW_POINTS)
-    model, data = regress.model("pc-saft", ["methane", "CO2"]), database.select(source="Hwang", T=(209, 220))
+    model = regress.model("pc-saft", ["methane", "CO2"])
+    data = database.select(source="Hwang", T=(209, 220))
     result = regress.fit(model, data, {name: {"value": 0.08}})
     # A scan has its least χ², 856, at 0.066, and 932 to 1200 between 0.072 and 0.08.
     assert result.converged
@@ -44,8 +47,10 @@ def test_a_descent_ends_on_the_level_floor_of_a_valley():
 
 def test_a_quantity_that_the_fit_gives_up_is_named():
     """No k_ij suits both phases, and a solubility that is far too small costs only 100 %."""
-    model, data = regress.model("peng-robinson", ["CO2", "water"]), regress.Database().select(source="King")
-    both, liquid = (regress.fit(model, data, ["kij[CO2,water]"], quantities=each) for each in (None, ["x"]))
+    model = regress.model("peng-robinson", ["CO2", "water"])
+    data = regress.Database().select(source="King")
+    both = regress.fit(model, data, ["kij[CO2,water]"])
+    liquid = regress.fit(model, data, ["kij[CO2,water]"], quantities=["x"])
     assert [warning[:60] for warning in both.warnings if "factor" in warning] == [
         "x[carbon dioxide] is off by more than a factor of 2 in 5 of "
     ]

@@ -1,5 +1,8 @@
+"""Fits from one start: against independent optimisers, on exact synthetic data, and with bounds and unsolved rows."""
+
 import numpy as np
 import pytest
+from matplotlib.collections import PathCollection
 from peers import teqp_bubble, teqp_cubic, teqp_isotherm, teqp_pressure
 from scipy.optimize import least_squares
 from support import DEMO, KIJ, METHANE_ETHANE, binary, methane_ethane, select_table, solved, write_table
@@ -12,16 +15,19 @@ K = "kij[methane,ethane]"
 
 
 def souza(type="peng-robinson", **selection):
+    """Return a model of methane + carbon dioxide, and Souza's measurements of it."""
     return regress.model(type, ["methane", "CO2"]), regress.Database().select(
         dataset="methane-co2_souza2020", **selection
     )
 
 
 def invented():
+    """Return four synthetic bubble pressures of methane + ethane, with a stated uncertainty."""
     columns = {"T [K]": [250] * 4, "x[methane]": [0.1, 0.2, 0.3, 0.4], "P [MPa]": [2.488, 3.604, 4.710, 5.703]}
     return select_table("invented", "vle", ["methane", "ethane"], columns | {"u_P [MPa]": [0.01] * 4})
 
 
+@pytest.mark.slow
 def test_the_demo_equals_a_fit_scripted_with_teqp_and_scipy():
     result = regress.load(DEMO).fit(confidence="covariance")
     assert (result.statistics["n"], result.statistics["failed"]) == (83, 0)
@@ -29,7 +35,8 @@ def test_the_demo_equals_a_fit_scripted_with_teqp_and_scipy():
     assert result.statistics["aad"]["P"] == pytest.approx(1.3, abs=0.05)
 
     model, data = souza()
-    rows, starts = data.to_frame()[["T", "P", "x[methane]"]].to_numpy(), []
+    rows = data.to_frame()[["T", "P", "x[methane]"]].to_numpy()
+    starts = []
     for T, _, x in rows:
         traced_x, _, _, liquid, vapor = teqp_isotherm(teqp_cubic(model, 0.097), T)
         nearest = abs(traced_x[: traced_x.argmax()] - x).argmin() if x else 0
@@ -37,10 +44,12 @@ def test_the_demo_equals_a_fit_scripted_with_teqp_and_scipy():
 
     def residuals(k):
         eos = teqp_cubic(model, k[0])
-        calculated = [
-            teqp_bubble(eos, T, binary(x)[:, 0], *start)[0] if x else teqp_pressure(eos, T, start[1])
-            for (T, _, x), start in zip(rows, starts, strict=True)
-        ]
+        calculated = []
+        for (T, _, x), (liquid, vapor) in zip(rows, starts, strict=True):
+            if x == 0:  # pure carbon dioxide, whose pressure does not depend on k_ij
+                calculated.append(teqp_pressure(eos, T, vapor))
+            else:
+                calculated.append(teqp_bubble(eos, T, binary(x)[:, 0], liquid, vapor)[0])
         return 100 * (calculated / rows[:, 1] - 1)
 
     scripted = least_squares(residuals, [0.096], jac="3-point", diff_step=1e-5, x_scale=0.001, xtol=1e-12, ftol=1e-12)
@@ -85,6 +94,7 @@ def test_any_start_leads_to_the_same_optimum_though_rows_are_lost_on_the_way(typ
 
 
 def test_losing_rows_never_lowers_chi2():
+    """Otherwise an optimiser could improve a fit by pushing awkward rows beyond the critical point."""
     model, data = souza()
     at_014 = regress.evaluate(model.with_values({KIJ: 0.14}), data, **PRESSURES)
     lost = at_014.points.query("status != 'solved'")
@@ -96,17 +106,18 @@ def test_losing_rows_never_lowers_chi2():
 
 
 def test_chi2_is_smooth_where_a_row_passes_the_critical_point(workspace):
+    """Across the loss of the row, each change of its residual equals the trapezoidal integral of its derivative."""
     write_table("near.csv", "vle", ["methane", "ethane"], {"T [K]": [280], "P [MPa]": [6.2], "x[methane]": [0.34]})
     (workspace / "near.toml").write_text(
         f"[model]\ntype = 'peng-robinson'\ncomponents = ['methane', 'ethane']\n[parameters]\n'{K}' = {{}}\n"
         "[[data]]\nfile = 'near.csv'\n"
     )
-    problem, grid = regress.load("near.toml"), np.linspace(0, 0.08, 81)
+    problem = regress.load("near.toml")
+    grid = np.linspace(0, 0.08, 81)
     residuals, slopes = np.array([[problem.residuals([k])[0], problem.jacobian([k])[0, 0]] for k in grid]).T
-    assert [
-        regress.evaluate(methane_ethane(k), regress.Database().select(dataset="near")).statistics["failed"]
-        for k in (0, 0.08)
-    ] == [0, 1]
+    row = regress.Database().select(dataset="near")
+    assert regress.evaluate(methane_ethane(0), row).statistics["failed"] == 0
+    assert regress.evaluate(methane_ethane(0.08), row).statistics["failed"] == 1
     np.testing.assert_allclose(np.diff(residuals), (slopes[1:] + slopes[:-1]) / 2 * 1e-3, atol=3e-3)
 
 
@@ -129,7 +140,8 @@ def test_a_row_that_stays_unsolved_is_counted_and_its_pull_is_stated():
 
 @pytest.mark.parametrize("residual", ["bubble-pressure", "dew-pressure", "bubble-temperature", "flash", "fugacity"])
 def test_exact_synthetic_data_give_back_their_parameters_with_any_residual_and_order(residual):
-    T, x = np.repeat([220.0, 260.0], 3), np.tile([0.05, 0.15, 0.3], 2)
+    T = np.repeat([220.0, 260.0], 3)
+    x = np.tile([0.05, 0.15, 0.3], 2)
     truth = solved(
         methane_ethane(0.03).with_values({"kij_T[methane,ethane]": 2e-4}), "bubble-pressure", T=T, x=binary(x)
     )
@@ -154,12 +166,22 @@ def test_a_ternary_is_flashed_at_the_middle_of_its_tie_line():
     )
     assert result.model["kij[methane,propane]"] == pytest.approx(0.04, rel=1e-6)
     assert result.statistics["dof"] == 7
-    assert result.plot().axes
+
+    # The rows are exact, so the figure shows each of them as a deviation of zero.
+    deviations = []
+    for axes in result.plot().axes:
+        if axes.get_ylabel().startswith("deviation"):
+            (points,) = (each for each in axes.collections if isinstance(each, PathCollection))
+            deviations += points.get_offsets()[:, 1].tolist()
+    assert len(deviations) == len(result.points)
+    np.testing.assert_allclose(deviations, 0, atol=1e-3)
 
 
 def test_a_joint_fit_of_several_binaries_equals_their_separate_fits():
-    database, names = regress.Database(), ["methane", "ethane", "propane"]
-    data, pairs = database.select(kind="vle", components=names), [K, "kij[methane,propane]"]
+    database = regress.Database()
+    names = ["methane", "ethane", "propane"]
+    data = database.select(kind="vle", components=names)
+    pairs = [K, "kij[methane,propane]"]
     joint = regress.fit(regress.model("srk", names), data, pairs)
     for pair, other in zip(pairs, names[1:], strict=True):
         alone = regress.fit(
