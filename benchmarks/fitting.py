@@ -1,4 +1,7 @@
-"""Residuals with their Jacobian, Monte Carlo refits, and growth with the rows."""
+"""The speed of fitting, against teqp and FeOs: one evaluation, Monte Carlo refits, and growth with the rows.
+
+Run with `python benchmarks/fitting.py`. The workloads W1 and W2 are in common/workloads.py.
+"""
 
 import itertools
 import tempfile
@@ -14,14 +17,21 @@ from scipy.optimize import least_squares
 
 from regress import R
 
-MOVE, DIFFERENCE = 0.002, 1e-6
+MOVE = 0.002  # of k_ij between evaluations
+DIFFERENCE = 1e-6  # of k_ij, for a peer's derivative
+POINTS = 200  # in a workload
 
 
 def teqp_pressures(workload):
-    """P as a function of k_ij, each point starting from its last solution."""
-    model, (T, _, liquid, vapor) = workload.model, workload.phases()
-    x, build = liquid / liquid.sum(1, keepdims=True), teqp_pc_saft if workload.type == "pc-saft" else teqp_cubic
-    T, x, liquid, vapor = T.tolist(), list(x), list(liquid), list(vapor)
+    """Return teqp's bubble pressures as a function of k_ij. Each point starts from its last solution."""
+    model = workload.model
+    T, _, liquid, vapor = workload.phases()
+    x = liquid / liquid.sum(1, keepdims=True)
+    build = teqp_pc_saft if workload.type == "pc-saft" else teqp_cubic
+    T = T.tolist()
+    x = list(x)
+    liquid = list(liquid)
+    vapor = list(vapor)
 
     def pressures(kij):
         eos = build(model, kij)
@@ -33,7 +43,9 @@ def teqp_pressures(workload):
 
 
 def feos_pressures(workload):
-    model, (T, P, liquid, vapor) = workload.model, workload.phases()
+    """Return FeOs's bubble pressures as a function of k_ij. Each point starts from its last solution."""
+    model = workload.model
+    T, P, liquid, vapor = workload.phases()
     x, y = (phase / phase.sum(1, keepdims=True) for phase in (liquid, vapor))
 
     def pressures(kij):
@@ -46,31 +58,41 @@ def feos_pressures(workload):
 
 
 def alternating(workload, evaluate):
+    """Time a function of k_ij. Two values alternate, so that no solver starts at its answer."""
     values = itertools.cycle([workload.kij + MOVE, workload.kij])
     return seconds(lambda: evaluate(next(values)))
 
 
 def ours(workload, problem):
+    """Time one evaluation of our residuals and Jacobian."""
     return alternating(workload, lambda kij: (problem.residuals([kij]), problem.jacobian([kij])))
 
 
 def evaluations(workload, folder, peers):
-    problem, measured = workload.problem(folder), workload.states()["P"]
+    """Print the time for a point's residual and derivative, ours and each peer's by a forward difference."""
+    problem = workload.problem(folder)
+    measured = workload.states()["P"]
     own = ours(workload, problem)
-    print(f"{workload.name}: residuals and Jacobian {own / 200 * 1e6:.2f} µs a point")
+    print(f"{workload.name}: residuals and Jacobian {own / POINTS * 1e6:.2f} µs a point")
     for name, prepare in peers.items():
         pressures = prepare(workload)
         moved = workload.kij + MOVE
         difference = abs(measured * (1 + problem.residuals([moved]) / 100) / pressures(moved) - 1).max()
         theirs = alternating(workload, lambda kij, P=pressures: (P(kij), P(kij + DIFFERENCE)))
-        print(f"    {name} {theirs / 200 * 1e6:.1f} µs: {theirs / own:.0f} times; pressures differ by {difference:.0e}")
+        print(
+            f"    {name} {theirs / POINTS * 1e6:.1f} µs: {theirs / own:.0f} times; pressures differ by {difference:.0e}"
+        )
 
 
 def monte_carlo(folder, samples=1000):
+    """Print the time of Monte Carlo refits, ours and that of a loop of SciPy fits over teqp."""
     result = W1.problem(folder).fit()
     own = seconds(lambda: result.monte_carlo(samples), rounds=3)
-    pressures, exact, rng = teqp_pressures(W1), W1.states()["P"], np.random.default_rng(1)
-    start, refits = time.process_time(), []
+    pressures = teqp_pressures(W1)
+    exact = W1.states()["P"]
+    rng = np.random.default_rng(1)
+    start = time.process_time()
+    refits = []
     for _ in range(samples):
         synthetic = exact * (1 + 0.01 * rng.standard_normal(len(exact)))
         refit = least_squares(
@@ -83,6 +105,7 @@ def monte_carlo(folder, samples=1000):
 
 
 def growth(folder):
+    """Print how the times of an evaluation and of a whole fit grow with tenfold rows."""
     warm = [ours(W1, W1.problem(folder, compositions)) for compositions in (20, 200, 2000)]
     print(f"200 to 2,000 to 20,000 rows: an evaluation {warm[1] / warm[0]:.1f} and {warm[2] / warm[1]:.1f} times")
     problems = [W1.problem(folder, compositions) for compositions in (20, 200, 2000)]
@@ -91,6 +114,7 @@ def growth(folder):
 
 
 def main():
+    """Run all three comparisons."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         evaluations(W1, folder, {"teqp": teqp_pressures})

@@ -1,5 +1,9 @@
-"""1e5 MCMC likelihoods on W1, against emcee with the same move over teqp."""
+"""The speed of MCMC: 1e5 likelihoods on W1, against emcee with the same move over teqp.
 
+Run with `python benchmarks/mcmc.py`. The workload W1 is in common/workloads.py.
+"""
+
+import math
 import tempfile
 import time
 from pathlib import Path
@@ -9,18 +13,22 @@ import numpy as np
 from common.workloads import W1
 from fitting import teqp_pressures
 
-LIKELIHOODS, WALKERS = 100_000, 128  # as many walkers as so many samples get by default
+LIKELIHOODS = 100_000
+WALKERS = 128  # as many as so many samples get by default
 PEER_LIKELIHOODS = 12_800  # the peer's time is scaled up from these; all of them would take minutes
 
 
 def ours(result):
+    """Return the processor time of our sampling, and the standard error of k_ij."""
     start = time.process_time()
-    draws = result.mcmc(walkers=WALKERS, steps=-(-LIKELIHOODS // WALKERS))
+    draws = result.mcmc(walkers=WALKERS, steps=math.ceil(LIKELIHOODS / WALKERS))
     return time.process_time() - start, draws.summary["stderr"].iloc[0]
 
 
 def theirs():
-    pressures, measured = teqp_pressures(W1), W1.states()["P"]
+    """Return the same for emcee over teqp, with the time scaled up to as many likelihoods."""
+    pressures = teqp_pressures(W1)
+    measured = W1.states()["P"]
 
     def log_likelihood(values):
         residuals = 100 * (pressures(values[0]) / measured - 1)
@@ -36,6 +44,7 @@ def theirs():
 
 
 def main():
+    """Print both times and both standard errors."""
     with tempfile.TemporaryDirectory() as name:
         own, stderr = ours(W1.problem(Path(name)).fit())
     peer, peer_stderr = theirs()

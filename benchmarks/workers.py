@@ -1,4 +1,7 @@
-"""A long Monte Carlo job on one worker and on two, and its memory against the number of replicates."""
+"""A long Monte Carlo job on one worker and on two, and how its memory grows with the number of replicates.
+
+Run with `python benchmarks/workers.py`. The workload W2 is in common/workloads.py.
+"""
 
 import resource
 import tempfile
@@ -13,13 +16,15 @@ SAMPLES = 250_000
 
 
 def timed(result, workers):
-    """The draws, the time on the clock, and the processor time of this process."""
-    clock, processor = time.perf_counter(), time.process_time()
+    """Run the job, and return its samples, the time on the clock, and the processor time of this process."""
+    clock = time.perf_counter()
+    processor = time.process_time()
     draws = result.monte_carlo(SAMPLES, workers=workers)
     return draws.samples.to_numpy(), time.perf_counter() - clock, time.process_time() - processor
 
 
 def peak_megabytes(result, samples):
+    """Return the most memory that Python holds during a job of so many samples."""
     tracemalloc.start()
     result.monte_carlo(samples)
     peak = tracemalloc.get_traced_memory()[1]
@@ -28,11 +33,15 @@ def peak_megabytes(result, samples):
 
 
 def main():
+    """Print the times, whether the samples agree, and the memory."""
     with tempfile.TemporaryDirectory() as name:
         result = W2.problem(Path(name)).fit()
-        (alone, one, busy), (shared, two, parent) = timed(result, 1), timed(result, 2)
-        few, many = (peak_megabytes(result, samples) for samples in (20_000, 60_000))
-    children = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        alone, one, busy = timed(result, 1)
+        shared, two, parent = timed(result, 2)
+        few = peak_megabytes(result, 20_000)
+        many = peak_megabytes(result, 60_000)
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    children = usage.ru_utime + usage.ru_stime
     print(f"{SAMPLES:,} Monte Carlo refits of W2: one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times")
     # On a busy machine the clock says more about the neighbours than about the workers.
     print(f"    processor time {busy:.1f} s alone; {children:.1f} s in the two workers and {parent:.1f} s beside them")
