@@ -9,7 +9,8 @@ from CoolProp.CoolProp import PropsSI
 import regress
 
 NAMES = ["ethanol", "water", "acetone"]
-T, X = 340.0, np.array([0.2, 0.5, 0.3])
+T = 340.0
+X = np.array([0.2, 0.5, 0.3])
 A = np.array([[0, -50.0, 120], [670, 0, 410], [60, 90, 0]])
 B = np.array([[0, 0.3, 0], [-0.2, 0, 0.5], [0.1, -0.4, 0]])
 VALUES = {
@@ -22,6 +23,7 @@ VALUES = {
 
 
 def vapor_pressure(name, T, values=None):
+    """Return the vapour pressure in Pa that an activity model has for one component."""
     inner = regress.model("nrtl", [name], values)._inner
     return np.exp(inner.definition.ln_vapor_pressure(T, inner.numbers()))[0]
 
@@ -36,7 +38,8 @@ def test_nrtl_matches_thermo():
 def test_uniquac_matches_thermo():
     inner = regress.model("uniquac", NAMES, VALUES)._inner
     p = inner.numbers()
-    assert (p.r[1], p.q[1]) == (0.92, 1.4)
+    assert p.r[1] == 0.92
+    assert p.q[1] == 1.4
     peer = thermo.UNIQUAC(
         T=T, xs=X.tolist(), rs=p.r.tolist(), qs=p.q.tolist(), tau_as=(-B).tolist(), tau_bs=(-A).tolist()
     )

@@ -117,7 +117,9 @@ def test_default_sets_are_read_without_chemicals():
 
 def test_letter_case_decides_only_where_it_must():
     model = regress.model("cpa", PAIR, {"B[CO2,water]": 2.0, "TC[water]": 647.0}, mixing="huron-vidal")
-    assert (model["b[water]"], model["B[CO2,water]"], model["B[water,CO2]"]) == (1.44e-5, 2.0, 0)
+    assert model["b[water]"] == 1.44e-5
+    assert model["B[CO2,water]"] == 2.0
+    assert model["B[water,CO2]"] == 0
     assert model["Tc[water]"] == 647.0
 
 

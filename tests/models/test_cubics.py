@@ -17,7 +17,7 @@ SOLBRAA = "models/scrk-solbraa2002.toml"
 
 
 def gas_and_water(file, gas, T, P, values=None, **options):
-    """x of the gas and y of water."""
+    """Return the mole fraction of a gas in the liquid, and that of water in the vapour."""
     model = regress.model(None, [gas, "water"], values, file=file, **options)
     found = solved(model, "flash", T=[T], P=[P], z=binary(0.5))
     return found[f"x[{model.components[0]}]"][0], found["y[water]"][0]
@@ -116,7 +116,8 @@ def test_solbraas_mutual_solubilities(gas, T, bar, x, y):
 
 @pytest.mark.parametrize(("T", "gamma"), [(298.15, 0.20192), (313.15, 0.36200)])
 def test_solbraas_mdea_at_infinite_dilution(T, gamma, phase):
-    model, T = regress.model(None, ["MDEA", "water"], file=SOLBRAA), np.full(2, T)
+    model = regress.model(None, ["MDEA", "water"], file=SOLBRAA)
+    T = np.full(2, T)
     rho = np.exp(root(Fluid(model._inner, ()), np.zeros((0, 1)), T, 1e5, np.eye(2), "liquid").outputs[0])
     pure, dilute = rho * np.exp(phase(model, T, rho * np.eye(2)).mu[0])
     assert dilute / pure == pytest.approx(gamma, rel=5e-5)
@@ -144,10 +145,12 @@ def test_huron_vidal_without_energies_is_the_classical_rule(kind, phase):
 
 
 def test_a_pair_fitted_from_zero_is_an_nrtl_pair():
-    name, state = "A[methane,ethane]", {"T": [250.0], "x": binary(0.2)}
+    name = "A[methane,ethane]"
+    state = {"T": [250.0], "x": binary(0.2)}
     model = regress.model("srk", ["methane", "ethane"], {"kij[methane,ethane]": 0.1}, mixing="huron-vidal")
     solver = solver_for(model, "bubble-pressure", [name], **state)
-    start, row = solver.solve(np.zeros((1, 1))), solver.labels.index("P")
+    start = solver.solve(np.zeros((1, 1)))
+    row = solver.labels.index("P")
     up, down = (solved(model.with_values({name: A}), "bubble-pressure", **state)["P"] for A in (0.01, -0.01))
     assert start.values[row] == pytest.approx((up + down) / 2, rel=1e-8)
     assert start.gradients[row, 0] == pytest.approx((up - down) / 0.02, rel=1e-6)

@@ -24,7 +24,8 @@ x[methane],x[propane],x[C7],x[C20+],M[C7] [g/mol],M[C20+] [g/mol],rho[C7] [g/cm3
 def test_a_cut_has_neqsims_constants(type, system, M, rho):
     theirs = getattr(pytest.importorskip("neqsim").jneqsim.thermo.system, system)(300.0, 10.0)
     theirs.addTBPfraction("C7", 1.0, M, rho / 1000)
-    cut, ours = theirs.getComponent(0), regress.model(type, ["C7"], {"M[C7]": M, "rho[C7]": rho})
+    cut = theirs.getComponent(0)
+    ours = regress.model(type, ["C7"], {"M[C7]": M, "rho[C7]": rho})
     slope = {"srk": (-0.176, 1.574, 0.48), "peng-robinson": (-0.26992, 1.54226, 0.37464)}[type]
     assert ours["Tc[C7]"] == pytest.approx(cut.getTC(), rel=1e-5)
     # NeqSim turns atm into bar with exp(0.01325), not 1.01325.
@@ -35,7 +36,9 @@ def test_a_cut_has_neqsims_constants(type, system, M, rho):
 @pytest.mark.slow
 @pytest.mark.parametrize("type", ["peng-robinson", "srk", "cpa", "saft"])
 def test_the_molar_mass_of_a_cut_is_recovered_from_bubble_pressures(workspace, type):
-    true, x, T = regress.model(type, ["methane", "C7+"], {"M[C7+]": 0.14}), np.linspace(0.1, 0.4, 4), np.full(4, 350.0)
+    true = regress.model(type, ["methane", "C7+"], {"M[C7+]": 0.14})
+    x = np.linspace(0.1, 0.4, 4)
+    T = np.full(4, 350.0)
     P = solved(true, "bubble-pressure", T=T, x=binary(x))["P"]
     data = select_table("oil", "vle", true.components, {"T [K]": T, "P [Pa]": P, "x[methane]": x})
     found = regress.fit(true.with_values({"M[C7+]": 0.12}), data, ["M[C7+]"]).model
@@ -45,7 +48,8 @@ def test_the_molar_mass_of_a_cut_is_recovered_from_bubble_pressures(workspace, t
 def test_a_given_constant_of_a_cut_stops_following_its_molar_mass():
     light = regress.model("srk", ["C7"], {"M[C7]": 0.096, "Tc[C7]": 540})
     heavy = light.with_values({"M[C7]": 0.11})
-    assert heavy["Tc[C7]"] == 540 and heavy["Pc[C7]"] < light["Pc[C7]"]
+    assert heavy["Tc[C7]"] == 540
+    assert heavy["Pc[C7]"] < light["Pc[C7]"]
 
 
 def test_an_analysis_gives_components_constants_and_the_feed(workspace):
@@ -66,7 +70,8 @@ def test_a_group_acts_as_its_members_and_has_the_sum_of_their_gradients(workspac
     head = f'data = [{{ dataset = "oil" }}]\n[model]\ntype = "srk"\ncomponents = {ALKANES}\n'
     (workspace / "apart.toml").write_text(head + "[parameters]\n" + "".join(f'"{m}" = {{}}\n' for m in members))
     (workspace / "joined.toml").write_text(head + f"groups.kij_heavy = {members}\n[parameters]\nkij_heavy = {{}}\n")
-    apart, joined = regress.load("apart.toml"), regress.load("joined.toml")
+    apart = regress.load("apart.toml")
+    joined = regress.load("joined.toml")
     assert joined.residuals([0.04]) == pytest.approx(apart.residuals([0.04, 0.04]), rel=1e-8)
     assert joined.jacobian([0.04])[:, 0] == pytest.approx(apart.jacobian([0.04, 0.04]).sum(axis=1), rel=1e-7)
 

@@ -6,7 +6,8 @@ from CoolProp.CoolProp import PropsSI
 
 import regress
 
-KIJ, AIJ = "kij[ethanol,water]", "aij[ethanol,water]"
+KIJ = "kij[ethanol,water]"
+AIJ = "aij[ethanol,water]"
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,8 @@ def test_saturation_has_the_independently_computed_digits(fluid, T, P, rho):
     [("nitrogen", 0.4, 0.1), ("propane", 1.6, 2.2), ("decane", 1.7, 4.3), ("ethanol", 0.7, 2.7), ("water", 1.1, 2.5)],
 )
 def test_the_deviations_from_reference_equations_are_the_independently_computed_ones(fluid, in_P, in_rho):
-    model, Tc = regress.model("saft", [fluid]), PropsSI("Tcrit", fluid)
+    model = regress.model("saft", [fluid])
+    Tc = PropsSI("Tcrit", fluid)
     T = np.linspace(max(PropsSI("Ttriple", fluid), 0.5 * Tc), 0.9 * Tc, 9)
     ours = [model.calc("saturation", T=each) for each in T]
     for key, theirs, aad in (("P", "P", in_P), ("rho_liquid", "Dmolar", in_rho)):
@@ -38,7 +40,8 @@ def test_the_deviations_from_reference_equations_are_the_independently_computed_
 
 
 def test_the_correlation_for_n_alkanes_is_near_the_published_decane():
-    cut, decane = regress.model("saft", ["C10"], {"M[C10]": 0.14228}), regress.model("saft", ["decane"])
+    cut = regress.model("saft", ["C10"], {"M[C10]": 0.14228})
+    decane = regress.model("saft", ["decane"])
     for symbol in ("m", "v00", "u0_k"):
         assert cut[f"{symbol}[C10]"] == pytest.approx(decane[f"{symbol}[decane]"], rel=0.06)
 
@@ -46,13 +49,17 @@ def test_the_correlation_for_n_alkanes_is_near_the_published_decane():
 @pytest.mark.slow
 def test_ethanol_and_water_have_one_optimum_in_a_long_valley(workspace):
     result = regress.load("fits/ethanol-water-saft.toml").fit()
-    assert result.statistics["failed"] == 0 and result.statistics["aad"]["P"] < 0.7
-    assert len(result.optima) == 1 and result.correlation.loc[KIJ, AIJ] < -0.95
+    assert result.statistics["failed"] == 0
+    assert result.statistics["aad"]["P"] < 0.7
+    assert len(result.optima) == 1
+    assert result.correlation.loc[KIJ, AIJ] < -0.95
 
     # Along the floor of the valley, χ² only rises on both sides: no second optimum lies between the starts.
-    data, best = regress.Database().select(dataset="ethanol-water_kamihama2012"), result.model[AIJ]
+    data = regress.Database().select(dataset="ethanol-water_kamihama2012")
+    best = result.model[AIJ]
     for direction in ([0.1, 0.2, 0.4, 0.6], [-0.1, -0.3, -0.6, -1.2]):
-        model, floor = result.model, [result.statistics["chi2"]]
+        model = result.model
+        floor = [result.statistics["chi2"]]
         for step in direction:
             along = regress.fit(model.with_values({AIJ: best + step}), data, [KIJ])
             model = along.model

@@ -22,6 +22,7 @@ SHIFT = {"c[water]": 4e-6, "c[CO2]": -1e-6}
 
 
 def energies(a, b):
+    """Return invented NRTL or UNIQUAC energies for both orders of a pair."""
     return {f"A[{a},{b}]": 500.0, f"A[{b},{a}]": -120.0, f"B[{a},{b}]": -0.4, f"B[{b},{a}]": 0.7}
 
 
@@ -58,29 +59,32 @@ FLUIDS = [name for name in CASES if name not in LIQUIDS]
 
 
 def build(case, order=(0, 1, 2)):
+    """Make the model of a case, with its components in this order."""
     kind, components, values, options = CASES[case]
     return regress.model(kind, [components[i] for i in order], values, **options)
 
 
 def states(model, size=12):
-    """From dilute gas to dense fluid, within what the largest molecule allows."""
+    """Return T and the densities of random states, from dilute gas to as dense as the molecules allow."""
     random = np.random.default_rng(3)
     densest = 3000 if "dodecane" in model.components else 8000 if "toluene" in model.components else 15000
     return random.uniform(280, 420, size), random.dirichlet([1, 1, 1], size).T * np.geomspace(10, densest, size)
 
 
 def energy(inner, T, amounts):
-    """On plain numbers."""
+    """Return the Helmholtz energy of each state, or an activity model's excess Gibbs energy, without compiling."""
     definition = inner.definition
     function = definition.excess_gibbs if isinstance(definition, Activity) else definition.helmholtz
     return np.array([function(t, n, inner.numbers()) for t, n in zip(T, amounts.T, strict=True)])
 
 
 def nonzero(model):
+    """Return the names of the parameters that are not zero."""
     return [name for name, parameter in model._inner.parameters.items() if parameter.value]
 
 
 def moved(model, name, factor):
+    """Return the model with one parameter multiplied by a factor."""
     return model.with_values({name: model[name] * factor})
 
 
@@ -149,7 +153,8 @@ def test_parameter_gradients_match_differences(case, phase):
 @pytest.mark.parametrize("case", ["cpa hv 3B", "pcp-saft"])
 def test_third_and_fourth_derivatives_pass_through_association(case):
     """Critical points rest on the third, and their gradients on the fourth."""
-    model, graph = build(case), Graph()
+    model = build(case)
+    graph = Graph()
     T, rho = states(model)
     temperature, scale, *densities = symbols = graph.symbols(5)
     p = model._inner.arrays({name: graph.lift(model[name]) for name in nonzero(model)}, graph.lift(0))
@@ -168,7 +173,9 @@ def test_a_traced_liquid_obeys_gibbs_duhem_and_has_exact_gradients(case):
     model = build(case)
     T, x = states(model)
     x = x / x.sum(0)
-    fitted, definition, graph = nonzero(model), model._inner.definition, Graph()
+    fitted = nonzero(model)
+    definition = model._inner.definition
+    graph = Graph()
     symbols = graph.symbols(4 + len(fitted))
     p = model._inner.arrays(dict(zip(fitted, symbols[4:], strict=True)), graph.lift(0))
     gibbs = definition.excess_gibbs(symbols[0], symbols[1:4], p)

@@ -21,6 +21,7 @@ SYMBOLS = ("Tc", "Pc", "omega")
 
 
 def ppr78(*components, values=None, kind="peng-robinson"):
+    """Make a cubic equation with the PPR78 mixing rule."""
     return regress.model(kind, components, values, mixing="ppr78")
 
 
@@ -40,6 +41,7 @@ def ppr78(*components, values=None, kind="peng-robinson"):
     ],
 )
 def test_kij_with_carbon_dioxide(other, T, printed, computed):
+    """`printed` is from the captions of Privat and Jaubert's figures, and `computed` from a separate program."""
     values = {f"{s}[{name}]": v for name in ("CO2", other) for s, v in zip(SYMBOLS, CONSTANTS[name], strict=True)}
     kij = ppr78("CO2", other, values=values).kij(T)
     assert kij[0, 1] == pytest.approx(computed, abs=3e-6)
@@ -67,7 +69,8 @@ def test_the_groups_of_each_hydrocarbon_add_up_to_its_formula():
 
 
 def test_the_equation_is_the_classical_one_with_that_kij():
-    model, state = ppr78("methane", "dodecane"), {"T": 350, "x": [0.2, 0.8]}
+    model = ppr78("methane", "dodecane")
+    state = {"T": 350, "x": [0.2, 0.8]}
     same = regress.model("peng-robinson", model.components, {"kij[C1,nC12]": model.kij(350)[0, 1]}, alpha="1978")
     assert model.calc("bubble-pressure", **state)["P"] == pytest.approx(same.calc("bubble-pressure", **state)["P"])
 
@@ -90,7 +93,8 @@ def test_a_group_pair_goes_by_any_spelling_and_follows_its_components():
 
 @pytest.mark.slow
 def test_one_group_pair_is_fitted_across_two_binaries(workspace):
-    truth, data = {"A[CH2,CO2]": 150.0, "B[CH2,CO2]": 200.0}, []
+    truth = {"A[CH2,CO2]": 150.0, "B[CH2,CO2]": 200.0}
+    data = []
     for alkane, T in (("butane", 280.0), ("decane", 350.0)):
         x = [0.1, 0.3, 0.5]
         P = solved(ppr78("CO2", alkane, values=truth), "bubble-pressure", T=[T] * 3, x=binary(x))["P"]

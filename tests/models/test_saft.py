@@ -13,7 +13,9 @@ from regress.models.saft.dispersion import A, chain_series
 
 
 def in_feos(model):
-    pure, names = [], model.components
+    """Build FeOs's equation of state with the same parameter values as a model."""
+    pure = []
+    names = model.components
     for name in names:
         values = {symbol: model[f"{symbol}[{name}]"] for symbol in ("m", "sigma", "epsilon_k")}
         if model.type == "pcp-saft":
@@ -48,9 +50,12 @@ def in_feos(model):
     ],
 )
 def test_pressure_and_potentials_match_feos(kind, components, values, phase):
-    model, random = regress.model(kind, components, values), np.random.default_rng(1)
-    eos, residual = in_feos(model), feos.Contributions.Residual
-    T, x = random.uniform(220, 500, 12), random.dirichlet(np.ones(len(components)), 12).T
+    model = regress.model(kind, components, values)
+    random = np.random.default_rng(1)
+    eos = in_feos(model)
+    residual = feos.Contributions.Residual
+    T = random.uniform(220, 500, 12)
+    x = random.dirichlet(np.ones(len(components)), 12).T
     volumes = np.array([model[f"m[{name}]"] * model[f"sigma[{name}]"] ** 3 for name in components])
     rho = x * np.geomspace(1e-3, 0.48, 12) / (np.pi / 6 * N_A * 1e-30 * volumes @ x)
     ours = phase(model, T, rho)
@@ -108,11 +113,16 @@ def test_association_converges_in_supercooled_water_at_any_composition(phase):
 
 
 def test_lij_adds_tangs_sum_to_the_first_order_dispersion():
-    names, T, rho = ["H2S", "methane", "ethane"], 300.0, np.array([6000.0, 3000.0, 2000.0])
+    """The difference that l_ij makes is compared with eq. B.1 of Tang's thesis, written out in mole fractions."""
+    names = ["H2S", "methane", "ethane"]
+    T = 300.0
+    rho = np.array([6000.0, 3000.0, 2000.0])
     plain = regress.model("pc-saft", names)
     skewed = plain.with_values({"lij[H2S,methane]": 0.03, "lij[ethane,H2S]": 0.02})
-    p, lij = plain._inner.numbers(), np.array([[0, 0.03, -0.02], [-0.03, 0, 0], [0.02, 0, 0]])
-    x, density = rho / rho.sum(), rho.sum() * N_A * 1e-30
+    p = plain._inner.numbers()
+    lij = np.array([[0, 0.03, -0.02], [-0.03, 0, 0], [0.02, 0, 0]])
+    x = rho / rho.sum()
+    density = rho.sum() * N_A * 1e-30
     inner = x * p.m * (p.sigma + p.sigma[:, None]) / 2 * np.cbrt(lij * np.sqrt(p.epsilon_k * p.epsilon_k[:, None]) / T)
     eta = np.pi / 6 * density * x @ (p.m * (p.sigma * (1 - 0.12 * np.exp(-3 * p.epsilon_k / T))) ** 3)
     expected = -2 * np.pi * density * chain_series(A, x @ p.m, eta) * (x * p.m) @ inner.sum(1) ** 3
@@ -121,9 +131,25 @@ def test_lij_adds_tangs_sum_to_the_first_order_dispersion():
 
 
 def test_lij_can_be_fitted_from_zero_in_one_order_only(phase):
-    model, rho = regress.model("pc-saft", ["CO2", "methane"]), np.array([[9000.0], [4000.0]])
-    one, other = "lij[carbon dioxide,methane]", "lij[methane,carbon dioxide]"
+    model = regress.model("pc-saft", ["CO2", "methane"])
+    rho = np.array([[9000.0], [4000.0]])
+    one = "lij[carbon dioxide,methane]"
+    other = "lij[methane,carbon dioxide]"
     change = phase(model.with_values({other: -0.01}), 250.0, rho).outputs - phase(model, 250.0, rho).outputs
     assert phase(model, 250.0, rho, [one]).gradients[:, 0] == pytest.approx(change / 0.01)
     with pytest.raises(regress.InputError, match="give or fit only one"):
         phase(model, 250.0, rho, [one, other])
+
+
+def test_the_energy_of_quadrupolar_carbon_dioxide():
+    """The expected value is that of FeOs."""
+    model = regress.model(file="models/pcp-saft-tang2011.toml", components=["CO2"])._inner
+    energy = model.definition.helmholtz(300.0, np.array([1e4]), model.numbers())
+    assert energy / 1e4 == pytest.approx(-0.975176, abs=1e-6)
+
+
+def test_carbon_dioxide_in_cold_and_hot_water():
+    """The expected solubilities are those of FeOs."""
+    model = regress.model(file="models/pcp-saft-tang2011.toml", components=["CO2", "water"])
+    found = solved(model, "flash", T=[298.15, 373.15], P=[10e5, 100e5], z=binary([0.5, 0.5]))
+    assert found["x[carbon dioxide]"] == pytest.approx([0.004586, 0.01350], rel=4e-4)

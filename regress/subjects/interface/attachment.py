@@ -9,11 +9,12 @@ from regress.models.attachment import Attachment
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 from regress.models.printed_equations import PrintedEquations
-from regress.subjects.interface import printed
 from regress.subjects.interface.estimates import with_interface_values
+from regress.subjects.interface.gradient_theory import PRINTED_GRADIENT_THEORY
 from regress.subjects.interface.options import GRADIENT_THEORY, KEY, PARACHOR, THEORIES
+from regress.subjects.interface.parachor import PRINTED_PARACHOR
 
-PRINTED = {GRADIENT_THEORY: [printed.GRADIENT_THEORY], PARACHOR: [printed.PARACHOR]}
+PRINTED = {GRADIENT_THEORY: [PRINTED_GRADIENT_THEORY], PARACHOR: [PRINTED_PARACHOR]}
 
 
 class InterfaceTheory(Attachment):
@@ -22,24 +23,29 @@ class InterfaceTheory(Attachment):
     key = KEY
 
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
+        """Take out the name of the theory, or raise an InputError if there is no such theory."""
         theory = str(given[KEY])
         if theory not in THEORIES:
             raise InputError(f"{KEY} = '{theory}' is unknown; choose from {', '.join(THEORIES)}")
         return {KEY: theory}, {key: value for key, value in given.items() if key != KEY}
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
+        """Declare the parameters of the chosen theory."""
         return THEORIES[options[KEY]]
 
     def with_defaults(self, model: ParameterisedModel) -> ParameterisedModel:
+        """Return the model with fitted or estimated values for those of the theory's parameters that have none."""
         return with_interface_values(model)
 
     def option_for(self, symbol: str) -> str | None:
+        """Return the option that names the theory which has this parameter, or None if no theory has it."""
         for theory, declarations in THEORIES.items():
             if any(declaration.name == symbol.lower() for declaration in declarations):
                 return f'{KEY} = "{theory}"'
         return None
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of the chosen theory. Those of a density functional are its package's."""
         return PRINTED.get(model.options[KEY], [])
 
 

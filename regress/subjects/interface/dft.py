@@ -1,4 +1,9 @@
-"""The tension from a package's classical density functional theory. Its gradients are central differences."""
+"""The surface tension by classical density functional theory (DFT), which another package calculates.
+
+regress finds the two phases as for any property of that package, and hands them to the definition's method ``tension``.
+For FeOs, that minimises the grand potential of a flat interface with the PC-SAFT functional. Derivatives by the fitted
+parameters are central differences.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,11 +18,23 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.models.model import ParameterisedModel
-from regress.subjects.interface.tension import Tension
+from regress.subjects.interface.tension import TensionSolver
 
 
 class DensityFunctional(Guided):
-    """`bulk` is the property that gives the two phases."""
+    """The solver for tensions by a package's density functional. Its outputs are ``sigma`` and the two phases.
+
+    Parameters
+    ----------
+    model
+        A model whose definition `has_density_functional`.
+    bulk
+        The property that gives the two phases.
+    conditions
+        The conditions of that property at each point.
+    fitted
+        The names of the fitted parameters.
+    """
 
     def __init__(
         self, model: ParameterisedModel, bulk: Property, conditions: Conditions, fitted: Sequence[str]
@@ -27,24 +44,27 @@ class DensityFunctional(Guided):
         layout = Layout(("sigma", *(output.symbol for output in bulk.outputs)), "sigma", model.components)
 
         def guide(fluid: Fluid, conditions: Conditions) -> Solver:
-            return Tension(bulk.compiled_solver(fluid.model, conditions, fitted), None, model.components)
+            return TensionSolver(bulk.compiled_solver(fluid.model, conditions, fitted), None, model.components)
 
         super().__init__(model, bulk.name, layout, conditions, fitted, package.guiding_model(model, fitted), guide)
 
     def calculator(self, model: ParameterisedModel) -> Callable[[Row], Any]:
-        phases = super().calculator(model)
+        """Return the function that gives one row's phases and tension, at the parameter values of `model`."""
+        find_phases = super().calculator(model)
 
         def calculate(row: Row) -> Answer | None:
-            if (state := phases(row)) is None:
+            state = find_phases(row)
+            if state is None:
                 return None
             # A functional takes the logarithm of every density, so it cannot hold a component that is absent.
             present = state["x"] > 0
             part: Any = model.restricted([name for name, has in zip(model.components, present, strict=True) if has])
-            sigma = part.definition.tension(state | {key: state[key][present] for key in "xy"}, part.numbers())
+            fractions = {"x": state["x"][present], "y": state["y"][present]}
+            sigma = part.definition.tension(state | fractions, part.numbers())
             return None if sigma is None else state | {"sigma": sigma}
 
         return calculate
 
     def _start_as_one_phase(self, theta: np.ndarray, single: np.ndarray) -> np.ndarray:
-        """One phase has no tension."""
+        """Say that no point is to be tried as a single phase, since one phase has no tension."""
         return np.zeros_like(single)

@@ -1,6 +1,14 @@
-"""Van der Waals's gradient theory, as in Ayyalasomayajula, thesis, University of Texas at Austin (2003), chapter 6.
+"""The surface tension by van der Waals's gradient theory.
 
-σ = min ∫ √(2 Δω Σ c_ij dρ_i dρ_j)        c_ij = (1 - m_ij) √(c_i c_j)
+    σ = min ∫ √(2 Δω Σ_ij c_ij dρ_i dρ_j)
+    c_ij = (1 - m_ij) √(c_i c_j)        c_i = influence exp[influence_T (T - 298.15 K)]
+
+Δω is the grand potential density above that of the two phases, and the c_i are the influence parameters. The minimum is
+over all paths through the densities from the vapour to the liquid. A pure fluid has only one path.
+
+References
+----------
+Ayyalasomayajula, thesis, University of Texas at Austin (2003), chapter 6.
 """
 
 import copy
@@ -14,90 +22,166 @@ from regress.errors import InputError
 from regress.models.constants import R
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
-from regress.subjects.interface.barrier import ROUNDING, Barrier, energy_of
+from regress.models.printed_equations import PrintedEquations
+from regress.subjects.interface.constrained_steps import TRACE, outer
+from regress.subjects.interface.grand_potential import ROUNDING, GrandPotential, helmholtz_derivatives
+from regress.subjects.interface.minimisation import minimise
 from regress.subjects.interface.options import CROSS_INFLUENCE, INFLUENCE, INFLUENCE_SLOPE
-from regress.subjects.interface.path import Path, cheapest, respaced, shares
-from regress.subjects.interface.phases import Coefficients, Phases
-from regress.subjects.interface.steps import TRACE, outer
-from regress.subjects.interface.valleys import lowest_valley
+from regress.subjects.interface.path import INNER, Path, node_shares, respaced
+from regress.subjects.interface.phases import ParameterArray, Phases
+from regress.subjects.interface.starting_path import lowest_at_each_level
+from regress.subjects.interface.tension import Tensions
 
-SEGMENTS = 48
-NEARBY = 0.3  # in ln ρ of the phases; from further away, the last path is no start
-JUMP = 0.2  # of the way in Σ √c_i |dρ_i|; a path with such a segment has changed valleys, and where may be out of date
-DEEP = 1e-3  # of the highest barrier; a dip this far below zero is a further phase
+PRINTED_GRADIENT_THEORY = PrintedEquations(
+    "Gradient theory: Δω is the grand potential density above that of the two phases",
+    (
+        "σ = min ∫ √(2 Δω Σ_i Σ_j c_ij dρ_i dρ_j),  c_ij = (1 − m_ij) √(c_i c_j)",
+        "c_i = influence exp[influence_ T (T − 298.15 K)]",
+    ),
+)
+
+SEGMENTS = 48  # of a path; the manual gives the error that this leaves
+# These were chosen by trial.
+WARM_START_RANGE = 0.3  # If any ln ρ of the phases has moved further than this, the last path is no start.
+LONGEST_SEGMENT = 0.2  # A segment with more than this share of Σ √c_i |Δρ_i| is a jump between two minima.
+FURTHER_PHASE_DEPTH = 1e-3  # W below zero by this share of its highest value means a further phase.
+ROUNDING_MARGIN = 100  # W must also be below zero by this many rounding errors.
+EIGENVALUE_ROUNDING = 1e-12
 
 
 class GradientTheory:
+    """Gradient theory for the points of one solver. It keeps each point's last path, as the start for the next.
+
+    Parameters
+    ----------
+    model
+        A model that has a Helmholtz energy at all densities.
+    fitted
+        The names of the fitted parameters.
+    size
+        The number of points.
+
+    Raises
+    ------
+    InputError
+        If the m_ij make the matrix c_ij indefinite.
+    """
+
     def __init__(self, model: ParameterisedModel, fitted: Sequence[str], size: int) -> None:
-        self._energy = energy_of(model, fitted)
-        declared = INFLUENCE, INFLUENCE_SLOPE, CROSS_INFLUENCE
-        self._influence, self._slope, self._mij = (Coefficients(model, each, fitted) for each in declared)
-        self._last = np.full((size, SEGMENTS + 1, len(model.components)), np.nan)
+        self._energy = helmholtz_derivatives(model, fitted)
+        self._influence = ParameterArray(model, INFLUENCE, fitted)
+        self._influence_slope = ParameterArray(model, INFLUENCE_SLOPE, fitted)
+        self._mij = ParameterArray(model, CROSS_INFLUENCE, fitted)
+        self._last_paths = np.full((size, SEGMENTS + 1, len(model.components)), np.nan)
         if not _is_semidefinite(1 - model.numbers().mij):
             raise InputError(
                 f"with these mij, some density gradients of {', '.join(model.components)} lower the energy, so the "
                 "interface has no profile; in any three components, no √mij may exceed the sum of the other two"
             )
 
-    def tension(self, phases: Phases, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        path, (root_c, by_root) = self.path(phases, points), self._roots(phases)
-        C_slopes = path.C[..., None] * (by_root[:, None] + by_root[:, :, None])
-        C_slopes -= outer(root_c, root_c)[..., None] * self._mij.slopes
-        slopes = path.slopes(C_slopes, phases.rho_slopes) + (path.cost / (2 * phases.T))[:, None] * phases.T_slopes
-        scale = np.sqrt(R * phases.T)
-        return scale * path.cost, scale[:, None] * slopes, dips_below_zero(path)
+    def tension(self, phases: Phases, points: np.ndarray) -> Tensions:
+        """Return the tension between the `phases`, which are those of these `points` of the solver."""
+        path = self.path(phases, points)
+        root_c, ln_root_derivatives = self._root_influence(phases)
+        through_c = path.influence[..., None] * (ln_root_derivatives[:, None] + ln_root_derivatives[:, :, None])
+        through_mij = -outer(root_c, root_c)[..., None] * self._mij.derivatives
+        integral_derivatives = path.integral_derivatives(through_c + through_mij, phases.rho_derivatives)
+        # σ = √(RT) I, so T also enters through the factor.
+        factor = np.sqrt(R * phases.T)
+        through_T = (path.integral / (2 * phases.T))[:, None] * phases.T_derivatives
+        return Tensions(
+            sigma=factor * path.integral,
+            derivatives=factor[:, None] * (integral_derivatives + through_T),
+            further_phase=passes_further_phase(path),
+        )
 
     def path(self, phases: Phases, points: np.ndarray) -> Path:
-        ends, rows = np.maximum(phases.rho, TRACE), np.arange(len(points))
-        barrier, root_c = Barrier(self._energy, replace(phases, rho=ends)), self._roots(phases)[0]
-        coupling, share = 1 - self._mij.at(phases.theta), shares(self._last.shape[1] - 1)
-        C, mixing = coupling * outer(root_c, root_c), np.column_stack([1 - share, share])
-        straight = mixing @ ends
+        """Return the path of least tension for these `points`. Its integral is NaN where none is found."""
+        ends = np.maximum(phases.rho, TRACE)
+        potential = GrandPotential(self._energy, replace(phases, rho=ends))
+        rows = np.arange(len(points))
+        root_c, _ = self._root_influence(phases)
+        coupling = 1 - self._mij.at(phases.theta)
+        influence = coupling * outer(root_c, root_c)
+        straight = _interpolated(ends)
         if ends.shape[-1] == 1:
-            return Path(barrier, rows, straight, C)
+            return Path(potential, rows, straight, influence)
 
-        last, rho, posed = self._last[points], np.full(straight.shape, np.nan), _is_semidefinite(coupling)
-        moves = np.log(ends / last[:, [0, -1]])
-        if len(warm := rows[posed & (abs(moves).max((1, 2)) < NEARBY)]):
-            rho[warm] = cheapest(barrier, warm, last[warm] * np.exp(mixing @ moves[warm]), C[warm])
-        if len(cold := rows[posed & np.isnan(rho[:, 0, 0]) & np.isfinite(C).all((1, 2))]):
-            rho[cold] = _from_nothing(barrier, cold, straight[cold], root_c[cold], C[cold])
-        steps = np.vecdot(abs(np.diff(rho, axis=1)), root_c[:, None])
-        self._last[points] = np.where((steps.max(1) < JUMP * steps.sum(1))[:, None, None], rho, np.nan)
-        lost = np.isnan(rho[:, :1, :1])
-        return Path(barrier, rows, np.where(lost, straight, rho), np.where(lost, np.nan, C))
+        rho = np.full(straight.shape, np.nan)
+        has_minimum = _is_semidefinite(coupling)  # A fit may try m_ij for which there is none.
+        last = self._last_paths[points]
+        ln_shift_of_ends = np.log(ends / last[:, [0, -1]])
+        warm = rows[has_minimum & (abs(ln_shift_of_ends).max((1, 2)) < WARM_START_RANGE)]
+        if len(warm):
+            start = last[warm] * np.exp(_interpolated(ln_shift_of_ends[warm]))
+            rho[warm] = minimise(potential, warm, start, influence[warm])
+        cold = rows[has_minimum & _is_missing(rho) & np.isfinite(influence).all((1, 2))]
+        if len(cold):
+            rho[cold] = _cold_start(potential, cold, straight[cold], root_c[cold], influence[cold])
+        self._remember(points, rho, root_c)
+
+        missing = _is_missing(rho)[:, None, None]
+        return Path(potential, rows, np.where(missing, straight, rho), np.where(missing, np.nan, influence))
 
     def select(self, points: np.ndarray) -> Self:
+        """Return the theory for some of the points, with their last paths."""
         other = copy.copy(self)
-        other._last = self._last[points]
+        other._last_paths = self._last_paths[points]
         return other
 
-    def _roots(self, phases: Phases) -> tuple[np.ndarray, np.ndarray]:
-        """√c_i, and the slopes of its logarithm."""
-        c, slope = self._influence.at(phases.theta), self._slope.at(phases.theta)
-        rise = phases.T[:, None] - REFERENCE_TEMPERATURE
-        slopes = self._influence.slopes / c[..., None] + rise[..., None] * self._slope.slopes
-        return np.sqrt(c * np.exp(slope * rise)), (slopes + outer(slope, phases.T_slopes)) / 2
+    def _remember(self, points: np.ndarray, rho: np.ndarray, root_c: np.ndarray) -> None:
+        """Keep the paths as starts, but for those that jump between two minima: the jump's place may go out of date."""
+        changes = np.vecdot(abs(np.diff(rho, axis=1)), root_c[:, None])
+        is_smooth = changes.max(1) < LONGEST_SEGMENT * changes.sum(1)
+        self._last_paths[points] = np.where(is_smooth[:, None, None], rho, np.nan)
+
+    def _root_influence(self, phases: Phases) -> tuple[np.ndarray, np.ndarray]:
+        """Return √c_i at the temperature of each point, and the derivatives of its logarithm."""
+        c = self._influence.at(phases.theta)
+        slope = self._influence_slope.at(phases.theta)
+        t = phases.T[:, None] - REFERENCE_TEMPERATURE
+        at_fixed_T = self._influence.derivatives / c[..., None] + t[..., None] * self._influence_slope.derivatives
+        return np.sqrt(c * np.exp(slope * t)), (at_fixed_T + outer(slope, phases.T_derivatives)) / 2
 
 
-def _from_nothing(
-    barrier: Barrier, points: np.ndarray, straight: np.ndarray, root_c: np.ndarray, C: np.ndarray
+def passes_further_phase(path: Path) -> np.ndarray:
+    """Say for each path whether it passes densities at which Δω is negative, so that a further phase is more stable."""
+    W = path.at_nodes.W
+    rounding = ROUNDING_MARGIN * ROUNDING * path.rho.sum(-1).max(1)
+    return W.min(1) < -FURTHER_PHASE_DEPTH * W.max(1) - rounding
+
+
+def _cold_start(
+    potential: GrandPotential, points: np.ndarray, straight: np.ndarray, root_c: np.ndarray, influence: np.ndarray
 ) -> np.ndarray:
-    """The valley is the better start for small m_ij, and the straight path for large ones."""
-    valley = straight.copy()
-    valley[:, 1:-1] = lowest_valley(barrier, points, straight[:, 1:-1], root_c)
-    starts = np.array([respaced(valley, C, straight.shape[1] - 1), straight])
-    better = np.argmin([np.nan_to_num(Path(barrier, points, start, C).cost, nan=np.inf) for start in starts], axis=0)
-    rho = cheapest(barrier, points, starts[better, np.arange(len(points))], C)
-    if len(lost := np.flatnonzero(np.isnan(rho[:, 0, 0]))):
-        rho[lost] = cheapest(barrier, points[lost], starts[1 - better[lost], lost], C[lost])
+    """Find the least paths without an earlier solution.
+
+    The path for m_ij = 0 is the better start for small m_ij, and the straight line for large ones. The one with the
+    lower integral is tried first, and the other if that fails.
+    """
+    without_mij = straight.copy()
+    without_mij[:, INNER] = lowest_at_each_level(potential, points, straight[:, INNER], root_c)
+    starts = np.array([respaced(without_mij, influence, straight.shape[1] - 1), straight])
+    integrals = [Path(potential, points, start, influence).integral for start in starts]
+    better = np.argmin(np.nan_to_num(integrals, nan=np.inf), axis=0)
+    rho = minimise(potential, points, starts[better, np.arange(len(points))], influence)
+    failed = np.flatnonzero(_is_missing(rho))
+    if len(failed):
+        rho[failed] = minimise(potential, points[failed], starts[1 - better[failed], failed], influence[failed])
     return rho
 
 
-def dips_below_zero(path: Path) -> np.ndarray:
-    W, rounding = path.heights.W, 100 * ROUNDING * path.rho.sum(-1).max(1)
-    return W.min(1) < -DEEP * W.max(1) - rounding
+def _interpolated(ends: np.ndarray) -> np.ndarray:
+    """Return values at every node, on the straight line between those in the two phases."""
+    shares = node_shares(SEGMENTS)
+    return np.column_stack([1 - shares, shares]) @ ends
 
 
-def _is_semidefinite(coupling: np.ndarray) -> np.ndarray:
-    return np.linalg.eigvalsh(coupling)[..., 0] > -1e-12
+def _is_missing(rho: np.ndarray) -> np.ndarray:
+    """Say which paths have not been found. All their densities are NaN."""
+    return np.isnan(rho[:, 0, 0])
+
+
+def _is_semidefinite(matrices: np.ndarray) -> np.ndarray:
+    """Say whether symmetric matrices have no negative eigenvalue."""
+    return np.linalg.eigvalsh(matrices).min(-1) > -EIGENVALUE_ROUNDING

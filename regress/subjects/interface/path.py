@@ -1,147 +1,199 @@
-"""The path through the densities, from the vapour to the liquid, that has the least ∫ √(2 W) dℓ, with dℓ² = dρ·C dρ.
+"""The integral of gradient theory along a path through the densities, from the vapour to the liquid.
 
-Arrays are by point, node and component. Nodes keep set shares of the length, closest at the ends, and Newton's method
-moves them across the path. Nothing need be monotonic, and a singular C is no special case: the planes across the path
-are then the levels of Σ √c_i ρ_i.
+    I = ∫ f dℓ        f = √(2 W)        dℓ² = Σ_ij c_ij dρ_i dρ_j
+
+W is the excess grand potential Δω/RT, and the tension is √(RT) times the least I. The path is a chain of straight
+segments, and I is summed by the trapezoid rule. The nodes lie at fixed shares of the path's length (Chebyshev points,
+which are closest at the ends), and are free to move across the path.
+
+This discretisation is our own. No density need be monotonic along the path. A singular matrix c_ij is no special case:
+the planes across the path are then the levels of Σ √c_i ρ_i.
+
+Arrays have the axes point, node or segment, and component. The inner nodes are all but the two bulk phases.
 """
 
 import numpy as np
 
-from regress.subjects.interface.barrier import ROUNDING, Barrier
-from regress.subjects.interface.steps import downhill_inverse, moved, onto_plane, outer
+from regress.subjects.interface.constrained_steps import TINY, downhill_inverse, outer, plane_projector
+from regress.subjects.interface.grand_potential import ROUNDING, GrandPotential
+from regress.subjects.interface.phases import LIQUID, VAPOR
 
-ITERATIONS, SHORTENINGS = 100, 10
-SLIDES = 60  # after so many iterations, a node that keeps hopping round a corner is left where it is
-TOLERANCE, ROUGH = 1e-9, 1e-4  # of the gain that a step promises; a path with a corner may reach only the second
-SPACING_TOLERANCE = 1e-5
+INNER = slice(1, -1)
 
 
-def shares(segments: int) -> np.ndarray:
+def node_shares(segments: int) -> np.ndarray:
+    """Return the share of a path's length at which each node lies, from 0 to 1."""
     return (1 - np.cos(np.linspace(0, np.pi, segments + 1))) / 2
 
 
 class Path:
-    """`cost` is the integral by the trapezoid rule, and `force` its gradient at the inner nodes."""
+    """One path for each of several points, with its integral and the derivatives of that.
 
-    def __init__(self, barrier: Barrier, points: np.ndarray, rho: np.ndarray, C: np.ndarray) -> None:
-        self.barrier, self.points, self.rho, self.C = barrier, points, rho, C
-        self.heights = barrier.at(rho[:, 1:-1], points)
-        floor = ROUNDING * rho[:, 1:-1].sum(-1)
-        self.raised = floor < self.heights.W
-        self.f = np.sqrt(2 * np.maximum(self.heights.W, floor))
-        self.f_gradient = self.heights.gradient * (self.raised / self.f)[..., None]
-        self.chords = np.diff(rho, axis=1)
-        self.lengths = _lengths(self.chords, C)
-        self.tangents = self.chords @ C / self.lengths[..., None]
-        self.widths, self.mean_f = _means(self.lengths), _means(np.pad(self.f, ((0, 0), (1, 1))))
-        # With these shares, chords are shorter than arcs by one factor. Without it, the error is of fourth order.
-        self.factor = 1 / np.sinc(1 / self.lengths.shape[1])
-        self.cost = self.factor * np.vecdot(self.f, self.widths)
-        self.noise = np.vecdot(floor / self.f, self.widths)
-        pulls = self.mean_f[..., None] * self.tangents
-        self.force = self.widths[..., None] * self.f_gradient - np.diff(pulls, axis=1)
+    Parameters
+    ----------
+    potential
+        The excess grand potential.
+    points
+        For each path, the index of its pair of phases in `potential`.
+    rho
+        The densities at the nodes in mol/m³, with shape (paths, segments + 1, components).
+    influence
+        The matrix c_ij of each path, in J m⁵/mol².
+
+    Attributes
+    ----------
+    at_nodes
+        W and its derivatives at the inner nodes.
+    f
+        The integrand at the inner nodes. It is zero in the bulk phases.
+    lengths
+        The length ℓ of each segment.
+    integral
+        I of each path.
+    rounding_error
+        The uncertainty that the rounding of W gives I.
+    """
+
+    def __init__(self, potential: GrandPotential, points: np.ndarray, rho: np.ndarray, influence: np.ndarray) -> None:
+        self.potential = potential
+        self.points = points
+        self.rho = rho
+        self.influence = influence
+
+        self.at_nodes = potential.at(rho[:, INNER], points)
+        # W is raised to its rounding error, where it is smaller, so that its root exists.
+        floor = ROUNDING * rho[:, INNER].sum(-1)
+        self._above_floor = floor < self.at_nodes.W
+        self.f = np.sqrt(2 * np.maximum(self.at_nodes.W, floor))
+        self._f_gradient = self.at_nodes.gradient * np.where(self._above_floor, 1 / self.f, 0)[..., None]
+
+        self._chords = np.diff(rho, axis=1)
+        self.lengths = _lengths(self._chords, influence)
+        self._tangents = self._chords @ influence / self.lengths[..., None]  # ∂ℓ/∂ρ at the far end of each segment
+        self._weights = _neighbour_means(self.lengths)  # of the inner nodes in the trapezoid rule
+        self._segment_f = _neighbour_means(np.pad(self.f, ((0, 0), (1, 1))))
+
+        # On these nodes, the leading error of the trapezoid rule is one known factor. What is left is of fourth order.
+        self._correction = 1 / np.sinc(1 / self.segments)
+        self.integral = self._correction * np.vecdot(self.f, self._weights)
+        self.rounding_error = np.vecdot(floor / self.f, self._weights)
+        # The gradient of the sum by the inner nodes. Moving one changes f there, and the lengths on both sides.
+        by_lengths = -np.diff(self._segment_f[..., None] * self._tangents, axis=1)
+        self._gradient = self._weights[..., None] * self._f_gradient + by_lengths
+
+    @property
+    def segments(self) -> int:
+        """The number of segments in each path."""
+        return self.lengths.shape[1]
 
     @property
     def normals(self) -> np.ndarray:
-        return _means(self.tangents)
+        """The normal of the plane across the path, at each inner node."""
+        return _neighbour_means(self._tangents)
 
-    def slopes(self, C_slopes: np.ndarray, end_slopes: np.ndarray) -> np.ndarray:
-        """Of the cost. It is stationary across the path, so the nodes need only slide along it to keep their shares."""
-        stretch = np.einsum("pki,pijv,pkj->pkv", self.chords, C_slopes, self.chords) / (2 * self.lengths[..., None])
-        stretch[:, 0] -= np.vecmat(self.tangents[:, 0], end_slopes[:, 0])
-        stretch[:, -1] += np.vecmat(self.tangents[:, -1], end_slopes[:, 1])
-        slide = shares(stretch.shape[1])[1:-1, None] * stretch.sum(1, keepdims=True) - stretch.cumsum(1)[:, :-1]
-        along = np.vecdot(self.force, _means(self.chords)) / self.widths
-        lift = np.vecmat(self.widths * self.raised / self.f, self.heights.slopes)
-        return self.factor * (lift + np.vecmat(self.mean_f, stretch) + np.vecmat(along, slide))
+    def integral_derivatives(self, influence_derivatives: np.ndarray, end_derivatives: np.ndarray) -> np.ndarray:
+        """Return the derivatives of the least I by the fitted parameters, with shape (paths, fitted).
+
+        I is stationary for moves across the path, so the nodes need only slide along it to keep their shares.
+
+        Parameters
+        ----------
+        influence_derivatives
+            The derivatives of c_ij, with shape (paths, components, components, fitted).
+        end_derivatives
+            Those of the densities of the two phases, with shape (paths, 2, components, fitted).
+        """
+        # How each segment's length changes while the inner nodes stand still.
+        stretch = np.einsum("pki,pijv,pkj->pkv", self._chords, influence_derivatives, self._chords)
+        stretch /= 2 * self.lengths[..., None]
+        stretch[:, 0] -= np.vecmat(self._tangents[:, 0], end_derivatives[:, VAPOR])
+        stretch[:, -1] += np.vecmat(self._tangents[:, -1], end_derivatives[:, LIQUID])
+        # How far each inner node then slides, and what that does to the sum for each unit of length.
+        slide = node_shares(self.segments)[INNER, None] * stretch.sum(1, keepdims=True) - stretch.cumsum(1)[:, :-1]
+        gradient_along = np.vecdot(self._gradient, _neighbour_means(self._chords)) / self._weights
+
+        through_W = np.vecmat(np.where(self._above_floor, self._weights / self.f, 0), self.at_nodes.derivatives)
+        through_lengths = np.vecmat(self._segment_f, stretch)
+        through_sliding = np.vecmat(gradient_along, slide)
+        return self._correction * (through_W + through_lengths + through_sliding)
 
     def newton_step(self) -> tuple[np.ndarray, np.ndarray]:
-        """In ln ρ of the inner nodes, and the gain that it promises. The Hessian is block tridiagonal."""
-        t, d, root = self.tangents, self.f_gradient, np.sqrt(self.rho[:, 1:-1])
-        springs = (self.mean_f / self.lengths)[..., None, None] * (self.C[:, None] - outer(t, t))
-        weights, bend = (self.widths / self.f)[..., None, None], outer(d, np.diff(t, axis=1)) / 2
-        own = weights * (self.heights.hessian - outer(d, d)) + springs[:, 1:] + springs[:, :-1] - bend - bend.mT
-        own = own * outer(root, root) + weights * np.eye(root.shape[-1])
-        onward = (outer(d[:, :-1], t[:, 1:-1]) - outer(t[:, 1:-1], d[:, 1:])) / 2 - springs[:, 1:-1]
-        onward *= outer(root[:, :-1], root[:, 1:])
-        scaled = _solve(own, onward, onto_plane(self.rho[:, 1:-1], self.normals), -root * self.force)
-        return scaled / root, -(scaled * root * self.force).sum((1, 2))
+        """Return Newton's step across the path.
+
+        Returns
+        -------
+        step : ndarray
+            The change of ln ρ at the inner nodes.
+        expected_fall : ndarray
+            The fall of I that the step would bring, to first order.
+        """
+        root_rho = np.sqrt(self.rho[:, INNER])
+        diagonal, upper = self._scaled_hessian(root_rho)
+        projectors = plane_projector(self.rho[:, INNER], self.normals)
+        scaled_step = _solve_block_tridiagonal(diagonal, upper, projectors, -root_rho * self._gradient)
+        return scaled_step / root_rho, -(scaled_step * root_rho * self._gradient).sum((1, 2))
+
+    def _scaled_hessian(self, root_rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the diagonal and upper blocks of the Hessian of the sum by the inner nodes, scaled by √ρ."""
+        tangents = self._tangents
+        df = self._f_gradient
+        # The second derivative of each segment's length, times its mean f.
+        of_length = self.influence[:, None] - outer(tangents, tangents)
+        of_length = (self._segment_f / self.lengths)[..., None, None] * of_length
+        # That of f at each node, times its weight. The ideal-gas part is added after scaling.
+        weight_over_f = (self._weights / self.f)[..., None, None]
+        of_f = weight_over_f * (self.at_nodes.residual_hessian - outer(df, df))
+        # The products of the first derivatives of both.
+        mixed = outer(df, np.diff(tangents, axis=1)) / 2
+
+        diagonal = of_f + of_length[:, 1:] + of_length[:, :-1] - mixed - mixed.mT
+        diagonal = diagonal * outer(root_rho, root_rho) + weight_over_f * np.eye(root_rho.shape[-1])
+        between = tangents[:, INNER]
+        upper = (outer(df[:, :-1], between) - outer(between, df[:, 1:])) / 2 - of_length[:, INNER]
+        return diagonal, upper * outer(root_rho[:, :-1], root_rho[:, 1:])
 
 
-def cheapest(barrier: Barrier, points: np.ndarray, start: np.ndarray, C: np.ndarray) -> np.ndarray:
-    """The nodes of the nearest minimum, or NaN."""
-    found, rho, live = np.full(start.shape, np.nan), start, np.arange(len(start))
-    segments = start.shape[1] - 1
-    for iteration in range(ITERATIONS):
-        sliding = iteration < SLIDES
-        path = Path(barrier, points[live], respaced(rho, C[live], segments) if sliding else rho, C[live])
-        step, promise = path.newton_step()
-        spacing = sliding * abs(path.lengths.cumsum(1) / path.lengths.sum(1)[:, None] - shares(segments)[1:]).max(1)
-        near = promise < ROUGH * path.cost + path.noise
-        # A step too small to show in the cost still shows in its slopes.
-        last_step = step.clip(-1e-3, 1e-3) * (promise < TOLERANCE * path.cost)[:, None, None]
-        found[live[near]] = path.rho[near]
-        found[live[near], 1:-1] = moved(path.rho[:, 1:-1], last_step, path.normals)[near]
-        rho, gain = _descended(path, step, promise)
-        going = np.isfinite(promise) & ((gain > TOLERANCE * path.cost + path.noise) | (spacing > SPACING_TOLERANCE))
-        rho, live = rho[going], live[going]
-        if not len(live):
-            break
-    return found
-
-
-def refined(path: Path, segments: int) -> Path:
-    """With more nodes; or as it is, if these find no minimum."""
-    rho = respaced(path.rho, path.C, segments)
-    if rho.shape[-1] > 1:
-        rho = cheapest(path.barrier, path.points, rho, path.C)
-    return path if np.isnan(rho).any() else Path(path.barrier, path.points, rho, path.C)
-
-
-def respaced(rho: np.ndarray, C: np.ndarray, segments: int) -> np.ndarray:
-    """Nodes at their shares of the length of these ones."""
-    lengths, wanted = _lengths(np.diff(rho, axis=1), C), shares(segments)[1:-1]
+def respaced(rho: np.ndarray, influence: np.ndarray, segments: int) -> np.ndarray:
+    """Return the nodes of paths with so many segments, at their `node_shares` along the paths through `rho`."""
+    lengths = _lengths(np.diff(rho, axis=1), influence)
     lengths = lengths / lengths.sum(1, keepdims=True)
-    reached = lengths.cumsum(1)
-    segment, point = (reached[:, None, :-1] < wanted[:, None]).sum(-1), np.arange(len(rho))[:, None]
-    short = ((reached[point, segment] - wanted) / lengths[point, segment]).clip(0, 1)[..., None]
-    inner = short * rho[point, segment] + (1 - short) * rho[point, segment + 1]
+    ends = lengths.cumsum(1)
+    wanted = node_shares(segments)[INNER]
+    # Each new node is interpolated in the old segment that it falls in.
+    path = np.arange(len(rho))[:, None]
+    segment = (ends[:, None, :-1] < wanted[:, None]).sum(-1)
+    weight_of_start = ((ends[path, segment] - wanted) / lengths[path, segment]).clip(0, 1)[..., None]
+    inner = weight_of_start * rho[path, segment] + (1 - weight_of_start) * rho[path, segment + 1]
     return np.concatenate([rho[:, :1], inner, rho[:, -1:]], axis=1)
 
 
-def _descended(path: Path, step: np.ndarray, promise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes after as much of the step as lowers the cost, and the gain."""
-    rho, normals, gain = path.rho.copy(), path.normals, np.zeros(len(step))
-    for share in 4.0 ** -np.arange(SHORTENINGS):
-        rows = np.flatnonzero((gain == 0) & (share * promise > TOLERANCE * path.cost + path.noise))
-        if not len(rows):
-            break
-        trial = rho[rows]
-        trial[:, 1:-1] = moved(trial[:, 1:-1], share * step[rows], normals[rows])
-        gain[rows] = np.fmax(path.cost[rows] - Path(path.barrier, path.points[rows], trial, path.C[rows]).cost, 0)
-        rho[rows[gain[rows] > 0]] = trial[gain[rows] > 0]
-    return rho, gain
+def _solve_block_tridiagonal(
+    diagonal: np.ndarray, upper: np.ndarray, projectors: np.ndarray, right: np.ndarray
+) -> np.ndarray:
+    """Solve a symmetric block-tridiagonal system by the Thomas algorithm, overwriting `diagonal` and `right`.
 
-
-def _solve(own: np.ndarray, onward: np.ndarray, projectors: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Block elimination, with every pivot made positive so that the step goes downhill."""
-    carried = np.empty(onward.shape)
-    for k in range(own.shape[1]):
-        if k:
-            own[:, k] -= onward[:, k - 1].mT @ carried[:, k - 1]
-            right[:, k] -= np.vecmat(right[:, k - 1], onward[:, k - 1])
-        inverse = downhill_inverse(own[:, k], projectors[:, k])
+    Each pivot is inverted within its node's plane and made positive, so that the solution is a step downhill.
+    """
+    nodes = diagonal.shape[1]
+    eliminated = np.empty(upper.shape)
+    for k in range(nodes):
+        if k > 0:
+            diagonal[:, k] -= upper[:, k - 1].mT @ eliminated[:, k - 1]
+            right[:, k] -= np.vecmat(right[:, k - 1], upper[:, k - 1])
+        inverse = downhill_inverse(diagonal[:, k], projectors[:, k])
         right[:, k] = np.matvec(inverse, right[:, k])
-        if k < onward.shape[1]:
-            carried[:, k] = inverse @ onward[:, k]
-    for k in reversed(range(onward.shape[1])):
-        right[:, k] -= np.matvec(carried[:, k], right[:, k + 1])
+        if k < nodes - 1:
+            eliminated[:, k] = inverse @ upper[:, k]
+    for k in reversed(range(nodes - 1)):
+        right[:, k] -= np.matvec(eliminated[:, k], right[:, k + 1])
     return right
 
 
-def _lengths(chords: np.ndarray, C: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.maximum(np.vecdot(chords @ C, chords), 1e-300))
+def _lengths(chords: np.ndarray, influence: np.ndarray) -> np.ndarray:
+    """Return the length √(Σ c_ij Δρ_i Δρ_j) of each segment."""
+    return np.sqrt(np.maximum(np.vecdot(chords @ influence, chords), TINY))
 
 
-def _means(values: np.ndarray) -> np.ndarray:
+def _neighbour_means(values: np.ndarray) -> np.ndarray:
+    """Return the mean of each two neighbours along a path."""
     return (values[:, 1:] + values[:, :-1]) / 2

@@ -1,4 +1,8 @@
-"""The surface tension and the density profile, as properties that are built on a model's phase equilibrium."""
+"""The surface tension and the density profile, as properties that are built on a model's phase equilibrium.
+
+The two phases are those of a bubble point, of a binary's tie line, or of a flash, and the tension has one `Property`
+for each of these. Users know all three as ``surface-tension``; the conditions that they give decide between them.
+"""
 
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -18,7 +22,7 @@ from regress.subjects.interface.gradient_theory import GradientTheory
 from regress.subjects.interface.options import DFT, GRADIENT_THEORY, KEY, PARACHOR
 from regress.subjects.interface.parachor import Parachor
 from regress.subjects.interface.profile import density_profile
-from regress.subjects.interface.tension import Tension
+from regress.subjects.interface.tension import TensionSolver
 
 SIGMA = Output("sigma", "N/m")
 ESTIMATES_NAMED = 3  # in a warning
@@ -48,10 +52,11 @@ def _tension_solver(
     if chosen == DFT:
         return DensityFunctional(model, bulk, conditions, fitted)
     theory = Parachor(model, fitted) if chosen == PARACHOR else GradientTheory(model, fitted, len(conditions))
-    return Tension(create_solver(model, bulk, conditions, fitted), theory, model.components)
+    return TensionSolver(create_solver(model, bulk, conditions, fitted), theory, model.components)
 
 
 def _check_theory(model: ParameterisedModel, chosen: str | None) -> None:
+    """Raise an InputError, which says what to choose, unless the chosen theory can work with the model."""
     possible = theories(model)
     if not possible:
         raise InputError(
@@ -106,10 +111,12 @@ def _tension_of(bulk: Property, name: str) -> Property:
 
 
 def _has_theory(model: ParameterisedModel) -> bool:
+    """Say whether any theory of the interface can work with a model."""
     return bool(theories(model))
 
 
 def _has_gradient_theory(model: ParameterisedModel) -> bool:
+    """Say whether gradient theory can work with a model."""
     return GRADIENT_THEORY in theories(model)
 
 

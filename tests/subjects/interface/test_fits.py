@@ -1,5 +1,7 @@
 """Tensions as measurements, from file to figure, and what is said of bad input."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +13,19 @@ import regress
 pytestmark = pytest.mark.usefixtures("workspace")
 GRADIENT = {"interface": "gradient-theory"}
 MEASURED = ROOT.parent / "shared" / "validation" / "surface_tension"
-PAIR, MIJ = ["methane", "decane"], "mij[methane,decane]"
+PAIR = ["methane", "decane"]
+MIJ = "mij[methane,decane]"
 
 
 def test_the_bundled_saft_set_holds_the_values_of_its_fit_and_is_within_five_per_cent():
-    result, stored = regress.load("fits/saft-influence.toml").fit(), regress.model(file="models/saft-influence.toml")
+    result = regress.load("fits/saft-influence.toml").fit()
+    stored = regress.model(file="models/saft-influence.toml")
     fitted = result.parameters["value"].to_dict()
     assert {name: stored[name] for name in fitted} == pytest.approx(fitted, rel=1e-3, abs=0)
     aad = {each["name"].partition("_")[0]: each["aad"]["sigma"] for each in result.to_dict()["datasets"]}
-    assert (result.statistics["failed"], len(aad), aad.pop("water") < 6) == (0, 21, True)
+    assert result.statistics["failed"] == 0
+    assert len(aad) == 21
+    assert aad.pop("water") < 6
     assert max(aad.values()) < 5
 
 
@@ -29,30 +35,46 @@ def test_a_fit_needs_no_start(start):
     result = regress.fit(regress.model("pc-saft", ["butane"], start, **GRADIENT), data, ["influence[butane]"])
     bundled = regress.model(file="models/pc-saft-influence.toml", components=["butane"])
     assert result.model["influence[butane]"] / bundled["influence[butane]"] == pytest.approx(1, abs=1e-4)
-    assert (result.converged, result.statistics["aad"]["sigma"] < 1) == (True, True)
+    assert result.converged
+    assert result.statistics["aad"]["sigma"] < 1
 
 
 def test_mij_is_recovered_from_zero_out_of_synthetic_rows_with_x_or_with_p():
-    model, x = regress.model("peng-robinson", PAIR, {"kij[methane,decane]": 0.04}, **GRADIENT), np.linspace(0, 0.6, 6)
+    model = regress.model("peng-robinson", PAIR, {"kij[methane,decane]": 0.04}, **GRADIENT)
+    x = np.linspace(0, 0.6, 6)
     made = solved(model.with_values({MIJ: 0.3}), "surface-tension", T=[320] * 6, x=binary(x))
     by_x = np.arange(6) % 2 == 0
     columns = {"T [K]": made["T"], "P [Pa]": np.where(by_x, np.nan, made["P"]), "x[methane]": np.where(by_x, x, np.nan)}
     data = select_table("made", "surface_tension", PAIR, columns | {"sigma [N/m]": made["sigma"]})
     result = regress.fit(model, data, [MIJ])
-    assert (result.model[MIJ], result.statistics["n"]) == (pytest.approx(0.3, abs=1e-4), 6)
-    values, _, profile = result.plot().axes
-    assert (values.get_ylabel(), len(profile.lines)) == ("sigma / (mN/m)", 2)
-    assert len(result.model.plot_density_profile(320, P="10 MPa").axes[0].lines) == 2
+    assert result.model[MIJ] == pytest.approx(0.3, abs=1e-4)
+    assert result.statistics["n"] == 6
+
+    tensions, deviations, profile = result.plot().axes
+    calculated, measured = tensions.lines
+    assert tensions.get_ylabel() == "sigma / (mN/m)"
+    assert sorted(measured.get_ydata()) == pytest.approx(sorted(1e3 * made["sigma"]))
+    assert sorted(calculated.get_ydata()) == pytest.approx(sorted(1e3 * made["sigma"]), rel=1e-4)
+    assert deviations.lines[0].get_ydata() == pytest.approx(np.zeros(6), abs=0.01)
+    assert [line.get_label() for line in profile.lines] == PAIR
+
+    expected = result.model.calc("density-profile", T=320, P="10 MPa")["profile"]
+    methane, _ = result.model.plot_density_profile(320, P="10 MPa").axes[0].lines
+    assert methane.get_xdata() == pytest.approx(1e9 * np.array(expected["position"]))
+    assert methane.get_ydata() == pytest.approx(1e-3 * np.array(expected["rho[methane]"]))
 
 
 @pytest.mark.skipif(not MEASURED.is_dir(), reason="needs the validation data")
 def test_mij_of_methane_and_propane_is_fitted_to_measurements():
-    database, name = regress.Database(), "mij[methane,propane]"
+    database = regress.Database()
+    name = "mij[methane,propane]"
     database.import_file(MEASURED / "methane-propane_j.jct.2017.03.002.csv")
     model = regress.model("pc-saft", ["methane", "propane"], **GRADIENT)
     data = regress.Query(database.select(source="j.jct.2017.03.002"), uncertainty={"sigma": "0.1 mN/m"})
     result = regress.fit(model, data, [name])
-    assert (result.converged, result.statistics["n"], result.statistics["failed"]) == (True, 27, 0)
+    assert result.converged
+    assert result.statistics["n"] == 27
+    assert result.statistics["failed"] == 0
     assert result.model[name] == pytest.approx(0.143, abs=0.005)
     assert result.parameters["stderr"][name] > result.model[name]  # the data cannot tell it from zero
     assert result.statistics["aad"]["sigma"] < 8
@@ -87,9 +109,19 @@ def test_only_a_model_with_an_interface_has_its_parameters_and_an_estimate_is_po
     assert "estimates of parachor[butane]" in found["warnings"][0]
 
 
+def test_a_tension_loads_the_code_of_no_other_family():
+    script = (
+        "import sys, regress.subjects.interface.properties\n"
+        "loaded = {'regress.adapters.feos', 'regress.subjects.renormalisation.model'} & sys.modules.keys()\n"
+        "sys.exit(', '.join(loaded) or 0)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == ""
+
+
 def test_an_adapter_may_calculate_the_tension_itself():
     class Guggenheim(regress.Adapter):
-        parameters, properties = (regress.Scalar("amplitude", default=0.1),), ("surface-tension",)
+        parameters = (regress.Scalar("amplitude", default=0.1),)
+        properties = ("surface-tension",)
 
         def calculate(self, row, p):
             return p.amplitude * (1 - row.T / 425.125) ** (11 / 9)
@@ -119,5 +151,6 @@ def test_bad_input_says_what_to_do(kind, options, values, asked, message):
 def test_reference_tensions_are_labelled_and_reach_fluids_without_an_equation_of_state(command):
     pytest.importorskip("CoolProp")
     (made,) = command("data", "reference", "1-pentanol", "--points", 5, "--json").json["datasets"]
-    assert (made["kind"], made["n"]) == ("surface_tension", 5)
+    assert made["kind"] == "surface_tension"
+    assert made["n"] == 5
     assert "not measurements" in command("data", "show", made["name"]).out

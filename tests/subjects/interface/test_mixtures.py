@@ -4,28 +4,33 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from subjects.interface import plain
-from support import binary, solved, solver_for
+from subjects.interface import independent_theory
+from support import binary, solved
 
 import regress
+from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solvers import create_solver
+from regress.subjects.interface.properties import SURFACE_TENSION, TENSION_OF_FLASH
 
 GRADIENT = {"interface": "gradient-theory"}
-PAIR, MIJ = ["methane", "decane"], "mij[methane,decane]"
+PAIR = ["methane", "decane"]
+MIJ = "mij[methane,decane]"
 C = {"methane": 2.5e-20, "decane": 1.2e-18, "propane": 1.3e-19, "water": 1.4e-20}
 
 
 def cubic(components, kij=0.04, mij=0.0, **options):
+    """Make a Peng-Robinson model with gradient theory. `kij` and `mij` are for its first two components."""
     pair = f"[{components[0]},{components[1]}]"
     values = {f"influence[{name}]": C[name] for name in components} | {"kij" + pair: kij, "mij" + pair: mij}
     return regress.model("peng-robinson", components, values, **GRADIENT, **options)
 
 
-def plain_binary(model, state):
+def independent_binary(model, state):
+    """Return the independent implementation for the two phases of a state, and the influence parameters."""
     constants = (np.array([model[f"{key}[{name}]"] for name in model.components]) for key in ("Tc", "Pc", "omega"))
     phases = state["rho_vapor"] * np.array(state["y"]), state["rho_liquid"] * np.array(state["x"])
-    return plain.Binary(state["T"], *constants, model.kij(300)[0, 1], *phases), np.array(
-        [*map(C.get, model.components)]
-    )
+    theory = independent_theory.Binary(state["T"], *constants, model.kij(300)[0, 1], *phases)
+    return theory, np.array([C[name] for name in model.components])
 
 
 @pytest.mark.parametrize(("other", "kij", "tolerance"), [("decane", 0.04, 2e-5), ("water", 0.45, 1e-3)])
@@ -33,7 +38,7 @@ def test_without_mij_the_path_is_the_lowest_at_every_level(other, kij, tolerance
     """With water, it jumps from a layer of methane to the liquid."""
     model = cubic(["methane", other], kij)
     found = model.calc("surface-tension", T=320, P=1e7)
-    theory, c = plain_binary(model, found)
+    theory, c = independent_binary(model, found)
     assert found["sigma"] == pytest.approx(theory.tension_by_search(c), rel=tolerance)
 
 
@@ -41,7 +46,7 @@ def test_without_mij_the_path_is_the_lowest_at_every_level(other, kij, tolerance
 def test_with_mij_tension_and_enriched_profile_solve_the_differential_equations(mij):
     model = cubic(PAIR, mij=mij)
     found = model.calc("density-profile", T=320, P=1e7)
-    theory, c = plain_binary(model, found)
+    theory, c = independent_binary(model, found)
     sigma, profile = theory.profile_by_collocation(c, mij, 5e-9)
     assert found["sigma"] == pytest.approx(sigma, rel=2e-4)
     z, *rho = (np.array(column) for column in found["profile"].values())
@@ -52,8 +57,11 @@ def test_with_mij_tension_and_enriched_profile_solve_the_differential_equations(
     assert found["enrichment"][0] > 1.3
 
 
-def assert_gradients(model, name, fitted, tolerance, **state):
-    solver, theta = solver_for(model, name, fitted, **state), np.array([[model[each]] for each in fitted])
+def assert_gradients(model, prop, fitted, tolerance, **state):
+    """Compare the derivatives of σ with one-sided differences of second order, since m_ij cannot be negative."""
+    conditions = Conditions({symbol: np.array(values, float) for symbol, values in state.items()}, {})
+    solver = create_solver(model._inner, prop, conditions, fitted)
+    theta = np.array([[model[each]] for each in fitted])
     exact = solver.solve(theta).gradients[0].copy()
     for slopes, step in zip(exact, 1e-3 * np.diagflat(np.where(theta, theta, 0.1)), strict=True):
         at, once, twice = (solver.solve(theta + k * step[:, None]).values[0] for k in range(3))
@@ -71,13 +79,13 @@ def test_gradients_equal_differences_even_at_zero_mij(mij, tolerance):
         "Tc[decane]",
     ]
     model = cubic(PAIR, mij=mij).with_values({"influence_T[decane]": -1e-3})
-    assert_gradients(model, "surface-tension", fitted, tolerance, T=[320, 320, 450], x=binary([0.1, 0.6, 0.3]))
+    assert_gradients(model, SURFACE_TENSION, fitted, tolerance, T=[320, 320, 450], x=binary([0.1, 0.6, 0.3]))
 
 
 def test_a_group_drives_its_members_in_a_flash_of_three():
     groups = {"heavy": "mij[methane,propane..decane]"}
     model = regress.model("peng-robinson", ["methane", "propane", "decane"], {"heavy": 0.2}, groups=groups, **GRADIENT)
-    assert_gradients(model, "surface-tension of a flash", ["heavy"], 2e-3, T=[320], P=[8e6], z=[[0.6], [0.2], [0.2]])
+    assert_gradients(model, TENSION_OF_FLASH, ["heavy"], 2e-3, T=[320], P=[8e6], z=[[0.6], [0.2], [0.2]])
 
 
 @pytest.mark.slow
@@ -87,7 +95,7 @@ def test_parachors_follow_their_rule_with_exact_gradients():
     state = model.calc("surface-tension", T=320, x=[0.3, 0.7])
     gaps = state["rho_liquid"] * np.array(state["x"]) - state["rho_vapor"] * np.array(state["y"])
     assert 1e3 * state["sigma"] == pytest.approx((1e-6 * gaps @ [77, 431]) ** 4)
-    assert_gradients(model, "surface-tension", [*values, "kij[methane,decane]"], 1e-4, T=[320], x=binary(0.3))
+    assert_gradients(model, SURFACE_TENSION, [*values, "kij[methane,decane]"], 1e-4, T=[320], x=binary(0.3))
 
 
 @pytest.mark.slow
@@ -117,7 +125,8 @@ def test_a_renormalised_mixture_lies_below_its_pure_end_by_what_gibbs_adsorption
     pure = regress.model("pc-saft-rg", ["CO2"], **GRADIENT).calc("surface-tension", T=250)["sigma"]
     found = model.calc("density-profile", T=250, x=[0.004, 0.996])
     z, *rho = (np.array(column) for column in found["profile"].values())
-    liquid, vapor = found["rho_liquid"] * np.array(found["x"]), found["rho_vapor"] * np.array(found["y"])
+    liquid = found["rho_liquid"] * np.array(found["x"])
+    vapor = found["rho_vapor"] * np.array(found["y"])
     share = (rho[1] - vapor[1]) / (liquid[1] - vapor[1])
     adsorbed = np.trapezoid(rho[0] - vapor[0] - share * (liquid[0] - vapor[0]), z)
     assert pure - found["sigma"] == pytest.approx(regress.R * 250 * adsorbed, rel=0.03)

@@ -14,10 +14,12 @@ GRADIENT = {"interface": "gradient-theory"}
 
 
 def saft(fluid, influence):
+    """Make a Huang-Radosz model of a pure fluid with this influence parameter."""
     return regress.model("saft", [fluid], {f"influence[{fluid}]": influence}, **GRADIENT)
 
 
 def tensions(model, T):
+    """Return the tension of a pure fluid in N/m at each temperature."""
     return solved(model, "surface-tension", T=T, x=np.ones((1, len(T))))["sigma"]
 
 
@@ -33,7 +35,8 @@ def tensions(model, T):
 )
 def test_ayyalasomayajulas_influence_parameters_give_the_independently_computed_tensions(fluid, T, influence, expected):
     found = saft(fluid, 1e-20 * influence).calc("surface-tension", T=T)
-    assert (1e3 * found["sigma"], found["warnings"]) == (pytest.approx(expected, abs=6e-4), [])
+    assert 1e3 * found["sigma"] == pytest.approx(expected, abs=6e-4)
+    assert found["warnings"] == []
     assert saft(fluid, 4e-20 * influence).calc("surface-tension", T=T)["sigma"] == pytest.approx(2 * found["sigma"])
 
 
@@ -66,7 +69,8 @@ def test_the_profile_holds_the_tension():
 
 @pytest.mark.slow
 def test_the_slope_scales_the_influence_parameter_and_comes_only_with_the_bundled_one():
-    bundled, T = regress.model("saft", ["water"], **GRADIENT), np.array([298.15, 450])
+    bundled = regress.model("saft", ["water"], **GRADIENT)
+    T = np.array([298.15, 450])
     constant = saft("water", bundled["influence[water]"])
     assert constant["influence_T[water]"] == 0 != bundled["influence_T[water]"]
     expected = np.exp(bundled["influence_T[water]"] * (T - 298.15) / 2)
@@ -77,12 +81,14 @@ def test_tension_vanishes_with_the_classical_exponent_and_is_zero_beyond():
     model = regress.model("peng-robinson", ["butane"], **GRADIENT)
     found = solved(model, "surface-tension", T=model["Tc[butane]"] * (1 - np.array([1e-3, 1e-5, -0.01])), x=[[1] * 3])
     assert np.log10(found["sigma"][0] / found["sigma"][1]) / 2 == pytest.approx(1.5, abs=0.002)
-    assert (found["sigma"][2], found["status"].tolist()) == (0, [0, 0, 2])
+    assert found["sigma"][2] == 0
+    assert found["status"].tolist() == [0, 0, 2]
 
 
 def test_a_users_own_model_has_van_der_waals_limit_at_the_critical_point():
     model = regress.model(f"{ROOT}/models/van_der_waals.py:VanDerWaals", ["methane"], **GRADIENT)
-    critical, t = model.calc("critical-point"), 1e-4
+    critical = model.calc("critical-point")
+    t = 1e-4
     # Δω/Pc = (3/8)(x² - 4t)², with x = ρ/ρc - 1.
     expected = 16 / 3**0.5 * np.sqrt(model["influence[methane]"] * critical["P"]) * critical["rho"] * t**1.5
     assert model.calc("surface-tension", T=critical["T"] * (1 - t))["sigma"] == pytest.approx(expected, rel=1e-3)
@@ -94,7 +100,8 @@ def test_the_functional_of_feos_gives_its_own_value_and_agrees_with_gradient_the
     model = regress.model("feos:pc-saft", ["butane"], interface="dft")
     solver = solver_for(model, "surface-tension", ["epsilon_k[butane]"], T=[300, 420, 440], x=[[1] * 3])
     found = solver.solve(np.array([[model["epsilon_k[butane]"]]]))
-    assert (1e3 * found.values[0, 0], found.values[0, 2]) == (pytest.approx(11.74, abs=0.005), 0)
+    assert 1e3 * found.values[0, 0] == pytest.approx(11.74, abs=0.005)
+    assert found.values[0, 2] == 0
     assert found.status.tolist() == [0, 0, 2]
     # Energies only enter as ε/T, so σ = T f(ε/T).
     by_T = np.diff(tensions(model, [299.9, 300.1])) / 0.2
@@ -104,9 +111,11 @@ def test_the_functional_of_feos_gives_its_own_value_and_agrees_with_gradient_the
 
 @pytest.mark.usefixtures("workspace")
 def test_renormalisation_carries_one_constant_to_within_a_kelvin_of_the_critical_point():
-    data, name = regress.Database().select(dataset="carbon-dioxide_reference-surface-tension"), "influence[CO2]"
+    data = regress.Database().select(dataset="carbon-dioxide_reference-surface-tension")
+    name = "influence[CO2]"
     fitted = regress.fit(regress.model("pc-saft-rg", ["CO2"], **GRADIENT), data, [name])
-    assert (fitted.statistics["failed"], fitted.statistics["aad"]["sigma"] < 2) == (0, True)
+    assert fitted.statistics["failed"] == 0
+    assert fitted.statistics["aad"]["sigma"] < 2
     T = fitted.model.calc("critical-point")["T"] * (1 - np.array([0.03, 0.003, -0.001]))
     sigma = tensions(fitted.model, T)
     assert np.log10(sigma[0] / sigma[1]) == pytest.approx(1.26, abs=0.09)  # the Ising exponent; classically 1.5
