@@ -13,7 +13,6 @@ from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models.activity import debye_hueckel, uniquac
-from regress.models.activity.printed import ACTIVITY
 from regress.models.constants import WATER
 from regress.models.definition import Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
@@ -43,7 +42,7 @@ class ExtendedUniquac(AqueousActivity):
     printed_excess_gibbs = PrintedEquations(
         "Extended UNIQUAC for the liquid (Thomsen 1997), with Φ and θ the fractions of r and q",
         (
-            ACTIVITY["uniquac"].lines[0] + " + g^{DH}/RT",
+            uniquac.PRINTED_EXCESS_GIBBS + " + g^{DH}/RT",
             "τ_ji = (u_ji − u_ii)/T,  u_ij = u + u_ T (T − T_0),  T_0 = 298.15 K",
             "g^{DH}/RT = −x_w M_w (4A/b³) [ln(1 + b√I) − b√I + b²I/2],  b = 1.5 √(kg/mol)",
             "A = (1.131 + 1.335e-3 t + 1.164e-5 t²) √(kg/mol), with t in °C",
