@@ -84,6 +84,7 @@ def test_a_function_from_python_goes_to_workers(line):
     assert result.plot().axes
 
 
+@pytest.mark.slow
 def test_an_adapter_recovers_its_parameter(isotherm):
     result = regress.fit(margules(), isotherm, ["A[ethanol,hexane]"])
     assert result.parameters["value"].iloc[0] == pytest.approx(1.2, abs=1e-6)

@@ -103,6 +103,7 @@ def test_options_and_default_values_reach_the_package(kind, components, values, 
         assert theirs[label] == pytest.approx(ours[label], rel=2e-3 if kind in ROUNDED_CONSTANTS else 1e-7)
 
 
+@pytest.mark.slow
 def test_a_huron_vidal_pair_that_is_fitted_from_zero_is_an_nrtl_pair():
     models = pair("neqsim:srk", ["methane", "ethane"], {"kij[methane,ethane]": 0.1}, mixing="huron-vidal")
     assert_alike(models, "bubble-pressure", ["A[methane,ethane]"], T=[250.0], x=binary(0.2))

@@ -28,6 +28,7 @@ def test_a_robust_loss_has_scipys_optimum(loss):
     np.testing.assert_allclose((result.parameters["value"] - theirs.x) / result.parameters["stderr"], 0, atol=3e-3)
 
 
+@pytest.mark.slow
 def test_a_robust_fit_finds_its_own_threshold_and_its_methods_agree():
     t, P, u = spoilt()
     good = np.delete(np.arange(40), [5, 36, 38])
@@ -118,6 +119,7 @@ def test_free_offsets_equal_a_column_for_each_source():
     assert np.isinf(both.parameters["stderr"]).tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_a_fit_recommends_the_bootstrap_by_source_only_when_it_sees_offsets():
     def advised(result):
         return any("--resample sources" in warning for warning in result.warnings)

@@ -100,6 +100,7 @@ def test_aic_and_bic_differ_as_the_normal_likelihoods_do(scale):
     assert np.diff(table["bic"]) == pytest.approx(np.diff(deviance) - np.log(12))
 
 
+@pytest.mark.slow
 def test_the_command_compares_fits_to_the_same_rows_only(command, workspace):
     def run(old="", new="", *flags):
         (workspace / "s.toml").write_text(DEMO.read_text().replace(old, new, 1))

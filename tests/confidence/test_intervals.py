@@ -33,6 +33,7 @@ def test_covariance_and_profile_equal_the_textbook_interval(count, seed):
     np.testing.assert_allclose((result.profile().summary[ENDS] - interval) / stderr[:, None], 0, atol=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["monte_carlo", "mcmc"])
 def test_sampling_gives_students_interval(method):
     data = noisy(7)
@@ -75,6 +76,7 @@ def test_a_profile_that_levels_off_is_open_on_that_side(monkeypatch):
     assert any("no limit" in warning for warning in found.warnings)
 
 
+@pytest.mark.slow
 def test_on_a_bound_every_method_stays_inside_and_mcmc_is_the_truncated_normal():
     t, P, u = noisy()
     (_, b), C, _ = least_squares(t, P, u)
@@ -151,6 +153,7 @@ def test_resamples_that_leave_a_parameter_undetermined_are_counted():
         result.bootstrap(resample="sources")
 
 
+@pytest.mark.slow
 def test_a_normal_prior_gives_the_conjugate_posterior():
     t, P, u = noisy()
     values, C, _ = least_squares(t, P, u)
@@ -163,6 +166,7 @@ def test_a_normal_prior_gives_the_conjugate_posterior():
     np.testing.assert_allclose(draws.summary["stderr"], posterior.diagonal() ** 0.5, rtol=0.06)
 
 
+@pytest.mark.slow
 def test_noise_parameters_follow_their_known_posteriors():
     t, P, u = noisy(20)
     chi2 = least_squares(t, P, u)[2]
@@ -180,6 +184,7 @@ def test_noise_parameters_follow_their_known_posteriors():
     assert found == pytest.approx([errors[source == i].std() / 0.1 for i in (0, 1)], rel=0.05)
 
 
+@pytest.mark.slow
 def test_mcmc_follows_a_bent_valley_as_quadrature_does(monkeypatch):
     monkeypatch.setattr(LineSolver, "shape", staticmethod(lambda a, b, t: (a + 8 * b**2 + b * t, 1, 16 * b + t)))
     t = np.linspace(-0.1, 0.1, 5)
@@ -209,6 +214,7 @@ def test_a_triangular_map_is_reversible_and_changes_all_volumes_alike(count, see
     np.testing.assert_allclose(volumes, volumes[0], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_short_chains_are_called_unconverged_and_arviz_agrees_on_long_ones(workspace):
     result = fit_line(rows(*noisy()))
     assert not result.mcmc(steps=40).converged
@@ -230,6 +236,7 @@ def test_mcmc_refuses_an_improper_posterior():
         fit_line(data).mcmc()
 
 
+@pytest.mark.slow
 def test_one_table_compares_the_methods(command, workspace):
     done = command("fit", DEMO, "--confidence", "all", "--samples", 300, "--json", "--plot-confidence", "c.png")
     methods = done.json["methods"]

@@ -114,6 +114,7 @@ def test_a_batch_on_workers_equals_its_fits_alone_and_outlives_one_that_fails(co
             assert shared["parameters"][name]["interval"] == pytest.approx(entry["interval"], abs=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "stop"), [("monte-carlo", 500), ("mcmc", 250)])
 def test_after_ctrl_c_resume_does_only_the_rest_and_gives_the_same_answer(
     command, workspace, monkeypatch, method, stop
@@ -168,6 +169,7 @@ def test_a_killed_process_resumes_from_its_checkpoint(command, workspace):
     )
 
 
+@pytest.mark.slow
 def test_memory_grows_only_by_the_samples():
     result = regress.load(DEMO).fit()
     peaks = []

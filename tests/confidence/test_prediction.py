@@ -89,6 +89,7 @@ def test_candidates_shrink_the_errors_as_a_refit_with_them_does():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["covariance", "bootstrap"])
 def test_calc_and_predict_give_the_values_at_the_ends_of_the_interval(command, method):
     ends = command("fit", DEMO, "--confidence", method, "--samples", 300, "--json").json["parameters"][KIJ]["interval"]
@@ -111,6 +112,7 @@ def test_calc_and_predict_give_the_values_at_the_ends_of_the_interval(command, m
     assert "outside the fitted range" in flash["warnings"][0]
 
 
+@pytest.mark.slow
 def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace):
     grid = 'property = "bubble-pressure"\nT = "230:270:3"\nx = [[0.1, 0.9], [0.2, 0.8], [0.9, 0.1]]\nquantities = "P"\n'
     (workspace / "s.toml").write_text(f"{DEMO.read_text()}\n[[predict]]\n{grid}\n[suggest]\n{grid}count = 2\n")

@@ -69,6 +69,7 @@ def test_a_liquid_far_from_both_ends_makes_a_tie_line_metastable():
     assert solver.unstable()
 
 
+@pytest.mark.slow
 def test_rows_beyond_the_critical_point_stay_unsolved():
     result = regress.evaluate(methane_co2(0.14), regress.Database().select(dataset="methane-co2_souza2020"))
     assert result.statistics["failed"] == 6

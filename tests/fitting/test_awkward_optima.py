@@ -45,6 +45,7 @@ def test_a_descent_ends_on_the_level_floor_of_a_valley():
     assert not any("kink" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_quantity_that_the_fit_gives_up_is_named():
     """No k_ij suits both phases, and a solubility that is far too small costs only 100 %."""
     model = regress.model("peng-robinson", ["CO2", "water"])

@@ -158,6 +158,7 @@ def test_published_parameters_have_their_documented_deviations(name):
         assert found["aad"][quantity] == rounds_to(figure), quantity
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dataset", "quantity", "aad"),
     [
@@ -172,6 +173,7 @@ def test_solbraas_printed_parameters_give_the_independently_computed_deviations(
     assert result.statistics["aad"][quantity] == pytest.approx(aad, abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_natural_gas_set_holds_the_values_of_its_fit():
     stored = regress.model(file="models/pr-natural-gas.toml")
     for name, recorded in RECORD["natural-gas-kij"]["parameters"].items():

@@ -72,6 +72,7 @@ def test_a_start_of_zero_on_a_bound_of_zero(method):
     )
 
 
+@pytest.mark.slow
 def test_the_two_methods_agree_on_several_parameters():
     model, data = souza()
     names = [KIJ, "kij_T[CO2,methane]", "omega[CO2]"]
@@ -82,6 +83,7 @@ def test_the_two_methods_agree_on_several_parameters():
     np.testing.assert_allclose(classic["stderr"], bounded["stderr"], rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["trust-region", "levenberg-marquardt"])
 @pytest.mark.parametrize("type", ["peng-robinson", "pc-saft"])
 def test_any_start_leads_to_the_same_optimum_though_rows_are_lost_on_the_way(type, method):
@@ -93,6 +95,7 @@ def test_any_start_leads_to_the_same_optimum_though_rows_are_lost_on_the_way(typ
     np.testing.assert_allclose([result.model[KIJ] for result in results], results[0].model[KIJ], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_losing_rows_never_lowers_chi2():
     """Otherwise an optimiser could improve a fit by pushing awkward rows beyond the critical point."""
     model, data = souza()
@@ -105,6 +108,7 @@ def test_losing_rows_never_lowers_chi2():
     assert (np.diff([(problem.residuals([k]) ** 2).sum() for k in np.arange(0.1, 0.16, 1e-3)]) > 0).all()
 
 
+@pytest.mark.slow
 def test_chi2_is_smooth_where_a_row_passes_the_critical_point(workspace):
     """Across the loss of the row, each change of its residual equals the trapezoidal integral of its derivative."""
     write_table("near.csv", "vle", ["methane", "ethane"], {"T [K]": [280], "P [MPa]": [6.2], "x[methane]": [0.34]})
@@ -121,6 +125,7 @@ def test_chi2_is_smooth_where_a_row_passes_the_critical_point(workspace):
     np.testing.assert_allclose(np.diff(residuals), (slopes[1:] + slopes[:-1]) / 2 * 1e-3, atol=3e-3)
 
 
+@pytest.mark.slow
 def test_a_row_that_stays_unsolved_is_counted_and_its_pull_is_stated():
     x = np.array([0.1, 0.2, 0.3, 0.36])
     P = solved(methane_ethane(0.02), "bubble-pressure", T=[280] * 4, x=binary(x))["P"]
@@ -154,6 +159,7 @@ def test_exact_synthetic_data_give_back_their_parameters_with_any_residual_and_o
     assert np.isfinite(result.parameters["stderr"]).all()
 
 
+@pytest.mark.slow
 def test_a_ternary_is_flashed_at_the_middle_of_its_tie_line():
     names = ["methane", "ethane", "propane"]
     x = np.array([[0.1, 0.3, 0.6], [0.2, 0.5, 0.3]]).T
@@ -177,6 +183,7 @@ def test_a_ternary_is_flashed_at_the_middle_of_its_tie_line():
     np.testing.assert_allclose(deviations, 0, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_joint_fit_of_several_binaries_equals_their_separate_fits():
     database = regress.Database()
     names = ["methane", "ethane", "propane"]
@@ -209,6 +216,7 @@ def test_parameters_that_the_data_do_not_determine_get_no_error_bar():
     assert any("no effect" in warning for warning in absent.warnings)
 
 
+@pytest.mark.slow
 def test_monte_carlo_is_seeded_and_agrees_with_the_covariance_of_a_nearly_linear_fit():
     result = regress.fit(*souza(), [KIJ], **PRESSURES)
     linear = result.parameters.loc[KIJ]

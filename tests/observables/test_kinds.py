@@ -6,7 +6,7 @@ from support import binary, select_table, solved
 
 import regress
 
-pytestmark = pytest.mark.usefixtures("workspace")
+pytestmark = [pytest.mark.usefixtures("workspace"), pytest.mark.slow]
 NAMES = ["cyclohexane", "methanol"]
 TRUTH = {"kij[cyclohexane,methanol]": 0.05, "omega[methanol]": 0.55, "Pc[methanol]": 8.4e6, "Tm[cyclohexane]": 280.0}
 MASSES = np.array([0.08415948, 0.03204186])

@@ -44,6 +44,7 @@ def table(T, x, P, y, u_x=0.003):
     )
 
 
+@pytest.mark.slow
 def test_it_equals_a_joint_fit_of_the_parameter_and_all_true_states_with_teqp():
     random, u = np.random.default_rng(4), np.array([[0.2], [0.003], [2e4], [0.004]])
     T, x = np.repeat([230.0, 260.0], 3), np.tile([0.08, 0.2, 0.35], 2)
@@ -74,6 +75,7 @@ def test_it_equals_a_joint_fit_of_the_parameter_and_all_true_states_with_teqp():
     assert result.monte_carlo(300).summary["stderr"][K] == pytest.approx(stderr, rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("x", "P", "y", "failed"), [(0.356, 6.33e6, 0.385, 0), (0.4, 6.4e6, 0.355, 1)])
 def test_a_row_beyond_the_critical_point_has_its_distance_to_the_boundary(x, P, y, failed):
     """At 280 K the model's liquid ends at x = 0.3534. The distance is checked by a search along teqp's isotherms."""
@@ -89,6 +91,7 @@ def test_a_row_beyond_the_critical_point_has_its_distance_to_the_boundary(x, P, 
     assert result.statistics["chi2"] == pytest.approx(least, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_fit_with_such_a_row_converges_and_unstated_inputs_get_stated_defaults():
     x = np.array([0.1, 0.2, 0.3, 0.37])
     P = solved(methane_ethane(0.02), "bubble-pressure", T=[280] * 4, x=binary(x))["P"]

@@ -36,6 +36,7 @@ def with_gas(result):
     return points[points.fitted & ~(points.dataset.str.contains("kuranov") & points.row.isin([28, 35, 69, 77]))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "rows", "limit", "shipped"),
     [
@@ -95,6 +96,7 @@ def test_data_that_no_fit_has_seen():
     assert aad(regress.evaluate(mea, database.select(dataset="co2-mea_xu2011"), residual="loading").points) < 5
 
 
+@pytest.mark.slow
 def test_every_basis_gives_the_same_rows():
     """Synthetic rows, made by the model."""
     model, loading, m = regress.model(**MDEA), np.array([0.3, 0.8]), 0.3 / 0.7 / 0.11916222
@@ -114,6 +116,7 @@ def test_every_basis_gives_the_same_rows():
             assert aad(points) < 1e-6
 
 
+@pytest.mark.slow
 def test_bubble_pressure_and_dry_gas_with_methane():
     model = regress.model(file="models/co2-mdea.toml")
     found = regress.evaluate(model, regress.Database().select(dataset="methane-co2-mdea_addicks2002")).statistics
@@ -164,6 +167,7 @@ def test_a_stored_run_holds_ions_reactions_and_correlations(command, workspace):
     assert again.model["lambda5"] == pytest.approx(first["parameters"]["lambda5"]["value"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_speciation_plot():
     axes = regress.model(file="models/co2-mea.toml").plot_speciation("40 degC", w={"MEA": 0.3}).axes[0]
     loading, carbamate = next(line for line in axes.lines if line.get_label() == "MEACOO-").get_data()

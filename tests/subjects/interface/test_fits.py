@@ -17,6 +17,7 @@ PAIR = ["methane", "decane"]
 MIJ = "mij[methane,decane]"
 
 
+@pytest.mark.slow
 def test_the_bundled_saft_set_holds_the_values_of_its_fit_and_is_within_five_per_cent():
     result = regress.load("fits/saft-influence.toml").fit()
     stored = regress.model(file="models/saft-influence.toml")
@@ -39,6 +40,7 @@ def test_a_fit_needs_no_start(start):
     assert result.statistics["aad"]["sigma"] < 1
 
 
+@pytest.mark.slow
 def test_mij_is_recovered_from_zero_out_of_synthetic_rows_with_x_or_with_p():
     model = regress.model("peng-robinson", PAIR, {"kij[methane,decane]": 0.04}, **GRADIENT)
     x = np.linspace(0, 0.6, 6)
@@ -80,6 +82,7 @@ def test_mij_of_methane_and_propane_is_fitted_to_measurements():
     assert result.statistics["aad"]["sigma"] < 8
 
 
+@pytest.mark.slow
 def test_the_commands_fit_calculate_and_export(command):
     Path("spec.toml").write_text(
         '[model]\ntype = "pc-saft"\ncomponents = ["butane"]\ninterface = "gradient-theory"\n'

@@ -9,7 +9,7 @@ from support import select_table, solved, solver_for
 
 import regress
 
-pytestmark = pytest.mark.usefixtures("workspace")
+pytestmark = [pytest.mark.usefixtures("workspace"), pytest.mark.slow]
 OIL = "# kind: composition\nz[methane],z[butane],z[C7],z[C20+],M[C7] [g/mol],M[C20+] [g/mol]\n0.6,0.1,0.2,0.1,96,400\n"
 GROUP = {"kij_heavy": "kij[methane,C7..C20+]"}
 
