@@ -13,12 +13,13 @@ from regress.errors import InputError, located, suggestion
 
 
 class Section(pydantic.BaseModel, extra="forbid", strict=True):
-    """A table with known keys."""
+    """A table of a TOML file whose keys are known. Subclasses declare them, and any other key is an error."""
 
 
 SectionT = TypeVar("SectionT", bound=Section)
 
-FORMAT_KEY, FORMAT = "format", 1  # of specs and model files; one without the key is of format 1
+FORMAT_KEY = "format"
+FORMAT = 1  # of specs and model files; one without the key is of format 1
 TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".xml")
 
 PATH_KEYS = ("file", "type", "analysis", "feed", "spec")  # the keys whose values may name files
@@ -26,12 +27,14 @@ BACKSLASH_ADVICE = "between double quotes a backslash starts an escape, so write
 
 
 def read_document(path: Path, schema: type[SectionT]) -> SectionT:
+    """Read a TOML file and check it against a schema. A fault raises an InputError that names the file and key."""
     content = read_toml(path)
     with located(path):
         return validate(content, schema)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file, check that this release knows its format, and return its content without the format key."""
     if path.suffix.lower() in TABLES:
         raise InputError(f"{path}: this is a table, not a spec; import it with `regress data import`")
     try:
@@ -42,7 +45,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(str(error))}") from None
     with located(path):
         _refuse_escapes_in_paths(content)
-    if type(version := content.pop(FORMAT_KEY, 1)) is not int or version < 1:
+    version = content.pop(FORMAT_KEY, 1)
+    if type(version) is not int or version < 1:
         raise InputError(f"{path}: format must be a whole number, such as {FORMAT}, not {version!r:.60}")
     if version > FORMAT:
         raise InputError(f"{path} is from a newer release (format {version}); upgrade regress to read it")
@@ -71,7 +75,7 @@ def _refuse_escapes_in_paths(value: object, key: str = "") -> None:
 
 
 def decode(content: bytes) -> str:
-    """As editors save text: with or without a byte-order mark, and with any line ends."""
+    """Decode text as editors save it: UTF-8, UTF-16 with a byte-order mark, or Windows-1252, with any line ends."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16")
     else:
@@ -83,6 +87,7 @@ def decode(content: bytes) -> str:
 
 
 def validate(content: dict[str, Any], schema: type[SectionT]) -> SectionT:
+    """Check nested dictionaries against a schema, and raise an InputError for the first fault."""
     try:
         return schema.model_validate(content)
     except pydantic.ValidationError as error:
@@ -92,6 +97,7 @@ def validate(content: dict[str, Any], schema: type[SectionT]) -> SectionT:
 
 
 def _describe(fault: Any, content: Any, schema: Any) -> str:
+    """Word one of pydantic's errors in the terms of a TOML file: the place, and then what is wrong there."""
     steps: list[str] = []
     for step in fault["loc"]:
         if isinstance(content, list) and isinstance(step, int):
@@ -120,6 +126,7 @@ def _describe(fault: Any, content: Any, schema: Any) -> str:
 
 
 def _section_in(annotation: Any) -> type[Section] | None:
+    """Return the Section that a type such as `list[DataSection] | None` contains, if there is one."""
     if isinstance(annotation, type) and not typing.get_args(annotation) and issubclass(annotation, Section):
         return annotation
     return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
