@@ -173,3 +173,11 @@ def test_another_package_gives_the_rates_and_slopes_of_the_native_model(workspac
         for kind in ("peng-robinson", "feos:peng-robinson")
     )
     assert theirs[["value", "stderr"]].to_numpy() == pytest.approx(ours[["value", "stderr"]].to_numpy(), rel=1e-3)
+
+
+def test_a_liquid_that_the_model_refuses_at_equilibrium_is_refused_in_a_column(workspace):
+    """Without its reactions, a carbonate solution would absorb like a brine."""
+    components = ["CO2", "N2", "water", "K2CO3"]
+    data = own_table(workspace, {"components": "; ".join(components)}, [{"w[K2CO3]": 0.1}])
+    with pytest.raises(regress.InputError, match="binds carbon dioxide to K2CO3"):
+        regress.evaluate(regress.model("e-scrk", components, contactor="wetted-wall"), data)
