@@ -1,7 +1,7 @@
-"""Aqueous compositions, on the bases that they are measured on. Arrays have a row for each component.
+"""The composition of a solution in water, on the bases that it is measured on, and the roles of its components.
 
-`m` is moles per kg of water, `w` the mass fraction in the gas-free solvent, and `loading` moles per mole of
-absorbent.
+`m` is the molality, in moles per kg of water. `w` is the mass fraction in the gas-free solvent. `loading` is moles of
+gas per mole of absorbent. Arrays have a row for each component and a column for each point.
 """
 
 import functools
@@ -22,40 +22,60 @@ WATER_PER_KG = 1 / molar_masses([WATER])[0]  # mol
 
 
 def is_dissolved_salt(name: str) -> bool:
-    """Only a salt can be a component without being in any table of substances."""
+    """Say whether a component is a salt. Only a salt can be a component without being in any table of substances."""
     return find(name) is None or is_salt(name)
 
 
 def is_gas(name: str) -> bool:
-    return not is_dissolved_salt(name) and critical_constants(resolve(name)).get("Tc", (np.inf, ""))[0] < GAS_BELOW
+    """Say whether a component is a gas at room conditions, judged by its critical temperature."""
+    if is_dissolved_salt(name):
+        return False
+    constants = critical_constants(resolve(name))
+    if "Tc" not in constants:
+        return False
+    Tc, _source = constants["Tc"]
+    return Tc < GAS_BELOW
 
 
 def amines(components: Sequence[str]) -> np.ndarray:
+    """Return a mask of the components that are amines."""
     return np.array([is_amine(name) and not is_salt(name) for name in components])
 
 
 def absorbents(components: Sequence[str]) -> np.ndarray:
-    """What a loading refers to: the amines, or where there is none, the carbonates and hydroxides."""
+    """Return a mask of what a loading refers to: the amines or, if there is none, the carbonates and hydroxides."""
     found = amines(components)
     return found if found.any() else np.array([_is_alkali(name) for name in components])
 
 
 @functools.cache
 def _is_alkali(name: str) -> bool:
+    """Say whether a component is a carbonate or a hydroxide."""
     return not {"CO3--", "OH-"}.isdisjoint(dissociation(name, DIAMETERS))
 
 
 def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np.ndarray:
-    """Of every component, water too: from x, or as the sum of whichever of the BASES are given."""
+    """Calculate the molality of every component, water too, in mol per kg of water.
+
+    Parameters
+    ----------
+    given
+        Either the mole fractions x, or any of `BASES`, whose amounts are then added. Other keys are not read.
+    components
+        The names of the components, of which one is water.
+    """
     water = components.index(WATER)
     if "x" in given:
         with np.errstate(all="ignore"):
             return given["x"] * (WATER_PER_KG / given["x"][water])
-    m = np.zeros(next(given[basis].shape for basis in BASES if basis in given))
+    any_basis = next(basis for basis in BASES if basis in given)
+    m = np.zeros(given[any_basis].shape)
     m += given.get("m", 0)
-    if "w" in given and len(weighed := np.flatnonzero(given["w"].any(1)).tolist()):
+    if "w" in given and given["w"].any():
+        weighed = np.flatnonzero(given["w"].any(1)).tolist()
         w = given["w"][weighed]
-        m[weighed] += w / (1 - w.sum(0)) / molar_masses([components[i] for i in weighed])[:, None]
+        kg_per_kg_water = w / (1 - w.sum(0))
+        m[weighed] += kg_per_kg_water / molar_masses([components[i] for i in weighed])[:, None]
     m[water] = WATER_PER_KG
     if "loading" in given and given["loading"].any():
         m += given["loading"] * m[absorbents(components)].sum(0)
@@ -63,6 +83,7 @@ def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np
 
 
 def require_absorbent(components: Sequence[str]) -> None:
+    """Raise an InputError if none of these components is one that a loading could refer to."""
     if not absorbents(components).any():
         raise InputError(
             "a loading is moles of gas per mole of amine, carbonate or hydroxide, "

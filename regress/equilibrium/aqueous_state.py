@@ -1,4 +1,4 @@
-"""One state of a liquid with ions, as plain numbers."""
+"""Reads the composition of one solution in water as users write it, and picks the results to show for it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,16 +12,34 @@ from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
 
 EXAMPLES = {"m": "NaCl=1.0", "w": "MDEA=0.3", "loading": "CO2=0.5", "p": "CO2=1e5"}
+SHOWN_FOR_GASES_ONLY = ("p", "m", "loading", "y_dry")
 
 
 def by_name(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
-    """A column for the model's components, from a mapping or from text such as NaCl=1.0,KCl=0.5."""
-    if isinstance(value, str):
-        pairs = [part.partition("=")[::2] for part in value.split(";" if ";" in value else ",")]
-    else:
-        pairs = list(value.items()) if isinstance(value, Mapping) else [("", "")]
-    column, named = np.zeros((len(model.components), 1)), set()
-    for text, amount in pairs:
+    """Read amounts that are given by the names of components.
+
+    Parameters
+    ----------
+    model
+        The model, whose components are named.
+    key
+        The quantity: m, w, loading or p.
+    value
+        A mapping from names to amounts, or text such as ``"NaCl=1.0,KCl=0.5"``.
+
+    Returns
+    -------
+    numpy.ndarray
+        The amounts in SI, with shape (components, 1). They are zero for components that are not named.
+
+    Raises
+    ------
+    InputError
+        If an amount is missing or negative, or a name is unknown, repeated or that of water.
+    """
+    column = np.zeros((len(model.components), 1))
+    named = set()
+    for text, amount in _names_and_amounts(value):
         if amount == "":
             raise InputError(f"{key} takes names with values, as in {EXAMPLES[key]}, not '{value}'")
         name = model.definition.component_name(str(text).strip(), model.options)
@@ -39,12 +57,36 @@ def by_name(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
     return column
 
 
+def _names_and_amounts(value: Any) -> list[tuple[Any, Any]]:
+    """Split a mapping or a text into pairs of a name and an amount. An amount that is missing is an empty text."""
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if not isinstance(value, str):
+        return [("", "")]
+    separator = ";" if ";" in value else ","  # a name may have a comma in it
+    pairs = []
+    for part in value.split(separator):
+        name, _, amount = part.partition("=")
+        pairs.append((name, amount))
+    return pairs
+
+
 def mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> np.ndarray:
-    """From whichever of m, w and loading the state has. What they do not name is absent."""
+    """Calculate mole fractions, with shape (components, 1), from whichever of m, w and loading a state has.
+
+    A component that they do not name is absent.
+
+    Raises
+    ------
+    InputError
+        If the model has no water, an amount is given twice, the mass fractions leave no water, or a loading has nothing
+        to refer to.
+    """
     if WATER not in model.components:
         raise InputError("m, w and loading are of solutions in water, which is not in the model; give x")
     given = {basis: by_name(model, basis, state[basis]) for basis in BASES if basis in state}
-    if (twice := np.count_nonzero(list(given.values()), axis=0) > 1).any():
+    twice = np.count_nonzero(list(given.values()), axis=0) > 1
+    if twice.any():
         raise InputError(f"the amount of {model.components[twice.argmax()]} is given twice")
     if "w" in given and given["w"].sum() >= 1:
         raise InputError(f"the mass fractions w sum to {given['w'].sum():g}, which leaves no water")
@@ -57,11 +99,17 @@ def mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> np.nd
 
 
 def worth_showing(model: ParameterisedModel, found: Mapping[str, Any]) -> dict[str, Any]:
-    """Without what a solver has for every component but that means something only for a gas."""
+    """Drop the outputs that a solver has for every component, but that mean something only for a gas.
+
+    The composition of the dry gas, `y_dry`, is kept only if there are several gases.
+    """
     gases = [name for name in model.components if is_gas(name)]
     shown = {}
     for label, value in found.items():
         symbol, _, name = label.removesuffix("]").partition("[")
-        if symbol not in ("p", "m", "loading", "y_dry") or (name in gases and (symbol != "y_dry" or len(gases) > 1)):
-            shown[label] = value
+        if symbol in SHOWN_FOR_GASES_ONLY and name not in gases:
+            continue
+        if symbol == "y_dry" and len(gases) == 1:
+            continue
+        shown[label] = value
     return shown

@@ -1,4 +1,4 @@
-"""Records whose fields are arrays with a common last axis."""
+"""Tables stored by column: records whose fields are arrays with a common last axis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,15 @@ import numpy as np
 
 @dataclass
 class ArrayRecord:
+    """The base of dataclasses that hold many items, with the item as the last axis of every field.
+
+    Indexing a record indexes that axis of all its fields at once. As in NumPy, an array of indices or a mask gives a
+    copy.
+    """
+
     def __len__(self) -> int:
-        return int(next(iter(vars(self).values())).shape[-1])
+        any_field = next(iter(vars(self).values()))
+        return int(any_field.shape[-1])
 
     def __getitem__(self, which: np.ndarray) -> Self:
         return type(self)(*[array[..., which] for array in vars(self).values()])
@@ -19,14 +26,32 @@ class ArrayRecord:
         for array, new in zip(vars(self).values(), vars(other).values(), strict=True):
             array[..., which] = new
 
+    def copy(self) -> Self:
+        """Return a record that shares no memory with this one."""
+        return self[np.arange(len(self))]
+
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        return cls(
-            *[np.concatenate(arrays, axis=-1) for arrays in zip(*[vars(p).values() for p in parts], strict=True)]
-        )
+        """Put the items of several records one after the other."""
+        by_field = zip(*[vars(part).values() for part in parts], strict=True)
+        return cls(*[np.concatenate(arrays, axis=-1) for arrays in by_field])
 
 
 def best_of_each(owner: np.ndarray, score: np.ndarray) -> np.ndarray:
-    """For each distinct owner, the position of its lowest score."""
+    """Find the item with the lowest score in each group.
+
+    Parameters
+    ----------
+    owner
+        The group of each item, such as the point that a candidate solution belongs to.
+    score
+        The score of each item. Of equal scores the first wins, and NaN loses to any number.
+
+    Returns
+    -------
+    numpy.ndarray
+        The index of one item for each distinct owner, in ascending order of the owners.
+    """
     order = np.lexsort((score, owner))
-    return order[np.unique(owner[order], return_index=True)[1]]
+    _, first_of_each = np.unique(owner[order], return_index=True)
+    return order[first_of_each]

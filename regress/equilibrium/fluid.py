@@ -1,8 +1,15 @@
-"""A Helmholtz model as the solvers see it: a traced phase function, and compiled systems of equations built on it."""
+"""A Helmholtz model as the solvers see it, and the compilation of equations that are built on it.
+
+Everything follows from the residual Helmholtz energy per volume, ψ(T, ρ_1 … ρ_n) = A_res / (V R T):
+
+    μ_i = ∂ψ/∂ρ_i          f_i = ρ_i R T exp(μ_i)          P / RT = Σ ρ_i (1 + μ_i) − ψ
+
+The independent variables are T and the molar density of each component, so no volume root has to be chosen.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,66 +19,108 @@ from regress.engine.formula import Formula
 from regress.engine.functions import eliminate
 from regress.engine.graph import Node, Traced
 from regress.engine.newton import Batch, Equations, Symbols, System
+from regress.equilibrium.parameter_inputs import ParameterInputs
 from regress.errors import InputError
+from regress.models.constants import R
 from regress.models.definition import Helmholtz
 from regress.models.model import ParameterisedModel
+from regress.models.parameters import ParameterValues
 
-SYSTEMS_KEPT = 128
-_systems: dict[Hashable, Any] = {}
+SYSTEMS_KEPT = 128  # compiled systems and formulas that a process remembers; the oldest goes first
+_systems: dict[Hashable, System | Formula] = {}
+
+Compiled = TypeVar("Compiled", System, Formula)
 
 
 @dataclass(frozen=True)
 class Phase:
-    """With psi = A_res/(V R T): `mu` is dpsi/drho, so that f_i = rho_i R T exp(mu_i), and `pressure` is P/(R T)."""
+    """One phase at a temperature and densities, as traced numbers.
+
+    Attributes
+    ----------
+    rho
+        The density of each component, in mol/m³.
+    mu
+        The residual chemical potentials over RT, μ_i = ∂ψ/∂ρ_i.
+    hessian
+        The matrix ∂²ψ/∂ρ_i∂ρ_j, in m³/mol.
+    pressure
+        P / RT, in mol/m³.
+    """
 
     rho: np.ndarray
     mu: np.ndarray
     hessian: np.ndarray
     pressure: Node
 
-    def stiffness(self) -> Traced:
-        """Positive where pressure rises with density."""
+    def pressure_residual(self, T: Traced, P: Traced) -> Traced:
+        """Return by how much the phase's pressure exceeds P, as a difference of compressibility factors."""
+        return (self.pressure - P / (R * T)) / self.rho.sum()
+
+    def mechanical_stability(self) -> Traced:
+        """Return (∂P/∂ρ) / RT at fixed composition, which is positive for a mechanically stable phase."""
         return 1 + self.rho @ self.hessian @ self.rho / self.rho.sum()
 
-    def stability(self) -> list[Traced]:
-        """All positive where the phase is stable against any small change, of composition too."""
+    def material_stability(self) -> list[Traced]:
+        """Return the pivots of ∂ ln f_i / ∂ ln ρ_j.
+
+        They are all positive if the phase is stable against any small change, of its composition too.
+        """
         count = len(self.rho)
-        return list(eliminate(np.eye(count) + self.hessian * self.rho, np.zeros(count), exchange=False)[1])
+        _, pivots = eliminate(np.eye(count) + self.hessian * self.rho, np.zeros(count), exchange=False)
+        return list(pivots)
 
 
 class PhaseFunction:
-    """The phase at a traced temperature and densities. `parameters` is the `p` that the definition receives."""
+    """The function from a traced temperature and traced densities to a `Phase`.
 
-    def __init__(self, definition: Helmholtz, parameters: Any, theta: np.ndarray) -> None:
-        self.definition, self.parameters, self._theta = definition, parameters, theta
+    Attributes
+    ----------
+    definition
+        The model's equations.
+    parameters
+        The `p` that the definition receives.
+    """
+
+    def __init__(self, definition: Helmholtz, parameters: ParameterValues, theta: np.ndarray) -> None:
+        self.definition = definition
+        self.parameters = parameters
+        self._theta = theta
 
     def __call__(self, temperature: Node, densities: np.ndarray) -> Phase:
-        (T,), rho = independent([temperature]), independent(densities)
-        variables, count = [*rho, T, *self._theta], len(rho)
+        """Trace the phase at this temperature in K, and these densities of the components in mol/m³."""
+        (T,) = independent([temperature])
+        rho = independent(densities)
+        count = len(rho)
+        variables = [*rho, T, *self._theta]
         psi = self.definition.helmholtz(T, rho, self.parameters)
         first = gradient(psi, variables)
         second = hessian(psi, variables, count)
-        # Gibbs-Duhem gives the slopes of the pressure without another pass through the model.
-        slopes = rho @ second + np.append(np.ones(count), -first[count:])
-        return Phase(
-            rho,
-            np.array([with_slopes(mu, variables, row) for mu, row in zip(first, second, strict=False)]),
-            second[:, :count],
-            with_slopes(rho @ (1 + first[:count]) - psi, variables, slopes),
-        )
+        # The Gibbs-Duhem equation gives the derivatives of the pressure without another pass through the model.
+        pressure_derivatives = rho @ second + np.append(np.ones(count), -first[count:])
+        mu = np.array([with_slopes(first[i], variables, second[i]) for i in range(count)])
+        pressure = with_slopes(rho @ (1 + first[:count]) - psi, variables, pressure_derivatives)
+        return Phase(rho, mu, second[:, :count], pressure)
 
 
 class Fluid:
-    """Fitted parameters vary from point to point. The others are inputs too, so that new values need no compilation,
-    except those that are zero: their terms drop out of the code.
+    """A model with a choice of fitted parameters, which compiles equations for the solvers.
+
+    Attributes
+    ----------
+    model
+        The model, with a value for every parameter.
+    fitted
+        The names of the parameters that may vary from point to point, and by which gradients are taken.
+    count
+        The number of components.
     """
 
     def __init__(self, model: ParameterisedModel, fitted: Sequence[str]) -> None:
-        self.model, self.fitted, self.count = model, tuple(fitted), len(model.components)
-        self._following = tuple(name for name in model.correlated if name not in fitted)
-        varying = {*fitted, *self._following}
-        self._fixed = tuple(name for name, p in model.parameters.items() if name not in varying and p.value != 0)
-        self._uniforms = np.array([model.parameters[name].value for name in self._fixed])
+        self.model = model
+        self.fitted = tuple(fitted)
+        self.count = len(model.components)
+        self._parameters = ParameterInputs(model, fitted)
         self._formulas: dict[Hashable, Formula] = {}
 
     def batch(
@@ -84,44 +133,67 @@ class Fluid:
         extra_variables: int = 0,
         descend: bool = False,
     ) -> Batch:
-        """Working memory for the equations `define(phase_function, symbols, *arguments)`.
+        """Make the working memory in which Newton's method solves a set of equations for many points.
 
-        The variables are the fitted parameters, followed by any extra ones.
+        Parameters
+        ----------
+        define, arguments
+            ``define(phase_function, symbols, *arguments)`` gives the equations. They are compiled on first use.
+        size
+            The number of points.
+        unknowns, inputs
+            How many of each the equations have.
+        extra_variables
+            The outputs are differentiated by the fitted parameters, and then by this many further variables.
+        descend
+            Whether the equations are those of a minimum, so that every step must go downhill.
         """
         variables = len(self.fitted) + extra_variables
         system = self._compiled(
             System, define, arguments, unknowns=unknowns, inputs=inputs, variables=variables, descend=descend
         )
-        return Batch(system, self._uniforms, size)
+        return Batch(system, self._parameters.fixed_values, size)
 
     def evaluate(self, define: Callable[..., Traced], inputs: np.ndarray, theta: np.ndarray) -> np.ndarray:
-        """The outputs of the formula `define(phase_function, symbols)`, for each column of `inputs` and `theta`."""
+        """Evaluate a formula without unknowns at many points.
+
+        Parameters
+        ----------
+        define
+            ``define(phase_function, symbols)`` gives the outputs. It is compiled on first use.
+        inputs, theta
+            Shapes (inputs, points) and (fitted parameters, points).
+
+        Returns
+        -------
+        numpy.ndarray
+            Shape (outputs, points).
+        """
         if define not in self._formulas:
             self._formulas[define] = self._compiled(Formula, define, (), inputs=len(inputs), variables=len(theta))
-        return self._formulas[define](self._uniforms, np.concatenate([inputs, theta]))
+        return self._formulas[define](self._parameters.fixed_values, np.concatenate([inputs, theta]))
 
-    def _compiled(self, kind: Any, define: Callable[..., Any], arguments: tuple[Hashable, ...], **sizes: int) -> Any:
-        definition = self.model.definition
-        structure = (type(definition), definition.components, *definition.options.items(), self.fitted, self._fixed)
-        key = (structure, self._following, define, arguments)
+    def _compiled(
+        self, kind: type[Compiled], define: Callable[..., Any], arguments: tuple[Hashable, ...], **options: Any
+    ) -> Compiled:
+        """Compile a system or formula, unless this process has done so for a model of the same structure."""
+        key = (self._parameters.structure, define, arguments)
         if key not in _systems:
             if len(_systems) >= SYSTEMS_KEPT:
                 del _systems[next(iter(_systems))]
             _systems[key] = kind(
                 lambda symbols: define(self._phase_function(symbols), symbols, *arguments),
-                uniforms=len(self._fixed),
-                **sizes,
+                uniforms=len(self._parameters.fixed_values),
+                **options,
             )
-        return _systems[key]
+        return cast(Compiled, _systems[key])
 
     def _phase_function(self, symbols: Symbols) -> PhaseFunction:
+        """Make the phase function whose parameters are these symbols."""
         definition = self.model.definition
         if not isinstance(definition, Helmholtz):
             raise InputError(f"{self.model.type} cannot calculate this property")
         theta = symbols.variables[: len(self.fitted)]
-        values = dict(zip([*self.fitted, *self._fixed], [*theta, *symbols.uniforms], strict=True))
-        zero = [*symbols.unknowns, *symbols.inputs][0].graph.lift(0)
-        if self._following:
-            correlations = self.model.correlations(values, zero)
-            values |= {name: correlations[name] for name in self._following}
-        return PhaseFunction(definition, self.model.arrays(values, zero), theta)
+        any_symbol = [*symbols.unknowns, *symbols.inputs][0]
+        parameters = self._parameters.traced(theta, symbols.uniforms, zero=any_symbol.graph.lift(0))
+        return PhaseFunction(definition, parameters, theta)

@@ -1,7 +1,7 @@
-"""Phases at given temperature and densities, with all first derivatives, as numbers.
+"""Phases at given temperature and densities, with all their first derivatives, as plain numbers.
 
-Solvers for many components take their steps outside the compiled code, which then grows only as the square of their
-number, and is the same for any number of phases.
+The solvers for many components take their Newton steps in NumPy, and call compiled code only for what is here. That
+code then grows only as the square of the number of components, and is the same for any number of phases.
 """
 
 from dataclasses import dataclass
@@ -15,34 +15,71 @@ from regress.equilibrium.fluid import Fluid, PhaseFunction
 
 
 @dataclass(frozen=True)
-class Linearised:
-    """By phase first and point last. `mu` and `pressure` are those of `Phase`.
+class LinearisedPhases:
+    """Several phases of each point. Every array has the phase as its first axis, and the point as its last.
 
-    `response` is d ln f_i / d ln rho_j. The slopes are by ln T and then by each fitted parameter.
+    Attributes
+    ----------
+    mu
+        The residual chemical potentials over RT, by component.
+    pressure
+        P / RT, in mol/m³.
+    ln_f_by_ln_rho
+        The matrix ∂ ln f_i / ∂ ln ρ_j.
+    mu_by_ln_T, pressure_by_ln_T
+        Derivatives by ln T, at fixed densities.
+    mu_gradients, pressure_gradients
+        Derivatives by the fitted parameters, which are the last axis but one.
     """
 
     mu: np.ndarray
     pressure: np.ndarray
-    response: np.ndarray
-    mu_slopes: np.ndarray
-    pressure_slopes: np.ndarray
+    ln_f_by_ln_rho: np.ndarray
+    mu_by_ln_T: np.ndarray
+    pressure_by_ln_T: np.ndarray
+    mu_gradients: np.ndarray
+    pressure_gradients: np.ndarray
+
+
+def linearised(fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray) -> LinearisedPhases:
+    """Evaluate several phases of each point.
+
+    Parameters
+    ----------
+    fluid, theta
+        The model, and the values of its fitted parameters with shape (fitted parameters, points).
+    T
+        In K, with shape (points,).
+    rho
+        In mol/m³, with shape (phases, components, points).
+    """
+    phases, count, size = rho.shape
+    inputs = np.concatenate([np.concatenate([T] * phases)[None], rho.swapaxes(0, 1).reshape(count, -1)])
+    outputs = fluid.evaluate(_formula, inputs, np.concatenate([theta] * phases, axis=1))
+    outputs = outputs.reshape(len(outputs), phases, size).swapaxes(0, 1)
+
+    values = outputs[:, : count + 1]
+    derivatives = outputs[:, count + 1 : -(count**2)].reshape(phases, count + 1, 1 + len(theta), size)
+    by_ln_T = derivatives[:, :, 0]
+    by_theta = derivatives[:, :, 1:]
+    return LinearisedPhases(
+        mu=values[:, :count],
+        pressure=values[:, count],
+        ln_f_by_ln_rho=outputs[:, -(count**2) :].reshape(phases, count, count, size),
+        mu_by_ln_T=by_ln_T[:, :count],
+        pressure_by_ln_T=by_ln_T[:, count],
+        mu_gradients=by_theta[:, :count],
+        pressure_gradients=by_theta[:, count],
+    )
 
 
 def _formula(phase: PhaseFunction, symbols: Symbols) -> Traced:
-    T, rho = symbols.inputs[0], symbols.inputs[1:]
+    """Trace each μ_i and P / RT, then their derivatives by ln T and the parameters, and then ∂ ln f_i / ∂ ln ρ_j."""
+    T = symbols.inputs[0]
+    rho = symbols.inputs[1:]
     state = phase(T, rho)
     values = [*state.mu, state.pressure]
-    slopes = jacobian(values, [T, *symbols.variables])
-    slopes[:, 0] *= T
-    return [*values, *slopes.flat, *(np.eye(len(rho)) + state.hessian * rho).flat]
-
-
-def linearised(fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray) -> Linearised:
-    """`rho` is by phase, component and point."""
-    phases, count, size = rho.shape
-    inputs = np.concatenate([np.concatenate([T] * phases)[None], rho.swapaxes(0, 1).reshape(count, -1)])
-    table = fluid.evaluate(_formula, inputs, np.concatenate([theta] * phases, axis=1))
-    table = table.reshape(len(table), phases, size).swapaxes(0, 1)
-    slopes = table[:, count + 1 : -(count**2)].reshape(phases, count + 1, len(theta) + 1, size)
-    response = table[:, -(count**2) :].reshape(phases, count, count, size)
-    return Linearised(table[:, :count], table[:, count], response, slopes[:, :count], slopes[:, count])
+    derivatives = jacobian(values, [T, *symbols.variables])
+    derivatives[:, 0] *= T
+    ln_f_by_ln_rho = np.eye(len(rho)) + state.hessian * rho
+    return [*values, *derivatives.flat, *ln_f_by_ln_rho.flat]

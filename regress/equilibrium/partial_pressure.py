@@ -1,4 +1,4 @@
-"""The partial pressures y_i P over a liquid at its bubble point."""
+"""The partial pressures p_i = y_i P over a liquid at its bubble point."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,19 +10,35 @@ from regress.equilibrium.solution import Conditions, Solution, Solver, indexed
 
 
 class PartialPressure:
+    """A `Solver` for the partial pressure of each component, in Pa.
+
+    Parameters
+    ----------
+    bubble
+        A solver for the bubble pressure, whose status and shortfall are passed on.
+    components
+        The names of the components.
+    """
+
     def __init__(self, bubble: Solver, components: Sequence[str]) -> None:
-        self._bubble, self._components, self.conditions = bubble, components, bubble.conditions
+        self.conditions = bubble.conditions
         self.labels = indexed("p", components)
-        self._P, *self._y = (bubble.labels.index(label) for label in ["P", *indexed("y", components)])
+        self._bubble = bubble
+        self._components = components
+        self._y_rows = [bubble.labels.index(label) for label in indexed("y", components)]
 
     def solve(self, theta: np.ndarray) -> Solution:
-        found = self._bubble.solve(theta)
-        P, y = found.values[self._P], found.values[self._y]
-        slopes = y[:, None] * found.gradients[self._P] + P * found.gradients[self._y]
-        return replace(found, labels=self.labels, values=y * P, gradients=slopes)
+        """Solve the bubble points, and multiply their pressure by the composition of their vapour."""
+        bubble = self._bubble.solve(theta)
+        P = bubble["P"]
+        y = bubble.values[self._y_rows]
+        gradients = y[:, None] * bubble.gradient("P") + P * bubble.gradients[self._y_rows]
+        return replace(bubble, labels=self.labels, values=y * P, gradients=gradients)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their present solutions."""
         return type(self)(self._bubble.select(points, conditions), self._components)
 
     def unstable(self) -> np.ndarray:
+        """Say which bubble points are metastable."""
         return self._bubble.unstable()

@@ -6,7 +6,7 @@ from functools import partial
 from regress.equilibrium import state_results
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.critical import CriticalPoint
-from regress.equilibrium.boundary.equations import LN_P, LN_T, MIX
+from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_P, LN_T
 from regress.equilibrium.boundary.liquid_liquid import LiquidLiquid
 from regress.equilibrium.boundary.saturation import Saturation
 from regress.equilibrium.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
@@ -112,7 +112,7 @@ TIE_LINE = Property(
     outputs=LIQUID_AND_VAPOR,
     main_output="x",
     from_helmholtz=True,
-    fluid_solver=partial(Coexistence, Specification(MIX)),
+    fluid_solver=partial(Coexistence, Specification(FEED_LOGIT)),
     has_bands=True,
     binary_only=True,
     on_phase_diagram=True,
@@ -123,7 +123,7 @@ LIQUID_LIQUID = Property(
     outputs=LIQUID_AND_VAPOR,  # y and rho_vapor are those of the second liquid
     main_output="x",
     from_helmholtz=True,
-    fluid_solver=partial(LiquidLiquid, Specification(MIX)),
+    fluid_solver=partial(LiquidLiquid, Specification(FEED_LOGIT)),
     at_state=state_results.two_liquids,
     has_bands=True,
     binary_only=True,

@@ -1,207 +1,222 @@
-"""A pure solid in equilibrium with a fluid: its solubility, the freezing point, and the solid-liquid-vapour line.
+"""Solvers for a pure solid beside a fluid: its solubility, the freezing point, and the solid-liquid-vapour line.
 
-The solid's fugacity is that of its own subcooled liquid times the factor of `models.fusion`.
+`solid_equations` has the equations. For a cold start, each solver scans a grid of compositions or temperatures for the
+place where the fluid becomes saturated with the solid, and starts Newton's method there. The scans are our own.
 """
 
-from typing import Any, Literal
+import abc
+from typing import NamedTuple
 
 import numpy as np
 
-from regress.engine.graph import Traced
-from regress.engine.newton import Batch, Equations, Symbols
+from regress.engine.newton import Batch
 from regress.equilibrium import density
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
-from regress.equilibrium.boundary.equations import LN_P, SMALLEST_GAP
-from regress.equilibrium.fluid import Fluid, Phase, PhaseFunction
+from regress.equilibrium.boundary.equations import LN_P
+from regress.equilibrium.density import LN_FUGACITY, LN_RHO, Side
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.solid_equations import (
+    binary_fractions,
+    freezing_equations,
+    solubility_equations,
+    three_phase_equations,
+)
 from regress.equilibrium.solution import Conditions, Status, indexed
 from regress.equilibrium.warm_start import WarmStartedSolver
 from regress.errors import InputError
 from regress.models import fusion
-from regress.models.constants import R
+from regress.models.parameters import ParameterValues
 
 ITERATIONS = 30
-MIXES = np.concatenate([np.linspace(-40, -7, 12), np.linspace(-6, 6, 49), np.linspace(7, 16, 4)])  # ln(x / (1 - x))
-WARMINGS = np.geomspace(0.25, 1.3, 120)  # of the melting temperature
+LOGIT_GRID = np.concatenate([np.linspace(-40, -7, 12), np.linspace(-6, 6, 49), np.linspace(7, 16, 4)])
+"""The values of ln(x / (1 − x)) that are scanned, where x is the mole fraction of the component that freezes."""
+TEMPERATURE_GRID = np.geomspace(0.25, 1.3, 120)
+"""The temperatures that are scanned, over the melting temperature."""
 
 
-def _pressure_balance(state: Phase, T: Traced, P: Traced) -> Traced:
-    return (state.pressure - P / (R * T)) / state.rho.sum()
+class _Scan(NamedTuple):
+    """Fluid states on a grid. The supersaturation is ln(f in the fluid / f of the solid)."""
+
+    supersaturation: np.ndarray
+    ln_rho: np.ndarray
+    ln_rho_subcooled: np.ndarray
 
 
-def _with_solid(
-    phase: PhaseFunction, ln_rho: Traced, T: Traced, P: Traced, pure: np.ndarray, state: Phase
-) -> list[Traced]:
-    """The pressure of the subcooled liquid, whose density is an unknown, and the solid's fugacity in `state`."""
-    liquid, solid = phase(T, pure * np.exp(ln_rho)), int(pure.argmax())
-    ln_solid = ln_rho + liquid.mu[solid] + fusion.ln_fugacity_ratio(T, P, phase.parameters)
-    return [_pressure_balance(liquid, T, P), np.log(state.rho[solid]) + state.mu[solid] - ln_solid]
+class _SolidSolver(WarmStartedSolver):
+    """The base of the solvers here. A subclass gives `new_batch`, `_inputs` and `_starting_values`."""
 
-
-def _two_phases(phase: PhaseFunction, symbols: Symbols, solid: int, freezing: bool) -> Equations:
-    """The unknowns are ln rho of the fluid and of the subcooled liquid, then ln T or the mix of solid and solvent."""
-    (ln_rho, ln_liquid, last), (T, P), x = symbols.unknowns, symbols.inputs[:2], symbols.inputs[2:]
-    pure = np.eye(len(x))[solid]
-    if freezing:
-        T = np.exp(last)
-    else:
-        x = (x + np.exp(last) * pure) / (1 + np.exp(last))
-    state = phase(T, x * np.exp(ln_rho))
-    residuals = [_pressure_balance(state, T, P), *_with_solid(phase, ln_liquid, T, P, pure, state)]
-    return Equations(residuals, [T, P, *x, 0.0], [0.2, 0.1, 0.05 if freezing else 1.0], [state.stiffness()])
-
-
-def _three_phases(phase: PhaseFunction, symbols: Symbols, solid: int) -> Equations:
-    """The unknowns are ln rho_i of the liquid and of the vapour, ln rho of the subcooled liquid, and ln P."""
-    ln_rho, (ln_liquid, ln_P), T = symbols.unknowns[:4].reshape(2, 2), symbols.unknowns[4:], symbols.inputs[0]
-    (liquid, vapor), P, gap = (phase(T, np.exp(row)) for row in ln_rho), np.exp(ln_P), ln_rho[1] - ln_rho[0]
-    residuals = [*(gap + vapor.mu - liquid.mu), _pressure_balance(liquid, T, P), _pressure_balance(vapor, T, P)]
-    return Equations(
-        residuals + _with_solid(phase, ln_liquid, T, P, np.eye(2)[solid], liquid),
-        [T, P, *(liquid.rho / liquid.rho.sum()), *(vapor.rho / vapor.rho.sum()), 0.0],
-        [0.3, 0.3, 1.0, 1.0, 0.1, 1.0],
-        [gap @ gap - SMALLEST_GAP**2, *liquid.stability(), *vapor.stability()],
-    )
-
-
-class _WithSolid(WarmStartedSolver):
-    """A subclass makes the batch, and scans for starting values where the warm ones fail."""
-
-    phases, warm_iterations = "x", ITERATIONS
+    phases: tuple[str, ...] = ("x",)  # the symbols of the fluid phases' compositions
+    warm_iterations = ITERATIONS
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         components = fluid.model.components
-        if (name := fluid.model.options.get(fusion.KEY)) not in components:
+        name = fluid.model.options.get(fusion.KEY)
+        if name not in components:
             raise InputError(
                 f'name the component that freezes, one of {", ".join(components)}, as solid = "…" in [model]'
             )
         self.solid = components.index(name)
-        self.pure = np.eye(fluid.count)[:, [self.solid]]
-        self.labels = ["T", "P", *(label for phase in self.phases for label in indexed(phase, components))]
-        super().__init__(fluid, conditions, self._inputs(fluid, conditions))
+        self.pure_solid = np.eye(fluid.count)[:, [self.solid]]
+        self.labels = ["T", "P"]
+        for phase in self.phases:
+            self.labels += indexed(phase, components)
+        super().__init__(fluid, conditions, self._inputs(conditions))
 
-    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
-        raise NotImplementedError
+    @abc.abstractmethod
+    def _inputs(self, conditions: Conditions) -> np.ndarray:
+        """Return the conditions as the equations read them."""
 
-    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
-        raise NotImplementedError
+    @abc.abstractmethod
+    def _starting_values(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        """Scan for the unknowns of each point. They are NaN where the fluid never becomes saturated."""
 
     def cold_start(self, batch: Batch, conditions: Conditions) -> np.ndarray:
-        batch.unknowns[:] = self._scan(batch.variables, conditions)
+        """Solve these points from a scan, and return their status."""
+        batch.unknowns[:] = self._starting_values(batch.variables, conditions)
+        never_saturated = np.isnan(batch.unknowns).any(0)
         solved = batch.solve(ITERATIONS)
-        reason = np.where(np.isnan(batch.unknowns).any(0), Status.NO_SOLID, Status.NOT_CONVERGED)
-        return np.where(solved, Status.SOLVED, reason)
+        return np.select([solved, never_saturated], [Status.SOLVED, Status.NO_SOLID], Status.NOT_CONVERGED)
 
-    def _supersaturation(
-        self,
-        theta: np.ndarray,
-        T: np.ndarray,
-        P: np.ndarray,
-        x: np.ndarray,
-        side: Literal["liquid", "vapor"] = "liquid",
-    ) -> np.ndarray:
-        """ln(f / f of the solid), and ln rho of the fluid and of the subcooled liquid."""
+    def _scan(self, theta: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray, side: Side = "liquid") -> _Scan:
+        """Find how far the fluid is from saturation with the solid at each of these states."""
         state = density.root(self.fluid, theta, T, P, x, side).outputs
-        liquid = density.root(self.fluid, theta, T, P, self.pure, "liquid").outputs
-        ratio = fusion.ln_fugacity_ratio(T, P, self._fusion(theta))
-        return np.array([np.log(x[self.solid]) + (state - liquid)[1 + self.solid] - ratio, state[0], liquid[0]])
+        subcooled = density.root(self.fluid, theta, T, P, self.pure_solid, "liquid").outputs
+        ln_activity = np.log(x[self.solid]) + (state - subcooled)[LN_FUGACITY][self.solid]
+        supersaturation = ln_activity - fusion.ln_fugacity_ratio(T, P, self._melting_properties(theta))
+        return _Scan(supersaturation, state[LN_RHO], subcooled[LN_RHO])
 
-    def _fusion(self, theta: np.ndarray) -> Any:
+    def _melting_properties(self, theta: np.ndarray) -> ParameterValues:
+        """Return the model's parameters as numbers, with a value for each point where a melting property is fitted."""
         p = self.fluid.model.numbers()
         for name, values in zip(self.fluid.fitted, theta, strict=True):
-            if isinstance(declaration := self.fluid.model.parameters[name].declaration, fusion.OfSolid):
+            declaration = self.fluid.model.parameters[name].declaration
+            if isinstance(declaration, fusion.OfSolid):
                 setattr(p, declaration.name, [values])
         return p
 
 
-class SolidSolubility(_WithSolid):
-    """In the liquid of a binary, at given T and P."""
+class SolidSolubility(_SolidSolver):
+    """The liquid of a binary that is saturated with the solid, at given T and P."""
 
-    side: Literal["liquid", "vapor"] = "liquid"
+    side: Side = "liquid"
 
     def new_batch(self, size: int) -> Batch:
-        return self.fluid.batch(_two_phases, self.solid, False, size=size, unknowns=3, inputs=4)
+        """Make working memory for `solubility_equations`."""
+        _require_binary(self.fluid)
+        return self.fluid.batch(solubility_equations, self.solid, size=size, unknowns=3, inputs=self.input_count)
 
-    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
-        _require_binary(fluid)
-        return np.vstack([conditions.given["T"], conditions.given["P"], np.tile(1 - self.pure, len(conditions))])
+    def _inputs(self, conditions: Conditions) -> np.ndarray:
+        """Return T and P."""
+        return np.vstack([conditions.given["T"], conditions.given["P"]])
 
-    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
-        rows = np.arange(len(conditions))
-        each, mix = np.repeat(rows, len(MIXES)), np.tile(MIXES, len(rows))
-        T, P = (conditions.given[key][each] for key in "TP")
-        scans = np.vstack([self._supersaturation(theta[:, each], T, P, _mixed(self.pure, mix), self.side), mix])
-        # Across a miscibility gap there are two saturated liquids.
-        near = conditions.near.get(self.phases, np.full((2, len(conditions)), np.nan))[:, rows]
-        return _crossing(scans, len(rows), np.log(near[self.solid] / near[1 - self.solid]))
+    def _starting_values(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        """Scan the composition. Across a miscibility gap there are two saturated liquids, and the measured one wins."""
+        size = len(conditions)
+        each = np.repeat(np.arange(size), len(LOGIT_GRID))
+        logit = np.tile(LOGIT_GRID, size)
+        T = conditions.given["T"][each]
+        P = conditions.given["P"][each]
+        scan = self._scan(theta[:, each], T, P, binary_fractions(self.pure_solid, logit), self.side)
+        (phase,) = self.phases
+        measured = conditions.near.get(phase, np.full((2, size), np.nan))
+        measured_logit = np.log(measured[self.solid] / measured[1 - self.solid])
+        unknowns = np.vstack([scan.ln_rho, scan.ln_rho_subcooled, logit])
+        return _at_sign_change(scan.supersaturation, unknowns, size, near=measured_logit)
 
 
 class SolidInVapor(SolidSolubility):
-    phases, side = "y", "vapor"
+    """The vapour of a binary that is saturated with the solid, at given T and P."""
+
+    phases = ("y",)
+    side = "vapor"
 
 
-class FreezingPoint(_WithSolid):
-    """Of a liquid at given P and x. It is sought from the cold side, as the fluid may also form frost after boiling."""
-
-    def new_batch(self, size: int) -> Batch:
-        return self.fluid.batch(_two_phases, self.solid, True, size=size, unknowns=3, inputs=self.input_count)
-
-    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
-        return np.vstack([np.zeros(len(conditions)), conditions.given["P"], conditions.given["x"]])
-
-    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
-        rows = np.arange(len(conditions))
-        each = np.repeat(rows, len(WARMINGS))
-        T = np.tile(WARMINGS, len(rows)) * self._fusion(theta[:, each]).Tm[0]
-        P, x = (conditions.given[key][..., each] for key in "Px")
-        excess, *densities = self._supersaturation(theta[:, each], T, P, x)
-        return _crossing(np.vstack([-excess, *densities, np.log(T)]), len(rows))
-
-
-class SolidLiquidVapor(_WithSolid):
-    """Of a binary at given T."""
-
-    phases = "xy"
+class FreezingPoint(_SolidSolver):
+    """The temperature at which the solid first forms from a liquid of given P and x."""
 
     def new_batch(self, size: int) -> Batch:
-        return self.fluid.batch(_three_phases, self.solid, size=size, unknowns=6, inputs=1)
+        """Make working memory for `freezing_equations`."""
+        return self.fluid.batch(freezing_equations, self.solid, size=size, unknowns=3, inputs=self.input_count)
 
-    def _inputs(self, fluid: Fluid, conditions: Conditions) -> np.ndarray:
-        _require_binary(fluid)
+    def _inputs(self, conditions: Conditions) -> np.ndarray:
+        """Return P and x."""
+        return np.vstack([conditions.given["P"], conditions.given["x"]])
+
+    def _starting_values(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        """Scan the temperature from the cold side, because the fluid may also form frost after it has boiled."""
+        size = len(conditions)
+        each = np.repeat(np.arange(size), len(TEMPERATURE_GRID))
+        (melting_temperature,) = self._melting_properties(theta[:, each]).Tm
+        T = np.tile(TEMPERATURE_GRID, size) * melting_temperature
+        scan = self._scan(theta[:, each], T, conditions.given["P"][each], conditions.given["x"][:, each])
+        unknowns = np.vstack([scan.ln_rho, scan.ln_rho_subcooled, np.log(T)])
+        return _at_sign_change(-scan.supersaturation, unknowns, size)
+
+
+class SolidLiquidVapor(_SolidSolver):
+    """The pressure and compositions at which a binary has a solid, a liquid and a vapour, at given T."""
+
+    phases = ("x", "y")
+
+    def new_batch(self, size: int) -> Batch:
+        """Make working memory for `three_phase_equations`."""
+        _require_binary(self.fluid)
+        return self.fluid.batch(three_phase_equations, self.solid, size=size, unknowns=6, inputs=self.input_count)
+
+    def _inputs(self, conditions: Conditions) -> np.ndarray:
+        """Return T."""
         return conditions.given["T"][None]
 
-    def _scan(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
-        rows = np.arange(len(conditions))
-        each, x = np.repeat(rows, len(MIXES)), _mixed(self.pure, np.tile(MIXES, len(rows)))
+    def _starting_values(self, theta: np.ndarray, conditions: Conditions) -> np.ndarray:
+        """Scan the liquids along the bubble curve of the isotherm."""
+        size = len(conditions)
+        each = np.repeat(np.arange(size), len(LOGIT_GRID))
         T = conditions.given["T"][each]
-        boiling = Coexistence(Specification(LN_P), self.fluid, Conditions({"T": T, "x": x}))
-        bubble = boiling.solve(theta[:, each])
-        P, liquid, vapor = (
-            bubble.values[1],
-            bubble.values[2] * bubble.values[4:6],
-            bubble.values[3] * bubble.values[6:8],
-        )
-        excess, _, ln_liquid = self._supersaturation(theta[:, each], T, P, bubble.values[4:6])
-        return _crossing(np.vstack([excess, np.log(liquid), np.log(vapor), ln_liquid, np.log(P)]), len(rows))
+        liquids = Conditions({"T": T, "x": binary_fractions(self.pure_solid, np.tile(LOGIT_GRID, size))})
+        bubble = Coexistence(Specification(LN_P), self.fluid, liquids).solve(theta[:, each])
+        components = self.fluid.model.components
+        x = bubble.values[bubble.rows_of("x", components)]
+        y = bubble.values[bubble.rows_of("y", components)]
+        scan = self._scan(theta[:, each], T, bubble["P"], x)
+        ln_rho_liquid = np.log(bubble["rho_liquid"] * x)
+        ln_rho_vapor = np.log(bubble["rho_vapor"] * y)
+        unknowns = np.vstack([ln_rho_liquid, ln_rho_vapor, scan.ln_rho_subcooled, np.log(bubble["P"])])
+        return _at_sign_change(scan.supersaturation, unknowns, size)
 
 
 def _require_binary(fluid: Fluid) -> None:
+    """Raise an InputError unless the model has two components."""
     if fluid.count != 2:
         raise InputError("the solubility of a solid needs two components; for more, give the liquid's freezing point")
 
 
-def _mixed(pure: np.ndarray, mix: np.ndarray) -> np.ndarray:
-    return (1 - pure + np.exp(mix) * pure) / (1 + np.exp(mix))
+def _at_sign_change(
+    function: np.ndarray, unknowns: np.ndarray, points: int, near: np.ndarray | float = np.nan
+) -> np.ndarray:
+    """Interpolate the unknowns to where a scanned function turns from negative to positive.
 
+    Parameters
+    ----------
+    function, unknowns
+        Their last axis runs through the whole grid for one point after the other.
+    points
+        The number of points.
+    near
+        Of several sign changes, the one where the last unknown is nearest to this is taken. If it is NaN, the first is.
 
-def _crossing(scans: np.ndarray, points: int, near: np.ndarray | float = np.nan) -> np.ndarray:
-    """The other rows, interpolated to where the first turns positive in each point's scan; NaN if it never does.
-
-    Of several such places, the one whose last row is nearest to `near` is taken, or else the first.
+    Returns
+    -------
+    numpy.ndarray
+        Shape (unknowns, points), with NaN where the sign never changes.
     """
-    scans = scans.reshape(len(scans), points, -1)
-    crossed = (scans[0, :, :-1] < 0) & (scans[0, :, 1:] >= 0)
-    distance = np.nan_to_num(abs(scans[-1, :, :-1] - np.reshape(near, (-1, 1))), posinf=0)
-    chosen = np.where(crossed, distance, np.inf).argmin(1)
-    before, after = (scans[:, np.arange(points), chosen + step] for step in (0, 1))
-    share = np.where(crossed.any(1), before[0] / (before[0] - after[0]), np.nan)
-    return (before + share * (after - before))[1:]
+    function = function.reshape(points, -1)
+    unknowns = unknowns.reshape(len(unknowns), points, -1)
+    changes = (function[:, :-1] < 0) & (function[:, 1:] >= 0)
+    distance = np.nan_to_num(abs(unknowns[-1, :, :-1] - np.reshape(near, (-1, 1))), posinf=0)
+    left = np.where(changes, distance, np.inf).argmin(1)
+    each = np.arange(points)
+    share = function[each, left] / (function[each, left] - function[each, left + 1])
+    share = np.where(changes.any(1), share, np.nan)
+    before = unknowns[:, each, left]
+    after = unknowns[:, each, left + 1]
+    return before + share * (after - before)

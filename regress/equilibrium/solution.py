@@ -86,7 +86,8 @@ class Solution:
         Shape (outputs, fitted parameters, points).
     shortfall
         Shape (points,). The distance from the conditions asked for to the nearest state: in mole fraction, or relative
-        in T or P. It is zero for a solved point, and grows continuously from there.
+        in T or P. It is zero for a solved point, and grows continuously from there. `regress.equilibrium.shortfall`
+        defines it.
     shortfall_gradients
         Shape (fitted parameters, points).
     status
@@ -125,6 +126,33 @@ class Solution:
     def rows_of(self, symbol: str, components: Sequence[str]) -> list[int]:
         """Return where an output that has a value for each component, such as x, stands in `values`."""
         return [self.labels.index(label) for label in indexed(symbol, components)]
+
+    def select(self, points: np.ndarray) -> Self:
+        """Return a copy of some of the points, given by their indices or by a mask."""
+        return type(self)(
+            self.labels,
+            self.values[:, points],
+            self.gradients[..., points],
+            self.shortfall[points],
+            self.shortfall_gradients[:, points],
+            self.status[points],
+        )
+
+    def assign(self, points: np.ndarray | slice, other: "Solution") -> None:
+        """Overwrite some of the points with all those of another solution that has the same outputs."""
+        self.values[:, points] = other.values
+        self.gradients[..., points] = other.gradients
+        self.shortfall[points] = other.shortfall
+        self.shortfall_gradients[:, points] = other.shortfall_gradients
+        self.status[points] = other.status
+
+    def mark_not_converged(self, points: np.ndarray) -> None:
+        """Record that some points, given by their indices or by a mask, have neither a solution nor a nearest state."""
+        self.values[:, points] = np.nan
+        self.gradients[..., points] = 0
+        self.shortfall[points] = np.nan
+        self.shortfall_gradients[:, points] = 0
+        self.status[points] = Status.NOT_CONVERGED
 
 
 class Solver(Protocol):

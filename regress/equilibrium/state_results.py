@@ -9,7 +9,7 @@ import numpy as np
 from regress.equilibrium.aqueous_state import worth_showing
 from regress.equilibrium.boundary.envelope import envelope
 from regress.equilibrium.boundary.three_phase import three_phases
-from regress.equilibrium.density import stable_root
+from regress.equilibrium.density import LN_FUGACITY, stable_root
 from regress.equilibrium.flash.multiphase import stable_phases
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Property, StateResult
@@ -102,7 +102,7 @@ def stability(model: ParameterisedModel, prop: Property, conditions: Conditions)
     feed = stable_root(fluid, NOTHING_FITTED, T, P, z).outputs
     if np.isnan(feed).any():
         raise SolveError(f"no solution for {prop.name}: the feed has no density")
-    ln_fugacity_over_x = feed[1:]
+    ln_fugacity_over_x = feed[LN_FUGACITY]
     (distance,), trial = tangent_plane_distance(fluid, NOTHING_FITTED, T, P, z, ln_fugacity_over_x)
     if not distance < FEED_THRESHOLD:
         return {"stable": True, "distance": 0.0}

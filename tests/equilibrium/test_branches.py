@@ -7,7 +7,7 @@ from scipy.special import expit
 from support import KIJ, binary, select_table, solved, solver_for
 
 import regress
-from regress.equilibrium.boundary.cold_start import Findings
+from regress.equilibrium.boundary.findings import Findings
 from regress.equilibrium.solution import Status
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -78,7 +78,7 @@ def test_rows_beyond_the_critical_point_stay_unsolved():
 
 
 def test_the_hull_notices_a_solution_that_was_missed(monkeypatch):
-    monkeypatch.setattr("regress.equilibrium.boundary.coexistence.detached_branch", lambda *_: Findings())
+    monkeypatch.setattr("regress.equilibrium.boundary.search.detached_branch", lambda *_: Findings())
     columns = {"T [K]": [197.6], "P [Pa]": [4.75e6], "x[methane]": [0.87]}
     result = regress.evaluate(methane_co2(0.15), select_table("bubble", "vle", ["methane", "CO2"], columns))
     assert "the hull has its boundary" in next(row_faults(result._run.assessment))

@@ -7,7 +7,7 @@ from subjects.reservoir.condensate import NAMES, TRUTH, cubic, feeds, thermo_fla
 from support import ROOT, binary, solved, solver_for
 
 import regress
-from regress.equilibrium.flash.multiphase import Equilibrium
+from regress.equilibrium.flash.multiphase import MultiphaseFlash
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Status
 
@@ -18,7 +18,7 @@ WET_KIJ = {f"kij[{name},water]": 0.5 for name in WET[:3]}
 
 def phases_of(model, T, P, z):
     """For each feed, rows of the amount, density and mole fractions of each phase, the densest first."""
-    equilibrium = Equilibrium(Fluid(model._inner, ()), T, P, z)
+    equilibrium = MultiphaseFlash(Fluid(model._inner, ()), T, P, z)
     splits = equilibrium.solve(NOTHING_FITTED)
     assert splits.solved.all() and equilibrium.stable.all()
     for i, count in enumerate(splits.count):

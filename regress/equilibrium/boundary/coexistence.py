@@ -1,7 +1,14 @@
-"""Bubble and dew points, saturation and binary tie lines: a warm Newton start, and a search for what that loses."""
+"""The solver for bubble and dew points, pure saturation, and the tie lines of a binary.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Each call goes through three stages, and a point leaves at the first that serves it.
+
+1. Newton's method on `point_equations`, from the point's last solution. In a fit, nearly all points end here.
+2. A point that had no solution last time follows its nearest state, for as long as that stays short of its conditions.
+3. The rest are searched for by continuation. Of several solutions, the one nearest to the measurement is taken. A point
+   without any gets a nearest state.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -9,237 +16,290 @@ import numpy as np
 from regress.engine.newton import Batch
 from regress.equilibrium import density
 from regress.equilibrium.array_record import best_of_each
-from regress.equilibrium.boundary import cold_start
-from regress.equilibrium.boundary.cold_start import Candidates, Findings
-from regress.equilibrium.boundary.detached_branches import detached_branch
-from regress.equilibrium.boundary.equations import GAP, LN_P, MIX, cohesion, fixed_equations
-from regress.equilibrium.boundary.nearest_state import Edges
-from regress.equilibrium.flash.multiphase import binary_boundaries
+from regress.equilibrium.boundary.equations import (
+    FEED_LOGIT,
+    FIXED_INPUTS,
+    LINE_INPUTS,
+    LN_P,
+    LN_RHO,
+    UNKNOWN_RATIOS,
+    constant_line,
+    feed_is_vapor,
+    point_equations,
+    point_unknowns,
+)
+from regress.equilibrium.boundary.findings import Candidates
+from regress.equilibrium.boundary.nearest_state import NearestStates
+from regress.equilibrium.boundary.search import Specification, search_boundary
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions, Solution, Status, indexed
+from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
+from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.two_phase_layout import TwoPhaseLayout, other_phase, two_phase_labels
 
 ITERATIONS = 12
-ANOTHER_BRANCH = 3.0  # times the measured pressure, by which a solution lies above a turning or critical point
 SEARCH_SIZE = 2000  # points searched together, which bounds the memory that their curves take
+ANOTHER_BRANCH = 3.0
+"""A solution is on another branch if it lies above a turning or critical point by this many measured pressures."""
+NEAR_MEASURED_PRESSURE = 2.0  # such a turning or critical point counts only below this many measured pressures
+TIE_BREAK = 1e-9  # the weight of what decides between candidates where nothing was measured
 
-
-@dataclass(frozen=True)
-class Specification:
-    """The coordinate solved for, and which composition is the feed."""
-
-    free: int
-    feed: str = "x"
+# Further starts for the stability test, chosen by trial.
+SHARES_BETWEEN_PHASES = (0.25, 0.5, 0.75)
+MIXED_LIQUIDS = (0.2, 0.5, 0.8)  # mole fractions of a binary's first component
 
 
 class Coexistence:
-    # Candidates are ranked by their distance from the measurement, plus these.
-    metastable_penalty, swapped_phases_penalty = 0.1, 5.0
+    """A `Solver` for a feed phase and the incipient phase that it forms. The outputs are those of `TwoPhaseLayout`.
+
+    Parameters
+    ----------
+    specification
+        What is solved for, and which phase is the feed.
+    fluid
+        The model and the names of its fitted parameters.
+    conditions
+        They give the other two of T, P and the feed's composition. Any measured T, P, x or y is in `near`.
+
+    Attributes
+    ----------
+    metastable_penalty, swapped_phases_penalty
+        Candidates are ranked by their relative distance from the measurement. These are added for one that is
+        metastable, and for a tie line whose x is the vapour.
+    """
+
+    metastable_penalty = 0.1
+    swapped_phases_penalty = 5.0
 
     def __init__(self, specification: Specification, fluid: Fluid, conditions: Conditions) -> None:
-        self.specification, self.fluid, self.conditions = specification, fluid, conditions
-        liquid_feed = specification.feed == "x"
-        self._phases = ("x", "y") if liquid_feed else ("y", "x")
-        densities = ["rho_liquid", "rho_vapor"] if liquid_feed else ["rho_vapor", "rho_liquid"]
-        fractions = [label for phase in self._phases for label in indexed(phase, fluid.model.components)]
-        self.labels = ["T", "P", *densities, *fractions]
+        self.specification = specification
+        self.fluid = fluid
+        self.conditions = conditions
+        self.labels = two_phase_labels(fluid.model.components, specification.feed)
+        self._layout = TwoPhaseLayout(fluid.count)
         self._batch = self._new_batch(len(conditions))
         self._batch.unknowns[:] = np.nan
-        self._edges: Edges | None = None
-        self._solution = Solution.from_rows(
-            self.labels, self._batch.outputs, self._batch.gradients, np.zeros(len(conditions), int)
-        )
+        self._nearest_states: NearestStates | None = None
+        status = np.zeros(len(conditions), int)
+        self._solution = Solution.from_rows(self.labels, self._batch.outputs, self._batch.gradients, status)
 
     def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point at these values of the fitted parameters."""
         self._batch.variables[:] = theta
         solved = self._batch.solve(ITERATIONS)
         if not solved.all():
+            failed = np.flatnonzero(~solved)
+            self._batch.unknowns[:, failed] = np.nan
+            self._solution.mark_not_converged(failed)
             with np.errstate(all="ignore"):
-                self._recover(np.flatnonzero(~solved))
+                self._cold_start(failed)
         return self._solution
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their present solutions or nearest states."""
         other = type(self)(self.specification, self.fluid, conditions or self.conditions.select(points))
         other._batch.copy_start(np.arange(len(points)), self._batch, points)
         other._solution.status[:] = self._solution.status[points]
         if conditions is not None:
             other._write_conditions(other._batch, conditions)
-        elif self._edges is not None:
-            position = np.full(len(self.conditions), -1)
-            position[self._edges.row] = np.arange(len(self._edges))
-            rows = np.flatnonzero(position[points] >= 0)
-            other._edges = self._edges[position[points[rows]]]
-            other._edges.row = rows
+        elif self._nearest_states is not None:
+            state_of_point = np.full(len(self.conditions), -1)
+            state_of_point[self._nearest_states.point] = np.arange(len(self._nearest_states))
+            unsolved = np.flatnonzero(state_of_point[points] >= 0)
+            other._nearest_states = self._nearest_states[state_of_point[points[unsolved]]]
+            other._nearest_states.point = unsolved
         return other
 
     def unstable(self) -> np.ndarray:
+        """Say which solved points are metastable, by the tangent-plane test."""
         with np.errstate(all="ignore"):
-            return self._unstable(self._batch, self._mixed_liquids()) & (self._solution.status == Status.SOLVED)
+            metastable = self._is_metastable(self._batch, self._mixed_liquids())
+        return metastable & (self._solution.status == Status.SOLVED)
 
     def _new_batch(self, size: int) -> Batch:
+        """Make working memory for `point_equations`."""
         count = self.fluid.count
-        return self.fluid.batch(
-            fixed_equations, self.specification.free, size=size, unknowns=count + 2, inputs=2 * count + 2
-        )
+        inputs = LINE_INPUTS.start + 2 * count
+        return self.fluid.batch(point_equations, self.specification.free, size=size, unknowns=count + 2, inputs=inputs)
 
     def _write_conditions(self, batch: Batch, conditions: Conditions) -> None:
-        """A tie line keeps the line of compositions that it has."""
-        given, free = conditions.given, self.specification.free
-        if free == MIX:
-            batch.inputs[:2] = np.log([given["T"], given["P"]])
-        else:
-            batch.inputs[0], batch.inputs[1] = 0, np.log(given["T" if free == LN_P else "P"])
-            batch.inputs[2:] = np.tile(given[self.specification.feed], (2, 1))
-
-    def _mixed_liquids(self) -> list[np.ndarray]:
-        """Starts for the stability test of a binary: a local-composition model can have a liquid far from both ends."""
-        if self.fluid.count != 2:
-            return []
-        (T, P), feed, theta = self._batch.outputs[:2], self._batch.outputs[4:6], self._batch.variables
-        liquids = np.array([[[share], [1 - share]] for share in (0.2, 0.5, 0.8)])
-        return [density.root(self.fluid, theta, T, P, x, "liquid").outputs[0] + np.log(x / feed) for x in liquids]
-
-    def _unstable(self, batch: Batch, starts: Sequence[np.ndarray] = ()) -> np.ndarray:
-        (T, P), feed = batch.outputs[:2], batch.outputs[4 : 4 + self.fluid.count]
-        # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
-        between = [batch.unknowns[0] + share * batch.unknowns[1:-1] for share in (0.25, 0.5, 0.75)]
-        distance = tangent_plane_distance(
-            self.fluid, batch.variables, T, P, feed, batch.indicators, [*between, *starts]
-        )[0]
-        return distance < COEXISTING_THRESHOLD
-
-    def _give_up(self, lost: np.ndarray) -> None:
-        batch = self._batch
-        batch.unknowns[:, lost], batch.outputs[:, lost], batch.gradients[..., lost] = np.nan, np.nan, 0
-        self._solution.status[lost] = Status.NOT_CONVERGED
-
-    def _recover(self, lost: np.ndarray) -> None:
-        self._give_up(lost)
-        edges = []
-        if self._edges is not None:
-            edges.append(self._use_nearest_state(self._edges))
-            lost = np.setdiff1d(lost, edges[0].row)
-        for start in range(0, len(lost), SEARCH_SIZE):
-            rows = lost[start : start + SEARCH_SIZE]
-            found = self._search(rows)
-            missing = np.setdiff1d(rows, self._adopt_best(found.candidates))
-            if found.corners and "P" in self.conditions.near and len(corners := Edges.join(found.corners)):
-                offered = Edges.join(found.edges)
-                edges.append(self._leave_far_branches(corners, offered[np.isin(offered.row, missing)]))
-                missing = np.setdiff1d(missing, edges[-1].row)
-            if len(missing) and found.edges:
-                offered = Edges.join(found.edges)
-                edges.append(self._use_nearest_state(offered[np.isin(offered.row, missing)], fresh=True))
-        self._edges = Edges.join(edges) if sum(map(len, edges)) else None
-
-    def _leave_far_branches(self, corners: Edges, edges: Edges) -> Edges:
-        """A vapour just past the turn of its dew curve may meet a second liquid at 1 GPa. That is not its dew point.
-
-        So a row takes a corner near its measured pressure, if its solution or all its edges lie far above that.
-        """
-        reached = self._solution["P"].copy()
-        np.fmin.at(reached, edges.row, np.exp(edges.state[LN_P]))
-        measured, P = self.conditions.near["P"][corners.row], np.exp(corners.state[LN_P])
-        corners = corners[(reached[corners.row] - P > ANOTHER_BRANCH * measured) & (2 * measured > P)]
-        if len(corners):
-            corners = self._use_nearest_state(corners, fresh=True)
-            self._batch.unknowns[:, corners.row] = np.nan
-        return corners
-
-    def _search(self, rows: np.ndarray) -> Findings:
-        """Candidates and edges for these rows."""
-        free, feed = self.specification.free, self.specification.feed
-        conditions, theta = self.conditions.select(rows), self._batch.variables[:, rows]
+        """Fill in the inputs of a batch. A tie line keeps the line of compositions that it has."""
         given = conditions.given
-        if free == MIX:
-            found = cold_start.at_pressure(self.fluid, theta, given["T"], given["P"])
-            found.candidates.append(_binary_splits(self.fluid, theta, conditions))
-        elif free == LN_P:
-            T, z = given["T"], given[feed]
-            found = cold_start.at_composition(self.fluid, theta, T, z, feed == "x")
-            if self.fluid.count > 2:
-                found.candidates.append(cold_start.round_the_envelope(self.fluid, theta, T, z, feed == "x"))
+        free = self.specification.free
+        if free == FEED_LOGIT:
+            batch.inputs[FIXED_INPUTS] = np.log([given["T"], given["P"]])
         else:
-            known = cold_start.at_any_temperature(self.fluid, theta, conditions.near.get("T"), given[feed], feed == "x")
-            found = cold_start.along_isopleths(self.fluid, theta, known, given["P"])
-        if found.incomplete and self.fluid.count == 2:
-            more = detached_branch(self.fluid, theta, found.incomplete, conditions)
-            found.candidates += more.candidates
-            found.edges += more.edges
-            found.corners += more.corners
-        parts: list[Candidates | Edges] = [*found.candidates, *found.edges, *found.corners]
-        for part in parts:
-            part.row = rows[part.row]
-        return found
+            held = given["T"] if free == LN_P else given["P"]
+            feed_logit = np.zeros(len(held))
+            batch.inputs[FIXED_INPUTS] = [feed_logit, np.log(held)]
+            batch.inputs[LINE_INPUTS] = constant_line(given[self.specification.feed])
 
-    def _adopt_best(self, parts: list[Candidates]) -> np.ndarray:
-        """Polish the candidates, and keep the best valid one for each row. Returns the rows that got one."""
-        candidates, free = Candidates.join(parts), self.specification.free
-        conditions = self.conditions.select(candidates.row)
-        state, trial = candidates.state, self._new_batch(len(candidates))
-        trial.unknowns[:], trial.inputs[2:] = np.vstack([state[:MIX], state[free]]), candidates.line
+    def _cold_start(self, points: np.ndarray) -> None:
+        """Find a solution or a nearest state for each of the points that the warm start has lost."""
+        in_use = []
+        if self._nearest_states is not None:
+            followed = self._follow_nearest_states(self._nearest_states)
+            in_use.append(followed)
+            points = np.setdiff1d(points, followed.point)
+        for start in range(0, len(points), SEARCH_SIZE):
+            in_use += self._search(points[start : start + SEARCH_SIZE])
+        self._nearest_states = NearestStates.join(in_use) if any(len(part) for part in in_use) else None
+
+    def _search(self, points: np.ndarray) -> list[NearestStates]:
+        """Solve these points by continuation. Return the nearest states that are used for those without a solution."""
+        theta = self._batch.variables[:, points]
+        found = search_boundary(self.specification, self.fluid, theta, self.conditions.select(points))
+        found.renumber(points)
+        unsolved = np.setdiff1d(points, self._adopt_best(Candidates.join(found.candidates)))
+        if not found.nearest_states:
+            return []
+        offered = NearestStates.join(found.nearest_states)
+        in_use = []
+        if found.turning_or_critical and "P" in self.conditions.near:
+            special = NearestStates.join(found.turning_or_critical)
+            in_use.append(self._leave_far_branches(special, offered[np.isin(offered.point, unsolved)]))
+            unsolved = np.setdiff1d(unsolved, in_use[-1].point)
+        if len(unsolved):
+            in_use.append(self._adopt_nearest_states(offered[np.isin(offered.point, unsolved)]))
+        return in_use
+
+    def _adopt_best(self, candidates: Candidates) -> np.ndarray:
+        """Refine the candidates by Newton's method, and keep the best for each point. Return the points with one."""
+        conditions = self.conditions.select(candidates.point)
+        trial = self._new_batch(len(candidates))
+        trial.unknowns[:] = point_unknowns(candidates.state, self.specification.free)
+        trial.inputs[LINE_INPUTS] = candidates.line
         self._write_conditions(trial, conditions)
-        trial.variables[:] = self._batch.variables[:, candidates.row]
-        valid = np.flatnonzero(trial.solve(ITERATIONS))
-        score = self._score(trial, conditions) if len(np.unique(candidates.row[valid])) < len(valid) else state[0]
-        best = valid[best_of_each(candidates.row[valid], score[valid])]
-        rows = candidates.row[best]
-        self._batch.copy_start(rows, trial, best)
-        self._batch.copy_results(rows, trial, best)
-        self._solution.status[rows] = Status.SOLVED
-        return rows
+        trial.variables[:] = self._batch.variables[:, candidates.point]
+        best = np.flatnonzero(trial.solve(ITERATIONS))
+        owner = candidates.point[best]
+        if len(np.unique(owner)) < len(best):
+            best = best[best_of_each(owner, self._score(trial, conditions)[best])]
+        points = candidates.point[best]
+        self._batch.copy_start(points, trial, best)
+        self._batch.copy_results(points, trial, best)
+        self._solution.status[points] = Status.SOLVED
+        return points
 
     def _score(self, trial: Batch, conditions: Conditions) -> np.ndarray:
-        """Without a measurement: the stable solution of lowest P or T, or the widest tie line."""
-        T, P = trial.outputs[:2]
-        feed, second = np.split(trial.outputs[4:-1], 2)
-        calculated = {"T": T[None], "P": P[None], self._phases[0]: feed, self._phases[1]: second}
-        # A measured T or P tells the branches apart; compositions decide where there is none.
-        # T and P count as in a residual, so that χ² does not jump where the other branch becomes the nearer.
-        ratios = {key: np.where(near > 0, calculated[key] / near, np.nan) for key, near in conditions.near.items()}
-        misses = {key: np.nansum(abs(r - 1 if key in "TP" else np.log(r)), 0) for key, r in ratios.items()}
-        main = sum(misses.get(key, 0) for key in "TP")
-        score = np.where(main > 0, main, sum(misses.get(key, 0) for key in "xy"))
-        tie_break = np.log(P * T)
-        if self.specification.free == MIX:
-            tie_break = -abs(feed - second)[0]
-            score = score + self.swapped_phases_penalty * (cohesion(trial.outputs, feed, trial.indicators) < 0)
-        return score + self.metastable_penalty * self._unstable(trial) + 1e-9 * tie_break
+        """Rank solved candidates; the lowest score wins.
 
-    def _use_nearest_state(self, edges: Edges, fresh: bool = False) -> Edges:
-        """Give each row the values of its nearest edge. Returns the edges that still hold their rows out of reach."""
-        edges.theta, side = self._batch.variables[:, edges.row], np.sign(edges.excess())
-        values, gradients = edges.settle(self.fluid)
-        holding = np.isfinite(values[0]) & (fresh | (edges.excess() * side > 0))
-        edges, values, gradients = edges[holding], values[:, holding], gradients[..., holding]
+        Without a measurement, the winner is the stable solution of lowest P or T, or the widest tie line.
+        """
+        layout = self._layout
+        T = trial.outputs[layout.T]
+        P = trial.outputs[layout.P]
+        x_feed = trial.outputs[layout.x_feed]
+        x_incipient = trial.outputs[layout.x_incipient]
+        feed = self.specification.feed
+        score = _distance_from_measurement({"T": T, "P": P, feed: x_feed, other_phase(feed): x_incipient}, conditions)
+        if self.specification.free == FEED_LOGIT:
+            tie_break = -abs(x_feed[0] - x_incipient[0])
+            score = score + np.where(feed_is_vapor(trial.outputs, trial.indicators), self.swapped_phases_penalty, 0)
+        else:
+            tie_break = np.log(P * T)
+        return score + np.where(self._is_metastable(trial), self.metastable_penalty, 0) + TIE_BREAK * tie_break
 
-        conditions = self.conditions.select(edges.row)
-        given = conditions.given
-        misses = [
-            (np.log(values[i] / given[key]), gradients[i] / values[i]) for i, key in enumerate("TP") if key in given
-        ]
-        for i, fraction in enumerate(given.get(self.specification.feed, ()), start=4):
-            misses.append(((values[i] - fraction) / np.sqrt(2), gradients[i] / np.sqrt(2)))
-        shortfall = np.sqrt(sum(miss**2 for miss, _ in misses))
-        slope = sum(miss * gradient for miss, gradient in misses) / np.maximum(shortfall, 1e-300)
-        values, gradients = np.vstack([values, shortfall]), np.concatenate([gradients, slope[None]])
-        if fresh:
-            off = np.nan_to_num(values[1] / conditions.near.get("P", np.nan) - 1)
-            best = best_of_each(edges.row, np.hypot(shortfall, off))
-            edges, values, gradients = edges[best], values[:, best], gradients[..., best]
-        self._batch.outputs[:, edges.row] = values
-        self._batch.gradients[..., edges.row] = gradients
-        self._solution.status[edges.row] = edges.status
-        return edges
+    def _is_metastable(self, batch: Batch, more_starts: Sequence[np.ndarray] = ()) -> np.ndarray:
+        """Apply the tangent-plane test to the solutions in a batch."""
+        layout = self._layout
+        T = batch.outputs[layout.T]
+        P = batch.outputs[layout.P]
+        # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
+        starts = [batch.unknowns[LN_RHO] + share * batch.unknowns[UNKNOWN_RATIOS] for share in SHARES_BETWEEN_PHASES]
+        distance, _ = tangent_plane_distance(
+            self.fluid, batch.variables, T, P, batch.outputs[layout.x_feed], batch.indicators, [*starts, *more_starts]
+        )
+        return distance < COEXISTING_THRESHOLD
+
+    def _mixed_liquids(self) -> list[np.ndarray]:
+        """Make more trial phases for a binary, as a local-composition model can have a liquid far from both ends."""
+        if self.fluid.count != 2:
+            return []
+        solution = self._solution
+        feed = solution.values[self._layout.x_feed]
+        starts = []
+        for fraction in MIXED_LIQUIDS:
+            x = np.array([[fraction], [1 - fraction]])
+            liquid = density.root(self.fluid, self._batch.variables, solution["T"], solution["P"], x, "liquid")
+            starts.append(liquid.outputs[density.LN_RHO] + np.log(x / feed))
+        return starts
+
+    def _leave_far_branches(self, special: NearestStates, offered: NearestStates) -> NearestStates:
+        """Prefer a turning or critical point near the measured pressure to states that lie far above that pressure.
+
+        A vapour just past the turn of its dew curve may meet a second liquid at 1 GPa, but that is not its dew point.
+
+        Parameters
+        ----------
+        special
+            The turning and critical points that were found.
+        offered
+            The nearest states of the points that have no solution.
+
+        Returns
+        -------
+        NearestStates
+            Those of `special` that are now in use.
+        """
+        lowest_P = self._solution["P"].copy()
+        np.fmin.at(lowest_P, offered.point, np.exp(offered.state[LN_P]))
+        measured = self.conditions.near["P"][special.point]
+        P = np.exp(special.state[LN_P])
+        others_are_far = lowest_P[special.point] - P > ANOTHER_BRANCH * measured
+        special = special[others_are_far & (NEAR_MEASURED_PRESSURE * measured > P)]
+        if len(special):
+            special = self._adopt_nearest_states(special)
+            self._batch.unknowns[:, special.point] = np.nan
+        return special
+
+    def _follow_nearest_states(self, states: NearestStates) -> NearestStates:
+        """Update the last call's nearest states. Use and return those that still keep their points out of reach."""
+        side = np.sign(states.excess())
+        nearest = self._evaluate(states)
+        still_short = np.isfinite(nearest["T"]) & (states.excess() * side > 0)
+        return self._use(states[still_short], nearest.select(still_short))
+
+    def _adopt_nearest_states(self, states: NearestStates) -> NearestStates:
+        """Use and return the best of the new nearest states of each point, judged by its measured pressure too."""
+        nearest = self._evaluate(states)
+        conditions = self.conditions.select(states.point)
+        shortfall = shortfall_of(nearest, self._asked(states.point), self.fluid.model.components)
+        pressure_miss = np.nan_to_num(nearest["P"] / conditions.near.get("P", np.nan) - 1)
+        found = np.flatnonzero(np.isfinite(nearest["T"]))
+        best = found[best_of_each(states.point[found], np.hypot(shortfall.value, pressure_miss)[found])]
+        return self._use(states[best], nearest.select(best))
+
+    def _evaluate(self, states: NearestStates) -> Solution:
+        """Move nearest states to the present values of the parameters, and return their outputs."""
+        states.theta = self._batch.variables[:, states.point]
+        values, gradients = states.update(self.fluid)
+        return Solution.without_shortfall(self.labels, values, gradients, states.status)
+
+    def _use(self, states: NearestStates, nearest: Solution) -> NearestStates:
+        """Put the outputs of nearest states into the solution, and return the states."""
+        shortfall = shortfall_of(nearest, self._asked(states.point), self.fluid.model.components)
+        use_nearest_state(self._solution, states.point, nearest, shortfall)
+        return states
+
+    def _asked(self, points: np.ndarray) -> dict[str, np.ndarray]:
+        """Return those of T, P and the feed's composition that are given, for some of the points."""
+        given = self.conditions.given
+        return {key: given[key][..., points] for key in ("T", "P", self.specification.feed) if key in given}
 
 
-def _binary_splits(fluid: Fluid, theta: np.ndarray, conditions: Conditions) -> Candidates:
-    """Tie lines between two liquids need not connect to any pure end, so feeds across the range are split too."""
-    size, near = len(conditions), conditions.near
-    middle = (near["x"][0] + near["y"][0]) / 2 if "x" in near and "y" in near else np.full(size, np.nan)
-    first = np.concatenate([middle, np.repeat([0.02, 0.15, 0.5, 0.85, 0.98], size)])
-    row = np.arange(len(first)) % size
-    T, P, z = conditions.given["T"][row], conditions.given["P"][row], np.vstack([first, 1 - first])
-    line = np.tile([[1.0], [0.0], [0.0], [1.0]], len(row))
-    found = Candidates(row, binary_boundaries(fluid, theta[:, row], T, P, z), line)
-    return found[np.isfinite(found.state[GAP]).all(0)]
+def _distance_from_measurement(calculated: Mapping[str, np.ndarray], conditions: Conditions) -> np.ndarray:
+    """Return how far candidates are from the measured T or P or, where neither is known, from the compositions.
+
+    T and P count as relative deviations, as in a residual, so that χ² does not jump where another branch becomes the
+    nearer one. Mole fractions count by their logarithms.
+    """
+    in_T_or_P = np.zeros(len(conditions))
+    in_composition = np.zeros(len(conditions))
+    for symbol, measured in conditions.near.items():
+        ratio = np.where(measured > 0, calculated[symbol] / measured, np.nan)
+        if symbol in ("T", "P"):
+            in_T_or_P += np.nansum([abs(ratio - 1)], axis=0)
+        else:
+            in_composition += np.nansum(abs(np.log(ratio)), axis=0)
+    return np.where(in_T_or_P > 0, in_T_or_P, in_composition)

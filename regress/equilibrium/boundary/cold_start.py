@@ -1,202 +1,206 @@
-"""Finds boundary states from nothing: from a cold pure liquid, along its vapour-pressure curve, then an isotherm."""
+"""Finds states on the phase boundary of a mixture without a starting guess.
 
-from dataclasses import dataclass, field
+Every search starts from the saturated pure components, and traces an isotherm from each by continuation. For a given
+pressure it goes on from there along a curve of constant composition, an *isopleth*. All states that have the conditions
+asked for are returned, and the solver chooses among them. This order of search is our own.
+
+In every function here, `theta` has the shape (fitted parameters, points), T in K and P in Pa have the shape (points,),
+and the feed z has the shape (components, points). `liquid_feed` asks for bubble points rather than dew points.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from regress.equilibrium import density
-from regress.equilibrium.array_record import ArrayRecord, best_of_each
-from regress.equilibrium.boundary.continuation import CRITICAL_GAP, Curves, Nodes, Tracer, axis
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
-from regress.equilibrium.boundary.nearest_state import Edges
+from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.boundary.continuation import Curves, Nodes, Segments, Tracer, unit_vectors
+from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, constant_line
+from regress.equilibrium.boundary.findings import Candidates, Findings
+from regress.equilibrium.boundary.pure_saturation import saturated_components
 from regress.equilibrium.fluid import Fluid
-from regress.models.constants import R
 
-COOLING = 0.75  # any fluid below its critical point, cooled by this factor, has a liquid at zero pressure
-MOST_COOLINGS = 20
-WARMEST = 700.0  # K
-TRACE = 18.0  # an isotherm starts and ends where a component's mole fraction is below exp(-TRACE) in both phases
+PURE_LOGIT = 18.0
+"""An isotherm starts and ends where a component's mole fraction is below exp(−PURE_LOGIT) in both phases."""
 
+# The temperatures that are tried for a feed, chosen by trial.
+FIRST_TEMPERATURE = 700.0  # K
+MOST_TEMPERATURES = 20
+SMALL_COOLINGS = 12
+SMALL_COOLING = 0.85
+LARGE_COOLING = 0.6
 
-@dataclass
-class Candidates(ArrayRecord):
-    """Boundary states, each on its own line of compositions."""
-
-    row: np.ndarray
-    state: np.ndarray
-    line: np.ndarray
-
-
-@dataclass
-class Findings:
-    candidates: list[Candidates] = field(default_factory=list)
-    edges: list[Edges] = field(default_factory=list)
-    corners: list[Edges] = field(default_factory=list)  # of an isotherm: its nearest turning or critical point
-    incomplete: Candidates | None = None  # the pure ends of isotherms that may have a detached branch too
-
-    def add(self, curves: Curves, nodes: Nodes) -> None:
-        self.candidates.append(Candidates(curves.row[nodes.curve], nodes.state, curves.line[:, nodes.curve]))
-
-    def add_traced(self, tracer: Tracer, segments: tuple[Nodes, Nodes], coordinate: int, target: np.ndarray) -> None:
-        self.add(tracer.curves, tracer.crossings(*segments, coordinate, target))
-        nodes = Nodes.join(segments)
-        tie_line = (coordinate == LN_P) & (tracer.curves.held[nodes.curve] == LN_T)
-        nodes = nodes[np.where(tie_line, nodes.stable[1], nodes.stable[0])]
-        self.edges.append(Edges.nearest(tracer.curves, nodes, coordinate, target))
-        if coordinate == MIX:
-            corners = nodes[nodes.turning | (nodes.gap < CRITICAL_GAP)]
-            self.corners.append(Edges.nearest(tracer.curves, corners, coordinate, target))
+# Where a trace is given up, chosen by trial.
+ISOPLETH_LN_P_MARGIN = 2.0  # below the pressure asked for
+ISOPLETH_LN_T_RANGE = 1.5  # below the temperature at its start
+UNSTABLE_LN_P_RANGE = 5.0  # below the vapour pressure at the start of an isotherm
 
 
-def at_composition(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Findings:
-    """The boundaries of a feed z at T, along the line from each of its pure components."""
-    found, pure, end = saturated_ends(fluid, theta, T, z > 0)
+class Isotherms(NamedTuple):
+    """Traced isotherms, each from one pure end. `seeds` are their first nodes."""
+
+    tracer: Tracer
+    seeds: Nodes
+    segments: Segments
+
+
+def at_temperature_and_composition(
+    fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool
+) -> Findings:
+    """Find the bubble or dew pressures of each feed, on the line of compositions from each of its pure components."""
+    pure, component, critical_points = saturated_components(fluid, theta, T, present=z > 0)
+    found = Findings(nearest_states=critical_points)
     if not liquid_feed:
-        pure.state[0] += pure.state[GAP][end, np.arange(len(end))]
-        pure.state[GAP] *= -1
-    others = z[:, pure.row] * (1 - pure.line[: fluid.count])
-    mixed = others.sum(0) > 0
-    found.candidates.append(pure[~mixed])
-    pure, end, others = pure[mixed], end[mixed], others[:, mixed]
-    target = np.log(others.sum(0) / z[end, pure.row])
-    tracer, seeds, segments = _isotherms(fluid, theta, pure, end, others / others.sum(0), MIX)
-    found.add(tracer.curves, seeds[seeds.state[MIX] >= target])
-    found.add_traced(tracer, segments, MIX, target)
-    found.incomplete = _incomplete(pure, segments[1])
+        pure.state[LN_RHO] += pure.state[LN_DENSITY_RATIO][component, np.arange(len(component))]
+        pure.state[LN_DENSITY_RATIO] *= -1
+
+    others = z[:, pure.point] * (1 - pure.base)
+    is_mixture = others.sum(0) > 0
+    found.candidates.append(pure[~is_mixture])
+    pure = pure[is_mixture]
+    component = component[is_mixture]
+    others = others[:, is_mixture]
+
+    target = np.log(others.sum(0) / z[component, pure.point])
+    tracer, seeds, segments = _trace_isotherms(fluid, theta, pure, component, others / others.sum(0), FEED_LOGIT)
+    # A feed that is purer than the start of its isotherm is solved from that start.
+    found.candidates.append(Candidates.at(tracer.curves, seeds[seeds.state[FEED_LOGIT] >= target]))
+    found.add_traced(tracer, segments, FEED_LOGIT, target)
+    found.incomplete = _may_have_detached_branch(pure, segments)
     return found
 
 
-def at_pressure(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray) -> Findings:
-    """The tie lines of a binary at T and P."""
-    found, tracer, segments = binary_isotherms(fluid, theta, T)
-    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.row]))
+def at_temperature_and_pressure(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray) -> Findings:
+    """Find the tie lines of a binary."""
+    found, (tracer, _, segments) = binary_isotherms(fluid, theta, T)
+    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.point]))
     return found
 
 
-def binary_isotherms(fluid: Fluid, theta: np.ndarray, T: np.ndarray) -> tuple[Findings, Tracer, tuple[Nodes, Nodes]]:
-    found, pure, end = saturated_ends(fluid, theta, T, np.ones((2, len(T)), bool))
-    tracer, _, segments = _isotherms(fluid, theta, pure, end, 1 - pure.line[:2], LN_P)
-    found.incomplete = _incomplete(pure, segments[1])
-    return found, tracer, segments
+def at_pressure_and_composition(
+    fluid: Fluid, theta: np.ndarray, P: np.ndarray, z: np.ndarray, liquid_feed: bool, T_guess: np.ndarray | None
+) -> Findings:
+    """Find the bubble or dew temperatures of each feed, along its isopleth from a state at or below `T_guess`."""
+    known = at_any_temperature(fluid, theta, T_guess, z, liquid_feed)
+    ln_P = np.log(P[known.point])
+    tracer, segments = trace_isopleths(fluid, theta, known, ln_P - ISOPLETH_LN_P_MARGIN)
+    # Both traces start just past the known state, so they would miss it if it were the solution itself.
+    found = Findings([known[abs(known.state[LN_P] - ln_P) < 1e-6]])
+    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.point]))
+    return found
+
+
+def round_the_envelope(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Candidates:
+    """Find the bubble or dew pressures of each feed along its isopleth.
+
+    With more than two components, the isotherms from the pure ends can miss a feed's upper dew point.
+    """
+    known = at_any_temperature(fluid, theta, T, z, liquid_feed)
+    tracer, segments = trace_isopleths(fluid, theta, known, known.state[LN_P], LN_T)
+    return Candidates.at(tracer.curves, tracer.crossings(segments, LN_T, np.log(T[tracer.curves.point])))
 
 
 def at_any_temperature(
     fluid: Fluid, theta: np.ndarray, T: np.ndarray | None, z: np.ndarray, liquid_feed: bool
 ) -> Candidates:
-    """One boundary state for each feed: at T if possible, else at the warmest temperature tried."""
-    waiting, parts = np.arange(z.shape[1]), []
-    T = np.full(len(waiting), WARMEST) if T is None else np.nan_to_num(T, nan=WARMEST)
-    for attempt in range(MOST_COOLINGS):
-        found = Candidates.join(
-            at_composition(fluid, theta[:, waiting], T[waiting], z[:, waiting], liquid_feed).candidates
-        )
-        found.row = waiting[found.row]
-        found.state[MIX], found.line = 0, np.tile(z[:, found.row], (2, 1))
-        parts.append(found[best_of_each(found.row, found.state[LN_P])])
-        waiting, T = np.setdiff1d(waiting, found.row), (0.85 if attempt < 12 else 0.6) * T
+    """Find one bubble or dew point of each feed: at T if possible, and otherwise at the warmest temperature tried.
+
+    T may be None, or NaN for some points. Of several pressures the lowest is taken. The states are returned on lines
+    of constant composition.
+    """
+    waiting = np.arange(z.shape[1])
+    T = np.full(len(waiting), FIRST_TEMPERATURE) if T is None else np.nan_to_num(T, nan=FIRST_TEMPERATURE)
+    parts = []
+    for attempt in range(MOST_TEMPERATURES):
+        findings = at_temperature_and_composition(fluid, theta[:, waiting], T[waiting], z[:, waiting], liquid_feed)
+        found = Candidates.join(findings.candidates)
+        found.point = waiting[found.point]
+        found.state[FEED_LOGIT] = 0
+        found.line = constant_line(z[:, found.point])
+        parts.append(found[best_of_each(found.point, found.state[LN_P])])
+        waiting = np.setdiff1d(waiting, found.point)
         if not len(waiting):
             break
+        T = T * (SMALL_COOLING if attempt < SMALL_COOLINGS else LARGE_COOLING)
     return Candidates.join(parts)
 
 
-def along_isopleths(fluid: Fluid, theta: np.ndarray, known: Candidates, P: np.ndarray) -> Findings:
-    """The boundaries at P of the feeds of known states."""
-    tracer, segments = isopleths(fluid, theta, known, np.log(P[known.row]) - 2)
-    found = Findings([known[abs(known.state[LN_P] - np.log(P[known.row])) < 1e-6]])  # both traces start just past it
-    found.add_traced(tracer, segments, LN_P, np.log(P[tracer.curves.row]))
-    return found
+def binary_isotherms(fluid: Fluid, theta: np.ndarray, T: np.ndarray) -> tuple[Findings, Isotherms]:
+    """Trace the whole isotherms of a binary from both pure ends, cut where the pressure turns.
+
+    The findings have no candidates yet. They hold the pure critical points, and the isotherms that may be incomplete.
+    """
+    pure, component, critical_points = saturated_components(fluid, theta, T, present=np.ones((2, len(T)), bool))
+    isotherms = _trace_isotherms(fluid, theta, pure, component, 1 - pure.base, LN_P)
+    incomplete = _may_have_detached_branch(pure, isotherms.segments)
+    return Findings(nearest_states=critical_points, incomplete=incomplete), isotherms
 
 
-def round_the_envelope(fluid: Fluid, theta: np.ndarray, T: np.ndarray, z: np.ndarray, liquid_feed: bool) -> Candidates:
-    """Beyond two components, the isotherms from the pure ends can pass a feed's upper dew point by."""
-    known = at_any_temperature(fluid, theta, T, z, liquid_feed)
-    tracer, segments = isopleths(fluid, theta, known, known.state[LN_P], LN_T)
-    found = Findings()
-    found.add(tracer.curves, tracer.crossings(*segments, LN_T, np.log(T[tracer.curves.row])))
-    return found.candidates[0]
-
-
-def isopleths(
+def trace_isopleths(
     fluid: Fluid, theta: np.ndarray, known: Candidates, lowest_ln_P: np.ndarray, coordinate: int = LN_P
-) -> tuple[Tracer, tuple[Nodes, Nodes]]:
-    """Follow each known state at its own composition: first all upwards in temperature, then all downwards."""
-    both, floor = Candidates.join([known, known]), np.tile(lowest_ln_P, 2)
-    tracer = Tracer(fluid, Curves(both.row, theta[:, both.row], both.line, np.full(len(both), MIX), both.state[MIX]))
-    heading = axis(LN_T, both.state) * np.repeat([1, -1], len(known))
+) -> tuple[Tracer, Segments]:
+    """Trace the boundary both ways from known states, each at its own composition.
+
+    Parameters
+    ----------
+    fluid, theta
+        The model, and the values of its fitted parameters for each point.
+    known
+        The states to start from. The first half of the curves go up in temperature from them, and the rest go down.
+    lowest_ln_P
+        For each known state, where a trace of falling pressure ends.
+    coordinate
+        The segments are cut where this coordinate turns.
+    """
+    starts = Candidates.join([known, known])
+    floor = np.tile(lowest_ln_P, 2)
+    held = np.full(len(starts), FEED_LOGIT)
+    tracer = Tracer(fluid, Curves(starts.point, theta[:, starts.point], starts.line, held, starts.state[FEED_LOGIT]))
 
     def finished(nodes: Nodes) -> np.ndarray:
+        """Say which traces are falling away to low pressure, or have become very cold."""
         falling_away = (nodes.state[LN_P] < floor[nodes.curve]) & (nodes.tangent[LN_P] < 0)
-        return falling_away | (nodes.state[LN_T] < both.state[LN_T, nodes.curve] - 1.5)
+        too_cold = nodes.state[LN_T] < starts.state[LN_T, nodes.curve] - ISOPLETH_LN_T_RANGE
+        return falling_away | too_cold
 
-    return tracer, tracer.trace(tracer.correct(np.arange(len(both)), both.state, heading), coordinate, finished)
-
-
-def _incomplete(pure: Candidates, nodes: Nodes) -> Candidates:
-    """An unstable stretch means a second liquid, whose branch is cut off if its own pure end is supercritical."""
-    wavering = pure[np.unique(nodes.curve[~nodes.stable[1]])]
-    return wavering[np.bincount(pure.row)[wavering.row] == 1]
+    heading = unit_vectors(LN_T, starts.state) * np.repeat([1, -1], len(known))
+    seeds = tracer.correct(np.arange(len(starts)), starts.state, heading)
+    return tracer, tracer.trace(seeds, coordinate, finished)
 
 
-def saturated_ends(
-    fluid: Fluid, theta: np.ndarray, T: np.ndarray, present: np.ndarray
-) -> tuple[Findings, Candidates, np.ndarray]:
-    """The saturated liquid of each present component that has one at T, and which component that is.
-
-    The findings hold the critical point as the edge of rows that have none.
-    """
-    end, row = np.nonzero(present)
-    pure = np.eye(fluid.count)[:, end]
-    curves = Curves(row, theta[:, row], np.vstack([pure, pure]), np.full(len(row), MIX), np.zeros(len(row)))
-    tracer, target = Tracer(fluid, curves), np.log(T[row])
-    waiting, parts = np.arange(len(row)), []
-    for cooling in range(MOST_COOLINGS):
-        parts.append(_cold_liquid(tracer, waiting, T[row[waiting]] * COOLING**cooling))
-        waiting = np.setdiff1d(waiting, parts[-1].curve)
-        if cooling:  # those left are supercritical, and matter only to a row that has nothing else
-            waiting = waiting[~np.isin(row[waiting], row[Nodes.join(parts).curve])]
-        if not len(waiting):
-            break
-    found, saturated = Findings(), parts[0]
-    if len(parts) > 1:
-        segments = tracer.trace(Nodes.join(parts[1:]), LN_T, lambda nodes: nodes.state[LN_T] > target[nodes.curve])
-        saturated = Nodes.join([saturated, tracer.crossings(*segments, LN_T, target)])
-        stranded = segments[1][~np.isin(row[segments[1].curve], row[saturated.curve])]
-        found.edges.append(Edges.nearest(curves, stranded, LN_T, target))
-    saturated = saturated[best_of_each(saturated.curve, -saturated.gap)]
-    saturated.state[LN_T] = target[saturated.curve]
-    curve = saturated.curve
-    return found, Candidates(row[curve], saturated.state, curves.line[:, curve]), end[curve]
-
-
-def _cold_liquid(tracer: Tracer, curve: np.ndarray, T: np.ndarray) -> Nodes:
-    """Saturation from the liquid at zero pressure and an ideal vapour, for those cold enough to have that liquid."""
-    curves = tracer.curves[curve]
-    pure = curves.line[: tracer.fluid.count]
-    liquid = density.root(tracer.fluid, curves.theta, T, 0.0, pure, "liquid").outputs
-    ln_P = (pure * liquid[1:]).sum(0) + np.log(R * T)
-    guess = np.vstack([liquid[0], liquid[1:] - liquid[0], np.zeros(len(T)), np.log(T), ln_P])
-    nodes = tracer.correct(curve, guess, axis(LN_T, guess), iterations=30)
-    return nodes[nodes.stable[0] & ((pure * nodes.state[GAP]).sum(0) < -0.5)]
-
-
-def _isotherms(
-    fluid: Fluid, theta: np.ndarray, pure: Candidates, end: np.ndarray, added: np.ndarray, coordinate: int
-) -> tuple[Tracer, Nodes, tuple[Nodes, Nodes]]:
-    line = np.vstack([pure.line[: fluid.count], added])
-    curves = Curves(pure.row, theta[:, pure.row], line, np.full(len(pure), LN_T), pure.state[LN_T])
+def _trace_isotherms(
+    fluid: Fluid, theta: np.ndarray, pure: Candidates, component: np.ndarray, added: np.ndarray, coordinate: int
+) -> Isotherms:
+    """Trace an isotherm from each saturated pure `component` towards the composition `added`."""
+    line = np.vstack([pure.base, added])
+    curves = Curves(pure.point, theta[:, pure.point], line, held=np.full(len(pure), LN_T), level=pure.state[LN_T])
 
     def enrichment(state: np.ndarray, curve: np.ndarray) -> np.ndarray:
-        """By how much `mix` is higher in the second phase than in the feed."""
-        gap = state[GAP]
-        return np.log((added[:, curve] * np.exp(gap)).sum(0)) - gap[end[curve], np.arange(len(curve))]
+        """Return by how much the logit of the incipient phase exceeds that of the feed."""
+        ratios = state[LN_DENSITY_RATIO]
+        of_added = np.log((added[:, curve] * np.exp(ratios)).sum(0))
+        return of_added - ratios[component[curve], np.arange(len(curve))]
 
     def finished(nodes: Nodes) -> np.ndarray:
-        other_end = nodes.state[MIX] + np.minimum(enrichment(nodes.state, nodes.curve), 0) > TRACE + 1
+        """Say which traces have reached the other end of their line, or are running away."""
+        lower_logit = nodes.state[FEED_LOGIT] + np.minimum(enrichment(nodes.state, nodes.curve), 0)
+        at_other_end = lower_logit > PURE_LOGIT + 1
         # An unstable stretch between two liquids can head for negative pressure.
-        return other_end | (~nodes.stable[1] & (nodes.state[LN_P] < pure.state[LN_P, nodes.curve] - 5))
+        far_below = nodes.state[LN_P] < pure.state[LN_P, nodes.curve] - UNSTABLE_LN_P_RANGE
+        return at_other_end | (~nodes.materially_stable & far_below)
 
-    tracer, every = Tracer(fluid, curves), np.arange(len(pure))
+    tracer = Tracer(fluid, curves)
+    every = np.arange(len(pure))
     guess = pure.state.copy()
-    guess[MIX] = -TRACE - np.maximum(enrichment(guess, every), 0)
-    seeds = tracer.correct(every, guess, axis(MIX, guess))
-    return tracer, seeds, tracer.trace(seeds, coordinate, finished)
+    guess[FEED_LOGIT] = -PURE_LOGIT - np.maximum(enrichment(guess, every), 0)
+    seeds = tracer.correct(every, guess, unit_vectors(FEED_LOGIT, guess))
+    return Isotherms(tracer, seeds, tracer.trace(seeds, coordinate, finished))
+
+
+def _may_have_detached_branch(pure: Candidates, segments: Segments) -> Candidates:
+    """Return the pure ends of the isotherms that have an unstable stretch and no other pure end.
+
+    An unstable stretch means that there is a second liquid. Its branch is cut off if its own end is supercritical.
+    """
+    unstable = pure[np.unique(segments.ends.curve[~segments.ends.materially_stable])]
+    ends_of_point = np.bincount(pure.point)
+    return unstable[ends_of_point[unstable.point] == 1]

@@ -1,32 +1,72 @@
-"""Follows phase boundaries by pseudo-arclength continuation, many curves at once.
+"""Traces phase boundaries by pseudo-arclength continuation, many curves at once.
 
-A curve is followed round turning points and through unstable stretches, up to a critical point at most. That finds
-every solution on it, without a starting guess, and never the trivial one.
+Each step predicts a state along the tangent of the curve, and corrects it by Newton's method within the plane that is
+normal to that tangent. No coordinate has to rise steadily, so a curve is followed round turning points and through
+unstable stretches. The trace slows down before a critical point and stops there. That finds every solution on the curve
+without a starting guess, and never the trivial one.
+
+The states are those of `regress.equilibrium.boundary.equations`.
+
+References
+----------
+Allgower and Georg, Introduction to Numerical Continuation Methods, SIAM (2003).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from regress.engine.newton import Batch
 from regress.equilibrium.array_record import ArrayRecord
-from regress.equilibrium.boundary.equations import GAP, LN_P, SMALLEST_GAP, curve_equations
+from regress.equilibrium.boundary.equations import (
+    LN_DENSITY_RATIO,
+    LN_FUGACITY_INDICATORS,
+    LN_P,
+    LN_RHO,
+    MATERIALLY_STABLE,
+    MECHANICALLY_STABLE,
+    SMALLEST_SEPARATION,
+    curve_equations,
+    separation,
+)
 from regress.equilibrium.fluid import Fluid
 
-HIGHEST_LN_P = np.log(1e9)
-CRITICAL_GAP = 5 * SMALLEST_GAP  # any nearer to a critical point, and rounding spoils tangents and roughens χ²
+HIGHEST_LN_P = np.log(1e9)  # a trace ends at 1 GPa
+CRITICAL_SEPARATION = 5 * SMALLEST_SEPARATION
+"""A state this near to a critical point stands for it. Any nearer, rounding spoils tangents and roughens χ²."""
+
+# The control of the step, chosen by trial. The bend is the corrector's move as a share of the step.
 MOST_STEPS = 400
-LONGEST_STEP, SHORTEST_STEP = 3.0, 1e-6
-AIMED_BEND, WORST_BEND = 0.06, 0.15  # the corrector's move as a share of the step
+FIRST_STEP = 0.5
+LONGEST_STEP = 3.0
+SHORTEST_STEP = 1e-6
+AIMED_BEND = 0.06
+WORST_BEND = 0.15
+MOST_GROWTH = 3.0  # of the step, after a success
+SHRINKAGE = 0.3  # of the step, after a failure
+LEAST_SEPARATION_LEFT = 0.35  # the share of the separation that a step towards a critical point must leave
+CORRECTOR_ITERATIONS = 7
 
 
 @dataclass
 class Curves(ArrayRecord):
-    """On each curve, coordinate `held` of the state stays at `level`. `row` is the point that it serves."""
+    """Boundary curves, such as isotherms or curves of constant composition.
 
-    row: np.ndarray
+    Attributes
+    ----------
+    point
+        The index of the point that the curve is traced for.
+    theta
+        The values of the fitted parameters.
+    line
+        The line of compositions that the feed lies on.
+    held, level
+        The coordinate that is constant along the curve, and its value.
+    """
+
+    point: np.ndarray
     theta: np.ndarray
     line: np.ndarray
     held: np.ndarray
@@ -35,123 +75,261 @@ class Curves(ArrayRecord):
 
 @dataclass
 class Nodes(ArrayRecord):
-    """States on curves. `stable` holds the two verdicts of `curve_equations`; an unconverged state is NaN."""
+    """States on curves.
+
+    Attributes
+    ----------
+    curve
+        The index of the curve.
+    state
+        The coordinates, which are NaN if the corrector failed.
+    tangent
+        The unit tangent, in the direction of travel.
+    mechanically_stable
+        Whether the feed withstands a small change of density, and the incipient phase any small change.
+    materially_stable
+        Whether both phases withstand any small change, of composition too.
+    turning
+        Whether the node is a turning point that `Tracer.cut_at_turns` has put in.
+    """
 
     curve: np.ndarray
     state: np.ndarray
     tangent: np.ndarray
-    stable: np.ndarray
+    mechanically_stable: np.ndarray
+    materially_stable: np.ndarray
     turning: np.ndarray
 
     @property
     def converged(self) -> np.ndarray:
-        return np.isfinite(self.state[0])
+        """Whether the corrector found the state."""
+        return np.isfinite(self.state[LN_RHO])
 
     @property
-    def gap(self) -> np.ndarray:
-        return _length(self.state[GAP])
+    def separation(self) -> np.ndarray:
+        """The distance between the two phases, which vanishes at a critical point."""
+        return separation(self.state)
 
 
-def axis(coordinate: int | np.ndarray, state: np.ndarray) -> np.ndarray:
-    """Unit vectors along a coordinate, shaped like `state`."""
-    vectors = np.zeros_like(state)
-    vectors[coordinate, np.arange(state.shape[1])] = 1
+class Segments(NamedTuple):
+    """Pieces of curves, each from one node to the next."""
+
+    starts: Nodes
+    ends: Nodes
+
+
+@dataclass
+class CorrectedStates:
+    """Solutions of `curve_equations`, with the point as the last axis. The outputs are NaN where there is none.
+
+    Attributes
+    ----------
+    size
+        The number of coordinates of a state.
+    outputs
+        The state, and then the properties of `TwoPhaseLayout`.
+    gradients
+        The derivatives of the outputs by the fitted parameters, with the plane at rest.
+    along_curve
+        The derivatives of the outputs by the position of the plane.
+    indicators
+        Those of `curve_equations`.
+    """
+
+    size: int
+    outputs: np.ndarray
+    gradients: np.ndarray
+    along_curve: np.ndarray
+    indicators: np.ndarray
+
+    @property
+    def state(self) -> np.ndarray:
+        """The coordinates."""
+        return self.outputs[: self.size]
+
+    @property
+    def state_gradients(self) -> np.ndarray:
+        """The derivatives of the coordinates by the fitted parameters."""
+        return self.gradients[: self.size]
+
+    @property
+    def tangent(self) -> np.ndarray:
+        """The derivative of the coordinates by the position of the plane."""
+        return self.along_curve[: self.size]
+
+    @property
+    def properties(self) -> np.ndarray:
+        """The outputs of `TwoPhaseLayout`."""
+        return self.outputs[self.size :]
+
+    @property
+    def property_gradients(self) -> np.ndarray:
+        """The derivatives of the properties by the fitted parameters."""
+        return self.gradients[self.size :]
+
+    @property
+    def ln_fugacity(self) -> np.ndarray:
+        """ln(f_i / (z_i R T)) of each component."""
+        return self.indicators[LN_FUGACITY_INDICATORS]
+
+
+def unit_vectors(coordinate: int | np.ndarray, like: np.ndarray) -> np.ndarray:
+    """Return unit vectors along one coordinate, or along one for each point, with the shape of the states `like`."""
+    vectors = np.zeros_like(like)
+    vectors[coordinate, np.arange(like.shape[1])] = 1
     return vectors
 
 
-def solve_across(fluid: Fluid, curves: Curves, guess: np.ndarray, direction: np.ndarray, iterations: int) -> Batch:
-    """The state on each curve in the plane through `guess` normal to `direction`; outputs are NaN where it fails."""
+def solve_in_plane(
+    fluid: Fluid, curves: Curves, guess: np.ndarray, normal: np.ndarray, iterations: int
+) -> CorrectedStates:
+    """Find where each curve cuts the plane through `guess` with this `normal`. Both have a column for each curve."""
     size = len(guess)
-    inputs = np.vstack([axis(curves.held, guess), direction, curves.level, curves.line])
+    inputs = np.vstack([unit_vectors(curves.held, guess), normal, curves.level, curves.line])
     batch = fluid.batch(curve_equations, size=len(curves), unknowns=size, inputs=len(inputs), extra_variables=1)
-    batch.unknowns[:], batch.inputs[:] = guess, inputs
-    batch.variables[:-1], batch.variables[-1] = curves.theta, (direction * guess).sum(0)
-    batch.outputs[:, ~batch.solve(iterations)] = np.nan
-    return batch
+    batch.unknowns[:] = guess
+    batch.inputs[:] = inputs
+    # The position of the plane is a variable after the fitted parameters.
+    batch.variables[:-1] = curves.theta
+    batch.variables[-1] = (normal * guess).sum(0)
+    solved = batch.solve(iterations)
+    batch.outputs[:, ~solved] = np.nan
+    return CorrectedStates(size, batch.outputs, batch.gradients[:, :-1], batch.gradients[:, -1], batch.indicators)
 
 
 class Tracer:
+    """The predictor and corrector for a set of curves."""
+
     def __init__(self, fluid: Fluid, curves: Curves) -> None:
-        self.fluid, self.curves = fluid, curves
+        self.fluid = fluid
+        self.curves = curves
 
-    def correct(self, curve: np.ndarray, guess: np.ndarray, direction: np.ndarray, iterations: int = 7) -> Nodes:
-        batch = solve_across(self.fluid, self.curves[curve], guess, direction, iterations)
-        tangent = batch.gradients[: len(guess), -1]
-        state = batch.outputs[: len(guess)].copy()
-        return Nodes(curve, state, tangent / _length(tangent), batch.indicators[:2] > 0, np.zeros(len(curve), bool))
+    def correct(
+        self, curve: np.ndarray, guess: np.ndarray, normal: np.ndarray, iterations: int = CORRECTOR_ITERATIONS
+    ) -> Nodes:
+        """Move guesses onto the curves with these indices, within planes. The tangents point the way of `normal`."""
+        found = solve_in_plane(self.fluid, self.curves[curve], guess, normal, iterations)
+        return Nodes(
+            curve=curve,
+            state=found.state.copy(),
+            tangent=found.tangent / _length(found.tangent),
+            mechanically_stable=found.indicators[MECHANICALLY_STABLE] > 0,
+            materially_stable=found.indicators[MATERIALLY_STABLE] > 0,
+            turning=np.zeros(len(curve), bool),
+        )
 
-    def trace(self, seeds: Nodes, coordinate: int, finished: Callable[[Nodes], np.ndarray]) -> tuple[Nodes, Nodes]:
-        """The two ends of each segment, cut so that `coordinate` does not turn within one."""
+    def trace(self, seeds: Nodes, coordinate: int, finished: Callable[[Nodes], np.ndarray]) -> Segments:
+        """Follow the curves from their first nodes, the way that the tangents point.
+
+        Parameters
+        ----------
+        seeds
+            The first nodes. Those that have not converged are left out.
+        coordinate
+            The segments are cut so that this coordinate does not turn within one.
+        finished
+            Says which nodes end their trace. A trace also ends at a critical point, at the highest pressure, and where
+            its step dwindles away.
+        """
         here = seeds[seeds.converged]
-        starts, ends = [here[np.zeros(0, int)]], [here[np.zeros(0, int)]]
-        step = np.full(len(here), 0.5)
+        none = np.zeros(0, int)
+        starts = [here[none]]
+        ends = [here[none]]
+        step = np.full(len(here), FIRST_STEP)
         for _ in range(MOST_STEPS):
             if not len(here):
                 break
-            gap = here.gap
-            closing = -(here.state[GAP] * here.tangent[GAP]).sum(0) / gap
-            room = gap - np.maximum(0.35 * gap, 0.9 * SMALLEST_GAP)  # creep up on a critical point, never over it
-            step = np.minimum(step, room / np.maximum(closing, 1e-9))
-            there = self.correct(here.curve, here.state + step * here.tangent, here.tangent)
-            bend = _length(there.state - here.state - step * here.tangent) / step
-            accepted = (bend < WORST_BEND) & ((there.state[GAP] * here.state[GAP]).sum(0) > 0.1 * gap**2)
-            blurred = there.gap < 0.8 * CRITICAL_GAP
-            there.tangent[:, blurred], there.stable[:, blurred] = here.tangent[:, blurred], here.stable[:, blurred]
+            step = np.minimum(step, _longest_step_before_critical_point(here))
+            there, bend, accepted = self._advance(here, step)
             starts.append(here[accepted])
             ends.append(there[accepted])
             here[accepted] = ends[-1]
-            growth = np.where(accepted, np.minimum(AIMED_BEND / (bend + 1e-9), 3), 0.3)
-            step = np.minimum(step * growth, LONGEST_STEP)
-            live = (step > SHORTEST_STEP) & (here.gap > SMALLEST_GAP) & (here.state[LN_P] < HIGHEST_LN_P)
-            live &= ~finished(here)
-            here, step = here[live], step[live]
-        return self.cut_at_turns(Nodes.join(starts), Nodes.join(ends), coordinate)
 
-    def crossings(self, starts: Nodes, ends: Nodes, coordinate: int, target: np.ndarray) -> Nodes:
-        """Every state at which `coordinate` has the `target` of its curve."""
+            growth = np.where(accepted, np.minimum(AIMED_BEND / (bend + 1e-9), MOST_GROWTH), SHRINKAGE)
+            step = np.minimum(step * growth, LONGEST_STEP)
+            going = (step > SHORTEST_STEP) & (here.separation > SMALLEST_SEPARATION) & (here.state[LN_P] < HIGHEST_LN_P)
+            going &= ~finished(here)
+            here = here[going]
+            step = step[going]
+        return self.cut_at_turns(Segments(Nodes.join(starts), Nodes.join(ends)), coordinate)
+
+    def crossings(self, segments: Segments, coordinate: int, target: np.ndarray) -> Nodes:
+        """Find every state on the segments at which a coordinate has its target value, given for each curve."""
 
         def excess(nodes: Nodes) -> np.ndarray:
+            """Return by how much the coordinate exceeds its target."""
             return nodes.state[coordinate] - target[nodes.curve]
 
+        starts, ends = segments
         crossed = excess(starts) * excess(ends) <= 0
         found = self._roots(starts[crossed], ends[crossed], excess)
         return found[found.converged]
 
-    def cut_at_turns(self, starts: Nodes, ends: Nodes, coordinate: int) -> tuple[Nodes, Nodes]:
-        before, after = starts.tangent[coordinate], ends.tangent[coordinate]
+    def cut_at_turns(self, segments: Segments, coordinate: int) -> Segments:
+        """Cut in two each segment on which a coordinate has a maximum or minimum. The second halves come last."""
+        starts, ends = segments
+        before = starts.tangent[coordinate]
+        after = ends.tangent[coordinate]
         which = np.flatnonzero((before * after < 0) & (abs(before - after) > 1e-9))
         turns = self._roots(starts[which], ends[which], lambda nodes: nodes.tangent[coordinate])
-        which, turns = which[turns.converged], turns[turns.converged]
+        which = which[turns.converged]
+        turns = turns[turns.converged]
         turns.turning[:] = True
-        # Stability often changes exactly at a turn, so the turn takes the verdict of the side it bounds.
         far_ends = ends[which]
-        turns.stable = starts.stable[:, which]
-        ends[which] = turns
-        turns.stable = far_ends.stable
-        return Nodes.join([starts, turns]), Nodes.join([ends, far_ends])
+        # Stability often changes exactly at a turn, so the turn takes the verdict of the side that it bounds.
+        ends[which] = _with_stability_of(turns, starts[which])
+        return Segments(Nodes.join([starts, _with_stability_of(turns, far_ends)]), Nodes.join([ends, far_ends]))
 
     def between(self, starts: Nodes, ends: Nodes, share: np.ndarray) -> Nodes:
-        """The state this share of the way along each segment."""
+        """Find the state that lies this share of the way along each segment, from a guess on a parabola."""
         chord = ends.state - starts.state
-        straight = (chord * starts.tangent).sum(0) * starts.tangent
-        return self.correct(
-            starts.curve, starts.state + share * (straight + share * (chord - straight)), starts.tangent
-        )
+        along_tangent = (chord * starts.tangent).sum(0) * starts.tangent
+        guess = starts.state + share * (along_tangent + share * (chord - along_tangent))
+        return self.correct(starts.curve, guess, starts.tangent)
+
+    def _advance(self, here: Nodes, step: np.ndarray) -> tuple[Nodes, np.ndarray, np.ndarray]:
+        """Take one step along each curve. Return the new nodes, the bends, and which steps are acceptable."""
+        there = self.correct(here.curve, here.state + step * here.tangent, here.tangent)
+        bend = _length(there.state - here.state - step * here.tangent) / step
+        overlap = (there.state[LN_DENSITY_RATIO] * here.state[LN_DENSITY_RATIO]).sum(0)
+        phases_kept_apart = overlap > 0.1 * here.separation**2
+        # So near to a critical point, rounding spoils the tangent and the verdicts, so the last good ones are kept.
+        noisy = there.separation < 0.8 * CRITICAL_SEPARATION
+        there.tangent[:, noisy] = here.tangent[:, noisy]
+        there.mechanically_stable[noisy] = here.mechanically_stable[noisy]
+        there.materially_stable[noisy] = here.materially_stable[noisy]
+        return there, bend, (bend < WORST_BEND) & phases_kept_apart
 
     def _roots(self, starts: Nodes, ends: Nodes, function: Callable[[Nodes], np.ndarray]) -> Nodes:
+        """Find the state on each segment where a function, which changes its sign there, is zero."""
         if not len(starts):
             return starts
-        root = find_root(
-            lambda share, which: function(self.between(starts[which.astype(int)], ends[which.astype(int)], share)),
-            (0.0, 1.0),
-            args=(np.arange(len(starts)),),
-            tolerances={"xatol": 1e-9, "fatol": 1e-13},
-            maxiter=40,
-        )
+
+        def at_share(share: np.ndarray, segment: np.ndarray) -> np.ndarray:
+            """Evaluate the function on the segments that SciPy is still working on."""
+            which = segment.astype(int)
+            return function(self.between(starts[which], ends[which], share))
+
+        tolerances = {"xatol": 1e-9, "fatol": 1e-13}
+        root = find_root(at_share, (0.0, 1.0), args=(np.arange(len(starts)),), tolerances=tolerances, maxiter=40)
         # A root that sits on an end can fall out of its bracket by rounding.
-        nearer_end = abs(function(starts)) > abs(function(ends))
+        nearer_end = np.where(abs(function(starts)) > abs(function(ends)), 1.0, 0.0)
         return self.between(starts, ends, np.where(np.isfinite(root.x), root.x, nearer_end))
 
 
+def _longest_step_before_critical_point(nodes: Nodes) -> np.ndarray:
+    """Return the longest step that approaches a critical point without passing over it."""
+    apart = nodes.separation
+    closing_rate = -(nodes.state[LN_DENSITY_RATIO] * nodes.tangent[LN_DENSITY_RATIO]).sum(0) / apart
+    room = apart - np.maximum(LEAST_SEPARATION_LEFT * apart, 0.9 * SMALLEST_SEPARATION)
+    return room / np.maximum(closing_rate, 1e-9)
+
+
+def _with_stability_of(nodes: Nodes, others: Nodes) -> Nodes:
+    """Return the nodes with the verdicts on stability that other nodes have."""
+    return replace(nodes, mechanically_stable=others.mechanically_stable, materially_stable=others.materially_stable)
+
+
 def _length(vectors: np.ndarray) -> np.ndarray:
+    """Return the Euclidean length of each column."""
     return np.sqrt((vectors * vectors).sum(0))

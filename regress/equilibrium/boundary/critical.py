@@ -1,9 +1,16 @@
-"""Critical points at given composition, as the limit of the phase boundary where the gap vanishes.
+"""Critical points at given composition, as the limit of the phase boundary where the two phases become one.
 
-The boundary runs smoothly through a critical point, from dew to bubble. Four states, two on either side, give the
-point to about 1e-8 by interpolation, and no derivative beyond those that any equilibrium needs.
+The boundary of a feed runs smoothly through its critical point, from the dew to the bubble side. Four states, two on
+either side, give the point to about 1e-8 by cubic interpolation. That needs no derivatives beyond those of any
+equilibrium, whereas the usual criticality conditions need third derivatives of the Helmholtz energy.
+
+References
+----------
+Michelsen, Fluid Phase Equilib. 4 (1980) 1, also interpolates the critical point from the phase envelope. The choice of
+the four states is our own.
 """
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -11,120 +18,174 @@ import numpy as np
 from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
-from regress.equilibrium.boundary.continuation import CRITICAL_GAP, Curves, Nodes, solve_across
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
+from regress.equilibrium.boundary.continuation import CRITICAL_SEPARATION, Curves, Nodes, solve_in_plane
+from regress.equilibrium.boundary.equations import (
+    FEED_LOGIT,
+    LN_DENSITY_RATIO,
+    LN_P,
+    LN_T,
+    MECHANICALLY_STABLE,
+    constant_line,
+    state_size,
+)
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.two_phase_layout import TwoPhaseLayout
 
-GAPS = 0.03 * np.array([-2, -1, 1, 2])
+SEPARATIONS = 0.03 * np.array([-2, -1, 1, 2])
+"""The signed separations of the phases at the four states."""
 WEIGHTS = np.array([-1, 4, 4, -1]) / 6
-LONGEST_MOVE = 0.3  # of the state; after a longer one it may be another critical point
+"""The Lagrange weights that interpolate from the four states to a separation of zero."""
+JUST_BEFORE = 1  # the index of the inner state with a negative separation
+JUST_AFTER = 2  # the index of the inner state with a positive separation
 
-
-def _continued(nodes: Nodes) -> np.ndarray:
-    """The states at GAPS, on a cubic through two nodes. For an asymmetric mixture a line is too poor a guess."""
-    from scipy.interpolate import CubicHermiteSpline
-
-    across = nodes.state[GAP, 0] / nodes.gap[0]
-    gaps, slopes = across @ nodes.state[GAP], nodes.tangent / (across @ nodes.tangent[GAP])
-    if not -np.inf < gaps[0] < gaps[1] or not np.isfinite(slopes).all():
-        return np.full((len(slopes), len(GAPS)), np.nan)
-    return CubicHermiteSpline(gaps, nodes.state, slopes, axis=1)(GAPS)
+LABELS = ("Tc", "Pc", "rhoc")
+CRITICAL_ROWS = [TwoPhaseLayout.T, TwoPhaseLayout.P, TwoPhaseLayout.rho_feed]
+ITERATIONS = 20
+LONGEST_MOVE = 0.3  # of any coordinate between two calls; after a longer one it may be another critical point
+START_BELOW_GUESS = 0.8  # the share of a measured Tc at which the search starts
+UNSTABLE_BELOW = 100 * COEXISTING_THRESHOLD  # wider than usual, as the fugacities are interpolated
+UNREACHABLE_PRESSURE = 1e10  # Pa; no isotherm reaches it, so its nearest state is the top of the isotherm
 
 
 class CriticalPoint:
-    """A composition without one is compared with the critical point of the isotherm at the measured temperature."""
+    """A `Solver` for the critical temperature, pressure and molar density of a mixture of given composition x.
 
-    labels = ("Tc", "Pc", "rhoc")
+    A binary composition that has no critical point is compared with that of the isotherm at the measured temperature.
+    """
+
+    labels = LABELS
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        self.fluid, self.conditions = fluid, conditions
-        size, points = fluid.count + 4, len(conditions)
-        self._states = np.full((size, points, len(GAPS)), np.nan)
-        self._ln_fugacity, self._theta = np.zeros((fluid.count, points)), np.zeros((len(fluid.fitted), points))
-        self._solution = Solution.without_shortfall(
-            self.labels, np.zeros((3, points)), np.zeros((3, len(fluid.fitted), points)), np.zeros(points, int)
-        )
+        self.fluid = fluid
+        self.conditions = conditions
+        points = len(conditions)
+        self._states = np.full((state_size(fluid.count), points, len(SEPARATIONS)), np.nan)
+        self._ln_fugacity = np.zeros((fluid.count, points))
+        self._theta = np.zeros((len(fluid.fitted), points))
+        values = np.zeros((len(LABELS), points))
+        gradients = np.zeros((len(LABELS), len(fluid.fitted), points))
+        self._solution = Solution.without_shortfall(LABELS, values, gradients, np.zeros(points, int))
 
     def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point at these values of the fitted parameters."""
         self._theta[:] = theta
         with np.errstate(all="ignore"):
-            lost = self._polish(np.arange(len(self.conditions)))
+            failed = self._interpolate(np.arange(len(self.conditions)))
+            # Beside a second liquid, only one of the dew curve and the bubble curve may lead to the critical point.
             for liquid_feed in (False, True):
-                if len(lost):
-                    self._search(lost, liquid_feed)
-                    lost = self._polish(lost)
-            if len(lost):
-                self._use_nearest_state(lost)
+                if len(failed):
+                    self._search(failed, liquid_feed)
+                    failed = self._interpolate(failed)
+            if len(failed) and self.fluid.count == 2 and "T" in self.conditions.near:
+                self._compare_with_isotherms(failed)
         return self._solution
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their present solutions."""
         other = type(self)(self.fluid, conditions or self.conditions.select(points))
         other._states = self._states[:, points]
         return other
 
     def unstable(self) -> np.ndarray:
-        (T, P), x = self._solution.values[:2], self.conditions.given["x"]
+        """Say which critical points are metastable, by the tangent-plane test."""
+        solution = self._solution
+        x = self.conditions.given["x"]
         with np.errstate(all="ignore"):
-            distance = tangent_plane_distance(self.fluid, self._theta, T, P, x, self._ln_fugacity)[0]
-        return (distance < 100 * COEXISTING_THRESHOLD) & (self._solution.status == Status.SOLVED)
+            distance, _ = tangent_plane_distance(
+                self.fluid, self._theta, solution["Tc"], solution["Pc"], x, self._ln_fugacity
+            )
+        return (distance < UNSTABLE_BELOW) & (solution.status == Status.SOLVED)
 
-    def _polish(self, rows: np.ndarray) -> np.ndarray:
-        """Returns the rows that were lost."""
-        size, each, guesses = len(self._states), np.repeat(rows, len(GAPS)), self._states[:, rows]
-        line = np.tile(self.conditions.given["x"][:, each], (2, 1))
-        curves = Curves(each, self._theta[:, each], line, np.full(len(each), MIX), np.zeros(len(each)))
-        direction = np.zeros((size, len(each)))
-        across = guesses[GAP, :, 2] - guesses[GAP, :, 1]
-        across /= np.linalg.norm(across, axis=0)
-        guesses[GAP] *= GAPS / (across[..., None] * guesses[GAP]).sum(0)
-        direction[GAP] = across.repeat(len(GAPS), axis=1)
-        batch = solve_across(self.fluid, curves, guesses.reshape(size, -1), direction, 20)
-        outputs, gradients, indicators = (
-            array.reshape(*array.shape[:-1], len(rows), len(GAPS))
-            for array in (batch.outputs, batch.gradients[:, :-1], batch.indicators)
-        )
-        kept = (abs((outputs[:size] - guesses) @ WEIGHTS).max(0) < LONGEST_MOVE) & indicators[0].all(-1)
-        self._states[:, rows] = np.where(kept[:, None], outputs[:size], np.nan)
-        self._ln_fugacity[:, rows] = indicators[2:] @ WEIGHTS
-        solution = self._solution
-        solution.values[:, rows] = np.where(kept, outputs[size : size + 3] @ WEIGHTS, np.nan)
-        solution.gradients[..., rows] = gradients[size : size + 3] @ WEIGHTS
-        solution.shortfall[rows] = 0
-        solution.shortfall_gradients[:, rows] = 0
-        solution.status[rows] = np.where(kept, Status.SOLVED, Status.NOT_CONVERGED)
-        return rows[~kept]
+    def _interpolate(self, points: np.ndarray) -> np.ndarray:
+        """Solve the four states of each point from their last values, and interpolate. Return the points that fail."""
+        guesses = self._states[:, points]
+        ratios = guesses[LN_DENSITY_RATIO]
+        direction = ratios[..., JUST_AFTER] - ratios[..., JUST_BEFORE]
+        direction /= np.linalg.norm(direction, axis=0)
+        guesses[LN_DENSITY_RATIO] *= SEPARATIONS / (direction[..., None] * ratios).sum(0)
 
-    def _search(self, rows: np.ndarray, liquid_feed: bool) -> None:
-        """Follow the dew or the bubble curve to its end. Beside a second liquid, only one of them may lead there."""
-        conditions, theta = self.conditions.select(rows), self._theta[:, rows]
-        near = conditions.near.get("T")
-        known = cold_start.at_any_temperature(
-            self.fluid, theta, None if near is None else 0.8 * near, conditions.given["x"], liquid_feed
-        )
-        tracer, (starts, nodes) = cold_start.isopleths(self.fluid, theta, known, known.state[LN_P])
-        ends = nodes[nodes.gap < CRITICAL_GAP]
-        for curve in ends.curve[best_of_each(tracer.curves.row[ends.curve], -ends.state[LN_T])]:
-            own = (nodes.curve == curve) & (starts.gap > 1.1 * nodes.gap)
-            last = np.where(own, abs(np.log(starts.gap * nodes.gap / GAPS[2] ** 2)), np.inf).argmin(0, keepdims=True)
-            self._states[:, rows[tracer.curves.row[curve]]] = _continued(Nodes.join([nodes[last], starts[last]]))
+        each = np.repeat(points, len(SEPARATIONS))
+        line = constant_line(self.conditions.given["x"][:, each])
+        curves = Curves(each, self._theta[:, each], line, np.full(len(each), FEED_LOGIT), np.zeros(len(each)))
+        normal = np.zeros((len(guesses), len(each)))
+        normal[LN_DENSITY_RATIO] = direction.repeat(len(SEPARATIONS), axis=1)
+        found = solve_in_plane(self.fluid, curves, guesses.reshape(len(guesses), -1), normal, ITERATIONS)
 
-    def _use_nearest_state(self, rows: np.ndarray) -> None:
-        if self.fluid.count != 2 or "T" not in self.conditions.near:
-            return
-        T, x = self.conditions.near["T"][rows], self.conditions.given["x"][0, rows]
-        # No isotherm reaches this pressure, so each point is answered by its highest state.
-        beyond = Conditions({"T": T, "P": np.full(len(rows), 1e10)})
-        edge = Coexistence(Specification(MIX), self.fluid, beyond).solve(self._theta[:, rows])
-        critical = edge.status == Status.BEYOND_CRITICAL_POINT
-        found = rows[critical]
-        state = [edge.labels.index(label) for label in ("T", "P", "rho_liquid")]
-        fraction = f"x[{self.fluid.model.components[0]}]"
-        miss = edge[fraction] - x
-        solution = self._solution
-        solution.values[:, found] = edge.values[state][:, critical]
-        solution.gradients[..., found] = edge.gradients[state][..., critical]
-        solution.shortfall[found] = abs(miss)[critical]
-        solution.shortfall_gradients[:, found] = (np.sign(miss) * edge.gradient(fraction))[:, critical]
-        solution.status[found] = Status.BEYOND_CRITICAL_POINT
+        def by_point(array: np.ndarray) -> np.ndarray:
+            """Split the last axis into the point and its four states."""
+            return array.reshape(*array.shape[:-1], len(points), len(SEPARATIONS))
+
+        states = by_point(found.state)
+        stayed_near = abs((states - guesses) @ WEIGHTS).max(0) < LONGEST_MOVE
+        solved = stayed_near & by_point(found.indicators[MECHANICALLY_STABLE]).all(-1)
+        self._states[:, points] = np.where(solved[:, None], states, np.nan)
+        self._ln_fugacity[:, points] = by_point(found.ln_fugacity) @ WEIGHTS
+        values = np.where(solved, by_point(found.properties[CRITICAL_ROWS]) @ WEIGHTS, np.nan)
+        gradients = by_point(found.property_gradients[CRITICAL_ROWS]) @ WEIGHTS
+        status = np.where(solved, Status.SOLVED, Status.NOT_CONVERGED)
+        self._solution.assign(points, Solution.without_shortfall(LABELS, values, gradients, status))
+        return points[~solved]
+
+    def _search(self, points: np.ndarray, liquid_feed: bool) -> None:
+        """Trace the bubble or the dew curve of each point to its warmest critical end, and guess the four states."""
+        conditions = self.conditions.select(points)
+        theta = self._theta[:, points]
+        T = START_BELOW_GUESS * conditions.near["T"] if "T" in conditions.near else None
+        known = cold_start.at_any_temperature(self.fluid, theta, T, conditions.given["x"], liquid_feed)
+        tracer, (starts, ends) = cold_start.trace_isopleths(self.fluid, theta, known, known.state[LN_P])
+        critical = ends[ends.separation < CRITICAL_SEPARATION]
+        warmest = best_of_each(tracer.curves.point[critical.curve], -critical.state[LN_T])
+        for curve in critical.curve[warmest]:
+            # Of the segments that approach the critical point, take the one that lies about the inner state.
+            approaching = (ends.curve == curve) & (starts.separation > 1.1 * ends.separation)
+            miss = abs(np.log(starts.separation * ends.separation / SEPARATIONS[JUST_AFTER] ** 2))
+            segment = np.where(approaching, miss, np.inf).argmin(0, keepdims=True)
+            point = points[tracer.curves.point[curve]]
+            self._states[:, point] = _extrapolate(Nodes.join([ends[segment], starts[segment]]))
+
+    def _compare_with_isotherms(self, points: np.ndarray) -> None:
+        """Use the critical point of the isotherm at the measured T as the nearest state, where there is one."""
+        too_high = Conditions({"T": self.conditions.near["T"][points], "P": np.full(len(points), UNREACHABLE_PRESSURE)})
+        tops = Coexistence(Specification(FEED_LOGIT), self.fluid, too_high).solve(self._theta[:, points])
+        use_critical_tops(self._solution, points, tops, self.conditions.given["x"], self.fluid.model.components)
+
+
+def use_critical_tops(
+    solution: Solution, points: np.ndarray, tops: Solution, x: np.ndarray, components: Sequence[str]
+) -> None:
+    """Use the tops of isotherms as the nearest states of compositions that have no critical point.
+
+    Parameters
+    ----------
+    solution, x
+        The critical points of a binary, which are changed in place, and their compositions.
+    points
+        The indices of those that were not found.
+    tops
+        For each of these, the tie line of its isotherm at `UNREACHABLE_PRESSURE`. Only critical ones are used.
+    components
+        The names of the components.
+    """
+    is_critical = tops.status == Status.BEYOND_CRITICAL_POINT
+    points = points[is_critical]
+    nearest = tops.select(is_critical)
+    shortfall = shortfall_of(nearest, {"x": x[:, points]}, components)
+    use_nearest_state(solution, points, nearest, shortfall, sources=("T", "P", "rho_liquid"))
+
+
+def _extrapolate(nodes: Nodes) -> np.ndarray:
+    """Guess the four states from a cubic through two nodes, of which the first is nearer to the critical point.
+
+    For an asymmetric mixture, a straight line is too poor a guess.
+    """
+    from scipy.interpolate import CubicHermiteSpline  # slow to import, and seldom needed
+
+    direction = nodes.state[LN_DENSITY_RATIO, 0] / nodes.separation[0]
+    nearer, farther = direction @ nodes.state[LN_DENSITY_RATIO]
+    by_separation = nodes.tangent / (direction @ nodes.tangent[LN_DENSITY_RATIO])
+    if not -np.inf < nearer < farther or not np.isfinite(by_separation).all():
+        return np.full((len(nodes.state), len(SEPARATIONS)), np.nan)
+    return CubicHermiteSpline([nearer, farther], nodes.state, by_separation, axis=1)(SEPARATIONS)

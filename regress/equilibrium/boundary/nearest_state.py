@@ -1,7 +1,8 @@
-"""The edge of a phase boundary: the state that comes nearest to conditions which the model does not reach.
+"""The state on a phase boundary that comes nearest to conditions which the model does not reach.
 
-It is a critical point, a turning point or the end of a curve. Each is defined by an equation, so it moves smoothly
-with the parameters and has a gradient.
+It is a critical point, a turning point or the end of a curve. Each of these is defined by an equation, so it moves
+smoothly with the parameters and has a gradient. `regress.equilibrium.shortfall` says how a fit uses it. The method is
+our own.
 """
 
 from dataclasses import dataclass
@@ -10,87 +11,146 @@ from typing import Self
 import numpy as np
 
 from regress.equilibrium.array_record import best_of_each
-from regress.equilibrium.boundary.continuation import CRITICAL_GAP, HIGHEST_LN_P, Curves, Nodes, axis, solve_across
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
+from regress.equilibrium.boundary.continuation import (
+    CRITICAL_SEPARATION,
+    HIGHEST_LN_P,
+    Curves,
+    Nodes,
+    solve_in_plane,
+    unit_vectors,
+)
+from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_P, LN_T, separation
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Status
 
-LONGEST_MOVE = 0.5  # of the state; after a longer one it may be another edge
+ITERATIONS = 12
+LONGEST_MOVE = 0.5  # of any coordinate between two calls; after a longer one it may be another nearest state
+
+# The search for a turning point, chosen by trial. Moves are along the curve.
+TURN_ITERATIONS = 10
+NEIGHBOUR_ITERATIONS = 6
+NEIGHBOUR_SPACING = 1e-3  # times the separation, where that is below one
+LONGEST_TURN_MOVE = 0.2
+TURN_TOLERANCE = 1e-7  # the iteration ends when all moves are shorter
+ACCEPTED_TURN_MOVE = 1e-5  # a turning point is lost if its last move is longer
 
 
 @dataclass
-class Edges(Curves):
-    """On its curve, each edge lies across `direction`, and falls short of `target` in `coordinate`."""
+class NearestStates(Curves):
+    """Nearest states, each with the curve that it lies on.
+
+    Attributes
+    ----------
+    state
+        The coordinates.
+    normal
+        The normal of the plane that fixes the state on its curve as the parameters change.
+    turning
+        Whether it is a turning point, which moves along the curve and so leaves that plane.
+    coordinate, target
+        The coordinate that cannot reach the value asked for, and that value.
+    status
+        Why the point has no solution.
+    """
 
     state: np.ndarray
-    direction: np.ndarray
+    normal: np.ndarray
     turning: np.ndarray
     coordinate: np.ndarray
     target: np.ndarray
     status: np.ndarray
 
     @classmethod
-    def nearest(cls, curves: Curves, nodes: Nodes, coordinate: int, target: np.ndarray) -> Self:
-        """For each row that has nodes, the one nearest to the `target` of its curve."""
-        measure = _fraction if coordinate == MIX else np.asarray
-        distance = abs(measure(nodes.state[coordinate]) - measure(target[nodes.curve]))
-        nodes = nodes[best_of_each(curves.row[nodes.curve], distance)]
-        state, direction, gap = nodes.state, nodes.tangent, nodes.gap
+    def among(cls, curves: Curves, nodes: Nodes, coordinate: int, target: np.ndarray) -> Self:
+        """Pick, for each point that has nodes, the node whose `coordinate` is nearest to the `target` of its curve."""
+        reached = nodes.state[coordinate]
+        wanted = target[nodes.curve]
+        if coordinate == FEED_LOGIT:
+            reached = _fraction(reached)
+            wanted = _fraction(wanted)
+        nodes = nodes[best_of_each(curves.point[nodes.curve], abs(reached - wanted))]
+        state = nodes.state
+        normal = nodes.tangent
+        apart = nodes.separation
 
-        capped = state[LN_P] >= HIGHEST_LN_P
-        state[LN_P, capped], direction[:, capped] = HIGHEST_LN_P, axis(LN_P, state[:, capped])
-        critical = gap < CRITICAL_GAP
-        unit = state[GAP] / gap
-        state[:, critical] += ((CRITICAL_GAP - gap) / (unit * direction[GAP]).sum(0) * direction)[:, critical]
-        direction[:, critical] = 0
-        direction[GAP, critical] = unit[:, critical]
+        # A curve that runs past the highest pressure ends exactly there.
+        too_high = state[LN_P] >= HIGHEST_LN_P
+        state[LN_P, too_high] = HIGHEST_LN_P
+        normal[:, too_high] = unit_vectors(LN_P, state[:, too_high])
 
-        pure = (curves.held[nodes.curve] == MIX) & (coordinate == LN_T)
-        beyond = np.where(pure, Status.SUPERCRITICAL, Status.BEYOND_CRITICAL_POINT)
-        status = np.where(critical, beyond, Status.OUTSIDE_TWO_PHASE_REGION)
-        turning = nodes.turning & ~critical & ~capped
-        own = vars(curves[nodes.curve]).values()
-        return cls(*own, state, direction, turning, np.full(len(nodes), coordinate), target[nodes.curve], status)  # type: ignore[call-arg]
+        # A critical point is represented by the state at a fixed, small separation.
+        critical = apart < CRITICAL_SEPARATION
+        direction = state[LN_DENSITY_RATIO] / apart
+        move = (CRITICAL_SEPARATION - apart) / (direction * normal[LN_DENSITY_RATIO]).sum(0) * normal
+        state[:, critical] += move[:, critical]
+        normal[:, critical] = 0
+        normal[LN_DENSITY_RATIO, critical] = direction[:, critical]
+
+        on_vapor_pressure_curve = (curves.held[nodes.curve] == FEED_LOGIT) & (coordinate == LN_T)
+        beyond = np.where(on_vapor_pressure_curve, Status.SUPERCRITICAL, Status.BEYOND_CRITICAL_POINT)
+        return cls(
+            **vars(curves[nodes.curve]),
+            state=state,
+            normal=normal,
+            turning=nodes.turning & ~critical & ~too_high,
+            coordinate=np.full(len(nodes), coordinate),
+            target=target[nodes.curve],
+            status=np.where(critical, beyond, Status.OUTSIDE_TWO_PHASE_REGION),
+        )
 
     def excess(self) -> np.ndarray:
-        """Positive or negative while the target is certainly out of reach, and zero where it may not be."""
-        index = self.coordinate, np.arange(len(self))
-        excess = self.state[index] - self.target
-        unexplored = np.where((self.status != Status.OUTSIDE_TWO_PHASE_REGION), 2 * CRITICAL_GAP, 0)
-        return np.where(abs(excess) > np.where(self.coordinate == MIX, unexplored, unexplored**2), excess, 0)
+        """Return by how much the coordinate exceeds its target, or zero where the target may be within reach.
 
-    def settle(self, fluid: Fluid) -> tuple[np.ndarray, np.ndarray]:
-        """Move to the edges for the present `theta`. Returns their properties and gradients; NaN for any lost."""
-        size, before = len(self.state), self.state
-        batch = solve_across(fluid, self, self.state, self.direction, 12)
-        values, gradients = batch.outputs.copy(), batch.gradients[:, :-1].copy()
+        The last stretch before a critical point is not traced. Along it the composition changes as the separation, and
+        T and P as its square, so a target that near may have a solution.
+        """
+        excess = self.state[self.coordinate, np.arange(len(self))] - self.target
+        untraced = np.where(self.status == Status.OUTSIDE_TWO_PHASE_REGION, 0, 2 * CRITICAL_SEPARATION)
+        doubt = np.where(self.coordinate == FEED_LOGIT, untraced, untraced**2)
+        return np.where(abs(excess) > doubt, excess, 0)
+
+    def update(self, fluid: Fluid) -> tuple[np.ndarray, np.ndarray]:
+        """Move the states, in place, to where they lie for the present `theta`.
+
+        Returns
+        -------
+        values, gradients : numpy.ndarray
+            The outputs of `TwoPhaseLayout`, and their derivatives by the fitted parameters. The values are NaN for a
+            state that was lost.
+        """
+        found = solve_in_plane(fluid, self, self.state, self.normal, ITERATIONS)
         turning = np.flatnonzero(self.turning)
         if len(turning):
-            values[:, turning], gradients[..., turning] = self[turning]._turning_point(fluid, values[:size, turning])
-        self.state = values[:size].copy()
-        values[:, ~(abs(self.state - before).max(0) < LONGEST_MOVE)] = np.nan
-        return values[size:], gradients[size:]
+            outputs, gradients = self[turning]._turning_points(fluid, found.state[:, turning])
+            found.outputs[:, turning] = outputs
+            found.gradients[..., turning] = gradients
+        stayed_near = abs(found.state - self.state).max(0) < LONGEST_MOVE
+        self.state = found.state.copy()
+        return np.where(stayed_near, found.properties, np.nan), found.property_gradients
 
-    def _turning_point(self, fluid: Fluid, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Newton's method on the slope of the coordinate along the curve. Its curvature comes from two neighbours."""
-        points = np.arange(len(self))
-        spacing = 1e-3 * np.minimum(np.linalg.norm(state[GAP], axis=0), 1)
-        for _ in range(10):
-            centre = solve_across(fluid, self, state, self.direction, 12)
-            state, tangent = centre.outputs[: len(state)], centre.gradients[: len(state), -1]
-            ahead, behind = (
-                solve_across(fluid, self, state + h * tangent, self.direction, 6) for h in (spacing, -spacing)
-            )
-            slopes = (ahead.gradients - behind.gradients)[: len(state)]
-            change = slopes[self.coordinate, :, points].T / (2 * spacing)
-            move = -tangent[self.coordinate, points] / change[-1]
-            if not (abs(move) > 1e-7).any():
+    def _turning_points(self, fluid: Fluid, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Find where the coordinate is stationary along each curve, by Newton's method from `state`.
+
+        The second derivatives are central differences of exact first ones. The results are the `outputs` and
+        `gradients` of `CorrectedStates`, and the gradients allow for the turning point moving along the curve.
+        """
+        each = np.arange(len(self))
+        spacing = NEIGHBOUR_SPACING * np.minimum(separation(state), 1)
+        for _ in range(TURN_ITERATIONS):
+            centre = solve_in_plane(fluid, self, state, self.normal, ITERATIONS)
+            offset = spacing * centre.tangent
+            ahead = solve_in_plane(fluid, self, centre.state + offset, self.normal, NEIGHBOUR_ITERATIONS)
+            behind = solve_in_plane(fluid, self, centre.state - offset, self.normal, NEIGHBOUR_ITERATIONS)
+            curvature = (ahead.tangent - behind.tangent)[self.coordinate, each] / (2 * spacing)
+            move = -centre.tangent[self.coordinate, each] / curvature
+            if not (abs(move) > TURN_TOLERANCE).any():
                 break
-            state = state + np.clip(move, -0.2, 0.2) * tangent
-        along = centre.gradients[:, -1]
-        values = np.where(abs(move) < 1e-5, centre.outputs + move * along, np.nan)
-        return values, centre.gradients[:, :-1] - along[:, None] * change[:-1] / change[-1]
+            state = centre.state + np.clip(move, -LONGEST_TURN_MOVE, LONGEST_TURN_MOVE) * centre.tangent
+        outputs = np.where(abs(move) < ACCEPTED_TURN_MOVE, centre.outputs + move * centre.along_curve, np.nan)
+        slope_gradients = (ahead.state_gradients - behind.state_gradients)[self.coordinate, :, each].T / (2 * spacing)
+        return outputs, centre.gradients - centre.along_curve[:, None] * slope_gradients / curvature
 
 
-def _fraction(mix: np.ndarray) -> np.ndarray:
-    return (1 + np.tanh(mix / 2)) / 2
+def _fraction(logit: np.ndarray) -> np.ndarray:
+    """Return the share of the way along a line of compositions that a feed logit stands for."""
+    return (1 + np.tanh(logit / 2)) / 2

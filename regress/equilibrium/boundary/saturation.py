@@ -1,126 +1,201 @@
-"""The pressure at which a feed at given T first splits, be it at a dew point or a bubble point."""
+"""The solver for the saturation pressure: where a feed at given T first splits, be it at a dew or a bubble point.
+
+A point starts from its last solution. Without one, the whole boundary of its feed is traced (`isopleth`), and the
+solution is chosen among the places where that boundary has the temperature.
+"""
 
 from typing import Self
 
 import numpy as np
 
 from regress.equilibrium.array_record import best_of_each
-from regress.equilibrium.boundary.incipient_phase import LN_P, LN_T, WARMTH, Points, along, solve
-from regress.equilibrium.boundary.isopleth import HIGHEST_PRESSURE, from_trial, traced, turn
+from regress.equilibrium.boundary.incipient_equations import LN_P, LN_T_SCALE, SCALED_LN_T
+from regress.equilibrium.boundary.incipient_phase import SaturationPoints, solve_holding
+from regress.equilibrium.boundary.isopleth import (
+    HIGHEST_PRESSURE,
+    Segments,
+    from_trial_phase,
+    trace_boundaries,
+    turning_points,
+)
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions, Solution, Status, indexed
+from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
+from regress.equilibrium.solution import Conditions, Solution, Status
+from regress.equilibrium.two_phase_layout import two_phase_labels
 
-LOW_PRESSURE = 1e5  # Pa; where the search along an envelope starts
+LOW_PRESSURE = 1e5  # Pa; the trace of a boundary starts below this
 WARM_ITERATIONS = 12
 
 
 class Saturation:
-    """The highest such pressure; or, given a P at which the feed is one phase, the nearest.
+    """A `Solver` for the highest saturation pressure of a feed z at T.
 
-    A feed that is too hot to split has the values of its cricondentherm. x is the liquid, whichever is the feed.
+    If the conditions also give a P, at which the feed is one phase, the nearest saturation pressure is taken instead.
+    The output x is the liquid and y the vapour, whichever is the feed, so `vapor_fraction` is 0 at a bubble point and 1
+    at a dew point. The nearest state of a feed that is too hot to split is its cricondentherm.
     """
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        self.fluid, self.conditions, size = fluid, conditions, len(conditions)
-        fractions = [label for phase in "xy" for label in indexed(phase, fluid.model.components)]
-        self.labels = ["T", "P", "rho_liquid", "rho_vapor", *fractions, "vapor_fraction"]
+        self.fluid = fluid
+        self.conditions = conditions
+        self.labels = [*two_phase_labels(fluid.model.components), "vapor_fraction"]
+        size = len(conditions)
+        theta = np.zeros((len(fluid.fitted), size))
         state = np.full((fluid.count + 4, size), np.nan)
-        self._points = Points.at(np.zeros((len(fluid.fitted), size)), conditions.given["z"].copy(), state)
+        self._found = SaturationPoints.unsolved(theta, conditions.given["z"].copy(), state)
         self._too_hot = np.zeros(size, bool)
 
-    def solve(self, theta: np.ndarray, rows: np.ndarray | None = None) -> Solution:
-        """With `rows`, the answer is for those points only."""
-        rows = np.arange(len(self.conditions)) if rows is None else rows
-        self._points.theta[:] = theta
-        # The rows of an expansion all ask the same question.
-        question = np.vstack([self._points.theta, *self.conditions.given.values()])[:, rows]
-        new = np.append(True, (question[:, 1:] != question[:, :-1]).any(0))
+    def solve(self, theta: np.ndarray, points: np.ndarray | None = None) -> Solution:
+        """Solve at these values of the fitted parameters. With the indices `points`, solve and return only those."""
+        if points is None:
+            points = np.arange(len(self.conditions))
+        self._found.theta[:] = theta
+        # The rows of an expansion all ask the same question, so only the first of a run of equal points is solved.
+        question = np.vstack([self._found.theta, *self.conditions.given.values()])[:, points]
+        is_new = np.append(True, (question[:, 1:] != question[:, :-1]).any(0))
+        distinct = points[is_new]
         with np.errstate(all="ignore"):
-            if len(lost := self._follow(rows[new])):
-                self._search(lost)
-            leaders = rows[new][new.cumsum() - 1]
-            self._points[rows], self._too_hot[rows] = self._points[leaders], self._too_hot[leaders]
-            return self._solution(rows)
+            failed = self._warm_start(distinct)
+            if len(failed):
+                self._cold_start(failed)
+            source = distinct[is_new.cumsum() - 1]
+            self._found[points] = self._found[source]
+            self._too_hot[points] = self._too_hot[source]
+            return self._solution(points)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their present solutions."""
         other = type(self)(self.fluid, conditions or self.conditions.select(points))
-        other._points, other._too_hot = self._points[points], self._too_hot[points]
-        other._points.z = other.conditions.given["z"].copy()
+        other._found = self._found[points]
+        other._found.z = other.conditions.given["z"].copy()
+        other._too_hot = self._too_hot[points]
         return other
 
     def unstable(self) -> np.ndarray:
+        """Say which solved points are metastable, by the tangent-plane test."""
         with np.errstate(all="ignore"):
-            return self._points.solved & ~self._too_hot & self._points.metastable(self.fluid)
+            return self._found.solved & ~self._too_hot & self._found.metastable(self.fluid)
 
-    def _level(self, rows: np.ndarray) -> np.ndarray:
-        return WARMTH * np.log(self.conditions.given["T"][rows])
+    def _scaled_ln_T(self, points: np.ndarray) -> np.ndarray:
+        """Return the given temperatures as a coordinate of the state."""
+        return LN_T_SCALE * np.log(self.conditions.given["T"][points])
 
-    def _at_temperature(self, rows: np.ndarray, start: Points, state: np.ndarray) -> Points:
-        state[LN_T] = self._level(rows)
-        return self._checked(rows, solve(self.fluid, start, state, along(LN_T, state), WARM_ITERATIONS))
-
-    def _checked(self, rows: np.ndarray, found: Points) -> Points:
-        """The feed must be one phase on the side that it is approached from."""
-        from_above = self.conditions.given["P"][rows] > found.P if "P" in self.conditions.given else True
-        found.solved &= found.stable & (found.upper == from_above) & (found.P < HIGHEST_PRESSURE)
+    def _solve_from(self, points: np.ndarray, guess: np.ndarray) -> SaturationPoints:
+        """Solve these points at their given temperatures, by Newton's method from the states `guess`."""
+        guess[SCALED_LN_T] = self._scaled_ln_T(points)
+        theta = self._found.theta[:, points]
+        found = solve_holding(self.fluid, theta, self._found.z[:, points], guess, SCALED_LN_T, WARM_ITERATIONS)
+        self._reject_unsuitable(points, found)
         return found
 
-    def _follow(self, rows: np.ndarray) -> np.ndarray:
-        """Returns the rows that were lost."""
-        points, known = self._points, rows[self._points.solved[rows]]
-        self._too_hot[rows] &= points.solved[rows]
-        if len(cool := known[~self._too_hot[known]]):
-            points[cool] = self._at_temperature(cool, points[cool], points.state[:, cool])
-        if len(hot := known[self._too_hot[known]]):
-            points[hot] = turn(self.fluid, points[hot], LN_T)
-            points.solved[hot] &= points.state[LN_T, hot] < self._level(hot)
-        return rows[~points.solved[rows]]
+    def _reject_unsuitable(self, points: np.ndarray, found: SaturationPoints) -> None:
+        """Mark a state as unsolved unless it is locally stable, and is approached from its one-phase side."""
+        given = self.conditions.given
+        from_above = given["P"][points] > found.P if "P" in given else True
+        found.solved &= found.stable & (found.one_phase_above == from_above) & (found.P < HIGHEST_PRESSURE)
 
-    def _search(self, rows: np.ndarray) -> None:
-        given, points = self.conditions.given, self._points
-        feeds, owner = np.unique(np.vstack([points.theta, points.z])[:, rows], axis=1, return_inverse=True)
-        lowest_P, lowest_T = np.full((2, feeds.shape[1]), [[LOW_PRESSURE], [np.inf]])
-        np.minimum.at(lowest_T, owner, given["T"][rows])
+    def _warm_start(self, points: np.ndarray) -> np.ndarray:
+        """Update the saturation points and cricondentherms that are known. Return the points that are left unsolved."""
+        found = self._found
+        known = points[found.solved[points]]
+        self._too_hot[points] &= found.solved[points]
+        saturated = known[~self._too_hot[known]]
+        if len(saturated):
+            found[saturated] = self._solve_from(saturated, found.state[:, saturated])
+        too_hot = known[self._too_hot[known]]
+        if len(too_hot):
+            found[too_hot] = turning_points(self.fluid, found[too_hot], SCALED_LN_T)
+            found.solved[too_hot] &= found.state[SCALED_LN_T, too_hot] < self._scaled_ln_T(too_hot)
+        return points[~found.solved[points]]
+
+    def _cold_start(self, points: np.ndarray) -> None:
+        """Solve these points from the traced boundaries of their feeds."""
+        segments, feed_of = self._trace(points)
+        # Each point is paired with every segment of its feed.
+        position, segment = np.nonzero(feed_of[:, None] == segments.feed)
+        point = points[position]
+        excess_at_start = segments.starts.state[SCALED_LN_T, segment] - self._scaled_ln_T(point)
+        excess_at_end = segments.ends.state[SCALED_LN_T, segment] - self._scaled_ln_T(point)
+
+        warm_enough = np.maximum(excess_at_start, excess_at_end) >= 0
+        self._too_hot[points] = np.isin(points, point) & ~np.isin(points, point[warm_enough])
+        warmest = best_of_each(point, -excess_at_end)
+        warmest = warmest[self._too_hot[point[warmest]]]
+        self._found[point[warmest]] = turning_points(self.fluid, segments.ends[segment[warmest]], SCALED_LN_T)
+
+        crosses = excess_at_start * excess_at_end <= 0
+        self._adopt_best_crossing(segments, point[crosses], segment[crosses])
+
+    def _trace(self, points: np.ndarray) -> tuple[Segments, np.ndarray]:
+        """Trace each distinct feed once, far enough for all its points. Return also the feed of each point."""
+        given = self.conditions.given
+        theta_and_z = np.vstack([self._found.theta, self._found.z])[:, points]
+        feeds, feed_of = np.unique(theta_and_z, axis=1, return_inverse=True)
+        theta, z = np.split(feeds, [len(self.fluid.fitted)])
+        lowest_T = np.full(feeds.shape[1], np.inf)
+        np.minimum.at(lowest_T, feed_of, given["T"][points])
+        lowest_P = np.full(feeds.shape[1], LOW_PRESSURE)
         if "P" in given:
-            np.minimum.at(lowest_P, owner, given["P"][rows])
-        segments = traced(self.fluid, feeds[: len(points.theta)], feeds[len(points.theta) :], lowest_P, lowest_T)
-        segments = segments.cut_at_turns(self.fluid, LN_T)
+            np.minimum.at(lowest_P, feed_of, given["P"][points])
+        segments = trace_boundaries(self.fluid, theta, z, lowest_P, lowest_T)
+        return segments.cut_at_turns(self.fluid, SCALED_LN_T), feed_of
 
-        position, which = np.nonzero(owner[:, None] == segments.feed)
-        row = rows[position]
-        first, last = (ends.state[LN_T, which] - self._level(row) for ends in (segments.starts, segments.ends))
-        self._too_hot[rows] = np.isin(rows, row) & ~np.isin(rows, row[np.maximum(first, last) >= 0])
-        warmest = best_of_each(row, -last)
-        warmest = warmest[self._too_hot[row[warmest]]]
-        points[row[warmest]] = turn(self.fluid, segments.ends[which[warmest]], LN_T)
+    def _adopt_best_crossing(self, segments: Segments, point: np.ndarray, segment: np.ndarray) -> None:
+        """Solve on each segment that crosses the temperature of its point, and keep the best for each point."""
+        given = self.conditions.given
+        guess = segments.interpolate(segment, segments.share_at(segment, SCALED_LN_T, self._scaled_ln_T(point)))
+        found = self._solve_from(point, guess)
+        point = point[found.solved]
+        found = found[found.solved]
+        score = abs(np.log(given["P"][point] / found.P)) if "P" in given else -found.P
+        best = best_of_each(point, score)
+        point = point[best]
+        found = found[best]
+        self._found[point] = found
 
-        row, which = row[first * last <= 0], which[first * last <= 0]
-        state = segments.between(which, segments.share_at(which, LN_T, self._level(row)))
-        found = self._at_temperature(row, segments.starts[which], state)
-        row, found = row[found.solved], found[found.solved]
-        best = best_of_each(row, abs(np.log(given["P"][row] / found.P)) if "P" in given else -found.P)
-        row, found = row[best], found[best]
-        points[row] = found
-
-        # Where envelopes cross, another phase may come first.
+        # Where two envelopes cross, another phase may form first.
         metastable = found.metastable(self.fluid)
-        row, found = row[metastable], found[metastable]
-        other = self._checked(row, from_trial(self.fluid, found.theta, found.T, found.P, found.z))
-        earlier = other.solved & (found.upper == (other.state[LN_P] > found.state[LN_P]))
-        points[row[earlier]] = other[earlier]
+        point = point[metastable]
+        found = found[metastable]
+        other = from_trial_phase(self.fluid, found.theta, found.T, found.P, found.z)
+        self._reject_unsuitable(point, other)
+        comes_first = other.solved & (found.one_phase_above == (other.state[LN_P] > found.state[LN_P]))
+        self._found[point[comes_first]] = other[comes_first]
 
-    def _solution(self, rows: np.ndarray) -> Solution:
-        points, hot = self._points[rows], self._too_hot[rows]
-        rho, ln_slopes = (np.where(points.bubble, pair, pair[::-1]) for pair in points.densities())
+    def _solution(self, points: np.ndarray) -> Solution:
+        """Turn the states of these points into the outputs."""
+        found = self._found[points]
+        too_hot = self._too_hot[points]
+        T_given = self.conditions.given["T"][points]
+        rho = _liquid_first(found.densities(), found.bubble)
+        ln_rho_gradients = _liquid_first(found.ln_density_gradients(), found.bubble)
         total = rho.sum(1)
-        x = rho / total[:, None]
-        of_total = (x[:, :, None] * ln_slopes).sum(1)
-        of_T, nothing = points.slopes[LN_T] / WARMTH * hot, np.zeros(points.theta.shape)
-        T = np.where(hot, points.T, self.conditions.given["T"][rows])
-        values = np.vstack([T, points.P, total, *x, ~points.bubble, np.log(self.conditions.given["T"][rows] / T)])
-        relative = [[of_T, points.slopes[LN_P]], of_total, *(ln_slopes - of_total[:, None]), [nothing, nothing]]
-        gradients = values[:, None] * np.concatenate(relative)
-        gradients[-1] = -of_T
-        values[:, ~points.solved], gradients[..., ~points.solved] = np.nan, 0
-        status = np.select([hot, points.solved], [Status.OUTSIDE_TWO_PHASE_REGION, Status.SOLVED], Status.NOT_CONVERGED)
-        return Solution.from_rows(self.labels, values, gradients, status)
+        fractions = rho / total[:, None]
+        ln_total_gradients = (fractions[:, :, None] * ln_rho_gradients).sum(1)
+        ln_T_gradients = np.where(too_hot, found.gradients[SCALED_LN_T] / LN_T_SCALE, 0)
+
+        vapor_fraction = np.where(found.bubble, 0.0, 1.0)
+        values = np.vstack([np.where(too_hot, found.T, T_given), found.P, total, *fractions, vapor_fraction])
+        ln_gradients = [
+            [ln_T_gradients, found.gradients[LN_P]],
+            ln_total_gradients,
+            *(ln_rho_gradients - ln_total_gradients[:, None]),
+            [np.zeros(found.theta.shape)],
+        ]
+        gradients = values[:, None] * np.concatenate(ln_gradients)
+        solution = Solution.without_shortfall(self.labels, values, gradients, np.zeros(len(points), int))
+        if not found.solved.all():
+            solution.mark_not_converged(~found.solved)
+        if too_hot.any():
+            hot = np.flatnonzero(too_hot)
+            cricondentherms = solution.select(hot)
+            cricondentherms.status[:] = Status.OUTSIDE_TWO_PHASE_REGION
+            shortfall = shortfall_of(cricondentherms, {"T": T_given[hot]})
+            np.nan_to_num(shortfall.gradient, copy=False)
+            use_nearest_state(solution, hot, cricondentherms, shortfall)
+        return solution
+
+
+def _liquid_first(feed_first: np.ndarray, bubble: np.ndarray) -> np.ndarray:
+    """Reorder an array whose first axis is the feed and the incipient phase into the liquid and the vapour."""
+    return np.where(bubble, feed_first, feed_first[::-1])

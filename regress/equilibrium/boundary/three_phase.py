@@ -1,45 +1,85 @@
-"""Where a binary has two liquids and a vapour at a given temperature."""
+"""The pressure at which a binary has two liquids and a vapour, at a given temperature.
+
+The isotherm is traced, and the tangent-plane test is applied along it. Where a tie line first becomes unstable, its two
+phases and the trial phase start Newton's method on equal fugacities and equal pressures in all three.
+"""
 
 import numpy as np
 
 from regress.engine.newton import Equations, Symbols
 from regress.equilibrium.boundary import cold_start
-from regress.equilibrium.boundary.continuation import solve_across
-from regress.equilibrium.boundary.equations import GAP, LN_P, SMALLEST_GAP
+from regress.equilibrium.boundary.continuation import solve_in_plane
+from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_RHO, SMALLEST_SEPARATION
 from regress.equilibrium.fluid import Fluid, PhaseFunction
+from regress.equilibrium.solution import NOTHING_FITTED
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
-from regress.models.constants import R
+from regress.equilibrium.two_phase_layout import TwoPhaseLayout
 
+PHASES = 3
+COMPONENTS = 2
+UNKNOWNS = PHASES * COMPONENTS + 1
 
-def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
-    """The unknowns are ln rho_i of each phase, and ln P."""
-    (T,), ln_rho, P = symbols.inputs, symbols.unknowns[:-1].reshape(3, 2), np.exp(symbols.unknowns[-1])
-    phases = [phase(T, np.exp(densities)) for densities in ln_rho]
-    ln_fugacity = ln_rho + np.array([state.mu for state in phases])
-    gaps = ln_rho - np.roll(ln_rho, 1, axis=0)
-    return Equations(
-        [*(ln_fugacity[1:] - ln_fugacity[0]).flat, *((s.pressure - P / (R * T)) / s.rho.sum() for s in phases)],
-        [P, *np.exp(ln_rho).flat],
-        [0.3] * 7,
-        [*(gap @ gap - SMALLEST_GAP**2 for gap in gaps), *(pivot for s in phases for pivot in s.stability())],
-    )
+# These were chosen by trial.
+TESTED_SHARES = (0.25, 0.5, 0.75, 0.99)  # of the way along each segment of the isotherm
+TIE_LINE_ITERATIONS = 5
+ITERATIONS = 60
+LONGEST_STEP = 0.3  # in any logarithm
 
 
 def three_phases(fluid: Fluid, T: float) -> tuple[float, np.ndarray] | None:
-    """The pressure, and the densities by phase and component. It is where the isotherm first becomes unstable."""
-    _, tracer, (starts, ends) = cold_start.binary_isotherms(fluid, np.zeros((0, 1)), np.array([T]))
-    each = np.repeat(np.arange(len(starts)), 4)
-    nodes = tracer.between(starts[each], ends[each], np.tile([0.25, 0.5, 0.75, 0.99], len(starts)))
-    nodes = nodes[nodes.stable[1] & nodes.converged]
-    curves = tracer.curves[nodes.curve]
-    states = solve_across(fluid, curves, nodes.state, nodes.tangent, 5)
-    (temperature, P), z = states.outputs[6:8], states.outputs[10:12]
-    distance, trial = tangent_plane_distance(fluid, curves.theta, temperature, P, z, states.indicators[2:])
-    feed = np.log(z) + nodes.state[0]
-    start = np.vstack([feed, feed + nodes.state[GAP], np.log(z) + trial, nodes.state[LN_P]])
+    """Find the three coexisting fluid phases of a binary at a temperature in K.
 
-    unstable = np.flatnonzero(distance < COEXISTING_THRESHOLD)
-    batch = fluid.batch(_equations, size=len(unstable), unknowns=7, inputs=1)
-    batch.unknowns[:], batch.inputs[0] = start[:, unstable[np.argsort(-distance[unstable])]], T
-    solved = np.flatnonzero(batch.solve(60))
-    return (float(batch.outputs[0, solved[0]]), batch.outputs[1:, solved[0]].reshape(3, 2)) if len(solved) else None
+    Returns
+    -------
+    tuple or None
+        The pressure in Pa, and the densities in mol/m³ with shape (phases, components). It is None if no third phase
+        meets the isotherm.
+    """
+    starts = _starting_values(fluid, T)
+    batch = fluid.batch(_equations, size=starts.shape[1], unknowns=UNKNOWNS, inputs=1)
+    batch.unknowns[:] = starts
+    batch.inputs[:] = T
+    solved = np.flatnonzero(batch.solve(ITERATIONS))
+    if not len(solved):
+        return None
+    P, *densities = batch.outputs[:, solved[0]]
+    return float(P), np.reshape(densities, (PHASES, COMPONENTS))
+
+
+def _starting_values(fluid: Fluid, T: float) -> np.ndarray:
+    """Make unknowns from each metastable tie line of the isotherm and its trial phase, the least unstable first."""
+    _, (tracer, _, (starts, ends)) = cold_start.binary_isotherms(fluid, NOTHING_FITTED, np.array([T]))
+    each = np.repeat(np.arange(len(starts)), len(TESTED_SHARES))
+    nodes = tracer.between(starts[each], ends[each], np.tile(TESTED_SHARES, len(starts)))
+    nodes = nodes[nodes.materially_stable & nodes.converged]
+    curves = tracer.curves[nodes.curve]
+    tie_lines = solve_in_plane(fluid, curves, nodes.state, nodes.tangent, TIE_LINE_ITERATIONS)
+
+    layout = TwoPhaseLayout(COMPONENTS)
+    properties = tie_lines.properties
+    z = properties[layout.x_feed]
+    distance, trial = tangent_plane_distance(
+        fluid, curves.theta, properties[layout.T], properties[layout.P], z, tie_lines.ln_fugacity
+    )
+    ln_rho_feed = np.log(z) + nodes.state[LN_RHO]
+    ln_rho_incipient = ln_rho_feed + nodes.state[LN_DENSITY_RATIO]
+    unknowns = np.vstack([ln_rho_feed, ln_rho_incipient, np.log(z) + trial, nodes.state[LN_P]])
+    metastable = np.flatnonzero(distance < COEXISTING_THRESHOLD)
+    return unknowns[:, metastable[np.argsort(-distance[metastable])]]
+
+
+def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
+    """Define three phases at the input T. The unknowns are each ln ρ_i of each phase, and then ln P."""
+    (T,) = symbols.inputs
+    *ln_densities, ln_P = symbols.unknowns
+    ln_rho = np.array(ln_densities).reshape(PHASES, COMPONENTS)
+    P = np.exp(ln_P)
+    phases = [phase(T, np.exp(of_phase)) for of_phase in ln_rho]
+    ln_fugacity = ln_rho + np.array([state.mu for state in phases])
+    residuals = [*(ln_fugacity[1:] - ln_fugacity[0]).flat, *(state.pressure_residual(T, P) for state in phases)]
+
+    ln_density_ratios = ln_rho - np.roll(ln_rho, 1, axis=0)
+    requirements = [ratios @ ratios - SMALLEST_SEPARATION**2 for ratios in ln_density_ratios]
+    for state in phases:
+        requirements += state.material_stability()
+    return Equations(residuals, [P, *np.exp(ln_rho).flat], [LONGEST_STEP] * UNKNOWNS, requirements)

@@ -1,123 +1,193 @@
-"""The stable phases of feeds at given T and P: a phase is added for as long as the stability test finds one."""
+"""The stable phases of feeds at given T and P, by Michelsen's alternation of phase split and stability test.
+
+The Gibbs energy is minimised among the present phases, and the tangent-plane test is applied to the result. If the test
+finds a further phase, a little of that is added and the Gibbs energy is minimised again. The first call starts from one
+phase, and later calls start from the last split.
+
+References
+----------
+Michelsen, Fluid Phase Equilib. 9 (1982) 1 and 21.
+"""
 
 import numpy as np
 
 from regress.engine.derivatives import gradient
 from regress.engine.graph import Traced
 from regress.engine.newton import Symbols
-from regress.equilibrium.density import residual_enthalpy, stable_root
-from regress.equilibrium.flash.gibbs_minimisation import LEAST_SHARE, ROUNDING, Feeds, Splits, settle
+from regress.equilibrium.density import LN_RHO, residual_enthalpy, stable_root
+from regress.equilibrium.flash.gibbs_minimisation import ROUNDING, minimise_gibbs_energy
+from regress.equilibrium.flash.splits import LEAST_SHARE, MOST_PHASES, Feeds, Splits
 from regress.equilibrium.fluid import Fluid, PhaseFunction
+from regress.equilibrium.solution import NOTHING_FITTED
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, FEED_THRESHOLD, tangent_plane_distance
 
-MOST_PHASES = 3
-MOST_ROUNDS = 8
-BOLDNESS = np.array([1, 1e6, 0.03])  # at each attempt, the amount of the new phase over a cautious estimate
+MOST_ADDITIONS = 8  # of a phase, in one call
+AMOUNT_FACTORS = np.array([1, 1e6, 0.03])
+"""At each attempt to add a phase, its amount over a cautious estimate. They were chosen by trial."""
+MOST_NEW_SHARE = 0.5  # of any component, in a phase that is added
 
 
-class Equilibrium:
-    """It starts from its last `splits`. `stable` is false only where a further phase could not be taken in."""
+class MultiphaseFlash:
+    """The flash of a set of feeds into at most three phases.
+
+    Parameters
+    ----------
+    fluid
+        The model and the names of its fitted parameters.
+    T, P, z
+        In K and Pa with shape (points,), and mole fractions with shape (components, points).
+
+    Attributes
+    ----------
+    splits
+        The last result, from which the next call starts.
+    stable
+        Whether the stability test found no further phase. It is false for a solved split only where such a phase could
+        not be taken in.
+    """
 
     def __init__(self, fluid: Fluid, T: np.ndarray, P: np.ndarray, z: np.ndarray) -> None:
-        self.fluid, self.feeds = fluid, Feeds(np.zeros((len(fluid.fitted), len(T))), T, P, z)
-        self.splits, self.stable = Splits.blank(fluid, len(T)), np.zeros(len(T), bool)
+        self.fluid = fluid
+        self.feeds = Feeds(np.zeros((len(fluid.fitted), len(T))), T, P, z)
+        self.splits = Splits.empty(fluid, len(T))
+        self.stable = np.zeros(len(T), bool)
 
     def solve(self, theta: np.ndarray) -> Splits:
+        """Flash every feed at these values of the fitted parameters."""
         self.feeds.theta[:] = theta
         with np.errstate(all="ignore"):
-            self.splits.count *= self.splits.solved
-            settle(self.fluid, self.feeds, self.splits)
-            if len(lost := np.flatnonzero(~self.splits.solved)):
-                self._start_afresh(lost)
+            self.splits.count[~self.splits.solved] = 0
+            minimise_gibbs_energy(self.fluid, self.feeds, self.splits)
+            failed = np.flatnonzero(~self.splits.solved)
+            if len(failed):
+                self._start_from_one_phase(failed)
             self.stable[:] = False
             self._add_phases(np.flatnonzero(self.splits.solved))
         return self.splits
 
-    def start_from(self, other: "Equilibrium", points: np.ndarray) -> None:
+    def start_from(self, other: "MultiphaseFlash", points: np.ndarray) -> None:
+        """Take the splits at some points of another flash as starting values."""
         self.splits = other.splits[points]
 
-    def enthalpy(self) -> tuple[np.ndarray, np.ndarray]:
-        """The residual enthalpy of the last solution in J/mol, and its gradient."""
-        feeds, splits = self.feeds, self.splits
-        value, slopes = np.where(splits.solved, 0, np.nan), np.zeros(feeds.theta.shape)
+    def metastable(self) -> np.ndarray:
+        """Say which of the last splits are solved, but would form a further phase."""
+        return self.splits.solved & ~self.stable
+
+    def residual_enthalpy(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the residual enthalpy of the last splits in J per mole of feed, and its gradient."""
+        feeds = self.feeds
+        splits = self.splits
+        enthalpy = np.where(splits.solved, 0, np.nan)
+        gradients = np.zeros(feeds.theta.shape)
         for slot in range(splits.count.max(initial=0)):
-            volume, swelling = splits.volumes[slot], splits.ln_volume_slopes[slot]
+            volume = splits.volumes[slot]
             inputs = np.vstack([feeds.T, feeds.z * splits.shares[slot] / volume])
-            own = np.where(slot < splits.count, volume * self.fluid.evaluate(_enthalpy, inputs, feeds.theta), 0)
-            (amount,), by_density, direct = np.split(own, [1, 1 + self.fluid.count])
-            value += amount
-            slopes += (
-                direct + amount * swelling + (by_density[:, None] * (splits.ln_share_slopes[slot] - swelling)).sum(0)
-            )
-        return value, slopes
+            per_volume = self.fluid.evaluate(_enthalpy_per_volume, inputs, feeds.theta)
+            of_phase = np.where(slot < splits.count, volume * per_volume, 0)
+            (value,), by_ln_rho, by_theta = np.split(of_phase, [1, 1 + self.fluid.count])
+            ln_volume_gradients = splits.ln_volume_gradients[slot]
+            ln_rho_gradients = splits.ln_share_gradients[slot] - ln_volume_gradients
+            enthalpy += value
+            gradients += by_theta + value * ln_volume_gradients + (by_ln_rho[:, None] * ln_rho_gradients).sum(0)
+        return enthalpy, gradients
 
-    def _start_afresh(self, rows: np.ndarray) -> None:
-        feeds, splits = self.feeds[rows], Splits.blank(self.fluid, len(rows))
-        splits.count[:], splits.shares[0] = 1, 1
-        splits.volumes[0] = np.exp(-stable_root(self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z).outputs[0])
-        settle(self.fluid, feeds, splits)
-        self.splits[rows] = splits
+    def _start_from_one_phase(self, points: np.ndarray) -> None:
+        """Put the whole of each of these feeds into one phase, at its stable density."""
+        feeds = self.feeds[points]
+        root = stable_root(self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z)
+        splits = Splits.empty(self.fluid, len(points))
+        splits.count[:] = 1
+        splits.shares[0] = 1
+        splits.volumes[0] = np.exp(-root.outputs[LN_RHO])
+        minimise_gibbs_energy(self.fluid, feeds, splits)
+        self.splits[points] = splits
 
-    def _add_phases(self, rows: np.ndarray) -> None:
-        splits, failures = self.splits, np.zeros(len(self.splits), int)
-        for rounds_left in range(MOST_ROUNDS, -1, -1):
-            feeds = self.feeds[rows]
+    def _add_phases(self, points: np.ndarray) -> None:
+        """Test these splits for stability, and add phases for as long as that lowers their Gibbs energy."""
+        splits = self.splits
+        failures = np.zeros(len(splits), int)
+        for additions in range(MOST_ADDITIONS + 1):
+            feeds = self.feeds[points]
             distance, trial = tangent_plane_distance(
-                self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z, splits.ln_fugacity[:, rows]
+                self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z, splits.ln_fugacity[:, points]
             )
             # Very near a critical point, two phases are too alike to be told apart and count as one.
-            self.stable[rows] = ~(distance < COEXISTING_THRESHOLD)
-            splitting = distance < np.where(splits.count[rows] == 1, FEED_THRESHOLD, COEXISTING_THRESHOLD)
-            if not rounds_left or not splitting.any():
+            self.stable[points] = ~(distance < COEXISTING_THRESHOLD)
+            unstable = distance < np.where(splits.count[points] == 1, FEED_THRESHOLD, COEXISTING_THRESHOLD)
+            if additions == MOST_ADDITIONS or not unstable.any():
                 break
-            rows, feeds = rows[splitting], feeds[splitting]
-            more = splits[rows]
-            _add_phase(more, feeds.z, trial[:, splitting], -BOLDNESS[failures[rows]] * distance[splitting])
-            settle(self.fluid, feeds, more)
-            gain = (feeds.z * (splits.ln_fugacity[:, rows] - more.ln_fugacity)).sum(0)
-            better = more.solved & (more.count <= MOST_PHASES) & (gain > -ROUNDING)
-            progress = (gain > ROUNDING) | (more.count > splits.count[rows])
-            splits[rows[better]] = more[better]
-            failures[rows] += ~(better & progress)
-            rows = rows[(failures[rows] < len(BOLDNESS)) & ~(more.solved & (more.count > MOST_PHASES))]
+            points = points[unstable]
+            depth = -AMOUNT_FACTORS[failures[points]] * distance[unstable]
+            progress, too_many = self._try_phase(points, feeds[unstable], trial[:, unstable], depth)
+            failures[points[~progress]] += 1
+            points = points[(failures[points] < len(AMOUNT_FACTORS)) & ~too_many]
         splits.solved &= self.stable | (splits.count > 1)
+
+    def _try_phase(
+        self, points: np.ndarray, feeds: Feeds, trial: np.ndarray, depth: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Add a trial phase to each of these splits, minimise, and keep the result unless it is worse.
+
+        Returns
+        -------
+        progress : numpy.ndarray
+            Whether the split has a lower Gibbs energy or one more phase.
+        too_many : numpy.ndarray
+            Whether the minimum has more phases than a split may keep.
+        """
+        splits = self.splits
+        larger = splits[points]
+        _insert_phase(larger, feeds.z, trial, depth)
+        minimise_gibbs_energy(self.fluid, feeds, larger)
+        gibbs_fall = (feeds.z * (splits.ln_fugacity[:, points] - larger.ln_fugacity)).sum(0)
+        kept = larger.solved & (larger.count <= MOST_PHASES) & (gibbs_fall > -ROUNDING)
+        progress = kept & ((gibbs_fall > ROUNDING) | (larger.count > splits.count[points]))
+        splits[points[kept]] = larger[kept]
+        return progress, larger.solved & (larger.count > MOST_PHASES)
 
 
 def stable_phases(
     fluid: Fluid, T: np.ndarray, P: np.ndarray, z: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool] | None:
-    """The amount of each phase, its densities by component, and whether no further phase was found; None on failure."""
-    equilibrium = Equilibrium(fluid, T, P, z)
-    split = equilibrium.solve(np.zeros((0, 1)))
-    slots = split.order()[: split.count[0], 0]
-    amounts = (split.shares * z)[slots, :, 0]
-    found = amounts.sum(1) / amounts.sum(), amounts / split.volumes[slots], bool(equilibrium.stable[0])
-    return found if split.solved[0] else None
+    """Flash one feed, whose conditions are arrays of one point.
+
+    Returns
+    -------
+    tuple or None
+        The fraction of the moles in each phase, the most liquid first; their densities in mol/m³ with shape (phases,
+        components); and whether no further phase was found. It is None if the flash fails.
+    """
+    flash = MultiphaseFlash(fluid, T, P, z)
+    splits = flash.solve(NOTHING_FITTED)
+    if not splits.solved[0]:
+        return None
+    slots = splits.most_liquid_first()[: splits.count[0], 0]
+    moles = (splits.shares * z)[slots, :, 0]
+    return moles.sum(1) / moles.sum(), moles / splits.volumes[slots], bool(flash.stable[0])
 
 
-def binary_boundaries(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """The splits of a binary as states of `boundary`, with the liquid as the feed; NaN where there is none."""
-    splits = Equilibrium(fluid, T, P, z).solve(theta)
-    liquid, vapor = (np.log(z) + splits.ln_scaled(slots) for slots in splits.order()[:2])
-    state = np.vstack([np.logaddexp(*liquid), vapor - liquid, liquid[1] - liquid[0], np.log(T), np.log(P)])
-    return np.where(splits.solved & (splits.count == 2), state, np.nan)
-
-
-def _enthalpy(phase: PhaseFunction, symbols: Symbols) -> Traced:
-    """Per volume, and its slopes by each ln rho_i and each fitted parameter."""
-    T, rho = symbols.inputs[0], symbols.inputs[1:]
+def _enthalpy_per_volume(phase: PhaseFunction, symbols: Symbols) -> Traced:
+    """Trace the residual enthalpy in J/m³, and its derivatives by each ln ρ_i and by each fitted parameter."""
+    T = symbols.inputs[0]
+    rho = symbols.inputs[1:]
     enthalpy = rho.sum() * residual_enthalpy(phase(T, rho), T)
     return [enthalpy, *(rho * gradient(enthalpy, rho)), *gradient(enthalpy, symbols.variables)]
 
 
-def _add_phase(splits: Splits, z: np.ndarray, trial: np.ndarray, depth: np.ndarray) -> None:
-    """As much of the trial phase as would make up for its `depth` below the tangent plane in an ideal mixture."""
-    rho, each = (z * np.exp(trial)).sum(0), np.arange(len(splits))
-    enrichment = np.exp(trial) / rho
-    amount = np.minimum(depth / (z * (enrichment - 1) ** 2).sum(0), 0.5 / np.where(z > 0, enrichment, 0).max(0))
-    shares = np.maximum(amount * enrichment, LEAST_SHARE)
-    splits.shares *= 1 - np.minimum(shares, 0.5)
+def _insert_phase(splits: Splits, z: np.ndarray, trial: np.ndarray, depth: np.ndarray) -> None:
+    """Put a trial phase, given as ln(ρ_i / z_i), into the next slot of each split.
+
+    Its amount is that which would make up for its `depth` below the tangent plane in an ideal mixture.
+    """
+    each = np.arange(len(splits))
+    rho = (z * np.exp(trial)).sum(0)
+    x_over_z = np.exp(trial) / rho
+    ideal_amount = depth / (z * (x_over_z - 1) ** 2).sum(0)
+    amount = np.minimum(ideal_amount, MOST_NEW_SHARE / np.where(z > 0, x_over_z, 0).max(0))
+    shares = np.maximum(amount * x_over_z, LEAST_SHARE)
+    splits.shares *= 1 - np.minimum(shares, MOST_NEW_SHARE)
     splits.volumes *= 1 - np.where(z > 0, shares, 1).min(0)  # so that no density rises
-    splits.shares[splits.count, :, each], splits.volumes[splits.count, each] = shares.T, amount / rho
+    splits.shares[splits.count, :, each] = shares.T
+    splits.volumes[splits.count, each] = amount / rho
     splits.shares /= splits.shares.sum(0)
     splits.count += 1

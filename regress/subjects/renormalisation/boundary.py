@@ -1,161 +1,267 @@
-"""Two phases in equilibrium, by Newton's method.
+"""Two phases of a renormalised mixture in equilibrium, by Newton's method. This is the corrector of `curves`.
 
-A state has the coordinates of regress.equilibrium.boundary.equations: ln ρ of the feed; the gap, which is the
-logarithm of each component's density in the second phase over that in the feed; the feed's place on a line of
-compositions; ln T; ln P.
-The equations leave two of them free. One coordinate is held, and the state also keeps to a plane.
+The equations and the coordinates of a state are those of `regress.equilibrium.boundary.equations`, with one difference.
+The feed's place on its line of compositions is not a logit but the share of the way from the first to the last
+composition, `FEED_POSITION`.
+
+The equations leave two coordinates free. One of them is held, and the state also keeps to a plane.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from regress.equilibrium.array_record import ArrayRecord
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
+from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, separation
 from regress.models.constants import R
+from regress.subjects.renormalisation import dual_numbers
 from regress.subjects.renormalisation.cells import phase_in_cells
-from regress.subjects.renormalisation.formulas import Formulas
+from regress.subjects.renormalisation.dual_numbers import VALUE
+from regress.subjects.renormalisation.formulas import POTENTIALS, PRESSURE, Formulas
 from regress.subjects.renormalisation.isotherms import ROUNDING, Isotherms
-from regress.subjects.renormalisation.solver import chain
 
-ITERATIONS, TOLERANCE, LONGEST_STEP = 12, 1e-7, 0.3
+FEED_POSITION = FEED_LOGIT
+
+# The two phases, as an axis of an array.
+FEED = 0
+INCIPIENT = 1
+
+ITERATIONS = 12
+TOLERANCE = 1e-7  # on the last step
+LONGEST_STEP = 0.3  # in any coordinate; chosen by trial
 NOISE = 3e-13  # in the equations; near a critical point, steps from there on are only rounding
-SMALLEST_GAP = 3e-3
+SMALLEST_SEPARATION = 3e-3  # phases that are closer than this count as one
 OVERHANG = 0.01  # how far the feed may pass the ends of its line while it is sought
-
-StabilityTest = Callable[[np.ndarray], np.ndarray]
-"""Which phases are stable, given how far each is from equilibrium still."""
 
 
 @dataclass
 class States(ArrayRecord):
-    """`numbers` are the coordinates with their slopes by the fitted parameters; `line` is a first and a last feed.
+    """States on phase boundaries.
 
-    `tangent` points along the boundary, and `orientation` is the sign of the equations' determinant, or 0 if unsolved.
+    Attributes
+    ----------
+    theta
+        The values of the fitted parameters.
+    line
+        The mole fractions of the first feed of the line, and then those of the last.
+    held
+        The coordinate that is constant along the boundary.
+    duals
+        The coordinates, with their derivatives by the fitted parameters.
+    tangent
+        The unit tangent of the boundary.
+    orientation
+        The sign of the determinant of the equations, which changes at a turning point. It is 0 for an unsolved state.
     """
 
     theta: np.ndarray
     line: np.ndarray
     held: np.ndarray
-    numbers: np.ndarray
+    duals: np.ndarray
     tangent: np.ndarray
     orientation: np.ndarray
 
     @classmethod
     def guessed(cls, theta: np.ndarray, line: np.ndarray, held: int, state: np.ndarray) -> Self:
-        count = state.shape[1]
-        numbers = np.repeat(state[:, None], 1 + len(theta), axis=1)
-        return cls(theta, line, np.full(count, held), numbers, np.zeros_like(state), np.zeros(count))
+        """Make unsolved states from guesses of their coordinates."""
+        size = state.shape[1]
+        duals = dual_numbers.constant(state, len(theta))
+        return cls(theta, line, np.full(size, held), duals, np.zeros_like(state), np.zeros(size))
 
     @property
     def state(self) -> np.ndarray:
-        return self.numbers[:, 0]
+        """The coordinates, as a view that can be written to."""
+        return self.duals[:, VALUE]
 
     @property
-    def gap(self) -> np.ndarray:
-        return np.linalg.norm(self.state[GAP], axis=0)
+    def separation(self) -> np.ndarray:
+        """The distance between the two phases, which is zero at a critical point."""
+        return separation(self.state)
 
     @property
     def solved(self) -> np.ndarray:
+        """Whether the state is a solution."""
         return self.orientation != 0
 
-    def at(self, state: np.ndarray) -> Self:
-        return replace(self, numbers=np.repeat(state[:, None], self.numbers.shape[1], axis=1))
+    def moved_to(self, state: np.ndarray) -> Self:
+        """Return guesses on the same boundaries, with other coordinates."""
+        return replace(self, duals=dual_numbers.constant(state, len(self.theta)))
+
+    def normal_to(self, coordinate: int) -> np.ndarray:
+        """Return the normals of the planes in which one coordinate is constant."""
+        normal = np.zeros_like(self.state)
+        normal[coordinate] = 1
+        return normal
 
     def properties(self) -> np.ndarray:
-        """T, P, the densities of the feed and the second phase, and the compositions of these, with slopes."""
+        """Return the outputs of `TwoPhaseLayout`, as dual numbers."""
 
-        def of(state: np.ndarray) -> np.ndarray:
-            x = feed(self.line[:, None], state[MIX])
-            second = x * np.exp(state[GAP])
-            total = second.sum(0)
-            return np.array([*np.exp(state[[LN_T, LN_P, 0]]), np.exp(state[0]) * total, *x, *(second / total)])
+        def outputs(state: np.ndarray) -> np.ndarray:
+            """Calculate the outputs from complex coordinates."""
+            T, P, rho = np.exp(state[[LN_T, LN_P, LN_RHO]])
+            x = feed_composition(self.line[:, None], state[FEED_POSITION])
+            incipient = x * np.exp(state[LN_DENSITY_RATIO])
+            density_ratio = incipient.sum(0)
+            return np.array([T, P, rho, rho * density_ratio, *x, *(incipient / density_ratio)])
 
-        return chain(of, self.numbers)
-
-
-def feed(line: np.ndarray, place: np.ndarray) -> np.ndarray:
-    first, last = np.split(line, 2)
-    return first + place * (last - first)
+        return dual_numbers.apply(outputs, self.duals)
 
 
-def axis(coordinate: int, like: States) -> np.ndarray:
-    direction = np.zeros_like(like.state)
-    direction[coordinate] = 1
-    return direction
+class Phases:
+    """Phases at given conditions, in either form of the mixture.
 
+    Parameters
+    ----------
+    formulas, T_and_theta
+        The model, and the conditions of each phase.
+    rho
+        The density of each component in mol/m³, with shape (components, phases).
 
-def phases(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, StabilityTest]:
-    """As Formulas.phase, and a test of stability: against any small change, and against any change of density."""
-    total = rho.sum(0)
-    isotherms = None if formulas.definition.in_cells else Isotherms(formulas, setting, rho / total)
-    phase = isotherms.phase(total) if isotherms else phase_in_cells(formulas, setting, rho)
+    Attributes
+    ----------
+    table
+        The result of `Formulas.phase`.
+    """
 
-    def stable(error: np.ndarray) -> np.ndarray:
+    def __init__(self, formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) -> None:
+        self._formulas = formulas
+        self._rho = rho
+        self._isotherms = None
+        if formulas.definition.in_cells:
+            self.table = phase_in_cells(formulas, T_and_theta, rho)
+        else:
+            self._isotherms = Isotherms(formulas, T_and_theta, rho / rho.sum(0))
+            self.table = self._isotherms.phase(rho.sum(0))
+
+    def stable(self, error: np.ndarray) -> np.ndarray:
+        """Say which phases withstand any small change and, in the isomorphic form, any change of their density.
+
+        `error` is how far each phase still is from equilibrium, which is allowed for.
+        """
+        rho = self._rho
         root = np.sqrt(abs(rho))
-        curvature = np.nan_to_num((root * phase[:-1, 1 : 1 + len(rho)] * root[:, None]).T, nan=-1, posinf=-1, neginf=-1)
-        locally = 1 + np.linalg.eigvalsh(curvature)[:, 0] > -10 * ROUNDING
-        mu = (rho * phase[:-1, 0]).sum(0) / total + np.log(total)
-        return locally & (isotherms.depth_below(mu, phase[-1, 0]) < ROUNDING + 3 * error) if isotherms else locally
+        hessian = (root * self.table[POTENTIALS, self._formulas.by_density] * root[:, None]).T
+        least_eigenvalue = np.linalg.eigvalsh(np.nan_to_num(hessian, nan=-1, posinf=-1, neginf=-1))[:, 0]
+        stable = 1 + least_eigenvalue > -10 * ROUNDING
+        if self._isotherms is not None:
+            total = rho.sum(0)
+            mu = (rho * self.table[POTENTIALS, VALUE]).sum(0) / total + np.log(total)
+            stable &= self._isotherms.depth_below_tangent(mu, self.table[PRESSURE, VALUE]) < ROUNDING + 3 * error
+        return stable
 
-    return phase, stable
+
+@dataclass
+class _Equations:
+    """The linearised equations of equal fugacities and of both pressures. The first axis is the equation."""
+
+    residuals: np.ndarray
+    by_state: np.ndarray
+    by_theta: np.ndarray
+    phases: Phases
+
+
+def feed_composition(line: np.ndarray, position: np.ndarray) -> np.ndarray:
+    """Return the mole fractions that lie this share of the way along lines of compositions."""
+    first, last = np.split(line, 2)
+    return first + position * (last - first)
 
 
 def correct(formulas: Formulas, start: States, normal: np.ndarray, tolerance: float = TOLERANCE) -> States:
-    """The solutions in the planes through `start`. One counts if its phases are stable, and have not changed places."""
-    found, size = start[np.arange(len(start))], len(start.state)
+    """Find where each boundary cuts the plane through `start` with this `normal`.
+
+    A state counts as solved only if its phases are stable, differ, and have not changed places.
+    """
+    found = start.copy()
     found.orientation[:] = 0
-    live = np.flatnonzero(np.isfinite(start.state).all(0))
+    active = np.flatnonzero(np.isfinite(start.state).all(0))
     for _ in range(ITERATIONS):
-        if not len(live):
+        if not len(active):
             break
-        state = found.state[:, live]
-        equations, stable = _equations(formulas, found.theta[:, live], found.line[:, live], state)
-        matrix, right = np.zeros((len(live), size, size)), np.zeros((len(live), size, 2 + len(start.theta)))
-        matrix[:, :-2], matrix[:, -1] = equations[:, 1 : 1 + size].transpose(2, 0, 1), normal[:, live].T
-        matrix[np.arange(len(live)), -2, start.held[live]] = 1
-        right[:, :-2, :-1], right[:, -1, -1] = -np.delete(equations, slice(1, 1 + size), 1).transpose(2, 0, 1), 1
-        sign = np.nan_to_num(np.linalg.slogdet(matrix)[0]) * np.isfinite(equations).all((0, 1))
-        matrix[sign == 0] = np.eye(size)
-        changes = np.linalg.solve(matrix, right).transpose(1, 2, 0)
-        length = abs(changes[:, 0]).max(0)
-        state = state + changes[:, 0] / np.maximum(length / LONGEST_STEP, 1)
-        state[MIX] = state[MIX].clip(-OVERHANG, 1 + OVERHANG)
-        found.numbers[..., live] = np.concatenate([state[:, None], changes[:, 1:-1]], axis=1)
-        found.tangent[:, live] = changes[:, -1] / np.linalg.norm(changes[:, -1], axis=0)
-        error = abs(equations[:, 0]).max(0)
+        state = found.state[:, active]
+        equations = _linearise(formulas, found.theta[:, active], found.line[:, active], state)
+        step, gradients, tangent, sign = _solve_linear(equations, start.held[active], normal[:, active])
+        length = abs(step).max(0)
+        state = state + step / np.maximum(length / LONGEST_STEP, 1)
+        state[FEED_POSITION] = state[FEED_POSITION].clip(-OVERHANG, 1 + OVERHANG)
+        found.duals[..., active] = np.concatenate([state[:, None], gradients], axis=1)
+        found.tangent[:, active] = tangent / np.linalg.norm(tangent, axis=0)
+
+        error = abs(equations.residuals).max(0)
         done = (length < tolerance) | (error < NOISE)
         if done.any():
-            found.orientation[live] = sign * (done & stable(np.tile(error, 2)).reshape(2, -1).all(0))
-        live = live[~done & (sign != 0) & (np.linalg.norm(state[GAP], axis=0) > SMALLEST_GAP / 10)]
-    found.orientation *= (found.gap > SMALLEST_GAP) & ((found.state[GAP] * start.state[GAP]).sum(0) > 0)
+            both_stable = equations.phases.stable(np.tile(error, 2)).reshape(2, -1).all(0)
+            found.orientation[active] = np.where(done & both_stable, sign, 0)
+        active = active[~done & (sign != 0) & (separation(state) > SMALLEST_SEPARATION / 10)]
+    same_side = (found.state[LN_DENSITY_RATIO] * start.state[LN_DENSITY_RATIO]).sum(0) > 0
+    found.orientation[~((found.separation > SMALLEST_SEPARATION) & same_side)] = 0
     return found
 
 
-def _equations(
-    formulas: Formulas, theta: np.ndarray, line: np.ndarray, state: np.ndarray
-) -> tuple[np.ndarray, StabilityTest]:
-    """Equal fugacities, and the pressure of each phase; with slopes by the coordinates and the fitted parameters."""
-    count, (size, points), T = formulas.count, state.shape, np.exp(state[LN_T])
-    scale = np.exp(np.stack([state[0] + 0 * state[GAP], state[0] + state[GAP]], axis=1))
-    rho = feed(line, state[MIX])[:, None] * scale
-    phase, stable = phases(formulas, np.tile(np.vstack([T, theta]), 2), rho.reshape(count, -1))
-    phase = phase.reshape(*phase.shape[:2], 2, points)
-    by_rho = phase[:, 1 : 1 + count]
+def _solve_linear(
+    equations: _Equations, held: np.ndarray, normal: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Solve the linearised equations together with those of the held coordinate and of the plane.
 
-    both = np.zeros((count + 1, 1 + size + len(theta), 2, points))
-    both[:, 0], both[:, 1 + size :], by_state = phase[:, 0], phase[:, 2 + count :], both[:, 1 : 1 + size]
-    by_state[:, 0], by_state[:, GAP, 1] = (by_rho * rho).sum(1), (by_rho * rho)[:, :, 1]
-    by_state[:, MIX] = (by_rho * (line[count:] - line[:count])[:, None] * scale).sum(1)
-    by_state[:, LN_T] = phase[:, 1 + count] * T
+    The results are the Newton step, the derivatives by the fitted parameters, the derivative by the position of the
+    plane, and the sign of the determinant. That sign is 0 where the equations are singular or undefined.
+    """
+    coordinates, size = normal.shape
+    held_row = coordinates - 2
+    plane_row = coordinates - 1
+    matrix = np.zeros((size, coordinates, coordinates))
+    matrix[:, :held_row] = equations.by_state.transpose(2, 0, 1)
+    matrix[np.arange(size), held_row, held] = 1
+    matrix[:, plane_row] = normal.T
+    # The right-hand sides are for the step, for each fitted parameter, and for the plane.
+    right = np.zeros((size, coordinates, 2 + equations.by_theta.shape[1]))
+    right[:, :held_row, 0] = -equations.residuals.T
+    right[:, :held_row, 1:-1] = -equations.by_theta.transpose(2, 0, 1)
+    right[:, plane_row, -1] = 1
 
-    fugacities = both[:-1, :, 1] - both[:-1, :, 0]
-    fugacities[:, 0] += state[GAP]
-    fugacities[:, 2 : 2 + count] += np.eye(count)[..., None]
-    pressure = np.exp(state[LN_P]) / (R * T)
-    both[-1, 0] -= pressure
-    by_state[-1, LN_P] -= pressure
-    by_state[-1, LN_T] += pressure
-    return np.concatenate([fugacities, (both[-1] / rho.sum(0)).swapaxes(0, 1)]), stable
+    defined = np.isfinite(matrix[:, :held_row]).all((1, 2)) & np.isfinite(right).all((1, 2))
+    sign = np.where(defined, np.nan_to_num(np.linalg.slogdet(matrix).sign), 0)
+    matrix[sign == 0] = np.eye(coordinates)
+    solutions = np.linalg.solve(matrix, right).transpose(1, 2, 0)
+    return solutions[:, 0], solutions[:, 1:-1], solutions[:, -1], sign
+
+
+def _linearise(formulas: Formulas, theta: np.ndarray, line: np.ndarray, state: np.ndarray) -> _Equations:
+    """Evaluate the equations, and their derivatives by the coordinates and the fitted parameters."""
+    count = formulas.count
+    coordinates, size = state.shape
+    T = np.exp(state[LN_T])
+    ratios = state[LN_DENSITY_RATIO]
+    rho_over_z = np.exp(state[LN_RHO] + np.stack([np.zeros_like(ratios), ratios], axis=1))
+    rho = feed_composition(line, state[FEED_POSITION])[:, None] * rho_over_z  # by component, phase and point
+    phases = Phases(formulas, np.tile(np.vstack([T, theta]), 2), rho.reshape(count, -1))
+    table = phases.table.reshape(*phases.table.shape[:2], 2, size)
+
+    # The chain rule, for each μ_i and P / RT of both phases.
+    by_density = table[:, formulas.by_density]
+    by_ln_density = by_density * rho
+    first, last = np.split(line, 2)
+    by_state = np.zeros((count + 1, coordinates, 2, size))
+    by_state[:, LN_RHO] = by_ln_density.sum(1)
+    by_state[:, LN_DENSITY_RATIO, INCIPIENT] = by_ln_density[:, :, INCIPIENT]
+    by_state[:, FEED_POSITION] = (by_density * (last - first)[:, None] * rho_over_z).sum(1)
+    by_state[:, LN_T] = table[:, formulas.by_T] * T
+
+    P_over_RT = np.exp(state[LN_P]) / (R * T)
+    values = table[:, VALUE].copy()
+    values[PRESSURE] -= P_over_RT
+    by_state[PRESSURE, LN_P] -= P_over_RT
+    by_state[PRESSURE, LN_T] += P_over_RT
+
+    def as_equations(quantities: np.ndarray) -> np.ndarray:
+        """Take the difference of each μ_i between the phases, and each phase's pressure over its density."""
+        differences = quantities[POTENTIALS, ..., INCIPIENT, :] - quantities[POTENTIALS, ..., FEED, :]
+        return np.concatenate([differences, np.moveaxis(quantities[PRESSURE] / rho.sum(0), -2, 0)])
+
+    equations = _Equations(
+        as_equations(values), as_equations(by_state), as_equations(table[:, formulas.by_theta]), phases
+    )
+    # The ideal-gas part of the difference in ln f_i is the ln density ratio itself.
+    equations.residuals[:count] += ratios
+    equations.by_state[:count, LN_DENSITY_RATIO] += np.eye(count)[..., None]
+    return equations

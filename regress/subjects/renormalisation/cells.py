@@ -1,43 +1,55 @@
-"""The renormalised binary in the phase-space-cell form: a bicubic spline of the correction over both densities."""
+"""The renormalised binary in the phase-space-cell form (Tang, thesis, TU Delft, 2011, eq. 3.10 to 3.16).
+
+Both densities fluctuate, so the correction is tabulated over a plane. It is interpolated by a bicubic spline.
+"""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from regress.subjects.renormalisation.dual_numbers import DERIVATIVES, VALUE
 from regress.subjects.renormalisation.formulas import PLANE_INTERVALS, Formulas
 from regress.subjects.renormalisation.grids import tabulate
 from regress.subjects.renormalisation.isotherms import distinct_columns
 
-KEPT = 32  # of about a megabyte each
-ORDERS = ((0, 0), (1, 0), (0, 1))
-_recent: dict[Hashable, Any] = {}
+if TYPE_CHECKING:
+    from scipy.interpolate import NdBSpline
+
+SPLINES_KEPT = 32  # of about a megabyte each; the oldest goes first
+ORDERS = ((0, 0), (1, 0), (0, 1))  # of differentiation: none, by the first reduced density, and by the second
+_splines: dict[Hashable, "NdBSpline"] = {}
 
 
-def phase_in_cells(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """As Formulas.phase."""
-    u, jet = rho * formulas.volumes(setting), np.full((3, 3 + len(setting), rho.shape[1]), np.nan)
-    distinct, index = distinct_columns(setting)
-    for number, column in enumerate(distinct.T):
-        own = np.flatnonzero((index == number) & (u.sum(0) < 1))
-        if not len(own):
+def phase_in_cells(formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """Calculate `Formulas.phase` at these densities in mol/m³. It is NaN beyond the highest density."""
+    u = rho * formulas.volumes(T_and_theta)
+    taylor = np.full((len(ORDERS), len(ORDERS) + len(T_and_theta), rho.shape[1]), np.nan)
+    distinct, plane_of = distinct_columns(T_and_theta)
+    for plane, column in enumerate(distinct.T):
+        points = np.flatnonzero((plane_of == plane) & (u.sum(0) < 1))
+        if not len(points):
             continue
         spline = _spline(formulas, column)
-        for row, order in zip(jet, ORDERS, strict=True):
-            row[3:, own] = spline(u[:, own].T, nu=order)[:, 1:].T
-            row[:3, own] = [spline(u[:, own].T, nu=np.add(order, further))[:, 0] for further in ORDERS]
-    return formulas.phase(setting, rho, jet, planar=True)
+        places = u[:, points].T
+        for row, order in zip(taylor, ORDERS, strict=True):
+            by_densities = [spline(places, nu=np.add(order, further))[:, VALUE] for further in ORDERS]
+            by_T_and_theta = spline(places, nu=order)[:, DERIVATIVES].T
+            row[:, points] = np.vstack([by_densities, by_T_and_theta])
+    return formulas.phase(T_and_theta, rho, taylor, planar=True)
 
 
-def _spline(formulas: Formulas, setting: np.ndarray) -> Any:
-    from scipy.interpolate import NdBSpline, make_interp_spline
+def _spline(formulas: Formulas, T_and_theta: np.ndarray) -> "NdBSpline":
+    """Return the spline of the correction and of its derivatives by one column of T and the fitted parameters."""
+    from scipy.interpolate import NdBSpline, make_interp_spline  # slow to import, and seldom needed
 
-    key, nodes = (formulas.identity, setting.tobytes()), np.linspace(0, 1, PLANE_INTERVALS + 1)
-    if key not in _recent:
-        if len(_recent) >= KEPT:
-            del _recent[next(iter(_recent))]
-        correction = tabulate(formulas, formulas.plane, setting[:, None])[1][:, 0]
-        along = make_interp_spline(nodes, correction.T, check_finite=False)
-        both = make_interp_spline(nodes, along.c.swapaxes(0, 1), check_finite=False)
-        _recent[key] = NdBSpline((both.t, along.t), both.c, 3)
-    return _recent[key]
+    key = (formulas.identity, T_and_theta.tobytes())
+    if key not in _splines:
+        if len(_splines) >= SPLINES_KEPT:
+            del _splines[next(iter(_splines))]
+        _, correction = tabulate(formulas, formulas.plane, T_and_theta[:, None])
+        nodes = np.linspace(0, 1, PLANE_INTERVALS + 1)
+        along_lines = make_interp_spline(nodes, correction[:, 0].T, check_finite=False)
+        across_lines = make_interp_spline(nodes, along_lines.c.swapaxes(0, 1), check_finite=False)
+        _splines[key] = NdBSpline((across_lines.t, along_lines.t), across_lines.c, k=3)
+    return _splines[key]

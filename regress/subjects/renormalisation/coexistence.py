@@ -1,219 +1,271 @@
-"""Bubble and dew points, saturation and binary tie lines: a warm Newton start, and a search for what that loses."""
+"""The renormalised model's solver for bubble points, dew points and the tie lines of a binary.
 
-from collections.abc import Sequence
+Each point first tries Newton's method from its last solution, or follows the critical point that it lay beyond. If that
+fails, the curves that may pass through it are traced (`curves`). Of several solutions on them, the one nearest to the
+measurement is taken. A point without any gets the nearest state on those curves.
+"""
+
 from dataclasses import replace
 
 import numpy as np
 
+from regress.equilibrium import properties
 from regress.equilibrium.array_record import best_of_each
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
-from regress.equilibrium.solution import Conditions, Status, indexed
+from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_T, constant_line, state_size
+from regress.equilibrium.solution import Conditions, Solution, Status
+from regress.equilibrium.two_phase_layout import TwoPhaseLayout, other_phase
 from regress.subjects.renormalisation import curves
-from regress.subjects.renormalisation.boundary import States, axis, correct, feed
-from regress.subjects.renormalisation.curves import Curve
-from regress.subjects.renormalisation.formulas import Formulas
-from regress.subjects.renormalisation.isotherms import Isotherms, distinct_columns
-from regress.subjects.renormalisation.one_fluid import saturation
-from regress.subjects.renormalisation.solver import ChunkedSolver, chain, constant
-from regress.subjects.renormalisation.stability import splits
+from regress.subjects.renormalisation.boundary import FEED_POSITION, States, correct, feed_composition
+from regress.subjects.renormalisation.curves import PATH_POINTS, Curve
+from regress.subjects.renormalisation.dual_numbers import VALUE, solution_from
+from regress.subjects.renormalisation.isotherms import distinct_columns
+from regress.subjects.renormalisation.stability import would_split
+from regress.subjects.renormalisation.two_phases import TwoPhases
 
-# The feed, the coordinate that a curve holds, and the one that picks the point on it.
-SPECIFICATIONS = {
-    "bubble-pressure": ("x", LN_T, MIX),
-    "saturation": ("x", LN_T, MIX),
-    "dew-pressure": ("y", LN_T, MIX),
-    "bubble-temperature": ("x", MIX, LN_P),
-    "dew-temperature": ("y", MIX, LN_P),
-    "tie-line": ("x", LN_T, LN_P),
-}
-AT_CRITICAL = 1e-4  # in ln T; nearer than this below Tc, two phases may be too alike to find
-LONGEST_MOVE = 0.5  # of a state that is polished; after a longer one it may be on another branch
+LONGEST_MOVE = 0.5  # of any coordinate from its guess; after a longer one the state may be on another branch
+TIE_BREAK = 1e-9  # the weight of ln(T P), which decides between solutions where nothing was measured
+LEAST_POSITION = 1e-9  # every isotherm is traced at least this far from its pure end
 
-
-class TwoPhases(ChunkedSolver):
-    def __init__(self, name: str, formulas: Formulas, conditions: Conditions) -> None:
-        self.feed, self.held, self.picking = SPECIFICATIONS[name]
-        self.phases = "xy" if self.feed == "x" else "yx"
-        super().__init__(name, formulas, conditions)
-
-    def quantities(self) -> Sequence[str]:
-        densities = [{"x": "rho_liquid", "y": "rho_vapor"}[phase] for phase in self.phases]
-        fractions = [label for phase in self.phases for label in indexed(phase, self.formulas.model.components)]
-        return ["T", "P", *densities, *fractions]
-
-    def with_shortfall(self, found: np.ndarray, conditions: Conditions) -> np.ndarray:
-        given = conditions.given
-
-        def distance(values: np.ndarray) -> np.ndarray:
-            squares = sum(np.log(values[i] / given[key]) ** 2 for i, key in enumerate("TP") if key in given)
-            squares = squares + sum((values[i] - x) ** 2 / 2 for i, x in enumerate(given.get(self.feed, ()), start=4))
-            return np.sqrt(squares + 1e-40)[None]
-
-        return np.concatenate([found, chain(distance, found)])
-
-    def above_all(self, theta: np.ndarray, conditions: Conditions) -> tuple[np.ndarray, np.ndarray]:
-        """The highest critical point of a pure component, for the rows that are at least as hot."""
-        distinct, index = distinct_columns(theta)
-        every = curves.pure_critical_points(self.formulas, distinct)[..., index]
-        highest = np.nan_to_num(every[0, 0]).argmax(0)
-        T, P, rho = every[:, :, highest, np.arange(len(highest))]
-        x = constant(np.eye(self.formulas.count)[:, highest], len(theta))
-        above = np.log(conditions.given["T"] / T[0]) > -AT_CRITICAL
-        found = np.where(above, self.with_shortfall(np.array([T, P, rho, rho, *x, *x]), conditions), np.nan)
-        return found, np.where(above, Status.SUPERCRITICAL, Status.NOT_CONVERGED)
-
-
-class Saturation(TwoPhases):
-    """Of a pure fluid at given T, where one table serves both phases and every iteration."""
-
-    def calculate(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        T = conditions.given["T"]
-        found, status = constant(np.outer([0, 0, 0, 0, 1, 1, 0], np.ones(len(T))), len(theta)), np.zeros(len(T), int)
-        results = saturation(Isotherms(self.formulas, np.vstack([T, theta]), np.ones((1, len(T)))))
-        found[0, 0], found[[1, 2, 3] if self.feed == "x" else [1, 3, 2]] = T, np.delete(results, 1, axis=1)
-        if len(lost := np.flatnonzero(np.isnan(found[1, 0]))):
-            found[..., lost], status[lost] = self.above_all(theta[:, lost], conditions.select(lost))
-        return found, status
+Target = tuple[Curve, float]
+"""A curve that may pass through a point, and the value of the target coordinate that the point has on it."""
 
 
 class Coexistence(TwoPhases):
-    def memory_size(self) -> int:
-        """The line, the state, the tangent and the orientation: of a solution, or of a critical point instead."""
-        return 4 * self.formulas.count + 9
+    """The solver for a feed of a mixture and its incipient phase, and for a pure fluid at given P."""
 
-    def calculate(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        states, status = self._from_memory(theta, conditions, memory)
-        reached = np.ones(len(status), bool)
-        if len(lost := np.flatnonzero(status == Status.NOT_CONVERGED)):
-            states[lost], status[lost], reached[lost] = self._search(states[lost], conditions.select(lost))
-        useful = (status == Status.SOLVED) | (status == Status.BEYOND_CRITICAL_POINT)
-        memory[:] = np.where(useful, np.vstack([states.line, states.state, states.tangent, states.orientation]), np.nan)
-        found = self.with_shortfall(states.properties(), conditions)
-        found[-1][:, status == Status.SOLVED], found[..., status == Status.NOT_CONVERGED] = 0, np.nan
-        if "T" in conditions.given and len(rows := np.flatnonzero(~reached)):
-            found[..., rows], status[rows] = self.above_all(theta[:, rows], conditions.select(rows))
-        return found, status
+    def warm_start_size(self) -> int:
+        """Count the line, the state, the tangent and the orientation, of a solution or else of a critical point."""
+        count = self.formulas.count
+        return 2 * count + 2 * state_size(count) + 1
+
+    def calculate(self, theta: np.ndarray, conditions: Conditions, warm_start: np.ndarray) -> Solution:
+        """Solve one chunk of points, from their last states where that works."""
+        states, status = self._from_warm_start(theta, conditions, warm_start)
+        has_curve = np.ones(len(status), bool)
+        failed = np.flatnonzero(status == Status.NOT_CONVERGED)
+        if len(failed):
+            states[failed], status[failed], has_curve[failed] = self._search(states[failed], conditions.select(failed))
+        worth_keeping = (status == Status.SOLVED) | (status == Status.BEYOND_CRITICAL_POINT)
+        kept = np.vstack([states.line, states.state, states.tangent, states.orientation])
+        warm_start[:] = np.where(worth_keeping, kept, np.nan)
+
+        solution = solution_from(self.labels, states.properties(), status)
+        out_of_reach = np.flatnonzero((status != Status.SOLVED) & (status != Status.NOT_CONVERGED))
+        self.use_nearest(solution, out_of_reach, solution.select(out_of_reach), conditions)
+        solution.mark_not_converged(status == Status.NOT_CONVERGED)
+        if "T" in conditions.given and not has_curve.all():
+            self.use_pure_critical_point(solution, np.flatnonzero(~has_curve), theta, conditions)
+        return solution
 
     def unstable(self) -> np.ndarray:
+        """Say which solved feeds would split off a further phase."""
+        layout = TwoPhaseLayout(self.formulas.count)
         values = np.where(self.solution.status == Status.SOLVED, self.solution.values, np.nan)
-        return splits(
-            self.formulas, np.vstack([values[0], self.theta]), values[2] * values[4 : 4 + self.formulas.count]
-        )
+        rho = values[layout.rho_feed] * values[layout.x_feed]
+        return would_split(self.formulas, np.vstack([values[layout.T], self.theta]), rho)
 
-    def _targets(self, conditions: Conditions, line: np.ndarray) -> np.ndarray:
-        """The values of the picking coordinate. A binary's lines run from one pure end to the other."""
-        if self.picking == LN_P:
+    def _target_values(self, conditions: Conditions, line: np.ndarray) -> np.ndarray:
+        """Return the value that the target coordinate must have for each point, on these lines of compositions.
+
+        The lines of a binary run from one pure end to the other. With more components, a line ends at the feed.
+        """
+        if self.specification.target == LN_P:
             return np.log(conditions.given["P"])
-        binary = self.formulas.count == 2
-        return (line[2:] * conditions.given[self.feed]).sum(0) if binary else np.ones(len(conditions))
+        if self.formulas.count != 2:
+            return np.ones(len(conditions))
+        _, last = np.split(line, 2)
+        return (last * conditions.given[self.specification.feed]).sum(0)
 
-    def _from_memory(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[States, np.ndarray]:
-        count, given = self.formulas.count, conditions.given
-        line, state, tangent, (orientation,) = np.split(memory.copy(), np.cumsum([2 * count, count + 4, count + 4]))
-        if self.held == MIX:
-            line = np.tile(given[self.feed], (2, 1))
+    def _last_states(
+        self, theta: np.ndarray, conditions: Conditions, warm_start: np.ndarray
+    ) -> tuple[States, np.ndarray]:
+        """Unpack the last states as guesses at the present conditions. Return their last orientations too."""
+        feed, held, _ = self.specification
+        count = self.formulas.count
+        ends = np.cumsum([2 * count, state_size(count), state_size(count)])
+        line, state, tangent, (orientation,) = np.split(warm_start.copy(), ends)
+        if held == FEED_POSITION:
+            line = constant_line(conditions.given[feed])
         else:
-            state[LN_T] = np.log(given["T"])
-            line[count:] = line[count:] if count == 2 else given[self.feed]
-        states, target = (
-            replace(States.guessed(theta, line, self.held, state), tangent=tangent),
-            self._targets(conditions, line),
-        )
-        status, was_critical = np.full(len(conditions), Status.NOT_CONVERGED), states.gap == 0
+            state[LN_T] = np.log(conditions.given["T"])
+            if count != 2:
+                line[count:] = conditions.given[feed]
+        return replace(States.guessed(theta, line, held, state), tangent=tangent), orientation
 
-        if len(rows := np.flatnonzero(was_critical)):
-            states[rows] = limit = curves.critical_limit(self.formulas, states[rows])
-            # Pressure peaks at the end of an isotherm; any other coordinate runs on through it.
-            onwards = 1 if self.name == "tie-line" else limit.tangent[self.picking]
-            beyond = limit.solved & (onwards * (target[rows] - limit.state[self.picking]) > 0)
-            beyond &= (onwards > 0) & (limit.state[MIX] > 0)
-            status[rows[beyond]] = Status.BEYOND_CRITICAL_POINT
-        if len(rows := np.flatnonzero(states.gap > 0)):
-            guess = states[rows]
-            guess.state[self.picking] = target[rows]
-            states[rows] = found = self._polish(guess)
-            status[rows[found.orientation == orientation[rows]]] = Status.SOLVED
+    def _from_warm_start(
+        self, theta: np.ndarray, conditions: Conditions, warm_start: np.ndarray
+    ) -> tuple[States, np.ndarray]:
+        """Update the last solutions and critical points. The status is `NOT_CONVERGED` where neither serves."""
+        coordinate = self.specification.target
+        states, last_orientation = self._last_states(theta, conditions, warm_start)
+        target = self._target_values(conditions, states.line)
+        status = np.full(len(conditions), Status.NOT_CONVERGED)
+
+        were_beyond = np.flatnonzero(states.separation == 0)
+        if len(were_beyond):
+            critical = curves.critical_limit(self.formulas, states[were_beyond])
+            states[were_beyond] = critical
+            still_beyond = critical.solved & (target[were_beyond] > critical.state[coordinate])
+            still_beyond &= critical.state[FEED_POSITION] > 0
+            # Pressure peaks at the end of an isotherm, but any other coordinate must still be rising there.
+            if self.prop != properties.TIE_LINE:
+                still_beyond &= critical.tangent[coordinate] > 0
+            status[were_beyond[still_beyond]] = Status.BEYOND_CRITICAL_POINT
+
+        were_solved = np.flatnonzero(states.separation > 0)
+        if len(were_solved):
+            guess = states[were_solved]
+            guess.state[coordinate] = target[were_solved]
+            found = self._refine(guess)
+            states[were_solved] = found
+            # A state that has slipped round a turning point has changed its orientation.
+            status[were_solved[found.orientation == last_orientation[were_solved]]] = Status.SOLVED
         return states, status
 
-    def _polish(self, guess: States) -> States:
-        found = correct(self.formulas, guess, axis(self.picking, guess))
-        found.orientation *= abs(found.state - guess.state).max(0) < LONGEST_MOVE
-        found.orientation *= abs(found.state[MIX] - 0.5) < 0.5 + 1e-12
+    def _refine(self, guess: States) -> States:
+        """Solve from guesses that already have their target values. A state that moves far is not accepted."""
+        found = correct(self.formulas, guess, guess.normal_to(self.specification.target))
+        stayed_near = abs(found.state - guess.state).max(0) < LONGEST_MOVE
+        on_line = abs(found.state[FEED_POSITION] - 0.5) < 0.5 + 1e-12
+        found.orientation[~(stayed_near & on_line)] = 0
         return found
 
-    def _curves(self, theta: np.ndarray, conditions: Conditions) -> list[list[Curve]]:
-        """For each row, those that may pass through it. A binary's rows share their isotherms."""
-        formulas, given, count, liquid = self.formulas, conditions.given, self.formulas.count, self.feed == "x"
-        if self.held == MIX:
-            distinct, index = distinct_columns(np.vstack([given[self.feed], theta]))
-            upwards = curves.cold_states(formulas, distinct[count:], distinct[:count], liquid)
-            starts, lowest = (
-                States.join([upwards, replace(upwards, tangent=-upwards.tangent)]),
-                np.log(given["P"].min()),
-            )
-            furthest = np.ones(len(starts))
-        else:
-            distinct, index = distinct_columns(
-                np.vstack([given["T"], theta, *([] if count == 2 else given[self.feed])])
-            )
-            setting, size, lowest = np.tile(distinct[: 1 + len(theta)], count), distinct.shape[1], -np.inf
-            lines = curves.lines_to(distinct[-count:] if count > 2 else np.ones((2, size)))
-            lines[count:] -= lines[:count] * (count == 2)
-            starts, furthest = curves.pure_ends(formulas, setting[1:], setting[0], lines, liquid), np.ones(count * size)
-            if count == 2 and liquid and self.picking == MIX:
-                furthest[:] = 1e-9
-                np.maximum.at(furthest, np.append(index, index + size), given["x"][::-1].ravel())
-        found = curves.follow(formulas, starts, furthest, np.full(len(starts), lowest))
-        return [[curve for curve in found[i :: distinct.shape[1]] if curve] for i in index]
-
     def _search(self, states: States, conditions: Conditions) -> tuple[States, np.ndarray, np.ndarray]:
-        """The state and status of each row, and whether it has any curve."""
-        status, options = np.full(len(states), Status.NOT_CONVERGED), []
-        for row, own in enumerate(self._curves(states.theta, conditions)):
-            at_row = conditions.select(np.array([row]))
-            options.append([(curve, self._targets(at_row, curve.nodes.line[:, :1])[0]) for curve in own])
-        guesses = [(row, curve.crossings(self.picking, aim)) for row, own in enumerate(options) for curve, aim in own]
+        """Solve points by tracing. Return the state and the status of each, and whether it has any curve at all."""
+        coordinate = self.specification.target
+        targets = self._targets(states.theta, conditions)
+        status = np.full(len(states), Status.NOT_CONVERGED)
+        guesses = []
+        owners = []
+        for point, of_point in enumerate(targets):
+            for curve, value in of_point:
+                guesses.append(curve.crossings(coordinate, value))
+                owners.append(np.full(len(guesses[-1]), point))
         if guesses:
-            rows = np.concatenate([np.full(len(guess), row) for row, guess in guesses])
-            found = self._polish(States.join([guess for _, guess in guesses]))
-            rows, found = rows[found.solved], found[found.solved]
-            best = best_of_each(rows, self._score(found, conditions.select(rows)))
-            states[rows[best]], status[rows[best]] = found[best], Status.SOLVED
-        edges: dict[tuple[int, int], tuple[States, Status]] = {}
-        for row in np.flatnonzero(status).tolist():
-            if options[row]:
-                curve, aim = min(options[row], key=lambda option: abs(option[0].path[self.picking] - option[1]).min())
-                place = int(abs(curve.path[self.picking] - aim).argmin())
-                if (key := (id(curve), place)) not in edges:
-                    edges[key] = self._edge(curve, place)
-                states[np.array([row])], status[row] = edges[key]
-        return states, status, np.array([bool(own) for own in options])
+            found = self._refine(States.join(guesses))
+            owner = np.concatenate(owners)[found.solved]
+            found = found[found.solved]
+            best = best_of_each(owner, self._score(found, conditions.select(owner)))
+            states[owner[best]] = found[best]
+            status[owner[best]] = Status.SOLVED
+
+        # Many points lie beyond the same place, such as the end of an isotherm.
+        nearest_states: dict[tuple[Curve, int], tuple[States, Status]] = {}
+        for point in np.flatnonzero(status != Status.SOLVED).tolist():
+            if targets[point]:
+                place = _nearest_place(targets[point], coordinate)
+                if place not in nearest_states:
+                    nearest_states[place] = self._nearest_state(*place)
+                states[np.array([point])], status[point] = nearest_states[place]
+        return states, status, np.array([bool(of_point) for of_point in targets])
+
+    def _targets(self, theta: np.ndarray, conditions: Conditions) -> list[list[Target]]:
+        """Trace the curves that may pass through each point. Points that agree share their curves."""
+        if self.specification.held == FEED_POSITION:
+            traced, group_of = self._isopleths(theta, conditions)
+        else:
+            traced, group_of = self._isotherms(theta, conditions)
+        groups = group_of.max() + 1
+        targets = []
+        for point, group in enumerate(group_of):
+            at_point = conditions.select(np.array([point]))
+            own = [curve for curve in traced[group::groups] if curve is not None]
+            targets.append([(curve, self._target_values(at_point, curve.nodes.line[:, :1])[0]) for curve in own])
+        return targets
+
+    def _isopleths(self, theta: np.ndarray, conditions: Conditions) -> tuple[list[Curve | None], np.ndarray]:
+        """Trace each distinct feed up and down in pressure. Return the curves, and the feed of each point."""
+        feed = self.specification.feed
+        distinct, group_of = distinct_columns(np.vstack([conditions.given[feed], theta]))
+        z, distinct_theta = np.split(distinct, [self.formulas.count])
+        upwards = curves.cold_states(self.formulas, distinct_theta, z, liquid_feed=feed == "x")
+        starts = States.join([upwards, replace(upwards, tangent=-upwards.tangent)])
+        lowest_ln_P = np.full(len(starts), np.log(conditions.given["P"].min()))
+        return curves.trace(self.formulas, starts, np.ones(len(starts)), lowest_ln_P), group_of
+
+    def _isotherms(self, theta: np.ndarray, conditions: Conditions) -> tuple[list[Curve | None], np.ndarray]:
+        """Trace each distinct isotherm from each pure end. Return the curves, and the isotherm of each point.
+
+        All feeds of a binary lie on one line, so its points need only agree in T and the parameters.
+        """
+        feed, _, coordinate = self.specification
+        count = self.formulas.count
+        given = conditions.given
+        T_and_theta = np.vstack([given["T"], theta])
+        if count == 2:
+            distinct, group_of = distinct_columns(T_and_theta)
+            first = np.repeat(np.eye(2), distinct.shape[1], axis=1)
+            lines = np.vstack([first, 1 - first])
+        else:
+            with_feeds, group_of = distinct_columns(np.vstack([T_and_theta, given[feed]]))
+            distinct, z = np.split(with_feeds, [len(T_and_theta)])
+            lines = curves.lines_to(z)
+        of_each_line = np.tile(distinct, count)
+        starts = curves.pure_ends(self.formulas, of_each_line[1:], of_each_line[0], lines, liquid_feed=feed == "x")
+
+        last_position = np.ones(len(starts))
+        if count == 2 and feed == "x" and coordinate == FEED_POSITION:
+            # A bubble curve is needed only as far as its farthest liquid.
+            last_position[:] = LEAST_POSITION
+            x_1, x_2 = given["x"]
+            np.maximum.at(last_position, group_of, x_2)
+            np.maximum.at(last_position, group_of + distinct.shape[1], x_1)
+        return curves.trace(self.formulas, starts, last_position, np.full(len(starts), -np.inf)), group_of
 
     def _score(self, found: States, conditions: Conditions) -> np.ndarray:
-        """The distance from the measured T or P, or else from the compositions; without any, the lowest P and T."""
-        values = found.properties()[:, 0]
-        calculated = {"T": values[:1], "P": values[1:2], **dict(zip(self.phases, np.split(values[4:], 2), strict=True))}
-        misses = {
-            key: np.nansum(abs(np.log(calculated[key] / near)), 0, where=near > 0)
-            for key, near in conditions.near.items()
-        }
-        main = sum(misses.get(key, 0) for key in "TP")
-        return np.where(main > 0, main, sum(misses.get(key, 0) for key in "xy")) + 1e-9 * np.log(values[0] * values[1])
+        """Rank solutions by their distance from the measured T or P, or else from the measured compositions.
 
-    def _edge(self, curve: Curve, place: int) -> tuple[States, Status]:
-        """The state that stands in for rows to which this place on the path is nearest."""
-        last, shares = curve.path.shape[1] - 1, len(curves.SHARES)
-        guess = curve.nodes[np.array([round(place / shares)])].at(curve.path[:, [place]])
+        The lowest score wins. Without any measurement, that is the solution of lowest T and P.
+        """
+        layout = TwoPhaseLayout(self.formulas.count)
+        values = found.properties()[:, VALUE]
+        feed = self.specification.feed
+        calculated = {
+            "T": values[[layout.T]],
+            "P": values[[layout.P]],
+            feed: values[layout.x_feed],
+            other_phase(feed): values[layout.x_incipient],
+        }
+        in_T_or_P = np.zeros(len(found))
+        in_composition = np.zeros(len(found))
+        for symbol, measured in conditions.near.items():
+            miss = np.nansum(abs(np.log(calculated[symbol] / measured)), axis=0, where=measured > 0)
+            if symbol in ("T", "P"):
+                in_T_or_P += miss
+            else:
+                in_composition += miss
+        tie_break = np.log(values[layout.T] * values[layout.P])
+        return np.where(in_T_or_P > 0, in_T_or_P, in_composition) + TIE_BREAK * tie_break
+
+    def _nearest_state(self, curve: Curve, place: int) -> tuple[States, Status]:
+        """Solve for the turning point, end or critical point that lies at this index of a curve's path."""
+        last = curve.path.shape[1] - 1
+        guess = curve.nodes[np.array([round(place / PATH_POINTS)])].moved_to(curve.path[:, [place]])
         if 0 < place < last:
-            guess.tangent[:, 0] = curve.path[:, place + 1] - curve.path[:, place - 1]
-            guess.tangent /= np.linalg.norm(guess.tangent)
-            found = curves.turning_point(self.formulas, guess, self.picking)
+            chord = curve.path[:, place + 1] - curve.path[:, place - 1]
+            guess.tangent[:, 0] = chord / np.linalg.norm(chord)
+            found = curves.turning_point(self.formulas, guess, self.specification.target)
         else:
-            pure = self.held != MIX and feed(guess.line, guess.state[MIX]).max() == 1
-            normal = axis(MIX, guess) * pure
-            normal[GAP] = 0 if pure else guess.state[GAP]
-            found = correct(self.formulas, guess, normal)
-        # Rows that are too near the critical point to solve count as beyond it.
-        if curve.critical and place > last - shares and (self.name == "tie-line" or not found.solved[0]):
+            found = correct(self.formulas, guess, self._normal_at_end(guess))
+        # Points that are too near the critical point to solve count as beyond it.
+        next_to_critical = curve.critical and place > last - PATH_POINTS
+        if next_to_critical and (self.prop == properties.TIE_LINE or not found.solved[0]):
             return curve.nodes[np.array([-1])], Status.BEYOND_CRITICAL_POINT
         return found, Status.OUTSIDE_TWO_PHASE_REGION if found.solved[0] else Status.NOT_CONVERGED
+
+    def _normal_at_end(self, end: States) -> np.ndarray:
+        """Return the plane that fixes the end of one curve: its composition if that is pure, or else its separation."""
+        is_pure = feed_composition(end.line, end.state[FEED_POSITION]).max() == 1
+        if is_pure and self.specification.held != FEED_POSITION:
+            return end.normal_to(FEED_POSITION)
+        normal = np.zeros_like(end.state)
+        normal[LN_DENSITY_RATIO] = end.state[LN_DENSITY_RATIO]
+        return normal
+
+
+def _nearest_place(targets: list[Target], coordinate: int) -> tuple[Curve, int]:
+    """Return the curve, and the index on its path, where a coordinate comes nearest to its target value."""
+    distances = [abs(curve.path[coordinate] - value) for curve, value in targets]
+    nearest = min(range(len(targets)), key=lambda i: distances[i].min())
+    curve, _ = targets[nearest]
+    return curve, int(distances[nearest].argmin())

@@ -1,70 +1,91 @@
-"""Critical points at given composition. A mixture's ends its dew curve, or else its bubble curve."""
+"""The renormalised model's solver for critical points at given composition.
+
+That of a pure fluid is where the least curvature of its energy vanishes (`one_fluid`). That of a mixture is the end of
+its dew curve or, failing that, of its bubble curve (`curves`).
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from regress.equilibrium.boundary.equations import MIX
-from regress.equilibrium.solution import Conditions, Status
-from regress.subjects.renormalisation.boundary import States
+from regress.equilibrium import properties
+from regress.equilibrium.boundary.critical import CRITICAL_ROWS, LABELS, UNREACHABLE_PRESSURE, use_critical_tops
+from regress.equilibrium.boundary.equations import constant_line, state_size
+from regress.equilibrium.solution import Conditions, Solution, Status
+from regress.subjects.renormalisation.boundary import FEED_POSITION, States
 from regress.subjects.renormalisation.coexistence import Coexistence
-from regress.subjects.renormalisation.curves import cold_states, critical_limit, follow
+from regress.subjects.renormalisation.curves import cold_states, critical_limit, trace
+from regress.subjects.renormalisation.dual_numbers import VALUE, solution_from
 from regress.subjects.renormalisation.one_fluid import critical_point
 from regress.subjects.renormalisation.solver import ChunkedSolver
-from regress.subjects.renormalisation.stability import splits
+from regress.subjects.renormalisation.stability import would_split
+
+# The rows of the warm start.
+PURE_TC = 0
+STATE_AND_TANGENT = slice(1, None)
 
 
 class CriticalPoint(ChunkedSolver):
-    """A binary composition without one is compared with the critical point of the isotherm at the measured T."""
+    """The solver for Tc, Pc and the critical molar density.
 
-    def quantities(self) -> Sequence[str]:
-        return "Tc", "Pc", "rhoc"
+    A binary composition that has no critical point is compared with that of the isotherm at the measured temperature.
+    """
 
-    def memory_size(self) -> int:
-        """A pure fluid's Tc, and a mixture's state and tangent."""
-        return 1 + 2 * (self.formulas.count + 4)
+    def output_labels(self) -> Sequence[str]:
+        """Name the critical temperature, pressure and density."""
+        return LABELS
 
-    def calculate(self, theta: np.ndarray, conditions: Conditions, memory: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        x, found = conditions.given["x"], np.zeros((4, 1 + len(theta), len(conditions)))
+    def warm_start_size(self) -> int:
+        """Count the Tc of a pure fluid, and the state and tangent of a mixture."""
+        return 1 + 2 * state_size(self.formulas.count)
+
+    def calculate(self, theta: np.ndarray, conditions: Conditions, warm_start: np.ndarray) -> Solution:
+        """Solve one chunk of points, the pure fluids and the mixtures each in their own way."""
+        x = conditions.given["x"]
+        duals = np.zeros((len(LABELS), 1 + len(theta), len(conditions)))
+        Tc, _, _ = duals[:, VALUE]  # a view, which is filled below
         pure = x.max(0) == 1
+        mixed = ~pure
         if pure.any():
-            found[:3, :, pure] = critical_point(self.formulas, theta[:, pure], x[:, pure], memory[0, pure])
-            memory[0, pure] = found[0, 0, pure]
-        if not pure.all():
-            limit = self._of_mixtures(theta[:, ~pure], x[:, ~pure], *np.split(memory[1:, ~pure], 2))
-            found[:3, :, ~pure] = np.where(limit.solved, limit.properties()[:3], np.nan)
-            memory[1:, ~pure] = np.where(limit.solved, np.vstack([limit.state, limit.tangent]), np.nan)
-        status = np.where(np.isnan(found[0, 0]), Status.NOT_CONVERGED, Status.SOLVED)
-        if len(x) == 2 and len(lost := np.flatnonzero((status != Status.SOLVED) & (conditions.near.get("T", 0) > 0))):
-            found[..., lost], status[lost] = self._use_nearest_state(
-                theta[:, lost], conditions.near["T"][lost], x[0, lost]
-            )
-        return found, status
+            duals[..., pure] = critical_point(self.formulas, theta[:, pure], x[:, pure], warm_start[PURE_TC, pure])
+            warm_start[PURE_TC, pure] = Tc[pure]
+        if mixed.any():
+            state, tangent = np.split(warm_start[STATE_AND_TANGENT, mixed], 2)
+            found = self._of_mixtures(theta[:, mixed], x[:, mixed], state, tangent)
+            duals[..., mixed] = np.where(found.solved, found.properties()[CRITICAL_ROWS], np.nan)
+            kept = np.vstack([found.state, found.tangent])
+            warm_start[STATE_AND_TANGENT, mixed] = np.where(found.solved, kept, np.nan)
+        solution = solution_from(LABELS, duals, np.where(np.isnan(Tc), Status.NOT_CONVERGED, Status.SOLVED))
+        if self.formulas.count == 2 and "T" in conditions.near:
+            self._compare_with_isotherms(solution, theta, conditions)
+        return solution
 
     def unstable(self) -> np.ndarray:
-        T, _, rho = self.solution.values[:3]
-        return splits(self.formulas, np.vstack([T, self.theta]), rho * self.conditions.given["x"])
-
-    def _use_nearest_state(self, theta: np.ndarray, T: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        # No isotherm reaches this pressure, so each point is answered by its highest state.
-        beyond = Conditions({"T": T, "P": np.full(len(T), 1e10)})
-        solver = Coexistence("tie-line", self.formulas, beyond)
-        top, status = solver.calculate(theta, beyond, solver.memory)
-        top, critical = top[[0, 1, 2, 4]], status == Status.BEYOND_CRITICAL_POINT
-        top[3, 0] -= x
-        top[3] *= np.sign(top[3, 0])
-        return np.where(critical, top, np.nan), np.where(critical, status, Status.NOT_CONVERGED)
+        """Say which critical phases would split off a further phase."""
+        T_and_theta = np.vstack([self.solution["Tc"], self.theta])
+        return would_split(self.formulas, T_and_theta, self.solution["rhoc"] * self.conditions.given["x"])
 
     def _of_mixtures(self, theta: np.ndarray, x: np.ndarray, state: np.ndarray, tangent: np.ndarray) -> States:
-        limit = critical_limit(
-            self.formulas, replace(States.guessed(theta, np.vstack([x, x]), MIX, state), tangent=tangent)
-        )
-        for liquid in (False, True):
-            if len(lost := np.flatnonzero(~limit.solved)):
-                starts = cold_states(self.formulas, theta[:, lost], x[:, lost], liquid)
-                curves = follow(self.formulas, starts, np.ones(len(lost)), np.zeros(len(lost)))
-                for row, curve in zip(lost, curves, strict=True):
-                    if curve and curve.critical:
-                        limit[np.array([row])] = curve.nodes[np.array([-1])]
-        return limit
+        """Find critical points from their last states and tangents, or else by tracing from a cold state."""
+        guess = replace(States.guessed(theta, constant_line(x), FEED_POSITION, state), tangent=tangent)
+        found = critical_limit(self.formulas, guess)
+        for liquid_feed in (False, True):
+            failed = np.flatnonzero(~found.solved)
+            if not len(failed):
+                break
+            starts = cold_states(self.formulas, theta[:, failed], x[:, failed], liquid_feed)
+            curves = trace(self.formulas, starts, last_position=np.ones(len(failed)), lowest_ln_P=np.zeros(len(failed)))
+            for point, curve in zip(failed, curves, strict=True):
+                if curve is not None and curve.critical:
+                    found[np.array([point])] = curve.nodes[np.array([-1])]
+        return found
+
+    def _compare_with_isotherms(self, solution: Solution, theta: np.ndarray, conditions: Conditions) -> None:
+        """Give each unsolved point the critical point of the isotherm at its measured T, where there is one."""
+        T = conditions.near["T"]
+        points = np.flatnonzero((solution.status != Status.SOLVED) & (T > 0))
+        if len(points):
+            too_high = Conditions({"T": T[points], "P": np.full(len(points), UNREACHABLE_PRESSURE)})
+            tops = Coexistence(properties.TIE_LINE, self.formulas, too_high).solve(theta[:, points])
+            use_critical_tops(solution, points, tops, conditions.given["x"], self.formulas.model.components)

@@ -1,158 +1,249 @@
-"""Follows the phase boundary by arclength, and finds its critical points and turning points."""
+"""Traces the phase boundary of a renormalised mixture, and finds its critical points and turning points.
+
+The trace is by pseudo-arclength continuation, with `boundary.correct` as the corrector. Every state costs a recursion,
+so the nodes are few and roughly converged, and the path between them is interpolated. A critical point is interpolated
+from both sides, as in `regress.equilibrium.boundary.critical`.
+
+References
+----------
+Allgower and Georg, Introduction to Numerical Continuation Methods, SIAM (2003).
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from regress.equilibrium.boundary.critical import GAPS, LONGEST_MOVE, WEIGHTS
-from regress.equilibrium.boundary.equations import GAP, LN_P, LN_T, MIX
-from regress.subjects.renormalisation.boundary import States, axis, correct
-from regress.subjects.renormalisation.formulas import Formulas
+from regress.equilibrium.boundary.continuation import HIGHEST_LN_P
+from regress.equilibrium.boundary.critical import JUST_AFTER, JUST_BEFORE, LONGEST_MOVE, SEPARATIONS, WEIGHTS
+from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, constant_line, state_size
+from regress.subjects.renormalisation.boundary import FEED_POSITION, States, correct
+from regress.subjects.renormalisation.dual_numbers import VALUE
+from regress.subjects.renormalisation.formulas import POTENTIALS, Formulas
 from regress.subjects.renormalisation.isotherms import Isotherms
 from regress.subjects.renormalisation.one_fluid import critical_point, saturation
 
-FIRST_STEP, LONGEST_STEP, SHORTEST_STEP, MOST_STEPS = 0.1, 2.0, 1e-4, 400
-BEND = 0.02  # how far a node should lie from where its tangent pointed
-LAST_GAP = 0.12  # from here the critical point is interpolated
-ROUGH = 1e-4  # the tolerance of nodes, which are only starting values
-HIGHEST_LN_P = np.log(1e9)
-SHARES = np.linspace(0, 1, 8, endpoint=False)
+# The control of the step, chosen by trial. The bend is how far a node lies from where its tangent pointed.
+MOST_STEPS = 400
+FIRST_STEP = 0.1
+LONGEST_STEP = 2.0
+SHORTEST_STEP = 1e-4
+AIMED_BEND = 0.02
+WORST_BEND = 0.3  # as a share of the step
+LEAST_GROWTH = 0.5  # of the step, after a success
+MOST_GROWTH = 2.0
+SHRINKAGE = 0.35  # of the step, after a failure
+NODE_TOLERANCE = 1e-4  # nodes are only starting values
+PATH_POINTS = 8  # from each node to the next
+
+LAST_SEPARATION = 0.12  # a trace stops here, and its critical point is interpolated
+WIDER = 2.5  # near a pure fluid or an azeotrope, f can be too flat for the usual separations about a critical point
 COLD = 0.75  # of the mean critical temperature; every feed has a bubble and a dew point there
-TURN_STEP = 2e-3
-WIDER = 2.5  # near a pure fluid or an azeotrope, f can be too flat for the usual gaps about a critical point
+
+# The search for a turning point, chosen by trial. Shifts are along the tangent, in units of the spacing.
+TURN_ITERATIONS = 8
+TURN_SPACING = 2e-3
+LONGEST_TURN_SHIFT = 30
+TURN_TOLERANCE = 1e-3
 
 
 class Curve:
-    """Its nodes, of which the last is `critical` or not, and a smooth `path` of states through them."""
+    """One traced boundary.
+
+    Attributes
+    ----------
+    nodes
+        The states that were solved for.
+    critical
+        Whether the last node is a critical point.
+    path
+        Coordinates on the cubic Hermite curve through the nodes, `PATH_POINTS` from each node to the next.
+    """
 
     def __init__(self, nodes: States, critical: bool) -> None:
-        self.nodes, self.critical = nodes, critical
-        state, tangent, s = nodes.state[..., None], nodes.tangent[..., None], SHARES
-        first, change = state[:, :-1], np.diff(state, axis=1)
-        length = np.linalg.norm(change, axis=0)
-        bulge = (1 - s) * (length * tangent[:, :-1] - change) - s * (length * tangent[:, 1:] - change)
-        self.path = np.hstack([(first + s * change + s * (1 - s) * bulge).reshape(len(state), -1), state[:, -1]])
+        self.nodes = nodes
+        self.critical = critical
+        share = np.linspace(0, 1, PATH_POINTS, endpoint=False)
+        state = nodes.state[..., None]
+        tangent = nodes.tangent[..., None]
+        chord = np.diff(state, axis=1)
+        length = np.linalg.norm(chord, axis=0)
+        bulge = (1 - share) * (length * tangent[:, :-1] - chord) - share * (length * tangent[:, 1:] - chord)
+        between = state[:, :-1] + share * chord + share * (1 - share) * bulge
+        self.path = np.hstack([between.reshape(len(state), -1), state[:, -1]])
 
     def crossings(self, coordinate: int, value: float) -> States:
-        """Guesses of the states that have this value."""
+        """Guess the states at which a coordinate has this value, by linear interpolation along the path."""
         excess = self.path[coordinate] - value
         excess[abs(excess) < 1e-12] = 0
-        i = np.flatnonzero((excess[:-1] * excess[1:] <= 0) & (excess[:-1] != excess[1:]))
-        state = self.path[:, i] + excess[i] / (excess[i] - excess[i + 1]) * (self.path[:, i + 1] - self.path[:, i])
+        before = np.flatnonzero((excess[:-1] * excess[1:] <= 0) & (excess[:-1] != excess[1:]))
+        after = before + 1
+        share = excess[before] / (excess[before] - excess[after])
+        state = self.path[:, before] + share * (self.path[:, after] - self.path[:, before])
         state[coordinate] = value
-        return self.nodes[i // len(SHARES)].at(state)
+        return self.nodes[before // PATH_POINTS].moved_to(state)
 
 
-def pure_ends(formulas: Formulas, theta: np.ndarray, T: np.ndarray, line: np.ndarray, liquid: bool) -> States:
-    """Saturation of the pure component that starts each line, with the `liquid` or the vapour as feed."""
-    isotherms, each = Isotherms(formulas, np.vstack([T, theta]), line[: formulas.count]), np.arange(len(T))
-    P, *rho = saturation(isotherms)[:, 0]
-    own, other = rho if liquid else rho[::-1]
-    state = np.zeros((formulas.count + 4, len(T)))
-    state[0], state[LN_T], state[LN_P] = np.log([own, T, P])
-    state[GAP] = isotherms.phase(own, each)[:-1, 0] - isotherms.phase(other, each)[:-1, 0]
-    guess = States.guessed(theta, line, LN_T, state)
-    return correct(formulas, guess, axis(MIX, guess))
+def trace(formulas: Formulas, starts: States, last_position: np.ndarray, lowest_ln_P: np.ndarray) -> list[Curve | None]:
+    """Follow each boundary from its start, the way that its tangent points.
 
-
-def follow(formulas: Formulas, starts: States, furthest: np.ndarray, lowest: np.ndarray) -> list[Curve | None]:
-    """From each start along its tangent: to a critical point, an end of the line, or a little beyond the `furthest`
-    place on it or the `lowest` ln P. A start that is not solved has no curve.
+    A trace ends at a critical point, at the end of its line of compositions, a little beyond its `last_position` on
+    that line, or when it falls below its `lowest_ln_P`. A start that is not solved has no curve.
     """
-    now, step = starts[np.arange(len(starts))], np.full(len(starts), FIRST_STEP)
-    live = np.flatnonzero(starts.solved)
-    owners, nodes = [live], [now[live]]
+    latest = starts.copy()
+    step = np.full(len(starts), FIRST_STEP)
+    active = np.flatnonzero(starts.solved)
+    owners = [active]
+    nodes = [latest[active]]
     for _ in range(MOST_STEPS):
-        state, tangent = now.state[:, live], now.tangent[:, live]
-        closing = -(state[GAP] * tangent[GAP]).sum(0) / now.gap[live]
-        going = (state[MIX] < furthest[live]) | (now.held[live] == MIX)
-        going &= (step[live] > SHORTEST_STEP) & ((now.gap[live] > LAST_GAP) | (closing < 0))
-        going &= (state[LN_P] < HIGHEST_LN_P) & ((state[LN_P] > lowest[live]) | (tangent[LN_P] > 0))
-        if not going.any():
+        going = (step[active] > SHORTEST_STEP) & _goes_on(latest[active], last_position[active], lowest_ln_P[active])
+        active = active[going]
+        if not len(active):
             break
-        live, state, tangent, closing = live[going], state[:, going], tangent[:, going], closing[going]
-        length = np.minimum(step[live], 0.5 * now.gap[live] / np.maximum(closing, 0.2))
-        ending = (state[MIX] + length * tangent[MIX] > 1) & (now.held[live] != MIX)
-        length = np.where(ending, (1 - state[MIX]) / tangent[MIX], length)
-        guess = now[live].at(state + length * tangent)
-        guess.state[MIX, ending] = 1
-        found = correct(formulas, guess, np.where(ending, axis(MIX, guess), tangent), ROUGH)
-        bend = np.linalg.norm(found.state - guess.state, axis=0)
-        good = found.solved & (bend < 0.3 * length + ROUGH) & (found.state[MIX] >= 0)
-        step[live] = np.minimum(length * np.where(good, np.sqrt(BEND / bend).clip(0.5, 2), 0.35), LONGEST_STEP)
-        now[live[good]] = found[good]
-        owners.append(live[good])
-        nodes.append(found[good])
+        found, accepted, step[active] = _advance(formulas, latest[active], step[active])
+        latest[active[accepted]] = found[accepted]
+        owners.append(active[accepted])
+        nodes.append(found[accepted])
 
-    near = np.flatnonzero(starts.solved & (now.gap < 2 * LAST_GAP))
-    last = now[near]
-    slope = last.tangent * last.gap / (last.tangent[GAP] * last.state[GAP]).sum(0)
-    ends = critical_limit(formulas, replace(last.at(last.state - last.gap * slope), tangent=-slope))
-    critical = near[ends.solved]
-    owner, every = np.concatenate([*owners, critical]), States.join([*nodes, ends[ends.solved]])
-    return [Curve(every[owner == i], i in critical) if solved else None for i, solved in enumerate(starts.solved)]
+    nearly_critical = np.flatnonzero(starts.solved & (latest.separation < 2 * LAST_SEPARATION))
+    ends = critical_limit(formulas, _extrapolated_to_critical(latest[nearly_critical]))
+    critical = nearly_critical[ends.solved]
+    owner = np.concatenate([*owners, critical])
+    all_nodes = States.join([*nodes, ends[ends.solved]])
+    return [Curve(all_nodes[owner == i], i in critical) if solved else None for i, solved in enumerate(starts.solved)]
 
 
 def critical_limit(formulas: Formulas, guess: States) -> States:
-    """Interpolated from two states on either side, as for any model. The tangent is that of the arriving curve."""
-    found = _interpolated(formulas, guess, GAPS)
-    if len(lost := np.flatnonzero(~found.solved & np.isfinite(guess.state[0]))):
-        found[lost] = _interpolated(formulas, guess[lost], WIDER * GAPS)
+    """Interpolate critical points from two states on either side. The tangents are those of the arriving curves."""
+    found = _interpolate_critical(formulas, guess, SEPARATIONS)
+    failed = np.flatnonzero(~found.solved & np.isfinite(guess.state[LN_RHO]))
+    if len(failed):
+        found[failed] = _interpolate_critical(formulas, guess[failed], WIDER * SEPARATIONS)
     return found
 
 
-def _interpolated(formulas: Formulas, guess: States, gaps: np.ndarray) -> States:
-    each, gaps = np.repeat(np.arange(len(guess)), len(GAPS)), np.tile(gaps, len(guess))
-    slope = (guess.tangent / np.linalg.norm(guess.tangent[GAP], axis=0))[:, each]
-    normal = np.zeros_like(slope)
-    normal[GAP] = slope[GAP]
-    around = guess[each].at(guess.state[:, each] + gaps * slope)
-    around.state[GAP] = gaps * slope[GAP]
-    around = correct(formulas, around, normal)
-    numbers = around.numbers.reshape(*guess.numbers.shape, len(GAPS))
-    tangent = numbers[:, 0, :, 2] - numbers[:, 0, :, 1]
-    found = replace(guess, numbers=numbers @ WEIGHTS, tangent=tangent / np.linalg.norm(tangent, axis=0))
-    found.numbers[GAP] = 0
-    near = abs(found.state - guess.state).max(0, initial=0) < LONGEST_MOVE
-    return replace(found, orientation=1.0 * (near & around.solved.reshape(-1, len(GAPS)).all(1)))
-
-
 def turning_point(formulas: Formulas, guess: States, coordinate: int) -> States:
-    """Where this coordinate is at an extreme: the vertex of a parabola through three states along the tangent."""
-    each, offsets = np.repeat(np.arange(len(guess)), 3), np.tile([-TURN_STEP, 0, TURN_STEP], len(guess))
-    for _ in range(8):
+    """Find where a coordinate is highest or lowest, as the vertex of a parabola through three states."""
+    each = np.repeat(np.arange(len(guess)), 3)
+    offsets = np.tile([-TURN_SPACING, 0, TURN_SPACING], len(guess))
+    middles = np.arange(1, len(each), 3)
+    for _ in range(TURN_ITERATIONS):
         tangent = guess.tangent[:, each]
-        three = correct(formulas, guess[each].at(guess.state[:, each] + offsets * tangent), tangent)
-        before, at, after = three.numbers.reshape(*guess.numbers.shape, 3).transpose(3, 0, 1, 2)
-        rise, bend = (after - before) / 2, before - 2 * at + after
-        shift = -rise[coordinate] / bend[coordinate, 0]  # its slopes hold once its value is zero
-        shift[0] = shift[0].clip(-30, 30)
+        three = correct(formulas, guess[each].moved_to(guess.state[:, each] + offsets * tangent), tangent)
         solved = three.solved.reshape(-1, 3).all(1)
-        guess = replace(three[np.arange(1, len(each), 3)], numbers=at + rise[:, :1] * shift)
-        if not (abs(shift[0, solved]) > 1e-3).any():
+        before, at, after = np.moveaxis(three.duals.reshape(*guess.duals.shape, 3), -1, 0)
+        first_difference = (after - before) / 2
+        second_difference = before - 2 * at + after
+        # The derivatives of the shift hold once its value is zero.
+        shift = -first_difference[coordinate] / second_difference[coordinate, VALUE]
+        shift[VALUE] = shift[VALUE].clip(-LONGEST_TURN_SHIFT, LONGEST_TURN_SHIFT)
+        guess = replace(three[middles], duals=at + first_difference[:, VALUE, None] * shift)
+        if not (abs(shift[VALUE, solved]) > TURN_TOLERANCE).any():
             break
-    return replace(guess, orientation=1.0 * (solved & (abs(shift[0]) <= 1e-3)))
+    return replace(guess, orientation=np.where(solved & (abs(shift[VALUE]) <= TURN_TOLERANCE), 1.0, 0.0))
+
+
+def pure_ends(formulas: Formulas, theta: np.ndarray, T: np.ndarray, line: np.ndarray, liquid_feed: bool) -> States:
+    """Solve for the saturated pure component that starts each line of compositions, as the start of an isotherm."""
+    isotherms = Isotherms(formulas, np.vstack([T, theta]), line[: formulas.count])
+    P, liquid, vapor = saturation(isotherms)[:, VALUE]
+    rho_feed = liquid if liquid_feed else vapor
+    rho_incipient = vapor if liquid_feed else liquid
+    state = np.zeros((state_size(formulas.count), len(T)))
+    state[LN_RHO] = np.log(rho_feed)
+    state[LN_DENSITY_RATIO] = (isotherms.phase(rho_feed) - isotherms.phase(rho_incipient))[POTENTIALS, VALUE]
+    state[LN_T] = np.log(T)
+    state[LN_P] = np.log(P)
+    guess = States.guessed(theta, line, LN_T, state)
+    return correct(formulas, guess, guess.normal_to(FEED_POSITION))
 
 
 def lines_to(x: np.ndarray) -> np.ndarray:
-    """From each pure component to each of these feeds, the feed changing faster."""
-    return np.vstack([np.repeat(np.eye(len(x)), x.shape[1], axis=1), np.tile(x, len(x))])
+    """Return the lines from each pure component to each of the feeds x, with the feed changing faster."""
+    count, size = x.shape
+    return np.vstack([np.repeat(np.eye(count), size, axis=1), np.tile(x, count)])
 
 
 def pure_critical_points(formulas: Formulas, theta: np.ndarray) -> np.ndarray:
-    """Tc, Pc and ρc, with slopes, by component and point."""
-    count, points = formulas.count, theta.shape[1]
-    found = critical_point(formulas, np.tile(theta, count), np.repeat(np.eye(count), points, axis=1))
-    return found.reshape(*found.shape[:2], count, points)
+    """Return Tc, Pc and ρc of every component as dual numbers, with the component and the point as the last axes."""
+    count = formulas.count
+    size = theta.shape[1]
+    found = critical_point(formulas, np.tile(theta, count), np.repeat(np.eye(count), size, axis=1))
+    return found.reshape(*found.shape[:2], count, size)
 
 
-def cold_states(formulas: Formulas, theta: np.ndarray, x: np.ndarray, liquid: bool) -> States:
-    """A bubble or dew point of each feed, which then has its composition held and its tangent towards high pressure."""
-    points, count = x.shape[1], formulas.count
-    T = COLD * (x * pure_critical_points(formulas, theta)[0, 0]).sum(0)
-    starts = pure_ends(formulas, np.tile(theta, count), np.tile(T, count), lines_to(x), liquid)
-    guess = States.guessed(theta, np.vstack([x, x]), MIX, np.full((count + 4, points), np.nan))
-    for i, curve in enumerate(follow(formulas, starts, np.ones(len(starts)), np.full(len(starts), -np.inf))):
-        if curve and curve.path[MIX, -1] == 1 and not curve.path[LN_P, -1] > guess.state[LN_P, i % points]:
-            guess.state[:, i % points] = curve.path[:, -1]
-    return correct(formulas, guess, axis(LN_P, guess))
+def cold_states(formulas: Formulas, theta: np.ndarray, x: np.ndarray, liquid_feed: bool) -> States:
+    """Find a cold bubble or dew point of each feed x, as the start of a curve of constant composition.
+
+    Of several, that of lowest pressure is taken. The tangent points towards high pressure.
+    """
+    count, size = x.shape
+    Tc, _, _ = pure_critical_points(formulas, theta)
+    T = COLD * (x * Tc[VALUE]).sum(0)
+    starts = pure_ends(formulas, np.tile(theta, count), np.tile(T, count), lines_to(x), liquid_feed)
+    isotherms = trace(formulas, starts, np.ones(len(starts)), np.full(len(starts), -np.inf))
+    guess = States.guessed(theta, constant_line(x), FEED_POSITION, np.full((state_size(count), size), np.nan))
+    for number, curve in enumerate(isotherms):
+        if curve is None:
+            continue
+        point = number % size
+        end = curve.path[:, -1]
+        if end[FEED_POSITION] == 1 and not end[LN_P] > guess.state[LN_P, point]:
+            guess.state[:, point] = end
+    return correct(formulas, guess, guess.normal_to(LN_P))
+
+
+def _closing_rate(states: States) -> np.ndarray:
+    """Return how fast the separation of the phases falls along the tangent."""
+    return -(states.state[LN_DENSITY_RATIO] * states.tangent[LN_DENSITY_RATIO]).sum(0) / states.separation
+
+
+def _goes_on(here: States, last_position: np.ndarray, lowest_ln_P: np.ndarray) -> np.ndarray:
+    """Say which traces have not yet come to their end."""
+    on_line = (here.state[FEED_POSITION] < last_position) | (here.held == FEED_POSITION)
+    clear_of_critical = (here.separation > LAST_SEPARATION) | (_closing_rate(here) < 0)
+    high_enough = (here.state[LN_P] > lowest_ln_P) | (here.tangent[LN_P] > 0)
+    return on_line & clear_of_critical & high_enough & (here.state[LN_P] < HIGHEST_LN_P)
+
+
+def _advance(formulas: Formulas, here: States, step: np.ndarray) -> tuple[States, np.ndarray, np.ndarray]:
+    """Take one step along each curve. Return the new states, which of them are acceptable, and the next steps."""
+    # A step closes at most half of the separation, and stops at the end of the line of compositions.
+    length = np.minimum(step, 0.5 * here.separation / np.maximum(_closing_rate(here), 0.2))
+    position = here.state[FEED_POSITION]
+    reaches_end = (position + length * here.tangent[FEED_POSITION] > 1) & (here.held != FEED_POSITION)
+    length = np.where(reaches_end, (1 - position) / here.tangent[FEED_POSITION], length)
+    guess = here.moved_to(here.state + length * here.tangent)
+    guess.state[FEED_POSITION, reaches_end] = 1
+    normal = np.where(reaches_end, guess.normal_to(FEED_POSITION), here.tangent)
+
+    found = correct(formulas, guess, normal, NODE_TOLERANCE)
+    bend = np.linalg.norm(found.state - guess.state, axis=0)
+    accepted = found.solved & (bend < WORST_BEND * length + NODE_TOLERANCE) & (found.state[FEED_POSITION] >= 0)
+    growth = np.where(accepted, np.sqrt(AIMED_BEND / bend).clip(LEAST_GROWTH, MOST_GROWTH), SHRINKAGE)
+    return found, accepted, np.minimum(length * growth, LONGEST_STEP)
+
+
+def _extrapolated_to_critical(last: States) -> States:
+    """Guess critical points by following the tangents until the separation is zero."""
+    closing = last.tangent / _closing_rate(last)
+    return replace(last.moved_to(last.state + last.separation * closing), tangent=closing)
+
+
+def _interpolate_critical(formulas: Formulas, guess: States, separations: np.ndarray) -> States:
+    """Solve for the four states at these signed separations about each guess, and interpolate to zero."""
+    each = np.repeat(np.arange(len(guess)), len(separations))
+    by_separation = (guess.tangent / np.linalg.norm(guess.tangent[LN_DENSITY_RATIO], axis=0))[:, each]
+    offsets = np.tile(separations, len(guess)) * by_separation
+    around = guess[each].moved_to(guess.state[:, each] + offsets)
+    around.state[LN_DENSITY_RATIO] = offsets[LN_DENSITY_RATIO]
+    normal = np.zeros_like(by_separation)
+    normal[LN_DENSITY_RATIO] = by_separation[LN_DENSITY_RATIO]
+    around = correct(formulas, around, normal)
+
+    duals = around.duals.reshape(*guess.duals.shape, len(separations))
+    tangent = duals[:, VALUE, :, JUST_AFTER] - duals[:, VALUE, :, JUST_BEFORE]
+    found = replace(guess, duals=duals @ WEIGHTS, tangent=tangent / np.linalg.norm(tangent, axis=0))
+    found.duals[LN_DENSITY_RATIO] = 0
+    stayed_near = abs(found.state - guess.state).max(0, initial=0) < LONGEST_MOVE
+    all_solved = around.solved.reshape(-1, len(separations)).all(1)
+    return replace(found, orientation=np.where(stayed_near & all_solved, 1.0, 0.0))

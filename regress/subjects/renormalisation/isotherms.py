@@ -1,112 +1,203 @@
-"""The renormalised fluid along lines of fixed temperature and composition: pure, or in the isomorphic approximation.
+"""The renormalised fluid along lines of fixed temperature and composition.
+
+That is exact for a pure fluid. For a mixture it is the isomorphic approximation (Tang, thesis, TU Delft, 2011, eq. 3.17
+to 3.21), in which only the total density fluctuates.
 
 The base model stays a formula. Only the correction is interpolated, by a cubic spline that is flat at zero density,
-because the correction goes as ρ² there; with any other slope, low vapour pressures are wrong by per cents.
+because the correction goes as ρ² there. With any other slope, low vapour pressures are wrong by per cents.
 """
 
 import functools
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
-from regress.subjects.renormalisation.formulas import LINE_INTERVALS, Formulas
+from regress.subjects.renormalisation.dual_numbers import DERIVATIVES, VALUE
+from regress.subjects.renormalisation.formulas import LINE_INTERVALS, POTENTIALS, PRESSURE, Formulas
 from regress.subjects.renormalisation.grids import tabulate
 
-NODES = np.linspace(0, 1, LINE_INTERVALS + 1)
-NUDGE = 2e-7  # of a mole fraction; first derivatives are exact, and second ones are differences of them
+NODES = np.linspace(0, 1, LINE_INTERVALS + 1)  # reduced densities
+FRACTION_STEP = 2e-7  # first derivatives by mole fractions are exact, and second ones are differences of them
 ROUNDING = 1e-7  # in an energy over RT for each mole
-KEPT = 3
-_recent: dict[Hashable, tuple[np.ndarray, ...]] = {}
+TABLES_KEPT = 3  # sets of isotherms; the one that was used longest ago goes first
+
+UNSHIFTED = 0  # along the axis of compositions of `_Tables`; the shifted ones follow
+BY_LN_RHO = 1  # the column of `Isotherms.at_fixed_composition` that comes between the value and the derivative by T
+
+Points = np.ndarray | slice
+ALL = slice(None)
+
+
+class _Tables(NamedTuple):
+    """The splines of some isotherms, each array with the axes (direction, composition, isotherm, node).
+
+    The compositions are the isotherm's own, and then one with each mole fraction but the last shifted by
+    `FRACTION_STEP`. `curvature` is a sixth of the correction's second derivative by the number of the node.
+    """
+
+    classical: np.ndarray
+    correction: np.ndarray
+    curvature: np.ndarray
+
+
+_recent_tables: dict[Hashable, _Tables] = {}
 
 
 class Isotherms:
-    """One for each point. Points that agree share their table, and so do solvers that ask for the same ones in turn."""
+    """One isotherm for each point.
 
-    def __init__(self, formulas: Formulas, setting: np.ndarray, x: np.ndarray) -> None:
-        self.formulas, self.setting, self.x = formulas, setting, x
-        distinct, self._table = distinct_columns(np.vstack([setting, x[:-1]]))
-        key = formulas.identity, distinct.tobytes()
-        _recent[key] = _recent.pop(key) if key in _recent else _splines(formulas, distinct)
-        self._classical, self._correction, self._curvature = _recent[key]
-        if len(_recent) > KEPT:
-            del _recent[next(iter(_recent))]
-        self.densest = 1 / (formulas.volumes(setting) * x).sum(0)
+    Points that agree share their table, and so do solvers that ask for the same isotherms in turn.
+
+    Parameters
+    ----------
+    formulas
+        The model.
+    T_and_theta, x
+        The conditions and the mole fractions of each point.
+
+    Attributes
+    ----------
+    highest_density
+        The density of the last node of each point, in mol/m³.
+    """
+
+    def __init__(self, formulas: Formulas, T_and_theta: np.ndarray, x: np.ndarray) -> None:
+        self.formulas = formulas
+        self.T_and_theta = T_and_theta
+        self.x = x
+        self.highest_density = 1 / (formulas.volumes(T_and_theta) * x).sum(0)
+        distinct, self._isotherm_of = distinct_columns(np.vstack([T_and_theta, x[:-1]]))
+        key = (formulas.identity, distinct.tobytes())
+        self._tables = _recent_tables.pop(key) if key in _recent_tables else _make_tables(formulas, distinct)
+        _recent_tables[key] = self._tables
+        if len(_recent_tables) > TABLES_KEPT:
+            del _recent_tables[next(iter(_recent_tables))]
 
     @functools.cached_property
     def energy(self) -> np.ndarray:
-        """f by point and node, with ρ ln u for the ideal gas."""
-        return (self._classical[0, 0] + self._correction[0, 0])[self._table]
+        """f = A / (V R T) in mol/m³, by point and node, with ρ ln u for the ideal gas."""
+        tables = self._tables
+        return (tables.classical[VALUE, UNSHIFTED] + tables.correction[VALUE, UNSHIFTED])[self._isotherm_of]
 
     def classical_energy(self) -> np.ndarray:
-        return self._classical[0, 0, self._table]
+        """Return the base model's part of `energy`."""
+        return self._tables.classical[VALUE, UNSHIFTED, self._isotherm_of]
 
-    def energy_slopes(self, nodes: np.ndarray) -> np.ndarray:
-        """By the setting, at these nodes; their last axis is the point."""
-        where = slice(self.formulas.count, None), 0, self._table, nodes
-        return self._classical[where] + self._correction[where]
+    def energy_derivatives(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the derivatives of `energy` by `T_and_theta`, at nodes whose last axis is the point."""
+        by_T_and_theta = slice(self.formulas.count, None)
+        where = (by_T_and_theta, UNSHIFTED, self._isotherm_of, nodes)
+        return self._tables.classical[where] + self._tables.correction[where]
 
-    def phase(self, rho: np.ndarray, points: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """As Formulas.phase, at a total density for each of these points."""
-        position = rho / self.densest[points] * LINE_INTERVALS
-        node = np.fmin(np.fmax(position, 0), LINE_INTERVALS - 1).astype(int)
-        b, table = np.where(position <= LINE_INTERVALS, position - node, np.nan), self._table[points]
-        a = 1 - b
-        left, right = self._correction[..., table, node], self._correction[..., table, node + 1]
-        bend_left, bend_right = self._curvature[..., table, node], self._curvature[..., table, node + 1]
-        value = a * left + b * right - a * b * ((1 + a) * bend_left + (1 + b) * bend_right)
-        slope = LINE_INTERVALS * (right - left + (1 - 3 * a * a) * bend_left + (3 * b * b - 1) * bend_right)[:, 0]
+    def phase(self, rho: np.ndarray, points: Points = ALL) -> np.ndarray:
+        """Calculate `Formulas.phase` at a total density in mol/m³ for each of these points, which may repeat."""
+        value, by_u, by_u_twice = self._interpolate(rho, points)
         count = self.formulas.count
-        jet = np.zeros((1 + count, 1 + len(value), len(rho)))
-        jet[0, 0], jet[0, 1], jet[0, 2:] = value[0, 0], slope[0], value[1:, 0]
-        jet[1, 1], jet[1, 2:] = 6 * LINE_INTERVALS**2 * (a * bend_left[0, 0] + b * bend_right[0, 0]), slope[1:]
-        jet[2:, 1], jet[2:, 2:] = slope[1:count], (value[1:, 1:] - value[1:, :1]).swapaxes(0, 1) / NUDGE
-        return self.formulas.phase(self.setting[:, points], self.x[:, points] * rho, jet, planar=False)
+        # The rows and the first columns are: the correction, its derivative by u, and those by the mole fractions.
+        taylor = np.zeros((1 + count, 1 + len(value), len(rho)))
+        taylor[0, 0] = value[VALUE, UNSHIFTED]
+        taylor[0, 1] = by_u[VALUE]
+        taylor[0, 2:] = value[DERIVATIVES, UNSHIFTED]
+        taylor[1, 1] = by_u_twice
+        taylor[1, 2:] = by_u[DERIVATIVES]
+        taylor[2:, 1] = by_u[1:count]
+        by_shift = value[DERIVATIVES, UNSHIFTED + 1 :] - value[DERIVATIVES, UNSHIFTED, None]
+        taylor[2:, 2:] = by_shift.swapaxes(0, 1) / FRACTION_STEP
+        return self.formulas.phase(self.T_and_theta[:, points], self.x[:, points] * rho, taylor, planar=False)
 
-    def one_fluid(self, rho: np.ndarray, points: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """At fixed composition: rows of ∂f/∂ρ and P/RT; columns of the value, and slopes by ln ρ and the setting."""
-        x, count, phase = self.x[:, points], self.formulas.count, self.phase(rho, points)
-        both = np.stack([(x[:, None] * phase[:-1]).sum(0), phase[-1]])
-        both[:, count] = rho * (both[:, 1 : 1 + count] * x).sum(1)
-        both[:, count - 1] = both[:, 0]
-        both[0, count - 1] += np.log(rho)
-        both[0, count] += 1
-        return both[:, count - 1 :]
+    def at_fixed_composition(self, rho: np.ndarray, points: Points = ALL) -> tuple[np.ndarray, np.ndarray]:
+        """Calculate the fluid as if it were pure, at a total density for each of these points.
 
-    def depth_below(self, mu: np.ndarray, pressure: np.ndarray, points: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """How far f reaches below the tangent with this ∂f/∂ρ and P/RT, over ρ_max; positive on a ripple."""
-        densest = self.densest[points]
-        slope = densest * (mu + 1 - np.log(densest))
-        return ((slope[:, None] * NODES[1:] - self.energy[points, 1:]).max(1) - pressure) / densest
+        Returns
+        -------
+        mu, pressure : numpy.ndarray
+            ln ρ + Σ x_i μ_i, which is ∂f/∂ρ apart from a constant, and P / RT. The first axis of each holds the value,
+            the derivative `BY_LN_RHO`, and those by `T_and_theta`.
+        """
+        formulas = self.formulas
+        x = self.x[:, points]
+        phase = self.phase(rho, points)
+        both = np.stack([(x[:, None] * phase[POTENTIALS]).sum(0), phase[PRESSURE]])
+        by_ln_rho = rho * (both[:, formulas.by_density] * x).sum(1)
+        mu, pressure = np.concatenate([both[:, VALUE, None], by_ln_rho[:, None], both[:, formulas.by_T :]], axis=1)
+        mu[VALUE] += np.log(rho)
+        mu[BY_LN_RHO] += 1
+        return mu, pressure
+
+    def depth_below_tangent(self, mu: np.ndarray, pressure: np.ndarray, points: Points = ALL) -> np.ndarray:
+        """Return how far f reaches below the tangent of a phase, over the highest density.
+
+        `mu` and `pressure` are the values of `at_fixed_composition`. The depth is positive if the phase is not the
+        stable one of its composition, as on a ripple inside the two-phase region.
+        """
+        highest = self.highest_density[points]
+        slope = highest * (mu + 1 - np.log(highest))
+        return ((slope[:, None] * NODES[1:] - self.energy[points, 1:]).max(1) - pressure) / highest
+
+    def _interpolate(self, rho: np.ndarray, points: Points) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Evaluate the splines of the correction. They are NaN beyond the highest density.
+
+        The results are the value by direction and composition, its derivative by u by direction, and the second
+        derivative by u of the correction itself.
+        """
+        position = rho / self.highest_density[points] * LINE_INTERVALS
+        node = np.fmin(np.fmax(position, 0), LINE_INTERVALS - 1).astype(int)
+        b = np.where(position <= LINE_INTERVALS, position - node, np.nan)  # the weight of the right node
+        a = 1 - b
+        isotherm = self._isotherm_of[points]
+        left = self._tables.correction[..., isotherm, node]
+        right = self._tables.correction[..., isotherm, node + 1]
+        left_curvature = self._tables.curvature[..., isotherm, node]
+        right_curvature = self._tables.curvature[..., isotherm, node + 1]
+
+        value = a * left + b * right - a * b * ((1 + a) * left_curvature + (1 + b) * right_curvature)
+        first = right - left + (1 - 3 * a * a) * left_curvature + (3 * b * b - 1) * right_curvature
+        second = a * left_curvature[VALUE, UNSHIFTED] + b * right_curvature[VALUE, UNSHIFTED]
+        return value, LINE_INTERVALS * first[:, UNSHIFTED], 6 * LINE_INTERVALS**2 * second
 
 
 def distinct_columns(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Those columns, and the place of each given one among them."""
-    places: dict[bytes, int] = {}
-    index = np.array([places.setdefault(column.tobytes(), len(places)) for column in array.T], int)
-    distinct = np.empty((len(array), len(places)))
+    """Return the distinct columns of an array in their first order, and the index of each given column among them."""
+    index_of: dict[bytes, int] = {}
+    index = np.array([index_of.setdefault(column.tobytes(), len(index_of)) for column in array.T], int)
+    distinct = np.empty((len(array), len(index_of)))
     distinct[:, index] = array
     return distinct, index
 
 
-def _splines(formulas: Formulas, columns: np.ndarray) -> tuple[np.ndarray, ...]:
-    """f_0, the correction and a sixth of its curvature; by direction, nudged fraction (none first), table and node."""
-    from scipy.linalg.lapack import dpttrs
+def _make_tables(formulas: Formulas, columns: np.ndarray) -> _Tables:
+    """Run the recursion for isotherms given as `tabulate` takes them, and fit the splines."""
+    count = formulas.count
+    shifted = np.repeat(columns[:, None], count, axis=1)
+    first_fraction = 1 + len(formulas.fitted)
+    shifted[first_fraction:, UNSHIFTED + 1 :] += FRACTION_STEP * np.eye(count - 1)[..., None]
+    classical, correction = tabulate(formulas, formulas.line, shifted.reshape(len(columns), -1))
+    curvature = _spline_curvature(correction.reshape(-1, len(NODES)))
+    shape = (formulas.line.depth, count, columns.shape[1], len(NODES))
+    return _Tables(classical.reshape(shape), correction.reshape(shape), curvature.reshape(shape))
 
-    count, shape = formulas.count, (formulas.line.depth, formulas.count, columns.shape[1], len(NODES))
-    nudged = np.repeat(columns[:, None], count, axis=1)
-    nudged[len(columns) - count + 1 :, 1:] += NUDGE * np.eye(count - 1)[..., None]
-    classical, correction = tabulate(formulas, formulas.line, nudged.reshape(len(columns), -1))
-    rises = np.diff(correction.reshape(-1, len(NODES)))
-    bends = np.empty((len(rises), len(NODES)))
-    bends[:, 0], bends[:, -1] = rises[:, 0], -rises[:, -1]
-    np.subtract(rises[:, 1:], rises[:, :-1], out=bends[:, 1:-1])
-    curvature = dpttrs(*_factors(), bends.T, overwrite_b=True)[0].T if bends.size else bends
-    return tuple(array.reshape(shape) for array in (classical, correction, curvature))
+
+def _spline_curvature(values: np.ndarray) -> np.ndarray:
+    """Solve for a sixth of the second derivatives of the cubic splines through each row that are flat at both ends."""
+    from scipy.linalg.lapack import dpttrs  # slow to import
+
+    rises = np.diff(values)
+    right_side = np.empty(values.shape)
+    right_side[:, 0] = rises[:, 0]
+    right_side[:, -1] = -rises[:, -1]
+    np.subtract(rises[:, 1:], rises[:, :-1], out=right_side[:, 1:-1])
+    if not right_side.size:
+        return right_side
+    curvature, _ = dpttrs(*_spline_factors(), right_side.T, overwrite_b=True)
+    return curvature.T
 
 
 @functools.cache
-def _factors() -> tuple[np.ndarray, np.ndarray]:
-    """Of the equations of a spline that is flat at both ends."""
-    from scipy.linalg.lapack import dpttrf
+def _spline_factors() -> tuple[np.ndarray, np.ndarray]:
+    """Factorise the tridiagonal matrix of those splines."""
+    from scipy.linalg.lapack import dpttrf  # slow to import
 
-    return dpttrf(np.r_[2.0, np.full(LINE_INTERVALS - 1, 4.0), 2.0], np.ones(LINE_INTERVALS))[:2]
+    diagonal = np.concatenate([[2.0], np.full(LINE_INTERVALS - 1, 4.0), [2.0]])
+    diagonal_factor, off_diagonal_factor, _ = dpttrf(diagonal, np.ones(LINE_INTERVALS))
+    return diagonal_factor, off_diagonal_factor

@@ -12,14 +12,16 @@ from regress.equilibrium.solution import Conditions, Solver
 from regress.models.definition import HelmholtzDerivatives
 from regress.models.model import ParameterisedModel
 from regress.models.printed_equations import PrintedEquations
-from regress.subjects.renormalisation.coexistence import Coexistence, Saturation
+from regress.subjects.renormalisation.coexistence import Coexistence
 from regress.subjects.renormalisation.critical import CriticalPoint
 from regress.subjects.renormalisation.density import Density
+from regress.subjects.renormalisation.dual_numbers import VALUE
 from regress.subjects.renormalisation.flash import Flash
 from regress.subjects.renormalisation.fluctuations import Fluctuations
-from regress.subjects.renormalisation.formulas import Formulas
+from regress.subjects.renormalisation.formulas import POTENTIALS, PRESSURE, Formulas
 from regress.subjects.renormalisation.isotherms import Isotherms
 from regress.subjects.renormalisation.solver import CHUNK, ChunkedSolver
+from regress.subjects.renormalisation.two_phases import PureSaturation
 
 # The phase-space-cell method gives the isotherms of a binary, and nothing else.
 SOLVERS_AT_GIVEN_TEMPERATURE: dict[Property, type[ChunkedSolver]] = {
@@ -52,6 +54,7 @@ class Renormalised(Fluctuations):
     comparison_figures = Deferred("regress.subjects.renormalisation.figures", "strips_with_and_without")
 
     def can_calculate(self, prop: Property) -> bool:
+        """Say whether the model has a solver for a property. Its flash is for at most two components."""
         if prop == properties.FLASH and len(self.components) > 2:
             return False
         return prop in (SOLVERS_AT_GIVEN_TEMPERATURE if self.in_cells else SOLVERS)
@@ -66,6 +69,7 @@ class Renormalised(Fluctuations):
         return partial(_helmholtz_derivatives, Formulas(model, fitted, constrained=True))
 
     def refusal_of(self, model: ParameterisedModel, prop: Property) -> str | None:
+        """Say why a property cannot be calculated, and name the mixture form if that is the cause."""
         if self.in_cells and prop in SOLVERS and not self.can_calculate(prop):
             return f"{model.type} with mixture = {self.options['mixture']} cannot calculate {prop.name}"
         return super().refusal_of(model, prop)
@@ -73,26 +77,32 @@ class Renormalised(Fluctuations):
     def solver_for(
         self, model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
     ) -> Solver:
+        """Make one of the model's own solvers."""
         solver = SOLVERS[prop]
         if solver is Coexistence and len(self.components) == 1 and "T" in conditions.given:
-            solver = Saturation
-        return solver(prop.name, Formulas(model, fitted), conditions)
+            solver = PureSaturation
+        return solver(prop, Formulas(model, fitted), conditions)
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of the base model, and then those of the recursion."""
         return [*self.base.printed_equations(model), RENORMALISED]
 
 
-def _helmholtz_derivatives(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
+def _helmholtz_derivatives(formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) -> np.ndarray:
     """Evaluate ψ = A_res / (V R T) and its derivatives, laid out as `HelmholtzDerivatives` describes."""
     count = len(rho)
     total = rho.sum(0)
     at_once = CHUNK if count > 1 else 50 * CHUNK  # A pure fluid has one table for all its densities.
-    parts = [slice(start, start + at_once) for start in range(0, len(total), at_once)]
-    phase = np.dstack([Isotherms(formulas, setting[:, own], (rho / total)[:, own]).phase(total[own]) for own in parts])
-    potentials = phase[:-1]
-    pressure = phase[-1]
+    parts = []
+    for start in range(0, len(total), at_once):
+        chunk = slice(start, start + at_once)
+        isotherms = Isotherms(formulas, T_and_theta[:, chunk], rho[:, chunk] / total[chunk])
+        parts.append(isotherms.phase(total[chunk]))
+    phase = np.concatenate(parts, axis=-1)
+    potentials = phase[POTENTIALS]
+    pressure = phase[PRESSURE]
     # Euler's relation: ψ = Σ ρ_i μ_i - P/RT + ρ, with the residual chemical potentials μ_i = ∂ψ/∂ρ_i.
     psi = (rho[:, None] * potentials).sum(0) - pressure
-    psi[0] += total
-    psi[1 : 1 + count] = potentials[:, 0]
+    psi[VALUE] += total
+    psi[formulas.by_density] = potentials[:, VALUE]
     return np.concatenate([psi[None], potentials])

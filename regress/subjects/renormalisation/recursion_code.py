@@ -1,13 +1,25 @@
-"""LLVM assembly for the recursion and its derivatives, working on several neighbouring nodes in each instruction.
+"""Writes White's recursion and its derivatives as LLVM assembly, for several neighbouring nodes in each instruction.
 
-A first sweep over the amplitudes finds the largest term of each integral, and the last one that matters. Only terms
-that matter get an exponential, and that one weight then serves the derivatives in all directions.
+It calculates the same as the NumPy form in `recursion`, which is the one to read first. With the energy
+E(t) = [f(ρ + t) + f(ρ − t)]/2 + c t² of a fluctuation, and its lowest value E_0, each integral is needed as
+
+    F = −K ln I = E_0 − K ln Σ w_t exp(−(E(t) − E_0) / K)
+
+and its derivative in any direction is a mean ⟨…⟩ with the weights of that sum:
+
+    dF = ⟨dE⟩ − dK [ ln Σ + ⟨(E − E_0) / K⟩ ]
+
+A first sweep over the amplitudes t finds E_0, and the last amplitude that matters. Only terms that matter then get an
+exponential, and that one weight serves the derivatives in all directions. This arrangement is our own.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from regress.engine.codegen import Writer, literal
+from regress.engine.codegen import literal
+from regress.subjects.renormalisation.control_flow import ControlFlowWriter, Integer, Reals
+from regress.subjects.renormalisation.dual_numbers import DERIVATIVES, VALUE
 from regress.subjects.renormalisation.layout import (
     ASPECT,
     ATTRACTION,
@@ -20,238 +32,287 @@ from regress.subjects.renormalisation.layout import (
     Layout,
 )
 
-Values = Sequence[str]
-ZERO, HALF, ONE, FAR = map(literal, (0.0, 0.5, 1.0, 1e300))
+ZERO = literal(0.0)
+HALF = literal(0.5)
+ONE = literal(1.0)
+TWO = literal(2.0)
+HUGE = literal(1e300)
 
 
 def assembly(layout: Layout, lanes: int) -> str:
-    """The function `run(table, columns, unused, steps)`."""
-    out = _Flow(lanes)
+    """Write the function ``run(table, columns, unused, steps)``, which takes steps of the recursion in place.
+
+    `columns` is the number of entries in one row of the table, over all its grids. `lanes` is the number of nodes that
+    one instruction works on.
+    """
+    out = ControlFlowWriter(lanes)
+
+    def write_grid(grid: str) -> None:
+        """Write all steps of the grid that starts at this column."""
+        out.repeat("%steps", lambda step: write_step(grid, step))
+
+    def write_step(grid: str, step: str) -> None:
+        """Write one step. It counts from zero, so step 0 writes the block `ODD_STEP`."""
+        is_odd = out.value(f"trunc i64 {step} to i1")
+        is_first = out.value(f"icmp eq i64 {step}, 0")
+        source = out.integer_if(is_first, CLASSICAL, out.integer_if(is_odd, ODD_STEP, EVEN_STEP))
+        target = out.integer_if(is_odd, EVEN_STEP, ODD_STEP)
+
+        def write_line(line: str) -> None:
+            """Write the step for the nodes of one line."""
+            out.repeat(
+                layout.width, lambda node: _Step(out, layout, grid, line, node, step, source).write(target), lanes
+            )
+
+        out.repeat(layout.lines, write_line)
+
     out.line("define void @run(ptr noalias %table, i64 %columns, ptr %unused, i64 %steps) {")
     out.label("entry")
-
-    def each_step(grid: str, step: str) -> None:
-        odd, first = out.value(f"trunc i64 {step} to i1"), out.value(f"icmp eq i64 {step}, 0")
-        source = out.choose(first, CLASSICAL, out.choose(odd, ODD_STEP, EVEN_STEP))
-        target = out.choose(odd, EVEN_STEP, ODD_STEP)
-        out.repeat(
-            layout.lines,
-            lambda line: out.repeat(
-                layout.width, lambda node: _Nodes(out, layout, grid, line, node, step, source).advance(target), lanes
-            ),
-        )
-
-    out.repeat("%columns", lambda grid: out.repeat("%steps", lambda n: each_step(grid, n)), layout.lines * layout.width)
+    out.repeat("%columns", write_grid, stride=layout.lines * layout.width)
     out.line("ret void }")
     return "\n".join(out.lines)
 
 
-class _Flow(Writer):
-    """Adds integers, loops and branches. The values that these carry are vectors of reals."""
-
-    def label(self, name: str) -> None:
-        self.line(f"{name}:")
-        self.block = name
-
-    def whole(self, op: str, a: str | int, b: str | int) -> str:
-        if op == "smin":
-            return self.value(f"call i64 @llvm.smin.i64(i64 {a}, i64 {b})")
-        return self.value(f"{op} i64 {a}, {b}")
-
-    def choose(self, condition: str, then: str | int, otherwise: str | int) -> str:
-        return self.value(f"select i1 {condition}, i64 {then}, i64 {otherwise}")
-
-    def spread(self, number: str) -> str:
-        first = self.value(
-            f"insertelement {self.real} poison, double {self.value(f'sitofp i64 {number} to double')}, i32 0"
-        )
-        return self.value(
-            f"shufflevector {self.real} {first}, {self.real} poison, <{self.lanes} x i32> zeroinitializer"
-        )
-
-    def largest(self, vector: str) -> str:
-        top = self.value(f"call nnan double @llvm.vector.reduce.fmax.v{self.lanes}f64({self.real} {vector})")
-        return self.value(f"fptosi double {top} to i64")
-
-    def least(self, a: str, b: str) -> str:
-        return self.if_less(a, b, a, b)
-
-    def shifted(self, pointer: str, offset: str) -> str:
-        return self.value(f"getelementptr double, ptr {pointer}, i64 {offset}")
-
-    def load(self, pointer: str) -> str:
-        return self.value(f"load {self.real}, ptr {pointer}, align 8")
-
-    def repeat(self, stop: str | int, body: Callable[[str], None], stride: int = 1) -> None:
-        def carrying_nothing(count: str, nothing: Values) -> Values:
-            body(count)
-            return nothing
-
-        self.fold(stop, [], carrying_nothing, stride)
-
-    def fold(self, stop: str | int, first: Values, body: Callable[[str, Values], Values], stride: int = 1) -> Values:
-        """A loop from zero to below `stop`, whose body turns the carried values into their successors."""
-        name, before = f"loop{len(self.lines)}", self.block
-        self.line(f"br label %{name}")
-        self.label(name)
-        position, carried = len(self.lines), [f"%{name}.{i}" for i in range(len(first))]
-        self.line("")
-        self.line(f"br i1 {self.value(f'icmp slt i64 %{name}.n, {stop}')}, label %{name}.body, label %{name}.end")
-        self.label(f"{name}.body")
-        following = [*body(f"%{name}.n", carried), self.whole("add", f"%{name}.n", stride)]
-        self.line(f"br label %{name}")
-        self.lines[position] = "\n".join(
-            f"{value} = phi {self.real if value in carried else 'i64'} [{start}, %{before}], [{new}, %{self.block}]"
-            for value, start, new in zip([*carried, f"%{name}.n"], [*first, "0"], following, strict=True)
-        )
-        self.label(f"{name}.end")
-        return carried
-
-    def if_any_less(self, a: str, b: str, then: Callable[[], Values], otherwise: Values) -> Values:
-        name, before, less = f"if{len(self.lines)}", self.block, self.value(f"fcmp olt {self.real} {a}, {b}")
-        some = self.value(f"call i1 @llvm.vector.reduce.or.v{self.lanes}i1(<{self.lanes} x i1> {less})")
-        self.line(f"br i1 {some}, label %{name}, label %{name}.end")
-        self.label(name)
-        pairs, inside = list(zip(then(), otherwise, strict=True)), self.block
-        self.line(f"br label %{name}.end")
-        self.label(f"{name}.end")
-        return [self.value(f"phi {self.real} [{new}, %{inside}], [{old}, %{before}]") for new, old in pairs]
-
-
 @dataclass
 class _Term:
-    """One amplitude: `along` and `across` count intervals, and `mean` is of f at its two ends, FAR off the grid."""
+    """One term of an integral.
+
+    Attributes
+    ----------
+    along, across
+        The amplitude in intervals along the line, and in lines across the plane.
+    t, t_squared
+        The whole amplitude, and its square.
+    mean
+        The mean of f at ρ + t and ρ − t. It is `HUGE` in lanes where either is off the grid.
+    offsets
+        The distances of those two nodes in the table.
+    write_weight
+        Writes the trapezoid weight, which only terms that matter need.
+    """
 
     along: str
     across: str
-    amplitude: str
-    square: str
+    t: str
+    t_squared: str
     mean: str
-    offsets: Values
-    weight: Callable[[], str]
+    offsets: tuple[str, str]
+    write_weight: Callable[[], str]
 
 
-class _Nodes:
-    """Writes one step of the recursion for the nodes from `node` on."""
+class _Survey(NamedTuple):
+    """What the first sweep finds for one integral: its lowest energy, and the largest amplitudes that matter."""
 
-    def __init__(self, out: _Flow, layout: Layout, grid: str, line: str, node: str, step: str, source: str) -> None:
-        self.out, self.layout, self.line, self.node = out, layout, line, node
-        self.here = out.shifted(
-            "%table", out.whole("add", out.whole("add", grid, node), out.whole("mul", line, layout.width))
-        )
-        self.source = self._rows(source)
-        self.cell, self.gradient = (
-            self._read(block, out.inv(out.spread(out.whole("shl", 1, out.whole("mul", step, power)))))
-            for block, power in ((CELL, 3), (GRADIENT, 2))
-        )
-        self.attraction = self._read(ATTRACTION)
+    lowest: str
+    along: str
+    across: str
+
+
+class _Energy(NamedTuple):
+    """The energy of a term. Under the constraint, it is the larger of `unconstrained` and f at the node, `uniform`."""
+
+    value: str
+    unconstrained: str
+    uniform: str | None
+
+
+class _Step:
+    """Writes one step of the recursion for the nodes from `node` on, one in each lane.
+
+    `K`, `a`, `b` and `aspect` each hold a value and then its derivatives. `f` holds the addresses of those of f.
+    """
+
+    def __init__(
+        self, out: ControlFlowWriter, layout: Layout, grid: str, line: str, node: str, step: str, source: str
+    ) -> None:
+        self.out = out
+        self.layout = layout
+        self.line = line
+        self.node = node
+        column = out.integer_op("add", out.integer_op("add", grid, node), out.integer_op("mul", line, layout.width))
+        self.first_row = out.offset_pointer("%table", column)
+        self.f = self._addresses(source)
+        self.K = self._read(CELL, factor=self._halved(step, times=3))
+        self.b = self._read(GRADIENT, factor=self._halved(step, times=2))
+        self.a = self._read(ATTRACTION)
         self.aspect = self._read(ASPECT) if layout.planar else []
-        self.index = out.add(out.spread(node), f"<{', '.join(f'double {i}.0' for i in range(out.lanes))}>")
-        self.room = out.whole("sub", layout.intervals, line)
+        lane_numbers = ", ".join(f"double {lane}.0" for lane in range(out.lanes))
+        self.node_of_lane = out.add(out.broadcast(node), f"<{lane_numbers}>")
+        self.last_node = out.integer_op("sub", layout.intervals, line)
+        self.margin = out.mul(self.K[VALUE], literal(NEGLIGIBLE))  # a term this far above the lowest does not matter
 
-    def advance(self, target: str) -> None:
-        out, strengths = self.out, (self.attraction, self.gradient)
-        margin = out.mul(self.cell[0], literal(NEGLIGIBLE))
-
-        def survey(term: _Term, known: Values) -> Values:
-            found = []
-            for strength, (lowest, along, across) in zip(strengths, (known[:3], known[3:]), strict=True):
-                energy, bar = self._energy(term, strength)[0], out.add(lowest, margin)
-                further = out.if_less(along, term.along, term.along, along) if self.layout.planar else term.along
-                found += [out.least(energy, lowest), out.if_less(energy, bar, further, along)]
-                found.append(out.if_less(energy, bar, term.across, across))
-            return found
-
-        found = self._sweep(self.layout.intervals, self.layout.lines, [FAR, ZERO, ZERO] * 2, survey)
-        short, long = (
-            self._integral(strength, margin, *found[3 * i : 3 * i + 3]) for i, strength in enumerate(strengths)
-        )
-        last = out.add(out.spread(self.room), HALF)
-        for source, row, a, b in zip(self.source, self._rows(target), short, long, strict=True):
-            new = out.if_less(self.index, last, out.add(out.load(source), out.sub(b, a)), ZERO)
-            out.line(f"store {out.real} {new}, ptr {row}, align 8")
-
-    def _energy(self, term: _Term, strength: Values) -> tuple[str, Callable[[Values], Values]]:
-        """And what turns the term's moments into those of no amplitude, where the constraint has raised it to that."""
+    def write(self, target: str) -> None:
+        """Write the new f and its derivatives into the block `target`. Columns past the last node become zero."""
         out = self.out
-        energy = out.add(term.mean, out.mul(strength[0], term.square))
-        if not self.layout.constrained:
-            return energy, lambda moments: moments
-        uniform = out.load(self.source[0])
+        survey_a, survey_b = self._survey()
+        with_a = self._free_energy(self.a, survey_a)
+        with_b = self._free_energy(self.b, survey_b)
+        end = out.add(out.broadcast(self.last_node), HALF)
+        for old, new, F_a, F_b in zip(self.f, self._addresses(target), with_a, with_b, strict=True):
+            f = out.add(out.load_real(old), out.sub(F_b, F_a))
+            out.store_real(out.if_less(self.node_of_lane, end, f, ZERO), new)
 
-        def constrain(moments: Values) -> Values:
-            at_rest = [ZERO, ZERO, *(out.mul(literal(2.0), out.load(row)) for row in self.source[1:])]
-            return [out.if_less(energy, uniform, *pair) for pair in zip(at_rest, moments, strict=True)]
+    def _survey(self) -> tuple[_Survey, _Survey]:
+        """Sweep all amplitudes once, for both integrals."""
+        out = self.out
 
-        return out.if_less(energy, uniform, uniform, energy), constrain
+        def updated(known: _Survey, term: _Term, strength: Reals) -> _Survey:
+            """Take one more term into the survey of one integral."""
+            energy = self._energy(term, strength).value
+            threshold = out.add(known.lowest, self.margin)
+            # In a plane, the amplitude along a line starts again from zero on each line.
+            along = out.if_less(known.along, term.along, term.along, known.along) if self.layout.planar else term.along
+            return _Survey(
+                lowest=out.smaller(energy, known.lowest),
+                along=out.if_less(energy, threshold, along, known.along),
+                across=out.if_less(energy, threshold, term.across, known.across),
+            )
 
-    def _integral(self, strength: Values, margin: str, lowest: str, along: str, across: str) -> Values:
-        """-K ln I and its derivatives, but for terms that are the same in both integrals."""
-        out, inverse = self.out, self.out.inv(self.cell[0])
+        def both(carried: Reals) -> tuple[_Survey, _Survey]:
+            """Split the carried values into the two surveys."""
+            half = len(carried) // 2
+            return _Survey(*carried[:half]), _Survey(*carried[half:])
 
-        def gather(term: _Term, sums: Values) -> Values:
-            energy, constrain = self._energy(term, strength)
-            excess = out.sub(energy, lowest)
+        def take_in(term: _Term, carried: Reals) -> Reals:
+            """Take one more term into both surveys."""
+            survey_a, survey_b = both(carried)
+            return [*updated(survey_a, term, self.a), *updated(survey_b, term, self.b)]
 
-            def add() -> Values:
-                # Capped, as far smaller weights would be subnormal numbers, which are slow.
-                exponent = out.least(out.mul(excess, inverse), literal(2 * NEGLIGIBLE))
-                weight = out.if_less(excess, margin, out.mul(out.exp(out.neg(exponent)), term.weight()), ZERO)
-                ends = [out.add(*(out.load(out.shifted(row, k)) for k in term.offsets)) for row in self.source[1:]]
-                moments = [ONE, exponent, *constrain([term.square, out.mul(term.amplitude, term.across), *ends])]
-                return [out.add(total, out.mul(weight, x)) for total, x in zip(sums, moments, strict=True)]
+        nothing_yet = _Survey(HUGE, ZERO, ZERO)
+        return both(self._sweep(self.layout.intervals, self.layout.lines, [*nothing_yet, *nothing_yet], take_in))
 
-            return out.if_any_less(excess, margin, add, sums)
-
-        total, *sums = self._sweep(out.largest(along), out.largest(across), [ZERO] * (3 + self.layout.depth), gather)
-        share, logarithm = out.inv(total), out.log(total)
-        exponent, square, skew, *ends = (out.mul(x, share) for x in sums)
-        results = [out.sub(lowest, out.mul(self.cell[0], logarithm))]
-        for i, both_ends in enumerate(ends, start=1):
-            slope = out.add(out.mul(HALF, both_ends), out.mul(strength[i], square))
+    def _free_energy(self, strength: Reals, survey: _Survey) -> Reals:
+        """Write −K ln I and its derivatives for c = `strength`, but for terms that are the same in both integrals."""
+        out = self.out
+        total, *sums = self._weighted_sums(strength, survey)
+        inverse_total = out.inv(total)
+        ln_total = out.log(total)
+        exponent, t_squared, t_across, *f_at_ends = (out.mul(weighted, inverse_total) for weighted in sums)
+        results = [out.sub(survey.lowest, out.mul(self.K[VALUE], ln_total))]
+        for direction, at_both_ends in enumerate(f_at_ends, start=1):
+            of_energy = out.add(out.mul(HALF, at_both_ends), out.mul(strength[direction], t_squared))
             if self.aspect:
-                slope = out.add(slope, out.mul(out.mul(self.aspect[i], out.add(skew, skew)), strength[0]))
-            results.append(out.sub(slope, out.mul(self.cell[i], out.add(logarithm, exponent))))
+                of_t_squared = out.mul(self.aspect[direction], out.add(t_across, t_across))
+                of_energy = out.add(of_energy, out.mul(of_t_squared, strength[VALUE]))
+            results.append(out.sub(of_energy, out.mul(self.K[direction], out.add(ln_total, exponent))))
         return results
 
-    def _sweep(
-        self, along: str | int, across: str | int, first: Values, body: Callable[[_Term, Values], Values]
-    ) -> Values:
-        """Over the amplitudes up to these that keep both ends on the grid, with the weights of the trapezoid rule."""
+    def _weighted_sums(self, strength: Reals, survey: _Survey) -> Reals:
+        """Sum over the weighted terms: 1, (E − E_0) / K, t², t × across, and each derivative of f at both ends."""
         out = self.out
+        inverse_K = out.inv(self.K[VALUE])
 
-        def on_line(lines: str, carried: Values) -> Values:
-            room, distance = out.whole("sub", self.room, lines), out.spread(lines)
-            limit = out.least(self.index, out.sub(out.spread(room), self.index))
-            longest = out.whole("smin", out.whole("add", self.node, out.lanes - 1), out.whole("sub", room, self.node))
-            beyond, jump = out.add(limit, HALF), out.whole("mul", lines, self.layout.width)
-            line_weight = self._trapezoid(distance, out.spread(self.line))
+        def take_in(term: _Term, sums: Reals) -> Reals:
+            """Add a term to the sums, if it matters in any lane."""
+            energy = self._energy(term, strength)
+            excess = out.sub(energy.value, survey.lowest)
 
-            def at_amplitude(count: str, carried: Values) -> Values:
-                k, offset = carried[0], out.whole("add", jump, count)
-                offsets = offset, out.whole("sub", 0, offset)
-                mean = out.mul(HALF, out.add(*(out.load(out.shifted(self.source[0], end)) for end in offsets)))
-                t = out.add(k, out.mul(distance, self.aspect[0])) if self.aspect else k
-                term = _Term(
-                    *(k, distance, t, out.mul(t, t), out.if_less(k, beyond, mean, FAR)),
-                    offsets=offsets,
-                    weight=lambda: out.mul(line_weight, self._trapezoid(k, limit)),
-                )
-                return [out.add(k, ONE), *body(term, carried[1:])]
+            def add() -> Reals:
+                """Write the exponential and the additions."""
+                # The exponent is capped, as far smaller weights would be subnormal numbers, which are slow.
+                exponent = out.smaller(out.mul(excess, inverse_K), literal(2 * NEGLIGIBLE))
+                weight = out.mul(out.exp(out.neg(exponent)), term.write_weight())
+                weight = out.if_less(excess, self.margin, weight, ZERO)
+                summands = [ONE, exponent, *self._moments(term, energy)]
+                return [out.add(total, out.mul(weight, summand)) for total, summand in zip(sums, summands, strict=True)]
 
-            return out.fold(out.whole("add", out.whole("smin", longest, along), 1), [ZERO, *carried], at_amplitude)[1:]
+            return out.if_any_less(excess, self.margin, add, sums)
 
+        zeros = [ZERO] * (4 + self.layout.directions)
+        return self._sweep(out.largest_lane(survey.along), out.largest_lane(survey.across), zeros, take_in)
+
+    def _energy(self, term: _Term, strength: Reals) -> _Energy:
+        """Write the energy of a term."""
+        out = self.out
+        energy = out.add(term.mean, out.mul(strength[VALUE], term.t_squared))
+        if not self.layout.constrained:
+            return _Energy(energy, energy, None)
+        uniform = out.load_real(self.f[VALUE])
+        return _Energy(out.if_less(energy, uniform, uniform, energy), energy, uniform)
+
+    def _moments(self, term: _Term, energy: _Energy) -> Reals:
+        """Write what the derivatives of a term's energy need: t², t × across, and each derivative of f at both ends."""
+        out = self.out
+        f_at_ends = [self._sum_at_ends(row, term.offsets) for row in self.f[DERIVATIVES]]
+        moments = [term.t_squared, out.mul(term.t, term.across), *f_at_ends]
+        if energy.uniform is None:
+            return moments
+        # Where the constraint has raised the energy, the term is that of no amplitude.
+        at_rest = [ZERO, ZERO, *(out.mul(TWO, out.load_real(row)) for row in self.f[DERIVATIVES])]
+        return [
+            out.if_less(energy.unconstrained, energy.uniform, resting, moving)
+            for resting, moving in zip(at_rest, moments, strict=True)
+        ]
+
+    def _sweep(
+        self, most_along: Integer, most_across: Integer, initial: Reals, body: Callable[[_Term, Reals], Reals]
+    ) -> Reals:
+        """Write a loop over the amplitudes up to these that keep both ends on the grid. `body` takes in each term."""
+        out = self.out
         if not self.layout.planar:
-            return on_line("0", first)
-        return out.fold(out.whole("add", out.whole("smin", self.line, across), 1), first, on_line)
+            return self._sweep_line("0", most_along, initial, body)
+        lines = out.integer_op("add", out.integer_min(self.line, most_across), 1)
+        return out.accumulate(
+            lines, initial, lambda across, carried: self._sweep_line(across, most_along, carried, body)
+        )
 
-    def _trapezoid(self, position: str, last: str) -> str:
+    def _sweep_line(
+        self, lines_across: str, most_along: Integer, initial: Reals, body: Callable[[_Term, Reals], Reals]
+    ) -> Reals:
+        """Write the part of a sweep that has one amplitude across the lines."""
+        out = self.out
+        last_node = out.integer_op("sub", self.last_node, lines_across)
+        across = out.broadcast(lines_across)
+        limit = out.smaller(self.node_of_lane, out.sub(out.broadcast(last_node), self.node_of_lane))
+        last_lane = out.integer_op("add", self.node, out.lanes - 1)
+        limit_of_any_lane = out.integer_min(last_lane, out.integer_op("sub", last_node, self.node))
+        off_grid = out.add(limit, HALF)
+        line_offset = out.integer_op("mul", lines_across, self.layout.width)
+        line_weight = self._trapezoid_weight(across, out.broadcast(self.line))
+
+        def at_amplitude(counter: str, carried: Reals) -> Reals:
+            """Write one term. The first carried value is the counter as a real, and the others are the body's."""
+            along, *of_body = carried
+            offset = out.integer_op("add", line_offset, counter)
+            offsets = (offset, out.integer_op("sub", 0, offset))
+            mean = out.mul(HALF, self._sum_at_ends(self.f[VALUE], offsets))
+            t = out.add(along, out.mul(across, self.aspect[VALUE])) if self.aspect else along
+            term = _Term(
+                along=along,
+                across=across,
+                t=t,
+                t_squared=out.mul(t, t),
+                mean=out.if_less(along, off_grid, mean, HUGE),
+                offsets=offsets,
+                write_weight=lambda: out.mul(line_weight, self._trapezoid_weight(along, limit)),
+            )
+            return [out.add(along, ONE), *body(term, of_body)]
+
+        amplitudes = out.integer_op("add", out.integer_min(limit_of_any_lane, most_along), 1)
+        _, *results = out.accumulate(amplitudes, [ZERO, *initial], at_amplitude)
+        return results
+
+    def _sum_at_ends(self, row: str, offsets: tuple[str, str]) -> str:
+        """Write the sum of a row of the table at ρ + t and at ρ − t."""
+        above, below = (self.out.load_real(self.out.offset_pointer(row, offset)) for offset in offsets)
+        return self.out.add(above, below)
+
+    def _trapezoid_weight(self, position: str, last: str) -> str:
+        """Write a half for the first and the last position, and one between them."""
         return self.out.if_less(ZERO, position, self.out.if_less(position, last, ONE, HALF), HALF)
 
-    def _rows(self, block: str | int) -> Values:
-        out, first = self.out, self.out.whole("mul", block, self.layout.depth)
-        rows = [out.whole("add", first, i) for i in range(self.layout.depth)]
-        return [out.shifted(self.here, out.whole("mul", row, "%columns")) for row in rows]
+    def _halved(self, step: str, times: int) -> str:
+        """Write the factor of something that is halved this many times in each step."""
+        out = self.out
+        return out.inv(out.broadcast(out.integer_op("shl", 1, out.integer_op("mul", step, times))))
 
-    def _read(self, block: int, factor: str = ONE) -> Values:
-        return [self.out.mul(self.out.load(row), factor) for row in self._rows(block)]
+    def _addresses(self, block: Integer) -> list[str]:
+        """Write the addresses of a block's value and derivatives at these nodes."""
+        out = self.out
+        first = out.integer_op("mul", block, self.layout.depth)
+        rows = [out.integer_op("add", first, direction) for direction in range(self.layout.depth)]
+        return [out.offset_pointer(self.first_row, out.integer_op("mul", row, "%columns")) for row in rows]
+
+    def _read(self, block: int, factor: str = ONE) -> Reals:
+        """Read a block's value and derivatives at these nodes, times a factor."""
+        return [self.out.mul(self.out.load_real(address), factor) for address in self._addresses(block)]

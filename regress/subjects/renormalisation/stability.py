@@ -1,29 +1,44 @@
-"""A tangent-plane test over every density of a few compositions."""
+"""The tangent-plane test for a renormalised mixture.
+
+Every trial composition costs a recursion, but that gives all its densities at once. So instead of minimising the
+tangent-plane distance, as `regress.equilibrium.stability` does, this scans every node of a few fixed compositions.
+"""
 
 import numpy as np
 
-from regress.subjects.renormalisation.boundary import phases
-from regress.subjects.renormalisation.formulas import Formulas
+from regress.subjects.renormalisation.boundary import Phases
+from regress.subjects.renormalisation.dual_numbers import VALUE
+from regress.subjects.renormalisation.formulas import POTENTIALS, PRESSURE, Formulas
 from regress.subjects.renormalisation.isotherms import Isotherms
 from regress.subjects.renormalisation.solver import CHUNK
 
-DILUTIONS = (0.002, 0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)  # of each pure component, with the equimolar mixture
-THRESHOLD = 2e-5
+DILUTIONS = (0.002, 0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)
+"""The trial compositions are each pure component, diluted with these shares of the equimolar mixture."""
+THRESHOLD = 2e-5  # a phase is unstable if a trial reaches this far below its tangent plane; chosen by trial
 
 
-def splits(formulas: Formulas, setting: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """Which of these phases would split off another. The phase-space-cell form is not tested."""
-    found, count = np.zeros(rho.shape[1], bool), formulas.count
-    if count == 1 or formulas.definition.in_cells:
-        return found
+def would_split(formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """Say which phases would split off another, given their densities in mol/m³ with shape (components, points).
+
+    Pure fluids, phases that are NaN and the phase-space-cell form are not tested.
+    """
+    unstable = np.zeros(rho.shape[1], bool)
+    if formulas.count == 1 or formulas.definition.in_cells:
+        return unstable
     known = np.flatnonzero(np.isfinite(rho).all(0))
-    trials = np.unique([(1 - share) * pure + share / count for pure in np.eye(count) for share in DILUTIONS], axis=0)
     for start in range(0, len(known), CHUNK):
-        own = known[start : start + CHUNK]
+        points = known[start : start + CHUNK]
         with np.errstate(all="ignore"):
-            phase = phases(formulas, setting[:, own], rho[:, own])[0][:, 0]
-            for w in trials:
-                isotherms = Isotherms(formulas, setting[:, own], np.repeat(w[:, None], len(own), axis=1))
-                mu = w @ (np.log(rho[:, own] / w[:, None]) + phase[:-1])
-                found[own] |= isotherms.depth_below(mu, phase[-1]) > THRESHOLD
-    return found
+            phase = Phases(formulas, T_and_theta[:, points], rho[:, points]).table[:, VALUE]
+            for trial in _trial_compositions(formulas.count):
+                isotherms = Isotherms(formulas, T_and_theta[:, points], np.repeat(trial[:, None], len(points), axis=1))
+                # The slope of the phase's tangent plane, along the densities of the trial composition.
+                mu = trial @ (np.log(rho[:, points] / trial[:, None]) + phase[POTENTIALS])
+                unstable[points] |= isotherms.depth_below_tangent(mu, phase[PRESSURE]) > THRESHOLD
+    return unstable
+
+
+def _trial_compositions(count: int) -> np.ndarray:
+    """Return the distinct trial compositions, with shape (trials, components)."""
+    trials = [(1 - share) * pure + share / count for pure in np.eye(count) for share in DILUTIONS]
+    return np.unique(trials, axis=0)

@@ -1,121 +1,166 @@
-"""Constant-composition expansion: the volumes that a feed takes up in a PVT cell at given T and P."""
+"""Constant-composition expansion: the volumes that a feed takes up in a PVT cell at given T and P.
 
-from typing import Self
+A flash gives the volume of each phase, and the saturation point at the same temperature gives the reference volume:
+
+    dropout_tot = V_liquid / V_total        dropout_sat = V_liquid / V_sat        V_rel = V_total / V_sat
+
+These are the usual definitions of laboratory reports. Volumes here are those of one mole of feed, in m³.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from regress.equilibrium.boundary.saturation import Saturation
-from regress.equilibrium.flash.gibbs_minimisation import LEAST_SHARE, SLOTS
-from regress.equilibrium.flash.multiphase import Equilibrium
+from regress.equilibrium.flash.multiphase import MultiphaseFlash
+from regress.equilibrium.flash.splits import LEAST_SHARE, SLOTS, Splits
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.state_results import solver_outputs
 
+BUBBLE_POINT_MARGIN = 1.01
+"""Within rounding of a bubble point the flash still finds one phase, so one phase this near to it counts as liquid."""
+
+
+class _Volume(NamedTuple):
+    """A volume with shape (points,), and its gradient with shape (fitted parameters, points)."""
+
+    value: np.ndarray
+    gradient: np.ndarray
+
 
 class Dropout:
-    """`dropout_tot` is the volume of liquid over the total volume at that pressure.
+    """A `Solver` for `dropout_tot`, the volume of liquid over the total volume at the same pressure.
 
-    All phases are liquid but the least liquid one, and above a bubble point that one too. One phase is no failure: a
-    gas above its dew point has no dropout.
+    All phases count as liquid but the least liquid one, and above a bubble point that one counts too. A single phase is
+    no failure: a gas above its dew point has no dropout.
     """
 
     labels: tuple[str, ...] = ("dropout_tot",)
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
-        self.fluid, self.conditions = fluid, conditions
-        self._equilibrium = Equilibrium(fluid, *(conditions.given[key] for key in "TPz"))
-        self._saturation, self._lightest = (Saturation(fluid, _without_pressure(conditions)) for _ in range(2))
+        self.fluid = fluid
+        self.conditions = conditions
+        given = conditions.given
+        self._flash = MultiphaseFlash(fluid, given["T"], given["P"], given["z"])
+        self._saturation = Saturation(fluid, _without_pressure(conditions))
+        self._saturation_of_lightest = Saturation(fluid, _without_pressure(conditions))
 
     def solve(self, theta: np.ndarray) -> Solution:
-        splits, saturated = self._equilibrium.solve(theta), self._saturation.solve(theta)
-        slots, each = np.arange(SLOTS)[:, None], np.arange(len(splits))
-        volumes = np.where(slots < splits.count, splits.volumes, 0)[:, None] * _with_one(splits.ln_volume_slopes)
-        gas = splits.order()[splits.count - 1, each]
-        # Within rounding of a bubble point, the flash still finds one phase.
-        P = self.conditions.given["P"] * np.where(splits.count == 1, 1.01, 1)
-        all_liquid = _above_bubble_point(saturated, P)
-        # A feed with much water is never one phase, so the least liquid of its phases must speak for itself.
-        if len(wet := np.flatnonzero(splits.solved & (splits.count > 1) & (saturated.status == Status.NOT_CONVERGED))):
-            moles = np.maximum(splits.shares[gas, :, each].T, LEAST_SHARE) * self.conditions.given["z"]
-            alone = Conditions({"T": self.conditions.given["T"], "z": moles / moles.sum(0)})
-            self._lightest = self._lightest.select(each, alone)
-            all_liquid[wet] = _above_bubble_point(self._lightest.solve(theta, wet), P[wet])
-        gas[all_liquid] = -1
+        """Solve every point at these values of the fitted parameters."""
+        splits = self._flash.solve(theta)
+        saturated = self._saturation.solve(theta)
+        liquid = _volume_of(splits, self._liquid_slots(theta, splits, saturated))
+        total = _volume_of(splits, splits.occupied())
+        with np.errstate(all="ignore"):
+            solution = self._solution(liquid, total, saturated)
         # A single phase is a liquid or a gas only by what it would split off.
         known = splits.solved & ((splits.count > 1) | (saturated.status != Status.NOT_CONVERGED))
-        with np.errstate(all="ignore"):
-            table, status = self._table((volumes * (slots != gas)[:, None]).sum(0), volumes.sum(0), saturated)
-        status = np.where(known, status, Status.NOT_CONVERGED)
-        table[:, 0, ~known] = np.nan
-        return Solution.from_rows(self.labels, table[:, 0], np.where(np.isnan(table[:, :1]), 0, table[:, 1:]), status)
+        if not known.all():
+            solution.mark_not_converged(~known)
+        np.copyto(solution.gradients, 0, where=np.isnan(solution.values)[:, None])
+        return solution
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points, which starts from their present solutions."""
         other = type(self)(self.fluid, conditions or self.conditions.select(points))
-        other._equilibrium.start_from(self._equilibrium, points)
+        other._flash.start_from(self._flash, points)
         other._saturation = self._saturation.select(points, _without_pressure(other.conditions))
-        other._lightest = self._lightest.select(points)
+        other._saturation_of_lightest = self._saturation_of_lightest.select(points)
         return other
 
     def unstable(self) -> np.ndarray:
-        return self._equilibrium.splits.solved & ~self._equilibrium.stable
+        """Say which splits would form a further phase that could not be taken in."""
+        return self._flash.metastable()
 
-    def _table(self, liquid: np.ndarray, total: np.ndarray, saturated: Solution) -> tuple[np.ndarray, np.ndarray]:
-        """Each quantity, like the volumes, is a value and then its gradient."""
-        return np.array([_ratio(liquid, total), 0 * total]), np.full(len(saturated.status), Status.SOLVED)
+    def _liquid_slots(self, theta: np.ndarray, splits: Splits, saturated: Solution) -> np.ndarray:
+        """Return a mask of the phases that count as liquid, with shape (slots, points)."""
+        given = self.conditions.given
+        each = np.arange(len(splits))
+        lightest = splits.most_liquid_first()[splits.count - 1, each]
+        P = given["P"] * np.where(splits.count == 1, BUBBLE_POINT_MARGIN, 1)
+        all_liquid = _above_bubble_point(saturated, P)
+
+        # A feed with much water is never one phase, so its lightest phase is judged by its own saturation point.
+        wet = np.flatnonzero(splits.solved & (splits.count > 1) & (saturated.status == Status.NOT_CONVERGED))
+        if len(wet):
+            moles = np.maximum(splits.shares_in(lightest), LEAST_SHARE) * given["z"]
+            alone = Conditions({"T": given["T"], "z": moles / moles.sum(0)})
+            self._saturation_of_lightest = self._saturation_of_lightest.select(each, alone)
+            all_liquid[wet] = _above_bubble_point(self._saturation_of_lightest.solve(theta, wet), P[wet])
+        is_lightest = np.arange(SLOTS)[:, None] == lightest
+        return splits.occupied() & (all_liquid | ~is_lightest)
+
+    def _solution(self, liquid: _Volume, total: _Volume, saturated: Solution) -> Solution:
+        """Make the outputs from the volumes."""
+        values, gradients = _ratios([(liquid, total)])
+        return Solution.without_shortfall(self.labels, values, gradients, np.zeros(len(self.conditions), int))
 
 
 class Expansion(Dropout):
-    """`dropout_sat` and `V_rel` are the liquid and total volumes over the volume at the saturation pressure."""
+    """A `Solver` that adds `dropout_sat` and `V_rel`: the liquid and total volumes over the volume at saturation.
+
+    A point has the status and the shortfall of its saturation point.
+    """
 
     labels = ("dropout_tot", "dropout_sat", "V_rel")
 
     def unstable(self) -> np.ndarray:
+        """Say where the split or the saturation point is metastable."""
         return super().unstable() | self._saturation.unstable()
 
-    def _table(self, liquid: np.ndarray, total: np.ndarray, saturated: Solution) -> tuple[np.ndarray, np.ndarray]:
-        rho_liquid = np.vstack([saturated["rho_liquid"], saturated.gradient("rho_liquid")])
-        rho_vapor = np.vstack([saturated["rho_vapor"], saturated.gradient("rho_vapor")])
-        rho = np.where(saturated["vapor_fraction"] == 0, rho_liquid, rho_vapor)
-        shortfall = np.vstack([saturated.shortfall, saturated.shortfall_gradients])
-        reference = _with_one(-rho[1:] / rho[0]) / rho[0]
-        ratios = _ratio(liquid, total), _ratio(liquid, reference), _ratio(total, reference)
-        return np.array([*ratios, shortfall]), saturated.status
-
-
-def _above_bubble_point(saturated: Solution, P: np.ndarray) -> np.ndarray:
-    return (saturated.status == Status.SOLVED) & (saturated["vapor_fraction"] == 0) & (saturated["P"] < P)
+    def _solution(self, liquid: _Volume, total: _Volume, saturated: Solution) -> Solution:
+        """Make the outputs from the volumes and the density of the feed at saturation."""
+        is_bubble_point = saturated["vapor_fraction"] == 0
+        rho = np.where(is_bubble_point, saturated["rho_liquid"], saturated["rho_vapor"])
+        rho_gradient = np.where(is_bubble_point, saturated.gradient("rho_liquid"), saturated.gradient("rho_vapor"))
+        at_saturation = _Volume(1 / rho, -rho_gradient / rho**2)
+        values, gradients = _ratios([(liquid, total), (liquid, at_saturation), (total, at_saturation)])
+        return replace(saturated, labels=self.labels, values=values, gradients=gradients)
 
 
 def _without_pressure(conditions: Conditions) -> Conditions:
-    return Conditions({key: conditions.given[key] for key in "Tz"})
+    """Return the conditions that fix the highest saturation pressure."""
+    return Conditions({"T": conditions.given["T"], "z": conditions.given["z"]})
 
 
-def _with_one(ln_slopes: np.ndarray) -> np.ndarray:
-    return np.insert(ln_slopes, 0, 1, axis=-2)
+def _above_bubble_point(saturated: Solution, P: np.ndarray) -> np.ndarray:
+    """Say where the saturation point is a bubble point, and lies below the pressure P."""
+    return (saturated.status == Status.SOLVED) & (saturated["vapor_fraction"] == 0) & (saturated["P"] < P)
 
 
-def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    return np.vstack([above[0], above[1:] - above[0] * below[1:] / below[0]]) / below[0]
+def _volume_of(splits: Splits, slots: np.ndarray) -> _Volume:
+    """Add up the volumes of the phases in a mask of shape (slots, points)."""
+    volumes = np.where(slots, splits.volumes, 0)
+    return _Volume(volumes.sum(0), (volumes[:, None] * splits.ln_volume_gradients).sum(0))
 
 
-DROPOUT = Property(
-    "dropout",
-    inputs=("T", "P", "z"),
-    outputs=tuple(Output(label) for label in Dropout.labels),
-    from_helmholtz=True,
-    fluid_solver=Dropout,
-    at_state=solver_outputs,
-    has_bands=True,
-    needs_density=True,
-)
-EXPANSION = Property(
-    "expansion",
-    inputs=("T", "P", "z"),
-    outputs=tuple(Output(label) for label in Expansion.labels),
-    from_helmholtz=True,
-    fluid_solver=Expansion,
-    at_state=solver_outputs,
-    has_bands=True,
-    needs_density=True,
-)
+def _ratios(pairs: list[tuple[_Volume, _Volume]]) -> tuple[np.ndarray, np.ndarray]:
+    """Divide the first volume of each pair by the second. Return values and gradients, shaped as in `Solution`."""
+    values = []
+    gradients = []
+    for numerator, denominator in pairs:
+        ratio = numerator.value / denominator.value
+        values.append(ratio)
+        gradients.append((numerator.gradient - ratio * denominator.gradient) / denominator.value)
+    return np.array(values), np.array(gradients)
+
+
+def _cell_property(name: str, solver: type[Dropout]) -> Property:
+    """Describe what a PVT cell measures on a feed at given T and P."""
+    return Property(
+        name,
+        inputs=("T", "P", "z"),
+        outputs=tuple(Output(label) for label in solver.labels),
+        from_helmholtz=True,
+        fluid_solver=solver,
+        at_state=solver_outputs,
+        has_bands=True,
+        needs_density=True,
+    )
+
+
+DROPOUT = _cell_property("dropout", Dropout)
+EXPANSION = _cell_property("expansion", Expansion)

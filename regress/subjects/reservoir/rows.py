@@ -1,4 +1,4 @@
-"""What a PVT cell measures on a feed: its saturation pressure, and its volumes in a constant-composition expansion."""
+"""Turns what a PVT cell measures on a feed into residuals: saturation pressures, and the volumes of an expansion."""
 
 from collections.abc import Sequence
 
@@ -9,14 +9,51 @@ from regress.equilibrium.properties import SATURATION_PRESSURE
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.observables.composition import Composition
-from regress.observables.request import Request, Uncertainty, percent
+from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION
 
+DROPOUT_ERROR = 0.01  # of the largest dropout in a table
 LEAST_DROPOUT_ERROR = 1e-4  # for a table that shows next to no liquid
 
 
+def plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """Plan the residuals of a constant-composition expansion.
+
+    Only rows with a volume relative to that at saturation need the saturation point, so the others get the simpler
+    property `DROPOUT`.
+    """
+    rows = Rows(dataset, components)
+    dropout_tot = _dropout_response(rows, "dropout_tot")
+    dropout_sat = _dropout_response(rows, "dropout_sat")
+    relative_volume = rows.response("V_rel", percent(1))
+    conditions = Conditions({**rows.conditions("TP").given, "z": _feed(dataset, components)})
+    complete = rows.having("TP")
+    needs_saturation = np.isfinite(dropout_sat.measured) | np.isfinite(relative_volume.measured)
+    responses = [dropout_tot, dropout_sat, relative_volume]
+    return [
+        Request("expansion", EXPANSION, complete & needs_saturation, conditions, responses),
+        Request("expansion", DROPOUT, complete & ~needs_saturation, conditions, [dropout_tot]),
+    ]
+
+
+def plan_saturation_pressure(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
+    """Plan the residuals of saturation pressures, whose default uncertainty is 1 %."""
+    rows = Rows(dataset, components)
+    conditions = Conditions({"T": rows.values["T"], "z": _feed(dataset, components)})
+    pressure = rows.response("P", percent(1))
+    return [Request("saturation-pressure", SATURATION_PRESSURE, rows.having("TP"), conditions, [pressure])]
+
+
+def _dropout_response(rows: Rows, name: str) -> Response:
+    """Describe a measured dropout. It starts from zero, so its default uncertainty is absolute."""
+    largest = np.nanmax(rows.measured(name), initial=0)
+    error = max(DROPOUT_ERROR * largest, LEAST_DROPOUT_ERROR)
+    return rows.response(name, Uncertainty(float(f"{error:.2g}")))
+
+
 def _feed(dataset: Dataset, components: Sequence[str]) -> np.ndarray:
+    """Return the mole fractions of each row's feed, or raise an InputError that names the first row without them."""
     feed = Composition(dataset, components, "z")
     if not feed.complete.all():
         raise InputError(
@@ -24,28 +61,3 @@ def _feed(dataset: Dataset, components: Sequence[str]) -> np.ndarray:
             ' each component, or name a fluid analysis in [[data]], as in feed = "my-fluid.csv"'
         )
     return feed.normalised
-
-
-def plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
-    """A dropout starts from zero, so its default error is 1 % of the largest."""
-    rows, responses = Rows(dataset, components), []
-    for name in ("dropout_tot", "dropout_sat"):
-        error = max(0.01 * np.nanmax(rows.measured(name), initial=0), LEAST_DROPOUT_ERROR)
-        responses.append(rows.response(name, Uncertainty(float(f"{error:.2g}"))))
-    responses.append(rows.response("V_rel", percent(1)))
-    conditions = Conditions({**rows.conditions("TP").given, "z": _feed(dataset, components)})
-    relative = np.isfinite([response.measured for response in responses[1:]]).any(0)
-    return [
-        Request("expansion", EXPANSION, rows.having("TP") & relative, conditions, responses),
-        Request("expansion", DROPOUT, rows.having("TP") & ~relative, conditions, responses[:1]),
-    ]
-
-
-def plan_saturation_pressure(dataset: Dataset, components: Sequence[str], residual: str | None) -> list[Request]:
-    rows = Rows(dataset, components)
-    conditions = Conditions({"T": rows.values["T"], "z": _feed(dataset, components)})
-    return [
-        Request(
-            "saturation-pressure", SATURATION_PRESSURE, rows.having("TP"), conditions, [rows.response("P", percent(1))]
-        )
-    ]

@@ -1,0 +1,104 @@
+"""Finds the saturated liquid and vapour of pure components without a starting guess.
+
+A cold liquid exists at zero pressure, and its fugacity there is nearly its vapour pressure. That gives a start for
+Newton's method. At a temperature too high for such a liquid, the fluid is cooled until it has one, and its
+vapour-pressure curve is then traced back up by continuation. Every isotherm of a mixture starts from these states.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regress.equilibrium import density
+from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.boundary.continuation import Curves, Nodes, Tracer, unit_vectors
+from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_T, constant_line
+from regress.equilibrium.boundary.findings import Candidates
+from regress.equilibrium.boundary.nearest_state import NearestStates
+from regress.equilibrium.fluid import Fluid
+from regress.models.constants import R
+
+COOLING = 0.75  # any fluid below its critical point, cooled by this factor, has a liquid at zero pressure
+MOST_COOLINGS = 20
+ITERATIONS = 30
+LEAST_EXPANSION = 0.5  # ln(ρ_liquid / ρ_vapour) of a cold start; with less, it is not trusted
+
+
+class PureSaturation(NamedTuple):
+    """The saturation states of pure components.
+
+    Attributes
+    ----------
+    states
+        One for each point and each component that has a liquid at that point's temperature. The feed is the liquid.
+    component
+        The index of the component of each state.
+    critical_points
+        The nearest states of the points that are above the critical temperature of all their components.
+    """
+
+    states: Candidates
+    component: np.ndarray
+    critical_points: list[NearestStates]
+
+
+def saturated_components(fluid: Fluid, theta: np.ndarray, T: np.ndarray, present: np.ndarray) -> PureSaturation:
+    """Find the saturation state of some components at the temperature of each point.
+
+    Parameters
+    ----------
+    fluid, theta
+        The model, and the values of its fitted parameters for each point.
+    T
+        In K, with shape (points,).
+    present
+        A mask of the components to look at, with shape (components, points).
+    """
+    component, point = np.nonzero(present)
+    line = constant_line(np.eye(fluid.count)[:, component])
+    curves = Curves(point, theta[:, point], line, held=np.full(len(point), FEED_LOGIT), level=np.zeros(len(point)))
+    tracer = Tracer(fluid, curves)
+    target = np.log(T[point])
+
+    saturated, *cooled = _cool_until_liquid(tracer, T)
+    critical_points = []
+    if cooled:
+        segments = tracer.trace(Nodes.join(cooled), LN_T, lambda nodes: nodes.state[LN_T] > target[nodes.curve])
+        saturated = Nodes.join([saturated, tracer.crossings(segments, LN_T, target)])
+        has_liquid = np.isin(point[segments.ends.curve], point[saturated.curve])
+        critical_points.append(NearestStates.among(curves, segments.ends[~has_liquid], LN_T, target))
+
+    saturated = saturated[best_of_each(saturated.curve, -saturated.separation)]
+    saturated.state[LN_T] = target[saturated.curve]
+    return PureSaturation(Candidates.at(curves, saturated), component[saturated.curve], critical_points)
+
+
+def _cool_until_liquid(tracer: Tracer, T: np.ndarray) -> list[Nodes]:
+    """Return the saturation states that are found at T itself, and then those found after each cooling."""
+    point = tracer.curves.point
+    waiting = np.arange(len(point))
+    found = []
+    for coolings in range(MOST_COOLINGS):
+        found.append(_from_cold_liquid(tracer, waiting, T[point[waiting]] * COOLING**coolings))
+        waiting = np.setdiff1d(waiting, found[-1].curve)
+        if coolings > 0:
+            # The components that are left are supercritical, and matter only to a point that has nothing else.
+            served = point[Nodes.join(found).curve]
+            waiting = waiting[~np.isin(point[waiting], served)]
+        if not len(waiting):
+            break
+    return found
+
+
+def _from_cold_liquid(tracer: Tracer, curve: np.ndarray, T: np.ndarray) -> Nodes:
+    """Solve for saturation from the liquid at zero pressure and an ideal vapour, on those curves where that works."""
+    curves = tracer.curves[curve]
+    pure = curves.line[: tracer.fluid.count]
+    liquid = density.root(tracer.fluid, curves.theta, T, 0.0, pure, "liquid").outputs
+    ln_rho = liquid[density.LN_RHO]
+    ln_rho_vapor = liquid[density.LN_FUGACITY]  # of an ideal gas with the liquid's fugacities
+    ln_P = (pure * ln_rho_vapor).sum(0) + np.log(R * T)
+    guess = np.vstack([ln_rho, ln_rho_vapor - ln_rho, np.zeros(len(T)), np.log(T), ln_P])
+    nodes = tracer.correct(curve, guess, unit_vectors(LN_T, guess), ITERATIONS)
+    ln_density_ratio = (pure * nodes.state[LN_DENSITY_RATIO]).sum(0)
+    return nodes[nodes.mechanically_stable & (ln_density_ratio < -LEAST_EXPANSION)]
