@@ -18,6 +18,7 @@ from regress.report.figures import COLOURS, new_figure
 
 
 def main():
+    """Fit the experiments, and print and draw how often the intervals hold the truth."""
     parser = argparse.ArgumentParser()
     parser.add_argument("--experiments", type=int, default=200)
     parser.add_argument("--method", default="covariance")

@@ -24,22 +24,27 @@ TARGET = 5
 
 
 def isotherm(T, fitted):
-    """The ratio of processor times for one isotherm of carbon dioxide with its gradient."""
+    """Time one isotherm of carbon dioxide with its gradient by the last `fitted` parameters. Return our speed-up."""
     model = regress.model("pc-saft-rg", ["CO2"])._inner
     names = [f"{symbol}[carbon dioxide]" for symbol in SYMBOLS]
-    values, formulas = np.array([model.parameters[name].value for name in names]), Formulas(model, names[-fitted:])
-    trials = values * (1 + 1e-6 * np.eye(7, 6, -1)[[0, *range(7 - fitted, 7)]])
+    values = np.array([model.parameters[name].value for name in names])
+    formulas = Formulas(model, names[-fitted:])
+    trials = [values, *(values * (1 + 1e-6 * np.eye(len(values))[-fitted:]))]  # for forward differences
     grids = [plain.classical(T, *trial[:3]) for trial in trials]
     baseline = seconds(lambda: [plain.correction(*grid, T, *trial) for grid, trial in zip(grids, trials, strict=True)])
     calls = itertools.count()  # each has a temperature of its own, so that none is remembered
-    ours = seconds(
-        lambda: Isotherms(formulas, np.append(T + 1e-9 * next(calls), values[-fitted:])[:, None], np.ones((1, 1)))
-    )
+
+    def tabulate():
+        T_and_theta = np.append(T + 1e-9 * next(calls), values[-fitted:])
+        return Isotherms(formulas, T_and_theta[:, None], np.ones((1, 1)))
+
+    ours = seconds(tabulate)
     print(f"{T:5} K {fitted:10} {1e3 * baseline:9.1f} {1e3 * ours:9.2f} {baseline / ours:7.1f}")
     return baseline / ours
 
 
 def refits(database, samples):
+    """Time Monte Carlo refits of the bundled fit of carbon dioxide."""
     result = regress.load(ROOT / "fits/co2-rg.toml", database).fit()
     start = time.process_time()
     result.monte_carlo(samples, seed=1, workers=1)
@@ -48,6 +53,7 @@ def refits(database, samples):
 
 
 def comparison(database):
+    """Fit methane + carbon dioxide with classical and renormalised models, and print a row for each."""
     rows = database.select(dataset="methane-co2_petropoulou2018")
     print("model                          k_ij  unsolved  AAD P %  AAD y %  top at 293.13 K / MPa")
     for kind, options in (
@@ -58,7 +64,8 @@ def comparison(database):
     ):
         model = regress.model(kind, ["methane", "CO2"], **options)
         result = regress.fit(model, rows, {KIJ: {"value": 0.045}}, uncertainty={"P": "1%", "y": 0.005})
-        found, aad = result.statistics, result.statistics["aad"]
+        found = result.statistics
+        aad = result.statistics["aad"]
         top = solved(result.model, "tie-line", T=[293.13], P=[2e7])["P"][0]
         print(
             f"{' '.join([kind, *options.values()]):28} {result.parameters['value'].iloc[0]:6.4f} {found['failed']:9} "
@@ -67,6 +74,7 @@ def comparison(database):
 
 
 def main():
+    """Run the timings, or the comparison of models."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=50, help="Monte Carlo refits to time")
     parser.add_argument("--compare", action="store_true", help="only fit methane + CO2 with each model")

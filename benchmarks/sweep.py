@@ -24,14 +24,15 @@ from regress.fitting.multistart import EQUAL_QUALITY
 
 KINDS = ("vle", "solubility", "lle", "excess_enthalpy", "critical", "solid_solubility", "density")
 HYDROGEN_BONDING = ("water", "ol", "amine")  # how their names end
-SCAN = np.linspace(-0.6, 0.6, 25)
-NEARBY = np.outer([-1, 1], [1e-4, 1e-3, 1e-2, 0.025]).ravel()
-RESTARTS = (-0.1, 0.2)
+SCAN = np.linspace(-0.6, 0.6, 25)  # values of k_ij
+NEARBY = np.outer([-1, 1], [1e-4, 1e-3, 1e-2, 0.025]).ravel()  # further ones, relative to the optimum
+RESTARTS = (-0.1, 0.2)  # other starting values of k_ij
 MORE_STARTS = 32
 SAME = 0.01  # of the mean squared residual, which is a tenth of a standard error
 
 
 def binaries(folders, database):
+    """Import every table in the folders, and give a name and the rows of each binary dataset without ions."""
     for folder in folders:
         for path in sorted(each for each in folder.rglob("*") if each.suffix in (".csv", ".xml")):
             try:
@@ -40,23 +41,31 @@ def binaries(folders, database):
                 print(f"not read: {error}")
                 continue
             for each in imported:
-                # A table that is flagged throughout, as a correlation is, would leave nothing to fit.
-                (dataset,) = data = database.dataset(each.name)
-                if (
-                    dataset.kind in KINDS
-                    and len(names := dataset.components) == 2
-                    and not any(map(is_dissolved_salt, names))
-                ):
-                    try:
-                        data = database.select(dataset=each.name)
-                    except regress.InputError:
-                        data = database.select(dataset=each.name, include_flagged=True)
-                    yield "/".join(path.with_suffix("").parts[-3:]) + f" {dataset.name}" * (len(imported) > 1), data
+                (dataset,) = database.dataset(each.name)
+                if not is_molecular_binary(dataset):
+                    continue
+                try:
+                    data = database.select(dataset=each.name)
+                except regress.InputError:
+                    # A table that is flagged throughout, as a correlation is, would leave nothing to fit.
+                    data = database.select(dataset=each.name, include_flagged=True)
+                source = "/".join(path.with_suffix("").parts[-3:])
+                yield f"{source} {dataset.name}" if len(imported) > 1 else source, data
+
+
+def is_molecular_binary(dataset):
+    """Say whether a dataset is of a kind that the sweep fits, and of two components that are no salts."""
+    names = dataset.components
+    return dataset.kind in KINDS and len(names) == 2 and not any(map(is_dissolved_salt, names))
 
 
 def models(dataset):
-    """Huron-Vidal joins in where k_ij cannot do, or PC-SAFT has no values for a component."""
-    components, (a, b) = list(dataset.components), dataset.components
+    """Give a label, a model and its fitted parameters for each way of fitting a dataset.
+
+    Huron-Vidal joins in where k_ij cannot do, or where PC-SAFT has no values for a component.
+    """
+    components = list(dataset.components)
+    (a, b) = dataset.components
     options = {}
     if dataset.kind == "solid_solubility":
         options["solid"] = max(components, key=lambda name: resolve(name).molar_mass)
@@ -74,13 +83,15 @@ def models(dataset):
 
 
 def better_optima(result, model, data, names):
-    """Nothing that a scan, SciPy or other starting values find should be better."""
+    """Give a fault or a note for each better optimum that a scan, SciPy or other starting values find."""
     assessment = result._run.assessment
-    problem, values, chi2 = assessment.problem, assessment.values, assessment.chi2
+    problem = assessment.problem
+    values = assessment.values
+    chi2 = assessment.chi2
     undescribed = np.isnan(assessment.fitted.calculated).sum()
 
     def chi2_at(points):
-        """By fresh solvers. Values that leave more rows without even a nearest state are no better fit."""
+        """Return χ² by fresh solvers, or infinity where more rows are left without even a nearest state."""
         now = problem.objective().replicas(np.zeros(len(points), int)).evaluate(points, False)
         return np.where(np.isnan(now.calculated).sum(1) > undescribed, np.inf, (now.residuals**2).sum(1))
 
@@ -105,20 +116,21 @@ def better_optima(result, model, data, names):
     rivals["SciPy"] = polished.x[None]
     for name, points in rivals.items():
         found = chi2_at(points)
-        if (gain := (chi2 - found.min()) / max(chi2 / len(assessment.fitted), 1e-6)) > SAME:
+        gain = (chi2 - found.min()) / max(chi2 / len(assessment.fitted), 1e-6)
+        if gain > SAME:
             # No search is sure of the best of many optima, so one that the data cannot tell from ours is only noted.
             kind = "notes" if "other starts" in name and gain < EQUAL_QUALITY else "faults"
             yield kind, f"χ² falls from {chi2:.6g} to {found.min():.6g} by {name}, at {points[found.argmin()]}"
 
 
 def examine(model, data, names, figure):
+    """Fit one model to one dataset, save its figure, and return its statistics, faults and notes."""
     result = regress.fit(model, data, names)
     result.plot().savefig(figure, dpi=70)
     unsolved = result.points.query("status != 'solved'").drop_duplicates("row")
-    findings = {
-        "faults": [*row_faults(result._run.assessment), *["did not converge"] * (not result.converged)],
-        "notes": [],
-    }
+    findings = {"faults": list(row_faults(result._run.assessment)), "notes": []}
+    if not result.converged:
+        findings["faults"].append("did not converge")
     for kind, text in better_optima(result, model, data, names):
         findings[kind].append(text)
     return {
@@ -131,6 +143,7 @@ def examine(model, data, names, figure):
 
 
 def line(name, found):
+    """Describe the outcome of one fit as text."""
     parts = [name]
     if "values" in found:
         parts += [" ".join(f"{value:.4g}" for value in found["values"]), f"{found['n']} rows"]
@@ -141,11 +154,13 @@ def line(name, found):
 
 
 def main():
+    """Run the sweep, and return whether any fit has a fault."""
     parser = argparse.ArgumentParser()
     parser.add_argument("folders", nargs="*", type=Path, default=[Path(__file__).parents[1] / "datasets"])
     parser.add_argument("--only", default="", help="the fits whose line of output starts with a name that has this")
     parser.add_argument("--keep", type=Path, help="for results and figures; a fit that is there is not repeated")
-    arguments, outcomes = parser.parse_args(), {}
+    arguments = parser.parse_args()
+    outcomes = {}
     with tempfile.TemporaryDirectory() as scratch:
         kept = arguments.keep or Path(scratch)
         kept.mkdir(parents=True, exist_ok=True)
@@ -156,7 +171,8 @@ def main():
                 print(f"no model: {source}: {error}")
                 continue
             for label, model, names in choices:
-                if arguments.only not in (name := f"{source} {label}"):
+                name = f"{source} {label}"
+                if arguments.only not in name:
                     continue
                 file = kept / f"{name.replace('/', ' ')}.json"
                 if not file.exists():
@@ -165,11 +181,13 @@ def main():
                     except Exception:  # a crash is a finding, and the sweep goes on
                         found = {"faults": [traceback.format_exc()]}
                     file.write_text(json.dumps(found))
-                outcomes.setdefault(label, []).append(found := json.loads(file.read_text()))
+                found = json.loads(file.read_text())
+                outcomes.setdefault(label, []).append(found)
                 print(line(name, found), flush=True)
     for label, fits in outcomes.items():
         unsolved = sum((Counter(fit.get("unsolved")) for fit in fits), Counter())
-        rows, faulty = sum(fit.get("n", 0) for fit in fits), sum(bool(fit["faults"]) for fit in fits)
+        rows = sum(fit.get("n", 0) for fit in fits)
+        faulty = sum(bool(fit["faults"]) for fit in fits)
         print(f"{label}: {len(fits)} fits, {faulty} with faults; {rows} rows, unsolved {dict(unsolved)}")
     return any(fit["faults"] for fits in outcomes.values() for fit in fits)
 

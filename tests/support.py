@@ -6,7 +6,7 @@ import numpy as np
 
 import regress
 from regress.equilibrium.properties import PARTIAL_PRESSURE
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.equilibrium.solvers import create_solver
 from regress.runs import catalogue
 from regress.subjects.electrolytes.properties import REACTIVE_BUBBLE_PRESSURE
@@ -27,10 +27,12 @@ METHANE_ETHANE = {
 
 
 def methane_ethane(kij=0.0, type="peng-robinson"):
+    """Make a cubic model of methane and ethane whose constants do not depend on any table."""
     return regress.model(type, ["methane", "ethane"], METHANE_ETHANE | {"kij[methane,ethane]": kij})
 
 
 def binary(first):
+    """Return both mole fractions of a binary, with shape (2, points), from those of the first component."""
     first = np.atleast_1d(np.asarray(first, float))
     return np.array([first, 1 - first])
 
@@ -42,24 +44,31 @@ def property_named(name):
     return prop.by_mass() if name.endswith(" by mass") else prop
 
 
+def as_arrays(conditions):
+    """Turn each list of numbers in a mapping into an array."""
+    return {key: np.asarray(value, float) for key, value in conditions.items()}
+
+
 def solver_for(model, name, fitted=(), near=None, **given):
-    arrays = [{key: np.asarray(value, float) for key, value in part.items()} for part in (given, near or {})]
-    return create_solver(
-        model._inner, property_named(name), Conditions(*arrays), [model._inner.parameter(n).name for n in fitted]
-    )
+    """Make the solver for a named property. `given` and `near` are the conditions, in SI."""
+    conditions = Conditions(as_arrays(given), as_arrays(near or {}))
+    full_names = [model._inner.parameter(short_name).name for short_name in fitted]
+    return create_solver(model._inner, property_named(name), conditions, full_names)
 
 
 def solved(model, name, near=None, **given):
-    """Each quantity by label, with `status` and `shortfall`."""
+    """Solve a named property, and return each output by its label, with `status` and `shortfall`."""
     solver = solver_for(model, name, near=near, **given)
-    solution = solver.solve(np.zeros((0, 1)))
+    solution = solver.solve(NOTHING_FITTED)
     return dict(zip(solver.labels, solution.values, strict=True), status=solution.status, shortfall=solution.shortfall)
 
 
 def write_table(path, kind, components, columns):
-    """A measurement file of synthetic values."""
-    rows = zip(*columns.values(), strict=True)
-    lines = [",".join("" if np.isnan(value) else repr(float(value)) for value in row) for row in rows]
+    """Write a measurement file of synthetic values, with an empty cell for NaN, and return its path."""
+    lines = []
+    for row in zip(*columns.values(), strict=True):
+        cells = ["" if np.isnan(value) else repr(float(value)) for value in row]
+        lines.append(",".join(cells))
     header = [f"# kind: {kind}", f"# components: {'; '.join(components)}", "# source: synthetic, made by a test"]
     Path(path).write_text("\n".join([*header, ",".join(columns), *lines]) + "\n")
     return path

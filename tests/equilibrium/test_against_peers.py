@@ -1,3 +1,5 @@
+"""Bubble points, flashes and whole isotherms against teqp and FeOs."""
+
 import feos
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ FLUIDS = ["methane", "ethane", "propane", "butane", "hexane", "nitrogen", "carbo
 
 
 def random_mixture(type, seed):
-    """A model of two to four components, and a liquid that has a bubble point."""
+    """Return a model of two to four components, and T and x of a liquid that has a bubble point."""
     rng = np.random.default_rng(seed)
     names = list(rng.choice(FLUIDS, 2 + seed % 3, replace=False))
     kij = {f"kij[{a},{b}]": rng.uniform(-0.03, 0.05) for i, a in enumerate(names) for b in names[:i]}
@@ -28,8 +30,10 @@ def random_mixture(type, seed):
 @pytest.mark.parametrize("type", ["peng-robinson", "srk"])
 def test_cubic_bubble_points_satisfy_teqp(type, seed):
     model, T, x = random_mixture(type, seed)
-    ours, eos = model.calc("bubble-pressure", T=T, x=x), teqp_cubic(model)
-    liquid, vapor = ours["rho_liquid"] * x, ours["rho_vapor"] * np.array(ours["y"])
+    ours = model.calc("bubble-pressure", T=T, x=x)
+    eos = teqp_cubic(model)
+    liquid = ours["rho_liquid"] * x
+    vapor = ours["rho_vapor"] * np.array(ours["y"])
     assert ours["rho_liquid"] > 1.05 * ours["rho_vapor"]
     assert [teqp_pressure(eos, T, phase) for phase in (liquid, vapor)] == pytest.approx([ours["P"]] * 2, rel=1e-8)
     fugacities = [eos.get_fugacity_coefficients(T, phase) * phase / phase.sum() for phase in (liquid, vapor)]
@@ -41,7 +45,8 @@ def test_cubic_bubble_points_satisfy_teqp(type, seed):
 @pytest.mark.parametrize("seed", range(9))
 def test_pc_saft_bubble_points_and_flashes_equal_feos(seed):
     model, T, x = random_mixture("pc-saft", seed)
-    ours, eos = model.calc("bubble-pressure", T=T, x=x), feos.EquationOfState.pcsaft(feos_parameters(model))
+    ours = model.calc("bubble-pressure", T=T, x=x)
+    eos = feos.EquationOfState.pcsaft(feos_parameters(model))
     P, y = feos_bubble(eos, T, x, 1.03 * ours["P"], ours["y"])
     assert ours["P"] == pytest.approx(P, rel=1e-8)
     np.testing.assert_allclose(ours["y"], y, rtol=1e-7)
@@ -64,13 +69,17 @@ def test_pc_saft_bubble_points_and_flashes_equal_feos(seed):
     ],
 )
 def test_every_property_finds_the_isotherm_that_teqp_traces(names, kij, T):
+    """teqp's tie lines, short of the critical point and the pure ends, are asked for in six ways."""
     model = regress.model("peng-robinson", names, {f"kij[{names[0]},{names[1]}]": kij}, alpha="1978")
     eos = teqp_cubic(model)
     x, y, _, liquid, vapor = teqp_isotherm(eos, T)
-    gap = np.linalg.norm(np.log((vapor + 1e-300) / (liquid + 1e-300)), axis=1)
-    keep = np.flatnonzero((np.minimum.accumulate(np.where(x > 0, gap, 9)) > 0.05) & (x > 1e-6) & (x < 1 - 1e-6))
+    separation = np.linalg.norm(np.log((vapor + 1e-300) / (liquid + 1e-300)), axis=1)
+    before_critical_point = np.minimum.accumulate(np.where(x > 0, separation, np.inf)) > 0.05
+    keep = np.flatnonzero(before_critical_point & (x > 1e-6) & (x < 1 - 1e-6))
     polished = [teqp_bubble(eos, T, binary(x[i])[:, 0], liquid[i], vapor[i]) for i in keep]
-    x, P, y = x[keep], np.array([p[0] for p in polished]), np.array([p[2][0] / p[2].sum() for p in polished])
+    x = x[keep]
+    P = np.array([pressure for pressure, _, _ in polished])
+    y = np.array([rho_vapor[0] / rho_vapor.sum() for _, _, rho_vapor in polished])
     assert len(x) > 10
     state = {"T": np.full(len(x), T), "P": P, "x": binary(x), "y": binary(y), "z": binary((x + y) / 2)}
     first = model.components[0]
@@ -82,7 +91,9 @@ def test_every_property_finds_the_isotherm_that_teqp_traces(names, kij, T):
         "tie-line": "TP",
         "flash": "TPz",
     }.items():
-        ours = solved(model, name, {k: state[k] for k in "TPxy" if k not in keys}, **{k: state[k] for k in keys})
+        given = {key: state[key] for key in keys}
+        near = {key: state[key] for key in "TPxy" if key not in keys}
+        ours = solved(model, name, near, **given)
         assert not ours["status"].any(), name
         np.testing.assert_allclose([ours["T"], ours["P"]], [state["T"], P], rtol=1e-8, err_msg=name)
         np.testing.assert_allclose([ours[f"x[{first}]"], ours[f"y[{first}]"]], [x, y], atol=1e-7, err_msg=name)

@@ -8,12 +8,13 @@ from support import KIJ, binary, select_table, solved, solver_for
 
 import regress
 from regress.equilibrium.boundary.findings import Findings
-from regress.equilibrium.solution import Status
+from regress.equilibrium.solution import NOTHING_FITTED, Status
 
 pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def methane_co2(kij):
+    """Make a model that has a second liquid if kij is large."""
     return regress.model("peng-robinson", ["methane", "CO2"], {KIJ: kij})
 
 
@@ -37,7 +38,8 @@ def test_of_two_tie_lines_the_detached_one_is_taken_if_it_is_nearer():
 
 
 def test_a_vapour_past_the_turn_of_its_dew_curve_is_not_matched_with_two_liquids():
-    model, state = methane_co2(0.3), {"T": [203.0] * 3, "y": binary([0.905, 0.93, 0.99])}
+    model = methane_co2(0.3)
+    state = {"T": [203.0] * 3, "y": binary([0.905, 0.93, 0.99])}
     assert solved(model, "dew-pressure", **state)["P"][1:].min() > 8e7
     found = solved(model, "dew-pressure", {"P": [5e6] * 3}, **state)
     assert found["status"].tolist() == [Status.SOLVED, *[Status.OUTSIDE_TWO_PHASE_REGION] * 2]
@@ -65,7 +67,7 @@ def test_a_liquid_far_from_both_ends_makes_a_tie_line_metastable():
     model = regress.model("scrk", ["methane", "water"], energies, mixing="huron-vidal")
     assert len(tie_lines(model._inner, 283.15, [5e6])[0]) == 2
     solver = solver_for(model, "tie-line", near={"x": binary(0.0017), "y": binary(0.999)}, T=[283.15], P=[5e6])
-    assert solver.solve(np.zeros((0, 1))).values[solver.labels.index("y[methane]")] > 0.99
+    assert solver.solve(NOTHING_FITTED)["y[methane]"] > 0.99
     assert solver.unstable()
 
 
@@ -78,6 +80,7 @@ def test_rows_beyond_the_critical_point_stay_unsolved():
 
 
 def test_the_hull_notices_a_solution_that_was_missed(monkeypatch):
+    """This checks the check: without the search for detached branches, the hull must object."""
     monkeypatch.setattr("regress.equilibrium.boundary.search.detached_branch", lambda *_: Findings())
     columns = {"T [K]": [197.6], "P [Pa]": [4.75e6], "x[methane]": [0.87]}
     result = regress.evaluate(methane_co2(0.15), select_table("bubble", "vle", ["methane", "CO2"], columns))

@@ -1,4 +1,4 @@
-"""Exact gradients against differences, for solved points and for each kind of edge."""
+"""Exact gradients against differences, for solved points and for each kind of nearest state."""
 
 import numpy as np
 import pytest
@@ -43,9 +43,12 @@ def test_gradients_equal_central_differences(name):
     theta = np.array(list(values.values()))
     solution = solver.solve(theta[:, None])
     assert solution.status.tolist() == statuses
-    size, gradients = abs(solution.values) + 1e-2, solution.gradients.copy()
+    size = abs(solution.values) + 1e-2
+    gradients = solution.gradients.copy()
     if name == "liquid-liquid":
-        size[2:4, 1] = np.inf  # the density of a mixed liquid is given without a gradient
+        # The density of a mixed liquid is given without a gradient.
+        for label in ("rho_liquid", "rho_vapor"):
+            size[solution.labels.index(label), solution.status == Status.ONE_LIQUID] = np.inf
     for i, step in enumerate(np.diag(steps)):
         above, below = (solver.solve((theta + sign * step)[:, None]).values.copy() for sign in (1, -1))
         np.testing.assert_allclose(gradients[:, i] * steps[i] / size, (above - below) / 2 / size, rtol=2e-3, atol=1e-7)
@@ -61,5 +64,5 @@ def test_pc_saft_gradient_equals_that_of_feos():
         x=binary(0.2),
     )
     solution = solver.solve(np.array([[0.022]]))
-    assert solution.values[1, 0] == pytest.approx(4179190.70, abs=0.01)
-    assert solution.gradients[1, 0, 0] == pytest.approx(2.04571408e7, rel=1e-8)
+    assert solution["P"][0] == pytest.approx(4179190.70, abs=0.01)
+    assert solution.gradient("P")[0, 0] == pytest.approx(2.04571408e7, rel=1e-8)

@@ -14,7 +14,7 @@ def test_bubble_points_near_the_critical_point_are_found_without_a_guess(x, P):
     assert methane_ethane().calc("bubble-pressure", T=280, x=[x, 1 - x])["P"] == pytest.approx(P, abs=1)
 
 
-def test_beyond_the_critical_point_there_is_no_solution_and_the_edge_is_that_point():
+def test_beyond_the_critical_point_there_is_no_solution_and_the_nearest_state_is_that_point():
     found = solved(methane_ethane(), "bubble-pressure", T=[280], x=binary(0.4))
     assert found["status"] == Status.BEYOND_CRITICAL_POINT
     assert found["P"] == pytest.approx(6.369887e6, rel=2e-5)
@@ -37,7 +37,8 @@ def test_a_vapour_composition_is_a_dew_point():
 
 
 def test_of_two_dew_points_the_one_nearest_the_measurement_is_taken():
-    model, near = methane_ethane(), {"P": [5.5e6, 6.4e6, np.nan]}
+    model = methane_ethane()
+    near = {"P": [5.5e6, 6.4e6, np.nan]}
     dew = solved(model, "dew-pressure", near, T=[280] * 3, y=binary([0.37] * 3))
     assert dew["P"][0] == pytest.approx(dew["P"][2])
     assert dew["P"][1] > 1.05 * dew["P"][0]
@@ -49,7 +50,8 @@ def test_either_side_of_an_azeotrope():
     model = regress.model("peng-robinson", ["CO2", "ethane"], {"kij[CO2,ethane]": 0.13})
     state = {"T": [250, 250], "P": [2.0e6, 2.0e6]}
     lines = solved(model, "tie-line", {"x": binary([0.3, 0.95])}, **state)
-    x, y = lines["x[carbon dioxide]"], lines["y[carbon dioxide]"]
+    x = lines["x[carbon dioxide]"]
+    y = lines["y[carbon dioxide]"]
     assert x[0] < y[0] < y[1] < x[1]
     np.testing.assert_allclose(solved(model, "bubble-pressure", T=state["T"], x=binary(x))["P"], 2.0e6, rtol=1e-9)
 
@@ -70,27 +72,32 @@ def test_a_bubble_point_inside_a_liquid_split_is_reported_as_metastable():
 
 @pytest.mark.parametrize("reduced", [0.25, 0.5, 0.9, 0.999, 0.99999])
 def test_saturation_from_far_below_the_triple_point_to_the_critical_point(reduced):
-    model, T = regress.model("peng-robinson", ["propane"]), reduced * 369.89
+    model = regress.model("peng-robinson", ["propane"])
+    T = reduced * 369.89
     ours = model.calc("saturation", T=T)
     assert (ours["rho_liquid"], ours["rho_vapor"]) == pytest.approx(teqp_cubic(model).superanc_rhoLV(T), rel=1e-6)
 
 
-def test_the_gap_closes_as_the_root_of_the_distance_to_the_critical_point():
-    model, distances = regress.model("peng-robinson", ["propane"]), np.array([1e-5, 1e-6, 3e-7])
+def test_the_density_difference_closes_as_the_root_of_the_distance_to_the_critical_point():
+    model = regress.model("peng-robinson", ["propane"])
+    distances = np.array([1e-5, 1e-6, 3e-7])
     states = solved(model, "bubble-pressure", T=model["Tc[propane]"] * (1 - distances), x=np.ones((1, 3)))
     amplitudes = np.log(states["rho_liquid"] / states["rho_vapor"]) / np.sqrt(distances)
     np.testing.assert_allclose(amplitudes, amplitudes[0], rtol=2e-5)
 
 
 def test_results_do_not_depend_on_history_or_on_the_order_of_the_rows():
-    model, rng = regress.model("peng-robinson", ["methane", "CO2"]), np.random.default_rng(3)
-    T, x, order = rng.uniform(215, 300, 150), rng.uniform(0, 0.6, 150), rng.permutation(150)
+    model = regress.model("peng-robinson", ["methane", "CO2"])
+    rng = np.random.default_rng(3)
+    T = rng.uniform(215, 300, 150)
+    x = rng.uniform(0, 0.6, 150)
+    order = rng.permutation(150)
     warm = solver_for(model, "bubble-pressure", ["kij[CH4,CO2]"], T=T, x=binary(x))
     for kij in (0.1, 0.13, -0.05, 0.12, 0.119, 0.0):
         ours = warm.solve(np.array([[kij]]))
         cold = solved(model.with_values({"kij[CH4,CO2]": kij}), "bubble-pressure", T=T[order], x=binary(x[order]))
         np.testing.assert_array_equal(ours.status[order], cold["status"])
-        np.testing.assert_allclose(ours.values[1, order], cold["P"], rtol=1e-6)
+        np.testing.assert_allclose(ours["P"][order], cold["P"], rtol=1e-6)
         assert 0 < np.count_nonzero(ours.status) < 150
 
 

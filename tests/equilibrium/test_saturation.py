@@ -13,7 +13,9 @@ from regress.equilibrium.solution import Status
 def test_the_condensate_of_the_thesis_has_the_independently_computed_dew_point_and_dropout():
     model = thesis_model()
     dew = model.calc("saturation-pressure", T=T, z=FEED)
-    assert (dew["P"] / PSI, dew["vapor_fraction"], dew["warnings"]) == (pytest.approx(2820, abs=5), 1, [])
+    assert dew["P"] / PSI == pytest.approx(2820, abs=5)
+    assert dew["vapor_fraction"] == 1
+    assert dew["warnings"] == []
     found = solved(model, "expansion", T=np.full(3, T), P=np.array([1200, 2000, 2500]) * PSI, z=feeds(3))
     assert found["dropout_tot"] == pytest.approx([0.0683, 0.1656, 0.2205], abs=6e-5)
 
@@ -24,15 +26,19 @@ def test_without_kij_it_has_a_bubble_point():
 
 @pytest.mark.parametrize(("T", "liquid_above"), [(336.0, 0), (270.0, 1)])
 def test_an_expansion_has_the_volumes_of_thermo(T, liquid_above):
-    saturated, flasher = cubic().calc("saturation-pressure", T=T, z=FEED)["P"], thermo_flasher(cubic())
+    saturated = cubic().calc("saturation-pressure", T=T, z=FEED)["P"]
+    flasher = thermo_flasher(cubic())
     P = saturated * np.array([0.3, 0.9, 1 - 1e-7, 1.000001, 1.3])
     found = solved(cubic(), "expansion", T=np.full(5, T), P=P, z=feeds(5))
     reference = flasher.flash(T=T, P=P[3], zs=FEED.tolist())
     assert reference.phase_count == 1
     for i in (0, 1, 4):
         theirs = flasher.flash(T=T, P=P[i], zs=FEED.tolist())
-        volumes = sorted(zip(theirs.phases, theirs.betas, strict=True), key=lambda pair: pair[0].zs[0])
-        liquid = volumes[0][0].V() * volumes[0][1] if i < 4 else liquid_above * theirs.V()
+        if P[i] < saturated:
+            poorest_in_methane = np.argmin([phase.zs[0] for phase in theirs.phases])
+            liquid = theirs.phases[poorest_in_methane].V() * theirs.betas[poorest_in_methane]
+        else:
+            liquid = theirs.V() if liquid_above else 0
         expected = liquid / theirs.V(), liquid / reference.V(), theirs.V() / reference.V()
         assert [found[key][i] for key in ("dropout_tot", "dropout_sat", "V_rel")] == pytest.approx(expected, rel=1e-5)
     assert found["dropout_sat"][2:4] == pytest.approx(liquid_above, abs=1e-4)
@@ -45,7 +51,8 @@ def test_oil_and_water_above_the_bubble_point_are_both_liquid(z):
     state = {"T": [330, 330], "P": [2e7, 2e6], "z": feeds(2, z)}
     assert (solved(model, "flash", **state)["third_fraction"] > 0).tolist() == [False, True]
     above, below = solved(model, "dropout", **state)["dropout_tot"]
-    assert above == pytest.approx(1) and 0 < below < 0.5
+    assert above == pytest.approx(1)
+    assert 0 < below < 0.5
 
 
 def test_the_saturation_pressure_is_smooth_from_dew_to_bubble_point():
@@ -53,15 +60,24 @@ def test_the_saturation_pressure_is_smooth_from_dew_to_bubble_point():
     solver = solver_for(cubic(), "saturation-pressure", ["kij_heavy", "kij[methane,butane]"], T=[305.0], z=feeds(1))
 
     def at(kij):
+        """Return the pressure, its derivative by kij_heavy, and whether it is a dew point."""
         solution = solver.solve(np.array([[kij], [0.02]]))
         assert solution.status[0] == Status.SOLVED
-        return solution.values[1, 0], solution.gradients[1, 0, 0], solution.values[-2, 0]
+        return solution["P"][0], solution.gradient("P")[0, 0], solution["vapor_fraction"][0] == 1
 
-    low, high = -0.05, 0.15
-    assert (at(low)[2], at(high)[2]) == (0, 1)
+    def is_dew_point(kij):
+        return at(kij)[-1]
+
+    low = -0.05
+    high = 0.15
+    assert not is_dew_point(low)
+    assert is_dew_point(high)
     while high - low > 1e-6:
         middle = (low + high) / 2
-        low, high = (low, middle) if at(middle)[2] else (middle, high)
+        if is_dew_point(middle):
+            high = middle
+        else:
+            low = middle
     kij = low + np.array([-3e-3, -1e-3, -1e-4, 0, 1e-4, 1e-3, 3e-3])
     P, slope, _ = np.transpose([at(value) for value in kij])
     curve = np.polynomial.Polynomial.fit(kij, P, 2)
@@ -70,7 +86,8 @@ def test_the_saturation_pressure_is_smooth_from_dew_to_bubble_point():
 
 
 def test_it_is_found_from_nothing_right_beside_the_critical_point():
-    model, rise = regress.model("saft", NAMES), np.outer([-1, 1], np.logspace(-4, 0, 12)).ravel()
+    model = regress.model("saft", NAMES)
+    rise = np.outer([-1, 1], np.logspace(-4, 0, 12)).ravel()
     critical = model.calc("envelope", z=FEED)["critical"]
     found = solved(model, "saturation-pressure", T=critical["T"] + rise, z=feeds(len(rise)))
     curve = np.polynomial.Polynomial.fit(rise, found["P"], 2)
@@ -90,10 +107,13 @@ def test_a_feed_that_is_too_hot_has_the_cricondentherm_and_no_dropout():
         cubic().calc("expansion", T=T[1], P=5e6, z=FEED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fluid", ["condensate", "blackoil"])
 def test_a_north_sea_envelope_holds_in_thermo_and_teqp(fluid):
     model = regress.model("srk", analysis=str(ROOT / "datasets" / "composition" / f"northsea-{fluid}_pedersen1989.csv"))
-    found, flasher, eos = model.calc("envelope"), thermo_flasher(model), teqp_cubic(model)
+    found = model.calc("envelope")
+    flasher = thermo_flasher(model)
+    eos = teqp_cubic(model)
     z = np.array(found["z"])
     for side in ("dew", "bubble"):
         assert [found[side][key][-1] for key in "TP"] == list(found["critical"].values())

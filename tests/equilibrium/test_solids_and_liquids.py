@@ -18,16 +18,20 @@ def ethanol_water(**options):
 
 
 def thermo_liquid(T, x, A=(-50.0, 690.0), B=0.1):
+    """Make thermo's NRTL liquid with the same parameters."""
     return NRTL(T=T, xs=list(x), tau_as=[[0, B], [0, 0]], tau_bs=[[0, A[0]], [A[1], 0]], alpha_cs=[[0, 0.3], [0.3, 0]])
 
 
 def vapor_pressures(model, T):
+    """Return the vapour pressures that an activity model uses, in Pa."""
     return np.exp(model._inner.definition.ln_vapor_pressure(T, model._inner.numbers()))
 
 
 @pytest.mark.parametrize("x1", [0.0, 0.02, 0.5, 0.95, 1.0])
 def test_an_activity_model_obeys_the_modified_raoult_law(x1):
-    model, T, x = ethanol_water(), 350.0, np.array([x1, 1 - x1])
+    model = ethanol_water()
+    T = 350.0
+    x = np.array([x1, 1 - x1])
     partial = x * thermo_liquid(T, x).gammas() * vapor_pressures(model, T)
     bubble = model.calc("bubble-pressure", T=T, x=x)
     assert [bubble["P"], *bubble["y"]] == pytest.approx([partial.sum(), *(partial / partial.sum())], rel=1e-8)
@@ -57,8 +61,10 @@ def test_it_refuses_what_it_does_not_describe(name, state):
 
 
 def test_a_freezing_point_satisfies_the_schroeder_equation():
-    model, x = ethanol_water(solid="H2O").with_values({"cp_fus[water]": 38.0}), np.array([0.1, 0.9])
-    T, Tm = model.calc("freezing-point", P=101325, x=x)["T"], model["Tm[water]"]
+    model = ethanol_water(solid="H2O").with_values({"cp_fus[water]": 38.0})
+    x = np.array([0.1, 0.9])
+    T = model.calc("freezing-point", P=101325, x=x)["T"]
+    Tm = model["Tm[water]"]
     expected = -model["h_fus[water]"] / R * (1 / T - 1 / Tm) + 38 / R * (Tm / T - 1 - np.log(Tm / T))
     assert np.log(x[1] * thermo_liquid(T, x).gammas()[1]) == pytest.approx(expected, rel=1e-8)
     assert model.calc("solid-solubility", T=T, P=101325)["x"] == pytest.approx(x, rel=1e-7)
@@ -79,7 +85,8 @@ def test_the_three_phase_line_is_a_bubble_curve_with_both_fluids_saturated():
     T = np.array([100.0, 150, 185, 200, 210, 216, 217])
     line = solved(methane_co2(), "solid-liquid-vapor", T=T)
     assert line["status"].tolist() == [*[Status.SOLVED] * 6, Status.NO_SOLID]
-    T, P, x, y = (line[key][:-1] for key in ("T", "P", "x[methane]", "y[carbon dioxide]"))
+    has_solid = line["status"] == Status.SOLVED
+    T, P, x, y = (line[key][has_solid] for key in ("T", "P", "x[methane]", "y[carbon dioxide]"))
     np.testing.assert_allclose(solved(methane_co2(), "bubble-pressure", T=T, x=binary(x))["P"], P, rtol=1e-8)
     np.testing.assert_allclose(solved(methane_co2(), "freezing-point", P=P, x=binary(x))["T"], T, rtol=1e-8)
     np.testing.assert_allclose(solved(methane_co2(), "solid-in-vapor", T=T, P=P)["y[carbon dioxide]"], y, rtol=1e-7)
@@ -95,7 +102,8 @@ def test_the_three_phase_line_is_a_bubble_curve_with_both_fluids_saturated():
 )
 def test_gradients_by_the_solid_and_the_fluid_equal_differences(name, given):
     solver = solver_for(methane_co2(), name, ["Tm[CO2]", "v_fus[CO2]", "kij[CH4,CO2]"], **given)
-    theta, steps = np.array([216.0, 8e-6, 0.1]), np.array([1e-3, 1e-8, 1e-5])
+    theta = np.array([216.0, 8e-6, 0.1])
+    steps = np.array([1e-3, 1e-8, 1e-5])
     gradients = solver.solve(theta[:, None]).gradients.copy()
     for i, step in enumerate(np.diag(steps)):
         above, below = (solver.solve((theta + sign * step)[:, None]).values.copy() for sign in (1, -1))

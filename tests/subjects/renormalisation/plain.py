@@ -11,13 +11,14 @@ REACH = np.minimum(np.arange(N + 1), np.arange(N, -1, -1))
 NODE = np.repeat(np.arange(N + 1), REACH + 1)
 STARTS = np.cumsum(REACH + 1) - REACH - 1
 AMPLITUDE = np.arange(len(NODE)) - STARTS[NODE]
-ABOVE, BELOW = NODE + AMPLITUDE, NODE - AMPLITUDE
+ABOVE = NODE + AMPLITUDE
+BELOW = NODE - AMPLITUDE
 WEIGHTS = np.where((AMPLITUDE == 0) | (REACH[NODE] == AMPLITUDE), 0.5, 1)
 PER_MOLE = 1e30 / 6.02214076e23  # mol/m³ in a molecule per Å³
 
 
 def classical(T, m, sigma, epsilon_k):
-    """The densities of the grid, and f_0 there from teqp's PC-SAFT."""
+    """Return the densities of the grid, and f_0 there from teqp's PC-SAFT."""
     import teqp
 
     coefficients = {"name": "", "BibTeXKey": "", "m": m, "sigma_Angstrom": sigma, "epsilon_over_k": epsilon_k}
@@ -28,14 +29,18 @@ def classical(T, m, sigma, epsilon_k):
 
 
 def correction(rho, f_0, T, m, sigma, epsilon_k, L, phi, xi):
-    f, attraction = f_0, 16 * np.pi / 9 * epsilon_k / T * sigma**3 * xi * m**2 * rho[AMPLITUDE] ** 2
+    """Return f_5 − f_0 at each node."""
+    f = f_0
+    attraction = 16 * np.pi / 9 * epsilon_k / T * sigma**3 * xi * m**2 * rho[AMPLITUDE] ** 2
     for n in range(1, 6):
-        K, c = 1 / (2**n * L * sigma) ** 3, phi * 9 / 7 / (2 ** (2 * n + 1) * L**2)
+        K = 1 / (2**n * L * sigma) ** 3
+        c = phi * 9 / 7 / (2 ** (2 * n + 1) * L**2)
         g = (f[ABOVE] + f[BELOW]) / 2 - f[NODE]
         f = f - K * (ln_integral(-(g + c * attraction) / K) - ln_integral(-(g + attraction) / K))
     return f - f_0
 
 
 def ln_integral(exponent):
+    """Return the logarithm of each node's trapezoid sum of exp(exponent), without overflow."""
     top = np.maximum.reduceat(exponent, STARTS)
     return top + np.log(np.add.reduceat(WEIGHTS * np.exp(np.maximum(exponent - top[NODE], -700)), STARTS))

@@ -14,6 +14,7 @@ pytestmark = pytest.mark.slow
 
 
 def fitted(command, name):
+    """Run a bundled fit, check that it converges with every row solved, and return its JSON."""
     outcome = command("fit", f"fits/{name}.toml", "--confidence", "covariance", "--json")
     assert outcome.code == 0, outcome.err
     assert outcome.json["converged"]
@@ -21,10 +22,14 @@ def fitted(command, name):
     return outcome.json
 
 
-@pytest.mark.parametrize(("name", "Tc"), [("co2-rg", 304.13), ("butane-rg", 425.13), ("isobutane-rg", 407.81)])
-def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc):
+@pytest.mark.parametrize(
+    ("name", "Tc", "aad_P", "aad_rho_liquid"),
+    [("co2-rg", 304.13, 0.34, 0.36), ("butane-rg", 425.13, 0.15, 0.27), ("isobutane-rg", 407.81, 0.29, 0.26)],
+)
+def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc, aad_P, aad_rho_liquid):
+    """The deviations, in per cent, are those that docs/rg.md gives."""
     aad = fitted(command, name)["statistics"]["aad"]
-    assert max(aad["P"], aad["rho_liquid"]) <= 0.5
+    assert [aad["P"], aad["rho_liquid"]] == pytest.approx([aad_P, aad_rho_liquid], abs=0.01)
     assert aad["Tc"] / 100 * Tc <= 0.3
     assert max(aad["Pc"], aad["rhoc"]) <= 1
 
@@ -60,11 +65,12 @@ def test_the_mixture_is_far_better_than_without_the_correction(command):
 )
 def test_every_panel_shows_a_lower_critical_point_with_the_correction(workspace, components, datasets, panels):
     result = regress.evaluate(regress.model("pc-saft-rg", components), regress.Database().select(dataset=datasets))
-    figure, assessment = new_figure(12, 4.8), result._run.assessment
+    figure = new_figure(12, 4.8)
+    assessment = result._run.assessment
     (strip,) = strips_with_and_without(assessment, None)
     strip.draw(figure.subfigures(), strip)
     figure.savefig("strip.png")
     assert len(figure.axes) == panels
     for axes in figure.axes[: 2 if len(components) == 1 else 3]:
-        tops = {line.get_label()[:5]: np.nanmax(line.get_ydata(), initial=0) for line in axes.lines}
-        assert 0 < tops["with "] < tops["witho"]
+        tops = {line.get_label(): np.nanmax(line.get_ydata(), initial=0) for line in axes.lines}
+        assert 0 < tops["with RG"] < tops["without RG, same parameters"]

@@ -8,9 +8,13 @@ import regress
 from regress.equilibrium.solution import Conditions, Status
 
 CELL = "phase-space-cell"
+SOLVED = Status.SOLVED
+BEYOND = Status.BEYOND_CRITICAL_POINT
+OUTSIDE = Status.OUTSIDE_TWO_PHASE_REGION
 
 
 def mixture(first="methane", second="CO2", kij=0.045, **options):
+    """Make a renormalised binary with Tang's parameters for the components."""
     return regress.model("pc-saft-rg", [first, second], {f"kij[{first},{second}]": kij}, **options)
 
 
@@ -51,9 +55,12 @@ def test_the_locus_joins_the_pure_critical_points_through_an_azeotrope():
     ("pair", "T"), [(("methane", "CO2"), 260), (("hydrogen sulfide", "methanol"), 400), (("methane", "decane"), 450)]
 )
 def test_every_way_of_asking_gives_the_same_tie_line(pair, T):
-    model, x, T = mixture(*pair, 0.02), np.array([0.03, 0.3]), [T, T]
+    model = mixture(*pair, 0.02)
+    x = np.array([0.03, 0.3])
+    T = [T, T]
     bubble = solved(model, "bubble-pressure", T=T, x=binary(x))
-    P, y = bubble["P"], bubble[f"y[{pair[0]}]"]
+    P = bubble["P"]
+    y = bubble[f"y[{pair[0]}]"]
     for name, near, given in (
         ("dew-pressure", {"P": P}, {"T": T, "y": binary(y)}),
         ("tie-line", None, {"T": T, "P": P}),
@@ -80,7 +87,8 @@ def test_a_composition_that_the_locus_misses_is_compared_with_its_isotherm():
 
 def test_with_large_cells_it_is_the_classical_mixture():
     """The liquid is well above the dome of its own composition, at whose edge the correction would have a kink."""
-    components, x = ["methane", "ethane", "CO2"], [0.5, 0.2, 0.3]
+    components = ["methane", "ethane", "CO2"]
+    x = [0.5, 0.2, 0.3]
     large = regress.model("pc-saft-rg", components, {f"L[{name}]": 1e3 for name in components})
     for name, state in (("bubble-pressure", {"T": 250}), ("critical-point", {})):
         found, classical = (model.calc(name, x=x, **state) for model in (large, regress.model("pc-saft", components)))
@@ -100,13 +108,13 @@ def test_a_pure_end_is_the_pure_fluid(form, tolerance):
             "isomorphic",
             "bubble-pressure",
             {"T": [260, 288, 288, 310], "x": binary([0.2, 0.15, 0.4, 0.1])},
-            [0, 0, 1, 2],
+            [SOLVED, SOLVED, BEYOND, Status.SUPERCRITICAL],
         ),
-        ("isomorphic", "dew-pressure", {"T": [288, 288], "y": binary([0.1, 0.3])}, [0, 3]),
-        ("isomorphic", "tie-line", {"T": [288] * 3, "P": [7e6, 9e6, 4e6]}, [0, 1, 3]),
-        ("isomorphic", "bubble-temperature", {"P": [6e6], "x": binary(0.1)}, [0]),
-        ("isomorphic", "critical-point", {"x": binary([0, 0.3])}, [0, 0]),
-        (CELL, "bubble-pressure", {"T": [280], "x": binary(0.1)}, [0]),
+        ("isomorphic", "dew-pressure", {"T": [288, 288], "y": binary([0.1, 0.3])}, [SOLVED, OUTSIDE]),
+        ("isomorphic", "tie-line", {"T": [288] * 3, "P": [7e6, 9e6, 4e6]}, [SOLVED, BEYOND, OUTSIDE]),
+        ("isomorphic", "bubble-temperature", {"P": [6e6], "x": binary(0.1)}, [SOLVED]),
+        ("isomorphic", "critical-point", {"x": binary([0, 0.3])}, [SOLVED, SOLVED]),
+        (CELL, "bubble-pressure", {"T": [280], "x": binary(0.1)}, [SOLVED]),
     ],
 )
 def test_gradients_equal_differences_for_unsolved_rows_too(form, name, given, statuses):
@@ -115,13 +123,18 @@ def test_gradients_equal_differences_for_unsolved_rows_too(form, name, given, st
     solution = solver.solve(theta)
     assert solution.status.tolist() == statuses
     for i, step in enumerate(1e-4 * np.eye(3)[..., None]):
-        slope = (solver.solve(theta + step).values - solver.solve(theta - step).values) / 2e-4
+        above = solver.solve(theta + step)
+        below = solver.solve(theta - step)
+        shortfall_slope = (above.shortfall - below.shortfall) / 2e-4
+        assert solution.shortfall_gradients[i] == pytest.approx(shortfall_slope, rel=5e-3, abs=1e-3)
+        slope = (above.values - below.values) / 2e-4
         assert (abs(slope - solution.gradients[:, i]) <= 5e-3 * abs(slope) + 1e-3 * abs(solution.values) + 1e-6).all()
 
 
 def test_a_solver_that_follows_the_parameters_agrees_with_a_fresh_one():
     given = {"T": np.full(6, 293.0), "x": binary(np.linspace(0.12, 0.17, 6))}
-    following, seen = solver_for(mixture(), "bubble-pressure", [KIJ], **given), set()
+    following = solver_for(mixture(), "bubble-pressure", [KIJ], **given)
+    seen = set()
     for kij in (0.0, 0.05, 0.2, 0.19, -0.05):
         fresh = solver_for(mixture(), "bubble-pressure", [KIJ], **given).solve(np.array([[kij]]))
         found = following.solve(np.array([[kij]]))
@@ -131,7 +144,7 @@ def test_a_solver_that_follows_the_parameters_agrees_with_a_fresh_one():
     assert len(seen) > 1
     moved = following.select(np.array([0]), Conditions({"T": np.array([285.0]), "x": binary(0.1)}))
     fresh = solved(mixture(kij=0.03), "bubble-pressure", T=[285], x=binary(0.1))
-    assert moved.solve(np.array([[0.03]])).values[1] == pytest.approx(fresh["P"])
+    assert moved.solve(np.array([[0.03]]))["P"] == pytest.approx(fresh["P"])
 
 
 def test_a_liquid_that_would_split_is_reported():

@@ -70,21 +70,29 @@ FITTED = [f"{symbol}[CO2]" for symbol in ("m", "sigma", "epsilon_k", "L", "phi",
 
 
 def pure(name, values=None, **options):
+    """Make a renormalised model of one component."""
     return regress.model("pc-saft-rg", [name], values, **options)
 
 
-def along(model, name, near=None, **given):
-    return solved(model, name, near, x=np.ones((1, len(given["T"]) if given else 1)), **given)
+def solved_pure(model, name, near=None, **given):
+    """Solve a property of a pure fluid, as `solved` does."""
+    points = len(given["T"]) if given else 1
+    return solved(model, name, near, x=np.ones((1, points)), **given)
 
 
 @pytest.mark.parametrize(("variant", "fluid"), [(v, f) for v in PRINTED for f in PRINTED[v] | COMPUTED[v]])
 def test_critical_points(variant, fluid):
-    found = along(pure(fluid, variant=variant), "critical-point by mass")
-    for table, kelvin, megapascal in ((COMPUTED, 0.02, 0.003), (PRINTED, 0.5, 0.03)):
-        if row := table[variant].get(fluid):
-            assert found["Tc"][0] == pytest.approx(row[0], abs=kelvin)
-            assert found["Pc"][0] / 1e6 == pytest.approx(row[1], abs=megapascal)
-            assert not any(row[2:]) or found["rhoc"][0] == pytest.approx(row[2], rel=0.01)
+    found = solved_pure(pure(fluid, variant=variant), "critical-point by mass")
+    if fluid in COMPUTED[variant]:
+        Tc, Pc, rhoc = COMPUTED[variant][fluid]
+        assert found["Tc"][0] == pytest.approx(Tc, abs=0.02)
+        assert found["Pc"][0] / 1e6 == pytest.approx(Pc, abs=0.003)
+        if rhoc is not None:
+            assert found["rhoc"][0] == pytest.approx(rhoc, rel=0.01)
+    if fluid in PRINTED[variant]:
+        Tc, Pc = PRINTED[variant][fluid]
+        assert found["Tc"][0] == pytest.approx(Tc, abs=0.5)
+        assert found["Pc"][0] / 1e6 == pytest.approx(Pc, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +109,7 @@ def test_critical_points(variant, fluid):
     ],
 )
 def test_saturation_against_a_grid_eight_times_finer(fluid, T, P, liquid, vapor):
-    found = along(pure(fluid), "saturation by mass", T=[T])
+    found = solved_pure(pure(fluid), "saturation by mass", T=[T])
     assert found["P"][0] / 1e6 == pytest.approx(P, rel=7e-4)
     assert found["rho_liquid"][0] == pytest.approx(liquid, rel=2e-4)
     assert found["rho_vapor"][0] == pytest.approx(vapor, rel=2e-3)
@@ -111,10 +119,11 @@ def test_saturation_against_a_grid_eight_times_finer(fluid, T, P, liquid, vapor)
 @given(st.sampled_from(["CO2", "methane", "decane", "H2S"]), st.lists(st.floats(0.85, 1.2), min_size=3, max_size=3))
 def test_the_dome_is_found_and_orderly_up_to_the_critical_point(fluid, factors):
     """Around Tang's values. With a far smaller product of phi and xi, the model's dome breaks into several."""
-    names, tang = [f"{symbol}[{fluid}]" for symbol in ("L", "phi", "xi")], pure(fluid)._inner
+    names = [f"{symbol}[{fluid}]" for symbol in ("L", "phi", "xi")]
+    tang = pure(fluid)._inner
     model = pure(fluid, {name: tang.parameter(name).value * f for name, f in zip(names, factors, strict=True)})
-    critical = along(model, "critical-point")
-    found = along(model, "saturation", T=critical["Tc"] * (1 - np.geomspace(0.6, 2e-4, 40)))
+    critical = solved_pure(model, "critical-point")
+    found = solved_pure(model, "saturation", T=critical["Tc"] * (1 - np.geomspace(0.6, 2e-4, 40)))
     assert not found["status"].any()
     assert (np.diff(np.r_[found["P"], critical["Pc"]]) > 0).all()
     assert (np.diff(np.r_[found["rho_vapor"], critical["rhoc"], found["rho_liquid"][::-1]]) > 0).all()
@@ -122,35 +131,38 @@ def test_the_dome_is_found_and_orderly_up_to_the_critical_point(fluid, factors):
 
 def test_above_the_critical_point_a_row_is_compared_with_it():
     model = pure("CO2")
-    critical = along(model, "critical-point")
-    found = along(model, "saturation", T=critical["Tc"] * [1 - 1e-9, 1.01])
+    critical = solved_pure(model, "critical-point")
+    found = solved_pure(model, "saturation", T=critical["Tc"] * [1 - 1e-9, 1.01])
     assert (found["status"] == Status.SUPERCRITICAL).all()
     assert found["P"] == pytest.approx(critical["Pc"][0])
     assert found["shortfall"] == pytest.approx([0, np.log(1.01)], abs=1e-7)
 
 
 def test_density_jumps_at_the_vapour_pressure_and_never_lands_on_a_ripple():
-    model, T = pure("CO2"), np.array([220, 280, 304.0])
-    boiling = along(model, "saturation", T=T)
+    model = pure("CO2")
+    T = np.array([220, 280, 304.0])
+    boiling = solved_pure(model, "saturation", T=T)
     for factor, phase in ((1 + 1e-10, "rho_liquid"), (1 - 1e-10, "rho_vapor")):
-        assert along(model, "density", T=T, P=factor * boiling["P"])["rho"] == pytest.approx(boiling[phase], rel=1e-5)
+        assert solved_pure(model, "density", T=T, P=factor * boiling["P"])["rho"] == pytest.approx(
+            boiling[phase], rel=1e-5
+        )
     for temperature in (220, 304.2, 304.25, 320):
-        rho = along(model, "density", T=np.full(300, temperature), P=np.geomspace(1, 1e9, 300))["rho"]
+        rho = solved_pure(model, "density", T=np.full(300, temperature), P=np.geomspace(1, 1e9, 300))["rho"]
         assert (np.diff(rho) > 0).all()
         assert rho[0] == pytest.approx(1 / (8.314462618 * temperature), rel=1e-6)
 
 
 def test_a_liquid_that_the_model_boils_is_unsolved_and_stays_liquid():
     model = pure("CO2")
-    boiling = along(model, "saturation", T=[280])
-    found = along(model, "density", {"rho": [20e3]}, T=[280], P=0.99 * boiling["P"])
-    assert found["status"][0] != Status.SOLVED
+    boiling = solved_pure(model, "saturation", T=[280])
+    found = solved_pure(model, "density", {"rho": [20e3]}, T=[280], P=0.99 * boiling["P"])
+    assert found["status"][0] == Status.OUTSIDE_TWO_PHASE_REGION
     assert [found["rho"][0], found["shortfall"][0]] == pytest.approx([boiling["rho_liquid"][0], -np.log(0.99)])
 
 
 def test_the_boiling_temperature_inverts_the_vapour_pressure():
     model = pure("H2S")
-    P = along(model, "saturation", T=[200, 300, 373])["P"]
+    P = solved_pure(model, "saturation", T=[200, 300, 373])["P"]
     assert solved(model, "bubble-temperature", P=P, x=np.ones((1, 3)))["T"] == pytest.approx([200, 300, 373])
 
 

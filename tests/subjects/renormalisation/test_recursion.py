@@ -10,7 +10,7 @@ import regress
 from regress.engine.machine import machine_code
 from regress.subjects.renormalisation.formulas import Formulas
 from regress.subjects.renormalisation.grids import tabulate
-from regress.subjects.renormalisation.layout import CLASSICAL, EVEN_STEP, ODD_STEP, Layout
+from regress.subjects.renormalisation.layout import ATTRACTION, CELL, CLASSICAL, GRADIENT, ODD_STEP, Layout
 from regress.subjects.renormalisation.recursion import renormalise
 from regress.subjects.renormalisation.recursion_code import assembly
 
@@ -23,9 +23,15 @@ def formulas():
     return Formulas(regress.model("pc-saft-rg", ["CO2"])._inner, NAMES)
 
 
+def correction_on_line(formulas, T, values, steps=5):
+    """Return our correction at each node of one isotherm, without its derivatives."""
+    _, correction = tabulate(formulas, formulas.line, np.append(T, values)[:, None], steps)
+    return correction[0].ravel()
+
+
 def test_each_step_adds_what_another_implementation_found(formulas):
-    setting = np.append(300, TANG)[:, None]
-    totals = [tabulate(formulas, formulas.line, setting, steps)[1][0, 0, 0, 80] for steps in range(1, 6)]
+    node = 80
+    totals = [correction_on_line(formulas, 300, TANG, steps)[node] for steps in range(1, 6)]
     expected = [3.031960e-5, -8.872299e-5, -2.520829e-5, -7.231354e-6, -5.869609e-6]
     assert np.diff(totals, prepend=0) / plain.PER_MOLE == pytest.approx(expected, rel=1e-6)
 
@@ -36,15 +42,17 @@ def test_pruned_machine_code_equals_the_plain_recursion(formulas, T, factors):
     pytest.importorskip("teqp")
     values = TANG * factors
     expected = plain.PER_MOLE * plain.correction(*plain.classical(T, *values[:3]), T, *values)
-    found = tabulate(formulas, formulas.line, np.append(T, values)[:, None])[1][0, 0, 0]
+    found = correction_on_line(formulas, T, values)
     assert found == pytest.approx(expected, abs=1e-7 * abs(expected).max())
 
 
 def rippled_table(layout, grids=2):
-    """Spare cells hold NaN wherever the layout allows, so that any use of them shows."""
+    """Make a random table. Its spare cells hold NaN wherever the layout allows, so that any use of them shows."""
     random = np.random.default_rng(1)
-    table = random.uniform(0.5, 1.5, (EVEN_STEP + 1, layout.depth, grids, layout.lines, layout.width))
-    table[:3] *= np.array([3, 0.1, 0.05])[:, None, None, None, None]
+    table = random.uniform(0.5, 1.5, layout.table_shape(grids))
+    table[CELL] *= 3
+    table[ATTRACTION] *= 0.1
+    table[GRADIENT] *= 0.05
     table[ODD_STEP:] = np.nan
     table[CLASSICAL:, ..., layout.intervals + 1 :] = 0
     return table
@@ -65,10 +73,10 @@ def test_a_table_of_the_wrong_shape_never_reaches_machine_code():
 
 
 def test_threads_and_a_senseless_neighbour_change_nothing(formulas, monkeypatch):
-    settings = np.vstack([np.linspace(220, 320, 24), np.tile(TANG[:, None], 24)])
+    columns = np.vstack([np.linspace(220, 320, 24), np.tile(TANG[:, None], 24)])
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    alone = tabulate(formulas, formulas.line, settings)[1]
-    settings[4, 5] = np.nan
+    _, alone = tabulate(formulas, formulas.line, columns)
+    columns[4, 5] = np.nan  # L of the sixth isotherm
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
-    shared = tabulate(formulas, formulas.line, settings)[1]
+    _, shared = tabulate(formulas, formulas.line, columns)
     assert np.array_equal(np.delete(shared, 5, axis=1), np.delete(alone, 5, axis=1))

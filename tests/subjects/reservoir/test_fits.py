@@ -20,9 +20,11 @@ def test_the_bundled_fit_recovers_the_kij_of_its_synthetic_data():
     for name, truth in TRUTH.items():
         value, stderr = result.parameters.loc[name, ["value", "stderr"]]
         assert abs(value - truth) < 2 * stderr < 0.008
-    assert len(result.plot().axes) == 4
+    (dropout,) = [axes for axes in result.plot().axes if axes.get_ylabel() == "liquid / saturated volume"]
+    assert {text.get_text() for text in dropout.texts} == {"335.93 K", "366.48 K"}
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_in_repeated_experiments():
     """Of 10 at 95 %, fewer than 8 are covered once in 90 times. `benchmarks/dropout.py` runs many more."""
     hits, scores = map(np.array, zip(*(covered(seed, "covariance") for seed in range(10)), strict=True))
@@ -63,7 +65,8 @@ def test_a_row_of_units_may_name_the_convention(command, workspace):
 def test_a_dropout_must_name_its_convention(command, workspace):
     (workspace / "cce.csv").write_text("T (F),P (psia),Liquid dropout (%)\n145,2000,12\n")
     refused = command("data", "import", "cce.csv", "--components", "methane; decane")
-    assert refused.code == 2 and "total volume or of the volume at saturation" in refused.err
+    assert refused.code == 2
+    assert "total volume or of the volume at saturation" in refused.err
     command("data", "import", "cce.csv", "--components", "methane; decane", "--map", "3=dropout_tot")
     assert command("data", "show", "cce", "--json").json["rows"][0]["dropout_tot"] == 0.12
 
@@ -83,7 +86,9 @@ def test_a_zero_dropout_holds_the_dew_point_down_and_has_no_per_cent():
     result = regress.fit(cubic(TRUTH | {"kij_heavy": 0.08}), data, list(TRUTH))
     assert result.parameters["value"].to_dict() == pytest.approx(TRUTH, abs=1e-5)
     assert result.statistics["aad"]["dropout_tot"] < 1e-3
-    assert result.plot().axes
+    (axes,) = [axes for axes in result.plot().axes if axes.get_ylabel() == "liquid / total volume"]
+    curve = max(axes.lines, key=lambda line: len(line.get_xdata()))
+    assert np.interp(P[[0, -1]] / 1e6, *curve.get_data()) == pytest.approx(found[[0, -1]], abs=1e-4)
 
 
 def test_rows_with_a_feed_and_part_of_a_phase_are_fitted_by_flash():
@@ -99,8 +104,8 @@ def test_the_density_of_a_cut_by_mass_has_a_gradient_by_its_molar_mass():
     model = regress.model("srk", ["C10"], {"M[C10]": 0.134, "rho[C10]": 790})
     solver = solver_for(model, "density by mass", ["M[C10]"], T=[300], P=[1e6], x=[[1]])
     below, above, centre = (solver.solve(np.array([[0.134 + step]])) for step in (-1e-6, 1e-6, 0))
-    assert centre.values[0, 0] == pytest.approx(0.134 * model.calc("density", T=300, P=1e6)["rho"])
-    assert centre.gradients[0, 0, 0] == pytest.approx((above.values - below.values)[0, 0] / 2e-6, rel=1e-5)
+    assert centre["rho"][0] == pytest.approx(0.134 * model.calc("density", T=300, P=1e6)["rho"])
+    assert centre.gradient("rho")[0, 0] == pytest.approx((above["rho"] - below["rho"])[0] / 2e-6, rel=1e-5)
 
 
 @pytest.fixture
@@ -120,13 +125,15 @@ def oil(workspace):
     return fitted
 
 
+@pytest.mark.slow
 def test_cuts_and_groups_reach_every_target_that_can_hold_them(oil, workspace):
     pytest.importorskip("opm")
     from opm.io.parser import Parser
 
     result = oil("peng-robinson")
     kij = result.model["kij_heavy"]
-    assert result.statistics["aad"]["P"] < 3 and kij != 0
+    assert result.statistics["aad"]["P"] < 3
+    assert kij != 0
     for target in ("eclipse", "eclipse-field", "clapeyron", "toml"):
         assert result.export(target, target, verify=True).verification["agrees"], target
     text = (workspace / "eclipse" / "props.inc").read_text()
