@@ -95,6 +95,7 @@ SATURATION = Property(
     from_helmholtz=True,
     fluid_solver=partial(Coexistence, Specification(LN_P, "x")),
     at_state=state_results.pure_saturation,
+    composition_hint=" to pick one component, as in 0,1, or else a model of one",
     has_bands=True,
 )
 SATURATION_PRESSURE = Property(

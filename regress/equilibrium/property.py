@@ -90,6 +90,8 @@ class Property:
         Whether measurements of it are points of a binary's phase diagram.
     refusal_hint
         Completes the message for a model that does not offer it, as in ``", which needs ions"``.
+    composition_hint
+        Completes the message for a state whose composition is missing.
     mass_densities
         Whether its densities are in kg/m³, as they are measured, and not in mol/m³. See `by_mass`.
     user_defined
@@ -116,6 +118,7 @@ class Property:
     aqueous: bool = field(default=False, compare=False)
     on_phase_diagram: bool = field(default=False, compare=False)
     refusal_hint: str = field(default="", compare=False)
+    composition_hint: str = field(default="", compare=False)
     mass_densities: bool = False
     user_defined: bool = False
 

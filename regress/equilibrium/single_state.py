@@ -84,7 +84,9 @@ def _conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str
     missing = [key for key in inputs if key not in known]
     if missing:
         other_ways = ""
-        if "x" in missing and model.definition.is_ionic:
+        if "x" in missing and prop.composition_hint:
+            other_ways = prop.composition_hint
+        elif "x" in missing and model.definition.is_ionic:
             other_ways = " (or m, w or loading, as in NaCl=1.0)"
         raise InputError(f"{prop.name} needs {' and '.join(missing)}{other_ways}")
     unused = [key for key in known if key not in (*inputs, "T", "P")]
