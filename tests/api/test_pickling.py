@@ -61,6 +61,16 @@ def test_a_result_and_all_that_it_returns(workspace, duplicate):
     np.testing.assert_allclose(other.bootstrap(20).samples, result.bootstrap(20).samples, rtol=1e-8)
 
 
+def test_a_simulated_column(workspace, duplicate):
+    problem = regress.load(ROOT / "fits" / "wetted-wall-water.toml")
+    column = problem.column(1)
+    rate = column.rate
+    assert duplicate(column).rate == pytest.approx(rate, rel=1e-8)
+    assert duplicate(problem).column(1).rate == pytest.approx(rate, rel=1e-8)
+    spread = column.propagate({"P": "1%"}, samples=20)
+    assert duplicate(spread).stderr == spread.stderr
+
+
 def test_a_database_and_its_selections(workspace, duplicate):
     database = regress.Database()
     selection = database.select(dataset="methane-co2_souza2020", T=(240, 260))
