@@ -13,7 +13,7 @@ from regress.data.components import critical_constants, find, resolve
 from regress.equilibrium.by_mass import molar_masses
 from regress.errors import InputError
 from regress.models.constants import WATER
-from regress.models.ions import DIAMETERS, dissociation, is_amine, is_salt
+from regress.models.ions import KNOWN_IONS, dissociation, is_amine, is_salt
 
 BASES = ("m", "w", "loading")
 ACID_GASES = ("carbon dioxide", "hydrogen sulfide", "sulfur dioxide")
@@ -51,7 +51,7 @@ def absorbents(components: Sequence[str]) -> np.ndarray:
 @functools.cache
 def _is_alkali(name: str) -> bool:
     """Say whether a component is a carbonate or a hydroxide."""
-    return not {"CO3--", "OH-"}.isdisjoint(dissociation(name, DIAMETERS))
+    return not {"CO3--", "OH-"}.isdisjoint(dissociation(name, KNOWN_IONS))
 
 
 def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np.ndarray:

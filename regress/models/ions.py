@@ -1,4 +1,4 @@
-"""The ions that regress knows, with their diameters, and the bookkeeping of atoms that tells which make up a salt.
+"""The ions that regress knows, and the bookkeeping of atoms that tells which make up a salt.
 
 An ion's name ends in its charge: Na+, Ca++, CO3--. The rules that recognise salts and amines from their formulas are
 our own. Their answers are cached, because the solvers ask for them in every step of a fit.
@@ -13,21 +13,11 @@ from collections.abc import Collection, Mapping
 
 from regress.data.components import find, find_common
 
-_NEQSIM = "the component table of NeqSim 3.26"
-_SOLBRAA = "Solbraa, thesis, NTNU (2002)"
-# Of the two values that NeqSim has for Na+, this one goes with Solbraa's correlations.
-_NEQSIM_DIAMETERS = {
-    "Li+": 4.76, "Na+": 3.68, "K+": 2.50, "NH4+": 2.50, "Rb+": 2.36, "Cs+": 2.38, "Mg++": 6.94, "Ca++": 6.20,
-    "Sr++": 6.20, "Ba++": 5.80, "Cl-": 3.60, "Br-": 3.90, "I-": 4.32,
-    "H+": 4.06, "H3O+": 4.06, "MEAH+": 4.50, "DEAH+": 4.40, "OH-": 3.52, "F-": 2.72, "CO3--": 3.70, "HS-": 3.60,
-    "S--": 3.50, "NO3-": 3.12, "ClO4-": 3.64, "SO4--": 3.41, "MEACOO-": 6.00, "DEACOO-": 6.00,
-}  # fmt: skip
-# The diameter of each known ion in Å, with its origin.
-DIAMETERS = {
-    **{name: (diameter, _NEQSIM) for name, diameter in _NEQSIM_DIAMETERS.items()},
-    "MDEAH+": (4.50, _SOLBRAA),
-    "HCO3-": (3.36, _SOLBRAA),
-}
+KNOWN_IONS = (
+    "Li+", "Na+", "K+", "NH4+", "Rb+", "Cs+", "Mg++", "Ca++", "Sr++", "Ba++", "Cl-", "Br-", "I-",
+    "H+", "H3O+", "MEAH+", "DEAH+", "OH-", "F-", "CO3--", "HS-", "S--", "NO3-", "ClO4-", "SO4--", "MEACOO-", "DEACOO-",
+    "MDEAH+", "HCO3-",
+)  # fmt: skip
 
 _ANIONS_OF_STRONG_ACIDS = ("Cl-", "Br-", "I-", "NO3-", "ClO4-")
 _NONMETALS = {"H", "D", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "Se", "Br", "I"}
@@ -160,7 +150,7 @@ def has_metal(name: str) -> bool:
 @functools.lru_cache(_CACHE_SIZE)
 def is_salt(name: str) -> bool:
     """Say whether a substance is ionic in water: a compound of a metal, or one that two known ions make."""
-    return has_metal(name) or bool(dissociation(name, DIAMETERS))
+    return has_metal(name) or bool(dissociation(name, KNOWN_IONS))
 
 
 @functools.lru_cache(_CACHE_SIZE)

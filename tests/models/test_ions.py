@@ -2,7 +2,8 @@
 
 import pytest
 
-from regress.models.ions import DIAMETERS, atoms, dissociation, find_ion, is_amine, is_salt
+from regress.models.ions import KNOWN_IONS, atoms, dissociation, find_ion, is_amine, is_salt
+from regress.subjects.electrolytes.ion_diameters import DIAMETERS
 
 
 @pytest.mark.parametrize(
@@ -22,7 +23,7 @@ def test_the_atoms_of_an_ion(name, expected):
     [("NaCl", {"Na+": 1, "Cl-": 1}), ("Ca(NO3)2", {"Ca++": 1, "NO3-": 2}), ("hydrogen sulfide", {}), ("water", {})],
 )
 def test_only_salts_dissociate(name, expected):
-    assert dissociation(name, DIAMETERS) == expected
+    assert dissociation(name, KNOWN_IONS) == expected
     assert is_salt(name) == bool(expected)
 
 
@@ -32,12 +33,16 @@ def test_amines_are_told_from_other_molecules():
 
 @pytest.mark.parametrize("text", ["Ca++", "ca2+", "Ca+2", "Ca^2+"])
 def test_a_charge_may_be_written_in_any_usual_way(text):
-    assert find_ion(text, DIAMETERS) == "Ca++"
+    assert find_ion(text, KNOWN_IONS) == "Ca++"
 
 
 def test_an_answer_depends_on_neither_earlier_questions_nor_what_was_done_with_their_answers():
     atoms("water").clear()
-    dissociation("NaCl", DIAMETERS).clear()
+    dissociation("NaCl", KNOWN_IONS).clear()
     assert atoms("water") == {"H": 2, "O": 1}
-    assert dissociation("NaCl", DIAMETERS) == {"Na+": 1, "Cl-": 1}
+    assert dissociation("NaCl", KNOWN_IONS) == {"Na+": 1, "Cl-": 1}
     assert dissociation("NaCl", ["K+", "Cl-"]) == {}
+
+
+def test_every_known_ion_has_a_diameter():
+    assert tuple(DIAMETERS) == KNOWN_IONS

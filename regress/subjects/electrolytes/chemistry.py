@@ -16,7 +16,8 @@ from regress.data.components import find, resolve
 from regress.errors import InputError, located, suggestion
 from regress.models import ions
 from regress.models.constants import WATER
-from regress.models.ions import DIAMETERS, charge
+from regress.models.ions import charge
+from regress.subjects.electrolytes.ion_diameters import DIAMETERS
 from regress.subjects.electrolytes.options import IONS_TABLE, REACTIONS_TABLE, TABLES
 
 Reaction = Mapping[str, float]
