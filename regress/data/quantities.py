@@ -56,6 +56,7 @@ CORE_QUANTITIES = {
     "Pc": Quantity("critical pressure", "Pa", (1e5, 1e9)),
     "rhoc": Quantity("critical density", "kg/m3", (20, 6e3)),
     "hE": Quantity("excess enthalpy", "J/mol", (-5e4, 5e4), ANY_NUMBER),
+    "gamma_inf": Quantity("activity coefficient at infinite dilution", "", (1e-3, 1e12), component="always"),
     "sigma": Quantity("surface tension", "N/m", (0, 0.5), _NOT_NEGATIVE),
     "dropout_tot": Quantity("liquid volume over the total volume", "", (0, 1), (0, 1)),
     "dropout_sat": Quantity("liquid volume over the volume at saturation", "", (0, 1.05), (0, 2)),

@@ -64,6 +64,16 @@ EXCESS_ENTHALPY = Kind(
     residuals=("excess-enthalpy",),
     plan=Deferred("regress.observables.excess_enthalpy", "plan_excess_enthalpy"),
 )
+GAMMA_INFINITY = Kind(
+    "gamma_infinity",
+    required=(("T",), ("gamma_inf",)),
+    recognised_by=(Sign(("gamma_inf",)),),
+)
+# Its columns are those of a bubble point, so a table must say that it is of this kind.
+AZEOTROPE = Kind(
+    "azeotrope",
+    required=(("T", "P"),),
+)
 FREEZING_POINT = Kind(
     "freezing_point",
     required=(("T",), COMPOSITION_COLUMNS),
@@ -93,4 +103,6 @@ CORE_KINDS = (
     FREEZING_POINT,
     CRITICAL,
     COMPOSITION,
+    GAMMA_INFINITY,
+    AZEOTROPE,
 )

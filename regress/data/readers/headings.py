@@ -37,6 +37,8 @@ _SYNONYMS = {
     "hE": r"excess enthalpy|h[_^]e",
     "sigma": "surface tension|σ",
     "phi": "osmotic coefficient|φ",
+    "gamma_inf": r"(?:γ|gamma)[ _^]?(?:∞|infinity|inf)|activity coefficient at infinite dilution"
+    "|(?:limiting|infinite[- ]dilution) activity coefficient",
     "gamma": "mean activity coefficient|γ±|gamma±",
 }
 # The columns that hold words, with their headings.
