@@ -4,6 +4,7 @@ Plots and consistency tests both need this. The kind of measurement decides what
 one curve if their held quantities are the same but for scatter.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,10 +12,10 @@ import numpy as np
 
 from regress.data import columns, components
 from regress.data.dataset import Dataset
+from regress.data.kinds import KINDS
 from regress.data.vapor_pressure import critical_point
 
-_AMINES = ("MDEA", "MEA", "DEA", "DIPA", "AMP", "piperazine")
-_ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
+AMINES = ("MDEA", "MEA", "DEA", "DIPA", "AMP", "piperazine")
 _HIGHEST_TC_OF_A_GAS = 400  # K; a substance with a lower Tc is a dissolved gas when it is in water
 
 # How far neighbouring values of a held quantity may differ on one curve. These are judgements of the scatter of one
@@ -22,6 +23,28 @@ _HIGHEST_TC_OF_A_GAS = 400  # K; a substance with a lower Tc is a dissolved gas 
 _TOLERANCE_OF_T = 0.6  # K
 _RELATIVE_TOLERANCE_OF_P = 0.01
 _RELATIVE_TOLERANCE_OF_OTHERS = 0.04
+
+
+class CurveAxes(NamedTuple):
+    """The columns of one family of curves. A kind of measurement chooses them, in `TableKind.curve_axes`.
+
+    Attributes
+    ----------
+    abscissa, ordinate : str
+        The column that varies along a curve, and the one that depends on it.
+    held : sequence of str
+        The columns that are constant on a curve.
+    fixes_state : bool
+        Whether the ordinate depends on nothing else, so that the curves of two sources should coincide.
+    exponential : bool
+        Whether the ordinate rises by decades along a curve, as the pressure over an amine does with its loading.
+    """
+
+    abscissa: str
+    ordinate: str
+    held: Sequence[str] = ()
+    fixes_state: bool = True
+    exponential: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +61,16 @@ class Curve:
         The column that depends on it.
     held : dict of str to float
         The median of each column that is held constant, in SI.
+    fixes_state, exponential : bool
+        As in `CurveAxes`.
     """
 
     dataset: Dataset
     abscissa: str
     ordinate: str
     held: dict[str, float]
+    fixes_state: bool = True
+    exponential: bool = False
 
     @property
     def x(self) -> np.ndarray:
@@ -74,8 +101,10 @@ def curves(dataset: Dataset) -> list[Curve]:
     list of Curve
         The curves of each quantity that it measures. A row may lie on several, and one that lacks a value on none.
     """
+    kind = KINDS.get(dataset.kind)
+    choose_axes = kind.curve_axes if kind and kind.curve_axes else _property_axes
     found = []
-    for axes in _axes_for(dataset):
+    for axes in choose_axes(dataset):
         found += _curves_on(dataset, axes)
     return found
 
@@ -101,7 +130,7 @@ def column(dataset: Dataset, name: str) -> np.ndarray:
     symbol, component = columns.split(name)
     if symbol in ("x", "y") and component in dataset.components:
         return dataset.fraction(symbol, component)
-    amines = [each for each in dataset.components if each in _AMINES]
+    amines = [each for each in dataset.components if each in AMINES]
     if amines and name not in dataset.values:
         amine = amines[0]
         molality = dataset.values_or_nan(f"m[{amine}]")
@@ -135,15 +164,7 @@ def is_same_condition(name: str, first: float | np.ndarray, second: float | np.n
     return np.asarray(difference <= relative_tolerance * np.abs(first))
 
 
-class _Axes(NamedTuple):
-    """The columns of one family of curves."""
-
-    abscissa: str
-    ordinate: str
-    held: list[str]
-
-
-def _curves_on(dataset: Dataset, axes: _Axes) -> list[Curve]:
+def _curves_on(dataset: Dataset, axes: CurveAxes) -> list[Curve]:
     """Group the rows that have both coordinates by the values of the held columns."""
     has_abscissa = ~np.isnan(column(dataset, axes.abscissa))
     symbol, component = columns.split(axes.abscissa)
@@ -164,83 +185,57 @@ def _curves_on(dataset: Dataset, axes: _Axes) -> list[Curve]:
     for group in groups:
         medians = {name: float(np.median(column(group, name))) for name in held}
         known = {name: value for name, value in medians.items() if not np.isnan(value)}
-        found.append(Curve(group, axes.abscissa, axes.ordinate, known))
+        found.append(Curve(group, axes.abscissa, axes.ordinate, known, axes.fixes_state, axes.exponential))
     return found
 
 
-def _axes_for(dataset: Dataset) -> list[_Axes]:
-    """Choose the families of curves for a dataset, by its kind."""
-    kind = dataset.kind
-    compositions = _composition_columns(dataset)
-    if kind in ("osmotic", "mean_activity"):
-        axes = []
-        for molality in compositions:
-            axes += [_Axes(molality, "phi", ["T"]), _Axes(molality, "gamma", ["T"])]
-        return axes
-    if kind == "loading":
-        return _loading_axes(dataset)
-    if kind in ("vle", "solubility"):
-        return _vle_axes(dataset)
-    if kind in ("lle", "solid_solubility", "freezing_point"):
-        return [_Axes("T", name, []) for name in _columns_of(dataset, "x", "y") or compositions]
-    if kind == "wetted_wall":
-        return [_wetted_wall_axes(dataset)]
-    if kind == "expansion":
-        return [_Axes("P", name, ["T"]) for name in ("dropout_tot", "dropout_sat", "V_rel")]
-    if kind == "saturation_pressure":
-        return [_Axes("T", "P", [])]
-    if kind == "critical":
-        abscissa = compositions[0] if compositions else "Tc"
-        return [_Axes(abscissa, name, []) for name in ("Tc", "Pc", "rhoc")]
-    if kind == "composition":
-        return []
-    return _property_axes(dataset)
+def axes_against_temperature(dataset: Dataset) -> list[CurveAxes]:
+    """Give each measured fraction against T, as for two liquids or a freezing curve."""
+    return [CurveAxes("T", name) for name in columns_of(dataset, "x", "y") or composition_columns(dataset)]
 
 
-def _loading_axes(dataset: Dataset) -> list[_Axes]:
-    """Give the pressure against the loading of each acid gas, at one T, amine strength and loading of the other."""
-    gases = [name for name in dataset.components if name in _ACID_GASES]
-    strengths = [f"w[{name}]" for name in dataset.components if name in _AMINES]
-    axes = []
-    for gas in gases:
-        other_loadings = [f"loading[{other}]" for other in gases if other != gas]
-        for pressure in (f"p[{gas}]", "P"):
-            axes.append(_Axes(f"loading[{gas}]", pressure, ["T", *strengths, *other_loadings]))
-    return axes
+def solid_solubility_axes(dataset: Dataset) -> list[CurveAxes]:
+    """Give each measured fraction against T. A frost point depends on P too, so T does not fix its state."""
+    axes = axes_against_temperature(dataset)
+    return [each._replace(fixes_state=not each.ordinate.startswith("y[")) for each in axes]
 
 
-def _vle_axes(dataset: Dataset) -> list[_Axes]:
+def critical_axes(dataset: Dataset) -> list[CurveAxes]:
+    """Give the critical constants against the composition, or for a pure fluid against Tc."""
+    compositions = composition_columns(dataset)
+    abscissa = compositions[0] if compositions else "Tc"
+    return [CurveAxes(abscissa, name) for name in ("Tc", "Pc", "rhoc")]
+
+
+def no_axes(dataset: Dataset) -> list[CurveAxes]:
+    """Give no curves, for a table whose rows are not states."""
+    return []
+
+
+def vle_axes(dataset: Dataset) -> list[CurveAxes]:
     """Give a P-x or T-x diagram, or for a gas in a solvent its solubility and the water content of the gas."""
     light = _lightest_component(dataset)
     pressure = "P" if "P" in dataset.values else f"p[{light}]"
     if "T" not in dataset.values and pressure not in dataset.values:
-        return [_Axes(f"x[{light}]", f"y[{light}]", [])]
+        return [CurveAxes(f"x[{light}]", f"y[{light}]", [])]
     n_temperatures = _count_levels(dataset, "T")
     n_pressures = _count_levels(dataset, pressure)
 
     is_gas_in_water = "water" in dataset.components and _critical_temperature(light) < _HIGHEST_TC_OF_A_GAS
     if dataset.kind == "solubility" or is_gas_in_water:
         dissolved = f"m[{light}]" if f"m[{light}]" in dataset.values else f"x[{light}]"
-        solvent = [name for name in _columns_of(dataset, "m", "w") if columns.split(name)[1] != light]
+        solvent = [name for name in columns_of(dataset, "m", "w") if columns.split(name)[1] != light]
         if n_pressures == 1 and n_temperatures > 1:
-            return [_Axes("T", ordinate, [pressure, *solvent]) for ordinate in (dissolved, "y[water]")]
-        return [_Axes(pressure, ordinate, ["T", *solvent]) for ordinate in (dissolved, "y[water]")]
+            return [CurveAxes("T", ordinate, [pressure, *solvent]) for ordinate in (dissolved, "y[water]")]
+        return [CurveAxes(pressure, ordinate, ["T", *solvent]) for ordinate in (dissolved, "y[water]")]
     if n_pressures == 0 or n_pressures < n_temperatures:
-        return [_Axes(f"x[{light}]", "T", [pressure])]
-    return [_Axes(f"x[{light}]", pressure, ["T"])]
+        return [CurveAxes(f"x[{light}]", "T", [pressure])]
+    return [CurveAxes(f"x[{light}]", pressure, ["T"])]
 
 
-def _wetted_wall_axes(dataset: Dataset) -> _Axes:
-    """Give the absorption against the liquid flow, or against T if the table has no flow."""
-    abscissa = "liquid_flow" if "liquid_flow" in dataset.values else "T"
-    ordinate = "rate" if "rate" in dataset.values else "flux"
-    held = [name for name in _columns_of(dataset, "T", "P", "w", "loading") if name != abscissa]
-    return _Axes(abscissa, ordinate, held)
-
-
-def _property_axes(dataset: Dataset) -> list[_Axes]:
+def _property_axes(dataset: Dataset) -> list[CurveAxes]:
     """Give each property, such as a density, against whichever variable of the state takes the most values."""
-    compositions = _composition_columns(dataset)
+    compositions = composition_columns(dataset)
     state = []
     for name in compositions:
         state.append(f"x[{_lightest_component(dataset)}]" if name.startswith("x[") else name)
@@ -251,19 +246,19 @@ def _property_axes(dataset: Dataset) -> list[_Axes]:
     abscissa = max(state, key=lambda name: _count_levels(dataset, name))
     held = [name for name in state if name != abscissa]
 
-    not_properties = {*compositions, *state, *_columns_of(dataset, "y")}
+    not_properties = {*compositions, *state, *columns_of(dataset, "y")}
     measured = [name for name in dataset.values if not name.startswith(columns.CALCULATED)]
-    return [_Axes(abscissa, name, held) for name in measured if name not in not_properties]
+    return [CurveAxes(abscissa, name, held) for name in measured if name not in not_properties]
 
 
-def _columns_of(dataset: Dataset, *symbols: str) -> list[str]:
+def columns_of(dataset: Dataset, *symbols: str) -> list[str]:
     """List the columns of some quantities, in the dataset's order."""
     return [name for name in dataset.values if columns.split(name)[0] in symbols]
 
 
-def _composition_columns(dataset: Dataset) -> list[str]:
+def composition_columns(dataset: Dataset) -> list[str]:
     """List the columns that give the composition of the liquid or of the whole mixture."""
-    return _columns_of(dataset, "x", "w", "m", "z", "loading")
+    return columns_of(dataset, "x", "w", "m", "z", "loading")
 
 
 def _critical_temperature(name: str) -> float:

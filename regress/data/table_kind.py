@@ -67,6 +67,9 @@ class TableKind:
         The signs by which a table is taken to be of this kind.
     other_names
         Further names that a file may use for it.
+    curve_axes
+        ``curve_axes(dataset)`` lists the `regress.data.curves.CurveAxes` along which its rows are plotted and compared
+        with other sources. By default, each property goes against the condition that takes the most values.
     """
 
     name: str
@@ -75,6 +78,7 @@ class TableKind:
     columns: Mapping[str, Column] = field(default_factory=dict)
     recognised_by: Sequence[Sign] = ()
     other_names: Sequence[str] = ()
+    curve_axes: Callable[[Any], Sequence[Any]] | None = None
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ VLE = Kind(
     residuals=("bubble-pressure", "dew-pressure", "bubble-temperature", "dew-temperature", "flash", "fugacity"),
     plan=Deferred("regress.observables.phase_equilibrium", "plan_vapor_liquid"),
     diagram=FLUID_PHASES,
+    curve_axes=Deferred("regress.data.curves", "vle_axes"),
 )
 LLE = Kind(
     "lle",
@@ -21,6 +22,7 @@ LLE = Kind(
     residuals=("flash", "fugacity"),
     plan=Deferred("regress.observables.phase_equilibrium", "plan_two_liquids"),
     diagram=TWO_LIQUIDS,
+    curve_axes=Deferred("regress.data.curves", "axes_against_temperature"),
 )
 SOLUBILITY = Kind(
     "solubility",
@@ -28,6 +30,7 @@ SOLUBILITY = Kind(
     residuals=VLE.residuals,
     plan=VLE.plan,
     diagram=FLUID_PHASES,
+    curve_axes=Deferred("regress.data.curves", "vle_axes"),
 )
 SOLID_SOLUBILITY = Kind(
     "solid_solubility",
@@ -35,6 +38,7 @@ SOLID_SOLUBILITY = Kind(
     residuals=("solubility", "solid-liquid-vapor"),
     plan=Deferred("regress.observables.solids", "plan_solid_solubility"),
     needs="solid",
+    curve_axes=Deferred("regress.data.curves", "solid_solubility_axes"),
 )
 VAPOR_PRESSURE = Kind(
     "vapor_pressure",
@@ -80,6 +84,7 @@ FREEZING_POINT = Kind(
     residuals=("freezing-point",),
     plan=Deferred("regress.observables.solids", "plan_freezing_point"),
     needs="solid",
+    curve_axes=Deferred("regress.data.curves", "axes_against_temperature"),
 )
 CRITICAL = Kind(
     "critical",
@@ -87,9 +92,15 @@ CRITICAL = Kind(
     recognised_by=(Sign(("Tc",), rank=2), Sign(("Pc",), rank=2)),
     residuals=("critical-point",),
     plan=Deferred("regress.observables.critical", "plan_critical_point"),
+    curve_axes=Deferred("regress.data.curves", "critical_axes"),
 )
 # A fluid analysis describes a model's components and feed. It is not compared with anything.
-COMPOSITION = Kind("composition", required=(("x", "z", "w"),), recognised_by=(Sign(("M",), rank=3),))
+COMPOSITION = Kind(
+    "composition",
+    required=(("x", "z", "w"),),
+    recognised_by=(Sign(("M",), rank=3),),
+    curve_axes=Deferred("regress.data.curves", "no_axes"),
+)
 
 CORE_KINDS = (
     VLE,

@@ -35,7 +35,7 @@ MOST_SEPARATE_RANGES = 3  # The fractions of more components than this are given
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportedRun:
     """The fit or evaluation that a report is about.
 
     Attributes
@@ -65,21 +65,21 @@ class _EmbeddedFigure(NamedTuple):
     svg: str
 
 
-def page(subject: Subject, pictures: Sequence[Picture], units: AxisUnits) -> str:
+def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -> str:
     """Return the HTML of a report.
 
     Parameters
     ----------
-    subject
+    reported
         The fit or evaluation.
     pictures
         Its figures, from `regress.report.gallery.pictures`.
     units
         The units in which measured values are shown.
     """
-    result = subject.document
-    problem = subject.assessment.problem
-    model = problem.model_at(subject.assessment.values, "")
+    result = reported.document
+    problem = reported.assessment.problem
+    model = problem.model_at(reported.assessment.values, "")
     model_equations = equations(model)
     datasets = []
     for entry, group in zip(result["datasets"], problem.groups, strict=True):
@@ -87,7 +87,7 @@ def page(subject: Subject, pictures: Sequence[Picture], units: AxisUnits) -> str
 
     return _template().render(
         result=result,
-        record=subject.record,
+        record=reported.record,
         model_name=_without_folder(model.type),
         options={key: _without_folder(value) for key, value in model.options.items()},
         equations=model_equations,
@@ -102,7 +102,7 @@ def page(subject: Subject, pictures: Sequence[Picture], units: AxisUnits) -> str
         confidence_tables=list(confidence_parts(result)),
         data_tables=list(data_parts(result)),
         predictions=list(prediction_parts(result)),
-        omitted=omitted_rows(subject.assessment, subject.flagged, units),
+        omitted=omitted_rows(reported.assessment, reported.flagged, units),
         sources=_sources(group.dataset for group in problem.groups),
     )
 

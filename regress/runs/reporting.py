@@ -16,7 +16,7 @@ from regress.fitting.assessment import Assessment
 from regress.report import gallery
 from regress.report.axis_units import AxisUnits
 from regress.report.figure_files import image_format
-from regress.report.page import MARK, Subject, page
+from regress.report.page import MARK, ReportedRun, page
 from regress.runs.run import Run
 
 REPORT = files.Format("a report", lambda path: MARK.encode() in files.first_bytes(path))
@@ -74,12 +74,12 @@ def write_report(
     store = run.context.store
     estimates = sorted(run.estimates.values(), key=lambda each: each is not run.estimate)  # the reported one first
     record = load_run(store, run.id) if run.id else None
-    subject = Subject(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
-    units = AxisUnits.of_files((group.dataset for group in subject.assessment.problem.groups), asked_units)
+    reported = ReportedRun(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
+    units = AxisUnits.of_files((group.dataset for group in reported.assessment.problem.groups), asked_units)
     prefix = run.id or ("evaluation" if run.estimate is None else "fit")
     with gallery.house_style():
-        pictures = list(gallery.pictures(subject.assessment, estimates, units))
-        planned = [files.File(path, page(subject, pictures, units), REPORT)]
+        pictures = list(gallery.pictures(reported.assessment, estimates, units))
+        planned = [files.File(path, page(reported, pictures, units), REPORT)]
         if folder is not None:
             for picture, kind in itertools.product(pictures, dict.fromkeys(formats)):
                 name = files.portable_name(f"{prefix}-{picture.name}.{kind}")

@@ -17,7 +17,7 @@ from regress.data.dataset import Dataset
 _TEST = "other sources"
 
 # The mean deviations, in per cent, beyond which two sources disagree. They are our own judgement of how well each
-# quantity is usually measured. That of `p` holds for any pressure over an amine.
+# quantity is usually measured. That of `p` holds for any exponential curve, such as a pressure over an amine.
 _LIMITS = {"T": 0.3, "rho": 1, "rho_liquid": 1, "phi": 1, "gamma": 2, "Tc": 1, "y": 15, "p": 25}
 _LIMIT_OF_OTHERS = 5
 
@@ -51,10 +51,12 @@ def compare_with_other_sources(dataset: Dataset, related: Sequence[Dataset]) -> 
 def _compare_datasets(dataset: Dataset, own_curves: Sequence[Curve], other: Dataset) -> list[Finding]:
     """Give a finding for each quantity that can be compared with one other dataset."""
     deviations: dict[str, list[float]] = {}
+    limits: dict[str, float] = {}
     for other_curve in curves(other):
         for curve in own_curves:
             if _are_at_same_conditions(curve, other_curve):
                 deviations.setdefault(curve.ordinate, []).extend(_deviations(curve, other_curve))
+                limits[curve.ordinate] = _limit(curve)
     n_copies = len(overlap.common_rows(dataset, other))
     findings = []
     for name, values in deviations.items():
@@ -64,13 +66,13 @@ def _compare_datasets(dataset: Dataset, own_curves: Sequence[Curve], other: Data
         detail = f"{other.name}: mean deviation of {name} in % over {len(values)} points, bias {bias:+.1f} %"
         if n_copies:
             detail += f"; {n_copies} rows are in both"
-        findings.append(pass_or_fail(_TEST, float(np.mean(np.abs(values))), _limit(dataset, name), detail))
+        findings.append(pass_or_fail(_TEST, float(np.mean(np.abs(values))), limits[name], detail))
     return findings
 
 
-def _limit(dataset: Dataset, name: str) -> float:
-    """Give the largest mean deviation that passes for a column, in per cent."""
-    symbol = "p" if dataset.kind == "loading" else columns.split(name)[0]
+def _limit(curve: Curve) -> float:
+    """Give the largest mean deviation that passes for the ordinate of a curve, in per cent."""
+    symbol = "p" if curve.exponential else columns.split(curve.ordinate)[0]
     return _LIMITS.get(symbol, _LIMIT_OF_OTHERS)
 
 
@@ -85,11 +87,8 @@ def _are_at_same_conditions(first: Curve, second: Curve) -> bool:
 
 def _determines_ordinate(curve: Curve) -> bool:
     """Tell whether the abscissa and the held values fix the state, so that the ordinate depends on nothing else."""
-    dataset = curve.dataset
-    has_other_free_fractions = len(dataset.components) > 2 and curve.abscissa.startswith("x[")
-    is_frost_point = dataset.kind == "solid_solubility" and curve.ordinate.startswith("y[")  # it depends on P too
-    depends_on_apparatus = dataset.kind == "wetted_wall"
-    return not (has_other_free_fractions or is_frost_point or depends_on_apparatus)
+    has_other_free_fractions = len(curve.dataset.components) > 2 and curve.abscissa.startswith("x[")
+    return curve.fixes_state and not has_other_free_fractions
 
 
 def _deviations(curve: Curve, other: Curve) -> list[float]:
@@ -100,14 +99,14 @@ def _deviations(curve: Curve, other: Curve) -> list[float]:
     if len(x) < _FEWEST_POINTS:
         return []
     # A quantity that varies with T, or a pressure with the loading, is nearly exponential.
-    if y.min() > 0 and (curve.abscissa == "T" or curve.dataset.kind == "loading"):
+    if y.min() > 0 and (curve.abscissa == "T" or curve.exponential):
         cubic, linear = np.exp(_interpolations(x, np.log(y), curve.x))
     else:
         cubic, linear = _interpolations(x, y, curve.x)
     # An excess enthalpy crosses zero, so its deviations are relative to its largest magnitude.
     reference = np.abs(y).max() if curve.ordinate == "hE" else cubic
     one_per_cent = reference / 100
-    allowed_error = one_per_cent * _limit(curve.dataset, curve.ordinate) * _SHARE_OF_LIMIT_FOR_INTERPOLATION
+    allowed_error = one_per_cent * _limit(curve) * _SHARE_OF_LIMIT_FOR_INTERPOLATION
     is_reliable = np.abs(cubic - linear) < allowed_error
     deviations = (curve.y - cubic) / one_per_cent
     return list(deviations[is_reliable])

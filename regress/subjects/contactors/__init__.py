@@ -48,6 +48,7 @@ def absorption_kind(
         check_rows=partial(Deferred(f"{__name__}.limits", "check_runs"), contactor),
         cautions=Deferred(f"{__name__}.cautions", "cautions"),
         figure=Deferred(f"{__name__}.figures", "draw_absorption"),
+        curve_axes=partial(Deferred(f"{__name__}.curve_axes", "absorption_axes"), measured),
         curves_split_by=("T", "P", "w"),
     )
 

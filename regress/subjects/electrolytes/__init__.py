@@ -19,6 +19,7 @@ OSMOTIC = Kind(
     residuals=("activity",),
     plan=Deferred(f"{__name__}.activity_rows", "plan_osmotic"),
     figure=Deferred(f"{__name__}.activity_figure", "draw_salts"),
+    curve_axes=Deferred(f"{__name__}.curve_axes", "salt_axes"),
 )
 MEAN_ACTIVITY = Kind(
     "mean_activity",
@@ -27,6 +28,7 @@ MEAN_ACTIVITY = Kind(
     residuals=("activity",),
     plan=Deferred(f"{__name__}.activity_rows", "plan_mean_activity"),
     figure=OSMOTIC.figure,
+    curve_axes=OSMOTIC.curve_axes,
 )
 LOADING = Kind(
     "loading",
@@ -35,6 +37,7 @@ LOADING = Kind(
     residuals=("pressure", "loading"),
     plan=Deferred(f"{__name__}.dissolved_gas_rows", "plan_loading"),
     figure=Deferred(f"{__name__}.dissolved_gas_figure", "draw_dissolved_gas"),
+    curve_axes=Deferred(f"{__name__}.curve_axes", "loading_axes"),
 )
 # The core's kind, extended to solvents with a salt.
 SOLUBILITY = replace(

@@ -13,6 +13,7 @@ EXPANSION = Kind(
     residuals=("expansion",),
     plan=Deferred(f"{__name__}.rows", "plan_expansion"),
     figure=Deferred(f"{__name__}.figures", "draw_feed_curves"),
+    curve_axes=Deferred(f"{__name__}.curve_axes", "expansion_axes"),
 )
 SATURATION_PRESSURE = Kind(
     "saturation_pressure",
@@ -21,6 +22,7 @@ SATURATION_PRESSURE = Kind(
     residuals=("saturation-pressure",),
     plan=Deferred(f"{__name__}.rows", "plan_saturation_pressure"),
     figure=EXPANSION.figure,
+    curve_axes=Deferred(f"{__name__}.curve_axes", "saturation_pressure_axes"),
 )
 
 SUBJECT = Subject(
