@@ -117,17 +117,17 @@ def _show_finished(specs: list[Path], fits: "Fits", error: BaseException, argume
     """Print the fits whose minimisation had ended when an error stopped the command. Nothing is drawn."""
     from regress.report.text import result_text
 
-    outcomes = fits.outcomes()
-    finished = [result for result, _ in outcomes if result is not None]
-    if not finished:
+    if all(result is None for result, _ in fits.outcomes()):
         return
     cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
-    if len(specs) > 1 and arguments.json:
-        pairs = zip(specs, outcomes, strict=True)
-        print_json({"fits": [_batch_entry(spec, result, failure or cause) for spec, (result, failure) in pairs]})
-    else:
-        for result in finished:
+    one_document = len(specs) > 1 and arguments.json
+    entries = []
+    for spec, (result, failure), complete in zip(specs, fits.outcomes(), fits.completed(), strict=True):
+        entries.append(_batch_entry(spec, result, None if complete else failure or cause))
+        if result is not None and not one_document:
             print_result(result.to_dict() | {"error": cause}, result_text, arguments.json)
+    if one_document:
+        print_json({"fits": entries})
     warn(["not all that was asked for was done; the result names the method that its intervals come from"])
 
 

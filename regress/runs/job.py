@@ -110,11 +110,14 @@ class Attempt:
         The fit, from the moment that its minimisation has ended.
     error
         In a batch, what stopped this job, before or after that moment.
+    complete
+        Whether the second stage has ended too.
     """
 
     job: Job
     run: Run | None = None
     error: RegressError | None = None
+    complete: bool = False
 
     def finish(self, fit: Fit, runner: Runner) -> Run:
         """Store the outcome of the minimisation, and go on to the second stage."""
@@ -122,6 +125,7 @@ class Attempt:
         assessment = assess(self.job.problem.with_loss(fit.loss), values, len(values))
         self.run = Run(assessment, self.job.context, fit)
         self.run.complete(runner)
+        self.complete = True
         return self.run
 
 

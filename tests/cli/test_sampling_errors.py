@@ -50,7 +50,7 @@ def test_a_batch_shows_the_fit_too(command, workspace, fail_with, error, code):
     (workspace / "plain.toml").write_text(DEMO.read_text().partition("[confidence]")[0])
     done = command("fit", "plain.toml", DEMO, "--json")
     plain, sampled = done.json["fits"]
-    assert done.code == code and "error" in sampled
+    assert done.code == code and "error" in sampled and "error" not in plain
     assert sampled["parameters"][KIJ]["interval"] == pytest.approx(plain["parameters"][KIJ]["interval"])
 
 

@@ -48,6 +48,10 @@ class Fits:
         else:
             fit_batch(self._attempts, running)
 
+    def completed(self) -> list[bool]:
+        """Tell, for each spec, whether all that it asks for has been done."""
+        return [attempt.complete for attempt in self._attempts]
+
     def outcomes(self) -> list[tuple[Result | None, RegressError | None]]:
         """Return, for each spec, its fit if the minimisation has ended, and any error that was kept."""
         return [(Result(attempt.run) if attempt.run else None, attempt.error) for attempt in self._attempts]
