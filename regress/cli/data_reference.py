@@ -14,13 +14,18 @@ def register(actions: Commands) -> None:
         "--T", nargs=2, metavar=("LOW", "HIGH"), help="default: the triple point or 0.42 Tc, to 0.99 Tc"
     )
     parser.add_argument("--points", type=int, default=30, metavar="N")
+    parser.add_argument(
+        "--caloric",
+        action="store_true",
+        help="also store the enthalpy of vaporisation, and the liquid's heat capacity and speed of sound",
+    )
 
 
 def _reference(arguments: argparse.Namespace) -> None:
     """Calculate and store the datasets, and list them."""
     from regress.api.commands.data import add_reference
 
-    report = add_reference(arguments.db, arguments.fluid, arguments.T, arguments.points)
+    report = add_reference(arguments.db, arguments.fluid, arguments.T, arguments.points, arguments.caloric)
     warn(report.warnings)
     if arguments.json:
         print_json({"datasets": [{"name": each.name, "kind": each.kind, "n": len(each)} for each in report.datasets]})

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from regress.data import components, units
+from regress.data.columns import si_unit
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 
@@ -82,7 +83,7 @@ def _mean_molar_mass(dataset: Dataset, symbol: str) -> np.ndarray:
 
 
 def _with_mass_density(dataset: Dataset, name: str) -> Dataset:
-    """Convert one density and its uncertainty from mol/m³ to kg/m³."""
+    """Convert one density and its uncertainty from mol/m³ to kg/m³, or a quantity per kg to one per mole."""
     symbol = "y" if name == "rho_vapor" and _has_fractions(dataset, "y") else "x"
     values = dict(dataset.values)
     uncertainties = dict(dataset.uncertainties)
@@ -92,7 +93,7 @@ def _with_mass_density(dataset: Dataset, name: str) -> Dataset:
     for positions, block in dataset.blocks():
         molar_mass = _mean_molar_mass(block, symbol)
         if np.any(np.isnan(molar_mass) & ~np.isnan(block.values[name])):
-            raise InputError(f"{name} is by moles, and the molar mass of the mixture is unknown; give it by mass")
+            raise InputError(f"converting {name} needs the molar mass, which is unknown; give it in {si_unit(name)}")
         values[name][positions] = units.tidy(block.values[name] * molar_mass)
         if name in uncertainties:
             uncertainties[name][positions] = units.tidy(block.uncertainties[name] * molar_mass)

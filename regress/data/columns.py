@@ -161,6 +161,23 @@ def si_unit(name: str) -> str:
     return quantity(name).unit
 
 
+def unit_on_other_basis(name: str) -> str | None:
+    """Give the SI unit in which a column may be written, if it must then be multiplied by the molar mass.
+
+    Parameters
+    ----------
+    name : str
+        The name of the column.
+
+    Returns
+    -------
+    str or None
+        "mol/m3" for a density, the unit per kilogram for a quantity that is stored per mole, and otherwise None.
+    """
+    described = quantity(name)
+    return "mol/m3" if described.unit == "kg/m3" else described.mass_unit or None
+
+
 def _unknown_column(name: str, symbol: str) -> InputError:
     """Make the error for an unknown symbol, which suggests the nearest one or lists them all."""
     all_symbols = f"; choose from {', '.join(QUANTITIES)}, or define your own in a file that REGRESS_KINDS names"

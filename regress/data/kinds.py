@@ -32,7 +32,7 @@ class KindsTable(Mapping[str, Entry]):
         measurements = list(added().values())
         if built_in is not self._built_in or measurements != self._added:
             users_kinds = {measurement.name: table_kind_of(measurement) for measurement in measurements}
-            self._table = self._derive({**built_in, **users_kinds})
+            self._table = self._derive({**_not_displaced(built_in, measurements), **users_kinds})
             self._built_in = built_in
             self._added = measurements
         return self._table
@@ -47,8 +47,21 @@ class KindsTable(Mapping[str, Entry]):
         return len(self._current())
 
 
+def _not_displaced(built_in: Mapping[str, TableKind], measurements: Collection[Measurement]) -> dict[str, TableKind]:
+    """Return the built-in kinds, less those that need a column to which a user has given a meaning of their own."""
+    taken = {symbol.lower() for measurement in measurements for symbol in measurement.columns}
+    kept = {}
+    for name, kind in built_in.items():
+        symbols = [*kind.columns, *(symbol for group in kind.required for symbol in group)]
+        if taken.isdisjoint(symbol.lower() for symbol in symbols):
+            kept[name] = kind
+    return kept
+
+
 def _all_quantities(kinds: Mapping[str, TableKind]) -> dict[str, Quantity]:
-    quantities = dict(CORE_QUANTITIES)
+    """Return the quantities of the core and of the kinds. A kind's own column displaces one that is spelt like it."""
+    taken = {symbol.lower() for kind in kinds.values() for symbol in kind.columns}
+    quantities = {symbol: known for symbol, known in CORE_QUANTITIES.items() if symbol.lower() not in taken}
     for kind in kinds.values():
         quantities |= {symbol: quantity_of(column) for symbol, column in kind.columns.items()}
     return quantities

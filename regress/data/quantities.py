@@ -25,6 +25,8 @@ class Quantity:
         Whether it is the quantity of one component, as x[methane] is.
     basis : {"mole", "mass", None}
         For a fraction or a ratio, whether it is by moles or by mass.
+    mass_unit : str
+        For a quantity that is stored per mole: its SI unit per kilogram, in which a file may give it instead.
     """
 
     meaning: str
@@ -33,6 +35,7 @@ class Quantity:
     possible: tuple[float, float] = (math.ulp(0), math.inf)
     component: Literal["never", "always", "optional"] = "never"
     basis: Literal["mole", "mass", None] = None
+    mass_unit: str = ""
 
 
 _NOT_NEGATIVE = (0.0, math.inf)
@@ -57,6 +60,10 @@ CORE_QUANTITIES = {
     "rhoc": Quantity("critical density", "kg/m3", (20, 6e3)),
     "hE": Quantity("excess enthalpy", "J/mol", (-5e4, 5e4), ANY_NUMBER),
     "gamma_inf": Quantity("activity coefficient at infinite dilution", "", (1e-3, 1e12), component="always"),
+    "h_vap": Quantity("enthalpy of vaporisation", "J/mol", (150, 3e5), mass_unit="J/kg"),
+    "cp": Quantity("isobaric heat capacity", "J/mol/K", (5, 1e4), mass_unit="J/kg/K"),
+    "cv": Quantity("isochoric heat capacity", "J/mol/K", (5, 5e3), mass_unit="J/kg/K"),
+    "sound_speed": Quantity("speed of sound", "m/s", (30, 6e3)),
     "sigma": Quantity("surface tension", "N/m", (0, 0.5), _NOT_NEGATIVE),
     "dropout_tot": Quantity("liquid volume over the total volume", "", (0, 1), (0, 1)),
     "dropout_sat": Quantity("liquid volume over the volume at saturation", "", (0, 1.05), (0, 2)),

@@ -1,4 +1,4 @@
-"""A pure fluid's saturation, critical and surface-tension values from its reference equations.
+"""A pure fluid's saturation, critical, caloric and surface-tension values from its reference equations.
 
 They are calculated and not measured, and each dataset says so. CoolProp evaluates the reference equation of state, and
 `chemicals` the correlations of surface tension. Both are imported only when needed: they are slow to load, and
@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,13 +25,17 @@ TemperatureRange = tuple[float, float]  # the lowest and the highest temperature
 _LOWEST_REDUCED_T = 0.42
 _HIGHEST_REDUCED_T = 0.99
 
+# The liquid is taken at this multiple of its vapour pressure, which keeps it clear of the critical point, or at 1 atm.
+_COMPRESSION = 2.0
+_ATMOSPHERE = 101325.0  # Pa
+
 _SIGNIFICANT_DIGITS = 8  # of the stored values
 _DECIMALS_OF_T = 3
 _MOST_POINTS = 10_000
 _NOTE = "Reference-equation values calculated with {}, not measurements. They have no scatter of their own."
 
 
-def reference_datasets(fluid: str, T: TemperatureRange | None, points: int) -> list[Dataset]:
+def reference_datasets(fluid: str, T: TemperatureRange | None, points: int, caloric: bool = False) -> list[Dataset]:
     """Calculate a fluid's vapour pressure, saturated densities, critical point and surface tension.
 
     Parameters
@@ -41,6 +46,8 @@ def reference_datasets(fluid: str, T: TemperatureRange | None, points: int) -> l
         The lowest and the highest temperature [K]. None means from 0.42 Tc, or the triple point, to 0.99 Tc.
     points : int
         The number of equally spaced temperatures.
+    caloric : bool
+        Whether to add the enthalpy of vaporisation, and the isobaric heat capacity and speed of sound of the liquid.
 
     Returns
     -------
@@ -54,7 +61,9 @@ def reference_datasets(fluid: str, T: TemperatureRange | None, points: int) -> l
         number of points is not from 2 to 10000.
     """
     component = resolve(fluid)
-    datasets = _equation_of_state_datasets(component, T, points) + tension_datasets(component, T, points)
+    datasets = _equation_of_state_datasets(component, T, points, caloric)
+    if datasets or not caloric:
+        datasets += tension_datasets(component, T, points)
     if not datasets:
         raise InputError(f"CoolProp has no reference equation for {component.name}")
     return datasets
@@ -96,7 +105,9 @@ def tension_datasets(component: Component, T: TemperatureRange | None, points: i
     return [max(candidates, key=len)] if candidates else []
 
 
-def _equation_of_state_datasets(component: Component, T: TemperatureRange | None, points: int) -> list[Dataset]:
+def _equation_of_state_datasets(
+    component: Component, T: TemperatureRange | None, points: int, caloric: bool
+) -> list[Dataset]:
     """Calculate the vapour pressure, the saturated densities and the critical point, if CoolProp has the fluid."""
     coolprop = _import_coolprop()
     try:
@@ -123,9 +134,33 @@ def _equation_of_state_datasets(component: Component, T: TemperatureRange | None
         "saturated_density": {"T": temperatures, "rho_liquid": liquid_densities, "rho_vapor": vapor_densities},
         "critical": {"Tc": [Tc], "Pc": [state.p_critical()], "rhoc": [state.rhomass_critical()]},
     }
+    if caloric:
+        tables |= _caloric_tables(coolprop, state, temperatures)
     version = coolprop.get_global_param_string("version")
     equation = coolprop.get_BibTeXKey(state.name(), "EOS")
     return [_dataset(component, kind, table, equation, "CoolProp", version) for kind, table in tables.items()]
+
+
+def _caloric_tables(coolprop: ModuleType, state: Any, temperatures: np.ndarray) -> dict[str, dict[str, ArrayLike]]:
+    """Calculate the enthalpy of vaporisation, and cp and the speed of sound of the slightly compressed liquid."""
+    enthalpies = []
+    pressures = []
+    heat_capacities = []
+    speeds = []
+    for temperature in temperatures:
+        state.update(coolprop.QT_INPUTS, 0, temperature)
+        enthalpies.append(state.saturated_vapor_keyed_output(coolprop.iHmolar) - state.hmolar())
+        pressures.append(max(_COMPRESSION * state.p(), _ATMOSPHERE))
+        state.specify_phase(coolprop.iphase_liquid)
+        state.update(coolprop.PT_INPUTS, pressures[-1], temperature)
+        heat_capacities.append(state.cpmolar())
+        speeds.append(state.speed_sound())
+        state.unspecify_phase()
+    return {
+        "enthalpy_of_vaporization": {"T": temperatures, "h_vap": enthalpies},
+        "heat_capacity": {"T": temperatures, "P": pressures, "cp": heat_capacities},
+        "speed_of_sound": {"T": temperatures, "P": pressures, "sound_speed": speeds},
+    }
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,19 @@ from regress.errors import InputError, located
 ENTRY_POINTS = "regress.kinds"
 FILES_VARIABLE = "REGRESS_KINDS"
 
+# The names that a user's kind cannot take. These lists never grow: a built-in kind or column that is not among them
+# gives way to a user's of the same name, so that adding one to regress breaks nobody's file.
+RESERVED_KINDS = (
+    "composition", "critical", "density", "excess_enthalpy", "expansion", "freezing_point", "lle", "loading",
+    "mean_activity", "osmotic", "saturated_density", "saturation_pressure", "solid_solubility", "solubility",
+    "surface_tension", "vapor_pressure", "vle", "wetted_wall",
+)  # fmt: skip
+RESERVED_COLUMNS = (
+    "T", "P", "p", "x", "y", "z", "w", "wy", "m", "loading", "rho", "rho_liquid", "rho_vapor", "Tc", "Pc", "rhoc", "hE",
+    "sigma", "dropout_tot", "dropout_sat", "V_rel", "phi", "gamma", "M", "liquid_flow", "gas_flow", "rate", "flux",
+    "diameter", "length",
+)  # fmt: skip
+
 _added: dict[str, Measurement] = {}
 _searched = False
 
@@ -84,7 +97,7 @@ def _add_file(path: Path) -> None:
 def _check_new_kind(kind: Measurement, others: Sequence[Measurement]) -> None:
     """Raise an InputError unless a kind can stand beside the built-in kinds and the `others` that were added."""
     well_formed = re.fullmatch("[a-z][a-z0-9_]*", str(kind.name)) and "vapour" not in kind.name
-    if not well_formed or kind.name in built_in_kinds():
+    if not well_formed or kind.name in RESERVED_KINDS:
         raise InputError("its name must be new, in lower case with underscores, and spell vapour as vapor")
     for symbol, column in kind.columns.items():
         _check_new_column(symbol, column, others)
@@ -112,8 +125,7 @@ def _check_new_column(symbol: str, column: Column, others: Sequence[Measurement]
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,10}", symbol) or symbol.lower().startswith(("u_", "calc_")):
         raise InputError(f"'{symbol}' cannot name a column: use up to 11 letters, digits and underscores")
 
-    taken = {name.lower(): known.meaning for name, known in CORE_QUANTITIES.items()}
-    taken |= {name.lower(): known.meaning for name, known in _columns_of_built_in_kinds().items()}
+    taken = {name.lower(): CORE_QUANTITIES[name].meaning for name in RESERVED_COLUMNS}
     taken["f"] = "fugacity ratio"
     for other in others:
         for name, known in other.columns.items():

@@ -1,7 +1,7 @@
 """Mass densities from molar ones. Solvers work in moles, but densities are measured and stored by mass."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -23,6 +23,39 @@ def molar_masses(components: Sequence[str]) -> np.ndarray:
     return np.array(masses)
 
 
+@dataclass(frozen=True)
+class MolarMasses:
+    """The molar masses of a model's components, some of which may be fitted, as that of a petroleum cut can be.
+
+    Attributes
+    ----------
+    present
+        The value that the model has for each component, in kg/mol.
+    is_fitted
+        Shape (components, fitted parameters). It is one where that parameter is that component's molar mass.
+    """
+
+    present: np.ndarray
+    is_fitted: np.ndarray
+
+    @classmethod
+    def of(cls, model: ParameterisedModel, fitted: Sequence[str]) -> Self:
+        """Collect them from a model, or raise an InputError if one is unknown."""
+        masses = np.array([model.molar_mass(name) for name in model.components])
+        is_fitted = np.zeros((len(masses), len(fitted)))
+        for i, component in enumerate(model.components):
+            name = join_name(MOLAR_MASS.name, [component])
+            driver = model.grouped.get(name, name)
+            is_fitted[i] = [driver == parameter for parameter in fitted]
+        return cls(masses, is_fitted)
+
+    def of_mixture(self, x: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the molar mass of each composition x, and its gradient with shape (fitted parameters, points)."""
+        gradients = self.is_fitted.T @ x
+        fixed = np.where(self.is_fitted.any(1), 0, self.present)
+        return fixed @ x + (gradients * theta).sum(0), gradients
+
+
 def solver_by_mass(
     model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str], molar: Callable[[Conditions], Solver]
 ) -> Solver:
@@ -37,60 +70,45 @@ def solver_by_mass(
     molar
         Makes the solver that works in moles.
     """
-    masses = np.array([model.molar_mass(name) for name in model.components])
-    is_fitted_mass = np.zeros((len(masses), len(fitted)))
-    for i, component in enumerate(model.components):
-        name = join_name(MOLAR_MASS.name, [component])
-        driver = model.grouped.get(name, name)
-        is_fitted_mass[i] = [driver == parameter for parameter in fitted]
-    fixed_masses = np.where(is_fitted_mass.any(1), 0, masses)
-
+    masses = MolarMasses.of(model, fitted)
     near = dict(conditions.near)
     if "rho" in near:
-        near["rho"] = near["rho"] / (masses @ conditions.given["x"])
-    return ByMass(molar(Conditions(conditions.given, near)), fixed_masses, is_fitted_mass)
+        near["rho"] = near["rho"] / (masses.present @ conditions.given["x"])
+    return ByMass(molar(Conditions(conditions.given, near)), masses)
 
 
 class ByMass:
     """A `Solver` that turns the densities of another, all of the given composition x, from mol/m³ into kg/m³.
 
-    The molar mass of a petroleum cut may be fitted, so the molar masses are ``fixed_masses + is_fitted_mass @ theta``.
-
     Parameters
     ----------
     molar
         The solver that works in moles.
-    fixed_masses
-        In kg/mol for each component, and zero where the molar mass is fitted.
-    is_fitted_mass
-        Shape (components, fitted parameters). It is one where that parameter is that component's molar mass.
+    masses
+        The molar masses of the components.
     """
 
-    def __init__(self, molar: Solver, fixed_masses: np.ndarray, is_fitted_mass: np.ndarray) -> None:
+    def __init__(self, molar: Solver, masses: MolarMasses) -> None:
         self.labels = molar.labels
         self.conditions = molar.conditions
         self._molar = molar
-        self._fixed_masses = fixed_masses
-        self._is_fitted_mass = is_fitted_mass
+        self._masses = masses
         self._is_density = np.array([[label.startswith("rho")] for label in molar.labels])
-        x = molar.conditions.given["x"]
-        self._fixed_mixture_mass = fixed_masses @ x
-        self._mixture_mass_gradients = is_fitted_mass.T @ x
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve in moles, and multiply each density by the molar mass of the mixture."""
         solution = self._molar.solve(theta)
-        mixture_mass = self._fixed_mixture_mass + (self._mixture_mass_gradients * theta).sum(0)
+        mixture_mass, mass_gradients = self._masses.of_mixture(self.conditions.given["x"], theta)
         factors = np.where(self._is_density, mixture_mass, 1)
         gradients = solution.gradients * factors[:, None]
-        if self._is_fitted_mass.any():
+        if self._masses.is_fitted.any():
             molar_densities = np.where(self._is_density, np.nan_to_num(solution.values), 0)
-            gradients += molar_densities[:, None] * self._mixture_mass_gradients
+            gradients += molar_densities[:, None] * mass_gradients
         return replace(solution, values=solution.values * factors, gradients=gradients)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which starts from their present solutions."""
-        return type(self)(self._molar.select(points, conditions), self._fixed_masses, self._is_fitted_mass)
+        return type(self)(self._molar.select(points, conditions), self._masses)
 
     def unstable(self) -> np.ndarray:
         """Say which points of the last solution are metastable."""

@@ -9,6 +9,7 @@ from regress.equilibrium.boundary.critical import CriticalPoint
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_P, LN_T
 from regress.equilibrium.boundary.liquid_liquid import LiquidLiquid
 from regress.equilibrium.boundary.saturation import Saturation
+from regress.equilibrium.caloric_properties import ENTHALPY_OF_VAPORIZATION, HEAT_CAPACITY, SPEED_OF_SOUND
 from regress.equilibrium.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
 from regress.equilibrium.partial_pressure import PartialPressure
 from regress.equilibrium.property import MOLAR_DENSITY_UNIT, FluidSolverFactory, Output, Property
@@ -202,6 +203,9 @@ CORE_PROPERTIES = (
     CRITICAL_POINT,
     DENSITY,
     EXCESS_ENTHALPY,
+    ENTHALPY_OF_VAPORIZATION,
+    HEAT_CAPACITY,
+    SPEED_OF_SOUND,
     LIQUID_LIQUID,
     FLASH,
     THREE_PHASE,

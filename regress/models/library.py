@@ -21,7 +21,10 @@ CORE_TYPES = {
     "nrtl": Deferred("regress.models.activity.nrtl", "Nrtl"),
     "uniquac": Deferred("regress.models.activity.uniquac", "Uniquac"),
 }
-CORE_ATTACHMENTS = {"solid": Deferred("regress.models.fusion", "PURE_SOLID")}
+CORE_ATTACHMENTS = {
+    "solid": Deferred("regress.models.fusion", "PURE_SOLID"),
+    "ideal_gas": Deferred("regress.models.ideal_gas", "IDEAL_GAS_POLYNOMIAL"),
+}
 
 
 @dataclass(frozen=True)

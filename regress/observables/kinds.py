@@ -54,6 +54,30 @@ SATURATED_DENSITY = Kind(
     residuals=VAPOR_PRESSURE.residuals,
     plan=VAPOR_PRESSURE.plan,
 )
+ENTHALPY_OF_VAPORIZATION = Kind(
+    "enthalpy_of_vaporization",
+    required=(("T",), ("h_vap",)),
+    recognised_by=(Sign(("h_vap",)),),
+    other_names=("enthalpy_of_vaporisation", "heat_of_vaporization", "heat_of_vaporisation"),
+    residuals=VAPOR_PRESSURE.residuals,
+    plan=VAPOR_PRESSURE.plan,
+)
+SPEED_OF_SOUND = Kind(
+    "speed_of_sound",
+    required=(("T",), ("sound_speed",)),
+    recognised_by=(Sign(("sound_speed",)),),
+    residuals=("speed-of-sound",),
+    plan=Deferred("regress.observables.caloric", "plan_caloric"),
+    cautions=Deferred("regress.observables.caloric", "ideal_gas_cautions"),
+)
+HEAT_CAPACITY = Kind(
+    "heat_capacity",
+    required=(("T",), ("cp", "cv")),
+    recognised_by=(Sign(("cp",), rank=2), Sign(("cv",), rank=2)),
+    residuals=("heat-capacity",),
+    plan=SPEED_OF_SOUND.plan,
+    cautions=SPEED_OF_SOUND.cautions,
+)
 DENSITY = Kind(
     "density",
     required=(("T",), ("rho",)),
@@ -114,6 +138,9 @@ CORE_KINDS = (
     FREEZING_POINT,
     CRITICAL,
     COMPOSITION,
+    ENTHALPY_OF_VAPORIZATION,
+    HEAT_CAPACITY,
+    SPEED_OF_SOUND,
     GAMMA_INFINITY,
     AZEOTROPE,
 )

@@ -20,6 +20,10 @@ SI_UNITS = {
     "c": "mol/m3",
     "m": "mol/kg",
     "hE": "J/mol",
+    "h": "J/mol",
+    "cp": "J/mol/K",
+    "cv": "J/mol/K",
+    "sound": "m/s",
     "sigma": "N/m",
     "thickness": "m",
     "position": "m",
@@ -82,8 +86,13 @@ def _number_rows(
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", "", span(interval[i]) if interval else ""]
         else:
-            written = f"{value:.9g}" if isinstance(value, float) else str(value).lower()
+            written = f"{value:.9g}" if isinstance(value, float) else _as_word(value)
             yield [prefix + key, written, _unit(key), span(interval) if interval else ""]
+
+
+def _as_word(value: object) -> str:
+    """Write a truth value in lower case, and any other value, such as an origin, as it is."""
+    return value if isinstance(value, str) else str(value).lower()
 
 
 def _unit(key: str) -> str:

@@ -45,6 +45,7 @@ PARTLY_PUBLIC = {
 }
 ADDITIONS = [
     ("solid", "CO2"),
+    ("ideal_gas", "polynomial"),
     ("contactor", "wetted-wall"),
     ("interface", "gradient-theory"),
     ("interface", "parachor"),

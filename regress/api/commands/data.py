@@ -24,12 +24,12 @@ def import_files(db: DatabasePath, paths: Sequence[str], dry_run: bool, options:
     return Store(db).import_file(paths, dry_run=dry_run, **options)
 
 
-def add_reference(db: DatabasePath, fluid: str, T: Sequence[str] | None, points: int) -> ImportReport:
+def add_reference(db: DatabasePath, fluid: str, T: Sequence[str] | None, points: int, caloric: bool) -> ImportReport:
     """Store values from a fluid's reference equations, at so many `points` in the range `T`."""
     from regress.data.reference import reference_datasets
 
     span = units.si_ranges({"T": T})["T"] if T else None
-    datasets = reference_datasets(fluid, span, points)
+    datasets = reference_datasets(fluid, span, points, caloric)
     return Store(db).add(datasets, "calculated from the reference equation")
 
 

@@ -35,6 +35,10 @@ _SYNONYMS = {
     "Tc": "critical temperature|t_c",
     "Pc": "critical pressure|p_c",
     "hE": r"excess enthalpy|h[_^]e",
+    "h_vap": r"(?:enthalpy|heat) of (?:vapou?ri[sz]|evapor)ation|latent heat|(?:Δ|d|delta)? ?h[ _]?vap|Δ_?vap ?h",
+    "cv": r"isochoric heat capacity|c_v|c_?v, ?m\b",
+    "cp": r"(?:isobaric |molar |specific )?heat capacity|c_p|c_?p, ?m\b",
+    "sound_speed": "(?:speed|velocity) of sound|(?:sound|ultrasonic) (?:speed|velocity)",
     "sigma": "surface tension|σ",
     "phi": "osmotic coefficient|φ",
     "gamma_inf": r"(?:γ|gamma)[ _^]?(?:∞|infinity|inf)|activity coefficient at infinite dilution"
@@ -291,7 +295,8 @@ def _is_unit_of(heading: Heading, unit: str) -> bool:
         is_number_of_component = unit == "1" and _needs_component(heading) and heading.component is None  # as in x_1
         return not is_number_of_component
     si_unit = columns.QUANTITIES[heading.symbol].unit
-    if si_unit == "kg/m3" and units.factor_to(unit, "mol/m3"):
+    other_unit = columns.unit_on_other_basis(heading.symbol)
+    if other_unit and units.factor_to(unit, other_unit):
         return True
     return bool(si_unit and units.factor_to(unit, si_unit))
 
@@ -338,8 +343,10 @@ def _parse_scaled_name(text: str, declared: Sequence[str], search: bool) -> Head
 
 def _leading_symbols(text: str) -> Iterator[tuple[str, str]]:
     """Yield each quantity that the text may begin with, and the rest of the text. Longer names come first."""
+    if whole := columns.find_symbol(text, has_component=False):  # A user's own symbol may look like a synonym.
+        yield whole, ""
     for symbol, pattern in _SYNONYMS.items():
-        if match := re.match(pattern, text, re.IGNORECASE):
+        if symbol in columns.QUANTITIES and (match := re.match(pattern, text, re.IGNORECASE)):
             yield symbol, text[match.end() :].strip()
     for length in range(min(len(text), _LONGEST_SYMBOL), 0, -1):
         if found := columns.find_symbol(text[:length], has_component=False):

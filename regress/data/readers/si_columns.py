@@ -29,7 +29,7 @@ class SIColumns:
     labels : dict of str to str
         Where each column came from, for messages.
     molar_densities : set of str
-        The densities that are still in mol/m³, and not yet in kg/m³.
+        The densities that are still in mol/m³, and the enthalpies and heat capacities that are still per kilogram.
     """
 
     values: dict[str, np.ndarray] = field(default_factory=dict)
@@ -72,7 +72,7 @@ class SIColumns:
         unit = unit or ""
         if heading.power:
             unit = f"1e{-heading.power} {unit}".strip()
-        if si_unit == "kg/m3" and units.factor_to(unit, "mol/m3"):
+        if _factor_on_other_basis(name, unit):
             self.molar_densities.add(name)
 
         values = self._to_si(numbers.values, name, unit)
@@ -120,13 +120,19 @@ class SIColumns:
 
     def _block_to_si(self, numbers: np.ndarray, name: str, unit: str, difference: bool) -> np.ndarray:
         """Convert numbers to SI. A molar density goes to mol/m³, and an unknown calculated quantity stays as it is."""
-        if name in self.molar_densities and (factor := units.factor_to(unit, "mol/m3")):
+        if name in self.molar_densities and (factor := _factor_on_other_basis(name, unit)):
             return numbers * factor
         if name.startswith(columns.CALCULATED) and not (unit and columns.si_unit(name)):
             return units.tidy(numbers / 100) if unit == "%" else numbers
         if name in self.molar_densities:
             raise InputError(f"{name} is given both by moles and by mass")
         return units.array_to_si(numbers, name, unit, difference=difference)
+
+
+def _factor_on_other_basis(name: str, unit: str) -> float | None:
+    """Give the factor to SI of a unit such as mol/L or kJ/kg, which differs from the column's by the molar mass."""
+    other_unit = columns.unit_on_other_basis(name)
+    return units.factor_to(unit, other_unit) if other_unit else None
 
 
 def _unit_of_column(heading: Heading, numbers: NumberColumn) -> str | None:
