@@ -72,8 +72,13 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """All that you should know before relying on this result."""
+        """All that you should know before relying on this result, the gravest first."""
         return self._run.warnings
+
+    @property
+    def remarks(self) -> list[str]:
+        """Facts about this result that call for no action, such as the number of flagged rows that were left out."""
+        return self._run.remarks
 
     @property
     def model(self) -> Model:

@@ -1,4 +1,4 @@
-"""Warnings about the rows, the optimum and the search of a fit, as sentences for the user."""
+"""Warnings and remarks about the rows, the optimum and the search of a fit, as sentences for the user."""
 
 from collections.abc import Iterator
 
@@ -6,77 +6,80 @@ import numpy as np
 
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.local_minimum import Optimum
 from regress.fitting.multistart import Search
 from regress.fitting.problem import FitProblem
+from regress.observables.plan import Group
 
 # These limits are our own choice.
 IMPLAUSIBLE_Q = 1e-3
+LARGE_MISFIT = 2  # the root mean square deviation, in uncertainties, above which a large χ² earns a warning
 ROWS_LISTED = 12
 GROSS_FACTOR = 2  # between a calculated and a measured value
 GROSS_RESIDUAL = 3
 GROSS_SHARE = 0.25  # of a quantity's rows
 
 
-def about_rows(assessment: Assessment) -> Iterator[str]:
-    """Yield warnings about rows that are left out, unsolved or unstable, and about an implausibly large χ²."""
+def about_rows(assessment: Assessment) -> Iterator[Concern]:
+    """Yield concerns about rows that are left out, unsolved or unstable, and about an implausibly large χ²."""
     problem = assessment.problem
     comparison = assessment.comparison
     for group in problem.groups:
-        dataset = group.dataset
-        if dataset.left_out:
-            yield f"{dataset.name}: {_count(dataset.left_out)} flagged or excluded, and left out"
-        if len(group.unused):
-            rows = dataset.rows[group.unused]
-            yield (
-                f"{dataset.name}: {_count(len(rows))} without a residual ({_numbers(rows)}), "
-                "as a needed value is missing, or a fraction is exactly 0 or 1"
-            )
-    yield from _cautions_of_kinds(assessment)
-    yield from _unsolved_rows(problem, comparison)
+        yield from _rows_not_used(group)
+    yield from rated(Severity.MODEL, _unsolved_rows(problem, comparison))
     unstable = comparison[comparison.unstable]
     if len(unstable):
-        yield (
+        yield Concern(
+            Severity.MODEL,
             f"{_count(unstable.count_rows())} solved but unstable ({_where(problem, unstable)}): there the model "
-            "predicts a further phase, such as a liquid split, that the data do not show"
+            "predicts a further phase, such as a liquid split, that the data do not show, so a flash will not "
+            "reproduce them; try other starting values or another model",
         )
+    yield from rated(Severity.MODEL, _cautions_of_kinds(assessment))
     if assessment.Q < IMPLAUSIBLE_Q and not assessment.fitted.defaulted.any():
-        yield (
-            f"χ²/dof = {assessment.chi2 / assessment.dof:.3g} and Q = {assessment.Q:.2g}: the deviations are too "
-            "large for the uncertainties, so the model is off or they are understated; intervals assume independent "
-            "errors, and may be too narrow"
-        )
+        yield _large_chi2(assessment)
 
 
-def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iterator[str]:
-    """Yield warnings about convergence, bounds, gross misfits, and the influence of unsolved rows."""
+def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iterator[Concern]:
+    """Yield concerns about convergence, bounds, gross misfits, and the influence of unsolved rows."""
     problem = assessment.problem
     values = assessment.values
-    if optimum.remark:
-        yield optimum.remark if optimum.converged else f"the fit did not converge: {optimum.remark}"
+    if optimum.remark and optimum.converged:
+        yield Concern(Severity.INTERVALS, optimum.remark)
+    elif optimum.remark:
+        yield Concern(Severity.VALUES, f"the fit did not converge: {optimum.remark}")
+    yield from rated(Severity.VALUES, _gross_misfits(assessment.fitted))
     for variable, value in zip(problem.variables, values, strict=True):
         if value in (variable.low, variable.high):
-            yield f"{variable.name} ended on its bound, {value:g}; its standard error is not a confidence interval"
+            yield Concern(
+                Severity.MODEL,
+                f"{variable.name} ended on its bound, {value:g}, so its standard error is not a confidence interval; "
+                "widen the bound, or fix the parameter there",
+            )
         elif not variable.low < value < variable.high:
-            yield f"{variable.name} = {value:g} is outside its bounds, which {method} ignores"
-    yield from _gross_misfits(assessment.fitted)
+            yield Concern(Severity.VALUES, f"{variable.name} = {value:g} is outside its bounds, which {method} ignores")
     if optimum.without_unsolved is not None:
         moves = [
             f"{variable.name} by {value - other:+.2g} (it is {other:.6g} without them)"
             for variable, value, other in zip(problem.variables, values, optimum.without_unsolved, strict=True)
         ]
-        yield f"the unsolved rows move {', '.join(moves)}"
+        yield Concern(Severity.MODEL, f"the unsolved rows move {', '.join(moves)}")
 
 
-def about_search(search: Search) -> Iterator[str]:
-    """Yield warnings if several optima are equally good, or if only one start reached the best."""
+def about_search(search: Search) -> Iterator[Concern]:
+    """Yield concerns if several optima are equally good, or if only one start reached the best."""
     if search.equal > 1:
-        yield (
+        yield Concern(
+            Severity.INTERVALS,
             f"{search.equal} distinct optima fit the data equally well; the intervals describe only the best, "
-            "and the others may predict differently outside the data"
+            "and the others may predict differently outside the data",
         )
     if search.starts > 1 and search.basins[0].starts == 1:
-        yield f"only 1 of {search.starts} starts reached the best optimum, so a better one may exist; try more"
+        yield Concern(
+            Severity.MODEL,
+            f"only 1 of {search.starts} starts reached the best optimum, so a better one may exist; try more",
+        )
 
 
 def about_priors(problem: FitProblem, method: str) -> Iterator[str]:
@@ -84,6 +87,40 @@ def about_priors(problem: FitProblem, method: str) -> Iterator[str]:
     names = [variable.name for variable in problem.variables if variable.prior]
     if names and method != "mcmc":
         yield f"the prior of {', '.join(names)} enters MCMC only, not the fitted value or other intervals"
+
+
+def _rows_not_used(group: Group) -> Iterator[Concern]:
+    """Account for the selected rows that give no residual. Only a missing value is likely to surprise the user."""
+    dataset = group.dataset
+    if dataset.left_out:
+        yield Concern(Severity.REMARK, f"{dataset.name}: {_count(dataset.left_out)} flagged or excluded, and left out")
+    unused = dataset.take(group.unused)
+    is_pure = np.zeros(len(unused), bool)
+    if len(dataset.components) > 1:
+        for phase in ("x", "y", "w"):
+            for component in dataset.components:
+                is_pure |= unused.fraction(phase, component) == 1
+    causes = (
+        (Severity.REMARK, unused.rows[is_pure], "a phase is a pure fluid"),
+        (Severity.INPUT, unused.rows[~is_pure], "a needed value is missing or zero; check residual and quantities"),
+    )
+    for severity, rows, cause in causes:
+        if len(rows):
+            counted = f"{_count(len(rows))} without a residual ({_numbers(rows)})"
+            yield Concern(severity, f"{dataset.name}: {counted}, as {cause}")
+
+
+def _large_chi2(assessment: Assessment) -> Concern:
+    """Say by how much the deviations exceed the stated uncertainties. Few models match good data within those."""
+    misfit = np.sqrt(assessment.chi2 / assessment.dof)
+    finding = f"the deviations are {misfit:.3g} times the uncertainties (χ²/dof = {misfit**2:.3g})"
+    if misfit <= LARGE_MISFIT:
+        return Concern(Severity.REMARK, finding)
+    return Concern(
+        Severity.INTERVALS,
+        f"{finding}, so the model is off or they are understated. If the deviations show a trend, the intervals are "
+        "too narrow; fit more parameters or a narrower range, or else state larger uncertainties",
+    )
 
 
 def _unsolved_rows(problem: FitProblem, comparison: Comparison) -> Iterator[str]:

@@ -237,6 +237,8 @@ class RunRecord(Part):
         The least and greatest value of each condition and quantity among the fitted rows.
     validation, predictions, suggestions
         The documents of cross-validation, of each ``[[predict]]`` and of ``[suggest]``.
+    warnings, remarks
+        Sentences on what is in doubt, the gravest first, and on facts that call for no action.
     """
 
     run: str | None = None
@@ -264,6 +266,7 @@ class RunRecord(Part):
     predictions: list[dict[str, Any]] = Field(default_factory=list)
     suggestions: dict[str, Any] | None = None
     warnings: list[str] = Field(default_factory=list)
+    remarks: list[str] = Field(default_factory=list)
 
     @classmethod
     def of(cls, stored: RunSummary) -> Self:

@@ -33,6 +33,8 @@ def result_text(result: Document) -> str:
     parts += data_parts(result)
     parts += prediction_parts(result)
     parts.append(_values_by_origin(result["model"], with_fitted=False))
+    if result.get("remarks"):
+        parts.append("\n".join(f"Remark: {remark}" for remark in result["remarks"]))
     return "\n\n".join(parts)
 
 

@@ -21,14 +21,15 @@ from regress.documents import decode
 from regress.errors import InputError, RegressError
 from regress.fitting import diagnostics
 from regress.fitting.assessment import Assessment, assess
+from regress.fitting.concerns import Concern, Severity, rated, remarks_among, warnings_among
 from regress.fitting.loss import Loss
 from regress.fitting.run_record import RunRecord
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
-from regress.models.unit_checks import unit_warnings
 from regress.report import document as describe
 from regress.runs import provenance
+from regress.runs.checks import check_comparison, check_fit
 from regress.runs.context import Context, Running, overridden
 from regress.runs.prediction import predicted, suggested
 from regress.runs.restore import ORIGINAL_CONFIDENCE, restored_problem
@@ -49,6 +50,8 @@ class Run:
         The spec and the database.
     fit
         The outcome of the minimisation, or None for an evaluation.
+    concerns
+        Those that a stored run was found to have. Without them, the checks are made now.
 
     Attributes
     ----------
@@ -60,16 +63,19 @@ class Run:
         The reported uncertainty of the parameters, and that by each method used so far, by label.
     """
 
-    def __init__(self, assessment: Assessment, context: Context, fit: Fit | None = None) -> None:
+    def __init__(
+        self, assessment: Assessment, context: Context, fit: Fit | None = None, concerns: list[Concern] | None = None
+    ) -> None:
         problem = assessment.problem
         self.assessment = assessment
-        self.context = context.warned([*unit_warnings(problem.model), *diagnostics.about_rows(assessment)])
+        self.context = context
         self.converged = fit is None or bool(fit.optimum.converged)
         self.model = problem.model_at(assessment.values, "fitted") if fit else problem.model
         self.id: str | None = None
         self.estimate: Estimate | None = None
         self.estimates: dict[str, Estimate] = {}
         self._findings = describe.describe_assessment(assessment, self.model, fitted=fit is not None)
+        self._concerns = check_comparison(assessment) if concerns is None else concerns
         self._disagreement: Disagreement | None = None
         self._nonlinearity_warnings: list[str] = []  # they apply only while the covariance gives the intervals
         self._storage_warnings: list[str] = []  # they apply only while the database lacks some of this run
@@ -90,11 +96,12 @@ class Run:
             problem = problem.with_loss(Loss(record.fit.loss, record.fit.loss_scale))
         assessment = assess(problem, record.values, len(record.parameters))
 
-        warnings = list(record.warnings)
+        # The stored warnings are in their order already, which one severity for all of them keeps.
+        concerns = rated(Severity.INPUT, record.warnings) + rated(Severity.REMARK, record.remarks)
         if abs(assessment.chi2 - record.statistics.chi2) > DRIFT * max(record.statistics.chi2, 1):
-            warnings.append(f"calculated now, the rows give χ² = {assessment.chi2:.6g}: the model's code has changed")
-        run = cls(assessment, context)
-        run.context = context.warned(warnings)
+            drift = f"calculated now, the rows give χ² = {assessment.chi2:.6g}: the model's code has changed"
+            concerns.append(Concern(Severity.VALUES, drift))
+        run = cls(assessment, context, concerns=concerns)
         run.id = stored.id
         run.converged = record.converged
         run.model = problem.model_at(record.values, "fitted")
@@ -109,33 +116,29 @@ class Run:
             chains=stored.arrays.get("chains"),
             carried=stored.arrays.get("carried"),
         )
-        linear = run._linear_estimate(context.confidence_defaults)
+        linear = replace(run._linear_estimate(context.confidence_defaults), warnings=[])  # they are among the stored
         run.estimates = {estimate.label: estimate for estimate in (linear, run.estimate)}
         return run
 
     @property
     def warnings(self) -> list[str]:
-        """All that the user should know before relying on this run, each thing once."""
-        found = list(self.context.warnings)
-        if self.estimate:
-            found += diagnostics.about_priors(self.assessment.problem, self.estimate.method)
-            if self.estimate.method == "covariance":
-                found += self._nonlinearity_warnings
-            # What another method ran into matters too, since the table shows its interval.
-            for estimate in (self.estimate, *self.estimates.values()):
-                found += estimate.warnings
-            if self._disagreement and self._disagreement.significant and self.estimate.label != BY_SOURCES:
-                found.append(self._disagreement.advice)
-        for document in (self._findings.validation, *self._findings.predictions, self._findings.suggestions):
-            if document:
-                found += document["warnings"]
-        return list(dict.fromkeys(found + self._storage_warnings))
+        """All that the user should know before relying on this run, the gravest first."""
+        return warnings_among(self._all_concerns())
+
+    @property
+    def remarks(self) -> list[str]:
+        """Facts about this run that call for no action."""
+        return remarks_among(self._all_concerns())
 
     @property
     def record(self) -> RunRecord:
         """The run as it stands now."""
         return self._findings.replace(
-            run=self.id, title=self.context.title, converged=self.converged, warnings=self.warnings
+            run=self.id,
+            title=self.context.title,
+            converged=self.converged,
+            warnings=self.warnings,
+            remarks=self.remarks,
         )
 
     def document(self) -> dict[str, Any]:
@@ -196,9 +199,9 @@ class Run:
         return found
 
     def warn(self, warnings: list[str]) -> None:
-        """Add warnings to the run, and to its stored copy."""
+        """Add warnings about checkpoints to the run, and to its stored copy."""
         if warnings:
-            self.context = self.context.warned(warnings)
+            self._concerns += rated(Severity.STORAGE, warnings)
             self.store()
 
     def store(self) -> None:
@@ -258,8 +261,24 @@ class Run:
             typical_errors=typical_errors(assessment, scale.factor),
             comparability=criteria.comparability(assessment),
         )
-        self.context = self.context.warned(diagnostics.about_optimum(assessment, fit.optimum, spec.fit.method))
-        self.context = self.context.warned(diagnostics.about_search(fit.search))
+        self._concerns += check_fit(assessment, fit, spec.fit.method)
+
+    def _all_concerns(self) -> list[Concern]:
+        """Gather the concerns about the input, the fit, the intervals as they stand now, and the storage."""
+        found = rated(Severity.INPUT, self.context.warnings) + self._concerns
+        if self.estimate:
+            found += rated(Severity.INPUT, diagnostics.about_priors(self.assessment.problem, self.estimate.method))
+            if self._disagreement and self._disagreement.significant and self.estimate.label != BY_SOURCES:
+                found.append(Concern(Severity.INTERVALS, self._disagreement.advice))
+            if self.estimate.method == "covariance":
+                found += rated(Severity.INTERVALS, self._nonlinearity_warnings)
+            # What another method ran into matters too, since the table shows its interval.
+            for estimate in (self.estimate, *self.estimates.values()):
+                found += rated(Severity.INTERVALS, estimate.warnings)
+        for document in (self._findings.validation, *self._findings.predictions, self._findings.suggestions):
+            if document:
+                found += rated(Severity.INTERVALS, document["warnings"])
+        return found + rated(Severity.STORAGE, self._storage_warnings)
 
     def _linear_estimate(self, settings: ConfidenceSection) -> Estimate:
         """Return the uncertainty that the covariance matrix gives."""
@@ -283,7 +302,7 @@ class Run:
             try:
                 estimate = catalogue.estimate(self.assessment, each, runner)
             except RegressError as error:
-                self.context = self.context.warned([f"{each.method} is left out of the table: {error}"])
+                self._concerns.append(Concern(Severity.INTERVALS, f"{each.method} is left out of the table: {error}"))
             else:
                 found[estimate.label] = estimate
         self.estimates |= found

@@ -27,10 +27,11 @@ def test_a_released_result_is_written_again_letter_for_letter(released):
 
 def test_a_new_result_has_the_released_fields_in_their_order(workspace, released):
     document = regress.load(DEMO).fit(confidence="bootstrap", samples=20).to_dict()
-    assert list(document) == [key for key in released if key not in ("validation", "predictions", "suggestions")]
-    for part in ("confidence", "statistics", "fit"):
-        assert list(document[part]) == list(released[part])
-    assert list(document["datasets"][0]) == list(released["datasets"][0])
+    optional = ("validation", "predictions", "suggestions")
+    assert [key for key in document if key in released] == [key for key in released if key not in optional]
+    parts = [(document[name], released[name]) for name in ("confidence", "statistics", "fit")]
+    for new, old in [*parts, (document["datasets"][0], released["datasets"][0])]:
+        assert [key for key in new if key in old] == list(old)
 
 
 def test_unknown_fields_survive_loading_and_storing_again(command):
