@@ -14,7 +14,7 @@ RESOLVE_PINS := $(BIN)/python -m uv pip compile --quiet --universal --python-ver
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1
 BENCHMARKS ?= $(basename $(notdir $(wildcard benchmarks/*.py)))
-SLOW_FOLDERS := export report runs
+SLOW_FOLDERS := api cli export report runs
 MACHINES ?= windows arm64
 
 .PHONY: demo lint check test test-newest test-oldest test-machines pins bench uv
