@@ -1,7 +1,7 @@
 """The time and the memory that an import takes, and the time of a selection. All the rows are synthetic.
 
 Run with `python benchmarks/database.py`. With `--limit` it imports files of the largest size that is allowed instead,
-each within 2 GB, which takes about a quarter of an hour. Memory is measured on Linux only.
+each within 2 GB, which takes about ten minutes. Memory is measured on Linux only.
 """
 
 import argparse
