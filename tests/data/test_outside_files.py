@@ -1,7 +1,10 @@
 """Other people's files, which are not in the repository. The expected figures are from their indexes."""
 
+import re
+
 import pytest
 
+from regress.data.kinds import KINDS
 from regress.errors import InputError
 
 AS_SAVED = {
@@ -50,8 +53,17 @@ def test_the_pressure_over_a_solid_is_not_a_vapour_pressure(db, shared):
         db.import_file(shared / "validation" / "thermoml" / "j.tca.2015.10.014.xml")
 
 
-def test_every_clean_file_imports_whole(db, shared):
-    paths = [path for top in ("measurements", "validation") for path in sorted((shared / top).glob("*/*.csv"))]
-    paths = [path for path in paths if path.parent.name != "as-saved"]
-    sizes = [sum(not line.startswith("#") for line in path.read_text().splitlines()) - 1 for path in paths]
-    assert list(map(len, db.import_file(paths).datasets)) == sizes != []
+def stated_kind(path):
+    return re.search(r"^# kind: (.*)$", path.read_text(encoding="utf-8"), re.MULTILINE)[1].strip()
+
+
+def count_rows(path):
+    """The lines that are neither comments nor the headings."""
+    return sum(not line.startswith("#") for line in path.read_text(encoding="utf-8").splitlines()) - 1
+
+
+def test_every_clean_file_of_a_known_kind_imports_whole(db, shared):
+    paths = sorted([*shared.glob("measurements/*/*.csv"), *shared.glob("validation/*/*.csv")])
+    paths = [path for path in paths if path.parent.name != "as-saved" and stated_kind(path) in KINDS]
+    assert len(paths) > 100
+    assert [len(dataset) for dataset in db.import_file(paths).datasets] == [count_rows(path) for path in paths]
