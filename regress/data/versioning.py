@@ -84,7 +84,11 @@ def _last_version_stands(last: Row, fingerprint: str, origin: str, warnings: lis
 def _name_and_history(
     connection: Connection, dataset: Dataset, fingerprint: str, origin: str, warnings: list[str]
 ) -> tuple[str, Sequence[Row]]:
-    """Find the name to store under, and the records that it has. A name belongs to the origin of its first version."""
+    """Find the name to store under, and the records that it has.
+
+    A name belongs to the origin of its first version, except that a bundled dataset takes over a user's name. The
+    user's data are then renamed, or counted as the bundled ones if they are identical.
+    """
     table = schema.datasets
     name = dataset.name
     while history := records.versions(connection, name):
@@ -118,7 +122,11 @@ def _rename_users_dataset(connection: Connection, name: str, warnings: list[str]
 
 
 def _carried_exclusions(connection: Connection, last: Row, new: Dataset, warnings: list[str]) -> dict[int, str]:
-    """Find the last version's excluded rows in the new one. Rows move between versions, so they go by their values."""
+    """Find the last version's excluded rows in the new one.
+
+    Rows move between versions, so they are matched by their values. If none matches and the number of rows is
+    unchanged, the row keeps its number.
+    """
     if not records.exclusions_of(connection, last.id):
         return {}
     old = records.read(connection, last.id)

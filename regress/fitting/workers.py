@@ -90,7 +90,8 @@ def _without_working_folder() -> Iterator[None]:
     """Keep the working folder off the import path of any Python that is started within the block.
 
     loky starts workers with ``python -m``, and its helper processes with ``python -c``. Both would import a stray
-    ``signal.py`` in place of Python's own. The helpers can be reached only through this process's environment.
+    ``signal.py`` in place of Python's own. loky's argument `env` does not reach the helper processes, so the variable
+    is set in the environment of this process.
     """
     before = os.environ.get(SAFE_PATH)
     os.environ[SAFE_PATH] = "1"
@@ -162,7 +163,7 @@ def _own_modules(known: Collection[str]) -> list[ModuleType]:
 
 def _work(packed: bytes, item: Any) -> Any:
     """Do one item of a job, in a worker. The job is unpickled only when it changes."""
-    with user_code.already_announced():
+    with user_code.already_announced():  # The main process has said which of the user's files are run.
         if getattr(_last, "packed", None) != packed:
             try:
                 _last.job = pickle.loads(packed)

@@ -62,7 +62,7 @@ class PureSolid(Attachment):
             raise InputError(f"the solid, {model.options[KEY]}, is not among the components")
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> tuple[OfSolid, ...]:
-        """Declare the melting properties."""
+        """Declare the melting properties. Each `scale` is the size of a sensible first step in a fit."""
         solid = options[KEY]
         return (
             OfSolid("Tm", solid=solid, unit="K", bounds=POSITIVE, scale=2.0),

@@ -1,4 +1,8 @@
-"""One run of a contactor, perhaps at changed conditions: its rate, its profiles and the uncertainty of its rate."""
+"""One run of a contactor, perhaps at changed conditions: its rate, its profiles and the uncertainty of its rate.
+
+The rate comes from the solver in absorption.py. Its uncertainty comes from Monte Carlo draws of the inputs, by
+`regress.confidence.propagation`.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -80,8 +84,8 @@ class SingleRun:
 class RunInputs(UncertainInputs):
     """The inputs of a run, as they are measured.
 
-    `y`, `p` and `loading` are the solute's, and `w` is that of every solvent that has one. If `y` is uncertain, the
-    partial pressures follow the total pressure; otherwise they stay as they are.
+    `y`, `p` and `loading` are the solute's. An uncertainty in `w` shifts every mass fraction that is not zero by the
+    same draw. If `y` is uncertain, the partial pressures follow the total pressure; otherwise they stay as they are.
     """
 
     def __init__(self, model: ParameterisedModel, prop: Property, conditions: Conditions) -> None:
@@ -103,6 +107,7 @@ class RunInputs(UncertainInputs):
             values = given[name][solute] if name in ("y", "p", "loading") else given[name]
             label = f"{name}[{self.model.components[solute]}]" if given[name].ndim > 1 else name
             change = parse_uncertainty(size, label).of(values) * shift
+            # `values` is a view, so this changes `moved`. Only y is a new array, from which p is set below.
             # A zero is exact: it stands for none, or for the component that makes up the rest.
             values += np.where(values > 0, change, 0)
         if "y" in uncertainty:
@@ -139,7 +144,7 @@ def _with_changes(contactor: str, run: Dataset, changes: Mapping[str, float | st
         name = columns.canonical(key)
         symbol, component = columns.split(name)
         if symbol not in inputs or component not in (None, *run.components):
-            raise InputError(f"'{key}' is no input of this column{suggestion(key, [*inputs, *header_keys])}")
+            raise InputError(f"'{key}' is no input of this contactor{suggestion(key, [*inputs, *header_keys])}")
         if symbol == "y":
             # A partial pressure would take precedence over the new mole fraction.
             values.pop(f"p[{component}]", None)

@@ -1,9 +1,10 @@
 """The path of gradient theory when every m_ij is zero, which is also the start for other m_ij.
 
-The matrix c_ij = √(c_i c_j) is then singular, and the length of a path depends only on the sum s = Σ √c_i ρ_i. So s is
-monotonic, however the single densities turn, and at each level of s the path has the densities of the lowest grand
-potential. A level can have several minima, one rich in each component, so each is tried as a start. The search is our
-own.
+The influence parameters are c_ij = (1 - m_ij) √(c_i c_j), and W is the grand potential per volume above that of the two
+phases; see gradient_theory.py, which gives the source. With every m_ij zero, the gradient term depends only on the sum
+s = Σ √c_i ρ_i, and across the interface ½ (ds/dz)² = W > 0. So s is monotonic, however the single densities turn, and
+at each level of s the path has the densities of the lowest W. A level can have several minima, one rich in each
+component, so each is tried as a start. The search is our own.
 """
 
 import numpy as np
@@ -80,6 +81,7 @@ def _minimise_on_planes(
         best_rho[active[is_lower]] = trial[is_lower]
         best_W[active[is_lower]] = here.W[is_lower]
 
+        # Newton's step is taken in 2√ρ_i, where the ideal gas has a Hessian of one. `step` is the same step in ln ρ_i.
         root_rho = np.sqrt(trial)
         gradient = root_rho * here.gradient
         hessian = np.eye(trial.shape[1]) + here.residual_hessian * outer(root_rho, root_rho)
