@@ -130,7 +130,9 @@ def differences(model: ParameterisedModel, record: RunRecord, ignored: Collectio
         follows_fitted_values = theirs.origin == ours.origin == "correlation"
         if theirs.value != ours.value and not follows_fitted_values:
             yield f"{run} was fitted with {name} = {theirs.value:.8g}, but here it is {ours.value:.8g}"
-    for key, value in stored.options.items():
+    # A run from before an option existed was fitted with that option's default.
+    defaults = {key: words[0] for key, words in model.definition.choices.items() if key in model.options}
+    for key, value in {**defaults, **stored.options}.items():
         of_another_component = "[" in key and key not in model.options
         if model.options.get(key) != value and not of_another_component:
             yield f"{run} was fitted with {key} = {value}, but here it is {model.options.get(key)}"

@@ -66,6 +66,8 @@ class Definition:
         Whether its solvers are compiled from a Helmholtz energy. They are then fast enough for thousands of refits.
     has_density
         Whether its liquid has a true density. That of an activity model does not.
+    liquid_depends_on_pressure
+        Whether the activity coefficients and the excess enthalpy of its liquid do. Those of an activity model do not.
     has_density_functional
         Whether it can solve for an inhomogeneous fluid by classical density functional theory. It is then a
         `regress.adapters.package.Package` with a method ``tension(state, p)``.
@@ -83,6 +85,7 @@ class Definition:
     model_form: ClassVar[str] = "native"
     is_compiled: ClassVar[bool] = False
     has_density: ClassVar[bool] = True
+    liquid_depends_on_pressure: ClassVar[bool] = True
     has_density_functional: ClassVar[bool] = False
     comparison_figures: ClassVar[Callable[..., Any] | None] = None
 
@@ -135,6 +138,13 @@ class Definition:
     def kij(self, T: Traced, p: ParameterValues) -> Traced:
         """Return the matrix of binary interaction parameters k_ij at the temperature T, in K."""
         raise InputError("this model does not define a k_ij(T)")
+
+    def omitted_volumes(self, T: Traced, p: ParameterValues) -> Traced:
+        """Return the molar volume of each component, in m³/mol, that its Helmholtz energy leaves out of every phase.
+
+        Such a volume changes no phase equilibrium, but multiplies a fugacity coefficient by exp(v P/RT).
+        """
+        return 0.0
 
     # Its options
 

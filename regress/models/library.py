@@ -20,6 +20,7 @@ CORE_TYPES = {
     "saft": Deferred("regress.models.saft.huang_radosz", "HuangRadosz"),
     "nrtl": Deferred("regress.models.activity.nrtl", "Nrtl"),
     "uniquac": Deferred("regress.models.activity.uniquac", "Uniquac"),
+    "wilson": Deferred("regress.models.activity.wilson", "Wilson"),
 }
 CORE_ATTACHMENTS = {
     "solid": Deferred("regress.models.fusion", "PURE_SOLID"),

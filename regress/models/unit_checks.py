@@ -1,6 +1,7 @@
 """Warnings about critical constants that look as if the user gave them in the wrong unit."""
 
 from regress.data.components import critical_constants, find
+from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.model import SET_BY_USER, ParameterisedModel
 from regress.models.parameters import split_name
 
@@ -22,4 +23,4 @@ def unit_warnings(model: ParameterisedModel) -> list[str]:
         if not usual / SUSPICIOUS_RATIO < parameter.value < usual * SUSPICIOUS_RATIO:
             given = f"{parameter.value:g} {parameter.unit}"
             warnings.append(f"{name} = {given} is far from the usual {usual:g}: check its unit")
-    return warnings
+    return warnings + swapped_terms_warnings(model)

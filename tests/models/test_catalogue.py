@@ -145,7 +145,10 @@ dataset = "methanol-water_kurihara1995"
 def test_types_are_listed_with_what_each_option_brings():
     types = {entry["type"]: entry for entry in describe_models()}
     assert list(types)[: len(TYPES)] == list(TYPES)
-    assert types["srk"]["options"]["activity"] == {"allowed": ["nrtl", "uniquac"], "when": {"mixing": "wong-sandler"}}
+    assert types["srk"]["options"]["activity"] == {
+        "allowed": ["nrtl", "uniquac", "wilson"],
+        "when": {"mixing": "wong-sandler"},
+    }
     entries = [(entry["name"], entry["unit"], entry["when"]) for entry in types["srk"]["parameters"]]
     assert len(entries) == len({repr(entry) for entry in entries})
     assert ("Tc[a]", "K", {}) in entries

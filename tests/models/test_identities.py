@@ -52,6 +52,7 @@ CASES = {
     "pcp-saft": ("pcp-saft", SOUR, KIJ | {"sites[water]": "4C"}, {}),
     "saft": ("saft", ALCOHOLS, {"kij[water,ethanol]": -0.05, "aij[water,ethanol]": 0.2}, {}),
     "nrtl": ("nrtl", ALCOHOLS, energies("ethanol", "water") | energies("methanol", "ethanol"), {}),
+    "wilson": ("wilson", ALCOHOLS, energies("ethanol", "water") | energies("methanol", "ethanol"), {}),
     "uniquac": ("uniquac", ALCOHOLS, energies("ethanol", "water") | energies("methanol", "ethanol"), {}),
 }
 LIQUIDS = [name for name, case in CASES.items() if issubclass(TYPES[case[0]], Activity)]

@@ -28,7 +28,11 @@ MOLECULAR = {
     "pcp-saft": ["PC-SAFT", "Polar terms"],
     "saft": ["SAFT"],
 }
-ACTIVITY = {"nrtl": ["NRTL", "Ideal vapour"], "uniquac": ["UNIQUAC", "Ideal vapour"]}
+ACTIVITY = {
+    "nrtl": ["NRTL", "Ideal vapour"],
+    "uniquac": ["UNIQUAC", "Ideal vapour"],
+    "wilson": ["Wilson", "Ideal vapour"],
+}
 IONIC = {
     "e-scrk": ["Schwartzentruber-Renon", "Huron-Vidal mixing", "Ions"],
     "e-cpa": ["Cubic plus association", "Classical mixing", "Ions"],

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, csv_text
@@ -29,6 +30,13 @@ class Clapeyron(Program):
 
     reader = "regress, from its own reading of the tables; Clapeyron was not run"
     types = ("peng-robinson", "srk", "rk", "pc-saft", "nrtl")
+    lacks = (*Program.lacks, "B_lnT", "B_T")
+
+    def fluid(self, model: ParameterisedModel) -> ParameterisedModel:
+        """Return the model as `Program.fluid` does, but refuse a real vapour, which the tables cannot describe."""
+        if model.options.get("vapor") == "virial":
+            raise InputError('it has no place for vapor = "virial"; fit with an ideal vapour, or use --to toml')
+        return super().fluid(model)
 
     def write(self, contents: Contents) -> Files:
         """Return the tables, such as ``PR_like.csv``, and the script ``load.jl``."""

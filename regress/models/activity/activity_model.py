@@ -14,6 +14,7 @@ class Activity(Helmholtz):
     """
 
     has_density = False
+    liquid_depends_on_pressure = False
 
     def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
         """Return the Helmholtz energy of a fluid whose liquid has this excess Gibbs energy."""

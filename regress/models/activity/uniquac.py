@@ -9,8 +9,8 @@ from defusedxml import ElementTree
 
 from regress.data.components import Component
 from regress.engine.graph import Traced
+from regress.models.activity import energies
 from regress.models.activity.molecular_liquid import MolecularLiquid
-from regress.models.activity.nrtl import ENERGIES, PRINTED_TAU, reduced_energies
 from regress.models.definition import Table
 from regress.models.parameters import ParameterValues, Pure
 from regress.models.printed_equations import PrintedEquations
@@ -28,28 +28,28 @@ PRINTED_EXCESS_GIBBS = "g^E/RT = Σ_i x_i [ln(Φ_i/x_i) + 5 q_i ln(θ_i/Φ_i) �
 class Uniquac(MolecularLiquid):
     """The universal quasi-chemical model, type ``uniquac``.
 
-    Its pure parameters are the dimensionless volume ``r`` and surface ``q``. Its binary parameters are ``A[a,b]`` in K
-    and the dimensionless ``B[a,b]``, which are zero by default and differ from those of ``[b,a]``.
+    Its pure parameters are the dimensionless volume ``r`` and surface ``q``. Its binary parameters are those of
+    `regress.models.activity.energies`, which are zero by default.
 
     Notes
     -----
     With Φ and θ the fractions of volume and of surface::
 
-        gE/RT = Σ_i x_i [ln(Φ_i/x_i) + 5 q_i ln(θ_i/Φ_i) - q_i ln Σ_j θ_j exp(-(A_ji/T + B_ji))]
+        gE/RT = Σ_i x_i [ln(Φ_i/x_i) + 5 q_i ln(θ_i/Φ_i) - q_i ln Σ_j θ_j exp(-τ_ji)]
 
     References
     ----------
     Abrams and Prausnitz, AIChE J. 21 (1975) 116.
     """
 
-    gibbs_parameters = (*SIZES, *ENERGIES)
+    gibbs_parameters = (*SIZES, *energies.PARAMETERS)
     printed_gibbs = PrintedEquations(
-        "UNIQUAC, with Φ and θ the fractions of r and q", (PRINTED_EXCESS_GIBBS, PRINTED_TAU)
+        "UNIQUAC, with Φ and θ the fractions of r and q", (PRINTED_EXCESS_GIBBS, energies.PRINTED)
     )
 
     def excess_gibbs(self, T: Traced, x: Traced, p: ParameterValues) -> Traced:
         """Return GE / (R T) of the amounts `x`, in their unit."""
-        return of_contacts(x, p.r, p.q, reduced_energies(T, p))
+        return of_contacts(x, p.r, p.q, energies.reduced_energies(T, p))
 
     def gibbs_tables(self, component: Component) -> Iterator[Table]:
         """Yield r and q from ChemSep's table."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
-from regress.models.activity import nrtl
+from regress.models.activity import energies, nrtl
 from regress.models.cubic.mixing.classical import Classical
 from regress.models.interaction import KIJ
 from regress.models.parameters import Pair, ParameterValues
@@ -34,7 +34,7 @@ class HuronVidal(Classical):
     Huron and Vidal, Fluid Phase Equilib. 3 (1979) 255.
     """
 
-    parameters = (*KIJ, *nrtl.ENERGIES, NON_RANDOMNESS)
+    parameters = (*KIJ, energies.ENERGY, energies.CONSTANT, NON_RANDOMNESS)
 
     def mix(self, T: Traced, rho: Traced, root_a: Traced, b: Traced, p: ParameterValues) -> tuple[Traced, Traced]:
         """Return b and a/(bRT) of the mixture, each multiplied by the total density."""
@@ -44,7 +44,7 @@ class HuronVidal(Classical):
         # These τ, with α = 0, give the classical rule exactly. They stay for pairs whose A and B are fixed at zero.
         tau = Lambda * (pure_energies - pair_energies)
         alpha = 0 * p.alpha
-        nrtl_tau = nrtl.reduced_energies(T, p)
+        nrtl_tau = p.A / T + p.B
         for i, j in itertools.permutations(range(len(b)), 2):
             if not is_zero([p.A[i, j], p.A[j, i], p.B[i, j], p.B[j, i]]):
                 tau[i, j] = nrtl_tau[i, j]
@@ -57,7 +57,7 @@ class HuronVidal(Classical):
         lines = (
             PRINTED_INFINITE_PRESSURE,
             f"b = Σ_i x_i b_i,  {nrtl.PRINTED_LOCAL_COMPOSITION}",
-            f"G_ji = b_j exp(−α_ji τ_ji),  {nrtl.PRINTED_TAU}",
+            "G_ji = b_j exp(−α_ji τ_ji),  τ_ij = A_ij/T + B_ij",
             "A pair without A and B follows the classical rule, with its k_ij.",
         )
         return [PrintedEquations("Huron-Vidal mixing", lines)]

@@ -10,6 +10,7 @@ from regress.engine.graph import Traced
 from regress.models.activity.molecular_liquid import MolecularLiquid
 from regress.models.activity.nrtl import Nrtl
 from regress.models.activity.uniquac import Uniquac
+from regress.models.activity.wilson import Wilson
 from regress.models.cubic.families import Family
 from regress.models.cubic.mixing.classical import Classical
 from regress.models.cubic.mixing.huron_vidal import PRINTED_INFINITE_PRESSURE
@@ -19,7 +20,7 @@ from regress.models.parameters import ParameterValues
 from regress.models.printed_equations import PrintedEquations
 
 # The words of the option `activity`, the default first.
-ACTIVITY_MODELS: dict[str, type[MolecularLiquid]] = {"nrtl": Nrtl, "uniquac": Uniquac}
+ACTIVITY_MODELS: dict[str, type[MolecularLiquid]] = {"nrtl": Nrtl, "uniquac": Uniquac, "wilson": Wilson}
 
 
 class WongSandler(Classical):

@@ -1,0 +1,40 @@
+"""A warning for energies of NRTL, UNIQUAC or Wilson that look as if they were typed in Aspen's order.
+
+Aspen writes a + b/T where regress writes A/T + B. A value of b, in K, is hundreds, and as our B it is absurd.
+"""
+
+from regress.models.activity import energies
+from regress.models.model import SET_BY_USER, ParameterisedModel
+from regress.models.parameters import join_name
+
+# Our own choice. A τ of this size alone gives activity coefficients of millions.
+IMPLAUSIBLE_CONSTANT = 15.0
+
+
+def swapped_terms_warnings(model: ParameterisedModel) -> list[str]:
+    """Return one warning if any given B is implausibly large, and larger than the A in K that goes with it.
+
+    A large B is sound where a still larger A, or a term in ln T or T, offsets it.
+    """
+    suspects = []
+    for name, constant in model.parameters.items():
+        if constant.declaration != energies.CONSTANT or constant.origin != SET_BY_USER:
+            continue
+        pair = [model.components[i] for i in constant.position]
+        energy = model.parameters[join_name(energies.ENERGY.name, pair)]
+        if abs(constant.value) > max(IMPLAUSIBLE_CONSTANT, abs(energy.value)) and not _is_offset(model, pair):
+            suspects.append(f"{name} = {constant.value:g}")
+    if not suspects:
+        return []
+    return [
+        f"{' and '.join(suspects)} cannot be right, as B is a pure number of order 1 in τ = A/T + B, so the results "
+        "mean nothing. Aspen writes a + b/T: give its a as B, and its b as A"
+    ]
+
+
+def _is_offset(model: ParameterisedModel, pair: list[str]) -> bool:
+    """Say whether the terms in ln T and T bring an ordered pair's τ back to a plausible size at room temperature."""
+    if not model.uses("B_lnT", "B_T"):
+        return False
+    i, j = (model.components.index(name) for name in pair)
+    return bool(abs(energies.reduced_energies(298.15, model.numbers())[i, j]) < IMPLAUSIBLE_CONSTANT)
