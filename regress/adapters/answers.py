@@ -11,7 +11,6 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError, suggestion
 
-VECTORS = ("x", "y", "f")  # the results that have a value for each component
 SUM_TOLERANCE = 1e-3  # of mole fractions
 
 # Two phases that are closer than this are the trivial solution. A solver that drifts towards it stops short of it:
@@ -32,17 +31,21 @@ class Layout:
         The one that a bare number stands for.
     components
         The names of the components.
+    vectors
+        The results that have a value for each component.
     """
 
     keys: Sequence[str]
     main: str
     components: Sequence[str]
+    vectors: Sequence[str] = ("x", "y")
 
     @classmethod
     def of(cls, prop: Property, components: Sequence[str]) -> Self:
         """Return the layout of a property that adapters can offer."""
         assert prop.main_output is not None
-        return cls([output.symbol for output in prop.outputs], prop.main_output, components)
+        vectors = [output.symbol for output in prop.outputs if output.per_component]
+        return cls([output.symbol for output in prop.outputs], prop.main_output, components, vectors)
 
     @property
     def labels(self) -> list[str]:
@@ -51,7 +54,7 @@ class Layout:
 
     def labels_of(self, key: str) -> list[str]:
         """Return the labels of one result: its symbol, or one label for each component."""
-        return indexed(key, self.components) if key in VECTORS else [key]
+        return indexed(key, self.components) if key in self.vectors else [key]
 
     def checked(self, returned: Any) -> Answer:
         """Turn what an author's code returned into floats and vectors by name.
@@ -70,7 +73,7 @@ class Layout:
         """Return an answer as one number for each label, with NaN for a result that it lacks."""
         numbers: list[float] = []
         for key in self.keys:
-            if key in VECTORS:
+            if key in self.vectors:
                 numbers.extend(state.get(key, [np.nan] * len(self.components)))
             else:
                 numbers.append(state.get(key, np.nan))
@@ -81,7 +84,7 @@ class Layout:
         answer: Answer = {}
         start = 0
         for key in self.keys:
-            if key in VECTORS:
+            if key in self.vectors:
                 answer[key] = column[start : start + len(self.components)].copy()
                 start += len(self.components)
             else:
@@ -92,7 +95,7 @@ class Layout:
     def _checked_result(self, key: str, value: Any) -> float | np.ndarray:
         if key not in self.keys:
             raise InputError(f"'{key}' is not among its results{suggestion(str(key), self.keys)}")
-        is_vector = key in VECTORS
+        is_vector = key in self.vectors
         size = len(self.components) if is_vector else 1
         try:
             array = np.asarray(value)

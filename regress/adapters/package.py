@@ -37,6 +37,7 @@ BOUNDARIES = {
     "dew-temperature": ("y", "T"),
     "saturation": ("x", "P"),
 }
+COEFFICIENTS = ("fugacity-coefficients", "liquid-fugacity-coefficients")
 SPLITS = ("tie-line", "liquid-liquid", "flash")
 
 _last_built = (
@@ -67,7 +68,7 @@ class Package(Adapter):
     native: ClassVar[type[Helmholtz]]
     only: ClassVar[Choices] = {"mixing": ("classical", "ppr78")}
     unsupported: Sequence[str] = ("c",)
-    properties: Sequence[str] = (*BOUNDARIES, *SPLITS, *FUGACITIES, "density")
+    properties: Sequence[str] = (*BOUNDARIES, *SPLITS, *FUGACITIES, *COEFFICIENTS, "density")
 
     def __init_subclass__(cls) -> None:
         if "native" in vars(cls):
@@ -235,10 +236,13 @@ class Package(Adapter):
 
 
 def _of_given_phases(phase: equilibrium.PhaseAt, name: str, state: Answer) -> Answer:
-    """Calculate a property that needs no equilibrium: a density, fugacity ratios, or a feed that stays one phase."""
+    """Calculate a property that needs no equilibrium: a density, fugacities, or a feed that stays one phase."""
     if name == "density":
         rho, _ = phase(state["T"], state["P"], state["x"], state["rho"])
         return {"rho": rho}
+    if name in COEFFICIENTS:
+        rho, ln_phi = phase(state["T"], state["P"], state["x"], state["rho"])
+        return {"phi": np.exp(ln_phi), "rho": rho}
     state, ln_K = equilibrium.with_phases(phase, state)
     if name in FUGACITIES:
         return state | {"f": state["y"] / state["x"] * np.exp(-ln_K)}

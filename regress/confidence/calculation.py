@@ -104,10 +104,9 @@ class _Calculation:
         self.numbers = np.array(list(by_path.values()))
 
         # A calculated T or P is passed on as a guess, which keeps the repeats on the same branch.
-        guesses: dict[str, float] = {
-            key: result[key] for key in ("T", "P") if key in self.outputs and key not in needed
-        }
-        self.conditions = by_label(given | {key: np.array([value]) for key, value in guesses.items()}, model.components)
+        found: dict[str, float] = {key: result[key] for key in ("T", "P") if key in self.outputs and key not in needed}
+        guesses = {key: value for key, value in found.items() if key not in prop.inputs_for(model, asked | {key})}
+        self.conditions = by_label(given | {key: np.array([value]) for key, value in found.items()}, model.components)
         self._state = {**state, **guesses}
         self._predictor = predictor
         self._property = prop

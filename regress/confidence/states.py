@@ -50,7 +50,7 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     """
     require(model, prop)
     asked = {key: value for key, value in asked.items() if value is not None}
-    needed = list(prop.inputs)
+    needed = list(prop.inputs_for(model, asked) if prop.solver_takes_any_inputs else prop.inputs)
     amounts = [key for key in BASES if key in asked and is_aqueous(model, prop)]
     if amounts:
         needed = [key for key in needed if key != "x"] + amounts

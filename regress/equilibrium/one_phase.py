@@ -16,9 +16,15 @@ from regress.equilibrium.flash.multiphase import MultiphaseFlash
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Solution, Status, indexed
 
+PRESSURE_IS_ASSUMED = "pressure_is_assumed"
+"""The key in `Conditions.near` that is 1 for a point whose table gives no pressure, and 0 for any other."""
+ABOVE_ANY_VAPOR_PRESSURE = 3e7  # Pa; the critical pressure of water is 2.2e7 Pa
+
 
 class OnePhase(abc.ABC):
     """The base of the solvers here. It is a `Solver` once a subclass gives `output_labels` and `calculate`."""
+
+    failure = Status.NOT_CONVERGED  # the status of a point whose values are all NaN
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid = fluid
@@ -41,7 +47,7 @@ class OnePhase(abc.ABC):
         given = self.conditions.given
         with np.errstate(all="ignore"):
             values, gradients = self.calculate(theta, given["T"], given["P"], given["x"])
-        status = np.where(np.isnan(values).all(0), Status.NOT_CONVERGED, Status.SOLVED)
+        status = np.where(np.isnan(values).all(0), self.failure, Status.SOLVED)
         return Solution.without_shortfall(self.labels, values, gradients, status)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
@@ -92,6 +98,9 @@ class ExcessEnthalpy(OnePhase):
 
     It is the enthalpy of the mixture, split into its stable phases, less that of each pure fluid at the same T and P.
     The ideal-gas parts cancel, so only residual enthalpies are needed.
+
+    Points that `PRESSURE_IS_ASSUMED` marks are liquids in a model whose liquid does not depend on the pressure. They
+    are calculated at a pressure at which nothing boils.
     """
 
     def output_labels(self) -> Sequence[str]:
@@ -102,6 +111,8 @@ class ExcessEnthalpy(OnePhase):
         self, theta: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the excess enthalpy and its gradient."""
+        if not self.fluid.model.definition.liquid_depends_on_pressure:
+            P = np.where(self.conditions.near.get(PRESSURE_IS_ASSUMED, 0), ABOVE_ANY_VAPOR_PRESSURE, P)
         mixture = MultiphaseFlash(self.fluid, T, P, x)
         mixture.solve(theta)
         value, gradient = mixture.residual_enthalpy()

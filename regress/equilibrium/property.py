@@ -78,6 +78,8 @@ class Property:
         Calculates one state for `calc`. None if `calc` does not offer the property.
     inputs_among
         For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
+    solver_takes_any_inputs
+        Whether its one solver serves all the ways of `inputs_among`, and not only `inputs`.
     has_bands
         Whether `predict` and `suggest` offer it.
     needs_density
@@ -112,6 +114,7 @@ class Property:
     inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
         default=None, compare=False
     )
+    solver_takes_any_inputs: bool = field(default=False, compare=False)
     has_bands: bool = field(default=False, compare=False)
     needs_density: bool = field(default=False, compare=False)
     binary_only: bool = field(default=False, compare=False)

@@ -24,6 +24,8 @@ class Status(enum.IntEnum):
     NOT_CONVERGED = 4
     ONE_LIQUID = 5
     NO_SOLID = 6
+    NO_LIQUID = 7
+    NO_AZEOTROPE = 8
 
     @property
     def label(self) -> str:

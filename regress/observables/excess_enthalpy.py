@@ -1,12 +1,16 @@
 """Measured heats of mixing, at given temperature, pressure and composition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.equilibrium.properties import EXCESS_ENTHALPY
+from regress.equilibrium.one_phase import PRESSURE_IS_ASSUMED
+from regress.equilibrium.properties import BUBBLE_PRESSURE, EXCESS_ENTHALPY
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions
+from regress.equilibrium.solvers import can_calculate, create_solver
+from regress.models.model import ParameterisedModel
 from regress.observables.request import Request, Uncertainty
 from regress.observables.rows import Rows
 
@@ -27,4 +31,37 @@ def plan_excess_enthalpy(dataset: Dataset, components: Sequence[str], residual: 
     is_mixture = rows.values["x"].max(axis=0) < 1
     response = replace(response, measured=np.where(is_mixture, response.measured, np.nan))
     name = rows.named("excess-enthalpy")
-    return [Request(name, EXCESS_ENTHALPY, rows.having("TPx"), rows.conditions("TPx"), [response])]
+    conditions = rows.conditions("TPx", **{PRESSURE_IS_ASSUMED: np.full(len(dataset), float(rows.pressure_is_assumed))})
+    return [Request(name, EXCESS_ENTHALPY, rows.having("TPx"), conditions, [response])]
+
+
+def vaporising_rows(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+    """Yield the rows that the model vaporises though they were probably liquids. See `Kind.cautions`.
+
+    An equation of state is taken at its word where the table states a pressure, since gases have heats of mixing too.
+    An activity model gives the liquid's value where the table states none.
+    """
+    assumed = conditions.near[PRESSURE_IS_ASSUMED] > 0
+    if model.definition.liquid_depends_on_pressure:
+        doubtful = assumed
+        pressure = "the assumed 1 atm"
+        advice = "give the table its P"
+    else:
+        doubtful = ~assumed
+        pressure = "the row's pressure"
+        advice = "check P, or leave it out of the table to get the liquid's hE"
+    if doubtful.any() and can_calculate(model, BUBBLE_PRESSURE):
+        cause = f"the model vaporises the mixture or a pure component at {pressure}, so its hE is not the liquid's"
+        yield doubtful & _boils(model, conditions), f"{cause}; {advice}"
+
+
+def _boils(model: ParameterisedModel, conditions: Conditions) -> np.ndarray:
+    """Say for each point whether the bubble pressure of its mixture, or of a component in it, exceeds its P."""
+    T = conditions.given["T"]
+    x = conditions.given["x"]
+    liquids = [x]
+    for fraction, pure in zip(x, np.eye(len(x)), strict=True):
+        liquids.append(np.where(fraction > 0, pure[:, None], x))
+    bubble_points = Conditions({"T": np.tile(T, len(liquids)), "x": np.hstack(liquids)})
+    pressures = create_solver(model, BUBBLE_PRESSURE, bubble_points).solve(NOTHING_FITTED)["P"]
+    return np.asarray((pressures.reshape(len(liquids), -1) > conditions.given["P"]).any(axis=0))

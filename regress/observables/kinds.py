@@ -91,16 +91,22 @@ EXCESS_ENTHALPY = Kind(
     recognised_by=(Sign(("hE",)),),
     residuals=("excess-enthalpy",),
     plan=Deferred("regress.observables.excess_enthalpy", "plan_excess_enthalpy"),
+    cautions=Deferred("regress.observables.excess_enthalpy", "vaporising_rows"),
 )
 GAMMA_INFINITY = Kind(
     "gamma_infinity",
     required=(("T",), ("gamma_inf",)),
     recognised_by=(Sign(("gamma_inf",)),),
+    residuals=("gamma-infinity",),
+    plan=Deferred("regress.observables.infinite_dilution", "plan_infinite_dilution"),
 )
 # Its columns are those of a bubble point, so a table must say that it is of this kind.
 AZEOTROPE = Kind(
     "azeotrope",
     required=(("T", "P"),),
+    residuals=("azeotrope-temperature", "azeotrope-pressure"),
+    plan=Deferred("regress.observables.azeotrope", "plan_azeotrope"),
+    curve_axes=Deferred("regress.data.curves", "axes_against_temperature"),
 )
 FREEZING_POINT = Kind(
     "freezing_point",

@@ -35,6 +35,8 @@ class DataQuery:
         A factor on these rows' share of χ². Their uncertainties are divided by its square root.
     systematic
         An error that all of a source's values share: one setting for every quantity, or one for each by name.
+    passed_over
+        The names of bundled datasets that match the query too, but are only selected by name.
     """
 
     datasets: Sequence[Dataset]
@@ -45,20 +47,21 @@ class DataQuery:
     role: str = "fit"
     weight: float = 1.0
     systematic: str | Mapping[str, float | str] = field(default_factory=dict)
+    passed_over: Sequence[str] = ()
 
 
 def quantity_name(text: str) -> str:
     """Return regress's own spelling of a quantity that a query names.
 
-    A bare symbol such as ``y`` stands for that quantity of every component. ``f[CO2]`` is a fugacity ratio, which is no
-    column of any dataset.
+    A bare symbol such as ``y`` stands for that quantity of every component. The fugacity ratio ``f[CO2]`` and the
+    coefficients ``gamma[CO2]`` and ``phi[CO2]`` are no columns of any dataset.
     """
     symbol, bracket, rest = text.strip().partition("[")
     if not bracket:
         return symbol
-    if symbol == "f":
+    if symbol in ("f", "gamma", "phi"):
         # Borrow the spelling of the component from a column that does exist.
-        return "f" + columns.canonical(f"x[{rest}").removeprefix("x")
+        return symbol + columns.canonical(f"x[{rest}").removeprefix("x")
     return columns.canonical(text)
 
 

@@ -9,6 +9,7 @@ from regress.adapters.function import as_adapter
 from regress.adapters.package_types import PACKAGE_TYPES
 from regress.data.user_kinds import added
 from regress.deferred import LazyTable
+from regress.equilibrium.mixture_properties import MIXTURE_PROPERTIES
 from regress.equilibrium.properties import CORE_PROPERTIES
 from regress.equilibrium.property import Property
 from regress.export.core_targets import CORE_TARGETS, Targets
@@ -30,7 +31,7 @@ def model_library() -> ModelLibrary:
 
 def properties() -> Mapping[str, Property]:
     """Return the properties that users can name, by name."""
-    core = {prop.name: prop for prop in CORE_PROPERTIES}
+    core = {prop.name: prop for prop in (*CORE_PROPERTIES, *MIXTURE_PROPERTIES)}
     return LazyTable(core, *(subject.properties for subject in SUBJECTS))
 
 

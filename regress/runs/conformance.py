@@ -142,7 +142,8 @@ def _check_property(model: ParameterisedModel, name: str, known: State, bubble: 
         yield Check(name, "solves", None, "needs two components")
         return
     state = {key: known[key] for key in prop.inputs}
-    if name in ("density", "flash") and len(model.components) == 1 and state["P"] == bubble.get("P"):
+    takes_stable_root = name in ("density", "flash", "fugacity-coefficients")
+    if takes_stable_root and len(model.components) == 1 and state["P"] == bubble.get("P"):
         state["P"] *= COMPRESSION  # a pure fluid's density jumps at its vapour pressure
     try:
         found = _solve(model, prop, state, near=known).values

@@ -17,7 +17,7 @@ from regress.data.store import Store
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import calculate, find_calculable
 from regress.equilibrium.solution import Conditions
-from regress.errors import located
+from regress.errors import SolveError, located
 from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
 from regress.models.model import ParameterisedModel
@@ -49,7 +49,11 @@ def calculated(model: ParameterisedModel, name: str, state: Mapping[str, Any]) -
 def calculated_from_spec(spec: Path, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
     """Calculate a property with the model of a spec or model file, and warn if its values are only starting values."""
     model, to_fit = model_in(spec)
-    result = calculated(model, name, state)
+    try:
+        result = calculated(model, name, state)
+    except SolveError as error:
+        # A value in the wrong unit or the wrong place is a likely cause.
+        raise SolveError("; ".join([str(error), *unit_warnings(model)])) from None
     warnings = []
     if to_fit:
         warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
