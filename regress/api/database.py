@@ -161,7 +161,8 @@ class Database:
         components
             Take the rows whose components are all among these.
         dataset
-            The name of a dataset.
+            The name of a dataset. Without it, bundled tables that are selected by name are taken only if nothing else
+            matches.
         source
             A part of the citation or the DOI.
         include_flagged

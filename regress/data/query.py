@@ -13,6 +13,7 @@ from regress.data import columns, records, schema
 from regress.data.components import canonical_name
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS, canonical_kind
+from regress.data.later_tables import without_later_tables
 from regress.errors import InputError, suggestion
 
 Names = str | Sequence[str] | None  # one name, several, or no condition
@@ -142,6 +143,7 @@ def select_rows(
     source: Names,
     ranges: Ranges,
     include_flagged: bool,
+    passed_over: list[str],
 ) -> list[Dataset]:
     """Select rows of the current datasets. A condition that is None is met by all.
 
@@ -161,6 +163,8 @@ def select_rows(
         For a column: the lowest and the highest value, in SI.
     include_flagged : bool
         Whether to take flagged and excluded rows too.
+    passed_over : list of str
+        Gains the names of the bundled datasets that match, but are left out by the rule of `later_tables`.
 
     Returns
     -------
@@ -197,7 +201,12 @@ def select_rows(
     selected = within_ranges([each for each in selected if len(each)], ranges)
     if not selected:
         raise _no_match(f"{scope} has no rows")
-    return selected if include_flagged else _without_flagged_rows(selected)
+    if not include_flagged:
+        selected = _without_flagged_rows(selected)
+    if names:
+        return selected
+    bundled = [entry.name for entry in found if entry.origin == "bundled"]
+    return without_later_tables(selected, bundled, passed_over)
 
 
 def within_ranges(datasets: list[Dataset], ranges: Ranges) -> list[Dataset]:

@@ -145,6 +145,7 @@ class Store:
         ranges: Ranges | None = None,
         include_flagged: bool = False,
         unstored: Sequence[Dataset] = (),
+        passed_over: list[str] | None = None,
     ) -> list[Dataset]:
         """Select rows of the current versions. A condition that is None selects everything.
 
@@ -164,6 +165,8 @@ class Store:
             Whether to take flagged and excluded rows too.
         unstored : sequence of Dataset
             Datasets that a read-only database could not take. They are searched as if it had taken them.
+        passed_over : list of str, optional
+            Gains the names of the bundled datasets that match, but are only selected by name.
 
         Returns
         -------
@@ -180,9 +183,12 @@ class Store:
         def add_and_select(connection: Connection) -> None:
             for each in unstored:
                 versioning.add(connection, each, ImportReport(), origin="user", reason="not stored")
+            left_out: list[str] = []
             selected[:] = query.select_rows(
-                connection, kind, components, dataset, source, ranges or {}, include_flagged
+                connection, kind, components, dataset, source, ranges or {}, include_flagged, left_out
             )
+            if passed_over is not None:
+                passed_over[:] = left_out
 
         if unstored:
             self._file.dry_run(add_and_select)

@@ -1,7 +1,9 @@
 """The checks that are made of every fit and evaluation. To add one, add a line with its severity."""
 
+from regress.data.later_tables import about_passed_over
 from regress.fitting import diagnostics
 from regress.fitting.assessment import Assessment
+from regress.fitting.azeotropes import about_azeotropes
 from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.solve import Fit
 from regress.models.unit_checks import unit_warnings
@@ -12,6 +14,8 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
     return [
         *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
         *diagnostics.about_rows(assessment),
+        *rated(Severity.MODEL, about_azeotropes(assessment)),
+        *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
     ]
 
 

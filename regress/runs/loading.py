@@ -143,6 +143,7 @@ def _query(
                 warnings.append(f"{section.file} was read, but not stored: {error}")
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
+    passed_over: list[str] = []
     datasets = store.select(
         kind=section.kind or (None if names else usable_kinds(model)),
         components=section.components or model.components,
@@ -151,13 +152,14 @@ def _query(
         ranges=_ranges(section),
         include_flagged=section.include_flagged,
         unstored=unstored,
+        passed_over=passed_over,
     )
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
     if feed:
         datasets = [_with_feed(dataset, feed) for dataset in datasets]
-    return section.query(datasets, catalogue.kinds())
+    return replace(section.query(datasets, catalogue.kinds()), passed_over=tuple(passed_over))
 
 
 def _feed(name: str | None, folder: Path, store: Store) -> dict[str, float]:
