@@ -1,9 +1,11 @@
 """Reads TOML files against a schema, reporting the first fault in one line."""
 
 import codecs
+import logging
 import re
 import tomllib
 import typing
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,11 +40,15 @@ def read_toml(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in TABLES:
         raise InputError(f"{path}: this is a table, not a spec; import it with `regress data import`")
     try:
-        content = tomllib.loads(decode(path.read_bytes()))
+        written = path.read_bytes()
+        content = tomllib.loads(decode(written))
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: its encoding is unknown; save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(str(error))}") from None
+    _warn_if_not_utf8(path, written)
     with located(path):
         _refuse_escapes_in_paths(content)
     version = content.pop(FORMAT_KEY, 1)
@@ -51,6 +57,19 @@ def read_toml(path: Path) -> dict[str, Any]:
     if version > FORMAT:
         raise InputError(f"{path} is from a newer release (format {version}); upgrade regress to read it")
     return content
+
+
+@cache  # a spec is read more than once, and one warning is enough
+def _warn_if_not_utf8(path: Path, content: bytes) -> None:
+    """Warn of a file that is read as Windows-1252, since one in another code page is then garbled."""
+    text = decode(content)
+    is_unicode = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or "\ufffd" not in content.decode(
+        errors="replace"
+    )
+    if not is_unicode and (word := re.search(r"\w{0,9}[^\0-\x7f]\w{0,20}", text)):
+        logging.getLogger("regress").warning(
+            "warning: %s is read as Windows-1252, which gives '%s'; if that is wrong, save it as UTF-8", path, word[0]
+        )
 
 
 def _syntax_hint(message: str) -> str:

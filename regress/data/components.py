@@ -5,19 +5,26 @@ The table in `components.tsv` is searched first, and then the `chemicals` packag
 """
 
 import csv
+import logging
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from regress.data.ambiguous_names import doubt_about, why_not_one_substance
 from regress.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from chemicals.identifiers import ChemicalMetadata
 
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
+_INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]")
+_REFRIGERANT = re.compile(
+    r"(?:freon[ -]?)?(?:R|F|HFC|HCFC|CFC|HFO)?[ -]?(?P<number>\d+[a-z]{0,2}(?:\([EZ]\))?)", re.IGNORECASE
+)
 _PETROLEUM_CUT = re.compile(r"C([6-9]|[1-9]\d)(\+|-C[1-9]\d?)?", re.IGNORECASE)
 _FORMULA = re.compile(r"(\(?[A-Z][a-z]?\d{0,2}(\)\d)?)+")
 
@@ -26,11 +33,6 @@ _FORMULA = re.compile(r"(\(?[A-Z][a-z]?\d{0,2}(\)\d)?)+")
 _CHEMICAL_NAME = re.compile(r".*(?:[aeiyo]ne|ol|[aiy]l|[iy]de|[ai]te|ile|acid|ether|furan|form)", re.IGNORECASE)
 _LONGEST_ABBREVIATION = 5
 
-# These end like chemical names, but mean a mixture, a family or several isomers.
-_NOT_ONE_SUBSTANCE = {
-    "gasoline", "kerosene", "kerosine", "condensate", "petrol", "diesel", "alcohol", "glycol",
-    "xylene", "cresol", "butene", "butylene",
-}  # fmt: skip
 _LONGEST_NAME = 200  # characters; longer text is not searched for
 _ERRORS_OF_CHEMICALS = (ValueError, LookupError, TypeError)  # what it raises for a name that it cannot use
 
@@ -73,17 +75,38 @@ def resolve(text: str) -> Component:
     Raises
     ------
     InputError
-        If it is unknown, or the formula of several substances.
+        If it is unknown, or may mean several substances.
     """
     component = find(text)
-    if component is not None:
-        return component
     name = " ".join(text.split())[:_LONGEST_NAME]
+    if component is not None:
+        _log_any_doubt(name)
+        return component
+    match = _match_in_chemicals(name)
+    if reason := why_not_one_substance(name, match.common_name if match else ""):
+        raise InputError(f"unknown component '{name}': it {reason}")
     isomers = [known.name for known in dict.fromkeys(_own_table().values()) if known.formula == name]
     if isomers:
         raise InputError(f"'{name}' is the formula of several substances; name one, such as {' or '.join(isomers)}")
     hint = suggestion(name, _own_table()) or "; give its full name or its CAS number"
     raise InputError(f"unknown component '{name}'{hint}")
+
+
+def doubt(text: str) -> str | None:
+    """Give the warning for a name that is accepted although it does not say which isomer is meant.
+
+    Parameters
+    ----------
+    text : str
+        The name.
+
+    Returns
+    -------
+    str or None
+        The warning, or None if the name is beyond doubt or unknown.
+    """
+    component = None if find_common(text) or _CAS_NUMBER.fullmatch(text) else find(text)
+    return None if component is None else doubt_about(text, component.name)
 
 
 def find(text: str) -> Component | None:
@@ -92,7 +115,7 @@ def find(text: str) -> Component | None:
     Parameters
     ----------
     text : str
-        Its name, formula, CAS number or alias.
+        Its name, formula, CAS number, InChI key or alias.
 
     Returns
     -------
@@ -124,7 +147,28 @@ def find_common(name: str) -> Component | None:
         return Component(name.upper())
     if name == "Co":  # cobalt, and not carbon monoxide
         return None
+    if name[:1].isalpha() and (refrigerant := _REFRIGERANT.fullmatch(name)) and not re.match(r"[Ff]\d", name):
+        name = f"R{refrigerant['number']}"
     return _own_table_in_lower_case().get(name.lower())
+
+
+def is_like_a_name(text: str, declared: Iterable[str] = ()) -> bool:
+    """Tell quickly whether some words may name a substance, so that a search for them is worth its time.
+
+    Parameters
+    ----------
+    text : str
+        The words.
+    declared : iterable of str
+        Names that are valid although no table may know them.
+
+    Returns
+    -------
+    bool
+        True for a common or declared component, and for words that end like a chemical name.
+    """
+    is_declared = any(text.lower() == known.lower() for known in declared)
+    return is_declared or find_common(text) is not None or _CHEMICAL_NAME.fullmatch(text) is not None
 
 
 def is_cut(name: str) -> bool:
@@ -151,7 +195,8 @@ def canonical_name(text: str, declared: Iterable[str] = ()) -> str:
     text : str
         Its name, formula, CAS number or alias.
     declared : iterable of str
-        Names that are valid although no table may know them. They come after our own table, and before `chemicals`.
+        Names that are valid although no table may know them. Spelt exactly so, they come before our own table, and in
+        any case before `chemicals`.
 
     Returns
     -------
@@ -164,9 +209,10 @@ def canonical_name(text: str, declared: Iterable[str] = ()) -> str:
         If the component is neither known nor declared.
     """
     name = " ".join(text.split())
-    if common := find_common(name):
-        return common.name
     declared_by_lower_case = {known.lower(): known for known in declared}
+    # A database may hold a substance of the user's own under a name that our table has for an abbreviation.
+    if declared_by_lower_case.get(name.lower()) != name and (common := find_common(name)):
+        return common.name
     return declared_by_lower_case.get(name.lower()) or resolve(name).name
 
 
@@ -234,25 +280,39 @@ def _own_table_in_lower_case() -> dict[str, Component]:
 
 
 @cache
-def _search_chemicals(name: str) -> Component | None:
-    """Search `chemicals` by CAS number, full name or formula without isomers, but never by abbreviation or SMILES."""
-    from chemicals import nested_formula_parser, search_chemical  # imported here because it is slow to load
+def _log_any_doubt(name: str) -> None:
+    """Warn of a doubtful name, once."""
+    if warning := doubt(name):
+        logging.getLogger("regress").warning("warning: %s", warning)
 
-    try:
-        match = search_chemical(name)
+
+def _match_in_chemicals(name: str) -> "ChemicalMetadata | None":
+    """Give whatever `chemicals` finds for a name, as it is written or in lower case."""
+    from chemicals import search_chemical  # imported here because it is slow to load
+
+    for spelling in [f"InChIKey={name}"] if _INCHI_KEY.fullmatch(name) else [name, name.lower()]:
+        with suppress(*_ERRORS_OF_CHEMICALS):
+            return search_chemical(spelling) if spelling else None
+    return None
+
+
+@cache
+def _search_chemicals(name: str) -> Component | None:
+    """Search `chemicals` by CAS number, InChI key, full name or formula without isomers, but never by abbreviation."""
+    from chemicals import nested_formula_parser  # imported here because it is slow to load
+
+    match = _match_in_chemicals(name)
+    if match is None:
+        return None
+    atoms: dict[str, float] = {}
+    with suppress(*_ERRORS_OF_CHEMICALS):
         atoms = nested_formula_parser(name) if _FORMULA.fullmatch(name) else {}
-    except _ERRORS_OF_CHEMICALS:
-        atoms = {}
-        try:
-            match = search_chemical(name.lower())
-        except _ERRORS_OF_CHEMICALS:
-            return None
     has_no_isomers = atoms.get("C", 0) < 2
     is_its_formula = bool(atoms) and has_no_isomers and atoms == nested_formula_parser(match.formula)
     is_its_name = not atoms.get("H") and _is_name_of(match, name)
-    if not (is_its_formula or is_its_name or _CAS_NUMBER.fullmatch(name)):
+    if not (is_its_formula or is_its_name or _CAS_NUMBER.fullmatch(name) or _INCHI_KEY.fullmatch(name)):
         return None
-    if name.lower().endswith(" oil"):  # an oil is a mixture, whichever substance the package gives for it
+    if is_its_name and why_not_one_substance(name, match.common_name):
         return None
     return _own_table().get(match.CASs) or Component(match.common_name, match.CASs, match.formula, match.MW / 1000)
 
@@ -261,6 +321,6 @@ def _is_name_of(substance: "ChemicalMetadata", name: str) -> bool:
     """Tell whether a name is the common or the IUPAC one of a substance, or a synonym that is a chemical name."""
     names = [substance.common_name, substance.iupac_name]
     is_chemical_name = len(name) > _LONGEST_ABBREVIATION and _CHEMICAL_NAME.fullmatch(name)
-    if is_chemical_name and name.lower() not in _NOT_ONE_SUBSTANCE:
+    if is_chemical_name:
         names += substance.synonyms
     return any(known and known.lower() == name.lower() for known in names)

@@ -35,7 +35,7 @@ _GAUGE_UNITS = ("barg", "psig", "kPag", "MPag")
 # pint reads C as coulomb and knows no KPA. So a name is put into lower case, and then respelt if it is listed here.
 _NAMES_WITH_CAPITALS = (
     "K", "degC", "degF", "degR", "Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "cmHg", "inHg", *_GAUGE_UNITS,
-    "J", "kJ", "N", "mN", "L", "mL",
+    "J", "kJ", "MJ", "N", "kN", "mN", "L", "mL", "mK",
 )  # fmt: skip
 _OTHER_NAMES = {
     "c": "degC",
@@ -50,13 +50,17 @@ _OTHER_NAMES = {
     "mpaa": "MPa",
     "molal": "(mol/kg)",
     "cc": "(cm**3)",
+    "sqm": "(m**2)",
+    "cum": "(m**3)",
     "nl": "normal_litre",
     "ncm": "normal_cubic_metre",
     "hr": "hour",
     "h": "hour",
 }
 _PINT_SPELLINGS = {name.lower(): name for name in _NAMES_WITH_CAPITALS} | _OTHER_NAMES
-_NAMES_WHOSE_CASE_MATTERS = ("mPa", "Mg")
+# Only their case tells milli from mega in these. In a unit that is all in one case, the likely one is meant.
+_NAMES_WHOSE_CASE_MATTERS = ("mPa", "Mg", "mN", "MN", "mJ", "MJ")
+_LIKELY_IN_ONE_CASE = ((r"mn(?=.m\^?-?2)", "MN"), (r"mj(?=.m\^?-?2)", "mJ"))  # a pressure, and a surface tension
 
 # These patterns are replaced in turn, before the names in a unit are looked up.
 _RESPELLINGS = (
@@ -68,6 +72,7 @@ _RESPELLINGS = (
     (r"(?i)\bnm\^?3", "ncm"),  # Nm3 is a normal cubic metre
     (r"\s*[·⋅*]\s*", "*"),
     (r"\s*/\s*", "/"),
+    (r"(?i)^(k?(?:j|cal)/k?(?:mol|g))[ *.-]k$", r"\1/K"),  # J/mol*K is meant as J/(mol K)
 )
 
 
@@ -93,6 +98,8 @@ _RATIOS = {
     "g/kg": _Ratio("mass", 1e-3),
     **dict.fromkeys(["ppmw", "mg/kg"], _Ratio("mass", 1e-6)),
 }
+
+_MOLES_PER_MOLE = re.compile(r"mole?[ _](?:CO2|H2S) ?/ ?mole?[ _](?:amine|[MD]\w*A|AMP)", re.IGNORECASE)  # a loading
 
 _NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>.*?)\s*", re.DOTALL)
 _SCALED_UNIT = re.compile(
@@ -484,12 +491,18 @@ def _split_scale(unit: str) -> tuple[float, str]:
 
 def _ratio(unit: str) -> _Ratio | None:
     """Look a unit up among those of pure numbers."""
+    if _MOLES_PER_MOLE.fullmatch(unit):
+        return _RATIOS["mol/mol"]
     return _RATIOS.get(re.sub(r"[\s.^·()]", "", unit.lower()))
 
 
 def _pint_expression(unit: str) -> str | None:
     """Write a unit in pint's spelling. Only a product of small powers passes, since pint evaluates what it is given."""
     text = unit
+    if unit.isupper() or unit.islower():
+        text = unit.lower()
+        for pattern, replacement in _LIKELY_IN_ONE_CASE:
+            text = re.sub(pattern, replacement, text)
     for pattern, replacement in _RESPELLINGS:
         text = re.sub(pattern, replacement, text)
     if not _PRODUCT.fullmatch(text) or text.count("(") != text.count(")"):

@@ -5,6 +5,8 @@ import pytest
 
 from regress.data import columns, units
 from regress.data.components import critical_constants, resolve
+from regress.data.dataset import Dataset
+from regress.documents import read_toml
 from regress.errors import InputError
 
 
@@ -15,6 +17,10 @@ from regress.errors import InputError
         ("C1", "methane", "74-82-8"), ("CO", "carbon monoxide", "630-08-0"), ("Co", "cobalt", "7440-48-4"),
         ("sodium chloride", "NaCl", "7647-14-5"), ("124-38-9", "carbon dioxide", "124-38-9"), ("c20+", "C20+", None),
         ("PYRIDINE", "pyridine", "110-86-1"), ("SF6", "sulfur hexafluoride", "2551-62-4"),
+        ("THF", "tetrahydrofuran", "109-99-9"), ("MTBE", "tert-butyl methyl ether", "1634-04-4"),
+        ("NMP", "1-methyl-2-pyrrolidinone", "872-50-4"), ("R-1234yf", "2,3,3,3-Tetrafluoropropene", "754-12-1"),
+        ("freon F-23", "fluoroform", "75-46-7"), ("HFC-134a", "R134a", "811-97-2"),
+        ("trans-2-butene", "trans-2-butene", "624-64-6"), ("propylene glycol", "1,2-propanediol", "57-55-6"),
     ],
 )  # fmt: skip
 def test_names(text, name, cas):
@@ -28,6 +34,46 @@ def test_names(text, name, cas):
 def test_doubtful_names_are_refused(text, message):
     with pytest.raises(InputError, match=message):
         resolve(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("petroleum ether", "a mixture"), ("naphthene", "a family"), ("benzine", "a mixture"),
+        ("polyethylene", "a polymer"), ("polyvinyl chloride", "a polymer"), ("polyethylene glycol", "a polymer"),
+        ("dichloroethylene", "several isomers"), ("dichlorobenzene", "such as 1,2-dichlorobenzene"),
+        ("dimethylcyclohexane", "several isomers"), ("methylnaphthalene", "several isomers"), ("xylene", "isomers"),
+        ("2-butene", "cis or the trans"), ("2-pentene", "cis or the trans"),
+    ],
+)  # fmt: skip
+def test_a_name_of_no_single_substance_is_refused(text, reason):
+    with pytest.raises(InputError, match=reason):
+        resolve(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [
+        ("butanol", "is taken as 1-butanol"),
+        ("1,2-dimethylcyclohexane", "mixture of its cis and trans"),
+        ("pyridine", ""),
+    ],
+)
+def test_an_import_warns_of_an_isomer_that_is_only_customary(load, name, warning):
+    warnings = load("T/K,rho/(kg/m3)\n298,800", components=name).warnings
+    assert [warning in line for line in warnings] == ([True] if warning else [])
+
+
+def test_a_stored_substance_of_the_users_own_keeps_a_name_that_is_also_an_abbreviation(db, store):
+    store.add([Dataset("own", "density", ("THF",), {"T": [298], "rho": [880]})], "made up")
+    assert db.select(components="THF").datasets[0].name == "own"
+
+
+def test_a_spec_in_another_code_page_warns(tmp_path, caplog):
+    for encoding in ("utf-8", "cp1251"):
+        (tmp_path / "spec.toml").write_bytes('title = "Метан"'.encode(encoding))
+        read_toml(tmp_path / "spec.toml")
+        assert ("save it as UTF-8" in caplog.text) == (encoding == "cp1251")
 
 
 @pytest.mark.parametrize("name", ["methane", "water", "MDEA"])
@@ -50,6 +96,9 @@ def test_columns():
         ("1 bar(g)", "P", 201325), ("760 Torr", "P", 101325), ("2 MPA", "P", 2e6), ("2 mPa", "P", 2e-3),
         ("1 g·cm⁻³", "rho", 1000), ("22.414 NL/min", "rate", 1 / 60), ("3 mmol/mol", "x[water]", 0.003),
         ("2 molal", "m[NaCl]", 2), ("2 mol/kg H2O", "m[NaCl]", 2), ("72 dyn/cm", "sigma", 0.072),
+        ("2 MN/m2", "P", 2e6), ("2 MN/M2", "P", 2e6), ("2 kN/m²", "P", 2e3), ("2 mN/m2", "P", 2e-3),
+        ("2 N/sqm", "P", 2),
+        ("72 mJ/m2", "sigma", 0.072), ("72 MN/M", "sigma", 0.072), ("2 MJ/kmol", "hE", 2e3), ("5 mK", "T", 0.005),
     ],
 )  # fmt: skip
 def test_units(text, column, value):

@@ -85,7 +85,8 @@ def read_header(
     source = stated.pop("source", "")
     doi = stated.pop("doi", "")
     new_names = _split_names(stated.pop("new_components", "")) + _split_names(options.new_components or "")
-    report.components += [Component(name) for name in new_names if not components.find_common(name)]
+    new_names = [name for name in new_names if not components.find_common(name)]
+    report.components += map(Component, new_names)
     declared = (*known, *new_names)
     return Header(
         kind=options.kind or kind or None,
@@ -125,6 +126,8 @@ def _component_names(
         names = [components.canonical_name(name, declared) for name in _split_names(in_options or in_header)]
     except InputError as error:
         raise InputError(f"{error} (--new-components accepts a substance of your own)") from None
+    written = [name for name in _split_names(in_options or in_header) if name not in declared]
+    warnings += [doubt for name in written if (doubt := components.doubt(name))]
     if in_options and in_header:
         header_names = []
         for name in _split_names(in_header):
