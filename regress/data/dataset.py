@@ -11,6 +11,8 @@ from regress.data.columns import split
 from regress.data.large_tables import row_blocks
 from regress.errors import InputError
 
+SOLID_NOTE = "the solid is "  # how a note begins that names the solid of a phase equilibrium
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:

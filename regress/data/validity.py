@@ -39,7 +39,13 @@ def checked(dataset: Dataset, place: Place) -> Dataset:
     InputError
         If a needed column is missing, or at the first impossible value, uncertainty or sum of fractions.
     """
-    _check_needed_columns(dataset)
+    if lacking := lacking_columns(dataset):
+        raise InputError(lacking)
+    return with_possible_values(dataset, place)
+
+
+def with_possible_values(dataset: Dataset, place: Place) -> Dataset:
+    """Check the values as `checked` does, for a part of a dataset, which need not have all the columns of its kind."""
     for name, values in dataset.values.items():
         _check_values(name, values, place)
     for name, uncertainties in dataset.uncertainties.items():
@@ -52,15 +58,13 @@ def checked(dataset: Dataset, place: Place) -> Dataset:
     return replace(dataset, uncertainties=_stated_uncertainties(dataset))
 
 
-def _check_needed_columns(dataset: Dataset) -> None:
-    """Refuse a dataset that lacks a quantity which its kind needs."""
+def lacking_columns(dataset: Dataset) -> str | None:
+    """Say which quantity a dataset lacks although its kind needs it, or give None if it lacks none."""
     symbols = {columns.split(name)[0] for name in dataset.values}
     for alternatives in KINDS[dataset.kind].required:
         if symbols.isdisjoint(alternatives):
-            raise InputError(
-                f"{dataset.kind} data need {' or '.join(alternatives)}; name its column with --map,"
-                " or its value with --set"
-            )
+            return f"{dataset.kind} data need {' or '.join(alternatives)}"
+    return None
 
 
 def _check_values(name: str, values: np.ndarray, place: Place) -> None:

@@ -1,26 +1,35 @@
 """NIST ThermoML files, the XML in which journals publish thermodynamic measurements.
 
-A file describes its publication and its compounds, and then has blocks of data. The blocks of one system and kind are
-joined into one dataset. `thermoml_xml` parses the file, and `thermoml_blocks` reads each block.
+A file describes its publication and its compounds, and then has blocks of data. The blocks of one system, kind and
+solid are joined into one dataset. `thermoml_xml` parses the file, and `thermoml_blocks` reads each block. A block that
+is faulty, or of a kind that regress lacks, is listed and costs nothing else.
 """
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import IO
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from regress.data import bases, components, validity
+from regress.data import bases, columns, components, validity
 from regress.data.components import Component
 from regress.data.dataset import Dataset
 from regress.data.readers.options import Options
-from regress.data.readers.thermoml_blocks import Series, UnsupportedBlockError, read_series
+from regress.data.readers.thermoml_blocks import Series, read_series
+from regress.data.readers.thermoml_phases import UnsupportedBlockError
 from regress.data.readers.thermoml_xml import Block, compound_key, parse_thermoml, text_of
 from regress.data.report import ImportReport
+from regress.errors import InputError
 
 _CAS_WITHOUT_HYPHENS = re.compile(r"^(\d+)(\d\d)(\d)$")
 _LONGEST_FORMULA = 100  # characters; longer text is not given to the parser of formulae
+_DECIMALS_OF_A_STATE = 10  # to which fractions are compared, since one that is found by difference has noise
+
+# Scripts select a file's only dataset by the file's name. So it keeps that name beside datasets of these kinds, and
+# beside those with converted compositions, all of which have their components and their kind in their names.
+_KINDS_WITH_LONG_NAMES = ("azeotrope", "enthalpy_of_vaporization", "gamma_infinity", "heat_capacity", "speed_of_sound")
 
 
 def read_thermoml(stream: IO[bytes], name: str, options: Options, report: ImportReport) -> list[Dataset]:
@@ -40,18 +49,18 @@ def read_thermoml(stream: IO[bytes], name: str, options: Options, report: Import
     Returns
     -------
     list of Dataset
-        One dataset for each system and kind, in SI.
+        One dataset for each system, kind and solid, in SI.
 
     Raises
     ------
     InputError
-        If the file is not sound ThermoML, or a value is impossible.
+        If the file is not ThermoML.
     """
     root, blocks = parse_thermoml(stream)
     compounds = {compound_key(element): _compound(element) for element in root.findall("Compound")}
     report.components += compounds.values()
-    names = {key: compound.name for key, compound in compounds.items()}
-    groups = _series_by_system_and_kind(blocks, names, report.unsupported)
+    groups = _groups_of_series(blocks, compounds, report.unsupported)
+    labels = {block.number: _label(block, block.element) for block in blocks}
     del blocks  # their rows, which are still text, take most of the memory
     for number, _ in enumerate(root.findall("ReactionData"), 1):
         report.unsupported.append(f"reaction {number}: unsupported kind")
@@ -59,42 +68,89 @@ def read_thermoml(stream: IO[bytes], name: str, options: Options, report: Import
 
     source = options.source or _citation(root)
     doi = options.doi or text_of(root, "Citation/sDOI") or None
-    datasets = []
+    found = []
     for group in groups:
-        kind = group[0].kind
-        system = group[0].components
-        dataset_name = name if len(groups) == 1 else f"{name}_{'+'.join(system)}_{kind}".replace(" ", "-")
-        dataset = _joined_dataset(group, dataset_name, source, doi, _bibliography(root))
-        datasets.append(bases.on_common_basis(dataset, (), report.reading))
+        reading: list[str] = []
+        try:
+            dataset = _joined_dataset(group, name, source, doi, _bibliography(root))
+            dataset = bases.on_common_basis(dataset, group[0].on_other_basis, reading)
+        except InputError as error:
+            report.unsupported += [f"{labels[series.block]}: {error}" for series in group]
+            continue
+        found.append((dataset, group))
         origins = ", ".join(f"{series.block} ({len(series)} rows)" for series in group)
-        report.reading.append(f"block {origins}: {len(dataset)} points of {kind} for {' + '.join(system)}")
-    return datasets
+        report.reading += reading
+        report.reading.append(
+            f"block {origins}: {len(dataset)} points of {dataset.kind} for {' + '.join(dataset.components)}"
+        )
+    return _named(found, report.warnings)
 
 
-def _series_by_system_and_kind(
-    blocks: Sequence[Block], names: Mapping[str, str], unsupported: list[str]
+def _label(block: Block, measured: Element) -> str:
+    """Name a block, or one of its properties, for the list of what was not imported."""
+    return f"block {block.number} ({text_of(measured, './/ePropName') or 'no property'}; {len(block.rows)} rows)"
+
+
+def _groups_of_series(
+    blocks: Sequence[Block], compounds: Mapping[str, Component], unsupported: list[str]
 ) -> list[list[Series]]:
     """Read every property of every block, and group those that make one dataset. The rest go to `unsupported`."""
-    groups: dict[tuple[str, frozenset[str]], list[Series]] = {}
+    groups: dict[tuple[object, ...], list[Series]] = {}
     for block in blocks:
         for measured in block.element.findall("Property") or [Element("Property")]:
             try:
-                series = read_series(block, measured, names)
-            except UnsupportedBlockError as reason:
-                label = text_of(measured, ".//ePropName") or "no property"
-                unsupported.append(f"block {block.number} ({label}; {len(block.rows)} rows): {reason}")
+                series = read_series(block, measured, compounds)
+                _check_values(series)
+            except (UnsupportedBlockError, InputError) as reason:
+                unsupported.append(f"{_label(block, measured)}: {reason}")
             else:
-                groups.setdefault((series.kind, frozenset(series.components)), []).append(series)
+                key = (
+                    series.kind,
+                    frozenset(series.components),
+                    frozenset(series.solids),
+                    *sorted(series.on_other_basis),
+                )
+                groups.setdefault(key, []).append(series)
     return list(groups.values())
 
 
+def _check_values(series: Series) -> None:
+    """Refuse a series that has an impossible value, before it can spoil those that it would be joined with."""
+    part = Dataset("", series.kind, series.components, series.values, series.uncertainties)
+    validity.with_possible_values(part, lambda index, column: f"row {index + 1}")
+
+
+def _named(found: Sequence[tuple[Dataset, Sequence[Series]]], warnings: list[str]) -> list[Dataset]:
+    """Give the datasets of one file different names, by adding their components, their kind and their solid."""
+    may_be_short = [
+        dataset
+        for dataset, group in found
+        if dataset.kind not in _KINDS_WITH_LONG_NAMES and not all(series.is_converted for series in group)
+    ]
+    systems = [(dataset.kind, frozenset(dataset.components)) for dataset, _ in found]
+    named = []
+    for (dataset, group), system in zip(found, systems, strict=True):
+        name = dataset.name
+        if len(found) > 1 and may_be_short != [dataset]:
+            name = f"{name}_{'+'.join(dataset.components)}_{dataset.kind}"
+            if systems.count(system) > 1 and group[0].solids:
+                name += f"_{'+'.join(group[0].solids).replace(', as', '')}"
+                warnings.append(
+                    f"{' + '.join(dataset.components)} has a dataset for each solid; a fit must select that of its"
+                    " own solid by name"
+                )
+            name = name.replace(" ", "-")
+        named.append(replace(dataset, name=name))
+    return named
+
+
 def _compound(element: Element) -> Component:
-    """Identify a compound: a known substance if a CAS number or name finds one of the same formula, else its own."""
+    """Identify a compound: a known substance of the same formula, by CAS number, InChI key or name, or else its own."""
     formula = text_of(element, "sFormulaMolec") or None
     cas = _CAS_WITHOUT_HYPHENS.sub(r"\1-\2-\3", text_of(element, "RegNum/nCASRNum"))
     name_elements = [*element.findall("sCommonName"), *element.findall("sIUPACName")]
     names = [name for each in name_elements if (name := text_of(each, "."))]
-    for identifier in [cas, *names]:
+    for identifier in [cas, text_of(element, "sStandardInChIKey"), *names]:
         known = components.find(identifier) if identifier else None
         if known and _atoms(formula) in (None, _atoms(known.formula)):
             return known
@@ -103,7 +159,18 @@ def _compound(element: Element) -> Component:
     name = name.replace(";", ",")  # semicolons separate the components in a list
     if components.find(name):  # the name is taken by a substance of another formula
         name = f"{name} ({formula})"
-    return Component(name, cas or None, formula)
+    return Component(name, cas or None, formula, _molar_mass(formula))
+
+
+def _molar_mass(formula: str | None) -> float | None:
+    """Compute the molar mass [kg/mol] of a formula, or give None if it cannot be read."""
+    from chemicals import molecular_weight  # imported here because it is slow to load
+
+    atoms = _atoms(formula)
+    try:
+        return float(molecular_weight(atoms)) / 1000 if atoms else None
+    except (ValueError, LookupError):
+        return None
 
 
 def _atoms(formula: str | None) -> dict[str, float] | None:
@@ -163,7 +230,7 @@ def _joined_dataset(
     point_of_row = np.zeros(most_rows, dtype=int)
     n_rows = 0
     for series in group:
-        partners = _partner_rows(series, {column: values[column][:n_rows] for column in series.units})
+        partners = _partner_rows(series, {column: numbers[:n_rows] for column, numbers in values.items()})
         joins = partners >= 0
         values[series.measured][partners[joins]] = series.values[series.measured][joins]
         uncertainties[series.measured][partners[joins]] = series.uncertainties[series.measured][joins]
@@ -200,6 +267,7 @@ def _partner_rows(series: Series, earlier: Mapping[str, np.ndarray]) -> np.ndarr
     """For each point of a series, find the position of the earlier row that it joins, or -1."""
     state = [column for column in series.units if column != series.measured]
     is_open = np.isnan(earlier[series.measured])
+    earlier = {column: _by_difference(column, earlier, series.components) for column in state}
     for column in state:
         is_open &= ~np.isnan(earlier[column])
     open_rows = np.flatnonzero(is_open)
@@ -216,10 +284,20 @@ def _partner_rows(series: Series, earlier: Mapping[str, np.ndarray]) -> np.ndarr
     return partners
 
 
+def _by_difference(column: str, values: Mapping[str, np.ndarray], system: Sequence[str]) -> np.ndarray:
+    """Give a column, with the gaps of a fraction filled from those of all the other components."""
+    symbol, component = columns.split(column)
+    others = [columns.join(symbol, name) for name in system if name != component]
+    if symbol not in ("x", "y", "w", "wy") or not others or not all(other in values for other in others):
+        return values[column]
+    return np.where(np.isnan(values[column]), 1 - sum(values[other] for other in others), values[column])
+
+
 def _states(values: Mapping[str, np.ndarray], state: Sequence[str], rows: np.ndarray) -> Iterator[tuple[float, ...]]:
     """Yield the values of the columns of the state, for each of these rows."""
     table = np.empty((len(rows), len(state)))
     for position, column in enumerate(state):
         table[:, position] = values[column][rows]
+    table = table.round(_DECIMALS_OF_A_STATE)
     for row in table:
         yield tuple(row.tolist())

@@ -32,6 +32,10 @@ class WrittenValue(NamedTuple):
         Its standard uncertainty, the combined one if there are both.
     expanded_uncertainty : str
         Its expanded uncertainty, likewise.
+    is_combined : bool
+        Whether that expanded uncertainty is a combined one.
+    assessment : str
+        The number by which the block declares how it was assessed.
     """
 
     is_property: bool
@@ -39,6 +43,8 @@ class WrittenValue(NamedTuple):
     value: str
     standard_uncertainty: str
     expanded_uncertainty: str
+    is_combined: bool
+    assessment: str
 
 
 @dataclass(frozen=True)
@@ -189,17 +195,11 @@ def _written_values(row: Element) -> tuple[WrittenValue, ...]:
 
 def _written_value(cell: Element, number_tag: str, value_tag: str) -> WrittenValue:
     """Reduce a `VariableValue` or a `PropertyValue` element to its texts."""
-    standard, expanded = uncertainty_texts(cell)
-    return WrittenValue(
-        is_property=cell.tag == "PropertyValue",
-        number=text_of(cell, number_tag),
-        value=text_of(cell, value_tag),
-        standard_uncertainty=standard,
-        expanded_uncertainty=expanded,
-    )
+    is_property = cell.tag == "PropertyValue"
+    return WrittenValue(is_property, text_of(cell, number_tag), text_of(cell, value_tag), *uncertainty_texts(cell))
 
 
-def uncertainty_texts(element: Element) -> tuple[str, str]:
+def uncertainty_texts(element: Element) -> tuple[str, str, bool, str]:
     """Read the uncertainties of a value, preferring the combined ones.
 
     Parameters
@@ -209,15 +209,17 @@ def uncertainty_texts(element: Element) -> tuple[str, str]:
 
     Returns
     -------
-    standard : str
-        The text of the standard uncertainty, or "".
-    expanded : str
-        The text of the expanded uncertainty, or "".
+    tuple
+        The last four fields of a `WrittenValue`.
     """
     texts: dict[str, str] = {}
-    for descendant in element.iter():
-        if descendant.tag.endswith("UncertValue"):
-            texts.setdefault(descendant.tag, text_of(descendant, "."))
+    assessments: dict[str, str] = {}
+    for uncertainty in element:
+        for child in uncertainty:
+            if child.tag.endswith("UncertValue") and child.tag not in texts:
+                texts[child.tag] = text_of(child, ".")
+                assessments[child.tag] = text_of(uncertainty, "nCombUncertAssessNum", "nUncertAssessNum")
     standard = texts.get("nCombStdUncertValue") or texts.get("nStdUncertValue", "")
-    expanded = texts.get("nCombExpandUncertValue") or texts.get("nExpandUncertValue", "")
-    return standard, expanded
+    is_combined = bool(texts.get("nCombExpandUncertValue"))
+    tag = "nCombExpandUncertValue" if is_combined else "nExpandUncertValue"
+    return standard, texts.get(tag, ""), is_combined, assessments.get(tag, "")
