@@ -97,7 +97,9 @@ class Database:
         return f"Database({str(self._store.path)!r})"
 
     def import_file(self, path: Any, *, dry_run: bool = False, **options: Any) -> ImportReport:
-        """Import measurements from files. If one of them has a fault, nothing is stored.
+        """Import measurements from files. If a file that `path` names has a fault, nothing is stored.
+
+        A folder or an archive gives what can be read, and the report lists the rest as `unsupported`.
 
         Parameters
         ----------

@@ -12,7 +12,7 @@ _OPTIONS = {
     "new_components": "names of your own, which no table of substances knows",
     "source": "the citation",
     "doi": "the publication's DOI",
-    "sheet": "a workbook's sheet, by name or number",
+    "sheet": "a workbook's sheet, by name or number (default: all that hold a table)",
     "range": "the cells to read, headings included: B3:F20, or 3:20 for whole lines",
     "delimiter": "comma, semicolon, tab, space or any one character",
     "decimal": "the decimal mark, . or ,",
@@ -27,7 +27,7 @@ _ASSIGNMENTS = {
 
 def register(actions: Commands) -> None:
     """Add ``regress data import``."""
-    parser = add_command(actions, "import", _import, "import text tables, workbooks and ThermoML, all or nothing")
+    parser = add_command(actions, "import", _import, "import text tables, workbooks and ThermoML")
     parser.add_argument("files", nargs="+", metavar="FILE", help="a file, folder or archive")
     for name, summary in _OPTIONS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", help=summary)

@@ -52,6 +52,26 @@ def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading:
     return dataset
 
 
+def mole_fractions(dataset: Dataset, by_mass: str) -> np.ndarray:
+    """Convert the mass fractions of one phase to mole fractions.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The rows.
+    by_mass : str
+        The symbol of the mass fractions, "w" or "wy".
+
+    Returns
+    -------
+    ndarray, shape (n_components, n_rows)
+        The mole fractions, with NaN where a mass fraction or a molar mass is unknown.
+    """
+    moles_per_kg = _fractions(dataset, by_mass) / _molar_masses(dataset)
+    with np.errstate(all="ignore"):
+        return np.asarray(moles_per_kg / moles_per_kg.sum(axis=0))
+
+
 def _has_fractions(dataset: Dataset, symbol: str) -> bool:
     """Tell whether a dataset has this fraction of any component."""
     return any(name.startswith(f"{symbol}[") for name in dataset.values)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from regress.data import columns
+from regress.data import bases, columns
 from regress.data.dataset import Dataset
 from regress.data.vapor_pressure import estimated_vapor_pressure
 
@@ -22,6 +22,8 @@ _POOR_SOLVENTS = {"water", "ethylene glycol", "diethylene glycol", "triethylene 
 _VAPOR_PRESSURE_OF_A_GAS = 1e6  # Pa; a component counts as a gas above this
 
 _SMALLEST_SUM = 0.98  # of fractions that were rounded one by one
+
+_TOLERANCE_OF_CONVERTED_FRACTION = 0.02  # between x and the x that w gives, which allows for the rounding of both
 
 # How far dropout_sat may be from dropout_tot times V_rel, since a report rounds all three.
 _RELATIVE_TOLERANCE_OF_DROPOUT = 0.05
@@ -44,6 +46,7 @@ def plausibility_warnings(dataset: Dataset) -> list[str]:
     warnings = list(_unusual_values(dataset))
     if dataset.kind in ("vle", "lle", "solubility"):
         warnings += _missing_conditions(dataset)
+        warnings += _contradictory_fractions(dataset)
     warnings += _incomplete_fractions(dataset)
     if dataset.kind in ("vle", "solubility", "vapor_pressure") and {"T", "P"} <= dataset.values.keys():
         warnings += _pressures_far_from_raoult(dataset)
@@ -84,6 +87,23 @@ def _incomplete_fractions(dataset: Dataset) -> Iterator[str]:
             is_short[positions] = np.sum([block.values[name] for name in names], axis=0) < _SMALLEST_SUM
         if is_short.any():
             yield f"{dataset.name}: the fractions {symbol} add up to less than 1 in {_first_row(dataset, is_short)}"
+
+
+def _contradictory_fractions(dataset: Dataset) -> Iterator[str]:
+    """Warn if the mole fractions and the mass fractions of the liquid are both given, and are not of one mixture."""
+    if not {"x", "w"} <= {columns.split(name)[0] for name in dataset.values}:
+        return
+    differs = np.zeros(len(dataset), dtype=bool)
+    for positions, block in dataset.blocks():
+        x = np.array([block.fraction("x", name) for name in dataset.components])
+        differs[positions] = np.any(
+            np.abs(x - bases.mole_fractions(block, "w")) > _TOLERANCE_OF_CONVERTED_FRACTION, axis=0
+        )
+    if differs.any():
+        yield (
+            f"{dataset.name}: x and w contradict each other in {_first_row(dataset, differs)}, since w is a mass"
+            " fraction of the same liquid; if it is of a second liquid, --map it to y, with --kind lle"
+        )
 
 
 def _pressures_far_from_raoult(dataset: Dataset) -> Iterator[str]:

@@ -61,7 +61,7 @@ class Store:
     def import_file(
         self, path: "FilePath | Iterable[FilePath] | DataFrame", *, dry_run: bool = False, **options: Any
     ) -> ImportReport:
-        """Read datasets and store them: all or nothing.
+        """Read datasets and store them in one transaction.
 
         Parameters
         ----------
@@ -80,7 +80,7 @@ class Store:
         Raises
         ------
         InputError
-            If any file cannot be read beyond doubt, or the database cannot be written.
+            If a file that `path` names cannot be read beyond doubt, or the database cannot be written.
         """
         from regress.data.readers import read  # imported here because it is slow to load
         from regress.data.readers.options import Options
@@ -99,7 +99,8 @@ class Store:
             report.outcomes = []
             report.warnings = list(warnings_from_reading)
             for dataset, file_name in found:
-                versioning.add(connection, dataset, report, origin="user", reason=f"imported from {file_name}")
+                reason = versioning.IMPORTED_FROM + file_name
+                versioning.add(connection, dataset, report, origin="user", reason=reason)
             report.warnings += overlap.repeated_points(connection, report)
 
         if dry_run:

@@ -4,6 +4,7 @@ Stored numbers are never changed, so changed data become a new version. Bundled 
 each other. docs/database.md has the table of these rules.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,6 +14,9 @@ from sqlalchemy import Connection, Row, update
 from regress.data import records, schema
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
+
+IMPORTED_FROM = "imported from "  # how the reason of an import begins
+_CHOSEN_PART = re.compile(r" --(?:sheet|range) .*")
 
 # A row is the same point in two versions if its values agree this closely. It allows for a conversion of units.
 _RELATIVE_TOLERANCE = 1e-12
@@ -51,6 +55,8 @@ def add(connection: Connection, dataset: Dataset, report: ImportReport, *, origi
             report.warnings.append(
                 f"'{name}' held {' + '.join(old_components)} until now; to keep both, import each with a --name"
             )
+        elif origin == "user" and last.current:
+            _warn_of_another_part(name, history, reason, report.warnings)
         retire(connection, last)
     records.write(connection, dataset, origin=origin, reason=reason, imported=fingerprint, new=report.components)
     report.datasets.append(dataset)
@@ -68,6 +74,16 @@ def retire(connection: Connection, record: Row) -> None:
         Its row of the table `datasets`.
     """
     connection.execute(update(schema.datasets).where(schema.datasets.c.id == record.id).values(current=False))
+
+
+def _warn_of_another_part(name: str, history: Sequence[Row], reason: str, warnings: list[str]) -> None:
+    """Warn if a version from one sheet or range of a file replaces that from another, which is seldom a correction."""
+    imports = [record.reason for record in history if record.reason.startswith(IMPORTED_FROM)]
+    if imports and _CHOSEN_PART.findall(imports[-1]) != _CHOSEN_PART.findall(reason):
+        warnings.append(
+            f"'{name}' held another sheet or range until now ({imports[-1]}), whose rows leave use; to keep both,"
+            " import the file without --sheet and --range, or each part with its own --name"
+        )
 
 
 def _last_version_stands(last: Row, fingerprint: str, origin: str, warnings: list[str]) -> bool:

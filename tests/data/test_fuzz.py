@@ -23,13 +23,14 @@ SAMPLES = [
     b"# components: water\nsalt\tT/K\tm (mol/kg)\tphi\tcalc_dev [%]\nNaCl\t298\t0.1\t0.93\t1\nKCl\t298\t1\t0.9\t2\n",
     b"fluid[0],fluid[1],T / K,x[0],rho [mol/L],excluded\nC1,C2,200,0.1,17,\nCO2,C2,200,0.2,18,why\n",
     *((FIXTURES / name).read_bytes() for name in ("synthetic-thermoml.xml", "synthetic.ods", "synthetic.xls")),
+    *(b"# components: CO2; propane\n" + path.read_bytes() for path in sorted(FIXTURES.glob("tables/*.[tc][xs][tv]"))),
+    HEADER + b"x1\nP/bar,250 K,260 K\n20,0.1,0.2\n30,0.2,0.3\na u(T) = 0.1 K, U(x) = 0.01 (k = 2), ur(p) = 1 %\n",
+    HEADER + "250 ± 1 K,,260 K,\nP/bar,x1,P/bar,x1\n20,0.1,20,0.2\n30 wt% ethane,,,\n30,0.2,30,0.3\n".encode(),
 ]
 PIECES = [
     *(bytes([byte]) for byte in b"\n\r\t,;\"'()[]/#%=:-.0 \0\xff"),
-    *(
-        word.encode()
-        for word in ["1e999", "nan", "10^99 ", "±", "²", "٣", "u_", "x", "T", "P", "salt", "<a>", "C7", "\n\n"]
-    ),
+    *(word.encode() for word in ["1e999", "nan", "10^99 ", "±", "²", "٣", "u_", "x", "T", "P", "salt", "<a>", "C7"]),
+    *(word.encode() for word in ["\n\n", "T = ", " K", " (1) + ", "STD-DEV", "u(x)", "''", "#REF!", "Gas", "Crystal"]),
 ]
 
 

@@ -39,7 +39,7 @@ HEAD = "T/K,P/bar,x1\n"
         (HEAD + "250,20,0.1", {"set": {"P": "1 bar"}}, "--set P: the file has its own"),
         (HEAD + "250,20,0.1", {"map": {"x9": "x2"}}, "no column 'x9'"),
         (HEAD + "250,20,0.1", {"kind": "osmotic"}, "osmotic data need m"),
-        ("T/K,x1,x2,rho [mol/L]\n200,0,0,17", {}, "molar mass of the mixture is unknown"),
+        ("T/K,x1,x2,rho [mol/L]\n200,0,0,17", {}, "needs the molar mass, which is unknown"),
         (HEAD, {}, "no rows of numbers"),
         ("", {}, "no table of numbers"),
         ("T/K,x1\n250,0.1", {"set": {"P": "20"}}, "give its unit"),

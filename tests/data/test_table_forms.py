@@ -3,7 +3,9 @@
 import csv
 import io
 import random
+import re
 from decimal import Decimal
+from itertools import chain, zip_longest
 
 import numpy as np
 import openpyxl
@@ -25,6 +27,21 @@ FRACTION_FORMS = [
     ("10^3 {}1", "", 1000, 0), ("{}1", "mol/mol", 1, 0),
 ]  # fmt: skip
 UNIT_STYLES = ["{} [{}]", "{} ({})", "{}/{}", "{} / {}", "{}, {}", "units row"]
+
+
+LAYOUTS = ["plain", "plain", "sub-headings", "comments", "side by side", "column per isotherm", "transposed", "systems"]
+SUB_HEADINGS = [
+    "{name} = {value} {unit}",
+    "{name}/{unit} = {value}",
+    "{value} {unit}",
+    "Series A, {name}: {value}{unit}",
+]
+FOOTNOTES = [
+    "* u(T) = 0.05 K",
+    "a Expanded uncertainty U(T) = 0.1 K (k = 2)",
+    "The uncertainty in temperature is ±0.05 °C.",
+]
+COLUMNS = ("T", "P", "x[carbon dioxide]", "y[carbon dioxide]")
 
 
 def make_table(chance):
@@ -72,21 +89,69 @@ def write_cells(chance, table):
     return [[row[at] for at in order] for row in rows], error_form and 2e-7 / float(forms[1][2])
 
 
-def decorate(chance, rows):
+def grouped(cell):
+    """Groups the decimals of a number in threes, as journals do."""
+    return re.sub(r"([.,]\d{3})(\d{3})(\d)$", r"\1 \2 \3", cell)
+
+
+def rearrange(chance, table, layout):
+    """Returns the rows of cells of a table in one of the layouts that set its isotherms apart."""
+    T_name, T_unit, T_factor, T_offset = chance.choice(T_FORMS)
+    forms = [chance.choice(P_FORMS), chance.choice(FRACTION_FORMS), chance.choice(FRACTION_FORMS)]
+    style, mark, sub_heading = chance.choice(UNIT_STYLES[:4]), chance.choice(".,"), chance.choice(SUB_HEADINGS)
+    group = chance.choice([str, grouped])
+    headings = [
+        style.format(name.format(symbol), unit) if unit else name.format(symbol)
+        for (name, unit, _, _), symbol in zip(forms, "Pxy", strict=True)
+    ]
+    blocks = {}
+    for T, *values in table:
+        written = f"{T * Decimal(T_factor) + Decimal(T_offset):.4f}".replace(".", mark)
+        cells = [
+            "-" if value is None else group(f"{value * Decimal(factor) + Decimal(offset):.7f}".replace(".", mark))
+            for value, (_, _, factor, offset) in zip(values, forms, strict=True)
+        ]
+        blocks.setdefault(written, []).append(cells)
+    labels = {T: sub_heading.format(name=T_name, value=T, unit=T_unit) for T in blocks}
+
+    if layout == "transposed":
+        rows = [[f"{T_name} ({T_unit})", *headings]] + [[T, *row] for T, block in blocks.items() for row in block]
+        return [list(row) for row in zip(*rows, strict=True)]
+    if layout == "side by side":
+        label_row = [cell for label in labels.values() for cell in (label, "", "")]
+        top = [label_row, headings * len(blocks)]
+        chance.shuffle(top)
+        return top + [list(chain(*row)) for row in zip_longest(*blocks.values(), fillvalue=[""] * 3)]
+    if layout == "column per isotherm":
+        rows = [[headings[0], *(f"{name} at {T} {T_unit}" for T in blocks for name in headings[1:])]]
+        for number, block in enumerate(blocks.values()):
+            rows += [[P, *["-"] * 2 * number, x, y, *["-"] * 2 * (len(blocks) - number - 1)] for P, x, y in block]
+        return rows
+    rows = [headings]
+    for number, (T, block) in enumerate(blocks.items()):
+        if layout == "systems":
+            rows.append([f"CO2 (1) + {['ethane', 'propane', 'butane'][number]} (2)"])
+        rows += [[f"# {labels[T]}" if layout == "comments" else labels[T]], *block]
+    return rows
+
+
+def decorate(chance, rows, footnote):
     if chance.random() < 0.3:
         at = chance.randrange(5)
-        rows = [[*row[:at], "", *row[at:]] for row in rows]
+        rows = [[*row[:at], "", *row[at:]] if len(row) > 1 else row for row in rows]
     if chance.random() < 0.3:
         rows.insert(chance.randrange(1, len(rows)), [])
     titles = chance.choice([[], [["Table 2. Synthetic tie lines"], []], [[], ["Run 7 of 2019"], ["made up"]]])
-    return titles + rows + chance.choice([[], [[], ["* u(T) = 0.05 K"]], [["a Standard uncertainties, k = 1"]]])
+    return (
+        titles + rows + ([[], [footnote]] if footnote else chance.choice([[], [["a Standard uncertainties, k = 1"]]]))
+    )
 
 
-def save(chance, rows, folder):
-    container = chance.choice([",", ";", "\t", "aligned", "aligned", "xlsx", "frame"])
+def save(chance, rows, folder, footnote, containers):
+    container = chance.choice(containers)
     if container == "frame":
         return pd.DataFrame(rows[1:], columns=rows[0])
-    path, rows = folder / "table", decorate(chance, rows)
+    path, rows = folder / "table", decorate(chance, rows, footnote)
     if container == "xlsx":
         book = openpyxl.Workbook()
         for row in rows:
@@ -96,7 +161,7 @@ def save(chance, rows, folder):
     end = chance.choice(["\n", "\r\n", "\r"])
     if container == "aligned":
         pad = chance.choice([str.ljust, str.rjust])
-        text = end.join("  ".join(pad(cell, 28) for cell in row) for row in rows)
+        text = end.join("  ".join(pad(cell, 52) for cell in row) for row in rows)
     else:
         stream = io.StringIO()
         csv.writer(stream, delimiter=container, lineterminator=end).writerows(rows)
@@ -111,11 +176,19 @@ def test_every_form_gives_the_same_rows(seed, tmp_path):
     for case in range(50 * seed, 50 * seed + 50):
         chance = random.Random(case)
         table = make_table(chance)
-        rows, error = write_cells(chance, table)
+        layout, footnote = chance.choice(LAYOUTS), chance.choice([None, None, *FOOTNOTES])
+        containers = [",", ";", "\t", "aligned", "aligned", "xlsx"]
+        rows, error = write_cells(chance, table) if layout == "plain" else (rearrange(chance, table, layout), None)
+        if layout == "plain" and not footnote:
+            containers.append("frame")
         options = Options(name="table", components="CO2; ethane")
-        [(dataset, _)] = read(save(chance, rows, tmp_path), options, (), ImportReport())
-        found = np.column_stack([dataset.values[name] for name in ("T", "P", "x[carbon dioxide]", "y[carbon dioxide]")])
-        np.testing.assert_allclose(found, np.array(table, dtype=float), rtol=1e-7, err_msg=f"case {case}")
-        assert list(dataset.uncertainties) == (["P"] if error else []), case
-        if error:
-            np.testing.assert_allclose(dataset.uncertainties["P"], error, err_msg=f"case {case}")
+        found = read(save(chance, rows, tmp_path, footnote, containers), options, (), ImportReport())
+
+        assert len(found) == (len({row[0] for row in table}) if layout == "systems" else 1), case
+        values = np.vstack([np.column_stack([dataset.values[name] for name in COLUMNS]) for dataset, _ in found])
+        np.testing.assert_allclose(values, np.array(table, dtype=float), rtol=1e-7, err_msg=f"case {case}")
+        expected = {name: value for name, value in {"P": error, "T": footnote and 0.05}.items() if value}
+        for dataset, _ in found:
+            assert dataset.uncertainties.keys() == expected.keys(), case
+            for name, value in expected.items():
+                np.testing.assert_allclose(dataset.uncertainties[name], value, err_msg=f"case {case}")

@@ -47,15 +47,34 @@ def test_blocks_are_joined_on_their_state_and_the_rest_are_listed(load, content)
     assert "block 3 (Viscosity, Pa*s; 1 rows): unsupported" in report.unsupported[0]
 
 
-def test_a_folder_is_imported_whole_or_not_at_all(db, tmp_path):
+def test_a_folder_or_an_archive_gives_what_can_be_read_and_lists_the_rest(db, tmp_path):
+    members = {"record_xml": XML, "cut_xml": XML[:900], "table_csv": b"T/K,P/bar,x1\n250,20,0.1"}
+    (tmp_path / "in").mkdir()
+    for name, content in (members | {"damaged_zip": zipped(a_xml=XML)[:300]}).items():
+        (tmp_path / "in" / name.replace("_", ".")).write_bytes(content)
+    (tmp_path / "in.zip").write_bytes(zipped(**members))
+    for path in ("in", "in.zip"):
+        report = db.import_file(tmp_path / path)
+        assert [dataset.name for dataset in report.datasets] == ["record"]
+        listed = " ".join(report.unsupported)
+        assert "cut.xml: this is not well-formed" in listed
+        assert "table.csv: the file does not list its components" in listed
+        assert ("damaged.zip: this archive is damaged" in listed) == (path == "in")
+
+
+def test_files_that_are_named_are_imported_all_or_none(db, tmp_path):
+    (tmp_path / "record.xml").write_bytes(XML)
+    (tmp_path / "cut.xml").write_bytes(XML[:900])
+    with pytest.raises(InputError, match=r"cut\.xml: this is not well-formed"):
+        db.import_file([tmp_path / "record.xml", tmp_path / "cut.xml"])
+    assert "record" not in set(db.datasets()["name"])
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders(db, tmp_path):
     for name in ("a", "b"):
         (tmp_path / "in" / name).mkdir(parents=True)
     (tmp_path / "in/a/record.xml").write_bytes(XML)
     (tmp_path / "in/a/photo.jpg").write_bytes(b"")
-    (tmp_path / "in/b/record.xml").write_bytes(XML.replace(b">.55<", b">1.55<"))
-    with pytest.raises(InputError, match=r"b.record\.xml: .*above 1"):
-        db.import_file(tmp_path / "in")
-    assert "record" not in set(db.datasets()["name"])
     (tmp_path / "in/b/record.xml").write_bytes(XML.replace(b">.55<", b">.56<"))
     report = db.import_file(tmp_path / "in")
     assert [dataset.name for dataset in report.datasets] == ["record", "b-record"]

@@ -4,11 +4,14 @@
 cells, by `text` or `workbooks`, and `table` reads that in these steps:
 
 1. `header` reads the `# key: value` lines.
-2. `layout` finds the headings and the columns below them.
+2. `layout` finds the headings and the columns below them, with `transposed` and `condition_headings`.
 3. `headings` and `column_meanings` say which quantity, component and unit each column has.
-4. `systems` divides the rows, if they name their own components.
+4. `side_by_side` divides the columns, if they form several blocks.
 5. `cells` and `data_rows` read the numbers, and set aside the rows that are not measurements.
-6. `si_columns` converts the numbers, and `text_columns` collects the rest.
+6. `table_text` reads those rows, the titles and the comments, with `statements` and `named_systems`.
+7. `systems` divides the rows, if they are of several systems.
+8. `system_reader` makes the dataset: `si_columns` converts the numbers, `stated_values` adds what the text states,
+   and `text_columns` collects the rest.
 """
 
 import gc
@@ -24,9 +27,9 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.data.readers.files import File, files_in
-from regress.data.readers.grid import as_text
+from regress.data.readers.grid import Grid, as_text
 from regress.data.readers.options import Options
-from regress.data.readers.table import read_table
+from regress.data.readers.table import NoTableError, read_table
 from regress.data.readers.text import read_text
 from regress.data.readers.thermoml import read_thermoml
 from regress.data.readers.workbooks import read_frame, read_workbook
@@ -63,12 +66,13 @@ def read(
     Returns
     -------
     list of (Dataset, str)
-        Each dataset, in SI, with the name of its file.
+        Each dataset, in SI, with the name of its file and any sheet or range that was chosen in it.
 
     Raises
     ------
     InputError
-        If any file cannot be read beyond doubt, or none holds a dataset.
+        If a file that `source` names cannot be read beyond doubt, or none holds a dataset. A file in a folder or an
+        archive is only listed in the report.
     """
     if hasattr(source, "columns"):  # asking by class would load pandas, which is slow
         if not options.name:
@@ -96,14 +100,20 @@ def _read_files(
         for n_earlier_files, file in enumerate(files):
             if n_earlier_files > 0 and options.name:
                 raise InputError("--name names the data of one file, and there are several")
-            with _reading(file.label, report) as file_report:
-                datasets = _read_file(file, options, known, file_report)
+            try:
+                with _reading(file.label, report) as file_report:
+                    datasets = _read_file(file, options, known, file_report)
+            except InputError as error:
+                if not file.is_member:
+                    raise
+                report.unsupported.append(str(error))
+                continue
             path = PurePath(file.label)
             for dataset in datasets:
                 while (dataset.name, dataset.kind) in taken:
                     dataset = replace(dataset, name=f"{path.parent.name or 'other'}-{dataset.name}")
                 taken.add((dataset.name, dataset.kind))
-                found.append((dataset, path.name))
+                found.append((dataset, path.name + _chosen_part(options)))
     return found
 
 
@@ -111,12 +121,49 @@ def _read_file(file: File, options: Options, known: Sequence[str], report: Impor
     """Read one file with the reader for its format."""
     name = as_text(options.name or file.stem) or "data"
     if file.is_workbook:
-        grid = read_workbook(file.stream, options.sheet, report.reading)
-    elif _is_xml(file):
+        return _read_sheets(read_workbook(file.stream, options.sheet, report.reading), name, options, known, report)
+    if _is_xml(file):
         return read_thermoml(file.stream, name, options, report)
-    else:
-        grid = read_text(file.stream, options, report)
-    return read_table(grid, name, options, known, report)
+    grid = read_text(file.stream, options, report)
+    doubts_of_encoding = list(report.warnings)
+    try:
+        return read_table(grid, name, options, known, report)
+    except InputError as error:
+        raise InputError(". The file was ".join([str(error), *doubts_of_encoding])) from None
+
+
+def _read_sheets(
+    grids: list[Grid], name: str, options: Options, known: Sequence[str], report: ImportReport
+) -> list[Dataset]:
+    """Read the sheets of a workbook. Of several, each gives its name to its dataset, and may hold no measurements."""
+    if len(grids) == 1:
+        report.reading.append(f"workbook, sheet '{grids[0].sheet}'")
+        return read_table(grids[0], name, options, known, report)
+    datasets = []
+    for grid in grids:
+        sheet = f"sheet '{grid.sheet}'"
+        sheet_report = ImportReport(components=report.components)
+        try:
+            datasets += read_table(
+                grid, f"{name}_{as_text(grid.sheet)}".replace(" ", "-"), options, known, sheet_report
+            )
+        except NoTableError as error:
+            report.unsupported.append(f"{sheet}: {error}")
+            continue
+        except InputError as error:
+            names = ", ".join(each.sheet for each in grids)
+            raise InputError(
+                f"{sheet}: {error} ({len(grids)} sheets hold numbers: {names}; --sheet chooses one)"
+            ) from None
+        report.reading += [f"{sheet}: {line}" for line in sheet_report.reading]
+        report.warnings += [f"{sheet}: {line}" for line in sheet_report.warnings]
+    return datasets
+
+
+def _chosen_part(options: Options) -> str:
+    """Write the options that choose a part of a file, as they follow its name in a dataset's history."""
+    chosen = {"sheet": options.sheet, "range": options.range}
+    return "".join(f" --{flag} {value}" for flag, value in chosen.items() if value is not None)
 
 
 def _is_xml(file: File) -> bool:

@@ -15,16 +15,22 @@ from regress.data.readers.packed_cells import PackedCells
 from regress.data.units import normalise_text
 
 DITTO_MARKS = {'"', "''", "〃", "”", "ditto"}
-_NOT_MEASURED = {"-", "--", "---", ".", "...", "nan", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "\\n"}
+NO_RESULT = "#NORESULT!"  # what stands for a workbook's formula whose result was never stored
+_NOT_MEASURED = {
+    "-", "--", "---", ".", "...", "nan", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "undefined", "\\n",
+}  # fmt: skip
 
-_DIGITS = r"(?:\d{1,3}(?:[ '’,.]\d{3})+(?:[.,]\d+)?|\d+[.,]?\d*|[.,]\d+)"  # with or without groups of thousands
+_GROUPED_DECIMALS = r"(?:\d{1,3}(?: \d{3})+|\d*)[.,]\d{3}(?: \d{3})* \d{1,3}"  # 0.003 05
+_DIGITS = rf"(?:\d{{1,3}}(?:[ '’,.]\d{{3}})+(?:[.,]\d+)?|\d+[.,]?\d*|[.,]\d+|{_GROUPED_DECIMALS})"
+# How a PVT report marks the saturation pressure, or that of the reservoir.
+_NAME_OF_A_PRESSURE = r"(?i:p_?(?:[bdsri]|sat|dew|bub|res)|[bd]\.?p\.?|sat\.?|(?:dew|bubble)(?:[ -]?point)?)"
 _EXPONENT = r"(?:[eEdD]|\s?[x×·*]\s?10\^)"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?)(?P<digits>{_DIGITS})"
     r"(?:\s?\((?P<error_in_last_digits>\d{1,6})\))?"
     rf"(?:{_EXPONENT}(?P<power>[-+]?\d{{1,3}}))?"
     rf"(?:\s?(?:±|\+/?-)\s?(?P<error>{_DIGITS})(?:{_EXPONENT}(?P<error_power>[-+]?\d{{1,3}}))?(?P<percent>\s?%)?)?"
-    r"(?:\s?[*†‡]+|\^?[a-d]"  # the mark of a footnote, or else a unit
+    rf"(?:(?P<footnote>\s?[*†‡]+|\^?[a-d]|\s?\((?:[a-d*]|{_NAME_OF_A_PRESSURE})\)|\s?=?\s{_NAME_OF_A_PRESSURE})"
     r"|\s?(?P<unit>%|°[CF]|K|[kM]?Pa|bar[ag]?|psi[ag]?|atm|mmHg))?",
     re.ASCII,
 )
@@ -54,6 +60,8 @@ class NumberColumn:
         The positions, in rising order, of the cells that hold text which is no number.
     with_thousands_separator : str or None
         A cell in which a point or comma was taken to separate thousands, if there is one.
+    with_footnote : str or None
+        A cell whose number is followed by a mark, such as that of a footnote, if there is one.
     """
 
     values: np.ndarray
@@ -62,21 +70,22 @@ class NumberColumn:
     units: list[str | None] = field(default_factory=lambda: [None])
     unreadable: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
     with_thousands_separator: str | None = None
+    with_footnote: str | None = None
 
     def select(self, selected: np.ndarray) -> "NumberColumn":
         """Keep some of the rows.
 
         Parameters
         ----------
-        selected : ndarray of bool, shape (n_rows,)
-            Which rows to keep. None of them may be unreadable.
+        selected : ndarray of bool, shape (n_rows,), or ndarray of int
+            Which rows to keep, or their positions. None of them may be unreadable.
 
         Returns
         -------
         NumberColumn
             Those rows.
         """
-        if selected.all():
+        if selected.dtype == bool and selected.all():
             return self
         return replace(
             self,
@@ -117,6 +126,45 @@ def is_number(cell: Cell) -> bool:
         True for a number, even one whose decimal mark is in doubt.
     """
     return isinstance(cell, float) or _match_number(cell) is not None
+
+
+def is_bare_number(cell: Cell) -> bool:
+    """Tell whether a cell is a number without a unit, which a sub-heading such as "298.15 K" is not.
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell.
+
+    Returns
+    -------
+    bool
+        True if it is.
+    """
+    if isinstance(cell, float):
+        return True
+    number = _match_number(cell)
+    return number is not None and not number["unit"]
+
+
+def value_of(text: str) -> tuple[float, float | None]:
+    """Read a number that stands alone, such as one in a sentence.
+
+    Parameters
+    ----------
+    text : str
+        The number, in any of the accepted forms.
+
+    Returns
+    -------
+    value : float
+        Its value, or NaN if it is no number, or if its comma may be a decimal mark or not, as in 1,234.
+    uncertainty : float or None
+        The uncertainty that is written with it.
+    """
+    numbers = NumberColumn(np.full(1, np.nan))
+    read_cell(text, None if "," in text else ".", numbers, 0)
+    return float(numbers.values[0]), None if numbers.uncertainties is None else float(numbers.uncertainties[0])
 
 
 def is_missing(cell: Cell) -> bool:
@@ -188,7 +236,7 @@ def read_numbers(column: PackedCells, mark: str | None) -> NumberColumn:
             numbers.values[start : start + len(block)] = values
         else:
             for index, cell in enumerate(block, start):
-                if _read_cell(cell, mark, numbers, index) is not None:
+                if read_cell(cell, mark, numbers, index) is not None:
                     is_unreadable[index] = True
         start += len(block)
     numbers.unreadable = np.flatnonzero(is_unreadable)
@@ -208,9 +256,9 @@ def why_unreadable(cell: Cell, mark: str | None) -> str:
     Returns
     -------
     str
-        A sentence that begins with the cell in quotation marks, or "" if the cell can be read.
+        A sentence that quotes the cell, or "" if the cell can be read.
     """
-    return _read_cell(cell, mark, NumberColumn(np.zeros(1)), 0) or ""
+    return read_cell(cell, mark, NumberColumn(np.zeros(1)), 0) or ""
 
 
 def _match_number(cell: str) -> re.Match[str] | None:
@@ -244,8 +292,8 @@ def _plain_numbers(cells: Sequence[Cell], mark: str | None) -> np.ndarray | None
     return None if np.isinf(values).any() else values
 
 
-def _read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -> str | None:
-    """Enter one cell in `numbers` at `index`. Return why it cannot be read, or None if it can."""
+def read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -> str | None:
+    """Enter one cell in `numbers` at `index`, with the decimal mark `mark`. Return why it cannot be read, or None."""
     if isinstance(cell, float):
         numbers.values[index] = cell
         return None
@@ -254,8 +302,12 @@ def _read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) 
         text = as_text(cell)
         if not text or is_missing(cell) or text in DITTO_MARKS:
             return None
+        if text == NO_RESULT:
+            return "its formula has no stored result; open the workbook in a spreadsheet program, and save it"
         return f"'{text[:LONGEST_QUOTED_CELL]}' is not a number"
 
+    if number["footnote"]:
+        numbers.with_footnote = as_text(cell)
     if number["unit"]:
         if numbers.unit_numbers is None:
             numbers.unit_numbers = np.zeros(len(numbers.values), dtype=np.uint8)

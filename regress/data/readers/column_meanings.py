@@ -1,17 +1,23 @@
 """Which quantity, component and unit each column has, from its heading and the user's --map and --unit."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from regress.data import columns, units
+from regress.data import columns, components, units
 from regress.data.readers import headings
-from regress.data.readers.grid import column_number, filled_cells
+from regress.data.readers.condition_headings import split_condition
+from regress.data.readers.grid import as_text, column_number, filled_cells
 from regress.data.readers.headings import Heading
 from regress.data.readers.layout import Column, Table
 from regress.data.readers.options import Options
+from regress.data.readers.statements import CONDITIONS, read_statements
 from regress.errors import InputError, located, suggestion
 
-_MASS_FRACTION_OF = {"x": "w", "y": "wy"}
+_IN_SECOND_PHASE = {"x": "y", "w": "wy", "rho": "rho_vapor"}
+_NAME_OF_A_PHASE = re.compile(r"phase|rich|layer|liquid|vapou?r|gas\b|organic|aqueous|extract|raffinate", re.IGNORECASE)
+_SIMULATORS_NAME = re.compile(r"[A-Z0-9][A-Z0-9:-]{2,7}")  # of a component, such as ETHAN-01
+_NAME_OF_A_VAPOR = re.compile(r"vapou?r|gas\b", re.IGNORECASE)
 _ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
 _NO_UNIT = ("", "-", "–", "—")  # as a row of units writes it
 
@@ -51,13 +57,22 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
             heading = _uncertainty_of_previous(column, meanings[-1] if meanings else None)
         meanings.append(heading)
 
+    meanings = _with_conditions_in_headings(table, meanings, mapped)
+    for position, heading in _of_two_phases(table, meanings).items():
+        if position not in mapped:
+            meanings[position] = heading
+    if any(heading and heading.symbol == "rho" for heading in meanings):  # beside a density, z is Z in lower case
+        meanings = [
+            None if heading == Heading("z") and position not in mapped else heading
+            for position, heading in enumerate(meanings)
+        ]
     for key, unit in options.unit.items():
         for position, heading in _columns_for_unit(table, meanings, key, declared).items():
             meanings[position] = replace(heading, unit=unit)
-    return [None if heading is None else _with_basis_of_unit(heading) for heading in meanings]
+    return [None if heading is None else headings.with_basis_of_unit(heading) for heading in meanings]
 
 
-def column_name(heading: Heading, components: Sequence[str], first_number: int, warnings: list[str]) -> str:
+def column_name(heading: Heading, components: Sequence[str], first_number: int, warnings: list[str], label: str) -> str:
     """Give the canonical name of a column, such as "x[methane]" for `x1`.
 
     Parameters
@@ -70,6 +85,8 @@ def column_name(heading: Heading, components: Sequence[str], first_number: int, 
         The number that the file gives to its first component, 0 or 1.
     warnings : list of str
         Gains a warning if the component has to be assumed.
+    label : str
+        The words by which that warning names the column.
 
     Returns
     -------
@@ -91,7 +108,7 @@ def column_name(heading: Heading, components: Sequence[str], first_number: int, 
             )
         component = components[position]
     elif component is None and symbol in columns.QUANTITIES and columns.QUANTITIES[symbol].component == "always":
-        component = _implied_component(symbol, components, warnings)
+        component = _implied_component(symbol, components, warnings, label)
     if component is not None and component not in components:
         raise InputError(f"{component} is not among the components ({'; '.join(components)}); see --components")
     return columns.join(symbol, component)
@@ -139,14 +156,14 @@ def _simplified(text: object) -> str:
     return units.normalise_text(str(text)).casefold().replace(" ", "")
 
 
-def _implied_component(symbol: str, components: Sequence[str], warnings: list[str]) -> str:
+def _implied_component(symbol: str, components: Sequence[str], warnings: list[str], label: str) -> str:
     """Find the component of a heading that names none: the only solute, the only acid gas, or the first of two."""
     if symbol == "m":
         candidates = [name for name in components if name != "water"]
     elif symbol == "loading":
         candidates = [name for name in components if name in _ACID_GASES]
     elif len(components) == 2:
-        warnings.append(f"a fraction that names no component is read as that of the first one listed, {components[0]}")
+        warnings.append(f"{label} names no component, and is read as {symbol} of the first one listed, {components[0]}")
         candidates = [components[0]]
     else:
         candidates = []
@@ -164,8 +181,12 @@ def _own_heading(column: Column, declared: Sequence[str]) -> Heading | None:
         volume = headings.parse_volume(f"{column.heading} {column.unit}")
         if volume:
             return volume
-    heading = headings.parse(column.heading, declared)
-    return None if heading is None else _with_unit_from_row(heading, column)
+    heading = headings.parse(split_condition(column.heading)[0], declared)
+    if heading is None:
+        return None
+    heading = _with_unit_from_row(heading, column, declared, is_mapped=False)
+    is_compressibility_factor = column.heading == "Z" and heading == Heading("z")
+    return None if is_compressibility_factor else heading
 
 
 def _mapped_heading(column: Column, text: str, declared: Sequence[str]) -> Heading:
@@ -174,12 +195,24 @@ def _mapped_heading(column: Column, text: str, declared: Sequence[str]) -> Headi
     if heading is None:
         raise InputError(f"--map: '{text}' is no quantity{suggestion(text, [*columns.QUANTITIES, 'ignore'])}")
     if heading.unit is None:
-        heading = replace(heading, unit=headings.unit_in(column.heading, heading))
-    return _with_unit_from_row(heading, column)
+        heading = replace(heading, unit=headings.unit_in(split_condition(column.heading)[0], heading))
+    return _with_unit_from_row(heading, column, declared, is_mapped=True)
 
 
-def _with_unit_from_row(heading: Heading, column: Column) -> Heading:
-    """Give a heading without a unit the one in the row of units."""
+def _with_unit_from_row(heading: Heading, column: Column, declared: Sequence[str], *, is_mapped: bool) -> Heading:
+    """Give a heading without a unit the one in the row of units. A simulator names the component in that row."""
+    is_of_a_component = heading.symbol in ("x", "y", "z", "w", "wy", "m") and column.unit not in _NO_UNIT
+    if is_of_a_component and not headings.is_unit_of(heading, column.unit):
+        if is_mapped and heading.component is not None and _SIMULATORS_NAME.fullmatch(column.unit):
+            return heading
+        try:
+            component = components.canonical_name(column.unit, declared)
+        except InputError:
+            if _SIMULATORS_NAME.fullmatch(column.unit):
+                advice = f'say which it is with --map "{column.number}={heading.symbol}[NAME]"'
+                raise InputError(f"'{column.unit}' is no known component; {advice}") from None
+        else:
+            return heading if is_mapped and heading.component is not None else replace(heading, component=component)
     if heading.unit is None and column.unit not in _NO_UNIT:
         return replace(heading, unit=column.unit)
     return heading
@@ -192,13 +225,79 @@ def _uncertainty_of_previous(column: Column, previous: Heading | None) -> Headin
     return replace(previous, is_uncertainty=True)
 
 
-def _with_basis_of_unit(heading: Heading) -> Heading:
-    """Let the unit decide the symbol: `x (wt%)` is a mass fraction, and `M (mol/kg)` a molality in capitals."""
-    if heading.symbol in _MASS_FRACTION_OF and units.basis_of(heading.unit or "") == "mass":
-        return replace(heading, symbol=_MASS_FRACTION_OF[heading.symbol])
-    if heading.symbol in ("m", "M") and heading.unit:
-        return replace(heading, symbol="M" if units.factor_to(heading.unit, "kg/mol") else "m")
-    return heading
+def _with_conditions_in_headings(
+    table: Table, meanings: Sequence[Heading | None], mapped: Mapping[int, str]
+) -> list[Heading | None]:
+    """Settle the columns whose headings state a condition. What --map says of one of a kind holds for them all."""
+    settled = list(meanings)
+    with_own_column = set()
+    for column, heading in zip(table.columns, meanings, strict=True):
+        if heading is not None and not column.condition:
+            with_own_column.add((heading.symbol, heading.component))
+    unnamed = []
+    for position, column in enumerate(table.columns):
+        if not column.condition:
+            continue
+        stated = {
+            (each.heading.symbol, each.heading.component) for each in read_statements(column.condition).conditions
+        }
+        if stated & with_own_column:  # it was measured at another state than the rest of its row
+            settled[position] = meanings[position] if position in mapped else None
+        elif not split_condition(column.heading)[0]:
+            unnamed.append(position)
+    given = [heading for position in unnamed if (heading := meanings[position]) and not heading.is_text]
+    missing = [position for position in unnamed if position not in mapped]
+    if len(missing) > 1 and not given:
+        column = table.columns[missing[0]]
+        quantity = columns.QUANTITIES[read_statements(column.condition).conditions[0].heading.symbol].meaning
+        raise InputError(
+            f"the table has one column for each {quantity}, and does not say what they hold; say it of the first,"
+            f' as in --map "{column.number}=x1" or --map "{column.number}=rho [kg/m3]"'
+        )
+    for position in missing:
+        settled[position] = given[0] if given else None
+    return settled
+
+
+def _of_two_phases(table: Table, meanings: Sequence[Heading | None]) -> dict[int, Heading]:
+    """Tell two phases apart by the marks in their headings, or by the words that span them. The second's x is y."""
+    phased = {position: each for position, each in enumerate(meanings) if each and each.symbol in _IN_SECOND_PHASE}
+    phases = {position: heading.phase for position, heading in phased.items() if heading.phase}
+    if not phases and len(set(phased.values())) < len(phased):
+        phases = _spanning_phases(table, list(phased))
+    order = list(dict.fromkeys(phases.values()))
+    if len(order) != 2:
+        return {position: replace(heading, phase=None) for position, heading in phased.items()}
+    if order[0] == "2" or _NAME_OF_A_VAPOR.search(order[0]):
+        order.reverse()
+    has_vapor = _NAME_OF_A_VAPOR.search(order[1]) is not None
+    changed = {}
+    for position, phase in phases.items():
+        heading = phased[position]
+        if heading.symbol == "rho":
+            if has_vapor or (order == ["1", "2"] and all(each.symbol == "rho" for each in phased.values())):
+                changed[position] = replace(
+                    heading, symbol="rho_vapor" if phase == order[1] else "rho_liquid", phase=None
+                )
+        else:
+            symbol = _IN_SECOND_PHASE[heading.symbol] if phase == order[1] else heading.symbol
+            changed[position] = replace(heading, symbol=symbol, phase=None if has_vapor else phase)
+    return changed
+
+
+def _spanning_phases(table: Table, positions: Sequence[int]) -> dict[int, str]:
+    """Give the columns at these positions the phases that the row above names, or that a simulator's X1 and X2 do."""
+    names = {position: table.columns[position].heading for position in positions if table.columns[position].unit}
+    if set(names.values()) == {"X1", "X2"}:
+        return {position: name[1] for position, name in names.items()}
+    above = table.remarks.get((table.heading_line or 0) - 1, ())
+    phases = {position: text for position, text in enumerate(map(as_text, above)) if _NAME_OF_A_PHASE.search(text)}
+    if len(phases) != 2:
+        return {}
+    first, second = phases.values()
+    if len(positions) % 2 == 0:  # the names may be centred over their halves
+        return {position: first if 2 * order < len(positions) else second for order, position in enumerate(positions)}
+    return {position: first if position < max(phases) else second for position in positions}
 
 
 def _find_column(table: Table, key: object) -> int | None:
@@ -252,6 +351,8 @@ def _columns_for_unit(
     if found:
         return found
     named = _find_column(table, key)
+    if named is None and key in CONDITIONS:  # it may be meant for a line such as "T = 298.15"
+        return {}
     if named is None or (heading := meanings[named]) is None:
         raise InputError(f"--unit: no column is read as '{key}'{suggestion(str(key), _column_keys(table))}")
     return {named: heading}

@@ -1,34 +1,38 @@
 """Which rows of a table are measurements, and the values that are written once for a block of them.
 
-Between and below its measurements a table may have empty rows, repeated headings, lines such as "T = 298.15 K",
-totals and footnotes. Any other row that cannot be read refuses the file.
+Between and below its measurements a table may have empty rows, repeated headings, sub-headings such as
+"T = 298.15 K", a row of uncertainties, totals and footnotes. Any other row that cannot be read refuses the file.
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from regress.data import units
 from regress.data.readers import cells, headings
 from regress.data.readers.cells import NumberColumn
 from regress.data.readers.grid import as_text, filled_cells, first_filled_cell
-from regress.data.readers.layout import Table
+from regress.data.readers.headings import Heading
+from regress.data.readers.layout import Column, Table
+from regress.data.readers.statements import read_statements
 from regress.data.report import ImportReport
 from regress.errors import InputError
 
-_VALUE = r"(?P<value>-?\d+(?:[.,]\d+)?)"
-_SYMBOL = r"(?<![\w(])(?P<symbol>T|P|temperature|pressure)"
-_CONDITION_FORMS = (
-    re.compile(rf"{_SYMBOL} ?[=:] ?{_VALUE} ?(?P<unit>(?:° ?|deg )?[a-z]+)", re.IGNORECASE),  # T = 298.15 K
-    re.compile(rf"{_SYMBOL} ?[/(\[] ?(?P<unit>°?[a-z]+)[)\]]? ?= ?{_VALUE}", re.IGNORECASE),  # T/K = 298.15
-)
-_DOUBTFUL_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
-_SPLIT_AT_DECIMAL_COMMA = re.compile(r"(= ?-?\d+) (\d)")  # "T = 298,15 K" in a comma-separated file
+ANOTHER_TABLE = "another table begins here; import each with its --range and its --name"
+
+_SPLIT_AT_DECIMAL_COMMA = re.compile(r"(= ?-?\d+) (\d+)(?![\d.])")  # "T = 298,15 K" in a comma-separated file
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg)\b", re.IGNORECASE)
-_FAILED_CALCULATION = re.compile(r"#[A-Z/0]+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
-_WORD_OR_FOOTNOTE_MARK = re.compile(r"[^\W\d_]{2}|^[*†‡#a-z]")
+_LABEL_OF_UNCERTAINTIES = re.compile(
+    r"(?:std?|standard)[-_. ]*(?:dev\w*|unc\w*)\.?:?|uncertaint(?:y|ies):?|±|\+/-", re.IGNORECASE
+)
+_LABEL_OF_NO_MEASUREMENT = re.compile(
+    rf"{_LABEL_OF_UNCERTAINTIES.pattern}|(?:mean|average|avg|aad|aard|rmsd?|ignore)[ .:%]*", re.IGNORECASE
+)
+_PLUS_OR_MINUS = re.compile(r"^(?:±|\+/-) ?(?=[\d.])")
+_HEADING_OF_LABELS = re.compile(r"|system|mixture|solvent|solute|isotherm|isobar|conditions?", re.IGNORECASE)
+_FAILED_CALCULATION = re.compile(r"#[A-Z/0]+[!?]|Err:\d+|[-+]?inf(inity)?", re.IGNORECASE)
+_WORD_OR_FOOTNOTE_MARK = re.compile(r"[^\W\d_]{2}|^[*†‡#a-z]|=")
 _LONGEST_QUOTED_LINE = 70  # characters of a skipped line that a message repeats
 
 # A column is written in blocks if at least this share of its values is followed by a blank. A stray blank stays.
@@ -45,16 +49,31 @@ class DataRows:
         For each row of the table, whether it is one of them.
     numbers : dict of int to NumberColumn
         Their numbers, by the position of the column.
-    conditions : dict of str to ndarray, shape (n_measurements,)
-        Their T [K] or P [Pa], where lines such as "T = 298.15 K" state it.
+    texts : dict of int to str
+        The sub-headings and the footnotes, by their line in the file.
     """
 
     is_measurement: np.ndarray
     numbers: dict[int, NumberColumn]
-    conditions: dict[str, np.ndarray]
+    texts: dict[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return int(np.count_nonzero(self.is_measurement))
+
+    def lines(self, table: Table) -> np.ndarray:
+        """Find the measurements in the file.
+
+        Parameters
+        ----------
+        table : Table
+            The table that they are rows of.
+
+        Returns
+        -------
+        ndarray of int, shape (n_measurements,)
+            The line of each, in rising order.
+        """
+        return table.line_numbers()[self.is_measurement]
 
     def table_index(self, index: int) -> int:
         """Find a measurement among the rows of the table.
@@ -72,31 +91,35 @@ class DataRows:
         return int(np.flatnonzero(self.is_measurement)[index])
 
 
-def read_data_rows(table: Table, numeric: Sequence[int], decimal: str | None, report: ImportReport) -> DataRows:
+def read_data_rows(
+    table: Table, numeric: Mapping[int, Heading], shared: Sequence[int], decimal: str | None, report: ImportReport
+) -> DataRows:
     """Read the numbers of a table, and set aside the rows that are not measurements.
 
     Parameters
     ----------
     table : Table
         The cells.
-    numeric : sequence of int
-        The positions of the columns that hold numbers.
+    numeric : mapping of int to Heading
+        The columns that hold numbers, by their position.
+    shared : sequence of int
+        The positions of the columns that other blocks have too. A row needs a number in one of the others.
     decimal : str or None
         The decimal mark, if the user states it.
     report : ImportReport
-        Gains a remark or a warning for each row that is skipped.
+        Gains a warning for each row of numbers that is skipped.
 
     Returns
     -------
     DataRows
-        The measurements.
+        The measurements, of which there may be none.
 
     Raises
     ------
     InputError
-        If a cell of a measurement cannot be read, a second table begins, or there are no measurements.
+        If a cell of a measurement cannot be read, or a second table begins.
     """
-    mark = _decimal_mark(table, numeric, decimal)
+    mark = _decimal_mark(table, list(numeric), decimal)
     if mark == ",":
         report.reading.append("decimal commas")
     numbers = {}
@@ -108,18 +131,17 @@ def read_data_rows(table: Table, numeric: Sequence[int], decimal: str | None, re
             report.warnings.append(
                 f"{column.label}: '{example}' is read with a thousands separator; if that is wrong, see --decimal"
             )
+        if marked := numbers[position].with_footnote:
+            report.reading.append(f"{column.label}: marks after a number, as in '{marked}', are not used")
 
-    classifier = _RowClassifier(table, numbers, mark, report)
-    is_measurement = classifier.find_measurements()
-    if not is_measurement.any():
-        raise InputError("the table has no rows of numbers")
+    classifier = _RowClassifier(table, numeric, numbers, mark, report)
+    is_measurement = classifier.find_measurements(shared)
     for position in numeric:
         numbers[position] = numbers[position].select(is_measurement)
-    conditions = {symbol: values[is_measurement] for symbol, values in classifier.conditions.items()}
-    return DataRows(is_measurement, numbers, conditions)
+    return DataRows(is_measurement, numbers, classifier.texts)
 
 
-def fill_from_above(values: np.ndarray, written_in_gaps: set[str]) -> np.ndarray | None:
+def fill_from_above(values: np.ndarray, written_in_gaps: set[str], breaks: np.ndarray) -> np.ndarray | None:
     """Fill the gaps of a column whose value is written only in the first row of each block.
 
     Parameters
@@ -128,6 +150,8 @@ def fill_from_above(values: np.ndarray, written_in_gaps: set[str]) -> np.ndarray
         The column, with NaN in its gaps.
     written_in_gaps : set of str
         The texts that the cells of the gaps hold.
+    breaks : ndarray of int
+        The positions of the rows that follow a sub-heading, across which nothing is filled.
 
     Returns
     -------
@@ -137,14 +161,18 @@ def fill_from_above(values: np.ndarray, written_in_gaps: set[str]) -> np.ndarray
     is_written = ~np.isnan(values)
     if not is_written[0] or not written_in_gaps <= {"", *cells.DITTO_MARKS}:
         return None
+    starts_a_block = is_written.copy()
+    starts_a_block[breaks] = True
     if "" in written_in_gaps:
         n_followed_by_blank = np.count_nonzero(is_written[:-1] & ~is_written[1:])
         if n_followed_by_blank / np.count_nonzero(is_written) < _SHARE_FOLLOWED_BY_BLANKS:
             return None
-        if np.any(np.diff(values[is_written]) == 0):  # nobody would write the same value for the next block
+        is_repeated = np.diff(values[is_written]) == 0
+        follows_a_break = np.isin(np.flatnonzero(is_written)[1:], breaks)
+        if np.any(is_repeated & ~follows_a_break):  # nobody would write the same value for the next block
             return None
-    block_lengths = np.diff(np.flatnonzero(is_written), append=len(values))
-    return np.repeat(values[is_written], block_lengths)
+    block_lengths = np.diff(np.flatnonzero(starts_a_block), append=len(values))
+    return np.repeat(values[starts_a_block], block_lengths)
 
 
 def _decimal_mark(table: Table, numeric: Sequence[int], stated: str | None) -> str | None:
@@ -160,73 +188,192 @@ def _decimal_mark(table: Table, numeric: Sequence[int], stated: str | None) -> s
 
 
 class _RowClassifier:
-    """Decides what each row of a table is, and collects the conditions that some of them state."""
+    """Decides what each row of a table is. `texts` collects those that are text, by their line in the file."""
 
-    def __init__(self, table: Table, numbers: dict[int, NumberColumn], mark: str | None, report: ImportReport) -> None:
+    def __init__(
+        self,
+        table: Table,
+        numeric: Mapping[int, Heading],
+        numbers: dict[int, NumberColumn],
+        mark: str | None,
+        report: ImportReport,
+    ) -> None:
+        self.texts: dict[int, str] = {}
         self._table = table
+        self._numeric = numeric
         self._numbers = numbers
         self._mark = mark
         self._report = report
         self._n_rows = len(table.lines)
-        self._has_number = np.zeros(self._n_rows, dtype=bool)
+        self._n_numbers = np.zeros(self._n_rows, dtype=np.int16)
         for column in numbers.values():
-            self._has_number |= ~np.isnan(column.values)
+            self._n_numbers += ~np.isnan(column.values)
         self._last_readable = self._n_rows  # the position of the last row that has numbers and nothing unreadable
-        self._conditions_from: dict[str, dict[int, float]] = {}  # for T or P: the rows from which each value holds
 
-    @property
-    def conditions(self) -> dict[str, np.ndarray]:
-        """T or P in SI for every row, with NaN above the first line that states it."""
-        conditions = {}
-        for symbol, values_from in self._conditions_from.items():
-            run_lengths = np.diff([0, *values_from, self._n_rows])
-            conditions[symbol] = np.repeat([np.nan, *values_from.values()], run_lengths)
-        return conditions
-
-    def find_measurements(self) -> np.ndarray:
+    def find_measurements(self, shared: Sequence[int]) -> np.ndarray:
         """Tell for each row whether it is a measurement, and deal with each that is not."""
-        is_measurement = self._has_number.copy()
+        is_measurement = self._n_numbers > 0
         for column in self._numbers.values():
             is_measurement[column.unreadable] = False
-        self._note_conditions(_conditions_in(" ".join(self._table.titles), "above the table"), 0)
+        is_settled = np.zeros(self._n_rows, dtype=bool)
+        is_settled[self._labelled_rows()] = True
+        if self._table.remarks:
+            is_settled |= np.isin(self._table.line_numbers(), list(self._table.remarks))
+        is_measurement &= ~is_settled
         if is_measurement.any():
             self._last_readable = self._n_rows - 1 - int(np.argmax(is_measurement[::-1]))
             if _SUMMARY.match(first_filled_cell(self._table.row(self._last_readable))):
                 is_measurement[self._last_readable] = False
-        for index in np.flatnonzero(~is_measurement):
+        if shared:
+            is_own = np.zeros(self._n_rows, dtype=bool)
+            for position in self._numbers.keys() - set(shared):
+                is_own |= ~np.isnan(self._numbers[position].values)
+            is_settled |= is_measurement & ~is_own
+        for index in np.flatnonzero(is_measurement & ~is_settled & self._has_few_numbers()):
+            if text := self._as_sub_heading(int(index)):
+                self.texts[int(self._table.lines[index])] = text
+                is_settled[index] = True
+        is_measurement &= ~is_settled
+        for index in np.flatnonzero(~is_measurement & ~is_settled):
             self._explain_row(int(index))
+        self._note_labels_beside_rows(is_measurement)
         return is_measurement
 
-    def _note_conditions(self, stated: dict[str, float], index: int) -> None:
-        """Record values of T or P that hold from this row on."""
-        for symbol, value in stated.items():
-            self._conditions_from.setdefault(symbol, {})[index] = value
+    def _label_column(self) -> Column | None:
+        """Find the column of words that the rows begin with, if there is one."""
+        for column in self._table.columns[: min(self._numbers)]:
+            if column.heading or any(map(any, column.cells.blocks())):
+                return column
+        return None
+
+    def _labelled_rows(self) -> list[int]:
+        """Deal with the rows of numbers whose first cell says that they are uncertainties or statistics."""
+        column = self._label_column()
+        if column is None:
+            unreadable = self._numbers[min(self._numbers)].unreadable.tolist()
+            first_cells = self._table.columns[min(self._numbers)].cells
+            labelled = [index for index in unreadable if _LABEL_OF_UNCERTAINTIES.fullmatch(as_text(first_cells[index]))]
+        else:
+            labelled = column.cells.find(_LABEL_OF_NO_MEASUREMENT)
+        has_numbers = self._n_numbers > 0
+        has_numbers[labelled] = False
+        last_with_numbers = self._n_rows - 1 - int(np.argmax(has_numbers[::-1])) if labelled else 0
+        for index in labelled:
+            texts = filled_cells(self._table.row(index))
+            # A standard deviation below all the rows is a statistic of them.
+            is_statistic = index > last_with_numbers and "dev" in texts[0].lower()
+            if _LABEL_OF_UNCERTAINTIES.fullmatch(texts[0]) and not is_statistic:
+                self.texts[int(self._table.lines[index])] = self._as_uncertainties(index)
+            else:
+                self._warn_of_skipped(index, " ".join(texts))
+        return labelled
+
+    def _as_uncertainties(self, index: int) -> str:
+        """Write a row of uncertainties as a footnote would."""
+        statements = []
+        for position, heading in self._numeric.items():
+            numbers = self._numbers[position]
+            value = numbers.values[index] * 10.0**-heading.power
+            if value > 0 and not heading.is_uncertainty:
+                own_unit = None if numbers.unit_numbers is None else numbers.units[numbers.unit_numbers[index]]
+                component = "" if heading.component is None else f"[{heading.component}]"
+                if own_unit == "%":
+                    value = numbers.values[index]
+                statements.append(f"u({heading.symbol}{component}) = {value:.12g} {own_unit or heading.unit or ''}")
+        return "; ".join(statement.strip() for statement in statements)
+
+    def _note_labels_beside_rows(self, is_measurement: np.ndarray) -> None:
+        """Take a first column of systems or conditions as sub-headings, each where it changes."""
+        column = self._label_column()
+        if column is None or not _HEADING_OF_LABELS.fullmatch(column.heading):
+            return
+        previous = None
+        for index, cell in enumerate(column.cells):
+            if cell != previous and is_measurement[index] and (text := as_text(cell)):
+                previous = cell
+                is_value = "=" in text or (cells.is_number(text) and not cells.is_bare_number(text))
+                if column.heading or is_value or " + " in text:
+                    self.texts[int(self._table.lines[index])] = text
+
+    def _has_few_numbers(self) -> np.ndarray:
+        """Mark the rows that may be sub-headings although they read as numbers: "298.15", or "298.15 K, 1 bar"."""
+        is_few = self._n_numbers == 1
+        with_units = [column.unit_numbers for column in self._numbers.values() if column.unit_numbers is not None]
+        if with_units:
+            n_units = np.count_nonzero(with_units, axis=0)
+            if np.any((n_units == 0) & (self._n_numbers > 1)):
+                is_few |= n_units == self._n_numbers
+        return is_few & bool(np.any(self._n_numbers > 1))
+
+    def _as_sub_heading(self, index: int) -> str | None:
+        """Give the text of such a row if it is a sub-heading, and None if it is a measurement that lacks values."""
+        if index >= self._last_readable:
+            return None
+        filled = [position for position, column in self._numbers.items() if not np.isnan(column.values[index])]
+        texts = filled_cells(self._table.row(index))
+        if not all(map(cells.is_number, texts)):
+            line = " ".join(texts)
+            return line if read_statements(line).is_only_conditions else None
+        if not any(map(cells.is_bare_number, texts)):
+            return ", ".join(texts)
+        heading = self._numeric[filled[0]]
+        is_blank_below = np.isnan(self._numbers[filled[0]].values[index + 1]) and self._n_numbers[index + 1] > 0
+        if len(texts) == 1 and heading.symbol in ("T", "P") and is_blank_below and not heading.is_uncertainty:
+            value = self._numbers[filled[0]].values[index] * 10.0**-heading.power
+            return f"{heading.symbol} = {value:.12g} {heading.unit or ''}".strip()
+        has_temperature = any(other.symbol in ("T", "Tc") for other in self._numeric.values())
+        is_alone_in_line = self._table.row_lengths[index] == 1
+        return texts[0] if len(texts) == 1 and is_alone_in_line and not has_temperature else None
 
     def _explain_row(self, index: int) -> None:
         """Find what a row is that is no measurement, or refuse it as a measurement that cannot be read."""
         texts = filled_cells(self._table.row(index))
-        line = " ".join(texts)
+        line = _SPLIT_AT_DECIMAL_COMMA.sub(r"\1,\2", " ".join(texts))
         if not re.search(r"\w", line) or all(map(cells.is_missing, texts)) or self._repeats_headings(index):
             return
-        place = self._table.place(index)
-        has_number = self._has_number[index]
+        if len(texts) > 1 and all(_PLUS_OR_MINUS.match(text) for text in texts):
+            for position, column in self._numbers.items():
+                cell = _PLUS_OR_MINUS.sub("", as_text(self._table.columns[position].cells[index]))
+                cells.read_cell(cell, self._mark, column, index)
+            self.texts[int(self._table.lines[index])] = self._as_uncertainties(index)
+            return
+        has_number = self._n_numbers[index] > 0
         is_inside_table = index < self._last_readable
-        stated = _conditions_in(_SPLIT_AT_DECIMAL_COMMA.sub(r"\1,\2", line), place)
-        if stated and is_inside_table and (not has_number or "=" in texts[0]):
-            self._note_conditions(stated, index)
-            return
-        n_headings = sum(headings.parse(text, search=False) is not None for text in texts)
-        if n_headings > 1 and is_inside_table:
-            raise InputError(f"{place}: another table begins here; choose one with --range")
+        statements = read_statements(line)
+        if is_inside_table and self._begins_another_table(texts, bool(statements.conditions)):
+            raise InputError(f"{self._table.place(index)}: {ANOTHER_TABLE}")
 
-        is_remark = not has_number or (not is_inside_table and self._is_total_or_footnote(texts[0], index))
-        if is_remark and _is_words(texts[0]):
-            is_footnote = index > self._last_readable and not has_number
-            remarks = self._report.reading if is_footnote else self._report.warnings
-            remarks.append(f"{place} is not data, and is skipped: {line[:_LONGEST_QUOTED_LINE]}")
-            return
-        for position, reason in self._unreadable_cells(index).items():
-            raise InputError(f"{self._table.place(index, self._table.columns[position])}: {reason}")
+        has_failed = any(_FAILED_CALCULATION.fullmatch(text) for text in texts)
+        is_statement = bool(statements.conditions or statements.uncertainties) and not has_failed
+        if has_number:
+            n_other_numbers = sum(map(cells.is_number, statements.rest.split()))
+            is_text = (is_statement and n_other_numbers == 0) or ("=" in texts[0] and self._n_numbers[index] == 1)
+        else:
+            is_text = is_statement or _is_words(texts[0])
+        if is_text:
+            self.texts[int(self._table.lines[index])] = line
+        elif not is_inside_table and _is_words(texts[0]) and self._is_total_or_footnote(texts[0], index):
+            self._warn_of_skipped(index, line)
+        else:
+            for position, reason in self._unreadable_cells(index).items():
+                raise InputError(f"{self._table.place(index, self._table.columns[position])}: {reason}")
+            self._warn_of_skipped(index, line)
+
+    def _begins_another_table(self, texts: list[str], has_conditions: bool) -> bool:
+        """Tell whether a row holds other headings or other units, which the rows below it would be misread without."""
+        if len(texts) > 1 and any(texts[0] == self._table.columns[position].heading for position in self._numeric):
+            return True
+        if has_conditions:
+            return False
+        found = [heading for text in texts if (heading := headings.parse(text, search=False)) and not heading.is_text]
+        is_headed_by_conditions = any(self._table.columns[position].condition for position in self._numeric)
+        return len(found) > 1 or (len(found) == len(texts) and is_headed_by_conditions)
+
+    def _warn_of_skipped(self, index: int, line: str) -> None:
+        """Warn of a row that is neither a measurement nor text."""
+        self._report.warnings.append(
+            f"{self._table.place(index)} is not data, and is skipped: {line[:_LONGEST_QUOTED_LINE]}"
+        )
 
     def _unreadable_cells(self, index: int) -> dict[int, str]:
         """Say why each unreadable cell of a row is so, by the position of its column."""
@@ -249,20 +396,6 @@ class _RowClassifier:
         quoted = f"'{first_text[: cells.LONGEST_QUOTED_CELL]}'"
         is_in_place_of_a_number = any(reason.startswith(quoted) for reason in self._unreadable_cells(index).values())
         return is_in_place_of_a_number or _SUMMARY.match(first_text) is not None
-
-
-def _conditions_in(line: str, place: str) -> dict[str, float]:
-    """Read T [K] and P [Pa] from a line of text, where it gives exactly one value of them."""
-    found: dict[str, set[float]] = {}
-    for form in _CONDITION_FORMS:
-        for match in form.finditer(units.normalise_text(line)):
-            symbol = match["symbol"][0].upper()
-            if _DOUBTFUL_COMMA.fullmatch(match["value"]):
-                raise InputError(f"{place}: '{match[0]}' may have a decimal comma or not; write it with a point")
-            if units.factor_to(match["unit"], "K" if symbol == "T" else "Pa"):
-                number = match["value"].replace(",", ".")
-                found.setdefault(symbol, set()).add(units.to_si(f"{number} {match['unit']}", symbol))
-    return {symbol: values.pop() for symbol, values in found.items() if len(values) == 1}
 
 
 def _is_words(text: str) -> bool:

@@ -12,7 +12,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -66,11 +66,14 @@ class File:
         Its contents, which can seek. It is open until the next file is asked for.
     is_workbook : bool
         Whether it is a spreadsheet's workbook, and not text.
+    is_member : bool
+        Whether it was found in a folder or an archive, and not named by the user.
     """
 
     label: str
     stream: IO[bytes]
     is_workbook: bool = False
+    is_member: bool = False
 
     @property
     def stem(self) -> str:
@@ -107,7 +110,8 @@ def files_in(paths: list[Path], skipped: list[str]) -> Generator[File, None, Non
     paths : list of Path
         Files, folders and archives.
     skipped : list of str
-        Gains a line for each file in a folder or an archive that is of another type. Hidden files are not listed.
+        Gains a line for each file in a folder or an archive that is of another type, and for each in a folder that
+        cannot be opened. Hidden files are not listed.
 
     Yields
     ------
@@ -117,7 +121,7 @@ def files_in(paths: list[Path], skipped: list[str]) -> Generator[File, None, Non
     Raises
     ------
     InputError
-        If a file cannot be read, an archive is damaged, or a limit is exceeded.
+        If a file at one of the paths cannot be read, is a damaged archive, or exceeds a limit.
     """
     for path in paths:
         try:
@@ -133,7 +137,11 @@ def _files_in_folder(folder: Path, skipped: list[str]) -> Iterator[File]:
     """Go through a folder and those inside it, in the order of the names."""
     for path in sorted(folder.rglob("*")):
         if path.is_file() and _is_wanted(path.relative_to(folder).as_posix(), str(path), skipped):
-            yield from files_in([path], skipped)
+            try:
+                for file in files_in([path], skipped):
+                    yield replace(file, is_member=True)
+            except InputError as error:
+                skipped.append(str(error))
 
 
 def _files_in_file(path: Path, skipped: list[str]) -> Iterator[File]:
@@ -160,18 +168,19 @@ class _Unpacker:
         start = file.first_bytes(_TAR_HEADER_SIZE)
         is_zip = start.startswith(_ZIP_SIGNATURES)
         if not (is_zip or _is_tar(start) or start.startswith(tuple(_DECOMPRESSORS))):
-            yield File(file.label, file.stream, is_workbook=start.startswith(_XLS_SIGNATURE))
+            yield replace(file, is_workbook=start.startswith(_XLS_SIGNATURE))
             return
         try:
             if is_zip and self._is_workbook(file):
-                yield File(file.label, file.stream, is_workbook=True)
+                yield replace(file, is_workbook=True)
                 return
             if depth >= MAX_NESTING:
                 raise InputError(f"{file.label}: archives are nested deeper than the limit of {MAX_NESTING}")
             members = self._zip_members(file) if is_zip else self._other_members(file, start)
             for member in members:
+                is_member = file.is_member or member.label != file.label  # a compressed file keeps its label
                 with member.stream:
-                    yield from self.unpack(member, depth + 1)
+                    yield from self.unpack(replace(member, is_member=is_member), depth + 1)
         except InputError:
             raise
         except _ERRORS_OF_DAMAGE as error:

@@ -15,6 +15,8 @@ Row = Sequence[Cell]
 # Rows are handed on in blocks of about this many cells, which take some 7 MB as Python objects.
 CELLS_PER_BLOCK = 100_000
 
+SEARCHED_ROWS = 500  # the header and the headings must be within so many rows of the top
+
 # A terminal's colour codes, control characters, byte-order marks and spaces of no width.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f\ufeff\u200b]")
 _AREA = re.compile(r"(?P<left>[A-Z]{0,3})(?P<top>\d{0,9}):(?P<right>[A-Z]{0,3})(?P<bottom>\d{0,9})")
@@ -46,21 +48,27 @@ class Grid:
     ----------
     blocks : callable
         Each call goes through the rows from the start, and yields a `RowBlock` at a time.
-    comments : list of str
-        The lines of a text file that begin with #. Their rows are empty.
+    comments : dict of int to str
+        The lines of a text file that begin with #, by their number. Their rows are empty.
     line_word : str
         What messages call a row: "line" in a text file, and "row" in a workbook or a frame.
     first_column : int
         The number in the file of the grid's first column, counted from 1.
     close : callable
         Frees the contents of the file, after which `blocks` must not be called.
+    sheet : str
+        The name of the sheet, or "" if the file is not a workbook.
+    is_one_of_several : bool
+        Whether other sheets are read with the same options.
     """
 
     blocks: Callable[[], Iterator[RowBlock]]
-    comments: list[str] = field(default_factory=list)
+    comments: dict[int, str] = field(default_factory=dict)
     line_word: str = "line"
     first_column: int = 1
     close: Callable[[], None] = lambda: None
+    sheet: str = ""
+    is_one_of_several: bool = False
 
     def first_rows(self, count: int) -> RowBlock:
         """Read the top of the grid.
@@ -118,7 +126,8 @@ class Grid:
                 rows = [block.rows[index][left - 1 : right] for index in inside]
                 yield RowBlock(rows, [block.lines[index] for index in inside])
 
-        return replace(self, blocks=cropped_blocks, first_column=left)
+        comments = {line: comment for line, comment in self.comments.items() if line <= bottom}
+        return replace(self, blocks=cropped_blocks, comments=comments, first_column=left)
 
 
 def column_number(letters: str) -> int:

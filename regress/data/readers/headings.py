@@ -6,6 +6,7 @@ has that quantity's dimension. The name may add a component, a power of ten, or 
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from regress.data import columns, components, units
@@ -31,7 +32,7 @@ _SYNONYMS = {
     "rho_liquid": "liquid density|(?:rho|ρ)[ _]?(?:liquid|liq|l)",
     "rho_vapor": "vapou?r density|(?:rho|ρ)[ _]?(?:vapou?r|vap|v)",
     "rhoc": "critical density|(?:rho|ρ)_?c",
-    "rho": "density|ρ",
+    "rho": r"density|dens?\b\.?|ρ",
     "Tc": "critical temperature|t_c",
     "Pc": "critical pressure|p_c",
     "hE": r"excess enthalpy|h[_^]e",
@@ -59,15 +60,32 @@ _COMPONENT_COLUMN = re.compile(r"(?:fluid|component|compound|comp)[ _\[]?(?P<num
 
 # `u(P)` or `u_P`; `u_r(P)`, which may be in per cent; and the start of any heading of an uncertainty.
 _UNCERTAINTY = re.compile(
-    r"(?:u|σ|sigma|unc|sd)(?:_c)?(?:\((?P<in_brackets>(?:[^()]|\([^()]*\))+)\)|_(?P<subscript>.+))", re.IGNORECASE
+    r"(?:u|σ|sigma|unc|sd)(?:_?c)? ?(?:\((?P<in_brackets>(?:[^()]|\([^()]*\))+)\)|_(?P<subscript>.+))"
+    r"|(?:±|\+/-) ?(?P<after_sign>.+)",
+    re.IGNORECASE,
 )
-_RELATIVE_UNCERTAINTY = re.compile(r"u_?r\((?P<name>.+?)\)(?P<per_cent> ?[/(\[] ?%[)\]]?)?", re.IGNORECASE)
+_RELATIVE_UNCERTAINTY = re.compile(
+    r"(?P<hundredfold>(?:100|10\^2) ?[*×·]? ?)?"
+    r"(?:u_?(?:c,)?r ?\((?P<name>.+?)\)|u\((?P<divisor>.+?)\) ?/ ?(?P=divisor))"
+    r"(?P<per_cent> ?[/(\[] ?%[)\]]?)?",
+    re.IGNORECASE,
+)
 _START_OF_UNCERTAINTY = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
 
 # `10^3 x` and `x × 1000`.
 _POWER_OF_TEN = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
 _FACTOR_BEFORE = re.compile(rf"{_POWER_OF_TEN} ?[*×·]? ?(?P<name>\D.*)")
 _FACTOR_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×·]| x) ?{_POWER_OF_TEN}")
+
+_FLATTENED_POWER = re.compile(r"(?<![\w^.])10(-?[1-9])(?!\d)")  # 10³ as text copied from a PDF has it
+
+# The marks that tell two phases apart, as in x1' and x1'', and the WebBook's "Density (l, kg/m3)".
+_MARK_OF_PHASE = re.compile(
+    r"""\^?(?P<primes>['′’]{1,2}|["”])|[ _^,]?\(?(?<![A-Za-z])(?P<word>II?|L[12]|[αβ]|org(?:anic)?|aq(?:ueous)?)\b\)?"""
+)
+_HAS_PHASES = re.compile(r"(?:10\S* ?)?(?:u\()?(?:[xXwWρ]|rho)")
+_SECOND_MARKS = ("II", "L2", "β", '"', "”")
+_PHASE_BEFORE_UNIT = re.compile(r"(?P<name>.+?) ?\((?P<phase>[lv]), ?(?P<unit>.+)\)")
 
 # Words that add nothing: that a value is measured, and that x is of the liquid or y of the vapour.
 _MEASURED = re.compile(r"^out_|[ _,^]?\(?(?:experimental|expt|exptl|exp|measured|meas|data)\b\.?\)?", re.IGNORECASE)
@@ -95,6 +113,9 @@ _NAME_AND_UNIT_FORMS = (
 )
 # The units that can stand for a whole heading.
 _LONE_UNITS = {"T": "k|(°|deg) ?[cf]|kelvin", "P": "[km]?pa|m?bar|bar[ag]|psi[ag]?|atm|mmhg|torr"}
+_MASS_FRACTION_OF = {"x": "w", "y": "wy"}
+_MOST_WORDS_OF_A_COMPONENT = 3
+_QUANTITY_OF_A_COMPONENT = re.compile(r"(?:partial )?pressure|loading|molality|[a-z ]*fraction", re.IGNORECASE)
 _UNITS_OF_COMPONENTS_QUANTITIES = ("Pa", "mol/kg", "kg/m3", "kg/mol")  # of p[…], m[…], rho[…] and M[…]
 
 
@@ -115,6 +136,8 @@ class Heading:
         The cells hold the quantity times 10 to this power.
     is_uncertainty : bool
         Whether the cells hold the uncertainty of the quantity, and not its value.
+    phase : str or None
+        The mark of the phase, in a table that tells two apart: "1" or "2" where it gives their order, or else a word.
     """
 
     symbol: str
@@ -122,6 +145,7 @@ class Heading:
     unit: str | None = None
     power: int = 0
     is_uncertainty: bool = False
+    phase: str | None = None
 
     @property
     def is_text(self) -> bool:
@@ -152,9 +176,18 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     InputError
         If the heading is ambiguous, or has an unknown component in square brackets.
     """
-    text = units.normalise_text(text).strip(":'")
+    text = units.normalise_text(text).strip(":").lstrip("'")
     if not text or len(text) > _LONGEST_HEADING:
         return None
+    if _HAS_PHASES.match(text) and "[" not in text.partition(" ")[0] and (mark := _MARK_OF_PHASE.search(text)):
+        heading = parse(text[: mark.start()] + text[mark.end() :], declared, search=search)
+        if heading is not None:
+            return replace(heading, phase=_phase_of(mark))
+    text = text.rstrip("'")
+    if match := _PHASE_BEFORE_UNIT.fullmatch(text):
+        if not re.fullmatch(_SYNONYMS["rho"], match["name"], re.IGNORECASE):
+            return None
+        return Heading("rho_liquid" if match["phase"] == "l" else "rho_vapor", unit=match["unit"])
     if text.lower().startswith(columns.CALCULATED):
         name, _, unit = text[len(columns.CALCULATED) :].partition(" [")
         symbol = columns.find_symbol(name, has_component=False) or name
@@ -171,12 +204,82 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     text = _OWN_PHASE.sub(r"\1\2\3", text)
     text = text.replace("_{", "{").strip()
     if match := _RELATIVE_UNCERTAINTY.fullmatch(text):
-        heading = _parse_name(match["name"], declared, search)
+        heading = _parse_name(match["name"] or match["divisor"], declared, search)
         if heading is None:
             return None
-        power = 0 if match["per_cent"] else -2  # a fraction is the per cent times 10^-2
+        power = 0 if match["per_cent"] or match["hundredfold"] else -2  # a fraction is the per cent times 10^-2
         return replace(heading, is_uncertainty=True, unit=PER_CENT_OF_VALUE, power=power)
-    return _parse_quantity(text, declared, search) or _implied_by_unit(text, declared) or parse_volume(text)
+    heading = _parse_quantity(text, declared, search) or _implied_by_unit(text, declared) or parse_volume(text)
+    return heading or _parse_words(text.replace("_", " "), declared, search)
+
+
+def with_basis_of_unit(heading: Heading) -> Heading:
+    """Let the unit decide the symbol: `x (wt%)` is a mass fraction, and `M (mol/kg)` a molality in capitals.
+
+    Parameters
+    ----------
+    heading : Heading
+        The heading, with its unit.
+
+    Returns
+    -------
+    Heading
+        The same, with the symbol that its unit shows.
+    """
+    if heading.symbol in _MASS_FRACTION_OF and units.basis_of(heading.unit or "") == "mass":
+        return replace(heading, symbol=_MASS_FRACTION_OF[heading.symbol])
+    if heading.symbol in ("m", "M") and heading.unit:
+        return replace(heading, symbol="M" if units.factor_to(heading.unit, "kg/mol") else "m")
+    return heading
+
+
+def advice_on(text: str) -> str | None:
+    """Guess what a heading that is not recognised was meant to say.
+
+    Parameters
+    ----------
+    text : str
+        The heading.
+
+    Returns
+    -------
+    str or None
+        A question with the --map that answers it, if there is a likely meaning.
+    """
+    if text.upper() == "Z":
+        return f'if it is an overall mole fraction and no compressibility factor, give --map "{text}=z1"'
+    restored = _FLATTENED_POWER.sub(r"10^\1", text, count=1)
+    with suppress(InputError):
+        if restored != text and parse(restored, search=False):
+            return f'if it has lost a superscript, give --map "{text}={restored}"'
+    return None
+
+
+def is_unit_of(heading: Heading, unit: str) -> bool:
+    """Tell whether a unit suits a quantity.
+
+    Parameters
+    ----------
+    heading : Heading
+        The quantity.
+    unit : str
+        The unit as it is written.
+
+    Returns
+    -------
+    bool
+        True if it has the quantity's dimension. A ratio suits any, since an uncertainty may be in per cent.
+    """
+    if units.is_ratio(unit):
+        is_number_of_component = unit == "1" and _needs_component(heading) and heading.component is None  # as in x_1
+        return not is_number_of_component
+    si_unit = columns.QUANTITIES[heading.symbol].unit
+    other_unit = columns.unit_on_other_basis(heading.symbol)
+    if other_unit and units.factor_to(unit, other_unit):
+        return True
+    if heading.symbol == "M" and units.factor_to(unit, "mol/kg"):  # a molality in capitals
+        return True
+    return bool(si_unit and units.factor_to(unit, si_unit))
 
 
 def parse_volume(text: str) -> Heading | None:
@@ -246,7 +349,7 @@ def unit_in(text: str, heading: Heading) -> str | None:
     text = units.normalise_text(text)[:_LONGEST_HEADING]
     candidates = [unit for _, unit in _names_and_units(text)]
     for unit in [*candidates, text]:
-        if unit.strip("1") and _is_unit_of(heading, unit):
+        if unit.strip("1") and is_unit_of(heading, unit):
             return unit
     return None
 
@@ -268,7 +371,7 @@ def _parse_quantity(text: str, declared: Sequence[str], search: bool) -> Heading
                 continue
             if not search:
                 return heading
-            if _is_unit_of(heading, unit):
+            if is_unit_of(heading, unit):
                 return replace(heading, unit=unit)
             is_written_as_unit = text[len(name) :].strip()[0] in "([/"
             is_complete = heading.component or not _needs_component(heading)
@@ -289,16 +392,27 @@ def _may_follow_a_component(unit: str) -> bool:
     return units.is_ratio(unit) or any(units.factor_to(unit, target) for target in _UNITS_OF_COMPONENTS_QUANTITIES)
 
 
-def _is_unit_of(heading: Heading, unit: str) -> bool:
-    """Tell whether a unit suits a quantity. A ratio suits any, since an uncertainty may be in per cent."""
-    if units.is_ratio(unit):
-        is_number_of_component = unit == "1" and _needs_component(heading) and heading.component is None  # as in x_1
-        return not is_number_of_component
-    si_unit = columns.QUANTITIES[heading.symbol].unit
-    other_unit = columns.unit_on_other_basis(heading.symbol)
-    if other_unit and units.factor_to(unit, other_unit):
-        return True
-    return bool(si_unit and units.factor_to(unit, si_unit))
+def _phase_of(mark: re.Match[str]) -> str:
+    """Give the number of the phase that a mark stands for, or its first letters if it has no number."""
+    written = mark["primes"] or mark["word"]
+    if written.startswith(("org", "aq")):
+        return written[:2]
+    return "2" if written in _SECOND_MARKS or len(mark["primes"] or "") == 2 else "1"
+
+
+def _parse_words(text: str, declared: Sequence[str], search: bool) -> Heading | None:
+    """Read a heading in words, which may begin with its component: `total pressure kPa`, `CO2 loading`."""
+    words = text.split()
+    if len(words) < 2:
+        return None
+    for length in range(1, min(len(words), _MOST_WORDS_OF_A_COMPONENT + 1)):
+        component = _parse_component(" ".join(words[:length]), declared, search=False)
+        rest = " ".join(words[length:])
+        if isinstance(component, str) and _QUANTITY_OF_A_COMPONENT.match(rest):
+            heading = _parse_quantity(rest, declared, search)
+            if heading is not None and heading.component is None:
+                return replace(heading, symbol="p" if heading.symbol == "P" else heading.symbol, component=component)
+    return _parse_quantity(text, declared, search)
 
 
 def _parse_name(text: str, declared: Sequence[str], search: bool) -> Heading | None:
@@ -306,9 +420,11 @@ def _parse_name(text: str, declared: Sequence[str], search: bool) -> Heading | N
     if heading := _parse_scaled_name(text, declared, search):
         return heading
     if match := _UNCERTAINTY.fullmatch(text):
-        heading = _parse_name(match["in_brackets"] or match["subscript"], declared, search)
+        heading = _parse_name(match["in_brackets"] or match["subscript"] or match["after_sign"], declared, search)
         if heading:
             return replace(heading, is_uncertainty=True)
+    if len(text) > 2 and components.find_common(text):  # MDEA is not the molar mass of DEA
+        return None
     for symbol, rest in _leading_symbols(text):
         if not rest:
             return Heading(symbol)
@@ -337,7 +453,7 @@ def _parse_scaled_name(text: str, declared: Sequence[str], search: bool) -> Head
                 f"'{text}' may mean that the cells were multiplied by 10^{power}, or that they are to be;"
                 f" say which with --map, as '10^{power} {match['name']}' or '10^{-power} {match['name']}'"
             )
-        return replace(heading, power=power)
+        return replace(heading, power=heading.power + power)
     return None
 
 

@@ -7,19 +7,23 @@ from itertools import zip_longest
 
 import numpy as np
 
-from regress.data import units
+from regress.data import components, units
 from regress.data.readers import cells, headings
-from regress.data.readers.grid import Cell, Grid, Row, as_text, filled_cells, first_filled_cell
+from regress.data.readers.condition_headings import find_condition_headings, split_condition
+from regress.data.readers.grid import SEARCHED_ROWS, Cell, Grid, Row, as_text, filled_cells, first_filled_cell
 from regress.data.readers.packed_cells import PackedCells
+from regress.data.readers.statements import CONDITIONS
 from regress.errors import InputError
 
 MAX_COLUMNS = 1000  # a stated limit
 
 _HEADER_LINE = re.compile(r"#\s*(?P<key>[A-Za-z_][\w\[\]+ -]{0,60}?)\s*:\s*(?P<value>.*)")
-_SEARCHED_ROWS = 500  # the header and the headings must be within so many rows of the top
+_KEY_OF_HEADER = re.compile(r"kind|(?:new_)?components|source|doi|via|note|u_.*|diameter|length", re.IGNORECASE)
+_LINE_OF_SHEET_NAME = -(10**6)  # the name of a sheet counts as a title above all others
 
 # A unit alone counts for less than a heading, so that a row of units loses to the headings above it.
 _SCORE_OF_A_LONE_UNIT = 0.6
+_UNIT_LIKE_A_MOLALITY = re.compile(r"m[23]/(?:s|h|kg|k?mol)")
 _UNITS_OF_EACH_DIMENSION = ("K", "Pa", "mol/kg", "kg/m3", "mol/m3", "J/mol", "N/m")
 
 
@@ -37,12 +41,15 @@ class Column:
         Its entry in the row of units, or "".
     cells : PackedCells
         The cells below those.
+    condition : str
+        The condition that its heading states, such as "298.15 K", or "".
     """
 
     number: int
     heading: str
     unit: str
     cells: PackedCells
+    condition: str = ""
 
     @property
     def label(self) -> str:
@@ -64,18 +71,61 @@ class Table:
         How many cells each row has in the file. The columns beyond are filled with empty cells.
     line_word : str
         What messages call a row: "line" or "row".
-    titles : list of str
-        The text above the table, and the comments that are not part of the header.
+    remarks : dict of int to sequence of cells
+        By line: the titles above the table, and the comments that are not part of the header.
     heading_line : int or None
         Where the headings are in the file, if there are any.
+    is_one_of_several : bool
+        Whether the file has other blocks or sheets, which are read with the same options.
     """
 
     columns: list[Column]
     lines: range | np.ndarray
     row_lengths: np.ndarray
     line_word: str
-    titles: list[str]
+    remarks: dict[int, Row]
     heading_line: int | None
+    is_one_of_several: bool = False
+
+    def remark_texts(self) -> dict[int, str]:
+        """Give the text of each title and comment that has any.
+
+        Returns
+        -------
+        dict of int to str
+            The texts, by line.
+        """
+        texts = {line: " ".join(filled_cells(row)) for line, row in self.remarks.items()}
+        return {line: text for line, text in texts.items() if re.search(r"\w", text)}
+
+    def line_numbers(self) -> np.ndarray:
+        """Give `lines` as an array.
+
+        Returns
+        -------
+        ndarray of int, shape (n_rows,)
+            Where each row is in the file.
+        """
+        if isinstance(self.lines, range):
+            return np.arange(self.lines.start, self.lines.stop, dtype=np.int32)
+        return self.lines
+
+    def place_of_line(self, line: int) -> str:
+        """Name a line of the file for a message.
+
+        Parameters
+        ----------
+        line : int
+            Its number.
+
+        Returns
+        -------
+        str
+            Words such as "line 7".
+        """
+        if line == _LINE_OF_SHEET_NAME:
+            return "the name of the sheet"
+        return f"{self.line_word} {line}" if line > 0 else "the title"
 
     def place(self, index: int, column: Column | None = None) -> str:
         """Name a row or a cell for a message.
@@ -92,7 +142,7 @@ class Table:
         str
             Words such as "line 7, column 'P/bar'".
         """
-        line = f"{self.line_word} {self.lines[index]}"
+        line = self.place_of_line(int(self.lines[index]))
         return f"{line}, {column.label}" if column else line
 
     def row(self, index: int) -> list[Cell]:
@@ -137,7 +187,7 @@ class Table:
                     column.cells.append_block([block[position] for position in chosen])
             start = stop
 
-        lines = np.asarray(self.lines, dtype=np.int32)
+        lines = self.line_numbers()
         tables = []
         for part, positions in _positions_by_part(part_of_row):
             lengths = self.row_lengths[positions]
@@ -158,8 +208,8 @@ def header_lines(grid: Grid) -> list[tuple[str, str]]:
     list of (str, str)
         The key and the value of each line.
     """
-    comments = [comment.rstrip(",;\t ") for comment in grid.comments]
-    for row in grid.first_rows(_SEARCHED_ROWS).rows:
+    comments = [comment.rstrip(",;\t ") for comment in grid.comments.values()]
+    for row in grid.first_rows(SEARCHED_ROWS).rows:
         if _is_header_line(row):
             comments.append(", ".join(filled_cells(row)))
     lines = []
@@ -189,33 +239,43 @@ def find_table(grid: Grid, is_heading: Callable[[str], bool]) -> Table:
     InputError
         If there are too many columns, or neither headings nor rows of numbers.
     """
-    top = grid.first_rows(_SEARCHED_ROWS)
+    top = grid.first_rows(SEARCHED_ROWS)
     _check_width(max(map(len, top.rows), default=0))
     candidates = {index: row for index, row in enumerate(top.rows) if filled_cells(row) and not _is_header_line(row)}
-    heading_index, start = _find_headings(candidates, is_heading)
-    title_rows = [row for index, row in candidates.items() if index < start and index != heading_index]
-    titles = [" ".join(filled_cells(row)) for row in title_rows]
-    titles += [comment for comment in grid.comments if ":" not in comment]
-
     names: list[str] = []
+    heading_index: int | None
+    if of_conditions := find_condition_headings(candidates, is_heading):
+        heading_index = of_conditions.index
+        names = of_conditions.names
+        heading_rows = [heading_index, *of_conditions.used]
+        start = max(heading_rows) + 1
+    else:
+        heading_index, start = _find_headings(candidates, is_heading)
+        heading_rows = []
+        if heading_index is not None:
+            heading_rows = [heading_index]
+            row_above = top.rows[heading_index - 1] if heading_index > 0 else []
+            names = _column_names(top.rows[heading_index], row_above, is_heading)
+    titles = {top.lines[index]: row for index, row in enumerate(top.rows[:start]) if index not in heading_rows}
+
     unit_row: list[str] = []
-    heading_line = None
-    if heading_index is not None:
-        heading_line = top.lines[heading_index]
-        row_above = top.rows[heading_index - 1] if heading_index > 0 else []
-        names = _column_names(top.rows[heading_index], row_above, is_heading)
-        below = next((index for index in candidates if index > heading_index), None)
-        if below is not None and _is_unit_row(candidates[below]):
-            unit_row = [_bare_unit(as_text(cell)) for cell in candidates[below]]
-            start = below + 1
+    for below in [index for index in candidates if heading_rows and index >= start][:2]:
+        # A simulator may give the components in one row, and the units in another.
+        pairs = list(zip_longest(unit_row, map(_bare_unit, map(as_text, candidates[below])), fillvalue=""))
+        if not _is_unit_row(candidates[below]) or any(upper and lower for upper, lower in pairs):
+            break
+        unit_row = [upper or lower for upper, lower in pairs]
+        start = below + 1
 
     packed_columns, lines, row_lengths = _read_columns(grid, start, max(len(names), len(unit_row)))
     columns = []
     for position, packed in enumerate(packed_columns):
         name = names[position] if position < len(names) else ""
         unit = unit_row[position] if position < len(unit_row) else ""
-        columns.append(Column(grid.first_column + position, name, unit, packed))
-    return Table(columns, lines, row_lengths, grid.line_word, titles, heading_line)
+        columns.append(Column(grid.first_column + position, name, unit, packed, split_condition(name)[1]))
+    heading_line = None if heading_index is None else top.lines[heading_index]
+    remarks = _remarks(grid, titles, heading_line)
+    return Table(columns, lines, row_lengths, grid.line_word, remarks, heading_line, grid.is_one_of_several)
 
 
 def first_short_line(table: Table, width: int) -> int | None:
@@ -234,9 +294,36 @@ def first_short_line(table: Table, width: int) -> int | None:
         The line in the file of the first such row, if there is one.
     """
     for index in np.flatnonzero((table.row_lengths > 1) & (table.row_lengths < width)):
-        if _count_numbers(table.row(int(index))) > 1:
+        if sum(map(cells.is_bare_number, table.row(int(index)))) > 1:
             return int(table.lines[index])
     return None
+
+
+def _remarks(grid: Grid, titles: dict[int, Row], heading_line: int | None) -> dict[int, Row]:
+    """Collect the name of the sheet, the titles and the comments. Of the header, only conditions are among them."""
+    rows: dict[int, Row] = {_LINE_OF_SHEET_NAME: [grid.sheet.replace("_", " ")], **titles}
+    for line, comment in grid.comments.items():
+        rows[line] = [comment.rstrip(",;\t ")]
+    remarks = {}
+    for line, row in rows.items():
+        header_line = _HEADER_LINE.match(first_filled_cell(row))
+        key = header_line["key"] if header_line else None
+        is_below_headings = heading_line is not None and line > heading_line
+        is_header = key and not _is_key_of_a_block(key) and (_KEY_OF_HEADER.fullmatch(key) or not is_below_headings)
+        if filled_cells(row) and not is_header:
+            remarks[line] = row
+    return remarks
+
+
+def _is_key_of_a_block(key: str) -> bool:
+    """Tell whether a `# key: value` line states a condition or a system, and does not describe the dataset."""
+    if re.match(r"iso(?:therm|bar|pleth)|series|run|system|mixture", key, re.IGNORECASE):
+        return True
+    try:
+        heading = headings.parse(key, search=False)
+    except InputError:
+        return False
+    return heading is not None and heading.symbol in CONDITIONS and not heading.is_uncertainty
 
 
 def _positions_by_part(part_of_row: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -364,7 +451,7 @@ def _heading_score(row: Row, is_heading: Callable[[str], bool]) -> float:
     """Count the cells of a row that are known headings."""
     scores = []
     for text in filled_cells(row):
-        if is_heading(text):
+        if is_heading(text) and not _UNIT_LIKE_A_MOLALITY.fullmatch(text):
             scores.append(_SCORE_OF_A_LONE_UNIT if headings.quantity_of_lone_unit(text) else 1)
     return sum(scores)
 
@@ -392,6 +479,9 @@ def _is_unit_row(row: Row) -> bool:
     texts = [_bare_unit(text) for text in filled_cells(row)]
     if any(cells.is_number(text) and not units.is_ratio(text) for text in texts):
         return False
+    names_components = all(components.is_like_a_name(text) for text in texts)  # as a simulator's row does
+    if len(texts) > 1 and not as_text(row[0]) and names_components:
+        return True
     for text in texts:
         if units.is_ratio(text) and text != "-" and not cells.is_number(text):
             return True

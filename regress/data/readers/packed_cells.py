@@ -1,5 +1,6 @@
 """The cells of one column of a table, held in about the space that they take in the file."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import compress
@@ -100,6 +101,26 @@ class PackedCells:
             selected_here = selected[self._starts[number] : self._starts[number + 1]]
             if selected_here.any():
                 yield list(compress(self._unpack(number), selected_here.tolist()))
+
+    def find(self, pattern: re.Pattern[str]) -> list[int]:
+        """Find the cells whose whole text, without spaces at its ends, matches a pattern.
+
+        Parameters
+        ----------
+        pattern : compiled regular expression
+            The pattern.
+
+        Returns
+        -------
+        list of int
+            Their positions, in rising order.
+        """
+        positions = []
+        for start, block in zip(self._starts, self.blocks(), strict=False):
+            matching = {cell for cell in set(block) if isinstance(cell, str) and pattern.fullmatch(cell.strip())}
+            if matching:
+                positions += [index for index, cell in enumerate(block, start) if cell in matching]
+        return positions
 
     def has_comma(self) -> bool:
         """Tell whether any cell holds a comma.

@@ -14,6 +14,11 @@ from regress.errors import InputError
 _RELATIVE_AGREEMENT = 1e-6
 
 
+# Beside `10^3 x`, a column `u(x)` is taken to have the same factor, unless the relative uncertainties would then be
+# below this. Chosen by trial: no measured composition is so good.
+_LEAST_RELATIVE_UNCERTAINTY = 1e-4
+
+
 @dataclass
 class SIColumns:
     """The numerical columns of a dataset, as they are collected one by one. All are keyed by canonical name.
@@ -30,6 +35,10 @@ class SIColumns:
         Where each column came from, for messages.
     molar_densities : set of str
         The densities that are still in mol/m³, and the enthalpies and heat capacities that are still per kilogram.
+    powers : dict of str to int
+        The power of ten by which each column's heading multiplies it.
+    warnings : list of str
+        What was in doubt.
     """
 
     values: dict[str, np.ndarray] = field(default_factory=dict)
@@ -37,6 +46,8 @@ class SIColumns:
     units: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     molar_densities: set[str] = field(default_factory=set)
+    powers: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, name: str, heading: Heading, numbers: NumberColumn, label: str) -> str:
         """Convert a column and add it. An uncertainty must come after its quantity.
@@ -64,6 +75,8 @@ class SIColumns:
         """
         unit = _unit_of_column(heading, numbers)
         if heading.is_uncertainty:
+            if unit is None and not heading.power and name in self.values:
+                unit = self._unit_of_unscaled_uncertainty(name, numbers.values, label)
             return self._add_uncertainty(name, numbers.values * 10.0**-heading.power, unit)
         si_unit = columns.si_unit(name)
         if unit is None and si_unit and not name.startswith(columns.CALCULATED):
@@ -82,9 +95,53 @@ class SIColumns:
         self.values[name] = values
         self.units[name] = unit
         self.labels[name] = label
+        self.powers[name] = heading.power
         if numbers.uncertainties is not None and not np.isnan(numbers.uncertainties).all():
             self.uncertainties[name] = self._to_si(numbers.uncertainties, name, unit, difference=True)
         return f"{name} in {unit}" if unit else name
+
+    def difference_to_si(self, numbers: np.ndarray, name: str, unit: str | None) -> np.ndarray:
+        """Convert uncertainties of a column to SI.
+
+        Parameters
+        ----------
+        numbers : ndarray
+            The uncertainties.
+        name : str
+            The canonical name of the column.
+        unit : str or None
+            Their unit. Without one they have that of the column less its power of ten, or are plain fractions.
+
+        Returns
+        -------
+        ndarray
+            The uncertainties in SI.
+
+        Raises
+        ------
+        InputError
+            If there is no unit, or it has another dimension.
+        """
+        return self._to_si(numbers, name, self._plain_unit(name) if unit is None else unit, difference=True)
+
+    def _plain_unit(self, name: str) -> str:
+        """Give the unit of a column without the power of ten in its heading, or none for a fraction."""
+        if not columns.si_unit(name):
+            return ""
+        return self.units.get(name, "").removeprefix(f"1e{-self.powers.get(name, 0)} ")
+
+    def _unit_of_unscaled_uncertainty(self, name: str, numbers: np.ndarray, label: str) -> str:
+        """Give the unit of a column `u(x)`, which is that of x. If that is headed `10^3 x`, the sizes decide."""
+        if not self.powers.get(name):
+            return self.units[name]
+        relative = self._to_si(numbers, name, self.units[name], difference=True) / np.abs(self.values[name])
+        relative = relative[np.isfinite(relative)]
+        has_factor = not len(relative) or np.median(relative) >= _LEAST_RELATIVE_UNCERTAINTY
+        self.warnings.append(
+            f"{label} is read {'with' if has_factor else 'without'} the factor of {self.labels[name]};"
+            " if that is wrong, give its --unit, such as 1 or 1e-3"
+        )
+        return self.units[name] if has_factor else self._plain_unit(name)
 
     def _merge(self, name: str, values: np.ndarray) -> None:
         """Fill the gaps of a quantity from a second column of it, which must agree where both have a value."""
@@ -93,11 +150,11 @@ class SIColumns:
             later = values[block]
             in_both = ~np.isnan(earlier + later)
             if not np.allclose(later[in_both], earlier[in_both], rtol=_RELATIVE_AGREEMENT, atol=0):
-                raise InputError(f'it and {self.labels[name]} are both {name}, and differ; --map one to "ignore"')
+                raise InputError(f"it and {self.labels[name]} are both {name}, and differ; {_advice_on_two(name)}")
             self.values[name][block] = np.where(np.isnan(earlier), later, earlier)
 
     def _add_uncertainty(self, name: str, numbers: np.ndarray, unit: str | None) -> str:
-        """Add the uncertainty of a quantity. Without a unit of its own, it has that of the quantity."""
+        """Add the uncertainty of a quantity. One without a unit had a power of ten of its own, which is applied."""
         if name not in self.values:
             raise InputError(f"this is the uncertainty of {name}, which the table does not have")
         if unit == PER_CENT_OF_VALUE or (unit == "%" and "%" not in self.units[name]):
@@ -107,7 +164,7 @@ class SIColumns:
             self.uncertainties[name] = uncertainties
             return f"uncertainty of {name}, in per cent of its value"
         if unit is None:
-            unit = self.units[name]
+            unit = self._plain_unit(name)
         self.uncertainties[name] = self._to_si(numbers, name, unit, difference=True)
         return f"uncertainty of {name} in {unit}" if unit else f"uncertainty of {name}"
 
@@ -135,6 +192,15 @@ def _factor_on_other_basis(name: str, unit: str) -> float | None:
     return units.factor_to(unit, other_unit) if other_unit else None
 
 
+def _advice_on_two(name: str) -> str:
+    """Say what to do about two columns that seem to be of one quantity."""
+    symbol, component = columns.split(name)
+    advice = 'if they are of two tables, import each with its --range and its --name; or else --map one to "ignore"'
+    if symbol in ("x", "w"):
+        return f'if it is of a second phase, --map it to "{"y" if symbol == "x" else "wy"}[{component}]"; {advice}'
+    return advice
+
+
 def _unit_of_column(heading: Heading, numbers: NumberColumn) -> str | None:
     """Give the heading's unit, or else the one that every cell carries."""
     if numbers.unit_numbers is None:
@@ -153,4 +219,6 @@ def _unit_of_column(heading: Heading, numbers: NumberColumn) -> str | None:
 
 def _is_same_unit(in_cell: str, in_heading: str) -> bool:
     """Tell whether the unit in a cell agrees with that in its heading, as % does with mol%."""
+    if in_heading == "mPa":
+        return False
     return in_cell.lower() == in_heading.lower() or (in_cell == "%" and "%" in in_heading)

@@ -73,12 +73,13 @@ class _Lines:
     def __init__(self, file: TextFile) -> None:
         self._file = file
         self.replacements: dict[int, str] = {}  # by position from 0: what to read in place of a line
-        self.comments: list[str] = []
+        self.comments: dict[int, str] = {}  # by the number of the line, from 1
         self.count = 0
         self.has_quotation_marks = False
         for block in file.line_blocks():
+            for index in _comment_positions(block):
+                self.comments[self.count + index + 1] = block[index].strip()
             self.count += len(block)
-            self.comments += [block[index].strip() for index in _comment_positions(block)]
             if '"' in "".join(block):
                 self.has_quotation_marks = True
 
@@ -123,7 +124,8 @@ def _best_delimiter(lines: Iterable[str]) -> str:
         if any(delimiter in line for line in sample):
             scores[delimiter] = sum(_digits_in_numbers(line, delimiter) for line in sample)
     for delimiter, score in scores.items():
-        if score > _NEAR_TIE * max(scores.values()):
+        # Spaces may only group the digits of a file that is separated by commas.
+        if score > _NEAR_TIE * max(scores.values()) and not (delimiter == " " and score < scores.get(",", 0)):
             return delimiter
     return ","
 
@@ -143,15 +145,19 @@ def _digits_in_numbers(line: str, delimiter: str) -> int:
 
 
 def _uncomment_headings(lines: _Lines, delimiter: str) -> None:
-    """Take the last comment as the headings of a table that has no other words, as `numpy.savetxt` writes them."""
+    """Take the comment above a table that has no other words as its headings, as `numpy.savetxt` writes them."""
     if not lines.comments:
         return
     if any(_LETTER_OUTSIDE_A_NUMBER.search(line) for line in islice(lines, _SAMPLE_LINES)):
         return
     first_filled = next((index for index, line in enumerate(lines) if line.strip()), 0)
-    last_comment = lines.comments[-1]
-    if first_filled > 0 and ":" not in last_comment and delimiter in last_comment:
-        lines.replacements[first_filled - 1] = lines.comments.pop().replace("#", " ", 1)
+    above = [number for number in lines.comments if number <= first_filled]
+    for number in reversed(above):
+        comment = lines.comments[number]
+        if "=" not in comment:  # the sub-heading of the first block may follow the headings
+            if ":" not in comment and delimiter in comment:
+                lines.replacements[number - 1] = lines.comments.pop(number).replace("#", " ", 1)
+            return
 
 
 def _row_reader(lines: _Lines, delimiter: str) -> Callable[[], Iterator[RowBlock]]:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from regress.data.large_tables import text_column
-from regress.data.readers import cells
+from regress.data.readers import cells, headings
 from regress.data.readers.data_rows import DataRows
 from regress.data.readers.grid import Cell, as_text
 from regress.data.readers.headings import Heading
@@ -16,6 +17,7 @@ from regress.errors import InputError
 
 # An export puts an apostrophe before text that a spreadsheet would run as a formula.
 _PROTECTING_APOSTROPHE = re.compile(r"^'(?=[-=+@'])")
+_PARTED_DIGITS = re.compile(r"\S*[.,]\d{3} \d{1,3}")
 _WORDS_FOR_NO_FLAG = ("0", "false", "no")
 
 
@@ -84,10 +86,17 @@ def _report_unrecognised(table: Table, column: Column, texts: np.ndarray, rows: 
     first_number = next((index for index, text in enumerate(texts) if text and cells.is_number(text)), None)
     is_beyond_headings = not any(other.heading for other in table.columns if other.number >= column.number)
     if first_number is not None and is_beyond_headings and table.heading_line and table.line_word == "line":
+        index = rows.table_index(first_number)
+        if any(_PARTED_DIGITS.fullmatch(f"{left} {right}") for left, right in pairwise(table.row(index))):
+            raise InputError(
+                f"{table.place(index)} has more cells than there are headings; if spaces group the digits of its"
+                " numbers, separate its columns by tabs, or else give every column a heading"
+            )
         raise InputError(
-            f"{table.place(rows.table_index(first_number))} has more cells than there are headings; if commas are both"
+            f"{table.place(index)} has more cells than there are headings; if commas are both"
             f' decimal marks and separators, save it with semicolons, else --map "{column.number}=ignore"'
         )
     outcome = "kept as text" if column.heading else "left out"
     remarks = report.reading if first_number is None else report.warnings
-    remarks.append(f"{column.label} is not recognised and is {outcome}; --map can say what it holds")
+    advice = headings.advice_on(column.heading) or "--map can say what it holds"
+    remarks.append(f"{column.label} is not recognised and is {outcome}; {advice}")

@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -30,33 +31,41 @@ _SIGNS_OF_TOO_MANY_CELLS = ("memory", "cell limit exceeded")
 _LONGEST_QUOTED_ERROR = 200  # characters
 
 
-def read_workbook(stream: IO[bytes], sheet: str | int | None, reading: list[str]) -> Grid:
-    """Read one sheet of a workbook.
+def read_workbook(stream: IO[bytes], sheet: str | int | None, reading: list[str]) -> list[Grid]:
+    """Read the sheets of a workbook.
 
     Parameters
     ----------
     stream : binary file
         The workbook.
     sheet : str or int or None
-        The name of the sheet in any case, or its number from 1. None means the only sheet that holds numbers.
+        The name of the sheet in any case, or its number from 1. None means every sheet that holds numbers.
     reading : list of str
-        Gains the name of the sheet that is read.
+        Gains the names of the sheets that are not read.
 
     Returns
     -------
-    Grid
-        The cells of the sheet.
+    list of Grid
+        The cells of each sheet.
 
     Raises
     ------
     InputError
-        If the workbook is damaged or exceeds a limit, if it has no such sheet, or if several sheets hold numbers.
+        If the workbook is damaged or exceeds a limit, or if it has no such sheet.
     """
     sheets = _load_sheets(stream)
-    name = _only_sheet_with_numbers(sheets) if sheet is None else _named_sheet(sheets, str(sheet))
-    reading.append(f"workbook, sheet '{name}'")
-    json_lines = sheets[name]
-    return Grid(lambda: _sheet_blocks(json_lines), line_word="row", close=json_lines.clear)
+    if sheet is None:
+        names = [name for name, json_lines in sheets.items() if _has_table(json_lines)] or list(sheets)[:1]
+    else:
+        names = [_named_sheet(sheets, str(sheet))]
+    reading += [f"sheet '{name}' is not read" for name in sheets if name not in names and sheets[name]]
+    grids = []
+    for name in names:
+        blocks = partial(_sheet_blocks, sheets[name])
+        grids.append(
+            Grid(blocks, line_word="row", close=sheets[name].clear, sheet=name, is_one_of_several=len(names) > 1)
+        )
+    return grids
 
 
 def read_frame(frame: "DataFrame") -> Grid:
@@ -123,14 +132,6 @@ def _load_sheets(stream: IO[bytes]) -> dict[str, list[bytes]]:
         else:
             json_lines.append(line)
     return sheets
-
-
-def _only_sheet_with_numbers(sheets: dict[str, list[bytes]]) -> str:
-    """Name the one sheet that has a table, or the first sheet if none has."""
-    names = [name for name, json_lines in sheets.items() if _has_table(json_lines)]
-    if len(names) > 1:
-        raise InputError(f"{len(names)} sheets hold numbers ({', '.join(names)}); choose one with --sheet")
-    return names[0] if names else next(iter(sheets))
 
 
 def _named_sheet(sheets: dict[str, list[bytes]], wanted: str) -> str:
