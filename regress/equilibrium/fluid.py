@@ -16,7 +16,7 @@ import numpy as np
 from regress.engine.curvature import hessian
 from regress.engine.derivatives import gradient, independent, with_slopes
 from regress.engine.formula import Formula
-from regress.engine.functions import eliminate
+from regress.engine.functions import eliminate, if_less
 from regress.engine.graph import Node, Traced
 from regress.engine.newton import Batch, Equations, Symbols, System
 from regress.equilibrium.parameter_inputs import ParameterInputs
@@ -26,6 +26,8 @@ from regress.models.definition import Helmholtz
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import ParameterValues
 
+IDEAL_BELOW = 1e-30
+"""A gas of lower density, in mol/m³, is taken as ideal. The derivatives of a SAFT overflow not far below this."""
 SYSTEMS_KEPT = 128  # compiled systems and formulas that a process remembers; the oldest goes first
 _systems: dict[Hashable, System | Formula] = {}
 
@@ -92,14 +94,17 @@ class PhaseFunction:
         (T,) = independent([temperature])
         rho = independent(densities)
         count = len(rho)
-        variables = [*rho, T, *self._theta]
-        psi = self.definition.helmholtz(T, rho, self.parameters)
+        total = rho.sum()
+        at_least_dilute = independent(rho + if_less(total, IDEAL_BELOW, IDEAL_BELOW, 0))
+        variables = [*at_least_dilute, T, *self._theta]
+        psi = self.definition.helmholtz(T, at_least_dilute, self.parameters)
         first = gradient(psi, variables)
         second = hessian(psi, variables, count)
         # The Gibbs-Duhem equation gives the derivatives of the pressure without another pass through the model.
-        pressure_derivatives = rho @ second + np.append(np.ones(count), -first[count:])
+        pressure_derivatives = rho @ second + np.append(np.ones(count), if_less(total, IDEAL_BELOW, 0, -first[count:]))
         mu = np.array([with_slopes(first[i], variables, second[i]) for i in range(count)])
-        pressure = with_slopes(rho @ (1 + first[:count]) - psi, variables, pressure_derivatives)
+        pressure = rho @ (1 + first[:count]) - if_less(total, IDEAL_BELOW, 0, psi)
+        pressure = with_slopes(pressure, variables, pressure_derivatives)
         return Phase(rho, mu, second[:, :count], pressure)
 
 

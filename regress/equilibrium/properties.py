@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from regress.equilibrium import state_results
+from regress.equilibrium import curve_results, state_results
+from regress.equilibrium.boundary.bubble_dew import BubbleOrDewPoint
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.critical import CriticalPoint
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_P, LN_T
@@ -40,7 +41,7 @@ def _boundary_point(name: str, held: str, feed: str) -> Property:
         outputs=LIQUID_AND_VAPOR if feed == "x" else VAPOR_AND_LIQUID,
         main_output="P" if held == "T" else "T",
         from_helmholtz=True,
-        fluid_solver=partial(Coexistence, Specification(LN_P if held == "T" else LN_T, feed)),
+        fluid_solver=partial(BubbleOrDewPoint, Specification(LN_P if held == "T" else LN_T, feed)),
         at_state=state_results.solver_outputs,
         has_bands=True,
         on_phase_diagram=True,
@@ -191,7 +192,7 @@ FREEZING_POINT = _with_solid("freezing-point", ("P", "x"), (X,), "T", FreezingPo
 THREE_PHASE = Property("three-phase", inputs=("T",), from_helmholtz=True, at_state=state_results.three_phase)
 STABILITY = Property("stability", inputs=("T", "P", "z"), from_helmholtz=True, at_state=state_results.stability)
 ENVELOPE = Property(
-    "envelope", inputs=("z",), from_helmholtz=True, at_state=state_results.phase_envelope, needs_density=True
+    "envelope", inputs=("z",), from_helmholtz=True, at_state=curve_results.phase_envelope, needs_density=True
 )
 
 CORE_PROPERTIES = (

@@ -36,6 +36,7 @@ MOST_FILLING = 1.12  # of the same; not far beyond it, the series of a SAFT have
 MOST_IMPURITY = 0.02  # the mole fraction of all other components in a nearly pure trial liquid
 LONGEST_STEP = 2.0  # past the switch to linear unknowns; chosen by trial
 LONGEST_RELATIVE_STEP = 0.3  # of the density of a dense trial phase; chosen by trial
+SHARES_BETWEEN_PHASES = (0.25, 0.5, 0.75)  # chosen by trial
 
 # The rows of the indicators.
 _DISTANCE = 0
@@ -73,11 +74,28 @@ def tangent_plane_distance(
     trial : numpy.ndarray
         ln(ρ_i / z_i) of the phase that has this distance.
     """
+    distances, trials = trial_phases(fluid, theta, T, P, z, ln_fugacity, more_starts)
+    return distances.min(0), trials[:, distances.argmin(0), np.arange(len(T))]
+
+
+def trial_phases(
+    fluid: Fluid,
+    theta: np.ndarray,
+    T: np.ndarray,
+    P: np.ndarray,
+    z: np.ndarray,
+    ln_fugacity: np.ndarray,
+    more_starts: Sequence[np.ndarray] = (),
+) -> tuple[np.ndarray, np.ndarray]:
+    """Find the minimum that each start leads to. This is `tangent_plane_distance` with an axis for the start.
+
+    The distances have the shape (starts, points), and the trial phases (components, starts, points).
+    """
     count, size = z.shape
     theta = np.broadcast_to(theta, (len(theta), size))
     ln_z = np.log(np.maximum(z, 1e-300))
     liquids, ln_rho_pure = _nearly_pure_liquids(fluid, theta, T, P, z, ln_fugacity)
-    starts = np.hstack([_dilute_gas(z, ln_fugacity), liquids.reshape(count, -1), *more_starts])
+    starts = np.hstack([_dilute_gas(z, ln_fugacity), liquids.reshape(count, count * size), *more_starts])
     trials = 1 + count + len(more_starts)
     switch = np.log(TRACE) + np.nan_to_num(ln_rho_pure, nan=np.log(DENSE)) - ln_z
     inputs = np.tile(np.vstack([T, P, z, ln_fugacity, switch]), trials)
@@ -91,8 +109,15 @@ def tangent_plane_distance(
     # Any phase below the plane is proof enough, whether or not it is a minimum yet.
     usable = converged | (batch.indicators[_DISTANCE] < COEXISTING_THRESHOLD)
     distances = np.where(usable, batch.indicators[_DISTANCE], np.inf).reshape(trials, size)
-    lowest = distances.argmin(0) * size + np.arange(size)
-    return distances.min(0), batch.indicators[_TRIAL_PHASE, lowest]
+    return distances, batch.indicators[_TRIAL_PHASE].reshape(count, trials, size)
+
+
+def starts_between(ln_rho: np.ndarray, ln_density_ratios: np.ndarray) -> list[np.ndarray]:
+    """Make trial phases between a feed of this ln ρ and its incipient phase.
+
+    A second liquid that is close to the vapour lies there, where no pure start leads.
+    """
+    return [ln_rho + share * ln_density_ratios for share in SHARES_BETWEEN_PHASES]
 
 
 def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:

@@ -7,7 +7,6 @@ one point, and raises a SolveError if that state has no solution.
 import numpy as np
 
 from regress.equilibrium.aqueous_state import worth_showing
-from regress.equilibrium.boundary.envelope import envelope
 from regress.equilibrium.boundary.three_phase import three_phases
 from regress.equilibrium.density import LN_FUGACITY, stable_root
 from regress.equilibrium.flash.multiphase import stable_phases
@@ -20,7 +19,6 @@ from regress.errors import InputError, SolveError
 from regress.models.model import ParameterisedModel
 
 METASTABLE = "this state is metastable: the model predicts a further phase"
-THIRD_PHASE = "the envelope leaves out the stretches where a third phase forms first"
 
 # A critical point is a state like any other, so `calc` reports it under the plain symbols.
 PLAIN_SYMBOLS = {"Tc": "T", "Pc": "P", "rhoc": "rho"}
@@ -107,16 +105,6 @@ def stability(model: ParameterisedModel, prop: Property, conditions: Conditions)
     if not distance < FEED_THRESHOLD:
         return {"stable": True, "distance": 0.0}
     return {"stable": False, "distance": float(distance), "phases": _phases_from((z * np.exp(trial)).T)}
-
-
-def phase_envelope(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give T and P along the dew and bubble curves of a feed, and at their named points."""
-    points, cut_short = envelope(Fluid(model, ()), conditions.given["z"])
-    if not points:
-        raise SolveError(f"no solution for {prop.name}: {Status.NOT_CONVERGED.label}")
-    result: StateResult = {name: {"T": T.tolist(), "P": P.tolist()} for name, (T, P) in points.items()}
-    result["warnings"] = [THIRD_PHASE] if cut_short else []
-    return result
 
 
 def _vapor_liquid_flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

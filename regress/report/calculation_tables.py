@@ -39,7 +39,8 @@ def calculation_tables(result: Document) -> list[str]:
     numbers = {}
     curve_tables = []
     for key, value in result.items():
-        if key in NOT_CALCULATED:
+        # The branches of an envelope repeat the points of its curves.
+        if key in NOT_CALCULATED or key == "branches":
             continue
         if _is_curve(value):
             curve_tables.append(_curve_table(key, value))

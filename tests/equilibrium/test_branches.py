@@ -54,12 +54,17 @@ def test_the_deviation_does_not_jump_where_the_other_dew_point_becomes_the_neare
     assert abs(np.diff(abs(P / measured - 1))).max() < 0.005
 
 
-def test_a_second_liquid_between_the_two_phases_makes_a_bubble_point_metastable():
+def test_a_second_liquid_between_the_two_phases_forms_before_the_vapour():
     model = regress.model("peng-robinson", ["CO2", "decane"], {"kij[CO2,decane]": 0.107})
-    found = model.calc("bubble-pressure", T=319.11, x=[0.8847, 0.1153])
+    state = {"T": 319.11, "x": [0.8847, 0.1153]}
+    found = model.calc("bubble-pressure", **state)
     liquids = tie_lines(model._inner, 319.11, [found["P"]], grid=np.linspace(0, 8, 3000))[0]
-    assert expit(liquids[0][1]) < found["y"][0] - 0.005
-    assert "metastable" in found["warnings"][0]
+    assert expit(liquids[0]) == pytest.approx([0.8847, found["y"][0]], abs=3e-4)
+    assert found["warnings"] == []
+
+    vapor = model.calc("bubble-pressure", P=0.5 * found["P"], **state)
+    assert vapor["y"][0] > found["y"][0] + 0.005
+    assert "metastable" in vapor["warnings"][0]
 
 
 def test_a_liquid_far_from_both_ends_makes_a_tie_line_metastable():

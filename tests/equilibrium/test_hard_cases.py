@@ -78,6 +78,14 @@ def test_saturation_from_far_below_the_triple_point_to_the_critical_point(reduce
     assert (ours["rho_liquid"], ours["rho_vapor"]) == pytest.approx(teqp_cubic(model).superanc_rhoLV(T), rel=1e-6)
 
 
+def test_saturation_of_a_chain_of_sixty_segments():
+    """The values are those of FeOs's liquid at zero pressure."""
+    values = {"m": 60, "sigma": 3.55, "epsilon_k": 241.5, "kappa_ab": 0.001, "epsilon_k_ab": 1425, "sites": "2B"}
+    model = regress.model("pc-saft", ["ethanol"], {f"{name}[ethanol]": value for name, value in values.items()})
+    found = model.calc("saturation", T=298.15)
+    assert [found["P"], found["rho_liquid"]] == pytest.approx([5.293658e-59, 535.7298], rel=1e-6, abs=0)
+
+
 def test_the_density_difference_closes_as_the_root_of_the_distance_to_the_critical_point():
     model = regress.model("peng-robinson", ["propane"])
     distances = np.array([1e-5, 1e-6, 3e-7])

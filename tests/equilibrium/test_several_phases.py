@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from equilibrium.judge import PengRobinson
+from equilibrium.mixtures import peng_robinson
 from equilibrium.peer_checks import assert_coexist, feos_state, pc_saft
-from support import methane_ethane, solved
+from support import methane_ethane, solved, solver_for
 
 import regress
-from regress.equilibrium.solution import Status
+from regress.equilibrium.solution import NOTHING_FITTED, Status
 
 
 def co2_water():
@@ -65,3 +67,18 @@ def test_the_stability_test_agrees_with_feos_on_random_states():
         verdicts.append(model.calc("stability", T=T, P=P, z=z)["stable"])
         assert verdicts[-1] == feos_state(eos, T, P, z).is_stable()
     assert 10 < sum(verdicts) < 30
+
+
+def test_liquids_far_below_their_critical_temperatures_are_flashed():
+    """A fourth phase may be left out, but then a warning says so."""
+    names = ["methane", "CO2", "propane", "hexane", "hexadecane", "water"]
+    model = peng_robinson(names, {"CO2,water": 0.19} | {f"CO2,{name}": 0.11 for name in names[2:5]})
+    rng = np.random.default_rng(0)
+    state = {"T": rng.uniform(70, 200, 100), "P": 10 ** rng.uniform(4, 7, 100), "z": rng.dirichlet(np.ones(6), 100).T}
+    solver = solver_for(model, "flash", **state)
+    solution = solver.solve(NOTHING_FITTED)
+    assert not solution.status.any()
+    lightest = solution.values[solution.rows_of("y", model.components)]
+    with np.errstate(all="ignore"):
+        splits = PengRobinson(names, model).unstable(state["T"], state["P"], lightest)
+    assert not (splits & ~solver.unstable()).any()

@@ -1,4 +1,4 @@
-"""The solver for bubble and dew points, pure saturation, and the tie lines of a binary.
+"""The solver for pure saturation and the tie lines of a binary, and the base of that for bubble and dew points.
 
 Each call goes through three stages, and a point leaves at the first that serves it.
 
@@ -34,7 +34,7 @@ from regress.equilibrium.boundary.search import Specification, search_boundary
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
 from regress.equilibrium.solution import Conditions, Solution, Status
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, starts_between, trial_phases
 from regress.equilibrium.two_phase_layout import TwoPhaseLayout, other_phase, two_phase_labels
 
 ITERATIONS = 12
@@ -43,10 +43,7 @@ ANOTHER_BRANCH = 3.0
 """A solution is on another branch if it lies above a turning or critical point by this many measured pressures."""
 NEAR_MEASURED_PRESSURE = 2.0  # such a turning or critical point counts only below this many measured pressures
 TIE_BREAK = 1e-9  # the weight of what decides between candidates where nothing was measured
-
-# Further starts for the stability test, chosen by trial.
-SHARES_BETWEEN_PHASES = (0.25, 0.5, 0.75)
-MIXED_LIQUIDS = (0.2, 0.5, 0.8)  # mole fractions of a binary's first component
+MIXED_LIQUIDS = (0.2, 0.5, 0.8)  # further starts for the stability test of a binary; chosen by trial
 
 
 class Coexistence:
@@ -86,7 +83,7 @@ class Coexistence:
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve every point at these values of the fitted parameters."""
         self._batch.variables[:] = theta
-        solved = self._batch.solve(ITERATIONS)
+        solved = self._warm_start()
         if not solved.all():
             failed = np.flatnonzero(~solved)
             self._batch.unknowns[:, failed] = np.nan
@@ -113,7 +110,7 @@ class Coexistence:
     def unstable(self) -> np.ndarray:
         """Say which solved points are metastable, by the tangent-plane test."""
         with np.errstate(all="ignore"):
-            metastable = self._is_metastable(self._batch, self._mixed_liquids())
+            metastable = self._is_metastable(self._batch, self._mixed_liquids(self._batch))
         return metastable & (self._solution.status == Status.SOLVED)
 
     def _new_batch(self, size: int) -> Batch:
@@ -134,6 +131,10 @@ class Coexistence:
             batch.inputs[FIXED_INPUTS] = [feed_logit, np.log(held)]
             batch.inputs[LINE_INPUTS] = constant_line(given[self.specification.feed])
 
+    def _warm_start(self) -> np.ndarray:
+        """Solve from the last solutions, and say for which points that has worked."""
+        return self._batch.solve(ITERATIONS)
+
     def _cold_start(self, points: np.ndarray) -> None:
         """Find a solution or a nearest state for each of the points that the warm start has lost."""
         in_use = []
@@ -150,7 +151,7 @@ class Coexistence:
         theta = self._batch.variables[:, points]
         found = search_boundary(self.specification, self.fluid, theta, self.conditions.select(points))
         found.renumber(points)
-        unsolved = np.setdiff1d(points, self._adopt_best(Candidates.join(found.candidates)))
+        unsolved = np.setdiff1d(points, self._adopt(points, Candidates.join(found.candidates)))
         if not found.nearest_states:
             return []
         offered = NearestStates.join(found.nearest_states)
@@ -162,6 +163,10 @@ class Coexistence:
         if len(unsolved):
             in_use.append(self._adopt_nearest_states(offered[np.isin(offered.point, unsolved)]))
         return in_use
+
+    def _adopt(self, points: np.ndarray, candidates: Candidates) -> np.ndarray:
+        """Solve the points that were searched for, from their candidates. Return those that are solved."""
+        return self._adopt_best(candidates)
 
     def _adopt_best(self, candidates: Candidates) -> np.ndarray:
         """Refine the candidates by Newton's method, and keep the best for each point. Return the points with one."""
@@ -202,27 +207,30 @@ class Coexistence:
 
     def _is_metastable(self, batch: Batch, more_starts: Sequence[np.ndarray] = ()) -> np.ndarray:
         """Apply the tangent-plane test to the solutions in a batch."""
+        return self._trial_distances(batch, more_starts).min(0) < COEXISTING_THRESHOLD
+
+    def _trial_distances(self, batch: Batch, more_starts: Sequence[np.ndarray]) -> np.ndarray:
+        """Return the tangent-plane distances of all trial phases, with shape (starts, points)."""
         layout = self._layout
         T = batch.outputs[layout.T]
         P = batch.outputs[layout.P]
-        # A second liquid that is close to the vapour lies between the two phases, where no pure start leads.
-        starts = [batch.unknowns[LN_RHO] + share * batch.unknowns[UNKNOWN_RATIOS] for share in SHARES_BETWEEN_PHASES]
-        distance, _ = tangent_plane_distance(
-            self.fluid, batch.variables, T, P, batch.outputs[layout.x_feed], batch.indicators, [*starts, *more_starts]
-        )
-        return distance < COEXISTING_THRESHOLD
+        starts = [*starts_between(batch.unknowns[LN_RHO], batch.unknowns[UNKNOWN_RATIOS]), *more_starts]
+        z = batch.outputs[layout.x_feed]
+        distances, _ = trial_phases(self.fluid, batch.variables, T, P, z, batch.indicators, starts)
+        return distances
 
-    def _mixed_liquids(self) -> list[np.ndarray]:
+    def _mixed_liquids(self, batch: Batch) -> list[np.ndarray]:
         """Make more trial phases for a binary, as a local-composition model can have a liquid far from both ends."""
         if self.fluid.count != 2:
             return []
-        solution = self._solution
-        feed = solution.values[self._layout.x_feed]
+        layout = self._layout
+        T = batch.outputs[layout.T]
+        P = batch.outputs[layout.P]
         starts = []
         for fraction in MIXED_LIQUIDS:
             x = np.array([[fraction], [1 - fraction]])
-            liquid = density.root(self.fluid, self._batch.variables, solution["T"], solution["P"], x, "liquid")
-            starts.append(liquid.outputs[density.LN_RHO] + np.log(x / feed))
+            liquid = density.root(self.fluid, batch.variables, T, P, x, "liquid")
+            starts.append(liquid.outputs[density.LN_RHO] + np.log(x / batch.outputs[layout.x_feed]))
         return starts
 
     def _leave_far_branches(self, special: NearestStates, offered: NearestStates) -> NearestStates:

@@ -1,15 +1,9 @@
-"""Traces phase boundaries by pseudo-arclength continuation, many curves at once.
+"""Traces the phase boundaries of few components, with the compiled `curve_equations` as the corrector of `arclength`.
 
-Each step predicts a state along the tangent of the curve, and corrects it by Newton's method within the plane that is
-normal to that tangent. No coordinate has to rise steadily, so a curve is followed round turning points and through
-unstable stretches. The trace slows down before a critical point and stops there. That finds every solution on the curve
-without a starting guess, and never the trivial one.
+A curve is followed round turning points and through unstable stretches. The trace slows down before a critical point
+and stops there. That finds every solution on the curve without a starting guess, and never the trivial one.
 
 The states are those of `regress.equilibrium.boundary.equations`.
-
-References
-----------
-Allgower and Georg, Introduction to Numerical Continuation Methods, SIAM (2003).
 """
 
 from collections.abc import Callable
@@ -20,6 +14,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from regress.equilibrium.array_record import ArrayRecord
+from regress.equilibrium.boundary.arclength import Corrector, OnCurves, step_before_merging, trace, unit
 from regress.equilibrium.boundary.equations import (
     LN_DENSITY_RATIO,
     LN_FUGACITY_INDICATORS,
@@ -36,17 +31,6 @@ from regress.equilibrium.fluid import Fluid
 HIGHEST_LN_P = np.log(1e9)  # a trace ends at 1 GPa
 CRITICAL_SEPARATION = 5 * SMALLEST_SEPARATION
 """A state this near to a critical point stands for it. Any nearer, rounding spoils tangents and roughens χ²."""
-
-# The control of the step, chosen by trial. The bend is the corrector's move as a share of the step.
-MOST_STEPS = 400
-FIRST_STEP = 0.5
-LONGEST_STEP = 3.0
-SHORTEST_STEP = 1e-6
-AIMED_BEND = 0.06
-WORST_BEND = 0.15
-MOST_GROWTH = 3.0  # of the step, after a success
-SHRINKAGE = 0.3  # of the step, after a failure
-LEAST_SEPARATION_LEFT = 0.35  # the share of the separation that a step towards a critical point must leave
 CORRECTOR_ITERATIONS = 7
 
 
@@ -74,7 +58,7 @@ class Curves(ArrayRecord):
 
 
 @dataclass
-class Nodes(ArrayRecord):
+class Nodes(OnCurves):
     """States on curves.
 
     Attributes
@@ -181,12 +165,14 @@ def unit_vectors(coordinate: int | np.ndarray, like: np.ndarray) -> np.ndarray:
 
 
 def solve_in_plane(
-    fluid: Fluid, curves: Curves, guess: np.ndarray, normal: np.ndarray, iterations: int
+    fluid: Fluid, curves: Curves, guess: np.ndarray, normal: np.ndarray, iterations: int, near_critical: bool = False
 ) -> CorrectedStates:
     """Find where each curve cuts the plane through `guess` with this `normal`. Both have a column for each curve."""
     size = len(guess)
     inputs = np.vstack([unit_vectors(curves.held, guess), normal, curves.level, curves.line])
-    batch = fluid.batch(curve_equations, size=len(curves), unknowns=size, inputs=len(inputs), extra_variables=1)
+    batch = fluid.batch(
+        curve_equations, near_critical, size=len(curves), unknowns=size, inputs=len(inputs), extra_variables=1
+    )
     batch.unknowns[:] = guess
     batch.inputs[:] = inputs
     # The position of the plane is a variable after the fitted parameters.
@@ -197,8 +183,8 @@ def solve_in_plane(
     return CorrectedStates(size, batch.outputs, batch.gradients[:, :-1], batch.gradients[:, -1], batch.indicators)
 
 
-class Tracer:
-    """The predictor and corrector for a set of curves."""
+class Tracer(Corrector[Nodes]):
+    """The compiled `Corrector` for a set of curves, with the searches along them."""
 
     def __init__(self, fluid: Fluid, curves: Curves) -> None:
         self.fluid = fluid
@@ -212,7 +198,7 @@ class Tracer:
         return Nodes(
             curve=curve,
             state=found.state.copy(),
-            tangent=found.tangent / _length(found.tangent),
+            tangent=unit(found.tangent),
             mechanically_stable=found.indicators[MECHANICALLY_STABLE] > 0,
             materially_stable=found.indicators[MATERIALLY_STABLE] > 0,
             turning=np.zeros(len(curve), bool),
@@ -231,27 +217,13 @@ class Tracer:
             Says which nodes end their trace. A trace also ends at a critical point, at the highest pressure, and where
             its step dwindles away.
         """
-        here = seeds[seeds.converged]
-        none = np.zeros(0, int)
-        starts = [here[none]]
-        ends = [here[none]]
-        step = np.full(len(here), FIRST_STEP)
-        for _ in range(MOST_STEPS):
-            if not len(here):
-                break
-            step = np.minimum(step, _longest_step_before_critical_point(here))
-            there, bend, accepted = self._advance(here, step)
-            starts.append(here[accepted])
-            ends.append(there[accepted])
-            here[accepted] = ends[-1]
 
-            growth = np.where(accepted, np.minimum(AIMED_BEND / (bend + 1e-9), MOST_GROWTH), SHRINKAGE)
-            step = np.minimum(step * growth, LONGEST_STEP)
-            going = (step > SHORTEST_STEP) & (here.separation > SMALLEST_SEPARATION) & (here.state[LN_P] < HIGHEST_LN_P)
-            going &= ~finished(here)
-            here = here[going]
-            step = step[going]
-        return self.cut_at_turns(Segments(Nodes.join(starts), Nodes.join(ends)), coordinate)
+        def at_any_end(_: np.ndarray, here: Nodes) -> np.ndarray:
+            """Add the ends that all traces have."""
+            return (here.separation <= SMALLEST_SEPARATION) | (here.state[LN_P] >= HIGHEST_LN_P) | finished(here)
+
+        _, starts, ends = trace(self, seeds[seeds.converged], at_any_end)
+        return self.cut_at_turns(Segments(starts, ends), coordinate)
 
     def crossings(self, segments: Segments, coordinate: int, target: np.ndarray) -> Nodes:
         """Find every state on the segments at which a coordinate has its target value, given for each curve."""
@@ -287,10 +259,14 @@ class Tracer:
         guess = starts.state + share * (along_tangent + share * (chord - along_tangent))
         return self.correct(starts.curve, guess, starts.tangent)
 
-    def _advance(self, here: Nodes, step: np.ndarray) -> tuple[Nodes, np.ndarray, np.ndarray]:
-        """Take one step along each curve. Return the new nodes, the bends, and which steps are acceptable."""
-        there = self.correct(here.curve, here.state + step * here.tangent, here.tangent)
-        bend = _length(there.state - here.state - step * here.tangent) / step
+    def adjusted_step(self, here: Nodes, step: np.ndarray) -> np.ndarray:
+        """Shorten the steps that would pass over a critical point."""
+        ratios = here.state[LN_DENSITY_RATIO]
+        return np.minimum(step, step_before_merging(ratios, here.tangent[LN_DENSITY_RATIO], 0.9 * SMALLEST_SEPARATION))
+
+    def next_states(self, here: Nodes, guess: np.ndarray) -> tuple[Nodes, np.ndarray]:
+        """Correct the guesses. A state whose phases have merged or changed places is not usable."""
+        there = self.correct(here.curve, guess, here.tangent)
         overlap = (there.state[LN_DENSITY_RATIO] * here.state[LN_DENSITY_RATIO]).sum(0)
         phases_kept_apart = overlap > 0.1 * here.separation**2
         # So near to a critical point, rounding spoils the tangent and the verdicts, so the last good ones are kept.
@@ -298,7 +274,7 @@ class Tracer:
         there.tangent[:, noisy] = here.tangent[:, noisy]
         there.mechanically_stable[noisy] = here.mechanically_stable[noisy]
         there.materially_stable[noisy] = here.materially_stable[noisy]
-        return there, bend, (bend < WORST_BEND) & phases_kept_apart
+        return there, phases_kept_apart
 
     def _roots(self, starts: Nodes, ends: Nodes, function: Callable[[Nodes], np.ndarray]) -> Nodes:
         """Find the state on each segment where a function, which changes its sign there, is zero."""
@@ -317,19 +293,6 @@ class Tracer:
         return self.between(starts, ends, np.where(np.isfinite(root.x), root.x, nearer_end))
 
 
-def _longest_step_before_critical_point(nodes: Nodes) -> np.ndarray:
-    """Return the longest step that approaches a critical point without passing over it."""
-    apart = nodes.separation
-    closing_rate = -(nodes.state[LN_DENSITY_RATIO] * nodes.tangent[LN_DENSITY_RATIO]).sum(0) / apart
-    room = apart - np.maximum(LEAST_SEPARATION_LEFT * apart, 0.9 * SMALLEST_SEPARATION)
-    return room / np.maximum(closing_rate, 1e-9)
-
-
 def _with_stability_of(nodes: Nodes, others: Nodes) -> Nodes:
     """Return the nodes with the verdicts on stability that other nodes have."""
     return replace(nodes, mechanically_stable=others.mechanically_stable, materially_stable=others.materially_stable)
-
-
-def _length(vectors: np.ndarray) -> np.ndarray:
-    """Return the Euclidean length of each column."""
-    return np.sqrt((vectors * vectors).sum(0))

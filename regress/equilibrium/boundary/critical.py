@@ -18,7 +18,7 @@ import numpy as np
 from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
-from regress.equilibrium.boundary.continuation import CRITICAL_SEPARATION, Curves, Nodes, solve_in_plane
+from regress.equilibrium.boundary.continuation import Curves, Nodes, solve_in_plane
 from regress.equilibrium.boundary.equations import (
     FEED_LOGIT,
     LN_DENSITY_RATIO,
@@ -29,10 +29,12 @@ from regress.equilibrium.boundary.equations import (
     state_size,
 )
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.linearised_phase import linearised
 from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.equilibrium.two_phase_layout import TwoPhaseLayout
+from regress.models.constants import R
 
 SEPARATIONS = 0.03 * np.array([-2, -1, 1, 2])
 """The signed separations of the phases at the four states."""
@@ -46,7 +48,7 @@ CRITICAL_ROWS = [TwoPhaseLayout.T, TwoPhaseLayout.P, TwoPhaseLayout.rho_feed]
 ITERATIONS = 20
 LONGEST_MOVE = 0.3  # of any coordinate between two calls; after a longer one it may be another critical point
 START_BELOW_GUESS = 0.8  # the share of a measured Tc at which the search starts
-UNSTABLE_BELOW = 100 * COEXISTING_THRESHOLD  # wider than usual, as the fugacities are interpolated
+NEARLY_CRITICAL = 0.05  # a separation; rounding can stop a trace well before its critical point
 UNREACHABLE_PRESSURE = 1e10  # Pa; no isotherm reaches it, so its nearest state is the top of the isotherm
 
 
@@ -63,7 +65,6 @@ class CriticalPoint:
         self.conditions = conditions
         points = len(conditions)
         self._states = np.full((state_size(fluid.count), points, len(SEPARATIONS)), np.nan)
-        self._ln_fugacity = np.zeros((fluid.count, points))
         self._theta = np.zeros((len(fluid.fitted), points))
         values = np.zeros((len(LABELS), points))
         gradients = np.zeros((len(LABELS), len(fluid.fitted), points))
@@ -93,11 +94,15 @@ class CriticalPoint:
         """Say which critical points are metastable, by the tangent-plane test."""
         solution = self._solution
         x = self.conditions.given["x"]
+        T = solution["Tc"]
+        rho = solution["rhoc"]
         with np.errstate(all="ignore"):
-            distance, _ = tangent_plane_distance(
-                self.fluid, self._theta, solution["Tc"], solution["Pc"], x, self._ln_fugacity
-            )
-        return (distance < UNSTABLE_BELOW) & (solution.status == Status.SOLVED)
+            # The pressure and fugacities are those of the phase itself, as interpolated ones do not agree well enough.
+            phase = linearised(self.fluid, self._theta, T, (x * rho)[None])
+            (mu,) = phase.mu
+            (P,) = phase.pressure * R * T
+            distance, _ = tangent_plane_distance(self.fluid, self._theta, T, P, x, np.log(rho) + mu)
+        return (distance < COEXISTING_THRESHOLD) & (solution.status == Status.SOLVED)
 
     def _interpolate(self, points: np.ndarray) -> np.ndarray:
         """Solve the four states of each point from their last values, and interpolate. Return the points that fail."""
@@ -112,7 +117,9 @@ class CriticalPoint:
         curves = Curves(each, self._theta[:, each], line, np.full(len(each), FEED_LOGIT), np.zeros(len(each)))
         normal = np.zeros((len(guesses), len(each)))
         normal[LN_DENSITY_RATIO] = direction.repeat(len(SEPARATIONS), axis=1)
-        found = solve_in_plane(self.fluid, curves, guesses.reshape(len(guesses), -1), normal, ITERATIONS)
+        found = solve_in_plane(
+            self.fluid, curves, guesses.reshape(len(guesses), -1), normal, ITERATIONS, near_critical=True
+        )
 
         def by_point(array: np.ndarray) -> np.ndarray:
             """Split the last axis into the point and its four states."""
@@ -122,7 +129,6 @@ class CriticalPoint:
         stayed_near = abs((states - guesses) @ WEIGHTS).max(0) < LONGEST_MOVE
         solved = stayed_near & by_point(found.indicators[MECHANICALLY_STABLE]).all(-1)
         self._states[:, points] = np.where(solved[:, None], states, np.nan)
-        self._ln_fugacity[:, points] = by_point(found.ln_fugacity) @ WEIGHTS
         values = np.where(solved, by_point(found.properties[CRITICAL_ROWS]) @ WEIGHTS, np.nan)
         gradients = by_point(found.property_gradients[CRITICAL_ROWS]) @ WEIGHTS
         status = np.where(solved, Status.SOLVED, Status.NOT_CONVERGED)
@@ -136,7 +142,7 @@ class CriticalPoint:
         T = START_BELOW_GUESS * conditions.near["T"] if "T" in conditions.near else None
         known = cold_start.at_any_temperature(self.fluid, theta, T, conditions.given["x"], liquid_feed)
         tracer, (starts, ends) = cold_start.trace_isopleths(self.fluid, theta, known, known.state[LN_P])
-        critical = ends[ends.separation < CRITICAL_SEPARATION]
+        critical = ends[ends.separation < NEARLY_CRITICAL]
         warmest = best_of_each(tracer.curves.point[critical.curve], -critical.state[LN_T])
         for curve in critical.curve[warmest]:
             # Of the segments that approach the critical point, take the one that lies about the inner state.

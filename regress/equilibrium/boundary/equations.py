@@ -17,6 +17,8 @@ They leave two of the n + 4 coordinates free. `point_equations` fixes two of the
 `curve_equations` fixes one and adds a plane, for continuation. This choice of variables is our own.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regress.engine.functions import if_less, minimum
@@ -115,16 +117,16 @@ def point_equations(phase: PhaseFunction, symbols: Symbols, free: int) -> Equati
         longest_steps=[*longest_steps[:FEED_LOGIT], longest_steps[free]],
         requirements=[phases_differ, same_side, *stability],
         indicators=list(state[LN_RHO] + feed.mu),
-        noise=_rounding_noise(ratios),
+        noise=rounding_noise(ratios),
     )
 
 
-def curve_equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
+def curve_equations(phase: PhaseFunction, symbols: Symbols, near_critical: bool) -> Equations:
     """Define the state where a boundary curve cuts a plane. All coordinates are unknown.
 
     The two added equations are ``held @ state = level`` and ``normal @ state = position``. The inputs are `held`,
     `normal`, `level` and the line of compositions. `position` is the last variable, so that the derivative by it is
-    the tangent of the curve.
+    the tangent of the curve. With `near_critical`, the equality of pressures takes the form of `pressure_remainder`.
 
     Returns
     -------
@@ -137,6 +139,9 @@ def curve_equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
     held, normal, (level,), line = np.split(symbols.inputs, [size, 2 * size, 2 * size + 1])
     position = symbols.variables[-1]
     residuals, feed, incipient = _equilibrium(phase, state, line)
+    if near_critical:
+        *ln_fugacity_ratios, feed_pressure, _ = residuals
+        residuals = [*ln_fugacity_ratios, feed_pressure, pressure_remainder(feed, incipient, ln_fugacity_ratios)]
     mechanically_stable = _all_positive(_local_stability(feed, incipient, feed_may_unmix=True))
     materially_stable = _all_positive(_local_stability(feed, incipient, feed_may_unmix=False))
     return Equations(
@@ -144,8 +149,18 @@ def curve_equations(phase: PhaseFunction, symbols: Symbols) -> Equations:
         outputs=[*state, *_properties(state, feed, incipient)],
         longest_steps=_longest_steps(size),
         indicators=[mechanically_stable, materially_stable, *(state[LN_RHO] + feed.mu)],
-        noise=_rounding_noise(state[LN_DENSITY_RATIO]),
+        noise=rounding_noise(state[LN_DENSITY_RATIO]),
     )
+
+
+def pressure_remainder(first: Phase, second: Phase, ln_fugacity_ratios: Sequence[Traced]) -> Traced:
+    """Trace the difference in pressure of two phases, less its trapezoid estimate from the Gibbs-Duhem equation.
+
+    Where the fugacities are equal this is the difference itself. Near a critical point, where the difference all but
+    repeats the equations of the fugacities, Newton's method converges from much farther away with this form.
+    """
+    mean = (first.rho + second.rho) / 2
+    return (second.pressure - first.pressure - mean @ np.array(ln_fugacity_ratios)) / mean.sum()
 
 
 def feed_is_vapor(properties: np.ndarray, ln_fugacity: np.ndarray) -> np.ndarray:
@@ -215,7 +230,7 @@ def _longest_steps(size: int) -> list[float]:
     return steps
 
 
-def _rounding_noise(ratios: np.ndarray) -> Traced:
+def rounding_noise(ratios: np.ndarray) -> Traced:
     """Trace the longest Newton step that rounding alone could cause.
 
     Towards a critical point, the equations amplify rounding as the inverse cube of the separation. The estimate is

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.engine.linear import descent
-from regress.equilibrium.array_record import ArrayRecord
+from regress.equilibrium.boundary.arclength import OnCurves
 from regress.equilibrium.boundary.incipient_equations import (
     DIRECTION,
     FEED,
@@ -20,7 +20,7 @@ from regress.equilibrium.boundary.incipient_equations import (
     temperature_of,
 )
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.stability import COEXISTING_THRESHOLD, starts_between, tangent_plane_distance
 
 ITERATIONS = 25
 TOLERANCE = 1e-7  # on the last step
@@ -34,7 +34,7 @@ MOST_SHORTENING = 10.0
 
 
 @dataclass
-class SaturationPoints(ArrayRecord):
+class SaturationPoints(OnCurves):
     """Feeds at their dew or bubble points.
 
     Attributes
@@ -53,8 +53,8 @@ class SaturationPoints(ArrayRecord):
         Whether the incipient phase withstands small changes.
     one_phase_above
         Whether the feed is one phase above this pressure, rather than below it.
-    bubble
-        Whether the feed is the liquid, which is the phase with the lower molar A_res.
+    residual_energies
+        The molar A_res / RT of the feed and of the incipient phase.
     solved
         Whether Newton's method has converged, with a mechanically stable feed.
     """
@@ -67,7 +67,7 @@ class SaturationPoints(ArrayRecord):
     ln_fugacity: np.ndarray
     stable: np.ndarray
     one_phase_above: np.ndarray
-    bubble: np.ndarray
+    residual_energies: np.ndarray
     solved: np.ndarray
 
     @classmethod
@@ -83,7 +83,7 @@ class SaturationPoints(ArrayRecord):
             ln_fugacity=np.zeros(z.shape),
             stable=np.zeros(size, bool),
             one_phase_above=np.zeros(size, bool),
-            bubble=np.zeros(size, bool),
+            residual_energies=np.zeros((2, size)),
             solved=np.zeros(size, bool),
         )
 
@@ -97,9 +97,19 @@ class SaturationPoints(ArrayRecord):
         """The pressure, in Pa."""
         return np.exp(self.state[LN_P])
 
+    @property
+    def bubble(self) -> np.ndarray:
+        """Whether the feed is the liquid, which is the phase with the lower molar A_res."""
+        return self.residual_energies[FEED] < self.residual_energies[INCIPIENT]
+
+    def lowest_trial_phase(self, fluid: Fluid) -> tuple[np.ndarray, np.ndarray]:
+        """Apply the tangent-plane test. The results are those of `tangent_plane_distance`."""
+        starts = starts_between(self.state[LN_RHO], self.state[SEPARATION] * self.state[DIRECTION])
+        return tangent_plane_distance(fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity, starts)
+
     def metastable(self, fluid: Fluid) -> np.ndarray:
         """Say where the tangent-plane test finds that another phase would form first."""
-        distance, _ = tangent_plane_distance(fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity)
+        distance, _ = self.lowest_trial_phase(fluid)
         return distance < COEXISTING_THRESHOLD
 
     def densities(self) -> np.ndarray:
@@ -186,6 +196,5 @@ def _classify(points: SaturationPoints, linear: Linearisation, separation: np.nd
     # This is how the incipient phase rises above the tangent plane as the feed is compressed.
     rise = ((rho[FEED] - rho[INCIPIENT]) * linear.ln_fugacity_by_state[:, LN_RHO]).sum(0)
     points.one_phase_above = rise > 0
-    residual_energies = ((rho * phases.mu).sum(1) - phases.pressure) / rho.sum(1)
-    points.bubble = residual_energies[FEED] < residual_energies[INCIPIENT]
+    points.residual_energies = 1 + ((rho * phases.mu).sum(1) - phases.pressure) / rho.sum(1)
     points.solved &= linear.feed_pressure_by_ln_rho > 0

@@ -1,12 +1,11 @@
 """Traces the phase boundary of a feed: from a cold dew point, through any critical point, and down its bubble curve.
 
 This is Michelsen's construction of the phase envelope, by a sequence of Newton solutions that starts at low pressure.
-The variables are those of `incipient_equations`, and the steps are those of pseudo-arclength continuation.
+The variables are those of `incipient_equations`, and the steps are those of `arclength`.
 
 References
 ----------
 Michelsen, Fluid Phase Equilib. 4 (1980) 1.
-Allgower and Georg, Introduction to Numerical Continuation Methods, SIAM (2003).
 """
 
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ import numpy as np
 
 from regress.equilibrium import density
 from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.boundary.arclength import Corrector, trace, unit
 from regress.equilibrium.boundary.incipient_equations import LN_T_SCALE, SCALED_LN_T, SEPARATION, state_of
 from regress.equilibrium.boundary.incipient_phase import (
     SMALLEST_SEPARATION,
@@ -22,6 +22,7 @@ from regress.equilibrium.boundary.incipient_phase import (
     solve_holding,
     solve_in_plane,
 )
+from regress.equilibrium.boundary.stable_boundary import scan_for_boundaries
 from regress.equilibrium.density import LN_FUGACITY, LN_RHO
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.stability import tangent_plane_distance
@@ -31,16 +32,6 @@ START_TEMPERATURES = 900 * 0.92 ** np.arange(60)  # K; where the first point of 
 SUPERSATURATION = 1.05  # of the feed in which the first drop is looked for
 HIGHEST_PRESSURE = 1e9  # Pa
 LN_T_RANGE = 2.0  # a trace is given up this far below the ln T of its start
-
-# The control of the step, chosen by trial. The bend is the corrector's move as a share of the step.
-MOST_STEPS = 300
-FIRST_STEP = 0.5
-LONGEST_STEP = 1.5
-SHORTEST_STEP = 1e-4
-AIMED_BEND = 0.05
-WORST_BEND = 0.15
-MOST_GROWTH = 2.0
-MOST_SHRINKAGE = 0.3
 CORRECTOR_ITERATIONS = 8
 BISECTIONS = 15
 
@@ -56,20 +47,15 @@ ACCEPTED_TURN_MOVE = 1e-4  # a turning point is unsolved if its last move is lon
 class Segments:
     """Pieces of traced boundaries, in order along each trace.
 
-    Each feed has a trace from its dew end, and may have another from its bubble end.
-
     Attributes
     ----------
     feed
         The index of the feed.
-    from_bubble
-        Whether the segment belongs to a trace from the bubble end.
     starts, ends
         The two ends, with unit tangents in the direction of travel.
     """
 
     feed: np.ndarray
-    from_bubble: np.ndarray
     starts: SaturationPoints
     ends: SaturationPoints
 
@@ -118,20 +104,33 @@ class Segments:
         cut.starts[first_half + 1] = turns
         return cut
 
-    @classmethod
-    def join(cls, parts: list["Segments"]) -> "Segments":
-        """Join the segments of successive steps, and sort them by trace."""
-        joined = cls(
-            np.concatenate([part.feed for part in parts]),
-            np.concatenate([part.from_bubble for part in parts]),
-            SaturationPoints.join([part.starts for part in parts]),
-            SaturationPoints.join([part.ends for part in parts]),
-        )
-        return joined._select(np.lexsort((joined.feed, joined.from_bubble)))
-
     def _select(self, which: np.ndarray) -> "Segments":
         """Return a copy of some of the segments."""
-        return Segments(self.feed[which], self.from_bubble[which], self.starts[which], self.ends[which])
+        return Segments(self.feed[which], self.starts[which], self.ends[which])
+
+
+class LinearisedCorrector(Corrector[SaturationPoints]):
+    """The `Corrector` for feeds of many components. Its curves run on through critical points."""
+
+    longest_step = 1.5
+    shortest_step = 1e-4
+    aimed_bend = 0.05
+    most_growth = 2.0
+
+    def __init__(self, fluid: Fluid) -> None:
+        self.fluid = fluid
+
+    def adjusted_step(self, here: SaturationPoints, step: np.ndarray) -> np.ndarray:
+        """Lengthen the steps that would end next to a critical point, where rounding spoils the tangent."""
+        change = step * here.tangent[SEPARATION]
+        ends_near = abs(here.state[SEPARATION] + change) < 0.2 * abs(change)
+        return np.where(ends_near, 1.4 * step, step)
+
+    def next_states(self, here: SaturationPoints, guess: np.ndarray) -> tuple[SaturationPoints, np.ndarray]:
+        """Correct the guesses. A state next to a critical point is not usable."""
+        there = solve_in_plane(self.fluid, here.theta, here.z, guess, here.tangent, CORRECTOR_ITERATIONS)
+        there.tangent = unit(there.tangent)
+        return there, there.solved & (abs(there.state[SEPARATION]) > 2 * SMALLEST_SEPARATION)
 
 
 def trace_boundaries(
@@ -149,13 +148,37 @@ def trace_boundaries(
         For each feed, in Pa and K. A trace starts below `lowest_P`. It is closed when it has come back below
         `lowest_T` or, if that is infinite, below `lowest_P`.
     """
-    feeds = np.arange(z.shape[1])
-    dew_points = _cold_dew_points(fluid, theta, z, lowest_P)
-    from_dew, closed = _trace(fluid, dew_points, feeds, lowest_P, lowest_T, from_bubble=False)
-    feeds = feeds[~closed]
-    bubble_points = _cold_bubble_points(fluid, theta[:, feeds], z[:, feeds], lowest_P[feeds], lowest_T[feeds])
-    from_bubble, _ = _trace(fluid, bubble_points, feeds, lowest_P, lowest_T, from_bubble=True)
-    return Segments.join(from_dew + from_bubble)
+    from_dew, closed = trace_from(fluid, cold_dew_points(fluid, theta, z, lowest_P), lowest_P, lowest_T)
+    rest = np.flatnonzero(~closed)
+    bubble_points = cold_bubble_points(fluid, theta[:, rest], z[:, rest], lowest_P[rest], lowest_T[rest])
+    from_bubble, _ = trace_from(fluid, bubble_points, lowest_P[rest], lowest_T[rest])
+    return Segments(
+        np.append(from_dew.feed, rest[from_bubble.feed]),
+        SaturationPoints.join([from_dew.starts, from_bubble.starts]),
+        SaturationPoints.join([from_dew.ends, from_bubble.ends]),
+    )
+
+
+def trace_from(
+    fluid: Fluid, first: SaturationPoints, lowest_P: np.ndarray, lowest_T: np.ndarray
+) -> tuple[Segments, np.ndarray]:
+    """Follow the boundary of each feed from a first point, the way of its tangent. Say also which traces closed."""
+    closed = np.zeros(len(first), bool)
+    feeds = np.flatnonzero(first.solved)
+    seeds = first[feeds]
+    seeds.tangent = unit(seeds.tangent)
+    coldest = seeds.state[SCALED_LN_T] - LN_T_RANGE * LN_T_SCALE
+
+    def finished(seed: np.ndarray, here: SaturationPoints) -> np.ndarray:
+        """Say which traces have closed or have left the range, and note the former."""
+        feed = feeds[seed]
+        low_enough = np.where(np.isinf(lowest_T[feed]), lowest_P[feed] > here.P, lowest_T[feed] > here.T)
+        closed[feed] = low_enough & (here.tangent[SCALED_LN_T] < 0)
+        return closed[feed] | (here.P >= HIGHEST_PRESSURE) | (here.state[SCALED_LN_T] <= coldest[seed])
+
+    seed, starts, ends = trace(LinearisedCorrector(fluid), seeds, finished)
+    order = np.argsort(seed, kind="stable")
+    return Segments(feeds[seed[order]], starts[order], ends[order]), closed
 
 
 def turning_points(fluid: Fluid, near: SaturationPoints, coordinate: int) -> SaturationPoints:
@@ -167,7 +190,7 @@ def turning_points(fluid: Fluid, near: SaturationPoints, coordinate: int) -> Sat
     size = len(near)
     twice = np.tile(np.arange(size), 2)
     for _ in range(TURN_ITERATIONS):
-        heading = _unit(near.tangent)
+        heading = unit(near.tangent)
         guesses = np.hstack([near.state - NEIGHBOUR_SPACING * heading, near.state + NEIGHBOUR_SPACING * heading])
         neighbours = solve_in_plane(fluid, near.theta[:, twice], near.z[:, twice], guesses, heading[:, twice])
         before, after = np.split(np.where(neighbours.solved, neighbours.tangent[coordinate], np.nan), 2)
@@ -177,67 +200,12 @@ def turning_points(fluid: Fluid, near: SaturationPoints, coordinate: int) -> Sat
             break
     gradients_before, gradients_after = np.split(neighbours.gradients[coordinate], 2, axis=1)
     near.gradients += near.tangent[:, None] * (gradients_after - gradients_before) / (before - after)
-    near.tangent = _unit(near.tangent)
+    near.tangent = unit(near.tangent)
     near.solved &= abs(move) < ACCEPTED_TURN_MOVE
     return near
 
 
-def from_trial_phase(fluid: Fluid, theta: np.ndarray, T: np.ndarray, P: np.ndarray, z: np.ndarray) -> SaturationPoints:
-    """Find the saturation point at T whose incipient phase is the one that the feed, unstable at P, would split off."""
-    feed = density.stable_root(fluid, theta, T, P, z).outputs
-    _, trial = tangent_plane_distance(fluid, theta, T, P, z, feed[LN_FUGACITY])
-    return solve_holding(fluid, theta, z, state_of(z, feed[LN_RHO], trial, T, P), SCALED_LN_T)
-
-
-def _trace(
-    fluid: Fluid,
-    here: SaturationPoints,
-    feed: np.ndarray,
-    lowest_P: np.ndarray,
-    lowest_T: np.ndarray,
-    from_bubble: bool,
-) -> tuple[list[Segments], np.ndarray]:
-    """Follow the boundaries of these feeds from `here`. Return the segments of each step, and which traces closed."""
-    closed = np.zeros(len(lowest_P), bool)
-    step = np.full(len(here), FIRST_STEP)
-    coldest = here.state[SCALED_LN_T] - LN_T_RANGE * LN_T_SCALE
-    here.tangent = _unit(here.tangent)
-    none = np.zeros(0, int)
-    segments = [Segments(none, np.zeros(0, bool), here[none], here[none])]
-    going = here.solved
-    for _ in range(MOST_STEPS):
-        if not going.any():
-            break
-        here = here[going]
-        feed = feed[going]
-        coldest = coldest[going]
-        step = _clear_of_critical_point(here, step[going])
-
-        guess = here.state + step * here.tangent
-        there = solve_in_plane(fluid, here.theta, here.z, guess, here.tangent, CORRECTOR_ITERATIONS)
-        there.tangent = _unit(there.tangent)
-        usable = there.solved & (abs(there.state[SEPARATION]) > 2 * SMALLEST_SEPARATION)
-        bend = np.where(usable, np.linalg.norm(there.state - guess, axis=0) / step, np.inf)
-        accepted = bend < WORST_BEND
-        segments.append(Segments(feed[accepted], np.full(accepted.sum(), from_bubble), here[accepted], there[accepted]))
-        here[accepted] = there[accepted]
-        step = np.minimum(step * np.clip(AIMED_BEND / bend, MOST_SHRINKAGE, MOST_GROWTH), LONGEST_STEP)
-
-        low_enough = np.where(np.isinf(lowest_T[feed]), lowest_P[feed] > here.P, lowest_T[feed] > here.T)
-        closed[feed] = low_enough & (here.tangent[SCALED_LN_T] < 0)
-        in_range = (here.P < HIGHEST_PRESSURE) & (here.state[SCALED_LN_T] > coldest)
-        going = ~closed[feed] & (step > SHORTEST_STEP) & in_range
-    return segments, closed
-
-
-def _clear_of_critical_point(here: SaturationPoints, step: np.ndarray) -> np.ndarray:
-    """Lengthen the steps that would end next to a critical point, where rounding spoils the tangent."""
-    change = step * here.tangent[SEPARATION]
-    ends_near = abs(here.state[SEPARATION] + change) < 0.2 * abs(change)
-    return np.where(ends_near, 1.4 * step, step)
-
-
-def _cold_dew_points(fluid: Fluid, theta: np.ndarray, z: np.ndarray, lowest_P: np.ndarray) -> SaturationPoints:
+def cold_dew_points(fluid: Fluid, theta: np.ndarray, z: np.ndarray, lowest_P: np.ndarray) -> SaturationPoints:
     """Find a dew point of each feed, at the warmest start where one component alone condenses below `lowest_P`."""
     present_component, present_feed = np.nonzero(z)
     T = np.repeat(START_TEMPERATURES, len(present_feed))
@@ -248,10 +216,24 @@ def _cold_dew_points(fluid: Fluid, theta: np.ndarray, z: np.ndarray, lowest_P: n
     P = vapor_pressure / z[component, feed]
     # The warmest wins, and at that temperature the component that condenses first.
     best = best_of_each(feed, np.where(lowest_P[feed] > P, P / lowest_P[feed] - T, np.inf))
-    return from_trial_phase(fluid, theta, T[best], SUPERSATURATION * P[best], z)
+    T = T[best]
+    P = SUPERSATURATION * P[best]
+    vapor = density.stable_root(fluid, theta, T, P, z).outputs
+    _, drop = tangent_plane_distance(fluid, theta, T, P, z, vapor[LN_FUGACITY])
+    found = solve_holding(fluid, theta, z, state_of(z, vapor[LN_RHO], drop, T, P), SCALED_LN_T)
+
+    # That estimate fails for a vapour that is far from ideal.
+    failed = np.flatnonzero(~found.solved | found.bubble)
+    if len(failed):
+        owner, scanned = scan_for_boundaries(
+            fluid, theta[:, failed], z[:, failed], SCALED_LN_T, T[failed], P[None, failed]
+        )
+        lowest = best_of_each(owner, scanned.P)
+        found[failed[owner[lowest]]] = scanned[lowest]
+    return found
 
 
-def _cold_bubble_points(
+def cold_bubble_points(
     fluid: Fluid, theta: np.ndarray, z: np.ndarray, lowest_P: np.ndarray, lowest_T: np.ndarray
 ) -> SaturationPoints:
     """Find a bubble point of each feed, from the liquid at zero pressure and an ideal vapour.
@@ -265,8 +247,3 @@ def _cold_bubble_points(
     best = best_of_each(feed, np.where((lowest_P[feed] > P) & (lowest_T[feed] > T), -T, P))
     guess = state_of(z, liquid[LN_RHO, best], liquid[LN_FUGACITY, best], T[best], P[best])
     return solve_holding(fluid, theta, z, guess, SCALED_LN_T)
-
-
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    """Scale each column to a length of one."""
-    return vectors / np.linalg.norm(vectors, axis=0)

@@ -1,7 +1,8 @@
 """The solver for the saturation pressure: where a feed at given T first splits, be it at a dew or a bubble point.
 
 A point starts from its last solution. Without one, the whole boundary of its feed is traced (`isopleth`), and the
-solution is chosen among the places where that boundary has the temperature.
+solution is chosen among the places where that boundary has the temperature. Where that gives no stable solution,
+`stable_boundary` looks further.
 """
 
 from typing import Self
@@ -11,13 +12,8 @@ import numpy as np
 from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary.incipient_equations import LN_P, LN_T_SCALE, SCALED_LN_T
 from regress.equilibrium.boundary.incipient_phase import SaturationPoints, solve_holding
-from regress.equilibrium.boundary.isopleth import (
-    HIGHEST_PRESSURE,
-    Segments,
-    from_trial_phase,
-    trace_boundaries,
-    turning_points,
-)
+from regress.equilibrium.boundary.isopleth import HIGHEST_PRESSURE, Segments, trace_boundaries, turning_points
+from regress.equilibrium.boundary.stable_boundary import continue_to_stable, scan_for_boundaries
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.shortfall import shortfall_of, use_nearest_state
 from regress.equilibrium.solution import Conditions, Solution, Status
@@ -124,7 +120,24 @@ class Saturation:
         self._found[point[warmest]] = turning_points(self.fluid, segments.ends[segment[warmest]], SCALED_LN_T)
 
         crosses = excess_at_start * excess_at_end <= 0
-        self._adopt_best_crossing(segments, point[crosses], segment[crosses])
+        point = point[crosses]
+        segment = segment[crosses]
+        guess = segments.interpolate(segment, segments.share_at(segment, SCALED_LN_T, self._scaled_ln_T(point)))
+        solved = self._adopt_best(point, self._solve_from(point, guess))
+
+        # Where two envelopes cross, another phase may form first.
+        stable = continue_to_stable(self.fluid, self._found[solved], SCALED_LN_T)
+        doubtful = np.setdiff1d(points, self._adopt_best(solved, stable))
+        if len(doubtful):
+            self._scan(doubtful)
+
+    def _scan(self, points: np.ndarray) -> None:
+        """Look for stable solutions of these points on curves that their traces did not reach."""
+        last = self._found[points]
+        T = self.conditions.given["T"][points]
+        also_at = np.where(last.solved, last.P, np.nan)[None]
+        owner, found = scan_for_boundaries(self.fluid, last.theta, last.z, SCALED_LN_T, T, also_at)
+        self._too_hot[self._adopt_best(points[owner], found)] = False
 
     def _trace(self, points: np.ndarray) -> tuple[Segments, np.ndarray]:
         """Trace each distinct feed once, far enough for all its points. Return also the feed of each point."""
@@ -140,27 +153,16 @@ class Saturation:
         segments = trace_boundaries(self.fluid, theta, z, lowest_P, lowest_T)
         return segments.cut_at_turns(self.fluid, SCALED_LN_T), feed_of
 
-    def _adopt_best_crossing(self, segments: Segments, point: np.ndarray, segment: np.ndarray) -> None:
-        """Solve on each segment that crosses the temperature of its point, and keep the best for each point."""
+    def _adopt_best(self, point: np.ndarray, found: SaturationPoints) -> np.ndarray:
+        """Keep the best of the suitable states that were found for each point. Return the points that have one."""
         given = self.conditions.given
-        guess = segments.interpolate(segment, segments.share_at(segment, SCALED_LN_T, self._scaled_ln_T(point)))
-        found = self._solve_from(point, guess)
+        self._reject_unsuitable(point, found)
         point = point[found.solved]
         found = found[found.solved]
         score = abs(np.log(given["P"][point] / found.P)) if "P" in given else -found.P
         best = best_of_each(point, score)
-        point = point[best]
-        found = found[best]
-        self._found[point] = found
-
-        # Where two envelopes cross, another phase may form first.
-        metastable = found.metastable(self.fluid)
-        point = point[metastable]
-        found = found[metastable]
-        other = from_trial_phase(self.fluid, found.theta, found.T, found.P, found.z)
-        self._reject_unsuitable(point, other)
-        comes_first = other.solved & (found.one_phase_above == (other.state[LN_P] > found.state[LN_P]))
-        self._found[point[comes_first]] = other[comes_first]
+        self._found[point[best]] = found[best]
+        return point[best]
 
     def _solution(self, points: np.ndarray) -> Solution:
         """Turn the states of these points into the outputs."""

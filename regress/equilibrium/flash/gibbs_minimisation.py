@@ -33,7 +33,7 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.linearised_phase import LinearisedPhases, linearised
 from regress.models.constants import R
 
-ITERATIONS = 60
+ITERATIONS = 300  # a very cold liquid is packed so tightly that it changes its composition only by short steps
 TOLERANCE = 1e-7  # on the last step; values are then good to about its square
 ROUNDING = 1e-12  # in G/RT, and in ln f
 SAME_PHASE = 1e-3  # two phases are one if no ln ρ_i differs by more
