@@ -1,8 +1,9 @@
 """``regress calc``: one property at one state."""
 
 import argparse
+from pathlib import Path
 
-from regress.cli.output import Commands, add_command, print_result
+from regress.cli.output import Commands, add_command, add_force, print_result
 from regress.errors import InputError
 
 NAMED = {
@@ -31,10 +32,12 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--run", metavar="ID", help="take the fitted values of this run, or of 'last', and give intervals"
     )
+    parser.add_argument("--plot", metavar="FILE", type=Path, help="draw an envelope, or the lines of a binary")
+    add_force(parser)
 
 
 def _calc(arguments: argparse.Namespace) -> None:
-    """Calculate the property, and print it."""
+    """Calculate the property, print it, and draw it if ``--plot`` asks for that."""
     from regress.api.commands.fits import calculate
     from regress.report.text import calculation_text
 
@@ -42,4 +45,10 @@ def _calc(arguments: argparse.Namespace) -> None:
         raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
     state = {key: getattr(arguments, key) for key in ("T", "P", "x", "y", "z", *NAMED)}
     result = calculate(arguments.spec, arguments.db, arguments.run, arguments.property, state)
+    if arguments.plot:
+        # Matplotlib is slow to import.
+        from regress.report.boundary_figure import boundary_figure
+        from regress.report.figure_files import save
+
+        save(boundary_figure(result, arguments.property), arguments.plot, force=arguments.force)
     print_result(result, calculation_text, arguments.json)

@@ -1,6 +1,6 @@
 """The properties of the core: phase equilibria of molecules, and properties of one phase."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from regress.equilibrium import curve_results, state_results
@@ -9,6 +9,7 @@ from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.critical import CriticalPoint
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_P, LN_T
 from regress.equilibrium.boundary.liquid_liquid import LiquidLiquid
+from regress.equilibrium.boundary.locus_equations import Locus
 from regress.equilibrium.boundary.saturation import Saturation
 from regress.equilibrium.caloric_properties import ENTHALPY_OF_VAPORIZATION, HEAT_CAPACITY, SPEED_OF_SOUND
 from regress.equilibrium.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
@@ -75,6 +76,23 @@ def _with_solid(
         at_state=state_results.solver_outputs,
         has_bands=True,
     )
+
+
+def _line_of_binary(name: str, locus: Locus) -> Property:
+    """Describe all lines of one kind in the P-T diagram of a binary, which take no conditions."""
+    return Property(
+        name,
+        inputs=(),
+        from_helmholtz=True,
+        at_state=partial(curve_results.lines_of_binary, locus),
+        needs_density=locus == Locus.CRITICAL,
+        binary_only=True,
+    )
+
+
+def _temperature_or_else_pressure(model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
+    """Take P as the condition of a state if only that is given, and otherwise T."""
+    return ("P",) if "P" in given and "T" not in given else ("T",)
 
 
 def _partial_pressure_solver(
@@ -189,11 +207,20 @@ SOLID_LIQUID_VAPOR = _with_solid("solid-liquid-vapor", ("T",), (X, Y), "P", Soli
 FREEZING_POINT = _with_solid("freezing-point", ("P", "x"), (X,), "T", FreezingPoint)
 
 # These give a varying number of phases or points, so they are calculated one state at a time and cannot be fitted.
-THREE_PHASE = Property("three-phase", inputs=("T",), from_helmholtz=True, at_state=state_results.three_phase)
+THREE_PHASE = Property(
+    "three-phase",
+    inputs=("T",),
+    from_helmholtz=True,
+    at_state=state_results.three_phase,
+    inputs_among=_temperature_or_else_pressure,
+)
 STABILITY = Property("stability", inputs=("T", "P", "z"), from_helmholtz=True, at_state=state_results.stability)
 ENVELOPE = Property(
     "envelope", inputs=("z",), from_helmholtz=True, at_state=curve_results.phase_envelope, needs_density=True
 )
+CRITICAL_LOCUS = _line_of_binary("critical-locus", Locus.CRITICAL)
+AZEOTROPIC_LOCUS = _line_of_binary("azeotropic-locus", Locus.AZEOTROPIC)
+THREE_PHASE_LINE = _line_of_binary("three-phase-line", Locus.THREE_PHASE)
 
 CORE_PROPERTIES = (
     BUBBLE_PRESSURE,
@@ -212,6 +239,9 @@ CORE_PROPERTIES = (
     THREE_PHASE,
     STABILITY,
     ENVELOPE,
+    CRITICAL_LOCUS,
+    AZEOTROPIC_LOCUS,
+    THREE_PHASE_LINE,
     SATURATION_PRESSURE,
     SOLID_SOLUBILITY,
     SOLID_IN_VAPOR,

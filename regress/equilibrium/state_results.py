@@ -7,7 +7,8 @@ one point, and raises a SolveError if that state has no solution.
 import numpy as np
 
 from regress.equilibrium.aqueous_state import worth_showing
-from regress.equilibrium.boundary.three_phase import three_phases
+from regress.equilibrium.boundary.loci import BinaryDiagram
+from regress.equilibrium.boundary.three_phase import on_isotherms
 from regress.equilibrium.density import LN_FUGACITY, stable_root
 from regress.equilibrium.flash.multiphase import stable_phases
 from regress.equilibrium.fluid import Fluid
@@ -81,14 +82,23 @@ def flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> 
 
 
 def three_phase(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give the pressure and the three `phases` where a binary has two liquids and a vapour."""
+    """Give the three `phases` where a binary has two liquids and a vapour, with P at a given T or T at a given P."""
     if len(model.components) != 2:
         raise InputError(f"{prop.name} needs a model of two components; for more, use flash")
-    found = three_phases(Fluid(model, ()), conditions.given["T"][0])
-    if found is None:
-        raise SolveError(f"no solution for {prop.name}: no third phase meets this isotherm")
-    pressure, densities = found
-    return {"P": pressure, "phases": _densest_first(_phases_from(densities))}
+    fluid = Fluid(model, ())
+    if "T" in conditions.given:
+        ln_rho, T, P = on_isotherms(fluid, conditions.given["T"])
+        if not len(T):
+            raise SolveError(f"no solution for {prop.name}: no third phase meets this isotherm")
+    else:
+        (given_P,) = conditions.given["P"]
+        found = BinaryDiagram.of(fluid, including_P=given_P).three_phases_at(given_P)
+        if found is None:
+            raise SolveError(f"no solution for {prop.name}: no three-phase line has this pressure")
+        ln_rho = found.ln_rho
+        T = found.T
+        P = found.P
+    return {"T": T.item(), "P": P.item(), "phases": _densest_first(_phases_from(np.exp(ln_rho[..., 0])))}
 
 
 def stability(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

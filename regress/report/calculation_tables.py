@@ -42,7 +42,9 @@ def calculation_tables(result: Document) -> list[str]:
         # The branches of an envelope repeat the points of its curves.
         if key in NOT_CALCULATED or key == "branches":
             continue
-        if _is_curve(value):
+        if key == "lines":
+            curve_tables += [_line_table(number, line) for number, line in enumerate(value, start=1)]
+        elif _is_curve(value):
             curve_tables.append(_curve_table(key, value))
         else:
             numbers[key] = value
@@ -54,7 +56,7 @@ def calculation_tables(result: Document) -> list[str]:
     table = format_table(headings, [row[: len(headings)] for row in rows])
     if "confidence" in result:
         table += f"\nIntervals: {result['confidence']}"
-    return [table, *curve_tables]
+    return [table, *curve_tables] if numbers else curve_tables
 
 
 def _is_curve(value: Any) -> bool:
@@ -62,9 +64,16 @@ def _is_curve(value: Any) -> bool:
     return isinstance(value, dict) and isinstance(value.get("T", value.get("position")), list)
 
 
+def _line_table(number: int, line: Document) -> str:
+    """Tabulate one line of a binary's P-T diagram, and say why it ends where it does."""
+    columns = {key: values for key, values in line.items() if key != "ends"}
+    first, last = line["ends"]
+    return f"{_curve_table(f'line {number}', columns)}\nFirst point: {first}. Last point: {last}."
+
+
 def _curve_table(name: str, curve: Document) -> str:
     """Tabulate a curve, with a column for each quantity and a row for each point."""
-    headings = [f"{key}, {_unit(key)}" for key in curve]
+    headings = [f"{key}, {_unit(key)}" if _unit(key) else key for key in curve]
     headings[0] = f"{name}: {headings[0]}"
     rows = []
     for point in zip(*curve.values(), strict=True):

@@ -9,6 +9,7 @@ from support import solver_for
 
 import regress
 from regress.equilibrium.boundary.bubble_dew import COLD_LIQUID
+from regress.equilibrium.boundary.stable_boundary import FROZEN
 from regress.equilibrium.solution import NOTHING_FITTED, Status
 
 RIGHT = "right"
@@ -114,6 +115,7 @@ def _judge_property(model, judge, prop, level, z):
         wanted = ((of_feed < of_trial) == (feed == "x")) & (np.maximum(of_feed, of_trial) > COLD_LIQUID)
         # Next to a critical point, the judge cannot tell a bubble point from a dew point.
         wanted &= abs(of_feed - of_trial) > 0.02
+        wanted &= of_feed > FROZEN
     lowest = np.full(len(level), np.inf)
     np.minimum.at(lowest, scanned[owner[wanted]], value[wanted])
 

@@ -5,9 +5,9 @@ forms first is on the boundary. There are two ways to that root, and both rest o
 
 - At a metastable root, the test gives the phase that should have formed. Newton's method goes on from that phase.
 - The feed is tested on a grid of pressures or temperatures. Where the verdict changes, bisection narrows the place
-  down, and the trial phase on the unstable side starts Newton's method. This needs no curve to lead there. The two-phase
-  region of a nearly pure fluid is narrower than the grid, so the feed is also tested where its stable root changes
-  from vapour to liquid. Other regions that narrow are missed.
+  down, and the trial phase on the unstable side starts Newton's method. This needs no curve to lead there. The
+  two-phase region of a nearly pure fluid is narrower than the grid, so the feed is also tested where its stable root
+  changes from vapour to liquid. Other regions that narrow are missed.
 
 Here `held` is `SCALED_LN_T` for a search at given temperature, and `LN_P` for one at given pressure.
 

@@ -1,4 +1,4 @@
-"""The pressure at which a binary has two liquids and a vapour, at a given temperature.
+"""The pressures at which a binary has two liquids and a vapour, at given temperatures.
 
 The isotherm is traced, and the tangent-plane test is applied along it. Where a tie line first becomes unstable, its two
 phases and the trial phase start Newton's method on equal fugacities and equal pressures in all three.
@@ -7,11 +7,11 @@ phases and the trial phase start Newton's method on equal fugacities and equal p
 import numpy as np
 
 from regress.engine.newton import Equations, Symbols
+from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.continuation import solve_in_plane
 from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_RHO, SMALLEST_SEPARATION
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.equilibrium.solution import NOTHING_FITTED
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.equilibrium.two_phase_layout import TwoPhaseLayout
 
@@ -26,29 +26,34 @@ ITERATIONS = 60
 LONGEST_STEP = 0.3  # in any logarithm
 
 
-def three_phases(fluid: Fluid, T: float) -> tuple[float, np.ndarray] | None:
-    """Find the three coexisting fluid phases of a binary at a temperature in K.
+def on_isotherms(fluid: Fluid, T: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Find three coexisting fluid phases of a binary, at those of some temperatures in K that have them.
 
     Returns
     -------
-    tuple or None
-        The pressure in Pa, and the densities in mol/m³ with shape (phases, components). It is None if no third phase
-        meets the isotherm.
+    ln_rho : numpy.ndarray
+        The logarithms of the densities in mol/m³, with shape (phases, components, states). The densest phase is first.
+    T, P : numpy.ndarray
+        Those of each state, in K and Pa.
     """
-    starts = _starting_values(fluid, T)
-    batch = fluid.batch(_equations, size=starts.shape[1], unknowns=UNKNOWNS, inputs=1)
+    isotherm, starts = _starting_values(fluid, T)
+    batch = fluid.batch(_equations, size=len(isotherm), unknowns=UNKNOWNS, inputs=1)
     batch.unknowns[:] = starts
-    batch.inputs[:] = T
+    batch.inputs[:] = T[isotherm]
     solved = np.flatnonzero(batch.solve(ITERATIONS))
-    if not len(solved):
-        return None
-    P, *densities = batch.outputs[:, solved[0]]
-    return float(P), np.reshape(densities, (PHASES, COMPONENTS))
+    first = solved[best_of_each(isotherm[solved], solved)]
+    P, *densities = batch.outputs[:, first]
+    rho = np.reshape(densities, (PHASES, COMPONENTS, len(first)))
+    order = np.argsort(-rho.sum(1, keepdims=True), axis=0)
+    return np.log(np.take_along_axis(rho, order, axis=0)), T[isotherm[first]], P
 
 
-def _starting_values(fluid: Fluid, T: float) -> np.ndarray:
-    """Make unknowns from each metastable tie line of the isotherm and its trial phase, the least unstable first."""
-    _, (tracer, _, (starts, ends)) = cold_start.binary_isotherms(fluid, NOTHING_FITTED, np.array([T]))
+def _starting_values(fluid: Fluid, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Make unknowns from each metastable tie line and its trial phase, the least unstable first.
+
+    The index of the temperature of each comes before them.
+    """
+    _, (tracer, _, (starts, ends)) = cold_start.binary_isotherms(fluid, np.zeros((0, len(T))), T)
     each = np.repeat(np.arange(len(starts)), len(TESTED_SHARES))
     nodes = tracer.between(starts[each], ends[each], np.tile(TESTED_SHARES, len(starts)))
     nodes = nodes[nodes.materially_stable & nodes.converged]
@@ -65,7 +70,8 @@ def _starting_values(fluid: Fluid, T: float) -> np.ndarray:
     ln_rho_incipient = ln_rho_feed + nodes.state[LN_DENSITY_RATIO]
     unknowns = np.vstack([ln_rho_feed, ln_rho_incipient, np.log(z) + trial, nodes.state[LN_P]])
     metastable = np.flatnonzero(distance < COEXISTING_THRESHOLD)
-    return unknowns[:, metastable[np.argsort(-distance[metastable])]]
+    order = metastable[np.argsort(-distance[metastable])]
+    return curves.point[order], unknowns[:, order]
 
 
 def _equations(phase: PhaseFunction, symbols: Symbols) -> Equations:

@@ -1,0 +1,89 @@
+"""Draws the curves that ``regress calc`` gives: the envelope of a feed, or the lines of a binary's P-T diagram."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from regress.errors import InputError
+from regress.report import Document
+from regress.report.figures import COLOURS, new_figure, plain
+
+PASCALS_PER_MPA = 1e6
+LOGARITHMIC_RATIO = 30  # of the highest pressure to the lowest; chosen by eye
+BRANCH_STYLES = {"dew": (COLOURS[0], "--"), "bubble": (COLOURS[1], "-"), "liquid-liquid": (COLOURS[2], "-.")}
+POINT_MARKERS = {
+    "critical": ("o", "critical point"),
+    "cricondenbar": ("^", "cricondenbar"),
+    "cricondentherm": (">", "cricondentherm"),
+    "three_phase_points": ("s", "three phases"),
+}
+PHASE_STYLES = {"x": ("-", "liquid"), "x_second": ("-.", "second liquid"), "y": ("--", "vapour")}
+
+
+def boundary_figure(result: Document, name: str) -> Figure:
+    """Draw the result of calculating the property of this `name`, or raise an InputError if it has no curves."""
+    if "branches" in result:
+        figure = _envelope_figure(result)
+    elif "lines" in result:
+        figure = _lines_figure(result)
+    else:
+        raise InputError(f"--plot draws an envelope or the lines of a binary, and {name} gives no such curve")
+    model = result["model"]
+    components = model["components"]
+    mixture = " + ".join(components) if len(components) <= 5 else f"{len(components)} components"
+    figure.suptitle(plain(f"{name} of {mixture}\n{model['type']}"), fontsize="medium")
+    return figure
+
+
+def _envelope_figure(result: Document) -> Figure:
+    """Draw the branches and the named points of an envelope."""
+    figure = new_figure(7, 5)
+    axes = figure.add_subplot()
+    for branch in result["branches"]:
+        colour, style = BRANCH_STYLES[branch["kind"]]
+        axes.plot(branch["T"], _in_mpa(branch), style, color=colour, label=branch["kind"])
+    for key, (marker, label) in POINT_MARKERS.items():
+        if result.get(key):
+            axes.plot(result[key]["T"], _in_mpa(result[key]), marker, color="black", fillstyle="none", label=label)
+    _label_P_and_T(axes, logarithmic=result["open"])
+    _legend(axes, "open envelope" if result["open"] else None)
+    return figure
+
+
+def _lines_figure(result: Document) -> Figure:
+    """Draw the pressure and the compositions along each line of a binary, against the temperature."""
+    figure = new_figure(10, 4.6)
+    pressures, compositions = figure.subplots(1, 2)
+    component = result["model"]["components"][0]
+    for number, line in enumerate(result["lines"]):
+        colour = COLOURS[number % len(COLOURS)]
+        label = " → ".join(line["ends"])
+        pressures.plot(line["T"], _in_mpa(line), color=colour, marker="o", markevery=[0, -1], ms=4, label=label)
+        phases = [phase for phase in PHASE_STYLES if f"{phase}[{component}]" in line]
+        for phase in phases:
+            style, label = PHASE_STYLES[phase]
+            compositions.plot(line["T"], line[f"{phase}[{component}]"], style, color=colour, label=label)
+    P = np.concatenate([line["P"] for line in result["lines"]])
+    _label_P_and_T(pressures, logarithmic=P.max() > LOGARITHMIC_RATIO * P.min())
+    _legend(pressures, "ends, from low to high pressure")
+    compositions.set(xlabel="T / K", ylabel=plain(f"mole fraction of {component}"))
+    if len(phases) > 1:
+        _legend(compositions, None)
+    return figure
+
+
+def _in_mpa(curve: Document) -> np.ndarray:
+    """Return the pressures of a curve or point in MPa."""
+    return np.array(curve["P"]) / PASCALS_PER_MPA
+
+
+def _label_P_and_T(axes: Axes, logarithmic: bool) -> None:
+    """Label the axes of a P-T diagram."""
+    axes.set(xlabel="T / K", ylabel="P / MPa", yscale="log" if logarithmic else "linear")
+
+
+def _legend(axes: Axes, title: str | None) -> None:
+    """Add a legend that has each label once."""
+    handles, labels = axes.get_legend_handles_labels()
+    by_label = dict(zip(labels, handles, strict=True))
+    axes.legend(by_label.values(), by_label.keys(), title=title, fontsize="small", title_fontsize="small")
