@@ -28,6 +28,7 @@ from regress.runs.run import Run
 
 if TYPE_CHECKING:
     from lmfit import Parameters
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
@@ -225,11 +226,50 @@ class Result:
         page, *_ = write_report(self._run, Path(path), unit or {}, folder, formats, force)
         return page
 
-    def plot(self) -> "Figure":
-        """Draw the data with the model, its 95 % band and the deviations, and return the Matplotlib figure."""
-        from regress.report.fit_figure import fit_figure
+    def plot(
+        self,
+        *,
+        unit: Mapping[str, str] | None = None,
+        ax: "Axes | Sequence[Axes | None] | None" = None,
+        compare: "Sequence[Result] | Mapping[str, Result]" = (),
+    ) -> "Figure":
+        """Draw the data with the model, its 95 % band and the deviations.
 
-        return fit_figure(self._run.assessment, self._run.estimate, self._run.context.title)
+        Parameters
+        ----------
+        unit
+            The units in which to show some quantities, as in ``{"P": "bar", "T": "degC"}``.
+        ax
+            Matplotlib axes of your own in which to draw the first panel, or a list of them for the first few. Panels
+            are counted from left to right and row by row, and None in the list passes over one.
+        compare
+            Up to four other results, whose models are drawn as broken lines through this result's data. The keys of a
+            dictionary name them in the legend. Bands and deviations are those of this result alone.
+
+        Returns
+        -------
+        Figure
+            The Matplotlib figure: a new one, or that of `ax`.
+
+        Examples
+        --------
+        >>> import regress
+        >>> problem = regress.load("fits/methane-co2-kij.toml")
+        >>> result = problem.fit(confidence="covariance")
+        >>> figure = result.plot(unit={"P": "bar"}, compare={"starting values": problem.evaluate()})
+        >>> figure.axes[0].get_ylabel()
+        'P / bar'
+        """
+        from regress.runs.plotting import plot_run
+
+        if isinstance(compare, Mapping):
+            names = [str(name) for name in compare]
+            compare = list(compare.values())
+        else:
+            names = None
+        if not isinstance(compare, Sequence) or not all(isinstance(other, Result) for other in compare):
+            raise InputError("compare takes a list of results, or a dictionary of them by name")
+        return plot_run(self._run, [other._run for other in compare], names, unit or {}, ax)
 
     def plot_confidence(self) -> "Figure":
         """Draw each parameter and each pair by every confidence method used so far, and return the figure."""

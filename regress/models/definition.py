@@ -72,7 +72,7 @@ class Definition:
         Whether it can solve for an inhomogeneous fluid by classical density functional theory. It is then a
         `regress.adapters.package.Package` with a method ``tension(state, p)``.
     comparison_figures
-        For a model that adds figures of its own to those of a fit: a function from the fit's assessment and estimate
+        For a model that adds figures of its own to those of a fit: a function from the `DrawnFit` and the `AxisUnits`
         to a list of `regress.report.strip.Strip`.
     """
 

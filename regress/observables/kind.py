@@ -49,12 +49,10 @@ class Kind(TableKind):
         ``cautions(model, conditions)`` yields a mask of points and a sentence on what is doubtful about them, such as
         a correlation that is used outside its range.
     figure
-        ``figure(subfigure, strip)`` draws a `regress.report.strip.Strip` of such rows. By default, each quantity is
-        drawn beside its deviations.
+        ``figure(plotted)`` turns a `regress.report.strip.Plotted` of such rows into a list of `Strip`. Most kinds need
+        none: by default, each quantity is drawn along its curves, with the model's from the `Property` of its plan.
     diagram
         The name of the phase diagram on which a binary's rows are drawn. Kinds that name the same one share it.
-    curves_split_by
-        The symbols of the conditions by which a report divides a dataset into curves, if it does not see them itself.
     """
 
     plan: Plan | None = None
@@ -62,6 +60,5 @@ class Kind(TableKind):
     needs: str | None = None
     check_rows: RowCheck | None = None
     cautions: Cautions | None = None
-    figure: Callable[[Any, Any], None] | None = None
+    figure: Callable[[Any], Sequence[Any]] | None = None
     diagram: str | None = None
-    curves_split_by: Sequence[str] = ()

@@ -6,13 +6,49 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
 from regress.data import columns, units
 from regress.data.csv_export import file_unit
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 
 MEGAPASCAL = 1e6  # Pa
-DEFAULT_UNITS = {"Pa": "MPa"}
+KILOPASCAL = 1e3  # Pa
+
+CUSTOMARY_UNITS = {
+    "N/m": ("mN/m", 1e3),
+    "m3/s": ("L/min", 6e4),
+    "mol/s": ("mmol/s", 1e3),
+    "mol/m2/s": ("mmol/(m2 s)", 1e3),
+}
+"""By SI unit, the unit that is shown unless another is chosen, and the factor from SI."""
+
+TITLES = {
+    "rho": "ρ",
+    "rho_liquid": "liquid density",
+    "rho_vapor": "vapour density",
+    "rhoc": "critical density",
+    "hE": "hᴱ",
+    "sigma": "σ",
+    "phi": "osmotic coefficient",
+    "gamma": "γ±",
+    "gamma_inf": "γ∞",
+    "f": "fugacity ratio",
+    "y_dry": "dry-gas y",
+    "dropout_tot": "liquid / total volume",
+    "dropout_sat": "liquid / saturated volume",
+    "V_rel": "relative volume",
+}
+"""What an axis calls a quantity whose symbol is not the one that papers print."""
+
+NEVER_LOGARITHMIC = ("T", "hE", "sigma", "dropout_tot", "dropout_sat")  # They fall to zero, or hardly vary by ratio.
+LONGEST_MEANING = 30  # characters; a quantity with a longer description goes by its symbol
+
+# How far the label of a curve may be from the median of its rows. These were chosen by eye.
+ROUNDING_OF_T = 0.1  # K
+RELATIVE_ROUNDING = 0.001
+ZERO_CELSIUS = 273.15  # K
 
 
 @dataclass(frozen=True)
@@ -35,12 +71,29 @@ class Scale:
     offset: float = 0.0
 
     @property
+    def title(self) -> str:
+        """The quantity as a paper would print it, such as ``ρ`` or ``x(methane)``."""
+        symbol, component = columns.split(self.name)
+        title = TITLES.get(symbol, symbol)
+        if symbol not in TITLES and "_" in symbol and symbol in columns.QUANTITIES:
+            meaning = columns.QUANTITIES[symbol].meaning
+            title = meaning if len(meaning) <= LONGEST_MEANING else symbol
+        if self.name == "m":
+            title = "molality"
+        return title if component is None else f"{title}({component})"
+
+    @property
     def label(self) -> str:
-        """The label of an axis, such as ``P / MPa`` or ``rho / (kg/m3)``."""
+        """The label of an axis, such as ``P / MPa`` or ``ρ / (kg/m³)``."""
         if not self.unit:
-            return self.name
-        unit = f"({self.unit})" if "/" in self.unit else self.unit
-        return f"{self.name} / {unit}"
+            return self.title
+        unit = re.sub(r"(?<=m)[23]\b", lambda power: "²" if power[0] == "2" else "³", self.unit)
+        return f"{self.title} / ({unit})" if "/" in unit else f"{self.title} / {unit}"
+
+    @property
+    def may_be_logarithmic(self) -> bool:
+        """Whether values that are decades apart call for a logarithmic axis."""
+        return columns.split(self.name)[0] not in NEVER_LOGARITHMIC
 
     def shown(self, si: Any) -> Any:
         """Convert a number or an array from SI to the unit that is shown."""
@@ -50,10 +103,29 @@ class Scale:
         """Write an SI value in the unit that is shown, followed by that unit, to so many significant digits."""
         return f"{self.shown(si):.{digits}g} {self.unit}".strip()
 
+    def level_text(self, si: np.ndarray) -> str:
+        """Write the nominal value of a condition that was held, from its SI values in the rows, as in ``298.15 K``.
+
+        It is the roundest number that agrees with them: a whole number of degrees, on either scale, or else one with
+        no more digits than their scatter allows.
+        """
+        middle = float(np.median(si))
+        shown = self.shown(middle)
+        scatter = np.ptp(si) / 2
+        if self.name == "T":
+            whole_degrees = [round(shown), self.shown(round(middle - ZERO_CELSIUS) + ZERO_CELSIUS)]
+            candidates = [min(whole_degrees, key=lambda each: abs(each - shown)), round(shown, 1)]
+            tolerance = ROUNDING_OF_T
+        else:
+            candidates = [float(f"{shown:.{digits}g}") for digits in range(1, 5)]
+            tolerance = max(RELATIVE_ROUNDING * abs(middle), scatter)
+        value = next((each for each in candidates if abs(each - shown) <= tolerance * self.factor), candidates[-1])
+        return f"{value:g} {self.unit}".strip()
+
 
 @dataclass(frozen=True)
 class AxisUnits:
-    """The choice of a unit for every quantity. By default, pressures are in MPa and all else is in SI.
+    """The choice of a unit for every quantity. By default they are SI or `CUSTOMARY_UNITS`, and kPa or MPa.
 
     Attributes
     ----------
@@ -61,7 +133,7 @@ class AxisUnits:
         The unit to show, by the SI unit that it replaces. One choice thus serves P, p[…] and Pc alike.
     """
 
-    chosen: Mapping[str, str] = field(default_factory=DEFAULT_UNITS.copy)
+    chosen: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_files(cls, datasets: Iterable[Dataset], asked: Mapping[str, str]) -> Self:
@@ -79,7 +151,7 @@ class AxisUnits:
         InputError
             If a unit does not suit its quantity.
         """
-        chosen = DEFAULT_UNITS | _commonest_units(datasets)
+        chosen = _commonest_units(datasets)
         for name, unit in asked.items():
             with located("units"):
                 si_unit = columns.si_unit(name)
@@ -89,15 +161,23 @@ class AxisUnits:
             chosen[si_unit] = unit
         return cls(chosen)
 
-    def of(self, name: str) -> Scale:
-        """Return the scale of the quantity with this label. An unknown quantity is shown as a pure number."""
+    def of(self, name: str, values: np.ndarray | None = None) -> Scale:
+        """Return the scale of the quantity with this label. An unknown quantity is shown as a pure number.
+
+        Unless a unit of pressure was chosen, it is kPa if all the SI `values` to be shown are below 1 MPa, or else MPa.
+        """
         symbol, _ = columns.split(name)
         si_unit = columns.si_unit(name) if symbol in columns.QUANTITIES else ""
-        unit = self.chosen.get(si_unit, si_unit)
         if not si_unit:
             return Scale(name)
-        if unit == "MPa":  # The usual case need not load the library of units.
-            return Scale(name, unit, 1 / MEGAPASCAL)
+        unit = self.chosen.get(si_unit)
+        # The usual cases need not load the library of units.
+        if unit is None and si_unit == "Pa":
+            unit = "MPa" if values is None or (values >= MEGAPASCAL).any() else "kPa"
+        if unit in ("kPa", "MPa"):
+            return Scale(name, unit, 1 / (KILOPASCAL if unit == "kPa" else MEGAPASCAL))
+        if unit is None:
+            return Scale(name, *CUSTOMARY_UNITS.get(si_unit, (si_unit, 1.0)))
         factor_to_si, offset_to_si = units.conversion(name, unit)
         return Scale(name, _with_degree_sign(unit), 1 / factor_to_si, -offset_to_si / factor_to_si)
 

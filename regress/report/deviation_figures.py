@@ -3,7 +3,6 @@
 Each dataset keeps one marker shape and one colour throughout. Predicted datasets have open markers.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,11 @@ from matplotlib.figure import Figure
 
 from regress.fitting.assessment import Assessment, Comparison
 from regress.report.axis_units import AxisUnits
+from regress.report.deviation_panel import deviations_of
 from regress.report.figures import COLOURS, SHAPES, new_figure, plain, spans_decades
 from regress.report.labels import dataset_label, symbol_of
 
 FEWEST_TEMPERATURES = 4  # With fewer distinct whole kelvins, deviations are plotted against the measured value.
-
-
-def by_symbol(entries: Comparison) -> dict[str, Comparison]:
-    """Divide entries by the symbol of their quantity, so that the fractions of all components stay together."""
-    symbols = _symbols(entries)
-    return {str(symbol): entries[symbols == symbol] for symbol in dict.fromkeys(symbols)}
 
 
 def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, units: AxisUnits) -> Figure:
@@ -40,15 +34,17 @@ def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, unit
     units
         The units of the axes.
     """
-    scale = units.of(symbol)
+    labels = set(entries.label)
+    scale = units.of(labels.pop() if len(labels) == 1 else symbol, entries.measured)
+    in_own_terms = deviations_of(entries, units)
     T = _temperatures(assessment, entries)
     temperature_varies = len(set(T.round())) >= FEWEST_TEMPERATURES
     if symbol != "T" and np.isfinite(T).all() and (temperature_varies or np.ptp(entries.measured) == 0):
-        abscissa = units.of("T")
-        positions = abscissa.shown(T)
+        abscissa = units.of("T").label
+        positions = units.of("T").shown(T)
     else:
-        abscissa = replace(scale, name=f"measured {symbol}")
-        positions = abscissa.shown(entries.measured)
+        abscissa = f"measured {scale.label}"
+        positions = scale.shown(entries.measured)
 
     numbers = list(dict.fromkeys(entries.group.tolist()))
     legend_lines = (len(numbers) + 1) // 2
@@ -60,19 +56,19 @@ def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, unit
         in_group = entries.group == number
         style = _marker_style(assessment, number)
         parity.plot(measured[in_group], calculated[in_group], label=_dataset_name(assessment, number), **style)
-        deviations.plot(positions[in_group], entries.deviation[in_group], **style)
+        deviations.plot(positions[in_group], in_own_terms.values[in_group], **style)
 
     all_values = np.concatenate([measured, calculated])
-    if spans_decades(all_values):
+    if spans_decades(all_values) and scale.may_be_logarithmic:
         parity.set(xscale="log", yscale="log")
     diagonal = [all_values.min(), all_values.max()]
     parity.plot(diagonal, diagonal, c="0.3", lw=0.6, zorder=1)
     parity.set(xlabel=f"measured {scale.label}", ylabel=f"calculated {scale.label}")
 
-    if spans_decades(positions):
+    if spans_decades(positions) and scale.may_be_logarithmic:
         deviations.set_xscale("log")
     deviations.axhline(0, c="0.3", lw=0.6, zorder=1)
-    deviations.set(xlabel=abscissa.label, ylabel=f"deviation in {symbol} / %")
+    deviations.set(xlabel=abscissa, ylabel=in_own_terms.label)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     return figure
 

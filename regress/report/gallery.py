@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,17 +15,18 @@ from matplotlib.ticker import MaxNLocator
 
 from regress.confidence.estimate import Estimate
 from regress.fitting.assessment import Assessment
-from regress.observables.plan import Group
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_figure import confidence_figure
-from regress.report.curve_figures import curve_figure, panels_of
-from regress.report.deviation_figures import by_symbol, parity_figure, residual_figure
-from regress.report.figures import COLOURS, new_figure, plain
-from regress.report.phase_diagram import PhaseDiagram, makes_phase_diagram
+from regress.report.deviation_figures import parity_figure, residual_figure
+from regress.report.deviation_panel import by_symbol, of_one_component
+from regress.report.figures import COLOURS, new_figure
+from regress.report.fit_figure import STRIP_HEIGHT, draw_strip, strips_of
+from regress.report.model_curves import DrawnFit
 
 FORMATS = ("png", "svg", "pdf")
 PRINT_DPI = 200
 WIDEST_FIGURE = 10.0  # inches; the lettering of a wider figure would shrink with it on the page
+NARROW_FIGURE = 8.0  # inches, for a single panel with its legend
 MOST_IN_CORNER_PLOT = 6  # parameters
 MOST_VECTOR_POINTS = 400  # More are drawn as pixels, since a cloud of samples would take megabytes as vectors.
 
@@ -92,37 +94,29 @@ def pictures(assessment: Assessment, estimates: Sequence[Estimate], units: AxisU
 
 
 def _model_pictures(assessment: Assessment, estimate: Estimate | None, units: AxisUnits) -> Iterator[Picture]:
-    """Yield a phase diagram for each binary that has one, and then the curves of all other datasets."""
-    groups_by_diagram: dict[tuple[tuple[str, ...], str | None], list[Group]] = {}
-    other_numbers = []
-    for number, group in enumerate(assessment.problem.groups):
-        if makes_phase_diagram(group):
-            groups_by_diagram.setdefault((group.components, group.kind.diagram), []).append(group)
-        elif group.tasks:
-            other_numbers.append(number)
-
+    """Yield the strips of the fit's figure, without their deviations."""
     with_band = "" if estimate is None else ", with the 95 % band of the fitted parameters"
-    for number, groups in enumerate(groups_by_diagram.values(), start=1):
-        diagram = PhaseDiagram(assessment, estimate, groups, units)
-        mixture = " + ".join(diagram.components)
-        figure = new_figure(9 if len(diagram.panels) > 1 else 7.5, 4.4)
-        diagram.draw(list(figure.subplots(1, len(diagram.panels), squeeze=False).flat))
-        figure.suptitle(plain(mixture), fontsize="medium")
-        caption = f"Phases of {mixture}. Points are measured; lines are the model{with_band}."
-        yield Picture("model", f"phase-diagram-{number}", caption, figure)
-    for number, panels in enumerate(panels_of(assessment, other_numbers, units), start=1):
-        caption = f"Points are measured; lines and dashes are the model at each row's conditions{with_band}."
-        yield Picture("model", f"curves-{number}", caption, curve_figure(panels, assessment.values, estimate, units))
+    counts: Counter[str] = Counter()
+    for strip in strips_of([DrawnFit(assessment, estimate)], units):
+        width = WIDEST_FIGURE if len(strip.values) > 1 else NARROW_FIGURE
+        figure = new_figure(width, STRIP_HEIGHT)
+        draw_strip(figure, replace(strip, deviations=()), width)
+        counts[strip.name] += 1
+        caption = strip.caption or f"Points are measured; lines are the model{with_band}."
+        yield Picture("model", f"{strip.name}-{counts[strip.name]}", f"{strip.title}. {caption}", figure)
 
 
 def _deviation_pictures(assessment: Assessment, units: AxisUnits) -> Iterator[Picture]:
     """Yield a parity plot for each quantity with more than one solved value, and then the residual plot."""
     solved = assessment.comparison[assessment.comparison.solved]
-    quantities = {symbol: entries for symbol, entries in by_symbol(solved).items() if len(entries) > 1}
+    quantities = {symbol: solved[mask] for symbol, mask in by_symbol(solved).items() if mask.sum() > 1}
     for number, (symbol, entries) in enumerate(quantities.items(), start=1):
         caption = f"Parity and deviations of {symbol}, for the solved rows."
-        if symbol in ("x", "y") and len(set(entries.label)) > 1:
-            caption += " Each row shows its minor component."
+        mixtures = {assessment.problem.groups[group].components for group in entries.group}
+        if len(mixtures) == 1:
+            entries = of_one_component(entries, mixtures.pop())
+        elif symbol in ("x", "y"):
+            caption += " A binary's row shows its minor component."
         figure = parity_figure(assessment, entries, symbol, units)
         yield Picture("deviations", f"parity-{number}-{symbol}", caption, figure)
     caption = "Residuals by source, with the mean of each as a bar. The grey band is ±2; crosses are unsolved rows."

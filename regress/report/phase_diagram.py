@@ -1,33 +1,42 @@
-"""Draws the P-x-y or T-x-y diagram of a binary: the measured points, the model's curves, and their 95 % bands.
+"""Draws the phase diagrams of a binary: P-x-y for its isotherms, T-x-y for its isobars, and x-y at low pressure.
 
-The rows are grouped into isotherms or isobars, and `regress.report.phase_curves` calculates a curve for each.
+`regress.report.phase_rows` sorts the rows, and `regress.report.phase_curves` calculates a curve for each isotherm and
+isobar. Rows that lie on neither, such as those of isopleths, are drawn by `regress.report.property_strips`.
 """
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator
 
-from regress.confidence.estimate import Estimate
 from regress.equilibrium import properties
 from regress.equilibrium.aqueous_amounts import is_gas
-from regress.fitting.assessment import Assessment
+from regress.fitting.assessment import Comparison
 from regress.models.constants import WATER
 from regress.observables.kinds import TWO_LIQUIDS
 from regress.observables.plan import Group
-from regress.observables.rows import Rows
-from regress.report.axis_units import AxisUnits
-from regress.report.figures import SHAPES, ordered_colours
-from regress.report.grouping import RELATIVE_WIDTH, nearly_equal
-from regress.report.phase_curves import FittedBinary, PhaseCurve, band_outline, other_condition
+from regress.report.deviation_panel import by_symbol, draw_deviations, of_one_component
+from regress.report.figures import logarithmic, plain, spans_decades
+from regress.report.grouping import MOST_CURVES, even_parts
+from regress.report.model_curves import DrawnFit, ModelCurve
+from regress.report.phase_curves import BinaryCurves, band_outline, other_condition
+from regress.report.phase_rows import PhaseRows, sort_rows
+from regress.report.property_strips import property_strips
+from regress.report.series import points_of
+from regress.report.strip import Panel, Plotted, Strip
+from regress.report.styles import BAND_OPACITY, LINE_WIDTH, MARKER_SIZE, NEUTRAL, Styles, explain_fit
 
 # These were chosen by trial.
-MOST_CURVES = 10
 SPARINGLY_SOLUBLE = 0.05  # the median mole fraction of the liquid's minor component below which phases hardly mix
 HEADROOM = 1.4  # The pressure axis follows the curves up to this times the height that the points need.
+NEAR_THE_ORIGIN = 0.4  # A pressure axis that would start below this share of its top starts at zero.
+LOW_PRESSURE = 2e6  # Pa; up to here, distillation is the use of the data, and they get an x-y diagram too
+NEARLY_PURE_VAPOUR = 0.05  # If no vapour has more of its minor component, an x-y diagram would show nothing.
+LOGARITHMIC_FRACTIONS = 10  # the ratio of a trace's largest fraction in the vapour to its least, for a logarithmic axis
+LOGARITHMIC_PRESSURES = 30  # likewise, of the highest pressures of the hottest and the coldest isotherm
+FRACTION_MARGIN = 0.02  # beyond the pure components, so that their points are whole
 FEWEST_BAND_POINTS = 3
-GREY = (0.55, 0.55, 0.55, 1.0)  # for rows that lie on none of the curves
 
 
 def makes_phase_diagram(group: Group) -> bool:
@@ -37,182 +46,202 @@ def makes_phase_diagram(group: Group) -> bool:
     return all(task.property.on_phase_diagram for task in group.tasks)
 
 
+def phase_strips(plotted: Plotted) -> list[Strip]:
+    """Make the strips of a binary's isotherms, of its isobars, and of any other rows."""
+    isotherms, isobars = sort_rows(plotted.groups)
+    diagrams = [PhaseDiagram(plotted, "T", curves) for curves in even_parts(isotherms, MOST_CURVES)]
+    diagrams += [PhaseDiagram(plotted, "P", curves) for curves in even_parts(isobars, MOST_CURVES)]
+    entries = plotted.comparison
+    for diagram in diagrams:
+        entries = entries[diagram.rows.places_of(entries) < 0]
+    return [diagram.strip() for diagram in diagrams] + property_strips(plotted, points_of(plotted.groups, entries))
+
+
 class PhaseDiagram:
-    """The phase diagram of one binary, as isotherms, or as isobars if there are at most half as many of those.
+    """Some isotherms, or some isobars, of one binary.
 
     Parameters
     ----------
-    assessment
-        The fit, which has the model and the fitted values.
-    estimate
-        The uncertainty of the parameters, for the bands. None if nothing was fitted.
-    groups
-        The datasets to show. All have the same two components, and `makes_phase_diagram` holds for each.
-    units
-        The units of the axes.
+    plotted
+        The datasets and the fits.
+    held
+        The condition that is constant on a curve, ``"T"`` or ``"P"``.
+    measured
+        The rows of each curve, in rising order of that condition.
 
     Attributes
     ----------
     rows
-        The measured ``T`` and ``P`` of all the datasets in SI, with shape (rows,), and their ``x`` and ``y``, with
-        shape (2, rows). NaN marks what was not measured.
-    held, along
-        The condition that is constant on a curve, ``"T"`` or ``"P"``, and the one that varies along it.
-    clusters
-        The indices of the rows on each curve, in rising order of the held condition. If there are too many isotherms or
-        isobars, only those with the most rows get a curve.
-    colours
-        The RGBA colour of each curve.
-    panels
-        The phases that each panel shows: ``["xy"]``, or one of ``"x"`` and ``"y"`` to a panel if they hardly mix.
+        The rows of all the curves.
     """
 
-    def __init__(
-        self, assessment: Assessment, estimate: Estimate | None, groups: Sequence[Group], units: AxisUnits | None = None
-    ) -> None:
-        self.assessment = assessment
-        self.estimate = estimate
-        self.units = units or AxisUnits()
-        self.components = groups[0].components
-        self._two_liquids = groups[0].kind.diagram == TWO_LIQUIDS
-        tables = [Rows(group.dataset, self.components, ambient=self._two_liquids).values for group in groups]
-        self.rows = {symbol: np.hstack([table[symbol] for table in tables]) for symbol in ("T", "P", "x", "y")}
+    def __init__(self, plotted: Plotted, held: str, measured: Sequence[PhaseRows]) -> None:
+        self.rows = PhaseRows.join(measured)
+        self._plotted = plotted
+        self._held = held
+        self._along = other_condition(held)
+        self._measured = measured
+        self._scale = plotted.units.of(self._along, self.rows.column(self._along))
+        held_scale = plotted.units.of(held, self.rows.column(held))
+        self._curve_names = [held_scale.level_text(rows.column(held)) for rows in measured]
+        self._row_names = np.repeat(self._curve_names, [len(rows) for rows in measured])
+        self._styles = Styles(self._curve_names, plotted.groups, self.rows.group)
 
-        fitted_by_flash = all(task.property == properties.TIE_LINE for group in groups for task in group.tasks)
+        components = plotted.components
+        self._two_liquids = plotted.first.kind.diagram == TWO_LIQUIDS
+        tasks = [task for number in set(self.rows.group) for task in plotted.groups[number].tasks]
+        fitted_by_flash = all(task.property == properties.TIE_LINE for task in tasks)
         self._sparingly_soluble = fitted_by_flash and self._liquid_is_nearly_pure()
         # At high pressure a gas's solubility in water hardly changes, so curves in steps of x would stop short.
-        gas_in_water = fitted_by_flash and WATER in self.components and any(map(is_gas, self.components))
-        self._in_steps_of_pressure = self._sparingly_soluble or gas_in_water
+        gas_in_water = fitted_by_flash and WATER in components and any(map(is_gas, components))
+        self._by_tie_lines = self._sparingly_soluble or gas_in_water
 
-        isotherms = nearly_equal(self.rows["T"], RELATIVE_WIDTH["T"])
-        isobars = nearly_equal(self.rows["P"], RELATIVE_WIDTH["P"])
-        isobaric = 0 < 2 * len(isobars) <= len(isotherms) and not self._in_steps_of_pressure
-        self.held = "P" if isobaric else "T"
-        self.along = other_condition(self.held)
-        largest = sorted(isobars if isobaric else isotherms, key=len)[-MOST_CURVES:]
-        self.clusters = sorted(largest, key=self._level)
-        self.colours = ordered_colours(len(self.clusters))
-
-        self.panels = ["xy"]
+    def strip(self) -> Strip:
+        """Return the strip: the diagram, with a panel for each phase if they hardly mix, and the deviations."""
+        phases = [phase for phase in ("x", "y") if self._is_measured(phase)]
+        values: list[Panel] = []
         if self._sparingly_soluble:
-            self.panels = [phase for phase in ("x", "y") if self._is_measured(phase)]
+            values += [partial(self._draw_diagram, phase) for phase in phases]
+        elif np.isfinite(self.rows.column(self._along)).any():
+            values.append(partial(self._draw_diagram, "xy"))
+        is_distilled = not (self._two_liquids or self._by_tie_lines or (self.rows.P > LOW_PRESSURE).any())
+        y = self.rows.y[0][np.isfinite(self.rows.x[0])]
+        if not values or (is_distilled and (np.minimum(y, 1 - y) > NEARLY_PURE_VAPOUR).any()):
+            values.append(self._draw_x_y)
 
-    def colours_at(self, held: np.ndarray) -> np.ndarray:
-        """Return the colour of the curve on which each measured value of the held condition lies, with shape (n, 4)."""
-        colour_by_value = {}
-        for rows, colour in zip(self.clusters, self.colours, strict=True):
-            for value in self.rows[self.held][rows]:
-                colour_by_value[value] = colour
-        return np.array([colour_by_value.get(value, GREY) for value in held]).reshape(-1, 4)
-
-    def draw(self, panels: Sequence[Axes]) -> None:
-        """Calculate the curves and draw the diagram, in one pair of axes for each entry of `self.panels`."""
-        curves = [self._calculate(rows) for rows in self.clusters]
-        for axes, phases in zip(panels, self.panels, strict=True):
-            self._draw_panel(axes, phases, curves)
-        self._draw_legend(panels[-1])
+        entries = self._plotted.comparison
+        entries = of_one_component(entries[self.rows.places_of(entries) >= 0], self._plotted.components)
+        deviations = [partial(self._draw_deviations, entries[mask]) for mask in by_symbol(entries).values()]
+        return Strip(self._plotted.mixture, values, deviations, name="phase-diagram")
 
     def _is_measured(self, phase: str) -> bool:
         """Say whether any row has the composition of the phase ``"x"`` or ``"y"``."""
-        return bool(np.isfinite(self.rows[phase]).any())
+        return bool(np.isfinite(self.rows.column(phase)).any())
 
     def _liquid_is_nearly_pure(self) -> bool:
         """Say whether most measured liquids are nearly one component. It is assumed if none was measured."""
-        x = self.rows["x"][0]
+        x = self.rows.x[0]
         x = x[np.isfinite(x)]
         return not len(x) or bool(np.median(np.minimum(x, 1 - x)) < SPARINGLY_SOLUBLE)
 
-    def _level(self, rows: np.ndarray) -> float:
-        """Return the temperature or pressure of the curve through these rows, in SI."""
-        return float(np.median(self.rows[self.held][rows]))
+    @cached_property
+    def _curves(self) -> list[list[ModelCurve]]:
+        """For each fit, the calculated curve of each isotherm or isobar."""
+        return [[self._calculate(fit, rows) for rows in self._measured] for fit in self._plotted.fits]
 
-    def _calculate(self, rows: np.ndarray) -> PhaseCurve:
-        """Calculate the model's curve for the rows of one isotherm or isobar."""
-        binary = FittedBinary(self.assessment, self.components)
+    def _calculate(self, fit: DrawnFit, rows: PhaseRows) -> ModelCurve:
+        """Calculate one model's curve for the rows of one isotherm or isobar."""
+        binary = BinaryCurves(fit, self._plotted.components, self._held)
+        level = float(np.median(rows.column(self._held)))
         if self._two_liquids:
-            return binary.liquid_liquid_curve(self.held, self._level(rows), self.rows[self.along][rows])
-        if self._in_steps_of_pressure:
-            return binary.tie_line_curve(self._level(rows), self.rows["P"][rows])
-        return binary.bubble_curve(self.held, self._level(rows))
+            return binary.two_liquids(level, rows.column(self._along))
+        if self._by_tie_lines:
+            return binary.tie_lines(level, rows.column(self._along))
+        return binary.bubble_points(level)
 
-    def _draw_panel(self, axes: Axes, phases: str, curves: Sequence[PhaseCurve]) -> None:
-        """Draw the points, curves and bands of one phase, or of both."""
+    def _draw_diagram(self, phases: str, axes: Axes) -> None:
+        """Draw T or P against the composition of one phase, or of both. The points of y are open."""
         # The abscissa is the fraction of the first component, or of the minor one in a phase that is nearly pure.
         component = 0
-        if self._sparingly_soluble and np.nanmedian(self.rows[phases][0]) > 0.5:
+        if self._sparingly_soluble and np.nanmedian(self.rows.column(phases)[0]) > 0.5:
             component = 1
-        name = self.components[component]
+        name = self._plotted.components[component]
         fractions = [f"{phase}[{name}]" for phase in phases]
-        scale = self.units.of(self.along)
+        if phases == "y" and spans_decades(self.rows.y[component], LOGARITHMIC_FRACTIONS):
+            logarithmic(axes, "x")
+        highest = np.array([np.nanmax(rows.P, initial=0) for rows in self._measured])
+        if self._along == "P" and phases == "xy" and spans_decades(highest, LOGARITHMIC_PRESSURES):
+            logarithmic(axes, "y")
 
+        heights = self._scale.shown(self.rows.column(self._along))
         for phase in phases:
-            self._draw_points(axes, phase, component)
+            x = self.rows.column(phase)[component]
+            self._styles.draw_points(axes, x, heights, self._row_names, self.rows.group, filled=phase == "x")
         _, top_of_points = axes.get_ylim()
-        for curve, colour in zip(curves, self.colours, strict=True):
-            for fraction in fractions:
-                axes.plot(curve.values[fraction], scale.shown(curve.values[self.along]), c=colour, lw=0.8)
-        if self.along == "P":
-            _, top_of_curves = axes.get_ylim()
-            axes.set_ylim(0, min(top_of_curves, HEADROOM * top_of_points))
-        if phases == "y":
-            axes.set_xscale("log")
-            axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))  # More labels would overlap.
+        self._styles.explain(axes)
+        self._explain_phases(axes)
+        for fraction in fractions:
+            self._draw_curves(axes, fraction, self._along)
+        if self._along == "P" and axes.get_yscale() == "linear":
+            bottom, top_of_curves = axes.get_ylim()
+            top = min(top_of_curves, HEADROOM * top_of_points)
+            axes.set_ylim(0 if bottom < NEAR_THE_ORIGIN * top else bottom, top)
+        if axes.get_xscale() == "linear":
+            axes.set_xlim(*np.clip(axes.get_xlim(), -FRACTION_MARGIN, 1 + FRACTION_MARGIN))
+            axes.locator_params("x", nbins=6)
+        for fraction in fractions:
+            self._draw_bands(axes, fraction)
+        axes.set(xlabel=plain(f"{', '.join(phases)}({name})"), ylabel=self._scale.label)
 
+    def _draw_x_y(self, axes: Axes) -> None:
+        """Draw the vapour's composition against the liquid's. A curve crosses the diagonal at an azeotrope."""
+        name = self._plotted.components[0]
+        self._styles.draw_points(axes, self.rows.x[0], self.rows.y[0], self._row_names, self.rows.group)
+        self._styles.explain(axes)
+        self._draw_curves(axes, f"x[{name}]", f"y[{name}]")
+        axes.plot([0, 1], [0, 1], c="0.6", lw=0.6, zorder=1, label="y = x")
+        axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=plain(f"x({name})"), ylabel=plain(f"y({name})"))
+
+    def _explain_phases(self, axes: Axes) -> None:
+        """Add the legend's entries for filled and open points, if there are open ones."""
+        if not self._is_measured("y"):
+            return
+        second = "second liquid" if self._two_liquids else "vapour"
+        if self._is_measured("x"):
+            axes.plot([], [], "o", c=NEUTRAL, ms=MARKER_SIZE, label="liquid (filled)")
+        axes.plot([], [], "o", c=NEUTRAL, mfc="white", ms=MARKER_SIZE, label=f"{second} (open)")
+
+    def _draw_curves(self, axes: Axes, abscissa: str, ordinate: str) -> None:
+        """Draw one quantity against a mole fraction, along the curves of every fit."""
+        is_condition = ordinate == self._along
+        for fit, curves in zip(self._plotted.fits, self._curves, strict=True):
+            if all(np.isnan(curve[ordinate]).all() for curve in curves):
+                continue
+            for name, curve in zip(self._curve_names, curves, strict=True):
+                y = self._scale.shown(curve[ordinate]) if is_condition else curve[ordinate]
+                axes.plot(curve[abscissa], y, c=self._styles.colour(name), lw=LINE_WIDTH, ls=fit.line_style)
+            explain_fit(axes, fit, with_band=is_condition and fit.estimate is not None)
+
+    def _draw_bands(self, axes: Axes, fraction: str) -> None:
+        """Shade the first fit's 95 % band about each unbroken stretch of one phase's curves, if anything was fitted."""
+        fit = self._plotted.fits[0]
+        if fit.estimate is None:
+            return
         # The bands are measured against the limits of the axes, so these must be final.
         axes.autoscale_view()
         axes.set_autoscale_on(False)
-        for curve, colour in zip(curves, self.colours, strict=True):
-            for fraction in fractions:
-                self._draw_band(axes, curve, fraction, colour)
-        axes.set(xlabel=f"{', '.join(phases)} ({name})", ylabel=scale.label)
+        for name, curve in zip(self._curve_names, self._curves[0], strict=True):
+            for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along])):
+                if stretch.stop - stretch.start < FEWEST_BAND_POINTS:
+                    continue
+                x = curve[fraction][stretch]
+                y = self._scale.shown(curve[self._along][stretch])
+                x_gradients = curve.gradients[fraction][:, stretch]
+                y_gradients = curve.gradients[self._along][:, stretch] * self._scale.factor
+                width = _panel_length(x, axes.get_xlim(), axes.get_xscale())
+                height = _panel_length(y, axes.get_ylim(), axes.get_yscale())
+                gradients = np.array([x_gradients, y_gradients])
+                outline = band_outline(np.array([x, y]), gradients, np.array([width, height]), fit)
+                axes.fill(*outline, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0)
 
-    def _draw_points(self, axes: Axes, phase: str, component: int) -> None:
-        """Draw the measured points of one phase: filled for x, and open for y. Each curve has a shape of its own."""
-        fractions = self.rows[phase][component]
-        heights = self.units.of(self.along).shown(self.rows[self.along])
-        on_no_curve = np.ones(len(heights), bool)
-        for rows in self.clusters:
-            on_no_curve[rows] = False
-        for rows, colour, shape in [*zip(self.clusters, self.colours, SHAPES, strict=False), (on_no_curve, GREY, ".")]:
-            fill = colour if phase == "x" else "white"
-            axes.plot(fractions[rows], heights[rows], shape, ms=4.3, mec=colour, mfc=fill, zorder=3)
+    def _draw_deviations(self, entries: Comparison, axes: Axes) -> None:
+        """Draw the deviations of one quantity against the composition, or against T or P if both are given."""
+        places = self.rows.places_of(entries)
+        rows = self.rows[places]
+        x = np.where(np.isfinite(rows.x[0]), rows.x[0], rows.y[0])
+        phases = "x" if self._is_measured("x") else "y"
+        if self._is_measured("x") and np.isnan(self.rows.x[0]).any():
+            phases = "x, or y of a dew point "
+        label = f"{phases}({self._plotted.components[0]})"
+        if self._two_liquids or self._by_tie_lines:
+            x = self._scale.shown(rows.column(self._along))
+            label = self._scale.label
+        draw_deviations(axes, entries, x, self._row_names[places], self._styles, self._plotted.units)
+        axes.set_xlabel(plain(label))
 
-    def _draw_band(self, axes: Axes, curve: PhaseCurve, fraction: str, colour: np.ndarray) -> None:
-        """Shade the 95 % band about each unbroken stretch of one phase's curve, if anything was fitted."""
-        if self.estimate is None:
-            return
-        scale = self.units.of(self.along)
-        for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(curve.values[self.along])):
-            if stretch.stop - stretch.start < FEWEST_BAND_POINTS:
-                continue
-            x = curve.values[fraction][stretch]
-            y = scale.shown(curve.values[self.along][stretch])
-            x_gradients = curve.gradients[fraction][:, stretch]
-            y_gradients = curve.gradients[self.along][:, stretch] * scale.factor
 
-            if axes.get_xscale() == "log":
-                width = x * np.ptp(np.log(axes.get_xlim()))
-            else:
-                width = np.full(len(x), np.ptp(axes.get_xlim()))
-            height = np.full(len(y), np.ptp(axes.get_ylim()))
-            outline = band_outline(
-                np.array([x, y]),
-                np.array([x_gradients, y_gradients]),
-                np.array([width, height]),
-                self.estimate,
-                self.assessment.values,
-            )
-            axes.fill(*outline, color=colour, alpha=0.35, lw=0)
-
-    def _draw_legend(self, axes: Axes) -> None:
-        """Draw the legend beside a panel, with the highest temperature or pressure at the top."""
-        scale = self.units.of(self.held)
-        for rows, colour, shape in reversed(list(zip(self.clusters, self.colours, SHAPES, strict=False))):
-            axes.plot([], [], c=colour, marker=shape, ms=4.3, lw=0.8, label=scale.text(self._level(rows)))
-        if self._is_measured("x"):
-            axes.plot([], [], "o", c="0.3", mfc="0.3", ms=4, label="liquid")
-        if self._is_measured("y"):
-            axes.plot([], [], "o", c="0.3", mfc="white", ms=4, label="second liquid" if self._two_liquids else "vapour")
-        if self.estimate is not None:
-            axes.fill([], [], color="0.3", alpha=0.35, lw=0, label="95 % band")
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+def _panel_length(values: np.ndarray, limits: tuple[float, float], scale: str) -> np.ndarray:
+    """Return the length of an axis in its own unit at some values. On a logarithmic axis it grows with them."""
+    if scale == "log":
+        return values * np.ptp(np.log(limits))
+    return np.full(len(values), np.ptp(limits))

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from matplotlib.collections import PathCollection
 from peers import teqp_bubble, teqp_cubic, teqp_isotherm, teqp_pressure
 from scipy.optimize import least_squares
 from support import DEMO, KIJ, METHANE_ETHANE, binary, methane_ethane, select_table, solved, write_table
@@ -177,8 +176,7 @@ def test_a_ternary_is_flashed_at_the_middle_of_its_tie_line():
     deviations = []
     for axes in result.plot().axes:
         if axes.get_ylabel().startswith("deviation"):
-            (points,) = (each for each in axes.collections if isinstance(each, PathCollection))
-            deviations += points.get_offsets()[:, 1].tolist()
+            deviations += [y for line in axes.lines if line.get_linestyle() == "None" for y in line.get_ydata()]
     assert len(deviations) == len(result.points)
     np.testing.assert_allclose(deviations, 0, atol=1e-3)
 

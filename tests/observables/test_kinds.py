@@ -65,7 +65,8 @@ def test_all_kinds_in_one_fit_give_back_the_parameters():
     result = regress.fit(start, data, list(TRUTH))
     assert result.converged
     assert result.parameters["value"].to_dict() == pytest.approx(TRUTH, rel=1e-4)
-    assert len(result.plot().subfigs) == len(tables)
+    explained = {text.get_text() for strip in result.plot().subfigs for text in strip.legends[0].get_texts()}
+    assert set(result.datasets.index) <= explained
 
 
 def test_a_liquid_split_is_fitted_from_an_ideal_mixture():

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
-from support import KIJ
+from matplotlib.figure import Figure
+from report.drawn import curves, farthest_from_curves, in_order, in_view, legend, markers
+from support import KIJ, select_table
 
 import regress
 
@@ -17,42 +19,6 @@ def evaluated(model, dataset, settings=None, **ranges):
     return result, group.dataset
 
 
-def in_order(points):
-    points = np.asarray(points, float)
-    points = points[np.isfinite(points).all(axis=1)]
-    return points[np.lexsort(points.T)]
-
-
-def markers(axes):
-    """Return the points that are drawn without a line, with shape (points, 2)."""
-    return in_order(np.vstack([line.get_xydata() for line in axes.lines if line.get_linestyle() == "None"]))
-
-
-def curves(axes):
-    return [line.get_xydata() for line in axes.lines if line.get_linestyle() == "-" and len(line.get_xdata()) > 2]
-
-
-def in_view(axes, points):
-    left, right = axes.get_xlim()
-    bottom, top = axes.get_ylim()
-    x, y = points.T
-    return ((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).all()
-
-
-def farthest_from_curves(axes, points):
-    """Return the largest distance of a point from its nearest curve, as a share of the panel's size."""
-    to_panel = (axes.transScale + axes.transLimits).transform
-    lines = [to_panel(curve) for curve in curves(axes)]
-    shares = np.linspace(0, 1, 20)[:, None, None]
-    dense = np.vstack([(line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, 2) for line in lines])
-    distances = np.linalg.norm(to_panel(points)[:, None] - dense, axis=2)
-    return np.nanmin(distances, axis=1).max()
-
-
-def legend(axes):
-    return [text.get_text() for text in axes.get_legend().get_texts()]
-
-
 def test_an_isotherm_passes_near_its_points_only_with_a_good_kij(workspace):
     distances = {}
     for kij in (0.1, 0.0):
@@ -64,9 +30,9 @@ def test_an_isotherm_passes_near_its_points_only_with_a_good_kij(workspace):
         assert len(measured) > 5
         assert markers(diagram) == pytest.approx(measured)
         assert in_view(diagram, measured)
-        assert (diagram.get_xlabel(), diagram.get_ylabel()) == ("x, y (methane)", "P / MPa")
-        assert diagram.get_title(loc="left") == "methane + carbon dioxide"
-        assert legend(diagram)[0] == f"{np.median(rows.values['T']):.4g} K"
+        assert (diagram.get_xlabel(), diagram.get_ylabel()) == ("x, y(methane)", "P / MPa")
+        assert diagram.figure.get_suptitle() == "methane + carbon dioxide"
+        assert legend(diagram)[0] == "243.15 K"
         assert not diagram.patches  # An evaluation has no band.
         distances[kij] = farthest_from_curves(diagram, measured)
     assert distances[0.1] < 0.04 < 0.1 < distances[0.0]
@@ -87,20 +53,73 @@ def test_the_drawn_curve_and_deviations_are_those_of_the_model(workspace):
 
     measured = rows.values["P"]
     calculated = np.array(list(map(bubble_pressure, rows.values["T"], rows.fraction("x", "methane"))))
-    expected = np.column_stack([measured / MPA, 100 * (calculated / measured - 1)])
-    assert in_order(deviations.collections[0].get_offsets()) == pytest.approx(in_order(expected), abs=1e-5)
-    assert (deviations.get_xlabel(), deviations.get_ylabel()) == ("P / MPa", "deviation in P / %")
-    assert legend(deviations) == ["methane-co2_souza2020"]
+    expected = np.column_stack([rows.fraction("x", "methane"), 100 * (calculated / measured - 1)])
+    assert markers(deviations) == pytest.approx(in_order(expected), abs=1e-5)
+    assert (deviations.get_xlabel(), deviations.get_ylabel()) == ("x(methane)", "deviation in P / %")
+    assert legend(deviations)[:2] == ["243.15 K", "methane-co2_souza2020"]
 
 
-def test_isobaric_rows_make_a_temperature_diagram(workspace):
-    values = {"A[ethanol,water]": -30.0, "A[water,ethanol]": 650.0}
-    result, rows = evaluated(regress.model("nrtl", ["ethanol", "water"], values), "ethanol-water_kamihama2012")
-    diagram = result.plot().axes[0]
+def nrtl(scale=1.0):
+    return regress.model("nrtl", ["ethanol", "water"], {"A[ethanol,water]": -30.0, "A[water,ethanol]": 650.0 * scale})
+
+
+def test_isobaric_rows_make_a_temperature_diagram_and_an_x_y_diagram(workspace):
+    result, rows = evaluated(nrtl(), "ethanol-water_kamihama2012", {"residual": "bubble-temperature"})
+    diagram, x_y, in_T, in_y = result.plot().axes
     assert diagram.get_ylabel() == "T / K"
-    assert legend(diagram) == ["0.1013 MPa", "liquid", "vapour"]
+    explained = ["y = x", "liquid (filled)", "vapour (open)", "model", "standard uncertainty"]
+    assert legend(diagram) == ["101.3 kPa", "ethanol-water_kamihama2012", *explained]
     assert set(markers(diagram)[:, 1]) == set(rows.values["T"])
     assert farthest_from_curves(diagram, markers(diagram)) < 0.04
+
+    x = rows.fraction("x", "ethanol")
+    y = rows.fraction("y", "ethanol")
+    assert markers(x_y) == pytest.approx(in_order(np.column_stack([x, y])))
+    assert farthest_from_curves(x_y, markers(x_y)) < 0.02
+
+    # The deviations are in kelvin, and in the fraction of one component on both sides of y = 0.5.
+    states = [nrtl().calc("bubble-temperature", P=101300, x=[each, 1 - each]) for each in x]
+    misses_in_T = np.array([state["T"] for state in states]) - rows.values["T"]
+    misses_in_y = np.array([state["y"][0] for state in states]) - y
+    assert (in_T.get_ylabel(), in_y.get_ylabel()) == ("deviation in\nT / K", "deviation in\ny(ethanol)")
+    assert markers(in_T) == pytest.approx(in_order(np.column_stack([x, misses_in_T])), abs=1e-5)
+    assert markers(in_y) == pytest.approx(in_order(np.column_stack([x, misses_in_y])), abs=1e-6)
+
+
+def test_four_isobars_and_an_isotherm_of_one_table_are_drawn_as_such(workspace):
+    """The rows are synthetic."""
+    x = np.linspace(0.02, 0.95, 14)
+    states = [nrtl().calc("bubble-pressure", T=323.15, x=[each, 1 - each]) for each in x]
+    for P in (13150, 19700, 32860, 101325):
+        states += [nrtl().calc("bubble-temperature", P=P, x=[each, 1 - each]) for each in x]
+    columns = {"T [K]": [each["T"] for each in states], "P [Pa]": [each["P"] for each in states]}
+    rows = select_table("mixed", "vle", ["ethanol", "water"], columns | {"x[ethanol]": np.tile(x, 5)})
+    isothermal, _, isobaric, _ = regress.evaluate(nrtl(), rows).plot().axes
+    assert (isothermal.get_ylabel(), legend(isothermal)[:2]) == ("P / kPa", ["323.15 K", "mixed"])
+    assert legend(isobaric)[:5] == ["13.15 kPa", "19.7 kPa", "32.86 kPa", "101.3 kPa", "mixed"]
+    assert len(markers(isothermal)) + len(markers(isobaric)) == len(states)
+    assert farthest_from_curves(isobaric, markers(isobaric)) < 0.005
+
+
+def test_every_one_of_many_isotherms_has_its_curve_and_its_entry(workspace):
+    """The rows are synthetic."""
+    temperatures = np.arange(300.0, 360.0, 5)
+    T = np.repeat(temperatures, 5)
+    x = np.tile([0.1, 0.2, 0.4, 0.6, 0.8], len(temperatures))
+    P = [nrtl().calc("bubble-pressure", T=each, x=[share, 1 - share])["P"] for each, share in zip(T, x, strict=True)]
+    rows = select_table("many", "vle", ["ethanol", "water"], {"T [K]": T, "P [Pa]": P, "x[ethanol]": x})
+    diagrams = regress.evaluate(nrtl(), rows).plot().axes[::2]
+    assert [name for axes in diagrams for name in legend(axes) if " K" in name] == [f"{t:g} K" for t in temperatures]
+    assert all(farthest_from_curves(axes, markers(axes)) < 0.005 for axes in diagrams)
+
+
+def test_the_curves_of_two_liquids_do_not_cross_over(workspace):
+    """The solver exchanges its two liquids near 350 K. The rows are synthetic."""
+    model = regress.model("nrtl", ["1-butanol", "water"], {"A[1-butanol,water]": 100.0, "A[water,1-butanol]": 1300.0})
+    columns = {"T [K]": [320, 340, 360], "x[1-butanol]": [0.016] * 3, "y[1-butanol]": [0.45, 0.42, 0.39]}
+    diagram = regress.evaluate(model, select_table("lle", "lle", model.components, columns)).plot().axes[0]
+    lean, rich = curves(diagram)
+    assert np.nanmax(lean[:, 0]) < 0.1 < np.nanmin(rich[:, 0])
 
 
 def test_a_solubility_is_drawn_as_the_fraction_of_the_gas(workspace):
@@ -109,21 +128,11 @@ def test_a_solubility_is_drawn_as_the_fraction_of_the_gas(workspace):
     result, rows = evaluated(model, "co2-water_wiebe1939", T=(320, 325), P=(0, "21 MPa"))
     diagram = result.plot().axes[0]
     measured = in_order(np.column_stack([rows.fraction("x", "carbon dioxide"), rows.values["P"] / MPA]))
-    assert (diagram.get_xlabel(), diagram.get_ylabel()) == ("x (carbon dioxide)", "P / MPa")
+    assert (diagram.get_xlabel(), diagram.get_ylabel()) == ("x(carbon dioxide)", "P / MPa")
     assert len(measured) > 4
     assert markers(diagram) == pytest.approx(measured)
     assert in_view(diagram, measured)
     assert farthest_from_curves(diagram, measured) < 0.1
-
-
-def test_rows_that_make_no_diagram_show_measured_and_calculated_values(workspace):
-    result, rows = evaluated(regress.model("peng-robinson", ["methane"]), "methane_reference-vapor-pressure")
-    panel, _deviations = result.plot().axes
-    measured, calculated = (np.asarray(points.get_offsets()) for points in panel.collections)
-    assert (panel.get_xlabel(), panel.get_ylabel()) == ("T / K", "P / MPa")
-    assert measured == pytest.approx(np.column_stack([rows.values["T"], rows.values["P"] / MPA]))
-    assert calculated == pytest.approx(measured, rel=0.04)
-    assert calculated != pytest.approx(measured, rel=1e-3)
 
 
 def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(workspace):
@@ -131,10 +140,10 @@ def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(
     model = regress.model("peng-robinson", METHANE_CO2)
     result = regress.fit(model, data, [KIJ], residual="bubble-pressure", quantities=["P"])
     diagram = result.plot().axes[0]
-    assert legend(diagram)[-1] == "95 % band"
+    assert "95 % band" in legend(diagram)
 
     # The outline goes out along one side of the bubble curve, and back along the other.
-    outline = diagram.patches[0].get_xy()[:-1]
+    outline = next(patch.get_xy()[:-1] for patch in diagram.patches if len(patch.get_xy()))
     T = np.median(result._run.assessment.problem.groups[0].dataset.values["T"])
     ends = result.to_dict()["parameters"][KIJ]["interval"]
     places_in_interval = []
@@ -142,3 +151,49 @@ def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(
         low, high = (model.with_values({KIJ: kij}).calc("bubble-pressure", T=T, x=[x, 1 - x])["P"] for kij in ends)
         places_in_interval.append((P * MPA - low) / (high - low))
     assert sorted(places_in_interval) == pytest.approx([0, 1], abs=0.03)
+
+
+def test_plot_takes_units(workspace):
+    result, rows = evaluated(nrtl(), "ethanol-water_kamihama2012", {"residual": "bubble-temperature"})
+    diagram, _, in_T, _ = result.plot(unit={"T": "degC", "P": "mmHg"}).axes
+    assert (diagram.get_ylabel(), legend(diagram)[0], in_T.get_ylabel()) == (
+        "T / °C",
+        "760 mmHg",
+        "deviation in\nT / K",
+    )
+    assert np.unique(markers(diagram)[:, 1]) == pytest.approx(np.unique(rows.values["T"]) - 273.15)
+    assert farthest_from_curves(diagram, markers(diagram)) < 0.04
+    with pytest.raises(regress.InputError, match="units"):
+        result.plot(unit={"P": "kg"})
+
+
+def test_plot_draws_in_the_axes_that_it_is_given(workspace):
+    result, _ = evaluated(nrtl(), "ethanol-water_kamihama2012")
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert result.plot(ax=left) is figure
+    result.plot(ax=[None, right])
+    assert figure.axes == [left, right]
+    assert (left.get_ylabel(), right.get_ylabel()) == ("T / K", "y(ethanol)")
+    assert "y = x" in legend(right)
+    with pytest.raises(regress.InputError, match="5 entries, but the figure of this result has 4 panels"):
+        result.plot(ax=[left] * 5)
+    with pytest.raises(regress.InputError, match="ax takes Matplotlib axes"):
+        result.plot(ax=figure)
+
+
+def test_another_fit_is_overlaid_whatever_the_order_of_its_components(workspace):
+    result, _ = evaluated(nrtl(), "ethanol-water_kamihama2012")
+    reverse = regress.model("nrtl", ["water", "ethanol"], {"A[ethanol,water]": -30.0, "A[water,ethanol]": 500.0})
+    other, _ = evaluated(reverse, "ethanol-water_kamihama2012")
+    diagram = result.plot(compare={"weaker": other}).axes[0]
+    assert {"nrtl", "weaker"} <= set(legend(diagram))
+    x, T = curves(diagram, "--")[0][20]
+    assert reverse.calc("bubble-temperature", P=101300, x=[1 - x, x])["T"] == pytest.approx(T, rel=1e-7)
+    assert {"nrtl (1)", "nrtl (2)"} <= set(legend(result.plot(compare=[other]).axes[0]))
+
+    unrelated, _ = evaluated(regress.model("peng-robinson", ["methane"]), "methane_reference-vapor-pressure")
+    with pytest.raises(regress.InputError, match="'peng-robinson' can calculate none of this result's rows"):
+        result.plot(compare=[unrelated])
+    with pytest.raises(regress.InputError, match="compare takes a list of results"):
+        result.plot(compare=other)

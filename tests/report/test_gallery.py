@@ -33,10 +33,12 @@ def test_figures_are_in_the_units_of_the_files_or_those_asked_for(workspace):
         "co2-mdea-solbraa",
     ],
 )
-def test_curves_show_the_values_that_were_compared(workspace, name):
+def test_every_measured_value_is_drawn(workspace, name):
     assessment = regress.load(f"fits/{name}.toml").evaluate()._run.assessment
     pictures = [picture for picture in gallery.pictures(assessment, [], AxisUnits({})) if picture.section == "model"]
     panels = [axes for picture in pictures for axes in picture.figure.axes]
-    drawn = np.concatenate([line.get_ydata() for axes in panels for line in axes.lines])
-    solved = assessment.comparison[assessment.comparison.solved]
-    assert np.isin(solved.measured, drawn).mean() > 0.9 and np.isin(solved.calculated, drawn).mean() > 0.9
+    drawn = np.concatenate([line.get_xydata().ravel() for axes in panels for line in axes.lines])
+    entries = assessment.comparison
+    in_any_unit = np.outer(entries.measured, [1, 1e3, 1e-3, 1e-6])
+    candidates = np.column_stack([in_any_unit, 1 - entries.measured])
+    assert np.isclose(candidates[..., None], drawn, rtol=1e-9, atol=0).any(axis=(1, 2)).all()

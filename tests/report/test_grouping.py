@@ -1,29 +1,41 @@
-"""The two rules that group nearly equal values, and the cases that tell them apart."""
+"""The grouping of nearly equal conditions, and the round labels of the groups."""
 
 import numpy as np
+import pytest
 
-from regress.report.grouping import RELATIVE_WIDTH, SAME_ISOTHERM, clusters, nearly_equal
-
-
-def isotherms(T):
-    return [sorted(rows.tolist()) for rows in nearly_equal(np.array(T), RELATIVE_WIDTH["T"])]
+from regress.report.axis_units import AxisUnits
+from regress.report.grouping import even_parts, levels
 
 
-def test_only_a_gap_above_the_limit_starts_a_new_cluster():
-    assert clusters(np.array([305.0, 300.0, 302.4]), SAME_ISOTHERM).tolist() == [1, 0, 0]
+def test_a_scattered_isotherm_is_one_group_and_a_missing_value_is_in_none():
+    assert levels("T", np.array([333.1, 312.6, np.nan, 313.1, 313.7])).tolist() == [1, 0, -1, 0, 0]
 
 
-def test_a_group_has_a_limited_width_and_no_missing_values():
-    assert isotherms([300.61, np.nan, 300.0, 300.59]) == [[2, 3], [0]]
+def test_the_closely_spaced_temperatures_of_an_isobar_are_many_groups():
+    assert len(set(levels("T", np.arange(351.0, 373.0, 0.5)))) == 22
 
 
-def test_a_scattered_isotherm_is_one_cluster():
-    T = [312.2, 313.1, 314.0]
-    assert clusters(np.array(T), SAME_ISOTHERM).tolist() == [0, 0, 0]
-    assert len(isotherms(T)) == 3
+def test_zero_traces_and_nearly_pure_fractions_are_told_apart():
+    assert levels("x[water]", np.array([0, 1e-6, 2e-6, 0.5, 0.501, 0.998, 0.999])).tolist() == [0, 1, 2, 3, 3, 4, 5]
 
 
-def test_the_temperatures_of_an_isobar_are_not_nearly_equal():
-    T = np.arange(351.0, 373.0)
-    assert len(isotherms(T)) == len(T)
-    assert set(clusters(T, SAME_ISOTHERM)) == {0}
+def test_too_many_curves_are_divided_evenly():
+    assert [len(part) for part in even_parts(list(range(9)), 8)] == [5, 4]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "values", "asked", "label"),
+    [
+        ("T", [273.1915], {"T": "degC"}, "0 °C"),
+        ("T", [273.13, 273.16, 273.17], {}, "273.15 K"),
+        ("T", [269.98], {}, "270 K"),
+        ("T", [344.26], {}, "344.3 K"),
+        ("P", [13150.0], {}, "13.15 kPa"),
+        ("P", [101325.0], {}, "101.3 kPa"),
+        ("P", [4.98e6, 5.01e6, 5.03e6], {"P": "bar"}, "50 bar"),
+        ("w[MEA]", [0.2995, 0.3012, 0.3020], {}, "0.3"),
+    ],
+)
+def test_a_curve_is_labelled_by_its_nominal_condition(quantity, values, asked, label):
+    values = np.array(values)
+    assert AxisUnits.of_files([], asked).of(quantity, values).level_text(values) == label

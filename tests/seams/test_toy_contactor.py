@@ -88,8 +88,8 @@ def test_its_own_parameter_is_fitted_and_its_own_quantity_drawn(workspace):
     captured = captured_by_transfer_units(wet_share=0.55)
     result = regress.fit(model(), runs(workspace, captured), ["wet_share"], starts=1)
     assert result.model["wet_share"] == pytest.approx(0.55, rel=2e-3)
-    (panel,) = (axes for axes in result.plot().axes if axes.get_ylabel() == "captured")
-    assert sorted(panel.lines[0].get_ydata()) == pytest.approx(sorted(captured))
+    (panel,) = (axes for axes in result.plot().axes if axes.get_ylabel() == "calculated captured")
+    assert sorted(panel.lines[0].get_xdata()) == pytest.approx(sorted(captured))
 
 
 def test_its_own_limit_names_the_row(workspace):

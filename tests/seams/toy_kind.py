@@ -14,6 +14,7 @@ from regress.models.constants import R
 from regress.observables.kind import Kind
 from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
+from regress.report.strip import Strip
 from regress.subjects.subject import Subject
 
 LOW_PRESSURE = 100.0  # Pa
@@ -70,10 +71,13 @@ def cautions(model, conditions):
     yield conditions.given["T"] > 390, "the toy distrusts hot gases"
 
 
-def draw(figure, strip):
-    axes = figure.add_subplot(xlabel="1000 K / T", ylabel="B / cm3/mol")
-    comparison = strip.comparison
-    axes.plot(1000 / strip.first.dataset.values["T"][comparison.row], 1e6 * comparison.calculated)
+def strips(plotted):
+    def draw(axes):
+        axes.set(xlabel="1000 K / T", ylabel="B / cm3/mol")
+        comparison = plotted.comparison
+        axes.plot(1000 / plotted.first.dataset.values["T"][comparison.row], 1e6 * comparison.calculated)
+
+    return [Strip(plotted.mixture, [draw])]
 
 
 VIRIAL = Kind(
@@ -84,7 +88,7 @@ VIRIAL = Kind(
     residuals=("second-virial",),
     plan=plan,
     cautions=cautions,
-    figure=draw,
+    figure=strips,
 )
 
 SUBJECT = Subject(properties={SECOND_VIRIAL.name: SECOND_VIRIAL}, kinds=(VIRIAL,))

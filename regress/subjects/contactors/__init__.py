@@ -47,9 +47,8 @@ def absorption_kind(
         needs="contactor",
         check_rows=partial(Deferred(f"{__name__}.limits", "check_runs"), contactor),
         cautions=Deferred(f"{__name__}.cautions", "cautions"),
-        figure=Deferred(f"{__name__}.figures", "draw_absorption"),
+        figure=Deferred(f"{__name__}.figures", "absorption_strips"),
         curve_axes=partial(Deferred(f"{__name__}.curve_axes", "absorption_axes"), measured),
-        curves_split_by=("T", "P", "w"),
     )
 
 

@@ -1,22 +1,19 @@
 """Figures of a contactor: fitted rates, profiles along one run, and the uncertainty that its inputs give."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 
 from regress.confidence.propagation import Propagated
-from regress.models.constants import ATMOSPHERE
-from regress.report.figures import COLOURS, SHAPES, new_figure, plain
-from regress.report.strip import Strip
+from regress.equilibrium.solution import indexed
+from regress.report.figures import COLOURS, new_figure, plain
+from regress.report.property_strips import property_strips
+from regress.report.strip import Plotted, Strip
 
-LITRES_A_MINUTE = 6e4  # in a m³/s
 MILLI = 1e3
-FLOW_LABEL = "liquid flow / L/min"
-# The outputs that are drawn in thousandths of their SI unit, with their labels. Others are drawn in SI.
-IN_THOUSANDTHS = {"rate": "rate / mmol/s", "flux": "flux / mmol/(m² s)"}
+CURVE_POINTS = 16  # Each is a whole contactor to solve.
 
 
 class _Panel(NamedTuple):
@@ -37,62 +34,13 @@ PANELS = (
 )
 
 
-def draw_absorption(figure: SubFigure, strip: Strip) -> None:
-    """Draw measured and calculated absorption, and the deviations, against the liquid's flow.
+def absorption_strips(plotted: Plotted) -> list[Strip]:
+    """Make the strips of what was absorbed against the liquid's flow, with a curve for each T, P and solvent.
 
-    Each pressure has a colour, and each temperature and solvent has a marker.
+    The gas's flow and composition and the loading drift from run to run, so the model's curve follows them.
     """
-    comparison = strip.comparison
-    values, deviations = figure.subplots(1, 2)
-    flows, series = _series_of(strip)
-    pressures = sorted({P for P, _ in series})
-    names = sorted({name for _, name in series})
-    for (P, name), entries in series.items():
-        in_order = np.array(entries)[np.argsort(flows[entries], kind="stable")]
-        flow = flows[in_order]
-        own = comparison[in_order]
-        colour = COLOURS[pressures.index(P) % len(COLOURS)]
-        shape = SHAPES[names.index(name) % len(SHAPES)]
-        factor = MILLI if own.label[0] in IN_THOUSANDTHS else 1
-        values.plot(flow, factor * own.measured, shape, c=colour, ms=4)
-        values.plot(flow, factor * own.calculated, "-" if len(entries) > 1 else "_", c=colour, lw=0.9)
-        error_bars = 100 * own.uncertainty / abs(own.measured)
-        deviations.errorbar(flow, own.deviation, error_bars, fmt="none", c="0.85", lw=0.7)
-        deviations.plot(flow, own.deviation, shape, c=colour, ms=4, zorder=3)
-    unsolved = flows[~comparison.solved]
-    if len(unsolved):
-        deviations.plot(unsolved, np.zeros(len(unsolved)), "x", c="red", label="unsolved")
-
-    for colour, P in zip(COLOURS, pressures, strict=False):
-        deviations.plot([], [], c=colour, label=f"{P / 1e6:g} MPa")
-    for shape, name in zip(SHAPES, names, strict=False):
-        deviations.plot([], [], shape, c="0.4", ms=4, label=plain(name))
-    deviations.axhline(0, c="0.3", lw=0.6)
-    deviations.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="x-small")
-    deviations.set(xlabel=FLOW_LABEL, ylabel="deviation / %")
-    quantities = [IN_THOUSANDTHS.get(label, label) for label in sorted(set(comparison.label))]
-    values.set(xlabel=FLOW_LABEL, ylabel=" or ".join(quantities))
-    values.set_title(" + ".join(strip.first.components), fontsize="medium", loc="left")
-
-
-def _series_of(strip: Strip) -> tuple[np.ndarray, dict[tuple[float, str], list[int]]]:
-    """Return the liquid's flow of each entry in L/min, and the entries of each series by its pressure and name."""
-    comparison = strip.comparison
-    flows = []
-    series = defaultdict(list)
-    for entry, (number, row) in enumerate(zip(comparison.group, comparison.row, strict=True)):
-        dataset = strip.groups[number].dataset
-        run = {name: column[row] for name, column in dataset.values.items()}
-        words = [f"{run['T']:.0f} K"]
-        words += [f"{name} = {value:.2g}" for name, value in run.items() if name.startswith("w[")]
-        if len(strip.groups) > 1:
-            words.append(dataset.name)
-        if comparison.label[entry] != "rate":
-            words.append(comparison.label[entry])
-        rounded_pressure = float(f"{run.get('P', ATMOSPHERE):.2g}")
-        series[rounded_pressure, ", ".join(words)].append(entry)
-        flows.append(run["liquid_flow"] * LITRES_A_MINUTE)
-    return np.array(flows), series
+    drifting = ["gas_flow", *indexed("p", plotted.components), *indexed("loading", plotted.components)]
+    return property_strips(plotted, preferred="liquid_flow", following=drifting, curve_points=CURVE_POINTS)
 
 
 def profile_figure(profile: Mapping[str, np.ndarray], title: str) -> Figure:
@@ -118,7 +66,7 @@ def propagation_figure(rate: Propagated, title: str) -> Figure:
     histogram, bars = figure.subplots(1, 2)
     histogram.hist(MILLI * rate.samples, bins="auto", color=COLOURS[0])
     histogram.axvline(MILLI * rate.value, c="black", lw=0.8)
-    histogram.set(xlabel=IN_THOUSANDTHS["rate"], ylabel="samples")
+    histogram.set(xlabel="rate / (mmol/s)", ylabel="samples")
     shares = rate.shares
     names = sorted(shares, key=lambda name: shares[name])
     bars.barh(names, [100 * shares[name] for name in names], color=COLOURS[0])

@@ -18,7 +18,7 @@ OSMOTIC = Kind(
     recognised_by=(Sign(("phi",)),),
     residuals=("activity",),
     plan=Deferred(f"{__name__}.activity_rows", "plan_osmotic"),
-    figure=Deferred(f"{__name__}.activity_figure", "draw_salts"),
+    figure=Deferred(f"{__name__}.activity_figure", "salt_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "salt_axes"),
 )
 MEAN_ACTIVITY = Kind(
@@ -36,14 +36,14 @@ LOADING = Kind(
     recognised_by=(Sign(("loading",), rank=7),),
     residuals=("pressure", "loading"),
     plan=Deferred(f"{__name__}.dissolved_gas_rows", "plan_loading"),
-    figure=Deferred(f"{__name__}.dissolved_gas_figure", "draw_dissolved_gas"),
+    figure=Deferred(f"{__name__}.dissolved_gas_figure", "dissolved_gas_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "loading_axes"),
 )
 # The core's kind, extended to solvents with a salt.
 SOLUBILITY = replace(
     kinds.SOLUBILITY,
     plan=Deferred(f"{__name__}.dissolved_gas_rows", "plan_solubility"),
-    figure=Deferred(f"{__name__}.dissolved_gas_figure", "draw_solubility"),
+    figure=Deferred(f"{__name__}.dissolved_gas_figure", "solubility_strips"),
 )
 
 SUBJECT = Subject(

@@ -60,9 +60,9 @@ def draw_speciation(axes: Axes, model: ParameterisedModel, T: float, solvent: np
             axes.plot(LOADINGS, molality, "--", label=name, zorder=3)
         else:
             axes.plot(LOADINGS, molality, "-", label=name, zorder=2)
-    axes.set(xlabel=f"loading[{gas}]", ylabel="molality / mol/kg", yscale="log", ylim=(lowest_shown, 3 * absorbent))
-    axes.set_title(f"{T:.0f} K, {absorbent:.2g} mol/kg", fontsize="small", loc="left")
-    axes.legend(fontsize="x-small", edgecolor="none")
+    axes.set(xlabel=f"loading({gas})", ylabel="molality / (mol/kg)", yscale="log", ylim=(lowest_shown, 3 * absorbent))
+    axes.set_title(f"{T:.5g} K, {absorbent:.2g} mol/kg of absorbent", fontsize="small", loc="right")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
 
 
 def _molalities_of_solutes(model: ParameterisedModel, T: float, m: np.ndarray) -> dict[str, np.ndarray]:

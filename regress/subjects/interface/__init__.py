@@ -16,7 +16,7 @@ SURFACE_TENSION = Kind(
     residuals=("bubble-pressure", "flash"),
     plan=Deferred(f"{__name__}.rows", "plan_surface_tension"),
     needs="interface",
-    figure=Deferred(f"{__name__}.figures", "draw_tension"),
+    figure=Deferred(f"{__name__}.figures", "tension_strips"),
 )
 
 SUBJECT = Subject(

@@ -12,7 +12,7 @@ EXPANSION = Kind(
     other_names=("cce", "cme", "constant_composition_expansion", "constant_mass_expansion"),
     residuals=("expansion",),
     plan=Deferred(f"{__name__}.rows", "plan_expansion"),
-    figure=Deferred(f"{__name__}.figures", "draw_feed_curves"),
+    figure=Deferred(f"{__name__}.figures", "feed_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "expansion_axes"),
 )
 SATURATION_PRESSURE = Kind(

@@ -38,8 +38,9 @@ def test_water_is_fitted_within_five_per_cent_with_no_trend_in_pressure():
     assert abs(result.correlation.iloc[0, 1]) < 0.3
     errors = {name: method["parameters"]["kL_K"]["stderr"] for name, method in result.to_dict()["methods"].items()}
     assert errors["monte-carlo"] == pytest.approx(errors["covariance"], rel=0.15)
-    (panel,) = (axes for axes in result.plot().axes if axes.get_ylabel() == "rate / mmol/s")
-    markers = np.concatenate([line.get_ydata() for line in panel.lines if line.get_linestyle() == "None"])
+    panels = [axes for axes in result.plot().axes if axes.get_ylabel() == "rate / (mmol/s)"]
+    lines = [line for axes in panels for line in axes.lines]
+    markers = np.concatenate([line.get_ydata() for line in lines if line.get_linestyle() == "None"])
     assert np.sort(markers) == pytest.approx(np.sort(1e3 * points["measured"]))
 
 

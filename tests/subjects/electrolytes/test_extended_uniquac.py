@@ -160,8 +160,9 @@ def test_a_fit_to_synthetic_hot_carbonate_recovers_its_energies(workspace, resid
     assert (result.points.status == "solved").all() and not any("unstable" in text for text in result.warnings)
     assert result.parameters.value.tolist() == pytest.approx(list(truth.values()), rel=1e-5)
     if residual == "pressure":
-        low, high = result.plot().axes[0].get_ylim()  # shared by the panels of all three strengths
-        assert low < p.min() / 1e6 and p.max() / 1e6 < high
+        panels = [axes for axes in result.plot(unit={"P": "Pa"}).axes if "p(carbon dioxide) / Pa" in axes.get_ylabel()]
+        limits = [axes.get_ylim() for axes in panels]
+        assert np.min(limits) < p.min() and p.max() < np.max(limits)
 
 
 @pytest.mark.skipif(not VALIDATION.is_dir(), reason="needs the validation data")

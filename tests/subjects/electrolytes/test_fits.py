@@ -24,8 +24,6 @@ def assert_figure_shows_deviations(result):
     for axes in figure.axes:
         if axes.get_ylabel().startswith("deviation"):
             drawn += [value for line in axes.lines for value in line.get_ydata()]
-        if axes.get_xlabel().startswith("deviation"):
-            drawn += [value for line in axes.lines for value in line.get_xdata()]
     deviations = 100 * (result.points.calculated / result.points.measured - 1)
     assert np.abs(drawn).max() == pytest.approx(abs(deviations).max())
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from report.drawn import farthest_from_curves, markers
 from support import ROOT, binary, select_table, solved
 
 import regress
@@ -52,12 +53,14 @@ def test_mij_is_recovered_from_zero_out_of_synthetic_rows_with_x_or_with_p():
     assert result.model[MIJ] == pytest.approx(0.3, abs=1e-4)
     assert result.statistics["n"] == 6
 
-    tensions, deviations, profile = result.plot().axes
-    calculated, measured = tensions.lines
-    assert tensions.get_ylabel() == "sigma / (mN/m)"
-    assert sorted(measured.get_ydata()) == pytest.approx(sorted(1e3 * made["sigma"]))
-    assert sorted(calculated.get_ydata()) == pytest.approx(sorted(1e3 * made["sigma"]), rel=1e-4)
-    assert deviations.lines[0].get_ydata() == pytest.approx(np.zeros(6), abs=0.01)
+    # The rows with x and those with P are drawn against those.
+    against_x, profile, in_x, against_P, in_P = result.plot().axes
+    assert (against_x.get_xlabel(), against_P.get_xlabel()) == ("x(methane)", "P / MPa")
+    assert against_x.get_ylabel() == "σ / (mN/m)"
+    drawn = np.vstack([markers(against_x), markers(against_P)])
+    assert sorted(drawn[:, 1]) == pytest.approx(sorted(1e3 * made["sigma"]))
+    assert all(farthest_from_curves(axes, markers(axes)) < 0.005 for axes in (against_x, against_P))
+    assert np.vstack([markers(in_x), markers(in_P)])[:, 1] == pytest.approx(np.zeros(6), abs=0.01)
     assert [line.get_label() for line in profile.lines] == PAIR
 
     expected = result.model.calc("density-profile", T=320, P="10 MPa")["profile"]

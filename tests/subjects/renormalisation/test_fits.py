@@ -7,7 +7,10 @@ import pytest
 from support import KIJ, ROOT
 
 import regress
+from regress.report.axis_units import AxisUnits
 from regress.report.figures import new_figure
+from regress.report.fit_figure import draw_strip
+from regress.report.model_curves import DrawnFit
 from regress.subjects.renormalisation.figures import strips_with_and_without
 
 pytestmark = pytest.mark.slow
@@ -67,8 +70,8 @@ def test_every_panel_shows_a_lower_critical_point_with_the_correction(workspace,
     result = regress.evaluate(regress.model("pc-saft-rg", components), regress.Database().select(dataset=datasets))
     figure = new_figure(12, 4.8)
     assessment = result._run.assessment
-    (strip,) = strips_with_and_without(assessment, None)
-    strip.draw(figure.subfigures(), strip)
+    (strip,) = strips_with_and_without(DrawnFit(assessment), AxisUnits())
+    draw_strip(figure, strip, 12)
     figure.savefig("strip.png")
     assert len(figure.axes) == panels
     for axes in figure.axes[: 2 if len(components) == 1 else 3]:

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from report.drawn import legend
 from subjects.reservoir.condensate import FEED, NAMES, PSI, TRUTH, T, covered, cubic, feeds
 from support import select_table, solved, solver_for
 
@@ -21,7 +22,7 @@ def test_the_bundled_fit_recovers_the_kij_of_its_synthetic_data():
         value, stderr = result.parameters.loc[name, ["value", "stderr"]]
         assert abs(value - truth) < 2 * stderr < 0.008
     (dropout,) = [axes for axes in result.plot().axes if axes.get_ylabel() == "liquid / saturated volume"]
-    assert {text.get_text() for text in dropout.texts} == {"335.93 K", "366.48 K"}
+    assert legend(dropout)[:2] == ["336 K", "366.5 K"]
 
 
 @pytest.mark.slow

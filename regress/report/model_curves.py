@@ -1,0 +1,158 @@
+"""Calculates smooth curves of a fitted model for its figures, by the same solvers that the fit uses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from regress.confidence.bands import band
+from regress.confidence.estimate import Estimate
+from regress.equilibrium.property import Property
+from regress.equilibrium.solution import Conditions, Status
+from regress.equilibrium.solvers import create_solver
+from regress.errors import RegressError
+from regress.fitting.assessment import Assessment
+from regress.models.model import ParameterisedModel
+
+# A curve changes branch where one step is far longer than its neighbours. These were chosen by trial.
+SMALLEST_JUMP = 0.1  # in the logarithm of the quantity
+JUMP_RATIO = 3  # A jump is more than this times as long as the steps on either side.
+
+
+@dataclass(frozen=True)
+class ModelCurve:
+    """The outputs of a property along one curve. ``curve["P"]`` gives one, which is all NaN if there is no such output.
+
+    Attributes
+    ----------
+    size
+        The number of points.
+    values
+        Each quantity in SI, by a label such as ``P`` or ``x[methane]``, with shape (points,). NaN marks a gap.
+    gradients
+        Their derivatives by the fitted parameters, with shape (parameters, points).
+    """
+
+    size: int
+    values: Mapping[str, np.ndarray] = field(default_factory=dict)
+    gradients: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def __getitem__(self, label: str) -> np.ndarray:
+        return self.values[label] if label in self.values else np.full(self.size, np.nan)
+
+    def split(self, count: int) -> list["ModelCurve"]:
+        """Divide the points into so many consecutive curves of equal length."""
+        size = self.size // count
+        curves = []
+        for start in range(0, self.size, size):
+            values = {label: each[start : start + size] for label, each in self.values.items()}
+            gradients = {label: each[:, start : start + size] for label, each in self.gradients.items()}
+            curves.append(ModelCurve(size, values, gradients))
+        return curves
+
+    def broken_at_jumps(self, along: str) -> "ModelCurve":
+        """Return the curve with a gap wherever the quantity `along` changes branch, so that no line is drawn across."""
+        gaps = jumps(self[along])
+        return ModelCurve(
+            self.size + len(gaps),
+            {label: np.insert(values, gaps, np.nan, axis=-1) for label, values in self.values.items()},
+            {label: np.insert(gradients, gaps, np.nan, axis=-1) for label, gradients in self.gradients.items()},
+        )
+
+
+def jumps(values: np.ndarray) -> np.ndarray:
+    """Return the index of the point after each jump of a positive quantity, as of a density on condensing."""
+    if (values <= 0).any():
+        return np.zeros(0, int)
+    steps = np.nan_to_num(abs(np.diff(np.log(values))))
+    next_steps = np.append(steps[1:], np.inf)
+    previous_steps = np.append(np.inf, steps[:-1])
+    is_jump = (steps > SMALLEST_JUMP) & (steps > JUMP_RATIO * np.maximum(next_steps, previous_steps))
+    return np.flatnonzero(is_jump) + 1
+
+
+def dense_at_ends(count: int) -> np.ndarray:
+    """Return numbers from 0 to 1 that lie closer together at both ends, where curves bend most (cosine spacing)."""
+    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+
+
+@dataclass(frozen=True)
+class DrawnFit:
+    """A fit or an evaluation whose model is drawn.
+
+    Attributes
+    ----------
+    assessment
+        The comparison of the model with its data, which has the fitted values.
+    estimate
+        The uncertainty of the parameters, for the 95 % band. None if no band is drawn.
+    name
+        What the legend calls its curves.
+    line_style
+        Matplotlib's style of those curves.
+    """
+
+    assessment: Assessment
+    estimate: Estimate | None = None
+    name: str = "model"
+    line_style: Any = "-"
+
+    @cached_property
+    def model(self) -> ParameterisedModel:
+        """The model at the fitted values."""
+        return self.assessment.problem.model_at(self.assessment.values, "")
+
+    def solve(
+        self, components: Sequence[str], prop: Property, conditions: Conditions, with_nearest_states: bool = False
+    ) -> ModelCurve:
+        """Calculate a property at the points of a curve. A model that cannot do so gives a curve without outputs.
+
+        Parameters
+        ----------
+        components
+            The components of the mixture, in the order of the compositions in `conditions`.
+        prop, conditions
+            What to calculate, and where.
+        with_nearest_states
+            Whether an unsolved point has the values of its nearest state. Otherwise it is NaN.
+        """
+        if not set(components) <= set(self.model.components):
+            return ModelCurve(len(conditions))
+        model = self.model.restricted(components)
+        order = [components.index(name) for name in model.components]
+        conditions = Conditions(_reordered(conditions.given, order), _reordered(conditions.near, order))
+        fitted = self.assessment.problem.fitted
+        of_mixture = [i for i, name in enumerate(fitted) if name in model.parameters]
+        try:
+            solver = create_solver(model, prop, conditions, [fitted[i] for i in of_mixture])
+            solution = solver.solve(self.assessment.values[of_mixture, None])
+        except RegressError:
+            return ModelCurve(len(conditions))
+
+        shown = solution.status == Status.SOLVED
+        if with_nearest_states:
+            shown = solution.status != Status.SUPERCRITICAL
+        values = np.where(shown, solution.values, np.nan)
+        gradients = np.zeros((len(solver.labels), len(fitted), len(conditions)))
+        gradients[:, of_mixture] = solution.gradients
+        return ModelCurve(
+            len(conditions),
+            dict(zip(solver.labels, values, strict=True)),
+            dict(zip(solver.labels, gradients, strict=True)),
+        )
+
+    def limits(self, gradients: np.ndarray) -> np.ndarray:
+        """Return the 95 % limits of the change in a quantity with these gradients, with shape (2, points)."""
+        assert self.estimate is not None
+        return band(self.estimate, self.assessment.values, np.nan_to_num(gradients))
+
+
+def _reordered(conditions: Mapping[str, np.ndarray], order: Sequence[int]) -> dict[str, np.ndarray]:
+    """Put the rows of every composition in another order of the components."""
+    reordered = dict(conditions)
+    for symbol, values in conditions.items():
+        if values.ndim > 1 and len(values) == len(order):
+            reordered[symbol] = values[list(order)]
+    return reordered

@@ -1,0 +1,244 @@
+"""Draws the panels that `regress.report.property_strips` arranges: curves, single states and parity plots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from regress.equilibrium.solution import Conditions
+from regress.fitting.assessment import Comparison
+from regress.report.axis_units import Scale
+from regress.report.deviation_panel import draw_deviations
+from regress.report.figures import LOGARITHMIC_RATIO, logarithmic, plain, spans_decades
+from regress.report.grouping import FEWEST_ON_A_CURVE
+from regress.report.labels import symbol_of
+from regress.report.model_curves import DrawnFit, ModelCurve, jumps
+from regress.report.series import Points, Series
+from regress.report.strip import Plotted, Strip
+from regress.report.styles import BAND_OPACITY, LINE_WIDTH, NEUTRAL, Styles, explain_fit, mark_unsolved
+
+# These were chosen by trial.
+CURVE_POINTS = 60
+SLOW_CURVE_POINTS = 24  # for a solver that is not compiled
+EXPONENTIAL_RATIO = 25  # Against T or a loading, this ratio of the values is enough for a logarithmic axis.
+HEADROOM = 0.25  # The ordinate follows the curves so far beyond the rows, as a share of their range.
+LARGEST_MISS = 0.04  # of the panel's height, between a curve and the value that was calculated for a row
+MOST_NAMED_QUANTITIES = 10  # in the legend of a parity plot
+
+
+@dataclass(frozen=True)
+class CurvePanel:
+    """A panel of measured points, with the curve of each fit and the 95 % band of the first.
+
+    Attributes
+    ----------
+    plotted
+        The datasets and the fits.
+    title
+        The conditions that all its curves share.
+    series
+        Its curves, all of one quantity and one property.
+    of_strip
+        The curves of all panels in its strip, which decide the units and whether the axes are logarithmic.
+    styles
+        The colours and markers of the strip.
+    curve_points
+        The number of points on each of the model's curves, or None for the usual number.
+    """
+
+    plotted: Plotted
+    title: str
+    series: Sequence[Series]
+    of_strip: Sequence[Series]
+    styles: Styles
+    curve_points: int | None = None
+
+    @property
+    def _label(self) -> str:
+        """The label of the quantity."""
+        return str(self.series[0].points.entries.label[0])
+
+    def draw(self, axes: Axes) -> None:
+        """Calculate the curves, and draw the panel."""
+        x_scale = _set_abscissa(axes, self.plotted, self.of_strip)
+        measured = _entries(self.of_strip).measured
+        y_scale = self.plotted.units.of(self._label, measured)
+        ratio = EXPONENTIAL_RATIO if symbol_of(x_scale.name) in ("T", "loading") else LOGARITHMIC_RATIO
+        if spans_decades(measured, ratio) and y_scale.may_be_logarithmic:
+            logarithmic(axes, "y")
+
+        entries = _entries(self.series)
+        x = x_scale.shown(_positions(self.series))
+        y = y_scale.shown(entries.measured)
+        names = _names(self.series)
+        self.styles.draw_points(axes, x, y, names, entries.group)
+        self.styles.explain(axes, list(names))
+        mark_unsolved(axes, x[~entries.solved], y[~entries.solved])
+
+        grids = [series.grid(_positions(self.of_strip), self._point_count()) for series in self.series]
+        own_curves, *_ = [self._draw_fit(axes, fit, grids, x_scale, y_scale) for fit in self.plotted.fits]
+        in_view = entries if len(entries) >= FEWEST_ON_A_CURVE else _entries(self.of_strip)
+        _limit_ordinate(axes, y_scale.shown(np.append(in_view.measured, in_view.calculated[in_view.solved])))
+        for series, grid, curve in zip(self.series, grids, own_curves, strict=True):
+            self._mark_rows_off_the_curve(axes, series, grid, curve[self._label], x_scale, y_scale)
+        axes.set_ylabel(plain(y_scale.label))
+        axes.set_title(plain(self.title), fontsize="small", loc="right")
+
+    def _point_count(self) -> int:
+        """Return the number of points on each of the model's curves."""
+        is_quick = self.plotted.model.definition.is_compiled and not self.series[0].points.prop.user_defined
+        return self.curve_points or (CURVE_POINTS if is_quick else SLOW_CURVE_POINTS)
+
+    def _draw_fit(
+        self, axes: Axes, fit: DrawnFit, grids: Sequence[np.ndarray], x_scale: Scale, y_scale: Scale
+    ) -> list[ModelCurve]:
+        """Draw the curves and bands of one fit at these values of the abscissa, and return the curves."""
+        points = self.series[0].points
+        parts = [series.conditions_at(grid) for series, grid in zip(self.series, grids, strict=True)]
+        curves = fit.solve(points.components, points.prop, Conditions.join(parts)).split(len(parts))
+        solved = [np.isfinite(curve[self._label]).any() for curve in curves]
+        for series, grid, curve, is_solved in zip(self.series, grids, curves, solved, strict=True):
+            if not is_solved:
+                continue
+            values = curve[self._label]
+            gaps = jumps(values)
+            x = np.insert(x_scale.shown(grid), gaps, np.nan)
+            colour = self.styles.colour(series.name)
+            axes.plot(x, np.insert(y_scale.shown(values), gaps, np.nan), c=colour, lw=LINE_WIDTH, ls=fit.line_style)
+            if fit.estimate is not None:
+                limits = y_scale.shown(values + fit.limits(curve.gradients[self._label]))
+                low, high = np.insert(limits, gaps, np.nan, axis=1)
+                axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=0)
+        if any(solved):
+            explain_fit(axes, fit, with_band=fit.estimate is not None)
+        return curves
+
+    def _mark_rows_off_the_curve(
+        self, axes: Axes, series: Series, grid: np.ndarray, curve: np.ndarray, x_scale: Scale, y_scale: Scale
+    ) -> None:
+        """Mark the calculated values that the curve misses, since the conditions of their rows differ from its own."""
+        entries = series.points.entries
+        to_panel = (axes.transScale + axes.transLimits).transform
+        axes.autoscale_view()
+        x = x_scale.shown(series.positions[entries.solved])
+        y = y_scale.shown(entries.calculated[entries.solved])
+        is_known = np.isfinite(curve)
+        is_missed = np.ones(len(x), bool)
+        if is_known.any() and len(x):
+            line = to_panel(np.column_stack([x_scale.shown(grid), y_scale.shown(curve)])[is_known])
+            across, height = to_panel(np.column_stack([x, y])).T
+            # A steep curve may pass close by a point and yet be far above it, so its corners are tried as well.
+            to_corner = np.hypot(across[:, None] - line[:, 0], height[:, None] - line[:, 1]).min(axis=1)
+            is_missed = np.minimum(abs(np.interp(across, *line.T) - height), to_corner) > LARGEST_MISS
+        if is_missed.any():
+            axes.plot(x[is_missed], y[is_missed], "+", c=self.styles.colour(series.name), ms=6, mew=0.9)
+            axes.plot([], [], "+", c=NEUTRAL, ms=6, mew=0.9, label="model at a row's own conditions")
+
+
+def draw_curve_deviations(plotted: Plotted, series: Sequence[Series], styles: Styles, axes: Axes) -> None:
+    """Draw the deviations of some curves against their abscissa."""
+    x = _set_abscissa(axes, plotted, series).shown(_positions(series))
+    draw_deviations(axes, _entries(series), x, _names(series), styles, plotted.units)
+
+
+def draw_single_state(plotted: Plotted, points: Points, title: str, styles: Styles, axes: Axes) -> None:
+    """Draw measurements of one state side by side with their standard uncertainties, and each model as a level line."""
+    entries = points.entries
+    label = str(entries.label[0])
+    scale = plotted.units.of(label, entries.measured)
+    x = np.arange(1.0, len(entries) + 1)
+    y = scale.shown(entries.measured)
+    styles.draw_points(axes, x, y, np.full(len(x), ""), entries.group)
+    styles.explain(axes)
+    mark_unsolved(axes, x[~entries.solved], y[~entries.solved])
+    axes.vlines(x, y - scale.factor * entries.uncertainty, y + scale.factor * entries.uncertainty, color="0.7", lw=0.7)
+    axes.plot([], [], "|", c="0.7", ms=9, label="standard uncertainty")
+
+    ends = [0, len(entries) + 1]
+    for fit in plotted.fits:
+        state = fit.solve(points.components, points.prop, points.conditions.select(np.zeros(1, int)))
+        if np.isnan(state[label]).all():
+            continue
+        axes.plot(ends, scale.shown(state[label]).repeat(2), c=NEUTRAL, lw=LINE_WIDTH, ls=fit.line_style)
+        if fit.estimate is not None:
+            low, high = scale.shown(state[label] + fit.limits(state.gradients[label]))
+            axes.fill_between(ends, low, high, color=NEUTRAL, alpha=BAND_OPACITY / 2, lw=0)
+        explain_fit(axes, fit, with_band=fit.estimate is not None)
+    axes.set(xlim=ends, xticks=[], xlabel="measurements", ylabel=plain(scale.label))
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set_title(plain(title), fontsize="small", loc="right")
+
+
+def parity_strip(plotted: Plotted, entries: Comparison, title: str) -> Strip:
+    """Make a strip of calculated against measured values of one symbol, and their deviations."""
+    labels = list(dict.fromkeys(entries.label))
+    scale = plotted.units.of(labels[0] if len(labels) == 1 else symbol_of(labels[0]), entries.measured)
+    names = np.full(len(entries), "")
+    if 1 < len(labels) <= MOST_NAMED_QUANTITIES:
+        names = np.array([replace(scale, name=label).title for label in entries.label])
+    styles = Styles(list(names), plotted.groups, entries.group, ordered=False)
+
+    def draw_deviations_of_rows(axes: Axes) -> None:
+        """Draw the deviations against the measured values."""
+        if spans_decades(entries.measured):
+            logarithmic(axes, "x")
+        draw_deviations(axes, entries, scale.shown(entries.measured), names, styles, plotted.units)
+        axes.set_xlabel(plain(f"measured {scale.label}"))
+
+    caption = "These rows lie on no curve, so the calculated values are plotted against the measured ones."
+    parity = partial(_draw_parity, entries, scale, names, styles)
+    return Strip(title, [parity], [draw_deviations_of_rows], caption=caption)
+
+
+def _draw_parity(entries: Comparison, scale: Scale, names: np.ndarray, styles: Styles, axes: Axes) -> None:
+    """Draw calculated against measured values. Unsolved rows are crosses on the diagonal."""
+    measured = scale.shown(entries.measured)
+    calculated = scale.shown(np.where(entries.solved, entries.calculated, np.nan))
+    if spans_decades(entries.measured):
+        logarithmic(axes, "xy")
+    styles.draw_points(axes, measured, calculated, names, entries.group)
+    styles.explain(axes, with_lines=False)
+    mark_unsolved(axes, measured[~entries.solved], measured[~entries.solved])
+    ends = [measured.min(), measured.max()]
+    axes.plot(ends, ends, c="0.5", lw=0.6, zorder=1, label="calculated = measured")
+    axes.set(xlabel=plain(f"measured {scale.label}"), ylabel=plain(f"calculated {scale.label}"))
+
+
+def _set_abscissa(axes: Axes, plotted: Plotted, series: Sequence[Series]) -> Scale:
+    """Label and scale the abscissa for some curves. If each has a solute of its own, the label names none."""
+    labels = {each.layout.abscissa for each in series}
+    label = labels.pop() if len(labels) == 1 else symbol_of(labels.pop())
+    positions = _positions(series)
+    scale = plotted.units.of(label, positions)
+    if spans_decades(positions) and symbol_of(label) in ("P", "p"):
+        logarithmic(axes, "x")
+    axes.set_xlabel(plain(scale.label))
+    return scale
+
+
+def _limit_ordinate(axes: Axes, values: np.ndarray) -> None:
+    """Keep a curve that runs away, or a very wide band, from squeezing these values into a corner of the panel."""
+    transform = axes.yaxis.get_transform()
+    if axes.get_yscale() == "log":
+        values = values[values > 0]
+    low, high = transform.transform(np.array([values.min(), values.max()]))
+    room = HEADROOM * (high - low)
+    if room > 0:
+        axes.set_ylim(*np.clip(axes.get_ylim(), *transform.inverted().transform(np.array([low - room, high + room]))))
+
+
+def _entries(series: Sequence[Series]) -> Comparison:
+    """Return the measured and calculated values of some curves, one curve after the other."""
+    return Comparison.join([each.points.entries for each in series])
+
+
+def _positions(series: Sequence[Series]) -> np.ndarray:
+    """Return the abscissa of each of `_entries`, in SI."""
+    return np.concatenate([each.positions for each in series])
+
+
+def _names(series: Sequence[Series]) -> np.ndarray:
+    """Return the name of the curve of each of `_entries`."""
+    return np.repeat([each.name for each in series], [len(each.points) for each in series])

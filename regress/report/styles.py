@@ -1,0 +1,110 @@
+"""The colours and markers of a strip, and the entries by which its legend explains each of them.
+
+Colour tells the curves apart. The marker tells the datasets apart or, if there is only one, the curves too, so that
+they can be told apart in grey. With one curve and several datasets, each dataset has a colour as well.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from regress.observables.plan import Group
+from regress.report.figures import COLOURS, SHAPES, ordered_colours, plain
+from regress.report.labels import dataset_label
+from regress.report.model_curves import DrawnFit
+
+NEUTRAL = "0.25"  # the grey of legend entries that hold for every colour
+MARKER_SIZE = 4.3  # points
+LINE_WIDTH = 1.0  # points
+BAND_OPACITY = 0.3
+MOST_IN_DISTINCT_COLOURS = 3  # More isotherms than this get colours that run from dark to light.
+
+
+class Styles:
+    """The colour and the marker of each curve and dataset in one strip.
+
+    Parameters
+    ----------
+    names
+        The curves, as the legend calls them. A single curve may have an empty name.
+    groups
+        The datasets of the problem, by their number.
+    numbers
+        The numbers of those datasets that the strip shows. They may repeat.
+    ordered
+        Whether the curves have a natural order, as isotherms do and salts do not.
+    """
+
+    def __init__(
+        self, names: Sequence[str], groups: Mapping[int, Group], numbers: np.ndarray, ordered: bool = True
+    ) -> None:
+        self._names = list(dict.fromkeys(names))
+        self._dataset_of = {
+            number: dataset_label(groups[number].dataset.name, groups[number].role) for number in np.unique(numbers)
+        }
+        self._datasets = list(dict.fromkeys(self._dataset_of.values()))
+        self._colour_by_dataset = len(self._names) == 1 and len(self._datasets) > 1
+        most = MOST_IN_DISTINCT_COLOURS if ordered else len(COLOURS)
+        self._colours: Sequence[Any] = COLOURS
+        if len(self._names) > most:
+            self._colours = list(ordered_colours(len(self._names)))
+
+    def colour(self, name: str) -> Any:
+        """Return the colour of a curve."""
+        return NEUTRAL if self._colour_by_dataset else self._colours[self._names.index(name)]
+
+    def draw_points(
+        self, axes: Axes, x: np.ndarray, y: np.ndarray, names: np.ndarray, numbers: np.ndarray, filled: bool = True
+    ) -> None:
+        """Draw points, given the name of the curve and the number of the dataset of each. NaN is left out."""
+        is_known = np.isfinite(x) & np.isfinite(y)
+        for name, number in dict.fromkeys(zip(names[is_known], numbers[is_known], strict=True)):
+            own = is_known & (names == name) & (numbers == number)
+            style = self._marker(name, self._dataset_of[number])
+            if not filled:
+                style["mfc"] = "white"
+            axes.plot(x[own], y[own], zorder=3, **style)
+
+    def explain(self, axes: Axes, names: Sequence[str] | None = None, with_lines: bool = True) -> None:
+        """Add the legend's entries for the curves, or for those with these `names`, and for the datasets.
+
+        A legend is sorted by zorder, so these get one that puts them first, in their own order.
+        """
+        has_one_dataset = len(self._datasets) == 1
+        for place, name in enumerate(self._names):
+            if name and (names is None or name in names):
+                style = self._marker(name, self._datasets[0])
+                if with_lines or not has_one_dataset:
+                    style |= {"ls": "-", "lw": LINE_WIDTH if has_one_dataset else 2.5, "c": self.colour(name)}
+                if not has_one_dataset:
+                    style["marker"] = ""
+                axes.plot([], [], label=plain(name), zorder=place - len(self._names), **style)
+        for dataset in self._datasets:
+            style = self._marker(self._names[0], dataset)
+            if len(self._names) > 1:
+                style |= {"mec": NEUTRAL, "mfc": NEUTRAL}
+            if has_one_dataset and self._names[0]:  # The entries of its curves already show its markers.
+                style["marker"] = ""
+            axes.plot([], [], label=plain(dataset), zorder=0, **style)
+
+    def _marker(self, name: str, dataset: str) -> dict[str, Any]:
+        """Return Matplotlib's keywords for the points of one curve and dataset."""
+        place = self._datasets.index(dataset)
+        colour = COLOURS[place % len(COLOURS)] if self._colour_by_dataset else self.colour(name)
+        shape = place if len(self._datasets) > 1 else self._names.index(name)
+        return {"marker": SHAPES[shape % len(SHAPES)], "ls": "", "ms": MARKER_SIZE, "mec": colour, "mfc": colour}
+
+
+def explain_fit(axes: Axes, fit: DrawnFit, with_band: bool = False) -> None:
+    """Add the legend's entry for the curves of a fit, and for its band if that is drawn."""
+    axes.plot([], [], c=NEUTRAL, ls=fit.line_style, lw=LINE_WIDTH, label=plain(fit.name))
+    if with_band:
+        axes.fill([], [], color=NEUTRAL, alpha=BAND_OPACITY, lw=0, zorder=2, label="95 % band")
+
+
+def mark_unsolved(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """Put a cross on each point for which the model has no solution, if there is any."""
+    if len(x):
+        axes.plot(x, y, "x", c="red", ms=6, mew=0.9, zorder=4, label="unsolved")
