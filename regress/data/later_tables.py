@@ -3,7 +3,7 @@
 A query that names no dataset takes whatever matches it. A new table would join it unasked, and change the fitted values
 of a spec that nobody had touched. So a table that the first release did not bundle has the header line
 ``# selected: by name``. It is taken by a query that names it, and by one that matches nothing else, which had no
-fitted values to keep.
+fitted values to keep. For the same reason, `versioning` lets a user's table keep a name that such a table has too.
 """
 
 from collections.abc import Collection, Iterable, Iterator
@@ -12,6 +12,11 @@ from regress.data.dataset import Dataset
 
 KEY = "selected"
 BY_NAME = "by name"
+
+
+def is_later_table(dataset: Dataset) -> bool:
+    """Say whether a bundled dataset is one that the first release did not have."""
+    return dataset.attributes.get(KEY) == BY_NAME
 
 
 def without_later_tables(matching: list[Dataset], bundled: Collection[str], passed_over: list[str]) -> list[Dataset]:
@@ -31,7 +36,7 @@ def without_later_tables(matching: list[Dataset], bundled: Collection[str], pass
     list of Dataset
         The datasets to take.
     """
-    later = [each.name for each in matching if each.name in bundled and each.attributes.get(KEY) == BY_NAME]
+    later = [each.name for each in matching if each.name in bundled and is_later_table(each)]
     if len(later) == len(matching):
         return matching
     passed_over += later

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Row, update
 
 from regress.data import records, schema
 from regress.data.dataset import Dataset
+from regress.data.later_tables import is_later_table
 from regress.data.report import ImportReport
 
 IMPORTED_FROM = "imported from "  # how the reason of an import begins
@@ -102,39 +103,39 @@ def _name_and_history(
 ) -> tuple[str, Sequence[Row]]:
     """Find the name to store under, and the records that it has.
 
-    A name belongs to the origin of its first version, except that a bundled dataset takes over a user's name. The
-    user's data are then renamed, or counted as the bundled ones if they are identical.
+    A name belongs to the origin of its first version. But a table that the first release did not bundle leaves its
+    name to the user's, so that a spec which names the user's table goes on selecting it.
     """
-    table = schema.datasets
     name = dataset.name
     while history := records.versions(connection, name):
         owner = history[0].origin
         last = history[-1]
-        if origin == "bundled" and owner == "user":
-            if last.imported == fingerprint:  # the user imported the very file that the release bundles
-                connection.execute(update(table).where(table.c.id == history[0].id).values(origin="bundled"))
-            else:
-                _rename_users_dataset(connection, name, warnings)
-        elif last.kind != dataset.kind and (last.current or owner == "bundled"):
+        if last.kind != dataset.kind and (last.current or owner == "bundled"):
             if origin == "user":
                 warnings.append(f"'{name}' holds {last.kind} data, so this is stored as '{name}.{dataset.kind}'")
             name += f".{dataset.kind}"
+        elif origin == "bundled" and owner == "user":
+            warnings.append(f"this release bundles a dataset named '{name}', as yours is; it is '{name}.bundled' here")
+            name += ".bundled"
         elif origin == "user" and owner == "bundled" and last.imported != fingerprint:
-            warnings.append(f"'{name}' is a bundled dataset and stays as it is; yours is stored as '{name}.local'")
-            name += ".local"
+            if is_later_table(records.read(connection, history[0].id)):
+                _rename_bundled_dataset(connection, name, warnings)
+            else:
+                warnings.append(f"'{name}' is a bundled dataset and stays as it is; yours is stored as '{name}.local'")
+                name += ".local"
         else:
             break
     return name, history
 
 
-def _rename_users_dataset(connection: Connection, name: str, warnings: list[str]) -> None:
-    """Move all the versions of a user's dataset to a free name, to make way for a bundled one."""
-    free_name = f"{name}.local"
+def _rename_bundled_dataset(connection: Connection, name: str, warnings: list[str]) -> None:
+    """Move all the versions of a bundled dataset to a free name, to make way for the user's."""
+    free_name = f"{name}.bundled"
     while records.versions(connection, free_name):
-        free_name += ".local"
+        free_name += ".bundled"
     table = schema.datasets
     connection.execute(update(table).where(table.c.name == name, records.NAMED).values(name=free_name))
-    warnings.append(f"this release bundles a dataset named '{name}'; yours is now '{free_name}'")
+    warnings.append(f"yours takes the name '{name}' from a bundled dataset, which is '{free_name}' from here on")
 
 
 def _carried_exclusions(connection: Connection, last: Row, new: Dataset, warnings: list[str]) -> dict[int, str]:

@@ -92,8 +92,10 @@ def _crossings(curve: Dataset, components: tuple[str, ...], held: str, value: fl
     """Yield the places where y − x changes sign along one isotherm or isobar, by linear interpolation."""
     rows = Rows(curve, components)
     x = rows.values["x"][0]
-    separation = rows.values["y"][0] - x
-    clear = np.flatnonzero(abs(separation) >= LEAST_SEPARATION)
+    y = rows.values["y"][0]
+    separation = y - x
+    is_mixture = (np.minimum(x, y) > 0) & (np.maximum(x, y) < 1)  # A zero often stands for "not measured".
+    clear = np.flatnonzero(is_mixture & (abs(separation) >= LEAST_SEPARATION))
     clear = clear[np.argsort(x[clear])]
     x = x[clear]
     separation = separation[clear]

@@ -118,7 +118,7 @@ def test_upgrading_the_bundle_keeps_the_users_work(bundle, tmp_path):
         (bundle / f"{name}.csv").write_text(HEAD + "".join(ROWS[::-1]) + "250,50,0.4\n")
     db = Database(tmp_path / "old.db")
     sizes = dict(db.datasets()[["name", "n"]].to_numpy())
-    assert sizes == {"corrected": 3, "excluded": 4, "taken": 4, "taken.local": 3}
+    assert sizes == {"corrected": 3, "excluded": 4, "taken": 3, "taken.bundled": 4}
     assert db.dataset("excluded").datasets[0].exclusions == {3: "leak"}
 
 

@@ -39,3 +39,14 @@ def test_a_users_own_copy_of_a_later_table_is_taken_as_any_other(workspace):
     database = regress.Database()
     database.import_file(ROOT / "datasets/vle/ethanol-water_lai2014.csv", name="mine")
     assert names(database.select("vle", ["ethanol", "water"])) == ["ethanol-water_kamihama2012", "mine"]
+
+
+def test_a_users_table_takes_the_name_of_a_later_table(workspace):
+    name = "ethanol-water_voutsas2011"
+    (workspace / f"{name}.csv").write_text("# components: ethanol; water\nT [K],P [kPa],x[ethanol]\n330,30,0.5\n")
+    database = regress.Database()
+    for outcome in ("new", "unchanged"):
+        assert database.import_file(workspace / f"{name}.csv").outcomes == [outcome]
+        assert len(database.select(dataset=name)) == 1
+        assert len(database.select(dataset=f"{name}.bundled")) == 14
+    assert names(database.select("vle", ["ethanol", "water"])) == ["ethanol-water_kamihama2012", name]

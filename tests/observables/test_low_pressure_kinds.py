@@ -123,7 +123,7 @@ def test_a_lost_or_misplaced_azeotrope_is_warned_of(problem, dataset, measured, 
 
 def test_rounding_in_a_zeotropic_table_is_no_azeotrope(problem):
     table = "# components: ethanol; water\nT [K],P [kPa],x[ethanol],y[ethanol]\n"
-    table += "330,35,0.5,0.65\n330,40,0.9,0.92\n330,41,0.995,0.994\n"
+    table += "330,17,0.01,0\n330,35,0.5,0.65\n330,40,0.9,0.92\n330,41,0.995,0.994\n"
     assert not warnings_with(problem(MODEL + TABLE, table).evaluate(), "has an azeotrope")
 
 
