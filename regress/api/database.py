@@ -9,7 +9,7 @@ from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
 from regress.api.display import image
-from regress.data import columns, query, units
+from regress.data import columns, query
 from regress.data.dataset import Dataset
 from regress.data.query import Names
 from regress.data.report import ImportReport
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 PathLike = str | os.PathLike[str]
-Range = Sequence[float | str]
+Range = Sequence[float | str] | float | str
 
 
 class Selection:
@@ -171,7 +171,9 @@ class Database:
             Take flagged rows too.
         ranges, **more_ranges
             Inclusive ranges of columns, in SI or with units: ``T=(250, 300)``, ``P=("1 bar", "5 MPa")``, or
-            ``ranges={"x[CO2]": (0, 0.1)}``.
+            ``ranges={"x[CO2]": (0, 0.1)}``. One value takes the rows that have it, as in ``ranges={"w[MEA]": 0.3}``.
+            A column of text takes words, as in ``ranges={"salt": ["NaCl", "KCl"]}``, and ``"row"`` the rows' numbers.
+            A dataset that lacks the column is left out.
 
         Returns
         -------
@@ -369,14 +371,14 @@ def store_of(db: Database | PathLike | None) -> Store:
     return db._store if isinstance(db, Database) else Store(db)
 
 
-def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -> dict[str, tuple[float, float]]:
-    """Join the ranges that were given as a dictionary and as keywords, in SI units."""
+def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -> dict[str, Range]:
+    """Join the ranges that were given as a dictionary and as keywords."""
     for key in keywords:
         if columns.find_symbol(key, False) is None:
             raise InputError(
                 f"unknown argument '{key}'; select by kind, components, dataset, source, or a column's range"
             )
-    return units.si_ranges({**(ranges or {}), **keywords})
+    return {**(ranges or {}), **keywords}
 
 
 def _frame(rows: Iterable[Mapping[str, Any]], *headings: str) -> "DataFrame":

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from regress.data import columns
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
 from regress.fitting.run_record import Outlier, Part, SourceOffset
+from regress.observables.composition import Composition
+from regress.observables.plan import Group
 from regress.runs.run import Run
 
 if TYPE_CHECKING:
@@ -19,6 +22,12 @@ def flat(entries: Sequence[Mapping[str, Any]]) -> "DataFrame":
     import pandas as pd
 
     return pd.json_normalize(entries, sep=" ")
+
+
+def public(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Return nested dictionaries without their private fields, whose names begin with an underscore."""
+    fields = {key: value for key, value in document.items() if not key.startswith("_")}
+    return {key: public(value) if isinstance(value, Mapping) else value for key, value in fields.items()}
 
 
 def parameters(run: Run) -> "DataFrame":
@@ -39,30 +48,42 @@ def correlation(run: Run) -> "DataFrame":
 
 
 def points(assessment: Assessment) -> "DataFrame":
-    """Return one line for each residual."""
+    """Return one line for each residual, with the compositions and other columns of its row at the end."""
     entries = assessment.comparison
-    datasets = [assessment.problem.groups[number].dataset for number in entries.group]
-    places = list(zip(datasets, entries.row, strict=True))
+    groups = assessment.problem.groups
+    datasets = [groups[number].dataset for number in entries.group]
+    of_rows = {key: np.full(len(entries), np.nan) for key in ("T", "P")}
+    for number in np.unique(entries.group):
+        in_group = entries.group == number
+        for key, values in _columns_of(groups[number]).items():
+            of_rows.setdefault(key, np.full(len(entries), np.nan))[in_group] = values[entries.row[in_group]]
 
-    def condition(key: str) -> list[float]:
-        """Return a column of the datasets at each residual's row, with NaN where a dataset lacks it."""
-        return [dataset.values[key][row] if key in dataset.values else np.nan for dataset, row in places]
+    compared = {
+        "dataset": [dataset.name for dataset in datasets],
+        "row": [dataset.rows[row] for dataset, row in zip(datasets, entries.row, strict=True)],
+        "T": of_rows["T"],
+        "P": of_rows["P"],
+        "quantity": entries.label,
+        "measured": entries.measured,
+        "calculated": np.where(entries.solved, entries.calculated, np.nan),
+        "uncertainty": entries.uncertainty,
+        "residual": entries.residual,
+        "fitted": entries.fitted,
+        "status": [Status(status).label for status in entries.status],
+    }
+    return _frame(compared | {key: values for key, values in of_rows.items() if key not in compared})
 
-    return _frame(
-        {
-            "dataset": [dataset.name for dataset in datasets],
-            "row": [dataset.rows[row] for dataset, row in places],
-            "T": condition("T"),
-            "P": condition("P"),
-            "quantity": entries.label,
-            "measured": entries.measured,
-            "calculated": np.where(entries.solved, entries.calculated, np.nan),
-            "uncertainty": entries.uncertainty,
-            "residual": entries.residual,
-            "fitted": entries.fitted,
-            "status": [Status(status).label for status in entries.status],
-        }
-    )
+
+def _columns_of(group: Group) -> dict[str, np.ndarray]:
+    """Return the measured columns of a group's dataset, with every mole fraction of each phase for which it has any."""
+    dataset = group.dataset
+    measured = {key: values for key, values in dataset.values.items() if not key.startswith(columns.CALCULATED)}
+    fractions: dict[str, np.ndarray] = {}
+    for phase in ("x", "y", "z"):
+        labels = [f"{phase}[{name}]" for name in group.components]
+        if any(label in (*measured, *task.entries.label) for label in labels for task in group.tasks):
+            fractions.update(zip(labels, Composition(dataset, group.components, phase).fractions, strict=True))
+    return fractions | {key: values for key, values in measured.items() if key not in fractions}
 
 
 def optima(run: Run) -> "DataFrame":

@@ -98,6 +98,7 @@ class Problem:
         seed: int | None = None,
         starts: int | None = None,
         loss: str | None = None,
+        balance: bool | None = None,
         scale: str | None = None,
         **running: Unpack[Running],
     ) -> Result:
@@ -117,6 +118,8 @@ class Problem:
             The number of starting points.
         loss
             "squares", or a robust loss: "huber", "soft-l1" or "cauchy".
+        balance
+            Whether to weigh each quantity of each dataset by its own scatter.
         scale
             When to multiply the errors by √(χ²/dof): "auto", "none" or "always".
         **running
@@ -134,7 +137,9 @@ class Problem:
             already stored, and `regress.load_run` gives it.
         """
         job = self._job.with_settings(
-            seed, {"starts": starts, "loss": loss}, {"method": confidence, "samples": samples, "scale": scale}
+            seed,
+            {"starts": starts, "loss": loss, "balance": balance},
+            {"method": confidence, "samples": samples, "scale": scale},
         )
         return Result(job.fit(running))
 

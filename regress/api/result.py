@@ -88,8 +88,11 @@ class Result:
 
     @property
     def statistics(self) -> dict[str, Any]:
-        """The counts of rows (``n``, ``failed``), ``aad`` and ``bias`` in per cent, ``chi2``, ``dof`` and ``Q``."""
-        return self._run.record.statistics.to_json()
+        """The counts of rows (``n``, ``failed``), the deviations by quantity, ``chi2``, ``dof`` and ``Q``.
+
+        ``mean_abs``, ``rms``, ``max_abs`` and ``mean_signed`` are in SI units, and ``aad`` and ``bias`` in per cent.
+        """
+        return frames.public(self._run.record.statistics.to_json())
 
     @property
     def parameters(self) -> "DataFrame":
@@ -103,12 +106,15 @@ class Result:
 
     @property
     def datasets(self) -> "DataFrame":
-        """The counts of rows, the AAD and the bias for each dataset."""
-        return frames.flat([entry.to_json() for entry in self._run.record.datasets]).set_index("name")
+        """The counts of rows, the deviations and the share of χ² (``chi2_share``) of each dataset."""
+        return frames.flat([frames.public(entry.to_json()) for entry in self._run.record.datasets]).set_index("name")
 
     @property
     def points(self) -> "DataFrame":
-        """One line for each residual. ``calculated`` is empty where the row is unsolved, and ``status`` says why."""
+        """Measured against calculated values in SI, one line for each residual, with the conditions of its row.
+
+        ``calculated`` is empty where the row is unsolved, and ``status`` says why.
+        """
         return frames.points(self._run.assessment)
 
     @property

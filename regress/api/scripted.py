@@ -23,7 +23,7 @@ from regress.runs.context import Context, Running
 from regress.runs.job import Job
 from regress.runs.loading import usable_kinds
 
-QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic")
+QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Query:
     systematic
         An error that all the rows of one source share: a free "offset" or "scale", a size such as "0.5%", or one of
         these for each quantity.
+    deviation
+        "linear" for residuals in calculated − measured, or "log" for those in ln(calculated/measured).
     """
 
     selection: Selection
@@ -57,6 +59,7 @@ class Query:
     role: str = "fit"
     weight: float = 1.0
     systematic: str | Mapping[str, float | str] = field(default_factory=dict)
+    deviation: str = "linear"
 
 
 Data = Selection | Query | Sequence[Selection | Query]
@@ -72,6 +75,7 @@ def fit(
     seed: int = 1,
     loss: str = SQUARES,
     loss_scale: float | None = None,
+    balance: bool = False,
     max_evaluations: int = MOST_EVALUATIONS,
     confidence: str | None = None,
     samples: int | None = None,
@@ -99,6 +103,8 @@ def fit(
         "squares", or a robust loss: "huber", "soft-l1" or "cauchy".
     loss_scale
         The weighted residual beyond which a robust loss departs from the square. The default follows from the scatter.
+    balance
+        Whether to weigh each quantity of each dataset by its own scatter.
     max_evaluations
         The number of evaluations of the model after which the optimiser gives up.
     confidence
@@ -110,9 +116,9 @@ def fit(
     title
         The title of the stored run.
     **settings
-        ``residual``, ``quantities``, ``uncertainty`` and ``systematic`` apply to each selection that is not wrapped in
-        a `Query`. ``workers=N`` or ``scheduler=ADDRESS`` shares out the work, and ``resume=True`` carries on from a
-        checkpoint.
+        ``residual``, ``quantities``, ``uncertainty``, ``systematic`` and ``deviation`` apply to each selection that is
+        not wrapped in a `Query`. ``workers=N`` or ``scheduler=ADDRESS`` shares out the work, and ``resume=True``
+        carries on from a checkpoint.
 
     Returns
     -------
@@ -140,7 +146,13 @@ def fit(
     keys = {
         "model": {},
         "parameters": dict(parameters),
-        "fit": {"method": method, "loss": loss, "loss_scale": loss_scale, "max_evaluations": max_evaluations},
+        "fit": {
+            "method": method,
+            "loss": loss,
+            "loss_scale": loss_scale,
+            "balance": balance,
+            "max_evaluations": max_evaluations,
+        },
         "confidence": {"scale": scale},
     }
     spec = validate(keys, Spec)
@@ -161,7 +173,8 @@ def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     data
         A `Selection`, a `Query`, or a list of them.
     **settings
-        ``residual``, ``quantities``, ``uncertainty`` and ``systematic``, for each selection that is not in a `Query`.
+        ``residual``, ``quantities``, ``uncertainty``, ``systematic`` and ``deviation``, for each selection that is not
+        in a `Query`.
 
     Returns
     -------

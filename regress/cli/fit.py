@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from regress.api.result import Result
 
 CONFIDENCE_FLAGS = ("samples", "scale", "resample", "contours", "noise", "steps")  # named as the keys of [confidence]
+POINTS_HELP = "list the measured and the calculated values of every row"
 
 
 def register(commands: Commands) -> None:
@@ -25,6 +26,7 @@ def register(commands: Commands) -> None:
     spec = parser.add_argument_group("in place of what the spec says")
     spec.add_argument("--starts", metavar="N", type=int, help="fit from this many starting values")
     spec.add_argument("--loss", metavar="NAME", help="squares, huber, soft-l1 or cauchy")
+    spec.add_argument("--balance", action="store_true", default=None, help="weigh each dataset by its own scatter")
     spec.add_argument("--confidence", metavar="METHOD", help="covariance, profile, monte-carlo, bootstrap, mcmc or all")
     spec.add_argument("--samples", metavar="N", type=int, help="the number of refits, or of MCMC draws")
     spec.add_argument("--seed", metavar="S", type=int, help="of the starts, the samples and the folds")
@@ -41,6 +43,7 @@ def register(commands: Commands) -> None:
     figure = parser.add_mutually_exclusive_group()
     figure.add_argument("--plot", metavar="FILE", type=Path, help="default: figures/SPEC.png, but none with --json")
     figure.add_argument("--no-plot", action="store_true", help="draw no figure")
+    parser.add_argument("--points", action="store_true", help=POINTS_HELP)
     parser.add_argument("--plot-confidence", metavar="FILE", type=Path, help="draw the samples, profiles and contours")
     add_force(parser)
 
@@ -48,6 +51,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
     parser.add_argument("--run", metavar="ID", help="take the fitted values of this run, or of 'last'")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="write a figure")
+    parser.add_argument("--points", action="store_true", help=POINTS_HELP)
     add_force(parser)
 
 
@@ -67,7 +71,7 @@ def _fit(arguments: argparse.Namespace) -> int:
 
     documents = []
     for spec, (result, failure) in zip(specs, fits.outcomes(), strict=True):
-        documents.append(_batch_entry(spec, result, failure))
+        documents.append(_batch_entry(spec, result, failure, arguments))
         if result is not None:
             _show_fit(spec, result, arguments, batch=len(specs) > 1)
         if failure is not None:
@@ -82,7 +86,7 @@ def _load(specs: list[Path], arguments: argparse.Namespace) -> "Fits":
     """Read the specs, and put the flags in place of their keys."""
     from regress.api.commands.fits import Fits
 
-    search = {"starts": arguments.starts, "loss": arguments.loss}
+    search = {"starts": arguments.starts, "loss": arguments.loss, "balance": arguments.balance}
     confidence = {key: getattr(arguments, key) for key in CONFIDENCE_FLAGS}
     confidence["method"] = arguments.confidence
     folds = arguments.validate
@@ -91,9 +95,9 @@ def _load(specs: list[Path], arguments: argparse.Namespace) -> "Fits":
     return Fits(specs, arguments.db, arguments.seed, search, confidence, folds)
 
 
-def _batch_entry(spec: Path, result: "Result | None", error: object) -> dict[str, Any]:
+def _batch_entry(spec: Path, result: "Result | None", error: object, arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the JSON of one spec of a batch. It has an ``error`` if one came before or after the minimisation."""
-    entry = {"spec": str(spec), **(result.to_dict() if result else {"converged": False})}
+    entry = {"spec": str(spec), **(_document(result, arguments) if result else {"converged": False})}
     if error is not None:
         entry["error"] = str(error)
     return entry
@@ -123,9 +127,9 @@ def _show_finished(specs: list[Path], fits: "Fits", error: BaseException, argume
     one_document = len(specs) > 1 and arguments.json
     entries = []
     for spec, (result, failure), complete in zip(specs, fits.outcomes(), fits.completed(), strict=True):
-        entries.append(_batch_entry(spec, result, None if complete else failure or cause))
+        entries.append(_batch_entry(spec, result, None if complete else failure or cause, arguments))
         if result is not None and not one_document:
-            print_result(result.to_dict() | {"error": cause}, result_text, arguments.json)
+            print_result(_document(result, arguments) | {"error": cause}, result_text, arguments.json)
     if one_document:
         print_json({"fits": entries})
     warn(["not all that was asked for was done; the result names the method that its intervals come from"])
@@ -138,11 +142,18 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments)
 
 
+def _document(result: "Result", arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return a result as plain data, with its points if `--points` asks for them."""
+    if arguments.points:
+        return result.to_dict() | {"points": result.points.to_dict("records")}
+    return result.to_dict()
+
+
 def _show(result: "Result", arguments: argparse.Namespace) -> None:
     """Print a result, and then draw it if `--plot` asks for that."""
     from regress.report.text import result_text
 
-    print_result(result.to_dict(), result_text, arguments.json)
+    print_result(_document(result, arguments), result_text, arguments.json)
     if arguments.plot:
         _draw(result.plot(), arguments.plot, arguments)
 

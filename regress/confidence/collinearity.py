@@ -1,11 +1,11 @@
-"""Warnings about collinear parameters: which move together, what the data determine instead, and what to fix.
+"""Warnings and remarks about collinear parameters: which move together, by how much, and what to fix.
 
 A parameter is collinear with the others if they can imitate nearly all of its effect on the residuals. The measure is
 its variance inflation factor, 1 / (1 - R²), where R is its correlation with the best imitation.
 
 The rest is our own. The most collinear parameters, the leaders, are set aside one by one. Each remaining parameter that
-moves with them is a follower. A follower, less the way that it follows its leaders, is a combination that the data
-determine, and its error is the one that it would have were the leaders fixed.
+moves with them is a follower. Such groups are normal, as with the two energies of an activity model, and do no harm
+within the range of the data. So a group earns a warning only if the data leave one of its values open.
 
 References
 ----------
@@ -17,10 +17,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regress.fitting.concerns import Concern, Severity
+
 LEAST_SINGULAR_VALUE = 1e-6  # gradients are not much more accurate than this
 # These limits are our own choice.
 STRONG_CORRELATION = 0.99  # of R
 LARGE_RELATIVE_ERROR = 0.05  # above which a value says little on its own
+OPEN_VALUE = 2.0  # the standard error, over the value, above which not even its sign or size is known
 SINGULAR_INFLATION = 1e-2 / LEAST_SINGULAR_VALUE**2
 FOLLOWER_VARIANCE = 3.0  # a parameter follows another if that adds this many times its own variance
 LEAST_ERROR_FACTOR = 1e-12  # for data without scatter
@@ -36,6 +39,8 @@ class _LinearisedFit:
         The Jacobian, with columns of unit length.
     lone_errors
         The standard error that each parameter would have if it were fitted alone.
+    scales
+        The size of a typical change of each parameter.
     positive
         Whether each is positive and must be.
     """
@@ -44,6 +49,7 @@ class _LinearisedFit:
     lone_errors: np.ndarray
     names: Sequence[str]
     values: np.ndarray
+    scales: np.ndarray
     positive: np.ndarray
 
     def inflation(self, free: Sequence[int]) -> np.ndarray:
@@ -68,9 +74,14 @@ class _Group:
 
 
 def collinearity(
-    jacobian: np.ndarray, names: Sequence[str], values: np.ndarray, positive: np.ndarray, factor: float = 1.0
-) -> list[str]:
-    """Return a warning for each group of collinear parameters.
+    jacobian: np.ndarray,
+    names: Sequence[str],
+    values: np.ndarray,
+    scales: np.ndarray,
+    positive: np.ndarray,
+    factor: float,
+) -> list[Concern]:
+    """Return a warning or a remark for each group of collinear parameters.
 
     Parameters
     ----------
@@ -78,8 +89,10 @@ def collinearity(
         The derivatives of the residuals, in units of their uncertainties, shape (residuals, parameters).
     names, values
         The parameters and their fitted values.
+    scales
+        The size of a typical change of each, by which a value that happens to be near zero is judged.
     positive
-        Which parameters must be positive. These combine as a product of powers, and others as a sum.
+        Which parameters must be positive. Their changes are given in per cent.
     factor
         The factor by which the errors are scaled.
     """
@@ -87,9 +100,9 @@ def collinearity(
     free = np.flatnonzero(lengths > 0).tolist()
     lengths = np.where(lengths > 0, lengths, 1)
     lone_errors = max(factor, LEAST_ERROR_FACTOR) / lengths
-    fit = _LinearisedFit(jacobian / lengths, lone_errors, names, values, positive & (values > 0))
+    fit = _LinearisedFit(jacobian / lengths, lone_errors, names, values, scales, positive & (values > 0))
 
-    warnings = []
+    concerns = []
     reported: set[int] = set()
     # First come the groups whose values are poorly determined, and then those that are merely correlated.
     for poorly_determined in (True, False):
@@ -97,9 +110,9 @@ def collinearity(
         free = [i for i in free if i not in leaders]
         for group in _groups(fit, free, leaders):
             if not reported.issuperset(group.members):
-                warnings.append(_warning(fit, free, group, poorly_determined))
+                concerns.append(_concern(fit, free, group))
                 reported.update(group.members)
-    return warnings
+    return concerns
 
 
 def _choose_leaders(fit: _LinearisedFit, free: Sequence[int], poorly_determined: bool) -> list[int]:
@@ -148,45 +161,41 @@ def _followers(fit: _LinearisedFit, free: Sequence[int], leader: int) -> dict[in
     return followers
 
 
-def _warning(fit: _LinearisedFit, free: list[int], group: _Group, poorly_determined: bool) -> str:
-    """Write the warning about one group."""
-    errors = dict(zip(free, np.sqrt(fit.inflation(free)) * fit.lone_errors[free], strict=True))
+def _concern(fit: _LinearisedFit, free: list[int], group: _Group) -> Concern:
+    """Describe one group. It earns a warning only if the data leave one of its values open."""
+    varied = [*free, *group.leaders]
+    inflation = dict(zip(varied, fit.inflation(varied), strict=True))
+    errors = {i: np.sqrt(inflation[i]) * fit.lone_errors[i] for i in group.members}
+    limits = OPEN_VALUE * np.maximum(abs(fit.values), fit.scales)
+    is_open = any(errors[i] > limits[i] or inflation[i] > SINGULAR_INFLATION for i in errors)
     members = _listed([fit.names[i] for i in group.members])
-    known = _listed([_combination(fit, i, slopes, errors[i]) for i, slopes in group.slopes.items()])
-    if not poorly_determined:
-        return f"{members} are strongly correlated, so use them only together; the data determine best {known}"
+    trade = f": {_trade_off(fit, group)}" if len(group.leaders) == 1 else ""
+    if not is_open:
+        return Concern(Severity.REMARK, f"{members} are strongly correlated, so use them only together{trade}")
     to_fix = _listed([fit.names[i] for i in group.leaders])
     if len(group.leaders) == 1:
         to_fix += " (or another of them)"
-    return (
-        f"the data cannot tell {members} apart, as they are strongly correlated: they determine only {known}. "
-        f"Fix {to_fix} at a known or typical value, or add data of another kind"
+    return Concern(
+        Severity.INTERVALS,
+        f"the data cannot tell {members} apart, as they are strongly correlated{trade}. The values mean nothing "
+        f"singly, and may extrapolate badly. Fix {to_fix} at a known or typical value, or add data of another kind",
     )
 
 
-def _combination(fit: _LinearisedFit, follower: int, slopes: dict[int, float], error: float) -> str:
-    """Write the combination that the data determine, as in "a × b^2 (to 1 %)" or "a + 3 b (to ±0.1)"."""
-    text = fit.names[follower]
-    value = fit.values[follower]
-    if fit.positive[[follower, *slopes]].all():
-        for leader, slope in slopes.items():
-            operator = "/" if slope > 0 else "×"
-            power = f"{abs(slope) * fit.values[leader] / value:.3g}"
-            factor = fit.names[leader] if power == "1" else f"{fit.names[leader]}^{power}"
-            text += f" {operator} {factor}"
-        return f"{text} (to {_rounded(100 * error / value)} %)"
-    for leader, slope in slopes.items():
-        operator = "−" if slope > 0 else "+"
-        coefficient = f"{abs(slope):.4g}"
-        term = fit.names[leader] if coefficient == "1" else f"{coefficient} {fit.names[leader]}"
-        text += f" {operator} {term}"
-    return f"{text} (to ±{_rounded(error)})"
-
-
-def _rounded(number: float) -> str:
-    """Write a number to two significant digits, without an exponent if it is of moderate size."""
-    rounded = float(f"{number:.2g}")
-    return f"{rounded:g}"
+def _trade_off(fit: _LinearisedFit, group: _Group) -> str:
+    """Say how the followers make up for a change of the one leader: in per cent if all are positive."""
+    [leader] = group.leaders
+    slopes = {follower: by_leader[leader] for follower, by_leader in group.slopes.items()}
+    if fit.positive[group.members].all():
+        step = "1 %"
+        changes = {i: f"{slope * fit.values[leader] / fit.values[i]:+.3g} %" for i, slope in slopes.items()}
+    else:
+        # A round step, of about a tenth of the leader's size.
+        size = 10.0 ** (np.round(np.log10(max(abs(fit.values[leader]), fit.scales[leader]))) - 1)
+        step = f"{size:g}"
+        changes = {i: f"{slope * size:+.3g}" for i, slope in slopes.items()}
+    moves = _listed([f"{fit.names[i]} by {change}" for i, change in changes.items()])
+    return f"raising {fit.names[leader]} by {step} is made up for by changing {moves}"
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ import numpy as np
 from regress.confidence.collinearity import collinearity
 from regress.confidence.estimate import Estimate, Scaling, student
 from regress.fitting.assessment import Assessment
+from regress.fitting.concerns import remarks_among, warnings_among
 
 SINGULAR = 1e-7  # of the largest singular value; gradients are not much more accurate than this
 # These were chosen by trial.
@@ -44,12 +45,17 @@ def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
     idle = np.array(problem.names)[no_effect]
     warnings = [f"{name} has no effect on these rows, so its value is just the starting one" for name in idle]
     effects = np.where(no_effect, 0, assessment.fitted.jacobian.T)
-    warnings += collinearity(effects, problem.names, assessment.values, problem.low >= 0, scaling.factor)
+    correlated = collinearity(
+        effects, problem.names, assessment.values, problem.scale, problem.low >= 0, scaling.factor
+    )
+    warnings += warnings_among(correlated)
     if assessment.dof < 1:
         warnings.append(
             "there are as many parameters as measured values, so nothing tests the fit or the uncertainties"
         )
-    return Estimate("covariance", scaling, stderr, interval, correlation, warnings=warnings)
+    return Estimate(
+        "covariance", scaling, stderr, interval, correlation, warnings=warnings, remarks=remarks_among(correlated)
+    )
 
 
 def tangent_basis(assessment: Assessment) -> np.ndarray:

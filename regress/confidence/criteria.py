@@ -33,14 +33,22 @@ def comparability(assessment: Assessment) -> Comparability:
     settings = [group.settings if any(task.orthogonal for task in group.tasks) else False for group in groups]
     rows = []
     weights = []
-    for group, row, label, measured, uncertainty, systematic in zip(
-        fitted.group, fitted.row, fitted.label, fitted.measured, fitted.uncertainty, fitted.systematic, strict=True
+    for group, row, label, measured, uncertainty, systematic, logarithmic in zip(
+        fitted.group,
+        fitted.row,
+        fitted.label,
+        fitted.measured,
+        fitted.uncertainty,
+        fitted.systematic,
+        fitted.logarithmic,
+        strict=True,
     ):
         dataset = groups[group].dataset
         identity = f"{dataset.name} {dataset.version} {dataset.rows[row]} {label} {measured:.9g}"
         size = systematic if systematic and math.isfinite(systematic.amount) else ""
         rows.append(identity)
-        weights.append(f"{identity} {uncertainty:.9g} {size} {settings[group]}")
+        form = " log" if logarithmic else ""
+        weights.append(f"{identity} {uncertainty:.9g} {size} {settings[group]}{form}")
     return Comparability(rows=_digest(rows), weights=_digest(weights))
 
 
@@ -107,7 +115,7 @@ def _check_comparable(record: RunRecord, first: RunRecord) -> None:
     if record.comparability.rows != first.comparability.rows:
         reason = "were fitted to different rows or quantities"
     elif record.comparability.weights != first.comparability.weights:
-        reason = "weigh their rows differently (uncertainty, weight, residual or the size of a systematic error)"
+        reason = "weigh their rows differently (uncertainty, weight, balance, residual, deviation or systematic)"
     else:
         return
     raise InputError(f"runs {first.run} and {record.run} {reason}, so AIC and BIC cannot compare them")

@@ -107,6 +107,8 @@ class Estimate:
         How many refits failed.
     stretch
         The percentiles of anything calculated from the samples are moved this many times as far from its fitted value.
+    warnings, remarks
+        Sentences on what may mislead in these intervals, and on what needs no action.
     details
         The method's own results, as plain data.
     straight
@@ -131,6 +133,7 @@ class Estimate:
     straight: np.ndarray | None = None
     chains: np.ndarray | None = None
     carried: np.ndarray | None = None
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:

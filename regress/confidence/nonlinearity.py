@@ -58,4 +58,7 @@ def check_quadratic(assessment: Assessment, linear: Estimate) -> list[str]:
     names = ", ".join(problem.names[i] for i in np.unique(tested[too_narrow | too_wide]))
     if not names:
         return []
-    return [f"χ² is far from a parabola across the interval of {names}, so the covariance misleads; use the profile"]
+    return [
+        f"χ² is far from a parabola across the interval of {names}, so the covariance may put a limit wrong by more "
+        "than a factor of 2; use the profile (--confidence profile)"
+    ]

@@ -1,4 +1,4 @@
-"""An F test of whether the sources of the data differ from each other by more than their own scatter.
+"""F tests of whether the sources of the data differ from each other by more than their own scatter.
 
 Two nested linear models are fitted to the residuals, each beside the fit's own parameters. The first has one scale
 error for each mixture and quantity, common to all sources: such an error is the model's. The second has one for each
@@ -6,46 +6,99 @@ source too. With q further terms in the second, and ν degrees of freedom left,
 
     F = ((χ²_common - χ²_separate) / q) / (χ²_separate / ν).
 
-This is the usual extra-sum-of-squares test; the choice of the two models is our own.
+Sources that cover different conditions fail this test whenever the model's own error varies with the conditions. So
+before a warning is given, each quantity of each mixture is tested again by itself, with a common error that may be any
+quadratic in the conditions. The offsets that remain must be both significant and large beside the scatter.
+
+These are the usual extra-sum-of-squares tests; the choice of the models is our own.
 """
 
 import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
 
 from regress.confidence.covariance import tangent_basis
-from regress.fitting.assessment import Assessment
+from regress.data import columns
+from regress.fitting.assessment import Assessment, Comparison
+from regress.observables.inputs import by_label
 
-SIGNIFICANT = 0.01  # our own choice
+# These limits are our own choice.
+SIGNIFICANT = 0.01
+NOTABLE_OFFSET = 0.5  # the root mean square of the offsets, over the scatter within the sources
 ENOUGH_TO_RESAMPLE = 4  # sources; `bootstrap.py` says why fewer are too few
 EXACT_FIT = 1e-6  # a χ² that leaves nothing to test
+SAME_CONDITION = 2e-3  # a relative spread of a condition, as within one isotherm, that is no variation
+
+
+@dataclass(frozen=True)
+class SourceOffsets:
+    """Offsets between the sources of one quantity of one mixture.
+
+    Attributes
+    ----------
+    quantity, components
+        What the sources measured.
+    sources
+        Their number.
+    size
+        The standard deviation of their offsets, as a spec would state it: ``"2%"`` or ``"0.1 K"``.
+    """
+
+    quantity: str
+    components: tuple[str, ...]
+    sources: int
+    size: str
+
+    @property
+    def advice(self) -> str:
+        """The warning, with a remedy that suits the number of sources."""
+        remedy = 'use the bootstrap by source (--confidence bootstrap --resample sources, or resample = "sources")'
+        if self.sources < ENOUGH_TO_RESAMPLE:
+            remedy = f'allow for that with systematic = {{ "{self.quantity}" = "{self.size}" }} in [[data]]'
+        return (
+            f"the {self.sources} sources of {self.quantity} in {' + '.join(self.components)} are offset from each "
+            f"other by about {self.size.replace('%', ' %')}, so the intervals are too narrow; {remedy}"
+        )
 
 
 @dataclass(frozen=True)
 class Disagreement:
-    """The outcome of the test: the number of sources compared, F, and the chance of so large an F if they agree."""
+    """The outcome of the tests.
+
+    Attributes
+    ----------
+    sources, F, p
+        The number of sources compared, F of the first test, and the chance of so large an F if they agree.
+    offsets
+        The quantities in which the second test confirms that they disagree.
+    """
 
     sources: int
     F: float
     p: float
+    offsets: Sequence[SourceOffsets]
 
     @property
     def significant(self) -> bool:
         """Whether the sources are taken to disagree."""
-        return self.p < SIGNIFICANT
+        return bool(self.offsets)
 
-    @property
-    def advice(self) -> str:
-        """The warning for sources that disagree, with a remedy that suits their number."""
-        remedy = 'use the bootstrap by source (--confidence bootstrap --resample sources, or resample = "sources")'
-        if self.sources < ENOUGH_TO_RESAMPLE:
-            remedy = 'they are too few for the bootstrap by source, so size their errors, as in systematic = "1%"'
-        return (
-            f"the {self.sources} sources are offset from each other (F = {self.F:.3g}, p = {self.p:.1g}), so "
-            f"intervals that treat rows as independent are too narrow; {remedy}"
-        )
+    def statistics(self) -> dict[str, float]:
+        """Return the figures of the first test, for the record of a run."""
+        return {"sources": self.sources, "F": self.F, "p": self.p}
+
+
+class _NestedFits(NamedTuple):
+    """An F test, with the coefficients of the further terms and the variance that they explain over that left."""
+
+    F: float
+    p: float
+    coefficients: np.ndarray
+    explained: float
 
 
 def disagreement(assessment: Assessment) -> Disagreement | None:
@@ -59,41 +112,105 @@ def disagreement(assessment: Assessment) -> Disagreement | None:
     if not shared or residuals @ residuals < EXACT_FIT:
         return None
 
-    # A scale error is taken on the calculated values. The noise of the measured ones would explain the residuals away.
-    sizes = np.where(np.isnan(fitted.calculated), fitted.measured, fitted.calculated) / fitted.uncertainty
     basis = tangent_basis(assessment)
-    by_quantity = [list(itertools.chain(*by_source.values())) for by_source in shared]
-    by_quantity_and_source = [entries for by_source in shared for entries in by_source.values()]
-    chi2_common, rank_common = _fit_scale_errors(residuals, basis, sizes, by_quantity)
-    chi2_separate, rank_separate = _fit_scale_errors(residuals, basis, sizes, by_quantity_and_source)
+    by_source = [members & (fitted.source == source) for members in shared for source in set(fitted.source[members])]
+    effects = _scale_effects(fitted)[:, None]
+    common = np.hstack([basis, effects * np.transpose(shared)])
+    test = _nested_fits(residuals, common, effects * np.transpose(by_source), assessment.dof + basis.shape[1])
+    if test is None:
+        return None
+    sources = len(set(fitted.source[np.any(shared, axis=0)]))
+    offsets = list(_confirmed_offsets(assessment, residuals, shared)) if test.p < SIGNIFICANT else []
+    return Disagreement(sources, test.F, test.p, offsets)
 
+
+def _shared_quantities(assessment: Assessment) -> list[np.ndarray]:
+    """Return a mask of the fitted residuals for each mixture and quantity that has several sources."""
+    fitted = assessment.fitted
+    quantities: dict[tuple[object, str], np.ndarray] = {}
+    for i in np.flatnonzero(~fitted.systematic.astype(bool)).tolist():
+        key = (assessment.problem.groups[fitted.group[i]].components, fitted.label[i])
+        if key not in quantities:
+            quantities[key] = np.zeros(len(fitted), bool)
+        quantities[key][i] = True
+    return [members for members in quantities.values() if len(set(fitted.source[members])) > 1]
+
+
+def _confirmed_offsets(
+    assessment: Assessment, residuals: np.ndarray, shared: Sequence[np.ndarray]
+) -> Iterator[SourceOffsets]:
+    """Test each quantity by itself, beside a smooth error of the model, and yield those whose sources differ."""
+    for members in shared:
+        members = members & assessment.fitted.solved
+        own = assessment.fitted[members]
+        sources = list(dict.fromkeys(own.source))
+        if len(sources) < 2:
+            continue
+        label = own.label[0]
+        unit = columns.si_unit(label) if columns.split(label)[0] in columns.QUANTITIES else ""
+        # A per cent of a temperature means nothing, nor does one of a quantity that changes sign.
+        is_relative = unit != "K" and (own.measured > 0).all()
+        effects = (_scale_effects(own) if is_relative else 1 / own.uncertainty)[:, None]
+        smooth = np.hstack([own.jacobian.T, effects * _quadratic_terms(assessment, own)])
+        of_source = own.source[:, None] == np.array(sources, dtype=object)
+        test = _nested_fits(residuals[members], smooth, effects * of_source, len(own))
+        if test and test.p < SIGNIFICANT / len(shared) and test.explained > NOTABLE_OFFSET**2:
+            spread = float(test.coefficients.std(ddof=1))
+            size = f"{_two_digits(100 * spread)}%" if is_relative else f"{_two_digits(spread)} {unit}".strip()
+            yield SourceOffsets(label, assessment.problem.groups[own.group[0]].components, len(sources), size)
+
+
+def _scale_effects(entries: Comparison) -> np.ndarray:
+    """Return the effect of a unit scale error on each residual.
+
+    It is taken on the calculated values. The noise of the measured ones would explain the residuals away.
+    """
+    takes_measured = np.isnan(entries.calculated) | entries.logarithmic
+    return np.where(takes_measured, entries.measured, entries.calculated) / entries.uncertainty
+
+
+def _quadratic_terms(assessment: Assessment, entries: Comparison) -> np.ndarray:
+    """Return the terms of a full quadratic in the conditions that vary among some entries, shape (entries, terms)."""
+    conditions: dict[str, np.ndarray] = {}
+    for number in np.unique(entries.group):
+        for task in assessment.problem.groups[number].tasks:
+            in_task = (entries.group == number) & np.isin(entries.row, task.rows())
+            points = np.searchsorted(task.rows(), entries.row[in_task])
+            for label, values in by_label(task.conditions.given, task.components).items():
+                conditions.setdefault(label, np.full(len(entries), np.nan))[in_task] = values[points]
+    variables = [np.ones(len(entries))]
+    for values in conditions.values():
+        known = values[np.isfinite(values)]
+        if len(known) and np.ptp(known) > SAME_CONDITION * abs(known).max():
+            variables.append(np.nan_to_num((values - known.mean()) / known.std()))
+    return np.transpose([first * second for first, second in itertools.combinations_with_replacement(variables, 2)])
+
+
+def _nested_fits(residuals: np.ndarray, common: np.ndarray, further: np.ndarray, size: int) -> _NestedFits | None:
+    """Fit the columns `common` to `size` independent residuals, without and with the `further` ones.
+
+    The result is None if those add nothing new, or leave no degree of freedom.
+    """
+    _, chi2_common, rank_common = _linear_fit(residuals, common)
+    coefficients, chi2_separate, rank_separate = _linear_fit(residuals, np.hstack([common, further]))
     further_terms = rank_separate - rank_common
-    dof = assessment.dof + basis.shape[1] - rank_separate
+    dof = size - rank_separate
     if further_terms < 1 or dof < 1:
         return None
-    F = max(chi2_common - chi2_separate, 0) / further_terms / max(chi2_separate / dof, 1e-12)
-    sources = {source for by_source in shared for source in by_source}
-    return Disagreement(len(sources), F, float(fdtrc(further_terms, dof, F)))
+    variance = max(chi2_separate / dof, 1e-12)
+    gain = max(chi2_common - chi2_separate, 0) / variance
+    F = gain / further_terms
+    return _NestedFits(F, float(fdtrc(further_terms, dof, F)), coefficients[common.shape[1] :], gain / size)
 
 
-def _shared_quantities(assessment: Assessment) -> list[dict[str, list[int]]]:
-    """Return the indices of the fitted residuals by source, for each mixture and quantity that has several sources."""
-    fitted = assessment.fitted
-    quantities: dict[tuple[object, str], dict[str, list[int]]] = {}
-    for i in np.flatnonzero(~fitted.systematic.astype(bool)).tolist():
-        mixture = assessment.problem.groups[fitted.group[i]].components
-        by_source = quantities.setdefault((mixture, fitted.label[i]), {})
-        by_source.setdefault(fitted.source[i], []).append(i)
-    return [by_source for by_source in quantities.values() if len(by_source) > 1]
+def _linear_fit(residuals: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, float, int]:
+    """Fit the columns of `design` to the residuals, and return their coefficients, χ² and the rank."""
+    lengths = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
+    solution, _, rank, _ = np.linalg.lstsq(design / lengths, residuals, rcond=1e-8)
+    coefficients = solution / lengths
+    return coefficients, float(((residuals - design @ coefficients) ** 2).sum()), int(rank)
 
 
-def _fit_scale_errors(
-    residuals: np.ndarray, basis: np.ndarray, sizes: np.ndarray, clusters: list[list[int]]
-) -> tuple[float, int]:
-    """Fit the parameters and a scale error for each cluster of residuals, and return χ² and the rank of that fit."""
-    columns = np.zeros((len(residuals), len(clusters)))
-    for k, entries in enumerate(clusters):
-        columns[entries, k] = sizes[entries]
-    design = np.hstack([basis, columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)])
-    solution, _, rank, _ = np.linalg.lstsq(design, residuals, rcond=1e-8)
-    return float(((residuals - design @ solution) ** 2).sum()), int(rank)
+def _two_digits(number: float) -> str:
+    """Write a number to two significant digits, without an exponent if it is of moderate size."""
+    return f"{float(f'{number:.2g}'):g}"

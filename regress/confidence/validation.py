@@ -61,7 +61,7 @@ def cross_validate(assessment: Assessment, settings: ValidationSection, runner: 
 def _statistics(predicted: Comparison, fitted: Comparison, members: np.ndarray) -> dict[str, Any]:
     """Return the deviations of some entries when left out, and their mean squared residual left out and fitted."""
     if not members.any():
-        return {"n": 0, "failed": 0, "aad": {}, "bias": {}, "mean_square": None, "fitted_mean_square": None}
+        return predicted[members].deviations() | {"mean_square": None, "fitted_mean_square": None}
     return predicted[members].deviations() | {
         "mean_square": float((predicted.residual[members] ** 2).mean()),
         "fitted_mean_square": float((fitted.residual[members] ** 2).mean()),

@@ -3,24 +3,21 @@
 The conditions are applied one after another, so that an empty result can name the one that left nothing.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from sqlalchemy import Connection, Row, select
 
-from regress.data import columns, records, schema
+from regress.data import records, schema
 from regress.data.components import canonical_name
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS, canonical_kind
 from regress.data.later_tables import without_later_tables
-from regress.errors import InputError, suggestion
+from regress.data.row_conditions import Ranges, no_match, within_ranges
+from regress.errors import suggestion
 
 Names = str | Sequence[str] | None  # one name, several, or no condition
-Ranges = Mapping[str, tuple[float, float]]  # for a column: its lowest and highest value, in SI
-
-# Ranges are widened by this share, since a limit that is typed as a row's own value must take that row.
-_RELATIVE_MARGIN = 1e-12
 
 
 @dataclass(frozen=True)
@@ -107,8 +104,8 @@ def catalogue(connection: Connection, kind: Names, components: Names, source: Na
         Components that a dataset must all have, perhaps among others.
     source : str or sequence of str or None
         Parts of a citation or a DOI, in any case.
-    ranges : mapping of str to (float, float)
-        For a column: the lowest and the highest value, in SI.
+    ranges : mapping
+        A condition for each of some columns; see `regress.data.row_conditions`.
 
     Returns
     -------
@@ -159,8 +156,8 @@ def select_rows(
         The names of the datasets, in the order in which they are wanted.
     source : str or sequence of str or None
         Parts of a citation or a DOI, in any case.
-    ranges : mapping of str to (float, float)
-        For a column: the lowest and the highest value, in SI.
+    ranges : mapping
+        A condition for each of some columns; see `regress.data.row_conditions`.
     include_flagged : bool
         Whether to take flagged and excluded rows too.
     passed_over : list of str
@@ -188,7 +185,7 @@ def select_rows(
     if allowed:
         found = [entry for entry in found if _may_have_rows_within(connection, entry, allowed)]
         if not found:
-            raise _no_match(f"{scope} has no data whose components are all among {', '.join(allowed)}")
+            raise no_match(f"{scope} has no data whose components are all among {', '.join(allowed)}")
         scope += f", for {' + '.join(allowed)},"
     if kinds:
         found = _of_kinds(found, kinds, scope)
@@ -200,71 +197,13 @@ def select_rows(
         selected = [each.within(allowed) for each in selected]
     selected = within_ranges([each for each in selected if len(each)], ranges)
     if not selected:
-        raise _no_match(f"{scope} has no rows")
+        raise no_match(f"{scope} has no rows")
     if not include_flagged:
         selected = _without_flagged_rows(selected)
     if names:
         return selected
     bundled = [entry.name for entry in found if entry.origin == "bundled"]
     return without_later_tables(selected, bundled, passed_over)
-
-
-def within_ranges(datasets: list[Dataset], ranges: Ranges) -> list[Dataset]:
-    """Keep the rows whose values lie within ranges, limits included.
-
-    Parameters
-    ----------
-    datasets : list of Dataset
-        The datasets.
-    ranges : mapping of str to (float, float)
-        For a column, in any accepted spelling: the lowest and the highest value, in SI.
-
-    Returns
-    -------
-    list of Dataset
-        Those rows, for each dataset that has any.
-
-    Raises
-    ------
-    InputError
-        If a range runs backwards, no row has its column, or no row lies within it.
-    """
-    for text, (low, high) in ranges.items():
-        components: list[str] = []
-        for dataset in datasets:
-            components += dataset.components
-        datasets = _within_range(datasets, columns.canonical(text, components), low, high)
-    return datasets
-
-
-def _within_range(datasets: list[Dataset], name: str, low: float, high: float) -> list[Dataset]:
-    """Keep the rows whose value in one column lies within a range."""
-    unit = f" {columns.si_unit(name)}".rstrip()
-    if not low <= high:
-        raise _no_match(f"the range of {name} runs backwards, from {low:g} to {high:g}{unit}")
-    values = [_values_for_range(dataset, name) for dataset in datasets]
-    all_values = np.concatenate([np.zeros(0), *values])
-    if np.isnan(all_values).all():
-        raise _no_match(f"none of the selected rows has {name}")
-    kept = []
-    for dataset, column in zip(datasets, values, strict=True):
-        is_inside = (column >= low - _RELATIVE_MARGIN * abs(low)) & (column <= high + _RELATIVE_MARGIN * abs(high))
-        if is_inside.any():
-            kept.append(dataset.take(is_inside))
-    if not kept:
-        span = f"{np.nanmin(all_values):g} to {np.nanmax(all_values):g}{unit}"
-        raise _no_match(f"no row has {name} from {low:g} to {high:g}{unit}; the selected rows span {span}")
-    return kept
-
-
-def _values_for_range(dataset: Dataset, name: str) -> np.ndarray:
-    """Give the values that a range applies to. A mole fraction may be by difference, and a critical point's T is Tc."""
-    symbol, component = columns.split(name)
-    if symbol in ("x", "y", "z") and component in dataset.components:
-        return dataset.fraction(symbol, component)
-    if name in dataset.values:
-        return dataset.values[name]
-    return dataset.values_or_nan(f"{name}c")
 
 
 def _as_list(names: Names) -> list[str]:
@@ -329,7 +268,7 @@ def _of_kinds(found: list[Entry], kinds: Sequence[str], scope: str) -> list[Entr
     if not kept:
         present = {entry.kind for entry in found}
         listed = ", ".join(kind for kind in KINDS if kind in present)
-        raise _no_match(f"{scope} has no data of kind {' or '.join(kinds)}, only {listed}")
+        raise no_match(f"{scope} has no data of kind {' or '.join(kinds)}, only {listed}")
     return kept
 
 
@@ -339,7 +278,7 @@ def _from_sources(found: list[Entry], sources: Sequence[str], scope: str) -> lis
     if not kept:
         first_authors = [entry.source.split(",")[0] for entry in found if entry.source]
         hint = suggestion(sources[0], first_authors)
-        raise _no_match(f"{scope} has no such data from the source '{sources[0]}'{hint}")
+        raise no_match(f"{scope} has no such data from the source '{sources[0]}'{hint}")
     return kept
 
 
@@ -358,10 +297,5 @@ def _without_flagged_rows(datasets: list[Dataset]) -> list[Dataset]:
             kept.append(replace(dataset.take(is_good), left_out=int(np.count_nonzero(~is_good))))
     if not kept:
         n_rows = sum(len(dataset) for dataset in datasets)
-        raise _no_match(f"all {n_rows} rows are flagged or excluded; include_flagged = true takes them")
+        raise no_match(f"all {n_rows} rows are flagged or excluded; include_flagged = true takes them")
     return kept
-
-
-def _no_match(reason: str) -> InputError:
-    """Make the error for a selection that is empty."""
-    return InputError(f"nothing matches: {reason}")

@@ -19,8 +19,9 @@ from regress.data.connection import DatabaseFile
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS
 from regress.data.plausibility import plausibility_warnings
-from regress.data.query import Names, Ranges
+from regress.data.query import Names
 from regress.data.report import ImportReport
+from regress.data.row_conditions import Ranges
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -160,8 +161,8 @@ class Store:
             The names of the datasets.
         source : str or sequence of str, optional
             Parts of a citation or a DOI, in any case.
-        ranges : mapping of str to (float, float), optional
-            For a column: the lowest and the highest value to take, in SI.
+        ranges : mapping, optional
+            A condition for each of some columns; see `regress.data.row_conditions`.
         include_flagged : bool
             Whether to take flagged and excluded rows too.
         unstored : sequence of Dataset

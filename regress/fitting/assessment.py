@@ -55,6 +55,12 @@ class Comparison(Entries):
         """The deviation in per cent. It is NaN for a measured zero, such as a dropout above the dew point."""
         return 100 * (self.calculated - self.measured) / np.where(self.measured == 0, np.nan, self.measured)
 
+    @property
+    def gradients(self) -> np.ndarray:
+        """The derivatives of the calculated values by the parameters, shape (parameters, entries), for solved rows."""
+        ratio = np.divide(self.calculated, self.measured, out=np.ones(len(self)), where=self.logarithmic)
+        return self.jacobian * self.uncertainty * ratio
+
     def count_rows(self) -> int:
         """Return the number of rows of data. A row has one entry for each measured quantity."""
         return len(set(zip(self.group.tolist(), self.row.tolist(), strict=True)))
@@ -73,16 +79,30 @@ class Comparison(Entries):
         """Return the statistics that a result stores for these entries.
 
         `n` counts the rows and `failed` the unsolved ones. `aad` and `bias` are the mean absolute and the mean
-        deviation of the solved entries, in per cent and by quantity.
+        deviation of the solved entries, in per cent and by quantity. `mean_abs`, `rms`, `max_abs` and `mean_signed`
+        are in the quantity's SI unit. For a fraction of a binary they cover every row of that phase, whichever of the
+        two fractions gave its residual.
         """
         solved = self[self.solved & (self.measured != 0)]
         by_label = {label: solved.deviation[solved.label == label] for label in sorted(set(solved.label))}
+        differences = {label: self._differences(label) for label in sorted(set(self.label[self.solved]))}
         return {
             "n": self.count_rows(),
             "failed": self[~self.solved].count_rows(),
             "aad": {label: float(abs(values).mean()) for label, values in by_label.items()},
             "bias": {label: float(values.mean()) for label, values in by_label.items()},
+            "mean_abs": {label: float(abs(values).mean()) for label, values in differences.items()},
+            "rms": {label: float(np.sqrt((values**2).mean())) for label, values in differences.items()},
+            "max_abs": {label: float(abs(values).max()) for label, values in differences.items()},
+            "mean_signed": {label: float(values.mean()) for label, values in differences.items()},
         }
+
+    def _differences(self, label: str) -> np.ndarray:
+        """Return calculated - measured of one quantity, from the solved entries of itself and of its complement."""
+        difference = self.calculated - self.measured
+        own = difference[self.solved & (self.label == label)]
+        of_complement = difference[self.solved & (self.complement == label)]
+        return np.concatenate([own, -of_complement])
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, solve
 from regress.fitting.spec import FitSection
+from regress.observables.plan import UncertaintyFactor
 
 
 def solve_all(tasks: Sequence[tuple[FitProblem, FitSection]], runner: Runner) -> list[Fit | RegressError]:
@@ -50,4 +51,5 @@ def _decode(text: str) -> Fit | RegressError:
         return SolveError(outcome["error"])
     basins = [Basin(**basin) for basin in outcome["search"]["basins"]]
     search = Search(**outcome["search"] | {"basins": basins})
-    return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search)
+    factors = tuple(UncertaintyFactor(*each) for each in outcome["factors"])
+    return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search, factors)

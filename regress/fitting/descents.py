@@ -123,10 +123,10 @@ class _DescentJob:
     def _take_logarithms(self, evaluation: Evaluation) -> None:
         """Replace residuals by (measured / uncertainty) ln(calculated / measured), for quantities that are positive."""
         entries = self.refits.residuals.entries
-        signed = np.isin(entries.label, entries.label[entries.measured <= 0])
+        unchanged = entries.logarithmic | np.isin(entries.label, entries.label[entries.measured <= 0])
         size = abs(entries.measured) / entries.uncertainty
-        ratio = np.where(signed, 1, 1 + evaluation.residuals / size)
+        ratio = np.where(unchanged, 1, 1 + evaluation.residuals / size)
         usable = (ratio > np.exp(-LARGEST_LN_RATIO)) & np.isfinite(evaluation.calculated)
-        logarithmic = np.where(signed, evaluation.residuals, size * np.log(ratio))
+        logarithmic = np.where(unchanged, evaluation.residuals, size * np.log(ratio))
         evaluation.jacobian /= np.where(usable, ratio, np.inf)[..., None]
         evaluation.residuals[:] = np.where(usable, logarithmic, LARGEST_LN_RATIO * size)

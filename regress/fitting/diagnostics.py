@@ -15,6 +15,7 @@ from regress.observables.plan import Group
 # These limits are our own choice.
 IMPLAUSIBLE_Q = 1e-3
 LARGE_MISFIT = 2  # the root mean square deviation, in uncertainties, above which a large χ² earns a warning
+NOTABLE_MOVE = 0.5  # standard errors
 ROWS_LISTED = 12
 GROSS_FACTOR = 2  # between a calculated and a measured value
 GROSS_RESIDUAL = 3
@@ -64,7 +65,10 @@ def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iter
             f"{variable.name} by {value - other:+.2g} (it is {other:.6g} without them)"
             for variable, value, other in zip(problem.variables, values, optimum.without_unsolved, strict=True)
         ]
-        yield Concern(Severity.MODEL, f"the unsolved rows move {', '.join(moves)}")
+        # The rise of χ² over that move, in a linear model, gives its length in standard errors.
+        rise = (((values - optimum.without_unsolved) @ assessment.fitted.jacobian) ** 2).sum()
+        matters = rise > NOTABLE_MOVE**2 * assessment.chi2 / max(assessment.dof, 1)
+        yield Concern(Severity.MODEL if matters else Severity.REMARK, f"the unsolved rows move {', '.join(moves)}")
 
 
 def about_search(search: Search) -> Iterator[Concern]:
@@ -100,9 +104,15 @@ def _rows_not_used(group: Group) -> Iterator[Concern]:
         for phase in ("x", "y", "w"):
             for component in dataset.components:
                 is_pure |= unused.fraction(phase, component) == 1
+    # Whoever names the quantities to fit expects to lose the rows without them, but not a whole dataset.
+    is_expected = group.query.quantities is not None and bool(group.tasks)
     causes = (
         (Severity.REMARK, unused.rows[is_pure], "a phase is a pure fluid"),
-        (Severity.INPUT, unused.rows[~is_pure], "a needed value is missing or zero; check residual and quantities"),
+        (
+            Severity.REMARK if is_expected else Severity.INPUT,
+            unused.rows[~is_pure],
+            "a needed value is missing or zero",
+        ),
     )
     for severity, rows, cause in causes:
         if len(rows):
@@ -130,12 +140,18 @@ def _unsolved_rows(problem: FitProblem, comparison: Comparison) -> Iterator[str]
         if status == Status.SOLVED or not len(lost):
             continue
         if not lost.fitted.any():
-            treatment = "left out of AAD and bias"
-        elif np.isnan(lost.calculated).all():
-            treatment = "kept in χ² as deviations of 100 %, but left out of AAD and bias"
+            treatment = "the table of deviations leaves such rows out"
         else:
-            treatment = "kept in χ² by their distance from the model's phase boundary, but left out of AAD and bias"
-        yield f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}); {treatment}"
+            measure = (
+                "as deviations of 100 %"
+                if np.isnan(lost.calculated).all()
+                else "by their distance from the nearest one"
+            )
+            treatment = f"χ² counts such rows {measure}, and the table of deviations leaves them out"
+        yield (
+            f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}): the model has no such "
+            f"state, so do not rely on it there; {treatment}"
+        )
 
 
 def _gross_misfits(fitted: Comparison) -> Iterator[str]:

@@ -12,7 +12,7 @@ from regress.fitting.chain import Link, check_chain
 from regress.fitting.loss import Loss
 from regress.fitting.variables import Variable
 from regress.models.model import ParameterisedModel
-from regress.observables.plan import plan
+from regress.observables.plan import UncertaintyFactor, plan
 from regress.observables.query import DataQuery
 from regress.observables.residuals import Residuals
 
@@ -26,6 +26,8 @@ class FitProblem:
         The planned residuals of each dataset.
     loss
         The function of the residuals that is minimised.
+    factors
+        The factors by which balancing has multiplied the uncertainties in `groups`.
     chain
         The earlier fits whose parameters this one carries.
     size
@@ -41,7 +43,9 @@ class FitProblem:
         self.queries = tuple(queries)
         self.variables = tuple(variables)
         self.groups = plan(model, queries)
+        self._groups_as_planned = self.groups
         self.loss = Loss()
+        self.factors: tuple[UncertaintyFactor, ...] = ()
         self.chain: tuple[Link, ...] = ()
         self.size = sum(len(task.entries) for group in self.groups if group.role == "fit" for task in group.tasks)
         self.names = [variable.name for variable in variables]
@@ -73,6 +77,21 @@ class FitProblem:
         other.loss = loss
         return other
 
+    def with_factors(self, factors: Sequence[UncertaintyFactor]) -> Self:
+        """Return a copy whose uncertainties are those of the queries times these factors, in place of earlier ones."""
+        other = copy.copy(self)
+        other.factors = tuple(factors)
+        other.groups = list(self._groups_as_planned)
+        for group, quantity, factor in factors:
+            other.groups[group] = other.groups[group].with_factor(quantity, factor)
+        return other
+
+    def with_start(self, values: np.ndarray) -> Self:
+        """Return a copy whose searches start from other values."""
+        other = copy.copy(self)
+        other.start = values
+        return other
+
     def with_chain(self, links: Sequence[Link]) -> Self:
         """Return a copy that carries earlier fits. The links must be complete, and the model must have their values."""
         check_chain(links, self.model, self.fitted)
@@ -85,6 +104,7 @@ class FitProblem:
         values = [(name, parameter.value) for name, parameter in self.model.parameters.items()]
         digest = hashlib.sha256(repr((self.model.type, self.model.definition.options, values)).encode())
         digest.update(repr((self.variables, self.loss, [(g.role, g.settings) for g in self.groups])).encode())
+        digest.update(repr(self.factors).encode())
         for group in self.groups:
             digest.update(group.dataset.fingerprint().encode())
         return digest.hexdigest()

@@ -133,6 +133,8 @@ class Statistics(Part):
         The numbers of rows, of unsolved rows, and of measured values.
     aad, bias
         The mean absolute and the mean signed deviation of each quantity, in per cent.
+    mean_abs, rms, max_abs, mean_signed
+        The mean absolute, root mean square, largest and mean signed deviation, in the quantity's SI unit.
     chi2, dof, Q
         χ², its degrees of freedom, and the chance of a χ² at least as large.
     Q_informative
@@ -145,6 +147,10 @@ class Statistics(Part):
     failed: int
     aad: dict[str, float]
     bias: dict[str, float]
+    mean_abs: dict[str, float] = Field(default_factory=dict)
+    rms: dict[str, float] = Field(default_factory=dict)
+    max_abs: dict[str, float] = Field(default_factory=dict)
+    mean_signed: dict[str, float] = Field(default_factory=dict)
     chi2: float
     dof: int
     Q: float | None
@@ -171,6 +177,15 @@ class Optimum(Part):
     equal: bool
 
 
+class BalanceFactor(Part):
+    """The factor by which balancing multiplied the uncertainties of a quantity, in `datasets[index]` of the record."""
+
+    index: int
+    dataset: str
+    quantity: str
+    factor: float
+
+
 class Optimisation(Part):
     """How the minimum was found. `loss_scale` is the threshold of a robust loss, in uncertainties."""
 
@@ -182,6 +197,7 @@ class Optimisation(Part):
     seed: int | None = None
     failed_starts: int = 0
     optima: list[Optimum] = Field(default_factory=list)
+    balance: list[BalanceFactor] = Field(default_factory=list)
 
 
 class Outlier(Part):

@@ -2,11 +2,13 @@
 
 Unless the user gives its threshold, a robust fit starts from the least-squares one. The threshold is then set from the
 scatter of the residuals and the fit is repeated, until the threshold settles. `loss.py` has the losses and sources.
+Balanced weights are found in the same way, by turns with the parameters; see `balance.py`.
 """
 
 from dataclasses import dataclass, replace
 
 from regress.errors import InputError, suggestion
+from regress.fitting.balance import rebalance
 from regress.fitting.local_minimum import Optimum
 from regress.fitting.loss import LOSSES, SQUARES, Loss, robust_scatter
 from regress.fitting.multistart import Basin, Search, default_starts, multistart
@@ -14,9 +16,12 @@ from regress.fitting.optimise import METHODS, optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection
+from regress.observables.plan import UncertaintyFactor
 
 # These were chosen by trial.
 MOST_RESCALINGS = 30
+MOST_BALANCINGS = 100
+BETTER_OPTIMUM = 1e-3  # the relative fall of χ² by which a search has found another optimum
 THRESHOLD_SETTLED = 1e-3  # its relative change
 LEAST_SCATTER = 1e-6  # for exact data
 STARTS_AFTER_POOR_FIT = 64
@@ -24,11 +29,12 @@ STARTS_AFTER_POOR_FIT = 64
 
 @dataclass(frozen=True)
 class Fit:
-    """The outcome of a fit: the best optimum, the loss that it minimises, and an account of all starts."""
+    """The outcome of a fit: the best optimum, its loss, an account of all starts, and any balancing factors."""
 
     optimum: Optimum
     loss: Loss
     search: Search
+    factors: tuple[UncertaintyFactor, ...] = ()
 
 
 def check_settings(problem: FitProblem, settings: FitSection) -> None:
@@ -40,6 +46,10 @@ def check_settings(problem: FitProblem, settings: FitSection) -> None:
             raise InputError(f"unknown {key} '{name}'{suggestion(name, known)}")
     if settings.loss == SQUARES and settings.loss_scale is not None:
         raise InputError(f"loss_scale needs a robust loss: {', '.join(LOSSES[1:])}")
+    if settings.balance and settings.loss != SQUARES:
+        raise InputError("balance cannot be used with a robust loss, as each sets its own scale; choose one of the two")
+    if settings.balance and any(task.orthogonal for group in problem.groups for task in group.tasks):
+        raise InputError("balance cannot be used with orthogonal residuals, which need the true uncertainties")
 
 
 def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
@@ -58,13 +68,40 @@ def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
 
+    if settings.balance:
+        optimum, problem = _refit_with_balanced_weights(problem, settings, optimum)
+    if settings.balance and search is not None and optimum.converged:
+        # Under the new weights another optimum may be the best.
+        restarted = problem.with_start(optimum.values)
+        best, search = multistart(
+            restarted, settings.method, settings.max_evaluations, search.starts, settings.seed, runner
+        )
+        if best.cost < (1 - BETTER_OPTIMUM) * optimum.cost:
+            optimum, problem = _refit_with_balanced_weights(problem, settings, best)
+
     loss = problem.loss
     if settings.loss != loss.name:
         optimum, loss = _refit_with_tuned_loss(problem, settings, optimum)
     if search is None:
         basins = [Basin(optimum.values, optimum.cost, starts=1)]
         search = Search(starts=1, seed=settings.seed, failed=0 if optimum.converged else 1, basins=basins, equal=1)
-    return Fit(optimum, loss, search)
+    return Fit(optimum, loss, search, problem.factors)
+
+
+def _refit_with_balanced_weights(
+    problem: FitProblem, settings: FitSection, optimum: Optimum
+) -> tuple[Optimum, FitProblem]:
+    """Alternate between balancing the weights and refitting, and return the last fit with its problem."""
+    evaluations = optimum.evaluations
+    for _ in range(MOST_BALANCINGS):
+        factors, settled = rebalance(problem, optimum.values)
+        if settled and len(factors) == len(problem.factors):
+            return replace(optimum, evaluations=evaluations), problem
+        problem = problem.with_factors(factors)
+        optimum = optimise(problem, settings.method, settings.max_evaluations, optimum.values)
+        evaluations += optimum.evaluations
+    remark = f"the balanced weights still changed after {MOST_BALANCINGS} refits; state the uncertainties instead"
+    return replace(optimum, evaluations=evaluations, converged=False, remark=remark), problem
 
 
 def _refit_with_tuned_loss(problem: FitProblem, settings: FitSection, optimum: Optimum) -> tuple[Optimum, Loss]:

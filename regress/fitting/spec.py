@@ -81,6 +81,7 @@ class DataSection(Section):
     feed: str | None = None
     T: Range | None = None
     P: Range | None = None
+    ranges: dict[str, Any] = pydantic.Field(default_factory=dict)  # `data.row_conditions` reads and checks them
     include_flagged: bool = False
     residual: str | None = None
     quantities: Names | None = None
@@ -88,16 +89,25 @@ class DataSection(Section):
     role: Literal["fit", "predict"] = "fit"
     weight: Positive = 1.0
     systematic: str | dict[str, float | str] = pydantic.Field(default_factory=dict)
+    deviation: Literal["linear", "log"] = "linear"
 
     def query(self, datasets: Sequence[Dataset], kinds: Mapping[str, Kind]) -> DataQuery:
         """Return the query that applies this table's settings to the selected datasets."""
         return DataQuery(
-            datasets, kinds, self.residual, self.quantities, self.uncertainty, self.role, self.weight, self.systematic
+            datasets,
+            kinds,
+            self.residual,
+            self.quantities,
+            self.uncertainty,
+            self.role,
+            self.weight,
+            self.systematic,
+            self.deviation,
         )
 
 
 class FitSection(Section):
-    """The `[fit]` table: the optimiser, the number of starts and the loss."""
+    """The `[fit]` table: the optimiser, the number of starts, the loss, and whether weights are balanced."""
 
     method: str = METHODS[0]
     max_evaluations: pydantic.PositiveInt = MOST_EVALUATIONS
@@ -105,6 +115,7 @@ class FitSection(Section):
     seed: Seed = 1
     loss: str = SQUARES
     loss_scale: Positive | None = None
+    balance: bool = False
 
 
 class ConfidenceSection(Section):

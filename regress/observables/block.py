@@ -1,6 +1,7 @@
 """The residuals that one solver serves: those of one property of one mixture.
 
-A residual is (calculated - measured) / uncertainty.
+A residual is (calculated - measured) / uncertainty. A logarithmic one has measured · ln(calculated/measured) in place
+of the difference, so that the two agree for small deviations, and the uncertainties keep their meaning.
 
 A row that the model cannot solve is not dropped, because χ² would then fall as rows are lost. It is compared with the
 nearest state that the model can solve, and the shortfall to that state is added in quadrature:
@@ -21,6 +22,7 @@ from regress.equilibrium.solution import Solution, Solver
 from regress.observables.inputs import Inputs
 
 TINY = 1e-300  # It keeps a distance of zero out of a denominator.
+LEAST_RATIO = 1e-30  # It stands for calculated/measured where that has no logarithm.
 
 
 @dataclass(slots=True)
@@ -70,6 +72,8 @@ class Block:
         For each residual, which of the solver's outputs it compares.
     point
         For each replica and residual, the solver's point.
+    logarithmic
+        The positions, in this block, of the residuals in ln(calculated/measured).
     """
 
     solver: Solver
@@ -81,6 +85,7 @@ class Block:
     weights: np.ndarray
     quantity: np.ndarray
     point: np.ndarray
+    logarithmic: np.ndarray
 
     @property
     def shift_count(self) -> int:
@@ -114,6 +119,8 @@ class Block:
         calculated = solution.values[self.quantity, self.point]
         derivatives = gradients[self.quantity, :, self.point]
         deviation = calculated - self.measured
+        if len(self.logarithmic):
+            self._take_logarithms(calculated, deviation, derivatives)
         status = solution.status[self.point]
         if np.count_nonzero(status):
             self._add_shortfall(solution, np.nonzero(status), deviation, derivatives)
@@ -122,6 +129,13 @@ class Block:
     def unstable(self) -> np.ndarray:
         """Say for each residual of the first replica whether its state is metastable."""
         return self.solver.unstable()[self.point[0]]
+
+    def _take_logarithms(self, calculated: np.ndarray, deviation: np.ndarray, derivatives: np.ndarray) -> None:
+        """Replace, in place, the differences of the logarithmic residuals and their derivatives."""
+        measured = self.measured[self.logarithmic]
+        ratio = np.maximum(calculated[:, self.logarithmic] / measured, LEAST_RATIO)
+        deviation[:, self.logarithmic] = measured * np.log(ratio)
+        derivatives[:, self.logarithmic] /= np.where(ratio > LEAST_RATIO, ratio, np.inf)[..., None]
 
     def _add_shortfall(
         self, solution: Solution, unsolved: tuple[np.ndarray, ...], deviation: np.ndarray, derivatives: np.ndarray

@@ -77,9 +77,10 @@ class Composition:
             fraction = self.fractions[i]
             follows_from_others = self.complete & (largest == i)
             counts = (fraction > 0) & (fraction < 1) & ~follows_from_others
-            aliases = (self.labels[1 - i],) if len(self.labels) == 2 else ()
+            complement = self.labels[1 - i] if len(self.labels) == 2 else ""
+            aliases = (complement,) if complement else ()
             measured = np.where(counts, fraction, np.nan)
-            responses.append(Response(label, measured, self.stated[i], default, optional, aliases))
+            responses.append(Response(label, measured, self.stated[i], default, optional, aliases, complement))
         return responses
 
     def _complete_by_difference(self, dataset: Dataset, phase: str) -> None:

@@ -5,7 +5,8 @@ something to compare becomes a `Task`. Every default that is applied on the way 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from regress.models.model import ParameterisedModel
 from regress.observables.inputs import by_label, input_uncertainties
 from regress.observables.kind import Kind
 from regress.observables.query import ROLES, DataQuery, parse_uncertainty, quantity_name
-from regress.observables.request import Request, Response
+from regress.observables.request import Request, Response, Uncertainty
 from regress.observables.systematic import describe, systematic_error
 
 ORTHOGONAL = "orthogonal"
@@ -47,6 +48,10 @@ class Entries(ArrayRecord):
         The publication that the row comes from.
     systematic
         The `Uncertainty` of an error that the whole source shares, or None.
+    logarithmic
+        Whether the residual is in ln(calculated/measured).
+    complement
+        For a fraction of a binary, the label of the other one, and otherwise "".
     """
 
     group: np.ndarray
@@ -58,6 +63,21 @@ class Entries(ArrayRecord):
     defaulted: np.ndarray
     source: np.ndarray
     systematic: np.ndarray
+    logarithmic: np.ndarray
+    complement: np.ndarray
+
+    def series(self) -> np.ndarray:
+        """Return each entry's quantity, with one name, such as ``"y"``, for both fractions of a binary's phase."""
+        symbols = np.array([label.partition("[")[0] for label in self.label], dtype=object)
+        return np.where(self.complement == "", self.label, symbols)
+
+
+class UncertaintyFactor(NamedTuple):
+    """A factor on the uncertainties of one quantity, as `Entries.series` names it, in the group with this number."""
+
+    group: int
+    quantity: str
+    factor: float
 
 
 @dataclass(frozen=True)
@@ -102,8 +122,8 @@ class Group:
         Those rows.
     kind
         Their kind of measurement.
-    role
-        ``"fit"`` or ``"predict"``.
+    query
+        The query that takes them.
     tasks
         What is calculated for them. It is empty if no row has the columns that the query needs.
     settings
@@ -112,9 +132,14 @@ class Group:
 
     dataset: Dataset
     kind: Kind
-    role: str
+    query: DataQuery
     tasks: list[Task] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
+
+    @property
+    def role(self) -> str:
+        """Whether the rows are fitted (``"fit"``) or only compared (``"predict"``)."""
+        return self.query.role
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -126,6 +151,17 @@ class Group:
         """The positions of the rows that give no residual."""
         used = [row for task in self.tasks for row in task.entries.row]
         return np.setdiff1d(np.arange(len(self.dataset)), used)
+
+    def with_factor(self, quantity: str, factor: float) -> "Group":
+        """Return a copy in which the uncertainties of one series are multiplied, and count as stated by nobody."""
+        tasks = []
+        for task in self.tasks:
+            entries = task.entries.copy()
+            members = entries.series() == quantity
+            entries.uncertainty[members] *= factor
+            entries.defaulted[members] = True
+            tasks.append(replace(task, entries=entries))
+        return replace(self, tasks=tasks)
 
 
 def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]:
@@ -158,7 +194,7 @@ def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]
             still_free = ~np.isin(dataset.rows, taken)
             if not still_free.any():
                 continue
-            group = Group(dataset.take(still_free), _kind_of(dataset, query), query.role)
+            group = Group(dataset.take(still_free), _kind_of(dataset, query), query)
             _add_tasks(group, len(groups), model, query, names)
             groups.append(group)
             taken.extend(np.delete(group.dataset.rows, group.unused))
@@ -211,6 +247,8 @@ def _kind_of(dataset: Dataset, query: DataQuery) -> Kind:
         raise InputError(f"unknown residual '{query.residual}' for {dataset.kind}{suggestion(query.residual, known)}")
     if query.residual == ORTHOGONAL and query.systematic:
         raise InputError("systematic errors cannot be fitted with orthogonal residuals; bootstrap by source instead")
+    if query.residual == ORTHOGONAL and query.deviation == "log":
+        raise InputError('deviation = "log" cannot be used with orthogonal residuals; choose one of the two')
     return kind
 
 
@@ -235,6 +273,8 @@ def _add_tasks(group: Group, number: int, model: ParameterisedModel, query: Data
         name = f"{ORTHOGONAL}, at adjusted conditions" if task.orthogonal else request.residual
         if not query.residual:
             name += " (default)"
+        if query.deviation == "log":
+            name += ", in ln(calculated/measured)"
         group.tasks.append(task)
         group.settings.append(f"{name}; {', '.join(dict.fromkeys(origins))}")
 
@@ -317,6 +357,8 @@ def _entries(
 
     setting = query.systematic if isinstance(query.systematic, str) else _by_quantity(query.systematic)
     shared_error = systematic_error(setting, response)
+    if query.deviation == "log":
+        _check_logarithms(response, dataset, own_rows, shared_error)
     if shared_error is not None:
         origins.append(describe(shared_error, response.symbol))
     entries = Entries(
@@ -329,8 +371,23 @@ def _entries(
         defaulted=defaulted,
         source=_sources(dataset)[own_rows],
         systematic=np.full(len(points), shared_error, dtype=object),
+        logarithmic=np.full(len(points), query.deviation == "log"),
+        complement=np.full(len(points), response.complement, dtype=object),
     )
     return entries, origins
+
+
+def _check_logarithms(response: Response, dataset: Dataset, rows: np.ndarray, shared_error: Uncertainty | None) -> None:
+    """Raise an InputError unless these rows of a response can be compared by their logarithms."""
+    not_positive = rows[response.measured[rows] <= 0]
+    if len(not_positive):
+        row = not_positive[0]
+        raise InputError(
+            f"{dataset.name}, row {dataset.rows[row]}: {response.label} is {response.measured[row]:g}, which has no "
+            'logarithm; give such rows a query without deviation = "log"'
+        )
+    if shared_error is not None and not shared_error.relative:
+        raise InputError(f'with deviation = "log", the systematic error of {response.label} must be "scale" or in %')
 
 
 def _sources(dataset: Dataset) -> np.ndarray:

@@ -35,6 +35,8 @@ class DataQuery:
         A factor on these rows' share of χ². Their uncertainties are divided by its square root.
     systematic
         An error that all of a source's values share: one setting for every quantity, or one for each by name.
+    deviation
+        ``"linear"`` for residuals in calculated - measured, or ``"log"`` for those in ln(calculated/measured).
     passed_over
         The names of bundled datasets that match the query too, but are only selected by name.
     """
@@ -47,6 +49,7 @@ class DataQuery:
     role: str = "fit"
     weight: float = 1.0
     systematic: str | Mapping[str, float | str] = field(default_factory=dict)
+    deviation: str = "linear"
     passed_over: Sequence[str] = ()
 
 

@@ -57,6 +57,8 @@ class Response:
         If true, it is compared only when the query's `quantities` name it.
     aliases
         Other labels that mean the same measurement, such as the other mole fraction of a binary.
+    complement
+        For a fraction of a binary, the label of the other one, which is one minus this.
     """
 
     label: str
@@ -65,6 +67,7 @@ class Response:
     default: Uncertainty
     optional: bool = False
     aliases: tuple[str, ...] = ()
+    complement: str = ""
 
     @property
     def symbol(self) -> str:

@@ -58,7 +58,12 @@ class Residuals:
         ordered = self.entries
         if ordered.systematic.any():
             self._offsets = Offsets(
-                ordered.source, ordered.label, ordered.systematic, ordered.measured, ordered.uncertainty
+                ordered.source,
+                ordered.label,
+                ordered.systematic,
+                ordered.measured,
+                ordered.uncertainty,
+                ordered.logarithmic,
             )
 
     def __len__(self) -> int:
@@ -150,6 +155,7 @@ class Residuals:
             weights=1 / entries.uncertainty,
             quantity=np.array([solver.labels.index(label) for label in entries.label]),
             point=(entries.point + first_point[task_of_entry[positions]])[None],
+            logarithmic=np.flatnonzero(entries.logarithmic),
         )
         if first.orthogonal and len(block.inputs):
             return OrthogonalBlock(block)

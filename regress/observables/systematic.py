@@ -118,6 +118,8 @@ class Offsets:
         The `Uncertainty` τ of the systematic error, or None.
     measured, uncertainty
         The measured value and its standard uncertainty, in SI.
+    logarithmic
+        Whether the residual is in ln(calculated/measured), to which a scale error adds the logarithm of its factor.
     """
 
     def __init__(
@@ -127,6 +129,7 @@ class Offsets:
         errors: np.ndarray,
         measured: np.ndarray,
         uncertainty: np.ndarray,
+        logarithmic: np.ndarray,
     ) -> None:
         keys = list(zip(source, label, errors, strict=True))
         self._keys = [(source, label, error) for source, label, error in dict.fromkeys(keys) if error is not None]
@@ -135,9 +138,11 @@ class Offsets:
         # A matrix of shape (errors, residuals), with a one where the residual has that error.
         self._members = (numbers == np.arange(len(self._keys))[:, None]).astype(float)
         self._prior_precision = np.array([error.amount for _, _, error in self._keys]) ** -2.0
-        # For each residual: one if its error is a scale error, and otherwise zero.
-        self._relative = np.array([error.relative for _, _, error in self._keys]) @ self._members
-        self._effects_at_measured = np.where(self._relative, measured, 1) / uncertainty
+        has_scale_error = np.array([error.relative for _, _, error in self._keys]) @ self._members
+        self._effects_at_measured = np.where(has_scale_error, measured, 1) / uncertainty
+        # For each residual: one if the effect of its error grows with the calculated value, and otherwise zero.
+        self._relative = np.where(logarithmic, 0.0, has_scale_error)
+        self._in_logarithms = self._members @ logarithmic == self._members.sum(axis=1)
 
     def remove(self, evaluation: Evaluation) -> None:
         """Replace the residuals r of an evaluation by r', and its Jacobian by theirs."""
@@ -165,6 +170,9 @@ class Offsets:
         precision = sums.squares + self._prior_precision
         values = -sums.products / precision
         derivatives = -(sums.products_derivatives + values[:, None] * sums.squares_derivatives) / precision[:, None]
+        # An error s in the logarithm makes the source read high by the fraction exp(s) - 1.
+        factors = np.exp(np.where(self._in_logarithms, values, 0))
+        values = np.where(self._in_logarithms, factors - 1, values)
         return [
             Offset(
                 source,
@@ -172,8 +180,8 @@ class Offsets:
                 relative=error.relative,
                 free=bool(np.isinf(error.amount)),
                 value=float(values[i]),
-                noise=float(precision[i] ** -0.5),
-                slopes=derivatives[i],
+                noise=float(factors[i] * precision[i] ** -0.5),
+                slopes=factors[i] * derivatives[i],
             )
             for i, (source, label, error) in enumerate(self._keys)
         ]

@@ -8,6 +8,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from regress.report import Document
+from regress.report.deviation_text import LISTED
+from regress.report.labels import symbol_of
 from regress.report.numbers import digits, span, standard_error
 from regress.report.tables import format_table
 
@@ -61,7 +63,7 @@ def data_parts(result: Document) -> Iterator[str]:
     if result.get("outliers"):
         yield _outlier_table(result["outliers"])
     if "validation" in result:
-        yield _validation_table(result["validation"])
+        yield _validation_table(result["validation"], result["statistics"].get(LISTED, {}))
 
 
 def comparison_text(comparison: Document) -> str:
@@ -190,7 +192,7 @@ def _outlier_table(suspects: Sequence[Document]) -> str:
     return f"{table}\n{remark}"
 
 
-def _validation_table(validation: Document) -> str:
+def _validation_table(validation: Document, listed: Document) -> str:
     """Tabulate how well each fold of a cross-validation is predicted by a fit of the other folds."""
     total = {"name": "total", "converged": True, **validation["total"]}
     rows = []
@@ -198,9 +200,19 @@ def _validation_table(validation: Document) -> str:
         name = _shortened(fold["name"])
         if not fold["converged"]:
             name += " (failed)"
-        aad = "\n".join(f"{label} {value:.2f}" for label, value in fold["aad"].items())
+        aad = "\n".join(_fold_deviations(fold, listed))
         mean_squares = ["", ""]
         if fold["n"]:
             mean_squares = [f"{fold['mean_square']:.3g}", f"{fold['fitted_mean_square']:.3g}"]
         rows.append([name, str(fold["n"]), str(fold["failed"]), aad, *mean_squares])
-    return format_table(["left out", "rows", "unsolved", "AAD %", "χ²/n left out", "χ²/n in the fit"], rows)
+    return format_table(["left out", "rows", "unsolved", "mean abs", "χ²/n left out", "χ²/n in the fit"], rows)
+
+
+def _fold_deviations(fold: Document, listed: Document) -> Iterator[str]:
+    """Yield the mean absolute deviation of each quantity of a fold: in per cent where the fit's own table has that."""
+    for label, aad in fold["aad"].items():
+        if "mean_abs" not in fold or not listed or (label in listed and listed[label]["percent"]):
+            yield f"{label} {aad:.2f} %"
+        elif label in listed or not any(symbol_of(other) == symbol_of(label) for other in listed.keys() & fold["aad"]):
+            unit = listed[label]["unit"] if label in listed else ""
+            yield f"{label} {fold['mean_abs'][label]:.3g} {unit}".strip()

@@ -12,9 +12,10 @@ import numpy as np
 
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.confidence.outliers import Suspect
-from regress.fitting.assessment import Assessment
+from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import (
+    BalanceFactor,
     Confidence,
     DatasetRecord,
     Errors,
@@ -32,6 +33,7 @@ from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
 from regress.models.model import ParameterisedModel
 from regress.report.by_salt import by_salt
+from regress.report.deviation_text import LISTED, listed_quantities
 
 
 def describe_model(model: ParameterisedModel, fitted: Collection[str] = ()) -> dict[str, Any]:
@@ -100,7 +102,7 @@ def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> Optimis
         values = dict(zip(problem.names, basin.values.tolist(), strict=True))
         equal = bool(rank < search.equal)
         optima.append(Optimum(parameters=values, cost=float(basin.cost), starts=basin.starts, equal=equal))
-    return Optimisation(
+    described = Optimisation(
         method=settings.method,
         evaluations=fit.optimum.evaluations,
         loss=fit.loss.name,
@@ -110,6 +112,11 @@ def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> Optimis
         failed_starts=search.failed,
         optima=optima,
     )
+    balance = [
+        BalanceFactor(index=group, dataset=problem.groups[group].dataset.name, quantity=quantity, factor=factor)
+        for group, quantity, factor in fit.factors
+    ]
+    return described.replace(balance=balance) if settings.balance else described
 
 
 def describe_suspects(assessment: Assessment, suspects: Sequence[Suspect]) -> list[Outlier]:
@@ -158,7 +165,7 @@ def _statistics(assessment: Assessment) -> Statistics:
     """Summarise the deviations of all fitted rows."""
     fitted = assessment.fitted
     return Statistics(
-        **fitted.deviations(),
+        **_deviations(fitted, assessment),
         chi2=assessment.chi2,
         dof=assessment.dof,
         Q=_finite(assessment.Q),
@@ -172,15 +179,23 @@ def _dataset(assessment: Assessment, number: int) -> DatasetRecord:
     group = assessment.problem.groups[number]
     dataset = group.dataset
     entries = assessment.comparison[assessment.comparison.group == number]
+    chi2 = float((entries.residual**2).sum())
     further: dict[str, Any] = {
-        **entries.deviations(),
+        **_deviations(entries, assessment),
+        "chi2_share": chi2 / assessment.chi2 if group.role == "fit" and assessment.chi2 > 0 else None,
         "left_out": dataset.left_out,
         "without_residual": len(group.unused),
         "settings": group.settings,
     }
     if "salt" in dataset.text and len(entries):
-        further["salts"] = {name: own.deviations() for name, (own, _) in by_salt(entries, {number: group}).items()}
+        salts = by_salt(entries, {number: group})
+        further["salts"] = {name: _deviations(own, assessment) for name, (own, _) in salts.items()}
     return DatasetRecord(name=dataset.name, version=dataset.version, source=dataset.source, role=group.role, **further)
+
+
+def _deviations(entries: Comparison, assessment: Assessment) -> dict[str, Any]:
+    """Return the statistics of some entries, with the choice of those that a table shows."""
+    return entries.deviations() | {LISTED: listed_quantities(entries, assessment.problem.model.components)}
 
 
 def _errors(estimate: Estimate, i: int) -> Errors:

@@ -3,19 +3,23 @@
 The text is made from the JSON document alone, so a stored run is printed just as a new one is.
 """
 
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Sequence
 
 from regress.models.defaults import DEFAULT
 from regress.report import Document
 from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
-from regress.report.labels import dataset_label, symbol_of
+from regress.report.deviation_text import deviation_table, points_text
+from regress.report.labels import symbol_of
 from regress.report.numbers import digits, span, standard_error
 from regress.report.prediction_text import prediction_parts
 from regress.report.tables import format_table
 
 PARAMETER_HEADINGS = ("parameter", "value", "unit")
 UNCERTAINTY_HEADINGS = ("standard error", "95 % interval")
+LINE_LENGTH = 120  # characters
+MOST_ZEROS_NAMED = 3  # of a parameter that has values for other components or pairs
 
 
 def result_text(result: Document) -> str:
@@ -27,9 +31,13 @@ def result_text(result: Document) -> str:
     if len(result.get("correlation", ())) > 1:
         parts.append(_correlation_table(result))
     parts += confidence_parts(result)
-    parts.append(_deviation_table(result))
+    if "points" in result:
+        parts.append(points_text(result["points"]))
+    parts.append(format_table(*deviation_table(result)))
     parts.append(_chi_squared_line(result["statistics"]))
     parts.append(_residual_lines(result["datasets"]))
+    if result.get("fit", {}).get("balance"):
+        parts.append(_balance_table(result["fit"]["balance"]))
     parts += data_parts(result)
     parts += prediction_parts(result)
     parts.append(_values_by_origin(result["model"], with_fitted=False))
@@ -76,9 +84,25 @@ def assignment(name: str, parameter: Document) -> str:
 
 
 def _model_line(model: Document) -> str:
-    """Name a model's type, options and components."""
-    options = "".join(f", {key} = {value}" for key, value in model["options"].items())
-    return f"Model: {model['type']}{options}; {' + '.join(model['components'])}"
+    """Name a model's type, options and components. If one line is too short, the options follow on further lines."""
+    options = [f"{key} = {value}" for key, value in model["options"].items()]
+    components = " + ".join(model["components"])
+    one_line = f"Model: {', '.join([model['type'], *options])}; {components}"
+    if len(one_line) <= LINE_LENGTH:
+        return one_line
+    lines = textwrap.wrap(f"Model: {model['type']}; {components}", LINE_LENGTH, subsequent_indent="  ")
+    return "\n".join([*lines, *_filled(options)])
+
+
+def _filled(items: Sequence[str]) -> list[str]:
+    """Put items on indented lines, as many to a line as fit. No item is broken."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(f"{lines[-1]}; {item}") <= LINE_LENGTH:
+            lines[-1] += f"; {item}"
+        else:
+            lines.append(f"  {item}")
+    return lines
 
 
 def _outcome_line(result: Document) -> str:
@@ -116,38 +140,18 @@ def _correlation_table(result: Document) -> str:
     return format_table(["correlation", *numbers], rows)
 
 
-def _deviation_table(result: Document) -> str:
-    """Tabulate the average absolute deviation (AAD) and the bias of each dataset, and of all fitted rows together."""
-    rows: list[list[str]] = []
-    for dataset in result["datasets"]:
-        rows += _deviation_rows(dataset_label(dataset["name"], dataset["role"]), dataset)
-        for salt, deviations in dataset.get("salts", {}).items():
-            rows += _deviation_rows(f"  {salt}", deviations)
-    fitted = [dataset for dataset in result["datasets"] if dataset["role"] == "fit"]
-    if len(fitted) > 1:
-        rows += _deviation_rows("all fitted rows", result["statistics"])
-    return format_table(["dataset", "rows", "unsolved", "quantity", "AAD %", "bias %"], rows)
-
-
-def _deviation_rows(name: str, deviations: Document) -> Iterator[list[str]]:
-    """Yield a row for each measured quantity. Only the first has the name and the counts."""
-    first_cells = [name, str(deviations["n"]), str(deviations["failed"])]
-    if not deviations["aad"]:
-        yield first_cells
-    for quantity, aad in deviations["aad"].items():
-        yield [*first_cells, quantity, f"{aad:.2f}", f"{deviations['bias'][quantity]:+.2f}"]
-        first_cells = ["", "", ""]
+def _balance_table(factors: Sequence[Document]) -> str:
+    """Tabulate the factors by which balancing multiplied the uncertainties."""
+    rows = [[each["dataset"], each["quantity"], f"{each['factor']:.3g}"] for each in factors]
+    return format_table(["balanced by its scatter", "quantity", "uncertainties multiplied by"], rows)
 
 
 def _chi_squared_line(statistics: Document) -> str:
-    """State χ², and Q, the chance of so large a χ² if the model and the uncertainties are right."""
+    """State χ², and if all uncertainties are stated, Q: the chance of so large a χ² were they and the model right."""
     line = f"χ² = {statistics['chi2']:.6g} on {statistics['dof']} degrees of freedom"
-    if statistics["Q"] is None:
+    if statistics["Q"] is None or not statistics["Q_informative"]:
         return line
-    line += f", Q = {statistics['Q']:.2g}"
-    if not statistics["Q_informative"]:
-        line += " (uninformative: some uncertainties are defaults)"
-    return line
+    return f"{line}, Q = {statistics['Q']:.2g}"
 
 
 def _residual_lines(datasets: Sequence[Document]) -> str:
@@ -168,14 +172,24 @@ def _residual_lines(datasets: Sequence[Document]) -> str:
 def _values_by_origin(model: Document, with_fitted: bool) -> str:
     """Tabulate a model's values by where they came from. Those that are zero by default are only named."""
     by_origin: dict[str, list[str]] = {}
-    zero_symbols = []
+    zero_names: dict[str, list[str]] = {}
+    symbols_with_values = set()
     for name, parameter in model["parameters"].items():
-        if is_zero_by_default(parameter):
-            zero_symbols.append(symbol_of(name))
-        elif with_fitted or not parameter["fitted"]:
+        if is_zero_by_default(parameter) and not parameter["fitted"]:
+            zero_names.setdefault(symbol_of(name), []).append(name)
+            continue
+        symbols_with_values.add(symbol_of(name))
+        if with_fitted or not parameter["fitted"]:
             by_origin.setdefault(parameter["origin"], []).append(assignment(name, parameter))
     rows = [["\n".join(values), origin] for origin, values in by_origin.items()]
     table = format_table(["values" if with_fitted else "fixed values", "origin"], rows)
-    if zero_symbols:
-        table += f"\nZero by default, where not shown: {', '.join(dict.fromkeys(zero_symbols))}"
-    return table
+
+    zeros = []
+    for symbol, names in zero_names.items():
+        if symbol not in symbols_with_values:
+            zeros.append(symbol)
+        elif len(names) <= MOST_ZEROS_NAMED:
+            zeros += names
+        else:
+            zeros.append(f"the {len(names)} other {symbol}")
+    return f"{table}\nZero by default: {', '.join(zeros)}" if zeros else table

@@ -1,11 +1,14 @@
 """The checks that are made of every fit and evaluation. To add one, add a line with its severity."""
 
 from regress.data.later_tables import about_passed_over
-from regress.fitting import diagnostics
+from regress.fitting import diagnostics, weighting
 from regress.fitting.assessment import Assessment
 from regress.fitting.azeotropes import about_azeotropes
+from regress.fitting.balance import unbalanced_series
 from regress.fitting.concerns import Concern, Severity, rated
+from regress.fitting.critical_region import overshot_critical_points
 from regress.fitting.solve import Fit
+from regress.fitting.spec import FitSection
 from regress.models.unit_checks import unit_warnings
 
 
@@ -13,15 +16,20 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
     """Return the concerns about a model beside its rows, whether or not it was fitted to them."""
     return [
         *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
+        *rated(Severity.MODEL, overshot_critical_points(assessment)),
         *diagnostics.about_rows(assessment),
         *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
     ]
 
 
-def check_fit(assessment: Assessment, fit: Fit, method: str) -> list[Concern]:
-    """Return the further concerns about a fit that was made by the optimiser `method`."""
+def check_fit(assessment: Assessment, fit: Fit, settings: FitSection) -> list[Concern]:
+    """Return the further concerns about a fit that was made with these settings."""
+    too_short = unbalanced_series(assessment.problem) if settings.balance else []
     return [
-        *diagnostics.about_optimum(assessment, fit.optimum, method),
+        *diagnostics.about_optimum(assessment, fit.optimum, settings.method),
         *diagnostics.about_search(fit.search),
+        *rated(Severity.WEIGHTS, weighting.biased_low(assessment)),
+        *rated(Severity.WEIGHTS, weighting.dominant_data(assessment)),
+        *rated(Severity.REMARK, [f"{name} has too few values to balance, and keeps its weight" for name in too_short]),
     ]

@@ -122,7 +122,8 @@ class Attempt:
     def finish(self, fit: Fit, runner: Runner) -> Run:
         """Store the outcome of the minimisation, and go on to the second stage."""
         values = fit.optimum.values
-        assessment = assess(self.job.problem.with_loss(fit.loss), values, len(values))
+        problem = self.job.problem.with_loss(fit.loss).with_factors(fit.factors)
+        assessment = assess(problem, values, len(values))
         self.run = Run(assessment, self.job.context, fit)
         self.run.complete(runner)
         self.complete = True

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from regress import workspace
-from regress.data import units
 from regress.data.connection import NotWritableError
 from regress.data.dataset import Dataset
+from regress.data.row_conditions import Ranges, lacking_column
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.documents import read_document
@@ -144,16 +145,19 @@ def _query(
         names = [dataset.name for dataset in report.datasets]
         warnings.extend(report.warnings)
     passed_over: list[str] = []
-    datasets = store.select(
+    select = partial(
+        store.select,
         kind=section.kind or (None if names else usable_kinds(model)),
         components=section.components or model.components,
         dataset=names,
         source=section.source,
-        ranges=_ranges(section),
         include_flagged=section.include_flagged,
         unstored=unstored,
-        passed_over=passed_over,
     )
+    datasets = select(ranges=_ranges(section), passed_over=passed_over)
+    for column in section.ranges:
+        if lacking := lacking_column(select(), column):
+            warnings.append(f"the range of {column} leaves out {', '.join(lacking)}, for lack of that column")
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
@@ -180,11 +184,9 @@ def _with_feed(dataset: Dataset, feed: Mapping[str, float]) -> Dataset:
     return replace(dataset, components=tuple(feed), values=dataset.values | columns)
 
 
-def _ranges(section: DataSection) -> dict[str, tuple[float, float]]:
-    """Return the ranges of T and P that a ``[[data]]`` gives, in SI units."""
-    ranges = {}
-    for key, ends in (("T", section.T), ("P", section.P)):
-        if ends:
-            low, high = (units.to_si(end, key) if isinstance(end, str) else end for end in ends)
-            ranges[key] = (low, high)
-    return ranges
+def _ranges(section: DataSection) -> Ranges:
+    """Return the conditions that a ``[[data]]`` puts on columns: its keys T and P, and its table of ranges."""
+    ranges = {key: ends for key, ends in (("T", section.T), ("P", section.P)) if ends}
+    if twice := ranges.keys() & section.ranges.keys():
+        raise InputError(f"{min(twice)} has a range of its own and another in ranges; give one")
+    return ranges | section.ranges

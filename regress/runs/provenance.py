@@ -49,12 +49,16 @@ def resolved_spec(problem: FitProblem, spec: Spec) -> dict[str, Any]:
         }
         for query in problem.queries
     ]
+    # Keys that release 0.1.0 lacks are written only where they are used, so that it can read all other runs.
+    for keys, query in zip(queries, problem.queries, strict=True):
+        if query.deviation != "linear":
+            keys["deviation"] = query.deviation
     return {
         "model": {"type": model.type, "components": list(model.components), **model.definition.options},
         "chain": [link.model_dump(exclude_none=True) for link in problem.chain],
         "parameters": parameters,
         "data": queries,
-        "fit": spec.fit.model_dump(),
+        "fit": spec.fit.model_dump(exclude=None if spec.fit.balance else {"balance"}),
         "confidence": spec.confidence.model_dump(),
     }
 

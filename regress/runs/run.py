@@ -27,6 +27,7 @@ from regress.fitting.run_record import RunRecord
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit
 from regress.fitting.spec import ConfidenceSection, ValidationSection
+from regress.observables.plan import UncertaintyFactor
 from regress.report import document as describe
 from regress.runs import provenance
 from regress.runs.checks import check_comparison, check_fit
@@ -82,6 +83,8 @@ class Run:
         if fit:
             self._examine(fit)
             self.store()
+        elif concerns is None and context.spec.fit.balance:
+            self._concerns.append(Concern(Severity.REMARK, "only a fit balances the weights, so this χ² is without"))
 
     @classmethod
     def restored(cls, store: Store, stored: runs.StoredRun, trust: bool) -> Self:
@@ -94,6 +97,9 @@ class Run:
         record = RunRecord.of(replace(stored, result=result))
         if record.fit and record.fit.loss_scale:
             problem = problem.with_loss(Loss(record.fit.loss, record.fit.loss_scale))
+        if record.fit and record.fit.balance:
+            factors = [UncertaintyFactor(each.index, each.quantity, each.factor) for each in record.fit.balance]
+            problem = problem.with_factors(factors)
         assessment = assess(problem, record.values, len(record.parameters))
 
         # The stored warnings are in their order already, which one severity for all of them keeps.
@@ -116,7 +122,8 @@ class Run:
             chains=stored.arrays.get("chains"),
             carried=stored.arrays.get("carried"),
         )
-        linear = replace(run._linear_estimate(context.confidence_defaults), warnings=[])  # they are among the stored
+        # What it has to say is among the stored warnings and remarks.
+        linear = replace(run._linear_estimate(context.confidence_defaults), warnings=[], remarks=[])
         run.estimates = {estimate.label: estimate for estimate in (linear, run.estimate)}
         return run
 
@@ -256,25 +263,26 @@ class Run:
             fit=describe.describe_fit(assessment.problem, spec.fit, fit),
             outliers=describe.describe_suspects(assessment, suspects(assessment, linear) if self.converged else []),
             offsets=describe.describe_offsets(assessment, linear),
-            sources=vars(self._disagreement) if self._disagreement else None,
+            sources=self._disagreement.statistics() if self._disagreement else None,
             ranges=fitted_ranges(assessment),
             typical_errors=typical_errors(assessment, scale.factor),
             comparability=criteria.comparability(assessment),
         )
-        self._concerns += check_fit(assessment, fit, spec.fit.method)
+        self._concerns += check_fit(assessment, fit, spec.fit)
 
     def _all_concerns(self) -> list[Concern]:
         """Gather the concerns about the input, the fit, the intervals as they stand now, and the storage."""
         found = rated(Severity.INPUT, self.context.warnings) + self._concerns
         if self.estimate:
             found += rated(Severity.INPUT, diagnostics.about_priors(self.assessment.problem, self.estimate.method))
-            if self._disagreement and self._disagreement.significant and self.estimate.label != BY_SOURCES:
-                found.append(Concern(Severity.INTERVALS, self._disagreement.advice))
+            if self._disagreement and self.estimate.label != BY_SOURCES:
+                found += rated(Severity.INTERVALS, [each.advice for each in self._disagreement.offsets])
             if self.estimate.method == "covariance":
                 found += rated(Severity.INTERVALS, self._nonlinearity_warnings)
             # What another method ran into matters too, since the table shows its interval.
             for estimate in (self.estimate, *self.estimates.values()):
                 found += rated(Severity.INTERVALS, estimate.warnings)
+            found += rated(Severity.REMARK, self.estimates["covariance"].remarks)
         for document in (self._findings.validation, *self._findings.predictions, self._findings.suggestions):
             if document:
                 found += rated(Severity.INTERVALS, document["warnings"])
@@ -308,7 +316,7 @@ class Run:
         self.estimates |= found
         # A restored run has not made this test yet.
         test = self._disagreement or (disagreement(self.assessment) if self.converged else None)
-        if test and test.significant and test.sources >= ENOUGH_TO_RESAMPLE and BY_SOURCES in found:
+        if test and any(each.sources >= ENOUGH_TO_RESAMPLE for each in test.offsets) and BY_SOURCES in found:
             return found[BY_SOURCES]
         return found.get("profile") or self.estimates["covariance"]
 

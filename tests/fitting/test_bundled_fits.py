@@ -76,7 +76,7 @@ FITTED_PARAMETERS = {
     "methane-co2-rg": {KIJ_CO2: "0.049"},
     "ethanol-water-saft": {"kij[ethanol,water]": "-0.103 ± 0.002", "aij[ethanol,water]": "0.037 ± 0.015"},
     "wetted-wall-water": {"kL_K": "0.154 ± 0.004", "kL_a": "-0.01 ± 0.07"},
-    "wetted-wall-mdea-kinetics": {"k2": "29e-3", "Ea": "70e3 ± 2e4"},
+    "wetted-wall-mdea-kinetics": {"k2": "29e-3 ± 6e-3", "Ea": "70e3 ± 2e4"},
     "wetted-wall-mdea": {"kL_factor": "31 ± 5", "kG_factor": "0.76 ± 0.04", "D_exponent": "1.7 ± 0.1"},
 }
 

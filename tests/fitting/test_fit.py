@@ -135,7 +135,7 @@ def test_a_row_that_stays_unsolved_is_counted_and_its_pull_is_stated():
     assert result.statistics["aad"]["P"] == pytest.approx(abs(result.points["residual"][:3]).mean())
     text = "\n".join(result.warnings)
     assert "1 row unsolved, beyond-critical-point (beyond row 4)" in text
-    assert "it is 0.02 without them" in text
+    assert any("it is 0.02 without them" in remark for remark in result.remarks), "the move is within its error"
     assert result.model[K] == pytest.approx(0.02, abs=0.005)
     draws = result.monte_carlo(300)
     assert draws.failed == 0

@@ -53,7 +53,7 @@ ADDITIONS = [
 COMMANDS = Path(__file__).with_name("json_commands.txt")
 KEYED_BY_NAME = re.compile(
     r"\.(parameters|aad|bias|versions|options|when|file_units|attributes|methods|intervals|predictions|ranges|state"
-    r"|values|measured|on_bound|profiles)$"
+    r"|mean_abs|rms|max_abs|mean_signed|values|measured|on_bound|profiles)$"
 )
 
 

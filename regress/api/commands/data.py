@@ -8,6 +8,7 @@ from typing import Any
 from regress.data import query, units
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
+from regress.data.row_conditions import within_ranges
 from regress.data.store import Store
 
 DatabasePath = str | Path | None  # None stands for $REGRESS_DB, else ./regress.db
@@ -44,7 +45,7 @@ def list_datasets(
 
 def dataset(db: DatabasePath, name: str, version: int | None, ranges: Ranges) -> Dataset:
     """Return the rows of one dataset that lie within some ranges, flagged or not."""
-    [found] = query.within_ranges([Store(db).dataset(name, version)], units.si_ranges(ranges))
+    [found] = within_ranges([Store(db).dataset(name, version)], units.si_ranges(ranges))
     return found
 
 

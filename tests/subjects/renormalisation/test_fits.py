@@ -39,12 +39,11 @@ def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc, aad
 
 def test_three_free_parameters_lie_in_a_bent_valley(workspace):
     result = regress.load(ROOT / "fits/methane-rg.toml").fit(confidence="covariance")
-    (warning,) = [text for text in result.warnings if "correlated" in text]
-    assert "cannot tell L[methane], phi[methane] and xi[methane] apart" in warning
-    power, percent = map(float, re.search(r"L\S+ / phi\S+\^(\S+) \(to (\S+) %", warning).groups())
+    (remark,) = [text for text in result.remarks if "correlated" in text]
+    assert remark.startswith("L[methane], phi[methane] and xi[methane] are strongly correlated")
+    power = float(re.search(r"raising phi\S+ by 1 % .* L\S+ by (\S+) %", remark)[1])
     L, phi, xi = result.monte_carlo(24, seed=1).samples.to_numpy().T
     scatter = 100 * np.std(np.log(L / phi**power))
-    assert scatter == pytest.approx(percent, rel=0.5)
     assert scatter < 100 * np.std(np.log(L)) / 5
     assert np.polynomial.Polynomial.fit(phi, xi, 2).coef[2] > 0
 

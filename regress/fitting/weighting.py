@@ -1,0 +1,93 @@
+"""Warnings about weights that distort a fit: data that dominate χ², and relative residuals that favour low values.
+
+If ln(calculated/measured) scatters with a standard deviation σ, minimising Σ (calculated/measured - 1)² puts the
+geometric mean of that ratio at exp(-1.5 σ²). A value that is too low costs at most 100 %, and one that is too high
+has no such limit.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from regress.fitting.assessment import Assessment, Comparison
+from regress.fitting.balance import SINGULAR
+
+# These limits are our own choice.
+DOMINANT_SHARE = 0.6  # of χ²
+OVERWHELMING_SHARE = 0.8
+EXCESS_SHARE = 0.25  # the least by which the share of χ² exceeds that of the values
+DOMINANT_SCATTER = 2.0  # a ratio of root mean square residuals
+FEWEST_VALUES = 8  # from which a scatter or a bias is judged
+NOTABLE_BIAS = 0.05  # in the mean of ln(calculated/measured)
+PROPORTIONAL_SPREAD = 0.5  # the standard deviation of ln(uncertainty/measured), up to which weights count as relative
+
+
+def dominant_data(assessment: Assessment) -> Iterator[str]:
+    """Yield a warning if one dataset, kind or quantity takes most of χ², and so outweighs the rest."""
+    fitted = assessment.fitted
+    if assessment.problem.factors or assessment.problem.loss.robust:
+        return
+    datasets = [assessment.problem.groups[number].dataset for number in fitted.group]
+    divisions = (
+        [f"{dataset.name} takes" for dataset in datasets],
+        [f"the {dataset.kind} data take" for dataset in datasets],
+        [f"{quantity} takes" for quantity in fitted.series()],
+    )
+    for subjects in divisions:
+        for subject in dict.fromkeys(subjects):
+            inside = np.array(subjects) == subject
+            share = (fitted.residual[inside] ** 2).sum() / max(assessment.chi2, 1e-300)
+            harm = (
+                _harm_to_others(fitted, inside, share)
+                if share > max(DOMINANT_SHARE, inside.mean() + EXCESS_SHARE)
+                else None
+            )
+            if harm:
+                yield (
+                    f"{subject} {100 * share:.0f} % of χ² with {inside.sum()} of the {len(fitted)} values, {harm}. "
+                    "To weigh all by their own scatter, set balance = true in [fit] (or --balance)"
+                )
+                return
+
+
+def _harm_to_others(fitted: Comparison, inside: np.ndarray, share: float) -> str | None:
+    """Say what the entries `inside`, which have this `share` of χ², do to the others. None means nothing notable."""
+    # Data pull only against others that depend on some of the same parameters.
+    has_effect = fitted.jacobian != 0
+    shared_parameters = has_effect[:, inside].any(axis=1)
+    others = fitted[~inside & has_effect[shared_parameters].any(axis=0)]
+    if len(others) < FEWEST_VALUES:
+        return None
+    own_square = (fitted.residual[inside] ** 2).mean()
+    others_square = (others.residual**2).mean()
+
+    # The others are refitted alone, in the linearised model.
+    lengths = np.maximum(np.linalg.norm(others.jacobian, axis=1), 1e-300)
+    design = others.jacobian.T / lengths
+    step, _, rank, _ = np.linalg.lstsq(design, others.residual, rcond=SINGULAR)
+    square_alone = ((others.residual - design @ step) ** 2).sum() / max(len(others) - rank, 1)
+    if len(others) > 2 * rank and own_square > others_square > max(DOMINANT_SCATTER**2 * square_alone, 1):
+        return "and the other data fit much worse than they would alone"
+    if share > OVERWHELMING_SHARE and own_square > DOMINANT_SCATTER**2 * max(others_square, 1):
+        return "and so the other data have too little say"
+    return None
+
+
+def biased_low(assessment: Assessment) -> Iterator[str]:
+    """Yield a warning for each quantity that scatters so widely that its relative residuals have pulled it down."""
+    fitted = assessment.fitted
+    usable = fitted[fitted.solved & ~fitted.logarithmic & (fitted.calculated > 0)]
+    for label in dict.fromkeys(usable.label):
+        own = usable[usable.label == label]
+        if len(own) < FEWEST_VALUES or (own.measured <= 0).any():
+            continue
+        ln_ratio = np.log(own.calculated / own.measured)
+        relative_uncertainty = np.log(own.uncertainty / own.measured)
+        spreads = [relative_uncertainty[own.group == group].std() for group in np.unique(own.group)]
+        expected_bias = 1.5 * ln_ratio.var()
+        if max(spreads) < PROPORTIONAL_SPREAD and min(-ln_ratio.mean(), expected_bias) > NOTABLE_BIAS:
+            yield (
+                f"the calculated {label} is {-100 * np.expm1(ln_ratio.mean()):.0f} % too low in the geometric mean, as "
+                "relative residuals favour low values where the scatter is wide; "
+                'set deviation = "log" in [[data]] to fit ln(calculated/measured)'
+            )
