@@ -130,13 +130,13 @@ class FeosPcSaft(Feos):
 
     native = PcSaft
     equation = "pcsaft"
-    unsupported = ("lij",)
+    unsupported = ("lij", "kappa_cross", "epsilon_k_cross")
     has_density_functional = True
 
     def pure(self, p: ParameterValues, i: int) -> dict[str, Any]:
         """Return the segment parameters of component i, and its association sites if it has any."""
         values = {"m": p.m[i], "sigma": p.sigma[i], "epsilon_k": p.epsilon_k[i]}
-        sites = bonding_sites(self, p.kappa_ab).get(i)
+        sites = bonding_sites(self, p).get(i)
         if sites:
             bond = {"kappa_ab": p.kappa_ab[i], "epsilon_k_ab": p.epsilon_k_ab[i]}
             values["association_sites"] = [{"na": sites[0], "nb": sites[1], **bond}]

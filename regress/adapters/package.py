@@ -24,7 +24,7 @@ from regress.engine.graph import Traced
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
-from regress.models.definition import Choices, Helmholtz, Table
+from regress.models.definition import Choices, CriticalConstants, Helmholtz, Table
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import ParameterValues
 from regress.models.printed_equations import PrintedEquations
@@ -75,6 +75,7 @@ class Package(Adapter):
             cls.choices = cls.native.choices
             cls.component_choices = cls.native.component_choices
             cls.default_sets = cls.native.default_sets
+            cls.reserve_sets = cls.native.reserve_sets
 
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         super().__init__(components, options)
@@ -128,6 +129,10 @@ class Package(Adapter):
     def tables(self, component: Component) -> Iterator[Table]:
         """Yield the native type's tables of pure-component values."""
         return self.twin.tables(component)
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Return the native type's starting values."""
+        return self.twin.estimates(constants, known)
 
     def correlations(self, p: ParameterValues) -> Mapping[str, Traced]:
         """Return the native type's correlated parameters."""

@@ -101,7 +101,7 @@ class TeqpPcSaft(Teqp):
     """The type ``teqp:pc-saft``."""
 
     native = PcSaft
-    unsupported = ("lij", "kappa_ab", "epsilon_k_ab")
+    unsupported = ("lij", "kappa_ab", "epsilon_k_ab", "kappa_cross", "epsilon_k_cross")
 
     def description(self, p: ParameterValues) -> tuple[str, dict[str, Any]]:
         """Describe PC-SAFT by the three parameters of each component."""

@@ -16,7 +16,9 @@ from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
 from regress.fitting.problem import FitProblem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import Variable, variables_of
+from regress.models.defaults import with_choices_written_out
 from regress.models.model import ParameterisedModel
+from regress.models.starting_values import with_starting_values
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
 from regress.runs.context import Context, Running
@@ -158,7 +160,9 @@ def fit(
     spec = validate(keys, Spec)
     written = spec.parameters
     inner = inner.with_values({name: setting.value for name, setting in written.items() if setting.value is not None})
-    variables = variables_of(inner, {name: setting for name, setting in written.items() if setting.fit})
+    to_fit = {name: setting for name, setting in written.items() if setting.fit}
+    inner = with_choices_written_out(with_starting_values(inner, to_fit))
+    variables = variables_of(inner, to_fit)
     problem = _problem(inner, data, variables, settings, title, spec)
     return problem.fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
 

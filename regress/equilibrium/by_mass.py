@@ -9,9 +9,7 @@ import numpy as np
 from regress.data.components import resolve
 from regress.equilibrium.solution import Conditions, Solution, Solver
 from regress.errors import InputError
-from regress.models.cuts import MOLAR_MASS
 from regress.models.model import ParameterisedModel
-from regress.models.parameters import join_name
 
 
 def molar_masses(components: Sequence[str]) -> np.ndarray:
@@ -44,9 +42,9 @@ class MolarMasses:
         masses = np.array([model.molar_mass(name) for name in model.components])
         is_fitted = np.zeros((len(masses), len(fitted)))
         for i, component in enumerate(model.components):
-            name = join_name(MOLAR_MASS.name, [component])
-            driver = model.grouped.get(name, name)
-            is_fitted[i] = [driver == parameter for parameter in fitted]
+            if parameter := model.molar_mass_parameter(component):
+                driver = model.grouped.get(parameter.name, parameter.name)
+                is_fitted[i] = [driver == name for name in fitted]
         return cls(masses, is_fitted)
 
     def of_mixture(self, x: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,8 +14,7 @@ from regress.errors import InputError
 from regress.export.forms import varies_with_temperature
 from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import FittedParameter, RunRecord
-from regress.models.defaults import DEFAULT
-from regress.models.model import ParameterisedModel
+from regress.models.model import DEFAULT, ParameterisedModel
 
 ANY_TEMPERATURE = 298.15  # K; for a k_ij that does not depend on it
 EXPORTED_STATISTICS = ("n", "failed", "chi2", "dof", "aad", "bias")

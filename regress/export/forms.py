@@ -10,9 +10,8 @@ from dataclasses import replace
 from regress.adapters.package import Package
 from regress.errors import InputError, located
 from regress.models import groups
-from regress.models.defaults import DEFAULT
 from regress.models.interaction import REFERENCE_TEMPERATURE
-from regress.models.model import ParameterisedModel
+from regress.models.model import DEFAULT, ParameterisedModel
 from regress.models.parameters import split_name
 
 HEAVY_ACENTRIC_FACTOR = 0.491

@@ -13,8 +13,8 @@ from enum import IntEnum
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import FittedRun, members
-from regress.models.defaults import DEFAULT, completed
-from regress.models.model import CORRELATED, ParameterisedModel
+from regress.models.defaults import completed
+from regress.models.model import CORRELATED, DEFAULT, ParameterisedModel
 from regress.models.parameters import Parameter
 
 PREFERENCES = ("first", "last")

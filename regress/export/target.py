@@ -105,7 +105,7 @@ class Program(Target):
     """
 
     types: ClassVar[Sequence[str]]
-    lacks: ClassVar[Sequence[str]] = ("c", "lij")
+    lacks: ClassVar[Sequence[str]] = ("c", "lij", "kappa_cross", "epsilon_k_cross")
 
     def adapted(self, model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         """Return the fluid alone, with the classical mixing rule and constant k_ij."""

@@ -71,7 +71,9 @@ def variables_of(model: ParameterisedModel, settings: Mapping[str, Setting]) -> 
             raise InputError(f"'{name}' is a choice, not a number, and cannot be fitted")
         low, high = parameter.declaration.bounds
         if setting.min is not None:
-            low = setting.min
+            # Where a default of zero lies below the bounds, it is no value but stands for a rule.
+            zero_is_a_rule = parameter.declaration.default == 0 and low > 0
+            low = max(low, setting.min) if zero_is_a_rule else setting.min
         if setting.max is not None:
             high = setting.max
         if not low < high:

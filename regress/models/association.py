@@ -4,35 +4,38 @@
     1 / X_Ai = 1 + Σ_j ρ_j Σ_B X_Bj Δ_ij
 
 X_Ai is the fraction of the sites A on molecules i that are not bonded, and Δ_ij is the association strength, which each
-model defines. There are two kinds of site, lone pairs and hydrogens. A site A bonds with every site B of the other
-kind, on any component.
+model defines. There are two kinds of site, lone pairs and hydrogens, and a molecule may have any number of each. A site
+A bonds with every site B of the other kind, on any component.
+
+Between two components, the association volume and energy follow combining rules, unless a binary parameter is fitted or
+is not zero. A component that has only a binary volume is solvated: it bonds with the other, but not with itself.
 
 References
 ----------
-Huang and Radosz, Ind. Eng. Chem. Res. 29 (1990) 2284, whose names for the association schemes are used.
+Huang and Radosz, Ind. Eng. Chem. Res. 29 (1990) 2284.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from regress.engine.functions import is_zero
+from regress.engine.functions import is_zero, maximum
 from regress.engine.graph import Traced
 from regress.engine.implicit import implicit
-from regress.models.definition import Definition
-from regress.models.parameters import Choice
+from regress.models.association_schemes import SchemeChoice, Sites
+from regress.models.definition import CriticalConstants, Definition
+from regress.models.model import ParameterisedModel
+from regress.models.parameters import ParameterValues
 
-
-class Sites(NamedTuple):
-    """The numbers of association sites on one molecule."""
-
-    lone_pairs: int
-    hydrogens: int
-
-
-SCHEMES = {"2B": Sites(1, 1), "3B": Sites(2, 1), "4C": Sites(2, 2)}
 PRINTED_ASSOCIATION = "a^{assoc}/RT = Σ_i x_i Σ_A (ln X_Ai − X_Ai/2 + ½),  1/X_Ai = 1 + Σ_j ρ_j Σ_B X_Bj Δ_ij"
+
+# The start of a fit for an associating fluid that has no values. These were chosen by trial, on alcohols and ammonia.
+TYPICAL_BOND_ENERGY = 5.0  # ε/(k Tc)
+TYPICAL_BOND_VOLUME = 0.02  # β or κ
+UNBONDED_TC = 0.85  # Without its bonds, the fluid would have these shares of its critical temperature
+UNBONDED_OMEGA = 0.3  # and of its acentric factor.
+
+TINY = 1e-60  # an association volume or energy that has no effect
 
 # The numbers of iterations for X are fixed, because they are compiled. They were chosen by trial.
 SUBSTITUTION_STEPS = 2
@@ -41,54 +44,81 @@ NEWTON_STEPS_BALANCED = 6
 NEWTON_STEPS_UNBALANCED = 11
 
 
-def scheme_choice(volume: str) -> Choice:
-    """Declare the option ``sites[component]``, which chooses an association scheme.
-
-    Parameters
-    ----------
-    volume
-        The symbol of the model's association volume, which is zero for a component that does not associate.
-    """
-    return Choice("sites", allowed=tuple(SCHEMES), needs=volume)
+def without_bonds(constants: CriticalConstants) -> CriticalConstants:
+    """Guess the constants that an associating fluid would have without its hydrogen bonds, as the start of a fit."""
+    return CriticalConstants(UNBONDED_TC * constants.Tc, UNBONDED_TC * constants.Pc, UNBONDED_OMEGA * constants.omega)
 
 
-def bonding_sites(definition: Definition, volume: Traced) -> dict[int, Sites]:
-    """Return the sites of each associating component, by the component's index.
+def bonding_sites(definition: Definition, p: ParameterValues) -> dict[int, Sites]:
+    """Return, by index, the sites of each component that has an association volume, of its own or with another.
 
     Parameters
     ----------
     definition
-        A model that has declared a `scheme_choice`.
-    volume
-        The association volume of each component.
+        A model that has declared a `SchemeChoice`.
+    p
+        The parameter values.
     """
-    choice = next(choice for choice in definition.component_choices if choice.name == "sites")
+    choice = _scheme_choice(definition)
     sites = {}
     for i, component in enumerate(definition.components):
-        if not is_zero(volume[i]):
-            sites[i] = SCHEMES[choice.chosen(component, definition.options)]
+        volumes = [getattr(p, choice.needs)[i], *getattr(p, choice.cross_volume)[i]]
+        if not all(is_zero(volume) for volume in volumes):
+            sites[i] = choice.sites(component, definition.options)
     return sites
 
 
-def bond_strength(volume: Traced, energy: Traced) -> Traced:
-    """Return the matrix sqrt(v_i v_j) (exp((e_i + e_j)/2) - 1), the part of Δ_ij that does not depend on density.
+def bond_strength(definition: Definition, p: ParameterValues, associating: Sequence[int], thermal: Traced) -> Traced:
+    """Return the matrix v_ij (exp(ε_ij/kT) - 1), the part of Δ_ij that the association parameters set.
+
+    By the combining rules, the volume v_ij is a geometric mean, and the energy ε_ij the mean that the model declares.
 
     Parameters
     ----------
-    volume
-        The association volume v of each component, in any unit. The result has that unit.
-    energy
-        The association energy e of each component, divided by kT.
+    definition, p
+        As for `bonding_sites`.
+    associating
+        The indices of the components that the matrix is for.
+    thermal
+        The thermal energy in the unit of the model's ε: T in K, or RT in J/mol.
     """
-    boltzmann_root = np.exp(energy / 2)
-    return geometric_mean(volume) * (np.outer(boltzmann_root, boltzmann_root) - 1)
+    choice = _scheme_choice(definition)
+    volumes = geometric_mean(getattr(p, choice.needs)[associating])
+    energies = getattr(p, choice.energy)[associating]
+    if choice.geometric_energy:
+        boltzmann = np.exp(geometric_mean(energies) / thermal)
+    else:
+        boltzmann_root = np.exp(energies / thermal / 2)  # This takes n exponentials, and not n².
+        boltzmann = np.outer(boltzmann_root, boltzmann_root)
+    pairs = np.ix_(associating, associating)
+    cross_volumes = getattr(p, choice.cross_volume)[pairs]
+    cross_energies = getattr(p, choice.cross_energy)[pairs]
+    for pair in np.ndindex(volumes.shape):
+        if not is_zero(cross_volumes[pair]):
+            volumes[pair] = cross_volumes[pair]
+        if not is_zero(cross_energies[pair]):
+            boltzmann[pair] = np.exp(cross_energies[pair] / thermal)
+    return volumes * (boltzmann - 1)
+
+
+def printed_cross_association(model: ParameterisedModel, choice: SchemeChoice) -> tuple[str, ...]:
+    """Return the line of a report that says what the binary association parameters do, if the model uses any."""
+    if not model.uses(choice.cross_volume, choice.cross_energy):
+        return ()
+    return ("A pair that has an association volume or energy of its own takes it in place of the mean.",)
+
+
+def _scheme_choice(definition: Definition) -> SchemeChoice:
+    """Return the model's declaration of its association schemes."""
+    return next(choice for choice in definition.component_choices if isinstance(choice, SchemeChoice))
 
 
 def geometric_mean(values: Traced) -> Traced:
     """Return the matrix sqrt(v_i v_j) of a vector v."""
-    root = np.sqrt(values)
+    # A fitted value may end on its bound of zero, where the square root has no finite derivative.
+    root = np.sqrt([value if is_zero(value) else maximum(value, TINY) for value in values])
     means = np.outer(root, root)
-    np.fill_diagonal(means, values)  # The square root has no derivative at zero, but the diagonal needs no root.
+    np.fill_diagonal(means, values)
     return means
 
 
@@ -104,13 +134,17 @@ def association(density: Traced, sites: Sequence[Sites], delta: Traced) -> Trace
     delta
         The matrix Δ_ij of these components, in the inverse of the unit of `density`.
     """
-    lone_pairs = density * np.array([each.lone_pairs for each in sites])
-    hydrogens = density * np.array([each.hydrogens for each in sites])
-    if all(each.lone_pairs == each.hydrogens for each in sites):
+    lone_pair_counts, hydrogen_counts = np.transpose(sites)
+    if not lone_pair_counts.any() or not hydrogen_counts.any():
+        return 0.0
+    lone_pairs = density * lone_pair_counts
+    hydrogens = density * hydrogen_counts
+    if np.array_equal(lone_pair_counts, hydrogen_counts):
         # Both kinds are then bonded equally often, which halves the unknowns.
         return 2 * _energy(hydrogens, _unbonded_fractions(delta * hydrogens, NEWTON_STEPS_BALANCED))
-    site_densities = np.concatenate([lone_pairs, hydrogens])
-    between_kinds = np.block([[0 * delta, delta], [delta, 0 * delta]])
+    present = np.flatnonzero([*lone_pair_counts, *hydrogen_counts])
+    site_densities = np.concatenate([lone_pairs, hydrogens])[present]
+    between_kinds = np.block([[0 * delta, delta], [delta, 0 * delta]])[np.ix_(present, present)]
     return _energy(site_densities, _unbonded_fractions(between_kinds * site_densities, NEWTON_STEPS_UNBALANCED))
 
 

@@ -4,12 +4,11 @@ The steps are to find the definition, check the options, enter the values from e
 """
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from regress.data.components import resolve
 from regress.errors import InputError, suggestion
 from regress.models import analysis, groups
 from regress.models.authoring import check_definition, explained
@@ -18,8 +17,10 @@ from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import find
 from regress.models.library import ModelLibrary
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import described_in, substance, tidy_name, why_unknown
 from regress.models.parameter_sets import ParameterSet, merged, read_parameter_set
 from regress.models.parameters import Scalar
+from regress.models.starting_values import ASK_FOR_ESTIMATE
 
 ModelType = str | Callable[..., Any]
 """The name of a type, ``FILE.py:name``, a subclass of `Definition`, or a user's plain function."""
@@ -34,6 +35,7 @@ def create_model(
     *,
     file: Path | None = None,
     folder: Path = Path(),
+    to_fit: Sequence[str] = (),
 ) -> ParameterisedModel:
     """Make a model that has a value for every parameter.
 
@@ -55,6 +57,9 @@ def create_model(
         A model file, whose type, components, options and values hold where no others are given.
     folder
         Where a type such as ``my_file.py:MyModel``, and the files that options name, are looked for.
+    to_fit
+        The parameters that will be fitted. One that has no value gets an estimate, as does any whose value in `values`
+        is the word "estimate".
 
     Raises
     ------
@@ -62,11 +67,14 @@ def create_model(
         If anything that was given is unknown or not allowed, or a parameter is left without a value.
     """
     options = dict(options or {})
+    asked_for = [name for name, value in (values or {}).items() if isinstance(value, str) and value == ASK_FOR_ESTIMATE]
+    values = {name: value for name, value in (values or {}).items() if name not in asked_for}
     stored = read_parameter_set(file) if file else None
+    described = described_in([*values, *(stored.parameter_names if stored else ())])
     fluid = None
     if analysis.KEY in options:
         fluid = analysis.read_analysis(str(options.pop(analysis.KEY)), folder)
-        further = [name for name in components or () if resolve(name).name not in fluid.fractions]
+        further = [name for name in components or () if substance(name).name not in fluid.fractions]
         components = [*fluid.fractions, *further]
     if stored:
         kind = _type_for_file(library, stored, kind, options)
@@ -78,13 +86,13 @@ def create_model(
     # A stored run has choices such as sites[water] among its options. They are set like values.
     component_choices = {key: options.pop(key) for key in list(options) if "[" in key}
 
-    model = _model_without_values(library, name, definition, components, options, folder)
+    model = _model_without_values(library, name, definition, components, described, options, folder)
     if stored:
         model = stored.applied_to(model)
     if fluid:
         of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = replace(model.with_values(of_cuts, fluid.origin), feed=fluid.fractions)
-    model = completed(model.with_values(component_choices).with_values(values or {}))
+    model = completed(model.with_values(component_choices).with_values(values), [*to_fit, *asked_for])
     if not _is_built_in(library, name, definition) and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
     return model
@@ -143,6 +151,7 @@ def _model_without_values(
     name: str,
     definition: type[Definition],
     components: Sequence[str],
+    described: Collection[str],
     options: Mapping[str, Any],
     folder: Path,
 ) -> ParameterisedModel:
@@ -153,7 +162,7 @@ def _model_without_values(
         its_options, choices = attachment.read_options(choices, folder)
         of_attachments |= its_options
     of_definition, choices = definition.own_options(choices)
-    components = _component_names(components, definition, of_definition)
+    components = _component_names(components, described, definition, of_definition)
     checked = of_definition | of_attachments
 
     model = _blank(library, name, definition, components, choices, checked)
@@ -166,9 +175,24 @@ def _model_without_values(
     return _blank(library, name, definition, components, choices, checked)
 
 
-def _component_names(components: Sequence[str], definition: type[Definition], options: Mapping[str, str]) -> list[str]:
-    """Return regress's own spelling of each component, after checking that none is named twice."""
-    names = [definition.component_name(text, options) for text in components]
+def _component_names(
+    components: Sequence[str], described: Collection[str], definition: type[Definition], options: Mapping[str, str]
+) -> list[str]:
+    """Return regress's own spelling of each component, after checking that none is named twice.
+
+    An unknown name is a substance of one's own if it is among the `described`, for which there are values.
+    """
+    names = []
+    for text in components:
+        try:
+            names.append(definition.component_name(text, options))
+        except InputError as error:
+            if str(error) != why_unknown(text):  # The model has a reason of its own, as for an ion.
+                raise
+            if tidy_name(text).lower() not in described:
+                raise InputError(f"{error} (for a substance of your own, give its pure parameters)") from None
+            spelt_alike = [name for name in names if name.lower() == tidy_name(text).lower()]
+            names.append(spelt_alike[0] if spelt_alike else tidy_name(text))
     for text, name in zip(components, names, strict=True):
         if names.count(name) > 1:
             raise InputError(f"the components name {name} twice (once as '{text}')")

@@ -6,18 +6,17 @@ values that follow from others. A parameter that has no value yet is one whose o
 
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from regress.data.components import resolve
 from regress.errors import InputError
 from regress.models import cuts
 from regress.models.definition import Table
-from regress.models.model import CORRELATED, SET_BY_USER, ParameterisedModel
+from regress.models.model import CORRELATED, DEFAULT, SET_BY_USER, ParameterisedModel
+from regress.models.own_substances import own_among, substance, why_unknown
 from regress.models.parameter_sets import ParameterSet, bundled_set
 from regress.models.parameters import join_name, split_name
-
-DEFAULT = "default"  # the origin of a value that comes from the parameter's declaration
+from regress.models.starting_values import ASK_FOR_ESTIMATE, can_estimate, with_starting_values
 
 # By mixing rule. The group tables are the model itself, and the only binary values that come unasked.
 GROUP_CONTRIBUTION_SETS = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydrocarbons.toml")}
@@ -25,8 +24,8 @@ GROUP_CONTRIBUTION_SETS = {"ppr78": ("ppr78-privat-jaubert.toml", "ppr78-hydroca
 ROUNDING = 1e-14  # A stored value that is this close to its correlation, relatively, was worked out by it.
 
 
-def completed(model: ParameterisedModel) -> ParameterisedModel:
-    """Return the model with a value for every parameter.
+def completed(model: ParameterisedModel, to_fit: Collection[str] = ()) -> ParameterisedModel:
+    """Return the model with a value for every parameter. Those named in `to_fit` may get an estimate.
 
     Raises
     ------
@@ -43,23 +42,43 @@ def completed(model: ParameterisedModel) -> ParameterisedModel:
         model = attachment.with_defaults(model)
     model = _with_group_values(model)
     model = _with_correlations(model)
+    model = with_starting_values(model, to_fit)
     for name, parameter in model.parameters.items():
         if not parameter.origin:
-            raise InputError(f"{model.type} has no value for {name}; give one under [parameters]")
-    return _with_choices_written_out(model)
+            raise InputError(f"{model.type} has no value for {name}; give one under [parameters]{_advice(model, name)}")
+    return with_choices_written_out(model)
+
+
+def _advice(model: ParameterisedModel, name: str) -> str:
+    """Return the end of the message about a parameter that has no value."""
+    _, inside = split_name(name)
+    if inside in own_among(model.components):
+        return f", since no table has this substance ({why_unknown(inside)})"
+    if can_estimate(model, name):
+        return f', or fit it; to start from the critical constants, write {{}} in a spec, or "{ASK_FOR_ESTIMATE}"'
+    return ""
 
 
 def _with_pure_values(model: ParameterisedModel, component: str) -> ParameterisedModel:
-    """Fill in a component's pure parameters from the model's tables.
-
-    A table is used only if it has a value that is still required, so that a complete set of values never gains optional
-    terms from another source.
-    """
+    """Fill in a component's pure parameters from the model's tables, with its reserve sets if the others fall short."""
     names = {}
     for symbol, declaration in model.declared.items():
         if declaration.rank == 1 and component in declaration.axis(model.components):
             names[symbol] = join_name(symbol, [component])
-    tables = _tables(model, component)  # Each is read only when it is needed, as some are slow to load.
+    definition = model.definition
+    filled = _with_tables(model, names, _tables(model, component, definition.default_sets))
+    lacks_a_value = any(_is_required(filled, name) and not _is_set(filled, name) for name in names.values())
+    if not lacks_a_value or not definition.reserve_sets:
+        return filled
+    return _with_tables(model, names, _tables(model, component, (*definition.default_sets, *definition.reserve_sets)))
+
+
+def _with_tables(model: ParameterisedModel, names: Mapping[str, str], tables: Iterator[Table]) -> ParameterisedModel:
+    """Fill in the parameters of one component, whose `names` are given by symbol, from a series of tables.
+
+    A table is used only if it has a value that is still required, so that a complete set of values never gains optional
+    terms from another source. It is read only then, too, as some are slow to load.
+    """
     while True:
         unset = {symbol for symbol, name in names.items() if not _is_set(model, name)}
         required = {symbol for symbol in unset if _is_required(model, names[symbol])}
@@ -83,27 +102,27 @@ def _is_required(model: ParameterisedModel, name: str) -> bool:
     return name in model.parameters and model.parameters[name].declaration.default is None
 
 
-def _tables(model: ParameterisedModel, component: str) -> Iterator[Table]:
-    """Yield a component's values from each bundled set, then from the definition, and then from the attachments."""
-    for bundled in _default_sets(model):
+def _tables(model: ParameterisedModel, component: str, files: Sequence[str]) -> Iterator[Table]:
+    """Yield a component's values from these bundled sets, then from the definition, and then from the attachments."""
+    for bundled in _suitable_sets(model, files):
         table = {}
         for name, value in bundled.values.items():
             symbol, inside = split_name(name)
             if inside == component:
                 table[symbol] = (value, bundled.origin_of(name))
         yield table
-    yield from model.definition.tables(resolve(component))
+    yield from model.definition.tables(substance(component))
     for attachment in model.attachments:
-        yield from attachment.tables(resolve(component), model.options)
+        yield from attachment.tables(substance(component), model.options)
 
 
-def _default_sets(model: ParameterisedModel) -> Iterator[ParameterSet]:
-    """Yield those of the definition's bundled sets that suit the model's options.
+def _suitable_sets(model: ParameterisedModel, files: Sequence[str]) -> Iterator[ParameterSet]:
+    """Yield those of some bundled sets that suit the model's options.
 
     Pure values hold under any mixing rule, but only for their own form of the equation.
     """
     form = {key: model.options[key] for key in model.definition.choices if key != "mixing"}
-    for file in model.definition.default_sets:
+    for file in files:
         bundled = bundled_set(file)
         if all(bundled.options.get(key, word) == word for key, word in form.items()):
             yield bundled
@@ -123,7 +142,7 @@ def _with_known_values(model: ParameterisedModel) -> ParameterisedModel:
     known = dict(model.definition.known_values())
     lacks_a_scalar = any(each.declaration.rank == 0 and not each.origin for each in model.parameters.values())
     if lacks_a_scalar:
-        for bundled in _default_sets(model):
+        for bundled in _suitable_sets(model, model.definition.default_sets):
             if bundled.type == model.type:
                 scalars = {name: value for name, value in bundled.values.items() if "[" not in name}
                 known = {name: (value, bundled.origin_of(name)) for name, value in scalars.items()} | known
@@ -182,11 +201,11 @@ def _with_correlations(model: ParameterisedModel) -> ParameterisedModel:
     return model.with_estimates(following, CORRELATED)
 
 
-def _with_choices_written_out(model: ParameterisedModel) -> ParameterisedModel:
+def with_choices_written_out(model: ParameterisedModel) -> ParameterisedModel:
     """Enter each choice that matters, such as ``sites[water]``, in the options, so that output and runs state it."""
     words = {}
     for choice in model.definition.component_choices:
         for component in choice.axis(model.components):
-            if model.parameters[join_name(choice.needs, [component])].value:
+            if choice.matters_for(component, model.parameters):
                 words[join_name(choice.name, [component])] = choice.chosen(component, model.options)
     return model.with_values(words)

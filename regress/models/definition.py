@@ -4,7 +4,7 @@ A definition holds no parameter values. `regress.models.model.ParameterisedModel
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,14 @@ each ∂ψ/∂ρ_i. Its columns are the value, and then the derivatives by each 
 """
 
 
+class CriticalConstants(NamedTuple):
+    """The critical temperature in K, the critical pressure in Pa and the acentric factor of a substance."""
+
+    Tc: float
+    Pc: float
+    omega: float
+
+
 class Definition:
     """The base of every type of model.
 
@@ -58,6 +66,9 @@ class Definition:
         Options that have a word for each component. They stand in `options` under names such as ``sites[water]``.
     default_sets
         Bundled model files that lend their pure-component values, the preferred one first.
+    reserve_sets
+        Further bundled files. They serve only a component for which all other sources leave a value missing, so that
+        adding one changes no model that was complete without it.
     unsupported
         The symbols of parameters that it declares but has no term for, so that they must stay at zero.
     model_form
@@ -81,6 +92,7 @@ class Definition:
     choices: ClassVar[Choices] = {}
     component_choices: Sequence[Choice] = ()
     default_sets: Sequence[str] = ()
+    reserve_sets: Sequence[str] = ()
     unsupported: Sequence[str] = ()
     model_form: ClassVar[str] = "native"
     is_compiled: ClassVar[bool] = False
@@ -188,6 +200,13 @@ class Definition:
     def tables(self, component: Component) -> Iterator[Table]:
         """Yield the tables to look in, in order, for pure-component values that nobody gave."""
         yield critical_constants(component)
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Estimate the pure parameters of a substance, by symbol, well enough for a fit to start from them.
+
+        `known` has those of its values that need no estimate, by symbol.
+        """
+        return {}
 
 
 class Helmholtz(Definition):

@@ -18,13 +18,14 @@ from typing import Any
 
 import numpy as np
 
-from regress.data.components import Component, resolve
+from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models.attachment import Attachment
 from regress.models.constants import ATMOSPHERE, R
 from regress.models.definition import Table
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance, tidy_name
 from regress.models.parameters import POSITIVE, ParameterValues, Pure
 from regress.models.printed_equations import PrintedEquations
 
@@ -54,7 +55,7 @@ class PureSolid(Attachment):
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the name of the solid, in regress's own spelling."""
         others = {key: value for key, value in given.items() if key != KEY}
-        return {KEY: resolve(str(given[KEY])).name}, others
+        return {KEY: substance(tidy_name(str(given[KEY]))).name}, others
 
     def check_model(self, model: ParameterisedModel) -> None:
         """Raise an InputError unless the solid is one of the components."""

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from numbers import Real
 
 from regress.data import units
-from regress.data.components import is_cut
+from regress.data.components import find, is_cut
 from regress.errors import InputError, located, suggestion
 from regress.models.cuts import CUTS
-from regress.models.parameters import Scalar
+from regress.models.own_substances import tidy_name
+from regress.models.parameters import Choice, Scalar
 
 # These may be given in °C. Other parameters in K are energies, for which °C has no meaning.
 TEMPERATURES = ("Tc", "Tm", "k2_T")
@@ -33,20 +34,25 @@ def index_on_axis(name: str, text: str, declaration: Scalar, axis: Sequence[str]
     InputError
         If the component is not among them.
     """
+    if text in axis:
+        return axis.index(text)
+    for index, known in enumerate(axis):
+        if known.lower() == tidy_name(text).lower() and find(text) is None:  # a substance of one's own
+            return index
     try:
-        return axis.index(text if text in axis else declaration.canonical(text))
+        return axis.index(declaration.canonical(text))
     except ValueError:
         if declaration.over == CUTS and not is_cut(text):
             raise InputError(f"'{name}': {declaration.name} is only for a petroleum cut, such as C7") from None
         raise InputError(f"'{name}': '{text}' is not in the model{suggestion(text, axis)}") from None
 
 
-def checked_word(name: str, value: object, allowed: Sequence[str]) -> str:
-    """Return the allowed word that the user gave for the choice `name`, in any letter case, or raise an InputError."""
-    for word in allowed:
-        if word.lower() == str(value).lower():
-            return word
-    raise InputError(f"'{name}' = {value!r} is unknown; choose from {', '.join(allowed)}")
+def checked_word(name: str, value: object, declaration: Choice) -> str:
+    """Return the word that the user gave for the choice `name`, as output spells it, or raise an InputError."""
+    word = declaration.word_for(str(value))
+    if word is None:
+        raise InputError(f"'{name}' = {value!r} is unknown; choose from {declaration.words_on_offer()}")
+    return word
 
 
 def checked_number(name: str, value: object, declaration: Scalar) -> float:
@@ -65,6 +71,6 @@ def checked_number(name: str, value: object, declaration: Scalar) -> float:
         raise InputError(f"'{name}' must be a finite number, not {value!r}")
     number = float(value)
     low, high = declaration.bounds
-    if not low <= number <= high:
+    if not low <= number <= high and number != declaration.default:
         raise InputError(f"'{name}' = {number:g} is outside the range of the model, {low:g} to {high:g} {unit}".strip())
     return number

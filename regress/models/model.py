@@ -10,7 +10,6 @@ from typing import Self
 
 import numpy as np
 
-from regress.data.components import resolve
 from regress.engine.graph import Traced
 from regress.errors import InputError, suggestion
 from regress.models import groups
@@ -19,6 +18,7 @@ from regress.models.cuts import MOLAR_MASS
 from regress.models.definition import Definition
 from regress.models.given_values import checked_number, checked_word, index_on_axis
 from regress.models.library import ModelLibrary
+from regress.models.own_substances import OWN_MOLAR_MASS, own_among, substance, tidy_name
 from regress.models.parameters import (
     Choice,
     Parameter,
@@ -29,6 +29,7 @@ from regress.models.parameters import (
     split_name,
 )
 
+DEFAULT = "default"  # the origin of a value that comes from the parameter's declaration
 SET_BY_USER = "given"  # the origin of a value that the user gave
 CORRELATED = "correlation"  # the origin of a value that follows others: a constant of a cut, or a member of a group
 
@@ -96,6 +97,10 @@ class ParameterisedModel:
     def declarations(self) -> Sequence[Scalar]:
         """The declarations of all its parameters: those of its definition, its cuts, its attachments and its groups."""
         ungrouped = [*self.definition.parameters, *self.definition.cut_parameters]
+        declares_masses = any(each.name == OWN_MOLAR_MASS.name for each in ungrouped)
+        # No table knows some of the salts of an ionic model either, but their ions describe them.
+        if not declares_masses and not self.definition.is_ionic and own_among(self.components):
+            ungrouped.append(OWN_MOLAR_MASS)
         for attachment in self.attachments:
             ungrouped.extend(attachment.parameters(self.components, self.options))
         return (*ungrouped, *groups.parameters(self.options, ungrouped))
@@ -150,8 +155,10 @@ class ParameterisedModel:
         InputError
             If the model has no parameter with this symbol.
         """
-        symbol, _ = split_name(name)
+        symbol, inside = split_name(name)
         declared = self.declared
+        if symbol == MOLAR_MASS.name and self._is_own_substance(inside):
+            return OWN_MOLAR_MASS  # It is natural to write M, as for a cut, and SAFT would take that for m.
         if symbol in declared:
             return declared[symbol]
         alike = [known for known in declared if known.lower() == symbol.lower()]
@@ -159,6 +166,13 @@ class ParameterisedModel:
             return declared[alike[0]]
         mixing = f" with mixing = {self.options['mixing']}" if "mixing" in self.options else ""
         raise InputError(f"'{name}': {self.type}{mixing} has no parameter '{symbol}'{self._hint_for(symbol)}")
+
+    def _is_own_substance(self, text: str) -> bool:
+        """Say whether a text names a substance of one's own, in a model that has no other use for ``M[text]``."""
+        has_own_symbol = self.declared.get(MOLAR_MASS.name, MOLAR_MASS) != MOLAR_MASS
+        if has_own_symbol or self.declared.get(OWN_MOLAR_MASS.name) is not OWN_MOLAR_MASS:
+            return False
+        return tidy_name(text).lower() in [name.lower() for name in own_among(self.components)]
 
     def _hint_for(self, symbol: str) -> str:
         """Return the end of the message about a symbol that it lacks: the option that brings it, or a like symbol."""
@@ -219,12 +233,21 @@ class ParameterisedModel:
         """Return the matrix of k_ij at the temperature T, in K."""
         return self.definition.kij(T, self.numbers())
 
+    def molar_mass_parameter(self, component: str) -> Parameter | None:
+        """Return the parameter that is the molar mass of a cut or of a substance of one's own. Others have none."""
+        for declaration in (MOLAR_MASS, OWN_MOLAR_MASS):
+            parameter = self.parameters.get(join_name(declaration.name, [component]))
+            if parameter and parameter.declaration == declaration:
+                return parameter
+        return None
+
     def molar_mass(self, component: str) -> float:
-        """Return the molar mass of a component in kg/mol. That of a petroleum cut is its parameter ``M``."""
-        own = self.parameters.get(join_name(MOLAR_MASS.name, [component]))
-        mass = own.value if own and own.declaration == MOLAR_MASS else resolve(component).molar_mass
-        if mass is None:
-            raise InputError(f"the molar mass of {component} is unknown")
+        """Return the molar mass of a component in kg/mol, or raise an InputError if it is unknown."""
+        parameter = self.molar_mass_parameter(component)
+        mass = parameter.value if parameter else substance(component).molar_mass
+        if not mass:
+            remedy = f"; give {parameter.name} in kg/mol" if parameter else ""
+            raise InputError(f"the molar mass of {component} is unknown{remedy}")
         return float(mass)
 
     # Changed copies
@@ -253,7 +276,7 @@ class ParameterisedModel:
             if parameter.origin == CORRELATED:
                 self.require_ungrouped(name)
             if isinstance(parameter.declaration, Choice):
-                words[parameter.name] = checked_word(name, value, parameter.declaration.allowed)
+                words[parameter.name] = checked_word(name, value, parameter.declaration)
             else:
                 numbers[parameter.name] = checked_number(name, value, parameter.declaration)
         definition = self.definition

@@ -15,6 +15,7 @@ from regress.errors import InputError, located, suggestion
 from regress.models.foreign.clapeyron import read_clapeyron
 from regress.models.foreign.feos import read_feos
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import described_in, tidy_name
 from regress.models.parameters import split_components, split_name
 from regress.workspace import bundled, find
 
@@ -71,6 +72,11 @@ class ParameterSet:
     base: "ParameterSet | None" = None
     faults: Mapping[frozenset[str], str] = field(default_factory=dict)
 
+    @property
+    def parameter_names(self) -> list[str]:
+        """The names of its values, and of those in the files that it is built on."""
+        return [*self.values, *(self.base.parameter_names if self.base else ())]
+
     def origin_of(self, name: str) -> str:
         """Return the origin of one value."""
         return self.origins.get(name, self.origin)
@@ -97,12 +103,26 @@ class ParameterSet:
 
     def _values_for(self, model: ParameterisedModel) -> dict[str, float | str]:
         """Return the values that concern the model's components, after checking that all concern the file's own."""
-        listed = [model.definition.component_name(text, model.options) for text in self.components]
+        described = described_in(self.parameter_names)
+        own = {}  # the file's substances of one's own, by their names in lower case
+        listed = []
+        for text in self.components:
+            try:
+                listed.append(model.definition.component_name(text, model.options))
+            except InputError:
+                key = tidy_name(text).lower()
+                if key not in described:
+                    raise
+                own[key] = next((name for name in model.components if name.lower() == key), tidy_name(text))
+                listed.append(own[key])
         values = {}
         for name, value in self.values.items():
-            declaration = model.declaration(name)
             _, inside = split_name(name)
-            named = {declaration.canonical(text) for text in split_components(inside, declaration.rank)}
+            if (substance := own.get(inside.lower())) and substance not in model.components:
+                continue  # The model may not even declare this parameter, as with the molar mass.
+            declaration = model.declaration(name)
+            written = split_components(inside, declaration.rank)
+            named = {own.get(text.lower()) or declaration.canonical(text) for text in written}
             known = declaration.axis(listed)
             if stray := min(named.difference(known), default=None):
                 raise InputError(f"'{name}': {stray} is not among the components{suggestion(stray, known)}")

@@ -242,6 +242,18 @@ class Choice(Pure):
         """Return the word that a model with these options has for a component."""
         return options.get(join_name(self.name, [component]), self.allowed[0])
 
+    def word_for(self, text: str) -> str | None:
+        """Return the allowed word that a user wrote, in any letter case, or None if it is not one."""
+        return next((word for word in self.allowed if word.lower() == text.lower()), None)
+
+    def words_on_offer(self) -> str:
+        """List the allowed words for a message."""
+        return ", ".join(self.allowed)
+
+    def matters_for(self, component: str, parameters: Mapping[str, "Parameter"]) -> bool:
+        """Say whether the choice has any effect on a component, in a model that has these parameters."""
+        return bool(parameters[join_name(self.needs, [component])].value)
+
 
 @dataclass(frozen=True)
 class Parameter:

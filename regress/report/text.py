@@ -6,7 +6,7 @@ The text is made from the JSON document alone, so a stored run is printed just a
 import textwrap
 from collections.abc import Sequence
 
-from regress.models.defaults import DEFAULT
+from regress.models.model import DEFAULT
 from regress.report import Document
 from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts

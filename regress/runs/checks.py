@@ -1,7 +1,7 @@
 """The checks that are made of every fit and evaluation. To add one, add a line with its severity."""
 
 from regress.data.later_tables import about_passed_over
-from regress.fitting import diagnostics, weighting
+from regress.fitting import diagnostics, pure_fluids, weighting
 from regress.fitting.assessment import Assessment
 from regress.fitting.azeotropes import about_azeotropes
 from regress.fitting.balance import unbalanced_series
@@ -20,6 +20,7 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
         *diagnostics.about_rows(assessment),
         *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
+        *pure_fluids.about_sources(assessment.problem),
     ]
 
 
@@ -32,4 +33,6 @@ def check_fit(assessment: Assessment, fit: Fit, settings: FitSection) -> list[Co
         *rated(Severity.WEIGHTS, weighting.biased_low(assessment)),
         *rated(Severity.WEIGHTS, weighting.dominant_data(assessment)),
         *rated(Severity.REMARK, [f"{name} has too few values to balance, and keeps its weight" for name in too_short]),
+        *pure_fluids.about_vapor_density(assessment),
+        *pure_fluids.about_moved_fluids(assessment),
     ]

@@ -23,6 +23,7 @@ from regress.fitting.variables import variables_of
 from regress.models.analysis import analysis_of, read_analysis
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import own_among
 from regress.models.parameter_sets import is_parameter_set
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
@@ -46,6 +47,7 @@ def model_of(spec: Spec, path: Path) -> ParameterisedModel:
             section.model_extra,
             file=file,
             folder=path.parent,
+            to_fit=[name for name, setting in spec.parameters.items() if setting.fit and spec.data],
         )
         seen = set()
         for spelling in spec.parameters:
@@ -135,11 +137,12 @@ def _query(
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
         components = section.components or list(feed) or None
+        options = {"kind": kind, "components": components, "new_components": own_among(model.components) or None}
         with advising_on_flags(FLAGS_IN_A_SPEC):
             try:
-                report = store.import_file(folder / section.file, kind=kind, components=components)
+                report = store.import_file(folder / section.file, **options)
             except NotWritableError as error:
-                report = store.import_file(folder / section.file, kind=kind, components=components, dry_run=True)
+                report = store.import_file(folder / section.file, dry_run=True, **options)
                 unstored = report.datasets
                 warnings.append(f"{section.file} was read, but not stored: {error}")
         names = [dataset.name for dataset in report.datasets]

@@ -12,6 +12,7 @@ from regress.api.model_types import describe_models
 from regress.data.components import resolve
 from regress.data.runs import load_run
 from regress.data.store import Store
+from regress.models.unit_checks import unit_warnings
 
 PAIR = ["CO2", "water"]
 SETS = sorted((ROOT / "models").glob("*.toml"))
@@ -50,7 +51,7 @@ HEADER = '[model]\ntype = "srk"\ncomponents = ["methane", "ethane"]\n'
         ("pc-saft", PAIR, {"sites": "2B"}, {}, "takes one component"),
         ("pc-saft", ["MDEA"], {}, {}, r"no value for m\[MDEA\]"),
         ("cpa", ["ethanol"], {}, {}, r"no value for a0\[ethanol\]"),
-        ("cpa", ["water"], {}, {"radial_distribution": "simplified"}, r"no value for a0\[water\]"),
+        ("cpa", ["MDEA"], {}, {"radial_distribution": "simplified"}, r"no value for a0\[MDEA\]"),
         ("nrtl", ["C7+"], {}, {}, r"no value for psat1\[C7\+\]"),
     ],
 )
@@ -84,8 +85,12 @@ def test_each_bundled_set_loads_and_cites_a_source(path):
     content = tomllib.loads(path.read_text(encoding="utf-8"))
     model = regress.model(file=path)
     assert content["model"]["source"]
+    assert unit_warnings(model._inner) == []
     assert {name: model[name] for name in content["parameters"]} == content["parameters"]
-    if any(path.name in names for names in (definition.default_sets for definition in TYPES.values())):
+    if any(
+        path.name in names
+        for names in ((*definition.default_sets, *definition.reserve_sets) for definition in TYPES.values())
+    ):
         assert [resolve(name).name for name in content["model"]["components"]] == content["model"]["components"]
 
 

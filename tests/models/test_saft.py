@@ -7,7 +7,7 @@ import si_units as si
 from support import binary, solved
 
 import regress
-from regress.models.association import SCHEMES
+from regress.models.association_schemes import SCHEMES
 from regress.models.constants import N_A
 from regress.models.saft.dispersion import A, chain_series
 

@@ -78,7 +78,7 @@ def _like_table(model: ParameterisedModel, p: ParameterValues) -> Table:
     """Return the table of pure components. Clapeyron calls the two kinds of association site e and H."""
     columns = {heading: getattr(p, symbol) for heading, symbol in PURE.items() if hasattr(p, symbol)}
     if model.type == "pc-saft":
-        sites = bonding_sites(model.definition, p.kappa_ab)
+        sites = bonding_sites(model.definition, p)
         site_counts = [sites.get(i, (0, 0)) for i in range(len(model.components))]
         columns["n_H"] = [h_sites for _, h_sites in site_counts]
         columns["n_e"] = [e_sites for e_sites, _ in site_counts]
@@ -106,7 +106,7 @@ def _unlike_table(model: ParameterisedModel, p: ParameterValues) -> Table:
 def _association_table(model: ParameterisedModel, p: ParameterValues) -> Table:
     """Return the table of bonds. Clapeyron has no combining rule by default, so cross association is written out."""
     names = model.components
-    associating = bonding_sites(model.definition, p.kappa_ab)
+    associating = bonding_sites(model.definition, p)
     pure = {i: (p.epsilon_k_ab[i], p.kappa_ab[i], p.sigma[i]) for i in associating}
     table: Table = [["species1", "site1", "species2", "site2", "epsilon_assoc", "bondvol"]]
     for i, j in itertools.product(associating, repeat=2):

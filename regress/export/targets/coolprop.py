@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from regress.adapters.package import Package
-from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file
 from regress.models.cubic.equations import PengRobinson, SoaveRedlichKwong
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 from regress.models.parameters import ParameterValues
 
 DIGEST_LENGTH = 6  # hexadecimal digits
@@ -106,4 +106,4 @@ def _fluid(model: ParameterisedModel, p: ParameterValues, i: int) -> dict[str, A
     }
     digest = hashlib.sha256(json_text([component, constants]).encode()).hexdigest()[:DIGEST_LENGTH]
     name = f"{re.sub('[^A-Za-z0-9]+', '_', component)}_{digest}".upper()
-    return {"name": name, "CAS": resolve(component).cas or name, "aliases": [], **constants}
+    return {"name": name, "CAS": substance(component).cas or name, "aliases": [], **constants}

@@ -13,13 +13,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program
 from regress.models.building import create_model
 from regress.models.cubic.cubic import Cubic
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 from regress.models.parameters import join_name
 
 FILE = "props.inc"
@@ -168,7 +168,7 @@ def _short_names(components: Sequence[str]) -> list[str]:
     """Return distinct names that are short enough for a deck. One that would repeat ends in its component's number."""
     names: list[str] = []
     for number, component in enumerate(components, start=1):
-        formula = resolve(component).formula or component
+        formula = substance(component).formula or component
         if component in USUAL_NAMES:
             name = USUAL_NAMES[component]
         elif len(formula) <= LONGEST_FORMULA:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from regress.adapters import feos as adapters
-from regress.data.components import resolve
 from regress.export import forms
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, json_text, package_adapter
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 
 PURE_FILE = "pure.json"
 BINARY_FILE = "binary.json"
@@ -67,5 +67,5 @@ def _adapter(model: ParameterisedModel) -> type[adapters.Feos]:
 
 def _identifier(name: str) -> dict[str, str]:
     """Return all that identifies a component. FeOs matches pairs on one identifier, which its user chooses."""
-    cas = resolve(name).cas
+    cas = substance(name).cas
     return {"name": name, "cas": cas} if cas else {"name": name}

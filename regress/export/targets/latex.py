@@ -11,7 +11,7 @@ from typing import Any
 from regress.data.citations import bibtex
 from regress.export.contents import Contents, FittedRun
 from regress.export.target import Files, Target
-from regress.models.defaults import DEFAULT
+from regress.models.model import DEFAULT
 
 # Numbers of significant digits.
 FIXED_DIGITS = 8

@@ -15,7 +15,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regress.adapters import neqsim as adapters
-from regress.data.components import resolve
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import Contents
@@ -31,6 +30,7 @@ from regress.export.target import (
 )
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 from regress.models.parameters import ParameterValues
 
 # One blank or missing cell, however unrelated, makes NeqSim drop a pair's Huron-Vidal values without a word.
@@ -162,7 +162,7 @@ def neqsim_name(ours: str, key: str | None) -> str:
 def molecule_record(name: str, p: ParameterValues, i: int) -> dict[str, Any]:
     """Return NeqSim's name and the pure constants of molecule i."""
     record: dict[str, Any] = {
-        "name": neqsim_name(name, resolve(name).cas),
+        "name": neqsim_name(name, substance(name).cas),
         "Tc / K": p.Tc[i],
         "Pc / bar": p.Pc[i] / adapters.BAR,
         "omega": p.omega[i],

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from regress.adapters import thermo as adapters
-from regress.data.components import resolve
 from regress.errors import InputError
 from regress.export.contents import Contents
 from regress.export.target import Files, Program, built_by, exported_loader, json_text, loader_file, package_adapter
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 
 KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}
 """The keyword by which thermo's equations of state take each pure constant, by our symbol for it."""
@@ -65,7 +65,7 @@ def _adapter(model: ParameterisedModel) -> type[adapters.Thermo]:
 
 def _cas_number(name: str) -> str:
     """Return the CAS number of a component. Refuse one that has none, such as a petroleum cut."""
-    number = resolve(name).cas
+    number = substance(name).cas
     if number is None:
         raise InputError(f"it knows components by CAS number, and {name} has none")
     return number

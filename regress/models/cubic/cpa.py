@@ -9,15 +9,26 @@ import numpy as np
 from regress.data.components import Component, critical_constants
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
-from regress.models.association import PRINTED_ASSOCIATION, association, bond_strength, bonding_sites, scheme_choice
+from regress.models.association import (
+    PRINTED_ASSOCIATION,
+    TYPICAL_BOND_ENERGY,
+    TYPICAL_BOND_VOLUME,
+    association,
+    bond_strength,
+    bonding_sites,
+    printed_cross_association,
+    without_bonds,
+)
+from regress.models.association_schemes import CPA_SITES, CROSS_BOUNDS
 from regress.models.constants import R
 from regress.models.cubic import alpha
 from regress.models.cubic.cubic import Cubic
 from regress.models.cubic.equations import TC
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG, Family
 from regress.models.cubic.pedersen import CutConstants
-from regress.models.definition import Choices, Table
-from regress.models.parameters import POSITIVE, ParameterValues, Pure
+from regress.models.definition import Choices, CriticalConstants, Table
+from regress.models.model import ParameterisedModel
+from regress.models.parameters import POSITIVE, Pair, ParameterValues, Pure
 from regress.models.printed_equations import PrintedEquations
 
 
@@ -43,6 +54,10 @@ RADIAL_DISTRIBUTIONS = {
     "carnahan-starling": RadialDistribution(lambda eta: (1 - eta / 2) / (1 - eta) ** 3, "g = (1 − η/2)/(1 − η)³"),
     "simplified": RadialDistribution(lambda eta: 1 / (1 - 1.9 * eta), "g = 1/(1 − 1.9 η)"),
 }
+CROSS_ASSOCIATION = (
+    Pair("epsilon_cross", unit="J/mol", default=0.0, bounds=CROSS_BOUNDS, scale=1000.0),
+    Pair("beta_cross", default=0.0, bounds=CROSS_BOUNDS, scale=0.005),
+)
 
 
 class CubicPlusAssociation(Cubic):
@@ -55,6 +70,7 @@ class CubicPlusAssociation(Cubic):
     - the association energy ``epsilon_ab`` in J/mol and the dimensionless association volume ``beta_ab``, which are
       zero by default, with the scheme ``sites``.
 
+    The binary ``epsilon_cross`` and ``beta_cross`` replace the combining rules of association where they are not zero.
     The options ``cubic`` and ``radial_distribution`` choose the family and the function g.
 
     Notes
@@ -68,12 +84,13 @@ class CubicPlusAssociation(Cubic):
     """
 
     default_sets = ("cpa-solbraa2002.toml",)
+    reserve_sets = ("cpa-glycols.toml", "cpa-simplified-neqsim.toml")
     choices: ClassVar[Choices] = {
         "cubic": tuple(CUBIC_PARTS),
         "radial_distribution": tuple(RADIAL_DISTRIBUTIONS),
         "mixing": ("classical", "huron-vidal"),
     }
-    component_choices = (scheme_choice("beta_ab"),)
+    component_choices = (CPA_SITES,)
     pure_parameters = (
         TC,
         Pure("a0", unit="Pa m6/mol2", bounds=POSITIVE),
@@ -86,6 +103,7 @@ class CubicPlusAssociation(Cubic):
     def __init__(self, components: Sequence[str], options: Mapping[str, str]) -> None:
         self.family = CUBIC_PARTS[options["cubic"]].family
         super().__init__(components, options)
+        self.parameters = (*self.parameters, *CROSS_ASSOCIATION)
 
     @property
     def radial_distribution(self) -> RadialDistribution:
@@ -114,13 +132,12 @@ class CubicPlusAssociation(Cubic):
         p
             The parameter values.
         """
-        sites = {i: scheme for i, scheme in bonding_sites(self, p.beta_ab).items() if not is_zero(rho[i])}
+        sites = {i: scheme for i, scheme in bonding_sites(self, p).items() if not is_zero(rho[i])}
         if not sites:
             return 0.0
         associating = list(sites)
         b = p.b[associating]
-        reduced_energy = p.epsilon_ab[associating] / (R * T)
-        strength = np.add.outer(b, b) / 2 * bond_strength(p.beta_ab[associating], reduced_energy)
+        strength = np.add.outer(b, b) / 2 * bond_strength(self, p, associating, R * T)
         g = self.radial_distribution.at_contact(packing / 4)
         return association(rho[associating], list(sites.values()), g * strength)
 
@@ -133,15 +150,32 @@ class CubicPlusAssociation(Cubic):
         Tc, source = constants["Tc"]
         Pc, _ = constants["Pc"]
         omega, _ = constants["omega"]
-        root_a, b = self.family.critical(Tc, Pc)
-        slope = CUBIC_PARTS[self.options["cubic"]].slope(omega)
         origin = f"{self.options['cubic']} with the Tc, Pc and omega of {source}"
-        yield {"a0": (root_a**2, origin), "b": (b, origin), "c1": (slope, origin)}
+        yield {symbol: (value, origin) for symbol, value in self._plain_cubic(CriticalConstants(Tc, Pc, omega)).items()}
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Return the values of the plain cubic equation, less the share of association if the fluid has any."""
+        if known.get("beta_ab") == 0:
+            return self._plain_cubic(constants)
+        energy = TYPICAL_BOND_ENERGY * R * constants.Tc
+        return {**self._plain_cubic(without_bonds(constants)), "epsilon_ab": energy, "beta_ab": TYPICAL_BOND_VOLUME}
+
+    def _plain_cubic(self, constants: CriticalConstants) -> dict[str, float]:
+        """Return the a0, b and c1 that the cubic part would have without association."""
+        root_a, b = self.family.critical(constants.Tc, constants.Pc)
+        return {"a0": root_a**2, "b": b, "c1": CUBIC_PARTS[self.options["cubic"]].slope(constants.omega)}
 
     def parameters_of_cut(self, cut: CutConstants) -> dict[str, Traced]:
         """Return the parameters of the cubic part. A cut does not associate."""
         root_a, b = self.family.critical(cut.Tc, cut.Pc)
         return {"Tc": cut.Tc, "a0": root_a**2, "b": b, "c1": cut.slope}
+
+    def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
+        """Return the equations of any cubic, and what the binary association parameters do if there are any."""
+        parts = super().printed_equations(model)
+        if lines := printed_cross_association(model, CPA_SITES):
+            parts.append(PrintedEquations("Cross association", lines))
+        return parts
 
     def printed_pure_equation(self) -> PrintedEquations:
         """Return the equations of the cubic part and of association."""

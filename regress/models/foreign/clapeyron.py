@@ -36,7 +36,7 @@ PURE_COLUMNS = {
     "pc-saft": ("segment", "sigma", "epsilon"),
     "nrtl": (),
 }
-SITE_COLUMNS = ("n_H", "n_e")
+SITE_COLUMNS = ("n_e", "n_H")
 SYNONYM_SEPARATOR = "~|~"
 
 # The words by which the second line names the kind of table.
@@ -146,7 +146,7 @@ def _add_pure(imported: ImportedParameters, rows: Sequence[Row]) -> None:
                 imported.add(PURE[column], species, row[column])
         counts = [_site_count(row.get(column, "")) for column in SITE_COLUMNS]
         if any(counts) and imported.type == "pc-saft":
-            imported.add_sites(species[0], counts)
+            imported.add_sites(species[0], *counts)
 
 
 def _site_count(cell: str) -> int:

@@ -105,7 +105,7 @@ def _add_association(imported: ImportedParameters, name: str, record: Record) ->
         for key in ASSOCIATION_KEYS:
             imported.add(key, [name], site[key])
         counts = [site.get("na", 0), site.get("nb", 0)]
-        imported.add_sites(name, [count if isinstance(count, int | float) else 0 for count in counts])
+        imported.add_sites(name, *(count if isinstance(count, int | float) else 0 for count in counts))
 
 
 def _add_binary(imported: ImportedParameters, record: Record) -> None:

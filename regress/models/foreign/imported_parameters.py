@@ -1,13 +1,13 @@
 """The record that a reader fills with the parameters in another program's files."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from regress.data.components import find
 from regress.errors import InputError
-from regress.models.association import SCHEMES
+from regress.models.association_schemes import sites_of
 from regress.models.parameters import join_name
 
 
@@ -49,14 +49,13 @@ class ImportedParameters:
         """Enter the value of a pair, under one name whichever order the file has it in."""
         self.add(symbol, sorted(pair), value)
 
-    def add_sites(self, component: str, counts: Iterable[float]) -> None:
-        """Enter the association scheme that has these numbers of the two kinds of site, or else record a fault."""
-        sites = tuple(sorted(counts, reverse=True))
-        for scheme, known in SCHEMES.items():
-            if known == sites:
-                self.values[join_name("sites", [component])] = scheme
-                return
-        self.refuse([component], f"association sites that are none of {', '.join(SCHEMES)}")
+    def add_sites(self, component: str, lone_pairs: float, hydrogens: float) -> None:
+        """Enter the association scheme that has these numbers of sites, or else record a fault."""
+        sites = sites_of(f"{lone_pairs:g}e{hydrogens:g}H")
+        if sites is None:
+            self.refuse([component], f"{lone_pairs:g} and {hydrogens:g} association sites")
+        else:
+            self.values[join_name("sites", [component])] = sites.scheme
 
     def refuse(self, components: Sequence[str], what: str) -> None:
         """Record that a component or pair has something that our model cannot hold."""

@@ -1,22 +1,31 @@
 """Huang and Radosz's version of SAFT: hard-sphere chains, Chen and Kreglewski's dispersion term, and association."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from regress.data.components import Component
 from regress.engine.graph import Traced
-from regress.models.association import PRINTED_ASSOCIATION, association, bonding_sites, geometric_mean, scheme_choice
+from regress.models.association import (
+    PRINTED_ASSOCIATION,
+    association,
+    bond_strength,
+    bonding_sites,
+    printed_cross_association,
+)
+from regress.models.association_schemes import SAFT_SITES
 from regress.models.cuts import MOLAR_MASS, cuts_among
-from regress.models.definition import Helmholtz, Table
+from regress.models.definition import CriticalConstants, Helmholtz, Table
 from regress.models.interaction import KIJ, PRINTED_KIJ, kij
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, Pair, ParameterValues, Pure, join_name
 from regress.models.printed_equations import PrintedEquations
+from regress.models.saft.corresponding_states import HUANG_RADOSZ_CHAINS, segments_for
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
 from regress.models.saft.homologues import FAMILY, N_ALKANE, segment_parameters
-from regress.models.saft.pc_saft import ASSOCIATION
+from regress.models.saft.pc_saft import ASSOCIATION, CROSS_ASSOCIATION, split_off_association
 
 CLOSE_PACKING = 0.74048  # τ, the packing fraction of close-packed spheres
 CUBIC_METRES_PER_ML = 1e-6
@@ -37,7 +46,8 @@ class HuangRadosz(Helmholtz):
     - the number of segments ``m``, their close-packed volume ``v00`` in mL/mol, and their energy ``u0_k`` in K;
     - ``e_k`` in K, by which that energy depends on the temperature, and which is 10 K by default;
     - the association volume ``kappa_ab`` and energy ``epsilon_k_ab`` in K, with the scheme ``sites``;
-    - ``kij`` with its temperature coefficients, for dispersion, and ``aij``, for cross association.
+    - ``kij`` with its temperature coefficients, for dispersion, and ``aij``, for cross association;
+    - ``kappa_cross`` and ``epsilon_k_cross`` in K, which replace the geometric means in Δ_ij where they are not zero.
 
     A petroleum cut takes its segments from its molar mass ``M`` in kg/mol and its homologous series ``family``.
 
@@ -66,9 +76,10 @@ class HuangRadosz(Helmholtz):
         *ASSOCIATION,
         *KIJ,
         Pair("aij", default=0.0, bounds=(-3.0, 1.0), scale=0.2),
+        *CROSS_ASSOCIATION,
     )
     cut_parameters = (MOLAR_MASS,)
-    component_choices = (scheme_choice("kappa_ab"), FAMILY)
+    component_choices = (replace(SAFT_SITES, geometric_energy=True), FAMILY)
 
     def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
         """Return A_res / (V R T) in mol/m³, as the sum of the terms for hard chains, dispersion and association."""
@@ -93,14 +104,13 @@ class HuangRadosz(Helmholtz):
 
     def _association(self, T: Traced, chains: HardChains, sigma: Traced, p: ParameterValues) -> Traced:
         """Return the association term of A / (V k T) in 1/Å³, for segments of the diameters `sigma` in Å."""
-        sites = bonding_sites(self, p.kappa_ab)
+        sites = bonding_sites(self, p)
         if not sites:
             return 0.0
         associating = list(sites)
         sigma_ij = np.add.outer(sigma[associating], sigma[associating]) / 2
         aij = p.aij[np.ix_(associating, associating)]
-        volume = sigma_ij**3 * geometric_mean(p.kappa_ab[associating]) * (1 - aij)
-        strength = volume * (np.exp(geometric_mean(p.epsilon_k_ab[associating]) / T) - 1)
+        strength = sigma_ij**3 * (1 - aij) * bond_strength(self, p, associating, T)
         delta = chains.contact_values(associating) * strength
         return association(chains.density[associating], list(sites.values()), delta)
 
@@ -110,6 +120,12 @@ class HuangRadosz(Helmholtz):
         if formula and int(formula["hydrogens"]) == 2 * int(formula["carbons"]) + 2:
             values = segment_parameters(N_ALKANE, component.molar_mass)
             yield {symbol: (float(value), "Huang and Radosz's n-alkane series") for symbol, value in values.items()}
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Return the segments of a non-polar fluid, with typical association if the fluid has any."""
+        physical, bonds = split_off_association(constants, known)
+        m, volume, energy = segments_for(HUANG_RADOSZ_CHAINS, *physical, m=known.get("m"))
+        return {"m": m, "v00": volume / CUBIC_METRES_PER_ML, "u0_k": energy, **bonds}
 
     def correlations(self, p: ParameterValues) -> dict[str, Traced]:
         """Return the segment parameters of each petroleum cut, from its molar mass and homologous series."""
@@ -129,6 +145,7 @@ class HuangRadosz(Helmholtz):
             PRINTED_KIJ,
             PRINTED_ASSOCIATION,
             "Δ_ij = g_ij σ_{ij}³ (1 − a_ij) √(κ_i κ_j) [exp(√(ε_i ε_j)/kT) − 1]",
+            *printed_cross_association(model, SAFT_SITES),
         )
         return [PrintedEquations("SAFT (Huang and Radosz 1990; mixtures as in Ayyalasomayajula 2003)", lines)]
 

@@ -1,17 +1,30 @@
 """Perturbed-chain SAFT (PC-SAFT) and its polar extension (PCP-SAFT), as sums of the terms in the neighbouring files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from regress.engine.graph import Traced
-from regress.models.association import PRINTED_ASSOCIATION, association, bond_strength, bonding_sites, scheme_choice
-from regress.models.definition import Helmholtz
+from regress.models.association import (
+    PRINTED_ASSOCIATION,
+    TYPICAL_BOND_ENERGY,
+    TYPICAL_BOND_VOLUME,
+    association,
+    bond_strength,
+    bonding_sites,
+    geometric_mean,
+    printed_cross_association,
+    without_bonds,
+)
+from regress.models.association_schemes import CROSS_BOUNDS, SAFT_SITES
+from regress.models.constants import N_A
+from regress.models.definition import CriticalConstants, Helmholtz
 from regress.models.interaction import KIJ, PRINTED_KIJ, kij
 from regress.models.model import ParameterisedModel
-from regress.models.parameters import POSITIVE, ParameterValues, Pure, Scalar
+from regress.models.parameters import POSITIVE, Pair, ParameterValues, Pure, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.models.saft.asymmetry import LIJ, PRINTED_ASYMMETRY, antisymmetric, asymmetry
+from regress.models.saft.corresponding_states import PC_SAFT_CHAINS, segments_for
 from regress.models.saft.dispersion import PRINTED_DISPERSION, dispersion
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, HardChains, hard_diameter
 from regress.models.saft.multipoles import PRINTED_POLAR_TERMS, Multipoles
@@ -25,11 +38,29 @@ ASSOCIATION = (
     Pure("kappa_ab", default=0.0, bounds=POSITIVE, scale=0.003),
     Pure("epsilon_k_ab", unit="K", default=0.0, bounds=POSITIVE, scale=100.0),
 )
+CROSS_ASSOCIATION = (
+    Pair("kappa_cross", default=0.0, bounds=CROSS_BOUNDS, scale=0.003),
+    Pair("epsilon_k_cross", unit="K", default=0.0, bounds=CROSS_BOUNDS, scale=100.0),
+)
 MOMENTS = (
     Pure("mu", unit="D", default=0.0, bounds=POSITIVE, scale=0.2),
     Pure("Q", unit="D Å", default=0.0, bounds=POSITIVE, scale=0.3),
 )
+ANGSTROM = 1e-10  # m
 GROSS_SADOWSKI = ("pc-saft-gross2001.toml", "pc-saft-gross2002.toml")
+
+
+def split_off_association(
+    constants: CriticalConstants, known: Mapping[str, float]
+) -> tuple[CriticalConstants, dict[str, float]]:
+    """Return the constants that the segments of a SAFT fluid should match, and starting values for its association.
+
+    The arguments are those of `Definition.estimates`.
+    """
+    if known.get("kappa_ab") == 0:
+        return constants, {}
+    bonds = {"kappa_ab": TYPICAL_BOND_VOLUME, "epsilon_k_ab": TYPICAL_BOND_ENERGY * constants.Tc}
+    return without_bonds(constants), bonds
 
 
 class PcSaft(Helmholtz):
@@ -39,7 +70,8 @@ class PcSaft(Helmholtz):
 
     - the number of segments ``m``, their diameter ``sigma`` in Å, and their energy ``epsilon_k`` in K;
     - the association volume ``kappa_ab`` and energy ``epsilon_k_ab`` in K, with the scheme ``sites``;
-    - ``kij`` with its temperature coefficients, and Tang's asymmetric ``lij``.
+    - ``kij`` with its temperature coefficients, and Tang's asymmetric ``lij``;
+    - ``kappa_cross`` and ``epsilon_k_cross`` in K, which replace the means in Δ_ij where they are not zero.
 
     Notes
     -----
@@ -54,8 +86,9 @@ class PcSaft(Helmholtz):
     """
 
     default_sets: Sequence[str] = (*GROSS_SADOWSKI, "pc-saft-tang2011.toml")
-    parameters: Sequence[Scalar] = (*SEGMENTS, *ASSOCIATION, *KIJ, LIJ)
-    component_choices = (scheme_choice("kappa_ab"),)
+    reserve_sets: Sequence[str] = ("pc-saft-hydrogen.toml",)
+    parameters: Sequence[Scalar] = (*SEGMENTS, *ASSOCIATION, *KIJ, LIJ, *CROSS_ASSOCIATION)
+    component_choices = (SAFT_SITES,)
 
     def helmholtz(self, T: Traced, rho: Traced, p: ParameterValues) -> Traced:
         """Return A_res / (V R T) in mol/m³."""
@@ -82,17 +115,24 @@ class PcSaft(Helmholtz):
         """
         asymmetric_sum = asymmetry(chains, energy * antisymmetric(p.lij, self.components), sigma)
         total = dispersion(chains, energy * (1 - self.kij(T, p)), sigma, asymmetric_sum)
-        sites = bonding_sites(self, p.kappa_ab)
+        sites = bonding_sites(self, p)
         if not sites:
             return total
         associating = list(sites)
-        volume = p.sigma[associating] ** 3 * p.kappa_ab[associating]
-        delta = chains.contact_values(associating) * bond_strength(volume, p.epsilon_k_ab[associating] / T)
+        strength = geometric_mean(p.sigma[associating] ** 3) * bond_strength(self, p, associating, T)
+        delta = chains.contact_values(associating) * strength
         return total + association(chains.density[associating], list(sites.values()), delta)
 
     def kij(self, T: Traced, p: ParameterValues) -> Traced:
         """Return the matrix k_ij of the dispersion energy at T in K."""
         return kij(T, p)
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Return the segments of a non-polar fluid, with typical association if the fluid has any."""
+        physical, bonds = split_off_association(constants, known)
+        m, volume, energy = segments_for(PC_SAFT_CHAINS, *physical, m=known.get("m"))
+        sigma = (volume / N_A) ** (1 / 3) / ANGSTROM
+        return {"m": m, "sigma": sigma, "epsilon_k": energy, **bonds}
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         """Return the equations of those terms that the model uses."""
@@ -103,9 +143,10 @@ class PcSaft(Helmholtz):
             PRINTED_KIJ,
         )
         parts = [PrintedEquations("PC-SAFT (Gross and Sadowski 2001)", lines)]
-        if model.uses("kappa_ab"):
+        if model.uses("kappa_ab", "kappa_cross"):
             strength = "Δ_ij = g_ij (σ_i σ_j)^{3/2} κ_ij [exp(ε_{ij}^{AB}/kT) − 1]"
-            parts.append(PrintedEquations("Association", (PRINTED_ASSOCIATION, strength)))
+            cross = printed_cross_association(model, SAFT_SITES)
+            parts.append(PrintedEquations("Association", (PRINTED_ASSOCIATION, strength, *cross)))
         if model.uses(LIJ.name):
             parts.append(PRINTED_ASYMMETRY)
         return parts
@@ -125,7 +166,7 @@ class PolarPcSaft(PcSaft):
     """
 
     default_sets = ("pcp-saft-gross2005.toml", "pcp-saft-gross2006.toml", *GROSS_SADOWSKI, "pcp-saft-tang2011.toml")
-    parameters = (*SEGMENTS, *ASSOCIATION, *MOMENTS, *KIJ, LIJ)
+    parameters = (*SEGMENTS, *ASSOCIATION, *MOMENTS, *KIJ, LIJ, *CROSS_ASSOCIATION)
 
     def attraction(self, T: Traced, chains: HardChains, energy: Traced, sigma: Traced, p: ParameterValues) -> Traced:
         """Return the terms of A / (V k T) for dispersion, association and the polar interactions, in 1/Å³."""

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions
-from regress.models.defaults import DEFAULT
-from regress.models.model import ParameterisedModel
+from regress.models.model import DEFAULT, ParameterisedModel
 from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.contactor import Findings
 from regress.subjects.contactors.equilibrium_series import MOST_WARMING

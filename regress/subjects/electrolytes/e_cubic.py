@@ -189,6 +189,7 @@ class ElectrolyteCpa(ElectrolyteCubic):
     solvent: CubicPlusAssociation
     # The diameters and permittivities of molecules are those of e-ScRK, and come last.
     default_sets = (*molecular.default_sets, "e-cpa-solbraa2002.toml", "e-scrk-solbraa2002.toml")
+    reserve_sets = molecular.reserve_sets
     choices: ClassVar[Choices] = molecular.choices
 
     def _molecular_terms(self, T: Traced, rho: Traced, b: Traced, p: ParameterValues) -> dict[str, Traced]:

@@ -8,11 +8,11 @@ corresponding states, and of propane to dodecane for the n-alkanes. The influenc
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from regress.data.components import critical_constants, resolve
+from regress.data.components import critical_constants
 from regress.errors import InputError
 from regress.models.constants import N_A, R
-from regress.models.defaults import DEFAULT
-from regress.models.model import ParameterisedModel
+from regress.models.model import DEFAULT, ParameterisedModel
+from regress.models.own_substances import substance
 from regress.models.parameter_sets import bundled_set
 from regress.models.parameters import join_name, split_name
 from regress.subjects.interface.options import INFLUENCE, PARACHORS
@@ -65,7 +65,7 @@ def _sources(model: ParameterisedModel, component: str) -> Iterator[_Source]:
                 values[symbol] = float(value)
         yield _Source(values, fitted.origin)
     try:
-        constants = {symbol: value for symbol, (value, _) in critical_constants(resolve(component)).items()}
+        constants = {symbol: value for symbol, (value, _) in critical_constants(substance(component)).items()}
         if constants.keys() == {"Tc", "Pc", "omega"} and constants["omega"] < HIGHEST_OMEGA:
             yield _Source(_by_corresponding_states(**constants), f"{ESTIMATE} from Tc, Pc and omega")
         yield _Source(_of_n_alkane(model.molar_mass(component)), f"{ESTIMATE} for an n-alkane of this molar mass")

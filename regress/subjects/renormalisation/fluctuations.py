@@ -27,7 +27,7 @@ from regress.errors import InputError
 from regress.models import fusion
 from regress.models.cubic import equations
 from regress.models.cubic.cpa import CubicPlusAssociation
-from regress.models.definition import Choices, Definition, Helmholtz, Table
+from regress.models.definition import Choices, CriticalConstants, Definition, Helmholtz, Table
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, ParameterValues, Pure
 from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM
@@ -83,6 +83,7 @@ class Fluctuations(Definition):
         own_parameters = (PHI,) if self.one_parameter else (L, PHI, XI)
         self.parameters = (*self.base.parameters, *own_parameters)
         self.default_sets = (*OWN_DEFAULT_SETS, *self.base.default_sets)
+        self.reserve_sets = self.base.reserve_sets
         # These depend on the base, and so on the instance.
         vars(self).update(choices={**self.choices, **self.base.choices}, component_choices=self.base.component_choices)
 
@@ -95,6 +96,10 @@ class Fluctuations(Definition):
     def tables(self, component: Component) -> Iterator[Table]:
         """Give the tabulated values of the base model's parameters."""
         return self.base.tables(component)
+
+    def estimates(self, constants: CriticalConstants, known: Mapping[str, float]) -> Mapping[str, float]:
+        """Give the base model's starting values."""
+        return self.base.estimates(constants, known)
 
     def kij(self, T: Traced, p: ParameterValues) -> Traced:
         """Return the base model's matrix of interaction parameters."""
