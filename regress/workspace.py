@@ -1,5 +1,6 @@
 """The bundled models, datasets and fits, and new workspaces made from them."""
 
+import itertools
 import os
 from pathlib import Path
 
@@ -42,3 +43,16 @@ def find(path: Path) -> Path:
         candidate = bundled(path.parts[0]).joinpath(*path.parts[1:])
         return candidate if candidate.is_file() else path
     return path
+
+
+def find_from(folder: Path, name: str) -> Path:
+    """Return the file that a spec or model file in `folder` names, or the bundled one if that is missing.
+
+    The name of a bundled file may start with "..", as it does in the bundled specs.
+    """
+    path = folder / name
+    within_workspace = Path(*itertools.dropwhile(lambda part: part == "..", Path(name).parts))
+    if path.exists() or len(within_workspace.parts) < 2 or within_workspace.parts[0] not in FOLDERS:
+        return path
+    found = find(within_workspace)
+    return found if found.is_file() else path

@@ -8,6 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from regress.api.display import image
 from regress.data import columns, query
 from regress.data.dataset import Dataset
@@ -27,6 +30,9 @@ Range = Sequence[float | str] | float | str
 class Selection:
     """Rows of one or more datasets, from `Database.select`. `len` counts the rows, and iterating gives the datasets.
 
+    Indexing picks rows by their position in `to_frame`, and gives another selection: ``data[:10]``, ``data[::2]``,
+    ``data[[0, 5]]``, or a mask such as ``data[data.to_frame()["T"] < 300]``. The rows keep their order.
+
     Attributes
     ----------
     datasets
@@ -43,6 +49,20 @@ class Selection:
 
     def __iter__(self) -> Iterator[Dataset]:
         return iter(self.datasets)
+
+    def __getitem__(self, which: slice | ArrayLike) -> "Selection":
+        chosen = np.zeros(len(self), bool)
+        try:
+            chosen[which if isinstance(which, slice) else np.asarray(which)] = True
+        except (IndexError, TypeError, ValueError):
+            raise InputError(
+                f"pick rows by a slice, by positions from 0 to {len(self) - 1}, or by one truth value for each"
+            ) from None
+        if not chosen.any():
+            raise InputError(f"this picks none of the {len(self)} rows")
+        masks = np.split(chosen, np.cumsum([len(dataset) for dataset in self])[:-1])
+        datasets = [dataset.take(mask) for dataset, mask in zip(self, masks, strict=True) if mask.any()]
+        return Selection(datasets, self._database, any_kind=self._any_kind)
 
     def __repr__(self) -> str:
         return f"<Selection: {len(self)} rows of {', '.join(dataset.name for dataset in self)}>"

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from regress.data.components import find_common
 from regress.errors import InputError, suggestion
-from regress.export.contents import members
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name
 from regress.runs.run import Run
@@ -71,7 +70,7 @@ def _spellings(model: ParameterisedModel) -> dict[str, str]:
     """
     found: dict[str, set[str]] = {}
     for name, parameter in model.parameters.items():
-        parts = members(model, name)
+        parts = model.members(name)
         symmetric = len(parameter.declaration.cells(parameter.position)) > 1
         orders = [parts, parts[::-1]] if symmetric else [parts]
         for order in orders:

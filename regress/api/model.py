@@ -7,18 +7,27 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from regress import workspace
+from regress.api.calculation import Calculation, frame_of
+from regress.api.database import Database, PathLike, store_of
+from regress.api.prediction import Prediction
 from regress.data import units
+from regress.documents import validate
 from regress.equilibrium.aqueous_amounts import molalities
 from regress.equilibrium.aqueous_state import mole_fractions
+from regress.equilibrium.many_states import tabulate
+from regress.equilibrium.state import has_arrays
 from regress.errors import InputError
+from regress.fitting.spec import PredictSection
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
 from regress.report.document import describe_model
 from regress.report.text import model_text
 from regress.runs import catalogue
-from regress.runs.prediction import calculated
+from regress.runs.prediction import calculable, calculated, from_runs, predicted
+from regress.runs.stored_values import StoredValues, with_runs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,8 +35,9 @@ if TYPE_CHECKING:
 
 FIGURE_SIZE = (7, 4.8)  # inches
 
-Fractions = Sequence[float] | str | None
-Named = Mapping[str, float | str] | str | None
+Numbers = ArrayLike | None
+Named = Mapping[str, ArrayLike] | str | None
+Fractions = ArrayLike | Named
 
 
 class Model:
@@ -38,6 +48,7 @@ class Model:
 
     def __init__(self, inner: ParameterisedModel) -> None:
         self._inner = inner
+        self._stored: StoredValues | None = None
 
     def __repr__(self) -> str:
         return model_text(describe_model(self._inner))
@@ -76,6 +87,57 @@ class Model:
         """
         return Model(self._inner.with_values(values))
 
+    def with_runs(
+        self, runs: str | Sequence[str], db: Database | PathLike | None = None, *, prefer: str | None = None
+    ) -> "Model":
+        """Return a model with the fitted values of stored runs, such as those of several binaries.
+
+        Parameters
+        ----------
+        runs
+            One id or several, as in ``[first.run, second.run]``. "last" is the latest run.
+        db
+            The database. The default is $REGRESS_DB, else ./regress.db.
+        prefer
+            "first" or "last": whose value to take where runs conflict. By default a conflict is an error.
+
+        Returns
+        -------
+        Model
+            It knows the range and the uncertainty of each run, so it can `predict`.
+
+        Examples
+        --------
+        >>> import regress
+        >>> fitted = regress.load("fits/methane-co2-kij.toml").fit(confidence="covariance")
+        >>> gas = regress.model("peng-robinson", ["methane", "CO2", "nitrogen"]).with_runs([fitted.run])
+        >>> gas["kij[methane,CO2]"] == fitted.model["kij[methane,CO2]"]
+        True
+        """
+        stored = with_runs(self._inner, store_of(db), runs, prefer)
+        merged = Model(stored.model)
+        merged._stored = stored
+        return merged
+
+    def predict(self, property: str, **keywords: Any) -> Prediction:
+        """Calculate a property with its 95 % bands, for a model that `with_runs` has made.
+
+        Parameters
+        ----------
+        property
+            Such as "bubble-pressure" or "density".
+        **keywords
+            The conditions, ``quantities`` and ``uncertainty``, as for `Result.predict`.
+
+        Returns
+        -------
+        Prediction
+        """
+        if self._stored is None:
+            raise InputError("this model's values have no uncertainty; use with_runs(…).predict, or result.predict")
+        section = validate({"property": property, **keywords}, PredictSection)
+        return Prediction(from_runs(self._stored, predicted(self._stored.predictor(), section)))
+
     def kij(self, T: float | str) -> np.ndarray:
         """Return the matrix of binary interaction parameters k_ij, in the order of the components.
 
@@ -90,8 +152,8 @@ class Model:
         self,
         property: str,
         *,
-        T: float | str | None = None,
-        P: float | str | None = None,
+        T: Numbers = None,
+        P: Numbers = None,
         x: Fractions = None,
         y: Fractions = None,
         z: Fractions = None,
@@ -99,8 +161,10 @@ class Model:
         w: Named = None,
         loading: Named = None,
         p: Named = None,
-    ) -> dict[str, Any]:
-        """Calculate one property at one state. Give the conditions that the property needs, and no others.
+    ) -> Any:
+        """Calculate one property at one state, or at many. Give the conditions that the property needs, and no others.
+
+        Any number may be an array, with a value for each state. All arrays must have the same length.
 
         Parameters
         ----------
@@ -110,7 +174,8 @@ class Model:
         T, P
             The temperature in K and the pressure in Pa, or either with a unit, as in "25 degC" or "20 bar".
         x, y, z
-            The mole fractions of the liquid, the vapour or the feed, in the order of `components`.
+            The mole fractions of the liquid, the vapour or the feed: in the order of `components`, with a row for each
+            state, or by name, as in ``{"N2": 0.1}``. If just one component is not named, it makes up the rest.
         m, w, loading
             In place of x, for a solution in water, each by name: molalities in mol/kg, mass fractions in the gas-free
             solvent, and moles of gas per mole of amine or carbonate.
@@ -119,13 +184,15 @@ class Model:
 
         Returns
         -------
-        dict
-            The state and the results in SI units, with the keys of ``regress calc --json``.
+        dict or DataFrame
+            For one state, the state and the results in SI units, with the keys of ``regress calc --json``. For arrays,
+            a frame with a line for each state. Where there is no solution, its results are empty and ``status`` says
+            why. Its warnings are issued as Python's, and kept in ``frame.attrs["warnings"]``.
 
         Raises
         ------
         SolveError
-            If there is no such state, as for a bubble point beyond the critical point.
+            If the one state has no solution, as for a bubble point beyond the critical point, or an impossible one.
 
         Examples
         --------
@@ -134,9 +201,17 @@ class Model:
         >>> bubble = model.calc("bubble-pressure", T=250, x=[0.1, 0.9])
         >>> print(f"{bubble['P'] / 1e5:.0f} bar, y = {bubble['y'][0]:.2f}")
         41 bar, y = 0.48
+        >>> isotherm = model.calc("bubble-pressure", T=250, x={"CH4": [0.0, 0.1, 0.2]})
+        >>> (isotherm["P"] / 1e5).round().tolist()[:2]
+        [18.0, 41.0]
         """
         state = {"T": T, "P": P, "x": x, "y": y, "z": z, "m": m, "w": w, "loading": loading, "p": p}
-        return calculated(self._inner, property, state)
+        prop = calculable(property)
+        if has_arrays(state):
+            columns, warnings = tabulate(self._inner, prop, state)
+            return frame_of(columns, self._stored.warnings + warnings if self._stored else warnings)
+        document = calculated(self._inner, prop, state)
+        return Calculation(from_runs(self._stored, document) if self._stored else document, prop.units)
 
     def plot_speciation(self, T: float | str, *, m: Named = None, w: Named = None, gas: str | None = None) -> "Figure":
         """Draw the species of an amine solution against its loading, and return the Matplotlib figure.

@@ -1,6 +1,6 @@
 """Fitting problems that are read from specs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -143,20 +143,23 @@ class Problem:
         )
         return Result(job.fit(running))
 
-    def evaluate(self, run: str | None = None) -> Result:
+    def evaluate(self, run: str | Sequence[str] | None = None, *, prefer: str | None = None) -> Result:
         """Compare the model with the rows. Nothing is fitted or stored.
 
         Parameters
         ----------
         run
-            The id of a stored run whose values to use, or "last". The default is the starting values.
+            The id of a stored run whose values to use, or "last", or a list of ids, whose values are merged. The
+            default is the starting values.
+        prefer
+            "first" or "last": whose value to take where runs conflict. By default a conflict is an error.
 
         Returns
         -------
         Result
             The deviations, without any intervals.
         """
-        return Result(self._job.evaluate(run))
+        return Result(self._job.evaluate(run, prefer))
 
     def column(self, row: int, dataset: str | None = None, *, run: str | None = None, **changes: Any) -> WettedWall:
         """Simulate the wetted-wall column of one measured row.
@@ -179,7 +182,7 @@ class Problem:
         """
         model = self._inner.model
         if run is not None:
-            model, _ = self._job.model_of_run(run)
+            model = self._job.values_of(run).model
         datasets = [group.dataset for group in self._inner.groups if dataset in (None, group.dataset.name)]
         return WettedWall(model, datasets, row, changes)
 

@@ -1,9 +1,10 @@
 """``regress calc``: one property at one state."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
-from regress.cli.output import Commands, add_command, add_force, print_result
+from regress.cli.output import Commands, add_command, add_force, add_runs, print_result
 from regress.errors import InputError
 
 NAMED = {
@@ -26,12 +27,10 @@ def register(commands: Commands) -> None:
     parser.add_argument("--T", help='temperature in K, or with a unit: "25 degC"')
     parser.add_argument("--P", help='pressure in Pa, or with a unit: "20 bar"')
     for key, phase in (("x", "liquid"), ("y", "vapour"), ("z", "feed")):
-        parser.add_argument(f"--{key}", help=f"mole fractions of the {phase}, in the model's order: 0.2,0.8")
+        parser.add_argument(f"--{key}", help=f"mole fractions of the {phase}, in order or by name: 0.2,0.8 or N2=0.2")
     for key, meaning in NAMED.items():
         parser.add_argument(f"--{key}", help=meaning)
-    parser.add_argument(
-        "--run", metavar="ID", help="take the fitted values of this run, or of 'last', and give intervals"
-    )
+    add_runs(parser, "the values of the spec, without intervals")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="draw an envelope, or the lines of a binary")
     add_force(parser)
 
@@ -44,11 +43,11 @@ def _calc(arguments: argparse.Namespace) -> None:
     if arguments.property.endswith(".toml"):
         raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
     state = {key: getattr(arguments, key) for key in ("T", "P", "x", "y", "z", *NAMED)}
-    result = calculate(arguments.spec, arguments.db, arguments.run, arguments.property, state)
+    result, units = calculate(arguments.spec, arguments.db, arguments.run, arguments.prefer, arguments.property, state)
     if arguments.plot:
         # Matplotlib is slow to import.
         from regress.report.boundary_figure import boundary_figure
         from regress.report.figure_files import save
 
         save(boundary_figure(result, arguments.property), arguments.plot, force=arguments.force)
-    print_result(result, calculation_text, arguments.json)
+    print_result(result, partial(calculation_text, units=units), arguments.json)

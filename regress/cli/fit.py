@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.cli.output import Commands, add_command, add_force, print_json, print_result, warn
+from regress.cli.output import Commands, add_command, add_force, add_runs, print_json, print_result, warn
 from regress.cli.streams import print_error
 from regress.cli.wildcards import expanded
 from regress.errors import InputError
@@ -49,7 +49,7 @@ def register(commands: Commands) -> None:
 
     parser = add_command(commands, "evaluate", _evaluate, "show the deviations of a spec's model without fitting")
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
-    parser.add_argument("--run", metavar="ID", help="take the fitted values of this run, or of 'last'")
+    add_runs(parser, "the values of the spec")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="write a figure")
     parser.add_argument("--points", action="store_true", help=POINTS_HELP)
     add_force(parser)
@@ -139,7 +139,7 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     """Show the deviations of a spec's model from its data."""
     from regress.api.problem import load
 
-    _show(load(arguments.spec, arguments.db).evaluate(arguments.run), arguments)
+    _show(load(arguments.spec, arguments.db).evaluate(arguments.run, prefer=arguments.prefer), arguments)
 
 
 def _document(result: "Result", arguments: argparse.Namespace) -> dict[str, Any]:

@@ -44,6 +44,17 @@ def add_trust(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_runs(parser: argparse.ArgumentParser, default: str) -> None:
+    """Add `--run`, which may be repeated, and `--prefer`. `default` says what happens without a run."""
+    parser.add_argument(
+        "--run",
+        metavar="ID",
+        action="append",
+        help=f"take the fitted values of this run, or of 'last'; repeat it to merge runs (default: {default})",
+    )
+    parser.add_argument("--prefer", metavar="WHICH", help="where runs conflict, follow the first or the last")
+
+
 def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:
     """Read the values of a repeated option of the form COLUMN=VALUE. COLUMN may itself hold an equals sign."""
     found = {}

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from regress.cli.output import Commands, add_command, add_force, assignments, print_result
+from regress.cli.output import Commands, add_command, add_force, add_runs, assignments, print_result
 
 AMOUNTS = ("m", "w", "loading")
 CONDITIONS = ("T", "P", "x", "y", "z", *AMOUNTS)
@@ -34,7 +34,7 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     """Add the arguments that both commands share: the model, the run, the property and its conditions."""
     parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument("property", metavar="PROPERTY", help="such as bubble-pressure, tie-line or density")
-    parser.add_argument("--run", metavar="ID", default="last", help="the fit to start from (default: last)")
+    add_runs(parser, "last")
     for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), ("x", "0,1:0.4,0.6:21")):
         parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}")
     for key in ("y", "z"):
@@ -67,7 +67,7 @@ def _predict(arguments: argparse.Namespace) -> None:
     from regress.api.commands.fits import predict
     from regress.report.prediction_text import prediction_text
 
-    document = predict(arguments.spec, arguments.db, arguments.run, _states(arguments))
+    document = predict(arguments.spec, arguments.db, arguments.run or ["last"], arguments.prefer, _states(arguments))
     print_result(document, prediction_text, arguments.json)
     if arguments.plot:
         from regress.report.figure_files import save
@@ -85,4 +85,5 @@ def _suggest(arguments: argparse.Namespace) -> None:
     flags["property"] = arguments.target
     target = {key: value for key, value in flags.items() if value is not None}
     keys = _states(arguments) | {"count": arguments.count, "target": target or None}
-    print_result(suggest(arguments.spec, arguments.db, arguments.run, keys), suggestions_text, arguments.json)
+    document = suggest(arguments.spec, arguments.db, arguments.run or ["last"], arguments.prefer, keys)
+    print_result(document, suggestions_text, arguments.json)

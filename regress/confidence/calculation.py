@@ -14,11 +14,9 @@ from regress.confidence.bands import band, percentile_limits
 from regress.confidence.estimate import Estimate
 from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
-from regress.equilibrium.aqueous_state import by_name
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import calculate
 from regress.errors import SolveError
-from regress.observables.inputs import by_label
 
 # These were chosen by trial.
 DIFFERENCE_STEP = 0.002  # in standard errors
@@ -46,7 +44,7 @@ def intervals(
     estimate = predictor.estimate
     values = predictor.values
     calculation = _Calculation(predictor, prop, state, result)
-    warnings = list(predictor.warnings(calculation.conditions))
+    warnings = list(predictor.warnings())
 
     scales = _parameter_scales(estimate, values)
     gradients = _gradients(calculation, estimate, values, scales)
@@ -86,8 +84,6 @@ class _Calculation:
         The part of the result that was not given.
     paths, numbers
         Where each number of the outputs is, and its value at the fitted parameters.
-    conditions
-        The given conditions by label, with T and P also where they are results.
     """
 
     def __init__(
@@ -96,8 +92,7 @@ class _Calculation:
         model = predictor.model
         asked = {key for key, value in state.items() if value is not None}
         needed = prop.inputs_for(model, asked)
-        given = {key: np.array(result[key])[..., None] for key in needed if key in asked or key not in ("T", "P")}
-        given |= {key: by_name(model, key, state[key]) for key in (*BASES, "p") if key in asked}
+        given = {key for key in needed if key in asked or key not in ("T", "P")} | asked.intersection((*BASES, "p"))
         self.outputs = {key: value for key, value in result.items() if key not in given}
         by_path = _numbers_by_path(self.outputs, len(model.components))
         self.paths = list(by_path)
@@ -106,7 +101,6 @@ class _Calculation:
         # A calculated T or P is passed on as a guess, which keeps the repeats on the same branch.
         found: dict[str, float] = {key: result[key] for key in ("T", "P") if key in self.outputs and key not in needed}
         guesses = {key: value for key, value in found.items() if key not in prop.inputs_for(model, asked | {key})}
-        self.conditions = by_label(given | {key: np.array([value]) for key, value in found.items()}, model.components)
         self._state = {**state, **guesses}
         self._predictor = predictor
         self._property = prop

@@ -64,7 +64,7 @@ def rank(
     gradients = _weighted_gradients(predictor, solved)[usable]
     covariance = _present_covariance(predictor)
     target_gradients = None if target is None else _target_gradients(target, covariance)
-    outside = solved.outside_fitted_range(predictor)
+    outside = solved.coverage.outside
 
     def describe(candidate: int, share_left: float) -> dict[str, Any]:
         point = usable[candidate]

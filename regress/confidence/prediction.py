@@ -15,6 +15,7 @@ from regress.confidence.bands import MOST_SAMPLES, band, percentile_limits
 from regress.confidence.estimate import student
 from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved
+from regress.equilibrium.many_states import unsolved_warnings
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.fitting.refit import BATCH_RESIDUALS
@@ -38,7 +39,7 @@ def predict(
     confidence, failed_samples = _confidence_limits(predictor, solved)
     prediction = np.hypot(confidence, student(predictor.dof) * solved.measurement_errors(predictor))
     prediction[0] *= -1  # the lower limit
-    outside = solved.outside_fitted_range(predictor)
+    outside = solved.coverage.outside
 
     def by_quantity(array: np.ndarray) -> dict[str, Any]:
         return dict(zip(solved.labels, array.T.tolist(), strict=True))
@@ -55,10 +56,8 @@ def predict(
         }
         for i in range(len(conditions))
     ]
-    warnings = list(predictor.warnings(solved.place))
-    unsolved = np.count_nonzero(solved.status != Status.SOLVED)
-    if unsolved:
-        warnings.append(f"{unsolved} of {len(conditions)} states have no solution")
+    warnings = [*solved.coverage.warnings(), *predictor.warnings()]
+    warnings += unsolved_warnings(predictor.model, conditions, solved.status)
     if failed_samples.any():
         warnings.append(
             f"at {np.count_nonzero(failed_samples)} of the states, up to {failed_samples.max()} samples have no "

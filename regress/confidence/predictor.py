@@ -1,28 +1,26 @@
 """A fitted model with the uncertainty of its parameters: all that is needed to predict with it.
 
 A `Predictor` is made from the record of a fit, without the fit's rows. Beside the parameters' uncertainty it knows the
-ranges of the fitted data, to warn of extrapolation, and the typical uncertainty of one measurement, for prediction
-bands. The rules for these last two are our own.
+typical uncertainty of one measurement, for prediction bands. The rule for that is our own.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from regress.confidence.estimate import Estimate, Scaling, correlation_from
+from regress.confidence.estimate import Estimate, Scaling, correlation_from, student
+from regress.equilibrium.solution import by_label
+from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import positions_in
 from regress.fitting.run_record import Chain, RunRecord, TypicalError
 from regress.models.model import ParameterisedModel
-from regress.observables.inputs import FRACTIONS, by_label
+from regress.models.ranges import FittedRange
+from regress.observables.inputs import FRACTIONS
 from regress.observables.request import Uncertainty
-
-# A state that lies less than the largest of these beyond the fitted range gets no warning. All are our own choice.
-MARGIN = 0.01  # of the width of the range
-MARGIN_OF_T_AND_P = 1e-3  # of the highest value, since an isotherm or isobar has no width
-LEAST_MARGIN = 1e-12
 
 TIE = 1e-9  # an uncertainty counts as relative if that describes it equally well, within rounding
 
@@ -46,6 +44,12 @@ def fitted_ranges(assessment: Assessment) -> dict[str, list[float]]:
         if len(values):
             ranges[label] = [float(values.min()), float(values.max())]
     return ranges
+
+
+def range_of(record: RunRecord, values: Mapping[str, float], source: str) -> FittedRange:
+    """Return the range of a run's fitted rows, for the `values` that a model has from it."""
+    limits = {label: (low, high) for label, (low, high) in record.ranges.items()}
+    return FittedRange(source, limits, values, frozenset(record.model.components), of_run=True)
 
 
 def typical_errors(assessment: Assessment, factor: float) -> dict[str, TypicalError]:
@@ -80,8 +84,6 @@ class Predictor:
         Those of the fit's parameters that this model has.
     estimate
         Their uncertainty.
-    ranges
-        The least and the greatest fitted value of each condition, in SI units.
     errors, dof
         The uncertainty of one measurement of each quantity, and its degrees of freedom (infinite if it was stated).
     joint
@@ -91,7 +93,6 @@ class Predictor:
     model: ParameterisedModel
     fitted: list[str]
     estimate: Estimate
-    ranges: Mapping[str, list[float]]
     errors: Mapping[str, Uncertainty]
     dof: float
     joint: tuple[list[str], Estimate] | None = None
@@ -105,7 +106,52 @@ class Predictor:
         dof = record.statistics.dof if record.statistics.scatter_estimated else np.inf
         chain = record.chain
         joint = _joint(model, record, chain, arrays, estimate) if chain else None
-        return cls(model, list(positions), estimate, record.ranges, errors, dof, joint)
+        return cls(model, list(positions), estimate, errors, dof, joint)
+
+    @classmethod
+    def of_independent(cls, parts: Sequence[Self], taken: Sequence[Collection[str]]) -> Self:
+        """Join the predictors of several fits to different data, which must all have the same model.
+
+        Parameters
+        ----------
+        parts
+            The predictor of each fit.
+        taken
+            For each fit, the parameters whose values the model has from it.
+
+        Notes
+        -----
+        The covariance matrix has one block for each fit. Each block is widened by its own Student's t over the normal
+        quantile, so that what depends on one fit alone keeps its first-order interval. Samples are not joined, because
+        fits with the same seed would seem correlated. A new measurement gets the largest of the typical uncertainties.
+        """
+        names: list[str] = []
+        stderr = []
+        correlations = []
+        errors: dict[str, Uncertainty] = {}
+        for part, its_names in zip(parts, taken, strict=True):
+            whole = part.whole()
+            kept = [i for i, name in enumerate(whole.fitted) if name in its_names]
+            if not kept:
+                continue
+            names += [whole.fitted[i] for i in kept]
+            stderr.append(whole.estimate.stderr[kept] * student(whole.estimate.scaling.dof) / student(np.inf))
+            correlations.append(whole.estimate.correlation[np.ix_(kept, kept)])
+            for symbol, error in part.errors.items():
+                known = errors.setdefault(symbol, error)
+                if known.relative == error.relative and error.amount > known.amount:
+                    errors[symbol] = error
+        if not names:
+            raise InputError("the run that is followed held all these parameters fixed, so they have no uncertainty")
+        model = parts[0].model
+        sizes = np.concatenate(stderr)
+        values = np.array([model.parameters[name].value for name in names])
+        interval = values[:, None] + student(np.inf) * np.outer(sizes, [-1, 1])
+        converged = all(part.estimate.details.get("converged") is not False for part in parts)
+        estimate = Estimate(
+            "covariance", Scaling(), sizes, interval, block_diag(*correlations), details={"converged": converged}
+        )
+        return cls(model, names, estimate, errors, min(part.dof for part in parts))
 
     def whole(self) -> Self:
         """Return a predictor that counts the carried parameters among the fitted ones, as every band must."""
@@ -132,32 +178,8 @@ class Predictor:
             values = np.minimum(values, 1 - values)  # a relative error is that of the minor component
         return self.errors[symbol].of(values)
 
-    def outside(self, state: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Return, for each condition that leaves the fitted range, a mask of the points at which it does."""
-        found = {}
-        for label, values in state.items():
-            if label not in self.ranges:
-                continue
-            low, high = self.ranges[label]
-            margin = max(MARGIN * (high - low), LEAST_MARGIN)
-            if label in ("T", "P"):
-                margin = max(margin, MARGIN_OF_T_AND_P * abs(high))
-            beyond = (values < low - margin) | (values > high + margin)
-            if beyond.any():
-                found[label] = beyond
-        return found
-
-    def warnings(self, state: Mapping[str, np.ndarray]) -> Iterator[str]:
-        """Yield the reasons why intervals at these conditions should not be taken at face value."""
-        spans = []
-        for label in self.outside(state):
-            low, high = self.ranges[label]
-            spans.append(f"{label} from {low:.6g} to {high:.6g}")
-        if spans:
-            yield (
-                f"this is outside the fitted range ({', '.join(spans)}); "
-                "the intervals leave out the model's own error there"
-            )
+    def warnings(self) -> Iterator[str]:
+        """Yield the reasons why the uncertainty of the parameters should not be taken at face value."""
         undetermined = [name for name, error in zip(self.fitted, self.estimate.stderr, strict=True) if np.isinf(error)]
         if undetermined:
             yield f"the data do not determine {', '.join(undetermined)}, so what depends on them has no interval"

@@ -23,8 +23,8 @@ from scipy.special import fdtrc
 
 from regress.confidence.covariance import tangent_basis
 from regress.data import columns
+from regress.equilibrium.solution import by_label
 from regress.fitting.assessment import Assessment, Comparison
-from regress.observables.inputs import by_label
 
 # These limits are our own choice.
 SIGNIFICANT = 0.01

@@ -9,13 +9,15 @@ import numpy as np
 from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
+from regress.equilibrium.coverage import Coverage
+from regress.equilibrium.many_states import judge
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions, Solver, Status
+from regress.equilibrium.solution import Conditions, Solver, Status, by_label
 from regress.equilibrium.solvers import create_solver, is_aqueous, require
 from regress.equilibrium.state import read_condition
 from regress.errors import InputError, suggestion
 from regress.models.model import ParameterisedModel
-from regress.observables.inputs import FRACTIONS, by_label
+from regress.observables.inputs import FRACTIONS
 from regress.observables.query import quantity_name
 
 MOST_STATES = 100_000
@@ -104,10 +106,17 @@ def _axis(key: str, asked: Any, model: ParameterisedModel) -> np.ndarray:
 def _value(key: str, item: Any, model: ParameterisedModel) -> np.ndarray:
     """Read one value of a condition: a number in SI units, or an amount for each component."""
     if key in BASES:
-        return by_name(model, key, item)[:, 0]
+        return _one(key, by_name(model, key, item))
     if key not in FRACTIONS and isinstance(item, str) and "," in item:
         raise InputError(f"{key} = '{item}': separate several values by ';', and write decimals with a point")
-    return read_condition(model, key, item)[..., 0]
+    return _one(key, read_condition(model, key, item))
+
+
+def _one(key: str, values: np.ndarray) -> np.ndarray:
+    """Return the only state of a condition, or raise an InputError if it has several."""
+    if values.shape[-1] != 1:
+        raise InputError(f"{key}: give several values as a list, each of whose items is one value or composition")
+    return values[..., 0]
 
 
 @dataclass(frozen=True)
@@ -128,8 +137,8 @@ class Solved:
         Their derivatives, shape (quantities, parameters, states).
     status
         The `Status` of each state.
-    place
-        The conditions, with T and P also where those are results.
+    coverage
+        The pairs without values and the fitted ranges that the states run into.
     """
 
     solver: Solver
@@ -138,7 +147,7 @@ class Solved:
     values: np.ndarray
     gradients: np.ndarray
     status: np.ndarray
-    place: dict[str, np.ndarray]
+    coverage: Coverage
 
     @classmethod
     def at(
@@ -153,18 +162,19 @@ class Solved:
         solver = create_solver(model, prop, conditions, fitted)
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
+        results = dict(zip(solver.labels, solution.values, strict=True))
+        status, coverage = judge(model, prop, given, results, solution.status)
+        values = np.where(status == Status.SOLVED, solution.values, np.nan)
         given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
-        values = np.where(solution.status == Status.SOLVED, solution.values, np.nan)
         labels = [label for label in solver.labels if label not in given]
         if is_aqueous(model, prop):
             labels = list(worth_showing(model, dict.fromkeys(labels)))
         if not model.definition.has_density:
             labels = [label for label in labels if not label.startswith("rho")]
-        place = {key: values[solver.labels.index(key)] for key in ("T", "P") if key in labels} | given
         if quantities is not None:
             labels = _select_labels(prop, labels, quantities)
         rows = [solver.labels.index(label) for label in labels]
-        return cls(solver, given, labels, values[rows], solution.gradients[rows], solution.status.copy(), place)
+        return cls(solver, given, labels, values[rows], solution.gradients[rows], status, coverage)
 
     def first_quantity(self) -> "Solved":
         """Return a copy that has only the first quantity."""
@@ -177,13 +187,6 @@ class Solved:
     def measurement_errors(self, predictor: Predictor) -> np.ndarray:
         """Return the standard uncertainty of a new measurement of each value, or NaN if the fit had none like it."""
         return np.array([predictor.error_of(label, row) for label, row in zip(self.labels, self.values, strict=True)])
-
-    def outside_fitted_range(self, predictor: Predictor) -> np.ndarray:
-        """Return whether each state has a condition outside the range of the fitted rows."""
-        outside = np.zeros(len(self.status), bool)
-        for by_one_condition in predictor.outside(self.place).values():
-            outside |= by_one_condition
-        return outside
 
 
 def _select_labels(prop: Property, labels: list[str], quantities: Sequence[str]) -> list[str]:

@@ -74,11 +74,13 @@ def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np
     if "w" in given and given["w"].any():
         weighed = np.flatnonzero(given["w"].any(1)).tolist()
         w = given["w"][weighed]
-        kg_per_kg_water = w / (1 - w.sum(0))
+        with np.errstate(all="ignore"):  # A solvent without water has infinite molalities.
+            kg_per_kg_water = w / (1 - w.sum(0))
         m[weighed] += kg_per_kg_water / molar_masses([components[i] for i in weighed])[:, None]
     m[water] = WATER_PER_KG
     if "loading" in given and given["loading"].any():
-        m += given["loading"] * m[absorbents(components)].sum(0)
+        with np.errstate(invalid="ignore"):
+            m += np.where(given["loading"] == 0, 0, given["loading"] * m[absorbents(components)].sum(0))
     return m
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES, absorbents, is_gas, molalities, require_absorbent
+from regress.equilibrium.given_numbers import at_state, common_length, names_and_amounts, read_numbers
 from regress.errors import InputError, suggestion
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
@@ -25,22 +25,21 @@ def by_name(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
     key
         The quantity: m, w, loading or p.
     value
-        A mapping from names to amounts, or text such as ``"NaCl=1.0,KCl=0.5"``.
+        A mapping from names to amounts or arrays of them, or text such as ``"NaCl=1.0,KCl=0.5"``.
 
     Returns
     -------
     numpy.ndarray
-        The amounts in SI, with shape (components, 1). They are zero for components that are not named.
+        The amounts in SI, with shape (components, states). They are zero for components that are not named.
 
     Raises
     ------
     InputError
         If an amount is missing or negative, or a name is unknown, repeated or that of water.
     """
-    column = np.zeros((len(model.components), 1))
-    named = set()
-    for text, amount in _names_and_amounts(value):
-        if amount == "":
+    named = {}
+    for text, amount in names_and_amounts(value):
+        if isinstance(amount, str) and not amount:
             raise InputError(f"{key} takes names with values, as in {EXAMPLES[key]}, not '{value}'")
         name = model.definition.component_name(str(text).strip(), model.options)
         if name not in model.components:
@@ -49,30 +48,19 @@ def by_name(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
             raise InputError(f"{key}: water is the solvent; give what is dissolved in it")
         if name in named:
             raise InputError(f"{key} names {name} twice")
-        number = units.to_si(amount, f"{key}[water]")  # a salt of the user's ions is in no table
-        if not 0 <= number < np.inf:
-            raise InputError(f"{key}[{name}] cannot be negative, but is {number:g}")
-        column[model.components.index(name)] = number
-        named.add(name)
-    return column
-
-
-def _names_and_amounts(value: Any) -> list[tuple[Any, Any]]:
-    """Split a mapping or a text into pairs of a name and an amount. An amount that is missing is an empty text."""
-    if isinstance(value, Mapping):
-        return list(value.items())
-    if not isinstance(value, str):
-        return [("", "")]
-    separator = ";" if ";" in value else ","  # a name may have a comma in it
-    pairs = []
-    for part in value.split(separator):
-        name, _, amount = part.partition("=")
-        pairs.append((name, amount))
-    return pairs
+        numbers = read_numbers(amount, f"{key}[water]", f"{key}[{name}]")  # a salt of the user's ions is in no table
+        wrong = numbers < 0
+        if wrong.any():
+            raise InputError(f"{key}[{name}] cannot be negative, but is {numbers[wrong][0]:g}{at_state(wrong)}")
+        named[name] = numbers
+    amounts = np.zeros((len(model.components), common_length({f"{key}[{name}]": v for name, v in named.items()})))
+    for name, numbers in named.items():
+        amounts[model.components.index(name)] = numbers
+    return amounts
 
 
 def mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> np.ndarray:
-    """Calculate mole fractions, with shape (components, 1), from whichever of m, w and loading a state has.
+    """Calculate mole fractions, with shape (components, states), from whichever of m, w and loading are given.
 
     A component that they do not name is absent.
 
@@ -85,17 +73,21 @@ def mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> np.nd
     if WATER not in model.components:
         raise InputError("m, w and loading are of solutions in water, which is not in the model; give x")
     given = {basis: by_name(model, basis, state[basis]) for basis in BASES if basis in state}
-    twice = np.count_nonzero(list(given.values()), axis=0) > 1
+    shape = (len(model.components), common_length(given))
+    given = {basis: np.broadcast_to(amounts, shape) for basis, amounts in given.items()}
+    twice = (np.count_nonzero(list(given.values()), axis=0) > 1).any(1)
     if twice.any():
         raise InputError(f"the amount of {model.components[twice.argmax()]} is given twice")
-    if "w" in given and given["w"].sum() >= 1:
-        raise InputError(f"the mass fractions w sum to {given['w'].sum():g}, which leaves no water")
+    total = given["w"].sum(0) if "w" in given else np.zeros(1)
+    wrong = total >= 1
+    if wrong.any():
+        raise InputError(f"the mass fractions w sum to {total[wrong][0]:g}, which leaves no water{at_state(wrong)}")
     m = molalities(given, model.components)
     if "loading" in given:
         require_absorbent(model.components)
-        if not m[absorbents(model.components)].sum() > 0:
+        if not (m[absorbents(model.components)].sum(0) > 0).all():
             raise InputError(f"there is a loading but no amine or carbonate; give its w or m, as in {EXAMPLES['w']}")
-    return m / m.sum()
+    return m / m.sum(0)
 
 
 def worth_showing(model: ParameterisedModel, found: Mapping[str, Any]) -> dict[str, Any]:

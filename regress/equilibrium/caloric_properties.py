@@ -3,8 +3,12 @@
 import numpy as np
 
 from regress.equilibrium import caloric, state_results
-from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.density import LN_FUGACITY, stable_root
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult, StateTable
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions
+from regress.equilibrium.stability import FEED_THRESHOLD, tangent_plane_distance
+from regress.equilibrium.state_tables import solver_table
 from regress.models import ideal_gas
 from regress.models.model import ParameterisedModel
 
@@ -30,16 +34,30 @@ def _with_ideal_gas(model: ParameterisedModel, prop: Property, conditions: Condi
     x = conditions.given["x"]
     result[ideal_gas.KEY] = ideal_gas.origins(model, x)
     result["warnings"] += [cause for is_outside, cause in ideal_gas.extrapolations(model, T, x) if is_outside.any()]
-    if np.count_nonzero(x) > 1 and _splits(model, conditions):
+    if np.count_nonzero(x) > 1 and _splits(model, conditions).any():
         result["warnings"].append(SPLITS)
     return result
 
 
-def _splits(model: ParameterisedModel, conditions: Conditions) -> bool:
-    """Say whether a mixture is unstable as one phase."""
-    given = conditions.given
-    state = Conditions({"T": given["T"], "P": given["P"], "z": given["x"]})
-    return not state_results.stability(model, HEAT_CAPACITY, state)["stable"]
+def _table_with_ideal_gas(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the outputs at many states, with the warnings of `_with_ideal_gas`."""
+    table = solver_table(model, prop, conditions)
+    if model.definition.is_compiled:
+        x = conditions.given["x"]
+        for is_outside, cause in ideal_gas.extrapolations(model, conditions.given["T"], x):
+            table.warnings[cause] = is_outside
+        if np.count_nonzero(x, axis=0).max() > 1:
+            table.warnings[SPLITS] = _splits(model, conditions)
+    return table
+
+
+def _splits(model: ParameterisedModel, conditions: Conditions) -> np.ndarray:
+    """Say for each mixture whether it is unstable as one phase, by the tangent-plane test."""
+    fluid = Fluid(model, ())
+    T, P, x = (conditions.given[key] for key in ("T", "P", "x"))
+    ln_fugacity_over_x = stable_root(fluid, NOTHING_FITTED, T, P, x).outputs[LN_FUGACITY]
+    distance, _ = tangent_plane_distance(fluid, NOTHING_FITTED, T, P, x, ln_fugacity_over_x)
+    return np.asarray(distance < FEED_THRESHOLD)
 
 
 ENTHALPY_OF_VAPORIZATION = Property(
@@ -62,6 +80,7 @@ HEAT_CAPACITY = Property(
     from_helmholtz=True,
     fluid_solver=caloric.HeatCapacity,
     at_state=_with_ideal_gas,
+    at_states=_table_with_ideal_gas,
     has_bands=True,
     needs_density=True,
 )
@@ -73,6 +92,7 @@ SPEED_OF_SOUND = Property(
     from_helmholtz=True,
     fluid_solver=caloric.SpeedOfSound,
     at_state=_with_ideal_gas,
+    at_states=_table_with_ideal_gas,
     has_bands=True,
     needs_density=True,
 )

@@ -17,6 +17,7 @@ from regress.equilibrium.properties import BUBBLE_PRESSURE, BUBBLE_TEMPERATURE, 
 from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solver, Status, indexed
 from regress.equilibrium.solvers import can_calculate, create_solver, require
+from regress.equilibrium.state_tables import solver_table
 from regress.errors import InputError, SolveError
 from regress.models.model import ParameterisedModel
 
@@ -84,6 +85,7 @@ FUGACITY_COEFFICIENTS = Property(
     from_helmholtz=True,
     fluid_solver=FugacityCoefficients,
     at_state=_coefficients_at_state,
+    at_states=solver_table,
     has_bands=True,
 )
 LIQUID_FUGACITY_COEFFICIENTS = replace(
@@ -97,6 +99,7 @@ ACTIVITY_COEFFICIENTS = Property(
     derived_solver=_activity_solver,
     derivable_for=_has_activity_coefficients,
     at_state=_coefficients_at_state,
+    at_states=solver_table,
     inputs_among=_activity_inputs,
     solver_takes_any_inputs=True,
     has_bands=True,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from regress.equilibrium import curve_results, state_results
+from regress.equilibrium import curve_results, state_results, state_tables
 from regress.equilibrium.boundary.bubble_dew import BubbleOrDewPoint
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.critical import CriticalPoint
@@ -115,6 +115,7 @@ SATURATION = Property(
     from_helmholtz=True,
     fluid_solver=partial(Coexistence, Specification(LN_P, "x")),
     at_state=state_results.pure_saturation,
+    at_states=state_tables.pure_saturation,
     composition_hint=" to pick one component, as in 0,1, or else a model of one",
     has_bands=True,
 )
@@ -158,6 +159,7 @@ FLASH = Property(
     from_helmholtz=True,
     fluid_solver=Flash,
     at_state=state_results.flash,
+    at_states=state_tables.flash,
     has_bands=True,
 )
 CRITICAL_POINT = Property(
@@ -168,6 +170,7 @@ CRITICAL_POINT = Property(
     from_helmholtz=True,
     fluid_solver=CriticalPoint,
     at_state=state_results.critical_point,
+    at_states=state_tables.solver_table,
     has_bands=True,
     needs_density=True,
 )

@@ -6,7 +6,9 @@ Everything that the rest of regress knows about a property is in its `Property`.
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import Conditions, Solver
@@ -16,11 +18,31 @@ from regress.models.model import ParameterisedModel
 StateResult = dict[str, Any]
 """The result at one state as plain numbers and lists, under the keys that `regress calc --json` prints."""
 
+
+class StateTable(NamedTuple):
+    """The results at many states. Every array has the shape (states,).
+
+    Attributes
+    ----------
+    columns
+        The values in SI by label, such as ``"P"`` or ``"y[methane]"``.
+    status
+        The `Status` of each state. The values of an unsolved state mean nothing.
+    warnings
+        For each sentence, a mask of the states that it concerns.
+    """
+
+    columns: dict[str, np.ndarray]
+    status: np.ndarray
+    warnings: dict[str, np.ndarray]
+
+
 FluidSolverFactory = Callable[[Fluid, Conditions], Solver]
 SolverFactory = Callable[[ParameterisedModel, "Property", Conditions, Sequence[str]], Solver]
 """Makes a solver from a model, the property, the conditions and the names of the fitted parameters."""
 
 StateCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateResult]
+TableCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateTable]
 
 MOLAR_DENSITY_UNIT = "mol/m3"
 
@@ -76,6 +98,9 @@ class Property:
         Says whether `derived_solver` can serve a model. None if it can serve all of them.
     at_state
         Calculates one state for `calc`. None if `calc` does not offer the property.
+    at_states
+        Calculates many states at once for `calc`. Without it, a property whose `at_state` is just its solver's outputs
+        is solved at once too, and any other state by state.
     inputs_among
         For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
     solver_takes_any_inputs
@@ -111,6 +136,7 @@ class Property:
     derived_solver: SolverFactory | None = field(default=None, compare=False)
     derivable_for: Callable[[ParameterisedModel], bool] | None = field(default=None, compare=False)
     at_state: StateCalculation | None = field(default=None, compare=False)
+    at_states: TableCalculation | None = field(default=None, compare=False)
     inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
         default=None, compare=False
     )
@@ -138,6 +164,11 @@ class Property:
         if self.fluid_solver is None:
             raise InputError(f"{self.name} is calculated one state at a time, so it cannot be fitted or given bands")
         return self.fluid_solver(Fluid(model, fitted), conditions)
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The SI unit of each output, by its symbol."""
+        return {output.symbol: output.unit for output in self.outputs}
 
     def inputs_for(self, model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
         """Return the symbols that fix the state, for a user who gave the conditions named in `given`."""

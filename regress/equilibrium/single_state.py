@@ -1,17 +1,21 @@
 """One property at one state, from the conditions as a user writes them. This is what `calc` does."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from regress.equilibrium.aqueous_amounts import BASES
-from regress.equilibrium.aqueous_state import mole_fractions
+from regress.equilibrium.aqueous_state import by_name, mole_fractions
+from regress.equilibrium.coverage import Coverage
+from regress.equilibrium.given_numbers import common_length
+from regress.equilibrium.possible import impossible_values, refusal
 from regress.equilibrium.property import Property, StateResult
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, by_label, indexed
 from regress.equilibrium.solvers import is_aqueous, require
 from regress.equilibrium.state import read_condition
-from regress.errors import InputError, suggestion
+from regress.equilibrium.state_results import is_curve
+from regress.errors import InputError, SolveError, suggestion
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
 
@@ -49,35 +53,68 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
     InputError
         If a condition is missing, impossible or of no use to this property, or the model does not offer the property.
     SolveError
-        If the state has no solution.
+        If the state has no solution, or an impossible one.
     """
     assert prop.at_state is not None
-    state = _with_mole_fractions(model, state)
-    require(model, prop)
-    conditions = _conditions_of(model, prop, state)
+    conditions = conditions_of(model, prop, state)
     with np.errstate(all="ignore"):
         result = prop.at_state(model, prop, conditions)
     if not model.definition.has_density:
         _blank_densities(result)
+    numbers = {label: np.array([value]) for label, value in numbers_by_label(result, model.components).items()}
+    if impossible := impossible_values(prop, numbers):
+        raise SolveError(refusal(prop, {label: numbers[label][0] for label in impossible}))
     given = {key: values[..., 0].tolist() for key, values in conditions.given.items()}
     return {"warnings": [], **result, **given}
 
 
-def _with_mole_fractions(model: ParameterisedModel, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Drop the conditions that were not given, and turn any molalities, mass fractions and loadings into x."""
+def coverage_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any], result: StateResult) -> Coverage:
+    """Compare a `state`, and the `result` that `calculate` gave for it, with what the model's parameters cover."""
+    given = {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
+    given |= conditions_of(model, prop, state).given
+    curves = [curve for curve in curves_in(result) if "T" in curve and "P" in curve]
+    if curves:
+        results = {key: np.concatenate([curve[key] for curve in curves]) for key in ("T", "P")}
+        given = {key: values.repeat(len(results["T"]), axis=-1) for key, values in given.items()}
+    else:
+        results = {label: np.array([value]) for label, value in numbers_by_label(result, model.components).items()}
+    return Coverage(model, by_label(given, model.components), results)
+
+
+def curves_in(result: StateResult) -> list[StateResult]:
+    """Return the curves of a result, such as the dew and bubble curves of an envelope, or the `lines` of a binary."""
+    return [*filter(is_curve, result.values()), *result.get("lines", ())]
+
+
+def numbers_by_label(result: StateResult, components: Sequence[str], prefix: str = "") -> dict[str, float]:
+    """Return the numbers of a result, apart from any curves, under labels such as ``phase 2 x[methane]``."""
+    numbers = {}
+    for key, value in result.items():
+        if key == "phases":
+            numbers[key] = float(len(value))
+            for number, phase in enumerate(value, start=1):
+                numbers |= numbers_by_label(phase, components, f"phase {number} ")
+        elif isinstance(value, int | float):
+            numbers[prefix + key] = float(value)
+        elif isinstance(value, list) and len(value) == len(components) and isinstance(value[0], float):
+            numbers |= dict(zip(indexed(prefix + key, components), value, strict=True))
+    return numbers
+
+
+def _read(model: ParameterisedModel, state: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """Read the conditions that were given, and turn any molalities, mass fractions and loadings into x."""
     given = {key: value for key, value in state.items() if value is not None}
     amounts = [key for key in given if key in BASES]
-    if not amounts:
-        return given
-    if "x" in given or "z" in given:
+    if amounts and ("x" in given or "z" in given):
         raise InputError(f"give the composition either as mole fractions or by {amounts[0]}, not both")
-    others = {key: value for key, value in given.items() if key not in BASES}
-    return {**others, "x": mole_fractions(model, given)}
+    in_water = {"x": mole_fractions(model, given)} if amounts else {}
+    return {key: read_condition(model, key, value) for key, value in given.items() if key not in BASES} | in_water
 
 
-def _conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> Conditions:
-    """Read the conditions, and check that they are those that the property needs."""
-    known = {key: read_condition(model, key, value) for key, value in state.items()}
+def conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> Conditions:
+    """Read the conditions of one or many states, and check that they are those that the property needs."""
+    known = _read(model, state)
+    require(model, prop)
     inputs = prop.inputs_for(model, known)
     _supply_composition(model, inputs, known)
 
@@ -92,9 +129,11 @@ def _conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str
     unused = [key for key in known if key not in (*inputs, "T", "P")]
     if unused:
         raise InputError(f"{prop.name} takes no {unused[0]}; it needs {', '.join(inputs)}")
-    if is_aqueous(model, prop) and "x" in known and not known["x"][model.components.index(WATER)] > 0:
+    if is_aqueous(model, prop) and "x" in known and not known["x"][model.components.index(WATER)].any():
         raise InputError(f"{prop.name} needs a liquid with water in it")
 
+    size = common_length(known)
+    known = {key: values.repeat(size // values.shape[-1], axis=-1) for key, values in known.items()}
     given = {key: known[key] for key in inputs}
     guesses = {key: values for key, values in known.items() if key not in inputs}
     return Conditions(given, guesses)

@@ -26,6 +26,9 @@ class Status(enum.IntEnum):
     NO_SOLID = 6
     NO_LIQUID = 7
     NO_AZEOTROPE = 8
+    BEYOND_THE_MODEL = 9
+    IMPOSSIBLE = 10
+    NO_SOLUTION = 11
 
     @property
     def label(self) -> str:
@@ -203,3 +206,14 @@ class Solver(Protocol):
 def indexed(symbol: str, components: Sequence[str]) -> list[str]:
     """Return the labels of a quantity that has a value for each component: ``x[methane]``, ``x[ethane]``."""
     return [f"{symbol}[{name}]" for name in components]
+
+
+def by_label(conditions: Mapping[str, np.ndarray], components: Sequence[str]) -> dict[str, np.ndarray]:
+    """Take conditions apart into one array over the points for each label, such as ``"T"`` or ``"x[methane]"``."""
+    labelled = {}
+    for key, values in conditions.items():
+        if values.ndim == 1:
+            labelled[key] = values
+        else:
+            labelled.update(zip(indexed(key, components), values, strict=False))
+    return labelled

@@ -5,6 +5,7 @@ from functools import partial
 
 from regress.equilibrium.by_mass import solver_by_mass
 from regress.equilibrium.property import Property
+from regress.equilibrium.row_values import solver_with_row_values
 from regress.equilibrium.solution import Conditions, Solver
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
@@ -22,7 +23,7 @@ def create_solver(
     prop
         The property to calculate.
     conditions
-        The points to calculate it at.
+        The points to calculate it at. Under a parameter's name, their `near` may have each point's own value of it.
     fitted
         The names of the parameters whose values `Solver.solve` receives, and by which it takes gradients.
 
@@ -31,6 +32,8 @@ def create_solver(
     InputError
         If the model cannot calculate this property.
     """
+    if any(key in model.parameters for key in conditions.near if "[" in key):
+        return solver_with_row_values(model, conditions, fitted, partial(create_solver, model, prop))
     if prop.mass_densities:
         if not model.definition.has_density:
             raise InputError(f"{model.type} cannot calculate density")

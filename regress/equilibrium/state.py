@@ -1,20 +1,34 @@
-"""Reads the conditions of one state, as users write them, into arrays in SI units."""
+"""Reads the conditions of one or many states, as users write them, into arrays in SI units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from regress.data import units
 from regress.equilibrium.aqueous_state import by_name
-from regress.errors import InputError
+from regress.equilibrium.given_numbers import at_state, common_length, is_array, names_and_amounts, read_numbers
+from regress.errors import InputError, suggestion
 from regress.models.model import ParameterisedModel
 
 SUM_TOLERANCE = 1.5e-3  # by which mole fractions may miss a sum of one, as rounded ones do
 
 
+def has_arrays(state: Mapping[str, Any]) -> bool:
+    """Say whether conditions, by symbol, are those of an array of states."""
+    for key, value in state.items():
+        if key in ("T", "P"):
+            is_many = is_array(value)
+        elif _is_named(value):
+            is_many = any(is_array(amount) for _, amount in names_and_amounts(value))
+        else:
+            is_many = _is_list_of_compositions(value)
+        if is_many:
+            return True
+    return False
+
+
 def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
-    """Read one condition of one state.
+    """Read one condition of one state, or of an array of states.
 
     Parameters
     ----------
@@ -23,12 +37,12 @@ def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarra
     key
         T, P, the partial pressures p, or a composition such as x.
     value
-        Numbers in SI, or text as on the command line.
+        Numbers in SI, or text as on the command line. A composition is in the model's order or by name.
 
     Returns
     -------
     numpy.ndarray
-        The condition as `Conditions` holds it for one point: shape (1,) for T or P, and otherwise (components, 1).
+        The condition as `Conditions` holds it: shape (states,) for T or P, and otherwise (components, states).
 
     Raises
     ------
@@ -38,10 +52,15 @@ def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarra
     if key == "p":
         return by_name(model, key, value)
     if key in ("T", "P"):
-        number = units.to_si(value, key)
-        if not number > 0:
-            raise InputError(f"{key} must be positive, not {number:g}")
-        return np.array([number])
+        numbers = read_numbers(value, key)
+        wrong = ~(numbers > 0)
+        if wrong.any():
+            raise InputError(f"{key} must be positive, not {numbers[wrong.argmax()]:g}{at_state(wrong)}")
+        return numbers
+    if _is_named(value):
+        return _normalised(key, _named_fractions(model, key, value))
+    if _is_list_of_compositions(value):
+        return _compositions(model, key, value)
     return read_fractions(key, value, model.components)[:, None]
 
 
@@ -63,6 +82,67 @@ def read_fractions(key: str, value: Any, components: Sequence[str]) -> np.ndarra
         raise InputError(
             f"{key} needs {len(components)} mole fractions ({', '.join(components)}), not {len(fractions)}"
         )
-    if not (fractions.min() >= 0 and abs(fractions.sum() - 1) < SUM_TOLERANCE):
-        raise InputError(f"the mole fractions {key} must be at least 0 and sum to 1, but are {fractions.tolist()}")
-    return fractions / fractions.sum()
+    return _normalised(key, fractions[:, None])[:, 0]
+
+
+def _is_named(value: Any) -> bool:
+    """Say whether a composition names its components: a mapping, text such as ``N2=0.1``, or a frame's headings."""
+    if isinstance(value, str):
+        return "=" in value
+    has_headings = hasattr(value, "columns") and all(isinstance(heading, str) for heading in value.columns)
+    return has_headings or isinstance(value, Mapping)
+
+
+def _is_list_of_compositions(value: Any) -> bool:
+    """Say whether a value has a composition for each of several states. One row or one column is one composition."""
+    if hasattr(value, "shape"):
+        return len(value.shape) == 2 and min(value.shape) > 1
+    if not isinstance(value, Sequence) or isinstance(value, str) or not value:
+        return False
+    first = value[0]
+    return _is_named(first) or (len(value) > 1 and is_array(first) and len(first) > 1)
+
+
+def _compositions(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
+    """Read a composition for each state, with shape (components, states)."""
+    try:
+        fractions = np.array(value, float).T
+    except (TypeError, ValueError):
+        return np.hstack([read_condition(model, key, each) for each in value])
+    if fractions.ndim != 2 or len(fractions) != len(model.components):
+        raise InputError(
+            f"{key} needs a row for each state, with {len(model.components)} mole fractions "
+            f"({', '.join(model.components)}), but has the shape {fractions.T.shape}"
+        )
+    return _normalised(key, fractions)
+
+
+def _named_fractions(model: ParameterisedModel, key: str, value: Any) -> np.ndarray:
+    """Read mole fractions by name. One component that is not named makes up the rest; several are absent."""
+    named = {}
+    for text, amount in names_and_amounts(value):
+        name = model.definition.component_name(str(text).strip(), model.options)
+        if name not in model.components:
+            raise InputError(f"{key}: {name} is not in the model{suggestion(name, model.components)}")
+        if name in named:
+            raise InputError(f"{key} names {name} twice")
+        named[name] = read_numbers(amount, f"{key}[water]", f"{key}[{name}]")  # a user's salt is in no table
+    fractions = np.zeros((len(model.components), common_length({f"{key}[{name}]": v for name, v in named.items()})))
+    for name, numbers in named.items():
+        fractions[model.components.index(name)] = numbers
+    unnamed = [name for name in model.components if name not in named]
+    rest = 1 - fractions.sum(0)
+    if len(unnamed) == 1:
+        fractions[model.components.index(unnamed[0])] = np.maximum(rest, 0)
+    elif unnamed and (rest > SUM_TOLERANCE).any():
+        raise InputError(f"{key} does not say how the rest is shared by {', '.join(unnamed)}; name all but one")
+    return fractions
+
+
+def _normalised(key: str, fractions: np.ndarray) -> np.ndarray:
+    """Check mole fractions of shape (components, states), and scale those of each state to a sum of one."""
+    wrong = ~((fractions.min(0) >= 0) & (abs(fractions.sum(0) - 1) < SUM_TOLERANCE))
+    if wrong.any():
+        first = fractions[:, wrong.argmax()].tolist()
+        raise InputError(f"the mole fractions {key} must be at least 0 and sum to 1, but are {first}{at_state(wrong)}")
+    return fractions / fractions.sum(0)

@@ -1,6 +1,6 @@
 """The result of each core property at one state, as the plain numbers that `calc` returns.
 
-Every public function here is the `at_state` of a `Property`. It takes the model, the property and the conditions of
+The functions here serve as the `at_state` of a `Property`. Each takes the model, the property and the conditions of
 one point, and raises a SolveError if that state has no solution.
 """
 
@@ -12,6 +12,7 @@ from regress.equilibrium.boundary.three_phase import on_isotherms
 from regress.equilibrium.density import LN_FUGACITY, stable_root
 from regress.equilibrium.flash.multiphase import stable_phases
 from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.possible import refusal
 from regress.equilibrium.property import Property, StateResult
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status, indexed
 from regress.equilibrium.solvers import create_solver, is_aqueous
@@ -36,6 +37,11 @@ def solver_outputs(model: ParameterisedModel, prop: Property, conditions: Condit
             result[phase] = [result.pop(label) for label in labels]
 
     status = Status(solution.status[0])
+    if status == Status.BEYOND_THE_MODEL:
+        (_, cause), *_ = model.definition.states_beyond(model, conditions, ())
+        raise InputError(cause)
+    if status == Status.IMPOSSIBLE:
+        raise SolveError(refusal(prop, {label: result[label] for label in prop.units if label in result}))
     if status != Status.SOLVED:
         raise SolveError(f"no solution for {prop.name}: {status.label}{_nearest_state(result, conditions, status)}")
     if is_aqueous(model, prop):
@@ -46,8 +52,7 @@ def solver_outputs(model: ParameterisedModel, prop: Property, conditions: Condit
 
 def pure_saturation(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the vapour pressure and saturated densities of one component."""
-    if np.count_nonzero(conditions.given["x"]) != 1:
-        raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
+    require_one_component(conditions)
     return solver_outputs(model, prop, conditions)
 
 
@@ -115,6 +120,17 @@ def stability(model: ParameterisedModel, prop: Property, conditions: Conditions)
     if not distance < FEED_THRESHOLD:
         return {"stable": True, "distance": 0.0}
     return {"stable": False, "distance": float(distance), "phases": _phases_from((z * np.exp(trial)).T)}
+
+
+def require_one_component(conditions: Conditions) -> None:
+    """Raise an InputError unless each liquid is a pure component, as it must be for `saturation`."""
+    if (np.count_nonzero(conditions.given["x"], axis=0) != 1).any():
+        raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
+
+
+def is_curve(part: object) -> bool:
+    """Say whether a part of a result is a curve, which has a list of numbers for each of its quantities."""
+    return isinstance(part, dict) and bool(part) and all(isinstance(values, list) for values in part.values())
 
 
 def _vapor_liquid_flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

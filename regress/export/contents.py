@@ -115,7 +115,7 @@ class Contents:
         if binary is None or model.options.get("mixing") == "ppr78":  # PPR78 predicts every pair from its groups
             return []
         given = [name for name, parameter in model.parameters.items() if parameter.origin != DEFAULT]
-        known = {frozenset(members(model, name)) for name in given}
+        known = {frozenset(model.members(name)) for name in given}
         pairs = itertools.combinations(binary.axis(model.components), 2)
         return [list(pair) for pair in pairs if frozenset(pair) not in known]
 
@@ -164,10 +164,3 @@ class Contents:
             return self.model.molar_mass(component)
         substance = find(component)
         return substance.molar_mass if substance else None
-
-
-def members(model: ParameterisedModel, name: str) -> tuple[str, ...]:
-    """Return the components, species or reactions that stand in the brackets of a parameter's name."""
-    parameter = model.parameters[name]
-    axis = parameter.declaration.axis(model.components)
-    return tuple(axis[i] for i in parameter.position)

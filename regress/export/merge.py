@@ -12,7 +12,7 @@ from enum import IntEnum
 
 from regress.errors import InputError
 from regress.export import forms
-from regress.export.contents import FittedRun, members
+from regress.export.contents import FittedRun
 from regress.models.defaults import completed
 from regress.models.model import CORRELATED, DEFAULT, ParameterisedModel
 from regress.models.parameters import Parameter
@@ -135,7 +135,7 @@ def _value_sets(
     for run, model in zip(runs, models, strict=True):
         by_owner: dict[Owner, dict[str, Parameter]] = {}
         for name, parameter in model.parameters.items():
-            owner = frozenset(members(model, name) or [name])
+            owner = frozenset(model.members(name) or [name])
             merged_name = merged.parameter(name).name  # in which a pair may stand in the other order
             by_owner.setdefault(owner, {})[merged_name] = parameter
         for owner, values in by_owner.items():

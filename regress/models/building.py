@@ -18,7 +18,7 @@ from regress.models.discovery import find
 from regress.models.library import ModelLibrary
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import described_in, substance, tidy_name, why_unknown
-from regress.models.parameter_sets import ParameterSet, merged, read_parameter_set
+from regress.models.parameter_sets import ParameterSet, bundled_set, file_of, merged, read_parameter_set
 from regress.models.parameters import Scalar
 from regress.models.starting_values import ASK_FOR_ESTIMATE
 
@@ -93,6 +93,7 @@ def create_model(
         of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = replace(model.with_values(of_cuts, fluid.origin), feed=fluid.fractions)
     model = completed(model.with_values(component_choices).with_values(values), [*to_fit, *asked_for])
+    model = _with_ranges(model, stored)
     if not _is_built_in(library, name, definition) and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
     return model
@@ -126,6 +127,19 @@ def describe_type(library: ModelLibrary, name: str, found: type[Definition]) -> 
             if not is_listed:
                 listed.append((declaration, given))
     return {"options": options, "parameters": [known.describe() | {"when": when} for known, when in listed]}
+
+
+def _with_ranges(model: ParameterisedModel, stored: ParameterSet | None) -> ParameterisedModel:
+    """Give a model the ranges of the default sets that lent it values, and then those of its file."""
+    lenders = {file_of(parameter.origin) for parameter in model.parameters.values()}
+    sets = [bundled_set(name) for name in reversed(model.definition.default_sets) if name in lenders]
+    if stored:
+        sets.append(stored)
+    ranges = []
+    for fitted in (fitted for each in sets for fitted in each.ranges_in(model)):
+        if fitted not in ranges:  # A file may be built on a default set.
+            ranges.append(fitted)
+    return model.with_ranges(ranges)
 
 
 def _type_for_file(

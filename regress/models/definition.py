@@ -3,6 +3,7 @@
 A definition holds no parameter values. `regress.models.model.ParameterisedModel` joins it with those.
 """
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -142,6 +143,24 @@ class Definition:
         The arguments are those of `regress.equilibrium.solvers.create_solver`, which is the function to call.
         """
         raise NotImplementedError
+
+    def interacting_pairs(self) -> Iterator[tuple[tuple[str, str], tuple[str, str]]]:
+        """Yield each pair of species that needs binary parameters, with the two components that bring them together."""
+        for pair in itertools.combinations(self.components, 2):
+            yield pair, pair
+
+    def states_beyond(
+        self, model: "ParameterisedModel", conditions: "Conditions", fitted: Sequence[str]
+    ) -> list[tuple[np.ndarray, str]]:
+        """Find the states of which its equations say nothing meaningful: a mask of points for each cause, in words."""
+        return []
+
+    def impossible_liquids(self, model: "ParameterisedModel", conditions: "Conditions") -> np.ndarray:
+        """Say which liquids, given by T, the molalities m and perhaps P, it describes in a way that is impossible.
+
+        This may be slow, so it is asked only about states outside the range of its parameters.
+        """
+        return np.zeros(len(conditions), bool)
 
     def printed_equations(self, model: "ParameterisedModel") -> list[PrintedEquations]:
         """Return its equations as a report states them. If there are none, the report shows its code instead."""

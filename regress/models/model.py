@@ -28,6 +28,7 @@ from regress.models.parameters import (
     split_components,
     split_name,
 )
+from regress.models.ranges import FittedRange
 
 DEFAULT = "default"  # the origin of a value that comes from the parameter's declaration
 SET_BY_USER = "given"  # the origin of a value that the user gave
@@ -52,6 +53,8 @@ class ParameterisedModel:
         The types and attachments that it was built from.
     feed
         The mole fractions of the fluid analysis that it was built from, by component, if there was one.
+    ranges
+        The ranges of the data that its values were fitted to, in the order in which the values were entered.
     """
 
     type: str
@@ -59,6 +62,7 @@ class ParameterisedModel:
     parameters: Mapping[str, Parameter]
     library: ModelLibrary = field(compare=False, repr=False)
     feed: Mapping[str, float] | None = None
+    ranges: tuple[FittedRange, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def blank(cls, type: str, definition: Definition, library: ModelLibrary) -> Self:
@@ -119,6 +123,12 @@ class ParameterisedModel:
     def grouped(self) -> dict[str, str]:
         """For each parameter that is in a group, the name of that group."""
         return groups.owners(self.options, self.parameters)
+
+    def members(self, name: str) -> tuple[str, ...]:
+        """Return the components, species or reactions that stand in the brackets of a parameter's full name."""
+        parameter = self.parameters[name]
+        axis = parameter.declaration.axis(self.components)
+        return tuple(axis[i] for i in parameter.position)
 
     # Finding a parameter by the name that a user wrote
 
@@ -299,6 +309,10 @@ class ParameterisedModel:
         correlations = model.correlations(model.values)
         updated = {name: replace(parameters[name], value=float(correlations[name])) for name in correlated}
         return replace(model, parameters={**parameters, **updated})
+
+    def with_ranges(self, ranges: Sequence[FittedRange]) -> Self:
+        """Return a copy that knows these further ranges of its values."""
+        return replace(self, ranges=(*self.ranges, *ranges))
 
     def restricted(self, components: Sequence[str]) -> Self:
         """Return the same model for some of its components, which keep the order that they have in it."""

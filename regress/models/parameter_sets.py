@@ -1,25 +1,33 @@
 """Model files, which hold a type, components and parameter values with their citation.
 
-Ours are TOML, with the tables ``[model]``, ``[parameters]`` and ``[origins]``. The files of FeOs and Clapeyron.jl are
-read into the same record, by `regress.models.foreign`.
+Ours are TOML, with the tables ``[model]``, ``[parameters]``, ``[origins]`` and ``[[ranges]]``. The files of FeOs and
+Clapeyron.jl are read into the same record, by `regress.models.foreign`.
 """
 
+import contextlib
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
+import pydantic
+
+from regress.data import units
 from regress.documents import Section, read_document, read_toml
 from regress.errors import InputError, located, suggestion
 from regress.models.foreign.clapeyron import read_clapeyron
 from regress.models.foreign.feos import read_feos
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import described_in, tidy_name
-from regress.models.parameters import split_components, split_name
+from regress.models.parameters import join_name, split_components, split_name
+from regress.models.ranges import ANY_SALT, FittedRange
 from regress.workspace import bundled, find
 
 FOREIGN_READERS = {".json": read_feos, ".csv": read_clapeyron}
+LIMITED = ("T", "P", "m", "x")  # the conditions that [[ranges]] can limit
+
+TWO_ENDS = pydantic.Field(min_length=2, max_length=2)
 
 
 class _Header(Section, extra="allow"):
@@ -31,13 +39,41 @@ class _Header(Section, extra="allow"):
     file: str | None = None
 
 
+class _Range(Section):
+    """One ``[[ranges]]``: the `limits` of the data to which these `parameters` were fitted, for these `components`."""
+
+    limits: dict[str, Annotated[list[float | str], TWO_ENDS]]
+    components: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+    parameters: list[str] = []  # noqa: RUF012
+
+
+class _Fit(Section, extra="allow"):
+    """What an export records of one of its runs. Only what is named here is read again."""
+
+    run: str = ""
+    parameters: list[str] = []  # noqa: RUF012
+    ranges: dict[str, Annotated[list[float], TWO_ENDS]] = {}  # noqa: RUF012
+
+
+@dataclass(frozen=True)
+class StatedRange:
+    """A `regress.models.ranges.FittedRange` in a file's own spelling. No `parameters` means all of the file's."""
+
+    source: str
+    limits: Mapping[str, tuple[float, float]]
+    parameters: Sequence[str]
+    components: Sequence[str] = ()
+    of_run: bool = False
+
+
 class _File(Section):
     """The layout of a model file."""
 
     model: _Header
     parameters: dict[str, float | str] = {}  # noqa: RUF012 (pydantic copies defaults)
     origins: dict[str, str] = {}  # noqa: RUF012
-    fits: list[dict[str, Any]] = []  # noqa: RUF012 (what an export records of its runs)
+    ranges: list[_Range] = []  # noqa: RUF012
+    fits: list[_Fit] = []  # noqa: RUF012
 
 
 @dataclass(frozen=True)
@@ -60,6 +96,8 @@ class ParameterSet:
         The file that this one is built on, whose values hold where this one is silent.
     faults
         For a file of another program: the components or pairs that our model cannot describe, each with the reason.
+    ranges
+        The ranges of the data that the values were fitted to.
     """
 
     path: Path
@@ -71,6 +109,7 @@ class ParameterSet:
     origins: Mapping[str, str] = field(default_factory=dict)
     base: "ParameterSet | None" = None
     faults: Mapping[frozenset[str], str] = field(default_factory=dict)
+    ranges: Sequence[StatedRange] = ()
 
     @property
     def parameter_names(self) -> list[str]:
@@ -101,6 +140,34 @@ class ParameterSet:
                 model = model.with_values({name: values[name]}, self.origins[name])
         return model
 
+    def ranges_in(self, model: ParameterisedModel) -> list[FittedRange]:
+        """Return the ranges of those values that a model has from this file, after those of the file's base."""
+        found = self.base.ranges_in(model) if self.base else []
+        if not self.ranges:
+            return found
+
+        def spelt(text: str) -> str:
+            is_spelt = text == ANY_SALT or text in model.components
+            return text if is_spelt else model.definition.component_name(text, model.options)
+
+        own = {name: each.value for name, each in model.parameters.items() if file_of(each.origin) == self.path.name}
+        for stated in self.ranges:
+            names = _names_in(model, stated.parameters) if stated.parameters else own
+            values = {name: own[name] for name in names if name in own}
+            if not values:
+                continue
+            if stated.of_run:  # An export writes our own spellings.
+                found.append(FittedRange(stated.source, stated.limits, values, frozenset(stated.components), True))
+                continue
+            limits = {}
+            with located(f"{self.path}: ranges"):
+                mixture = frozenset(map(spelt, stated.components))
+                for label, ends in stated.limits.items():
+                    symbol, inside = split_name(label)
+                    limits[join_name(symbol, [spelt(inside)]) if inside else label] = ends
+            found.append(FittedRange(stated.source, limits, values, mixture))
+        return found
+
     def _values_for(self, model: ParameterisedModel) -> dict[str, float | str]:
         """Return the values that concern the model's components, after checking that all concern the file's own."""
         described = described_in(self.parameter_names)
@@ -129,6 +196,20 @@ class ParameterSet:
             if named.issubset(declaration.axis(model.components)):
                 values[name] = value
         return values
+
+
+def file_of(origin: str) -> str:
+    """Return the start of an origin, which for a value from a model file is the name of that file."""
+    return origin.partition(": ")[0]
+
+
+def _names_in(model: ParameterisedModel, texts: Sequence[str]) -> list[str]:
+    """Return a model's own names for those of some parameters that it has."""
+    names = []
+    for text in texts:
+        with contextlib.suppress(InputError):  # It belongs to a component that the model does not have.
+            names.append(model.parameter(text).name)
+    return names
 
 
 @functools.cache
@@ -186,7 +267,36 @@ def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> Parame
     if header.file:
         base = _read_base(path, header.file, header.type, built_on_it)
         options = merged(base.options, options)
-    return ParameterSet(path, header.type, header.components, options, origin, file.parameters, origins, base)
+    with located(f"{path}: ranges"):
+        ranges = _stated_ranges(file, path.name)
+    return ParameterSet(
+        path, header.type, header.components, options, origin, file.parameters, origins, base, ranges=ranges
+    )
+
+
+def _stated_ranges(file: _File, file_name: str) -> list[StatedRange]:
+    """Check a file's ``[[ranges]]`` and convert them to SI, and add those of the runs that it was exported from."""
+    ranges = []
+    for section in file.ranges:
+        for name in section.parameters:
+            if name not in file.parameters:
+                raise InputError(f"'{name}' has no value here{suggestion(name, file.parameters)}")
+        limits = {}
+        for label, ends in section.limits.items():
+            symbol, inside = split_name(label)
+            if symbol not in LIMITED or (symbol != "m" and bool(inside) != (symbol == "x")):
+                raise InputError(f"'{label}' cannot be limited; choose from T, P, x[NAME], m[NAME] and m")
+            low, high = (units.to_si(end, symbol if symbol in ("T", "P") else f"{symbol}[water]") for end in ends)
+            if low > high:
+                raise InputError(f"the limits of {label} must have the lower one first")
+            limits[label] = (low, high)
+        ranges.append(StatedRange(file_name, limits, section.parameters, section.components))
+    for fit in file.fits:
+        if fit.parameters:
+            limits = {label: (low, high) for label, (low, high) in fit.ranges.items()}
+            source = f"run {fit.run} in {file_name}"
+            ranges.append(StatedRange(source, limits, fit.parameters, file.model.components, of_run=True))
+    return ranges
 
 
 def _read_base(path: Path, base_name: str, model_type: str, built_on_it: tuple[Path, ...]) -> ParameterSet:

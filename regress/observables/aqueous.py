@@ -52,10 +52,12 @@ class Aqueous:
             # Each row of such a table names its own salt, and the other salts are absent from it.
             self.known[np.isin(components, dataset.text["salt"])] = True
 
-        self._refuse(self.given["w"].sum(axis=0) >= 1, "the mass fractions leave no water")
-        self._refuse(x.sum(axis=0) >= 1, "the mole fractions leave no water")
+        # A row without any water has infinite molalities. It is the model that says whether it can describe that.
+        self._refuse(self.given["w"].sum(axis=0) > 1, "the mass fractions sum to more than 1")
+        self._refuse(x.sum(axis=0) > 1, "the mole fractions sum to more than 1")
         self._check_loadings(x)
-        self.given["m"] += x * self.molalities.sum(axis=0) / (1 - x.sum(axis=0))
+        with np.errstate(all="ignore"):
+            self.given["m"] += np.where(x > 0, x * self.molalities.sum(axis=0) / (1 - x.sum(axis=0)), 0)
 
     @property
     def molalities(self) -> np.ndarray:

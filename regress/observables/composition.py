@@ -102,7 +102,8 @@ class Composition:
         liquid = Aqueous(dataset, components)
         rows = liquid.known.all(axis=0) & np.isnan(self.fractions).all(axis=0)
         molalities = liquid.molalities
-        self.fractions[:, rows] = (molalities / molalities.sum(axis=0))[:, rows]
+        with np.errstate(invalid="ignore"):  # A row without water has no molalities.
+            self.fractions[:, rows] = (molalities / molalities.sum(axis=0))[:, rows]
 
     def _convert_binary(self, dataset: Dataset, components: Sequence[str]) -> None:
         """Fill in the rows of a binary that are given by a molality in the other component, or by a mass fraction."""

@@ -23,17 +23,6 @@ DEFAULT_FOR_OTHERS = percent(1)
 SMALLEST_SHARE = 1e-3  # No move takes a positive condition below this share of its measured value.
 
 
-def by_label(conditions: Mapping[str, np.ndarray], components: Sequence[str]) -> dict[str, np.ndarray]:
-    """Take conditions apart into one array over the points for each label, such as ``"T"`` or ``"x[methane]"``."""
-    labelled = {}
-    for key, values in conditions.items():
-        if values.ndim == 1:
-            labelled[key] = values
-        else:
-            labelled.update(zip(indexed(key, components), values, strict=False))
-    return labelled
-
-
 def input_uncertainties(
     dataset: Dataset, components: Sequence[str], conditions: Conditions, asked: Mapping[str, float | str], fill: bool
 ) -> tuple[dict[str, np.ndarray], list[str]]:

@@ -13,10 +13,11 @@ import numpy as np
 from regress.data.dataset import Dataset
 from regress.equilibrium.array_record import ArrayRecord
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, by_label
 from regress.errors import InputError, suggestion
 from regress.models.model import ParameterisedModel
-from regress.observables.inputs import by_label, input_uncertainties
+from regress.observables.cuts import with_cuts_of_rows
+from regress.observables.inputs import input_uncertainties
 from regress.observables.kind import Kind
 from regress.observables.query import ROLES, DataQuery, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response, Uncertainty
@@ -263,6 +264,7 @@ def _add_tasks(group: Group, number: int, model: ParameterisedModel, query: Data
         if not request.rows.any():
             continue
         names.add(request, components)
+        request = replace(request, conditions=with_cuts_of_rows(request.conditions, dataset, components, model))
         responses = _wanted_responses(request, query)
         if not responses:
             continue
@@ -296,6 +298,7 @@ def _wanted_responses(request: Request, query: DataQuery) -> list[Response]:
     else:
         asked = {quantity_name(text) for text in query.quantities}
         wanted = [response for response in request.responses if not asked.isdisjoint(response.names)]
+        wanted = [response for response in wanted if response.label in asked or not response.by_label_only]
     return [response for response in wanted if np.isfinite(response.measured[request.rows]).any()]
 
 

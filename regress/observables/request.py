@@ -55,6 +55,8 @@ class Response:
         The uncertainty of a row for which neither the source nor the query gives one.
     optional
         If true, it is compared only when the query's `quantities` name it.
+    by_label_only
+        If true, they must name it in full. Its bare symbol then stands only for other components.
     aliases
         Other labels that mean the same measurement, such as the other mole fraction of a binary.
     complement
@@ -68,6 +70,7 @@ class Response:
     optional: bool = False
     aliases: tuple[str, ...] = ()
     complement: str = ""
+    by_label_only: bool = False
 
     @property
     def symbol(self) -> str:

@@ -3,39 +3,25 @@
 The tables follow the shape of the JSON document, so they need not know which property it holds.
 """
 
-import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
+from regress.equilibrium.state_results import is_curve
 from regress.report import Document
 from regress.report.numbers import span
 from regress.report.tables import format_table
 
-SI_UNITS = {
-    "T": "K",
-    "P": "Pa",
-    "p": "Pa",
-    "f": "Pa",
-    "rho": "mol/m3",
-    "c": "mol/m3",
-    "m": "mol/kg",
-    "hE": "J/mol",
-    "h": "J/mol",
-    "cp": "J/mol/K",
-    "cv": "J/mol/K",
-    "sound": "m/s",
-    "sigma": "N/m",
-    "thickness": "m",
-    "position": "m",
-}
-"""The unit of each calculated quantity that has one, by the part of its key before any underscore or bracket."""
+STATE_UNITS = {"T": "K", "P": "Pa", "p": "Pa", "rho": "mol/m3"}
+"""The units of what describes any state or phase. Those of all else come from the outputs of the property."""
 
-NOT_CALCULATED = ("model", "warnings", "intervals", "confidence")
+NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", "runs")
 """The keys of the document that hold something other than calculated values."""
 
 
-def calculation_tables(result: Document) -> list[str]:
-    """Return a table with a row for each calculated number, and then a table for each calculated curve."""
+def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
+    """Return a table with a row for each calculated number, and then a table for each calculated curve.
+
+    `units` has the SI unit of each of the property's outputs, by its symbol.
+    """
     numbers = {}
     curve_tables = []
     for key, value in result.items():
@@ -43,37 +29,41 @@ def calculation_tables(result: Document) -> list[str]:
         if key in NOT_CALCULATED or key == "branches":
             continue
         if key == "lines":
-            curve_tables += [_line_table(number, line) for number, line in enumerate(value, start=1)]
-        elif _is_curve(value):
-            curve_tables.append(_curve_table(key, value))
+            curve_tables += [_line_table(number, line, units) for number, line in enumerate(value, start=1)]
+        elif is_curve(value):
+            curve_tables.append(_curve_table(key, value, units))
         else:
             numbers[key] = value
 
     headings = ["quantity", "value", "unit"]
     if "intervals" in result:
         headings.append("95 % interval")
-    rows = _number_rows(numbers, result.get("intervals", {}), result["model"]["components"])
+    rows = _number_rows(numbers, result.get("intervals", {}), result["model"]["components"], units)
     table = format_table(headings, [row[: len(headings)] for row in rows])
     if "confidence" in result:
         table += f"\nIntervals: {result['confidence']}"
+    if "runs" in result:
+        if not numbers:
+            return [*curve_tables, runs_line(result["runs"])]
+        table += f"\n{runs_line(result['runs'])}"
     return [table, *curve_tables] if numbers else curve_tables
 
 
-def _is_curve(value: Any) -> bool:
-    """Say whether a part of the document is a curve, which has a list of temperatures or of positions."""
-    return isinstance(value, dict) and isinstance(value.get("T", value.get("position")), list)
+def runs_line(runs: Sequence[Mapping[str, str]]) -> str:
+    """Name the stored runs that fitted values were taken from, each by its id and title."""
+    return "Fitted values from " + " and ".join(f"run {each['run']} ({each['title']})" for each in runs)
 
 
-def _line_table(number: int, line: Document) -> str:
+def _line_table(number: int, line: Document, units: Mapping[str, str]) -> str:
     """Tabulate one line of a binary's P-T diagram, and say why it ends where it does."""
     columns = {key: values for key, values in line.items() if key != "ends"}
     first, last = line["ends"]
-    return f"{_curve_table(f'line {number}', columns)}\nFirst point: {first}. Last point: {last}."
+    return f"{_curve_table(f'line {number}', columns, units)}\nFirst point: {first}. Last point: {last}."
 
 
-def _curve_table(name: str, curve: Document) -> str:
+def _curve_table(name: str, curve: Document, units: Mapping[str, str]) -> str:
     """Tabulate a curve, with a column for each quantity and a row for each point."""
-    headings = [f"{key}, {_unit(key)}" if _unit(key) else key for key in curve]
+    headings = [f"{key}, {_unit(key, units)}" if _unit(key, units) else key for key in curve]
     headings[0] = f"{name}: {headings[0]}"
     rows = []
     for point in zip(*curve.values(), strict=True):
@@ -82,22 +72,23 @@ def _curve_table(name: str, curve: Document) -> str:
 
 
 def _number_rows(
-    values: Document, intervals: Document, components: Sequence[str], prefix: str = ""
+    values: Document, intervals: Document, components: Sequence[str], units: Mapping[str, str], prefix: str = ""
 ) -> Iterator[list[str]]:
     """Yield the name, value, unit and interval of each number. `intervals` is nested in the same way as `values`."""
     for key, value in values.items():
         interval = intervals.get(key)
         if isinstance(value, dict):
-            yield from _number_rows(value, interval or {}, components, f"{prefix}{key} ")
+            yield from _number_rows(value, interval or {}, components, units, f"{prefix}{key} ")
         elif key == "phases":
             for i, phase in enumerate(value):
-                yield from _number_rows(phase, interval[i] if interval else {}, components, f"phase {i + 1} ")
+                yield from _number_rows(phase, interval[i] if interval else {}, components, units, f"phase {i + 1} ")
         elif isinstance(value, list):  # one number for each component
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
-                yield [f"{prefix}{key}[{component}]", f"{number:.6g}", "", span(interval[i]) if interval else ""]
+                ends = span(interval[i]) if interval else ""
+                yield [f"{prefix}{key}[{component}]", f"{number:.6g}", _unit(key, units), ends]
         else:
             written = f"{value:.9g}" if isinstance(value, float) else _as_word(value)
-            yield [prefix + key, written, _unit(key), span(interval) if interval else ""]
+            yield [prefix + key, written, _unit(key, units), span(interval) if interval else ""]
 
 
 def _as_word(value: object) -> str:
@@ -105,7 +96,7 @@ def _as_word(value: object) -> str:
     return value if isinstance(value, str) else str(value).lower()
 
 
-def _unit(key: str) -> str:
+def _unit(key: str, units: Mapping[str, str]) -> str:
     """Return the SI unit of a key such as ``rho_liquid`` or ``p[water]``. It is empty for a pure number."""
-    symbol = re.split(r"[_\[]", key)[0]
-    return SI_UNITS.get(symbol, "")
+    symbol = key.partition("[")[0]
+    return units.get(symbol, STATE_UNITS.get(symbol.partition("_")[0], ""))

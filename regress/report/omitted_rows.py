@@ -19,6 +19,8 @@ REASONS = {
     Status.OUTSIDE_TWO_PHASE_REGION: "outside the model's two-phase region",
     Status.ONE_LIQUID: "the model mixes the two liquids",
     Status.NO_SOLID: "the model forms no solid",
+    Status.BEYOND_THE_MODEL: "a liquid that the model cannot describe",
+    Status.IMPOSSIBLE: "the model gives an impossible value",
 }
 """Why a row is unsolved, by the status that its solver gave."""
 

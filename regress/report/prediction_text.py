@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from regress.report import Document
+from regress.report.calculation_tables import runs_line
 from regress.report.numbers import span
 from regress.report.tables import format_table
 
@@ -26,7 +27,7 @@ def prediction_text(prediction: Document) -> str:
         rows += _point_rows(point)
     headings = [*points[0]["state"], "quantity", "value", "95 % confidence", "95 % for a new measurement", ""]
     title = f"{prediction['property']}, in SI, with bands from {prediction['confidence']}"
-    return f"{title}\n{format_table(headings, rows)}"
+    return "\n".join([title, format_table(headings, rows), *_named_runs(prediction)])
 
 
 def suggestions_text(suggestions: Document) -> str:
@@ -41,8 +42,14 @@ def suggestions_text(suggestions: Document) -> str:
         "",
         "A series, each given those before it:",
         _candidate_table(suggestions["plan"], "so far by %"),
+        *_named_runs(suggestions),
     ]
     return "\n".join(lines)
+
+
+def _named_runs(document: Document) -> list[str]:
+    """Return the line that names the stored runs behind a document, if it lists any."""
+    return [runs_line(document["runs"])] if "runs" in document else []
 
 
 def _point_rows(point: Document) -> Iterator[list[str]]:

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions, indexed
+from regress.equilibrium.solution import Conditions, by_label, indexed
 from regress.fitting.assessment import Comparison
-from regress.observables.inputs import by_label
 from regress.observables.plan import Group
 from regress.report.figures import spans_decades
 from regress.report.grouping import FEWEST_ON_A_CURVE, MOLE_FRACTIONS, MOST_CURVES, levels, members

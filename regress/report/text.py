@@ -4,7 +4,7 @@ The text is made from the JSON document alone, so a stored run is printed just a
 """
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from regress.models.model import DEFAULT
 from regress.report import Document
@@ -51,9 +51,9 @@ def model_text(model: Document) -> str:
     return f"{_model_line(model)}\n\n{_values_by_origin(model, with_fitted=True)}"
 
 
-def calculation_text(result: Document) -> str:
-    """Write what ``regress calc`` found, and the model that it used."""
-    return "\n\n".join([*calculation_tables(result), model_text(result["model"])])
+def calculation_text(result: Document, units: Mapping[str, str]) -> str:
+    """Write what ``regress calc`` found, with the `units` of the property's outputs, and the model that it used."""
+    return "\n\n".join([*calculation_tables(result, units), model_text(result["model"])])
 
 
 def parameter_rows(result: Document) -> list[list[str]]:

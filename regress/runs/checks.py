@@ -9,6 +9,7 @@ from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.critical_region import overshot_critical_points
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
+from regress.fitting.unused_columns import about_columns
 from regress.models.unit_checks import unit_warnings
 
 
@@ -18,6 +19,7 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
         *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
         *rated(Severity.MODEL, overshot_critical_points(assessment)),
         *diagnostics.about_rows(assessment),
+        *about_columns(assessment.problem),
         *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
         *pure_fluids.about_sources(assessment.problem),

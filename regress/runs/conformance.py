@@ -18,14 +18,13 @@ from regress.data import units
 from regress.data.user_kinds import added
 from regress.equilibrium.properties import BUBBLE_PRESSURE
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions, Status, indexed
+from regress.equilibrium.solution import Conditions, Status, by_label, indexed
 from regress.equilibrium.solvers import create_solver, is_aqueous
 from regress.equilibrium.state import read_fractions
 from regress.errors import InputError, RegressError
 from regress.fitting.workers import pack
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
-from regress.observables.inputs import by_label
 from regress.report.tables import format_table
 from regress.runs import catalogue
 

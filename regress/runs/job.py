@@ -13,25 +13,27 @@ import numpy as np
 
 from regress import workspace
 from regress.confidence.catalogue import ALL, check_method
-from regress.data.runs import StoredRun, load_run
+from regress.data.runs import StoredRun
 from regress.data.store import Store
 from regress.documents import read_document
 from regress.errors import InputError, RegressError, SolveError, located
 from regress.fitting.assessment import assess
 from regress.fitting.batch import solve_all
+from regress.fitting.concerns import Severity, rated
 from regress.fitting.problem import FitProblem
-from regress.fitting.run_record import RunRecord
 from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import Spec, ValidationSection
-from regress.models.model import ParameterisedModel
 from regress.models.unit_checks import unit_warnings
+from regress.report.calculation_tables import runs_line
+from regress.runs.checks import check_comparison
 from regress.runs.context import Context, Running, overridden
+from regress.runs.coverage import coverage_warnings, without_impossible
 from regress.runs.loading import problem_of
 from regress.runs.prediction import check_states
 from regress.runs.provenance import earlier_run
-from regress.runs.restore import with_run
 from regress.runs.run import Run
+from regress.runs.stored_values import StoredValues, with_runs
 
 # The keys of [confidence] that only some methods read.
 USED_BY = {
@@ -86,18 +88,27 @@ class Job:
         """Fit the problem, do all else that the spec asks for, and store the run."""
         return fit_one(Attempt(self), running)
 
-    def model_of_run(self, run_id: str) -> tuple[ParameterisedModel, list[str]]:
-        """Return the problem's model with the values of a stored run, and warnings where the two models differ."""
-        return with_run(self.problem.model, RunRecord.of(load_run(self.context.store, run_id)))
+    def values_of(self, run_ids: str | Sequence[str], prefer: str | None = None) -> StoredValues:
+        """Return the problem's model with the values of stored runs. The arguments are those of `with_runs`."""
+        return with_runs(self.problem.model, self.context.store, run_ids, prefer)
 
-    def evaluate(self, run_id: str | None = None) -> Run:
-        """Compare the model with the rows, at the starting values or at those of a stored run."""
-        if run_id is None:
-            return Run(assess(self.problem, self.problem.start, 0), self.context)
-        model, warnings = self.model_of_run(run_id)
-        problem = FitProblem(model, self.problem.queries, self.problem.variables)
-        values = np.array([model.parameters[name].value for name in problem.fitted])
-        return Run(assess(problem, values, 0), self.context.warned(warnings))
+    def evaluate(self, run_ids: str | Sequence[str] | None = None, prefer: str | None = None) -> Run:
+        """Compare the model with the rows, at the starting values or at those of one or more stored runs."""
+        problem = self.problem
+        context = self.context
+        values = problem.start
+        remarks = []
+        if run_ids is not None:
+            stored = self.values_of(run_ids, prefer)
+            problem = FitProblem(stored.model, problem.queries, problem.variables)
+            context = context.warned(stored.warnings)
+            values = np.array([stored.model.parameters[name].value for name in problem.fitted])
+            remarks = [runs_line(stored.runs)]
+        elif prefer is not None:
+            raise InputError("prefer chooses between runs, but none is given")
+        assessment = without_impossible(assess(problem, values, 0))
+        concerns = rated(Severity.INPUT, coverage_warnings(problem)) + rated(Severity.REMARK, remarks)
+        return Run(assessment, context, concerns=check_comparison(assessment) + concerns)
 
 
 @dataclass

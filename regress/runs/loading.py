@@ -37,7 +37,7 @@ def model_of(spec: Spec, path: Path) -> ParameterisedModel:
     """Build the model of a spec that was read from `path`, with the fitted parameters at their starting values."""
     section = spec.model
     values = {name: setting.value for name, setting in spec.parameters.items() if setting.value is not None}
-    file = path.parent / section.file if section.file else None
+    file = workspace.find_from(path.parent, section.file) if section.file else None
     with located(path):
         model = create_model(
             catalogue.model_library(),

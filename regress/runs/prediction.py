@@ -12,13 +12,10 @@ from regress.confidence.design import rank
 from regress.confidence.prediction import predict
 from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved, find_with_bands, grid
-from regress.data.runs import load_run
-from regress.data.store import Store
 from regress.equilibrium.property import Property
-from regress.equilibrium.single_state import calculate, find_calculable
+from regress.equilibrium.single_state import calculate, coverage_of, find_calculable
 from regress.equilibrium.solution import Conditions
 from regress.errors import SolveError, located
-from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
 from regress.models.model import ParameterisedModel
 from regress.models.unit_checks import unit_warnings
@@ -26,50 +23,48 @@ from regress.observables.query import parse_uncertainty, quantity_name
 from regress.report.document import describe_model
 from regress.runs import catalogue
 from regress.runs.loading import model_in
-from regress.runs.restore import with_run
+from regress.runs.stored_values import StoredValues
 
 
-def load_predictor(spec: Path, store: Store, run_id: str) -> tuple[Predictor, list[str]]:
-    """Return a spec's model with the values and uncertainty of a stored run, and warnings where the two differ."""
-    stored = load_run(store, run_id)
-    record = RunRecord.of(stored)
-    model, _ = model_in(spec)
-    model, warnings = with_run(model, record)
-    if not record.converged:
-        warnings.append(f"run {stored.id} did not converge")
-    return Predictor.of(model, record, stored.arrays), warnings
+def calculable(name: str) -> Property:
+    """Look up a property that `calc` offers."""
+    return find_calculable(catalogue.properties(), name)
 
 
-def calculated(model: ParameterisedModel, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Calculate the property of this `name` at one state, as the document of ``regress calc --json``."""
-    result = calculate(model, find_calculable(catalogue.properties(), name), state)
-    return result | {"model": describe_model(model)}
+def calculated(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Calculate a property at one state, as the document of ``regress calc --json``."""
+    result = calculate(model, prop, state)
+    coverage = coverage_of(model, prop, state, result)
+    if coverage.impossible().any():
+        cause = f"no solution for {prop.name}: the model gives this liquid an impossible activity of water, above 1"
+        raise SolveError("; ".join([cause, *coverage.warnings()]))
+    warnings = result.pop("warnings") + coverage.warnings()
+    return result | {"warnings": warnings, "model": describe_model(model)}
 
 
-def calculated_from_spec(spec: Path, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
+def calculated_from_spec(spec: Path, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
     """Calculate a property with the model of a spec or model file, and warn if its values are only starting values."""
     model, to_fit = model_in(spec)
-    try:
-        result = calculated(model, name, state)
-    except SolveError as error:
-        # A value in the wrong unit or the wrong place is a likely cause.
-        raise SolveError("; ".join([str(error), *unit_warnings(model)])) from None
+    result = calculated(model, prop, state)
     warnings = []
     if to_fit:
         warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
     return result | {"warnings": [*warnings, *unit_warnings(model), *result["warnings"]]}
 
 
-def calculated_with_intervals(
-    spec: Path, store: Store, run_id: str, name: str, state: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Calculate a property with a spec's model at the values of a stored run, with an interval on each number."""
-    predictor, warnings = load_predictor(spec, store, run_id)
-    prop = find_calculable(catalogue.properties(), name)
-    result = calculate(predictor.model, prop, state)
+def calculated_with_intervals(values: StoredValues, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Calculate a property at the values of stored runs, with an interval on each number."""
+    predictor = values.predictor()
+    result = calculated(predictor.model, prop, state)
+    del result["model"]
     found = intervals(predictor, prop, state, result)
     model = describe_model(predictor.model, predictor.fitted)
-    return result | {"model": model} | found | {"warnings": result["warnings"] + warnings + found["warnings"]}
+    return from_runs(values, result | {"model": model} | found | {"warnings": result["warnings"] + found["warnings"]})
+
+
+def from_runs(values: StoredValues, document: Mapping[str, Any]) -> dict[str, Any]:
+    """Add to a document the `runs` whose values it rests on, and the warnings about them."""
+    return {**document, "runs": values.runs, "warnings": values.warnings + document["warnings"]}
 
 
 def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:

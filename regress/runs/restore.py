@@ -1,4 +1,4 @@
-"""Rebuilds the problem of a stored run, and gives a run's fitted values to other models."""
+"""Rebuilds the problem of a stored run."""
 
 import contextlib
 import itertools
@@ -9,14 +9,12 @@ from regress import user_code
 from regress.data.runs import StoredRun
 from regress.data.store import Store
 from regress.documents import validate
-from regress.errors import InputError, located
-from regress.fitting.chain import differences, name_in
+from regress.errors import located
 from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import ConfidenceSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models.building import create_model
-from regress.models.model import ParameterisedModel
 from regress.runs import catalogue
 from regress.runs.context import Context
 from regress.runs.trust import is_own_run, refusal
@@ -77,27 +75,3 @@ def _problem(spec: Spec, run: StoredRun) -> FitProblem:
         datasets = list(itertools.islice(remaining, len(query.dataset or ())))
         queries.append(query.query(datasets, catalogue.kinds()))
     return FitProblem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain)
-
-
-def with_run(model: ParameterisedModel, record: RunRecord) -> tuple[ParameterisedModel, list[str]]:
-    """Give a model the fitted and carried values of a run.
-
-    Returns
-    -------
-    model, warnings
-        The model with those values, and a warning for everything else in which it differs from the run's.
-
-    Raises
-    ------
-    InputError
-        If the model is of another type, or has none of the run's parameters.
-    """
-    values = {}
-    for text, entry in record.fitted_and_carried.items():
-        name = name_in(model, text)
-        if name is not None:
-            values[name] = entry.value
-    warnings = list(differences(model, record, values))
-    if not values:
-        raise InputError(f"this model has none of the parameters of run {record.run}: {', '.join(record.parameters)}")
-    return model.with_estimates(values, f"run {record.run}"), warnings

@@ -12,7 +12,7 @@ from regress.confidence import catalogue, criteria
 from regress.confidence.estimate import Estimate, scaling
 from regress.confidence.nonlinearity import check_quadratic
 from regress.confidence.outliers import suspects
-from regress.confidence.predictor import Predictor, fitted_ranges, typical_errors
+from regress.confidence.predictor import Predictor, fitted_ranges, range_of, typical_errors
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE, Disagreement, disagreement
 from regress.confidence.validation import cross_validate
 from regress.data import runs
@@ -112,6 +112,7 @@ class Run:
         run.converged = record.converged
         run.model = problem.model_at(record.values, "fitted")
         run._findings = record
+        run._note_range()
 
         confidence = record.reported_confidence()
         run.estimate = replace(
@@ -268,7 +269,13 @@ class Run:
             typical_errors=typical_errors(assessment, scale.factor),
             comparability=criteria.comparability(assessment),
         )
+        self._note_range()
         self._concerns += check_fit(assessment, fit, spec.fit)
+
+    def _note_range(self) -> None:
+        """Let the model know the range of the rows that its values were fitted to."""
+        values = {name: self.model.parameters[name].value for name in self.assessment.problem.fitted}
+        self.model = self.model.with_ranges([range_of(self._findings, values, "the fit")])
 
     def _all_concerns(self) -> list[Concern]:
         """Gather the concerns about the input, the fit, the intervals as they stand now, and the storage."""

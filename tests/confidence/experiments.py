@@ -10,13 +10,13 @@ import regress
 from regress.confidence.catalogue import METHODS
 from regress.confidence.sources import disagreement
 from regress.data.dataset import Dataset
+from regress.equilibrium.solution import by_label
 from regress.fitting.assessment import assess
 from regress.fitting.optimise import optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import ConfidenceSection
 from regress.fitting.variables import Setting, variables_of
-from regress.observables.inputs import by_label
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
 

@@ -11,14 +11,16 @@ from regress.confidence import criteria
 from regress.data.runs import load_run
 from regress.data.store import Store
 from regress.documents import validate
-from regress.errors import RegressError
+from regress.errors import InputError, RegressError
 from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import PredictSection, SuggestSection
 from regress.runs import exporting, prediction
 from regress.runs.context import Running
 from regress.runs.job import Attempt, fit_batch, fit_one, load_job
+from regress.runs.loading import model_in
 from regress.runs.rerun import rerun as repeat
 from regress.runs.run import Run
+from regress.runs.stored_values import StoredValues, with_runs
 
 
 class Fits:
@@ -57,26 +59,42 @@ class Fits:
         return [(Result(attempt.run) if attempt.run else None, attempt.error) for attempt in self._attempts]
 
 
-def calculate(spec: str, db: DatabasePath, run: str | None, name: str, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Calculate one property. With a run the result has intervals, and only then is the database opened."""
-    if run is None:
-        return prediction.calculated_from_spec(Path(spec), name, state)
-    return prediction.calculated_with_intervals(Path(spec), Store(db), run, name, state)
+def calculate(
+    spec: str, db: DatabasePath, runs: Sequence[str] | None, prefer: str | None, name: str, state: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """Calculate one property, and return its document and the units of its outputs.
+
+    With runs the result has intervals, and only then is the database opened.
+    """
+    prop = prediction.calculable(name)
+    if runs:
+        return prediction.calculated_with_intervals(_values_of(spec, db, runs, prefer), prop, state), prop.units
+    if prefer is not None:
+        raise InputError("prefer chooses between runs, but none is given")
+    return prediction.calculated_from_spec(Path(spec), prop, state), prop.units
 
 
-def predict(spec: str, db: DatabasePath, run: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """Find bands with a spec's model and a stored run's values. `keys` are those of ``[[predict]]``."""
-    predictor, warnings = prediction.load_predictor(Path(spec), Store(db), run)
-    found = prediction.predicted(predictor, validate(keys, PredictSection))
-    return found | {"warnings": warnings + found["warnings"]}
+def predict(
+    spec: str, db: DatabasePath, runs: Sequence[str], prefer: str | None, keys: dict[str, Any]
+) -> dict[str, Any]:
+    """Find bands with a spec's model and the values of stored runs. `keys` are those of ``[[predict]]``."""
+    values = _values_of(spec, db, runs, prefer)
+    return prediction.from_runs(values, prediction.predicted(values.predictor(), validate(keys, PredictSection)))
 
 
-def suggest(spec: str, db: DatabasePath, run: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """Rank measurements with a spec's model and a stored run's values. `keys` are those of ``[suggest]``."""
+def suggest(
+    spec: str, db: DatabasePath, runs: Sequence[str], prefer: str | None, keys: dict[str, Any]
+) -> dict[str, Any]:
+    """Rank measurements with a spec's model and the values of stored runs. `keys` are those of ``[suggest]``."""
     section = validate(keys, SuggestSection)
-    predictor, warnings = prediction.load_predictor(Path(spec), Store(db), run)
-    found = prediction.suggested(predictor, section)
-    return found | {"warnings": warnings + found["warnings"]}
+    values = _values_of(spec, db, runs, prefer)
+    return prediction.from_runs(values, prediction.suggested(values.predictor(), section))
+
+
+def _values_of(spec: str, db: DatabasePath, runs: Sequence[str], prefer: str | None) -> StoredValues:
+    """Give the model of a spec or model file the values of stored runs."""
+    model, _ = model_in(Path(spec))
+    return with_runs(model, Store(db), runs, prefer)
 
 
 def compare(db: DatabasePath, run_ids: Sequence[str]) -> dict[str, Any]:

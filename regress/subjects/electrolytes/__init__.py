@@ -12,12 +12,15 @@ from regress.observables import kinds
 from regress.observables.kind import Kind
 from regress.subjects.subject import Subject
 
+CAUTIONS = Deferred(f"{__name__}.cautions", "rows_beyond_the_model")
+
 OSMOTIC = Kind(
     "osmotic",
     required=(("T",), ("m",), ("phi",)),
     recognised_by=(Sign(("phi",)),),
     residuals=("activity",),
     plan=Deferred(f"{__name__}.activity_rows", "plan_osmotic"),
+    cautions=CAUTIONS,
     figure=Deferred(f"{__name__}.activity_figure", "salt_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "salt_axes"),
 )
@@ -27,6 +30,7 @@ MEAN_ACTIVITY = Kind(
     recognised_by=(Sign(("gamma",)),),
     residuals=("activity",),
     plan=Deferred(f"{__name__}.activity_rows", "plan_mean_activity"),
+    cautions=CAUTIONS,
     figure=OSMOTIC.figure,
     curve_axes=OSMOTIC.curve_axes,
 )
@@ -36,6 +40,7 @@ LOADING = Kind(
     recognised_by=(Sign(("loading",), rank=7),),
     residuals=("pressure", "loading"),
     plan=Deferred(f"{__name__}.dissolved_gas_rows", "plan_loading"),
+    cautions=CAUTIONS,
     figure=Deferred(f"{__name__}.dissolved_gas_figure", "dissolved_gas_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "loading_axes"),
 )
@@ -43,6 +48,7 @@ LOADING = Kind(
 SOLUBILITY = replace(
     kinds.SOLUBILITY,
     plan=Deferred(f"{__name__}.dissolved_gas_rows", "plan_solubility"),
+    cautions=CAUTIONS,
     figure=Deferred(f"{__name__}.dissolved_gas_figure", "solubility_strips"),
 )
 

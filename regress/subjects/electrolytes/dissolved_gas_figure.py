@@ -32,7 +32,10 @@ def solubility_strips(plotted: Plotted) -> list[Strip]:
 def dissolved_gas_strips(plotted: Plotted) -> list[Strip]:
     """Make the strips of isotherms, and that of the species if the solvent has an absorbent."""
     components = plotted.components
-    points = [_on_common_bases(each) for each in points_of(plotted.groups, plotted.comparison)]
+    with_water = (each[_has_water(each)] for each in points_of(plotted.groups, plotted.comparison))
+    points = [_on_common_bases(each) for each in with_water if len(each)]
+    if not points:
+        return []
     gas = acid_gas(plotted.model)
     if gas is None or not absorbents(components).any():
         return property_strips(plotted, points, curve_points=CURVE_POINTS)
@@ -45,6 +48,11 @@ def dissolved_gas_strips(plotted: Plotted) -> list[Strip]:
         caption = "The species in the liquid, as the model calculates them."
         strips.append(Strip(f"{plotted.mixture}: calculated species", [species], name="species", caption=caption))
     return strips
+
+
+def _has_water(points: Points) -> np.ndarray:
+    """Say which liquids have water. The others are unsolved, and have no place on axes of molality or loading."""
+    return np.asarray(np.isfinite(molalities(points.conditions.given, points.components)).all(axis=0))
 
 
 def _on_common_bases(points: Points) -> Points:

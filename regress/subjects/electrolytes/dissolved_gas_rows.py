@@ -110,7 +110,13 @@ class _GasTable:
     ) -> Request:
         """Make the request for the rows that have a temperature, and in which something fixes every amount."""
         usable = self._rows.having("T") & is_fixed.all(0)
-        return Request(residual, prop, usable, conditions, responses + self._gas_fractions())
+        return Request(residual, prop, usable, conditions, responses + self._gas_fractions() + self._solvents())
+
+    def _solvents(self) -> list[Response]:
+        """Return the measured partial pressures of water and amines. They count only if `quantities` names them."""
+        volatile = [name for name in self._rows.components if not is_gas(name) and not is_dissolved_salt(name)]
+        responses = [self._response(f"p[{name}]", PARTIAL_PRESSURE) for name in volatile]
+        return [replace(response, optional=True, by_label_only=True) for response in responses]
 
     def _response(self, label: str, default: Uncertainty) -> Response:
         """Return a measured column without its zeros, since no deviation can be relative to those."""

@@ -36,7 +36,7 @@ from regress.subjects.electrolytes.ionic_solution import PRINTED_REACTIONS, REAC
 from regress.subjects.electrolytes.permittivity import (
     PERMITTIVITY_PARAMETERS,
     pure_permittivities,
-    require_permittivity,
+    without_permittivity,
 )
 
 ANGSTROM = 1e-10  # m
@@ -148,9 +148,14 @@ class ElectrolyteCubic(IonicModel):
         if sigma:
             yield {"sigma": (sigma, f"chemicals {__version__}, Lennard-Jones diameter")}
 
-    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
-        """Raise an InputError for a solvent whose permittivity has no meaning."""
-        require_permittivity(model, self.mixture, conditions, fitted)
+    def states_beyond(
+        self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]
+    ) -> list[tuple[np.ndarray, str]]:
+        """Find the liquids without water, and the solvents whose permittivity has no meaning."""
+        found = super().states_beyond(model, conditions, fitted)
+        if self.has_given_liquid(conditions):
+            found += without_permittivity(model, self.mixture, conditions, fitted)
+        return found
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         """Return the equations of the molecules, and of any ions and reactions."""

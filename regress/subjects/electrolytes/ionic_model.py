@@ -1,13 +1,17 @@
 """Which properties a model with ions can calculate, and with which solvers."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 
-from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas
+import numpy as np
+
+from regress.equilibrium.aqueous_amounts import ACID_GASES, BASES, absorbents, is_gas, molalities
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.properties import BUBBLE_PRESSURE, DENSITY, TIE_LINE
 from regress.equilibrium.property import FluidSolverFactory, Property
-from regress.equilibrium.solution import Conditions, Solver
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solver, Status
 from regress.models.constants import WATER
+from regress.models.ions import charge
 from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.gas_solubility import GasWithWater, SaturatedLiquid
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
@@ -59,11 +63,46 @@ class IonicModel(IonicSolution):
         """Make the solver for a liquid with ions, or the usual one for molecules where that serves."""
         if not self._needs_ionic_solver(prop):
             return super().solver_for(model, prop, conditions, fitted)
-        self.check_conditions(model, conditions, fitted)
         return IONIC_SOLVERS[prop](Fluid(model, fitted), conditions)
 
-    def check_conditions(self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]) -> None:
-        """Raise an InputError for a liquid of which this model would give a plausible answer that means nothing."""
+    def interacting_pairs(self) -> Iterator[tuple[tuple[str, str], tuple[str, str]]]:
+        """Yield the pairs of molecules, and each gas with the cation of each salt or amine, which salts it out.
+
+        The other pairs with an ion follow from correlations, or are zero by the model's design.
+        """
+        molecules = self.mixture.molecules
+        for pair in itertools.combinations(molecules, 2):
+            yield pair, pair
+        cations = [(f"{name}H+", name) for name in molecules if f"{name}H+" in self.mixture.ions]
+        for salt in self.mixture.salts:
+            ions = zip(self.mixture.ions, self.mixture.feed[self.components.index(salt)], strict=False)
+            cations += [(ion, salt) for ion, moles in ions if moles and charge(ion) > 0]
+        for (cation, component), gas in itertools.product(cations, filter(is_gas, molecules)):
+            yield (cation, gas), (component, gas)
+
+    def states_beyond(
+        self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]
+    ) -> list[tuple[np.ndarray, str]]:
+        """Find the liquids that have no water, and so no molalities."""
+        if not self.has_given_liquid(conditions):
+            return []
+        is_dry = ~np.isfinite(molalities(conditions.given, self.components)).all(0)
+        cause = "a liquid without water is beyond this model, whose ions and reactions are those of solutions in water"
+        return [(is_dry, cause)] if is_dry.any() else []
+
+    def impossible_liquids(self, model: ParameterisedModel, conditions: Conditions) -> np.ndarray:
+        """Say where the salts alone would raise the activity of water above 1. No property means anything there."""
+        if not self.mixture.salts:
+            return super().impossible_liquids(model, conditions)
+        brine = model.restricted([WATER, *self.mixture.salts])
+        m = conditions.given["m"][np.isin(self.components, brine.components)]
+        solver = SaltActivity(Fluid(brine, ()), Conditions({**conditions.given, "m": m}))
+        return np.asarray(solver.solve(NOTHING_FITTED).status == Status.IMPOSSIBLE)
+
+    def has_given_liquid(self, conditions: Conditions) -> bool:
+        """Say whether conditions give the composition of a liquid that this model treats as a solution in water."""
+        in_water = any(basis in conditions.given for basis in BASES)
+        return WATER in self.components and (in_water or ("x" in conditions.given and self.is_ionic))
 
     def _needs_ionic_solver(self, prop: Property) -> bool:
         """Say whether the solvers for molecules cannot serve, because of the property or of the components."""

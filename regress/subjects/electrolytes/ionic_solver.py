@@ -5,7 +5,7 @@ import abc
 import numpy as np
 
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.warm_start import WarmStartedSolver
 from regress.subjects.electrolytes.ionic_solution import IonicSolution
 
@@ -31,6 +31,15 @@ class IonicSolver(WarmStartedSolver):
         with np.errstate(all="ignore"):
             inputs = self.inputs()
         super().__init__(fluid, conditions, inputs)
+        self._beyond = [points for points, _ in self.definition.states_beyond(fluid.model, conditions, fluid.fitted)]
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point. One that the model cannot describe is unsolved, whatever the equations give for it."""
+        solution = super().solve(theta)
+        for points in self._beyond:
+            solution.mark_not_converged(points)
+            solution.status[points] = Status.BEYOND_THE_MODEL
+        return solution
 
     @abc.abstractmethod
     def inputs(self) -> np.ndarray:

@@ -12,7 +12,6 @@ import numpy as np
 from regress.engine.graph import Traced
 from regress.equilibrium.aqueous_amounts import is_gas, molalities
 from regress.equilibrium.solution import Conditions
-from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import ParameterValues, Pure
@@ -33,19 +32,19 @@ def pure_permittivities(T: Traced, p: ParameterValues) -> Traced:
     return p.D0 + p.D1 / T + (p.D2 + (p.D3 + p.D4 * T) * T) * T
 
 
-def require_permittivity(
+def without_permittivity(
     model: ParameterisedModel, mixture: Mixture, conditions: Conditions, fitted: Sequence[str]
-) -> None:
-    """Raise an InputError for a solvent with too much of a molecule whose permittivity is below 1.
+) -> list[tuple[np.ndarray, str]]:
+    """Find the solvents with too much of a molecule whose permittivity is below 1, and say so of the first.
 
     Such a fitted value can serve among much water, but with less it takes the solvent's to the pole of the Born term.
     Nothing is refused while a permittivity is fitted, because the model's values are then only where the fit starts.
     """
     if all(map(is_gas, mixture.solutes)):
-        return
+        return []
     symbols = {declaration.name for declaration in PERMITTIVITY_PARAMETERS}
     if any(model.parameters[name].declaration.name in symbols for name in fitted):
-        return
+        return []
 
     names = mixture.molecules
     T = conditions.given["T"]
@@ -56,10 +55,12 @@ def require_permittivity(
         of_solvent = (m * pure).sum(0) / m.sum(0)
     has_unphysical = ((pure < 1) & (m > 0)).any(0)
     beyond = has_unphysical & (of_solvent < LEAST_SHARE_OF_WATERS * pure[names.index(WATER)])
-    if beyond.any():
-        point = beyond.argmax()
-        i = np.where(m[:, point] > 0, pure[:, point], np.inf).argmin()
-        raise InputError(
-            f"{m[i, point]:.3g} mol/kg of {names[i]} is beyond this model: its permittivity, {pure[i, point]:.3g} at "
-            f"{T[point]:g} K, is an effective value for water-rich solvents; use less, or give other D0 and D1"
-        )
+    if not beyond.any():
+        return []
+    point = beyond.argmax()
+    i = np.where(m[:, point] > 0, pure[:, point], np.inf).argmin()
+    cause = (
+        f"{m[i, point]:.3g} mol/kg of {names[i]} is beyond this model: its permittivity, {pure[i, point]:.3g} at "
+        f"{T[point]:g} K, is an effective value for water-rich solvents; use less, or give other D0 and D1"
+    )
+    return [(beyond, cause)]

@@ -6,9 +6,10 @@ import numpy as np
 
 from regress.equilibrium.aqueous_amounts import is_dissolved_salt
 from regress.equilibrium.properties import P, T, X, Y
-from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult
+from regress.equilibrium.property import MOLAR_DENSITY_UNIT, Output, Property, StateResult, StateTable
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.state_results import solver_outputs
+from regress.equilibrium.state_tables import solver_table
 from regress.models.model import ParameterisedModel
 
 NEEDS_IONS = ", which needs ions; use e-scrk, e-cpa or e-uniquac"
@@ -32,13 +33,34 @@ def _activity_at_state(model: ParameterisedModel, prop: Property, conditions: Co
     """Give the osmotic and activity coefficients. In a mixture of salts, each salt has its own gamma too."""
     given = {**conditions.given, **conditions.near}  # A pressure, if the user gave one, is a condition and no guess.
     result = solver_outputs(model, prop, Conditions(given))
-    salts = [name for name in model.components if is_dissolved_salt(name)]
-    if len(salts) > 1:
-        for salt in salts:
-            marked = np.zeros((len(model.components), 1))
-            marked[model.components.index(salt)] = 1
-            result[f"gamma[{salt}]"] = solver_outputs(model, prop, Conditions(given, {"salt": marked}))["gamma"]
+    for label, marked in _each_salt(model, 1).items():
+        result[label] = solver_outputs(model, prop, Conditions(given, {"salt": marked}))["gamma"]
     return result
+
+
+def _activity_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the results of `_activity_at_state` at many states."""
+    given = {**conditions.given, **conditions.near}
+    table = solver_table(model, prop, Conditions(given))
+    for label, marked in _each_salt(model, len(conditions)).items():
+        table.columns[label] = solver_table(model, prop, Conditions(given, {"salt": marked})).columns["gamma"]
+    return table
+
+
+def _each_salt(model: ParameterisedModel, size: int) -> dict[str, np.ndarray]:
+    """Return, for a mixture of salts, the label of each one's gamma and the marks that ask the solver for it."""
+    salts = [name for name in model.components if is_dissolved_salt(name)]
+    if len(salts) < 2:
+        return {}
+    return {f"gamma[{salt}]": np.outer(np.array(model.components) == salt, np.ones(size)) for salt in salts}
+
+
+def _solubility_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the results of `_solubility_at_state` at many states."""
+    table = solver_table(model, prop, conditions)
+    for name in model.components:
+        table.columns[f"x_saturated[{name}]"] = table.columns.pop(f"x[{name}]")
+    return table
 
 
 def _solubility_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
@@ -62,6 +84,7 @@ ACTIVITY = Property(
     inputs=("T", "x"),
     outputs=(Output("phi"), Output("gamma"), Output("a_water")),
     at_state=_activity_at_state,
+    at_states=_activity_at_states,
     has_bands=True,
     aqueous=True,
     refusal_hint=NEEDS_IONS,
@@ -80,6 +103,7 @@ GAS_SOLUBILITY = Property(
     inputs=("T", "P", "x"),
     outputs=OF_LIQUID_AND_GAS,
     at_state=_solubility_at_state,
+    at_states=_solubility_at_states,
     inputs_among=_solubility_inputs,
     has_bands=True,
     aqueous=True,

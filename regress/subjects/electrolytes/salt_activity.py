@@ -13,7 +13,7 @@ from regress.engine.functions import if_less, maximum
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE
@@ -44,6 +44,15 @@ class SaltActivity(IonicSolver):
         to_species = self.mixture.feed.T
         averaged = to_species[: len(self.mixture.ions)] @ self.conditions.near.get("salt", m + TINY)
         return np.vstack([given["T"], P, to_species @ m, averaged / averaged.sum(0)])
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point. A salt cannot raise the activity of water above 1, so a negative `phi` is impossible.
+
+        Such a point keeps its values, which tell a fit the way back.
+        """
+        solution = super().solve(theta)
+        solution.status[solution["phi"] <= 0] = Status.IMPOSSIBLE
+        return solution
 
     def new_batch(self, size: int) -> Batch:
         """Make working memory for this many points."""

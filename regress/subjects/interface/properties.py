@@ -10,10 +10,11 @@ from functools import partial
 import numpy as np
 
 from regress.equilibrium.properties import BUBBLE_PRESSURE, FLASH, TIE_LINE
-from regress.equilibrium.property import Output, Property, StateResult
+from regress.equilibrium.property import Output, Property, StateResult, StateTable
 from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
 from regress.equilibrium.state_results import solver_outputs
+from regress.equilibrium.state_tables import solver_table
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.subjects.interface.dft import DensityFunctional
@@ -83,14 +84,33 @@ def _inputs_among(model: ParameterisedModel, given: Collection[str]) -> tuple[st
 
 def _tension_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the tension and its two phases, with a warning if it rests on estimated parameters."""
-    by_inputs = {each.inputs: each for each in (SURFACE_TENSION, TENSION_OF_TIE_LINE, TENSION_OF_FLASH)}
-    result = solver_outputs(model, by_inputs[tuple(conditions.given)], conditions)
-    if guesses := estimated(model):
-        names = ", ".join(guesses[:ESTIMATES_NAMED])
-        if len(guesses) > ESTIMATES_NAMED:
-            names += f" and {len(guesses) - ESTIMATES_NAMED} more"
-        result["warnings"].append(f"this rests on estimates of {names}, which were neither given nor fitted")
+    result = solver_outputs(model, _by_inputs(conditions), conditions)
+    result["warnings"] += _estimate_warnings(model)
     return result
+
+
+def _tension_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the results of `_tension_at_state` at many states."""
+    table = solver_table(model, _by_inputs(conditions), conditions)
+    table.warnings.update(dict.fromkeys(_estimate_warnings(model), np.ones(len(conditions), bool)))
+    return table
+
+
+def _by_inputs(conditions: Conditions) -> Property:
+    """Return the tension of the bubble point, tie line or flash, whichever these conditions fix."""
+    by_inputs = {each.inputs: each for each in (SURFACE_TENSION, TENSION_OF_TIE_LINE, TENSION_OF_FLASH)}
+    return by_inputs[tuple(conditions.given)]
+
+
+def _estimate_warnings(model: ParameterisedModel) -> list[str]:
+    """Return a warning if the tension rests on estimated parameters."""
+    guesses = estimated(model)
+    if not guesses:
+        return []
+    names = ", ".join(guesses[:ESTIMATES_NAMED])
+    if len(guesses) > ESTIMATES_NAMED:
+        names += f" and {len(guesses) - ESTIMATES_NAMED} more"
+    return [f"this rests on estimates of {names}, which were neither given nor fitted"]
 
 
 def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
@@ -128,6 +148,7 @@ SURFACE_TENSION = Property(
     derived_solver=partial(_tension_solver, BUBBLE_PRESSURE),
     derivable_for=_has_theory,
     at_state=_tension_at_state,
+    at_states=_tension_at_states,
     inputs_among=_inputs_among,
     has_bands=True,
 )
@@ -136,7 +157,7 @@ TENSION_OF_FLASH = _tension_of(FLASH, "surface-tension of a flash")
 DENSITY_PROFILE = Property(
     "density-profile",
     inputs=SURFACE_TENSION.inputs,
-    outputs=SURFACE_TENSION.outputs,
+    outputs=(*SURFACE_TENSION.outputs, Output("thickness", "m"), Output("position", "m")),
     derived_solver=SURFACE_TENSION.derived_solver,
     derivable_for=_has_gradient_theory,
     at_state=_profile_at_state,

@@ -1,0 +1,57 @@
+"""The result of each core property at many states, from one call of its solver.
+
+Every public function here is the `at_states` of a `Property`, and gives the same numbers as its counterpart in
+`state_results.py`.
+"""
+
+import numpy as np
+
+from regress.equilibrium.aqueous_state import worth_showing
+from regress.equilibrium.flash.multiphase import MultiphaseFlash
+from regress.equilibrium.fluid import Fluid
+from regress.equilibrium.property import Property, StateTable
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, indexed
+from regress.equilibrium.solvers import create_solver, is_aqueous
+from regress.equilibrium.state_results import METASTABLE, PLAIN_SYMBOLS, require_one_component
+from regress.equilibrium.warm_start import status_of
+from regress.models.model import ParameterisedModel
+
+
+def solver_table(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give each output of the property's solver by its label."""
+    solver = create_solver(model, prop, conditions)
+    solution = solver.solve(NOTHING_FITTED)
+    labels = [PLAIN_SYMBOLS.get(label, label) for label in solution.labels]
+    columns = dict(zip(labels, solution.values.copy(), strict=True))
+    if is_aqueous(model, prop):
+        columns = worth_showing(model, columns)
+    return StateTable(columns, solution.status.copy(), {METASTABLE: solver.unstable()})
+
+
+def pure_saturation(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the vapour pressure and saturated densities of one component."""
+    require_one_component(conditions)
+    return solver_table(model, prop, conditions)
+
+
+def flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
+    """Give the number of `phases` and, for each phase, its share of the moles, its composition and its density."""
+    if not model.definition.is_compiled:
+        return solver_table(model, prop, conditions)
+    z = conditions.given["z"]
+    solver = MultiphaseFlash(Fluid(model, ()), conditions.given["T"], conditions.given["P"], z)
+    splits = solver.solve(NOTHING_FITTED)
+    moles = splits.shares * z
+    rho = np.where(splits.occupied(), moles.sum(1) / splits.volumes, np.nan)
+    slots = np.where(splits.count > 2, np.argsort(-rho, axis=0), splits.most_liquid_first())
+
+    each = np.arange(len(splits))
+    columns = {"phases": splits.count.astype(float)}
+    for rank in range(max(2, splits.count[splits.solved].max(initial=0))):
+        slot = slots[rank]
+        amounts = np.where(rank < splits.count, moles[slot, :, each].T, np.nan)
+        phase = f"phase {rank + 1} "
+        columns[phase + "fraction"] = np.nan_to_num(amounts.sum(0))
+        columns |= dict(zip(indexed(phase + "x", model.components), amounts / amounts.sum(0), strict=True))
+        columns[phase + "rho"] = rho[slot, each]
+    return StateTable(columns, status_of(splits.solved), {METASTABLE: solver.metastable()})

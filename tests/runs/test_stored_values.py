@@ -1,0 +1,134 @@
+"""Several runs that feed one calculation, and the warnings about pairs without a value and about ranges."""
+
+import numpy as np
+import pytest
+
+import regress
+
+COMPONENTS = ["nitrogen", "methane", "carbon dioxide"]
+TERNARY = f'[model]\ntype = "peng-robinson"\ncomponents = {COMPONENTS}\n'
+STATE = ("bubble-pressure", "--T", "270", "--x", "N2=0.03,CH4=0.05", "--json")
+WITH_NITROGEN = "kij[nitrogen,carbon dioxide]"
+WITH_METHANE = "kij[methane,carbon dioxide]"
+
+
+def fit_binary(gas, dataset, rows=slice(None)):
+    data = regress.Database().select(dataset=dataset)[rows]
+    return regress.fit(regress.model("peng-robinson", [gas, "CO2"]), data, [f"kij[{gas},CO2]"], quantities=["P"])
+
+
+@pytest.fixture
+def fits(workspace):
+    (workspace / "ternary.toml").write_text(TERNARY)
+    return fit_binary("N2", "nitrogen-co2_westman2016"), fit_binary("CH4", "methane-co2_souza2020")
+
+
+def gaps(warnings):
+    return [text.split(" for ")[1].split(", so")[0] for text in warnings if text.startswith("no value")]
+
+
+def test_two_runs_give_their_values_and_add_their_variances(command, fits):
+    first, second = fits
+    runs = ("--run", first.run, "--run", second.run)
+    found = command("calc", "ternary.toml", *STATE, *runs).json
+    values = {WITH_NITROGEN: first.model[WITH_NITROGEN], WITH_METHANE: second.model[WITH_METHANE]}
+
+    def pressure(**changes):
+        model = regress.model("peng-robinson", COMPONENTS, values | changes)
+        return model.calc("bubble-pressure", T=270, x=[0.03, 0.05, 0.92])["P"]
+
+    assert found["P"] == pytest.approx(pressure(), rel=1e-9)
+    changes = []
+    for name, fit in zip(values, fits, strict=True):
+        low, high = fit.parameters[["low", "high"]].iloc[0]
+        slope = (pressure(**{name: values[name] + 1e-5}) - pressure(**{name: values[name] - 1e-5})) / 2e-5
+        changes.append(slope * (high - low) / 2)
+    assert np.diff(found["intervals"]["P"])[0] / 2 == pytest.approx(np.hypot(*changes), rel=1e-3)
+    assert [each["run"] for each in found["runs"]] == [first.run, second.run]
+    assert gaps(found["warnings"]) == ["kij[nitrogen,methane]"]
+
+    (point,) = command("predict", "ternary.toml", *STATE, *runs).json["points"]
+    assert point["intervals"]["P"] == pytest.approx(found["intervals"]["P"], rel=1e-6)
+    model = regress.model("peng-robinson", COMPONENTS).with_runs([first.run, second.run])
+    table = model.predict("bubble-pressure", T=270, x=[0.03, 0.05, 0.92], quantities=["P"]).table
+    assert [table.low[0], table.high[0]] == pytest.approx(point["intervals"]["P"])
+
+    latest = command("predict", "ternary.toml", *STATE[:-1])
+    assert f"Fitted values from run {second.run}" in latest.out
+    assert f"no value was given or fitted for kij[nitrogen,methane], {WITH_NITROGEN}" in latest.err
+
+
+def test_evaluate_merges_runs_and_refuses_a_conflict(command, workspace, fits):
+    first, second = fits
+    data = '[[data]]\ndataset = ["nitrogen-co2_westman2016", "methane-co2_souza2020"]\nquantities = ["P"]\n'
+    (workspace / "both.toml").write_text(TERNARY + data)
+    found = command("evaluate", "both.toml", "--run", first.run, "--run", second.run, "--json").json
+    assert found["statistics"]["chi2"] == pytest.approx(first.statistics["chi2"] + second.statistics["chi2"])
+    assert any(first.run in text and second.run in text for text in found["remarks"])
+    assert not gaps(found["warnings"]) and not any("fitted range" in text for text in found["warnings"])
+    assert gaps(regress.load("both.toml").evaluate(second.run).warnings) == [WITH_NITROGEN]
+
+    other = fit_binary("CH4", "methane-co2_souza2020", slice(10))
+    runs = ("--run", second.run, "--run", other.run)
+    refused = command("evaluate", "both.toml", *runs)
+    assert refused.code == 2 and f"the runs conflict: {WITH_METHANE}" in refused.err
+    for prefer, followed in (("first", second), ("last", other)):
+        found = command("evaluate", "both.toml", *runs, "--prefer", prefer, "--json").json
+        assert found["model"]["parameters"][WITH_METHANE]["value"] == followed.model[WITH_METHANE]
+    assert any(f"of run {other.run}" in text and "fitted range" in text for text in found["warnings"])
+
+
+def test_a_fitted_model_and_its_exported_file_know_their_range(workspace):
+    result = fit_binary("CH4", "methane-co2_souza2020")
+    low, _ = result.to_dict()["ranges"]["T"]
+    (file,) = result.export("toml", "exported").files
+    for model in (result.model, regress.model(file=file)):
+        assert model.calc("bubble-pressure", T=low + 10, x=[0.1, 0.9])["warnings"] == []
+        (warning,) = model.calc("bubble-pressure", T=low - 10, x=[0.1, 0.9])["warnings"]
+        assert f"outside the fitted range (T from {low:g}" in warning
+        assert not model.with_values({WITH_METHANE: 0.1}).calc("bubble-pressure", T=low - 10, x=[0.1, 0.9])["warnings"]
+
+
+def test_only_pairs_that_meet_and_have_no_value_are_gaps():
+    def warned(model, x):
+        return gaps(model.calc("bubble-pressure", T=270, x=x)["warnings"])
+
+    model = regress.model("peng-robinson", COMPONENTS, {WITH_METHANE: 0.0})
+    assert warned(model, [0, 0.1, 0.9]) == []
+    assert warned(model, [0.1, 0, 0.9]) == [WITH_NITROGEN]
+    assert warned(regress.model("peng-robinson", ["methane", "CO2"], mixing="ppr78"), [0.1, 0.9]) == []
+    assert warned(regress.model("nrtl", ["ethanol", "water"], {"alpha[ethanol,water]": 0.2}), [0.1, 0.9])
+
+
+def test_a_bundled_file_is_found_from_any_folder_with_its_range(command, workspace):
+    (workspace / "deep").mkdir()
+    for name in ("models/pr-natural-gas.toml", "../models/pr-natural-gas.toml"):
+        (workspace / "deep/gas.toml").write_text(f'[model]\nfile = "{name}"\ncomponents = ["methane", "ethane"]\n')
+        found = command("calc", "deep/gas.toml", "bubble-pressure", "--T", "180", "--x", "0.5,0.5", "--json").json
+        assert found["model"]["parameters"]["kij[methane,ethane]"]["value"] == 0.0026
+        assert "(T from 203.22 to 357.57 K) of pr-natural-gas.toml" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ("limits = { T = [300, 200] }", "lower one first"),
+        ("limits = { rho = [1, 2] }", "'rho' cannot be limited"),
+        ('limits = { T = [200, 300] }\nparameters = ["kij[a,b]"]', "has no value here"),
+    ],
+)
+def test_a_mistake_in_the_ranges_of_a_file_is_refused(tmp_path, section, message):
+    (tmp_path / "own.toml").write_text(f"{TERNARY}[[ranges]]\n{section}\n")
+    with pytest.raises(regress.InputError, match=f"own.toml: ranges.*{message}"):
+        regress.model(file=tmp_path / "own.toml")
+
+
+def test_a_negative_density_is_refused():
+    def density(row):
+        return 1000.0 - 3 * row.T
+
+    model = regress.model(density, ["water"])
+    with pytest.raises(regress.SolveError, match="rho = -200, which is impossible"):
+        model.calc("density", T=400, P=1e5)
+    with pytest.warns(UserWarning, match="1 impossible"):
+        assert model.calc("density", T=[300, 400], P=1e5).rho.tolist() == pytest.approx([100, np.nan], nan_ok=True)

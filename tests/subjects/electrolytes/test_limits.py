@@ -1,0 +1,70 @@
+"""What the electrolyte models say at and beyond the limits of their parameters. The small tables are synthetic."""
+
+import pandas as pd
+import pytest
+
+import regress
+
+BRINE = ["CO2", "NaCl", "water"]
+RUMPF = {"T": 313.15, "P": "69.2 bar", "m": {"NaCl": 4.0}}  # 0.5497 mol/kg dissolve
+
+
+def selection(columns, components):
+    database = regress.Database()
+    database.import_frame(pd.DataFrame(columns), "synthetic", kind="loading", components=components)
+    return database.select(dataset="synthetic", include_flagged=True)
+
+
+def test_the_file_for_brines_has_the_salting_out_that_solbraas_lacks():
+    found = regress.model(file="models/e-scrk-brines.toml", components=BRINE).calc("gas-solubility", **RUMPF)
+    assert found["m[carbon dioxide]"] == pytest.approx(0.5497, rel=0.05) and found["warnings"] == []
+    found = regress.model(file="models/e-scrk-solbraa2002.toml", components=BRINE).calc("gas-solubility", **RUMPF)
+    assert "no value was given or fitted for W[Na+,carbon dioxide]," in found["warnings"][0]
+
+
+@pytest.mark.parametrize("spec", ["co2-nacl-w", "co2-kcl-w"])
+def test_the_file_for_brines_holds_the_results_of_its_fits(workspace, spec):
+    result = regress.load(f"fits/{spec}.toml").fit()
+    stored = regress.model(file="models/e-scrk-brines.toml")
+    for name, value in result.parameters.value.items():
+        assert stored[name] == pytest.approx(value, rel=1e-4)
+
+
+def test_a_hot_brine_is_warned_of_and_then_refused():
+    model = regress.model("e-scrk", ["water", "NaCl"])
+    state = {"P": "10 MPa", "m": {"NaCl": 1.0}}
+    assert model.calc("activity", T=298.15, **state)["warnings"] == []
+    (warning,) = model.calc("activity", T=423.15, **state)["warnings"]
+    assert "outside the fitted range (T = 298.15 K) of e-scrk-solbraa2002.toml" in warning
+    with pytest.raises(regress.SolveError, match=r"phi = -0\.5.*a_water = 1\.019, which is impossible"):
+        model.calc("activity", T=573.15, **state)
+    with pytest.raises(regress.SolveError, match="impossible"):
+        model.calc("bubble-pressure", T=573.15, m={"NaCl": 1.0})
+    with pytest.warns(UserWarning, match="states"):
+        frame = model.calc("activity", T=[298.15, 298.15, 573.15], P=1e7, m={"NaCl": [1, 7, 1]})
+    assert frame.status.tolist() == ["solved", "solved", "impossible"]
+    assert frame.outside.tolist() == [False, True, True]
+
+
+def test_a_row_of_strong_or_pure_amine_is_unsolved_and_stops_no_other(workspace):
+    model = regress.model(file="models/co2-mdea.toml", components=["CO2", "MDEA", "water"])
+    columns = {"T [K]": 313.15, "w[MDEA]": [0.3, 0.8, 1.0], "loading[CO2]": 0.3, "p[CO2] [kPa]": 6.0}
+    result = regress.evaluate(model, selection(columns, "CO2; MDEA; water"))
+    assert result.points.status.tolist() == ["solved", "beyond-the-model", "beyond-the-model"]
+    alone = model.calc("bubble-pressure", T=313.15, w={"MDEA": 0.3}, loading={"CO2": 0.3})
+    assert result.points.calculated[0] == pytest.approx(alone["p[carbon dioxide]"]) and alone["warnings"] == []
+    warnings = "\n".join(result.warnings)
+    assert "row 2: 33.6 mol/kg of MDEA is beyond this model" in warnings and "row 3: a liquid without water" in warnings
+    assert result.plot().axes[0].has_data()
+
+
+def test_partial_pressures_of_the_solvent_are_warned_of_and_compared_if_named(workspace):
+    model = regress.model(file="models/co2-mdea.toml", components=["CO2", "MDEA", "water"])
+    columns = {"T [K]": [313.15], "w[MDEA]": 0.3, "loading[CO2]": 0.3, "p[CO2] [kPa]": 6.0, "p[water] [kPa]": 6.9}
+    data = selection(columns, "CO2; MDEA; water")
+    assert any("not compared with the measured p[water]" in text for text in regress.evaluate(model, data).warnings)
+    assert regress.evaluate(model, data, quantities=["p"]).points.quantity.tolist() == ["p[carbon dioxide]"]
+
+    points = regress.evaluate(model, data, quantities=["p[CO2]", "p[water]"]).points.set_index("quantity")
+    state = model.calc("bubble-pressure", T=313.15, w={"MDEA": 0.3}, loading={"CO2": 0.3})
+    assert points.calculated["p[water]"] == pytest.approx(state["P"] * state["y"][2])
