@@ -25,7 +25,7 @@ TemperatureRange = tuple[float, float]  # the lowest and the highest temperature
 _LOWEST_REDUCED_T = 0.42
 _HIGHEST_REDUCED_T = 0.99
 
-# The liquid is taken at this multiple of its vapour pressure, which keeps it clear of the critical point, or at 1 atm.
+# The liquid is at this multiple of its highest vapour pressure, which keeps it off the critical point, or at 1 atm.
 _COMPRESSION = 2.0
 _ATMOSPHERE = 101325.0  # Pa
 
@@ -142,17 +142,17 @@ def _equation_of_state_datasets(
 
 
 def _caloric_tables(coolprop: ModuleType, state: Any, temperatures: np.ndarray) -> dict[str, dict[str, ArrayLike]]:
-    """Calculate the enthalpy of vaporisation, and cp and the speed of sound of the slightly compressed liquid."""
+    """Calculate the enthalpy of vaporisation, and cp and the speed of sound of the liquid on one isobar."""
     enthalpies = []
-    pressures = []
     heat_capacities = []
     speeds = []
+    state.update(coolprop.QT_INPUTS, 0, temperatures.max())
+    pressures = np.full(len(temperatures), max(_COMPRESSION * state.p(), _ATMOSPHERE))
     for temperature in temperatures:
         state.update(coolprop.QT_INPUTS, 0, temperature)
         enthalpies.append(state.saturated_vapor_keyed_output(coolprop.iHmolar) - state.hmolar())
-        pressures.append(max(_COMPRESSION * state.p(), _ATMOSPHERE))
         state.specify_phase(coolprop.iphase_liquid)
-        state.update(coolprop.PT_INPUTS, pressures[-1], temperature)
+        state.update(coolprop.PT_INPUTS, pressures[0], temperature)
         heat_capacities.append(state.cpmolar())
         speeds.append(state.speed_sound())
         state.unspecify_phase()

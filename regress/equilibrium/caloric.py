@@ -28,7 +28,8 @@ from regress.equilibrium.by_mass import MolarMasses
 from regress.equilibrium.density import LN_FUGACITY, LN_RHO
 from regress.equilibrium.fluid import Fluid, PhaseFunction
 from regress.equilibrium.one_phase import OnePhase
-from regress.equilibrium.solution import Conditions, Solution, Solver, Status
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Solver, Status
+from regress.equilibrium.stability import FEED_THRESHOLD, tangent_plane_distance
 from regress.errors import InputError
 from regress.models import ideal_gas
 from regress.models.constants import R
@@ -183,11 +184,13 @@ class IsochoricHeatCapacity:
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid = fluid
         self.conditions = conditions
+        self._theta = NOTHING_FITTED
         self._masses = MolarMasses.of(fluid.model, fluid.fitted)
         self._cp_ideal = ideal_gas.published_heat_capacity(fluid.model, conditions.given["T"], conditions.given["x"])
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Calculate every point. One that is denser than the model's molecules can pack has no solution."""
+        self._theta = theta.copy()
         given = self.conditions.given
         mass, mass_gradient = self._masses.of_mixture(given["x"], theta)
         state = _State(given["T"], np.log(given["rho"] / mass), 0.0, -mass_gradient / mass)
@@ -200,8 +203,16 @@ class IsochoricHeatCapacity:
         return type(self)(self.fluid, conditions or self.conditions.select(points))
 
     def unstable(self) -> np.ndarray:
-        """Report no point as metastable: no equilibrium is claimed, so there is none to test."""
-        return np.zeros(len(self.conditions), bool)
+        """Say which points lie where the model has two phases. A calorimeter would measure a larger cv there."""
+        T = self.conditions.given["T"]
+        x = self.conditions.given["x"]
+        theta = np.broadcast_to(self._theta, (len(self._theta), len(T)))
+        mass, _ = self._masses.of_mixture(x, theta)
+        ln_rho = np.log(self.conditions.given["rho"] / mass)
+        P, *mu = self.fluid.evaluate(_pressure_formula, np.vstack([T, ln_rho, x]), theta)
+        with np.errstate(all="ignore"):
+            distance, _ = tangent_plane_distance(self.fluid, theta, T, abs(P), x, ln_rho + np.array(mu))
+        return np.asarray((P < 0) | (distance < FEED_THRESHOLD))
 
 
 def _evaluate(
@@ -243,6 +254,13 @@ class _TracedState:
         for quantity in quantities:
             rows += [quantity, *gradient(quantity, self._variables)]
         return rows
+
+
+def _pressure_formula(phase: PhaseFunction, symbols: Symbols) -> list[Node]:
+    """Define the pressure, and each residual chemical potential over RT, from T, ln ρ and x."""
+    T, ln_rho, *x = symbols.inputs
+    state = phase(T, np.array(x) * np.exp(ln_rho))
+    return [R * T * state.pressure, *state.mu]
 
 
 def _enthalpy_formula(phase: PhaseFunction, symbols: Symbols) -> list[Node]:

@@ -37,7 +37,7 @@ def about_sources(problem: FitProblem) -> Iterator[Concern]:
         yield Concern(Severity.REMARK, f"the starting values were {estimate}")
     for estimate in estimates_in(model, [name for name in model.parameters if name not in problem.fitted]):
         yield Concern(Severity.INPUT, f"these fixed values are only rough, so fit them or give better ones: {estimate}")
-    origins = {}
+    origins: dict[str, str] = {}
     for group in problem.groups:
         for task in group.tasks:
             needs_ideal_gas = any(output.symbol == "cv" for output in task.property.outputs)
@@ -116,8 +116,8 @@ def _has_pure_rows(task: Task, component: str) -> bool:
 
 def _typical_temperature(tasks: list[Task]) -> float:
     """Return the median temperature of some rows in K, which is NaN if none has one."""
-    known = [{**task.conditions.near, **task.conditions.given}.get("T", []) for task in tasks]
-    T = np.concatenate(known)
+    known = [{**task.conditions.near, **task.conditions.given} for task in tasks]
+    T = np.concatenate([conditions.get("T", np.zeros(0)) for conditions in known])
     return float(np.median(T[np.isfinite(T)])) if np.isfinite(T).any() else np.nan
 
 

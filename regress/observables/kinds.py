@@ -54,10 +54,11 @@ SATURATED_DENSITY = Kind(
     residuals=VAPOR_PRESSURE.residuals,
     plan=VAPOR_PRESSURE.plan,
 )
+# A table that has a vapour pressure or a density beside one of these three is of that other kind, unless it says not.
 ENTHALPY_OF_VAPORIZATION = Kind(
     "enthalpy_of_vaporization",
     required=(("T",), ("h_vap",)),
-    recognised_by=(Sign(("h_vap",)),),
+    recognised_by=(Sign(("h_vap",), rank=10),),
     other_names=("enthalpy_of_vaporisation", "heat_of_vaporization", "heat_of_vaporisation"),
     residuals=VAPOR_PRESSURE.residuals,
     plan=VAPOR_PRESSURE.plan,
@@ -65,7 +66,7 @@ ENTHALPY_OF_VAPORIZATION = Kind(
 SPEED_OF_SOUND = Kind(
     "speed_of_sound",
     required=(("T",), ("sound_speed",)),
-    recognised_by=(Sign(("sound_speed",)),),
+    recognised_by=(Sign(("sound_speed",), rank=7),),
     residuals=("speed-of-sound",),
     plan=Deferred("regress.observables.caloric", "plan_caloric"),
     cautions=Deferred("regress.observables.caloric", "ideal_gas_cautions"),
@@ -73,7 +74,7 @@ SPEED_OF_SOUND = Kind(
 HEAT_CAPACITY = Kind(
     "heat_capacity",
     required=(("T",), ("cp", "cv")),
-    recognised_by=(Sign(("cp",), rank=2), Sign(("cv",), rank=2)),
+    recognised_by=(Sign(("cp",), rank=7), Sign(("cv",), rank=7)),
     residuals=("heat-capacity",),
     plan=SPEED_OF_SOUND.plan,
     cautions=SPEED_OF_SOUND.cautions,

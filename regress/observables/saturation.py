@@ -20,7 +20,7 @@ def plan_saturation(dataset: Dataset, components: Sequence[str], residual: str |
     rows = Rows(dataset, components)
     names = ["P", "rho_liquid", "rho_vapor"] if len(components) == 1 else ["P", "rho_liquid"]
     prop = SATURATION
-    if "h_vap" in dataset.values:
+    if dataset.kind == "enthalpy_of_vaporization":
         if len(components) > 1:
             raise InputError(f"{dataset.name}: the enthalpy of vaporisation can be fitted for a pure fluid only")
         names.append("h_vap")

@@ -137,12 +137,13 @@ def _query(
             raise InputError("give either file or dataset, not both")
         kind = section.kind[0] if section.kind and len(section.kind) == 1 else None
         components = section.components or list(feed) or None
-        options = {"kind": kind, "components": components, "new_components": own_among(model.components) or None}
+        own = own_among(model.components) or None
+        read = partial(store.import_file, folder / section.file, kind=kind, components=components, new_components=own)
         with advising_on_flags(FLAGS_IN_A_SPEC):
             try:
-                report = store.import_file(folder / section.file, **options)
+                report = read()
             except NotWritableError as error:
-                report = store.import_file(folder / section.file, dry_run=True, **options)
+                report = read(dry_run=True)
                 unstored = report.datasets
                 warnings.append(f"{section.file} was read, but not stored: {error}")
         names = [dataset.name for dataset in report.datasets]

@@ -34,6 +34,19 @@ def test_usual_headings_are_read(workspace, heading, number, kind, symbol, si):
     assert dataset.values[symbol][0] == pytest.approx(si)
 
 
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("T [K],P [bar],Hvap [kJ/mol]\n300,10,15", "vapor_pressure"),
+        ("T [K],P [bar],rho [kg/m3],speed of sound [m/s]\n300,20,490,700", "density"),
+        ("T [K],P [bar],CV (%)\n300,10,1.5", "vapor_pressure"),  # a coefficient of variation
+        ("T [K],P [bar],cp [J/mol/K]\n300,20,120", "heat_capacity"),
+    ],
+)
+def test_a_caloric_column_does_not_change_the_kind_of_another_measurement(workspace, text, kind):
+    assert imported(text).kind == kind
+
+
 def test_a_users_kind_and_column_of_the_same_name_keep_their_meaning(workspace, monkeypatch):
     monkeypatch.setattr(user_kinds, "_added", {})
     columns = {"Cp": regress.Column("heat capacity by mass", "J/kg/K"), "hvap": regress.Column("latent heat", "J/kg")}
@@ -71,3 +84,10 @@ def test_reference_values_are_offered_and_labelled(command):
     data = regress.Database().select(kind="enthalpy_of_vaporization")
     points = regress.evaluate(regress.model("peng-robinson", ["CO2"]), data).points
     assert points["calculated"].iloc[0] == pytest.approx(points["measured"].iloc[0], rel=0.02)
+
+
+def test_an_isochore_that_enters_the_two_phase_region_is_warned_of(workspace):
+    columns = {"T [K]": [300, 300, 400], "rho [kg/m3]": [550, 200, 200], "cv [J/mol/K]": [75, 75, 95]}
+    data = select_table("isochore", "heat_capacity", ["propane"], columns)
+    warnings = regress.evaluate(regress.model("peng-robinson", ["propane"]), data).warnings
+    assert any("unstable (isochore row 2)" in warning for warning in warnings)

@@ -186,7 +186,9 @@ def _own_heading(column: Column, declared: Sequence[str]) -> Heading | None:
         return None
     heading = _with_unit_from_row(heading, column, declared, is_mapped=False)
     is_compressibility_factor = column.heading == "Z" and heading == Heading("z")
-    return None if is_compressibility_factor else heading
+    is_coefficient_of_variation = heading.symbol == "cv" and (column.heading == "CV" or heading.unit == "%")
+    has_no_dimension = units.is_ratio(heading.unit or "")
+    return None if is_compressibility_factor or (is_coefficient_of_variation and has_no_dimension) else heading
 
 
 def _mapped_heading(column: Column, text: str, declared: Sequence[str]) -> Heading:
