@@ -229,7 +229,9 @@ class Result:
 
         folder = None if figures is None else Path(figures)
         formats = [formats] if isinstance(formats, str) else formats
-        page, *_ = write_report(self._run, Path(path), unit or {}, folder, formats, force)
+        page, *_ = write_report(
+            self._run, self.points.to_dict("records"), Path(path), unit or {}, folder, formats, force
+        )
         return page
 
     def plot(

@@ -88,6 +88,7 @@ class Scale:
         if not self.unit:
             return self.title
         unit = re.sub(r"(?<=m)[23]\b", lambda power: "²" if power[0] == "2" else "³", self.unit)
+        unit = re.sub(r"^(\w+)/(\w+)/(\w+)$", r"\1/(\2 \3)", unit)  # A second solidus would be ambiguous.
         return f"{self.title} / ({unit})" if "/" in unit else f"{self.title} / {unit}"
 
     @property

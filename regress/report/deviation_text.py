@@ -12,6 +12,7 @@ import numpy as np
 from regress.data import columns
 from regress.fitting.assessment import Comparison
 from regress.report import Document
+from regress.report.axis_units import AxisUnits
 from regress.report.labels import dataset_label, symbol_of
 from regress.report.tables import format_table
 
@@ -27,10 +28,15 @@ NOT_CONDITIONS = ("dataset", "row", "quantity", "measured", "calculated", "uncer
 
 
 class ShownUnit(NamedTuple):
-    """A unit as it is printed, and its size in the SI unit."""
+    """A unit as it is printed, its size in the SI unit, and the SI value of its zero."""
 
     name: str
     size: float = 1.0
+    zero: float = 0.0
+
+    def cell(self, si: float) -> str:
+        """Write an SI value in this unit, to six digits."""
+        return _cell((si - self.zero) / self.size, ".6g")
 
 
 def listed_quantities(entries: Comparison, components: Sequence[str]) -> dict[str, dict[str, Any]]:
@@ -49,10 +55,11 @@ def listed_quantities(entries: Comparison, components: Sequence[str]) -> dict[st
     return dict(sorted(listed.items()))
 
 
-def deviation_table(result: Document) -> tuple[list[str], list[list[str]]]:
+def deviation_table(result: Document, units: AxisUnits | None = None) -> tuple[list[str], list[list[str]]]:
     """Return the headings and the cells of the table of deviations, for each dataset and for all fitted rows.
 
-    A column that would be empty is left out, and so is that of unsolved rows if there are none.
+    A column that would be empty is left out, and so is that of unsolved rows if there are none. A report gives
+    its own `units`.
     """
     fitted = [dataset for dataset in result["datasets"] if dataset["role"] == "fit"]
     parts = []
@@ -72,7 +79,7 @@ def deviation_table(result: Document) -> tuple[list[str], list[list[str]]]:
             str(deviations["failed"]) if any_unsolved else "",
             "" if share is None else f"{100 * share:.1f}",
         ]
-        for cells in list(_quantity_cells(deviations, result)) or [[""] * (len(HEADINGS) - len(first_cells))]:
+        for cells in list(_quantity_cells(deviations, result, units)) or [[""] * (len(HEADINGS) - len(first_cells))]:
             rows.append(first_cells + cells)
             first_cells = [""] * len(first_cells)
     used = [i for i in range(len(HEADINGS)) if any(row[i] for row in rows)]
@@ -84,19 +91,26 @@ def points_text(points: Sequence[Mapping[str, Any]]) -> str:
 
     `points` are the lines of `Result.points`.
     """
+    return "\n\n".join(f"{name}\n{format_table(*table)}" for name, table in points_tables(points).items())
+
+
+def points_tables(
+    points: Sequence[Mapping[str, Any]], units: AxisUnits | None = None
+) -> dict[str, tuple[list[str], list[list[str]]]]:
+    """Return the headings and the cells of the tables of `points_text`, by dataset. A report gives its own `units`."""
     by_dataset: dict[str, list[Mapping[str, Any]]] = {}
     for point in points:
         name = dataset_label(point["dataset"], "fit" if point["fitted"] else "predict")
         by_dataset.setdefault(name, []).append(point)
-    return "\n\n".join(f"{name}\n{_dataset_points(own)}" for name, own in by_dataset.items())
+    return {name: _dataset_points(own, units) for name, own in by_dataset.items()}
 
 
-def _quantity_cells(deviations: Document, result: Document) -> Iterator[list[str]]:
+def _quantity_cells(deviations: Document, result: Document, units: AxisUnits | None) -> Iterator[list[str]]:
     """Yield the cells from the quantity onwards, for each line. A run of release 0.1.0 has only per cents."""
     only_percents = {label: {"unit": "", "percent": True} for label in deviations["aad"]}
     for label, shown in deviations.get(LISTED, only_percents).items():
         largest = max(dataset.get("mean_abs", {}).get(label, 0) for dataset in result["datasets"])
-        unit = _shown_unit(shown["unit"], largest)
+        unit = _shown_unit(label, shown["unit"], largest, units)
         cells = [label, unit.name]
         for key in IN_OWN_UNIT.values():
             sign = "+" if key == "mean_signed" else ""
@@ -107,8 +121,8 @@ def _quantity_cells(deviations: Document, result: Document) -> Iterator[list[str
             yield [*cells, "", ""]
 
 
-def _dataset_points(points: Sequence[Mapping[str, Any]]) -> str:
-    """Tabulate the points of one dataset."""
+def _dataset_points(points: Sequence[Mapping[str, Any]], chosen: AxisUnits | None) -> tuple[list[str], list[list[str]]]:
+    """Return the headings and the cells of the table of one dataset's points."""
     known = [key for key in points[0] if key not in NOT_CONDITIONS and any(math.isfinite(p[key]) for p in points)]
     second_fractions = {}  # of a binary's phase, each with the first
     for phase in ("x", "y", "z"):
@@ -129,7 +143,7 @@ def _dataset_points(points: Sequence[Mapping[str, Any]]) -> str:
         compared[label] = max(compared.get(label, 0), abs(values[0]))
     given = [key for key in known if key not in compared and key not in second_fractions]
     sizes = {key: float(np.nanmax([abs(point[key]) for point in points])) for key in given} | compared
-    units = {key: _shown_unit(_si_unit(key), size) for key, size in sizes.items()}
+    units = {key: _shown_unit(key, _si_unit(key), size, chosen) for key, size in sizes.items()}
     any_unsolved = any(point["status"] != "solved" for point in points)
 
     headings = ["row", *(_heading(key, units[key]) for key in given)]
@@ -138,14 +152,14 @@ def _dataset_points(points: Sequence[Mapping[str, Any]]) -> str:
     rows = []
     for number, line in lines.items():
         point = line["point"]
-        cells = [str(number), *(_cell(point[key] / units[key].size, ".6g") for key in given)]
+        cells = [str(number), *(units[key].cell(point[key]) for key in given)]
         for label in compared:
             measured, calculated = line["values"].get(label, (point.get(label, np.nan), np.nan))
             size = units[label].size
             deviation = _three_digits((calculated - measured) / size, "+")
-            cells += [_cell(measured / size, ".6g"), _cell(calculated / size, ".6g"), deviation]
+            cells += [units[label].cell(measured), units[label].cell(calculated), deviation]
         rows.append([*cells, point["status"]] if any_unsolved else cells)
-    return format_table([*headings, "status"] if any_unsolved else headings, rows)
+    return [*headings, "status"] if any_unsolved else headings, rows
 
 
 def _percent_is_meaningful(label: str, own: Comparison) -> bool:
@@ -165,8 +179,11 @@ def _si_unit(label: str) -> str:
     return columns.si_unit(label) if symbol_of(label) in columns.QUANTITIES else ""
 
 
-def _shown_unit(si_unit: str, size: float) -> ShownUnit:
-    """Choose the unit for values of about this size in SI. Only pressures get a prefix."""
+def _shown_unit(label: str, si_unit: str, size: float, units: AxisUnits | None) -> ShownUnit:
+    """Choose the unit for values of about this size in SI. Unless `units` names one, only pressures get a prefix."""
+    if units is not None and si_unit in units.chosen:
+        scale = units.of(label)
+        return ShownUnit(scale.unit, 1 / scale.factor, -scale.offset / scale.factor)
     if si_unit == "Pa" and size >= 1e6:
         return ShownUnit("MPa", 1e6)
     if si_unit == "Pa" and size >= 100:

@@ -20,7 +20,7 @@ SCREEN_DPI = 110
 LOGARITHMIC_RATIO = 200  # An axis is logarithmic if its largest value is more than this times its least.
 SHORT_LOGARITHMIC_AXIS = 60  # the ratio of its ends, up to which powers of ten are too few as labels
 PLAIN_NUMBERS = (1e-4, 1e5)  # An axis that reaches beyond these is labelled in powers of ten.
-PALEST_VIRIDIS = 0.88  # Beyond this share of the colour map, its yellow is too pale on white.
+PALEST_VIRIDIS = 0.82  # Beyond this share of the colour map, its yellow is too pale on white.
 
 
 class _NotebookFigure(Figure):

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
+from markupsafe import Markup, escape
 
 from regress.data.dataset import Dataset
 from regress.data.runs import RunSummary
@@ -20,6 +21,7 @@ from regress.fitting.assessment import Assessment
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
+from regress.report.deviation_text import deviation_table, points_tables
 from regress.report.equations import equations, source_code, typeset
 from regress.report.gallery import Picture
 from regress.report.labels import symbol_of
@@ -48,12 +50,15 @@ class ReportedRun:
         The stored run. It is None for an evaluation, and for a fit that was not stored.
     flagged
         By the name of a dataset, its rows that were kept out of the fit, if the database still has them.
+    points
+        The lines of `regress.Result.points`.
     """
 
     assessment: Assessment
     document: Document
     record: RunSummary | None
     flagged: Mapping[str, Dataset]
+    points: Sequence[Document]
 
 
 class _EmbeddedFigure(NamedTuple):
@@ -98,6 +103,8 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
         fixed=_fixed_values(result["model"]["parameters"]),
         ranges=list(_data_ranges(result.get("ranges", {}), units)),
         datasets=datasets,
+        deviations=deviation_table(result, units),
+        points=points_tables(reported.points, units),
         figures=_figures_by_section(pictures),
         confidence_tables=list(confidence_parts(result)),
         data_tables=list(data_parts(result)),
@@ -117,7 +124,13 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["typeset"] = typeset
+    environment.filters["with_code"] = _with_code
     return environment.get_template("page.html")
+
+
+def _with_code(text: object) -> Markup:
+    """Escape a message, and set what it has between backticks, such as a command, as code."""
+    return Markup(re.sub(r"`+([^`]+)`+", r"<code>\1</code>", str(escape(text))))
 
 
 def _figures_by_section(pictures: Sequence[Picture]) -> dict[str, list[_EmbeddedFigure]]:

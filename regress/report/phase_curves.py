@@ -67,6 +67,12 @@ class BinaryCurves:
         below, above = LIQUID_LIQUID_RANGE
         varied = np.linspace(below * np.nanmin(measured), above * np.nanmax(measured), CURVE_POINTS)
         curve = self._at(properties.LIQUID_LIQUID, level, varied)
+        solved = np.flatnonzero(np.isfinite(curve[f"x[{self.components[0]}]"]))
+        if 0 < len(solved) < CURVE_POINTS:
+            # The liquids become alike at a critical solution point, and their curves meet only if points crowd there.
+            first = varied[max(solved[0] - 1, 0)]
+            last = varied[min(solved[-1] + 1, CURVE_POINTS - 1)]
+            curve = self._at(properties.LIQUID_LIQUID, level, first + (last - first) * dense_at_ends(4 * CURVE_POINTS))
 
         # Which liquid the solver calls x may change along the curve. Here it is always the poorer in component 1.
         values = dict(curve.values)

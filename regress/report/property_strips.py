@@ -77,7 +77,7 @@ def property_strips(
     for tables in even_parts(single_states, MOST_PANELS):
         styles = Styles([""], plotted.groups, np.concatenate([table.entries.group for table in tables]))
         panels = [partial(draw_single_state, plotted, table, _title(plotted, table), styles) for table in tables]
-        strips.append(Strip(plotted.mixture, panels))
+        strips.append(Strip(f"{plotted.mixture}: {plotted.first.kind.name.replace('_', ' ')}", panels))
     if on_no_curve:
         entries = Comparison.join(on_no_curve)
         title = f"{plotted.mixture}: other rows" if strips else plotted.mixture
@@ -114,7 +114,7 @@ def curve_strips(
         for part in even_parts(list(series), most):
             last = rows[-1] if rows else []
             names = {each.name for _, curves in [*last, (heading, part)] for each in curves}
-            if 0 < len(last) < MOST_PANELS and len(names) <= MOST_NAMES:
+            if 0 < len(last) < MOST_PANELS and len(names) <= (MOST_NAMES if ordered else most):
                 last.append((heading, part))
             else:
                 rows.append([(heading, part)])

@@ -13,7 +13,7 @@ from regress.data.runs import load_run
 from regress.data.store import Store
 from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
-from regress.report import gallery
+from regress.report import Document, gallery
 from regress.report.axis_units import AxisUnits
 from regress.report.figure_files import image_format
 from regress.report.page import MARK, ReportedRun, page
@@ -44,6 +44,7 @@ def _flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
 
 def write_report(
     run: Run,
+    points: Sequence[Document],
     path: Path,
     asked_units: Mapping[str, str],
     folder: Path | None,
@@ -54,8 +55,10 @@ def write_report(
 
     Parameters
     ----------
-    run, path
-        The fit or evaluation, and the file of the page.
+    run, points
+        The fit or evaluation, and the lines of its `regress.Result.points`.
+    path
+        The file of the page.
     asked_units
         The units in which to show some quantities, as in ``{"P": "bar"}``. The default is those of the data files.
     folder, formats
@@ -74,7 +77,7 @@ def write_report(
     store = run.context.store
     estimates = sorted(run.estimates.values(), key=lambda each: each is not run.estimate)  # the reported one first
     record = load_run(store, run.id) if run.id else None
-    reported = ReportedRun(run.assessment, run.document(), record, _flagged_rows(store, run.assessment))
+    reported = ReportedRun(run.assessment, run.document(), record, _flagged_rows(store, run.assessment), points)
     units = AxisUnits.of_files((group.dataset for group in reported.assessment.problem.groups), asked_units)
     prefix = run.id or ("evaluation" if run.estimate is None else "fit")
     with gallery.house_style():

@@ -197,3 +197,13 @@ def test_another_fit_is_overlaid_whatever_the_order_of_its_components(workspace)
         result.plot(compare=[unrelated])
     with pytest.raises(regress.InputError, match="compare takes a list of results"):
         result.plot(compare=other)
+
+
+def test_the_curves_of_two_liquids_nearly_meet_at_the_critical_solution_point(workspace):
+    """The rows are synthetic."""
+    model = regress.model(
+        "nrtl", ["acetonitrile", "water"], {"A[acetonitrile,water]": 300, "A[water,acetonitrile]": 560}
+    )
+    columns = {"T [K]": [290, 310, 330], "x[acetonitrile]": [0.15, 0.2, 0.3], "y[acetonitrile]": [0.7, 0.6, 0.5]}
+    lean, rich = curves(regress.evaluate(model, select_table("lle", "lle", model.components, columns)).plot().axes[0])
+    assert 0 < np.nanmin(rich[:, 0] - lean[:, 0]) < 0.04

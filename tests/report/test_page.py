@@ -26,7 +26,10 @@ def test_the_page_has_every_part(command):
     [entry] = fit["parameters"].values()
     expected = [f"{entry['stderr']:.3g}", "class VanDerWaals", "beyond the model's critical point", "doi:10."]
     expected += ["excluded <script>a leak</script>", f"regress runs rerun {fit['run']}", "1–2, 4–"]
-    assert [part for part in [*expected, *fit["warnings"]] if part not in text] == []
+    assert [part for part in expected if part not in text] == []
+    assert [
+        part for part in fit["warnings"] if part.replace("`", "").replace(" ", "") not in text.replace(" ", "")
+    ] == []
     assert "<script" not in Path(done["file"]).read_text() and str(ROOT) not in text
 
     starts = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
@@ -63,3 +66,26 @@ def test_selections_models_and_results_draw_themselves(workspace):
     result = regress.fit(regress.model("srk", ["methane", "ethane"]), data, ["kij[methane,ethane]"])
     assert "<table" in data._repr_html_() and all("<img" in each._repr_html_() for each in (data, result))
     assert "<th>kij[methane,ethane]</th>" in result.model._repr_html_()
+
+
+def test_the_page_tabulates_measured_against_calculated_values_in_the_units_asked_for(workspace):
+    data = regress.Database().select(dataset="methane-co2_souza2020", T=(240, 245), P=("2 MPa", "6 MPa"))
+    model = regress.model("peng-robinson", ["methane", "CO2"], {"kij[methane,CO2]": 0.1})
+    result = regress.evaluate(model, data, residual="bubble-pressure", quantities=["P"])
+    text = text_of(result.report("report.html", unit={"P": "bar", "T": "degC"}))
+    table = text.partition("Measured and calculated values")[2]
+    assert "T [°C]" in table and "P [bar] calculated deviation" in table
+    for point in result.points.itertuples():
+        assert f" {point.row} {point.T - 273.15:.6g} " in table
+        assert f" {point.measured / 1e5:.6g} {point.calculated / 1e5:.6g} " in table
+    largest = abs(result.points["calculated"] - result.points["measured"]).max()
+    assert f" {largest / 1e5:.3g} " in text.partition("max abs")[2].partition("Deviations are")[0]
+
+
+def test_what_a_message_has_between_backticks_is_set_as_code(workspace):
+    database = regress.Database()
+    database.exclude("methane_reference-vapor-pressure", 3, "see `regress data check <b>`")
+    data = database.select(dataset="methane_reference-vapor-pressure")
+    page = regress.evaluate(regress.model("srk", ["methane"]), data).report("report.html").read_text(encoding="utf-8")
+    assert "see <code>regress data check &lt;b&gt;</code>" in page
+    assert "`" not in page

@@ -78,7 +78,7 @@ def test_each_strength_of_an_amine_has_a_panel_and_its_species_are_at_40_degrees
     # The table gives molalities, and the figure the mass fraction and the loading that they amount to.
     loading, p = curves(panels[0])[0][20]
     state = result.model.calc("bubble-pressure", T=313.15, w={"MEA": 0.15}, loading={"CO2": loading})
-    assert state["p[carbon dioxide]"] == pytest.approx(1e3 * p, rel=0.1)
+    assert state["p[carbon dioxide]"] == pytest.approx(1e3 * p, rel=0.03)
     assert not [line for axes in panels for line in axes.lines if line.get_marker() == "+"]
 
     species = figure.axes[-1]

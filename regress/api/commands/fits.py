@@ -134,5 +134,6 @@ def report(
     store = Store(db)
     stored = load_run(store, run_id)
     path = path or Path(f"report-{stored.id}.html")
-    page, *figures = write_report(Run.restored(store, stored, trust), path, units, folder, formats, force)
+    run = Run.restored(store, stored, trust)
+    page, *figures = write_report(run, Result(run).points.to_dict("records"), path, units, folder, formats, force)
     return {"run": stored.id, "file": str(page), "figures": [str(figure) for figure in figures]}
