@@ -103,7 +103,7 @@ def _model_pictures(assessment: Assessment, estimate: Estimate | None, units: Ax
         draw_strip(figure, replace(strip, deviations=()), width)
         counts[strip.name] += 1
         caption = strip.caption or f"Points are measured; lines are the model{with_band}."
-        yield Picture("model", f"{strip.name}-{counts[strip.name]}", f"{strip.title}. {caption}", figure)
+        yield Picture("model", f"{strip.name}-{counts[strip.name]}", f"Results for {strip.title}. {caption}", figure)
 
 
 def _deviation_pictures(assessment: Assessment, units: AxisUnits) -> Iterator[Picture]:
