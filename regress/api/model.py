@@ -21,6 +21,7 @@ from regress.equilibrium.many_states import tabulate
 from regress.equilibrium.state import has_arrays
 from regress.errors import InputError
 from regress.fitting.spec import PredictSection
+from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
 from regress.report.document import describe_model
@@ -209,6 +210,7 @@ class Model:
         prop = calculable(property)
         if has_arrays(state):
             columns, warnings = tabulate(self._inner, prop, state)
+            warnings = swapped_terms_warnings(self._inner) + warnings
             return frame_of(columns, self._stored.warnings + warnings if self._stored else warnings)
         document = calculated(self._inner, prop, state)
         return Calculation(from_runs(self._stored, document) if self._stored else document, prop.units)

@@ -17,6 +17,7 @@ from regress.equilibrium.single_state import calculate, coverage_of, find_calcul
 from regress.equilibrium.solution import Conditions
 from regress.errors import SolveError, located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
+from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.model import ParameterisedModel
 from regress.models.unit_checks import unit_warnings
 from regress.observables.query import parse_uncertainty, quantity_name
@@ -33,12 +34,16 @@ def calculable(name: str) -> Property:
 
 def calculated(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
     """Calculate a property at one state, as the document of ``regress calc --json``."""
-    result = calculate(model, prop, state)
+    try:
+        result = calculate(model, prop, state)
+    except SolveError as error:
+        # A value in the wrong unit or the wrong place is a likely cause.
+        raise SolveError("; ".join([str(error), *unit_warnings(model)])) from None
     coverage = coverage_of(model, prop, state, result)
     if coverage.impossible().any():
         cause = f"no solution for {prop.name}: the model gives this liquid an impossible activity of water, above 1"
         raise SolveError("; ".join([cause, *coverage.warnings()]))
-    warnings = result.pop("warnings") + coverage.warnings()
+    warnings = swapped_terms_warnings(model) + result.pop("warnings") + coverage.warnings()
     return result | {"warnings": warnings, "model": describe_model(model)}
 
 
@@ -49,7 +54,7 @@ def calculated_from_spec(spec: Path, prop: Property, state: Mapping[str, Any]) -
     warnings = []
     if to_fit:
         warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
-    return result | {"warnings": [*warnings, *unit_warnings(model), *result["warnings"]]}
+    return result | {"warnings": list(dict.fromkeys([*warnings, *unit_warnings(model), *result["warnings"]]))}
 
 
 def calculated_with_intervals(values: StoredValues, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:

@@ -121,4 +121,9 @@ def test_values_in_aspens_order_get_a_hint(command, workspace, values, is_hinted
     spec = f'[model]\ntype = "nrtl"\ncomponents = ["ethanol", "water"]\n[parameters]\n{values}\n'
     (workspace / "m.toml").write_text(spec)
     outcome = command("calc", "m.toml", "bubble-pressure", "--T", 350, "--x", "0.3,0.7")
-    assert ("give its a as B, and its b as A" in outcome.err) == is_hinted
+    assert outcome.err.count("give its a as B, and its b as A") == int(is_hinted)
+
+
+def test_the_hint_reaches_python_too():
+    model = regress.model("nrtl", NAMES[:2], {"A[water,ethanol]": 3.4578, "B[water,ethanol]": -586.0809})
+    assert "Aspen" in model.calc("activity-coefficients", T=350, x=[0.3, 0.7])["warnings"][0]
