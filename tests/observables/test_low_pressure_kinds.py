@@ -45,11 +45,11 @@ def test_the_joint_fit_has_the_measured_azeotrope_and_isobars(command):
     assert set(points["status"]) == {"solved"}
     assert azeotrope["x"][0] - 0.891 == pytest.approx(0.003, abs=0.001)
     assert 351.32 - azeotrope["T"] == pytest.approx(0.05, abs=0.01)
-    for source, mean in (("kamihama2012", 0.11), ("lai2014", 0.10), ("voutsas2011", 0.18)):
-        assert misses[f"ethanol-water_{source}", "T"] == pytest.approx(mean, abs=0.01)
-    for source, mean in (("brandt2014", 44), ("nagamachi2006", 93)):
+    for source, mean in (("kamihama2012", 0.105), ("lai2014", 0.099), ("voutsas2011", 0.179)):
+        assert misses[f"ethanol-water_{source}", "T"] == pytest.approx(mean, abs=0.002)
+    for source, mean in (("brandt2014", 43), ("nagamachi2006", 93)):
         assert misses[f"ethanol-water_{source}", "hE"] == pytest.approx(mean, abs=1)
-    assert not warnings_with(result, "has an azeotrope")
+    assert result.warnings == []
 
     # The interval of one calculation and the band of a prediction are found in different ways.
     band = result.predict("azeotrope", P=101300, quantities=["x[ethanol]"]).table.iloc[0]
