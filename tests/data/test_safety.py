@@ -1,5 +1,6 @@
 """The database file survives other processes, kills, upgrades and mistaken paths."""
 
+import lzma
 import shutil
 import sqlite3
 import subprocess
@@ -137,3 +138,14 @@ def test_a_migration_backs_up_first_and_is_all_or_nothing(tmp_path, monkeypatch,
             Database(path)
         assert dump(path) == before
     assert dump(f"{path}.format-0001.bak") == before
+
+
+def test_a_database_of_the_release_gains_the_mended_wiebe_table_and_keeps_the_rows_of_its_runs(tmp_path):
+    path = tmp_path / "released.db"
+    path.write_bytes(lzma.decompress((Path(__file__).parents[1] / "release/bf299a2/runs.db.xz").read_bytes()))
+    db = Database(path)
+    old, new = (db.dataset("co2-water_wiebe1939", version).datasets[0] for version in (1, None))
+    differs = old.values["P"] != new.values["P"]
+    assert old.values["P"][differs].tolist() == [608.9e5, 405.4e5]
+    assert new.values["P"][differs].tolist() == [600 * 101325, 400 * 101325]
+    assert "62 (1940) 815-817" in db.dataset("co2-water_wiebe1940", 2).datasets[0].source
