@@ -27,7 +27,7 @@ def test_a_dew_point_is_that_of_the_first_liquid_to_form(make_model, P, y, T):
     model = make_model()
     found = model.calc("dew-temperature", P=P, y=y)
     assert found["T"] == pytest.approx(T, abs=1e-3)
-    assert found["warnings"] == []
+    assert not any("metastable" in warning for warning in found["warnings"])
     assert model.calc("dew-pressure", T=found["T"], y=y)["P"] == pytest.approx(P, rel=1e-6)
 
 

@@ -1,6 +1,8 @@
 """The base of the solvers for liquids with ions."""
 
 import abc
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -31,7 +33,22 @@ class IonicSolver(WarmStartedSolver):
         with np.errstate(all="ignore"):
             inputs = self.inputs()
         super().__init__(fluid, conditions, inputs)
-        self._beyond = [points for points, _ in self.definition.states_beyond(fluid.model, conditions, fluid.fitted)]
+
+    @cached_property
+    def _beyond(self) -> list[np.ndarray]:
+        """A mask of the points that the model cannot describe, for each cause."""
+        found = self.definition.states_beyond(self.fluid.model, self.conditions, self.fluid.fitted)
+        return [points for points, _ in found]
+
+    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
+        """Make a solver for some of the points. If the model describes all of these, their neighbours are not checked.
+
+        Contactors and refits select at every step, where the check would take longer than the solution.
+        """
+        other = super().select(points, conditions)
+        if not self._beyond:
+            other._beyond = []
+        return other
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve every point. One that the model cannot describe is unsolved, whatever the equations give for it."""
