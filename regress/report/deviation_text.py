@@ -107,7 +107,7 @@ def points_tables(
 
 def _quantity_cells(deviations: Document, result: Document, units: AxisUnits | None) -> Iterator[list[str]]:
     """Yield the cells from the quantity onwards, for each line. A run of release 0.1.0 has only per cents."""
-    only_percents = {label: {"unit": "", "percent": True} for label in deviations["aad"]}
+    only_percents: dict[str, dict[str, Any]] = {label: {"unit": "", "percent": True} for label in deviations["aad"]}
     for label, shown in deviations.get(LISTED, only_percents).items():
         largest = max(dataset.get("mean_abs", {}).get(label, 0) for dataset in result["datasets"])
         unit = _shown_unit(label, shown["unit"], largest, units)

@@ -6,6 +6,7 @@ unless their kind brings a figure of its own.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -122,7 +123,7 @@ def draw_strip(figure: FigureBase, strip: Strip, width: float) -> None:
     entries = _legend_entries([*left, *right])
     if not entries:
         return
-    place = "outside right center"
+    place: Any = "outside right center"
     legend_columns = 1
     if columns > MOST_COLUMNS_BESIDE or len(entries) > MOST_BESIDE or width / columns < 4:
         place = "outside lower center"

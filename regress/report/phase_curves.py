@@ -79,7 +79,7 @@ class BinaryCurves:
         gradients = dict(curve.gradients)
         is_exchanged = curve[f"x[{self.components[0]}]"] > curve[f"y[{self.components[0]}]"]
         if is_exchanged.any():
-            for name, (phase, other) in itertools.product(self.components, ("xy", "yx")):
+            for name, (phase, other) in itertools.product(self.components, [("x", "y"), ("y", "x")]):
                 label = f"{phase}[{name}]"
                 values[label] = np.where(is_exchanged, curve[f"{other}[{name}]"], curve[label])
                 gradients[label] = np.where(is_exchanged, curve.gradients[f"{other}[{name}]"], curve.gradients[label])

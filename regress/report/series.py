@@ -68,7 +68,7 @@ class Points:
     @cached_property
     def coordinates(self) -> dict[str, np.ndarray]:
         """The independent conditions by label, in SI. A binary's composition is its first mole fraction."""
-        found = {}
+        found: dict[str, np.ndarray] = {}
         for symbol, values in self.conditions.given.items():
             if symbol not in MOLE_FRACTIONS or values.ndim == 1:
                 found |= by_label({symbol: values}, self.components)

@@ -85,3 +85,20 @@ def test_each_strength_of_an_amine_has_a_panel_and_its_species_are_at_40_degrees
     assert species.get_title(loc="right").startswith("313.")
     figure.draw_without_rendering()
     assert species.get_legend().get_window_extent().x0 >= species.get_window_extent().x1
+
+
+def test_infinite_dilution_and_an_azeotrope_need_no_figure_of_their_own(workspace):
+    model = regress.model("nrtl", ["ethanol", "water"], {"A[ethanol,water]": -30.0, "A[water,ethanol]": 650.0})
+    data = regress.Database().select(dataset=["ethanol-water_brouwer2021", "ethanol-water_lai2014.azeotrope"])
+    panels = {axes.get_ylabel(): axes for axes in regress.evaluate(model, data).plot().axes}
+
+    # NRTL gives ln γ₁∞ = τ₂₁ + τ₁₂ exp(−α τ₁₂).
+    [curve] = curves(panels["γ∞(ethanol)"])
+    T, gamma = curve.T
+    alpha = model["alpha[ethanol,water]"]
+    assert np.log(gamma) == pytest.approx(650 / T - 30 / T * np.exp(alpha * 30 / T))
+
+    azeotrope = panels["x(ethanol)"]
+    [level] = [line.get_ydata()[0] for line in azeotrope.lines if len(line.get_ydata()) == 2]
+    assert model.calc("bubble-temperature", P=101300, x=[level, 1 - level])["y"][0] == pytest.approx(level, abs=1e-4)
+    assert azeotrope.figure.get_suptitle() == "ethanol + water: azeotrope"

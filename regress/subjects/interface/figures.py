@@ -13,7 +13,7 @@ from regress.errors import SolveError
 from regress.report.figures import plain
 from regress.report.property_strips import property_strips
 from regress.report.series import Points, points_of
-from regress.report.strip import Plotted, Strip
+from regress.report.strip import Panel, Plotted, Strip
 from regress.subjects.interface.options import GRADIENT_THEORY, KEY
 from regress.subjects.interface.properties import DENSITY_PROFILE
 
@@ -34,7 +34,7 @@ def tension_strips(plotted: Plotted) -> list[Strip]:
     if plotted.model.options.get(KEY) == GRADIENT_THEORY:
         profile = _median_profile(plotted, max(points, key=len))
         if profile is not None:
-            panels = [*strips[0].values, partial(draw_profile, result=profile)]
+            panels: list[Panel] = [*strips[0].values, partial(draw_profile, result=profile)]
             strips[0] = replace(strips[0], values=panels)
     return strips
 
