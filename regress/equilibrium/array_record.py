@@ -20,7 +20,11 @@ class ArrayRecord:
         return int(any_field.shape[-1])
 
     def __getitem__(self, which: np.ndarray) -> Self:
-        return type(self)(*[array[..., which] for array in vars(self).values()])
+        if not isinstance(which, np.ndarray):
+            return type(self)(*[array[..., which] for array in vars(self).values()])
+        # Tracing spends much of its time here, and `take` is several times faster than indexing the last axis.
+        indices = np.flatnonzero(which) if which.dtype == bool else which
+        return type(self)(*[array.take(indices, axis=-1) for array in vars(self).values()])
 
     def __setitem__(self, which: np.ndarray, other: Self) -> None:
         for array, new in zip(vars(self).values(), vars(other).values(), strict=True):

@@ -197,7 +197,7 @@ class Coexistence:
         x_feed = trial.outputs[layout.x_feed]
         x_incipient = trial.outputs[layout.x_incipient]
         feed = self.specification.feed
-        score = _distance_from_measurement({"T": T, "P": P, feed: x_feed, other_phase(feed): x_incipient}, conditions)
+        score = distance_from_measurement({"T": T, "P": P, feed: x_feed, other_phase(feed): x_incipient}, conditions)
         if self.specification.free == FEED_LOGIT:
             tie_break = -abs(x_feed[0] - x_incipient[0])
             score = score + np.where(feed_is_vapor(trial.outputs, trial.indicators), self.swapped_phases_penalty, 0)
@@ -296,7 +296,7 @@ class Coexistence:
         return {key: given[key][..., points] for key in ("T", "P", self.specification.feed) if key in given}
 
 
-def _distance_from_measurement(calculated: Mapping[str, np.ndarray], conditions: Conditions) -> np.ndarray:
+def distance_from_measurement(calculated: Mapping[str, np.ndarray], conditions: Conditions) -> np.ndarray:
     """Return how far candidates are from the measured T or P or, where neither is known, from the compositions.
 
     T and P count as relative deviations, as in a residual, so that χ² does not jump where another branch becomes the

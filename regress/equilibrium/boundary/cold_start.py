@@ -193,7 +193,7 @@ def _trace_isotherms(
     guess = pure.state.copy()
     guess[FEED_LOGIT] = -PURE_LOGIT - np.maximum(enrichment(guess, every), 0)
     seeds = tracer.correct(every, guess, unit_vectors(FEED_LOGIT, guess))
-    return Isotherms(tracer, seeds, tracer.trace(seeds, coordinate, finished))
+    return Isotherms(tracer, seeds, tracer.trace_distinct(seeds, coordinate, finished))
 
 
 def _may_have_detached_branch(pure: Candidates, segments: Segments) -> Candidates:

@@ -225,6 +225,26 @@ class Tracer(Corrector[Nodes]):
         _, starts, ends = trace(self, seeds[seeds.converged], at_any_end)
         return self.cut_at_turns(Segments(starts, ends), coordinate)
 
+    def trace_distinct(self, seeds: Nodes, coordinate: int, finished: Callable[[Nodes], np.ndarray]) -> Segments:
+        """Do as `trace` does, but follow equal curves only once, as those of rows that share their temperature.
+
+        `finished` must not tell equal curves apart.
+        """
+        seeds = seeds[seeds.converged]
+        curves = self.curves[seeds.curve]
+        keys = np.vstack([curves.theta, curves.line, curves.held, curves.level, seeds.state, seeds.tangent])
+        _, first, distinct_of = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+        starts, ends = self.trace(seeds[first], coordinate, finished)
+
+        # Each seed gets a copy of the segments of the curve that was traced for it.
+        traced_for = seeds.curve[first][distinct_of]
+        by_curve = np.argsort(starts.curve, kind="stable")
+        begin, end = np.searchsorted(starts.curve[by_curve], [traced_for, traced_for + 1])
+        counts = end - begin
+        copied = by_curve[np.arange(counts.sum()) + np.repeat(end - counts.cumsum(), counts)]
+        curve = np.repeat(seeds.curve, counts)
+        return Segments(replace(starts[copied], curve=curve), replace(ends[copied], curve=curve))
+
     def crossings(self, segments: Segments, coordinate: int, target: np.ndarray) -> Nodes:
         """Find every state on the segments at which a coordinate has its target value, given for each curve."""
 

@@ -58,7 +58,7 @@ def detached_branch(fluid: Fluid, theta: np.ndarray, heavy: Candidates, conditio
     heading = unit_vectors(FEED_LOGIT, starts.state) * np.repeat([1, -1], len(seeds))
     first_nodes = tracer.correct(np.arange(len(starts)), starts.state, heading)
     found = Findings()
-    found.add_traced(tracer, tracer.trace(first_nodes, coordinate, _finished), coordinate, np.tile(target, 2))
+    found.add_traced(tracer, tracer.trace_distinct(first_nodes, coordinate, _finished), coordinate, np.tile(target, 2))
     return found
 
 

@@ -63,7 +63,9 @@ def saturated_components(fluid: Fluid, theta: np.ndarray, T: np.ndarray, present
     saturated, *cooled = _cool_until_liquid(tracer, T)
     critical_points = []
     if cooled:
-        segments = tracer.trace(Nodes.join(cooled), LN_T, lambda nodes: nodes.state[LN_T] > target[nodes.curve])
+        segments = tracer.trace_distinct(
+            Nodes.join(cooled), LN_T, lambda nodes: nodes.state[LN_T] > target[nodes.curve]
+        )
         saturated = Nodes.join([saturated, tracer.crossings(segments, LN_T, target)])
         has_liquid = np.isin(point[segments.ends.curve], point[saturated.curve])
         critical_points.append(NearestStates.among(curves, segments.ends[~has_liquid], LN_T, target))

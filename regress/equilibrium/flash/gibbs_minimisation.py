@@ -33,7 +33,9 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.linearised_phase import LinearisedPhases, linearised
 from regress.models.constants import R
 
-ITERATIONS = 300  # a very cold liquid is packed so tightly that it changes its composition only by short steps
+ITERATIONS = 60
+"""For each component but the first. A very cold liquid is packed so tightly that it sheds them only by short steps."""
+MOST_ITERATIONS = 300
 TOLERANCE = 1e-7  # on the last step; values are then good to about its square
 ROUNDING = 1e-12  # in G/RT, and in ln f
 SAME_PHASE = 1e-3  # two phases are one if no ln ρ_i differs by more
@@ -103,7 +105,7 @@ def _descend(fluid: Fluid, feeds: Feeds, splits: Splits, points: np.ndarray, cou
     infinite = np.full(len(points), np.inf)
     no_step = np.full((count, 1 + fluid.count, len(points)), np.nan)
     best = _Iterate(shares, volumes, rho=shares, gibbs=infinite, error=infinite, step=no_step)
-    for _ in range(ITERATIONS):
+    for _ in range(min(ITERATIONS * max(fluid.count - 1, 1), MOST_ITERATIONS)):
         trial = _evaluate(fluid, feeds, shares, volumes)
         accepted = (trial.iterate.gibbs < best.gibbs + ROUNDING) & np.isfinite(trial.iterate.error)
         converged = accepted & _has_converged(trial, best.error)

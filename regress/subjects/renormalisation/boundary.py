@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.array_record import ArrayRecord
+from regress.equilibrium.boundary.arclength import OnCurves
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, separation
 from regress.models.constants import R
 from regress.subjects.renormalisation import dual_numbers
@@ -36,7 +36,7 @@ OVERHANG = 0.01  # how far the feed may pass the ends of its line while it is so
 
 
 @dataclass
-class States(ArrayRecord):
+class States(OnCurves):
     """States on phase boundaries.
 
     Attributes
@@ -70,7 +70,7 @@ class States(ArrayRecord):
         return cls(theta, line, np.full(size, held), duals, np.zeros_like(state), np.zeros(size))
 
     @property
-    def state(self) -> np.ndarray:
+    def state(self) -> np.ndarray:  # type: ignore[override]
         """The coordinates, as a view that can be written to."""
         return self.duals[:, VALUE]
 

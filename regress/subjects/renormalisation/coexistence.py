@@ -11,6 +11,7 @@ import numpy as np
 
 from regress.equilibrium import properties
 from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.boundary.coexistence import TIE_BREAK, distance_from_measurement
 from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_T, constant_line, state_size
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.two_phase_layout import TwoPhaseLayout, other_phase
@@ -23,7 +24,6 @@ from regress.subjects.renormalisation.stability import would_split
 from regress.subjects.renormalisation.two_phases import TwoPhases
 
 LONGEST_MOVE = 0.5  # of any coordinate from its guess; after a longer one the state may be on another branch
-TIE_BREAK = 1e-9  # the weight of ln(T P), which decides between solutions where nothing was measured
 LEAST_POSITION = 1e-9  # every isotherm is traced at least this far from its pure end
 
 Target = tuple[Curve, float]
@@ -221,21 +221,13 @@ class Coexistence(TwoPhases):
         values = found.properties()[:, VALUE]
         feed = self.specification.feed
         calculated = {
-            "T": values[[layout.T]],
-            "P": values[[layout.P]],
+            "T": values[layout.T],
+            "P": values[layout.P],
             feed: values[layout.x_feed],
             other_phase(feed): values[layout.x_incipient],
         }
-        in_T_or_P = np.zeros(len(found))
-        in_composition = np.zeros(len(found))
-        for symbol, measured in conditions.near.items():
-            miss = np.nansum(abs(np.log(calculated[symbol] / measured)), axis=0, where=measured > 0)
-            if symbol in ("T", "P"):
-                in_T_or_P += miss
-            else:
-                in_composition += miss
         tie_break = np.log(values[layout.T] * values[layout.P])
-        return np.where(in_T_or_P > 0, in_T_or_P, in_composition) + TIE_BREAK * tie_break
+        return distance_from_measurement(calculated, conditions) + TIE_BREAK * tie_break
 
     def _nearest_state(self, curve: Curve, place: int) -> tuple[States, Status]:
         """Solve for the turning point, end or critical point that lies at this index of a curve's path."""

@@ -1,18 +1,15 @@
 """Traces the phase boundary of a renormalised mixture, and finds its critical points and turning points.
 
-The trace is by pseudo-arclength continuation, with `boundary.correct` as the corrector. Every state costs a recursion,
+The trace is that of `arclength`, with `boundary.correct` as the corrector. Every state costs a recursion,
 so the nodes are few and roughly converged, and the path between them is interpolated. A critical point is interpolated
 from both sides, as in `regress.equilibrium.boundary.critical`.
-
-References
-----------
-Allgower and Georg, Introduction to Numerical Continuation Methods, SIAM (2003).
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from regress.equilibrium.boundary import arclength
 from regress.equilibrium.boundary.continuation import HIGHEST_LN_P
 from regress.equilibrium.boundary.critical import JUST_AFTER, JUST_BEFORE, LONGEST_MOVE, SEPARATIONS, WEIGHTS
 from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, constant_line, state_size
@@ -22,16 +19,6 @@ from regress.subjects.renormalisation.formulas import POTENTIALS, Formulas
 from regress.subjects.renormalisation.isotherms import Isotherms
 from regress.subjects.renormalisation.one_fluid import critical_point, saturation
 
-# The control of the step, chosen by trial. The bend is how far a node lies from where its tangent pointed.
-MOST_STEPS = 400
-FIRST_STEP = 0.1
-LONGEST_STEP = 2.0
-SHORTEST_STEP = 1e-4
-AIMED_BEND = 0.02
-WORST_BEND = 0.3  # as a share of the step
-LEAST_GROWTH = 0.5  # of the step, after a success
-MOST_GROWTH = 2.0
-SHRINKAGE = 0.35  # of the step, after a failure
 NODE_TOLERANCE = 1e-4  # nodes are only starting values
 PATH_POINTS = 8  # from each node to the next
 
@@ -83,33 +70,66 @@ class Curve:
         return self.nodes[before // PATH_POINTS].moved_to(state)
 
 
+class TabulatedCorrector(arclength.Corrector[States]):
+    """The `Corrector` for the renormalised model. It aims at a move of fixed length, not at a share of the step."""
+
+    first_step = 0.1
+    longest_step = 2.0
+    shortest_step = 1e-4
+    aimed_move = 0.02
+    worst_bend = 0.3
+    least_growth = 0.5
+    most_growth = 2.0
+    shrinkage = 0.35
+
+    def __init__(self, formulas: Formulas) -> None:
+        self.formulas = formulas
+
+    def adjusted_step(self, here: States, step: np.ndarray) -> np.ndarray:
+        """Let a step close at most half of the separation, and stop at the end of the line of compositions."""
+        step = np.minimum(step, 0.5 * here.separation / np.maximum(_closing_rate(here), 0.2))
+        position = here.state[FEED_POSITION]
+        reaches_end = (position + step * here.tangent[FEED_POSITION] > 1) & (here.held != FEED_POSITION)
+        return np.where(reaches_end, (1 - position) / here.tangent[FEED_POSITION], step)
+
+    def next_states(self, here: States, guess: np.ndarray) -> tuple[States, np.ndarray]:
+        """Correct the guesses roughly. One at the end of the line of compositions stays exactly there."""
+        start = here.moved_to(guess)
+        at_end = (guess[FEED_POSITION] > 1 - 1e-14) & (here.held != FEED_POSITION)
+        start.state[FEED_POSITION, at_end] = 1
+        normal = np.where(at_end, start.normal_to(FEED_POSITION), here.tangent)
+        found = correct(self.formulas, start, normal, NODE_TOLERANCE)
+        return found, found.solved & (found.state[FEED_POSITION] >= 0)
+
+    def judge(self, move: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Allow for the tolerance of the nodes, and for a move that grows as the square of the step."""
+        growth = np.sqrt(self.aimed_move / move).clip(self.least_growth, self.most_growth)
+        return move < self.worst_bend * step + NODE_TOLERANCE, growth
+
+
 def trace(formulas: Formulas, starts: States, last_position: np.ndarray, lowest_ln_P: np.ndarray) -> list[Curve | None]:
     """Follow each boundary from its start, the way that its tangent points.
 
     A trace ends at a critical point, at the end of its line of compositions, a little beyond its `last_position` on
     that line, or when it falls below its `lowest_ln_P`. A start that is not solved has no curve.
     """
+    solved = np.flatnonzero(starts.solved)
+    going = solved[_goes_on(starts[solved], last_position[solved], lowest_ln_P[solved])]
     latest = starts.copy()
-    step = np.full(len(starts), FIRST_STEP)
-    active = np.flatnonzero(starts.solved)
-    owners = [active]
-    nodes = [latest[active]]
-    for _ in range(MOST_STEPS):
-        going = (step[active] > SHORTEST_STEP) & _goes_on(latest[active], last_position[active], lowest_ln_P[active])
-        active = active[going]
-        if not len(active):
-            break
-        found, accepted, step[active] = _advance(formulas, latest[active], step[active])
-        latest[active[accepted]] = found[accepted]
-        owners.append(active[accepted])
-        nodes.append(found[accepted])
 
+    def finished(seed: np.ndarray, here: States) -> np.ndarray:
+        """Note the latest states, and say which of them end their trace."""
+        curve = going[seed]
+        latest[curve] = here
+        return ~_goes_on(here, last_position[curve], lowest_ln_P[curve])
+
+    seed, _, nodes = arclength.trace(TabulatedCorrector(formulas), starts[going], finished)
     nearly_critical = np.flatnonzero(starts.solved & (latest.separation < 2 * LAST_SEPARATION))
     ends = critical_limit(formulas, _extrapolated_to_critical(latest[nearly_critical]))
     critical = nearly_critical[ends.solved]
-    owner = np.concatenate([*owners, critical])
-    all_nodes = States.join([*nodes, ends[ends.solved]])
-    return [Curve(all_nodes[owner == i], i in critical) if solved else None for i, solved in enumerate(starts.solved)]
+    owner = np.concatenate([solved, going[seed], critical])
+    all_nodes = States.join([starts[solved], nodes, ends[ends.solved]])
+    return [Curve(all_nodes[owner == i], i in critical) if i in solved else None for i in range(len(starts))]
 
 
 def critical_limit(formulas: Formulas, guess: States) -> States:
@@ -203,24 +223,6 @@ def _goes_on(here: States, last_position: np.ndarray, lowest_ln_P: np.ndarray) -
     clear_of_critical = (here.separation > LAST_SEPARATION) | (_closing_rate(here) < 0)
     high_enough = (here.state[LN_P] > lowest_ln_P) | (here.tangent[LN_P] > 0)
     return on_line & clear_of_critical & high_enough & (here.state[LN_P] < HIGHEST_LN_P)
-
-
-def _advance(formulas: Formulas, here: States, step: np.ndarray) -> tuple[States, np.ndarray, np.ndarray]:
-    """Take one step along each curve. Return the new states, which of them are acceptable, and the next steps."""
-    # A step closes at most half of the separation, and stops at the end of the line of compositions.
-    length = np.minimum(step, 0.5 * here.separation / np.maximum(_closing_rate(here), 0.2))
-    position = here.state[FEED_POSITION]
-    reaches_end = (position + length * here.tangent[FEED_POSITION] > 1) & (here.held != FEED_POSITION)
-    length = np.where(reaches_end, (1 - position) / here.tangent[FEED_POSITION], length)
-    guess = here.moved_to(here.state + length * here.tangent)
-    guess.state[FEED_POSITION, reaches_end] = 1
-    normal = np.where(reaches_end, guess.normal_to(FEED_POSITION), here.tangent)
-
-    found = correct(formulas, guess, normal, NODE_TOLERANCE)
-    bend = np.linalg.norm(found.state - guess.state, axis=0)
-    accepted = found.solved & (bend < WORST_BEND * length + NODE_TOLERANCE) & (found.state[FEED_POSITION] >= 0)
-    growth = np.where(accepted, np.sqrt(AIMED_BEND / bend).clip(LEAST_GROWTH, MOST_GROWTH), SHRINKAGE)
-    return found, accepted, np.minimum(length * growth, LONGEST_STEP)
 
 
 def _extrapolated_to_critical(last: States) -> States:
