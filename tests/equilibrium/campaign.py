@@ -108,16 +108,11 @@ def _judge_property(model, judge, prop, level, z):
 
     # The first dew point from low pressure is the one that `calc` promises, so those are scanned even if stable.
     scanned = np.flatnonzero(~stable | (prop == "dew-pressure"))
-    owner, value, stable_above, of_feed, of_trial = judge.boundaries(free, level[scanned], z[:, scanned])
-    if feed == "z":
-        wanted = stable_above
-    else:
-        wanted = ((of_feed < of_trial) == (feed == "x")) & (np.maximum(of_feed, of_trial) > COLD_LIQUID)
-        # Next to a critical point, the judge cannot tell a bubble point from a dew point.
-        wanted &= abs(of_feed - of_trial) > 0.02
-        wanted &= of_feed > FROZEN
     lowest = np.full(len(level), np.inf)
-    np.minimum.at(lowest, scanned[owner[wanted]], value[wanted])
+    lowest[scanned] = _lowest_boundaries(judge, prop, level[scanned], z[:, scanned])
+    disputed = np.flatnonzero(np.where(stable, lowest < 0.98 * solution[free], np.isfinite(lowest)))
+    if len(disputed):
+        lowest[disputed] = _lowest_boundaries(judge.with_patience(), prop, level[disputed], z[:, disputed])
 
     found = []
     for i, ours in enumerate(solution[free]):
@@ -133,6 +128,22 @@ def _judge_property(model, judge, prop, level, z):
         else:
             found.append((NONE_EXISTS, ""))
     return np.where(stable, solution[free], np.nan), found
+
+
+def _lowest_boundaries(judge, prop, level, z):
+    """Return the lowest value at which the judge finds each feed on a boundary of this kind, or else infinity."""
+    feed, free = PROPERTIES[prop]
+    owner, value, stable_above, of_feed, of_trial = judge.boundaries(free, level, z)
+    if feed == "z":
+        wanted = stable_above
+    else:
+        wanted = ((of_feed < of_trial) == (feed == "x")) & (np.maximum(of_feed, of_trial) > COLD_LIQUID)
+        # Next to a critical point, the judge cannot tell a bubble point from a dew point.
+        wanted &= abs(of_feed - of_trial) > 0.02
+        wanted &= of_feed > FROZEN
+    lowest = np.full(len(level), np.inf)
+    np.minimum.at(lowest, owner[wanted], value[wanted])
+    return lowest
 
 
 def _compare_with_bubble_points(judge, T, z, stable_values, found):

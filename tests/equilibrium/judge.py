@@ -4,19 +4,28 @@ The variables are T, P and mole fractions, the cubic is solved in closed form, a
 substitution. Compositions have the shape (components, points).
 """
 
+import copy
+
 import numpy as np
 from equilibrium.mixtures import ANTOINE, CONSTANTS
 
 ROOT_2 = np.sqrt(2)
 OMEGA_A = 0.4572355289213822
 OMEGA_B = 0.07779607390388846
-SUBSTITUTIONS = 16
 UNSTABLE_BELOW = -1e-6
 GRIDS = {"P": np.append([1e-12, 1e-3, 10], np.geomspace(1e3, 9.9e8, 45)), "T": np.geomspace(25, 1000, 55)}
 
 
 class Judge:
     """The searches. A subclass gives `phase(T, P, x)`: each ln φ and the molar A_res/RT of the most stable root."""
+
+    substitutions = 16
+
+    def with_patience(self):
+        """Return a much slower judge, whose trial phases converge near a critical point too."""
+        other = copy.copy(self)
+        other.substitutions = 500
+        return other
 
     def lowest_trial(self, T, P, z):
         """Return the lowest tangent-plane distance that is met from many starts, and that trial phase."""
@@ -28,7 +37,7 @@ class Judge:
         T, P, tangent = (np.tile(array, len(starts)) for array in (T, P, tangent))
         lowest = np.zeros(len(T))
         trial = x
-        for _ in range(SUBSTITUTIONS):
+        for _ in range(self.substitutions):
             ln_amounts = tangent - self.phase(T, P, x)[0]
             distance = (x * (np.log(x) - ln_amounts)).sum(0)
             trial = np.where(distance < lowest, x, trial)

@@ -140,3 +140,18 @@ def test_the_hydrocarbon_dew_curve_of_a_wet_gas_is_called_one():
     found = model.calc("envelope", z=[0.85, 0.08, 0.05, 0.019, 0.001])
     assert temperatures_at(found, "dew", 1.67e5) == pytest.approx([260.7], abs=0.2)
     assert temperatures_at(found, "bubble", 1.67e5) == []
+
+
+def test_an_envelope_finds_the_small_loop_of_nearly_pure_methane():
+    model = peng_robinson(["methane", "hexane"], {"methane,hexane": 0.04})
+    z = [0.998889, 0.001111]
+    found = model.calc("envelope", z=z)
+    assert [branch["kind"] for branch in found["branches"]][:3] == ["dew", "dew", "bubble"]
+    assert found["critical"]["T"] == pytest.approx(model.calc("critical-point", x=z)["T"], rel=1e-6)
+
+
+def test_the_saturation_pressure_of_wet_co2_is_not_where_its_water_dissolves_again():
+    model = peng_robinson(["CO2", "nitrogen", "water"], {"CO2,water": 0.19})
+    z = [0.946575, 0.052767, 0.000658]
+    bubble = model.calc("bubble-pressure", T=290.814, x=z)["P"]
+    assert model.calc("saturation-pressure", T=290.814, z=z)["P"] == pytest.approx(bubble, rel=1e-7)

@@ -129,8 +129,11 @@ class CriticalPoint:
         stayed_near = abs((states - guesses) @ WEIGHTS).max(0) < LONGEST_MOVE
         solved = stayed_near & by_point(found.indicators[MECHANICALLY_STABLE]).all(-1)
         self._states[:, points] = np.where(solved[:, None], states, np.nan)
-        values = np.where(solved, by_point(found.properties[CRITICAL_ROWS]) @ WEIGHTS, np.nan)
-        gradients = by_point(found.property_gradients[CRITICAL_ROWS]) @ WEIGHTS
+        # At very high pressure, the logarithms are much straighter than the values.
+        around = by_point(found.properties[CRITICAL_ROWS])
+        values = np.where(solved, np.exp(np.log(around) @ WEIGHTS), np.nan)
+        gradients = values[:, None] * ((by_point(found.property_gradients[CRITICAL_ROWS]) / around[:, None]) @ WEIGHTS)
+        np.nan_to_num(gradients, copy=False)
         status = np.where(solved, Status.SOLVED, Status.NOT_CONVERGED)
         self._solution.assign(points, Solution.without_shortfall(LABELS, values, gradients, status))
         return points[~solved]

@@ -31,6 +31,7 @@ from regress.equilibrium.boundary.isopleth import HIGHEST_PRESSURE, Segments
 from regress.equilibrium.boundary.stable_boundary import continue_to_stable
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.solution import NOTHING_FITTED
+from regress.equilibrium.stability import COEXISTING_THRESHOLD
 
 LOWEST_PRESSURE = 1e4  # Pa
 POINTS_PER_SEGMENT = 4
@@ -44,6 +45,7 @@ MOST_CURVES = 12
 SECTIONS = 8  # into which the bracket of a three-phase point is cut at a time
 SECTIONINGS = 6
 PROBE = 2e-3  # the step along a new curve that shows which way is stable
+STRICT_THRESHOLD = -1e-10  # of the tangent-plane distance
 SAME_CURVE = 0.01  # a distance in scaled ln T and ln P
 
 
@@ -143,6 +145,10 @@ def _walk(fluid: Fluid, start: SaturationPoints, known: Envelope | None = None) 
         _add_branches(found, T_and_P, places, points.bubble, _critical_points(fluid, segments, places), two_liquids)
         if beyond is None:
             found.closed = bool(closed[0])
+            if found.closed and known is None and _went_back(found):
+                found.closed = False
+                found.branches.pop()
+                break
             cooled_by = np.log(start.T[0] / segments.ends.T[-1])
             if found.closed or segments.ends.P[-1] >= HIGHEST_PRESSURE or cooled_by >= isopleth.LN_T_RANGE:
                 return found
@@ -161,10 +167,24 @@ def _walk(fluid: Fluid, start: SaturationPoints, known: Envelope | None = None) 
     return found
 
 
+def _went_back(found: Envelope) -> bool:
+    """Say whether a walk has taken a wrong turn, and has come back down the dew curve that it started on."""
+    if len(found.branches) < 2 or found.branches[-1].kind != "dew":
+        return False
+    return Envelope(found.branches[:1]).passes_through(found.branches[-1].points[:, -2])
+
+
 def _solve_at(fluid: Fluid, segments: Segments, places: np.ndarray) -> SaturationPoints:
     """Solve at places along a trace. A place is the index of a segment plus the share of the way along it."""
     segment = np.minimum(places.astype(int), len(segments) - 1)
     return segments.solve_at(fluid, segment, places - segment)
+
+
+def _metastable(fluid: Fluid, points: SaturationPoints) -> np.ndarray:
+    """Apply the tangent-plane test as strictly as rounding allows, to see a phase that is much like the feed."""
+    distance, _ = points.lowest_trial_phase(fluid)
+    nearly_critical = abs(points.state[SEPARATION]) < SEPARATIONS.max()
+    return distance < np.where(nearly_critical, COEXISTING_THRESHOLD, STRICT_THRESHOLD)
 
 
 def _first_stable_stretch(
@@ -183,7 +203,7 @@ def _first_stable_stretch(
     points = _solve_at(fluid, segments, places)
     places = places[points.solved]
     points = points[points.solved]
-    stable = ~points.metastable(fluid)
+    stable = ~_metastable(fluid, points)
     if starts_stable:
         stable[:1] = True
     reached = np.logical_or.accumulate(stable)
@@ -200,7 +220,7 @@ def _first_stable_stretch(
         between = _solve_at(fluid, segments, sections[1:-1])
         sections = sections[np.concatenate([[True], between.solved, [True]])]
         between = between[between.solved]
-        first_metastable = 1 + np.append(between.metastable(fluid), True).argmax()
+        first_metastable = 1 + np.append(_metastable(fluid, between), True).argmax()
         pair = np.array([first_metastable - 1, first_metastable])
         ends = sections[pair]
         bracket = SaturationPoints.join([bracket[np.array([0])], between, bracket[np.array([1])]])[pair]

@@ -1,8 +1,8 @@
 """The solver for the saturation pressure: where a feed at given T first splits, be it at a dew or a bubble point.
 
 A point starts from its last solution. Without one, the whole boundary of its feed is traced (`isopleth`), and the
-solution is chosen among the places where that boundary has the temperature. Where that gives no stable solution,
-`stable_boundary` looks further.
+solution is chosen among the places where that boundary has the temperature. `stable_boundary` adds those that the
+trace has not reached.
 """
 
 from typing import Self
@@ -127,17 +127,20 @@ class Saturation:
 
         # Where two envelopes cross, another phase may form first.
         stable = continue_to_stable(self.fluid, self._found[solved], SCALED_LN_T)
-        doubtful = np.setdiff1d(points, self._adopt_best(solved, stable))
+        settled = self._adopt_best(solved, stable)
+        # A stable solution may still lie below a region of two phases that the trace has not reached.
+        doubtful = np.setdiff1d(points, settled) if "P" in self.conditions.given else points
         if len(doubtful):
-            self._scan(doubtful)
+            self._scan(doubtful, settled)
 
-    def _scan(self, points: np.ndarray) -> None:
-        """Look for stable solutions of these points on curves that their traces did not reach."""
+    def _scan(self, points: np.ndarray, settled: np.ndarray) -> None:
+        """Look for stable solutions that the traces missed. They compete with those of the `settled` points."""
         last = self._found[points]
         T = self.conditions.given["T"][points]
-        also_at = np.where(last.solved, last.P, np.nan)[None]
+        also_at = np.where(last.solved & ~np.isin(points, settled), last.P, np.nan)[None]
         owner, found = scan_for_boundaries(self.fluid, last.theta, last.z, SCALED_LN_T, T, also_at)
-        self._too_hot[self._adopt_best(points[owner], found)] = False
+        all_found = SaturationPoints.join([self._found[settled], found])
+        self._too_hot[self._adopt_best(np.append(settled, points[owner]), all_found)] = False
 
     def _trace(self, points: np.ndarray) -> tuple[Segments, np.ndarray]:
         """Trace each distinct feed once, far enough for all its points. Return also the feed of each point."""
