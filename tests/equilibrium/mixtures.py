@@ -1,5 +1,7 @@
 """Peng-Robinson and NRTL mixtures whose constants do not depend on any table."""
 
+import itertools
+
 import regress
 
 CONSTANTS = {
@@ -25,8 +27,9 @@ def peng_robinson(names, kij=None):
     values = {}
     for name in names:
         values |= dict(zip((f"Tc[{name}]", f"Pc[{name}]", f"omega[{name}]"), CONSTANTS[name], strict=True))
-    pairs = {f"{name},water": WATER_KIJ for name in names if "water" in names and name != "water"}
-    values |= {f"kij[{pair}]": value for pair, value in (pairs | (kij or {})).items()}
+    given = {frozenset(pair.split(",")): value for pair, value in (kij or {}).items()}
+    for pair in itertools.combinations(names, 2):
+        values[f"kij[{','.join(pair)}]"] = given.get(frozenset(pair), WATER_KIJ if "water" in pair else 0.0)
     return regress.model("peng-robinson", list(names), values)
 
 
