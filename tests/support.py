@@ -79,3 +79,13 @@ def select_table(name, kind, components, columns):
     database = regress.Database()
     database.import_file(write_table(f"{name}.csv", kind, components, columns))
     return database.select(dataset=name)
+
+
+def is_drawn(figure, values):
+    """Say whether one panel of a figure has a point at each of these values, along either of its axes."""
+    for axes in figure.axes:
+        points = [line.get_xydata() for line in axes.lines] + [each.get_offsets() for each in axes.collections]
+        for coordinates in np.vstack([np.zeros((0, 2)), *points]).T:
+            if all(np.isclose(coordinates, value, rtol=1e-6, atol=0).any() for value in values):
+                return True
+    return False

@@ -106,7 +106,7 @@ class UncertainInputs:
 
     def impossible(self, conditions: Conditions) -> np.ndarray:
         """Say which of the moved points cannot be calculated. By default, no condition may be negative."""
-        return (np.vstack(list(conditions.given.values())) < 0).any(0)
+        return np.asarray((np.vstack(list(conditions.given.values())) < 0).any(axis=0))
 
 
 def propagate(inputs: UncertainInputs, output: str, uncertainty: Uncertainties, samples: int, seed: int) -> Propagated:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, binary, select_table, solved, solver_for
+from support import ROOT, binary, is_drawn, select_table, solved, solver_for
 
 import regress
 from regress.equilibrium.solution import Status
@@ -81,14 +81,14 @@ def test_a_function_from_python_goes_to_workers(line):
     result = regress.fit(model, line[0], ["A", "B"])
     draws = result.monte_carlo(40, seed=1, workers=2).summary
     assert draws["stderr"].tolist() == pytest.approx(result.parameters["stderr"].tolist(), rel=0.35)
-    assert result.plot().axes
+    assert is_drawn(result.plot(), line[1])
 
 
 @pytest.mark.slow
 def test_an_adapter_recovers_its_parameter(isotherm):
     result = regress.fit(margules(), isotherm, ["A[ethanol,hexane]"])
     assert result.parameters["value"].iloc[0] == pytest.approx(1.2, abs=1e-6)
-    assert result.plot().axes
+    assert is_drawn(result.plot(), isotherm.datasets[0].values["x[hexane]"])
 
 
 @pytest.mark.parametrize("A", [0.0, 0.7, 2.0])
@@ -264,4 +264,4 @@ def test_an_adapter_without_the_diagrams_property_still_gets_a_figure(workspace)
 
     data = regress.Database().select(dataset="ethanol-water_kamihama2012")
     result = regress.fit(regress.model(Raoult, ["ethanol", "water"]), data, ["slope"], quantities=["P"])
-    assert result.plot().axes
+    assert is_drawn(result.plot(), data.datasets[0].values["x[ethanol]"])

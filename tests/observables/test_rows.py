@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import methane_ethane, select_table
+from support import is_drawn, methane_ethane, select_table
 
 import regress
 
@@ -81,4 +81,4 @@ def test_a_solubility_at_a_partial_pressure_is_fitted_through_the_bubble_point()
     result = regress.fit(model, select_table("partial", "solubility", ["CO2", "water"], columns), ["kij[CO2,water]"])
     assert result.model["kij[CO2,water]"] == pytest.approx(-0.07, abs=1e-7)
     assert list(result.statistics["aad"]) == ["p[carbon dioxide]"]
-    assert result.plot().axes
+    assert is_drawn(result.plot(), np.array(columns["p[CO2] [Pa]"]) / 1e6)
