@@ -157,6 +157,7 @@ def test_a_title_of_the_whole_table_outlasts_a_sub_heading_that_cannot_be_read(p
         "No.,T/K,p/MPa,x1,No.,T/K,p/MPa,x1\n1,273.15,1,0.1,3,293.15,3,0.3\n2,,2,0.2,,,,",
         "x1,p/MPa (273.15 K),p/MPa (293.15 K)\n0.1,1,\n0.2,2,\n0.3,,3",
         "x1\tP at 0 °C / MPa\tP at 20 °C / MPa\n0.1\t1\t-\n0.2\t2\t-\n0.3\t-\t3",
+        "P/MPA,X1 AT 273.15 K,X1 AT 293.15 K\n1,0.1,\n2,0.2,\n3,,0.3",
         ",273.15 K,293.15 K\np/MPa,x1,x1\n1,0.1,\n2,0.2,\n3,,0.3",
         "T/K,273.15,293.15\np/MPa,x1,x1\n1,0.1,\n2,0.2,\n3,,0.3",
         ",x1,\np/MPa,T = 273.15 K,T = 293.15 K\n1,0.1,\n2,0.2,\n3,,0.3",
@@ -362,6 +363,13 @@ def test_a_simulators_two_liquids_with_the_components_and_the_units_in_two_rows(
 def test_densities_under_the_names_of_their_phases(parse):
     datasets, _ = parse("T/K,Liquid,,Vapour,\n,x1,rho/(kg/m3),y1,rho/(kg/m3)\n273,0.1,500,0.5,20")
     assert_columns(datasets, {CO2: [0.1], "rho_liquid": [500], "rho_vapor": [20]})
+
+
+@pytest.mark.parametrize(
+    "text", ["p/MPa,T/K,x1\n,273,0.1\n2,273,0.2\n3,273,0.3", "p/MPa,,2,3\nT/K,273,273,273\nx1,0.1,0.2,0.3"]
+)
+def test_a_first_row_that_lacks_its_first_value_is_no_row_of_headings(parse, text):
+    assert_columns(parse(text)[0], {"T": [273] * 3, "P": [NAN, 2e6, 3e6], CO2: [0.1, 0.2, 0.3]})
 
 
 def test_an_excess_enthalpy_is_not_helium(parse):

@@ -7,7 +7,7 @@ cells, by `text` or `workbooks`, and `table` reads that in these steps:
 2. `layout` finds the headings and the columns below them, with `transposed` and `condition_headings`.
 3. `headings` and `column_meanings` say which quantity, component and unit each column has.
 4. `side_by_side` divides the columns, if they form several blocks.
-5. `cells` and `data_rows` read the numbers, and set aside the rows that are not measurements.
+5. `cells` and `data_rows` read the numbers, and `row_classifier` sets aside the rows that are not measurements.
 6. `table_text` reads those rows, the titles and the comments, with `statements` and `named_systems`.
 7. `systems` divides the rows, if they are of several systems.
 8. `system_reader` makes the dataset: `si_columns` converts the numbers, `stated_values` adds what the text states,

@@ -7,17 +7,15 @@ from dataclasses import replace
 from regress.data import columns, components, units
 from regress.data.readers import headings
 from regress.data.readers.condition_headings import split_condition
-from regress.data.readers.grid import as_text, column_number, filled_cells
+from regress.data.readers.grid import column_number, filled_cells
 from regress.data.readers.headings import Heading
-from regress.data.readers.layout import Column, Table
 from regress.data.readers.options import Options
 from regress.data.readers.statements import CONDITIONS, read_statements
+from regress.data.readers.two_phases import of_two_phases
+from regress.data.readers.written_table import Column, Table
 from regress.errors import InputError, located, suggestion
 
-_IN_SECOND_PHASE = {"x": "y", "w": "wy", "rho": "rho_vapor"}
-_NAME_OF_A_PHASE = re.compile(r"phase|rich|layer|liquid|vapou?r|gas\b|organic|aqueous|extract|raffinate", re.IGNORECASE)
 _SIMULATORS_NAME = re.compile(r"[A-Z0-9][A-Z0-9:-]{2,7}")  # of a component, such as ETHAN-01
-_NAME_OF_A_VAPOR = re.compile(r"vapou?r|gas\b", re.IGNORECASE)
 _ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
 _NO_UNIT = ("", "-", "–", "—")  # as a row of units writes it
 
@@ -58,7 +56,7 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
         meanings.append(heading)
 
     meanings = _with_conditions_in_headings(table, meanings, mapped)
-    for position, heading in _of_two_phases(table, meanings).items():
+    for position, heading in of_two_phases(table, meanings).items():
         if position not in mapped:
             meanings[position] = heading
     if any(heading and heading.symbol == "rho" for heading in meanings):  # beside a density, z is Z in lower case
@@ -259,47 +257,6 @@ def _with_conditions_in_headings(
     for position in missing:
         settled[position] = given[0] if given else None
     return settled
-
-
-def _of_two_phases(table: Table, meanings: Sequence[Heading | None]) -> dict[int, Heading]:
-    """Tell two phases apart by the marks in their headings, or by the words that span them. The second's x is y."""
-    phased = {position: each for position, each in enumerate(meanings) if each and each.symbol in _IN_SECOND_PHASE}
-    phases = {position: heading.phase for position, heading in phased.items() if heading.phase}
-    if not phases and len(set(phased.values())) < len(phased):
-        phases = _spanning_phases(table, list(phased))
-    order = list(dict.fromkeys(phases.values()))
-    if len(order) != 2:
-        return {position: replace(heading, phase=None) for position, heading in phased.items()}
-    if order[0] == "2" or _NAME_OF_A_VAPOR.search(order[0]):
-        order.reverse()
-    has_vapor = _NAME_OF_A_VAPOR.search(order[1]) is not None
-    changed = {}
-    for position, phase in phases.items():
-        heading = phased[position]
-        if heading.symbol == "rho":
-            if has_vapor or (order == ["1", "2"] and all(each.symbol == "rho" for each in phased.values())):
-                changed[position] = replace(
-                    heading, symbol="rho_vapor" if phase == order[1] else "rho_liquid", phase=None
-                )
-        else:
-            symbol = _IN_SECOND_PHASE[heading.symbol] if phase == order[1] else heading.symbol
-            changed[position] = replace(heading, symbol=symbol, phase=None if has_vapor else phase)
-    return changed
-
-
-def _spanning_phases(table: Table, positions: Sequence[int]) -> dict[int, str]:
-    """Give the columns at these positions the phases that the row above names, or that a simulator's X1 and X2 do."""
-    names = {position: table.columns[position].heading for position in positions if table.columns[position].unit}
-    if set(names.values()) == {"X1", "X2"}:
-        return {position: name[1] for position, name in names.items()}
-    above = table.remarks.get((table.heading_line or 0) - 1, ())
-    phases = {position: text for position, text in enumerate(map(as_text, above)) if _NAME_OF_A_PHASE.search(text)}
-    if len(phases) != 2:
-        return {}
-    first, second = phases.values()
-    if len(positions) % 2 == 0:  # the names may be centred over their halves
-        return {position: first if 2 * order < len(positions) else second for order, position in enumerate(positions)}
-    return {position: first if position < max(phases) else second for position in positions}
 
 
 def _find_column(table: Table, key: object) -> int | None:

@@ -15,7 +15,9 @@ from regress.data.readers.grid import Row, as_text, filled_cells
 from regress.data.readers.statements import read_statements
 from regress.errors import InputError
 
-_MAY_STATE_A_VALUE = re.compile(r"= ?[-−]?\d|(?<![\w^-])[\d.,]+ ?(?:[K°℃%]|deg|[kM]?Pa|bar|atm|psi|C\b|wt|mass|mol)")
+_MAY_STATE_A_VALUE = re.compile(
+    r"(?i)= ?[-−]?\d|(?<![\w^-])[\d.,]+ ?(?:[K°℃%]|deg|[kM]?Pa|bar|atm|psi|C\b|wt|mass|mol)"
+)
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,11 @@ def split_condition(heading: str) -> tuple[str, str]:
     """
     if not _MAY_STATE_A_VALUE.search(heading):
         return heading, ""
-    name, separator, tail = heading.partition(" at ")
-    statements = read_statements(tail if separator else heading)
+    name, *tail = re.split(" at ", heading, maxsplit=1, flags=re.IGNORECASE)
+    statements = read_statements(tail[0] if tail else heading)
     if not statements.conditions or any(math.isnan(each.value) for each in statements.conditions):
         return heading, ""
-    name = f"{name} {statements.rest}" if separator else statements.rest
+    name = f"{name} {statements.rest}" if tail else statements.rest
     name = re.sub(r"[(\[]\s*[)\]]|\s(?:at|@)(?=\s|$)", "", name).strip(" ,;_@")
     return name, ", ".join(each.words for each in statements.conditions)
 
@@ -85,6 +87,8 @@ def find_condition_headings(rows: dict[int, Row], is_heading: Callable[[str], bo
     """
     indices = list(rows)
     for order, index in enumerate(indices[:-1]):
+        if order > 1 and sum(map(is_heading, filled_cells(rows[indices[order - 2]]))) > 1:
+            return None  # ordinary headings came first
         texts = [as_text(cell) for cell in rows[index]]
         labelled = [position for position, text in enumerate(texts) if _is_label(text)]
         if len(labelled) < 2 or len(filled_cells(texts[labelled[0] :])) > len(labelled):
@@ -96,6 +100,8 @@ def find_condition_headings(rows: dict[int, Row], is_heading: Callable[[str], bo
         if not any(leading):  # the ordinary headings are in the row above
             leading = (above + leading)[: labelled[0]]
             spanning = filled_cells(above[labelled[0] :])
+            if len(spanning) > 1:  # those are ordinary headings too, and this is a measurement that lacks a value
+                return None
             used = [indices[order - 1]] if above else []
         elif sum(map(is_heading, above)) > 1:
             return None

@@ -1,8 +1,7 @@
 """Where the table is in a grid of cells: its titles, its headings, its row of units, and the rows below them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -10,189 +9,22 @@ import numpy as np
 from regress.data import components, units
 from regress.data.readers import cells, headings
 from regress.data.readers.condition_headings import find_condition_headings, split_condition
-from regress.data.readers.grid import SEARCHED_ROWS, Cell, Grid, Row, as_text, filled_cells, first_filled_cell
+from regress.data.readers.grid import SEARCHED_ROWS, Grid, Row, as_text, filled_cells, first_filled_cell
 from regress.data.readers.packed_cells import PackedCells
 from regress.data.readers.statements import CONDITIONS
+from regress.data.readers.written_table import LINE_OF_SHEET_NAME, Column, Table
 from regress.errors import InputError
 
 MAX_COLUMNS = 1000  # a stated limit
 
 _HEADER_LINE = re.compile(r"#\s*(?P<key>[A-Za-z_][\w\[\]+ -]{0,60}?)\s*:\s*(?P<value>.*)")
 _KEY_OF_HEADER = re.compile(r"kind|(?:new_)?components|source|doi|via|note|u_.*|diameter|length", re.IGNORECASE)
-_LINE_OF_SHEET_NAME = -(10**6)  # the name of a sheet counts as a title above all others
+
 
 # A unit alone counts for less than a heading, so that a row of units loses to the headings above it.
 _SCORE_OF_A_LONE_UNIT = 0.6
 _UNIT_LIKE_A_MOLALITY = re.compile(r"m[23]/(?:s|h|kg|k?mol)")
 _UNITS_OF_EACH_DIMENSION = ("K", "Pa", "mol/kg", "kg/m3", "mol/m3", "J/mol", "N/m")
-
-
-@dataclass(frozen=True)
-class Column:
-    """One column of a table, as it is written.
-
-    Attributes
-    ----------
-    number : int
-        Its number in the file, counted from 1.
-    heading : str
-        Its heading, or "" if it has none.
-    unit : str
-        Its entry in the row of units, or "".
-    cells : PackedCells
-        The cells below those.
-    condition : str
-        The condition that its heading states, such as "298.15 K", or "".
-    """
-
-    number: int
-    heading: str
-    unit: str
-    cells: PackedCells
-    condition: str = ""
-
-    @property
-    def label(self) -> str:
-        """The words by which a message names the column."""
-        return f"column '{self.heading}'" if self.heading else f"column {self.number}"
-
-
-@dataclass(frozen=True)
-class Table:
-    """The columns of a table, as they are written. Not all of its rows need be measurements.
-
-    Attributes
-    ----------
-    columns : list of Column
-        The columns. They are equally long, and their cells are divided into the same blocks.
-    lines : range or ndarray of int, shape (n_rows,)
-        Where each row is in the file, counted from 1.
-    row_lengths : ndarray of int, shape (n_rows,)
-        How many cells each row has in the file. The columns beyond are filled with empty cells.
-    line_word : str
-        What messages call a row: "line" or "row".
-    remarks : dict of int to sequence of cells
-        By line: the titles above the table, and the comments that are not part of the header.
-    heading_line : int or None
-        Where the headings are in the file, if there are any.
-    is_one_of_several : bool
-        Whether the file has other blocks or sheets, which are read with the same options.
-    """
-
-    columns: list[Column]
-    lines: range | np.ndarray
-    row_lengths: np.ndarray
-    line_word: str
-    remarks: dict[int, Row]
-    heading_line: int | None
-    is_one_of_several: bool = False
-
-    def remark_texts(self) -> dict[int, str]:
-        """Give the text of each title and comment that has any.
-
-        Returns
-        -------
-        dict of int to str
-            The texts, by line.
-        """
-        texts = {line: " ".join(filled_cells(row)) for line, row in self.remarks.items()}
-        return {line: text for line, text in texts.items() if re.search(r"\w", text)}
-
-    def line_numbers(self) -> np.ndarray:
-        """Give `lines` as an array.
-
-        Returns
-        -------
-        ndarray of int, shape (n_rows,)
-            Where each row is in the file.
-        """
-        if isinstance(self.lines, range):
-            return np.arange(self.lines.start, self.lines.stop, dtype=np.int32)
-        return self.lines
-
-    def place_of_line(self, line: int) -> str:
-        """Name a line of the file for a message.
-
-        Parameters
-        ----------
-        line : int
-            Its number.
-
-        Returns
-        -------
-        str
-            Words such as "line 7".
-        """
-        if line == _LINE_OF_SHEET_NAME:
-            return "the name of the sheet"
-        return f"{self.line_word} {line}" if line > 0 else "the title"
-
-    def place(self, index: int, column: Column | None = None) -> str:
-        """Name a row or a cell for a message.
-
-        Parameters
-        ----------
-        index : int
-            The position of the row in the table, from 0.
-        column : Column, optional
-            The column of the cell.
-
-        Returns
-        -------
-        str
-            Words such as "line 7, column 'P/bar'".
-        """
-        line = self.place_of_line(int(self.lines[index]))
-        return f"{line}, {column.label}" if column else line
-
-    def row(self, index: int) -> list[Cell]:
-        """Give the cells of one row.
-
-        Parameters
-        ----------
-        index : int
-            The position of the row in the table, from 0.
-
-        Returns
-        -------
-        list of str or float
-            One cell for each column.
-        """
-        return [column.cells[index] for column in self.columns]
-
-    def split(self, part_of_row: np.ndarray, n_parts: int) -> list["Table"]:
-        """Share the rows out among several tables.
-
-        Parameters
-        ----------
-        part_of_row : ndarray of int, shape (n_rows,)
-            For each row, the number from 0 of the table that it goes to, or -1 if it goes to none.
-        n_parts : int
-            The number of tables.
-
-        Returns
-        -------
-        list of Table
-            The tables, with their rows in the original order.
-        """
-        columns_of_parts = []
-        for _ in range(n_parts):
-            columns_of_parts.append([replace(column, cells=PackedCells()) for column in self.columns])
-        start = 0
-        for blocks in zip(*(column.cells.blocks() for column in self.columns), strict=True):
-            stop = start + len(blocks[0])
-            for part, positions in _positions_by_part(part_of_row[start:stop]):
-                chosen = positions.tolist()
-                for column, block in zip(columns_of_parts[part], blocks, strict=True):
-                    column.cells.append_block([block[position] for position in chosen])
-            start = stop
-
-        lines = self.line_numbers()
-        tables = []
-        for part, positions in _positions_by_part(part_of_row):
-            lengths = self.row_lengths[positions]
-            tables.append(replace(self, columns=columns_of_parts[part], lines=lines[positions], row_lengths=lengths))
-        return tables
 
 
 def header_lines(grid: Grid) -> list[tuple[str, str]]:
@@ -301,7 +133,7 @@ def first_short_line(table: Table, width: int) -> int | None:
 
 def _remarks(grid: Grid, titles: dict[int, Row], heading_line: int | None) -> dict[int, Row]:
     """Collect the name of the sheet, the titles and the comments. Of the header, only conditions are among them."""
-    rows: dict[int, Row] = {_LINE_OF_SHEET_NAME: [grid.sheet.replace("_", " ")], **titles}
+    rows: dict[int, Row] = {LINE_OF_SHEET_NAME: [grid.sheet.replace("_", " ")], **titles}
     for line, comment in grid.comments.items():
         rows[line] = [comment.rstrip(",;\t ")]
     remarks = {}
@@ -324,16 +156,6 @@ def _is_key_of_a_block(key: str) -> bool:
     except InputError:
         return False
     return heading is not None and heading.symbol in CONDITIONS and not heading.is_uncertainty
-
-
-def _positions_by_part(part_of_row: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Yield each number of a part, other than -1, with the positions that have it."""
-    order = np.argsort(part_of_row, kind="stable")
-    boundaries = np.flatnonzero(np.diff(part_of_row[order])) + 1
-    for positions in np.split(order, boundaries):
-        part = int(part_of_row[positions[0]])
-        if part >= 0:
-            yield part, positions
 
 
 def _check_width(width: int) -> None:

@@ -16,7 +16,6 @@ from regress.data.readers.data_rows import DataRows, fill_from_above
 from regress.data.readers.grid import as_text
 from regress.data.readers.header import Header
 from regress.data.readers.headings import Heading
-from regress.data.readers.layout import Column, Table
 from regress.data.readers.options import Options
 from regress.data.readers.si_columns import SIColumns
 from regress.data.readers.stated_values import StatedValues, coverage_factor
@@ -24,6 +23,7 @@ from regress.data.readers.statements import CONDITIONS
 from regress.data.readers.systems import canonical_salts
 from regress.data.readers.table_text import TextLine
 from regress.data.readers.text_columns import read_text_columns
+from regress.data.readers.written_table import Column, Table
 from regress.data.report import ImportReport
 from regress.errors import InputError, located
 

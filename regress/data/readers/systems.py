@@ -11,9 +11,9 @@ from regress.data.readers.data_rows import DataRows
 from regress.data.readers.grid import Cell, as_text
 from regress.data.readers.header import Header
 from regress.data.readers.headings import Heading
-from regress.data.readers.layout import Table
 from regress.data.readers.named_systems import NamedSystem
 from regress.data.readers.table_text import TextLine
+from regress.data.readers.written_table import Table
 from regress.errors import InputError, located
 
 _IMPORT_APART = "import each part with its --range or --sheet, its --components and its --name"
@@ -141,13 +141,13 @@ def _systems_in_text(
             named[line.next_row] = (line, _combined(above, line.system))
     systems = {-1: listed}
     has_sub_headings = any(not line.is_at_top for line, _ in named.values())
-    above: tuple[str, ...] = ()
+    named_above: tuple[str, ...] = ()
     for first_row, (line, system) in named.items():
         current = list(systems.values())[-1]
         if has_sub_headings or is_one_of_several:
             with located(line.place):
-                names = _components_of_block(system, current, above, has_composition)
-            above = system.names
+                names = _components_of_block(system, current, named_above, has_composition)
+            named_above = system.names
             if listed and names != listed:
                 warnings.append(f"{line.place} names {' + '.join(names)}, which overrides the list of components")
         else:

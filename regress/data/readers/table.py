@@ -16,13 +16,13 @@ from regress.data.readers.data_rows import read_data_rows
 from regress.data.readers.grid import Grid
 from regress.data.readers.header import Header, read_header
 from regress.data.readers.headings import Heading
-from regress.data.readers.layout import Table
 from regress.data.readers.options import Options
 from regress.data.readers.side_by_side import Block, split_blocks
 from regress.data.readers.system_reader import IncompleteTableError, SystemReader, numeric_columns
 from regress.data.readers.systems import split_systems
 from regress.data.readers.table_text import read_text_lines
 from regress.data.readers.transposed import upright
+from regress.data.readers.written_table import Table
 from regress.data.report import ImportReport
 from regress.errors import InputError
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regress.data.readers.data_rows import DataRows
-from regress.data.readers.layout import Table
 from regress.data.readers.named_systems import NamedSystem, named_system
 from regress.data.readers.statements import Statements, read_statements
+from regress.data.readers.written_table import Table
 from regress.data.report import ImportReport
 
 _LONGEST_QUOTED_LINE = 70  # characters of a line that a message repeats
