@@ -18,6 +18,7 @@ from regress.documents import validate
 from regress.equilibrium.aqueous_amounts import molalities
 from regress.equilibrium.aqueous_state import mole_fractions
 from regress.equilibrium.many_states import tabulate
+from regress.equilibrium.solution import Conditions
 from regress.equilibrium.state import has_arrays
 from regress.errors import InputError
 from regress.fitting.spec import PredictSection
@@ -234,6 +235,10 @@ class Model:
         figure = new_figure(*FIGURE_SIZE)
         given = {basis: amounts for basis, amounts in (("m", m), ("w", w)) if amounts is not None}
         solvent = molalities({"x": mole_fractions(inner, given or {"m": {}})}, inner.components)[:, 0]
+        liquid = Conditions({"T": np.array([_kelvin(T)]), "m": solvent[:, None]})
+        beyond = inner.definition.states_beyond(inner, liquid, ())
+        if beyond:
+            raise InputError("; ".join(cause for _, cause in beyond))
         name = inner.definition.component_name(gas, inner.options) if gas else acid_gas(inner)
         draw_speciation(figure.add_subplot(), inner, _kelvin(T), solvent, name)
         return figure

@@ -78,6 +78,16 @@ def test_evaluate_merges_runs_and_refuses_a_conflict(command, workspace, fits):
     assert any(f"of run {other.run}" in text and "fitted range" in text for text in found["warnings"])
 
 
+def test_a_run_and_one_chained_to_it_count_their_common_values_once(command, workspace, fits):
+    first, _ = fits
+    chained = f'[parameters]\n"{WITH_METHANE}" = {{}}\n[[chain]]\nrun = "{first.run}"\n'
+    (workspace / "chained.toml").write_text(f'{TERNARY}{chained}[[data]]\ndataset = "methane-co2_souza2020"\n')
+    second = regress.load("chained.toml").fit()
+    alone = command("calc", "ternary.toml", *STATE, "--run", second.run).json
+    both = command("calc", "ternary.toml", *STATE, "--run", first.run, "--run", second.run).json
+    assert both["intervals"]["P"] == pytest.approx(alone["intervals"]["P"], rel=1e-6)
+
+
 def test_a_fitted_model_and_its_exported_file_know_their_range(workspace):
     result = fit_binary("CH4", "methane-co2_souza2020")
     low, _ = result.to_dict()["ranges"]["T"]

@@ -56,6 +56,8 @@ def test_a_row_of_strong_or_pure_amine_is_unsolved_and_stops_no_other(workspace)
     warnings = "\n".join(result.warnings)
     assert "row 2: 33.6 mol/kg of MDEA is beyond this model" in warnings and "row 3: a liquid without water" in warnings
     assert result.plot().axes[0].has_data()
+    with pytest.raises(regress.InputError, match="MDEA is beyond this model"):
+        model.plot_speciation(313.15, w={"MDEA": 0.8})
 
 
 def test_partial_pressures_of_the_solvent_are_warned_of_and_compared_if_named(workspace):
