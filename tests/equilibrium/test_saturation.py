@@ -112,6 +112,8 @@ def test_a_feed_that_is_too_hot_has_the_cricondentherm_and_no_dropout():
 def test_a_north_sea_envelope_holds_in_thermo_and_teqp(fluid):
     model = regress.model("srk", analysis=str(ROOT / "datasets" / "composition" / f"northsea-{fluid}_pedersen1989.csv"))
     found = model.calc("envelope")
+    assert not found["open"]
+    assert found["bubble"]["P"][0] < 3e4
     flasher = thermo_flasher(model)
     eos = teqp_cubic(model)
     z = np.array(found["z"])

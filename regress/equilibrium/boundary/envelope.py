@@ -24,6 +24,7 @@ from regress.equilibrium.boundary.incipient_equations import (
     LN_T_SCALE,
     SCALED_LN_T,
     SEPARATION,
+    ln_rho_over_z,
     state_of,
 )
 from regress.equilibrium.boundary.incipient_phase import SaturationPoints, solve_holding, solve_in_plane
@@ -169,7 +170,7 @@ def _walk(fluid: Fluid, start: SaturationPoints, known: Envelope | None = None) 
 
 def _went_back(found: Envelope) -> bool:
     """Say whether a walk has taken a wrong turn, and has come back down the dew curve that it started on."""
-    if len(found.branches) < 2 or found.branches[-1].kind != "dew":
+    if len(found.branches) < 2 or found.branches[-1].kind == "bubble":
         return False
     return Envelope(found.branches[:1]).passes_through(found.branches[-1].points[:, -2])
 
@@ -238,7 +239,9 @@ def _onto_other_curve(fluid: Fluid, beyond: SaturationPoints) -> SaturationPoint
     both = start[np.zeros(2, int)]
     headings = unit(both.tangent) * [1, -1]
     probes = solve_in_plane(fluid, both.theta, both.z, both.state + PROBE * headings, headings)
-    distances, _ = probes.lowest_trial_phase(fluid)
+    # The phase that is left behind may be too much like the feed for any other start to lead to it.
+    left_behind = ln_rho_over_z(beyond.state)[INCIPIENT].repeat(len(probes), axis=1)
+    distances, _ = probes.lowest_trial_phase(fluid, left_behind)
     start.tangent = headings[:, [np.where(probes.solved, distances, -np.inf).argmax()]]
     return start
 

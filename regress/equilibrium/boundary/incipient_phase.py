@@ -102,10 +102,12 @@ class SaturationPoints(OnCurves):
         """Whether the feed is the liquid, which is the phase with the lower molar A_res."""
         return self.residual_energies[FEED] < self.residual_energies[INCIPIENT]
 
-    def lowest_trial_phase(self, fluid: Fluid) -> tuple[np.ndarray, np.ndarray]:
+    def lowest_trial_phase(self, fluid: Fluid, *more_starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Apply the tangent-plane test. The results are those of `tangent_plane_distance`."""
         starts = starts_between(self.state[LN_RHO], self.state[SEPARATION] * self.state[DIRECTION])
-        return tangent_plane_distance(fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity, starts)
+        return tangent_plane_distance(
+            fluid, self.theta, self.T, self.P, self.z, self.ln_fugacity, [*starts, *more_starts]
+        )
 
     def metastable(self, fluid: Fluid) -> np.ndarray:
         """Say where the tangent-plane test finds that another phase would form first."""
