@@ -14,6 +14,9 @@ from pydantic import Field
 from regress.data.runs import RunSummary
 from regress.errors import InputError, located
 
+LISTED = "_listed"
+"""Beside a set of deviations: the quantities that tables show, with their `unit` and whether a `percent` suits."""
+
 
 class Part(pydantic.BaseModel):
     """A table of the record. Its fields are written in the order in which they are declared."""

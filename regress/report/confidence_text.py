@@ -7,8 +7,8 @@ cross-validation, and the comparison of models. The numbers come from `regress.c
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from regress.fitting.run_record import LISTED
 from regress.report import Document
-from regress.report.deviation_text import LISTED
 from regress.report.labels import symbol_of
 from regress.report.numbers import digits, span, standard_error
 from regress.report.tables import format_table

@@ -11,6 +11,7 @@ import numpy as np
 
 from regress.data import columns
 from regress.fitting.assessment import Comparison
+from regress.fitting.run_record import LISTED
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
 from regress.report.labels import dataset_label, symbol_of
@@ -23,7 +24,6 @@ PROPORTIONAL_WITHIN = 3.0
 
 IN_OWN_UNIT = {"mean abs": "mean_abs", "RMS": "rms", "max abs": "max_abs", "bias": "mean_signed"}
 HEADINGS = ("dataset", "rows", "unsolved", "% of χ²", "quantity", "unit", *IN_OWN_UNIT, "AAD %", "bias %")
-LISTED = "_listed"  # the field of a record that says which quantities its table shows, and how
 NOT_CONDITIONS = ("dataset", "row", "quantity", "measured", "calculated", "uncertainty", "residual", "fitted", "status")
 
 

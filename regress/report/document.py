@@ -15,6 +15,7 @@ from regress.confidence.outliers import Suspect
 from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import (
+    LISTED,
     BalanceFactor,
     Confidence,
     DatasetRecord,
@@ -33,7 +34,7 @@ from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
 from regress.models.model import ParameterisedModel
 from regress.report.by_salt import by_salt
-from regress.report.deviation_text import LISTED, listed_quantities
+from regress.report.deviation_text import listed_quantities
 
 
 def describe_model(model: ParameterisedModel, fitted: Collection[str] = ()) -> dict[str, Any]:

@@ -17,10 +17,10 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
     """Return the concerns about a model beside its rows, whether or not it was fitted to them."""
     return [
         *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
+        *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.MODEL, overshot_critical_points(assessment)),
         *diagnostics.about_rows(assessment),
         *about_columns(assessment.problem),
-        *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
         *pure_fluids.about_sources(assessment.problem),
     ]
@@ -29,12 +29,15 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
 def check_fit(assessment: Assessment, fit: Fit, settings: FitSection) -> list[Concern]:
     """Return the further concerns about a fit that was made with these settings."""
     too_short = unbalanced_series(assessment.problem) if settings.balance else []
+    # A vapour density that takes over the fit has advice of its own, in place of the general one.
+    dominance = list(pure_fluids.about_vapor_density(assessment))
+    if not dominance:
+        dominance = rated(Severity.WEIGHTS, weighting.dominant_data(assessment))
     return [
+        *pure_fluids.about_moved_fluids(assessment),
         *diagnostics.about_optimum(assessment, fit.optimum, settings.method),
         *diagnostics.about_search(fit.search),
         *rated(Severity.WEIGHTS, weighting.biased_low(assessment)),
-        *rated(Severity.WEIGHTS, weighting.dominant_data(assessment)),
+        *dominance,
         *rated(Severity.REMARK, [f"{name} has too few values to balance, and keeps its weight" for name in too_short]),
-        *pure_fluids.about_vapor_density(assessment),
-        *pure_fluids.about_moved_fluids(assessment),
     ]

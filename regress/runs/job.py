@@ -106,6 +106,8 @@ class Job:
             remarks = [runs_line(stored.runs)]
         elif prefer is not None:
             raise InputError("prefer chooses between runs, but none is given")
+        if context.spec.fit.balance:
+            remarks.append("only a fit balances the weights, so this χ² has the uncertainties as they are given")
         assessment = without_impossible(assess(problem, values, 0))
         concerns = rated(Severity.INPUT, coverage_warnings(problem)) + rated(Severity.REMARK, remarks)
         return Run(assessment, context, concerns=check_comparison(assessment) + concerns)

@@ -83,8 +83,6 @@ class Run:
         if fit:
             self._examine(fit)
             self.store()
-        elif concerns is None and context.spec.fit.balance:
-            self._concerns.append(Concern(Severity.REMARK, "only a fit balances the weights, so this χ² is without"))
 
     @classmethod
     def restored(cls, store: Store, stored: runs.StoredRun, trust: bool) -> Self:

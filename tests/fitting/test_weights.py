@@ -26,6 +26,7 @@ def geometric_mean_ratio(result):
     return np.exp(np.log(result.points["calculated"] / result.points["measured"]).mean())
 
 
+@pytest.mark.slow
 def test_logarithmic_residuals_equal_a_fit_of_the_logarithms(workspace):
     t, P = widely_scattered()
     reference = optimize.least_squares(lambda v: np.log((v[0] + v[1] * t) / P) / 0.35, [10, 3], jac="3-point")

@@ -66,7 +66,10 @@ class Reader:
         if "model" in content and "data" not in content:
             assert model_in(path)[0].parameters
         else:
-            assert regress.load(path).fit().converged
+            result = regress.load(path).fit()
+            assert result.converged
+            if "model" in content:
+                assert result.warnings == [], "a recipe of the manual should give no warning"
 
     def _regress(self, arguments):
         done = self._command(*arguments)

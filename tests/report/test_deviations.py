@@ -47,6 +47,18 @@ def test_an_isobar_has_its_deviations_in_kelvin_and_in_the_y_of_one_component(is
     assert not re.search(r"AAD|y\[water\]|Q =", repr(result))
 
 
+def test_the_latex_table_gives_a_temperature_in_kelvin_and_no_per_cent(isobar, workspace):
+    model, _, _ = isobar
+    data = regress.Database().select(dataset="ethanol-water_kamihama2012")
+    result = regress.fit(model, data, list(NRTL), residual="bubble-temperature", starts=1)
+    result.export("latex", "out")
+    (file,) = (workspace / "out").glob("*.tex")
+    (line,) = [line for line in file.read_text(encoding="utf-8").splitlines() if " & T & " in line]
+    unit, mean_abs, _, _, aad, bias = [cell.strip(" \\$") for cell in line.split("&")[4:]]
+    assert ("K" in unit, aad, bias) == (True, "", "")
+    assert float(mean_abs) == pytest.approx(result.statistics["mean_abs"]["T"], rel=5e-3)
+
+
 def test_points_have_the_compositions_of_their_rows(isobar):
     _, table, result = isobar
     points = result.points[result.points["quantity"] == "T"]

@@ -5,12 +5,13 @@ The tables hold the fitted values, the fixed values that these belong to, and th
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from regress.data.citations import bibtex
 from regress.export.contents import Contents, FittedRun
 from regress.export.target import Files, Target
+from regress.fitting.run_record import LISTED
 from regress.models.model import DEFAULT
 
 # Numbers of significant digits.
@@ -73,17 +74,39 @@ def _fixed_table(document: Mapping[str, Any]) -> str:
 
 
 def _deviation_table(runs: Sequence[FittedRun]) -> str:
-    """Tabulate the average absolute deviation and the bias of each quantity of each fitted dataset."""
+    """Tabulate the deviations of each fitted dataset: in SI units, and in per cent where that means something."""
     rows = []
     for run in runs:
         for dataset in run.document["datasets"]:
             if dataset["role"] != "fit":
                 continue
             first_cells = [_escaped(dataset["name"]), str(dataset["n"]), str(dataset["failed"])]
-            for label, aad in dataset["aad"].items():
-                rows.append([*first_cells, _escaped(label), f"${aad:.2f}$", f"${dataset['bias'][label]:.2f}$"])
-    headings = ["Dataset", "Rows", "Unsolved", "Quantity", r"AAD / \%", r"Bias / \%"]
-    return _table("Deviations from the fitted measurements.", "lrrlrr", headings, rows)
+            rows += [[*first_cells, *cells] for cells in _deviation_cells(dataset)]
+    headings = [
+        "Dataset",
+        "Rows",
+        "Unsolved",
+        "Quantity",
+        "Unit",
+        "Mean abs.",
+        "RMS",
+        "Max.",
+        r"AAD / \%",
+        r"Bias / \%",
+    ]
+    return _table("Deviations from the fitted measurements.", "lrrllrrrrr", headings, rows)
+
+
+def _deviation_cells(dataset: Mapping[str, Any]) -> Iterator[list[str]]:
+    """Yield the cells of each quantity of a dataset. A run of release 0.1.0 has only per cents."""
+    only_percents: Mapping[str, Any] = {label: {"unit": "", "percent": True} for label in dataset["aad"]}
+    for label, shown in dataset.get(LISTED, only_percents).items():
+        cells = [_escaped(label), _unit(shown["unit"])]
+        for key in ("mean_abs", "rms", "max_abs"):
+            cells.append(_number(dataset[key][label], ".3g") if key in dataset else "")
+        for key in ("aad", "bias"):
+            cells.append(f"${dataset[key][label]:.2f}$" if shown["percent"] else "")
+        yield cells
 
 
 def _table(caption: str, alignments: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
