@@ -97,10 +97,13 @@ def _warnings(interval: np.ndarray, curves: dict[str, np.ndarray], failed: int) 
                     f"the profile of {name} does not rise enough {side} the fitted value, "
                     "so the data set no limit there"
                 )
+    better = []
     for name, curve in curves.items():
         values, rises = curve.T
         if rises.min() < -CLEAR_CHANGE:
-            warnings.append(f"the profile found a better fit at {name} = {values[rises.argmin()]:.6g}; start there")
+            better.append(f"{name} = {values[rises.argmin()]:.6g}")
+    if better:
+        warnings.append(f"the profile found a better fit, near {' and '.join(better)}; start there")
     if failed:
         warnings.append(f"{failed} of the profile's limits rest on refits that did not converge, and may be too near")
     return warnings

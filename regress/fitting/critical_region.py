@@ -126,10 +126,13 @@ def _against_isotherms(model: ParameterisedModel, group: Group) -> Iterator[tupl
     for loop, P, status in zip(
         loops, solution["P"].reshape(len(loops), -1), solution.status.reshape(len(loops), -1), strict=True
     ):
-        at_critical_point = status == Status.BEYOND_CRITICAL_POINT
-        top = np.nan_to_num(P[at_critical_point | (status == Status.SOLVED)]).max(initial=0)
+        # A liquid beyond the critical point is given that point. It may also find a dense branch, far above the loop.
+        critical = P[(status == Status.BEYOND_CRITICAL_POINT) & np.isfinite(P)]
+        # Without one, a liquid that the loop never reaches is given the nearest that it does.
+        on_loop = P[np.isin(status, (Status.SOLVED, Status.OUTSIDE_TWO_PHASE_REGION)) & np.isfinite(P)]
+        top = critical.min() if len(critical) else on_loop.max(initial=0)
         if top > (1 + OVERSHOOT) * loop.P:
-            reach = f"closes at {_bar(top)}" if at_critical_point.any() else f"is still open at {_bar(top)}"
+            reach = f"closes at {_bar(top)}" if len(critical) else f"is still open at {_bar(top)}"
             measured = f"the data of {group.dataset.name} close at about {_bar(loop.P)}"
             yield top / loop.P, f"at {loop.T:.5g} K its loop {reach}, while {measured}"
 

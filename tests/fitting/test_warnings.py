@@ -98,10 +98,14 @@ def test_a_loop_that_closes_too_high_is_warned_of(closing_isotherm):
     (warning,) = [text for text in regress.evaluate(wrong, data).warnings if "overshoots" in text]
     calculated, measured = map(float, re.findall(r"([\d.]+) bar", warning))
     assert 1e5 * measured == pytest.approx(critical_pressure, rel=0.02)
-    x = np.linspace(0.3, 0.9, 61)
-    assert 1e5 * calculated == pytest.approx(
-        np.nanmax(solved(wrong, "bubble-pressure", T=[230] * 61, x=binary(x))["P"]), rel=0.01
-    )
+    top_of_loop = solved(wrong, "bubble-pressure", T=[230], x=binary(0.52))["P"][0]  # the critical x is 0.53
+    assert 1e5 * calculated == pytest.approx(top_of_loop, rel=0.01)
+
+
+def test_a_loop_that_the_model_leaves_open_is_warned_of(closing_isotherm):
+    data, _ = closing_isotherm
+    warnings = regress.evaluate(methane_ethane(kij=0.4), data).warnings
+    assert any("its loop is still open at" in warning for warning in warnings)
 
 
 def test_a_measured_critical_pressure_that_the_model_overshoots_is_warned_of(workspace):
