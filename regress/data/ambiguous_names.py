@@ -66,7 +66,7 @@ def why_not_one_substance(name: str, found: str = "") -> str | None:
     if name.lower() in _WITH_ISOMERS:
         return "has several isomers; name one"
     isomers = [] if _CUSTOMARY.fullmatch(name) or name.lower() == "propylene glycol" else _isomers(name)
-    if isomers and not _is_cis_and_trans(found):
+    if isomers and not _is_cis_and_trans(name, found):
         return f"has several isomers; name one, such as {' or '.join(isomers[:_MOST_ISOMERS_NAMED])}"
     return None
 
@@ -88,14 +88,17 @@ def doubt_about(name: str, found: str) -> str | None:
     """
     if _CUSTOMARY.fullmatch(name) and name.lower() != found.lower() and _isomers(name):
         return f"'{name}' has several isomers, and is taken as {found}"
-    if _is_cis_and_trans(found):
+    if _is_cis_and_trans(name, found):
         return f"'{name}' is taken as a mixture of its cis and trans isomers; name one if that is meant"
     return None
 
 
-def _is_cis_and_trans(found: str) -> bool:
-    """Tell whether the package's entry of this name is a mixture, beside which it has one for the cis isomer."""
-    return f"cis-{found.lower()}" in map(str.lower, _isomers_by_stem().get(_stem(found), ()))
+def _is_cis_and_trans(name: str, found: str) -> bool:
+    """Tell whether the package's entry for a name is a mixture, beside which it has the cis and the trans isomer."""
+    if f"cis-{found.lower()}" in map(str.lower, _isomers_by_stem().get(_stem(found), ())):
+        return True
+    others = [isomer for isomer in _isomers(name) if isomer != found]
+    return bool(others) and not _STEREO_PREFIX.search(found) and all(map(_STEREO_PREFIX.search, others))
 
 
 def _stem(name: str) -> str:

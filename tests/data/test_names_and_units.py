@@ -56,6 +56,7 @@ def test_a_name_of_no_single_substance_is_refused(text, reason):
     [
         ("butanol", "is taken as 1-butanol"),
         ("1,2-dimethylcyclohexane", "mixture of its cis and trans"),
+        ("decahydronaphthalene", "mixture of its cis and trans"),
         ("pyridine", ""),
     ],
 )
