@@ -155,3 +155,10 @@ def test_the_saturation_pressure_of_wet_co2_is_not_where_its_water_dissolves_aga
     z = [0.946575, 0.052767, 0.000658]
     bubble = model.calc("bubble-pressure", T=290.814, x=z)["P"]
     assert model.calc("saturation-pressure", T=290.814, z=z)["P"] == pytest.approx(bubble, rel=1e-7)
+
+
+def test_a_critical_point_beyond_a_three_phase_point_is_that_of_the_envelope():
+    model = peng_robinson(["toluene", "hexane", "water"])
+    z = [0.447323, 0.256039, 0.296638]
+    found = model.calc("critical-point", x=z)
+    assert [found["T"], found["P"]] == pytest.approx(list(model.calc("envelope", z=z)["critical"].values()), rel=1e-6)

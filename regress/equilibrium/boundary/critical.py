@@ -15,10 +15,12 @@ from typing import Self
 
 import numpy as np
 
+from regress.equilibrium import density
 from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.continuation import Curves, Nodes, solve_in_plane
+from regress.equilibrium.boundary.envelope import envelope
 from regress.equilibrium.boundary.equations import (
     FEED_LOGIT,
     LN_DENSITY_RATIO,
@@ -82,6 +84,9 @@ class CriticalPoint:
                     failed = self._interpolate(failed)
             if len(failed) and self.fluid.count == 2 and "T" in self.conditions.near:
                 self._compare_with_isotherms(failed)
+            elif len(failed) and self.fluid.count > 2:
+                self._guess_from_envelopes(failed)
+                self._interpolate(failed)
         return self._solution
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
@@ -154,6 +159,24 @@ class CriticalPoint:
             segment = np.where(approaching, miss, np.inf).argmin(0, keepdims=True)
             point = points[tracer.curves.point[curve]]
             self._states[:, point] = _extrapolate(Nodes.join([ends[segment], starts[segment]]))
+
+    def _guess_from_envelopes(self, points: np.ndarray) -> None:
+        """Guess the four states from the envelope, whose critical point may lie beyond a three-phase point."""
+        for point in points:
+            theta = self._theta[:, [point]]
+            x = self.conditions.given["x"][:, [point]]
+            critical_points = envelope(self.fluid, x, theta).critical_points
+            if not critical_points:
+                continue
+            T, P = max(critical_points, key=lambda T_and_P: T_and_P[0])[:, None]
+            ln_rho = density.stable_root(self.fluid, theta, T, P, x).outputs[density.LN_RHO]
+            if not np.isfinite(ln_rho).all():
+                continue
+            # The phases differ along the direction in which no fugacity changes.
+            matrix = linearised(self.fluid, theta, T, (x * np.exp(ln_rho))[None]).ln_f_by_ln_rho[0, ..., 0]
+            ratios = np.outer(np.linalg.svd(matrix).Vh[-1], SEPARATIONS)
+            self._states[:, point] = np.vstack([ln_rho, np.zeros_like(x), [0.0], np.log([T, P])])
+            self._states[LN_DENSITY_RATIO, point] = ratios
 
     def _compare_with_isotherms(self, points: np.ndarray) -> None:
         """Use the critical point of the isotherm at the measured T as the nearest state, where there is one."""

@@ -104,17 +104,17 @@ class Envelope:
         return any(distance_to_path(scale * np.log(point), path) < SAME_CURVE for path in paths)
 
 
-def envelope(fluid: Fluid, z: np.ndarray) -> Envelope:
+def envelope(fluid: Fluid, z: np.ndarray, theta: np.ndarray = NOTHING_FITTED) -> Envelope:
     """Calculate the envelope of the feed z, whose shape is (components, 1). It has no branches if none was found."""
     lowest_P = np.array([LOWEST_PRESSURE])
-    dew_point = isopleth.cold_dew_points(fluid, NOTHING_FITTED, z, lowest_P)
+    dew_point = isopleth.cold_dew_points(fluid, theta, z, lowest_P)
     stable = continue_to_stable(fluid, dew_point, SCALED_LN_T)
     found = _walk(fluid, stable if stable.solved[0] else dew_point)
     if found.closed:
         return found
 
     # The region in which the feed is a liquid may have a boundary of its own.
-    bubble_point = isopleth.cold_bubble_points(fluid, NOTHING_FITTED, z, lowest_P, np.array([np.inf]))
+    bubble_point = isopleth.cold_bubble_points(fluid, theta, z, lowest_P, np.array([np.inf]))
     other = _walk(fluid, bubble_point, known=found)
     branches = [Branch(kind, points[:, ::-1]) for kind, points in reversed(other.branches)]
     if other.closed and any(branch.kind == "dew" for branch in branches):
