@@ -162,3 +162,10 @@ def test_a_critical_point_beyond_a_three_phase_point_is_that_of_the_envelope():
     z = [0.447323, 0.256039, 0.296638]
     found = model.calc("critical-point", x=z)
     assert [found["T"], found["P"]] == pytest.approx(list(model.calc("envelope", z=z)["critical"].values()), rel=1e-6)
+
+
+def test_the_critical_point_of_a_steep_envelope_is_that_of_the_envelope():
+    model = peng_robinson(["methane", "hydrogen"])
+    z = [0.375, 0.625]
+    found = model.calc("critical-point", x=z)
+    assert [found["T"], found["P"]] == pytest.approx(list(model.calc("envelope", z=z)["critical"].values()), rel=2e-5)

@@ -1,13 +1,13 @@
 """Critical points at given composition, as the limit of the phase boundary where the two phases become one.
 
-The boundary of a feed runs smoothly through its critical point, from the dew to the bubble side. Four states, two on
-either side, give the point to about 1e-8 by cubic interpolation. That needs no derivatives beyond those of any
+The boundary of a feed runs smoothly through its critical point, from the dew to the bubble side. Six states, three on
+either side, give the point to about 1e-7 by interpolation. That needs no derivatives beyond those of any
 equilibrium, whereas the usual criticality conditions need third derivatives of the Helmholtz energy.
 
 References
 ----------
 Michelsen, Fluid Phase Equilib. 4 (1980) 1, also interpolates the critical point from the phase envelope. The choice of
-the four states is our own.
+the six states is our own.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from regress.equilibrium.array_record import best_of_each
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.coexistence import Coexistence, Specification
 from regress.equilibrium.boundary.continuation import Curves, Nodes, solve_in_plane
-from regress.equilibrium.boundary.envelope import envelope
+from regress.equilibrium.boundary.envelope import WEIGHTS, envelope
 from regress.equilibrium.boundary.equations import (
     FEED_LOGIT,
     LN_DENSITY_RATIO,
@@ -38,12 +38,10 @@ from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_di
 from regress.equilibrium.two_phase_layout import TwoPhaseLayout
 from regress.models.constants import R
 
-SEPARATIONS = 0.03 * np.array([-2, -1, 1, 2])
-"""The signed separations of the phases at the four states."""
-WEIGHTS = np.array([-1, 4, 4, -1]) / 6
-"""The Lagrange weights that interpolate from the four states to a separation of zero."""
-JUST_BEFORE = 1  # the index of the inner state with a negative separation
-JUST_AFTER = 2  # the index of the inner state with a positive separation
+SEPARATIONS = 0.025 * np.array([-3, -2, -1, 1, 2, 3])
+"""The signed separations of the phases at the six states."""
+JUST_BEFORE = 2  # the index of the inner state with a negative separation
+JUST_AFTER = 3  # the index of the inner state with a positive separation
 
 LABELS = ("Tc", "Pc", "rhoc")
 CRITICAL_ROWS = [TwoPhaseLayout.T, TwoPhaseLayout.P, TwoPhaseLayout.rho_feed]
@@ -110,7 +108,7 @@ class CriticalPoint:
         return (distance < COEXISTING_THRESHOLD) & (solution.status == Status.SOLVED)
 
     def _interpolate(self, points: np.ndarray) -> np.ndarray:
-        """Solve the four states of each point from their last values, and interpolate. Return the points that fail."""
+        """Solve the six states of each point from their last values, and interpolate. Return the points that fail."""
         guesses = self._states[:, points]
         ratios = guesses[LN_DENSITY_RATIO]
         direction = ratios[..., JUST_AFTER] - ratios[..., JUST_BEFORE]
@@ -127,7 +125,7 @@ class CriticalPoint:
         )
 
         def by_point(array: np.ndarray) -> np.ndarray:
-            """Split the last axis into the point and its four states."""
+            """Split the last axis into the point and its six states."""
             return array.reshape(*array.shape[:-1], len(points), len(SEPARATIONS))
 
         states = by_point(found.state)
@@ -144,7 +142,7 @@ class CriticalPoint:
         return points[~solved]
 
     def _search(self, points: np.ndarray, liquid_feed: bool) -> None:
-        """Trace the bubble or the dew curve of each point to its warmest critical end, and guess the four states."""
+        """Trace the bubble or the dew curve of each point to its warmest critical end, and guess the six states."""
         conditions = self.conditions.select(points)
         theta = self._theta[:, points]
         T = START_BELOW_GUESS * conditions.near["T"] if "T" in conditions.near else None
@@ -161,7 +159,7 @@ class CriticalPoint:
             self._states[:, point] = _extrapolate(Nodes.join([ends[segment], starts[segment]]))
 
     def _guess_from_envelopes(self, points: np.ndarray) -> None:
-        """Guess the four states from the envelope, whose critical point may lie beyond a three-phase point."""
+        """Guess the six states from the envelope, whose critical point may lie beyond a three-phase point."""
         for point in points:
             theta = self._theta[:, [point]]
             x = self.conditions.given["x"][:, [point]]
@@ -209,7 +207,7 @@ def use_critical_tops(
 
 
 def _extrapolate(nodes: Nodes) -> np.ndarray:
-    """Guess the four states from a cubic through two nodes, of which the first is nearer to the critical point.
+    """Guess the six states from a cubic through two nodes, of which the first is nearer to the critical point.
 
     For an asymmetric mixture, a straight line is too poor a guess.
     """

@@ -11,7 +11,7 @@ import numpy as np
 
 from regress.equilibrium.boundary import arclength
 from regress.equilibrium.boundary.continuation import HIGHEST_LN_P
-from regress.equilibrium.boundary.critical import JUST_AFTER, JUST_BEFORE, LONGEST_MOVE, SEPARATIONS, WEIGHTS
+from regress.equilibrium.boundary.critical import LONGEST_MOVE
 from regress.equilibrium.boundary.equations import LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, constant_line, state_size
 from regress.subjects.renormalisation.boundary import FEED_POSITION, States, correct
 from regress.subjects.renormalisation.dual_numbers import VALUE
@@ -21,6 +21,12 @@ from regress.subjects.renormalisation.one_fluid import critical_point, saturatio
 
 NODE_TOLERANCE = 1e-4  # nodes are only starting values
 PATH_POINTS = 8  # from each node to the next
+
+# A critical point is interpolated from four states, with these signed separations and Lagrange weights.
+SEPARATIONS = 0.03 * np.array([-2, -1, 1, 2])
+WEIGHTS = np.array([-1, 4, 4, -1]) / 6
+JUST_BEFORE = 1
+JUST_AFTER = 2
 
 LAST_SEPARATION = 0.12  # a trace stops here, and its critical point is interpolated
 WIDER = 2.5  # near a pure fluid or an azeotrope, f can be too flat for the usual separations about a critical point
