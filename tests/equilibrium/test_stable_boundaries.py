@@ -169,3 +169,11 @@ def test_the_critical_point_of_a_steep_envelope_is_that_of_the_envelope():
     z = [0.375, 0.625]
     found = model.calc("critical-point", x=z)
     assert [found["T"], found["P"]] == pytest.approx(list(model.calc("envelope", z=z)["critical"].values()), rel=2e-5)
+
+
+def test_a_split_under_compression_is_no_bubble_point():
+    """The loop of this isotherm closes at 95 bar. The model splits these liquids again above 5000 bar."""
+    model = regress.model("peng-robinson", ["methane", "ethane"], {"kij[methane,ethane]": 0.25})
+    for x in (0.56, 0.6):
+        with pytest.raises(regress.SolveError, match="beyond-critical-point"):
+            model.calc("bubble-pressure", T=230, x=[x, 1 - x])

@@ -59,7 +59,13 @@ def continue_to_stable(fluid: Fluid, points: SaturationPoints, held: int) -> Sat
 
 
 def scan_for_boundaries(
-    fluid: Fluid, theta: np.ndarray, z: np.ndarray, held: int, level: np.ndarray, also_at: np.ndarray | None = None
+    fluid: Fluid,
+    theta: np.ndarray,
+    z: np.ndarray,
+    held: int,
+    level: np.ndarray,
+    also_at: np.ndarray | None = None,
+    stable_above: bool = False,
 ) -> tuple[np.ndarray, SaturationPoints]:
     """Find the stable saturation points of feeds, by testing their stability on a grid.
 
@@ -73,6 +79,8 @@ def scan_for_boundaries(
         Which of T and P is given, and its value for each feed in K or Pa.
     also_at
         Further values of the other to test, with shape (values, feeds). NaN stands for none.
+    stable_above
+        Whether to keep only the points above which the feed is stable.
 
     Returns
     -------
@@ -105,7 +113,8 @@ def scan_for_boundaries(
     every_feed = np.tile(np.arange(len(level)), len(values))
     parts = np.array_split(np.arange(values.size), math.ceil(values.size * fluid.count / MOST_TESTED))
     stable = np.concatenate([test(every_feed[part], values.flat[part])[0] for part in parts]).reshape(values.shape)
-    below, feed = np.nonzero(stable[:-1] != stable[1:])
+    changes = stable[:-1] != stable[1:]
+    below, feed = np.nonzero(changes & stable[1:] if stable_above else changes)
     if not len(feed):
         return feed, SaturationPoints.unsolved(theta[:, feed], z[:, feed], np.zeros((fluid.count + 4, 0)))
 
