@@ -23,7 +23,7 @@ from regress.observables.query import DataQuery
 from regress.runs import catalogue
 from regress.runs.context import Context, Running
 from regress.runs.job import Job
-from regress.runs.loading import usable_kinds
+from regress.runs.loading import suitable_datasets, usable_kinds
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation")
 
@@ -219,11 +219,12 @@ def _problem(
     if not parts or not all(isinstance(part, Selection | Query) for part in parts):
         raise InputError("data must be what Database.select returns, a Query, or a list of those")
     queries = [part if isinstance(part, Query) else Query(part, **settings) for part in parts]
-    problem = FitProblem(model, [_data_query(query, model) for query in queries], variables)
-    return Problem(Job(problem, Context(queries[0].selection._database._store, title, spec)))
+    warnings: list[str] = []
+    problem = FitProblem(model, [_data_query(query, model, warnings) for query in queries], variables)
+    return Problem(Job(problem, Context(queries[0].selection._database._store, title, spec).warned(warnings)))
 
 
-def _data_query(query: Query, model: ParameterisedModel) -> DataQuery:
+def _data_query(query: Query, model: ParameterisedModel, warnings: list[str]) -> DataQuery:
     """Check a query's settings as a spec's are. If its selection named no kind, take those that can be fitted."""
     keys = {}
     for key, value in vars(query).items():
@@ -233,4 +234,4 @@ def _data_query(query: Query, model: ParameterisedModel) -> DataQuery:
     if query.selection._any_kind:
         kinds = usable_kinds(model)
         datasets = [dataset for dataset in datasets if dataset.kind in kinds] or datasets
-    return validate(keys, DataSection).query(datasets, catalogue.kinds())
+    return validate(keys, DataSection).query(suitable_datasets(model, datasets, warnings), catalogue.kinds())

@@ -42,6 +42,9 @@ class Kind(TableKind):
         The names of the ways in which its rows can be compared with a model.
     needs
         The option of an attachment, such as ``"solid"``, without which a model has no use for such rows.
+    unsuitable
+        ``unsuitable(model, dataset)`` says why a selected dataset is not for this model, or gives None if it is. Such a
+        dataset is left out, with a warning.
     check_rows
         ``check_rows(model, conditions, places)`` raises an InputError for a row that cannot be calculated. `places`
         names each point for the message.
@@ -58,6 +61,7 @@ class Kind(TableKind):
     plan: Plan | None = None
     residuals: Sequence[str] = ()
     needs: str | None = None
+    unsuitable: Callable[["ParameterisedModel", "Dataset"], str | None] | None = None
     check_rows: RowCheck | None = None
     cautions: Cautions | None = None
     figure: Callable[[Any], Sequence[Any]] | None = None

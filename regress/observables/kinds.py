@@ -38,6 +38,7 @@ SOLID_SOLUBILITY = Kind(
     residuals=("solubility", "solid-liquid-vapor"),
     plan=Deferred("regress.observables.solids", "plan_solid_solubility"),
     needs="solid",
+    unsuitable=Deferred("regress.observables.solids", "another_solid"),
     curve_axes=Deferred("regress.data.curves", "solid_solubility_axes"),
 )
 VAPOR_PRESSURE = Kind(
@@ -115,6 +116,7 @@ FREEZING_POINT = Kind(
     residuals=("freezing-point",),
     plan=Deferred("regress.observables.solids", "plan_freezing_point"),
     needs="solid",
+    unsuitable=Deferred("regress.observables.solids", "another_solid"),
     curve_axes=Deferred("regress.data.curves", "axes_against_temperature"),
 )
 CRITICAL = Kind(

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.data.dataset import Dataset
+from regress.data.dataset import SOLID_NOTE, Dataset
 from regress.equilibrium.properties import FREEZING_POINT, SOLID_IN_VAPOR, SOLID_LIQUID_VAPOR, SOLID_SOLUBILITY
+from regress.models import fusion
+from regress.models.model import ParameterisedModel
 from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
 
@@ -39,3 +41,13 @@ def plan_freezing_point(dataset: Dataset, components: Sequence[str], residual: s
     rows = Rows(dataset, components, ambient=True)
     responses = [rows.response("T", IN_TEMPERATURE)]
     return [Request(rows.named("freezing-point"), FREEZING_POINT, rows.having("Px"), rows.conditions("Px"), responses)]
+
+
+def another_solid(model: ParameterisedModel, dataset: Dataset) -> str | None:
+    """Say so if a dataset's notes name its solid, and that is not the model's, as on the other branch of a eutectic."""
+    named = [note.removeprefix(SOLID_NOTE) for note in dataset.notes if note.startswith(SOLID_NOTE)]
+    solid = model.options.get(fusion.KEY)
+    # A note may go on to give the form of the crystal.
+    if not named or solid is None or any(name.partition(", as ")[0] == solid for name in named):
+        return None
+    return f"its solid is {' and '.join(named)}, and the model's is {solid}"

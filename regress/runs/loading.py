@@ -125,6 +125,30 @@ def usable_kinds(model: ParameterisedModel) -> list[str]:
     return [kind.name for kind in fittable if kind.needs is None or kind.needs in model.options]
 
 
+def suitable_datasets(model: ParameterisedModel, datasets: Sequence[Dataset], warnings: list[str]) -> list[Dataset]:
+    """Leave out the datasets that their kind finds unsuitable for a model, and add to `warnings` why.
+
+    Raises
+    ------
+    InputError
+        If that leaves none.
+    """
+    kinds = catalogue.kinds()
+    suitable = []
+    reasons = []
+    for dataset in datasets:
+        unsuitable = kinds[dataset.kind].unsuitable if dataset.kind in kinds else None
+        reason = None if unsuitable is None else unsuitable(model, dataset)
+        if reason is None:
+            suitable.append(dataset)
+        else:
+            reasons.append(f"{dataset.name} is left out, because {reason}")
+    if reasons and not suitable:
+        raise InputError(f"no dataset suits this model: {reasons[0]}")
+    warnings.extend(reasons)
+    return suitable
+
+
 def _query(
     section: DataSection, model: ParameterisedModel, folder: Path, store: Store, warnings: list[str]
 ) -> DataQuery:
@@ -165,6 +189,7 @@ def _query(
     if not (section.kind or names or section.source or section.components):
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
+    datasets = suitable_datasets(model, datasets, warnings)
     if feed:
         datasets = [_with_feed(dataset, feed) for dataset in datasets]
     return replace(section.query(datasets, catalogue.kinds()), passed_over=tuple(passed_over))

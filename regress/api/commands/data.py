@@ -21,7 +21,7 @@ def create_database(db: DatabasePath) -> Path:
 
 
 def import_files(db: DatabasePath, paths: Sequence[str], dry_run: bool, options: Mapping[str, Any]) -> ImportReport:
-    """Import files, all or nothing."""
+    """Import files, as `Store.import_file` does."""
     return Store(db).import_file(paths, dry_run=dry_run, **options)
 
 
