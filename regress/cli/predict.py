@@ -1,4 +1,8 @@
-"""``regress predict`` and ``regress suggest``: bands from a stored fit, and what to measure next."""
+"""``regress predict`` and ``regress suggest``: bands from a stored fit, and what to measure next.
+
+The bands carry the fit's covariance or samples through the model; see `regress.confidence.prediction`. Candidates are
+ranked by D-optimal or I-optimal design; see `regress.confidence.design`.
+"""
 
 import argparse
 from pathlib import Path
@@ -21,7 +25,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "suggest", _suggest, "rank candidate measurements by how much each would teach")
     _add_states(parser)
     parser.add_argument(
-        "--count", metavar="N", type=int, default=5, help="the length of the series to plan (default: 5)"
+        "--count", metavar="N", type=int, default=5, help="how many measurements to suggest (default: 5)"
     )
     target = parser.add_argument_group("a prediction to improve, in place of the parameters")
     target.add_argument("--target", metavar="PROPERTY")
@@ -35,12 +39,18 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", help="a spec, of which only [model] is needed, or a model file")
     parser.add_argument("property", metavar="PROPERTY", help="such as bubble-pressure, tie-line or density")
     add_runs(parser, "last")
-    for key, example in (("T", "220:300:9"), ("P", '"1 bar:50 bar:8"'), ("x", "0,1:0.4,0.6:21")):
+    for key, example in (
+        ("T", "220:300:9"),
+        ("P", '"1 bar:50 bar:8"'),
+        ("x", "0,1:0.4,0.6:21 is 21 compositions from (0, 1) to (0.4, 0.6)"),
+    ):
         parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}")
     for key in ("y", "z"):
         parser.add_argument(f"--{key}", metavar="VALUES", help="as --x")
     for key in AMOUNTS:
-        parser.add_argument(f"--{key}", metavar="VALUES", help="as for calc, and likewise: NaCl=0.1:NaCl=6:20")
+        parser.add_argument(
+            f"--{key}", metavar="VALUES", help="amounts by name, as for calc, or a range of them: NaCl=0.1:NaCl=6:20"
+        )
     parser.add_argument("--quantities", metavar="NAMES", type=_names, help='only these results, as in "P; y"')
     parser.add_argument(
         "--uncertainty",

@@ -1,7 +1,8 @@
 """Traces the phase boundaries of few components, with the compiled `curve_equations` as the corrector of `arclength`.
 
 A curve is followed round turning points and through unstable stretches. The trace slows down before a critical point
-and stops there. That finds every solution on the curve without a starting guess, and never the trivial one.
+and stops there, or after `arclength.MOST_STEPS`. That finds every solution on the stretch traced without a starting
+guess, and never the trivial one.
 
 The states are those of `regress.equilibrium.boundary.equations`.
 """
@@ -30,7 +31,8 @@ from regress.equilibrium.fluid import Fluid
 
 HIGHEST_LN_P = np.log(1e9)  # a trace ends at 1 GPa
 CRITICAL_SEPARATION = 5 * SMALLEST_SEPARATION
-"""A state this near to a critical point stands for it. Any nearer, rounding spoils tangents and roughens χ²."""
+"""A state with this separation of its phases is taken as the critical point, though a trace may go on to
+`SMALLEST_SEPARATION`. Any nearer, rounding spoils tangents and roughens χ²."""
 CORRECTOR_ITERATIONS = 7
 
 
@@ -45,7 +47,7 @@ class Curves(ArrayRecord):
     theta
         The values of the fitted parameters.
     line
-        The line of compositions that the feed lies on.
+        The mole fractions at the two ends of the line of compositions that the feed lies on, one end after the other.
     held, level
         The coordinate that is constant along the curve, and its value.
     """
@@ -70,7 +72,7 @@ class Nodes(OnCurves):
     tangent
         The unit tangent, in the direction of travel.
     mechanically_stable
-        Whether the feed withstands a small change of density, and the incipient phase any small change.
+        Whether the feed has ∂P/∂ρ > 0, and the incipient phase is stable against small changes of composition too.
     materially_stable
         Whether both phases withstand any small change, of composition too.
     turning
@@ -287,6 +289,7 @@ class Tracer(Corrector[Nodes]):
     def next_states(self, here: Nodes, guess: np.ndarray) -> tuple[Nodes, np.ndarray]:
         """Correct the guesses. A state whose phases have merged or changed places is not usable."""
         there = self.correct(here.curve, guess, here.tangent)
+        # A step is rejected if it lands near the trivial solution, or exchanges the two phases.
         overlap = (there.state[LN_DENSITY_RATIO] * here.state[LN_DENSITY_RATIO]).sum(0)
         phases_kept_apart = overlap > 0.1 * here.separation**2
         # So near to a critical point, rounding spoils the tangent and the verdicts, so the last good ones are kept.

@@ -8,7 +8,7 @@ the signed *separation* s passes through zero from the dew to the bubble side. A
 With Δ for the incipient phase less the feed, and ρ̄_i for the mean of the two, the equations are
 
     Δ ln f_i / s = 0
-    (ΔP / RT − Σ ρ̄_i Δ ln f_i) / s³ = 0
+    (ΔP / RT − Σ ρ̄_i Δ ln f_i) / (s³ (ρ_feed + ρ_incipient)) = 0
     P(the less dense phase) = P
     Σ w_i u_i² = 1,  with weights w_i in proportion to √z_i
 
@@ -68,7 +68,8 @@ class Linearisation:
     tangent
         The derivative of the solution by the position of the plane.
     relaxation
-        The change of the solution per unit of a residual that is allowed in the equation of ΔP.
+        The change of the solution when 1 is added to the scaled equation of ΔP. Very near a critical point, where
+        rounding spoils that equation, a step along it keeps the phases apart.
     phases, rho
         Both phases, and their densities by phase and component.
     ln_fugacity, ln_fugacity_by_state
@@ -162,6 +163,7 @@ def _fugacities_and_pressures(
     ln_f[INCIPIENT, :, columns.separation] = (by_ln_rho[INCIPIENT] * state[DIRECTION]).sum(1)
     pressure = (rho[:, :, None] * ln_f).sum(1)  # the Gibbs-Duhem equation, which holds at fixed T and parameters
 
+    # `mu` is the residual chemical potential over RT, and `pressure` is P/RT.
     ln_f[:, :, columns.scaled_ln_T] = phases.mu_by_ln_T / LN_T_SCALE
     ln_f[:, :, columns.theta] = phases.mu_gradients
     ln_f[:, :, columns.value] = ln_densities + phases.mu
@@ -185,8 +187,9 @@ def _equilibrium(
     remainder[columns.direction] -= s * by_ln_density[INCIPIENT]
     remainder[columns.separation] -= (state[DIRECTION] * by_ln_density[INCIPIENT]).sum(0)
 
-    # So do the divisors. Far from a critical point they are not needed, and would only bend the equations, so their
-    # derivative is that of s / √(1 + s²) rather than of s.
+    # So do the divisors. Far from a critical point they are not needed, and would only bend the equations, so
+    # Newton's step is taken for the divisor d = s / √(1 + s²), which tends to ±1 there. The line below is d(ln d)/ds.
+    # The rows are still divided by s, since scaling a row does not change the step.
     ln_divisor_by_s = 1 / (s * (1 + s**2))
     remainder[columns.separation] -= 3 * ln_divisor_by_s * remainder[columns.value]
     ln_f_difference[:, columns.separation] -= ln_divisor_by_s * ln_f_difference[:, columns.value]
