@@ -88,7 +88,12 @@ def about_moved_fluids(assessment: Assessment) -> Iterator[Concern]:
             continue
         # Not every model has this component as a pure fluid: it may be a salt.
         with contextlib.suppress(InputError):
-            before = _before_the_fit(problem.model.restricted([component]), names)
+            pure = problem.model.restricted([component])
+            # A reaction may be named after a component, but its constants are no part of the pure fluid.
+            names = [name for name in names if name in pure.parameters]
+            if not names:
+                continue
+            before = _before_the_fit(pure, names)
             change = _change(before, fitted_model.restricted([component]), _typical_temperature(tasks))
             if change:
                 yield Concern(
