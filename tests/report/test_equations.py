@@ -55,7 +55,7 @@ def titles(parts):
 
 def test_no_type_is_left_out_of_these_tests():
     assert set(LIBRARY.types) == {*MOLECULAR, *ACTIVITY, *IONIC, *PACKAGE_TYPES, "pc-saft-rg"}
-    assert set(LIBRARY.attachments) == {"solid", "contactor", "interface"}
+    assert set(LIBRARY.attachments) == {"solid", "contactor", "interface", "ideal_gas"}
 
 
 @pytest.mark.parametrize(
@@ -151,3 +151,7 @@ def test_subscripts_and_superscripts_become_html():
     assert typeset("a^{res} < x_i k_{ij} T^2 kij_ T") == (
         "a<sup>res</sup> &lt; x<sub>i</sub> k<sub>ij</sub> T<sup>2</sup> kij_T"
     )
+
+
+def test_a_polynomial_for_the_ideal_gas_is_printed_after_the_equation_of_state():
+    assert titles(printed("srk", GASES, ideal_gas="polynomial")) == [*MOLECULAR["srk"], "Ideal gas"]
