@@ -121,7 +121,7 @@ def test_the_spec_and_the_commands_predict_and_suggest_alike(command, workspace)
     predicted = command("predict", "s.toml", *flags, "--json", "--plot", "bands.png").json
     for own, other in zip(predicted["points"], fitted["predictions"][0]["points"], strict=True):
         assert own["intervals"]["P"] == pytest.approx(other["intervals"]["P"])
-    assert "3 of 9 states have no solution" in predicted["warnings"]
+    assert "3 of 9 states have no solution (3 beyond-critical-point)" in predicted["warnings"]
     assert command("suggest", "s.toml", *flags, "--count", 2, "--json").json["plan"] == fitted["suggestions"]["plan"]
     aimed = command("suggest", "s.toml", *flags, "--target", "dew-pressure", "--target-T", 250, "--target-y", "0.3,0.7")
     assert "the target's P" in aimed.out

@@ -45,9 +45,8 @@ def test_the_shortfall_of_mixed_liquids_vanishes_where_they_split():
 
 
 def test_a_flash_finds_gas_oil_and_water():
-    model = regress.model(
-        "peng-robinson", ["methane", "octane", "water"], {"kij[C1,water]": 0.5, "kij[octane,water]": 0.5}
-    )
+    kij = {"kij[C1,water]": 0.5, "kij[octane,water]": 0.5, "kij[C1,octane]": 0.0}
+    model = regress.model("peng-robinson", ["methane", "octane", "water"], kij)
     found = model.calc("flash", T=320, P=5e6, z=[0.4, 0.3, 0.3])
     assert (len(found["phases"]), found["warnings"]) == (3, [])
     np.testing.assert_allclose(

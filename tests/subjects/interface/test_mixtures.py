@@ -133,10 +133,16 @@ def test_a_renormalised_mixture_lies_below_its_pure_end_by_what_gibbs_adsorption
 
 
 def test_a_liquid_that_would_split_has_a_warning_and_no_profile():
+    """The guess of 27 bar picks the metastable bubble point. The stable boundary, against a dense phase, is higher."""
     model = cubic(PAIR, kij=0.15)
-    assert "metastable" in model.calc("surface-tension", T=170, x=[0.27, 0.73])["warnings"][0]
+    liquid = {"T": 170, "x": [0.27, 0.73]}
+    assert "metastable" in model.calc("surface-tension", P=2.7e6, **liquid)["warnings"][0]
     with pytest.raises(regress.SolveError, match="further phase"):
-        model.calc("density-profile", T=170, x=[0.27, 0.73])
+        model.calc("density-profile", P=2.7e6, **liquid)
+
+    stable = model.calc("surface-tension", **liquid)
+    assert stable["warnings"] == []
+    assert [len(model.calc("flash", P=share * stable["P"], **liquid)["phases"]) for share in (0.98, 1.02)] == [2, 1]
 
 
 def test_mij_that_make_no_metric_are_refused():
