@@ -104,10 +104,11 @@ class BubbleOrDewPoint(Coexistence):
         metastable_root = np.where(self._solution.status == Status.SOLVED, self._solution[free], np.nan)[points]
         also_at = np.array([metastable_root, conditions.near.get(free, metastable_root)])
         theta = self._batch.variables[:, points]
-        # A liquid boils as its pressure falls. A split that sets in under compression is no bubble point.
+        # For a liquid that does not boil at all, a split that sets in under compression is no bubble point.
         is_bubble_pressure = free == "P" and not self._is_dew_point
+        stable_above = np.isnan(metastable_root) & is_bubble_pressure
         level = conditions.given[given]
-        feed, found = scan_for_boundaries(self.fluid, theta, z, held, level, also_at, stable_above=is_bubble_pressure)
+        feed, found = scan_for_boundaries(self.fluid, theta, z, held, level, also_at, stable_above)
 
         ratios = found.state[incipient.SEPARATION] * found.state[incipient.DIRECTION]
         state = np.vstack([found.state[incipient.LN_RHO], ratios, np.zeros(len(found)), np.log([found.T, found.P])])
