@@ -18,7 +18,7 @@ from regress.export import catalogue
 from regress.models import discovery
 from regress.runs.loading import model_in
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"`([\w/-]+\.(?:csv|toml|py))`:\n\n\Z")  # ends the sentence before a block that is a file
 DASK_PORT = "8786"
@@ -94,7 +94,7 @@ class Reader:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).with_suffix("").as_posix())
 def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
     bundled.create(workspace)
     monkeypatch.setattr(user_kinds, "_added", {})
@@ -107,7 +107,7 @@ def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
         getattr(reader, block[1])(block[2], file)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).with_suffix("").as_posix())
 def test_the_links_of_a_page_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]*))?\)", BLOCK.sub("", page.read_text())):
         path = page.parent / target if target else page
