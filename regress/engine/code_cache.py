@@ -1,102 +1,19 @@
-"""Machine code that is kept on disk, in the user's cache folder, so that a later process need not compile it again.
+"""Machine code that is kept on disk, so that a later process need not compile it again.
 
-Each entry is one file. Its name is a digest of all that decides the code: the assembly, LLVM's version and settings,
-and the processor. It holds a checksum and then the object code. A file is renamed into place only when it is complete,
-so processes can share the folder, and may be killed at any time.
-
-The cache only saves time. An entry that is missing, damaged or cannot be written is compiled as if there were none.
+The name of an entry is a digest of all that decides the code: the assembly, LLVM's version and settings, and the
+processor. `regress.cache` looks after the folder.
 """
 
-import contextlib
-import hashlib
-import os
-import stat
-from collections.abc import Iterable
-from pathlib import Path
+from regress.cache import Cache
 
-import platformdirs
-
-from regress import files
-from regress.errors import InputError
-
-LARGEST_SIZE = 200_000_000  # bytes of all entries together
-SHARE_KEPT = 0.8  # of that size, when old entries are removed, so that this is seldom needed
-CHECKSUM_LENGTH = hashlib.sha256().digest_size
-
-
-def entry_name(ingredients: Iterable[str]) -> str:
-    """Return the name of the entry for code that is decided by these texts."""
-    return hashlib.sha256("\0".join(ingredients).encode()).hexdigest()
+COMPILED = Cache("compiled", largest_size=200_000_000)
 
 
 def load(name: str) -> bytes | None:
     """Return the object code of an entry, or None if there is no sound entry of that name."""
-    folder = _private_folder()
-    if folder is None:
-        return None
-    try:
-        content = (folder / name).read_bytes()
-    except OSError:
-        return None
-    code = content[CHECKSUM_LENGTH:]
-    if content[:CHECKSUM_LENGTH] != _checksum(name, code):
-        return None
-    with contextlib.suppress(OSError):
-        (folder / name).touch()  # the time of last use decides which entries are removed first
-    return code
+    return COMPILED.load(name)
 
 
 def save(name: str, code: bytes) -> None:
-    """Store object code under a name, if the cache can be written, and keep the cache within its size."""
-    folder = _private_folder()
-    if folder is None:
-        return
-    with contextlib.suppress(InputError, OSError):
-        files.write([files.File(folder / name, _checksum(name, code) + code)], force=True)
-        _remove_least_recently_used(folder)
-
-
-def _checksum(name: str, code: bytes) -> bytes:
-    """Return the checksum of an entry. It covers the name too, so a file that was renamed is not taken for another."""
-    return hashlib.sha256(name.encode() + code).digest()
-
-
-def _private_folder() -> Path | None:
-    """Return the folder of the cache, or None if it is switched off, cannot be made, or others could write to it.
-
-    What the folder holds is run as code. So it must belong to the user, and may not depend on the working folder, which
-    could have come from someone else.
-    """
-    if os.environ.get("REGRESS_CACHE") == "off":
-        return None
-    try:
-        folder = platformdirs.user_cache_path("regress", appauthor=False) / "compiled"
-        if not folder.is_absolute():
-            return None
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except (OSError, RuntimeError):  # the latter where the user has no home folder
-        return None
-    if hasattr(os, "geteuid"):  # Windows has no such owners and modes, and keeps this folder private by itself
-        writable_by_others = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
-        if status.st_uid != os.geteuid() or writable_by_others:
-            return None
-    return folder
-
-
-def _remove_least_recently_used(folder: Path) -> None:
-    """Remove the files that were used longest ago, if the folder has grown beyond LARGEST_SIZE."""
-    entries = []
-    with os.scandir(folder) as listing:
-        for entry in listing:
-            with contextlib.suppress(FileNotFoundError):  # another process may be removing it
-                status = entry.stat()
-                entries.append((status.st_mtime, status.st_size, entry.name))
-    total = sum(size for _, size, _ in entries)
-    if total <= LARGEST_SIZE:
-        return
-    for _, size, name in sorted(entries):
-        (folder / name).unlink(missing_ok=True)
-        total -= size
-        if total <= SHARE_KEPT * LARGEST_SIZE:
-            return
+    """Store object code under a name, if the cache can be written."""
+    COMPILED.save(name, code)

@@ -10,6 +10,7 @@ from types import ModuleType
 
 import numpy as np
 
+from regress import cache
 from regress.engine import code_cache
 from regress.engine.codegen import assembly
 from regress.engine.program import Program
@@ -182,7 +183,7 @@ def machine_code(text: str, optimise: bool, takes_scratch: bool = False) -> Mach
         raise RuntimeError("machine code cannot be made without LLVM")
     settings = {"cpu": llvm.get_host_cpu_name(), "features": _processor_features(llvm), "opt": int(optimise)}
     target = llvm.Target.from_default_triple().create_target_machine(**settings, jit=True)
-    entry = code_cache.entry_name([text, str(llvm.llvm_version_info), target.triple, str(settings)])
+    entry = cache.entry_name([text, str(llvm.llvm_version_info), target.triple, str(settings)])
     cached = code_cache.load(entry)
     # LLVM asks for the object code of a module before it compiles it, so a stored one needs only an empty module.
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text if cached is None else ""), target)

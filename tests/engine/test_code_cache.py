@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+from regress.cache import Cache
 from regress.engine import code_cache, machine
 from regress.engine.formula import Formula
 
@@ -108,7 +109,7 @@ def test_the_cache_can_be_switched_off(folder, compiled, monkeypatch):
 
 
 def test_the_entries_used_longest_ago_make_room(folder, monkeypatch):
-    monkeypatch.setattr(code_cache, "LARGEST_SIZE", 4000)
+    monkeypatch.setattr(code_cache, "COMPILED", Cache("compiled", largest_size=4000))
     code = bytes(1000)
     for second, name in enumerate(["first", "second", "third"]):
         code_cache.save(name, code)
