@@ -24,41 +24,54 @@ def register(commands: Commands) -> None:
     data_reference.register(actions)
 
     parser = add_command(actions, "list", _list, "list the datasets")
-    parser.add_argument("--kind", action="append")
-    parser.add_argument("--components", "--component", action="append", help='those that have all of "a; b"')
-    parser.add_argument("--source", action="append", help="part of the citation or DOI")
+    parser.add_argument("--kind", action="append", help="only this kind of measurement, such as vle")
+    parser.add_argument(
+        "--components", "--component", action="append", help='only those with all these components: "methane; CO2"'
+    )
+    parser.add_argument("--source", action="append", help="only those whose citation or DOI holds this text")
     _add_ranges(parser)
 
     parser = add_command(actions, "show", _show, "show a dataset's header and rows")
-    parser.add_argument("name")
-    parser.add_argument("--version", type=int, help="an earlier version")
+    parser.add_argument("name", help="the name of a dataset")
+    parser.add_argument("--version", type=int, help="take this earlier version of the dataset")
     _add_ranges(parser)
 
     parser = add_command(actions, "plot", _plot, "plot datasets")
-    parser.add_argument("names", nargs="+", metavar="name")
+    parser.add_argument("names", nargs="+", metavar="name", help="the names of datasets")
     parser.add_argument("-o", "--output", help="a .png, .svg or .pdf file (default: NAME.png)")
     add_force(parser)
 
     parser = add_command(actions, "check", _check, "test a dataset for consistency, and against other sources")
-    parser.add_argument("name")
+    parser.add_argument("name", help="the name of a dataset")
 
     parser = add_command(actions, "cite", _cite, "print BibTeX for datasets, or for those of a run")
-    parser.add_argument("names", nargs="*", metavar="name")
-    parser.add_argument("--run", metavar="ID")
+    parser.add_argument("names", nargs="*", metavar="name", help="the names of datasets")
+    parser.add_argument("--run", metavar="ID", help="cite the datasets of this stored fit")
 
     parser = add_command(actions, "export", _export, "write a dataset as CSV that imports back identically")
-    parser.add_argument("name")
-    parser.add_argument("-o", "--output", help="a file (default: standard output)")
+    parser.add_argument("name", help="the name of a dataset")
+    parser.add_argument("-o", "--output", help="the file to write (default: standard output)")
     add_force(parser)
-    parser.add_argument("--version", type=int, help="an earlier version")
+    parser.add_argument("--version", type=int, help="take this earlier version of the dataset")
     data_curate.register(actions)
 
 
 def _add_ranges(parser: argparse.ArgumentParser) -> None:
     """Add the options that keep only the rows within some ranges."""
-    parser.add_argument("--T", nargs=2, metavar=("LOW", "HIGH"), help='in K, or with a unit: "25 degC"')
-    parser.add_argument("--P", nargs=2, metavar=("LOW", "HIGH"), help='in Pa, or with a unit: "20 bar"')
-    parser.add_argument("--where", nargs=3, action="append", default=[], metavar=("COLUMN", "LOW", "HIGH"))
+    parser.add_argument(
+        "--T", nargs=2, metavar=("LOW", "HIGH"), help='only rows in this range, in K or with a unit: "25 degC"'
+    )
+    parser.add_argument(
+        "--P", nargs=2, metavar=("LOW", "HIGH"), help='only rows in this range, in Pa or with a unit: "20 bar"'
+    )
+    parser.add_argument(
+        "--where",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("COLUMN", "LOW", "HIGH"),
+        help="only rows in this range of any column",
+    )
 
 
 def _ranges(arguments: argparse.Namespace) -> dict[str, list[str]]:

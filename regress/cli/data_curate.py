@@ -18,18 +18,20 @@ def register(actions: Commands) -> None:
     restore = add_command(actions, "restore", _restore, "undo an exclusion")
     correct = add_command(actions, "correct", _correct, "change values, as a new version of the dataset")
     for parser in (exclude, restore, correct):
-        parser.add_argument("name")
+        parser.add_argument("name", help="the name of a dataset")
         parser.add_argument("rows", nargs="+", help="row numbers as `data show` gives them, such as 3 7-9")
-    correct.add_argument("--set", action="append", required=True, metavar="COLUMN=VALUE", help='"P=20.1 bar"')
+    correct.add_argument(
+        "--set", action="append", required=True, metavar="COLUMN=VALUE", help='the new value: "P=20.1 bar"'
+    )
     for parser in (exclude, correct):
-        parser.add_argument("--reason", required=True)
+        parser.add_argument("--reason", required=True, help="your reason, which is stored with the change")
 
     parser = add_command(actions, "remove", _remove, "take a dataset out of use; old runs keep their rows")
-    parser.add_argument("name")
+    parser.add_argument("name", help="the name of a dataset")
     parser = add_command(actions, "history", _history, "list the versions of a dataset")
-    parser.add_argument("name")
+    parser.add_argument("name", help="the name of a dataset")
     parser = add_command(actions, "duplicates", _duplicates, "find points that are in two datasets")
-    parser.add_argument("name", nargs="?")
+    parser.add_argument("name", nargs="?", help="look only for the points of this dataset (default: all)")
 
 
 def _exclude(arguments: argparse.Namespace) -> None:

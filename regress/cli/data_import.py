@@ -7,16 +7,16 @@ from regress.cli.wildcards import expanded
 
 _OPTIONS = {
     "name": "the dataset's name (default: the file's)",
-    "kind": "vle, solubility, loading, ...",
-    "components": 'in order, component 1 first: "methane; CO2"',
-    "new_components": "names of your own, which no table of substances knows",
+    "kind": "the kind of measurement, such as vle, solubility or loading",
+    "components": 'the components, with component 1 first: "methane; CO2"',
+    "new_components": "names of components of your own, which no table of substances knows",
     "source": "the citation",
     "doi": "the publication's DOI",
     "sheet": "a workbook's sheet, by name or number (default: all that hold a table)",
     "range": "the cells to read, headings included: B3:F20, or 3:20 for whole lines",
-    "delimiter": "comma, semicolon, tab, space or any one character",
+    "delimiter": "what separates the columns: comma, semicolon, tab, space or any one character",
     "decimal": "the decimal mark, . or ,",
-    "encoding": "such as cp1251 or mac-roman",
+    "encoding": "the encoding of a text file, such as cp1251 or mac-roman",
 }
 _ASSIGNMENTS = {
     "map": 'what a column holds, by heading or number: "xA=x[methane]", "3=P [bar]", "RI=ignore"',

@@ -9,11 +9,16 @@ def register(actions: Commands) -> None:
     """Add ``regress data reference``."""
     summary = "store saturation, critical and tension values from a fluid's reference equations (needs CoolProp)"
     parser = add_command(actions, "reference", _reference, summary)
-    parser.add_argument("fluid", metavar="FLUID")
+    parser.add_argument("fluid", metavar="FLUID", help="the name of a pure fluid")
     parser.add_argument(
-        "--T", nargs=2, metavar=("LOW", "HIGH"), help="default: the triple point or 0.42 Tc, to 0.99 Tc"
+        "--T",
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="the range of temperature (default: from the triple point or 0.42 Tc, to 0.99 Tc)",
     )
-    parser.add_argument("--points", type=int, default=30, metavar="N")
+    parser.add_argument(
+        "--points", type=int, default=30, metavar="N", help="the number of temperatures (default: %(default)s)"
+    )
     parser.add_argument(
         "--caloric",
         action="store_true",

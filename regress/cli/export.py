@@ -19,7 +19,9 @@ def register(commands: Commands) -> None:
     parser.add_argument("ids", metavar="ID", nargs="+", help="a run's id, or 'last'; several are merged into one set")
     parser.add_argument("--to", metavar="TARGET", required=True, help=f"{TARGETS}, or FILE.py:function")
     parser.add_argument("-o", "--output", metavar="DIR", type=Path, required=True, help="the folder to write in")
-    parser.add_argument("--T", help="evaluate here what the target cannot let vary with temperature: 250, or '25 degC'")
+    parser.add_argument(
+        "--T", help="the temperature at which to evaluate what the target holds constant: 250, or '25 degC'"
+    )
     parser.add_argument(
         "--component-id",
         metavar="COMPONENT=ID",

@@ -31,18 +31,30 @@ POINTS_HELP = "list the measured and the calculated values of every row"
 def register(commands: Commands) -> None:
     """Add ``regress fit`` and ``regress evaluate``."""
     parser = add_command(commands, "fit", _fit, "fit the parameters of a spec, and store the run")
-    parser.add_argument("specs", metavar="SPEC", type=Path, nargs="+", help="a TOML file; several make a batch")
-    spec = parser.add_argument_group("in place of what the spec says")
+    parser.add_argument(
+        "specs", metavar="SPEC", type=Path, nargs="+", help="the TOML file that describes the fit; several make a batch"
+    )
+    spec = parser.add_argument_group("overriding the spec")
     spec.add_argument("--starts", metavar="N", type=int, help="fit from this many starting values")
-    spec.add_argument("--loss", metavar="NAME", help="squares, huber, soft-l1 or cauchy")
+    spec.add_argument("--loss", metavar="NAME", help="minimise squares, or a robust loss: huber, soft-l1 or cauchy")
     spec.add_argument("--balance", action="store_true", default=None, help="weigh each dataset by its own scatter")
-    spec.add_argument("--confidence", metavar="METHOD", help="covariance, profile, monte-carlo, bootstrap, mcmc or all")
+    spec.add_argument(
+        "--confidence",
+        metavar="METHOD",
+        help="find the intervals by covariance, profile, monte-carlo, bootstrap, mcmc or all",
+    )
     spec.add_argument("--samples", metavar="N", type=int, help="the number of refits, or of MCMC draws")
-    spec.add_argument("--seed", metavar="S", type=int, help="of the starts, the samples and the folds")
-    spec.add_argument("--scale", metavar="WHEN", help="multiply errors by sqrt(chi2/dof): auto, none or always")
-    spec.add_argument("--resample", metavar="WHAT", help="the bootstrap draws points or sources")
-    spec.add_argument("--contours", action="store_true", default=None, help="the profile adds each pair's joint region")
-    spec.add_argument("--noise", metavar="WHICH", help="MCMC's noise parameters: none, common or sources")
+    spec.add_argument("--seed", metavar="S", type=int, help="the random seed of the starts, the samples and the folds")
+    spec.add_argument("--scale", metavar="WHEN", help="when to multiply errors by sqrt(chi2/dof): auto, none or always")
+    spec.add_argument("--resample", metavar="WHAT", help="what the bootstrap draws: points or sources")
+    spec.add_argument(
+        "--contours", action="store_true", default=None, help="with a profile, also find the joint region of each pair"
+    )
+    spec.add_argument(
+        "--noise",
+        metavar="WHICH",
+        help="let MCMC sample factors on the uncertainties: none, common (one for all) or sources (one for each)",
+    )
     spec.add_argument("--steps", metavar="N", type=int, help="the length of MCMC's chains (default: until converged)")
     add_model_error(spec, default=None)
     spec.add_argument("--validate", metavar="FOLDS", help="cross-validate by 'sources', or in this many folds")
@@ -51,7 +63,12 @@ def register(commands: Commands) -> None:
     running.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
     running.add_argument("--resume", action="store_true", help="carry on from the checkpoint of the same command")
     figure = parser.add_mutually_exclusive_group()
-    figure.add_argument("--plot", metavar="FILE", type=Path, help="default: figures/SPEC.png, but none with --json")
+    figure.add_argument(
+        "--plot",
+        metavar="FILE",
+        type=Path,
+        help="the file of the figure (default: figures/SPEC.png, but none with --json)",
+    )
     figure.add_argument("--no-plot", action="store_true", help="draw no figure")
     parser.add_argument("--points", action="store_true", help=POINTS_HELP)
     parser.add_argument("--plot-confidence", metavar="FILE", type=Path, help="draw the samples, profiles and contours")
@@ -61,7 +78,7 @@ def register(commands: Commands) -> None:
     add_force(parser)
 
     parser = add_command(commands, "evaluate", _evaluate, "show the deviations of a spec's model without fitting")
-    parser.add_argument("spec", metavar="SPEC", type=Path, help="a TOML file")
+    parser.add_argument("spec", metavar="SPEC", type=Path, help="the TOML file that describes the model and the data")
     add_runs(parser, "the values of the spec")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="write a figure")
     parser.add_argument("--points", action="store_true", help=POINTS_HELP)

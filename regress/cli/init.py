@@ -12,7 +12,9 @@ def register(commands: Commands) -> None:
     parser = add_command(
         commands, "init", _init, "make a workspace: the bundled models, datasets and fits, and a database"
     )
-    parser.add_argument("directory", metavar="DIR", type=Path, help="files that are already there are kept")
+    parser.add_argument(
+        "directory", metavar="DIR", type=Path, help="the folder to fill; files that are already there are kept"
+    )
 
 
 def _init(arguments: argparse.Namespace) -> None:

@@ -10,7 +10,9 @@ from regress.cli.output import Commands, add_command, print_json, print_table
 def register(commands: Commands) -> None:
     """Add ``regress models``."""
     parser = add_command(commands, "models", _models, "list the models, or one's parameters and properties")
-    parser.add_argument("type", metavar="TYPE", nargs="?", help="such as srk, feos:pc-saft or my_file.py:MyModel")
+    parser.add_argument(
+        "type", metavar="TYPE", nargs="?", help="a type of model, such as srk, feos:pc-saft or my_file.py:MyModel"
+    )
 
 
 def _models(arguments: argparse.Namespace) -> None:

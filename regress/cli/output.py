@@ -34,7 +34,9 @@ def add_group(commands: Commands, name: str, summary: str) -> Commands:
 
 def add_force(parser: argparse.ArgumentParser) -> None:
     """Add `--force` to a subcommand that by itself replaces only its own kind of file."""
-    parser.add_argument("--force", action="store_true", help="replace a file even if it is of another kind")
+    parser.add_argument(
+        "--force", action="store_true", help="replace any existing file, not only an earlier output of this kind"
+    )
 
 
 def add_model_error(parser: "argparse._ActionsContainer", default: bool | None = True) -> None:
@@ -63,7 +65,7 @@ def add_runs(parser: argparse.ArgumentParser, default: str) -> None:
         action="append",
         help=f"take the fitted values of this run, or of 'last'; repeat it to merge runs (default: {default})",
     )
-    parser.add_argument("--prefer", metavar="WHICH", help="where runs conflict, follow the first or the last")
+    parser.add_argument("--prefer", metavar="WHICH", help="whose value to take where runs conflict: first or last")
 
 
 def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:

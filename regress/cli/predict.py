@@ -30,10 +30,12 @@ def register(commands: Commands) -> None:
         "--count", metavar="N", type=int, default=5, help="how many measurements to suggest (default: 5)"
     )
     target = parser.add_argument_group("a prediction to improve, in place of the parameters")
-    target.add_argument("--target", metavar="PROPERTY")
-    target.add_argument("--target-quantities", metavar="NAMES", type=_names, help="default: the property's first")
+    target.add_argument("--target", metavar="PROPERTY", help="the property to be predicted")
+    target.add_argument(
+        "--target-quantities", metavar="NAMES", type=_names, help="which of its results to improve (default: the first)"
+    )
     for key in CONDITIONS:
-        target.add_argument(f"--target-{key}", metavar="VALUES")
+        target.add_argument(f"--target-{key}", metavar="VALUES", help=f"where it is predicted, written as for --{key}")
 
 
 def _add_states(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +50,9 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(f"--{key}", metavar="VALUES", help=f"{VALUES}: {example}")
     for key in ("y", "z"):
-        parser.add_argument(f"--{key}", metavar="VALUES", help="as --x")
+        parser.add_argument(
+            f"--{key}", metavar="VALUES", help="mole fractions of the vapour (y) or the feed (z), written as for --x"
+        )
     for key in AMOUNTS:
         parser.add_argument(
             f"--{key}", metavar="VALUES", help="amounts by name, as for calc, or a range of them: NaCl=0.1:NaCl=6:20"
@@ -60,7 +64,7 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=SIZE",
         action="append",
         default=[],
-        help="of a new measurement: P=0.5%% (default: the scatter of the fit)",
+        help="the uncertainty of a new measurement: P=0.5%% (default: the scatter of the fit)",
     )
 
 

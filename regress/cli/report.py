@@ -11,17 +11,17 @@ def register(commands: Commands) -> None:
     """Add ``regress report``."""
     parser = add_command(commands, "report", _report, "write a stored fit as one HTML page")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: report-ID.html")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="the file to write (default: report-ID.html)")
     parser.add_argument(
         "--unit",
         metavar="NAME=UNIT",
         action="append",
         default=[],
-        help="as in P=bar (default: those of the data files)",
+        help="the unit in which to show a quantity, as in P=bar (default: those of the data files)",
     )
     parser.add_argument("--figures", metavar="DIR", type=Path, help="also write each figure as a file")
     parser.add_argument(
-        "--formats", metavar="LIST", default="png,svg,pdf", help="of those files (default: %(default)s)"
+        "--formats", metavar="LIST", default="png,svg,pdf", help="the formats of those files (default: %(default)s)"
     )
     add_model_error(parser)
     add_force(parser)

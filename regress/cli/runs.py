@@ -24,18 +24,20 @@ def register(commands: Commands) -> None:
     parser = add_command(actions, "show", _show, "show a stored fit; the JSON adds its spec, rows, versions and seed")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
     parser = add_command(actions, "compare", _compare, "rank fits to the same rows by AIC and BIC")
-    parser.add_argument("ids", metavar="ID", nargs="+")
+    parser.add_argument("ids", metavar="ID", nargs="+", help="the ids of two or more runs")
     parser = add_command(actions, "samples", _samples, "write the samples or chains of a stored fit")
-    parser.add_argument("id", metavar="ID")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help=".csv, or .nc for ArviZ")
+    parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, required=True, help="the file to write: .csv, or .nc for ArviZ"
+    )
     add_force(parser)
     parser = add_command(actions, "rerun", _rerun, "repeat a fit on its stored rows, and say whether it still agrees")
     parser.add_argument("id", metavar="ID", help="a run's id, 'last', or the file of a bundle")
     parser.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
     add_trust(parser)
     parser = add_command(actions, "bundle", _bundle, "write a fit and its rows as one file that reruns anywhere")
-    parser.add_argument("id", metavar="ID")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: run-ID.zip")
+    parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="the file to write (default: run-ID.zip)")
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
 
 
