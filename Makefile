@@ -10,14 +10,14 @@ OLDEST := .venv/oldest
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 INSTALL_PINNED := $(BIN)/python $(PIP_INSTALL) --constraint pins.txt
 RESOLVE_PINS := $(BIN)/python -m uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-	pyproject.toml --extra test --group build --group tools --output-file pins.txt
+	pyproject.toml --extra test --extra docs --group build --group tools --output-file pins.txt
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1
 BENCHMARKS ?= $(basename $(notdir $(wildcard benchmarks/*.py)))
 SLOW_FOLDERS := api cli export report runs
 MACHINES ?= windows arm64
 
-.PHONY: demo lint check test pytest test-newest test-oldest test-machines pins bench uv
+.PHONY: demo lint check test pytest docs gallery test-newest test-oldest test-machines pins bench uv
 
 demo: .venv/installed
 	$(BIN)/regress fit fits/methane-co2-kij.toml
@@ -32,10 +32,20 @@ lint: .venv/installed-test
 check: lint
 	$(ONE_THREAD) $(BIN)/$(PYTEST) -m "not slow" $(addprefix --ignore tests/,$(SLOW_FOLDERS))
 
-test: lint pytest
+test: lint docs pytest
 
 pytest: .venv/installed-test
 	$(ONE_THREAD) $(BIN)/$(PYTEST)
+
+# Sphinx repeats no warning about a page that has not changed, so each build starts from nothing.
+docs: .venv/installed-test
+	$(BIN)/python -c "import shutil; shutil.rmtree('build/site', ignore_errors=True)"
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "The manual is in build/site/index.html"
+
+# Fits the specs that are new or changed, and those named in SPECS.
+gallery: .venv/installed-test
+	$(ONE_THREAD) $(BIN)/python scripts/gallery.py $(SPECS)
 
 # Moves every pin to its newest version, and runs the tests with those.
 test-newest: uv
@@ -80,5 +90,5 @@ uv: | .venv/pyvenv.cfg
 
 # Most modules of the peers are never imported, so each is compiled only when it is.
 .venv/installed-test: pyproject.toml .venv/installed-build
-	$(INSTALL_PINNED) --no-compile --no-build-isolation --editable ".[test]"
+	$(INSTALL_PINNED) --no-compile --no-build-isolation --editable ".[test,docs]"
 	@touch $@ .venv/installed

@@ -69,6 +69,16 @@ def public_objects():
     return named | {kind.__name__: kind for kind in RETURNED}
 
 
+def pinned_members():
+    """Return the members in surface.txt, as {"regress.Model": {"calc", ...}, ...}."""
+    members = {}
+    for line in PINNED.read_text().splitlines():
+        match = re.fullmatch(r"python ((?:regress\.)?[A-Z]\w*)\.(\w+)", line)
+        if match:
+            members.setdefault(match[1], set()).add(match[2])
+    return members
+
+
 def _python():
     """Yield the Python names, with their members and arguments."""
     if regress.__version__:

@@ -26,16 +26,6 @@ def modules_with_examples():
     return names
 
 
-def pinned_members():
-    """Return the members in surface.txt, as {"regress.Model": {"calc", ...}, ...}."""
-    members = {}
-    for line in surface.PINNED.read_text().splitlines():
-        match = re.fullmatch(r"python ((?:regress\.)?[A-Z]\w*)\.(\w+)", line)
-        if match:
-            members.setdefault(match[1], set()).add(match[2])
-    return members
-
-
 def unmentioned(words, docstring):
     return [word for word in words if not re.search(rf"\b{word}\b", docstring or "")]
 
@@ -73,7 +63,7 @@ def test_a_public_name_has_a_docstring_that_mentions_its_arguments(name):
         assert unmentioned(arguments_of(item), docstring) == []
 
     faults = []
-    for member_name in sorted(pinned_members().get(name, ())):
+    for member_name in sorted(surface.pinned_members().get(name, ())):
         member = getattr(item, member_name, None)
         if inspect.isfunction(member) or isinstance(member, property):
             own = inspect.getdoc(member)

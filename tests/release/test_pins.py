@@ -36,13 +36,14 @@ def pinned_versions(environment):
 
 
 def declared(environment):
-    """All that pyproject.toml asks for in order to build, test and keep the project."""
+    """All that pyproject.toml asks for in order to build, test, document and keep the project."""
     project = SETTINGS["project"]
     lines = itertools.chain(
         SETTINGS["build-system"]["requires"],
         project["dependencies"],
         *SETTINGS["dependency-groups"].values(),
         project["optional-dependencies"]["test"],
+        project["optional-dependencies"]["docs"],
     )
     found = []
     for requirement in applicable(lines, environment):
