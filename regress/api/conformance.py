@@ -9,15 +9,16 @@ from regress.runs.conformance import Conformance, check_conformance
 def check_model(model: Model, **state: Any) -> Conformance:
     """Check that a model behaves as a fit needs it to, at one state.
 
-    Each property must solve, have the right gradients, forget earlier calculations, survive the trip to a worker, and
-    not depend on the order of the components. Different properties must agree on the bubble point.
+    Each property must have a solution there, and its gradients must be right. Its value must not depend on earlier
+    calculations or on the order of the components, and must be the same after the model is copied for a worker
+    process. Different properties must agree on the bubble point.
 
     Parameters
     ----------
     model
         What `regress.model` returns.
     **state
-        ``T``, a liquid's ``x``, and whatever else the model's properties need and a bubble point does not give.
+        ``T`` and a liquid's ``x``. Add any condition that a property needs, unless the bubble point supplies it.
 
     Returns
     -------

@@ -281,7 +281,7 @@ class Database:
         rows
             One or several row numbers, counted from 1.
         reason
-            Why. It is stored with the exclusion.
+            Your reason for leaving them out, which is stored with the exclusion.
         """
         from regress.data import curation
 
@@ -313,7 +313,7 @@ class Database:
         values
             The new values by column, as in ``{"P": "20.1 bar"}``.
         reason
-            Why. It is stored with the version.
+            Your reason for the change, which is stored with the version.
 
         Returns
         -------

@@ -33,7 +33,7 @@ class _Intervals:
 
     @property
     def failed(self) -> int:
-        """The number of refits that did not converge. They are not among any samples."""
+        """The number of refits that did not converge, and are left out."""
         return self._estimate.failed
 
     @property
@@ -43,7 +43,10 @@ class _Intervals:
 
     @property
     def summary(self) -> "DataFrame":
-        """Each parameter's ``value``, ``stderr`` and 95 % interval, ``low`` to ``high``, with MCMC's diagnostics."""
+        """A frame with each parameter's ``value``, ``stderr`` and 95 % interval, ``low`` to ``high``.
+
+        After MCMC it also has the columns ``autocorrelation_time``, ``effective_samples`` and ``r_hat``.
+        """
         import pandas as pd
 
         columns = np.column_stack([self._values, self._estimate.stderr, self._estimate.interval])
@@ -83,7 +86,10 @@ class Draws(_Intervals):
 
     @property
     def chains(self) -> dict[str, np.ndarray]:
-        """The MCMC chains after burn-in, by walker and step, as `arviz.summary` takes them, with any noise factors."""
+        """The MCMC chains after burn-in, as `arviz.summary` takes them.
+
+        The dictionary has an array of shape (walkers, steps) for each parameter, and for any noise factor.
+        """
         if self._estimate.chains is None:
             raise InputError(f"{self._estimate.method} has no chains; its draws are in `samples`")
         return chains_by_name(self._names, self._estimate.details, self._estimate.chains)
@@ -110,7 +116,10 @@ class Profiles(_Intervals):
 
     @property
     def curves(self) -> "DataFrame":
-        """Each ``value`` tried of each ``parameter``, and the ``rise`` of χ² there, over the squared scale factor."""
+        """A frame with each ``value`` that was tried for each ``parameter``, and the ``rise`` of χ² there.
+
+        If the uncertainties were multiplied by a factor, the rise is divided by its square.
+        """
         import pandas as pd
 
         rows = []

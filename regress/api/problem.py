@@ -76,7 +76,7 @@ class Problem:
         return self._at(values).residuals[0].copy()
 
     def jacobian(self, values: ArrayLike) -> np.ndarray:
-        """Calculate the derivatives of the residuals. This is free after `residuals` at the same values.
+        """Calculate the derivatives of the residuals. After `residuals` at the same values, this takes no time.
 
         Parameters
         ----------
@@ -206,7 +206,7 @@ def load(spec: PathLike, db: Database | PathLike | None = None) -> Problem:
     """Read a fitting problem from a spec.
 
     Any data file that the spec names is imported. Any spec that it is chained to is fitted now, unless the database
-    has that very fit.
+    already holds the same fit.
 
     Parameters
     ----------

@@ -73,7 +73,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """All that you should know before relying on this result, the gravest first."""
+        """The warnings that you should read before relying on this result, with the most serious first."""
         return self._run.warnings
 
     @property
@@ -475,7 +475,7 @@ class Result:
         Returns
         -------
         DataFrame
-            The table `methods`.
+            The intervals by each method, as in `methods`.
         """
         self._intervals(running, method=ALL, samples=samples, seed=seed)
         return self.methods

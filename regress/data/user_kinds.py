@@ -69,7 +69,7 @@ def add_kind(kind: Measurement) -> None:
     Parameters
     ----------
     kind
-        The kind.
+        The `regress.Measurement` that describes it.
 
     Raises
     ------

@@ -26,8 +26,8 @@ def implicit(equations: Equations, guess: Traced, coefficients: Traced, steps: i
     Parameters
     ----------
     equations : callable
-        `equations(z, coefficients)` returns an array of n residuals, which are zero at the root. Rows are never
-        exchanged, so equation i should chiefly determine z[i].
+        `equations(z, coefficients)` returns an array of n residuals, which are zero at the root. The Newton steps do
+        not pivot, so equation i should chiefly determine z[i].
     guess : array, shape (n,)
         Positive starting values for the unknowns z.
     coefficients : array
