@@ -12,7 +12,12 @@ program      a graph as a loop over points, and its evaluation by NumPy
 codegen      a program as LLVM assembly
 segments     the same for a program that is too large for one function
 machine      compiles the assembly, and calls it
-code_cache   keeps the machine code on disk for later processes
+
+Three modules spare a later process that work:
+
+kept_kernels   finds the kernel of equations that were traced before
+equation_keys  names equations without tracing them
+code_cache     the folder in which assembly and machine code are kept
 
 Solvers mostly use three modules that are built on these:
 
@@ -20,3 +25,8 @@ formula      explicit formulas, compiled
 newton       systems of equations, compiled together with Newton's method
 linear       elimination of linear systems that are too large to trace
 """
+
+import time
+
+IMPORT_TIME = time.time()
+"""When the engine was imported. Every model imports it, so no running equation was read from its file before this."""

@@ -1,7 +1,7 @@
-"""Machine code that is kept on disk, so that a later process need not compile it again.
+"""The folder that keeps assembly and machine code for later processes.
 
-The name of an entry is a digest of all that decides the code: the assembly, LLVM's version and settings, and the
-processor. `regress.cache` looks after the folder.
+`kept_kernels` stores assembly there by its equations, and `machine` stores machine code by its assembly.
+`regress.cache` looks after the folder.
 """
 
 from regress.cache import Cache
@@ -10,10 +10,10 @@ COMPILED = Cache("compiled", largest_size=200_000_000)
 
 
 def load(name: str) -> bytes | None:
-    """Return the object code of an entry, or None if there is no sound entry of that name."""
+    """Return the content of an entry, or None if there is no sound entry of that name."""
     return COMPILED.load(name)
 
 
-def save(name: str, code: bytes) -> None:
-    """Store object code under a name, if the cache can be written."""
-    COMPILED.save(name, code)
+def save(name: str, content: bytes) -> None:
+    """Store content under a name, if the cache can be written."""
+    COMPILED.save(name, content)

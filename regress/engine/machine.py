@@ -7,13 +7,13 @@ import threading
 import warnings
 from collections.abc import Callable
 from types import ModuleType
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from regress import cache
-from regress.engine import code_cache
-from regress.engine.codegen import assembly
-from regress.engine.program import Program
+from regress.engine import code_cache, codegen
+from regress.engine.program import Program, TableSizes
 from regress.engine.segments import STACK_VECTORS, most_live_values, segmented_assembly
 
 COLUMN_MULTIPLE = 8  # the most lanes on any processor; a table must have a multiple of this many columns
@@ -25,6 +25,24 @@ MachineFunction = Callable[..., None]
 """A compiled function `run`. It takes addresses and whole numbers, and checks none of them."""
 
 
+class Assembly(NamedTuple):
+    """A program as LLVM assembly.
+
+    Attributes
+    ----------
+    text
+        The assembly, which defines the function `run`.
+    optimise
+        Whether it is small enough to be worth optimising.
+    scratch_size
+        The doubles of working memory that a segmented program needs. It is None for a program in one piece.
+    """
+
+    text: str
+    optimise: bool
+    scratch_size: int | None
+
+
 class Kernel:
     """A program that is ready to run.
 
@@ -34,11 +52,27 @@ class Kernel:
     ----------
     program : Program
         What to calculate.
+
+    Attributes
+    ----------
+    sizes : TableSizes
+        The sizes of the arrays that it works on.
     """
+
+    _trace: Callable[[], Program]
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._last_row = max(*program.loads, *program.stores)
+        self.sizes = program.sizes
+
+    @classmethod
+    def from_assembly(cls, assembly: Assembly, sizes: TableSizes, trace: Callable[[], Program]) -> Self:
+        """Make a kernel of assembly that was generated before. `trace` is called only if the kernel is pickled."""
+        kernel = cls.__new__(cls)
+        kernel.assembly = assembly
+        kernel.sizes = sizes
+        kernel._trace = trace
+        return kernel
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle the program without its machine code, which is valid in one process only."""
@@ -60,9 +94,9 @@ class Kernel:
             Takes the most passes of the loop that are allowed, and runs the program on these arrays in place.
         """
         fits = (  # machine code checks no bounds
-            table.shape[0] > self._last_row
+            table.shape[0] >= self.sizes.rows
             and table.shape[1] % COLUMN_MULTIPLE == 0
-            and uniforms.shape == (len(self._program.uniforms),)
+            and uniforms.shape == (self.sizes.uniforms,)
             and all(array.dtype == np.float64 and array.flags.c_contiguous for array in (table, uniforms))
         )
         if not fits:
@@ -77,8 +111,8 @@ class Kernel:
         return functools.partial(self._function, table_pointer, table.shape[1], uniforms_pointer)
 
     @functools.cached_property
-    def _function(self) -> MachineFunction | None:
-        """The compiled `run(table, columns, uniforms, passes)`, or None where NumPy must do the work."""
+    def assembly(self) -> Assembly | None:
+        """The program as assembly for this processor, or None where NumPy must do the work."""
         llvm = compiler()
         if llvm is None:
             return None
@@ -86,8 +120,23 @@ class Kernel:
         optimise = len(self._program) < LARGE_PROGRAM
         # Unoptimised code never reuses a place on the stack, so it always needs segments.
         if optimise and most_live_values(self._program) <= STACK_VECTORS:
-            return machine_code(assembly(self._program, lanes), optimise=True)
+            return Assembly(codegen.assembly(self._program, lanes), optimise, scratch_size=None)
         text, scratch_size = segmented_assembly(self._program, lanes)
+        return Assembly(text, optimise, scratch_size)
+
+    @functools.cached_property
+    def _program(self) -> Program:
+        """The program of a kernel that was made `from_assembly`. Any other kernel has it from the start."""
+        return self._trace()
+
+    @functools.cached_property
+    def _function(self) -> MachineFunction | None:
+        """The compiled `run(table, columns, uniforms, passes)`, or None where NumPy must do the work."""
+        if self.assembly is None:
+            return None
+        text, optimise, scratch_size = self.assembly
+        if scratch_size is None:
+            return machine_code(text, optimise=optimise)
         function = machine_code(text, optimise=optimise, takes_scratch=True)
         return lambda *arguments: function(*arguments, _scratch.address(scratch_size))
 

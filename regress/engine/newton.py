@@ -14,7 +14,7 @@ Source: J. Nocedal and S. J. Wright, Numerical Optimization, 2nd ed., Springer; 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,7 +23,8 @@ import numpy as np
 from regress.engine.derivatives import jacobian
 from regress.engine.functions import eliminate, if_less, maximum
 from regress.engine.graph import Graph, Node, Traced
-from regress.engine.machine import COLUMN_MULTIPLE, Kernel, round_up
+from regress.engine.kept_kernels import kernel_for
+from regress.engine.machine import COLUMN_MULTIPLE, round_up
 from regress.engine.program import Carried, Program
 
 TOLERANCE = 1e-8  # on the last step; values are then good to about its square, and gradients to about this
@@ -130,7 +131,7 @@ class System:
     Parameters
     ----------
     define : callable
-        Takes the `Symbols`, and returns the `Equations`. It is called once, to trace it.
+        Takes the `Symbols`, and returns the `Equations`. It is called at most once, to trace it.
     unknowns, inputs, variables, uniforms : int
         How many of each kind of symbol there are.
     descend : bool
@@ -138,6 +139,8 @@ class System:
         factor each. Every step goes downhill, and one that overshoots, or leaves the domain, is taken half back.
         If false, any root is found, but a point that was solved before must keep the sign of the determinant of its
         Jacobian. That sign changes at a turning point, so the solution cannot slip onto the branch beyond one.
+    key : hashable, optional
+        All that decides what `define` gives. Systems with the same key share their kernel, as `kernel_for` says.
 
     Attributes
     ----------
@@ -156,20 +159,26 @@ class System:
         variables: int,
         uniforms: int,
         descend: bool = False,
+        key: Hashable | None = None,
     ) -> None:
-        graph = Graph()
-        symbols = Symbols.create(graph, unknowns=unknowns, inputs=inputs, variables=variables, uniforms=uniforms)
-        equations = define(symbols)
-        self.kernel = Kernel(_newton_program(graph, symbols, equations, descend))
+        def trace() -> Program:
+            """Trace the equations and the iteration."""
+            graph = Graph()
+            symbols = Symbols.create(graph, unknowns=unknowns, inputs=inputs, variables=variables, uniforms=uniforms)
+            return _newton_program(graph, symbols, define(symbols), descend)
+
+        whole_key = None if key is None else (System, key, unknowns, inputs, variables, uniforms, descend)
+        self.kernel = kernel_for(trace, whole_key)
+        indicators, outputs = self.kernel.sizes.results
         self.rows = Rows.of_sizes(
             unknowns=unknowns,
             orientation=1,
             inputs=inputs,
             variables=variables,
             solved=1,
-            indicators=len(equations.indicators),
-            outputs=len(equations.outputs),
-            gradients=len(equations.outputs) * variables,
+            indicators=indicators,
+            outputs=outputs,
+            gradients=outputs * variables,
         )
 
 
@@ -216,7 +225,8 @@ def _newton_program(graph: Graph, symbols: Symbols, equations: Equations, descen
     results = [solved, *equations.indicators, *final_outputs, *gradients.flat]
     written = [*enumerate(state), *enumerate(results, start=len(given))]
     stores = {row: graph.lift(value) for row, value in written}
-    return Program(list(symbols.uniforms), dict(enumerate(given)), stores, carried, again)
+    result_sizes = (len(equations.indicators), len(outputs))
+    return Program(list(symbols.uniforms), dict(enumerate(given)), stores, carried, again, result_sizes)
 
 
 def _partial_derivatives(values: Sequence[Node], symbols: Symbols) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ It has three stages, which run before, in and after one loop. `codegen` turns th
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,14 @@ class Carried:
     following: Node
 
 
+class TableSizes(NamedTuple):
+    """What a caller must know of a program: the rows of its table, its uniforms, and its `Program.result_sizes`."""
+
+    rows: int
+    uniforms: int
+    results: tuple[int, ...]
+
+
 @dataclass
 class Program:
     """The work to do for each column of a table: read inputs, repeat a loop, and write results.
@@ -51,6 +60,8 @@ class Program:
         The variables of the loop.
     again : Node
         The loop is repeated while this is positive. A constant 0 gives a single pass.
+    result_sizes : tuple of int
+        How the results are arranged, such as the shape of their array. Only the maker of the program reads this.
     before, loop, after : list of Node
         The operations of each stage, in an order in which they can be evaluated. These are worked out, not given.
     """
@@ -60,6 +71,7 @@ class Program:
     stores: Mapping[int, Node]
     carried: Sequence[Carried]
     again: Node
+    result_sizes: tuple[int, ...] = ()
     before: list[Node] = field(init=False)
     loop: list[Node] = field(init=False)
     after: list[Node] = field(init=False)
@@ -92,6 +104,11 @@ class Program:
         """Return the number of operations."""
         return len(self.before) + len(self.loop) + len(self.after)
 
+    @property
+    def sizes(self) -> TableSizes:
+        """The sizes of the arrays that it works on."""
+        return TableSizes(1 + max(*self.loads, *self.stores), len(self.uniforms), self.result_sizes)
+
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle the program as flat lists, since pickle would recurse once for each link in a chain of nodes."""
         symbols = [*self.uniforms, *self.loads.values(), *(variable.symbol for variable in self.carried)]
@@ -103,6 +120,7 @@ class Program:
             stores={row: node.index for row, node in self.stores.items()},
             carried=[(each.symbol.index, each.first.index, each.following.index) for each in self.carried],
             again=self.again.index,
+            result_sizes=self.result_sizes,
         )
         return _restore, (flat,)
 
@@ -166,6 +184,7 @@ class _FlatProgram:
     stores: dict[int, int]
     carried: list[tuple[int, int, int]]
     again: int
+    result_sizes: tuple[int, ...]
 
 
 def _restore(flat: _FlatProgram) -> Program:
@@ -180,4 +199,5 @@ def _restore(flat: _FlatProgram) -> Program:
         stores={row: nodes[index] for row, index in flat.stores.items()},
         carried=[Carried(nodes[symbol], nodes[first], nodes[following]) for symbol, first, following in flat.carried],
         again=nodes[flat.again],
+        result_sizes=flat.result_sizes,
     )

@@ -9,7 +9,7 @@ The independent variables are T and the molar density of each component, so no v
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -28,8 +28,6 @@ from regress.models.parameters import ParameterValues
 
 IDEAL_BELOW = 1e-30
 """A gas of lower density, in mol/m³, is taken as ideal. The derivatives of a SAFT overflow not far below this."""
-SYSTEMS_KEPT = 128  # compiled systems and formulas that a process remembers; the oldest goes first
-_systems: dict[Hashable, System | Formula] = {}
 
 Compiled = TypeVar("Compiled", System, Formula)
 
@@ -128,6 +126,7 @@ class Fluid:
 
     def __init__(self, model: ParameterisedModel, fitted: Sequence[str], classical: bool = False) -> None:
         self.model = model
+        self._classical = classical
         self._definition = model.definition.classical if classical else model.definition
         self.fitted = tuple(fitted)
         self.count = len(model.components)
@@ -187,17 +186,13 @@ class Fluid:
     def _compiled(
         self, kind: type[Compiled], define: Callable[..., Any], arguments: tuple[Hashable, ...], **options: Any
     ) -> Compiled:
-        """Compile a system or formula, unless this process has done so for a model of the same structure."""
-        key = (self._parameters.structure, define, arguments)
-        if key not in _systems:
-            if len(_systems) >= SYSTEMS_KEPT:
-                del _systems[next(iter(_systems))]
-            _systems[key] = kind(
-                lambda symbols: define(self._phase_function(symbols), symbols, *arguments),
-                uniforms=len(self._parameters.fixed_values),
-                **options,
-            )
-        return cast(Compiled, _systems[key])
+        """Make a system or formula. Its code is shared with all models of the same structure."""
+        return kind(
+            lambda symbols: define(self._phase_function(symbols), symbols, *arguments),
+            uniforms=len(self._parameters.fixed_values),
+            key=(self._parameters.structure, self._classical, define, arguments),
+            **options,
+        )
 
     def _phase_function(self, symbols: Symbols) -> PhaseFunction:
         """Make the phase function whose parameters are these symbols."""

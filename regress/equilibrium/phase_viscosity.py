@@ -3,9 +3,7 @@
 A solver that has found its phases calls `phase_viscosity`, and then `PhaseViscosity.gradient` for the chain rule.
 """
 
-import functools
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +15,6 @@ from regress.engine.newton import Symbols
 from regress.equilibrium.parameter_inputs import ParameterInputs
 from regress.models.model import ParameterisedModel
 from regress.models.viscosity.correlation import correlation_of
-
-FORMULAS_KEPT = 32  # compiled formulas that a process remembers
 
 
 class PhaseViscosity(NamedTuple):
@@ -79,34 +75,23 @@ def phase_viscosity(
         If the model has no ``viscosity_model``.
     """
     inputs = ParameterInputs(model, fitted)
-    formula = _compiled(_Request(inputs.structure, model, inputs, len(fitted)))
+    formula = _compiled(model, inputs, len(fitted))
     rows = formula(inputs.fixed_values, np.vstack([T, v, x, np.broadcast_to(theta, (len(fitted), len(T)))]))
     value, by_T, by_volume = rows[:3]
     by_x, by_parameters = np.split(rows[3:], [len(x)])
     return PhaseViscosity(value, by_T, by_volume, by_x, by_parameters)
 
 
-@dataclass(frozen=True)
-class _Request:
-    """A formula to compile. Two requests are equal if their models have the same structure."""
-
-    structure: Hashable
-    model: ParameterisedModel = field(compare=False)
-    inputs: ParameterInputs = field(compare=False)
-    fitted_count: int = field(compare=False)
-
-
-@functools.lru_cache(FORMULAS_KEPT)
-def _compiled(request: _Request) -> Formula:
+def _compiled(model: ParameterisedModel, inputs: ParameterInputs, fitted_count: int) -> Formula:
     """Compile the viscosity, followed by its derivatives by T, v, x and the fitted parameters."""
-    model = request.model
     correlation = correlation_of(model)
 
     def define(symbols: Symbols) -> list[Node]:
         T, v = symbols.inputs[:2]
-        p = request.inputs.traced(symbols.variables, symbols.uniforms, zero=T.graph.lift(0))
+        p = inputs.traced(symbols.variables, symbols.uniforms, zero=T.graph.lift(0))
         viscosity = correlation.viscosity(model, T, symbols.inputs[2:], v, p)
         return [viscosity, *gradient(viscosity, [*symbols.inputs, *symbols.variables])]
 
-    uniforms = len(request.inputs.fixed_values)
-    return Formula(define, inputs=2 + len(model.components), variables=request.fitted_count, uniforms=uniforms)
+    uniforms = len(inputs.fixed_values)
+    key = (inputs.structure, correlation)
+    return Formula(define, inputs=2 + len(model.components), variables=fitted_count, uniforms=uniforms, key=key)

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import methane_ethane
 
+from regress.engine import kept_kernels
 from regress.engine.derivatives import gradient
 from regress.engine.functions import eliminate, if_less, maximum, minimum, solve
 from regress.engine.graph import Graph
 from regress.engine.machine import Kernel
 from regress.engine.program import Program
-from regress.equilibrium import fluid
 
 # Random formulas in x and y are built of these parts.
 # Each stays finite and smooth for any argument of moderate size.
@@ -100,7 +100,7 @@ def test_a_table_that_does_not_fit_is_refused():
 def test_the_numpy_fallback_solves_the_same_equilibria(monkeypatch):
     by_machine_code = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
     monkeypatch.setenv("REGRESS_ENGINE", "numpy")
-    monkeypatch.setattr(fluid, "_systems", {})
+    monkeypatch.setattr(kept_kernels, "_kernels", {})
     monkeypatch.setattr("regress.engine.machine.machine_code", None)
     by_numpy = methane_ethane().calc("bubble-pressure", T=280, x=[0.3109, 0.6891])
     assert by_numpy["P"] == pytest.approx(by_machine_code["P"], rel=1e-12)

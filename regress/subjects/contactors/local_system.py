@@ -1,6 +1,5 @@
 """Compiles the equations of one place in a contactor: its correlations, its flux model and the equilibrium series."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,8 +15,6 @@ from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.equilibrium_series import EquilibriumSeries, TableLayout
 from regress.subjects.contactors.flux import FluxModel
 from regress.subjects.contactors.local_model import LocalModel
-
-SYSTEMS_KEPT = 32
 
 
 class Slot(NamedTuple):
@@ -93,7 +90,6 @@ def _arranged(slots: Sequence[Slot], values: Sequence[Traced]) -> ParameterValue
     return ParameterValues(**{symbol: array if array.ndim else array.item() for symbol, array in arrays.items()})
 
 
-@functools.lru_cache(maxsize=SYSTEMS_KEPT)
 def compiled(local: LocalSystem) -> System:
     """Return the compiled Newton iteration for one place."""
     slopes = 1 if local.has_slopes else 0
@@ -103,4 +99,5 @@ def compiled(local: LocalSystem) -> System:
         inputs=len(local.inlet_names) + len(local.layout) * (1 + slopes),
         variables=len(local.flux_model.sums) + len(local.fitted) + slopes,
         uniforms=len(local.fixed),
+        key=local,
     )

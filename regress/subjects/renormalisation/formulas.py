@@ -8,13 +8,14 @@ density* u is the density over the highest one. The coordinates of a line are u 
 Those of a plane are the reduced densities of the two components.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from regress.engine.derivatives import gradient, jacobian, with_slopes
 from regress.engine.functions import if_less
 from regress.engine.graph import Graph, Traced
+from regress.engine.kept_kernels import kernel_for
 from regress.engine.machine import COLUMN_MULTIPLE, Kernel
 from regress.engine.program import Program
 from regress.equilibrium.parameter_inputs import ParameterInputs
@@ -26,7 +27,6 @@ from regress.subjects.renormalisation.layout import CLASSICAL, Layout
 LINE_INTERVALS = 400  # Tang uses 200 or 400
 PLANE_INTERVALS = 200
 UNDEFINED_ENERGY = 1e30  # stands for f where the base model is undefined
-KERNELS_KEPT = 64  # compiled formulas that a process remembers; the oldest goes first
 
 # The rows of `Formulas.phase`.
 POTENTIALS = slice(0, -1)
@@ -34,8 +34,6 @@ PRESSURE = -1
 
 TracedFormula = Callable[[Traced, Traced, ParameterValues], Traced]
 """A function of one column of `T_and_theta`, further inputs, and the model's parameters."""
-
-_kernels: dict[Hashable, tuple[Kernel, tuple[int, ...]]] = {}
 
 
 class Formulas:
@@ -107,12 +105,13 @@ class Formulas:
         It reads `T_and_theta` and the coordinates of each node from the rows that follow those blocks.
         """
         inputs = 1 + len(self.fitted) + self.count
-        kernel, _ = self._kernel(self._plane_node if layout.planar else self._line_node, inputs)
+        kernel = self._kernel(self._plane_node if layout.planar else self._line_node, inputs)
         return lambda table: kernel.bind(table, self._parameters.fixed_values)(1)
 
     def _evaluate(self, formula: TracedFormula, inputs: np.ndarray) -> np.ndarray:
         """Run a formula for each column of inputs, of which the first rows are `T_and_theta`."""
-        kernel, shape = self._kernel(formula, len(inputs))
+        kernel = self._kernel(formula, len(inputs))
+        shape = kernel.sizes.results
         outputs = int(np.prod(shape))
         size = inputs.shape[1]
         table = np.ones((outputs + len(inputs), size + -size % COLUMN_MULTIPLE))
@@ -120,17 +119,13 @@ class Formulas:
         kernel.bind(table, self._parameters.fixed_values)(1)
         return table[:outputs, :size].reshape(*shape, size)
 
-    def _kernel(self, formula: TracedFormula, inputs: int) -> tuple[Kernel, tuple[int, ...]]:
-        """Return the compiled formula and the shape of its result, compiling it on first use."""
-        key = (self._parameters.structure, formula.__name__)
-        if key not in _kernels:
-            if len(_kernels) >= KERNELS_KEPT:
-                del _kernels[next(iter(_kernels))]
-            _kernels[key] = self._compile(formula, inputs)
-        return _kernels[key]
+    def _kernel(self, formula: TracedFormula, inputs: int) -> Kernel:
+        """Return the compiled formula. Its `sizes.results` is the shape of its result."""
+        key = (Formulas, self._parameters.structure, formula.__name__, inputs)
+        return kernel_for(lambda: self._trace(formula, inputs), key)
 
-    def _compile(self, formula: TracedFormula, inputs: int) -> tuple[Kernel, tuple[int, ...]]:
-        """Trace a formula into a kernel whose table has the outputs in its first rows, and then the inputs."""
+    def _trace(self, formula: TracedFormula, inputs: int) -> Program:
+        """Trace a formula into a program whose table has the outputs in its first rows, and then the inputs."""
         graph = Graph()
         symbols = graph.symbols(inputs)
         uniforms = graph.symbols(len(self._parameters.fixed_values))
@@ -139,7 +134,7 @@ class Formulas:
         outputs = formula(T_and_theta, others, self._parameters.traced(T_and_theta[1:], uniforms, zero))
         loads = dict(enumerate(symbols, start=outputs.size))
         stores = dict(enumerate(map(graph.lift, outputs.flat)))
-        return Kernel(Program(list(uniforms), loads, stores, [], zero)), outputs.shape
+        return Program(list(uniforms), loads, stores, [], zero, outputs.shape)
 
     def _volumes(self, T_and_theta: Traced, _: Traced, p: ParameterValues) -> Traced:
         """Trace `volumes`."""
