@@ -24,10 +24,14 @@ from regress.data.report import ImportReport
 from regress.documents import FORMAT_KEY, _section_in
 from regress.fitting.spec import Spec
 from regress.models import analysis, groups
+from regress.models.characterisation.attachment import WORDS
 from regress.runs import catalogue
 from regress.runs.conformance import Check, Conformance
 from regress.runs.context import Running
 from regress.runs.kinds import built_in_kinds
+from regress.subjects.contactors import CONTACTORS
+from regress.subjects.contactors import options as contactor_options
+from regress.subjects.interface.options import THEORIES
 
 PINNED = Path(__file__).with_name("surface.txt")
 CONSTRUCTED = regress.Column, regress.Database, regress.Measurement, regress.Query  # users only receive the others
@@ -50,6 +54,8 @@ ADDITIONS = [
     ("interface", "gradient-theory"),
     ("interface", "parachor"),
 ]
+OIL = ["methane", "C7", "C8+"]
+SOLVENTS = (["carbon dioxide", "MEA", "water"], ["carbon dioxide", "K2CO3", "water"])
 COMMANDS = Path(__file__).with_name("json_commands.txt")
 KEYED_BY_NAME = re.compile(
     r"\.(parameters|aad|bias|versions|options|when|file_units|attributes|methods|intervals|predictions|ranges|state"
@@ -59,7 +65,8 @@ KEYED_BY_NAME = re.compile(
 
 def lines():
     """Return the surface as it is today, in the lines of surface.txt."""
-    parts = _python(), _flags("regress", make_parser()), _keys("", Spec), _vocabulary(), _additions(), _json_fields()
+    parts = [_python(), _flags("regress", make_parser()), _keys("", Spec), _json_fields()]
+    parts += [_vocabulary(), _columns_and_outputs(), _additions(), _attachments()]
     return sorted({line for part in parts for line in part})
 
 
@@ -153,6 +160,16 @@ def _vocabulary():
         yield from (f"model {name}: {each['name']} [{each['unit']}]" for each in entry["parameters"])
 
 
+def _columns_and_outputs():
+    """Yield the columns that kinds add to the core's, and what each property takes and gives."""
+    for name, kind in built_in_kinds().items():
+        yield from (f"kind {name}: column {symbol} [{column.unit}]" for symbol, column in kind.columns.items())
+    for name, prop in catalogue.properties().items():
+        if prop.at_state:
+            yield from (f"property {name}: input {symbol}" for symbol in (*prop.inputs, *prop.optional_inputs))
+            yield from (f"property {name}: output {output.symbol} [{output.unit}]" for output in prop.outputs)
+
+
 def _additions():
     """Yield the options that any model takes, with the parameters that each brings."""
     yield from (f"spec {key}" for key in (FORMAT_KEY, f"model.{analysis.KEY}", f"model.{groups.KEY}"))
@@ -163,6 +180,39 @@ def _additions():
         yield from (f"model option {each}" for each in model.options if "[" not in each)
         for name in model.parameters.keys() - plain:
             yield f"model option {key} = {value}: {name.partition('[')[0]} [{model.parameters[name].unit}]"
+
+
+def _attachments():
+    """Yield a line for each word of each option of an attachment, and for each parameter that it can bring."""
+    attachments = catalogue.model_library().attachments
+    for key, components, given in _ways_to_attach(attachments):
+        own, _ = attachments[key].read_options(given, Path())
+        options = given | own
+        title = f"attachment {key} = {own[key]}"
+        for option, word in own.items():
+            yield title if option == key else f"{title}: {option} = {word}"
+        for parameter in attachments[key].parameters(attachments[key].components(components, options), options):
+            yield f"{title}: parameter {parameter.name} [{parameter.unit}]"
+
+
+def _ways_to_attach(attachments):
+    """Yield the key of an attachment, components and options, so that every word of every option comes up."""
+    for key, words in WORDS.items():
+        for word in words:
+            yield "characterisation", OIL, {"characterisation": "twu", "viscosity_model": "lbc", key: word}
+    for word in attachments["viscosity_model"].by_word:
+        yield "viscosity_model", OIL, {"viscosity_model": word}
+    for word in THEORIES:
+        yield "interface", OIL, {"interface": word}
+    yield "rock", OIL, {"rock": "corey", "capillary_number": "true", "treated": "true"}
+    yield "well", OIL, {"well": "radial", "treated": "true"}
+    for name in CONTACTORS:
+        for transfer in contactor_options.contactor_named(name).flux_models:
+            given = {"contactor": name, "transfer": transfer}
+            for key, words in contactor_options._correlation_choices(given).items():
+                for word in words:
+                    for solvent in SOLVENTS:
+                        yield "contactor", solvent, given | {key: word}
 
 
 def _json_fields():
