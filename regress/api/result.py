@@ -174,7 +174,8 @@ class Result:
         Parameters
         ----------
         target
-            A name such as "feos", "teqp", "eclipse" or "toml", or a function of your own (see docs/exports.md).
+            A name such as "feos", "teqp", "eclipse" or "toml", or a function of your own.
+            docs/reference/export-targets.md lists the names.
         folder
             The folder to write in.
         T

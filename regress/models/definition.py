@@ -261,7 +261,7 @@ class Helmholtz(Definition):
     Notes
     -----
     `helmholtz` is run once on symbols, and then differentiated and compiled. It must keep to arithmetic and NumPy's
-    elementary functions, and cannot branch on T or rho with ``if``. docs/extending.md lists what it can use.
+    elementary functions, and cannot branch on T or rho with ``if``. docs/reference/extending.md lists what it can use.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from regress.export.contents import Contents
 from regress.export.target import Program
 from regress.runs import catalogue
 
-MANUAL = Path(__file__).parents[2] / "docs" / "exports.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "exports.md"
 PROGRAMS = {name: target for name, target in catalogue.export_targets().items() if issubclass(target, Program)}
 
 GAS = ["methane", "ethane"]

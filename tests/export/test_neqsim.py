@@ -122,7 +122,7 @@ def test_w_holds_only_with_the_exported_ion_constants(command, workspace):
         "calc", "fits/nacl-osmotic-w.toml", "activity", "--T", 298.15, "--m", "NaCl=1", "--run", "last", "--json"
     )
     assert exported == pytest.approx(ours.json["phi"], rel=5e-4)
-    assert (exported, own) == pytest.approx((0.930, 0.767), abs=5e-4)  # as docs/exports.md states
+    assert (exported, own) == pytest.approx((0.930, 0.767), abs=5e-4)  # docs/reference/export-targets.md
 
 
 @pytest.mark.slow

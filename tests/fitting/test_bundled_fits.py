@@ -53,7 +53,7 @@ FITTED_AAD = {
     "methane-co2-mdea-w": {"loading[methane]": "9.5"},
     "h2s-mdea-w": {"p[hydrogen sulfide]": "5.1"},
     "co2-brines-uniquac": {X_CO2: "3.1", "m[carbon dioxide]": "3.0", "P": "2.1"},
-    # docs/rg.md
+    # docs/methods/renormalisation.md
     "co2-rg": {"P": "0.34", "rho_liquid": "0.36", "Pc": "0.38", "rhoc": "0.34", "rho": "2.0"},
     "butane-rg": {"P": "0.15", "rho_liquid": "0.27", "Pc": "0.27", "rhoc": "0.11"},
     "isobutane-rg": {"P": "0.29", "rho_liquid": "0.26", "Pc": "0.47", "rhoc": "0.00"},
@@ -62,7 +62,7 @@ FITTED_AAD = {
     "wetted-wall-water": {"rate": "3.9"},
     "wetted-wall-mdea-kinetics": {"rate": "23"},
     "wetted-wall-mdea": {"rate": "4.9"},
-    # docs/models.md
+    # docs/methods/model-checks.md
     "ethanol-water-saft": {"P": "0.6"},
 }
 

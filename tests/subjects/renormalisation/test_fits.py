@@ -30,7 +30,7 @@ def fitted(command, name):
     [("co2-rg", 304.13, 0.34, 0.36), ("butane-rg", 425.13, 0.15, 0.27), ("isobutane-rg", 407.81, 0.29, 0.26)],
 )
 def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc, aad_P, aad_rho_liquid):
-    """The deviations, in per cent, are those that docs/rg.md gives."""
+    """The deviations, in per cent, are those that docs/methods/renormalisation.md gives."""
     aad = fitted(command, name)["statistics"]["aad"]
     assert [aad["P"], aad["rho_liquid"]] == pytest.approx([aad_P, aad_rho_liquid], abs=0.01)
     assert aad["Tc"] / 100 * Tc <= 0.3

@@ -2,7 +2,7 @@
 
 The suffixes "aro", "cyclic", "alkenic" and "alkynic" mark carbon atoms in an aromatic ring, in a saturated ring, and at
 a double and a triple bond. ``Cfused`` is shared by two aromatic rings. Small molecules are groups of their own.
-docs/models.md lists the atoms of each group, and `regress.models.cubic.mixing.ppr78` has the method and its source.
+docs/reference/ppr78.md lists the atoms of each group. `regress.models.cubic.mixing.ppr78` has the method and source.
 """
 
 import json
