@@ -27,11 +27,16 @@ TABLES = {
 }
 
 
+def table_of(options: Mapping[str, str]) -> str:
+    """Return which of the `TABLES` these options choose."""
+    return options.get(TABLE_KEY, "original")
+
+
 def published_sets(options: Mapping[str, str]) -> Sequence[str]:
     """Return the bundled files that hold the group parameters of a model with these options, if it has any."""
     if options.get("mixing") != "ppr78":
         return ()
-    return TABLES[options.get(TABLE_KEY, "original")]
+    return TABLES[table_of(options)]
 
 
 class Ppr78(Classical):
