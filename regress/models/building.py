@@ -21,6 +21,7 @@ from regress.models.model import ParameterisedModel
 from regress.models.own_substances import described_in, substance, tidy_name, why_unknown
 from regress.models.parameter_sets import ParameterSet, bundled_set, file_of, merged, read_parameter_set
 from regress.models.parameters import Scalar
+from regress.models.ppr78_checks import check_ppr78
 from regress.models.starting_values import ASK_FOR_ESTIMATE
 
 ModelType = str | Callable[..., Any]
@@ -81,6 +82,7 @@ def create_model(
         components = [*fluid.fractions, *(name for name in further if substance(name).name not in fluid.fractions)]
     elif lumping.KEY in options:
         raise InputError(f"{lumping.KEY} joins the cuts of a fluid analysis, so it needs the key {analysis.KEY}")
+    given_options = options
     if stored:
         kind = _type_for_file(library, stored, kind, options)
         components = components or stored.components
@@ -92,6 +94,8 @@ def create_model(
     component_choices = {key: options.pop(key) for key in list(options) if "[" in key}
 
     model = _model_without_values(library, name, definition, components, described, options, folder)
+    if model.options.get("mixing") == "ppr78":
+        check_ppr78(model, given_options, stored)
     if stored:
         model = stored.applied_to(model)
     if fluid:

@@ -166,12 +166,48 @@ def test_a_molecule_given_by_its_groups_survives_a_fit_and_its_exports(command, 
         ({"molecules": {"hexane": {"CH3": "2"}}}, "must be positive"),
         ({"molecules": {"hexane": {"CH3": 2, "ch3": 1}}}, "CH3 twice"),
         ({"molecules": {"hexane": {"CH3": 2}, "nC6": {"CH3": 2}}}, "hexane twice"),
+        ({"molecules": {"heptane": {"CH3": 2}}}, "'heptane' is not among the components"),
+        ({"molecules": {"hexan": {"CH3": 2}}}, "'hexan' is not among the components.*hexane"),
         ({"molecules": {"hexane": {"CH3": 2}}, "mixing": "classical"}, "unknown key 'molecules'"),
     ],
 )
 def test_wrong_groups_are_refused(options, message):
     with pytest.raises(regress.InputError, match=message):
         regress.model("peng-robinson", ["CO2", "hexane"], **{"mixing": "ppr78", **options})
+
+
+HEADER = '[model]\ntype = "peng-robinson"\nmixing = "ppr78"\ncomponents = ["CO2", "methane", "C3H8"]\n'
+
+
+@pytest.mark.parametrize(
+    ("file", "asked"), [("ppr78-privat-jaubert.toml", "enhanced"), ("ppr78-enhanced.toml", "original")]
+)
+def test_a_file_of_one_table_is_refused_for_the_other(file, asked, tmp_path):
+    message = f'{file} holds group parameters .* cannot be mixed with those of "{asked}"'
+    with pytest.raises(regress.InputError, match=message):
+        regress.model(file=f"models/{file}", components=["CO2", "methane"], group_table=asked)
+    built_on_it = tmp_path / "own.toml"
+    built_on_it.write_text(f'{HEADER}file = "models/{file}"\ngroup_table = "{asked}"\n')
+    with pytest.raises(regress.InputError, match=message):
+        regress.model(file=built_on_it)
+
+
+def test_a_file_without_group_parameters_serves_either_table(tmp_path):
+    file = tmp_path / "own.toml"
+    file.write_text(f'{HEADER}[parameters]\n"omega[CO2]" = 0.2\n')
+    model = regress.model(file=file, group_table="enhanced")
+    assert model["A[CH4,CO2]"] == regress.model(file="models/ppr78-enhanced.toml")["A[CH4,CO2]"]
+
+
+def test_the_molecules_of_a_file_must_be_among_its_own_components(tmp_path):
+    file = tmp_path / "own.toml"
+    file.write_text(f"{HEADER}[model.molecules]\npropane = {{ CH3 = 1, CH2 = 1 }}\n")
+    assert regress.model(file=file, components=["CO2", "methane"]).kij(250) == pytest.approx(
+        ppr78("CO2", "methane").kij(250)
+    )
+    file.write_text(f"{HEADER}[model.molecules]\nbutane = {{ CH3 = 1, CH2 = 1 }}\n")
+    with pytest.raises(regress.InputError, match=r"own.toml: molecules: 'butane' is not among the components"):
+        regress.model(file=file)
 
 
 @pytest.mark.parametrize(
