@@ -26,10 +26,11 @@ from regress.fitting.spec import PredictSection
 from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
-from regress.report.document import describe_model
+from regress.report.model_document import describe_model
 from regress.report.text import model_text
 from regress.runs import catalogue
-from regress.runs.prediction import calculable, calculated, from_runs, predicted
+from regress.runs.calculation import calculable, calculated
+from regress.runs.prediction import from_runs, predicted
 from regress.runs.stored_values import StoredValues, with_runs
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The outcome of a fit or an evaluation. Matplotlib is imported only when something is drawn."""
+"""The outcome of a fit or an evaluation. What prints, draws or exports it is imported only when that is asked for."""
 
 import html
 import os
@@ -11,18 +11,13 @@ from regress.api.display import image, with_warnings
 from regress.api.draws import Draws, Profiles
 from regress.api.exporting import Export
 from regress.api.lmfit_parameters import to_lmfit
-from regress.api.model import Model
 from regress.api.prediction import Prediction, Suggestions
 from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
 from regress.documents import validate
 from regress.errors import InputError
-from regress.export.catalogue import Writer
-from regress.export.contents import FittedRun
 from regress.fitting.spec import PredictSection, SuggestSection, ValidationSection
-from regress.report.text import result_text
 from regress.runs.context import Running, overridden
-from regress.runs.exporting import exported
 from regress.runs.prediction import predicted, suggested
 from regress.runs.run import Run
 
@@ -31,6 +26,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from regress.api.model import Model
+    from regress.export.catalogue import Writer
 
 
 class Result:
@@ -56,6 +54,8 @@ class Result:
         self._run = run
 
     def __repr__(self) -> str:
+        from regress.report.text import result_text
+
         return with_warnings(result_text(self._run.document()), self.warnings)
 
     def _repr_html_(self) -> str:
@@ -82,8 +82,10 @@ class Result:
         return self._run.remarks
 
     @property
-    def model(self) -> Model:
+    def model(self) -> "Model":
         """The model, with the fitted values."""
+        from regress.api.model import Model
+
         return Model(self._run.model)
 
     @property
@@ -158,7 +160,7 @@ class Result:
 
     def export(
         self,
-        target: str | Writer,
+        target: "str | Writer",
         folder: str | os.PathLike[str],
         *,
         T: float | str | None = None,
@@ -205,6 +207,9 @@ class Result:
         >>> [file.name for file in result.export("json", "exported").files]
         ['parameters.json']
         """
+        from regress.export.contents import FittedRun
+        from regress.runs.exporting import exported
+
         if not isinstance(merge, Sequence) or not all(isinstance(other, Result) for other in merge):
             raise InputError("merge takes a list of results")
         runs = [each._run.with_model_error(model_error) for each in (self, *merge)]

@@ -12,7 +12,7 @@ from regress.api.result import Result
 from regress.documents import validate
 from regress.errors import InputError
 from regress.fitting.loss import SQUARES
-from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
+from regress.fitting.methods import METHODS, MOST_EVALUATIONS
 from regress.fitting.problem import FitProblem
 from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import Variable, variables_of
@@ -23,7 +23,7 @@ from regress.observables.query import DataQuery
 from regress.runs import catalogue
 from regress.runs.context import Context, Running
 from regress.runs.job import Job
-from regress.runs.loading import suitable_datasets, usable_kinds
+from regress.runs.problems import suitable_datasets, usable_kinds
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation")
 

@@ -3,6 +3,7 @@
 import argparse
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from regress.cli.output import Commands, add_command, add_force, add_model_error, add_runs, assignments, print_result
 from regress.errors import InputError
@@ -54,9 +55,7 @@ def add_further_conditions(parser: argparse.ArgumentParser) -> None:
 
 def _calc(arguments: argparse.Namespace) -> None:
     """Calculate the property, print it, and draw it if ``--plot`` asks for that."""
-    from regress.api.commands.fits import calculate
-    from regress.report.calculation_units import in_units
-    from regress.report.text import calculation_text
+    from regress.api.commands.calculation import calculate
 
     if arguments.property.endswith(".toml"):
         raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
@@ -80,7 +79,14 @@ def _calc(arguments: argparse.Namespace) -> None:
         from regress.report.figure_files import save
 
         save(boundary_figure(result, arguments.property), arguments.plot, force=arguments.force)
-    if arguments.unit:
-        converted, units = in_units(result, units, arguments.unit)
-        result = dict(converted)
-    print_result(result, partial(calculation_text, units=units), arguments.json)
+    print_result(result, partial(_as_text, si_units=units, wanted_units=arguments.unit), arguments.json)
+
+
+def _as_text(result: dict[str, Any], si_units: dict[str, str], wanted_units: list[str]) -> str:
+    """Lay out a result as tables, in the units that ``--unit`` asks for."""
+    from regress.report.calculation_units import in_units
+    from regress.report.text import calculation_text
+
+    if not wanted_units:
+        return calculation_text(result, si_units)
+    return calculation_text(*in_units(result, si_units, wanted_units))

@@ -38,7 +38,7 @@ def register(commands: Commands) -> None:
 
 def _export(arguments: argparse.Namespace) -> int:
     """Export the runs. The exit code is 1 if a verification was made and disagrees."""
-    from regress.api.commands.fits import export
+    from regress.api.commands.stored_fits import export
     from regress.report.export_text import export_text
 
     options = {key: getattr(arguments, key) for key in ("T", "prefer", "verify", "force", "model_error")}

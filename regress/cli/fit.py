@@ -151,8 +151,6 @@ def _show_fit(spec: Path, result: "Result", arguments: argparse.Namespace, *, ba
 
 def _show_finished(specs: list[Path], fits: "Fits", error: BaseException, arguments: argparse.Namespace) -> None:
     """Print the fits whose minimisation had ended when an error stopped the command. Nothing is drawn."""
-    from regress.report.text import result_text
-
     if all(result is None for result, _ in fits.outcomes()):
         return
     cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
@@ -161,7 +159,7 @@ def _show_finished(specs: list[Path], fits: "Fits", error: BaseException, argume
     for spec, (result, failure), complete in zip(specs, fits.outcomes(), fits.completed(), strict=True):
         entries.append(_batch_entry(spec, result, None if complete else failure or cause, arguments))
         if result is not None and not one_document:
-            print_result(_document(result, arguments) | {"error": cause}, result_text, arguments.json)
+            print_result(_document(result, arguments) | {"error": cause}, _as_text, arguments.json)
     if one_document:
         print_json({"fits": entries})
     warn(["not all that was asked for was done; the result names the method that its intervals come from"])
@@ -181,11 +179,16 @@ def _document(result: "Result", arguments: argparse.Namespace) -> dict[str, Any]
     return result.to_dict()
 
 
-def _show(result: "Result", arguments: argparse.Namespace) -> None:
-    """Print a result, and then draw it if `--plot` asks for that."""
+def _as_text(document: dict[str, Any]) -> str:
+    """Lay out a result as tables. Their code is imported only here, since JSON has no need of it."""
     from regress.report.text import result_text
 
-    print_result(_document(result, arguments), result_text, arguments.json)
+    return result_text(document)
+
+
+def _show(result: "Result", arguments: argparse.Namespace) -> None:
+    """Print a result, and then draw it if `--plot` asks for that."""
+    print_result(_document(result, arguments), _as_text, arguments.json)
     if arguments.plot:
         _draw(result.plot(), arguments.plot, arguments)
 

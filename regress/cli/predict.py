@@ -82,7 +82,7 @@ def _states(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _predict(arguments: argparse.Namespace) -> None:
     """Print the bands, and draw them if ``--plot`` asks for that."""
-    from regress.api.commands.fits import predict
+    from regress.api.commands.stored_fits import predict
     from regress.report.prediction_text import prediction_text
 
     runs = arguments.run or ["last"]
@@ -97,7 +97,7 @@ def _predict(arguments: argparse.Namespace) -> None:
 
 def _suggest(arguments: argparse.Namespace) -> None:
     """Print the ranking of the candidate measurements."""
-    from regress.api.commands.fits import suggest
+    from regress.api.commands.stored_fits import suggest
     from regress.report.prediction_text import suggestions_text
 
     flags = {key: getattr(arguments, f"target_{key}") for key in ("quantities", *CONDITIONS)}

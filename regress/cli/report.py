@@ -30,7 +30,7 @@ def register(commands: Commands) -> None:
 
 def _report(arguments: argparse.Namespace) -> None:
     """Write the page and any figures, and say where they are."""
-    from regress.api.commands.fits import report
+    from regress.api.commands.stored_fits import report
 
     written = report(
         arguments.db,

@@ -76,7 +76,7 @@ def _show(arguments: argparse.Namespace) -> None:
 
 def _compare(arguments: argparse.Namespace) -> None:
     """Print the AIC and BIC of stored fits."""
-    from regress.api.commands.fits import compare
+    from regress.api.commands.stored_fits import compare
     from regress.report.confidence_text import comparison_text
 
     print_result(compare(arguments.db, arguments.ids), comparison_text, arguments.json)
@@ -92,7 +92,7 @@ def _samples(arguments: argparse.Namespace) -> None:
 
 def _rerun(arguments: argparse.Namespace) -> int:
     """Repeat a fit. The exit code is 1 if it does not agree with the stored one."""
-    from regress.api.commands.fits import rerun
+    from regress.api.commands.stored_fits import rerun
     from regress.report.export_text import rerun_text
 
     document = rerun(arguments.db, arguments.id, arguments.trust, arguments.workers)

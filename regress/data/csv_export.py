@@ -104,18 +104,6 @@ def csv_text(dataset: Dataset) -> str:
     return stream.getvalue()
 
 
-def file_unit(dataset: Dataset, name: str) -> str:
-    """Return the unit that a column came in, or SI where that cannot be had back.
-
-    That is so for densities that were given by moles, and for ``calc_`` columns.
-    """
-    unit = dataset.units.get(name, "")
-    molar = columns.si_unit(name) == "kg/m3" and units.factor_to(unit, "mol/m3")
-    if not unit or molar or name.startswith(columns.CALCULATED):
-        return columns.si_unit(name)
-    return unit
-
-
 def _header(dataset: Dataset) -> list[tuple[str, str]]:
     """Return the keys and values of the lines above the table."""
     own = [name for name in dataset.components if not components.find_common(name)]
@@ -142,7 +130,7 @@ def _numbers(name: str, values: np.ndarray, dataset: Dataset, prefix: str) -> tu
 
     They are in the file's unit if every number survives the conversion there and back, and otherwise in SI.
     """
-    unit = file_unit(dataset, name)
+    unit = units.file_unit(dataset, name)
     difference = bool(prefix)  # an uncertainty takes no offset, as from °C to K
     written = units.tidy(units.from_si(values, name, unit, difference=difference), SIGNIFICANT_DIGITS)
     survives = np.array_equal(units.array_to_si(written, name, unit, difference=difference), values, equal_nan=True)

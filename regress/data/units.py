@@ -15,11 +15,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regress.data.columns import quantity
+from regress.data.columns import CALCULATED, quantity, si_unit
 from regress.errors import InputError
 
 if TYPE_CHECKING:
     from pint import UnitRegistry
+
+    from regress.data.dataset import Dataset
 
 # The units that pint lacks. The offset of a gauge pressure is one standard atmosphere.
 _PINT_DEFINITIONS = (
@@ -419,6 +421,18 @@ def converted(text: str, target: str, *, absolute: bool) -> float:
     if linear is None or (linear.offset != 0 and not absolute):
         raise InputError(f"'{text}' needs a unit such as {target}; a bare number is in {target}")
     return float(tidy(np.asarray(number * scale * linear.factor + linear.offset)))
+
+
+def file_unit(dataset: "Dataset", name: str) -> str:
+    """Return the unit that a column came in, or SI where that cannot be had back.
+
+    That is so for densities that were given by moles, and for ``calc_`` columns.
+    """
+    unit = dataset.units.get(name, "")
+    molar = si_unit(name) == "kg/m3" and factor_to(unit, "mol/m3")
+    if not unit or molar or name.startswith(CALCULATED):
+        return si_unit(name)
+    return unit
 
 
 def basis_of(unit: str) -> str | None:

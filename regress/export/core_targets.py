@@ -1,11 +1,14 @@
 """The table of the export targets of the core. A target's module is imported only when it is used."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from regress.deferred import Deferred
-from regress.export.target import Target
 
-Targets = Mapping[str, type[Target]]
+if TYPE_CHECKING:
+    from regress.export.target import Target
+
+Targets = Mapping[str, type["Target"]]
 """The class of each target, by the name that follows ``--to``."""
 
 CORE_TARGETS = {

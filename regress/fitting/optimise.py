@@ -15,22 +15,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regress.errors import InputError
-from regress.fitting.local_minimum import (
-    LEVENBERG_MARQUARDT,
-    MOST_RESTARTS,
-    STILL_FALLING,
-    TRUST_REGION,
-    Optimum,
-    bounds_for,
-    find_local_minimum,
-)
+from regress.fitting.local_minimum import MOST_RESTARTS, STILL_FALLING, Optimum, bounds_for, find_local_minimum
+from regress.fitting.methods import MOST_EVALUATIONS, TRUST_REGION
 from regress.fitting.objective import ALL_RESIDUALS, FreshObjectives, Objective
 from regress.fitting.problem import FitProblem
 
-METHODS = (TRUST_REGION, LEVENBERG_MARQUARDT)
-
 # These were chosen by trial.
-MOST_EVALUATIONS = 2000
 AXIS_DISTANCES = np.outer([-1, 1], [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8]).ravel()  # in standard errors
 MOST_AXES = 3  # also the most parameters for which a scan, or a test for metastable rows, is made
 POOR_FIT = 0.15  # of `Objective.relative_misfit`

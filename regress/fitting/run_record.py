@@ -5,14 +5,16 @@ this release does not know is kept, so a run survives being loaded and stored ag
 """
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pydantic
 from pydantic import Field
 
-from regress.data.runs import RunSummary
 from regress.errors import InputError, located
+
+if TYPE_CHECKING:
+    from regress.data.runs import RunSummary
 
 LISTED = "_listed"
 """Beside a set of deviations: the quantities that tables show, with their `unit` and whether a `percent` suits."""
@@ -338,7 +340,7 @@ class RunRecord(Part):
     remarks: list[str] = Field(default_factory=list)
 
     @classmethod
-    def of(cls, stored: RunSummary) -> Self:
+    def of(cls, stored: "RunSummary") -> Self:
         """Read the record of a stored run."""
         with located(f"run {stored.id}"):
             return cls.from_json(stored.result).replace(run=stored.id)

@@ -13,7 +13,7 @@ from regress.documents import Section
 from regress.equilibrium.single_state import with_further_conditions
 from regress.fitting.chain import Link
 from regress.fitting.loss import SQUARES
-from regress.fitting.optimise import METHODS, MOST_EVALUATIONS
+from regress.fitting.methods import METHODS, MOST_EVALUATIONS
 from regress.fitting.variables import Setting
 from regress.observables.kind import Kind
 from regress.observables.query import DataQuery

@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 
 from regress.data import columns, units
-from regress.data.csv_export import file_unit
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 
@@ -225,7 +224,7 @@ def _commonest_units(datasets: Iterable[Dataset]) -> dict[str, str]:
             si_unit = columns.si_unit(name)
             if not si_unit:
                 continue
-            unit = file_unit(dataset, name)
+            unit = units.file_unit(dataset, name)
             if unit == "Pa" and (values >= MEGAPASCAL).any():
                 unit = "MPa"
             row_counts.setdefault(si_unit, Counter())[unit] += len(dataset)

@@ -5,17 +5,19 @@ Deviations are calculated - measured, in the unit of the quantity. Per cents are
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from regress.data import columns
-from regress.fitting.assessment import Comparison
 from regress.fitting.run_record import LISTED
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
 from regress.report.labels import dataset_label, symbol_of
 from regress.report.tables import format_table
+
+if TYPE_CHECKING:
+    from regress.fitting.assessment import Comparison
 
 # A quantity that can change sign has no per cent if its least size is below this share of its largest, unless its
 # uncertainties are about proportional to it, within the factor below. Both are our own choice.
@@ -39,7 +41,7 @@ class ShownUnit(NamedTuple):
         return _cell((si - self.zero) / self.size, ".6g")
 
 
-def listed_quantities(entries: Comparison, components: Sequence[str]) -> dict[str, dict[str, Any]]:
+def listed_quantities(entries: "Comparison", components: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Choose the lines of the table for some entries: the SI `unit` of each quantity, and whether it has a `percent`.
 
     The two fractions of a binary's phase share one line, which is named for the earlier of the `components`.
@@ -162,7 +164,7 @@ def _dataset_points(points: Sequence[Mapping[str, Any]], chosen: AxisUnits | Non
     return [*headings, "status"] if any_unsolved else headings, rows
 
 
-def _percent_is_meaningful(label: str, own: Comparison) -> bool:
+def _percent_is_meaningful(label: str, own: "Comparison") -> bool:
     """Tell whether a quantity's deviations can be given in per cent: not for a temperature, nor near a zero."""
     size = abs(own.measured)
     if _si_unit(label) == "K" or not size.any() or own.measured.min() < 0 < own.measured.max():

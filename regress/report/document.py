@@ -5,7 +5,7 @@ are defined in `regress.fitting.run_record`. Only the standard errors of the sou
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,20 +35,7 @@ from regress.fitting.spec import FitSection
 from regress.models.model import ParameterisedModel
 from regress.report.by_salt import by_salt
 from regress.report.deviation_text import listed_quantities
-
-
-def describe_model(model: ParameterisedModel, fitted: Collection[str] = ()) -> dict[str, Any]:
-    """Return a model as plain data, in the layout of `ModelRecord`, and mark the parameters named in `fitted`."""
-    parameters = {
-        name: {"value": parameter.value, "unit": parameter.unit, "origin": parameter.origin, "fitted": name in fitted}
-        for name, parameter in model.parameters.items()
-    }
-    return {
-        "type": model.type,
-        "components": list(model.components),
-        "options": dict(model.definition.options),
-        "parameters": parameters,
-    }
+from regress.report.model_document import describe_model
 
 
 def describe_assessment(assessment: Assessment, model: ParameterisedModel, *, fitted: bool) -> RunRecord:

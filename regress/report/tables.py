@@ -5,10 +5,6 @@ import shutil
 import sys
 from collections.abc import Iterable, Sequence
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
 WIDTH_WITHOUT_TERMINAL = 200  # characters
 
 
@@ -22,6 +18,10 @@ def format_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     rows
         The cells of each row. They are plain text, so the brackets of ``x[methane]`` are not read as Rich's markup.
     """
+    from rich import box  # Rich is slow to import, and JSON needs no tables
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for heading in headings:
         table.add_column(_as_printed(heading), overflow="fold")

@@ -7,7 +7,7 @@ for, such as Monte Carlo sampling. An `Attempt` keeps the run of the first stage
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -29,11 +29,13 @@ from regress.report.calculation_tables import runs_line
 from regress.runs.checks import check_comparison
 from regress.runs.context import Context, Running, overridden
 from regress.runs.coverage import coverage_warnings, without_impossible
-from regress.runs.loading import problem_of
 from regress.runs.prediction import check_states
+from regress.runs.problems import problem_of
 from regress.runs.provenance import earlier_run
 from regress.runs.run import Run
-from regress.runs.stored_values import StoredValues, with_runs
+
+if TYPE_CHECKING:
+    from regress.runs.stored_values import StoredValues
 
 # The keys of [confidence] that only some methods read.
 USED_BY = {
@@ -88,8 +90,10 @@ class Job:
         """Fit the problem, do all else that the spec asks for, and store the run."""
         return fit_one(Attempt(self), running)
 
-    def values_of(self, run_ids: str | Sequence[str], prefer: str | None = None) -> StoredValues:
+    def values_of(self, run_ids: str | Sequence[str], prefer: str | None = None) -> "StoredValues":
         """Return the problem's model with the values of stored runs. The arguments are those of `with_runs`."""
+        from regress.runs.stored_values import with_runs  # a fit has no need of it
+
         return with_runs(self.problem.model, self.context.store, run_ids, prefer)
 
     def evaluate(self, run_ids: str | Sequence[str] | None = None, prefer: str | None = None) -> Run:

@@ -4,8 +4,7 @@ This file reads the requests and looks up their properties. The methods are in `
 """
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from regress.confidence.calculation import intervals
 from regress.confidence.design import rank
@@ -13,52 +12,21 @@ from regress.confidence.prediction import predict
 from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved, find_with_bands, grid
 from regress.equilibrium.property import Property
-from regress.equilibrium.single_state import calculate, coverage_of, find_calculable
 from regress.equilibrium.solution import Conditions
-from regress.errors import SolveError, located
+from regress.errors import located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
-from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.model import ParameterisedModel
-from regress.models.unit_checks import unit_warnings
 from regress.observables.query import parse_uncertainty, quantity_name
-from regress.report.document import describe_model
+from regress.report.model_document import describe_model
 from regress.runs import catalogue
-from regress.runs.loading import model_in
-from regress.runs.stored_values import StoredValues
+from regress.runs.calculation import calculated
 
-
-def calculable(name: str) -> Property:
-    """Look up a property that `calc` offers."""
-    return find_calculable(catalogue.properties(), name)
-
-
-def calculated(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Calculate a property at one state, as the document of ``regress calc --json``."""
-    try:
-        result = calculate(model, prop, state)
-    except SolveError as error:
-        # A value in the wrong unit or the wrong place is a likely cause.
-        raise SolveError("; ".join([str(error), *unit_warnings(model)])) from None
-    coverage = coverage_of(model, prop, state, result)
-    if coverage.impossible().any():
-        cause = f"no solution for {prop.name}: the model gives this liquid an impossible activity of water, above 1"
-        raise SolveError("; ".join([cause, *coverage.warnings()]))
-    warnings = swapped_terms_warnings(model) + result.pop("warnings") + coverage.warnings()
-    return result | {"warnings": warnings, "model": describe_model(model)}
-
-
-def calculated_from_spec(spec: Path, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Calculate a property with the model of a spec or model file, and warn if its values are only starting values."""
-    model, to_fit = model_in(spec)
-    result = calculated(model, prop, state)
-    warnings = []
-    if to_fit:
-        warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
-    return result | {"warnings": list(dict.fromkeys([*warnings, *unit_warnings(model), *result["warnings"]]))}
+if TYPE_CHECKING:
+    from regress.runs.stored_values import StoredValues
 
 
 def calculated_with_intervals(
-    values: StoredValues, prop: Property, state: Mapping[str, Any], model_error: bool = True
+    values: "StoredValues", prop: Property, state: Mapping[str, Any], model_error: bool = True
 ) -> dict[str, Any]:
     """Calculate a property at the values of stored runs, with an interval on each number."""
     predictor = values.predictor(model_error)
@@ -69,7 +37,7 @@ def calculated_with_intervals(
     return from_runs(values, result | {"model": model} | found | {"warnings": result["warnings"] + found["warnings"]})
 
 
-def from_runs(values: StoredValues, document: Mapping[str, Any]) -> dict[str, Any]:
+def from_runs(values: "StoredValues", document: Mapping[str, Any]) -> dict[str, Any]:
     """Add to a document the `runs` whose values it rests on, and the warnings about them."""
     return {**document, "runs": values.runs, "warnings": values.warnings + document["warnings"]}
 

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from regress.api.commands import DatabasePath
 from regress.data import query, units
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
 from regress.data.row_conditions import within_ranges
 from regress.data.store import Store
 
-DatabasePath = str | Path | None  # None stands for $REGRESS_DB, else ./regress.db
 Ranges = Mapping[str, Sequence[str]]  # two ends for each column, in SI or with a unit
 
 
@@ -57,15 +57,13 @@ def datasets(db: DatabasePath, names: Iterable[str]) -> list[Dataset]:
 
 def in_file_units(rows: Dataset) -> dict[str, list[Any]]:
     """Return the columns of a dataset in the units of its file, under headings such as ``P [bar]``."""
-    from regress.data.csv_export import file_unit
-
     table = {}
     for heading, cells in rows.table().items():
         if cells.dtype == object:  # text
             table[heading] = list(cells)
             continue
         name = heading.removeprefix("u_")
-        unit = file_unit(rows, name)
+        unit = units.file_unit(rows, name)
         values = units.from_si(cells, name, unit, difference=name != heading)
         table[f"{heading} [{unit}]" if unit else heading] = list(values)
     return table

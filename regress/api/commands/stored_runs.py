@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from regress.api.commands.data import DatabasePath
+from regress.api.commands import DatabasePath
 from regress.data.runs import list_runs, load_run
 from regress.data.store import Store
 
