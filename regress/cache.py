@@ -67,7 +67,7 @@ class Cache:
         if folder is None:
             return
         with contextlib.suppress(InputError, OSError):
-            files.write([files.File(folder / name, _checksum(name, content) + content)], force=True)
+            files.write([files.File(folder / name, _checksum(name, content) + content)], force=True, durable=False)
             _remove_least_recently_used(folder, self.largest_size)
 
 

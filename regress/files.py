@@ -74,7 +74,7 @@ class File:
         return self.content
 
 
-def write(files: Sequence[File], *, force: bool = False) -> None:
+def write(files: Sequence[File], *, force: bool = False, durable: bool = True) -> None:
     """Write all of the files, or leave everything as it was.
 
     Parameters
@@ -83,6 +83,8 @@ def write(files: Sequence[File], *, force: bool = False) -> None:
         One file, or several that belong together.
     force
         Replace existing files of any kind, except a regress database.
+    durable
+        Wait until the content has reached the disk. A file that has a checksum and can be made again need not.
 
     Raises
     ------
@@ -104,7 +106,7 @@ def write(files: Sequence[File], *, force: bool = False) -> None:
         staged = []
         for file in ordinary:
             with _reported(file.path):
-                staged.append(_stage(file, undo, temporary))
+                staged.append(_stage(file, undo, temporary, durable))
         for file in streams:
             with _reported(file.path):
                 _write_stream(file)
@@ -254,7 +256,7 @@ class _Staged:
     temporary: Path
 
 
-def _stage(file: File, undo: contextlib.ExitStack, temporary: contextlib.ExitStack) -> _Staged:
+def _stage(file: File, undo: contextlib.ExitStack, temporary: contextlib.ExitStack, durable: bool) -> _Staged:
     """Write a file beside its target. `undo` is told of new folders, and `temporary` of the new file."""
     target = Path(os.path.realpath(file.path))
     for folder in reversed(target.parents):
@@ -267,8 +269,9 @@ def _stage(file: File, undo: contextlib.ExitStack, temporary: contextlib.ExitSta
         if target.exists():
             _copy_permissions(target, staged.temporary)
         stream.write(file.encoded())
-        stream.flush()
-        os.fsync(stream.fileno())  # a network drive may only now report that it is full
+        if durable:
+            stream.flush()
+            os.fsync(stream.fileno())  # a network drive may only now report that it is full
     return staged
 
 

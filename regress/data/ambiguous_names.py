@@ -5,9 +5,8 @@ name without locants under any one of the isomers. The rules here are our own.
 """
 
 import re
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+
+from regress.data.remembered import folder_of, remembered
 
 _POLYMER = re.compile(r"(?:^|[ (-])(?:co|homo)?poly", re.IGNORECASE)
 _MIXTURE = re.compile(
@@ -114,14 +113,12 @@ def _isomers(name: str) -> list[str]:
     return _isomers_by_stem().get(_stem(name), [])
 
 
-@cache
+@remembered("chemicals")
 def _isomers_by_stem() -> dict[str, list[str]]:
     """Group the common substances of one formula that have names which differ only in locants, or in cis and trans."""
-    package = find_spec("chemicals")
-    assert package is not None and package.origin is not None
     groups: dict[tuple[str, str], set[str]] = {}
     for table in _TABLES:
-        path = Path(package.origin).with_name("Identifiers") / table
+        path = folder_of("chemicals") / "Identifiers" / table
         for line in path.read_text(encoding="utf-8").splitlines() if path.is_file() else ():
             fields = line.split("\t")
             for name in fields[_COLUMN_OF_IUPAC_NAME:]:

@@ -7,7 +7,7 @@ name is the spelling that the database and all output use. `quantities` lists th
 from collections.abc import Iterable
 
 from regress.data.components import canonical_name, find_common
-from regress.data.kinds import QUANTITIES
+from regress.data.kinds import QUANTITIES, SYMBOLS_BY_LOWER_CASE
 from regress.data.quantities import SOURCE_CALCULATED, Quantity
 from regress.errors import InputError, suggestion
 
@@ -70,12 +70,9 @@ def find_symbol(text: str, has_component: bool) -> str | None:
     """
     if text.lower() == "p":
         return "p" if has_component else "P"
-    if text in QUANTITIES:
-        return text
-    for symbol in QUANTITIES:
-        if symbol.lower() == text.lower():
-            return symbol
-    return None
+    if text.lower() not in SYMBOLS_BY_LOWER_CASE:
+        return None
+    return text if text in QUANTITIES else SYMBOLS_BY_LOWER_CASE[text.lower()]
 
 
 def canonical(text: str, declared: Iterable[str] = ()) -> str:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from regress.data.ambiguous_names import doubt_about, why_not_one_substance
+from regress.data.remembered import folder_of, remembered, version_of
 from regress.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ def resolve(text: str) -> Component:
         _log_any_doubt(name)
         return component
     match = _match_in_chemicals(name)
-    if reason := why_not_one_substance(name, match.common_name if match else ""):
+    if reason := why_not_one_substance(name, match.component.name if match else ""):
         raise InputError(f"unknown component '{name}': it {reason}")
     isomers = [known.name for known in dict.fromkeys(_own_table().values()) if known.formula == name]
     if isomers:
@@ -231,18 +232,25 @@ def critical_constants(component: Component) -> dict[str, tuple[float, str]]:
     """
     if component.cas is None:
         return {}
-    import chemicals  # imported here because it is slow to load
+    return dict(_critical_constants(component.cas))
 
-    origin = f"chemicals {chemicals.__version__}"
-    # HEOS is the package's first choice. Reading that one table spares loading the dozen others.
-    heos_table = _table_by_cas(Path(chemicals.__file__).parent / "Misc" / "heos_constants.tsv")
-    heos_row = heos_table.get(component.cas, {})
+
+@remembered("chemicals")
+def _critical_constants(cas: str) -> dict[str, tuple[float, str]]:
+    """Look up the constants of `critical_constants` by a CAS number."""
+    origin = f"chemicals {version_of('chemicals')}"
+    # HEOS is the package's first choice. Reading that one table spares loading the package and its dozen others.
+    heos_table = _table_by_cas(folder_of("chemicals") / "Misc" / "heos_constants.tsv")
+    heos_row = heos_table.get(cas, {})
     constants = {}
     for name in ("Tc", "Pc", "omega"):
         if value := heos_row.get(name):
             constants[name] = (float(value), f"{origin}, HEOS")
-        elif methods := getattr(chemicals, f"{name}_methods")(component.cas):
-            value = getattr(chemicals, name)(component.cas, method=methods[0])
+            continue
+        import chemicals  # imported here because it is slow to load
+
+        if methods := getattr(chemicals, f"{name}_methods")(cas):
+            value = getattr(chemicals, name)(cas, method=methods[0])
             constants[name] = (float(value), f"{origin}, {methods[0]}")
     return constants
 
@@ -286,7 +294,45 @@ def _log_any_doubt(name: str) -> None:
         logging.getLogger("regress").warning("warning: %s", warning)
 
 
-def _match_in_chemicals(name: str) -> "ChemicalMetadata | None":
+@dataclass(frozen=True)
+class _Match:
+    """The entry that `chemicals` finds for a name, which may be another substance than was meant.
+
+    Attributes
+    ----------
+    component : Component
+        The substance, under the package's common name for it.
+    is_named : bool
+        Whether the name is beyond doubt its formula, its name or one of its registry numbers.
+    is_by_words : bool
+        Whether the name is one of its names in words.
+    """
+
+    component: Component
+    is_named: bool
+    is_by_words: bool
+
+
+@remembered("chemicals")
+def _match_in_chemicals(name: str) -> _Match | None:
+    """Search `chemicals` for a name, and judge the match: an abbreviation, or a formula with isomers, names nothing."""
+    from chemicals import nested_formula_parser  # imported here because it is slow to load
+
+    entry = _entry_in_chemicals(name)
+    if entry is None:
+        return None
+    atoms: dict[str, float] = {}
+    with suppress(*_ERRORS_OF_CHEMICALS):
+        atoms = nested_formula_parser(name) if _FORMULA.fullmatch(name) else {}
+    has_no_isomers = atoms.get("C", 0) < 2
+    is_its_formula = bool(atoms) and has_no_isomers and atoms == nested_formula_parser(entry.formula)
+    is_its_name = not atoms.get("H") and _is_name_of(entry, name)
+    is_its_number = bool(_CAS_NUMBER.fullmatch(name) or _INCHI_KEY.fullmatch(name))
+    component = Component(entry.common_name, entry.CASs, entry.formula, entry.MW / 1000)
+    return _Match(component, is_named=is_its_formula or is_its_name or is_its_number, is_by_words=is_its_name)
+
+
+def _entry_in_chemicals(name: str) -> "ChemicalMetadata | None":
     """Give whatever `chemicals` finds for a name, as it is written or in lower case."""
     from chemicals import search_chemical  # imported here because it is slow to load
 
@@ -299,22 +345,13 @@ def _match_in_chemicals(name: str) -> "ChemicalMetadata | None":
 @cache
 def _search_chemicals(name: str) -> Component | None:
     """Search `chemicals` by CAS number, InChI key, full name or formula without isomers, but never by abbreviation."""
-    from chemicals import nested_formula_parser  # imported here because it is slow to load
-
     match = _match_in_chemicals(name)
-    if match is None:
+    if match is None or not match.is_named:
         return None
-    atoms: dict[str, float] = {}
-    with suppress(*_ERRORS_OF_CHEMICALS):
-        atoms = nested_formula_parser(name) if _FORMULA.fullmatch(name) else {}
-    has_no_isomers = atoms.get("C", 0) < 2
-    is_its_formula = bool(atoms) and has_no_isomers and atoms == nested_formula_parser(match.formula)
-    is_its_name = not atoms.get("H") and _is_name_of(match, name)
-    if not (is_its_formula or is_its_name or _CAS_NUMBER.fullmatch(name) or _INCHI_KEY.fullmatch(name)):
+    found = match.component
+    if match.is_by_words and why_not_one_substance(name, found.name):
         return None
-    if is_its_name and why_not_one_substance(name, match.common_name):
-        return None
-    return _own_table().get(match.CASs) or Component(match.common_name, match.CASs, match.formula, match.MW / 1000)
+    return _own_table().get(found.cas or "", found)
 
 
 def _is_name_of(substance: "ChemicalMetadata", name: str) -> bool:

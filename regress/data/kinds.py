@@ -40,6 +40,9 @@ class KindsTable(Mapping[str, Entry]):
     def __getitem__(self, name: str) -> Entry:
         return self._current()[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._current()
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._current())
 
@@ -67,11 +70,19 @@ def _all_quantities(kinds: Mapping[str, TableKind]) -> dict[str, Quantity]:
     return quantities
 
 
+def _symbols_by_lower_case(kinds: Mapping[str, TableKind]) -> dict[str, str]:
+    """Return the symbols of all quantities by their lower case. Of two that differ only in case, the first is kept."""
+    return {symbol.lower(): symbol for symbol in reversed(_all_quantities(kinds))}
+
+
 KINDS: Mapping[str, TableKind] = KindsTable(dict)
 """Every kind by name. When bundled files of two kinds share a name, the kind that comes first keeps it."""
 
 QUANTITIES: Mapping[str, Quantity] = KindsTable(_all_quantities)
 """Every quantity that a column can hold, by symbol."""
+
+SYMBOLS_BY_LOWER_CASE: Mapping[str, str] = KindsTable(_symbols_by_lower_case)
+"""The symbol of each quantity, by its spelling in lower case."""
 
 
 def canonical_kind(text: str) -> str:

@@ -4,14 +4,15 @@ A record is a row of the table `datasets`, which stands for one version. The num
 driver directly and in blocks, since there may be tens of millions of them.
 """
 
+import functools
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Row, Table, insert, select
+from sqlalchemy import Connection, Insert, Row, Table, bindparam, insert, select
 
 from regress.data import large_tables, schema
 from regress.data.components import Component, find
@@ -20,6 +21,18 @@ from regress.errors import InputError, suggestion
 
 # The condition that a record can be found by its name. A copy that was stored for a run cannot.
 NAMED = schema.datasets.c.origin != "run"
+
+# These run for every dataset that is stored. Building a statement takes SQLAlchemy longer than running it.
+_VERSIONS = (
+    select(schema.datasets)
+    .where(schema.datasets.c.name == bindparam("name"), NAMED)
+    .order_by(schema.datasets.c.version)
+)
+_SOURCE = select(schema.sources.c.id).where(
+    schema.sources.c.citation == bindparam("citation"), schema.sources.c.doi.is_not_distinct_from(bindparam("doi"))
+)
+_COMPONENT = select(schema.components).where(schema.components.c.name == bindparam("name"))
+_insertion_into: Callable[[Table], Insert] = functools.cache(insert)
 
 # Three times as fast as one row at a time, and within the limit of 999 parameters that the oldest SQLite has.
 _ROWS_PER_INSERT = 200
@@ -51,8 +64,7 @@ def versions(connection: Connection, name: str) -> Sequence[Row]:
     sequence of Row
         Its rows of the table `datasets`, oldest first. There are none for an unknown name.
     """
-    table = schema.datasets
-    return connection.execute(select(table).where(table.c.name == name, NAMED).order_by(table.c.version)).all()
+    return connection.execute(_VERSIONS, {"name": name}).all()
 
 
 def record(connection: Connection, name: str, version: int | None = None) -> Row:
@@ -274,19 +286,18 @@ def _text_blocks(connection: Connection, column_id: int, size: int) -> Iterator[
 
 def _insert(connection: Connection, table: Table, **values: object) -> int:
     """Insert one row, and return its id."""
-    return connection.execute(insert(table), values).lastrowid
+    return connection.execute(_insertion_into(table), values).lastrowid
 
 
 def _source_id(connection: Connection, dataset: Dataset) -> int:
     """Find the id of a dataset's publication, and add the publication if it is new."""
-    table = schema.sources
-    known = connection.scalar(select(table.c.id).where(table.c.citation == dataset.source, table.c.doi == dataset.doi))
-    return known or _insert(connection, table, citation=dataset.source, doi=dataset.doi)
+    source = {"citation": dataset.source, "doi": dataset.doi}
+    return connection.scalar(_SOURCE, source) or _insert(connection, schema.sources, **source)
 
 
 def _add_component_if_new(connection: Connection, name: str, descriptions: Sequence[Component]) -> None:
     """Enter a component in the table `components`, as the file describes it or else as the tables of substances do."""
-    if connection.execute(select(schema.components).where(schema.components.c.name == name)).first():
+    if connection.execute(_COMPONENT, {"name": name}).first():
         return
     described = next((component for component in descriptions if component.name == name), None)
     fields = asdict(described or find(name) or Component(name))
@@ -302,6 +313,7 @@ def _insert_cells(
     width = 1 + len(fields)  # the parameters of one cell: its row, and its fields
     one_cell = f"({column_id}{', ?' * width})"
     per_statement = width * _ROWS_PER_INSERT
+    cursor = connection.connection.cursor()
     for block in large_tables.row_blocks(len(is_present)):
         positions = block.start + np.flatnonzero(is_present[block])
         parameters: list[object] = [None] * (width * len(positions))
@@ -312,6 +324,6 @@ def _insert_cells(
         n_in_full_statements = len(parameters) - len(parameters) % per_statement
         starts = range(0, n_in_full_statements, per_statement)
         if full_statements := [tuple(parameters[start : start + per_statement]) for start in starts]:
-            connection.exec_driver_sql(head + ", ".join([one_cell] * _ROWS_PER_INSERT), full_statements)
-        if rest := tuple(parameters[n_in_full_statements:]):
-            connection.exec_driver_sql(head + ", ".join([one_cell] * (len(rest) // width)), rest)
+            cursor.executemany(head + ", ".join([one_cell] * _ROWS_PER_INSERT), full_statements)
+        starts = range(n_in_full_statements, len(parameters), width)
+        cursor.executemany(head + one_cell, [parameters[start : start + width] for start in starts])

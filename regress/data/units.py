@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from regress.data.columns import CALCULATED, quantity, si_unit
+from regress.data.remembered import remembered
 from regress.errors import InputError
 
 if TYPE_CHECKING:
@@ -500,6 +501,8 @@ def normalise_text(text: str) -> str:
     str
         The text with 10³ as 10^3, CO₂ as CO2, any dash or minus as -, and any run of spaces as one.
     """
+    if text.isascii():  # most text is, and needs none of the slow steps below
+        return " ".join(text.split())
     text = text.replace("º", "°").replace("˚", "°")
     text = _SUPERSCRIPT.sub(r"^\g<0>", text)
     text = unicodedata.normalize("NFKC", text)  # this makes superscripts and subscripts ordinary characters
@@ -557,13 +560,19 @@ def _pint_factor(match: re.Match[str]) -> str:
 
 @cache
 def _linear_conversion(unit: str, target: str) -> _LinearConversion | None:
-    """Ask pint how one unit converts to another. None means that it cannot."""
+    """Find how one unit converts to another. None means that it cannot."""
     expression = _pint_expression(unit)
     target_expression = _pint_expression(target)
     if expression is None:
         return None
     if expression == target_expression:
         return _IDENTITY
+    return _conversion_by_pint(expression, target_expression)
+
+
+@remembered("pint")
+def _conversion_by_pint(expression: str, target_expression: str | None) -> _LinearConversion | None:
+    """Ask pint how one unit converts to another, both in its own spelling."""
     registry = _pint_registry()
     try:
         at_zero = registry.Quantity(0.0, expression).to(target_expression).magnitude

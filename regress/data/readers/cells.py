@@ -3,6 +3,7 @@
 The decimal mark is decided for a whole table, from the cells that show it beyond doubt. A cell such as 1,234 does not.
 """
 
+import functools
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -39,6 +40,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 _ONLY_DIGITS_AND_COMMAS = re.compile(r"[-0-9,]*")
 
 _LONGEST_NUMBER = 200  # characters; longer text is not tried against the pattern, which could take long
+_MATCHES_KEPT = 4096  # enough for the cells of the rows from which a layout is judged
 LONGEST_QUOTED_CELL = 60  # characters of a cell that a message repeats
 
 
@@ -265,6 +267,12 @@ def _match_number(cell: str) -> re.Match[str] | None:
     """Match a cell against the forms of a number. An apostrophe before it is how a spreadsheet marks text."""
     if len(cell) >= _LONGEST_NUMBER:
         return None
+    return _match_short_cell(cell)
+
+
+@functools.lru_cache(maxsize=_MATCHES_KEPT)
+def _match_short_cell(cell: str) -> re.Match[str] | None:
+    """Match a cell of limited length. The first rows of a table are asked about many times, to find its layout."""
     return _NUMBER.fullmatch(normalise_text(as_text(cell)).removeprefix("'"))
 
 

@@ -61,6 +61,7 @@ _SYNONYMS = {
     "|(?:limiting|infinite[- ]dilution) activity coefficient",
     "gamma": "mean activity coefficient|γ±|gamma±",
 }
+_SYNONYM_PATTERNS = {symbol: re.compile(names, re.IGNORECASE) for symbol, names in _SYNONYMS.items()}
 # The columns that hold words, with their headings.
 _TEXT_COLUMNS = {
     "flag": "flags?",
@@ -207,7 +208,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
             return replace(heading, phase=_phase_of(mark))
     text = text.rstrip("'")
     if match := _PHASE_BEFORE_UNIT.fullmatch(text):
-        if not re.fullmatch(_SYNONYMS["rho"], match["name"], re.IGNORECASE):
+        if not _SYNONYM_PATTERNS["rho"].fullmatch(match["name"]):
             return None
         return Heading("rho_liquid" if match["phase"] == "l" else "rho_vapor", unit=match["unit"])
     if text.lower().startswith(columns.CALCULATED):
@@ -490,8 +491,8 @@ def _leading_symbols(text: str) -> Iterator[tuple[str, str]]:
     """Yield each quantity that the text may begin with, and the rest of the text. Longer names come first."""
     if whole := columns.find_symbol(text, has_component=False):  # A user's own symbol may look like a synonym.
         yield whole, ""
-    for symbol, pattern in _SYNONYMS.items():
-        if symbol in columns.QUANTITIES and (match := re.match(pattern, text, re.IGNORECASE)):
+    for symbol, pattern in _SYNONYM_PATTERNS.items():
+        if (match := pattern.match(text)) and symbol in columns.QUANTITIES:
             yield symbol, text[match.end() :].strip()
     for length in range(min(len(text), _LONGEST_SYMBOL), 0, -1):
         if found := columns.find_symbol(text[:length], has_component=False):

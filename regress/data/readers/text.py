@@ -119,8 +119,10 @@ def _best_delimiter(lines: Iterable[str]) -> str:
     """Choose the delimiter that leaves the most digits inside cells that are numbers."""
     not_empty = (line for line in islice(lines, _LINES_SEARCHED_FOR_SAMPLE) if line.strip())
     sample = list(islice(not_empty, _SAMPLE_LINES))
-    scores = {}
+    scores: dict[str, int] = {}
     for delimiter in _DELIMITERS.values():
+        if delimiter == "," and not any(scores.values()):  # It is the last, and has no rival.
+            return delimiter
         if any(delimiter in line for line in sample):
             scores[delimiter] = sum(_digits_in_numbers(line, delimiter) for line in sample)
     for delimiter, score in scores.items():
@@ -134,7 +136,7 @@ def _digits_in_numbers(line: str, delimiter: str) -> int:
     """Count the digits in the cells of a line that are numbers. A single cell, or a sentence, counts as none."""
     if delimiter == " ":
         row = space_separated.words(line)
-        if "," in row or not space_separated.is_data(line):
+        if len(row) < 2 or "," in row or not space_separated.is_data(line):
             return 0
     else:
         row = next(csv.reader([line], delimiter=delimiter))
