@@ -1,6 +1,6 @@
 """One descent to a local minimum of χ², and a check that it is one.
 
-The default method is the trust-region reflective method, which keeps within bounds; lmfit runs SciPy's implementation.
+The default method is the trust-region reflective method, which keeps within bounds, in SciPy's implementation.
 The other is the classic Levenberg-Marquardt method of `marquardt.py`, which ignores bounds. The check is our own.
 
 References
@@ -14,11 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.fitting.marquardt import NormalEquations, marquardt
+from regress.fitting.methods import TRUST_REGION
 from regress.fitting.objective import NEGLIGIBLE_GAIN, FreshObjectives, Objective
 from regress.fitting.problem import FitProblem
-
-TRUST_REGION = "trust-region"
-LEVENBERG_MARQUARDT = "levenberg-marquardt"
 
 # What a further step may still gain at an optimum, in units of the mean squared residual: 0.001 standard errors.
 STATIONARY_GAIN = 1e-6
@@ -132,20 +130,20 @@ def _probes(problem: FitProblem, values: np.ndarray, equations: NormalEquations)
 def _trust_region(
     objective: Objective, start: np.ndarray, low: np.ndarray, high: np.ndarray, scale: np.ndarray, allowed: int
 ) -> np.ndarray:
-    """Run lmfit's `least_squares` for at most `allowed` evaluations, and return the best values that it tried.
+    """Run SciPy's `least_squares` for at most `allowed` evaluations after the start, and return the best values tried.
 
     Its variables are 1 + (value - start) / scale, because the first trust radius is the length of the starting vector.
     """
-    import lmfit  # slow to import
+    from scipy.optimize import least_squares  # slow to import
 
     best = start
     lowest = objective.chi2(start)
 
-    def values_of(variables: lmfit.Parameters) -> np.ndarray:
-        return start + scale * (np.array([variable.value for variable in variables.values()]) - 1)
+    def values_of(variables: np.ndarray) -> np.ndarray:
+        return start + scale * (variables - 1)
 
-    def residuals_at(variables: lmfit.Parameters) -> np.ndarray:
-        nonlocal best, lowest  # lmfit keeps the last trial, not the best, when it runs out of evaluations
+    def residuals_at(variables: np.ndarray) -> np.ndarray:
+        nonlocal best, lowest
         values = values_of(variables)
         residuals, _ = objective(values)
         chi2 = float((residuals**2).sum())
@@ -154,16 +152,24 @@ def _trust_region(
             lowest = chi2
         return residuals
 
-    def jacobian_at(variables: lmfit.Parameters) -> np.ndarray:
+    def jacobian_at(variables: np.ndarray) -> np.ndarray:
         _, jacobian = objective(values_of(variables))
         return jacobian * scale
 
-    variables = lmfit.Parameters()
-    for i in range(len(start)):
-        variables.add(f"v{i}", 1.0, min=1 + (low[i] - start[i]) / scale[i], max=1 + (high[i] - start[i]) / scale[i])
-    minimizer = lmfit.Minimizer(residuals_at, variables, nan_policy="propagate", calc_covar=False, scale_covar=False)
+    bounds = (1 + (low - start) / scale, 1 + (high - start) / scale)
+    first = np.clip(1.0, *bounds)
     with np.errstate(all="ignore"):
-        minimizer.least_squares(max_nfev=allowed, jac=jacobian_at, ftol=1e-12, xtol=1e-11, gtol=None)
+        least_squares(
+            residuals_at,
+            first,
+            jacobian_at,
+            bounds,
+            x_scale=1.0,
+            ftol=1e-12,
+            xtol=1e-11,
+            gtol=None,
+            max_nfev=allowed + 1,
+        )
     # The method stays strictly inside its bounds, so one that it presses against is met only nearly.
     return np.select([best - low < ON_BOUND * scale, high - best < ON_BOUND * scale], [low, high], best)
 

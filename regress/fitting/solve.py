@@ -11,8 +11,9 @@ from regress.errors import InputError, suggestion
 from regress.fitting.balance import rebalance
 from regress.fitting.local_minimum import Optimum
 from regress.fitting.loss import LOSSES, SQUARES, Loss, robust_scatter
+from regress.fitting.methods import METHODS
 from regress.fitting.multistart import Basin, Search, default_starts, multistart
-from regress.fitting.optimise import METHODS, optimise
+from regress.fitting.optimise import optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection

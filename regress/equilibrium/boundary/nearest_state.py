@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import expit
 
 from regress.equilibrium.boundary.arclength import unit_vectors
 from regress.equilibrium.boundary.continuation import CRITICAL_SEPARATION, HIGHEST_LN_P, Curves, Nodes, Tracer
@@ -54,7 +53,7 @@ class NearestStates(Curves):
         """Pick for each point that of its `usable` nodes whose `coordinate` is nearest to the `target` of its curve."""
         reached = paths.nodes.state[coordinate]
         if coordinate == FEED_LOGIT:
-            curve, node = paths.nearest(expit(reached), expit(target), curves.point, usable)
+            curve, node = paths.nearest(_fraction(reached), _fraction(target), curves.point, usable)
         else:
             curve, node = paths.nearest(reached, target, curves.point, usable)
         nodes = paths.nodes[node]
@@ -124,3 +123,8 @@ class NearestStates(Curves):
         self.state = nodes.state
         gradients = found.gradients + found.along_curve[:, None] * plane_gradients
         return np.where(stayed_near, found.values, np.nan), gradients
+
+
+def _fraction(logit: np.ndarray) -> np.ndarray:
+    """Return 1 / (1 + exp(-logit)) without overflow. SciPy has this as `expit`, but is slow to import."""
+    return np.exp(-np.logaddexp(0, -logit))
