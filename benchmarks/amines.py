@@ -1,4 +1,4 @@
-"""The figures of docs/amines.md: how well the bundled amine models describe measurements, fitted or not.
+"""The figures of docs/methods/amines.md: how well the bundled amine models describe measurements, fitted or not.
 
     python benchmarks/amines.py [FOLDER]
 

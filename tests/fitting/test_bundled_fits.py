@@ -24,7 +24,7 @@ KIJ_H2S = "kij[methane,hydrogen sulfide]"
 
 # The AAD of each fit, in per cent.
 FITTED_AAD = {
-    # docs/validation.md
+    # docs/methods/validation.md
     "co2-water-hv": {X_CO2: "3.9", "y[water]": "7.2"},
     "methane-water-hv": {"x[methane]": "1.8"},
     "nitrogen-water-hv": {"x[nitrogen]": "1.3"},
@@ -43,7 +43,7 @@ FITTED_AAD = {
     "ethanol-water-nrtl": {"T": "0.03", "y[ethanol]": "2.1", "y[water]": "1.0"},
     "solid-co2-in-methane": {"P": "1.7", X_CO2: "5.9", "y[carbon dioxide]": "9.1"},
     "methane-co2-rg": {"P": "0.50", "y[methane]": "20.7"},
-    # docs/electrolytes.md. Its figures that pool two quantities cannot be had from the record.
+    # docs/methods/electrolytes.md and amines.md. Figures that pool two quantities cannot be had from the record.
     "halides-osmotic": {"phi": "2.15"},
     "halides-osmotic-cpa": {"phi": "2.20"},
     "nacl-osmotic-w": {"phi": "0.37"},
@@ -80,7 +80,7 @@ FITTED_PARAMETERS = {
     "wetted-wall-mdea": {"kL_factor": "31 ± 5", "kG_factor": "0.76 ± 0.04", "D_exponent": "1.7 ± 0.1"},
 }
 
-# The column "Rows" of docs/validation.md.
+# The column "Rows" of docs/methods/validation.md.
 ROWS = {
     "co2-water-hv": 133,
     "methane-water-hv": 49,

@@ -1,4 +1,4 @@
-"""Turns a table of core floods into residuals in the pressure drop. docs/wells.md describes its columns."""
+"""Turns a table of core floods into residuals in the pressure drop. docs/reference/wells.md has its columns."""
 
 from collections.abc import Sequence
 
