@@ -2,7 +2,7 @@
 
 Run with `python benchmarks/coverage.py [CASE…] [--methods NAME…] [--experiments N] [--workers N] [--minutes M]`. The
 settings are the default ones unless `--samples` or `--scale` changes them. The cases are defined in
-tests/confidence/experiments.py, and the results are in docs/uncertainty-reference.md.
+tests/confidence/experiments.py, and the results are in docs/methods/intervals.md.
 """
 
 import argparse

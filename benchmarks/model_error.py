@@ -1,6 +1,7 @@
 """Whether the intervals and bands with model error hold on real data, where the model is true, and what they cost.
 
-Run with `python benchmarks/model_error.py [real] [true] [cost] [--data FOLDER…]`. docs/model-error.md has the results.
+Run with `python benchmarks/model_error.py [real] [true] [cost] [--data FOLDER…]`. The results are in
+docs/methods/model-error.md.
 
 The study on real data needs no known truth. Each system is fitted to each of its sources, and to the lower and the
 upper half of each source. Two such parts agree if their values differ by less than the root sum of squares of their

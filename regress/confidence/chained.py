@@ -7,7 +7,7 @@ parameters moves the optimum by S δ, where the sensitivity is
 
 The carried parameters have a covariance C, and their errors are independent of these rows. So S C Sᵀ adds to the
 covariance that any method finds, and each sample gains S δ for a normal δ of its own. The rows never move the carried
-values: a poor model here cannot spoil a good one there. docs/chained-fits.md describes the use.
+values: a poor model here cannot spoil a good one there. docs/how-to/chain-fits.md describes the use.
 """
 
 from dataclasses import replace

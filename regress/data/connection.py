@@ -20,7 +20,8 @@ from regress.errors import InputError
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 
-# How long a writer waits for another, as docs/database.md states. An import writes a million rows in a few seconds.
+# How long a writer waits for another, as docs/reference/database.md states.
+# An import writes a million rows in a few seconds.
 _SECONDS_TO_WAIT_FOR_LOCK = 120
 
 # A temporary copy stays in memory up to this size [KiB], so that a database of usual size needs no room on a full disk.

@@ -1,4 +1,4 @@
-"""The tables of the database, as SQLAlchemy describes them. docs/database.md says what each holds.
+"""The tables of the database, as SQLAlchemy describes them. docs/reference/database.md says what each holds.
 
 The files in `migrations/versions` create the tables. So a change here needs a new file there, and REVISION set to it.
 """

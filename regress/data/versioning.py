@@ -1,7 +1,7 @@
 """Under which name and version a dataset is stored, and how its exclusions follow it into a new version.
 
 Stored numbers are never changed, so changed data become a new version. Bundled datasets and the user's never replace
-each other. docs/database.md has the table of these rules.
+each other. docs/reference/database.md has the table of these rules.
 """
 
 import re

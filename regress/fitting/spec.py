@@ -1,6 +1,6 @@
 """The tables and keys of a fit spec, as pydantic models that check their types and ranges.
 
-docs/fitting.md and docs/uncertainty.md explain each key to the user.
+docs/reference/spec.md explains each key to the user.
 """
 
 from collections.abc import Mapping, Sequence

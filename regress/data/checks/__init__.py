@@ -1,7 +1,7 @@
 """Consistency tests of a dataset, against thermodynamics and against other sources. They use no model of regress.
 
-Each module here is one test, and gives its method and its limit. docs/database.md has the table of them. A kind of
-measurement may bring tests of its own, in `TableKind.consistency_tests`.
+Each module here is one test, and gives its method and its limit. docs/reference/database.md has the table of them.
+A kind of measurement may bring tests of its own, in `TableKind.consistency_tests`.
 """
 
 import numpy as np

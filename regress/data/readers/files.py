@@ -1,7 +1,7 @@
 """The files in folders and archives, found within limits of size and nesting. Nothing is unpacked to disk.
 
-An archive is recognised by its first bytes, and not by its name. The limits are those that docs/data.md states. They
-keep a small archive that unpacks to a vast size from filling the memory.
+An archive is recognised by its first bytes, and not by its name. The limits are listed in docs/reference/tables.md.
+They keep a small archive that unpacks to a vast size from filling the memory.
 """
 
 import bz2

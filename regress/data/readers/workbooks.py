@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # A sheet is held as a full rectangle, so one far cell can need much more memory than this [bytes].
 MAX_MEMORY = 2 * 10**9
 
-# A damaged workbook can send the reader round in a circle. These are the limits that docs/data.md states.
+# A damaged workbook can send the reader round in a circle. These are the limits that docs/reference/tables.md states.
 SECONDS_ALLOWED = 10
 SECONDS_ALLOWED_PER_MB = 5
 
