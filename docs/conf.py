@@ -46,8 +46,10 @@ highlight_language = "none"
 
 default_role = "py:obj"
 autodoc_typehints = "none"
+autodoc_member_order = "groupwise"
 napoleon_google_docstring = False
-napoleon_use_rtype = False
+napoleon_use_param = False  # so that arguments which share a description stay together
+napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

@@ -1,6 +1,6 @@
 """Replaces each name that reference/api.md lists by its docstring, and by those of its public members.
 
-What is public is what tests/release/surface.txt pins. The build warns of a public name that the page lacks.
+What is public is what tests/release/surface.txt pins. The build warns if the page has more or less than that.
 """
 
 import inspect
@@ -11,6 +11,7 @@ from docutils import nodes
 from release import surface
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
 PAGE = "docs/reference/api"
@@ -47,15 +48,13 @@ def directive(match: re.Match[str]) -> str:
         ]
         lines = [f".. autoclass:: {import_path(name)}"]
         if with_docstring:
-            lines += [f"   :members: {', '.join(with_docstring)}", "   :inherited-members:"]
+            lines.append(f"   :members: {', '.join(with_docstring)}")
     return "\n".join(["```{eval-rst}", *lines, "```"])
 
 
 def add_docstrings(app: Sphinx, page: str, source: list[str]) -> None:
     """Expand the names on the page."""
     if page == PAGE:
-        for name in sorted(PUBLIC.keys() - set(LISTED_NAME.findall(source[0]))):
-            logging.getLogger(__name__).warning(f"the public name {name} is not listed", location=PAGE)
         source[0] = LISTED_NAME.sub(directive, source[0])
 
 
@@ -77,7 +76,8 @@ def hide_constructor(app: Sphinx, what: str, name: str, item: Any, *_: Any) -> t
         return "", None
     arguments = inspect.signature(item).parameters.values()
     shown = [each.replace(annotation=each.empty) for each in arguments if each.name != INTERNAL_ARGUMENT]
-    return str(inspect.Signature(shown)), None
+    # Each default that a dataclass makes anew is an empty dictionary.
+    return str(inspect.Signature(shown)).replace("<factory>", "{}"), None
 
 
 def hide_internal_entries(app: Sphinx, what: str, name: str, item: Any, options: Any, lines: list[str]) -> None:
@@ -110,9 +110,33 @@ def hide_internal_modules(app: Sphinx, domain: str, what: str, content: nodes.El
             prefix.parent.remove(prefix)
 
 
+def use_dashes(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Put a dash between an argument and its description, where Sphinx writes two hyphens."""
+    if page == PAGE:
+        for text in list(tree.findall(nodes.Text)):
+            if " -- " in text:
+                text.parent.replace(text, nodes.Text(text.replace(" -- ", " – ")))
+
+
+def compare_with_surface(app: Sphinx, environment: BuildEnvironment) -> None:
+    """Warn of each public name that is not documented, and of each documented one that is not public."""
+    public = set()
+    for name, item in PUBLIC.items():
+        members = MEMBERS.get(name, set())
+        if isinstance(item, type) and is_made_by_users(item):
+            members = members - inspect.signature(item).parameters.keys()  # These are described as its arguments.
+        public |= {import_path(name), *(f"{import_path(name)}.{member}" for member in members)}
+    documented = {name for name, entry in environment.domains.python_domain.objects.items() if not entry.aliased}
+    for name in sorted(public ^ documented):
+        fault = "is public, but not documented" if name in public else "is documented, but not public"
+        logging.getLogger(__name__).warning(f"{name} {fault}", location=PAGE)
+
+
 def setup(app: Sphinx) -> None:
     """Register this extension with Sphinx."""
     app.connect("source-read", add_docstrings)
     app.connect("autodoc-process-signature", hide_constructor)
     app.connect("autodoc-process-docstring", hide_internal_entries, priority=400)  # before Napoleon converts it
     app.connect("object-description-transform", hide_internal_modules)
+    app.connect("doctree-resolved", use_dashes)
+    app.connect("env-check-consistency", compare_with_surface)
