@@ -5,6 +5,7 @@ over a range of liquid compositions, or as the tie lines of flashes over a range
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,7 @@ TIE_LINE_RANGE = {"P": (0.5, 1.03), "T": (0.99, 1.01)}  # likewise
 class BinaryCurves:
     """Calculates the isotherms or the isobars of two components, by one fitted model.
 
-    Each method takes the `level` of the held condition, in K or Pa.
+    A `level` is a value of the held condition, in K or Pa.
 
     Attributes
     ----------
@@ -40,21 +41,35 @@ class BinaryCurves:
     components: tuple[str, ...]
     held: str
 
-    def bubble_points(self, level: float) -> ModelCurve:
-        """Calculate bubble points over all the liquid compositions that have one."""
-        prop = properties.BUBBLE_PRESSURE if self.held == "T" else properties.BUBBLE_TEMPERATURE
-        levels = np.full(CURVE_POINTS, level)
-        x = dense_at_ends(CURVE_POINTS)
+    def bubble_points(self, levels: Sequence[float]) -> list[ModelCurve]:
+        """Calculate bubble points over all the liquid compositions that have one, as a curve for each level.
 
+        The curves are solved together, which takes little longer than solving one of them.
+        """
+        fractions = np.tile(dense_at_ends(CURVE_POINTS), (len(levels), 1))
         # The nearest state of an unsolved point is an end of the curve, so a first pass finds the curve's extent.
-        everywhere = Conditions({self.held: levels, "x": np.array([x, 1 - x])})
-        reached = self.fit.solve(self.components, prop, everywhere, with_nearest_states=True)[
-            f"x[{self.components[0]}]"
-        ]
-        if np.isfinite(reached).any():
-            x = np.nanmin(reached) + (np.nanmax(reached) - np.nanmin(reached)) * x
-        curve = self.fit.solve(self.components, prop, Conditions({self.held: levels, "x": np.array([x, 1 - x])}))
-        return curve.broken_at_jumps(other_condition(self.held))
+        for x, curve in zip(fractions, self._bubble_points_at(levels, fractions, True), strict=True):
+            reached = curve[f"x[{self.components[0]}]"]
+            if np.isfinite(reached).any():
+                x[:] = np.nanmin(reached) + (np.nanmax(reached) - np.nanmin(reached)) * x
+        curves = self._bubble_points_at(levels, fractions, False)
+        return [curve.broken_at_jumps(other_condition(self.held)) for curve in curves]
+
+    def _bubble_points_at(
+        self, levels: Sequence[float], fractions: np.ndarray, with_nearest_states: bool
+    ) -> list[ModelCurve]:
+        """Solve for bubble points at mole fractions of the first component, which have the shape (levels, points)."""
+        prop = properties.BUBBLE_PRESSURE if self.held == "T" else properties.BUBBLE_TEMPERATURE
+        x = fractions.ravel()
+        conditions = Conditions({self.held: np.repeat(levels, CURVE_POINTS), "x": np.array([x, 1 - x])})
+        together = self.fit.solve(self.components, prop, conditions, with_nearest_states)
+        if together.values or len(levels) == 1:
+            return together.split(len(levels))
+        # The model may refuse a single level, which must not cost the other curves.
+        curves = []
+        for level, own_fractions in zip(levels, fractions, strict=True):
+            curves += self._bubble_points_at([level], own_fractions[None], with_nearest_states)
+        return curves
 
     def tie_lines(self, level: float, measured: np.ndarray) -> ModelCurve:
         """Calculate a liquid and a vapour over somewhat more than the `measured` values of the other condition."""

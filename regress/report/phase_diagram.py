@@ -9,6 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
 
 from regress.equilibrium import properties
 from regress.equilibrium.aqueous_amounts import is_gas
@@ -127,17 +128,16 @@ class PhaseDiagram:
     @cached_property
     def _curves(self) -> list[list[ModelCurve]]:
         """For each fit, the calculated curve of each isotherm or isobar."""
-        return [[self._calculate(fit, rows) for rows in self._measured] for fit in self._plotted.fits]
+        return [self._calculate(fit) for fit in self._plotted.fits]
 
-    def _calculate(self, fit: DrawnFit, rows: PhaseRows) -> ModelCurve:
-        """Calculate one model's curve for the rows of one isotherm or isobar."""
+    def _calculate(self, fit: DrawnFit) -> list[ModelCurve]:
+        """Calculate one model's curve for the rows of each isotherm or isobar."""
         binary = BinaryCurves(fit, self._plotted.components, self._held)
-        level = float(np.median(rows.column(self._held)))
-        if self._two_liquids:
-            return binary.two_liquids(level, rows.column(self._along))
-        if self._by_tie_lines:
-            return binary.tie_lines(level, rows.column(self._along))
-        return binary.bubble_points(level)
+        levels = [float(np.median(rows.column(self._held))) for rows in self._measured]
+        if not (self._two_liquids or self._by_tie_lines):
+            return binary.bubble_points(levels) if levels else []
+        calculate = binary.two_liquids if self._two_liquids else binary.tie_lines
+        return [calculate(level, rows.column(self._along)) for level, rows in zip(levels, self._measured, strict=True)]
 
     def _draw_diagram(self, phases: str, axes: Axes) -> None:
         """Draw T or P against the composition of one phase, or of both. The points of y are open."""
@@ -222,7 +222,8 @@ class PhaseDiagram:
                 height = _panel_length(y, axes.get_ylim(), axes.get_yscale())
                 gradients = np.array([x_gradients, y_gradients])
                 outline = band_outline(np.array([x, y]), gradients, np.array([width, height]), fit)
-                axes.fill(*outline, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0)
+                # Unlike `fill`, this spends no time on the limits of the axes.
+                axes.add_artist(Polygon(outline.T, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
 
     def _draw_deviations(self, entries: Comparison, axes: Axes) -> None:
         """Draw the deviations of one quantity against the composition, or against T or P if both are given."""
