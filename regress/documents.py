@@ -14,7 +14,7 @@ import pydantic
 from regress.errors import InputError, located, suggestion
 
 
-class Section(pydantic.BaseModel, extra="forbid", strict=True):
+class Section(pydantic.BaseModel, extra="forbid", strict=True, defer_build=True):
     """A table of a TOML file whose keys are known. Subclasses declare them, and any other key is an error."""
 
 

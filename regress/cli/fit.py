@@ -31,6 +31,7 @@ POINTS_HELP = "list the measured and the calculated values of every row"
 def register(commands: Commands) -> None:
     """Add ``regress fit`` and ``regress evaluate``."""
     parser = add_command(commands, "fit", _fit, "fit the parameters of a spec, and store the run")
+    parser.set_defaults(needs_optimiser=True)
     parser.add_argument(
         "specs", metavar="SPEC", type=Path, nargs="+", help="the TOML file that describes the fit; several make a batch"
     )

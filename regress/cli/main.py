@@ -4,15 +4,14 @@ Subcommands import the library inside their functions, so that `--help` stays in
 """
 
 import argparse
-import atexit
 import errno
-import gc
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from regress import user_code
 from regress.cli import calc, data, export, fit, init, models, predict, report, runs, streams
+from regress.cli.process import postpone_unused_modules, tune_process
 from regress.errors import InputError, RegressError, SolveError
 
 COMMANDS = (fit, calc, predict, data, models, runs, report, export, init)
@@ -43,7 +42,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="regress", description="Fit thermodynamic models to measurements.")
     parser.add_argument("--db", metavar="PATH", help="the database (default: $REGRESS_DB, else ./regress.db)")
     parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")
-    parser.set_defaults(needs_database=False)
+    parser.set_defaults(needs_database=False, needs_optimiser=False)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.register(commands)
@@ -54,9 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code: 0 if done, 1 without a solution, 2 for bad input or no room."""
     streams.configure()
     if argv is None:  # the process is ours
-        # Imports make many objects that live to the end; searching them for garbage takes a tenth of a short fit.
-        gc.set_threshold(100_000, 20, 20)
-        atexit.register(gc.freeze)
+        tune_process()
     try:
         try:
             return _run(argv)
@@ -88,6 +85,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str] | None) -> int:
     """Parse the arguments, and call the subcommand's handler."""
     arguments = make_parser().parse_args(argv)
+    if argv is None and arguments.needs_optimiser:
+        postpone_unused_modules()
     user_code.forget_notices()
     if arguments.needs_database and arguments.db and not Path(arguments.db).expanduser().exists():
         raise InputError(f"{arguments.db}: no such database")

@@ -186,8 +186,8 @@ class Spec(Section):
         default_factory=dict
     )
     data: list[DataSection] = pydantic.Field(default_factory=list)
-    fit: FitSection = FitSection()
-    confidence: ConfidenceSection = ConfidenceSection()
+    fit: FitSection = pydantic.Field(default_factory=FitSection)
+    confidence: ConfidenceSection = pydantic.Field(default_factory=ConfidenceSection)
     validation: ValidationSection | None = None
     predict: list[PredictSection] = pydantic.Field(default_factory=list)
     suggest: SuggestSection | None = None

@@ -15,7 +15,7 @@ from regress.models.authoring import check_definition, explained
 from regress.models.defaults import completed
 from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import find
-from regress.models.foreign import eclipse
+from regress.models.foreign import ECLIPSE_SUFFIXES, read_eclipse_composition
 from regress.models.library import ModelLibrary
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import described_in, substance, tidy_name, why_unknown
@@ -101,7 +101,7 @@ def create_model(
     if fluid:
         of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = model.with_values(of_cuts, fluid.origin)
-    elif file and file.suffix.lower() in eclipse.SUFFIXES and eclipse.read_composition(file):
+    elif file and file.suffix.lower() in ECLIPSE_SUFFIXES and read_eclipse_composition(file):
         fluid = analysis.read_analysis(file.name, file.parent)
     if fluid:
         feed = cuts.with_split_amounts(fluid.fractions, cuts.shares_of_parts(model.components, model.options))

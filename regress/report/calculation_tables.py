@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from regress.equilibrium.state_results import is_curve
 from regress.report import Document
+from regress.report.labels import runs_line
 from regress.report.numbers import span
 from regress.report.tables import format_table
 
@@ -69,11 +70,6 @@ def shares_table(headings: Sequence[str], states: Sequence[tuple[Sequence[str], 
     for name, link in zip(numbered, links, strict=True):
         lines.append(f"{name}: run {link['run']} ({link['title']})" if link["run"] else f"{name}: {link['title']}")
     return "\n".join(lines)
-
-
-def runs_line(runs: Sequence[Mapping[str, str]]) -> str:
-    """Name the stored runs that fitted values were taken from, each by its id and title."""
-    return "Fitted values from " + " and ".join(f"run {each['run']} ({each['title']})" for each in runs)
 
 
 def _line_table(number: int, line: Document, units: Mapping[str, str]) -> str:

@@ -1,4 +1,6 @@
-"""The names by which figures and tables call quantities and datasets."""
+"""The names by which figures and tables call quantities, datasets and runs."""
+
+from collections.abc import Mapping, Sequence
 
 from regress.data import columns
 
@@ -28,3 +30,8 @@ def shared_solute(abscissa: str, ordinate: str) -> str | None:
     if symbol == "m" and ordinate in columns.QUANTITIES and not columns.si_unit(ordinate):
         return solute
     return None
+
+
+def runs_line(runs: Sequence[Mapping[str, str]]) -> str:
+    """Name the stored runs that fitted values were taken from, each by its id and title."""
+    return "Fitted values from " + " and ".join(f"run {each['run']} ({each['title']})" for each in runs)

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from regress.report import Document
-from regress.report.calculation_tables import method_text, runs_line, shares_table
+from regress.report.calculation_tables import method_text, shares_table
+from regress.report.labels import runs_line
 from regress.report.numbers import span
 from regress.report.tables import format_table
 

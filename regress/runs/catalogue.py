@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from regress.adapters.function import as_adapter
 from regress.adapters.package_types import PACKAGE_TYPES
 from regress.data.user_kinds import added
-from regress.deferred import LazyTable
+from regress.deferred import Deferred, LazyTable
 from regress.equilibrium.mixture_properties import MIXTURE_PROPERTIES
 from regress.equilibrium.properties import CORE_PROPERTIES
 from regress.equilibrium.property import Property
@@ -16,9 +16,10 @@ from regress.equilibrium.viscosity import VISCOSITY
 from regress.export.core_targets import CORE_TARGETS, Targets
 from regress.models.library import CORE_ATTACHMENTS, CORE_TYPES, ModelLibrary
 from regress.observables.kind import Kind
-from regress.observables.user_kinds import kind_of
 from regress.runs.kinds import built_in_kinds
 from regress.subjects import SUBJECTS
+
+_kind_of = Deferred("regress.observables.user_kinds", "kind_of")
 
 
 def model_library() -> ModelLibrary:
@@ -38,7 +39,7 @@ def properties() -> Mapping[str, Property]:
 
 def kinds() -> Mapping[str, Kind]:
     """Return the kinds of measurement by name: the built-in ones, and then those that the user has added so far."""
-    users_kinds = {name: kind_of(measurement, properties()) for name, measurement in added().items()}
+    users_kinds = {name: _kind_of(measurement, properties()) for name, measurement in added().items()}
     return {**built_in_kinds(), **users_kinds}
 
 

@@ -25,7 +25,7 @@ from regress.fitting.runner import Runner
 from regress.fitting.solve import Fit, check_settings, solve
 from regress.fitting.spec import Spec, ValidationSection
 from regress.models.unit_checks import unit_warnings
-from regress.report.calculation_tables import runs_line
+from regress.report.labels import runs_line
 from regress.runs.checks import check_comparison
 from regress.runs.context import Context, Running, overridden
 from regress.runs.coverage import coverage_warnings, without_impossible

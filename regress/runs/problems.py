@@ -22,7 +22,7 @@ from regress.fitting.spec import DataSection, Spec
 from regress.fitting.variables import variables_of
 from regress.models import cuts
 from regress.models.analysis import Analysis, analysis_of, read_analysis
-from regress.models.foreign import eclipse
+from regress.models.foreign import ECLIPSE_SUFFIXES
 from regress.models.lumping import lumped
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import own_among
@@ -171,7 +171,7 @@ def _feed(name: str | None, folder: Path, store: Store) -> Analysis | None:
     if name is None:
         return None
     with located("feed"):
-        if (folder / name).is_file() or Path(name).suffix.lower() in (".csv", ".xlsx", *eclipse.SUFFIXES):
+        if (folder / name).is_file() or Path(name).suffix.lower() in (".csv", ".xlsx", *ECLIPSE_SUFFIXES):
             return read_analysis(name, folder)
         return analysis_of(store.select(dataset=[name])[0])
 
