@@ -13,7 +13,7 @@ from regress.data.components import is_cut, resolve
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located
 from regress.models import cuts
-from regress.models.foreign import eclipse
+from regress.models.foreign import ECLIPSE_SUFFIXES, read_eclipse_composition
 from regress.workspace import find
 
 KEY = "analysis"  # the option of [model] that names the file
@@ -50,8 +50,8 @@ def read_analysis(name: str, folder: Path) -> Analysis:
     path = folder / name
     if not path.exists() and find(Path(name)).exists():
         path = find(Path(name))
-    if path.suffix.lower() in eclipse.SUFFIXES:
-        fractions = eclipse.read_composition(path)
+    if path.suffix.lower() in ECLIPSE_SUFFIXES:
+        fractions = read_eclipse_composition(path)
         if fractions is None:
             raise InputError(f"{path}: it has no composition, which would be the keyword ZI")
         return Analysis(path.name, _normalised(f"{path}: ZI", fractions), {})

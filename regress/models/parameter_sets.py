@@ -16,9 +16,7 @@ import pydantic
 from regress.data import units
 from regress.documents import Section, read_document, read_toml
 from regress.errors import InputError, located, suggestion
-from regress.models.foreign import aspen, eclipse, phreeqc
-from regress.models.foreign.clapeyron import read_clapeyron
-from regress.models.foreign.feos import read_feos
+from regress.models import foreign
 from regress.models.foreign.imported_parameters import ImportedParameters
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import described_in, tidy_name
@@ -26,13 +24,6 @@ from regress.models.parameters import join_name, split_components, split_name
 from regress.models.ranges import ANY_SALT, FittedRange
 from regress.workspace import bundled, find
 
-FOREIGN_READERS = {
-    ".json": read_feos,
-    ".csv": read_clapeyron,
-    **dict.fromkeys(aspen.SUFFIXES, aspen.read_aspen),
-    **dict.fromkeys(phreeqc.SUFFIXES, phreeqc.read_phreeqc),
-    **dict.fromkeys(eclipse.SUFFIXES, eclipse.read_eclipse),
-}
 LIMITED = ("T", "P", "m", "x")  # the conditions that [[ranges]] can limit
 
 TWO_ENDS = pydantic.Field(min_length=2, max_length=2)
@@ -243,7 +234,7 @@ def bundled_set(name: str) -> ParameterSet:
 
 def is_parameter_set(path: Path) -> bool:
     """Say whether a file is a model file rather than a spec. A file that could be either means the same as both."""
-    if path.suffix.lower() in FOREIGN_READERS:
+    if path.suffix.lower() in foreign.READERS:
         return True
     content = read_toml(path)
     header = content.get("model")
@@ -266,10 +257,8 @@ def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> Parame
     InputError
         If the file cannot be read or has a mistake.
     """
-    if read_foreign := FOREIGN_READERS.get(path.suffix.lower()):
-        if read_foreign is read_clapeyron and aspen.is_table(path):
-            read_foreign = aspen.read_aspen
-        imported = read_foreign(path)
+    if read_foreign := foreign.READERS.get(path.suffix.lower()):
+        imported: ImportedParameters = read_foreign(path)
         return ParameterSet(
             path,
             imported.type,

@@ -20,8 +20,6 @@ from regress.documents import decode
 from regress.errors import InputError, located
 from regress.models.foreign.imported_parameters import ImportedParameters, identify
 
-SUFFIXES = (".inp", ".tsv", ".txt")
-
 ELEMENTS = ("A", "B", "C", "D", "E", "F", "TLOWER", "TUPPER")
 SYMBOLS = {"A": "B", "B": "A", "E": "B_lnT", "F": "B_T"}
 """Our symbol for each of Aspen's terms of τ."""

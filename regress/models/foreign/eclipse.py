@@ -29,8 +29,6 @@ from regress.models.foreign.imported_parameters import ImportedParameters
 from regress.models.parameters import ParameterValues
 from regress.models.viscosity.lohrenz_bray_clark import COEFFICIENTS, CUBIC_FOOT_PER_POUND_MOLE, PUBLISHED_COEFFICIENTS
 
-SUFFIXES = (".e300", ".inc", ".data", ".ecl", ".pvo")
-
 
 class UnitSystem(NamedTuple):
     """The units of a deck: of temperature in K, of pressure in Pa, and of molar volume in m³/mol."""

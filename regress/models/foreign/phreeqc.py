@@ -24,8 +24,6 @@ from regress.models import ions
 from regress.models.foreign.imported_parameters import ImportedParameters, identify
 from regress.models.interaction import REFERENCE_TEMPERATURE
 
-SUFFIXES = (".dat", ".pqi", ".phr")
-
 # Our symbol for the coefficient of each option.
 SYMBOLS = {
     "b0": "beta0",
