@@ -166,7 +166,10 @@ def _with_model_error(
 def _known_state(predictor: Predictor, prop: Property, state: Mapping[str, Any], calculated: State) -> State:
     """Return the conditions of the calculation and its results by label, with amounts in water as they were given."""
     model = predictor.model
-    given = dict(conditions_of(model, prop, state).given)
+    conditions = conditions_of(model, prop, state)
+    if prop.error_coordinates is not None:
+        return state_of(prop.placed(model, conditions), model.components, calculated)
+    given = dict(conditions.given)
     given |= {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
     return state_of(Conditions(given), model.components, calculated)
 

@@ -69,11 +69,12 @@ def states_of_entries(problem: FitProblem, entries: Comparison) -> tuple[State, 
                 own = entries.label[members] == label
                 calculated[label] = np.full(len(rows), np.nan)
                 calculated[label][points[own]] = entries.calculated[members][own]
-            for label, values in state_of(task.conditions, task.components, calculated).items():
+            conditions = task.property.placed(problem.model, task.conditions)
+            for label, values in state_of(conditions, task.components, calculated).items():
                 if label not in states:
                     states[label] = np.full(len(entries), np.nan)
                 states[label][members] = values[points]
-            fixing |= dict.fromkeys(_given(task.conditions, task.components))
+            fixing |= dict.fromkeys(_given(conditions, task.components))
     _mark_absent_components(states, problem, entries)
     return states, [label for label in fixing if label in states]
 

@@ -46,7 +46,8 @@ def predict(
     confidence, failed_samples = _confidence_limits(predictor, solved)
     prediction = with_measurement(confidence, solved.measurement_errors(predictor), predictor.dof)
     if predictor.model_error.fits:
-        confidence, prediction = _with_model_error(predictor, conditions, solved, confidence, prediction)
+        placed = prop.placed(predictor.model, conditions)
+        confidence, prediction = _with_model_error(predictor, placed, solved, confidence, prediction)
     is_first_order = predictor.estimate.samples is None
     confidence = on_own_scales(prop, solved.labels, solved.values, confidence, is_first_order)
     prediction = on_own_scales(prop, solved.labels, solved.values, prediction, is_first_order=False, around=confidence)

@@ -44,6 +44,7 @@ SolverFactory = Callable[[ParameterisedModel, "Property", Conditions, Sequence[s
 StateCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateResult]
 TableCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateTable]
 StateCautions = Callable[[ParameterisedModel, "Property", Conditions], Iterable[tuple[np.ndarray, str]]]
+ConditionsMap = Callable[[ParameterisedModel, Conditions], Conditions]
 
 MOLAR_DENSITY_UNIT = "mol/m3"
 
@@ -110,6 +111,9 @@ class Property:
         is solved at once too, and any other state by state.
     cautions
         For `predict`: yields masks of states, each with a sentence on what is doubtful about them.
+    error_coordinates
+        Turns its conditions into those over which the model's error is taken to change, where the two differ: as when
+        a user's state has another form than the rows of a table, or only a ratio of two conditions matters.
     inputs_among
         For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
     solver_takes_any_inputs
@@ -148,6 +152,7 @@ class Property:
     at_state: StateCalculation | None = field(default=None, compare=False)
     at_states: TableCalculation | None = field(default=None, compare=False)
     cautions: StateCautions | None = field(default=None, compare=False)
+    error_coordinates: ConditionsMap | None = field(default=None, compare=False)
     inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
         default=None, compare=False
     )
@@ -180,6 +185,10 @@ class Property:
     def units(self) -> dict[str, str]:
         """The SI unit of each output, by its symbol."""
         return {output.symbol: output.unit for output in self.outputs}
+
+    def placed(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
+        """Return the conditions by which some points are placed in the estimate of the model's error."""
+        return conditions if self.error_coordinates is None else self.error_coordinates(model, conditions)
 
     def inputs_for(self, model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
         """Return the symbols that fix the state, for a user who gave the conditions named in `given`."""

@@ -1,10 +1,12 @@
 """One property at one state, from the conditions as a user writes them. This is what `calc` does."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions
 from regress.equilibrium.coverage import Coverage
@@ -114,10 +116,26 @@ def _read(model: ParameterisedModel, state: Mapping[str, Any]) -> dict[str, np.n
 
 def with_further_conditions(state: Mapping[str, Any], further: Mapping[str, Any] | None) -> dict[str, Any]:
     """Join the usual conditions with those that only some properties take, which a user gives under ``set``."""
-    for key in further or {}:
+    joined = dict(state)
+    for key, value in (further or {}).items():
         if key in USUAL_CONDITIONS:
             raise InputError(f"set is for the further conditions of a property; give {key} by itself")
-    return {**state, **(further or {})}
+        symbol = _symbol_for_unit(key, value)
+        if symbol in joined:
+            raise InputError(f"set gives {symbol} twice")
+        joined[symbol] = value
+    return joined
+
+
+def _symbol_for_unit(key: str, value: Any) -> str:
+    """Return the symbol that the unit of a condition's first value shows, as for a flow that is given by mass."""
+    first = next(iter(value), None) if isinstance(value, list | tuple) else value
+    if not (key.endswith("_flow") and isinstance(first, str)):
+        return key
+    from regress.data.readers.headings import Heading, with_basis_of_unit  # slow to import
+
+    _, unit = units.split_value(re.split("[;:]", first)[0])
+    return with_basis_of_unit(Heading(key, unit=unit)).symbol
 
 
 def check_names(prop: Property, keys: Sequence[str]) -> None:

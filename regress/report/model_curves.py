@@ -145,7 +145,8 @@ class DrawnFit:
         gradients = np.zeros((len(solver.labels), len(fitted), len(conditions)))
         gradients[:, of_mixture] = solution.gradients
         if self.discrepancy is not None:
-            state = state_of(conditions, model.components, dict(zip(solver.labels, values, strict=True)))
+            placed = prop.placed(model, conditions)
+            state = state_of(placed, model.components, dict(zip(solver.labels, values, strict=True)))
             own_error = self.discrepancy.without_carried()
             errors = np.sqrt(own_error.variances(state, model.components, solver.labels, values, gradients))
             gradients = np.hstack([gradients, np.eye(len(errors))[..., None] * np.nan_to_num(errors)])

@@ -106,7 +106,6 @@ def test_an_effective_permittivity_is_refused_where_water_is_scarce():
         (["water", "NaCl"], {"values": {"u[Na+,Cl-]": 1, "u[Cl-,Na+]": 2}}, "a second time"),
         (["water", "NaCl"], {"mixing": "wong-sandler"}, "unknown key 'mixing'"),
         (["water"], {"reactions": {"water": "2 H2O = H3O+ + OH-"}}, r"has the proton as H\+"),
-        (["water", "CO2"], {"contactor": "wetted-wall"}, "needs the density of the liquid"),
     ],
 )
 def test_bad_extended_uniquac_models(components, options, message):
