@@ -14,8 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from regress.data import handbook
 from regress.data.ambiguous_names import doubt_about, why_not_one_substance
-from regress.data.remembered import folder_of, remembered, version_of
+from regress.data.remembered import folder_of, remembered
 from regress.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -232,27 +233,18 @@ def critical_constants(component: Component) -> dict[str, tuple[float, str]]:
     """
     if component.cas is None:
         return {}
-    return dict(_critical_constants(component.cas))
-
-
-@remembered("chemicals")
-def _critical_constants(cas: str) -> dict[str, tuple[float, str]]:
-    """Look up the constants of `critical_constants` by a CAS number."""
-    origin = f"chemicals {version_of('chemicals')}"
-    # HEOS is the package's first choice. Reading that one table spares loading the package and its dozen others.
-    heos_table = _table_by_cas(folder_of("chemicals") / "Misc" / "heos_constants.tsv")
-    heos_row = heos_table.get(cas, {})
     constants = {}
     for name in ("Tc", "Pc", "omega"):
-        if value := heos_row.get(name):
-            constants[name] = (float(value), f"{origin}, HEOS")
-            continue
-        import chemicals  # imported here because it is slow to load
-
-        if methods := getattr(chemicals, f"{name}_methods")(cas):
-            value = getattr(chemicals, name)(cas, method=methods[0])
-            constants[name] = (float(value), f"{origin}, {methods[0]}")
+        if found := _heos_constant(name, component.cas) or handbook.constant_with_source(name, component.cas):
+            value, source = found
+            constants[name] = (value, f"{handbook.cited_package()}, {source}")
     return constants
+
+
+def _heos_constant(name: str, cas: str) -> tuple[float, str] | None:
+    """Read a constant from the package's first choice, HEOS. That spares loading the package and its other tables."""
+    value = _table_by_cas(folder_of("chemicals") / "Misc" / "heos_constants.tsv").get(cas, {}).get(name)
+    return (float(value), "HEOS") if value else None
 
 
 @cache

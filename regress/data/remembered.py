@@ -16,7 +16,7 @@ from typing import ParamSpec, TypeVar, cast
 
 from regress.cache import Cache, entry_name
 
-ANSWERS = Cache("answers", largest_size=2_000_000)
+ANSWERS = Cache("answers", largest_size=500_000)  # a few thousand answers
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")

@@ -12,12 +12,12 @@ Tang, thesis, TU Delft (2011), eq. 2.3.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.errors import InputError
@@ -77,12 +77,9 @@ class PureSolid(Attachment):
         """Yield the solid's melting temperature and enthalpy of fusion, from the package chemicals."""
         if component.name != options[KEY]:
             return
-        from chemicals import phase_change  # It is slow to import.
-
-        origin = f"chemicals {metadata.version('chemicals')}"
         cas = component.cas or ""
-        found = {"Tm": phase_change.Tm(cas), "h_fus": phase_change.Hfus(cas)}
-        yield {symbol: (value, origin) for symbol, value in found.items() if value is not None}
+        found = {"Tm": handbook.constant("Tm", cas), "h_fus": handbook.constant("Hfus", cas)}
+        yield {symbol: (value, handbook.cited_package()) for symbol, value in found.items() if value is not None}
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         """Return the equation of `ln_fugacity_ratio`, as a report prints it."""

@@ -15,12 +15,12 @@ import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component, find
 from regress.engine.graph import Traced
 from regress.errors import InputError
@@ -80,25 +80,21 @@ def published_correlation(name: str) -> Correlation | None:
         return None
     from chemicals import heat_capacity  # It is slow to import.
 
-    package = f"chemicals {metadata.version('chemicals')}"
-    tables = (
-        ("TRC", heat_capacity.TRC_gas_data, heat_capacity.TRCCp, 8),
-        ("Poling", heat_capacity.Cp_data_Poling, heat_capacity.Poling, 5),
-    )
+    tables = (("TRC", "TRC_gas_data", heat_capacity.TRCCp, 8), ("Poling", "Cp_data_Poling", heat_capacity.Poling, 5))
     for source, table, equation, count in tables:
-        if component.cas not in table.index:
+        row = handbook.table_row("heat_capacity", table, component.cas)
+        if row is None:
             continue
-        row = table.loc[component.cas]
         coefficients = [float(row[f"a{i}"]) for i in range(count)]
         if not np.isfinite(coefficients).all():
             continue
         # A monatomic gas has no range, since its heat capacity is constant.
-        lowest_T = 0.0 if math.isnan(row.Tmin) else float(row.Tmin)
-        highest_T = math.inf if math.isnan(row.Tmax) else float(row.Tmax)
+        lowest_T = 0.0 if math.isnan(row["Tmin"]) else float(row["Tmin"])
+        highest_T = math.inf if math.isnan(row["Tmax"]) else float(row["Tmax"])
         if component.name == "hydrogen":
             lowest_T = HYDROGEN_LOWEST_T
         function = functools.partial(_evaluated, equation, coefficients)
-        return Correlation(function, lowest_T, highest_T, f"{package}, {source}")
+        return Correlation(function, lowest_T, highest_T, f"{handbook.cited_package()}, {source}")
     return None
 
 

@@ -1,13 +1,13 @@
 """The universal quasi-chemical model (UNIQUAC), and the sizes r and q of molecules from ChemSep's table."""
 
-import functools
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from defusedxml import ElementTree
 
+from regress.data import handbook
 from regress.data.components import Component
+from regress.data.remembered import folder_of, remembered
 from regress.engine.graph import Traced
 from regress.models.activity import energies
 from regress.models.activity.molecular_liquid import MolecularLiquid
@@ -79,14 +79,12 @@ def sizes(component: Component) -> Table:
     return _chemsep_sizes().get(component.cas, {})
 
 
-@functools.cache
+@remembered("chemicals")
 def _chemsep_sizes() -> dict[str | None, Table]:
     """Read r and q, by CAS number, from the copy of ChemSep's table in the package chemicals."""
-    import chemicals  # It is slow to import.
-
     by_cas: dict[str | None, Table] = {}
-    for path in sorted((Path(chemicals.__file__).parent / "Misc").glob("ChemSep*.xml")):
-        origin = f"chemicals {chemicals.__version__}, {path.stem} (Kooijman, Taylor)"
+    for path in sorted((folder_of("chemicals") / "Misc").glob("ChemSep*.xml")):
+        origin = f"{handbook.cited_package()}, {path.stem} (Kooijman, Taylor)"
         for compound in ElementTree.parse(path).getroot():
             entries = {entry.tag: entry.get("value") for entry in compound}
             if all(entries.get(tag) for tag in ("CAS", "UniquacR", "UniquacQ")):

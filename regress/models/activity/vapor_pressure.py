@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.models.definition import Table
@@ -33,20 +34,15 @@ def ln_vapor_pressure(T: Traced, p: ParameterValues) -> Traced:
 
 def coefficients(component: Component) -> Iterator[Table]:
     """Yield the published coefficients of a component, the preferred ones first, with their range of temperature."""
-    import chemicals  # It is slow to import.
 
     def cited(values: dict[str, float], source: str, Tmin: float, Tmax: float) -> Table:
-        origin = f"chemicals {chemicals.__version__}, {source}, {Tmin:g} to {Tmax:g} K"
+        origin = f"{handbook.cited_package()}, {source}, {Tmin:g} to {Tmax:g} K"
         return {symbol: (value, origin) for symbol, value in values.items()}
 
-    perry = chemicals.vapor_pressure.Psat_data_Perrys2_8
-    if component.cas in perry.index:
-        row = perry.loc[component.cas]
-        dippr = {"psat1": row.C1, "psat2": row.C2, "psat4": row.C3, "psat5": row.C4, "psat6": row.C5}
-        yield cited(dippr, "Perry's Handbook, table 2-8", row.Tmin, row.Tmax)
+    if row := handbook.table_row("vapor_pressure", "Psat_data_Perrys2_8", component.cas):
+        dippr = {"psat1": row["C1"], "psat2": row["C2"], "psat4": row["C3"], "psat5": row["C4"], "psat6": row["C5"]}
+        yield cited(dippr, "Perry's Handbook, table 2-8", row["Tmin"], row["Tmax"])
 
-    landolt = chemicals.vapor_pressure.Psat_data_Landolt_Antoine
-    if component.cas in landolt.index:
-        row = landolt.loc[component.cas]
-        antoine = {"psat1": row.A, "psat2": -row.B, "psat3": row.C}  # Antoine's B has the other sign.
-        yield cited(antoine, "Landolt-Börnstein IV/20", row.Tmin, row.Tmax)
+    if row := handbook.table_row("vapor_pressure", "Psat_data_Landolt_Antoine", component.cas):
+        antoine = {"psat1": row["A"], "psat2": -row["B"], "psat3": row["C"]}  # Antoine's B has the other sign.
+        yield cited(antoine, "Landolt-Börnstein IV/20", row["Tmin"], row["Tmax"])

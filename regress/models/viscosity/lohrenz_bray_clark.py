@@ -15,10 +15,10 @@ Lohrenz, Bray and Clark, J. Pet. Technol. 16 (1964) 1171.
 
 import math
 from collections.abc import Iterator, Mapping
-from importlib import metadata
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component, critical_constants, is_cut
 from regress.engine.functions import if_less, maximum
 from regress.engine.graph import Traced
@@ -77,11 +77,9 @@ class LohrenzBrayClark(ViscosityCorrelation):
         """Yield the critical volume of a substance, from the package chemicals."""
         if component.cas is None:
             return
-        from chemicals import critical  # It is slow to import.
-
-        for method in critical.Vc_methods(component.cas)[:1]:
-            origin = f"chemicals {metadata.version('chemicals')}, {method}"
-            yield {CRITICAL_VOLUME.name: (critical.Vc(component.cas, method=method), origin)}
+        if found := handbook.constant_with_source("Vc", component.cas):
+            volume, source = found
+            yield {CRITICAL_VOLUME.name: (volume, f"{handbook.cited_package()}, {source}")}
 
     def correlations(self, model: ParameterisedModel, p: ParameterValues) -> dict[str, Traced]:
         """Return the critical volume of each petroleum cut, from its molar mass and density."""
