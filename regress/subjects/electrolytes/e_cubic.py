@@ -15,6 +15,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component, critical_constants
 from regress.engine.functions import is_zero
 from regress.engine.graph import Traced
@@ -142,11 +143,8 @@ class ElectrolyteCubic(IonicModel):
         Tc, _ = critical_constants(component).get("Tc", (np.inf, ""))
         if Tc < GAS_BELOW or atoms(component.name).keys() == {"C", "H"}:
             yield {"D0": (GAS_PERMITTIVITY, "as for every gas in Solbraa, thesis, NTNU (2002)")}
-        from chemicals import __version__, molecular_diameter  # slow to import
-
-        sigma = molecular_diameter(component.cas) if component.cas else None
-        if sigma:
-            yield {"sigma": (sigma, f"chemicals {__version__}, Lennard-Jones diameter")}
+        if component.cas and (sigma := handbook.constant("molecular_diameter", component.cas)):
+            yield {"sigma": (sigma, f"{handbook.cited_package()}, Lennard-Jones diameter")}
 
     def states_beyond(
         self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str]

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.models.constants import WATER
@@ -57,12 +58,8 @@ def _tabulated_permittivity(component: Component) -> Table:
 
     The polynomials themselves often end at room temperature, and turn upwards beyond it. A line in 1/T does not.
     """
-    from chemicals import __version__, permittivity  # slow to import
-
-    if component.cas not in permittivity.permittivity_data_CRC.index:
-        return {}
-    row = permittivity.permittivity_data_CRC.loc[component.cas]
-    if not math.isfinite(row["Permittivity"]):
+    row = handbook.table_row("permittivity", "permittivity_data_CRC", component.cas)
+    if row is None or not math.isfinite(row["Permittivity"]):
         return {}
     slope = 0.0
     ends = np.clip([row["T"] - SPAN_OF_SLOPE, row["T"] + SPAN_OF_SLOPE], row["Tmin"], row["Tmax"])
@@ -70,15 +67,14 @@ def _tabulated_permittivity(component: Component) -> Table:
         coefficients = np.nan_to_num([row[letter] for letter in "ABCD"])
         cold, hot = np.polynomial.polynomial.polyval(ends, coefficients)
         slope = float((cold - hot) / (1 / ends[0] - 1 / ends[1]))
-    origin = f"chemicals {__version__}, CRC Handbook"
+    origin = f"{handbook.cited_package()}, CRC Handbook"
     return {"D0": (float(row["Permittivity"] - slope / row["T"]), origin), "D1": (slope, origin)}
 
 
 def _tabulated_volume(component: Component) -> Table:
     """Return the molar volume at room temperature, from the handbook's density."""
-    from chemicals import __version__, miscdata  # slow to import
-
-    density = miscdata.CRC_organic_data["rho"].get(component.cas, math.nan)
+    row = handbook.table_row("miscdata", "CRC_organic_data", component.cas)
+    density = math.nan if row is None else row["rho"]
     if not (math.isfinite(density) and component.molar_mass):
         return {}
-    return {"v_liq": (float(component.molar_mass / density), f"chemicals {__version__}, CRC Handbook")}
+    return {"v_liq": (float(component.molar_mass / density), f"{handbook.cited_package()}, CRC Handbook")}
