@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from regress.data import handbook
 from regress.data.components import critical_constants, resolve
 from regress.equilibrium.aqueous_amounts import amines, is_gas
 from regress.equilibrium.by_mass import molar_masses
@@ -192,11 +193,12 @@ def dilute_gas(name: str, molar_mass: float, T: np.ndarray) -> tuple[np.ndarray,
 
     component = resolve(name)
     constants = critical_constants(component)
-    if component.cas not in heat_capacity.TRC_gas_data.index or not {"Tc", "Pc"} <= constants.keys():
+    row = handbook.table_row("heat_capacity", "TRC_gas_data", component.cas)
+    if row is None or not {"Tc", "Pc"} <= constants.keys():
         raise InputError(f"the viscosity and heat capacity of {name} as a gas are unknown")
     Tc, _ = constants["Tc"]
     Pc, _ = constants["Pc"]
-    coefficients = heat_capacity.TRC_gas_data.loc[component.cas, [f"a{i}" for i in range(8)]].tolist()
+    coefficients = [row[f"a{i}"] for i in range(8)]
     return (
         _for_each_run(viscosity.Stiel_Thodos, [T], Tc, Pc, 1e3 * molar_mass),
         _for_each_run(heat_capacity.TRCCp, [T], *coefficients),
