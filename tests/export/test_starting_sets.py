@@ -40,10 +40,43 @@ def test_only_those_who_need_an_unreadable_pair_are_refused(workspace):
         regress.model(file="PR_like.csv")
 
 
+def test_an_old_feos_file_may_have_kij_as_a_bare_number(workspace):
+    names = [{"name": "methane"}, {"name": "ethane"}]
+    pure = [{"identifier": name, "model_record": {"tc": 200, "pc": 4e6, "acentric_factor": 0.1}} for name in names]
+    Path("pure.json").write_text(json.dumps(pure))
+    Path("binary.json").write_text(json.dumps([{"id1": names[0], "id2": names[1], "model_record": 0.03}]))
+    assert regress.model(file="pure.json")["kij[methane,ethane]"] == 0.03
+
+
+def clapeyron_tables(model, **tables):
+    """Write Clapeyron's tables of these kinds, and return the name of the last."""
+    for kind, rows in tables.items():
+        Path(f"{model}_{kind}.csv").write_text(f"Clapeyron Database File\n{model} {kind} Parameters\n{rows}")
+    return f"{model}_{kind}.csv"
+
+
+def test_clapeyrons_non_randomness_may_stand_in_one_order_only(workspace):
+    rows = "species1,species2,a,b,c\nwater,ethanol,3.4,-586,0.25\nethanol,water,-0.8,246,\n"
+    assert regress.model(file=clapeyron_tables("NRTL", unlike=rows))["alpha[water,ethanol]"] == 0.25
+    with pytest.raises(regress.InputError, match="a c that differs between the two orders"):
+        regress.model(file=clapeyron_tables("NRTL", unlike=rows.replace("246,", "246,0.4")))
+
+
+def test_clapeyrons_sites_are_read_or_refused(workspace):
+    like = "species,segment,sigma,epsilon,n_H,n_e\nwater,1.1,3.0,300,2.00,2.00\n"
+    assoc = "species1,site1,species2,site2,epsilon_assoc,bondvol\nwater,H,water,e,2000,0.03\n"
+    assert regress.model(file=clapeyron_tables("PCSAFT", like=like, assoc=assoc))["sites[water]"] == "4C"
+    with pytest.raises(regress.InputError, match="water has a bond between the sites e and e"):
+        regress.model(file=clapeyron_tables("PCSAFT", assoc=assoc.replace(",H,", ",e,")))
+    with pytest.raises(regress.InputError, match="water has 1.5 and 1.5 association sites"):
+        regress.model(file=clapeyron_tables("PCSAFT", like=like.replace("2.00", "1.5"), assoc=assoc))
+
+
 @pytest.mark.parametrize(
     ("name", "content"),
     [
         ("a.json", "{"),
+        ("a.json", '[{"identifier": {"name": "methane"}, "m": 1, "sigma": 3.7, "epsilon_k": 153, "lr": 13, "la": 6}]'),
         ("a.json", "[]"),
         ("a.json", '{"kind": "PR"}'),
         ("a.json", '[{"identifier": {"name": "methane"}, "m": "one"}]'),

@@ -114,6 +114,7 @@ def test_keywords_that_the_model_leaves_out_are_named(read):
         ("5*0.45724", "4*0.45724 0.5", "OMEGAA of F2 is 0.5"),
         ("METRIC", "FIELD", "says FIELD, but its critical temperatures are in METRIC"),
         ("METRIC", "LAB", "either METRIC or FIELD"),
+        ("METRIC", "RUNSPEC\nPVT-M", "either METRIC or FIELD, not PVT-M"),
         ("1.05 /", "1.05 /\n 5*0.3 /", "ACF has several records"),
         ("MW\n", "MWS\n", "needs the keywords MW"),
         ("0.15 0.1 /", "0.15 0.3 /", "ZI needs a fraction of every component, summing to 1, but they sum to 1.2"),

@@ -149,14 +149,17 @@ def _add_pure(imported: ImportedParameters, rows: Sequence[Row]) -> None:
             imported.add_sites(species[0], *counts)
 
 
-def _site_count(cell: str) -> int:
-    """Return the whole number in a cell, or zero if it holds none."""
-    digits = cell.removesuffix(".0")
-    return int(digits) if digits.isdecimal() else 0
+def _site_count(cell: str) -> float:
+    """Return the number of sites in a cell. It is zero for an empty one, and NaN for text that is no number."""
+    try:
+        return float(cell or 0)
+    except ValueError:
+        return math.nan
 
 
 def _add_pairs(imported: ImportedParameters, rows: Sequence[Row]) -> None:
-    """Enter the rows of an Unlike table."""
+    """Enter the rows of an Unlike table. A value that both orders of a pair share needs to stand in only one."""
+    symmetric: dict[tuple[str, ...], float | str] = {}  # the c or k of each ordered pair that has one
     for row in rows:
         pair = _add_species(imported, row, "species1", "species2")
         if len(set(pair)) < 2:
@@ -165,9 +168,14 @@ def _add_pairs(imported: ImportedParameters, rows: Sequence[Row]) -> None:
             # Clapeyron has τ = a + b/T, and calls the non-randomness c.
             imported.add("B", pair, row.get("a") or 0)
             imported.add("A", pair, row.get("b") or 0)
-            imported.add_symmetric("alpha", pair, row.get("c") or 0)
-        elif row.get("k"):
-            imported.add_symmetric("kij", pair, row["k"])
+            imported.values.setdefault(join_name("alpha", sorted(pair)), 0.0)
+        shared, symbol = ("c", "alpha") if imported.type == "nrtl" else ("k", "kij")
+        if row.get(shared):
+            imported.add_symmetric(symbol, pair, row[shared])
+            value = imported.values[join_name(symbol, sorted(pair))]
+            symmetric[tuple(pair)] = value
+            if symmetric.get(tuple(reversed(pair)), value) != value:
+                imported.refuse(pair, f"a {shared} that differs between the two orders")
         for column in ("l", "epsilon", "sigma"):
             is_empty_or_zero = not row.get(column, "").strip("0.-")
             if not is_empty_or_zero:
@@ -182,7 +190,10 @@ def _add_association(imported: ImportedParameters, rows: Sequence[Row]) -> None:
         if not pair:
             continue
         first, second = pair
-        if first == second:
+        sites = [row.get("site1", "e"), row.get("site2", "H")]
+        if sorted(sites) != ["H", "e"]:
+            imported.refuse(list(dict.fromkeys(pair)), f"a bond between the sites {' and '.join(sites)}")
+        elif first == second:
             imported.add("epsilon_k_ab", [first], row.get("epsilon_assoc"))
             imported.add("kappa_ab", [first], row.get("bondvol"))
         else:

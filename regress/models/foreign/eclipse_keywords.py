@@ -12,7 +12,7 @@ import numpy as np
 
 from regress.errors import InputError
 
-KEYWORD = re.compile(r"[A-Za-z][A-Za-z0-9]{1,7}")
+KEYWORD = re.compile(r"[A-Z][A-Z0-9]{1,7}|PVT-M", re.IGNORECASE)
 OF_WORDS = ("CNAMES", "EOS", "FILEUNIT", "INCLUDE")  # Their items can look like keywords.
 MOST_REPEATS = 100_000
 

@@ -16,6 +16,8 @@ CUBIC_SYMBOLS = {"tc": "Tc", "pc": "Pc", "acentric_factor": "omega"}
 SAFT_SYMBOLS = {"m": "m", "sigma": "sigma", "epsilon_k": "epsilon_k"}
 POLAR_SYMBOLS = {"mu": "mu", "q": "Q"}
 ASSOCIATION_KEYS = ("kappa_ab", "epsilon_k_ab")  # These are our symbols too.
+# These equations of FeOs have m, sigma and epsilon_k too, with values that do not suit PC-SAFT.
+OF_OTHER_EQUATIONS = {"lr": "SAFT-VR Mie", "z": "electrolyte PC-SAFT"}
 
 Record = dict[str, Any]
 
@@ -29,8 +31,8 @@ def read_feos(path: Path) -> ImportedParameters:
         If a file cannot be read, is not a list of records, or lacks a number.
     """
     records = _read_records(path, "identifier")
-    imported = ImportedParameters(_model_type(records))
     with located(path):
+        imported = ImportedParameters(_model_type(records))
         for record in records:
             name = _component(record["identifier"])
             if name and name not in imported.components:
@@ -64,11 +66,16 @@ def _read_records(path: Path, *identifiers: str, allow_empty: bool = False) -> l
         # Files for versions of FeOs before 0.9 have the values one level down.
         if isinstance(record.get("model_record"), dict):
             record.update(record["model_record"])
+        elif "model_record" in record:  # A pair may have its k_ij there as a bare number.
+            record["k_ij"] = record["model_record"]
     return content
 
 
 def _model_type(records: list[Record]) -> str:
-    """Return the type of model that pure records are for."""
+    """Return the type of model that pure records are for, or raise an InputError if regress lacks it."""
+    for key, equation in OF_OTHER_EQUATIONS.items():
+        if any(key in record for record in records):
+            raise InputError(f"its records have the key '{key}', so they are for {equation}, which regress lacks")
     if "tc" in records[0]:
         return "peng-robinson"
     if any(key in record for record in records for key in POLAR_SYMBOLS):
