@@ -6,6 +6,7 @@ numbers. Its name is the declared symbol with its components in brackets: ``Tc[m
 
 import itertools
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from types import SimpleNamespace
@@ -14,6 +15,9 @@ from typing import Any, ClassVar
 from regress.data.components import resolve
 
 POSITIVE = (0.0, math.inf)
+
+# A locant starts a name, or follows a word or a bracket: 1,3-butadiene, 2-methyl-1,3-butadiene, N,N-dimethylformamide.
+_ENDS_IN_LOCANT = re.compile(r"(^|[a-z)]-|[(\[])(\d+[a-zRSEZ]?|[NOSPn]|cis|trans|alpha)['′]*$")
 
 ParameterValues = SimpleNamespace
 """The `p` that a model's equations receive, with one attribute for each declared parameter.
@@ -311,10 +315,24 @@ def split_name(name: str) -> tuple[str, str]:
 
 
 def split_components(inside: str, count: int) -> list[str]:
-    """Split the text in a parameter's brackets into names. `count` is the number expected; one name may hold commas."""
+    """Split the text in a parameter's brackets into names, of which `count` are expected.
+
+    Semicolons separate the names if there are any, and otherwise commas do. If that gives too many, a comma after a
+    locant is taken as part of a name, as in ``2-propanol,2,2,4-trimethylpentane``.
+    """
     if not inside:
         return []
     if count == 1:
         return [inside.strip()]
-    separator = ";" if ";" in inside else ","
-    return [part.strip() for part in inside.split(separator)]
+    if ";" in inside:
+        return [part.strip() for part in inside.split(";")]
+    parts = [part.strip() for part in inside.split(",")]
+    if len(parts) <= count:
+        return parts
+    names = parts[:1]
+    for earlier, part in itertools.pairwise(parts):
+        if _ENDS_IN_LOCANT.search(earlier):
+            names[-1] += f",{part}"
+        else:
+            names.append(part)
+    return names if len(names) == count else parts

@@ -22,7 +22,7 @@ from regress.models.association import bonding_sites
 from regress.models.constants import R
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import substance
-from regress.models.parameters import ParameterValues
+from regress.models.parameters import ParameterValues, join_name
 
 SAME_VOLUME = 1e-9  # relative
 
@@ -87,15 +87,15 @@ def adapted(model: ParameterisedModel, T: float | None) -> ParameterisedModel:
         their_volume = math.sqrt(fluids[i].volume * fluids[j].volume)
         if math.isclose(volume, their_volume, rel_tol=SAME_VOLUME):
             continue
-        pair = f"{model.components[i]},{model.components[j]}"
+        pair = [model.components[i], model.components[j]]
         if T is None:
             raise InputError(
                 f"it keeps its own association volume between {model.components[i]} and {model.components[j]}, "
                 f"{their_volume:.4g} for our {volume:.4g}; name a temperature with --T, to make up for that there"
             )
         strength = volume * math.expm1(_cross_energy(p, i, j) / (R * T))
-        values[f"beta_cross[{pair}]"] = their_volume
-        values[f"epsilon_cross[{pair}]"] = R * T * math.log1p(strength / their_volume)
+        values[join_name("beta_cross", pair)] = their_volume
+        values[join_name("epsilon_cross", pair)] = R * T * math.log1p(strength / their_volume)
     return model.with_estimates(values, f"{forms.EVALUATED_AT} {T:g} K") if values else model
 
 
