@@ -40,9 +40,8 @@ BOUNDARIES = {
 COEFFICIENTS = ("fugacity-coefficients", "liquid-fugacity-coefficients")
 SPLITS = ("tie-line", "liquid-liquid", "flash")
 
-_last_built = (
-    threading.local()
-)  # The package's model that this thread built last, and the values that it was built from.
+# The package's model that this thread built last, and the values that it was built from.
+_last_built = threading.local()
 
 
 class Package(Adapter):

@@ -18,12 +18,17 @@ class Thermo(Package):
     package = "thermo"
     equation: ClassVar[str]
 
+    def description(self, p: ParameterValues) -> tuple[str, dict[str, list[float]]]:
+        """Return the name of thermo's class for this model, and the pure constants by its keywords."""
+        equation = "PR78MIX" if self.options.get("alpha") == "1978" else self.equation
+        pure = {theirs: getattr(p, ours).tolist() for ours, theirs in THERMO_NAMES.items() if hasattr(p, ours)}
+        return equation, pure
+
     def build(self, p: ParameterValues, kij: np.ndarray) -> Any:
         """Return thermo's class with the parameters filled in. An instance of it is one state."""
         from thermo import eos_mix  # The package is optional.
 
-        pure = {theirs: getattr(p, ours).tolist() for ours, theirs in THERMO_NAMES.items() if hasattr(p, ours)}
-        equation = "PR78MIX" if self.options.get("alpha") == "1978" else self.equation
+        equation, pure = self.description(p)
         return partial(getattr(eos_mix, equation), kijs=kij.tolist(), **pure)
 
     def phase(self, eos: Any, T: float, P: float, x: np.ndarray, rho: float) -> tuple[float, np.ndarray]:

@@ -30,6 +30,7 @@ from regress.export.target import (
     package_adapter,
 )
 from regress.export.targets import neqsim_cpa
+from regress.export.targets.neqsim_cpa import ICE_POINT
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import substance
@@ -43,7 +44,6 @@ COLUMNS = (  # noqa: SIM905
     "KIJWhitsonSoriede GIJVISCT"
 ).split()
 LINEAR_IN_TEMPERATURE = 8  # NeqSim's number for the classical rule with a linear k_ij(T)
-ICE_POINT = 273.15  # K
 CLASSICAL_PAIR = {"HVTYPE": "Classic", "WSTYPE": "Classic"}
 """The cells that make a pair follow the classical rule, even in a fluid with another rule."""
 

@@ -29,7 +29,7 @@ SMALLEST_CROSS_VALUE = 1e-10  # NeqSim takes a smaller one for zero, and so for 
 # NeqSim's gas constant is 6e-8 smaller than ours. A cubic's a and b scale with it, but those of CPA are given, so the
 # vapour pressure moves by that times d ln P/d ln T, which reaches 20 for water.
 TOLERANCE = 1e-5
-ICE_POINT = 273.15  # K; the table has critical temperatures in °C
+ICE_POINT = 273.15  # K; NeqSim has critical temperatures in °C, and refers k_ij(T) to this
 
 
 class Adapter(adapters.NeqSim):

@@ -20,9 +20,6 @@ from regress.export.target import Files, Program, built_by, exported_loader, jso
 from regress.export.targets import thermo_activity
 from regress.models.model import ParameterisedModel
 
-KEYWORDS = {"Tc": "Tcs", "Pc": "Pcs", "omega": "omegas", "kappa1": "kappa1s"}
-"""The keyword by which thermo's equations of state take each pure constant, by our symbol for it."""
-
 
 class Thermo(Program):
     """The target ``thermo``."""
@@ -38,11 +35,12 @@ class Thermo(Program):
             return {**thermo_activity.files(contents), **loader_file("thermo")}
         p = model.numbers()
         cas_numbers = [forms.cas_number(name) for name in model.components]
+        equation, constants = _adapter(model)(model.components, model.options).description(p)
         pure = {
-            "equation": "PR78MIX" if model.options.get("alpha") == "1978" else _adapter(model).equation,
+            "equation": equation,
             "names": model.components,
             "CASs": cas_numbers,
-            "constants": {key: getattr(p, symbol).tolist() for symbol, key in KEYWORDS.items() if hasattr(p, symbol)},
+            "constants": constants,
         }
         return {
             "thermo_kij.json": json_text(_interaction_table(cas_numbers, p.kij, contents.provenance)),
