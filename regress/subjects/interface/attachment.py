@@ -25,9 +25,9 @@ class InterfaceTheory(Attachment):
 
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the name of the theory, or raise an InputError if there is no such theory."""
-        theory = str(given[KEY])
+        theory = str(given[KEY]).lower()
         if theory not in THEORIES:
-            raise InputError(f"{KEY} = '{theory}' is unknown; choose from {', '.join(THEORIES)}")
+            raise InputError(f"{KEY} = '{given[KEY]}' is unknown; choose from {', '.join(THEORIES)}")
         return {KEY: theory}, {key: value for key, value in given.items() if key != KEY}
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
@@ -41,7 +41,7 @@ class InterfaceTheory(Attachment):
     def option_for(self, symbol: str) -> str | None:
         """Return the option that names the theory which has this parameter, or None if no theory has it."""
         for theory, declarations in THEORIES.items():
-            if any(declaration.name == symbol.lower() for declaration in declarations):
+            if any(declaration.name.lower() == symbol.lower() for declaration in declarations):
                 return f'{KEY} = "{theory}"'
         return None
 

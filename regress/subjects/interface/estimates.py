@@ -19,6 +19,7 @@ from regress.subjects.interface.options import INFLUENCE, PARACHORS
 
 FITTED_SETS = {"saft": "saft-influence.toml", "pc-saft": "pc-saft-influence.toml"}  # by the type of model
 ESTIMATE = "estimate"  # the first word of the origin of an estimate
+ESTIMATES_NAMED = 3  # in a warning
 HIGHEST_OMEGA = 0.7  # The correlations are straight lines in ω, and are not used beyond this.
 REFERENCE_MOLAR_MASS = 0.1  # kg/mol
 
@@ -49,9 +50,15 @@ def with_interface_values(model: ParameterisedModel) -> ParameterisedModel:
     return model
 
 
-def estimated(model: ParameterisedModel) -> list[str]:
-    """Return the names of the parameters whose values are only estimates."""
-    return [name for name, parameter in model.parameters.items() if parameter.origin.startswith(ESTIMATE)]
+def estimate_warnings(model: ParameterisedModel) -> list[str]:
+    """Return a warning if the tension rests on estimated parameters."""
+    guesses = [name for name, parameter in model.parameters.items() if parameter.origin.startswith(ESTIMATE)]
+    if not guesses:
+        return []
+    names = ", ".join(guesses[:ESTIMATES_NAMED])
+    if len(guesses) > ESTIMATES_NAMED:
+        names += f" and {len(guesses) - ESTIMATES_NAMED} more"
+    return [f"this rests on estimates of {names}, which were neither given nor fitted"]
 
 
 def _sources(model: ParameterisedModel, component: str) -> Iterator[_Source]:

@@ -18,7 +18,7 @@ from regress.equilibrium.state_tables import solver_table
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.subjects.interface.dft.functional import has_functional
-from regress.subjects.interface.estimates import estimated
+from regress.subjects.interface.estimates import estimate_warnings
 from regress.subjects.interface.gradient_theory import GradientTheory
 from regress.subjects.interface.options import DFT, GRADIENT_THEORY, KEY, PARACHOR
 from regress.subjects.interface.package_functional import PackageFunctional
@@ -28,7 +28,6 @@ from regress.subjects.interface.profile import density_profile
 from regress.subjects.interface.tension import StructuredTheory, TensionSolver
 
 SIGMA = Output("sigma", "N/m")
-ESTIMATES_NAMED = 3  # in a warning
 
 
 def theories(model: ParameterisedModel) -> list[str]:
@@ -104,14 +103,14 @@ def _inputs_among(model: ParameterisedModel, given: Collection[str]) -> tuple[st
 def _tension_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the tension and its two phases, with a warning if it rests on estimated parameters."""
     result = solver_outputs(model, _by_inputs(conditions), conditions)
-    result["warnings"] += _estimate_warnings(model)
+    result["warnings"] += estimate_warnings(model)
     return result
 
 
 def _tension_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
     """Give the results of `_tension_at_state` at many states."""
     table = solver_table(model, _by_inputs(conditions), conditions)
-    table.warnings.update(dict.fromkeys(_estimate_warnings(model), np.ones(len(conditions), bool)))
+    table.warnings.update(dict.fromkeys(estimate_warnings(model), np.ones(len(conditions), bool)))
     return table
 
 
@@ -119,17 +118,6 @@ def _by_inputs(conditions: Conditions) -> Property:
     """Return the tension of the bubble point, tie line or flash, whichever these conditions fix."""
     by_inputs = {each.inputs: each for each in (SURFACE_TENSION, TENSION_OF_TIE_LINE, TENSION_OF_FLASH)}
     return by_inputs[tuple(conditions.given)]
-
-
-def _estimate_warnings(model: ParameterisedModel) -> list[str]:
-    """Return a warning if the tension rests on estimated parameters."""
-    guesses = estimated(model)
-    if not guesses:
-        return []
-    names = ", ".join(guesses[:ESTIMATES_NAMED])
-    if len(guesses) > ESTIMATES_NAMED:
-        names += f" and {len(guesses) - ESTIMATES_NAMED} more"
-    return [f"this rests on estimates of {names}, which were neither given nor fitted"]
 
 
 def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

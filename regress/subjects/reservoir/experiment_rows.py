@@ -9,12 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.data import units
-from regress.data.columns import si_unit
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions, indexed
 from regress.equilibrium.state import STAGES
-from regress.errors import InputError, located
+from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_name
 from regress.models.viscosity.correlation import KEY as VISCOSITY_MODEL
@@ -22,11 +20,12 @@ from regress.models.viscosity.correlation import correlation_of
 from regress.observables.composition import SUM_TOLERANCE
 from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
+from regress.observables.stated_conditions import column_or_header, feed_of
 from regress.subjects.reservoir import liberation, separator
 from regress.subjects.reservoir.compositions import fraction_labels
 from regress.subjects.reservoir.depletion import DEPLETION
 from regress.subjects.reservoir.phase_volumes import LAYERS, PHASE_VOLUMES
-from regress.subjects.reservoir.rows import dropout_response, feed_of
+from regress.subjects.reservoir.rows import dropout_response
 from regress.subjects.reservoir.stage_tables import stages_of
 from regress.subjects.reservoir.staged import STANDARD_CONDITIONS
 from regress.subjects.reservoir.swelling import SWELLING
@@ -104,8 +103,8 @@ def plan_swelling(dataset: Dataset, components: Sequence[str], residual: str | N
             f"a sum of 1, but they sum to {y.sum(0)[is_wrong.argmax()]:.4g}"
         )
     # A row without added gas need not say what the gas is, so it has that of the row with the most.
-    stand_in = y[:, [np.nanargmax(added)]] if (added > 0).any() else z
-    gas = np.where(added > 0, y, stand_in)
+    of_richest_row = y[:, [np.nanargmax(added)]] if (added > 0).any() else z
+    gas = np.where(added > 0, y, of_richest_row)
     conditions = Conditions({"T": rows.values["T"], "z": z, "y": gas / gas.sum(0), "gas_added": added})
     return [Request("swelling", SWELLING, rows.having("T") & (added >= 0), conditions, _responses(rows, OF_SWELLING))]
 
@@ -130,7 +129,7 @@ def plan_phase_volumes(dataset: Dataset, components: Sequence[str], residual: st
 
 def with_reservoir_temperature(dataset: Dataset, others: Sequence[Dataset]) -> Dataset:
     """Give separator tests that do not state ``T_reservoir`` the one temperature of the `others` on the same feed."""
-    if "Bo" not in dataset.values or np.isfinite(_stated(dataset, ["T_reservoir"])["T_reservoir"]).any():
+    if "Bo" not in dataset.values or np.isfinite(column_or_header(dataset, "T_reservoir")).any():
         return dataset
     feed = _only_feed(dataset)
     lenders = [each for each in others if each.kind in AT_RESERVOIR_TEMPERATURE and feed and _only_feed(each) == feed]
@@ -199,19 +198,7 @@ def _fractions(rows: Rows, symbol: str) -> list[Response]:
 
 def _stated(dataset: Dataset, names: Sequence[str]) -> dict[str, np.ndarray]:
     """Return some conditions of each row, from their columns or else the header, with NaN where neither has one."""
-    conditions = {}
-    for name in names:
-        values = dataset.values_or_nan(name)
-        if text := dataset.attributes.get(name.lower()):
-            with located(f"{dataset.name}, header line {name}"):
-                if si_unit(name) and not units.split_value(text)[1]:
-                    raise InputError(f"'{text}' needs a unit")
-                value = units.to_si(text, name)
-                if value <= 0:
-                    raise InputError(f"'{text}' must be positive")
-            values = np.where(np.isnan(values), value, values)
-        conditions[name] = values
-    return conditions
+    return {name: column_or_header(dataset, name) for name in names}
 
 
 def _standard_conditions(near: Mapping[str, np.ndarray]) -> str:

@@ -71,7 +71,7 @@ def report_strips(plotted: Plotted) -> list[Strip]:
     of_files = AxisUnits.of_files([group.dataset for group in plotted.groups.values()], {})
     plotted = replace(plotted, units=AxisUnits({**of_files.chosen, **plotted.units.chosen}))
     fit, *others = plotted.fits
-    fits = [fit, *others]
+    fits = list(plotted.fits)
     start = fit.assessment.problem.start
     if not np.array_equal(start, fit.assessment.values):
         untuned = DrawnFit(replace(fit.assessment, values=start), name="before tuning", line_style="--")

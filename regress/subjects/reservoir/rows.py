@@ -8,9 +8,9 @@ from regress.data.dataset import Dataset
 from regress.equilibrium.properties import SATURATION_PRESSURE
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
-from regress.observables.composition import Composition
 from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
+from regress.observables.stated_conditions import feed_of
 from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION
 from regress.subjects.reservoir.saturation_kind import SATURATION_POINT, STATED, stated_kinds
 
@@ -64,14 +64,3 @@ def dropout_response(rows: Rows, name: str) -> Response:
     largest = np.nanmax(rows.measured(name), initial=0)
     error = max(DROPOUT_ERROR * largest, LEAST_DROPOUT_ERROR)
     return rows.response(name, Uncertainty(float(f"{error:.2g}")))
-
-
-def feed_of(dataset: Dataset, components: Sequence[str]) -> np.ndarray:
-    """Return the mole fractions of each row's feed, or raise an InputError that names the first row without them."""
-    feed = Composition(dataset, components, "z")
-    if not feed.complete.all():
-        raise InputError(
-            f"{dataset.name}, row {dataset.rows[feed.complete.argmin()]}: the feed is unknown; give a column z[…] for"
-            ' each component, or name a fluid analysis in [[data]], as in feed = "my-fluid.csv"'
-        )
-    return feed.normalised

@@ -1,4 +1,4 @@
-"""Warns of flows whose viscosities are doubtful."""
+"""Warns of flows whose viscosities or tensions are doubtful."""
 
 from collections.abc import Iterator
 
@@ -9,10 +9,12 @@ from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import create_solver
 from regress.models.model import ParameterisedModel
 from regress.models.viscosity.correlation import correlation_of
+from regress.subjects.interface.estimates import estimate_warnings
+from regress.subjects.wells import rock
 
 
 def fluid_cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
-    """Yield the cautions of the viscosity correlation about the densest phase of each feed z at T and P."""
+    """Yield any doubt about the viscosity of the densest phase of each feed z at T and P, and about the tension."""
     T, P, z = (conditions.given[key] for key in ("T", "P", "z"))
     x = z.copy()
     rho = create_solver(model, DENSITY, Conditions({"T": T, "P": P, "x": z})).solve(NOTHING_FITTED)["rho"]
@@ -22,3 +24,6 @@ def fluid_cautions(model: ParameterisedModel, conditions: Conditions) -> Iterato
         x = np.where(is_split, flash.values[flash.rows_of("x", model.components)], z)
         rho = np.where(is_split, flash["rho_liquid"], rho)
     yield from correlation_of(model).cautions(model, T, x, 1 / rho)
+    if rock.is_on(model.options, rock.CAPILLARY_NUMBER):
+        for warning in estimate_warnings(model):
+            yield np.ones(len(conditions), bool), warning

@@ -5,17 +5,17 @@ to the inlet's. It is solved for the inlet's pressure.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Self
 
 import numpy as np
 
 from regress.equilibrium.property import Output, Property
-from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Solver, Status
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Status
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.subjects.wells import rock
 from regress.subjects.wells.cautions import fluid_cautions
 from regress.subjects.wells.complex_step import flow_values, solution_from
+from regress.subjects.wells.flow_solver import FlowSolver
 from regress.subjects.wells.flowing_phases import Stream
 from regress.subjects.wells.geometry import PERMEABILITIES
 from regress.subjects.wells.pressure_series import PressureRange
@@ -26,7 +26,7 @@ FIRST_SPAN = 0.5  # in ln P above the outlet, over which the fluid is tabulated 
 HIGHEST_INLET = np.log(3e8)  # ln(P/Pa); no core holder takes more
 
 
-class CoreFlood:
+class CoreFlood(FlowSolver):
     """A `Solver` for the pressure drop ``P_drop`` in Pa, and the core's mean ``k_rg`` and ``k_ro``.
 
     The conditions give T, the outlet's P, the feed z, ``molar_flow``, and the core's ``permeability``, ``length`` and
@@ -39,11 +39,8 @@ class CoreFlood:
     def __init__(
         self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str], stream: Stream | None = None
     ) -> None:
-        self.conditions = conditions
-        self._model = model
-        self._fitted = tuple(fitted)
+        super().__init__(model, conditions, fitted, stream)
         given = conditions.given
-        self._stream = stream or Stream(model, fitted, given["T"], given["z"])
         self._outlet = np.log(given["P"])
         self._top = self._outlet + FIRST_SPAN
         self._flux = given["molar_flow"] / (np.pi / 4 * given["diameter"] ** 2)
@@ -67,16 +64,6 @@ class CoreFlood:
         has_two_phases = (nodes.phases.is_split & (nodes.weights.real > 0)).any((0, 1))
         status[self._gas_only & ~has_two_phases & (status == Status.SOLVED)] = Status.OUTSIDE_TWO_PHASE_REGION
         return solution_from({"P_drop": drop, "k_rg": k_rg, "k_ro": k_ro}, len(theta), status)
-
-    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        """Make a solver for some of the points, which starts from their present saturation pressures."""
-        conditions = conditions or self.conditions.select(points)
-        stream = self._stream.select(points, conditions.given["T"], conditions.given["z"])
-        return type(self)(self._model, conditions, self._fitted, stream)
-
-    def unstable(self) -> np.ndarray:
-        """Report no point as metastable: one that forms a further phase has no solution."""
-        return np.zeros(len(self.conditions), bool)
 
     def _tabulate_far_enough(self, theta: np.ndarray, core: Rock) -> tuple[list[PressureRange], np.ndarray]:
         """Tabulate the fluid up to a pressure that would drive more than the flow. Return the points' status too."""
@@ -130,11 +117,6 @@ def cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tupl
     )
 
 
-def _solver(model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
-    """Make the solver."""
-    return CoreFlood(model, conditions, fitted)
-
-
 def _has_rock(model: ParameterisedModel) -> bool:
     """Say whether a model has relative permeabilities."""
     return rock.KEY in model.options
@@ -144,7 +126,7 @@ PRESSURE_DROP = Property(
     "pressure-drop",
     inputs=("T", "P", "z", "molar_flow", "permeability", "length", "diameter"),
     outputs=(Output("P_drop", "Pa"), Output("k_rg"), Output("k_ro")),
-    derived_solver=_solver,
+    derived_solver=CoreFlood.for_property,
     derivable_for=_has_rock,
 )
 """It serves only as a residual."""

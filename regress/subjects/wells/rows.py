@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.data import units
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.observables.request import Request, percent
 from regress.observables.rows import Rows
-from regress.subjects.reservoir.rows import feed_of
+from regress.observables.stated_conditions import column_or_header, feed_of
 from regress.subjects.wells.core_flood import PRESSURE_DROP
 
 DEFAULT_UNCERTAINTY = percent(5)  # Our own choice, for rows that state none.
@@ -30,8 +29,7 @@ def plan_core_flood(dataset: Dataset, components: Sequence[str], residual: str |
 
 def _dimension(dataset: Dataset, symbol: str) -> np.ndarray:
     """Return the core's length or diameter for each row in m, from its column or else from its header line."""
-    if symbol in dataset.values:
-        return dataset.values[symbol]
-    if symbol not in dataset.attributes:
+    values = column_or_header(dataset, symbol)
+    if np.isnan(values).all():
         raise InputError(f"{dataset.name}: the core's {symbol} is missing; add a line such as '# {symbol}: 1 in'")
-    return np.full(len(dataset), units.to_si(dataset.attributes[symbol], symbol))
+    return values

@@ -12,13 +12,14 @@ which converges because λ changes less than in proportion to the flux.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.models.model import ParameterisedModel
 from regress.subjects.wells.complex_step import clip, flow_values, solution_from
+from regress.subjects.wells.flow_solver import FlowSolver
 from regress.subjects.wells.flowing_phases import Stream
 from regress.subjects.wells.geometry import TREATED_RADIUS, impossible_wells, require_possible
 from regress.subjects.wells.pressure_series import PressureRange
@@ -53,7 +54,7 @@ class Flow(NamedTuple):
     flux: np.ndarray
 
 
-class Well:
+class Well(FlowSolver):
     """A `Solver` for a well that produces the stream z at the temperature T and the bottom-hole pressure P.
 
     Its outputs are the molar ``well_rate`` in mol/s, the radius ``r_bank`` in m out to which two phases flow, and
@@ -71,13 +72,9 @@ class Well:
     def __init__(
         self, model: ParameterisedModel, conditions: Conditions, fitted: Sequence[str], stream: Stream | None = None
     ) -> None:
-        given = conditions.given
-        if stream is None:
-            require_possible(model, given["P"])
-        self.conditions = conditions
-        self._model = model
-        self._fitted = tuple(fitted)
-        self._stream = stream or Stream(model, fitted, given["T"], given["z"])
+        if stream is None:  # Wells that were selected from others have been checked already.
+            require_possible(model, conditions.given["P"])
+        super().__init__(model, conditions, fitted, stream)
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve every well at these values of the fitted parameters."""
@@ -99,16 +96,6 @@ class Well:
             flow = layer.flow()
             outputs = {"well_rate": flow.rate, "r_bank": layer.bank_radius(flow), "skin_bank": layer.bank_skin(flow)}
         return solution_from(outputs, len(theta), status), flow
-
-    def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
-        """Make a solver for some of the points, which starts from their present saturation pressures."""
-        conditions = conditions or self.conditions.select(points)
-        stream = self._stream.select(points, conditions.given["T"], conditions.given["z"])
-        return type(self)(self._model, conditions, self._fitted, stream)
-
-    def unstable(self) -> np.ndarray:
-        """Report no point as metastable: one that forms a further phase has no solution."""
-        return np.zeros(len(self.conditions), bool)
 
 
 class _Layer:

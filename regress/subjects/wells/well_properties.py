@@ -1,11 +1,11 @@
 """The rate of a well, and the profiles around it, as properties of `calc` and `predict`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from regress.equilibrium.property import Output, Property, StateResult, StateTable
-from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Solver, Status
+from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Status
 from regress.errors import SolveError
 from regress.models.model import ParameterisedModel
 from regress.subjects.wells import rock
@@ -23,11 +23,6 @@ CAUSES = {
     "density jumps, and only the flow of a gas and one oil is covered",
     Status.NOT_CONVERGED: "the saturation pressure of the fluid, a flash below it, or the flow itself was not found",
 }
-
-
-def _solver(model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]) -> Solver:
-    """Make the solver."""
-    return Well(model, conditions, fitted)
 
 
 def _cautions(
@@ -94,7 +89,7 @@ WELL_RATE = Property(
     "well-rate",
     inputs=("T", "P", "z"),
     outputs=(Output("well_rate", "mol/s"), Output("r_bank", "m"), Output("skin_bank")),
-    derived_solver=_solver,
+    derived_solver=Well.for_property,
     derivable_for=_has_equation_of_state,
     at_state=_rate_at_state,
     at_states=_rate_at_states,
@@ -104,7 +99,7 @@ WELL_PROFILE = Property(
     "well-profile",
     inputs=WELL_RATE.inputs,
     outputs=(*WELL_RATE.outputs, Output("r", "m")),
-    derived_solver=_solver,
+    derived_solver=Well.for_property,
     derivable_for=_has_equation_of_state,
     at_state=_profile_at_state,
 )

@@ -118,6 +118,21 @@ def test_a_bad_table_is_refused(workspace, columns, message):
         regress.evaluate(rock({"kr_n": 2}), table(**columns))
 
 
+@pytest.mark.parametrize(("length", "message"), [("8", "'8' needs a unit"), ("-8 in", "'-8 in' must be positive")])
+def test_a_bad_length_in_the_header_is_refused(workspace, length, message):
+    table(**{"length [m]": None})
+    Path("bad.csv").write_text(f"# length: {length}\n" + Path("floods.csv").read_text())
+    database = regress.Database("other.db")
+    with pytest.raises(regress.InputError, match=f"header line length: {message}"):
+        database.import_file("bad.csv")
+        regress.evaluate(rock({"kr_n": 2}), database.select(dataset="bad"))
+
+
+def test_estimated_parachors_are_named(workspace):
+    warnings = regress.evaluate(rock({"kr_n": 2, "Nc0": 1e-5}, **CAPILLARY), table()).warnings
+    assert any("rests on estimates of parachor[methane]" in warning for warning in warnings)
+
+
 def test_floods_without_a_solution_are_explained(workspace):
     rows = table(**{"P [Pa]": [8e6, 3e7, 8e6], "gas_only": [0, 1, 0], "molar_flow [mol/s]": [1e-3, 1e-3, 1e3]})
     warnings = " ".join(regress.evaluate(rock({"kr_n": 2}), rows).warnings)
