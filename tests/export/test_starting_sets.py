@@ -68,7 +68,7 @@ def test_clapeyrons_sites_are_read_or_refused(workspace):
     assert regress.model(file=clapeyron_tables("PCSAFT", like=like, assoc=assoc))["sites[water]"] == "4C"
     with pytest.raises(regress.InputError, match="water has a bond between the sites e and e"):
         regress.model(file=clapeyron_tables("PCSAFT", assoc=assoc.replace(",H,", ",e,")))
-    with pytest.raises(regress.InputError, match="water has 1.5 and 1.5 association sites"):
+    with pytest.raises(regress.InputError, match=r"water has 1\.5 and 1\.5 association sites"):
         regress.model(file=clapeyron_tables("PCSAFT", like=like.replace("2.00", "1.5"), assoc=assoc))
 
 

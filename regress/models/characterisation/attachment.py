@@ -61,6 +61,10 @@ class Characterisation(Attachment):
 
     key = KEY
 
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Return the correlations for the constants, if the model is a cubic that can use them."""
+        return WORDS[KEY] if _takes_critical_constants(model) else ()
+
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the correlation, the split with its number of pseudo-components, and the shift."""
         others = dict(given)
@@ -99,7 +103,7 @@ class Characterisation(Attachment):
 
     def check_model(self, model: ParameterisedModel) -> None:
         """Refuse a model that does not take its parameters from Tc, Pc and the acentric factor."""
-        if not isinstance(model.definition, CorrespondingStates) or "omega" not in model.declared:
+        if not _takes_critical_constants(model):
             raise InputError(f"{KEY} needs a cubic equation such as peng-robinson or srk, and not {model.type}")
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
@@ -171,6 +175,11 @@ class Characterisation(Attachment):
 
 
 CHARACTERISATION = Characterisation()
+
+
+def _takes_critical_constants(model: ParameterisedModel) -> bool:
+    """Say whether a model takes its parameters from Tc, Pc and the acentric factor."""
+    return isinstance(model.definition, CorrespondingStates) and "omega" in model.declared
 
 
 def _descriptions(model: ParameterisedModel, p: ParameterValues) -> dict[str, Fractions]:

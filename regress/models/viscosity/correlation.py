@@ -39,6 +39,10 @@ class ViscosityCorrelation(Attachment):
         """Declare its parameters."""
         return self.declarations
 
+    def suits(self, model: ParameterisedModel) -> bool:
+        """Say whether a type of model has the molar volume of a molecular fluid, if the correlation needs one."""
+        return not self.needs_volume or (model.definition.has_density and not model.definition.is_ionic)
+
     def viscosity(self, model: ParameterisedModel, T: Traced, x: Traced, v: Traced, p: ParameterValues) -> Traced:
         """Return the dynamic viscosity in Pa s. It is run on symbols, and then differentiated and compiled.
 
@@ -77,6 +81,10 @@ class ViscosityModel(Attachment):
     def chosen(self, options: Mapping[str, str]) -> ViscosityCorrelation:
         """Return the correlation that a model's options name."""
         return self.by_word[options[KEY]]
+
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Return the names of the correlations that suit the type of model."""
+        return [word for word, correlation in self.by_word.items() if correlation.suits(model)]
 
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the name of the correlation, or raise an InputError if there is no such correlation."""

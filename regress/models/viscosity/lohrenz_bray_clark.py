@@ -70,7 +70,7 @@ class LohrenzBrayClark(ViscosityCorrelation):
 
     def check_model(self, model: ParameterisedModel) -> None:
         """Refuse a model that has no molar volume for the correlation to work from."""
-        if model.definition.is_ionic or not model.definition.has_density:
+        if not self.suits(model):
             raise InputError(f'{KEY} = "lbc" needs an equation of state for molecules, and {model.type} is not one')
 
     def tables(self, component: Component, options: Mapping[str, str]) -> Iterator[Table]:

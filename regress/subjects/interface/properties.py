@@ -17,6 +17,7 @@ from regress.equilibrium.state_results import solver_outputs
 from regress.equilibrium.state_tables import solver_table
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
+from regress.subjects.interface.attachment import theories
 from regress.subjects.interface.dft.functional import has_functional
 from regress.subjects.interface.estimates import estimate_warnings
 from regress.subjects.interface.gradient_theory import GradientTheory
@@ -28,19 +29,6 @@ from regress.subjects.interface.profile import density_profile
 from regress.subjects.interface.tension import StructuredTheory, TensionSolver
 
 SIGMA = Output("sigma", "N/m")
-
-
-def theories(model: ParameterisedModel) -> list[str]:
-    """Return the theories of the interface that can work with a model."""
-    definition = model.definition
-    if not definition.has_density or definition.is_ionic:
-        return []
-    possible = []
-    if definition.has_helmholtz_energy:
-        possible.append(GRADIENT_THEORY)
-    if definition.has_density_functional or has_functional(model):
-        possible.append(DFT)
-    return [*possible, PARACHOR]
 
 
 def _tension_solver(

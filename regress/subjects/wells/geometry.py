@@ -43,6 +43,10 @@ class RadialWell(Attachment):
 
     key = KEY
 
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Return the one kind of well, for an equation of state."""
+        return [RADIAL] if rock.can_have_rock(model) else []
+
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the option, which has only one word."""
         if str(given[KEY]).lower() != RADIAL:

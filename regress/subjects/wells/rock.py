@@ -126,10 +126,20 @@ def is_on(options: Mapping[str, str], switch: str) -> bool:
     return options.get(switch) == "true"
 
 
+def can_have_rock(model: ParameterisedModel) -> bool:
+    """Say whether a model is of a type that could be given a rock and a well."""
+    definition = model.definition
+    return definition.is_compiled and definition.has_density and not definition.is_ionic
+
+
 class RockAttachment(Attachment):
     """The relative permeabilities of one rock, and optionally of the same rock after a treatment."""
 
     key = KEY
+
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Return the one form of the curves, for an equation of state."""
+        return [COREY] if can_have_rock(model) else []
 
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the form of the curves, and the two switches."""

@@ -79,18 +79,12 @@ def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Con
     return result | {"profile": profile}
 
 
-def _has_equation_of_state(model: ParameterisedModel) -> bool:
-    """Say whether a model is of a type that could be given a well."""
-    definition = model.definition
-    return definition.is_compiled and definition.has_density and not definition.is_ionic
-
-
 WELL_RATE = Property(
     "well-rate",
     inputs=("T", "P", "z"),
     outputs=(Output("well_rate", "mol/s"), Output("r_bank", "m"), Output("skin_bank")),
     derived_solver=Well.for_property,
-    derivable_for=_has_equation_of_state,
+    derivable_for=rock.can_have_rock,
     at_state=_rate_at_state,
     at_states=_rate_at_states,
     has_bands=True,
@@ -100,6 +94,6 @@ WELL_PROFILE = Property(
     inputs=WELL_RATE.inputs,
     outputs=(*WELL_RATE.outputs, Output("r", "m")),
     derived_solver=Well.for_property,
-    derivable_for=_has_equation_of_state,
+    derivable_for=rock.can_have_rock,
     at_state=_profile_at_state,
 )
