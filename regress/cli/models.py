@@ -41,6 +41,8 @@ def _print_one(entry: dict[str, Any]) -> None:
     if entry["options"]:
         rows = [[key, ", ".join(each["allowed"]), _when(each)] for key, each in entry["options"].items()]
         print_table(["option", "values, the default first", "only with"], rows, "Options")
+    rows = [[key, ", ".join(words)] for key, words in entry["additions"].items()]
+    print_table(["key", "values"], rows, "Further keys of [model], which bring parameters of their own")
     rows = [[each["name"], each["unit"], _default(each), _range(each), _when(each)] for each in entry["parameters"]]
     print_table(["parameter", "unit", "default", "range", "only with"], rows, "Parameters")
 

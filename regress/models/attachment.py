@@ -34,6 +34,10 @@ class Attachment:
     key: ClassVar[str]
     apparatus_options: ClassVar[Sequence[str]] = ()
 
+    def words_for(self, model: "ParameterisedModel") -> Sequence[str]:
+        """Return the values of `key` that suit a type of model, for ``regress models``. `model` has no components."""
+        return ()
+
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take this attachment's options out of those that a user gave.
 

@@ -52,6 +52,10 @@ class PureSolid(Attachment):
 
     key = KEY
 
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Describe the value, which is the name of the solid."""
+        return ["a component"]
+
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the name of the solid, in regress's own spelling."""
         others = {key: value for key, value in given.items() if key != KEY}

@@ -173,6 +173,10 @@ class IdealGasPolynomial(Attachment):
 
     key = KEY
 
+    def words_for(self, model: ParameterisedModel) -> Sequence[str]:
+        """Return the one word."""
+        return [POLYNOMIAL]
+
     def read_options(self, given: Mapping[str, Any], folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
         """Take out the option, which has only one word."""
         if str(given[KEY]).lower() != POLYNOMIAL:

@@ -32,7 +32,7 @@ def describe_models(kind: str | None = None) -> list[dict[str, Any]]:
 
 
 def _described(kind: str) -> dict[str, Any]:
-    """Describe the form, options, parameters and properties of one type of model."""
+    """Describe the form, options, additions, parameters and properties of one type of model."""
     library = catalogue.model_library()
     name, found = find(library, kind, Path())
     entry = describe_type(library, name, found)
@@ -41,12 +41,15 @@ def _described(kind: str) -> dict[str, Any]:
         symbol = parameter["name"].partition("[")[0]
         if symbol not in found.unsupported and parameter.get("needs") not in found.unsupported:
             parameters.append(parameter)
+    blank = with_default_options(library, name, found)
+    additions = {key: list(attachment.words_for(blank)) for key, attachment in library.attachments.items()}
     return {
         "type": name,
         "form": found.model_form,
         "options": entry["options"],
+        "additions": {key: words for key, words in additions.items() if words},
         "parameters": parameters,
-        "properties": _offered(with_default_options(library, name, found)),
+        "properties": _offered(blank),
     }
 
 

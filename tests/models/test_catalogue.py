@@ -163,6 +163,11 @@ def test_types_are_listed_with_what_each_option_brings():
     assert ("Tc[a]", "K", {}) in entries
     assert ("A[a,b]", "MPa", {"mixing": "ppr78"}) in entries
     assert ("r[a]", "", {"mixing": "wong-sandler", "activity": "uniquac"}) in entries
+    assert (
+        "lbc" in types["srk"]["additions"]["viscosity_model"] and "twu" in types["srk"]["additions"]["characterisation"]
+    )
+    assert types["nrtl"]["additions"]["viscosity_model"] == ["weiland"] and "rock" not in types["nrtl"]["additions"]
+    assert "dft" in types["pc-saft"]["additions"]["interface"] and "dft" not in types["srk"]["additions"]["interface"]
     assert types["pc-saft"]["parameters"][-1]["allowed"] == ("2B", "3B", "4C")
 
 
