@@ -305,6 +305,8 @@ class RunRecord(Part):
         The F test of whether the sources disagree.
     ranges
         The least and greatest value of each condition and quantity among the fitted rows.
+    table_units
+        For tables in the units of the oil field: the unit in which deviations are printed, by the SI unit.
     validation, predictions, suggestions
         The documents of cross-validation, of each ``[[predict]]`` and of ``[suggest]``.
     warnings, remarks
@@ -333,6 +335,7 @@ class RunRecord(Part):
     comparability: Comparability | None = Field(
         default=None, validation_alias="_comparable", serialization_alias="_comparable"
     )
+    table_units: dict[str, str] = Field(default_factory=dict, validation_alias="_units", serialization_alias="_units")
     validation: dict[str, Any] | None = None
     predictions: list[dict[str, Any]] = Field(default_factory=list)
     suggestions: dict[str, Any] | None = None

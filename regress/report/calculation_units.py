@@ -1,16 +1,30 @@
 """Converts the result of ``regress calc`` from SI to the units that a user asks for, such as those of the oil field."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from regress.data import columns
+from regress.data.units import factor_to
 from regress.errors import InputError
+from regress.models.constants import ATMOSPHERE, R
 from regress.report import Document
-from regress.report.axis_units import AxisUnits
+from regress.report.axis_units import AxisUnits, Scale
 from regress.report.calculation_tables import NOT_CALCULATED, unit_of
 
 FIELD = "field"
-FIELD_UNITS = {"T": "degF", "P": "psia", "Rs": "scf/bbl", "Bg": "ft3/scf", "rho": "lb/ft3", "mu": "cP"}
+FIELD_UNITS = {
+    "T": "degF",
+    "P": "psia",
+    "Rs": "scf/bbl",
+    "Bg": "ft3/scf",
+    "rho": "lb/ft3",
+    "mu": "cP",
+    "length": "ft",
+    "gas_flow": "Mscf/day",
+}
+STANDARD_TEMPERATURES = {r"scf": (60 + 459.67) / 1.8, r"\bsm(\^?3|³)": 288.15}
+"""The temperature in K of a standard volume, by the pattern of its unit. It is of an ideal gas at one atmosphere."""
 
 
 def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tuple[Document, dict[str, str]]:
@@ -22,6 +36,7 @@ def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tu
         The result in SI, and the unit of each of its outputs.
     asked
         Texts such as ``P=bar``, each of which serves all quantities of that SI unit, or the word ``field``.
+        A molar flow may be asked for in standard volumes, such as ``Sm3/day``.
 
     Raises
     ------
@@ -34,8 +49,7 @@ def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tu
         if not unit and name.lower() != FIELD:
             raise InputError(f"--unit takes the word {FIELD}, or a quantity and its unit as in P=bar, not '{text}'")
         wanted |= {name: unit} if unit else FIELD_UNITS
-    axis_units = AxisUnits.of_files((), wanted)
-    scales = {columns.si_unit(name): axis_units.of(name) for name in wanted}
+    scales = dict(_scale(name, unit, units) for name, unit in wanted.items())
     shown_units = dict(units)
 
     def converted(key: str, value: Any) -> Any:
@@ -52,3 +66,20 @@ def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tu
 
     kept = set(NOT_CALCULATED) - {"intervals"}
     return {key: value if key in kept else converted(key, value) for key, value in result.items()}, shown_units
+
+
+def _scale(name: str, unit: str, output_units: Mapping[str, str]) -> tuple[str, Scale]:
+    """Return the SI unit of a column or of an output, and the scale that shows it in this `unit`."""
+    is_column = columns.split(name)[0] in columns.QUANTITIES
+    si_unit = columns.si_unit(name) if is_column else output_units.get(name)
+    if si_unit == "mol/s":
+        for pattern, T in STANDARD_TEMPERATURES.items():
+            if re.search(pattern, unit.lower()) and (volume_flow := factor_to(unit, "m3/s")):
+                return si_unit, Scale(name, unit, R * T / ATMOSPHERE / volume_flow)
+    if is_column or not si_unit:
+        scale = AxisUnits.of_files((), {name: unit}).of(name)
+        return columns.si_unit(name), scale
+    factor = factor_to(unit, si_unit)
+    if factor is None:
+        raise InputError(f"--unit: '{unit}' is not a unit of {name}, such as {si_unit}")
+    return si_unit, Scale(name, unit, 1 / factor)

@@ -88,12 +88,13 @@ def deviation_table(result: Document, units: AxisUnits | None = None) -> tuple[l
     return [HEADINGS[i] for i in used], [[row[i] for i in used] for row in rows]
 
 
-def points_text(points: Sequence[Mapping[str, Any]]) -> str:
+def points_text(points: Sequence[Mapping[str, Any]], units: AxisUnits | None = None) -> str:
     """Tabulate measured against calculated values, with a table for each dataset and a line for each of its rows.
 
     `points` are the lines of `Result.points`.
     """
-    return "\n\n".join(f"{name}\n{format_table(*table)}" for name, table in points_tables(points).items())
+    tables = points_tables(points, units)
+    return "\n\n".join(f"{name}\n{format_table(*table)}" for name, table in tables.items())
 
 
 def points_tables(

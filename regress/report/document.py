@@ -33,6 +33,7 @@ from regress.fitting.run_record import (
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
 from regress.models.model import ParameterisedModel
+from regress.report.axis_units import AxisUnits
 from regress.report.by_salt import by_salt
 from regress.report.deviation_text import listed_quantities
 from regress.report.model_document import describe_model
@@ -55,13 +56,16 @@ def describe_assessment(assessment: Assessment, model: ParameterisedModel, *, fi
     for variable, value in zip(problem.variables, assessment.values.tolist(), strict=True):
         unit = model.parameters[variable.parameter].unit
         parameters[variable.name] = FittedParameter(value=value, unit=unit, stderr=None, interval=None)
-    return RunRecord(
+    record = RunRecord(
         converged=True,
         parameters=parameters,
         model=ModelRecord.from_json(describe_model(model, problem.fitted if fitted else ())),
         statistics=_statistics(assessment),
         datasets=[_dataset(assessment, number) for number in range(len(problem.groups))],
     )
+    units = AxisUnits.of_files([group.dataset for group in problem.groups], {}).chosen
+    is_in_field_units = units.get("Pa", "").lower().startswith("psi")
+    return record.replace(table_units=dict(units)) if is_in_field_units else record
 
 
 def with_estimates(record: RunRecord, reported: Estimate, every: Mapping[str, Estimate]) -> RunRecord:

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from regress.models.model import DEFAULT
 from regress.report import Document
+from regress.report.axis_units import AxisUnits
 from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.deviation_text import deviation_table, points_text
@@ -35,9 +36,10 @@ def result_text(result: Document) -> str:
     if len(result.get("correlation", ())) > 1:
         parts.append(_correlation_table(result))
     parts += confidence_parts(result)
+    units = AxisUnits(result.get("_units", {}))
     if "points" in result:
-        parts.append(points_text(result["points"]))
-    parts.append(format_table(*deviation_table(result)))
+        parts.append(points_text(result["points"], units))
+    parts.append(format_table(*deviation_table(result, units)))
     parts.append(_chi_squared_line(result["statistics"]))
     parts.append(_residual_lines(result["datasets"]))
     if result.get("fit", {}).get("balance"):
