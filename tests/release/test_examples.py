@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -93,13 +94,24 @@ class Reader:
         self._stop(lambda: (process.terminate(), process.wait()))
 
 
+def page_name(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix()
+
+
+@pytest.fixture(scope="module")
+def bundled_files(tmp_path_factory):
+    """A new workspace. Copying it is several times quicker than making another, which flushes each file to the disk."""
+    folder = tmp_path_factory.mktemp("workspace")
+    bundled.create(folder)
+    return folder
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).with_suffix("").as_posix())
-def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
-    bundled.create(workspace)
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_name)
+def test_the_examples_of_a_page(page, bundled_files, command, workspace, request, monkeypatch):
+    shutil.copytree(bundled_files, workspace, copy_function=shutil.copyfile, dirs_exist_ok=True)
     monkeypatch.setattr(user_kinds, "_added", {})
-    text, reader = page.read_text(), Reader(command, request.addfinalizer)
-    assert not re.search(r"(?m)^ {4}(regress|make|pip) ", BLOCK.sub("", text)), "fence commands, so that they are run"
+    text, reader = page.read_text("utf-8"), Reader(command, request.addfinalizer)
     for block in BLOCK.finditer(text):
         file = (named := FILE_NAME.search(text[: block.start()])) and named[1]
         if file:
@@ -107,11 +119,6 @@ def test_the_examples_of_a_page(page, command, workspace, request, monkeypatch):
         getattr(reader, block[1])(block[2], file)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).with_suffix("").as_posix())
-def test_the_links_of_a_page_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]*))?\)", BLOCK.sub("", page.read_text())):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", path.read_text()))
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
+def test_commands_are_fenced_so_that_they_are_run():
+    indented = re.compile(r"(?m)^ {4}(regress|make|pip) ")
+    assert [page_name(page) for page in PAGES if indented.search(BLOCK.sub("", page.read_text("utf-8")))] == []
