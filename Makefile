@@ -84,11 +84,14 @@ uv: | .venv/pyvenv.cfg
 	$(INSTALL_PINNED) hatchling editables
 	@touch $@
 
+# pip makes no bytecode for an editable package. Where Python may not write any, each command would compile it anew.
 .venv/installed: pyproject.toml .venv/installed-build
 	$(INSTALL_PINNED) --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q regress
 	@touch $@
 
 # Most modules of the peers are never imported, so each is compiled only when it is.
 .venv/installed-test: pyproject.toml .venv/installed-build
 	$(INSTALL_PINNED) --no-compile --no-build-isolation --editable ".[test,docs]"
+	$(BIN)/python -m compileall -q regress
 	@touch $@ .venv/installed
