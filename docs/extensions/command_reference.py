@@ -14,8 +14,8 @@ COMMON = ("help", "db", "json")  # Every command has these, and the page's own t
 
 
 def escaped(text: str) -> str:
-    """Return plain text as Markdown."""
-    return re.sub(r"([\\`*_\[\]<|])", r"\\\1", text)
+    """Return a help text as Markdown. Only its backticks keep their meaning."""
+    return re.sub(r"([\\*_\[\]<|])", r"\\\1", text)
 
 
 def subcommands(parser: argparse.ArgumentParser) -> list[argparse.ArgumentParser]:
