@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data import units
+from regress.data.columns import si_unit
 from regress.data.dataset import Dataset
 from regress.equilibrium.aqueous_amounts import is_gas
 from regress.equilibrium.by_mass import molar_masses
@@ -18,17 +19,26 @@ HIGHEST_IDEAL_PRESSURE = 5e5  # Pa; up to here a gas's volume is turned into mol
 
 
 def stated(dataset: Dataset, symbol: str) -> np.ndarray:
-    """Return a quantity of each row in SI units: from its column, or else from its header line, or else NaN."""
+    """Return a quantity of each row in SI units: from its column, or else from its header line, or else NaN.
+
+    Raises
+    ------
+    InputError
+        If the header gives a temperature or a pressure without a unit.
+    """
     values = dataset.values_or_nan(symbol)
-    if symbol not in dataset.attributes:
+    text = dataset.attributes.get(symbol.lower())  # the keys of a header are stored in lower case
+    if text is None:
         return values
-    return np.where(np.isnan(values), units.to_si(dataset.attributes[symbol], symbol), values)
+    if si_unit(symbol) in ("K", "Pa") and not units.split_value(text)[1]:
+        raise InputError(f"the header line '# {symbol}: {text}' needs a unit")
+    return np.where(np.isnan(values), units.to_si(text, symbol), values)
 
 
 def required(dataset: Dataset, symbols: Sequence[str]) -> dict[str, np.ndarray]:
     """Return some quantities as `stated` does, or raise an InputError for one that is neither a column nor a line."""
     for symbol in symbols:
-        if symbol not in dataset.values and symbol not in dataset.attributes:
+        if symbol not in dataset.values and symbol.lower() not in dataset.attributes:
             raise InputError(f"{symbol} is missing; add a column, or a header line '# {symbol}: …' with its unit")
     return {symbol: stated(dataset, symbol) for symbol in symbols}
 
