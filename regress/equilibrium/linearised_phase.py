@@ -41,7 +41,9 @@ class LinearisedPhases:
     pressure_gradients: np.ndarray
 
 
-def linearised(fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray) -> LinearisedPhases:
+def linearised(
+    fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray, with_gradients: bool = True
+) -> LinearisedPhases:
     """Evaluate several phases of each point.
 
     Parameters
@@ -52,6 +54,8 @@ def linearised(fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray) 
         In K, with shape (points,).
     rho
         In mol/m³, with shape (phases, components, points).
+    with_gradients
+        If false, the axis of the fitted parameters is empty in the result.
     """
     phases, count, size = rho.shape
     inputs = np.concatenate([np.concatenate([T] * phases)[None], rho.swapaxes(0, 1).reshape(count, -1)])
@@ -61,7 +65,7 @@ def linearised(fluid: Fluid, theta: np.ndarray, T: np.ndarray, rho: np.ndarray) 
     values = outputs[:, : count + 1]
     derivatives = outputs[:, count + 1 : -(count**2)].reshape(phases, count + 1, 1 + len(theta), size)
     by_ln_T = derivatives[:, :, 0]
-    by_theta = derivatives[:, :, 1:]
+    by_theta = derivatives[:, :, 1:] if with_gradients else derivatives[:, :, :0]
     return LinearisedPhases(
         mu=values[:, :count],
         pressure=values[:, count],

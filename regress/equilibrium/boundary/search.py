@@ -54,7 +54,7 @@ def tie_lines_by_flash(fluid: Fluid, theta: np.ndarray, conditions: Conditions, 
     P = conditions.given["P"][point]
     z = np.vstack([first_fraction, 1 - first_fraction])
 
-    splits = MultiphaseFlash(fluid, T, P, z).solve(theta[:, point])
+    splits = MultiphaseFlash(fluid, T, P, z, with_gradients=False).solve(theta[:, point])
     liquid_slot, vapor_slot, *_ = splits.most_liquid_first()
     ln_rho = np.log(z) + np.array([splits.ln_rho_over_z(liquid_slot), splits.ln_rho_over_z(vapor_slot)])
     two_phases = splits.solved & (splits.count == 2) & np.isfinite(ln_rho).all((0, 1))

@@ -100,13 +100,13 @@ def minimise_gibbs_energy(fluid: Fluid, feeds: Feeds, splits: Splits) -> None:
 
 def _descend(fluid: Fluid, feeds: Feeds, splits: Splits, points: np.ndarray, count: int) -> None:
     """Iterate on the splits of `count` phases at these points, until each has converged, lost a phase or stalled."""
-    shares = np.ascontiguousarray(splits.shares[:count, :, points])
-    volumes = np.ascontiguousarray(splits.volumes[:count, points])
+    shares = splits.shares[:count].take(points, axis=-1)
+    volumes = splits.volumes[:count].take(points, axis=-1)
     infinite = np.full(len(points), np.inf)
     no_step = np.full((count, 1 + fluid.count, len(points)), np.nan)
     best = _Iterate(shares, volumes, rho=shares, gibbs=infinite, error=infinite, step=no_step)
     for _ in range(min(ITERATIONS * max(fluid.count - 1, 1), MOST_ITERATIONS)):
-        trial = _evaluate(fluid, feeds, shares, volumes)
+        trial = _evaluate(fluid, feeds, shares, volumes, splits.has_gradients)
         accepted = (trial.iterate.gibbs < best.gibbs + ROUNDING) & np.isfinite(trial.iterate.error)
         converged = accepted & _has_converged(trial, best.error)
         best = trial.iterate.or_else(best, accepted)
@@ -127,16 +127,16 @@ def _descend(fluid: Fluid, feeds: Feeds, splits: Splits, points: np.ndarray, cou
             points = points[going]
             feeds = feeds[going]
             best = best[going]
-            shares = shares[..., going]
-            volumes = volumes[:, going]
+            shares = shares.compress(going, axis=-1)
+            volumes = volumes.compress(going, axis=-1)
 
 
-def _evaluate(fluid: Fluid, feeds: Feeds, shares: np.ndarray, volumes: np.ndarray) -> _Trial:
+def _evaluate(fluid: Fluid, feeds: Feeds, shares: np.ndarray, volumes: np.ndarray, with_gradients: bool) -> _Trial:
     """Calculate the Gibbs energy and the Newton step of phases with these shares and volumes."""
     rho_over_z = shares / volumes[:, None]
     rho = rho_over_z * feeds.z
     ln_rho_over_z = np.log(rho_over_z)
-    phases = linearised(fluid, feeds.theta, feeds.T, rho)
+    phases = linearised(fluid, feeds.theta, feeds.T, rho, with_gradients)
     ln_fugacity = ln_rho_over_z + phases.mu
     excess_pressure = phases.pressure - feeds.P / (R * feeds.T)
 

@@ -62,6 +62,8 @@ class MultiphaseFlash:
         The model and the names of its fitted parameters.
     T, P, z
         In K and Pa with shape (points,), and mole fractions with shape (components, points).
+    with_gradients
+        Whether to find the derivatives of the splits by the fitted parameters.
 
     Attributes
     ----------
@@ -72,10 +74,10 @@ class MultiphaseFlash:
         not be taken in.
     """
 
-    def __init__(self, fluid: Fluid, T: np.ndarray, P: np.ndarray, z: np.ndarray) -> None:
+    def __init__(self, fluid: Fluid, T: np.ndarray, P: np.ndarray, z: np.ndarray, with_gradients: bool = True) -> None:
         self.fluid = fluid
         self.feeds = Feeds(np.zeros((len(fluid.fitted), len(T))), T, P, z)
-        self.splits = Splits.empty(fluid, len(T))
+        self.splits = Splits.empty(fluid, len(T), with_gradients)
         self.stable = np.zeros(len(T), bool)
         self._tested = _Tests(np.zeros(len(T), int), np.zeros(z.shape), np.zeros(len(T)), np.zeros(z.shape))
 
@@ -87,7 +89,7 @@ class MultiphaseFlash:
         change = theta - self.feeds.theta
         self.feeds.theta[:] = theta
         with np.errstate(all="ignore"):
-            if change.any():
+            if self.splits.has_gradients and change.any():
                 of_shares = (self.splits.ln_share_gradients * change).sum(2)
                 self.splits.extrapolate(of_shares, (self.splits.ln_volume_gradients * change).sum(1))
             self.splits.count[~self.splits.solved] = 0
@@ -149,7 +151,7 @@ class MultiphaseFlash:
         """Put the whole of each of these feeds into one phase, at its stable density."""
         feeds = self.feeds[points]
         root = stable_root(self.fluid, feeds.theta, feeds.T, feeds.P, feeds.z)
-        splits = Splits.empty(self.fluid, len(points))
+        splits = Splits.empty(self.fluid, len(points), self.splits.has_gradients)
         splits.count[:] = 1
         splits.shares[0] = 1
         splits.volumes[0] = np.exp(-root.outputs[LN_RHO])
@@ -173,19 +175,27 @@ class MultiphaseFlash:
             if additions == MOST_ADDITIONS or not unstable.any():
                 break
             points = points[unstable]
-            depth = -AMOUNT_FACTORS[failures[points]] * distance[unstable]
-            progress, too_many = self._try_phase(points, feeds[unstable], trial[:, unstable], depth)
+            feeds = feeds[unstable]
+            trial = trial[:, unstable]
+            amounts = _amounts_to_try(feeds.z, trial, -distance[unstable])
+            amount = amounts[failures[points], np.arange(len(points))]
+            kept, progress, too_many = self._try_phase(points, feeds, trial, amount)
             failures[points[~progress]] += 1
+            # The same amount, added to the same split, would only fail again.
+            for attempt, its_amount in enumerate(amounts):
+                failures[points[~kept & (failures[points] == attempt) & (its_amount == amount)]] += 1
             points = points[(failures[points] < len(AMOUNT_FACTORS)) & ~too_many]
         splits.solved &= self.stable | (splits.count > 1)
 
     def _try_phase(
-        self, points: np.ndarray, feeds: Feeds, trial: np.ndarray, depth: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+        self, points: np.ndarray, feeds: Feeds, trial: np.ndarray, amount: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Add a trial phase to each of these splits, minimise, and keep the result unless it is worse.
 
         Returns
         -------
+        kept : numpy.ndarray
+            Whether the result has replaced the split.
         progress : numpy.ndarray
             Whether the split has a lower Gibbs energy or one more phase.
         too_many : numpy.ndarray
@@ -193,13 +203,13 @@ class MultiphaseFlash:
         """
         splits = self.splits
         larger = splits[points]
-        _insert_phase(larger, feeds.z, trial, depth)
+        _insert_phase(larger, feeds.z, trial, amount)
         minimise_gibbs_energy(self.fluid, feeds, larger)
         gibbs_fall = (feeds.z * (splits.ln_fugacity[:, points] - larger.ln_fugacity)).sum(0)
         kept = larger.solved & (larger.count <= MOST_PHASES) & (gibbs_fall > -ROUNDING)
         progress = kept & ((gibbs_fall > ROUNDING) | (larger.count > splits.count[points]))
         splits[points[kept]] = larger[kept]
-        return progress, larger.solved & (larger.count > MOST_PHASES)
+        return kept, progress, larger.solved & (larger.count > MOST_PHASES)
 
 
 def stable_phases(
@@ -239,16 +249,21 @@ def _enthalpy_per_volume(phase: PhaseFunction, symbols: Symbols) -> Traced:
     return [enthalpy, *(rho * gradient(enthalpy, rho)), *gradient(enthalpy, symbols.variables)]
 
 
-def _insert_phase(splits: Splits, z: np.ndarray, trial: np.ndarray, depth: np.ndarray) -> None:
-    """Put a trial phase, given as ln(ρ_i / z_i), into the next slot of each split.
+def _amounts_to_try(z: np.ndarray, trial: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Return the moles of a trial phase to add to a mole of feed, with a row for each of the `AMOUNT_FACTORS`.
 
-    Its amount is that which would make up for its `depth` below the tangent plane in an ideal mixture.
+    The cautious estimate is what would make up for the phase's `depth` below the tangent plane in an ideal mixture.
     """
+    x_over_z = np.exp(trial) / (z * np.exp(trial)).sum(0)
+    ideal_amounts = AMOUNT_FACTORS[:, None] * depth / (z * (x_over_z - 1) ** 2).sum(0)
+    return np.minimum(ideal_amounts, MOST_NEW_SHARE / np.where(z > 0, x_over_z, 0).max(0))
+
+
+def _insert_phase(splits: Splits, z: np.ndarray, trial: np.ndarray, amount: np.ndarray) -> None:
+    """Put this amount of a trial phase, which is given as ln(ρ_i / z_i), into the next slot of each split."""
     each = np.arange(len(splits))
     rho = (z * np.exp(trial)).sum(0)
     x_over_z = np.exp(trial) / rho
-    ideal_amount = depth / (z * (x_over_z - 1) ** 2).sum(0)
-    amount = np.minimum(ideal_amount, MOST_NEW_SHARE / np.where(z > 0, x_over_z, 0).max(0))
     shares = np.maximum(amount * x_over_z, LEAST_SHARE)
     splits.shares *= 1 - np.minimum(shares, MOST_NEW_SHARE)
     splits.volumes *= 1 - np.where(z > 0, shares, 1).min(0)  # so that no density rises

@@ -57,9 +57,9 @@ class Splits(ArrayRecord):
     ln_volume_gradients: np.ndarray
 
     @classmethod
-    def empty(cls, fluid: Fluid, size: int) -> "Splits":
+    def empty(cls, fluid: Fluid, size: int, with_gradients: bool = True) -> "Splits":
         """Make `size` unsolved splits without any phase."""
-        fitted = len(fluid.fitted)
+        fitted = len(fluid.fitted) if with_gradients else 0
         return cls(
             count=np.zeros(size, int),
             solved=np.zeros(size, bool),
@@ -70,6 +70,11 @@ class Splits(ArrayRecord):
             ln_share_gradients=np.zeros((SLOTS, fluid.count, fitted, size)),
             ln_volume_gradients=np.zeros((SLOTS, fitted, size)),
         )
+
+    @property
+    def has_gradients(self) -> bool:
+        """Whether there is room for gradients. Without it, none are calculated."""
+        return self.ln_volume_gradients.shape[1] > 0
 
     def extrapolate(self, of_shares: np.ndarray, of_volumes: np.ndarray) -> None:
         """Move the solved splits by these relative changes of their first slots, unless a change is large.
