@@ -82,7 +82,10 @@ class Corrector(abc.ABC, Generic[States]):
 
     @abc.abstractmethod
     def next_states(self, here: States, guess: np.ndarray) -> tuple[States, np.ndarray]:
-        """Solve in the planes through `guess` that are normal to the tangents `here`. Say also which are usable."""
+        """Solve in the planes through `guess` that are normal to the tangents `here`. Say also which are usable.
+
+        The states must share no memory with those `here`.
+        """
 
     def judge(self, move: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Say which steps are acceptable, given the corrector's move, and by what factor those may grow."""
@@ -115,7 +118,8 @@ def trace(
     step = np.full(len(seed), corrector.first_step)
     rejections = np.zeros(len(seeds), int)
     owners = [seed]
-    nodes = [here.copy()]
+    nodes = [here]
+    reached = [np.ones(len(seed), bool)]
     for _ in range(MOST_STEPS):
         if not len(seed):
             break
@@ -124,22 +128,26 @@ def trace(
         there, usable = corrector.next_states(here, guess)
         acceptable, growth = corrector.judge(length_of(there.state - guess), step)
         accepted = usable & acceptable
-        owners.append(seed[accepted])
-        nodes.append(there[accepted])
-        if len(nodes[-1]) == len(there):
-            here = there
-        else:
-            here[accepted] = nodes[-1]
-            rejections[seed[~accepted]] += 1
+        if np.count_nonzero(accepted) < len(seed):
+            rejected = ~accepted
+            there.overwrite(rejected, here)
+            rejections[seed[rejected]] += 1
+            shrinkage = np.where(rejections[seed] < MOST_REJECTIONS, corrector.shrinkage, 0)
+            growth = np.where(accepted, growth, shrinkage)
+        here = there
+        owners.append(seed)
+        nodes.append(here)
+        reached.append(accepted)
 
-        step = step * np.where(accepted, growth, corrector.shrinkage)
-        going = (step > corrector.shortest_step) & (rejections[seed] < MOST_REJECTIONS) & ~finished(seed, here)
-        if not going.all():
+        step = step * growth
+        going = (step > corrector.shortest_step) & ~finished(seed, here)
+        if np.count_nonzero(going) < len(seed):
             here = here[going]
             seed = seed[going]
             step = step[going]
     seed = np.concatenate(owners)
     order = np.argsort(seed, kind="stable")
+    order = order[np.concatenate(reached)[order]]
     return seed[order], seeds.join(nodes)[order]
 
 
@@ -148,14 +156,14 @@ def closing_rate(ratios: np.ndarray, slopes: np.ndarray) -> np.ndarray:
 
     `ratios` are the ln density ratios of the phases, and `slopes` their derivatives along the curve.
     """
-    return -(ratios * slopes).sum(0) / length_of(ratios)
+    return -dot(ratios, slopes) / length_of(ratios)
 
 
 def step_before_merging(ratios: np.ndarray, slopes: np.ndarray, least_separation: float) -> np.ndarray:
     """Return the longest step that approaches a critical point without passing over it. See `closing_rate`."""
     apart = length_of(ratios)
     room = apart - np.maximum(LEAST_SEPARATION_LEFT * apart, least_separation)
-    return room / np.maximum(closing_rate(ratios, slopes), 1e-9)
+    return room / np.maximum(-dot(ratios, slopes) / apart, 1e-9)
 
 
 def distance_to_path(point: np.ndarray, path: np.ndarray) -> float:
@@ -166,9 +174,14 @@ def distance_to_path(point: np.ndarray, path: np.ndarray) -> float:
     return float(length_of(offsets - shares * chords).min(initial=np.inf))
 
 
+def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the scalar product of each pair of columns."""
+    return np.add.reduce(first * second)  # This spares the overhead of `sum`, which a trace calls very often.
+
+
 def length_of(vectors: np.ndarray) -> np.ndarray:
     """Return the Euclidean length of each column."""
-    return np.sqrt((vectors * vectors).sum(0))
+    return np.sqrt(dot(vectors, vectors))
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

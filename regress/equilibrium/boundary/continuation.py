@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.engine.newton import Batch
-from regress.equilibrium.array_record import ArrayRecord
+from regress.equilibrium.array_record import ArrayRecord, distinct_columns
 from regress.equilibrium.boundary.arclength import (
     Corrector,
     OnCurves,
     closing_rate,
+    dot,
     step_before_merging,
     unit,
 )
@@ -135,7 +136,7 @@ class Tracer(Corrector[Nodes]):
         self._iterations = iterations
         self._near_critical = near_critical
         self._size = state_size(fluid.count)
-        self._last: tuple[np.ndarray, Batch] | None = None
+        self._last: tuple[bytes, Batch] | None = None
 
     def solve(self, curve: np.ndarray, guess: np.ndarray, normal: np.ndarray, iterations: int | None = None) -> Nodes:
         """Find where the curves with these indices cut the planes through `guess`. Tangents point as `normal` does."""
@@ -145,7 +146,7 @@ class Tracer(Corrector[Nodes]):
         batch.orientation[:] = 0
         batch.inputs[size : 2 * size] = normal
         # The position of the plane is a variable after the fitted parameters.
-        batch.variables[-1] = (normal * guess).sum(0)
+        batch.variables[-1] = dot(normal, guess)
         solved = batch.solve(iterations or self._iterations)
         return Nodes(
             state=np.where(solved, batch.outputs[:size], np.nan),
@@ -194,16 +195,15 @@ class Tracer(Corrector[Nodes]):
             """Add the ends that all traces have."""
             apart = here.separation
             ended = (apart <= SMALLEST_SEPARATION) | (here.state[LN_P] >= HIGHEST_LN_P) | finished(here)
-            if apart.max() > LARGEST_SEPARATION:
+            far_apart = apart > LARGEST_SEPARATION
+            if np.count_nonzero(far_apart):
                 widening = closing_rate(here.state[LN_DENSITY_RATIO], here.tangent[LN_DENSITY_RATIO]) < 0
-                ended |= widening & (apart > LARGEST_SEPARATION)
+                ended |= widening & far_apart
             return ended
 
         curves = self.curves[seeds.curve]
         keys = [curves.theta, curves.line, curves.held, curves.level, seeds.state, seeds.tangent]
-        _, first, distinct_of = np.unique(
-            np.vstack(keys if limit is None else [*keys, limit]), axis=1, return_index=True, return_inverse=True
-        )
+        first, distinct_of = distinct_columns(np.vstack(keys if limit is None else [*keys, limit]))
         path_of = np.full(len(self.curves), -1)
         path_of[seeds.curve] = distinct_of
         paths = Paths.traced(self, seeds[first], at_any_end).cut_at_turns(coordinate)
@@ -224,11 +224,11 @@ class Tracer(Corrector[Nodes]):
         """Correct the guesses. A state whose phases have merged or changed places is not usable."""
         there = self.solve(here.curve, guess, here.tangent)
         # A step is rejected if it lands near the trivial solution, or exchanges the two phases.
-        overlap = (there.state[LN_DENSITY_RATIO] * here.state[LN_DENSITY_RATIO]).sum(0)
-        phases_kept_apart = overlap > 0.1 * here.separation**2
+        ratios = here.state[LN_DENSITY_RATIO]
+        phases_kept_apart = dot(there.state[LN_DENSITY_RATIO], ratios) > 0.1 * dot(ratios, ratios)
         # So near to a critical point, rounding spoils the tangent and the verdicts, so the last good ones are kept.
         noisy = there.separation < 0.8 * CRITICAL_SEPARATION
-        if noisy.any():
+        if np.count_nonzero(noisy):
             there.tangent[:, noisy] = here.tangent[:, noisy]
             there.mechanically_stable[noisy] = here.mechanically_stable[noisy]
             there.materially_stable[noisy] = here.materially_stable[noisy]
@@ -236,7 +236,8 @@ class Tracer(Corrector[Nodes]):
 
     def _batch_for(self, curve: np.ndarray) -> Batch:
         """Return working memory that holds these curves. Most steps of a trace can use that of the step before."""
-        if self._last is None or not np.array_equal(curve, self._last[0]):
+        key = curve.tobytes()
+        if self._last is None or key != self._last[0]:
             size = self._size
             curves = self.curves[curve]
             batch = self.fluid.batch(
@@ -251,5 +252,5 @@ class Tracer(Corrector[Nodes]):
             batch.inputs[2 * size] = curves.level
             batch.inputs[2 * size + 1 :] = curves.line
             batch.variables[:-1] = curves.theta
-            self._last = (curve.copy(), batch)
+            self._last = (key, batch)
         return self._last[1]

@@ -8,7 +8,7 @@ state. The method is our own.
 
 import numpy as np
 
-from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.array_record import best_of_each, distinct_columns
 from regress.equilibrium.boundary import cold_start
 from regress.equilibrium.boundary.continuation import Nodes
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_P, LN_RHO, LN_T, feed_composition
@@ -80,7 +80,7 @@ def _worth_searching(fluid: Fluid, theta: np.ndarray, heavy: Candidates, conditi
 def _seeds(fluid: Fluid, theta: np.ndarray, heavy: Candidates) -> Candidates:
     """Find a bubble point on the detached branch of each point that has one. Equal isotherms share their search."""
     isotherms = np.vstack([heavy.state[LN_T], heavy.line, theta[:, heavy.point]])
-    _, first, isotherm_of = np.unique(isotherms, axis=1, return_index=True, return_inverse=True)
+    first, isotherm_of = distinct_columns(isotherms)
     distinct = _lightest_bubble_points(fluid, theta, heavy[first])
     seed_of_isotherm = np.full(len(first), -1)
     seed_of_isotherm[distinct.point] = np.arange(len(distinct))

@@ -12,7 +12,7 @@ from typing import Generic, Self
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
-from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.array_record import best_of_each, matching_pairs
 from regress.equilibrium.boundary.arclength import Corrector, States, length_of, trace, unit
 
 ROUNDING = 1e-12  # a coordinate that is this near to its target has reached it
@@ -185,10 +185,8 @@ class Paths(Generic[States]):
     def nodes_of_curves(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pair each curve with each of the wanted nodes of its path. Return the indices of both."""
         node = np.flatnonzero(wanted)
-        begin, end = np.searchsorted(self.path[node], [self.path_of, self.path_of + 1])
-        counts = end - begin
-        curve = np.repeat(np.arange(len(counts)), counts)
-        return curve, node[np.arange(len(curve)) + (end - counts.cumsum())[curve]]
+        curve, among_wanted = matching_pairs(self.path_of, self.path[node])
+        return curve, node[among_wanted]
 
 
 def turning_points(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.equilibrium import density
-from regress.equilibrium.array_record import best_of_each
+from regress.equilibrium.array_record import best_of_each, distinct_columns, matching_pairs
 from regress.equilibrium.boundary.arclength import unit_vectors
 from regress.equilibrium.boundary.continuation import Curves, Nodes, Tracer
 from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_DENSITY_RATIO, LN_T, constant_line
@@ -56,6 +56,22 @@ def saturated_components(fluid: Fluid, theta: np.ndarray, T: np.ndarray, present
     present
         A mask of the components to look at, with shape (components, points).
     """
+    # The rows of an isotherm share their pure components, so only one row of each is solved.
+    first, isotherm_of = distinct_columns(np.vstack([theta, T, present]))
+    found = _saturated_at_each(fluid, theta[:, first], T[first], present[:, first])
+    if len(first) == len(T):
+        return found
+    state, point = matching_pairs(found.states.point, isotherm_of)
+    states = replace(found.states[state], point=point)
+    critical_points = []
+    for distinct in found.critical_points:
+        nearest, point = matching_pairs(distinct.point, isotherm_of)
+        critical_points.append(replace(distinct[nearest], point=point))
+    return PureSaturation(states, found.component[state], critical_points)
+
+
+def _saturated_at_each(fluid: Fluid, theta: np.ndarray, T: np.ndarray, present: np.ndarray) -> PureSaturation:
+    """Do the work of `saturated_components`, for points that all differ."""
     component, point = np.nonzero(present)
     line = constant_line(np.eye(fluid.count)[:, component])
     curves = Curves(point, theta[:, point], line, held=np.full(len(point), FEED_LOGIT), level=np.zeros(len(point)))
