@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from regress.engine import threads
 from regress.errors import InputError
 from regress.fitting.checkpoint import Checkpoints
 from regress.fitting.workers import Workers, cluster_workers, local_workers, pack
@@ -32,7 +33,8 @@ class Runner:
     Parameters
     ----------
     workers
-        The number of local processes. They start when first needed.
+        The number of local processes. They start when first needed. This process then uses no more threads than that.
+        Without it there are no workers, and long runs of compiled code use all cores.
     scheduler
         The address of a Dask scheduler, in place of local workers.
     folder
@@ -45,12 +47,14 @@ class Runner:
 
     def __init__(
         self,
-        workers: int = 1,
+        workers: int | None = None,
         scheduler: str | None = None,
         folder: Path | None = None,
         resume: bool = False,
         progress: Progress = _silent,
     ) -> None:
+        self._limits_threads = workers is not None
+        workers = 1 if workers is None else workers
         if isinstance(workers, bool) or not isinstance(workers, int | np.integer) or not 1 <= workers <= MOST_WORKERS:
             raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}")
         if workers > 1 and scheduler is not None:
@@ -67,6 +71,8 @@ class Runner:
     def __enter__(self) -> Self:
         if self._scheduler is not None:
             self.workers()  # a wrong address should fail before the fit, not after
+        if self._limits_threads:
+            self._stack.enter_context(threads.at_most(self._count))
         return self
 
     def __exit__(

@@ -92,6 +92,8 @@ class Phases:
         The model, and the conditions of each phase.
     rho
         The density of each component in mol/m³, with shape (components, phases).
+    x
+        The mole fractions, if they are known. Rounding makes those from `rho` differ, and so need new tables.
 
     Attributes
     ----------
@@ -99,14 +101,16 @@ class Phases:
         The result of `Formulas.phase`.
     """
 
-    def __init__(self, formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) -> None:
+    def __init__(
+        self, formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray, x: np.ndarray | None = None
+    ) -> None:
         self._formulas = formulas
         self._rho = rho
         self._isotherms = None
         if formulas.definition.in_cells:
             self.table = phase_in_cells(formulas, T_and_theta, rho)
         else:
-            self._isotherms = Isotherms(formulas, T_and_theta, rho / rho.sum(0))
+            self._isotherms = Isotherms(formulas, T_and_theta, rho / rho.sum(0) if x is None else x)
             self.table = self._isotherms.phase(rho.sum(0))
 
     def stable(self, error: np.ndarray) -> np.ndarray:
@@ -210,8 +214,10 @@ def _linearise(formulas: Formulas, theta: np.ndarray, line: np.ndarray, state: n
     T = np.exp(state[LN_T])
     ratios = state[LN_DENSITY_RATIO]
     rho_over_z = np.exp(state[LN_RHO] + np.stack([np.zeros_like(ratios), ratios], axis=1))
-    rho = feed_composition(line, state[FEED_POSITION])[:, None] * rho_over_z  # by component, phase and point
-    phases = Phases(formulas, np.tile(np.vstack([T, theta]), 2), rho.reshape(count, -1))
+    z = feed_composition(line, state[FEED_POSITION])
+    rho = z[:, None] * rho_over_z  # by component, phase and point
+    x = np.hstack([z, rho[:, INCIPIENT] / rho[:, INCIPIENT].sum(0)])
+    phases = Phases(formulas, np.tile(np.vstack([T, theta]), 2), rho.reshape(count, -1), x)
     table = phases.table.reshape(*phases.table.shape[:2], 2, size)
 
     # The chain rule, for each μ_i and P / RT of both phases.

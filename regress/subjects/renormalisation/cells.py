@@ -11,7 +11,7 @@ import numpy as np
 from regress.subjects.renormalisation.dual_numbers import DERIVATIVES, VALUE
 from regress.subjects.renormalisation.formulas import PLANE_INTERVALS, Formulas
 from regress.subjects.renormalisation.grids import tabulate
-from regress.subjects.renormalisation.isotherms import distinct_columns
+from regress.subjects.renormalisation.isotherms import distinct_values
 
 if TYPE_CHECKING:
     from scipy.interpolate import NdBSpline
@@ -25,7 +25,7 @@ def phase_in_cells(formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray)
     """Calculate `Formulas.phase` at these densities in mol/m³. It is NaN beyond the highest density."""
     u = rho * formulas.volumes(T_and_theta)
     taylor = np.full((len(ORDERS), len(ORDERS) + len(T_and_theta), rho.shape[1]), np.nan)
-    distinct, plane_of = distinct_columns(T_and_theta)
+    distinct, plane_of = distinct_values(T_and_theta)
     for plane, column in enumerate(distinct.T):
         points = np.flatnonzero((plane_of == plane) & (u.sum(0) < 1))
         if not len(points):

@@ -18,6 +18,7 @@ from regress.equilibrium.boundary.equations import (
     LN_T,
     constant_line,
     one_phase_above,
+    separation,
     state_size,
 )
 from regress.equilibrium.boundary.paths import Paths, turning_points
@@ -27,11 +28,12 @@ from regress.equilibrium.two_phase_layout import TwoPhaseLayout
 from regress.subjects.renormalisation import curves
 from regress.subjects.renormalisation.boundary import FEED_POSITION, States, correct, feed_composition
 from regress.subjects.renormalisation.dual_numbers import VALUE, solution_from
-from regress.subjects.renormalisation.isotherms import distinct_columns
+from regress.subjects.renormalisation.isotherms import distinct_values
 from regress.subjects.renormalisation.stability import would_split
 from regress.subjects.renormalisation.two_phases import TwoPhases
 
 LONGEST_MOVE = 0.5  # of any coordinate from its guess; after a longer one the state may be on another branch
+LONGEST_PREDICTION = 0.2  # of any coordinate, and as a share of the separation; chosen by trial
 TURN_SPACING = 2e-3  # of the states about a turning point; chosen by trial
 LEAST_POSITION = 1e-9  # every isotherm is traced at least this far from its pure end
 
@@ -40,9 +42,15 @@ class Coexistence(TwoPhases):
     """The solver for a feed of a mixture and its incipient phase, and for a pure fluid at given P."""
 
     def warm_start_size(self) -> int:
-        """Count the line, the state, the tangent and the orientation, of a solution or else of a critical point."""
+        """Count the numbers that are kept of a solution, or else of a critical point."""
+        return sum(self._kept_sizes())
+
+    def _kept_sizes(self) -> list[int]:
+        """Return the sizes of the line, the state, its tangent and orientation, the parameters and the gradients."""
         count = self.formulas.count
-        return 2 * count + 2 * state_size(count) + 1
+        fitted = len(self.formulas.fitted)
+        size = state_size(count)
+        return [2 * count, size, size, 1, fitted, size * fitted]
 
     def calculate(self, theta: np.ndarray, conditions: Conditions, warm_start: np.ndarray) -> Solution:
         """Solve one chunk of points, from their last states where that works."""
@@ -52,7 +60,7 @@ class Coexistence(TwoPhases):
         if len(failed):
             states[failed], status[failed], has_curve[failed] = self._search(states[failed], conditions.select(failed))
         worth_keeping = (status == Status.SOLVED) | (status == Status.BEYOND_CRITICAL_POINT)
-        kept = np.vstack([states.line, states.state, states.tangent, states.orientation])
+        kept = np.vstack([states.line, states.state, states.tangent, states.orientation, theta, *states.gradients])
         warm_start[:] = np.where(worth_keeping, kept, np.nan)
 
         solution = solution_from(self.labels, states.properties(), status)
@@ -95,8 +103,13 @@ class Coexistence(TwoPhases):
         feed = self.specification.feed
         held = self.specification.held
         count = self.formulas.count
-        ends = np.cumsum([2 * count, state_size(count), state_size(count)])
-        line, state, tangent, (orientation,) = np.split(warm_start.copy(), ends)
+        ends = np.cumsum(self._kept_sizes())[:-1]
+        line, state, tangent, (orientation,), last_theta, gradients = np.split(warm_start.copy(), ends)
+        # Each Newton step costs a recursion, and a short move along the gradients spares one.
+        move = (gradients.reshape(len(state), *theta.shape) * (theta - last_theta)).sum(1)
+        apart = separation(state)
+        longest = LONGEST_PREDICTION * np.where(apart > 0, np.minimum(apart, 1), 1)
+        state += np.where(abs(move).max(0) < longest, move, 0)
         if held == FEED_POSITION:
             line = constant_line(conditions.given[feed])
         else:
@@ -202,7 +215,7 @@ class Coexistence(TwoPhases):
     def _isopleths(self, theta: np.ndarray, conditions: Conditions) -> tuple[Paths[States], np.ndarray, np.ndarray]:
         """Trace each distinct feed up and down in pressure. Return the paths, their lines, and each point's feed."""
         feed = self.specification.feed
-        distinct, group_of = distinct_columns(np.vstack([conditions.given[feed], theta]))
+        distinct, group_of = distinct_values(np.vstack([conditions.given[feed], theta]))
         z, distinct_theta = np.split(distinct, [self.formulas.count])
         upwards = curves.cold_states(self.formulas, distinct_theta, z, liquid_feed=feed == "x")
         starts = States.join([upwards, replace(upwards, tangent=-upwards.tangent)])
@@ -219,11 +232,11 @@ class Coexistence(TwoPhases):
         given = conditions.given
         T_and_theta = np.vstack([given["T"], theta])
         if count == 2:
-            distinct, group_of = distinct_columns(T_and_theta)
+            distinct, group_of = distinct_values(T_and_theta)
             first = np.repeat(np.eye(2), distinct.shape[1], axis=1)
             lines = np.vstack([first, 1 - first])
         else:
-            with_feeds, group_of = distinct_columns(np.vstack([T_and_theta, given[feed]]))
+            with_feeds, group_of = distinct_values(np.vstack([T_and_theta, given[feed]]))
             distinct, z = np.split(with_feeds, [len(T_and_theta)])
             lines = curves.lines_to(z)
         of_each_line = np.tile(distinct, count)

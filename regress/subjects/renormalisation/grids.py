@@ -1,12 +1,11 @@
 """Tabulates the classical energy and White's correction to it, with their derivatives, at the nodes of grids."""
 
 import functools
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from regress.engine.threads import allowed_threads, run_in_threads
 from regress.subjects.renormalisation.dual_numbers import VALUE
 from regress.subjects.renormalisation.formulas import UNDEFINED_ENERGY, Formulas
 from regress.subjects.renormalisation.layout import CLASSICAL, ODD_STEP, STEPS, Layout
@@ -83,14 +82,11 @@ def _reduced_densities(layout: Layout) -> np.ndarray:
 
 
 def _run_in_threads(job: Callable[[int], None], parts: range) -> None:
-    """Run a job for each part, on as many cores as OMP_NUM_THREADS allows. Machine code releases Python's lock."""
-    asked = os.environ.get("OMP_NUM_THREADS", "")
-    cores = int(asked) if asked.isdigit() else os.cpu_count() or 1
-    threads = min(cores, len(parts) // 2)
+    """Run a job for each part, on several cores if there are enough parts."""
+    threads = min(allowed_threads(), len(parts) // 2)
     if threads < 2:
         for part in parts:
             job(part)
         return
     job(parts[0])  # this compiles, which only one thread may do
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(job, parts[1:]))
+    run_in_threads(job, parts[1:], threads)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.equilibrium.array_record import distinct_columns
 from regress.subjects.renormalisation.dual_numbers import DERIVATIVES, VALUE
 from regress.subjects.renormalisation.formulas import LINE_INTERVALS, POTENTIALS, PRESSURE, Formulas
 from regress.subjects.renormalisation.grids import tabulate
@@ -23,6 +24,7 @@ ROUNDING = 1e-7  # in an energy over RT for each mole
 TABLES_KEPT = 3  # sets of isotherms; the one that was used longest ago goes first
 
 UNSHIFTED = 0  # along the axis of compositions of `_Tables`; the shifted ones follow
+ISOTHERM_AXIS = 2  # of `_Tables`
 BY_LN_RHO = 1  # the column of `Isotherms.at_fixed_composition` that comes between the value and the derivative by T
 
 Points = np.ndarray | slice
@@ -41,7 +43,15 @@ class _Tables(NamedTuple):
     curvature: np.ndarray
 
 
-_recent_tables: dict[Hashable, _Tables] = {}
+class _Tabulated(NamedTuple):
+    """Tables with what they are for: the model with the number of compositions, and the conditions of each isotherm."""
+
+    identity: Hashable
+    isotherms: list[bytes]
+    tables: _Tables
+
+
+_recent: list[_Tabulated] = []  # the latest is the last
 
 
 class Isotherms:
@@ -55,6 +65,8 @@ class Isotherms:
         The model.
     T_and_theta, x
         The conditions and the mole fractions of each point.
+    values_only
+        If true, `phase` and `at_fixed_composition` cannot be used. That spares the tables at shifted compositions.
 
     Attributes
     ----------
@@ -62,17 +74,13 @@ class Isotherms:
         The density of the last node of each point, in mol/m³.
     """
 
-    def __init__(self, formulas: Formulas, T_and_theta: np.ndarray, x: np.ndarray) -> None:
+    def __init__(self, formulas: Formulas, T_and_theta: np.ndarray, x: np.ndarray, values_only: bool = False) -> None:
         self.formulas = formulas
         self.T_and_theta = T_and_theta
         self.x = x
         self.highest_density = 1 / (formulas.volumes(T_and_theta) * x).sum(0)
-        distinct, self._isotherm_of = distinct_columns(np.vstack([T_and_theta, x[:-1]]))
-        key = (formulas.identity, distinct.tobytes())
-        self._tables = _recent_tables.pop(key) if key in _recent_tables else _make_tables(formulas, distinct)
-        _recent_tables[key] = self._tables
-        if len(_recent_tables) > TABLES_KEPT:
-            del _recent_tables[next(iter(_recent_tables))]
+        distinct, self._isotherm_of = distinct_values(np.vstack([T_and_theta, x[:-1]]))
+        self._tables = _tables_for(formulas, distinct, compositions=1 if values_only else formulas.count)
 
     @functools.cached_property
     def energy(self) -> np.ndarray:
@@ -157,24 +165,47 @@ class Isotherms:
         return value, LINE_INTERVALS * first[:, UNSHIFTED], 6 * LINE_INTERVALS**2 * second
 
 
-def distinct_columns(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def distinct_values(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct columns of an array in their first order, and the index of each given column among them."""
-    index_of: dict[bytes, int] = {}
-    index = np.array([index_of.setdefault(column.tobytes(), len(index_of)) for column in array.T], int)
-    distinct = np.empty((len(array), len(index_of)))
-    distinct[:, index] = array
-    return distinct, index
+    first, index = distinct_columns(array)
+    return array[:, first], index
 
 
-def _make_tables(formulas: Formulas, columns: np.ndarray) -> _Tables:
+def _tables_for(formulas: Formulas, columns: np.ndarray, compositions: int) -> _Tables:
+    """Return the tables of some isotherms, and make only those that the last call did not have.
+
+    In the iteration for a bubble or dew point, only the isotherm of the incipient phase changes.
+    """
+    identity = (formulas.identity, compositions)
+    isotherms = [column.tobytes() for column in columns.T]
+    for position, known in enumerate(_recent):
+        if known.identity == identity and known.isotherms == isotherms:
+            _recent.append(_recent.pop(position))
+            return known.tables
+
+    last = _recent[-1] if _recent and _recent[-1].identity == identity else None
+    place_in_last = {isotherm: place for place, isotherm in enumerate(last.isotherms)} if last else {}
+    place = np.array([place_in_last.get(isotherm, -1) for isotherm in isotherms], int)
+    is_new = place < 0
+    tables = _make_tables(formulas, columns[:, is_new], compositions)
+    if last and not is_new.all():
+        merged = _Tables(*(array.take(place, axis=ISOTHERM_AXIS) for array in last.tables))
+        for array, new in zip(merged, tables, strict=True):
+            array[:, :, is_new] = new
+        tables = merged
+    _recent.append(_Tabulated(identity, isotherms, tables))
+    del _recent[:-TABLES_KEPT]
+    return tables
+
+
+def _make_tables(formulas: Formulas, columns: np.ndarray, compositions: int) -> _Tables:
     """Run the recursion for isotherms given as `tabulate` takes them, and fit the splines."""
-    count = formulas.count
-    shifted = np.repeat(columns[:, None], count, axis=1)
+    shifted = np.repeat(columns[:, None], compositions, axis=1)
     first_fraction = 1 + len(formulas.fitted)
-    shifted[first_fraction:, UNSHIFTED + 1 :] += FRACTION_STEP * np.eye(count - 1)[..., None]
+    shifted[first_fraction:, UNSHIFTED + 1 :] += FRACTION_STEP * np.eye(formulas.count - 1, compositions - 1)[..., None]
     classical, correction = tabulate(formulas, formulas.line, shifted.reshape(len(columns), -1))
     curvature = _spline_curvature(correction.reshape(-1, len(NODES)))
-    shape = (formulas.line.depth, count, columns.shape[1], len(NODES))
+    shape = (formulas.line.depth, compositions, columns.shape[1], len(NODES))
     return _Tables(classical.reshape(shape), correction.reshape(shape), curvature.reshape(shape))
 
 

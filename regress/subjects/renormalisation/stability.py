@@ -31,7 +31,8 @@ def would_split(formulas: Formulas, T_and_theta: np.ndarray, rho: np.ndarray) ->
         with np.errstate(all="ignore"):
             phase = Phases(formulas, T_and_theta[:, points], rho[:, points]).table[:, VALUE]
             for trial in _trial_compositions(formulas.count):
-                isotherms = Isotherms(formulas, T_and_theta[:, points], np.repeat(trial[:, None], len(points), axis=1))
+                x = np.repeat(trial[:, None], len(points), axis=1)
+                isotherms = Isotherms(formulas, T_and_theta[:, points], x, values_only=True)
                 # The slope of the phase's tangent plane, along the densities of the trial composition.
                 mu = trial @ (np.log(rho[:, points] / trial[:, None]) + phase[POTENTIALS])
                 unstable[points] |= isotherms.depth_below_tangent(mu, phase[PRESSURE]) > THRESHOLD

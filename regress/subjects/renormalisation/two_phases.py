@@ -15,7 +15,7 @@ from regress.subjects.renormalisation.boundary import FEED_POSITION
 from regress.subjects.renormalisation.curves import pure_critical_points
 from regress.subjects.renormalisation.dual_numbers import VALUE, at_fixed_T, constant, solution_from
 from regress.subjects.renormalisation.formulas import Formulas
-from regress.subjects.renormalisation.isotherms import Isotherms, distinct_columns
+from regress.subjects.renormalisation.isotherms import Isotherms, distinct_values
 from regress.subjects.renormalisation.one_fluid import saturation
 from regress.subjects.renormalisation.solver import ChunkedSolver
 
@@ -49,7 +49,7 @@ class TwoPhases(ChunkedSolver):
 
         The others have not converged. `theta` and `conditions` are those of the whole chunk.
         """
-        distinct, index = distinct_columns(theta[:, points])
+        distinct, index = distinct_values(theta[:, points])
         of_components = pure_critical_points(self.formulas, distinct)[..., index]
         every_Tc, _, _ = of_components
         hottest = np.nan_to_num(every_Tc[VALUE]).argmax(0)
