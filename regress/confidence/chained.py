@@ -78,7 +78,7 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
 def _sensitivity(assessment: Assessment, names: list[str], carried_values: np.ndarray) -> np.ndarray:
     """Return S, with a row for each fitted parameter and a column for each carried one."""
     problem = assessment.problem
-    evaluation = problem.objective(further=names).evaluate(np.append(assessment.values, carried_values)[None])
+    evaluation = problem.evaluate_further(assessment.values, names, carried_values)
     jacobian = np.sqrt(problem.loss.weights(evaluation.residuals[0]))[:, None] * evaluation.jacobian[0]
     by_fitted, by_carried = np.hsplit(jacobian, [len(assessment.values)])
     return -solve_least_squares(by_fitted, by_carried)

@@ -26,8 +26,7 @@ def further_parameter(assessment: Assessment) -> FurtherParameter | None:
     if not names:
         return None
     try:
-        objective = problem.objective(further=names)
-        evaluation = objective.evaluate(np.append(assessment.values, np.zeros(len(names)))[None])
+        evaluation = problem.evaluate_further(assessment.values, names, np.zeros(len(names)))
     except RegressError:
         return None  # The model cannot vary one of them together with the fitted ones.
     residuals, jacobian = problem.loss.as_squares(evaluation.residuals[0], evaluation.jacobian[0])

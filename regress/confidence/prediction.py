@@ -23,7 +23,7 @@ from regress.confidence.states import Solved
 from regress.equilibrium.many_states import unsolved_warnings
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
-from regress.fitting.refit import BATCH_RESIDUALS
+from regress.fitting.problem import BATCH_RESIDUALS
 
 MOST_VALUES_HELD = 4_000_000  # at once, which bounds the memory
 

@@ -11,7 +11,7 @@ from regress.engine.derivatives import jacobian
 from regress.engine.graph import Traced
 from regress.engine.newton import Symbols
 from regress.equilibrium.fluid import Fluid, PhaseFunction
-from regress.equilibrium.solution import Conditions, Solution, Solver
+from regress.equilibrium.solution import Conditions, Solution, Solver, pass_starting_values
 from regress.errors import InputError
 from regress.models.cuts import cuts_among
 from regress.models.model import ParameterisedModel
@@ -136,6 +136,10 @@ class ByMass:
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which starts from their present solutions."""
         return type(self)(self._molar.select(points, conditions), self._masses)
+
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        pass_starting_values(self._molar, other._molar)
 
     def unstable(self) -> np.ndarray:
         """Say which points of the last solution are metastable."""

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.solution import Conditions, Solution, Solver, indexed
+from regress.equilibrium.solution import Conditions, Solution, Solver, indexed, pass_starting_values
 
 
 class PartialPressure:
@@ -38,6 +38,10 @@ class PartialPressure:
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which starts from their present solutions."""
         return type(self)(self._bubble.select(points, conditions), self._components)
+
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        pass_starting_values(self._bubble, other._bubble)
 
     def unstable(self) -> np.ndarray:
         """Say which bubble points are metastable."""

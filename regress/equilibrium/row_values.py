@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.solution import Conditions, Solution, Solver
+from regress.equilibrium.solution import Conditions, Solution, Solver, pass_starting_values
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 
@@ -77,6 +77,10 @@ class _WithRowValues:
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which keep their own values."""
         return type(self)(self.inner.select(points, conditions), self.values[:, points])
+
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        pass_starting_values(self.inner, other.inner)
 
     def unstable(self) -> np.ndarray:
         """Say for each point of the last solution whether it is metastable."""

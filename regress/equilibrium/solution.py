@@ -6,7 +6,7 @@ A solver works on many points at once. In every array here, the point is the las
 import enum
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, Self
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -201,6 +201,20 @@ class Solver(Protocol):
 
     def unstable(self) -> np.ndarray:
         """Say for each point of the last solution whether it is metastable, so that a further phase would form."""
+
+
+@runtime_checkable
+class TakesStartingValues(Protocol):
+    """A `Solver` that can be spared its first search."""
+
+    def start_from(self, other: Self) -> None:
+        """Start from the solutions of a solver for the same points and model, whatever its fitted parameters."""
+
+
+def pass_starting_values(solver: Solver, source: Solver) -> None:
+    """Let a solver start from the solutions of another of the same kind, if it is one that `TakesStartingValues`."""
+    if isinstance(solver, TakesStartingValues) and type(source) is type(solver):
+        solver.start_from(source)
 
 
 def indexed(symbol: str, components: Sequence[str]) -> list[str]:

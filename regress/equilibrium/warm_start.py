@@ -90,6 +90,10 @@ class WarmStartedSolver(abc.ABC):
         other._batch.unknowns[:] = self._batch.unknowns[:, points]
         return other
 
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        self._batch.unknowns[:] = other._batch.unknowns
+
     def unstable(self) -> np.ndarray:
         """Report no point as metastable: a phase that is given, as the one that was measured, is not tested."""
         return np.zeros(len(self.conditions), bool)

@@ -13,6 +13,7 @@ from scipy.special import gammaincc
 
 from regress.equilibrium.solution import Status
 from regress.fitting.problem import FitProblem
+from regress.fitting.solved_rows import SolvedRows
 from regress.observables.plan import Entries
 from regress.observables.query import ROLES
 from regress.observables.systematic import Offset
@@ -158,20 +159,22 @@ def assess(problem: FitProblem, values: np.ndarray, free: int) -> Assessment:
     parts = []
     offsets: list[Offset] = []
     for role in ROLES:
-        residuals = problem.residuals(role)
-        if residuals is None:
+        if role == "fit" and problem.size:
+            rows = problem.solved_at(values)
+            offsets = rows.residuals.offsets(values)
+        elif (residuals := problem.residuals(role)) is not None:
+            rows = SolvedRows(residuals, values)
+        else:
             continue
-        evaluation = residuals.evaluate(values[None])
+        evaluation = rows.evaluation
         part = Comparison(
-            **vars(residuals.entries),
+            **vars(rows.residuals.entries),
             calculated=evaluation.calculated[0],
             residual=evaluation.residuals[0],
             jacobian=evaluation.jacobian[0].T,
             status=evaluation.status[0],
-            unstable=residuals.unstable(),
-            fitted=np.full(len(residuals), role == "fit"),
+            unstable=rows.unstable,
+            fitted=np.full(len(rows.residuals), role == "fit"),
         )
         parts.append(part)
-        if role == "fit":
-            offsets += residuals.offsets(values)
     return Assessment(problem, values, free, Comparison.join(parts), offsets)

@@ -10,15 +10,19 @@ import numpy as np
 from regress.errors import InputError
 from regress.fitting.chain import Link, check_chain
 from regress.fitting.loss import Loss
+from regress.fitting.solved_rows import LastSolved, SolvedRows
 from regress.fitting.variables import Variable
 from regress.models.model import ParameterisedModel
+from regress.observables.block import Evaluation
 from regress.observables.plan import UncertaintyFactor, plan
 from regress.observables.query import DataQuery
 from regress.observables.residuals import Residuals
 
+BATCH_RESIDUALS = 20_000  # enough to hide the cost of Python, and few enough to stay in the processor's cache
+
 
 class FitProblem:
-    """A least-squares problem. It holds no solver state, so it can be shared and sent to workers.
+    """A least-squares problem. No result depends on its earlier use, so it can be shared and sent to workers.
 
     Attributes
     ----------
@@ -54,6 +58,12 @@ class FitProblem:
         self.low = np.array([variable.low for variable in variables], float)
         self.high = np.array([variable.high for variable in variables], float)
         self.scale = np.array([variable.scale for variable in variables], float)
+        self._last_solved = LastSolved()
+
+    @property
+    def largest_batch(self) -> int:
+        """The most replicas to solve at once. A black-box model gains nothing by batches, so it checkpoints often."""
+        return max(BATCH_RESIDUALS // self.size, 1) if self.model.definition.is_compiled else 1
 
     def residuals(self, role: str = "fit", further: Sequence[str] = ()) -> Residuals | None:
         """Return the residuals of the rows of a role ("fit" or "predict"), or None if there are no such rows.
@@ -71,6 +81,27 @@ class FitProblem:
             raise InputError('every query has role = "predict", which leaves nothing to fit to')
         return residuals
 
+    def solved_at(self, values: np.ndarray) -> SolvedRows:
+        """Return the fitted rows as new solvers find them at these values. Callers that ask in turn share them."""
+        rows = self._last_solved.rows
+        if rows is None or not np.array_equal(rows.values, values):
+            rows = SolvedRows(self.objective(), values)
+            self.keep(rows)
+        return rows
+
+    def keep(self, rows: SolvedRows) -> None:
+        """Keep for `solved_at` a solution of the `objective` that nobody will evaluate again."""
+        self._last_solved.rows = rows
+
+    def evaluate_further(self, values: np.ndarray, further: Sequence[str], further_values: np.ndarray) -> Evaluation:
+        """Evaluate the fitted rows at `values`, with derivatives by some `further` parameters too.
+
+        The further values must be the model's own, because the solvers start from the solution that those give.
+        """
+        residuals = self.objective(further)
+        residuals.start_from(self.solved_at(values).residuals)
+        return residuals.evaluate(np.append(values, further_values)[None])
+
     def with_loss(self, loss: Loss) -> Self:
         """Return a copy that minimises another loss."""
         other = copy.copy(self)
@@ -82,6 +113,8 @@ class FitProblem:
         other = copy.copy(self)
         other.factors = tuple(factors)
         other.groups = list(self._groups_as_planned)
+        if other.factors != self.factors:
+            other._last_solved = LastSolved()
         for group, quantity, factor in factors:
             other.groups[group] = other.groups[group].with_factor(quantity, factor)
         return other

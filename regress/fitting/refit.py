@@ -13,10 +13,10 @@ import numpy as np
 
 from regress.fitting.marquardt import Descent, marquardt
 from regress.fitting.problem import FitProblem
+from regress.fitting.solved_rows import SolvedRows
 from regress.observables.block import Evaluation
 from regress.observables.residuals import Residuals
 
-BATCH_RESIDUALS = 20_000  # enough to hide the cost of Python, and few enough to stay in the processor's cache
 FEWEST_BATCHES = 8  # so that even a short job can be shared out
 TOLERANCE = 1e-6  # 0.001 standard errors
 SMALLEST_BATCH = 4  # chosen by trial
@@ -47,22 +47,19 @@ class Refits:
         return {key: value for key, value in vars(self).items() if key != "_solved"}
 
     @cached_property
-    def _solved(self) -> tuple[Residuals, Evaluation]:
-        """The residuals with their solvers at the reference values, and the evaluation there."""
-        residuals = self.problem.objective()
-        return residuals, residuals.evaluate(self.values[None])
+    def _solved(self) -> SolvedRows:
+        """The solution at the reference values."""
+        return self.problem.solved_at(self.values)
 
     @property
     def residuals(self) -> Residuals:
         """The fitted residuals, with their solvers at the reference values."""
-        residuals, _ = self._solved
-        return residuals
+        return self._solved.residuals
 
     @property
     def reference(self) -> Evaluation:
         """The evaluation at the reference values."""
-        _, evaluation = self._solved
-        return evaluation
+        return self._solved.evaluation
 
     def identity(self) -> tuple[str, ...]:
         """Return what a checkpoint of these refits must match."""
@@ -70,9 +67,8 @@ class Refits:
 
     @property
     def largest_batch(self) -> int:
-        """The most replicas to solve at once. A black-box model gains nothing by batches, so it checkpoints often."""
-        compiled = self.problem.model.definition.is_compiled
-        return max(BATCH_RESIDUALS // self.problem.size, 1) if compiled else 1
+        """The most replicas to solve at once."""
+        return self.problem.largest_batch
 
     def batch_size(self, count: int) -> int:
         """Return the size of a batch for a job of `count` refits. The number of workers must not change it."""

@@ -143,9 +143,9 @@ class OrthogonalBlock(Block):
     def unstable(self) -> np.ndarray:
         """Say for each residual of the first replica whether its state, at the adjusted conditions, is metastable."""
         points = np.arange(self.size)
-        self.solver = self.solver.select(points, self.inputs.moved(points, self._shifts))
-        self.solver.solve(self._theta)
-        return super().unstable()
+        solver = self.solver.select(points, self.inputs.moved(points, self._shifts))
+        solver.solve(self._theta)
+        return solver.unstable()[self.point[0]]
 
     def _minimise_distance(self) -> _Trials:
         """Find the best shifts of every point, by Gauss-Newton steps that are shortened where they fail."""

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, pass_starting_values
 from regress.equilibrium.solvers import create_solver
 from regress.models.model import ParameterisedModel
 from regress.observables.block import Block, Evaluation
@@ -94,6 +94,12 @@ class Residuals:
             start = end
         return other
 
+    def start_from(self, other: "Residuals") -> None:
+        """Start from the solution of other residuals of the same tasks, whose fitted parameters may be other ones."""
+        for block, source in zip(self._blocks, other._blocks, strict=True):
+            # An orthogonal block's solver is at adjusted conditions, which it sets anew for every evaluation.
+            pass_starting_values(block.solver, source.solver)
+
     def unit_shifts(self) -> np.ndarray:
         """Return rows of shifts. Row k moves every point by one uncertainty in its k-th uncertain condition."""
         condition = np.concatenate([np.arange(block.shift_count) // block.size for block in self._blocks])
@@ -116,10 +122,10 @@ class Residuals:
         return evaluation
 
     def offsets(self, values: np.ndarray) -> list[Offset]:
-        """Estimate the systematic error of each source, at one set of parameter values."""
+        """Estimate the systematic error of each source, at one set of parameter values. The solvers do not move."""
         if self._offsets is None:
             return []
-        evaluation = self._evaluate_blocks(values[None], slopes_wanted=True)
+        evaluation = self.replicas(np.zeros(1, int))._evaluate_blocks(values[None], slopes_wanted=True)
         return self._offsets.estimate(evaluation.residuals[0], evaluation.jacobian[0])
 
     def unstable(self) -> np.ndarray:

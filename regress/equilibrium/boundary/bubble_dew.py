@@ -48,6 +48,12 @@ class BubbleOrDewPoint(Coexistence):
         other._margin = self._margin[points]
         return other
 
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values, with what it knows of their stability."""
+        super().start_from(other)
+        self._last_tested[:] = other._last_tested
+        self._margin[:] = other._margin
+
     def _warm_start(self) -> np.ndarray:
         """Solve from the last solutions, and count a dew point as lost if another liquid has come to form first."""
         solved = super()._warm_start()

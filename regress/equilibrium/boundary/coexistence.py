@@ -102,6 +102,14 @@ class Coexistence:
             other._nearest_states.point = unsolved
         return other
 
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions and nearest states as starting values. See `TakesStartingValues`."""
+        points = np.arange(len(self.conditions))
+        self._batch.copy_start(points, other._batch, points)
+        self._solution.status[:] = other._solution.status
+        if other._nearest_states is not None:
+            self._nearest_states = other._nearest_states.copy()
+
     def unstable(self) -> np.ndarray:
         """Say which solved points are metastable, by the tangent-plane test."""
         with np.errstate(all="ignore"):

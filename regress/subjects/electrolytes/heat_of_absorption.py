@@ -110,6 +110,11 @@ class HeatOfAbsorption:
             other._parts[i] = own.select(points, new.conditions)
         return other
 
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        for own, source in zip(self._parts, other._parts, strict=False):
+            own.start_from(source)
+
     def unstable(self) -> np.ndarray:
         """Report no point as metastable, since the liquid is taken as it was given."""
         return np.zeros(len(self.conditions), bool)
