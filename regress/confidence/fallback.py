@@ -36,7 +36,7 @@ from regress.fitting.assessment import Assessment
 from regress.fitting.marquardt import Descent
 from regress.fitting.problem import FitProblem
 from regress.fitting.refit import Refits
-from regress.fitting.runner import Runner
+from regress.fitting.runner import Progress, Runner
 from regress.fitting.spec import ConfidenceSection
 from regress.observables.block import Evaluation
 
@@ -86,11 +86,12 @@ def with_sound_intervals(
         )
 
     # The budget is counted in this process, so that the outcome does not depend on the number of workers.
-    here = Runner(progress=runner.progress)
     profiler = replace(Profiler.of(assessment, refits, linear), rises=np.column_stack([rises, rises]))
     refits.evaluations_left = _budget(problem, own)
     try:
-        profiler, profiles = _calibrated_profiles(profiler, rises_along, here)
+        refits.counts_each_profile = True
+        profiler, profiles = _calibrated_profiles(profiler, rises_along, runner.progress)
+        refits.counts_each_profile = False
         return _judged_by_profiles(own, linear, profiler, profiles)
     except _BudgetSpent:
         return _disclaimed(own, problem, suspect, "The profile is slow here, so ask for it with --confidence profile")
@@ -125,13 +126,13 @@ _RISES = {"bootstrap": resampled_rises, "monte-carlo": perturbed_rises}
 
 
 def _calibrated_profiles(
-    profiler: Profiler, rises_along: Callable[[np.ndarray], np.ndarray], runner: Runner
+    profiler: Profiler, rises_along: Callable[[np.ndarray], np.ndarray], progress: Progress
 ) -> tuple[Profiler, list[Profile]]:
     """Find the profiles, and find them again if the limiting rises at their ends are not those at the optimum.
 
     Along a bent valley a parameter comes to rest on other rows, whose errors may be larger or shared.
     """
-    profiles = profiler.profiles(runner, None)
+    profiles = profiler.profiles_together(progress)
     ends = np.array([own.nearest(i, end) for i, own in enumerate(profiles) for end in own.ends])
     jacobians = profiler.refits.copies(len(ends)).evaluate(ends).jacobian
     directions = [estimating_directions(jacobian)[number // 2] for number, jacobian in enumerate(jacobians)]
@@ -139,7 +140,7 @@ def _calibrated_profiles(
     if np.allclose(rises, profiler.rises, rtol=OTHER_RISE, atol=0):
         return profiler, profiles
     profiler = replace(profiler, rises=rises)
-    return profiler, profiler.profiles(runner, None)
+    return profiler, profiler.profiles_together(progress)
 
 
 def _judged_by_profiles(own: Estimate, linear: Estimate, profiler: Profiler, profiles: list[Profile]) -> Estimate:
@@ -221,21 +222,28 @@ class _BudgetSpent(Exception):
 class _LimitedRefits(Refits):
     """Refits that raise `_BudgetSpent` when no evaluations are left.
 
-    A compiled model evaluates a whole batch at once, which counts as one.
+    A compiled model evaluates a whole batch at once, which counts as one. With `counts_each_profile`, it counts as one
+    for each parameter whose profile is in the batch.
     """
 
     evaluations_left = np.inf
+    counts_each_profile = False
 
     def run(self, start: np.ndarray, **options: Any) -> Descent:
         """Make the refits as `Refits.run` does, and count their evaluations."""
-        options.setdefault("adjust", self._count)
+        batch = np.zeros(len(start), int)
+        if self.counts_each_profile:
+            batch = np.broadcast_to(options["held"], start.shape).argmax(1)
+        options.setdefault("adjust", partial(self._count, batch))
         return super().run(start, **options)
 
-    def _count(self, evaluation: Evaluation, _: np.ndarray) -> None:
-        """Charge one evaluation to the budget, and make the usual adjustment to it."""
+    def _count(self, batch: np.ndarray, evaluation: Evaluation, active: np.ndarray) -> None:
+        """Charge an evaluation to the budget, once for each `batch` of replicas, and make the usual adjustment."""
         lost = (evaluation.status != Status.SOLVED) & (self.reference.status == Status.SOLVED)
-        batches = 1 if self.problem.model.definition.is_compiled else len(lost)
-        self.evaluations_left -= batches * (COST_OF_LOST_ROWS if lost.any() else 1)
+        for number in np.unique(batch[active]):
+            its_lost = lost[batch[active] == number]
+            count = 1 if self.problem.model.definition.is_compiled else len(its_lost)
+            self.evaluations_left -= count * (COST_OF_LOST_ROWS if its_lost.any() else 1)
         if self.evaluations_left < 0:
             raise _BudgetSpent
         self.refuse_lost(evaluation)

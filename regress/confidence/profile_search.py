@@ -43,12 +43,15 @@ class ProfileEnds:
         Whether the end rests on a refit that did not converge.
     trace
         Every refit that converged, on any path.
+    path_of_refit
+        The path of each row of the trace.
     """
 
     ends: np.ndarray
     values: np.ndarray
     failed: np.ndarray
     trace: np.ndarray
+    path_of_refit: np.ndarray
 
 
 def search_outwards(
@@ -56,7 +59,7 @@ def search_outwards(
     origins: np.ndarray,
     costs: np.ndarray,
     directions: np.ndarray,
-    held: list[int],
+    held: list[int] | np.ndarray,
     limit: np.ndarray | float,
 ) -> ProfileEnds:
     """Follow each path until the cost, least over the free parameters, reaches `limit`.
@@ -68,23 +71,28 @@ def search_outwards(
     directions
         The change of the parameters over a unit distance, as a linear model predicts it.
     held
-        The indices of the parameters that are not refitted. The last of them is the one that moves.
+        The indices of the parameters that are not refitted. The last of them is the one that moves. There may be a row
+        of them for each path.
     limit
         The cost to reach, for all paths or for each.
     """
     paths, parameters = origins.shape
-    moving = held[-1]
-    held_mask = np.isin(np.arange(parameters), held)
-    rate = directions[:, moving]
+    every = np.arange(paths)
+    held = np.broadcast_to(held, (paths, np.shape(held)[-1]))
+    moving = held[:, -1]
+    held_mask = (held[..., None] == np.arange(parameters)).any(1)
+    rate = directions[every, moving]
+    at_origin = origins[every, moving]
     bound = np.where(rate > 0, refits.high[moving], refits.low[moving])
     with np.errstate(all="ignore"):
-        to_bound = (bound - origins[:, moving]) / rate
+        to_bound = (bound - at_origin) / rate
     search = _SecantSearch(np.minimum(to_bound, FARTHEST))
 
     values = origins.copy()  # at the farthest distance within the limit
     slopes = directions.copy()  # of the values by the distance, to predict the next refit
     failed = np.zeros(paths, bool)
     trace = [np.zeros((0, parameters + 1))]
+    path_of_refit = [np.zeros(0, int)]
     active = np.flatnonzero((costs < limit) & (rate != 0) & (search.farthest > 0))
     for _ in range(MOST_ROUNDS):
         if not len(active):
@@ -93,8 +101,10 @@ def search_outwards(
         advance = (distance - search.inside[active])[:, None]
         start = np.clip(values[active] + advance * slopes[active], refits.low, refits.high)
         at_bound = distance == to_bound[active]
-        start[:, moving] = np.where(at_bound, bound[active], origins[active, moving] + distance * rate[active])
-        found = refits.run(start, held=held_mask)
+        moved = np.where(at_bound, bound[active], at_origin[active] + distance * rate[active])
+        start[np.arange(len(active)), moving[active]] = moved
+        found = refits.run(start, held=held_mask[active])
+        path_of_refit.append(active[found.converged])
         trace.append(np.column_stack([found.values, found.cost])[found.converged])
 
         share_of_rise = np.maximum(found.cost - costs[active], 0) / (limit - costs)[active]
@@ -112,7 +122,8 @@ def search_outwards(
         active = active[~arrived & ~bracket_closed]
     failed[active] = True
     endless = search.inside >= (1 - NARROW_BRACKET) * FARTHEST
-    return ProfileEnds(np.where(endless, bound, values[:, moving]), values, failed, np.vstack(trace))
+    ends = np.where(endless, bound, values[every, moving])
+    return ProfileEnds(ends, values, failed, np.vstack(trace), np.concatenate(path_of_refit))
 
 
 class _SecantSearch:

@@ -12,7 +12,7 @@ from regress.confidence.profile_search import COST, VALUES, ProfileEnds, search_
 from regress.fitting.assessment import Assessment
 from regress.fitting.marquardt import Descent
 from regress.fitting.refit import Refits
-from regress.fitting.runner import Runner
+from regress.fitting.runner import Progress, Runner
 
 # These were chosen by trial.
 CONTOUR_SLICES = 31
@@ -46,6 +46,12 @@ class Profile:
         tried = self.trace[:, i]
         distance = abs(tried - np.clip(value, tried.min(), tried.max()))
         return self.trace[VALUES][np.lexsort((self.trace[COST], distance))[0]]
+
+    def interpolated(self, i: int, value: float) -> np.ndarray:
+        """Estimate all parameters where parameter `i` has `value`, from the refits on either side or else the last."""
+        by_cost = self.trace[np.argsort(self.trace[COST])]
+        tried, best = np.unique(by_cost[:, i], return_index=True)
+        return np.array([np.interp(value, tried, parameter) for parameter in by_cost[best][VALUES].T])
 
 
 @dataclass
@@ -82,18 +88,45 @@ class Profiler:
         self._extend_along_other_branches(profiles)
         return profiles
 
+    def profiles_together(self, progress: Progress) -> list[Profile]:
+        """Profile every parameter in this process, as many at once as fit into a batch. That spares solver calls."""
+        count = len(self.guide)
+        size = max(self.refits.largest_batch // 2, 1)
+        profiles: list[Profile] = []
+        with progress("profiles", count) as report:
+            report(0, count)
+            for first in range(0, count, size):
+                profiles += self._profiles_of(np.arange(first, min(first + size, count)))
+                report(len(profiles), count)
+        self._extend_along_other_branches(profiles)
+        return profiles
+
     def refits_at(self, profiles: list[Profile], moving: np.ndarray, values: np.ndarray) -> Descent:
-        """Refit with each parameter in `moving` held at its entry of `values`, from its nearest refit."""
-        starts = np.array([profiles[i].nearest(i, value) for i, value in zip(moving, values, strict=True)])
+        """Refit with each parameter in `moving` held at its entry of `values`, from a start on its profile."""
+        starts = np.array([profiles[i].interpolated(i, value) for i, value in zip(moving, values, strict=True)])
         held = moving[:, None] == np.arange(len(profiles))
         return self.refits.run(np.where(held, values[:, None], starts), held=held)
 
     def interval_job(self, numbers: np.ndarray) -> np.ndarray:
         """Profile the one parameter in `numbers`, as a job for a `Runner`."""
-        (i,) = numbers
-        found = self._search_from_optimum(i, self.rises[i])
-        trace = np.vstack([[*self.refits.values, self.cost], found.trace])
-        return Profile(found.ends, found.failed, trace).to_table()
+        (own,) = self._profiles_of(numbers)
+        return own.to_table()
+
+    def _profiles_of(self, parameters: np.ndarray) -> list[Profile]:
+        """Search down and up from the optimum along each of these parameters, all in one batch."""
+        best = self.refits.values
+        moving = parameters.repeat(2)
+        rises = self.rises[parameters].ravel()
+        outwards = np.tile([-1, 1], len(parameters)) * np.sqrt(np.maximum(rises, 0) / self.scaling.unit)
+        directions = outwards[:, None] * self.guide[:, moving].T / np.sqrt(self.guide[moving, moving])[:, None]
+        origins = self.refits.from_optimum(len(moving))
+        costs = np.full(len(moving), self.cost)
+        found = search_outwards(self.refits, origins, costs, directions, moving[:, None], self.cost + rises)
+        profiles = []
+        for i in parameters:
+            trace = np.vstack([[*best, self.cost], found.trace[moving[found.path_of_refit] == i]])
+            profiles.append(Profile(found.ends[moving == i], found.failed[moving == i], trace))
+        return profiles
 
     def _extend_along_other_branches(self, profiles: list[Profile]) -> None:
         """Widen, in place, each profile beyond whose end the search for another has found a good fit.
@@ -151,7 +184,7 @@ class Profiler:
         i, j = pairs[numbers[0]]
         best = self.refits.values
         rise = joint_rise(self.scaling.dof) * self.scaling.unit
-        tips = self._search_from_optimum(i, rise)
+        tips = self._search_both_ways(best[None], np.array([self.cost]), self.guide, [i], rise)
         lower_tip, upper_tip = tips.values
 
         # The slices crowd towards the tips, where the outline turns fastest.
@@ -167,18 +200,14 @@ class Profiler:
         closed = np.isfinite([*tips.ends, *sides.ends]).all()
         return np.vstack([[tips.failed.sum() + sides.failed.sum(), closed], lower_side, upper_side[::-1]])
 
-    def _search_from_optimum(self, i: int, rise: np.ndarray | float) -> ProfileEnds:
-        """Find the two values of parameter `i` at which the cost has risen by `rise`, which may differ between them."""
-        return self._search_both_ways(self.refits.values[None], np.array([self.cost]), self.guide, [i], rise)
-
     def _search_both_ways(
-        self, origins: np.ndarray, costs: np.ndarray, guide: np.ndarray, held: list[int], rise: np.ndarray | float
+        self, origins: np.ndarray, costs: np.ndarray, guide: np.ndarray, held: list[int], rise: float
     ) -> ProfileEnds:
         """Search down from every origin, and then up from every one, along the last of the `held` parameters."""
-        limits = self.cost + np.broadcast_to(rise, 2).repeat(len(origins))
+        limit = self.cost + rise
         costs = np.tile(costs, 2)
         moving = held[-1]
-        standard_errors_left = np.sqrt(np.maximum(limits - costs, 0) / self.scaling.unit)
+        standard_errors_left = np.sqrt(np.maximum(limit - costs, 0) / self.scaling.unit)
         outwards = np.repeat([-1, 1], len(origins)) * standard_errors_left
         directions = outwards[:, None] * guide[:, moving] / np.sqrt(guide[moving, moving])
-        return search_outwards(self.refits, np.tile(origins, (2, 1)), costs, directions, held, limits)
+        return search_outwards(self.refits, np.tile(origins, (2, 1)), costs, directions, held, limit)

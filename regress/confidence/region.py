@@ -9,6 +9,8 @@ two walls. A band is widened to hold the quantity's values at all of them. The c
 import numpy as np
 
 from regress.confidence.profiler import Profile, Profiler
+from regress.fitting.refit import Refits
+from regress.observables.residuals import Residuals
 
 # These were chosen by trial.
 SHARES_OF_INTERVAL = np.array([0.2, 0.45, 0.7, 0.9, 1.0])  # of the way from the optimum to an end
@@ -33,18 +35,25 @@ def region_outline(profiler: Profiler, profiles: list[Profile]) -> np.ndarray:
     # From each point of the floor, one other parameter alone is moved to the walls. They take turns.
     crossing = (moving + 1 + np.arange(len(moving)) % (count - 1)) % count
     rise_left = np.maximum(profiler.cost + rises - floor.cost, 0)
-    walls = _walls(profiler, floor.values[within], crossing[within], rise_left[within])
-    evaluation = refits.copies(len(walls)).evaluate(walls, slopes_wanted=False)
+    on_floor = refits.copies(np.count_nonzero(within))
+    walls = _walls(refits, on_floor, floor.values[within], crossing[within], rise_left[within])
+    # Each wall is far nearer to its point of the floor than to the optimum, so its solvers start there.
+    on_walls = on_floor.replicas(np.tile(np.arange(len(walls) // 2), 2))
+    evaluation = on_walls.evaluate(walls, slopes_wanted=False)
     refits.refuse_lost(evaluation)
     rise_at_walls = refits.problem.loss.each(evaluation.residuals).sum(1) - profiler.cost
     return np.vstack([best, floor.values[within], walls[rise_at_walls <= MARGIN * np.tile(rises[within], 2)]])
 
 
-def _walls(profiler: Profiler, floor: np.ndarray, crossing: np.ndarray, rise_left: np.ndarray) -> np.ndarray:
-    """Move the `crossing` parameter of each point down, and then up, until a linear model has risen by `rise_left`."""
-    refits = profiler.refits
+def _walls(
+    refits: Refits, replicas: Residuals, floor: np.ndarray, crossing: np.ndarray, rise_left: np.ndarray
+) -> np.ndarray:
+    """Move the `crossing` parameter of each point down, and then up, until a linear model has risen by `rise_left`.
+
+    The `replicas`, one for each point, are left solved on the floor.
+    """
     points = np.arange(len(floor))
-    evaluation = refits.copies(len(floor)).evaluate(floor)
+    evaluation = replicas.evaluate(floor)
     _, jacobian = refits.problem.loss.as_squares(evaluation.residuals, evaluation.jacobian)
     slopes = np.linalg.norm(jacobian[points, :, crossing], axis=1)
     steps = np.zeros(floor.shape)
