@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from regress.data.remembered import remembered
 from regress.errors import SolveError
 from regress.fitting.descents import descend_from
 from regress.fitting.local_minimum import Optimum
@@ -72,12 +73,18 @@ def default_starts(problem: FitProblem) -> int:
 
 def starting_values(problem: FitProblem, count: int, seed: int) -> np.ndarray:
     """Return `count` rows of values: the given start, then a Sobol sequence, so that more starts only add to fewer."""
-    from scipy.stats import qmc  # slow to import
-
     low, high = problem.finite_bounds(START_RANGE)
-    sequence = qmc.Sobol(len(low), rng=np.random.default_rng(seed))
-    fractions = sequence.random_base2((count - 1).bit_length())[: count - 1]
+    fractions = _sobol_points(len(low), count - 1, seed, np.__version__)
     return np.vstack([problem.start, low + (high - low) * fractions])
+
+
+@remembered("scipy")  # Importing `scipy.stats` takes as long as a small multistart fit.
+def _sobol_points(dimensions: int, count: int, seed: int, numpy_version: str) -> np.ndarray:
+    """Return the first points of a scrambled Sobol sequence. NumPy's random numbers may change with its version."""
+    from scipy.stats import qmc
+
+    sequence = qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
+    return sequence.random_base2(count.bit_length())[:count]
 
 
 def multistart(
