@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from confidence.line import LineSolver, fit_line, least_squares, noisy, rows
 from scipy import stats
-from support import DEMO, ROOT
+from support import DEMO
 
 import regress
 from regress.fitting.multistart import starting_values
@@ -47,9 +47,9 @@ def test_starts_are_seeded_and_fill_the_bounds_evenly():
 
 
 @pytest.mark.slow
-def test_huron_vidal_gets_several_starts_unasked_and_kij_one(command):
+def test_huron_vidal_gets_several_starts_unasked_and_kij_one(command, bundled_fit):
     assert command("fit", DEMO, "--confidence", "covariance", "--json").json["fit"]["starts"] == 1
-    found = command("fit", ROOT / "fits/nitrogen-water-hv.toml", "--confidence", "covariance", "--json").json
+    found = bundled_fit("nitrogen-water-hv").to_dict()
     assert (found["converged"], found["fit"]["starts"]) == (True, 16)
     assert found["statistics"]["aad"]["x[nitrogen]"] == pytest.approx(1.3, abs=0.05)
 

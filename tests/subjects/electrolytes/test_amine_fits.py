@@ -28,9 +28,8 @@ def by_dataset(result):
     return {name.partition("_")[2]: points for name, points in result.points.groupby("dataset")}
 
 
-def fit_of_shipped_values(spec, file):
-    """Fit a bundled spec, and check that its model file holds the result."""
-    result = regress.load(f"fits/{spec}.toml").fit()
+def as_shipped(result, file):
+    """Return the result of a bundled fit, once its model file is seen to hold it."""
     assert result.converged
     model = regress.model(file=f"models/{file}.toml")
     for name, row in result.parameters.iterrows():
@@ -48,8 +47,8 @@ def assert_mea_is_met(rows, dugas):
 
 
 @pytest.mark.slow
-def test_mea():
-    result = fit_of_shipped_values("co2-mea-w", "co2-mea")
+def test_mea(bundled_fit):
+    result = as_shipped(bundled_fit("co2-mea-w"), "co2-mea")
     assert len(result.parameters) == 11
     assert_mea_is_met(by_dataset(result), dugas=0.20)
 
@@ -61,8 +60,8 @@ def test_mea_has_the_check_values_of_an_independent_fit():
     assert solved(model, "bubble-pressure", **liquids)[f"p[{CO2}]"] == pytest.approx([18.51, 4510, 21919], rel=0.005)
 
 
-def test_mea_densities():
-    result = fit_of_shipped_values("co2-mea-density", "co2-mea")
+def test_mea_densities(bundled_fit):
+    result = as_shipped(bundled_fit("co2-mea-density"), "co2-mea")
     assert len(result.points) == 83
     assert aad(result.points) <= 1.5
     panels = [axes for axes in result.plot().axes if axes.get_ylabel().startswith("ρ")]
@@ -113,13 +112,14 @@ def test_mea_against_laboratories_that_no_fit_has_seen(file, of_all, of_core):
 
 
 @pytest.mark.slow
-def test_piperazine():
-    rows = by_dataset(fit_of_shipped_values("co2-pz", "co2-pz"))
+def test_piperazine(bundled_fit):
+    result = as_shipped(bundled_fit("co2-pz"), "co2-pz")
+    rows = by_dataset(result)
     assert [len(rows[name]) for name in ("ermatchkov2006", "dugas2009")] == [52, 43]
     assert mean_ln(rows["ermatchkov2006"]) <= 0.15
     assert mean_ln(rows["dugas2009"]) <= 0.20
     assert aad(rows["hilliard2008"]) <= 9
-    assert regress.load_run("last").model["dH[PZ-zwitterion]"] == pytest.approx(-3324, abs=30)
+    assert result.model["dH[PZ-zwitterion]"] == pytest.approx(-3324, abs=30)
 
 
 @pytest.mark.slow

@@ -22,9 +22,8 @@ def aad_by_dataset(result):
     return (100 * abs(points.calculated / points.measured - 1)).groupby(points.dataset).mean()
 
 
-def fitted(spec, model_file):
-    """Run a bundled fit, and check that it leaves no pair without a value and that a model file holds its result."""
-    result = regress.load(f"fits/{spec}.toml").fit(confidence="covariance")
+def checked(result, model_file):
+    """Check that a bundled fit leaves no pair without a value and that a model file holds it, and return its AAD."""
     assert result.converged and not any("no value was given" in warning for warning in result.warnings)
     model = regress.model(file=f"models/{model_file}.toml")
     for name, row in result.parameters.iterrows():
@@ -34,22 +33,22 @@ def fitted(spec, model_file):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("type", "limits"), [("pitzer", (0.15, 0.15, 0.6)), ("e-nrtl", (0.7, 1.6, 7.0))])
-def test_the_halides(type, limits):
-    aad = fitted(f"halides-{type}", f"{type}-halides")
+def test_the_halides(bundled_fit, type, limits):
+    aad = checked(bundled_fit(f"halides-{type}"), f"{type}-halides")
     tables = ["halides-1-1_hamer1972", "halides-2-1_goldberg1978", "halides-2-1_goldberg1978.mean_activity"]
     assert (aad[tables] <= list(limits)).all()
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("type", "fitted_limit"), [("pitzer", 1.0), ("e-nrtl", 4.2)])
-def test_carbon_dioxide_in_brines(type, fitted_limit):
-    aad = fitted(f"co2-brines-{type}", f"{type}-co2")
+def test_carbon_dioxide_in_brines(bundled_fit, type, fitted_limit):
+    aad = checked(bundled_fit(f"co2-brines-{type}"), f"{type}-co2")
     assert aad["co2-nacl_rumpf1994"] <= fitted_limit
     assert max(aad["co2-nacl_kiepe2002"], aad["co2-kcl_gerecke1969"]) <= 7
 
 
-def test_pitzer_on_sodium_chloride():
-    aad = fitted("nacl-osmotic-pitzer", "pitzer-halides")
+def test_pitzer_on_sodium_chloride(bundled_fit):
+    aad = checked(bundled_fit("nacl-osmotic-pitzer"), "pitzer-halides")
     assert aad["halides-1-1_hamer1972"] <= 0.06 and aad["halides-1-1_hamer1972.mean_activity"] <= 0.21
 
 

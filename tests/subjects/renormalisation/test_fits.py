@@ -16,22 +16,20 @@ from regress.subjects.renormalisation.figures import strips_with_and_without
 pytestmark = pytest.mark.slow
 
 
-def fitted(command, name):
-    """Run a bundled fit, check that it converges with every row solved, and return its JSON."""
-    outcome = command("fit", f"fits/{name}.toml", "--confidence", "covariance", "--json")
-    assert outcome.code == 0, outcome.err
-    assert outcome.json["converged"]
-    assert outcome.json["statistics"]["failed"] == 0
-    return outcome.json
+def checked(result):
+    """Check that a fit has converged with every row solved, and return its JSON."""
+    assert result.converged
+    assert result.statistics["failed"] == 0
+    return result.to_dict()
 
 
 @pytest.mark.parametrize(
     ("name", "Tc", "aad_P", "aad_rho_liquid"),
     [("co2-rg", 304.13, 0.34, 0.36), ("butane-rg", 425.13, 0.15, 0.27), ("isobutane-rg", 407.81, 0.29, 0.26)],
 )
-def test_one_recipe_gives_the_dome_and_its_critical_point(command, name, Tc, aad_P, aad_rho_liquid):
+def test_one_recipe_gives_the_dome_and_its_critical_point(bundled_fit, name, Tc, aad_P, aad_rho_liquid):
     """The deviations, in per cent, are those that docs/methods/renormalisation.md gives."""
-    aad = fitted(command, name)["statistics"]["aad"]
+    aad = checked(bundled_fit(name))["statistics"]["aad"]
     assert [aad["P"], aad["rho_liquid"]] == pytest.approx([aad_P, aad_rho_liquid], abs=0.01)
     assert aad["Tc"] / 100 * Tc <= 0.3
     assert max(aad["Pc"], aad["rhoc"]) <= 1
@@ -48,8 +46,8 @@ def test_three_free_parameters_lie_in_a_bent_valley(bundled_fit):
     assert np.polynomial.Polynomial.fit(phi, xi, 2).coef[2] > 0
 
 
-def test_the_mixture_is_far_better_than_without_the_correction(command):
-    found = fitted(command, "methane-co2-rg")
+def test_the_mixture_is_far_better_than_without_the_correction(bundled_fit):
+    found = checked(bundled_fit("methane-co2-rg"))
     rows = regress.Database().select(dataset="methane-co2_petropoulou2018")
     model = regress.model("pc-saft", ["methane", "CO2"])
     plain = regress.fit(model, rows, [KIJ], uncertainty={"P": "1%", "y": 0.005}).statistics
