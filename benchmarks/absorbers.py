@@ -3,6 +3,8 @@
 The baseline is a vectorised SciPy model of the same column. It gets its equilibrium splines for nothing, raises the
 area in steps for a first solution, and starts each forward difference from that solution. Only every fourth run of it
 is timed, and the times are means for one run. Ours includes the tabulation of equilibrium, but not the compilation.
+
+A sweep of random columns follows, all of which should be solved.
 """
 
 import contextlib
@@ -12,11 +14,15 @@ import time
 import common  # noqa: F401 (puts the tests' helpers on the path)
 import numpy as np
 from subjects.contactors import mea_reference
-from subjects.contactors.mea_columns import bundled, model, solver
+from subjects.contactors.mea_columns import bundled, model, solver, table
+
+from regress.equilibrium.solution import NOTHING_FITTED
 
 VALUES = {"area_factor": 0.8, "k2[MEA]": 40.0, "Ea[MEA]": 45e3}
 STEP = 1e-4  # relative
 EVERY = 4
+RANDOM_COLUMNS = 120
+SEEDS = (1, 2, 3)
 
 
 def baseline(run):
@@ -28,6 +34,48 @@ def baseline(run):
         moved, *_ = mea_reference.column(run, start=solution, **values | {name: value * (1 + STEP)})
         slopes.append((moved - capture) / (value * STEP))
     return capture, slopes
+
+
+def random_columns(seed):
+    """Make columns of up to three beds, with from half to three times the liquid that could take all their CO2."""
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return random.uniform(low, high, RANDOM_COLUMNS)
+
+    beds = random.integers(1, 4, RANDOM_COLUMNS)
+    intercoolers = random.integers(0, beds)
+    gas_flow = between(10, 32)
+    y = np.exp(between(np.log(0.03), np.log(0.15)))
+    loading = between(0.05, 0.42)
+    w = between(0.2, 0.4)
+    least_liquid = 0.92 * gas_flow * y / ((0.5 - loading) * w / mea_reference.M_MEA)
+    return table(
+        liquid_mass_flow=np.clip(least_liquid * np.exp(between(np.log(0.5), np.log(3))), 0.2, 4.5),
+        T_liquid=between(303, 328),
+        T_gas=between(303, 325),
+        P=between(1e5, 1.2e5),
+        P_drop=between(0, 5e3),
+        beds=beds,
+        intercoolers=intercoolers,
+        T_intercooler=between(305, 320),
+        length=beds * between(4, 9),
+        gas_flow=gas_flow,
+        humidity=between(0.3, 1),
+        **{"y[carbon dioxide]": y, "w[MEA]": w, "loading[carbon dioxide]": loading},
+    )
+
+
+def sweep():
+    """Solve the random columns from nothing."""
+    for seed in SEEDS:
+        start = time.process_time()
+        captures = 100 * solver(random_columns(seed)).solve(NOTHING_FITTED)["capture"]
+        print(
+            f"Seed {seed}: {np.isfinite(captures).sum()} of {len(captures)} random columns are solved, in "
+            f"{time.process_time() - start:.0f} s. They capture {np.nanmin(captures):.0f} to "
+            f"{np.nanmax(captures):.3f} %, and {(captures > 99).sum()} of them more than 99 %."
+        )
 
 
 def main():
@@ -66,3 +114,4 @@ def main():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         main()
+        sweep()

@@ -61,7 +61,10 @@ WETTED_WALL = absorption_kind(
     "wetted_wall",
     "wetted-wall",
     measured=("rate", "flux"),
-    columns={"kg_gas": Column("gas film's coefficient", "mol/s/Pa/m2")},
+    columns={
+        "kg_gas": Column("gas film's coefficient", "mol/s/Pa/m2"),
+        "shell_diameter": Column("shell's inner diameter", "m"),
+    },
 )
 
 FILM_COEFFICIENT = Kind(
@@ -105,6 +108,7 @@ PACKED_COLUMN = replace(
     absorption_kind("packed_column", "packed", measured=("capture", "rate"), columns=PACKED_COLUMNS),
     required=(("T", "T_liquid", "T_gas"), ("capture", "rate", "mass_rate")),
     recognised_by=(Sign(("capture",)), Sign(("T_liquid", "rate"), rank=0), Sign(("T_liquid", "mass_rate"), rank=0)),
+    completed_by_others=Deferred(f"{__name__}.packed_rows", "with_noted_strength"),
     figure=Deferred(f"{__name__}.figures", "parity_strips"),
     curve_axes=Deferred(f"{__name__}.curve_axes", "column_axes"),
 )
@@ -188,6 +192,9 @@ SUBJECT = Subject(
         "packed-height": Deferred(f"{__name__}.design_properties", "PACKED_HEIGHT"),
         "ideal-stages": Deferred(f"{__name__}.design_properties", "IDEAL_STAGES"),
         "packed-profile": Deferred(f"{__name__}.design_properties", "PACKED_PROFILE"),
+        "wall-rate": Deferred(f"{__name__}.apparatus_properties", "WALL_RATE"),
+        "fibre-length": Deferred(f"{__name__}.apparatus_length", "FIBRE_LENGTH"),
+        "pipe-length": Deferred(f"{__name__}.apparatus_length", "PIPE_LENGTH"),
         "fibre-capture": Deferred(f"{__name__}.apparatus_properties", "FIBRE_CAPTURE"),
         "cell-pressure": Deferred(f"{__name__}.apparatus_properties", "CELL_PRESSURE"),
         "pipe-capture": Deferred(f"{__name__}.apparatus_properties", "PIPE_CAPTURE"),

@@ -10,29 +10,36 @@ The physics follows Solbraa, thesis, NTNU (2002), chapters 4, 5 and 9. This way 
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.engine.newton import Batch
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors import collocation, options
-from regress.subjects.contactors.collocation import SOLUTE_FLUX, WATER_FLUX, Integrals
+from regress.subjects.contactors.collocation import GAS_WARMING, SOLUTE_FLUX, WATER_FLUX
 from regress.subjects.contactors.contactor import Reading
 from regress.subjects.contactors.equilibrium_series import HIGHEST_Y
 from regress.subjects.contactors.grid import Grid, grid
 from regress.subjects.contactors.phases import VALUE
+from regress.subjects.contactors.stream_sums import Integrals, summing_weights
 from regress.subjects.contactors.streams import MASS_FLOW
 from regress.subjects.contactors.tabulated_solver import TabulatedSolver
 
 # All of these are chosen by trial.
 PLACES_AT_ONCE = 2048
-MOST_PLACES = 800  # in one run; its dense matrix then takes 80 MB
 UNCHANGED = 1e-4  # relative; a mean flux that a finer grid moves by no more than this is resolved
+# Within these two, the temperature of the gas that leaves is good to about 0.1 K.
+WATER_TOLERANCE = 1.5  # as `Fineness.tolerance`
+MOST_WARMING_AT_A_PLACE = 10.0  # K, of the gas
 LONGEST_SOLUTE_STEP = 0.3  # of what the streams could exchange
 LONGEST_WARMING_STEP = 6.0  # K
 LONGEST_WATER_STEP = 0.1  # of the gas that enters
+
+Method = Callable[[Batch, Integrals, np.ndarray, np.ndarray], collocation.Solved]
+"""One of the ways in which `collocation.py` finds the fluxes."""
 
 
 class Along(NamedTuple):
@@ -125,9 +132,7 @@ class AbsorptionSolver(TabulatedSolver):
                 cooled_at, _ = self._contactor.last_cooler(conditions.given, position)
                 distinct, which = np.unique(position, return_inverse=True)
                 forwards = along.places.integral_to(distinct)[which]
-                weights = collocation.summing_weights(
-                    total, along.places, forwards, counter_current, cooled_at[:, None]
-                )
+                weights = summing_weights(total, along.places, forwards, counter_current, cooled_at[:, None])
                 weights = weights * (factor * area)[:, None]
                 values[i, points] = offset + np.einsum("np,np->n", weights, along.fluxes[own, total.flux])
                 gradients[i][:, points] = np.einsum("np,npk->kn", weights, along.gradients[own, total.flux])
@@ -158,19 +163,18 @@ class AbsorptionSolver(TabulatedSolver):
             list(self.solutions(theta))  # A continuation costs far less on the coarsest grid.
         remaining = self._runs_with_tables()
         sections = self._contactor.sections(self.conditions.given)
+        area = self._contactor.area(self.conditions.given)
         coarser_flux = np.full(len(self.conditions), np.nan)
-        for count, tolerance in list(self._contactor.grids.items())[skipped_grids:]:
+        for count, parts, tolerance in self._contactor.grids[skipped_grids:]:
             is_resolved = np.zeros(len(self.conditions), bool)
             for number in np.unique(sections[remaining]).tolist():
-                if count * number > MOST_PLACES:
-                    break
-                places = grid(count, number)
+                places = grid(count, number * parts)
                 alike = remaining[sections[remaining] == number]
                 for runs in np.array_split(
                     alike, min(math.ceil(len(alike) * len(places) / PLACES_AT_ONCE), len(alike))
                 ):
-                    for along in self._solve_by_either_method(runs, theta, places):
-                        resolved = _resolved_part(along, tolerance, coarser_flux[along.runs])
+                    for along in self._solve_by_any_method(runs, theta, places):
+                        resolved = _resolved_part(along, tolerance, area[along.runs], coarser_flux[along.runs])
                         coarser_flux[along.runs] = along.fluxes[:, SOLUTE_FLUX] @ places.weights
                         is_resolved[resolved.runs] = True
                         if len(resolved.runs):
@@ -183,22 +187,36 @@ class AbsorptionSolver(TabulatedSolver):
         other._starts = [self._starts[point] for point in np.arange(len(self._starts))[points].tolist()]
         return other
 
-    def _solve_by_either_method(self, runs: np.ndarray, theta: np.ndarray, places: Grid) -> Iterator[Along]:
-        """Solve these runs by Newton's method, and those that it loses in counter-current flow by continuation."""
+    def _solve_by_any_method(self, runs: np.ndarray, theta: np.ndarray, places: Grid) -> Iterator[Along]:
+        """Solve these runs by Newton's method, and those that it loses in counter-current flow by the slower ones."""
         is_counter_current = self.conditions.near["counter"][runs] > 0
-        is_cold = np.array([self._starts[run] is None for run in runs.tolist()])
         # Newton's method seldom finds a bulge of temperature from nothing.
-        direct = runs[~(is_counter_current & is_cold)] if self._flux_model.is_general else runs
-        unsolved = runs[is_counter_current]
-        if len(direct):
-            along = self._solve_along(direct, theta, places, by_continuation=False)
-            unsolved = np.setdiff1d(unsolved, along.runs)
-            yield along
-        if len(unsolved):
-            yield self._solve_along(unsolved, theta, places, by_continuation=True)
+        has_bulge = is_counter_current & self._flux_model.is_general
+        is_solved = np.zeros(len(runs), bool)
 
-    def _solve_along(self, runs: np.ndarray, theta: np.ndarray, places: Grid, by_continuation: bool) -> Along:
-        """Solve these runs on one grid, from their last solutions or by continuation. Return those that converge."""
+        def attempt(method: Method, chosen: np.ndarray) -> Iterator[Along]:
+            if chosen.any():
+                along = self._solve_along(runs[chosen], theta, places, method)
+                is_solved[np.searchsorted(runs, along.runs)] = True
+                yield along
+
+        yield from attempt(collocation.solve_fluxes, ~has_bulge | self._has_start(runs))
+        self._forget_starts(runs[~is_solved & ~has_bulge])
+        yield from attempt(collocation.solve_by_continuation, is_counter_current & ~self._has_start(runs))
+        yield from attempt(collocation.solve_by_settling, ~is_solved & self._has_start(runs))
+        self._forget_starts(runs[~is_solved])
+
+    def _has_start(self, runs: np.ndarray) -> np.ndarray:
+        """Say which of these runs have a first guess."""
+        return np.array([self._starts[run] is not None for run in runs.tolist()])
+
+    def _forget_starts(self, runs: np.ndarray) -> None:
+        """Let these runs start from nothing the next time."""
+        for run in runs.tolist():
+            self._starts[run] = None
+
+    def _solve_along(self, runs: np.ndarray, theta: np.ndarray, places: Grid, method: Method) -> Along:
+        """Solve these runs on one grid by one method. Return those that converge."""
         conditions = self.conditions.select(runs)
         positions = np.tile(places.positions[:, None], len(runs))
         cooled_at, T_cooled = self._contactor.last_cooler(conditions.given, positions)
@@ -208,27 +226,24 @@ class AbsorptionSolver(TabulatedSolver):
         unknowns = batch.unknowns.reshape(-1, len(runs), len(places)).copy()
         for i, run in enumerate(runs.tolist()):
             start = self._starts[run]
-            if start is not None and start.places.sections == places.sections:
+            if start is not None:
                 _, fluxes[i], unknowns[:, i] = start if start.places is places else start.on(places)
         batch.unknowns[:] = unknowns.reshape(len(unknowns), -1)
 
         area = self._contactor.area(conditions.given)
         integrals = Integrals.along(places, self._flux_model.sums, area, conditions.near["counter"] > 0, cooled_at.T)
-        method = collocation.solve_by_continuation if by_continuation else collocation.solve_fluxes
         gradients = np.zeros((*fluxes.shape, len(theta)))
         with np.errstate(all="ignore"):
             found = method(batch, integrals, fluxes, self._longest_steps(runs))
             gradients[..., self._own] = found.gradients[..., : len(self._own)]
             if self._thermodynamic:
                 direct = self._thermodynamic_derivatives(batch, runs)
-                gradients[..., self._thermodynamic] = collocation.solve_linear(found.jacobian, direct)
+                gradients[..., self._thermodynamic] = integrals.solve(found.by_sums, direct)
 
         unknowns = batch.unknowns.reshape(unknowns.shape).copy()
-        for i, (run, converged) in enumerate(zip(runs.tolist(), found.converged.tolist(), strict=True)):
-            if converged:
-                self._starts[run] = _Start(places, fluxes[i], unknowns[:, i])
-            elif by_continuation or not (self._flux_model.is_general and conditions.near["counter"][i]):
-                self._starts[run] = None
+        is_start = found.converged | ((method is collocation.solve_by_continuation) & fluxes.any((1, 2)))
+        for i in np.flatnonzero(is_start).tolist():
+            self._starts[runs[i]] = _Start(places, fluxes[i], unknowns[:, i])
         taken_up, *_ = batch.variables
         profile = np.vstack([batch.indicators, taken_up]).reshape(-1, len(runs), len(places))
         return _part(Along(runs, places, fluxes, gradients, profile), found.converged)
@@ -253,9 +268,16 @@ def _part(along: Along, kept: np.ndarray) -> Along:
     return Along(along.runs[kept], along.places, along.fluxes[kept], along.gradients[kept], along.profile[:, kept])
 
 
-def _resolved_part(along: Along, tolerance: float, coarser_flux: np.ndarray) -> Along:
-    """Return the solution of the runs whose flux of solute the grid resolves, or whose mean flux it has not changed."""
+def _resolved_part(along: Along, tolerance: float, area: np.ndarray, coarser_flux: np.ndarray) -> Along:
+    """Return the runs whose fluxes the grid resolves, or whose mean flux of solute it has not changed."""
     flux = along.fluxes[:, SOLUTE_FLUX]
     size = abs(flux) @ along.places.weights
     is_unchanged = abs(flux @ along.places.weights - coarser_flux) <= UNCHANGED * size
-    return _part(along, (along.places.last_term(flux) <= tolerance * size) | is_unchanged)
+    is_resolved = along.places.last_term(flux) <= tolerance * size
+    if along.fluxes.shape[1] > WATER_FLUX:
+        # Water condenses in a thin layer where a warm gas meets the cold liquid that enters.
+        water = along.fluxes[:, WATER_FLUX]
+        is_resolved &= along.places.last_term(water) <= WATER_TOLERANCE * (abs(water) @ along.places.weights)
+        warming = abs(along.fluxes[:, GAS_WARMING]) * along.places.weights * area[:, None]
+        is_resolved &= warming.max(1) <= MOST_WARMING_AT_A_PLACE
+    return _part(along, is_resolved | is_unchanged)

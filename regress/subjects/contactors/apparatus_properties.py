@@ -1,4 +1,4 @@
-"""The hollow-fibre module, the stirred cell and the pipe, as properties of `calc` and `predict`.
+"""The wetted wall, the hollow-fibre module, the stirred cell and the pipe, as properties of `calc` and `predict`.
 
 A user's state is first turned into the conditions that a row of measurements would have. The solver, the checks and the
 cautions are then those of a fit. At a single state, each property also gives a `profile`, which ``--plot`` draws.
@@ -14,6 +14,7 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.data.kinds import QUANTITIES
+from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.property import Output, Property, StateResult, StateTable
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Status
 from regress.equilibrium.solvers import create_solver
@@ -21,15 +22,17 @@ from regress.errors import InputError, SolveError
 from regress.models.model import ParameterisedModel
 from regress.observables.kind import Cautions
 from regress.observables.rows import Rows
-from regress.subjects.contactors import cell_rows, design, pulse_rows, stream_rows
+from regress.subjects.contactors import cell_rows, pulse_rows, stream_rows
 from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.cautions import cautions
 from regress.subjects.contactors.cell_solver import TIME
 from regress.subjects.contactors.contactor import Findings
-from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_named, contactor_of
+from regress.subjects.contactors.given_streams import STREAMS, composition_columns, inputs_among, liquid_columns
+from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_named, contactor_of, require_contactor
 from regress.subjects.contactors.pipe_pulse import DURATION
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.rows import read_runs
+from regress.subjects.contactors.wetted_wall import SHELL_KEY
 
 PROFILE_POINTS = 21
 EDGE_WIDTH = 4  # standard deviations on either side of a pulse's edge, over which it is shown
@@ -49,6 +52,8 @@ OF_TWO_STREAMS = (
     Output("T_gas_out", "K"),
     Output("evaporation", "mol/s"),
 )
+OF_A_WALL = (Output("rate", "mol/s"), Output("flux", "mol/m2/s"))
+OF_PROFILES = (Output("distance", "m"), Output("p", "Pa"), Output("flux", "mol/m2/s"))
 
 Curves = dict[str, np.ndarray]
 
@@ -84,18 +89,23 @@ class Apparatus:
         """Say whether a model has this contactor."""
         return model.options.get(CONTACTOR_KEY) == self.contactor
 
-    def as_property(self, name: str, inputs: tuple[str, ...]) -> Property:
+    def as_property(self, name: str, inputs: tuple[str, ...], optional_inputs: tuple[str, ...] = ()) -> Property:
         """Return the property that users name. Its inputs stand among its outputs too, for the sake of their units."""
         of_inputs = [Output(symbol, QUANTITIES[symbol].unit) for symbol in inputs]
+        of_profiles = [each for each in OF_PROFILES if each not in self.outputs]
         return Property(
             name,
             inputs=inputs,
-            outputs=(*self.outputs, *of_inputs, Output("distance", "m"), Output("p", "Pa"), Output("flux", "mol/m2/s")),
+            inputs_among=partial(inputs_among, inputs),
+            solver_takes_any_inputs=True,
+            optional_inputs=optional_inputs,
+            outputs=(*self.outputs, *of_inputs, *of_profiles),
             derived_solver=partial(StateSolver, self),
             derivable_for=self.serves,
             at_state=self._at_state,
             at_states=self._at_states,
             cautions=self._cautions,
+            error_coordinates=self.as_rows,
             has_bands=True,
         )
 
@@ -132,8 +142,7 @@ class StateSolver:
         conditions: Conditions,
         fitted: Sequence[str],
     ) -> None:
-        if not apparatus.serves(model):
-            raise InputError(f'{prop.name} needs {CONTACTOR_KEY} = "{apparatus.contactor}" in [model]')
+        require_contactor(model, apparatus.contactor)
         self.conditions = conditions
         self.labels = [output.symbol for output in apparatus.outputs]
         self._as_rows = partial(apparatus.as_rows, model)
@@ -165,13 +174,12 @@ def _as_table(model: ParameterisedModel, values: Mapping[str, np.ndarray]) -> Da
 
 def _single_numbers(conditions: Conditions) -> dict[str, np.ndarray]:
     """Return the conditions that are no compositions."""
-    return {key: values for key, values in conditions.given.items() if values.ndim == 1}
+    return {key: values for key, values in {**conditions.near, **conditions.given}.items() if values.ndim == 1}
 
 
 def _as_runs(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     """Return the runs of a contactor with two steady streams."""
-    compositions = design.gas_columns(model, conditions.given["y"]) | design.liquid_columns(model, conditions)
-    table = _as_table(model, _single_numbers(conditions) | compositions)
+    table = _as_table(model, _single_numbers(conditions) | composition_columns(model, conditions))
     return read_runs(contactor_of(model.options), table, model.components).conditions
 
 
@@ -179,14 +187,17 @@ def _as_cells(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     """Return the points of a cell."""
     if "P" in conditions.near:
         raise InputError("P is what a cell gives; state the pressure at the start with --set P_initial=…")
-    liquid = Rows(_as_table(model, design.liquid_columns(model, conditions)), model.components)
+    liquid = Rows(_as_table(model, liquid_columns(model, conditions)), model.components)
     p = conditions.given["y"] * conditions.given["P_initial"]
     return Conditions({**_single_numbers(conditions), "p": p, **stream_rows.solvent_composition(liquid)})
 
 
-def _as_given(model: ParameterisedModel, conditions: Conditions) -> Conditions:
-    """Return the conditions of a pulse, which are those of its rows."""
-    return conditions
+def _as_pulses(model: ParameterisedModel, conditions: Conditions) -> Conditions:
+    """Return the conditions of a pulse, with the gas's flow in mol/s."""
+    given = dict(conditions.given)
+    if "gas_mass_flow" in given:
+        given["gas_flow"] = given.pop("gas_mass_flow") / (molar_masses(list(model.components)) @ given["y"])
+    return Conditions(given)
 
 
 def _along_contactor(model: ParameterisedModel, run: Conditions, solution: Solution) -> Curves:
@@ -228,15 +239,15 @@ def _whole_pulse(model: ParameterisedModel, point: Conditions, solution: Solutio
     return _in_time(model, pulse_rows.MEASURED_PULSE, point, times, "tracer")
 
 
-def _capture_in(contactor: str, name: str) -> Property:
-    """Return the property for what a contactor with two steady streams captures."""
-    apparatus = Apparatus(contactor, absorption_in(contactor), OF_TWO_STREAMS, _as_runs, cautions, _along_contactor)
-    inputs = ("T", "P", "x", "y", "liquid_flow", "gas_flow", *contactor_named(contactor).geometry)
-    return apparatus.as_property(name, inputs)
+def _steady(contactor: str, name: str, outputs: tuple[Output, ...], optional_inputs: tuple[str, ...] = ()) -> Property:
+    """Return the property for what a contactor with two steady streams absorbs."""
+    apparatus = Apparatus(contactor, absorption_in(contactor), outputs, _as_runs, cautions, _along_contactor)
+    return apparatus.as_property(name, (*STREAMS, *contactor_named(contactor).geometry), optional_inputs)
 
 
-FIBRE_CAPTURE = _capture_in("hollow-fibre", "fibre-capture")
-PIPE_CAPTURE = _capture_in("pipe", "pipe-capture")
+WALL_RATE = _steady("wetted-wall", "wall-rate", OF_A_WALL, (SHELL_KEY,))
+FIBRE_CAPTURE = _steady("hollow-fibre", "fibre-capture", OF_TWO_STREAMS)
+PIPE_CAPTURE = _steady("pipe", "pipe-capture", OF_TWO_STREAMS)
 CELL_PRESSURE = Apparatus(
     cell_rows.NAME,
     cell_rows.MEASURED_PRESSURE,
@@ -249,7 +260,7 @@ PIPE_PULSE = Apparatus(
     "pipe",
     pulse_rows.MEASURED_PULSE,
     pulse_rows.MEASURED_PULSE.outputs,
-    _as_given,
+    _as_pulses,
     pulse_rows.pulse_cautions,
     _whole_pulse,
-).as_property("pipe-pulse", pulse_rows.MEASURED_PULSE.inputs)
+).as_property("pipe-pulse", (*pulse_rows.MEASURED_PULSE.inputs, "gas_mass_flow"))

@@ -12,7 +12,6 @@ from regress.subjects.contactors import CONTACTORS
 from regress.subjects.contactors.contactor import WETTED_AREA_KEY
 from regress.subjects.contactors.kinetics import HYDROXIDE_LAW, RATE_LAW_KEY, with_published_constants
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_of, parameters_of, read_options
-from regress.subjects.contactors.phases import require_concentrations
 
 PRINTED_POWER_LAW = PrintedEquations("Liquid film", ("k_L (ν²/g)^{1/3} / √(ν D) = kL_ K (Re/kL_ Re)^{kL_ a}",))
 PRINTED_KINETICS = PrintedEquations(
@@ -63,10 +62,6 @@ class ContactorAttachment(Attachment):
     def with_defaults(self, model: ParameterisedModel) -> ParameterisedModel:
         """Return the model with published values for the rate constants that nobody gave."""
         return with_published_constants(model)
-
-    def check_model(self, model: ParameterisedModel) -> None:
-        """Refuse a type of model that could serve no run. All else is checked with the rows, by `limits.py`."""
-        require_concentrations(model)
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         """Return the contactor's equations, and those of a fitted film and of the kinetics if the model has them."""

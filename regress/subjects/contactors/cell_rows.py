@@ -1,4 +1,7 @@
-"""The pressure of a stirred cell against time, as a kind of measurement. docs/contactors.md describes its columns."""
+"""The pressure of a stirred cell against time, as a kind of measurement.
+
+Its columns are described in docs/reference/other-contactors.md.
+"""
 
 from collections.abc import Sequence
 

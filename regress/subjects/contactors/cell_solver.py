@@ -17,10 +17,11 @@ from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.models.constants import R
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors import collocation
-from regress.subjects.contactors.collocation import SOLUTE_FLUX, Integrals
+from regress.subjects.contactors.collocation import SOLUTE_FLUX
 from regress.subjects.contactors.equilibrium_series import LN_HIGHEST_FUGACITY
 from regress.subjects.contactors.phases import VALUE
 from regress.subjects.contactors.stirred_cell import ClosedCellFilm
+from regress.subjects.contactors.stream_sums import Integrals
 from regress.subjects.contactors.tabulated_solver import TabulatedSolver
 
 TIME = "elapsed_time"
@@ -95,7 +96,8 @@ class CellSolver(TabulatedSolver):
         places = len(FROM_START)
         batch = self._batch(points, theta, places, {})
         exposure = given["interface_area"] * given[TIME]
-        integrals = Integrals([(SOLUTE_FLUX, exposure[:, None, None] * FROM_START)])
+        from_start = np.broadcast_to(FROM_START, (1, len(points), places, places))
+        integrals = Integrals([SOLUTE_FLUX], exposure, FROM_START[-1], from_start, np.zeros((1, len(points), 1, 1)))
         fluxes = np.zeros((len(points), FILM.flux_count, places))
         found = collocation.solve_fluxes(batch, integrals, fluxes, LONGEST_STEP * self._exchangeable(points)[None])
 
@@ -103,7 +105,7 @@ class CellSolver(TabulatedSolver):
         by_theta[..., self._own] = found.gradients[..., : len(self._own)]
         if self._thermodynamic:
             direct = self._thermodynamic_derivatives(batch, points)
-            by_theta[..., self._thermodynamic] = collocation.solve_linear(found.jacobian, direct)
+            by_theta[..., self._thermodynamic] = integrals.solve(found.by_sums, direct)
 
         def outputs(of_fluxes: np.ndarray) -> np.ndarray:
             """Return P and the amount absorbed, or their derivatives, from an array whose last axis is the point."""

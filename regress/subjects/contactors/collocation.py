@@ -11,15 +11,12 @@ from a column so short that its streams hardly change. If that stalls, the colum
 This formulation in the fluxes is our own.
 """
 
-import enum
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from regress.engine.newton import Batch
-from regress.subjects.contactors.grid import Grid
+from regress.subjects.contactors.stream_sums import Integrals
 
 # The positions of a flux model's fluxes, as far as it has them. All are per area of the contactor.
 SOLUTE_FLUX = 0  # mol/(m² s), into the liquid
@@ -41,89 +38,11 @@ MOST_STEPS_OF_A_STAGE = 14
 TOLERANCE_OF_A_STAGE = 0.03
 FIRST_INERTIA = 30.0  # the liquid's residence time over the time step
 LEAST_INERTIA = 1e-5
-AIMED_STEP = 0.5  # of the longest one allowed
-MOST_TIME_STEPS = 300
-
-
-class Stream(enum.Enum):
-    """One of the two streams."""
-
-    LIQUID = enum.auto()
-    GAS = enum.auto()
-
-
-class StreamSum(NamedTuple):
-    """One of a model's fluxes, by its position, integrated over the area from the inlet of a stream to a place.
-
-    A sum that `restarts` counts from the last cooler that the liquid has passed.
-    """
-
-    flux: int
-    stream: Stream
-    restarts: bool = False
-
-
-def summing_weights(
-    total: StreamSum, places: Grid, forwards: np.ndarray, counter_current: np.ndarray, cooled_at: np.ndarray
-) -> np.ndarray:
-    """Return the weights that make a sum, per area of the contactor, of a flux's values at the places.
-
-    Parameters
-    ----------
-    total
-        The sum.
-    places
-        The grid.
-    forwards
-        The weights of the integral from the liquid's inlet to where the sum is wanted, with the place as last axis.
-    counter_current, cooled_at
-        Whether the gas enters where the liquid leaves, and the position of the last cooler or else 0. Both broadcast
-        against `forwards`.
-    """
-    if total.stream is Stream.GAS:
-        return np.where(counter_current, places.weights - forwards, forwards)
-    if total.restarts:
-        return np.where(places.positions > cooled_at, forwards, 0)
-    return forwards
-
-
-@dataclass(frozen=True)
-class Integrals:
-    """The linear map from the fluxes of some runs to what their streams have exchanged at each place.
-
-    Attributes
-    ----------
-    terms
-        For each sum, the position of its flux and its matrices, with shape (runs, places, places).
-    """
-
-    terms: Sequence[tuple[int, np.ndarray]]
-
-    @classmethod
-    def along(
-        cls,
-        places: Grid,
-        sums: Sequence[StreamSum],
-        area: np.ndarray,
-        counter_current: np.ndarray,
-        cooled_at: np.ndarray,
-    ) -> "Integrals":
-        """Make the map for runs with these areas in m². `cooled_at` has the shape (runs, places)."""
-        terms = []
-        for each in sums:
-            weights = summing_weights(
-                each, places, places.from_liquid_inlet, counter_current[:, None, None], cooled_at[..., None]
-            )
-            terms.append((each.flux, area[:, None, None] * weights))
-        return cls(terms)
-
-    def of(self, fluxes: np.ndarray) -> np.ndarray:
-        """Integrate fluxes of shape (runs, fluxes, places). The result has shape (sums, runs, places)."""
-        return np.array([np.einsum("rij,rj->ri", matrix, fluxes[:, flux]) for flux, matrix in self.terms])
-
-    def scaled(self, shares: np.ndarray) -> "Integrals":
-        """Return the map of contactors that have these shares of the area."""
-        return Integrals([(flux, shares[:, None, None] * matrix) for flux, matrix in self.terms])
+INERTIA_CHANGES = (0.4, 2.0)  # the least and the greatest factor from one time step to the next
+INERTIA_AFTER_REJECTION = 4.0  # a factor
+AIMED_STEP = 0.7  # this and the next are shares of the longest step allowed
+NOTABLE_STEP = 0.1
+MOST_TIME_STEPS = 400
 
 
 class Solved(NamedTuple):
@@ -134,13 +53,13 @@ class Solved(NamedTuple):
     converged : ndarray of bool, shape (runs,)
     gradients : ndarray, shape (runs, fluxes, places, variables)
         The derivatives of the fluxes by those variables of the batch that are not sums.
-    jacobian : ndarray, shape (runs, fluxes × places, fluxes × places)
-        The matrix I - g_S S, for further derivatives.
+    by_sums : ndarray, shape (runs, fluxes, places, sums)
+        g_S, with which `Integrals.solve` gives further derivatives.
     """
 
     converged: np.ndarray
     gradients: np.ndarray
-    jacobian: np.ndarray
+    by_sums: np.ndarray
 
 
 def solve_fluxes(
@@ -170,14 +89,12 @@ def solve_fluxes(
     wanted
         A mask of the runs to solve, by default all. The others keep their fluxes, and do not count as converged.
     """
-    runs, flux_count, places = fluxes.shape
-    size = flux_count * places
-    sum_count = len(integrals.terms)
+    runs = len(fluxes)
+    sum_count = len(integrals.flux_of_sum)
     wanted = np.ones(runs, bool) if wanted is None else wanted
     converged = np.zeros(runs, bool)
     gradients = np.zeros((*fluxes.shape, len(batch.variables) - sum_count))
-    jacobian = np.zeros((runs, size, size))
-    jacobian[:, np.arange(size), np.arange(size)] = 1
+    by_sums = np.zeros((*fluxes.shape, sum_count))
     step = np.zeros(fluxes.shape)
     for _ in range(most_steps):
         batch.variables[:sum_count] = integrals.of(fluxes).reshape(sum_count, -1)
@@ -189,16 +106,17 @@ def solve_fluxes(
 
         moving = np.flatnonzero(wanted & valid & ~converged)
         if len(moving):
-            jacobian[moving] = _jacobian(integrals, derivatives[moving], moving)
+            of_moving = integrals.select(moving)
+            by_sums[moving] = derivatives[moving, ..., :sum_count]
             misfits = (local_fluxes - fluxes)[moving]
             right_sides = np.concatenate([misfits[..., None], derivatives[moving, ..., sum_count:]], axis=-1)
-            solution = solve_linear(jacobian[moving], right_sides)
+            solution = of_moving.solve(by_sums[moving], right_sides)
             gradients[moving] = solution[..., 1:]
             step[moving] = solution[..., 0]
-            length = (abs(integrals.of(step)).max(2) / longest_steps).max(0)[moving]
+            length = _length(of_moving, step[moving], longest_steps[:, moving])
             step[moving] /= np.maximum(length, 1)[:, None, None]
             # Between two pinches a front of temperature balances almost anywhere, so a long step would gain nothing.
-            unbalanced = (abs(integrals.of(local_fluxes - fluxes)).max(2) / longest_steps).max(0)[moving]
+            unbalanced = _length(of_moving, misfits, longest_steps[:, moving])
             is_indifferent = (unbalanced < BALANCED) & (length > INDIFFERENCE * unbalanced)
             step[moving[is_indifferent]] = 0
             fluxes[moving] += step[moving]
@@ -207,20 +125,19 @@ def solve_fluxes(
         hopeless = retreating & ~step.any((1, 2))
         if (converged | hopeless | ~wanted).all():
             break
-    return Solved(converged, gradients, jacobian)
+    return Solved(converged, gradients, by_sums)
 
 
 def solve_by_continuation(batch: Batch, integrals: Integrals, fluxes: np.ndarray, longest_steps: np.ndarray) -> Solved:
-    """Find the fluxes as `solve_fluxes` does, by letting the area grow in stages.
+    """Find the fluxes as `solve_fluxes` does, but from nothing, by letting the area grow in stages.
 
-    A run that has a first guess other than zero is only left to settle from there.
+    A run that stalls is left with the fluxes of its last stage, as a first guess for `solve_by_settling`.
     """
-    has_guess = fluxes.any((1, 2))
     reached = np.zeros(len(fluxes))
-    exchanged = fluxes.copy()  # the fluxes of the last stage that was solved, times its share of the area
+    exchanged = np.zeros(fluxes.shape)  # the fluxes of the last stage that was solved, times its share of the area
     share = np.full(len(fluxes), FIRST_SHARE)
     growth = np.full(len(fluxes), LARGEST_GROWTH)
-    growing = np.asarray(~has_guess)
+    growing = np.ones(len(fluxes), bool)
     for _ in range(MOST_STAGES):
         fluxes[growing] = (exchanged / share[:, None, None])[growing]
         shorter = integrals.scaled(share)
@@ -235,29 +152,34 @@ def solve_by_continuation(batch: Batch, integrals: Integrals, fluxes: np.ndarray
             break
         share = np.where(reached > 0, np.minimum(reached * growth, 1), share / LARGEST_GROWTH)
     fluxes[:] = exchanged
-    _let_settle(batch, integrals, fluxes, longest_steps, has_guess | ((reached > 0) & (reached < 1)))
-    return solve_fluxes(batch, integrals, fluxes, longest_steps, MOST_STEPS_OF_A_STAGE)
+    found = solve_fluxes(batch, integrals, fluxes, longest_steps, MOST_STEPS_OF_A_STAGE, wanted=reached == 1)
+    fluxes[~found.converged] = exchanged[~found.converged]
+    return found
 
 
-def _let_settle(
-    batch: Batch, integrals: Integrals, fluxes: np.ndarray, longest_steps: np.ndarray, wanted: np.ndarray
-) -> None:
-    """Bring the fluxes of the `wanted` runs near their solution by pseudo-transient continuation, in place.
+def solve_by_settling(batch: Batch, integrals: Integrals, fluxes: np.ndarray, longest_steps: np.ndarray) -> Solved:
+    """Find the fluxes as `solve_fluxes` does, but first bring them near by pseudo-transient continuation.
 
     The liquid is given a heat capacity, so that its temperatures move as in a start-up, in time steps that grow while
     little changes. A front of temperature can then travel along the column, which Newton's method cannot make it do.
     """
-    warming_sums = [i for i, (flux, _) in enumerate(integrals.terms) if flux == LIQUID_WARMING]
-    if not warming_sums:
-        return
-    area = integrals.terms[0][1].sum(2).max(1)
-    inertia = np.where(wanted, FIRST_INERTIA, 0)
+    if LIQUID_WARMING in integrals.flux_of_sum:
+        _let_settle(batch, integrals, fluxes, longest_steps)
+    return solve_fluxes(batch, integrals, fluxes, longest_steps, MOST_STEPS_OF_A_STAGE)
+
+
+def _let_settle(batch: Batch, integrals: Integrals, fluxes: np.ndarray, longest_steps: np.ndarray) -> None:
+    """Take implicit Euler steps in pseudo-time, in place, until they are so long that nothing changes any more."""
+    sum_count = len(integrals.flux_of_sum)
+    warmed = integrals.flux_of_sum.index(LIQUID_WARMING)
+    area = integrals.area * integrals.upstream.shape[-1]
+    inertia = np.full(len(fluxes), FIRST_INERTIA)
     step = np.zeros(fluxes.shape)
     for _ in range(MOST_TIME_STEPS):
         is_settling = inertia > LEAST_INERTIA
         if not is_settling.any():
             break
-        batch.variables[: len(integrals.terms)] = integrals.of(fluxes).reshape(len(integrals.terms), -1)
+        batch.variables[:sum_count] = integrals.of(fluxes).reshape(sum_count, -1)
         local_fluxes, derivatives, valid = at_places(batch, len(fluxes))
         retreating = is_settling & ~valid
         step[retreating] /= 2
@@ -266,14 +188,21 @@ def _let_settle(
         moving = np.flatnonzero(is_settling & valid)
         if not len(moving):
             continue
-        slowed = derivatives[moving]
-        slowed[:, LIQUID_WARMING, :, warming_sums[0]] -= (inertia / area)[moving, None]
-        misfits = (local_fluxes - fluxes)[moving, ..., None]
-        step[moving] = solve_linear(_jacobian(integrals, slowed, moving), misfits)[..., 0]
-        length = (abs(integrals.of(step)).max(2) / longest_steps).max(0)[moving]
-        step[moving] /= np.maximum(length, 1)[:, None, None]
-        fluxes[moving] += step[moving]
-        inertia[moving] = np.minimum(inertia[moving] * np.clip(length / AIMED_STEP, 0.4, 2), FIRST_INERTIA)
+        of_moving = integrals.select(moving)
+        slowed = derivatives[moving, ..., :sum_count]
+        slowed[:, LIQUID_WARMING, :, warmed] -= (inertia / area)[moving, None]
+        trial = of_moving.solve(slowed, (local_fluxes - fluxes)[moving, ..., None])[..., 0]
+        length = _length(of_moving, trial, longest_steps[:, moving])
+
+        # While a bulge of temperature grows by itself, a time step that is too long takes it backwards.
+        along_last_step = (of_moving.of(trial)[warmed] * of_moving.of(step[moving])[warmed]).sum(1)
+        turns_back = (along_last_step < 0) & (length > NOTABLE_STEP)
+        is_rejected = turns_back & (inertia[moving] < FIRST_INERTIA)
+        accepted = moving[~is_rejected]
+        step[accepted] = (trial / np.maximum(length, 1)[:, None, None])[~is_rejected]
+        fluxes[accepted] += step[accepted]
+        change = np.where(is_rejected, INERTIA_AFTER_REJECTION, np.clip(length / AIMED_STEP, *INERTIA_CHANGES))
+        inertia[moving] = np.minimum(inertia[moving] * change, FIRST_INERTIA)
 
 
 def at_places(batch: Batch, runs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -294,19 +223,6 @@ def at_places(batch: Batch, runs: int) -> tuple[np.ndarray, np.ndarray, np.ndarr
     return fluxes, derivatives, valid & np.isfinite(derivatives.sum((1, 2, 3)) + fluxes.sum((1, 2)))
 
 
-def solve_linear(jacobian: np.ndarray, right_sides: np.ndarray) -> np.ndarray:
-    """Solve each run's linear system, for right sides of shape (runs, fluxes, places, columns)."""
-    runs, size, _ = jacobian.shape
-    return np.linalg.solve(jacobian, right_sides.reshape(runs, size, -1)).reshape(right_sides.shape)
-
-
-def _jacobian(integrals: Integrals, derivatives: np.ndarray, runs: np.ndarray) -> np.ndarray:
-    """Return I - g_S S of the runs with these indices, from the derivatives of their flux models."""
-    _, flux_count, places, _ = derivatives.shape
-    coupling = np.zeros((len(runs), flux_count, places, flux_count, places))
-    for i, (flux, matrix) in enumerate(integrals.terms):
-        coupling[:, :, :, flux] -= derivatives[..., i, None] * matrix[runs, None]
-    size = flux_count * places
-    jacobian = coupling.reshape(len(runs), size, size)
-    jacobian[:, np.arange(size), np.arange(size)] += 1
-    return jacobian
+def _length(integrals: Integrals, step: np.ndarray, longest_steps: np.ndarray) -> np.ndarray:
+    """Return the largest change that a step in the fluxes makes in any sum of each run, over the longest allowed."""
+    return (abs(integrals.of(step)).max(2) / longest_steps).max(0)

@@ -17,9 +17,10 @@ from regress.models.parameters import ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.observables.rows import Rows
 from regress.subjects.contactors import stream_rows
-from regress.subjects.contactors.collocation import SOLUTE_FLUX, Stream, StreamSum
+from regress.subjects.contactors.collocation import SOLUTE_FLUX
 from regress.subjects.contactors.correlation import CorrelationChoices
 from regress.subjects.contactors.local_state import LocalState
+from regress.subjects.contactors.stream_sums import Stream, StreamSum
 
 CO_CURRENT = "co-current"
 COUNTER_CURRENT = "counter-current"
@@ -46,6 +47,23 @@ class Reading(NamedTuple):
     offset: np.ndarray | float = 0.0
 
 
+class Fineness(NamedTuple):
+    """How fine a grid is, and when it is fine enough.
+
+    Attributes
+    ----------
+    count, parts
+        Each of the contactor's sections is cut into so many `parts`, and each part has `count` places.
+    tolerance
+        The largest last Legendre term of the flux that the grid may leave, against the flux's mean size. The rate is
+        good to the square of that term or better.
+    """
+
+    count: int
+    parts: int
+    tolerance: float
+
+
 class Contactor(Generic[State]):
     """An apparatus in which a gas and a liquid pass each other in plug flow, co-current or counter-current.
 
@@ -56,6 +74,8 @@ class Contactor(Generic[State]):
     ----------
     kind
         The name of the kind of measurement that its runs are.
+    properties
+        The names of its properties of `calc`, for a message.
     geometry
         The symbols of its dimensions. Each is a column or a header line of a dataset, and must be positive.
     header_keys
@@ -70,8 +90,7 @@ class Contactor(Generic[State]):
     flux_models
         The words that ``transfer`` may have with it, the default first.
     grids
-        The numbers of places in a section that are tried in turn, each with the largest last Legendre term of the flux
-        that it may leave, against the flux's mean size. The rate is good to the square of that term or better.
+        The grids that are tried in turn.
     parameters
         Its own parameters, such as a factor on the wetted area.
     state_type
@@ -90,13 +109,14 @@ class Contactor(Generic[State]):
     """
 
     kind: ClassVar[str]
+    properties: ClassVar[tuple[str, ...]] = ()
     geometry: ClassVar[tuple[str, ...]]
     header_keys: ClassVar[tuple[str, ...]] = ()
     further_inputs: ClassVar[tuple[str, ...]] = ()
     default_flow: ClassVar[str] = CO_CURRENT
     correlations: ClassVar[CorrelationChoices]
     flux_models: ClassVar[tuple[str, ...]] = ("enhancement", "two-fluid", "reactive-film")
-    grids: ClassVar[Mapping[int, float]] = {8: 3e-3, 40: 1e-2}  # chosen by trial
+    grids: ClassVar[Sequence[Fineness]] = (Fineness(8, 1, 3e-3), Fineness(40, 1, 1e-2))  # chosen by trial
     parameters: Sequence[Scalar] = ()
     state_type: ClassVar[type[LocalState]] = LocalState
     profile: ClassVar[tuple[str, ...]] = ()
@@ -160,6 +180,10 @@ class Contactor(Generic[State]):
         area = self.area(conditions.given)
         factors = self.output_factors(conditions.given)
         return {label: Reading(absorbed, 1.0, factors[label] / area) for label in self.outputs}
+
+    def error_coordinates(self, given: Given) -> dict[str, np.ndarray]:
+        """Return the conditions over which the model's own error is taken to change. By default they are all."""
+        return dict(given)
 
     # What happens to the streams on their way. Only the reactive film reads the last two.
 

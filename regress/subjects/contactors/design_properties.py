@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from regress.data.kinds import QUANTITIES
 from regress.equilibrium.property import Output, Property, StateResult, StateTable
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Status
 from regress.errors import SolveError
@@ -14,19 +15,18 @@ from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.cautions import cautions_of_profiles
 from regress.subjects.contactors.contactor import Findings
-from regress.subjects.contactors.design import TALLEST, CaptureSolver, HeightSolver, StagesSolver
+from regress.subjects.contactors.design import TALLEST, CaptureSolver, HeightSolver, StagesSolver, runs_to_design
+from regress.subjects.contactors.given_streams import GAS_FLOWS, LIQUID_FLOWS, STREAMS, inputs_among
+from regress.subjects.contactors.length_search import why_out_of_reach
 from regress.subjects.contactors.options import CONTACTOR_KEY
+from regress.subjects.contactors.packed import PACKED
 from regress.subjects.contactors.packings import Packing
 
-STREAMS = ("T", "P", "x", "y", "liquid_flow", "gas_flow", "diameter")
 OPTIONAL = ("T_gas", "humidity", "P_drop", "beds", "intercoolers", "T_intercooler", *Packing._fields)
 UNITS = {
     "length": "m",
     "HETP": "m",
     "depth": "m",
-    "diameter": "m",
-    "liquid_flow": "m3/s",
-    "gas_flow": "mol/s",
     "evaporation": "mol/s",
     "T_liquid_out": "K",
     "T_gas_out": "K",
@@ -71,24 +71,14 @@ def _cautions(model: ParameterisedModel, prop: Property, conditions: Conditions)
     solver, solution = _solved(model, prop, conditions)
     for point in np.flatnonzero(solution.status != Status.SOLVED).tolist():
         yield np.arange(len(conditions)) == point, _cause(solution, conditions, point)
-    yield from cautions_of_profiles(model, solver.columns, _profiles(solver, solution))
+    for applies, cause in cautions_of_profiles(model, solver.columns, _profiles(solver, solution)):
+        yield applies & (solution.status == Status.SOLVED), cause
 
 
 def _cause(solution: Solution, conditions: Conditions, point: int) -> str:
     """Say why a design has no solution."""
     if solution.status[point] == Status.NO_SOLUTION:
-        wanted = 100 * conditions.given["capture"][point]
-        reached = 100 * solution["capture"][point]
-        if reached <= 0:
-            return "the liquid is too rich for this gas, and gives off what it should absorb"
-        if solution["length"][point] >= TALLEST:
-            return (
-                f"a capture of {wanted:g} % is out of reach: even {TALLEST:g} m of packing capture only {reached:.1f} %"
-            )
-        return (
-            f"a capture of {wanted:g} % is beyond the pinch, as more packing takes it no further than {reached:.1f} %; "
-            "use more liquid, a leaner one, or intercoolers"
-        )
+        return why_out_of_reach(solution, point, conditions.given["capture"][point], TALLEST, "packing")
     if solution.status[point] == Status.IMPOSSIBLE:
         return "the operating line touches the equilibrium line inside this column, so its stages cannot be counted"
     return "the profiles along the packing were not found"
@@ -157,16 +147,28 @@ def _has_column(model: ParameterisedModel) -> bool:
     return model.options.get(CONTACTOR_KEY) == "packed"
 
 
+def _error_coordinates(model: ParameterisedModel, conditions: Conditions) -> Conditions:
+    """Return the coordinates of the runs that some designs are. A height that is sought is a result, and left out."""
+    coordinates = PACKED.error_coordinates(runs_to_design(model, conditions).given)
+    if "length" not in conditions.given:
+        del coordinates["length"]
+    return Conditions(coordinates)
+
+
 def _design(name: str, solver: type[CaptureSolver], given: str) -> Property:
     """Return the property that a solver gives, at the streams and one further condition."""
-    symbols = dict.fromkeys([*solver.labels, *STREAMS[-3:], given])
+    inputs = (*STREAMS, "diameter", given)
+    results = [Output(symbol, UNITS.get(symbol, ""), spread=SPREADS.get(symbol, "linear")) for symbol in solver.labels]
+    # The inputs stand among the outputs too, for the sake of their units.
+    of_inputs = [Output(symbol, QUANTITIES[symbol].unit) for symbol in (*LIQUID_FLOWS, *GAS_FLOWS, "diameter", given)]
     return Property(
         name,
-        inputs=(*STREAMS, given),
+        inputs=inputs,
+        inputs_among=partial(inputs_among, inputs),
+        solver_takes_any_inputs=True,
         optional_inputs=OPTIONAL,
-        outputs=tuple(
-            Output(symbol, UNITS.get(symbol, ""), spread=SPREADS.get(symbol, "linear")) for symbol in symbols
-        ),
+        outputs=(*results, *(each for each in of_inputs if each.symbol not in solver.labels)),
+        error_coordinates=_error_coordinates,
         derived_solver=partial(_made, solver),
         derivable_for=_has_column,
         at_state=_at_state,

@@ -9,9 +9,10 @@ pseudo-first order. See Solbraa, thesis, NTNU (2002), eq. 4.96, and `flux.py` fo
 import numpy as np
 
 from regress.subjects.contactors import flux
-from regress.subjects.contactors.collocation import SOLUTE_FLUX, Stream, StreamSum
+from regress.subjects.contactors.collocation import SOLUTE_FLUX
 from regress.subjects.contactors.equilibrium_series import EquilibriumSeries
 from regress.subjects.contactors.local_model import LocalModel
+from regress.subjects.contactors.stream_sums import Stream, StreamSum
 
 
 class Enhancement(flux.FluxModel):

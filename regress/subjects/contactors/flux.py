@@ -19,12 +19,12 @@ from regress.engine.functions import if_less, maximum, minimum
 from regress.engine.graph import Traced
 from regress.models.constants import R
 from regress.models.parameters import POSITIVE, ParameterValues, Scalar
-from regress.subjects.contactors.collocation import StreamSum
 from regress.subjects.contactors.contactor import Contactor
 from regress.subjects.contactors.correlation import CorrelationChoices
 from regress.subjects.contactors.equilibrium_series import EquilibriumLiquid, EquilibriumSeries
 from regress.subjects.contactors.local_model import LocalModel
 from regress.subjects.contactors.local_state import LocalState
+from regress.subjects.contactors.stream_sums import StreamSum
 
 TRACE = 1e-9  # of a saturated liquid's solute; it stands for none, which has no logarithm
 TRACE_IN_CARBONATE = 1e-4  # more than the free solute that a carbonate forms by itself

@@ -19,8 +19,6 @@ class Grid:
     ----------
     positions, weights
         The places, and the weights that give the mean of a quantity from its values there.
-    from_liquid_inlet
-        The matrix that turns values at the places into their integral from 0 to each place.
     """
 
     def __init__(self, count: int, sections: int) -> None:
@@ -31,10 +29,14 @@ class Grid:
         self.weights = np.tile(weights / 2, sections) / sections
         self._to_series = np.linalg.inv(legendre.legvander(nodes, count - 1))
         self._to_series_of_integral = legendre.legint(self._to_series, lbnd=-1) / (2 * sections)
-        self.from_liquid_inlet = self.integral_to(self.positions)
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @functools.cached_property
+    def from_inlet(self) -> np.ndarray:
+        """The matrix that turns values at the places into their integral from 0 to each place."""
+        return self.integral_to(self.positions)
 
     def integral_to(self, positions: np.ndarray) -> np.ndarray:
         """Return the matrix that turns values at the places into their integral from 0 to each of these positions."""

@@ -27,7 +27,7 @@ from regress.models.parameters import ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import films
 from regress.subjects.contactors.adiabatic import AdiabaticContactor
-from regress.subjects.contactors.contactor import COUNTER_CURRENT, Findings, Given
+from regress.subjects.contactors.contactor import COUNTER_CURRENT, Findings, Fineness, Given
 from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.local_state import LocalState
 
@@ -94,6 +94,7 @@ class HollowFibreModule(AdiabaticContactor[FibreState]):
     """A bundle of equal fibres in a shell. With ``gas_film = "none"``, the dry pores have no resistance either."""
 
     kind = "hollow_fibre"
+    properties = ("fibre-capture", "fibre-length")
     geometry = ("fibres", "fibre_diameter", "fibre_outer_diameter", "length", "porosity", "tortuosity", "diameter")
     default_flow = COUNTER_CURRENT
     state_type = FibreState
@@ -101,7 +102,7 @@ class HollowFibreModule(AdiabaticContactor[FibreState]):
         "liquid_film": {"graetz": Graetz()},
         "gas_film": {"laminar": films.Laminar(), "none": films.NoResistance()},
     }
-    grids: ClassVar = {16: 3e-3, 48: 3e-3, 128: 1e-2}  # chosen by trial
+    grids: ClassVar = (Fineness(16, 1, 3e-3), Fineness(48, 1, 3e-3), Fineness(128, 1, 1e-2))  # chosen by trial
     parameters = (WETTED_SHARE,)
     profile = ("Re", "Re_gas", "lumen_gradient")
     meanings: ClassVar = {"Re": "the Reynolds number in the fibres", "Re_gas": "the Reynolds number in the shell"}

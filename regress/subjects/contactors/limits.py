@@ -14,10 +14,15 @@ from regress.subjects.contactors.contactor import Findings, Given
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_of, flux_model_of
 from regress.subjects.contactors.phases import require_phases
 from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, FLOW_CONDITIONS, MASS_FLOW, Roles
+from regress.subjects.contactors.tabulated_solver import INLET_TEMPERATURES
 from regress.subjects.contactors.water import vapor_pressure
 
 ROUNDING = 1e-9  # by which the parts of a whole may exceed it
 LEAST_SHARE_WITHOUT_CARRIER = 0.5  # of the solute in a gas whose rest can only be the solvent's vapour
+# These are our own judgement, and catch a wrong unit.
+COLDEST_INLET = 150.0  # K
+HIGHEST_LOADING = 5.0
+LEAST_AMINE = 1e-9  # mass fraction
 
 
 def check_runs(contactor: str, model: ParameterisedModel, conditions: Conditions, places: Sequence[str] = ()) -> None:
@@ -50,6 +55,9 @@ def impossible_conditions(model: ParameterisedModel, conditions: Conditions) -> 
     for name in (*FLOW_CONDITIONS, MASS_FLOW, *contactor.geometry):
         if name in given:
             yield ~((given[name] > 0) & np.isfinite(given[name])), f"{name} must be positive"
+    for name in INLET_TEMPERATURES:
+        if name in given:
+            yield given[name] < COLDEST_INLET, f"{name} is below {COLDEST_INLET:g} K; if it is in °C, give that unit"
     yield from contactor.impossible_geometry(given)
     yield from contactor.unsuitable_runs(model.options, given)
 
@@ -79,7 +87,20 @@ def impossible_solvent(model: ParameterisedModel, given: Given) -> Findings:
     if not roles.amines:
         yield given["loading"].sum(0) > 0, "there is a loading but no amine"
     yield w.sum(0) > 1 + ROUNDING, "the mass fractions w sum to more than 1"
-    yield (w[list(roles.solvents)] == 0).sum(0) > 1, "give w, above zero, of all the solvents but one"
+    example = model.components[(roles.amines or roles.solvents)[-1]]
+    yield (
+        (w[list(roles.solvents)] == 0).sum(0) > 1,
+        f'give w, above zero, of all the solvents but one; a table can be imported with --set "w[{example}]=…"',
+    )
+    if roles.amines:
+        amines = list(roles.amines)
+        is_full = w.sum(0) > 1 - LEAST_AMINE
+        names = " or ".join(model.components[i] for i in amines)
+        yield is_full & ~w[amines].any(0), f"the liquid has no {names}; give its w, or leave it out of the components"
+        yield (
+            given["loading"].sum(0) > HIGHEST_LOADING,
+            f"the loading is above {HIGHEST_LOADING:g}; it is in moles per mole of amine, and not in per cent",
+        )
 
 
 def _impossible_evaporation(model: ParameterisedModel, given: Given) -> Findings:

@@ -10,6 +10,7 @@ from regress.data.components import resolve
 from regress.deferred import LazyTable
 from regress.errors import InputError, located
 from regress.models.authoring import explained
+from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 from regress.subjects.contactors import CONTACTORS
 from regress.subjects.contactors.contactor import Contactor
@@ -60,6 +61,17 @@ def contactor_named(name: str) -> Contactor:
 def contactor_of(options: Mapping[str, str]) -> Contactor:
     """Return the contactor that a model's options choose."""
     return contactor_named(options[CONTACTOR_KEY])
+
+
+def require_contactor(model: ParameterisedModel, name: str) -> None:
+    """Raise an InputError unless a model has the contactor that a property of `calc` is for."""
+    own = model.options.get(CONTACTOR_KEY)
+    if own == name:
+        return
+    message = f'this property needs {CONTACTOR_KEY} = "{name}" in [model]'
+    if own is not None and (offered := contactor_named(own).properties):
+        message += f'; "{own}" has {", ".join(offered)}'
+    raise InputError(message)
 
 
 def flux_model_of(options: Mapping[str, str]) -> FluxModel:

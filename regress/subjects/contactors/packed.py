@@ -15,16 +15,29 @@ from regress.equilibrium.solution import Conditions
 from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import films, packed_rows, packing_correlations, reactive_film
-from regress.subjects.contactors.contactor import COUNTER_CURRENT, WETTED_AREA_KEY, Contactor, Findings, Given, Reading
+from regress.subjects.contactors.contactor import (
+    COUNTER_CURRENT,
+    WETTED_AREA_KEY,
+    Contactor,
+    Findings,
+    Fineness,
+    Given,
+    Reading,
+)
 from regress.subjects.contactors.grid import section_of
 from regress.subjects.contactors.outlets import outlet_readings
 from regress.subjects.contactors.packed_rows import PACKING_KEY
 from regress.subjects.contactors.packing_correlations import BedState
 from regress.subjects.contactors.packings import Packing, packing_name
+from regress.subjects.contactors.streams import MASS_FLOW
 
 AREA_FACTOR = Scalar("area_factor", default=1.0, bounds=POSITIVE)
-MOST_BEDS = 8  # the work grows as the cube of their number
+MOST_BEDS = 8
+# These two are our own judgement, and catch a wrong unit.
+MOST_PACKING = 200.0  # m
+LEAST_LIQUID_LOAD = 0.1 / 3600  # m³/(m² s)
 USUAL_FLOODING = 0.8  # the share of the flooding velocity that IDAES expects a column to stay below
+ROUGH_DENSITY = 1050.0  # kg/m³; that of a lean amine, where a few per cent do not matter
 ONDA = "onda"
 FOR_STRUCTURED = ("tsai", "billet-schultes")
 CORRELATION_KEYS = (WETTED_AREA_KEY, "liquid_film", "gas_film")
@@ -42,6 +55,7 @@ class PackedColumn(Contactor[BedState]):
     """A column of packed beds. Its `length` is the height of all the packing together."""
 
     kind = "packed_column"
+    properties = ("capture", "packed-height", "ideal-stages", "packed-profile")
     geometry = ("diameter", "length")
     header_keys = (PACKING_KEY,)
     further_inputs = ("T_liquid", "T_gas", "humidity", "beds", "intercoolers", "T_intercooler", *Packing._fields)
@@ -64,7 +78,7 @@ class PackedColumn(Contactor[BedState]):
         },
     }
     flux_models = ("reactive-film",)
-    grids: ClassVar = {24: 0.1, 48: 0.1, 96: 0.3, 192: 1.0}  # chosen by trial
+    grids: ClassVar = (Fineness(24, 1, 0.1), *(Fineness(32, parts, 0.1) for parts in (2, 4, 8)))  # chosen by trial
     parameters = (AREA_FACTOR,)
     profile = ("surface", "holdup", "flooding")
     outputs: ClassVar = {"capture": "", **Contactor.outputs}
@@ -90,6 +104,14 @@ class PackedColumn(Contactor[BedState]):
         return outlet_readings(
             conditions, solute, area=self.area(given), T_gas=given["T_gas"], liquid_temperature=leaving
         )
+
+    def error_coordinates(self, given: Given) -> dict[str, np.ndarray]:
+        """Return the conditions with the flows per cross-section, on which alone a bed in plug flow depends."""
+        cross_section = np.pi / 4 * given["diameter"] ** 2
+        liquid_flow = given[MASS_FLOW] / ROUGH_DENSITY if MASS_FLOW in given else given["liquid_flow"]
+        loads = {"liquid_load": liquid_flow / cross_section, "gas_load": given["gas_flow"] / cross_section}
+        left_out = ("diameter", "liquid_flow", MASS_FLOW, "gas_flow", "beds", "P_drop")
+        return {key: values for key, values in given.items() if key not in left_out} | loads
 
     def liquid_temperature(self, given: Given, positions: np.ndarray) -> Reading:
         """Return the reading of the liquid's temperature at one position in each run."""
@@ -136,6 +158,7 @@ class PackedColumn(Contactor[BedState]):
         """Yield the runs with an impossible packing, number of beds or intercoolers, or fall in pressure."""
         beds = given["beds"]
         intercoolers = given["intercoolers"]
+        yield given["length"] > MOST_PACKING, f"length is more than {MOST_PACKING:g} m of packing; check its unit"
         yield ~(given["specific_area"] > 0), "specific_area must be positive"
         yield ~((given["voidage"] > 0) & (given["voidage"] < 1)), "voidage must lie between 0 and 1"
         channel = np.maximum(4 * given["voidage"] / given["specific_area"], given["packing_size"])
@@ -153,11 +176,16 @@ class PackedColumn(Contactor[BedState]):
                 yield given["packing_size"] <= 0, f"{key} = {ONDA} is for random packings, and needs a packing_size"
 
     def impossible_flow(self, inlet: BedState) -> Findings:
-        """Yield the runs whose liquid leaves no room for the gas."""
+        """Yield the runs whose liquid leaves no room for the gas, or is too little to wet the packing."""
         u_liquid = inlet.liquid_flow / (np.pi / 4 * inlet.diameter**2)
         yield (
             packing_correlations.holdup(u_liquid, inlet.nu) > inlet.voidage / 2,
             "the liquid would fill the packing instead of trickling through it; check liquid_flow and the diameter",
+        )
+        yield (
+            np.asarray(u_liquid < LEAST_LIQUID_LOAD),
+            f"less than {3600 * LEAST_LIQUID_LOAD:g} m³/(m² h) of liquid cannot wet the packing; check liquid_flow "
+            "and the diameter",
         )
 
     def doubtful_runs(self, options: Mapping[str, str], conditions: Conditions, profiles: Given) -> Findings:
@@ -166,10 +194,16 @@ class PackedColumn(Contactor[BedState]):
         flooding = np.where(conditions.near["counter"] > 0, profiles["flooding"].max(1), 0)
         floods = flooding >= 1
         is_near = (flooding > USUAL_FLOODING) & ~floods
-        usual = f"a design should stay below {100 * USUAL_FLOODING:g} %"
-        for runs, advice in ((floods, "the column floods, and needs to be wider"), (is_near, usual)):
+        # At given flows, the share of the flooding velocity goes inversely as the cross-section.
+        needed = given["diameter"] * np.sqrt(flooding / USUAL_FLOODING)
+        for runs, verdict in ((floods, ", so the column floods"), (is_near, "")):
             if runs.any():
-                yield runs, f"the gas reaches {100 * flooding[runs].max():.0f} % of the flooding velocity; {advice}"
+                yield (
+                    runs,
+                    f"the gas reaches {100 * flooding[runs].max():.0f} % of the flooding velocity{verdict}; a design "
+                    f"should stay below {100 * USUAL_FLOODING:g} %, for which the diameter must be about "
+                    f"{needed[runs].max():.3g} m",
+                )
 
         for mark, sentence in packed_rows.ASSUMPTIONS.items():
             yield conditions.near[mark] > 0, sentence

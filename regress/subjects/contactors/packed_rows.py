@@ -1,8 +1,9 @@
 """Reads the runs of a packed column from a table, and notes what had to be assumed about them.
 
-The columns and header lines are described in docs/absorbers.md.
+The columns and header lines are described in docs/reference/packed-columns.md.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,13 +15,16 @@ from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.observables.rows import Rows
 from regress.subjects.contactors import stream_rows, water
+from regress.subjects.contactors.kinetics import amines_among
 from regress.subjects.contactors.packings import PACKINGS, Packing, packing_name
 from regress.subjects.contactors.stream_rows import stated
 
 PACKING_KEY = "packing"
 CASE = "case"  # the text column by which a row of temperatures names its run
+NOTED_STRENGTH = "strength_from_note"  # marks a table, and then its runs
 
 ASSUMPTIONS = {
+    NOTED_STRENGTH: "the amine's w is not a column, so it is taken from the table's note",
     "assumed_T_liquid": "T_liquid is not given, so the liquid is taken to enter at the gas's temperature",
     "assumed_T_gas": "T_gas is not given, so the gas is taken to enter at the liquid's temperature",
     "assumed_humidity": "the gas's water is not given, so it is taken to enter saturated; humidity = 0 makes it dry",
@@ -55,6 +59,7 @@ def read_runs(dataset: Dataset, components: Sequence[str]) -> Conditions:
     if np.isfinite(T_intercooler).any() and np.isnan(stated(dataset, "intercoolers")).all():
         raise InputError("T_intercooler is given, but not the number of intercoolers")
     assumed["assumed_T_intercooler"] = np.isnan(T_intercooler) & (intercoolers > 0)
+    assumed[NOTED_STRENGTH] = np.full(len(dataset), NOTED_STRENGTH in dataset.attributes)
     given = {
         "T": T_liquid,
         "T_gas": T_gas,
@@ -71,6 +76,22 @@ def read_runs(dataset: Dataset, components: Sequence[str]) -> Conditions:
     return Conditions(given, {mark: np.where(rows_marked, 1.0, 0.0) for mark, rows_marked in assumed.items()})
 
 
+def with_noted_strength(dataset: Dataset, datasets: Sequence[Dataset] = ()) -> Dataset:
+    """Give a table without a column for its one amine the mass fraction that a note states, as "30 % MEA by mass" does.
+
+    A table whose notes state none, or several, is left as it is. This is the `completed_by_others` of the kind.
+    """
+    names = amines_among(dataset.components)
+    if len(names) != 1 or any(label.startswith(("w[", "m[", "x[")) for label in dataset.values):
+        return dataset
+    pattern = rf"(?<![\d.,–-])(\d+(?:\.\d+)?) ?% {re.escape(names[0])} by (?:mass|weight)"
+    strengths = {float(per_cent) / 100 for per_cent in re.findall(pattern, " ".join(dataset.notes))}
+    if len(strengths) != 1:
+        return dataset
+    values = {**dataset.values, f"w[{names[0]}]": np.full(len(dataset), strengths.pop())}
+    return replace(dataset, values=values, attributes={**dataset.attributes, NOTED_STRENGTH: "yes"})
+
+
 def with_their_runs(sensors: Dataset, datasets: Sequence[Dataset]) -> Dataset:
     """Give each row of temperatures the columns and the header of the run that its `case` names.
 
@@ -84,7 +105,7 @@ def with_their_runs(sensors: Dataset, datasets: Sequence[Dataset]) -> Dataset:
     for each in datasets:
         is_alike = each.kind == "packed_column" and set(each.components) == set(sensors.components)
         if is_alike and not set(cases).isdisjoint(each.text.get(CASE, ())):
-            having.setdefault(each.name, []).append(each)
+            having.setdefault(each.name, []).append(with_noted_strength(each))
     if len(having) > 1:
         raise InputError(f"the cases of {sensors.name} are in {' and '.join(having)} alike; give them different names")
 

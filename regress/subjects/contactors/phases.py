@@ -15,16 +15,17 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
-from regress.models.constants import R
+from regress.models.constants import WATER, R
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.carbonate_limits import require_matching_solvent
 from regress.subjects.contactors.streams import CARBONATE_ION, Roles, Streams
+from regress.subjects.electrolytes.ionic_solution import IonicSolution
 from regress.subjects.electrolytes.properties import SPECIATION
 
 VALUE = 0
 DERIVATIVES = slice(1, None)
 LN_F = 0  # the position of ln f among the liquid's quantities
-HYDROXIDE = "c[OH-]"
+HYDROXIDE = "OH-"
 
 TRACE = 1e-12  # a mole fraction that stands for none, which other packages may not accept
 DILUTE = 1e-6  # the solute's mole fraction in the lean liquid that an adapter's gases are compared through
@@ -58,15 +59,6 @@ def phases_for(model: ParameterisedModel, roles: Roles, fitted: Sequence[str], w
     if model.definition.is_compiled:
         return HelmholtzPhases(model, roles, fitted, with_bases)
     return AdapterPhases(model, roles, fitted)
-
-
-def require_concentrations(model: ParameterisedModel) -> None:
-    """Raise an InputError for a liquid with ions but no density, whose speciation gives no concentrations."""
-    if model.definition.is_ionic and not model.definition.can_calculate(DENSITY):
-        raise InputError(
-            f"a contactor needs the density of the liquid, which {model.type} lacks; "
-            'add liquid_density = "masson" to [model], or use e-scrk or e-cpa'
-        )
 
 
 def require_phases(model: ParameterisedModel) -> None:
@@ -153,6 +145,10 @@ class HelmholtzPhases:
         """Return a liquid with ions, from its speciation. Each call starts from the solution of the last."""
         part = self._liquid
         solute = self._names[self._roles.solute]
+        definition = part.fluid.model.definition
+        assert isinstance(definition, IonicSolution)
+        mixture = definition.mixture
+        water_in_species = mixture.balances[WATER]
         solver: Solver | None = None
 
         def liquid(dissolved: np.ndarray) -> np.ndarray:
@@ -171,21 +167,24 @@ class HelmholtzPhases:
             ln_f = _logarithm(output(f"f[{solute}]"))
             if not self._roles.amines:
                 return _without_reaction(ln_f, dissolved)
-            # This volume holds a kg of gas-free solvent.
-            ln_volume = -_logarithm(output("rho") / (streams.solvent.sum(0) + dissolved))
-            ln_free = _logarithm(output(f"c[{solute}]")) + ln_volume
+            # Reactions change the number of moles. The balance of water gives that of all species in a kg of solvent.
+            fractions = np.array([output(f"species[{name}]") for name in mixture.species])
+            ln_moles = -_logarithm(np.tensordot(water_in_species, fractions, 1))
+            ln_moles[VALUE] += np.log((streams.solvent.sum(0) + dissolved) * (mixture.feed @ water_in_species @ x))
+            no_hydroxide = part.quantity(np.full(len(T), TRACE), np.zeros(theta.shape))
+            fraction_of = {HYDROXIDE: no_hydroxide, **dict(zip(mixture.species, fractions, strict=True))}
+
+            ln_free = _logarithm(fraction_of[solute]) + ln_moles
             bound = -_exponential(ln_free)
             bound[VALUE] += dissolved
-            bases = [CARBONATE_ION] if self._roles.has_carbonate else [self._names[i] for i in self._roles.amines]
-            c_amines = [output(f"c[{name}]") for name in bases]
-            concentrations = [np.sum(c_amines, axis=0)]
+            names = [CARBONATE_ION] if self._roles.has_carbonate else [self._names[i] for i in self._roles.amines]
+            free_amines = [fraction_of[name] for name in names]
+            bases = [np.sum(free_amines, axis=0)]
             if self._with_bases:
-                no_hydroxide = part.quantity(np.full(len(T), TRACE), np.zeros(theta.shape))
-                concentrations.append(output(HYDROXIDE) if HYDROXIDE in solution.labels else no_hydroxide)
-                if len(c_amines) > 1:
-                    concentrations.extend(c_amines)
-            ln_amounts = [_logarithm(each) + ln_volume for each in concentrations]
-            return np.array([ln_f, ln_free - ln_f, _logarithm(bound), *ln_amounts])
+                bases.append(fraction_of[HYDROXIDE])
+                if len(free_amines) > 1:
+                    bases.extend(free_amines)
+            return np.array([ln_f, ln_free - ln_f, _logarithm(bound), *(_logarithm(each) + ln_moles for each in bases)])
 
         return liquid
 

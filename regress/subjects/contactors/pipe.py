@@ -17,7 +17,7 @@ from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import films, stratified_flow
 from regress.subjects.contactors.adiabatic import AdiabaticContactor
-from regress.subjects.contactors.contactor import Findings, Given
+from regress.subjects.contactors.contactor import Findings, Fineness, Given
 from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.stratified_flow import Phase
@@ -90,13 +90,14 @@ class Pipe(AdiabaticContactor[PipeState]):
     """A straight, horizontal and insulated pipe, in which both streams flow the same way."""
 
     kind = "pipe"
+    properties = ("pipe-capture", "pipe-length", "pipe-pulse")
     geometry = ("diameter", "length", "roughness")
     state_type = PipeState
     correlations: ClassVar = {
         "liquid_film": {"turbulent": TurbulentLayer()},
         "gas_film": {"wavy": films.WavyFilm(), "smooth": films.SmoothPipe(), "none": films.NoResistance()},
     }
-    grids: ClassVar = {16: 3e-3, 48: 3e-3, 128: 1e-2}  # chosen by trial
+    grids: ClassVar = (Fineness(16, 1, 3e-3), Fineness(48, 1, 3e-3), Fineness(128, 1, 1e-2))  # chosen by trial
     parameters = (DISPERSION_FACTOR,)
     profile = ("Re", "Re_gas", "holdup", "pressure_gradient", "wave_growth")
     meanings: ClassVar = {"Re": "the liquid's Reynolds number", "Re_gas": "the gas's Reynolds number"}

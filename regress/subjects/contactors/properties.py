@@ -24,7 +24,13 @@ def absorption_in(contactor: str) -> Property:
         inputs=(*FLOW_CONDITIONS, *apparatus.geometry, *apparatus.further_inputs, "y", *COMPOSITION_CONDITIONS),
         outputs=tuple(Output(symbol, unit) for symbol, unit in units.items()),
         derived_solver=partial(_checked_solver, contactor),
+        error_coordinates=partial(error_coordinates, contactor),
     )
+
+
+def error_coordinates(contactor: str, model: ParameterisedModel, conditions: Conditions) -> Conditions:
+    """Return the `Contactor.error_coordinates` of some runs in the contactor of this name."""
+    return Conditions(contactor_named(contactor).error_coordinates(conditions.given))
 
 
 def _checked_solver(

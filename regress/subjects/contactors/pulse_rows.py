@@ -1,4 +1,4 @@
-"""A tracer that leaves a pipe, as a kind of measurement. docs/contactors.md describes its columns."""
+"""A tracer that leaves a pipe, as a kind of measurement. docs/reference/other-contactors.md has its columns."""
 
 from collections.abc import Sequence
 

@@ -26,14 +26,7 @@ from regress.engine.graph import Traced
 from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.subjects.contactors import flux, water
 from regress.subjects.contactors.carbonate import CARBONATE, CarbonateSolubility
-from regress.subjects.contactors.collocation import (
-    GAS_WARMING,
-    LIQUID_WARMING,
-    SOLUTE_FLUX,
-    WATER_FLUX,
-    Stream,
-    StreamSum,
-)
+from regress.subjects.contactors.collocation import GAS_WARMING, LIQUID_WARMING, SOLUTE_FLUX, WATER_FLUX
 from regress.subjects.contactors.contactor import Contactor
 from regress.subjects.contactors.correlation import ROOM_TEMPERATURE, Correlation
 from regress.subjects.contactors.equilibrium_series import EquilibriumLiquid, EquilibriumSeries
@@ -42,6 +35,7 @@ from regress.subjects.contactors.liquid_properties import LIQUID_PROPERTIES
 from regress.subjects.contactors.local_model import FULLER_EXPONENT, LEAST_GAS_LEFT, LocalModel
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.mea_properties import HENRY_FACTOR, MeaSolubility
+from regress.subjects.contactors.stream_sums import Stream, StreamSum
 
 SOLUBILITY_KEY = "solubility"
 FOR_AQUEOUS_MEA = {

@@ -1,6 +1,6 @@
 """Turns the rows of a table of absorption runs into a request for the contactor's solver.
 
-The columns and header lines are described in docs/wetted-wall.md and docs/absorbers.md.
+The columns and header lines are described in docs/reference/wetted-wall.md and packed-columns.md.
 """
 
 from collections.abc import Sequence
@@ -37,6 +37,7 @@ class Runs(NamedTuple):
 
 def read_runs(apparatus: Contactor, dataset: Dataset, components: Sequence[str]) -> Runs:
     """Read the streams and the geometry of every row."""
+    Rows(dataset, components)  # Its errors in the compositions name the table already.
     with located(dataset.name):
         streams = apparatus.read_streams(dataset, components)
         given = {**streams.given, **apparatus.read_geometry(dataset)}

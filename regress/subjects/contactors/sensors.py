@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from regress.observables.rows import Rows
 from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.limits import check_runs
 from regress.subjects.contactors.packed import PACKED
+from regress.subjects.contactors.properties import error_coordinates
 from regress.subjects.contactors.rows import TEMPERATURE_UNCERTAINTY, read_runs
 
 POSITION = "position"
@@ -82,7 +84,13 @@ def _solver(model: ParameterisedModel, prop: Property, conditions: Conditions, f
     return SensorSolver(model, conditions, fitted)
 
 
-TEMPERATURE = Property("packing-temperature", inputs=(POSITION,), outputs=(Output("T", "K"),), derived_solver=_solver)
+TEMPERATURE = Property(
+    "packing-temperature",
+    inputs=(POSITION,),
+    outputs=(Output("T", "K"),),
+    derived_solver=_solver,
+    error_coordinates=partial(error_coordinates, "packed"),
+)
 
 
 def plan_sensors(dataset: Dataset, components: Sequence[str], residual: str | None = None) -> list[Request]:

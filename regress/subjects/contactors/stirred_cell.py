@@ -64,6 +64,7 @@ class StirredCell(Contactor[CellState]):
     """A closed vessel with a stirrer in each phase. What is measured is its pressure against time."""
 
     kind = "stirred_cell"
+    properties = ("cell-pressure",)
     geometry = ("liquid_volume", "gas_volume", "interface_area")
     state_type = CellState
     correlations: ClassVar = {

@@ -2,6 +2,9 @@
 
 Every number comes with its derivatives by the fitted thermodynamic parameters. So the arrays here have an axis called
 "orders", with the value at position `VALUE` and the derivatives after it. The run is always the last axis.
+
+The rich end of a series moves with the parameters, and its nodes move with it. The derivatives follow that too, so they
+are those of the series as it is used, however well or badly it meets the model.
 """
 
 from collections.abc import Sequence
@@ -27,9 +30,10 @@ HIGH_FUGACITY = 3e6  # Pa; a warm liquid's series reach this far, or as far as t
 USUAL_SOLUBILITY = 1e-8  # mol/(kg Pa); a first guess
 TOLERANCE = 1e-9
 MOST_STEPS = 60
-LONGEST_FALL = 3.0  # this and the next two are steps in ln(amount of solute)
+LONGEST_FALL = 3.0  # this and the next three are steps in ln(amount of solute)
 LONGEST_PHYSICAL_RISE = 2.0
 LONGEST_REACTIVE_RISE = 0.5
+DIFFERENCE_STEP = 1e-5
 
 
 class Tabulator:
@@ -70,7 +74,7 @@ class Tabulator:
         """Return the tables of these runs, with shape (rows, orders, runs)."""
         leading = self._leading_rows(streams, theta)
         _, orders, runs = leading.shape
-        ln_highest_f = leading[series.LN_HIGHEST_FUGACITY, VALUE]
+        ln_highest_f = leading[series.LN_HIGHEST_FUGACITY]
 
         # The series are found for every run at every temperature level, all at once.
         warming = np.linspace(0, 1, self._layout.temperature_levels)
@@ -79,9 +83,9 @@ class Tabulator:
         repeated = streams.select(run)
         gas = self._gas_series(repeated, theta[:, run], T, leading[series.HIGHEST_Y, VALUE, run])
         if self._layout.reacts:
-            rich_ends = self._reactive_rich_ends(streams, theta, ln_highest_f, warming).ravel()
+            rich_ends = self._reactive_rich_ends(streams, theta, ln_highest_f, warming).reshape(orders, -1)
         else:
-            rich_ends = ln_highest_f[run]
+            rich_ends = ln_highest_f[:, run]
         liquid = self._liquid_series(repeated, theta[:, run], T, rich_ends)
 
         by_level = np.concatenate([gas, liquid]).reshape(-1, orders, len(warming), runs)
@@ -90,19 +94,20 @@ class Tabulator:
         return np.concatenate([leading, by_power])
 
     def _leading_rows(self, streams: Streams, theta: np.ndarray) -> np.ndarray:
-        """Return the ends of the series' ranges, which are constants, and the density of the entering gas."""
+        """Return the ends of the series' ranges, and the density of the entering gas."""
         gas = self._phases.gas(streams, theta, streams.T, streams.y)
-        f_gas = streams.y * streams.P * np.exp(gas.ln_phi[VALUE])
-        f_liquid = np.zeros(len(streams.T))
+        ln_highest_f = gas.ln_phi.copy()
+        ln_highest_f[VALUE] += np.log(streams.y * streams.P)
         loaded = np.flatnonzero(streams.dissolved)
         if len(loaded):
             liquid = self._phases.liquid(streams.select(loaded), theta[:, loaded], streams.T[loaded])
-            f_liquid[loaded] = np.exp(liquid(streams.dissolved[loaded])[LN_F, VALUE])
-        ln_highest_f = np.log(np.maximum(f_gas, f_liquid)) + HEADROOM
-        y_at_highest_f = np.exp(ln_highest_f - gas.ln_phi[VALUE]) / streams.P
+            ln_highest_f[:, loaded] = _larger(ln_highest_f[:, loaded], liquid(streams.dissolved[loaded])[LN_F])
+        ln_highest_f[VALUE] += HEADROOM
+        y_at_highest_f = np.exp(ln_highest_f[VALUE] - gas.ln_phi[VALUE]) / streams.P
 
         rows = np.zeros((series.LEADING_ROWS, *gas.ln_density.shape))
-        rows[series.LN_HIGHEST_FUGACITY, VALUE] = ln_highest_f
+        rows[series.LN_HIGHEST_FUGACITY] = ln_highest_f
+        # The gas's series is as good as exact, so it does not matter where it ends.
         rows[series.HIGHEST_Y, VALUE] = np.minimum(np.maximum(streams.y, y_at_highest_f), 1)
         rows[series.LN_GAS_DENSITY] = gas.ln_density
         return rows
@@ -117,7 +122,7 @@ class Tabulator:
     def _reactive_rich_ends(
         self, streams: Streams, theta: np.ndarray, ln_highest_f: np.ndarray, warming: np.ndarray
     ) -> np.ndarray:
-        """Return ln(bound solute / free amine) at the rich end of the curve, by temperature level and run.
+        """Return ln(bound solute / free amine) at the rich end of the curve, with shape (orders, levels, runs).
 
         It is the same at every temperature, unless it must fall to keep the fugacity of a warm liquid in bounds.
         """
@@ -126,37 +131,34 @@ class Tabulator:
         def rich_end(T: np.ndarray, ln_f: np.ndarray) -> np.ndarray:
             liquid = self._phases.liquid(streams, theta, T)
             found = self._liquid_where(liquid, REACTIVE_LN_F, ln_f, half_loaded)
-            return LN_BOUND_OVER_AMINE @ found[: len(LN_BOUND_OVER_AMINE), VALUE]
+            return _weighted(LN_BOUND_OVER_AMINE, found)
 
         cold = rich_end(streams.T, ln_highest_f)
         if len(warming) == 1:
-            return cold
-        warm = rich_end(streams.T + MOST_WARMING, np.maximum(ln_highest_f, np.log(HIGH_FUGACITY)))
-        return cold + warming[:, None] * np.minimum(warm - cold, 0)
+            return cold[:, None]
+        high = np.zeros(ln_highest_f.shape)
+        high[VALUE] = np.log(HIGH_FUGACITY)
+        warm = rich_end(streams.T + MOST_WARMING, _larger(ln_highest_f, high))
+        fall = np.where(warm[VALUE] >= cold[VALUE], 0, warm - cold)
+        return cold[:, None] + warming[:, None] * fall[:, None]
 
     def _liquid_series(self, streams: Streams, theta: np.ndarray, T: np.ndarray, rich_ends: np.ndarray) -> np.ndarray:
         """Return the coefficients of the liquid's quantities, with shape (quantities × terms, orders, runs)."""
         span = self._layout.span
         terms = self._layout.liquid_terms
         nodes, run, to_series = _chebyshev_nodes(terms, len(T))
-        wanted = rich_ends[run] + (nodes - 1) * span / 2
+        wanted = rich_ends[:, run]
+        wanted[VALUE] += (nodes - 1) * span / 2
         if self._layout.reacts:
             weights = LN_BOUND_OVER_AMINE
             # A mole of solute binds about a mole of amine. The 1.1 keeps the guess short of using it all.
-            ln_guess = np.log(streams.amine(self._roles)[run] / (1.1 + np.exp(-wanted)))
+            ln_guess = np.log(streams.amine(self._roles)[run] / (1.1 + np.exp(-wanted[VALUE])))
         else:
             weights = PHYSICAL_LN_F
-            ln_guess = wanted + np.log(USUAL_SOLUBILITY)
+            ln_guess = wanted[VALUE] + np.log(USUAL_SOLUBILITY)
         liquid = self._phases.liquid(streams.select(run), theta[:, run], T[run])
         found = self._liquid_where(liquid, weights, wanted, ln_guess)
         found = found.reshape(len(found), -1, terms, len(T))
-
-        # The derivatives by the parameters were taken at constant amounts, but the series need a constant coordinate.
-        at_nodes = chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 2)
-        differentiation = at_nodes @ chebyshev.chebder(to_series) * (2 / span)
-        by_coordinate = np.einsum("mn,qnr->qmr", differentiation, found[:, VALUE])
-        coordinate_by_theta = np.tensordot(weights, found[: len(weights), DERIVATIVES], 1)
-        found[:, DERIVATIVES] -= by_coordinate[:, None] * coordinate_by_theta
         return np.einsum("kn,qonr->qkor", to_series, found).reshape(-1, found.shape[1], len(T))
 
     def _liquid_where(
@@ -165,17 +167,17 @@ class Tabulator:
         """Return the liquid's quantities at the amount of solute where their weighted sum has the wanted value.
 
         This is the secant method from the guess `ln_amount`, with bisection where it would leave its bracket. The
-        result is NaN where that fails.
+        result is NaN where that fails. `wanted` has the axis of orders, and the result's derivatives keep to it.
         """
         longest_rise = LONGEST_REACTIVE_RISE if self._layout.reacts else LONGEST_PHYSICAL_RISE
-        low = np.full(len(wanted), -np.inf)
-        high = np.full(len(wanted), np.inf)
-        slope = np.ones(len(wanted))
-        step = np.zeros(len(wanted))
-        last_misfit = np.zeros(len(wanted))
+        low = np.full(len(ln_amount), -np.inf)
+        high = np.full(len(ln_amount), np.inf)
+        slope = np.ones(len(ln_amount))
+        step = np.zeros(len(ln_amount))
+        last_misfit = np.zeros(len(ln_amount))
         for _ in range(MOST_STEPS):
             found = liquid(np.exp(ln_amount))
-            misfit = weights @ found[: len(weights), VALUE] - wanted
+            misfit = weights @ found[: len(weights), VALUE] - wanted[VALUE]
             settled = abs(misfit) < TOLERANCE
             if settled.all():
                 break
@@ -190,7 +192,23 @@ class Tabulator:
             step = np.where(settled, 0, aim - ln_amount)
             last_misfit = misfit
             ln_amount = ln_amount + step
+
+        if len(wanted) > 1:
+            # The liquid's derivatives are at a constant amount of solute, but that amount changes too.
+            by_amount = found[:, VALUE] - liquid(np.exp(ln_amount - DIFFERENCE_STEP))[:, VALUE]
+            amount_by_theta = (wanted - _weighted(weights, found))[DERIVATIVES] / _weighted(weights, by_amount)
+            found[:, DERIVATIVES] += by_amount[:, None] * amount_by_theta
         return np.where(settled, found, np.nan)
+
+
+def _weighted(weights: np.ndarray, quantities: np.ndarray) -> np.ndarray:
+    """Return the weighted sum of the first of the liquid's quantities."""
+    return np.tensordot(weights, quantities[: len(weights)], 1)
+
+
+def _larger(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the larger of two quantities with its derivatives, or NaN if either has no value."""
+    return np.where((first[VALUE] >= second[VALUE]) | np.isnan(first[VALUE]), first, second)
 
 
 class _Nodes(NamedTuple):

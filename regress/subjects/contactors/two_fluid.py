@@ -17,11 +17,12 @@ import numpy as np
 from regress.engine.graph import Traced
 from regress.models.parameters import POSITIVE, Scalar
 from regress.subjects.contactors import flux
-from regress.subjects.contactors.collocation import GAS_WARMING, LIQUID_WARMING, SOLUTE_FLUX, Stream, StreamSum
+from regress.subjects.contactors.collocation import GAS_WARMING, LIQUID_WARMING, SOLUTE_FLUX
 from regress.subjects.contactors.contactor import Contactor
 from regress.subjects.contactors.equilibrium_series import EquilibriumLiquid, EquilibriumSeries
 from regress.subjects.contactors.local_model import LocalModel
 from regress.subjects.contactors.local_state import LocalState
+from regress.subjects.contactors.stream_sums import Stream, StreamSum
 
 
 class _FilmReaction(NamedTuple):

@@ -13,7 +13,6 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from regress.data import units
 from regress.data.dataset import Dataset
 from regress.engine.functions import if_less, maximum
 from regress.engine.graph import Traced
@@ -64,8 +63,9 @@ class WettedWallColumn(Contactor[FallingFilmState]):
     """A vertical tube with a falling film. Fluxes are per area of the wall."""
 
     kind = "wetted_wall"
+    properties = ("wall-rate",)
     geometry = ("diameter", "length")
-    header_keys = (SHELL_KEY,)
+    further_inputs = (SHELL_KEY,)
     state_type = FallingFilmState
     correlations: ClassVar = {
         "liquid_film": {"yih-chen": films.YihChen(), "power-law": films.PowerLaw(), "penetration": films.Penetration()},
@@ -85,8 +85,7 @@ class WettedWallColumn(Contactor[FallingFilmState]):
     def read_geometry(self, dataset: Dataset) -> dict[str, np.ndarray]:
         """Return the diameter and length of the wall, the shell's diameter or else 0, and any stated gas film."""
         geometry = super().read_geometry(dataset)
-        shell = units.to_si(dataset.attributes.get(SHELL_KEY, 0.0), "diameter")
-        geometry["shell"] = np.full(len(dataset), shell)
+        geometry["shell"] = np.nan_to_num(stated(dataset, SHELL_KEY))
         kg_gas = stated(dataset, "kg_gas")
         if np.isfinite(kg_gas).any():
             geometry["kg_gas"] = np.nan_to_num(kg_gas)

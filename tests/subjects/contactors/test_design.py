@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from subjects.contactors import mea_reference
 from subjects.contactors.mea_columns import bundled, model
 
 import regress
@@ -29,6 +30,25 @@ def test_the_height_gives_back_its_capture_and_goes_inversely_as_the_area():
     profile = designed("packed-profile", length=height, **cooled)["profile"]
     assert profile["loading"][-1] == pytest.approx(halved["rich_loading"], abs=1e-3)
     assert (profile["depth"][0], profile["depth"][-1]) == (0, height)
+
+
+def test_flows_may_be_given_by_mass_or_by_actual_volume():
+    dry = {"length": 6, "humidity": 0}
+    molar_mass = 0.11 * 0.04401 + 0.82 * 0.028013 + 0.07 * 0.031999
+    liquid = mea_reference.solvent(0.3)
+    mass_flow = 6 * liquid.density(313.15) * (1 + 0.22 * liquid.amine * 0.04401)
+    by_mass = designed("capture", liquid_flow=f"{mass_flow} kg/h", gas_flow=f"{21 * molar_mass} kg/s", **dry)
+    by_volume = designed("capture", gas_flow=f"{21 * regress.R * 313.15 / 1.1e5} m3/s", **dry)
+    assert [by_mass["capture"], by_volume["capture"]] == pytest.approx(
+        [designed("capture", **dry)["capture"]] * 2, 1e-4
+    )
+    assert by_mass["liquid_mass_flow"] == pytest.approx(mass_flow / 3600)
+
+
+def test_the_diameter_that_a_warning_advises_gives_the_usual_share_of_flooding():
+    (warning,) = [text for text in designed("capture", length=3, gas_flow=70)["warnings"] if "floods" in text]
+    wider = designed("capture", length=3, gas_flow=70, diameter=float(warning.split()[-2]))
+    assert wider["flooding"] == pytest.approx(0.8, abs=0.01)
 
 
 def test_a_capture_beyond_the_pinch_is_refused_with_the_most_that_packing_can_do():
@@ -69,6 +89,8 @@ def test_the_gradients_of_a_height_agree_with_new_designs():
         ({}, {"diameter": -1}, "diameter must be positive"),
         ({}, {"gas_flow": 0}, "gas_flow must be positive"),
         ({}, {"intercoolers": 1}, "more beds than intercoolers"),
+        ({}, {"liquid_mass_flow": 2}, "the same flow"),
+        ({}, {"gas_flow": "900 Sm3/h"}, "not a unit of gas flow"),
         ({}, {"length": 5}, "takes no length"),
         ({"y": "N2=1"}, {}, "nothing to capture"),
         ({"y": "CO2=0.1,MEA=0.9"}, {}, "cannot hold MEA"),
@@ -106,12 +128,24 @@ def test_the_chain_fits_one_plant_predicts_the_other_and_designs_with_every_link
     (request,) = plan_absorption("packed", nccc, predictor.model.components)
     bands = predict(predictor, request.property, request.conditions, ["capture"])["points"]
     low, high = np.transpose([point["intervals"]["capture"] for point in bands])
-    assert ((low < nccc.values["capture"]) & (nccc.values["capture"] < high)).sum() == 20
+    assert ((low < nccc.values["capture"]) & (nccc.values["capture"] < high)).sum() == 15
+
+    # The same flows per cross-section need the same height, and are just as far from the fitted runs.
+    scaled_up = {"liquid_flow": "10000 L/min", "gas_flow": 2100, "diameter": 6.4}
+    pilot, plant = (
+        fitted.predict("packed-height", **STREAMS, set=column | {"capture": 0.85})._document["points"][0]
+        for column in (COLUMN, scaled_up)
+    )
+    assert plant["intervals"]["length"] == pytest.approx(pilot["intervals"]["length"])
 
     flags = ["--T=313.15", "--P=1.1e5", "--w=MEA=0.3", "--loading=CO2=0.22", "--y=CO2=0.11,N2=0.89", "--run=last"]
-    flags += [f"--set={key}={value}" for key, value in (COLUMN | {"capture": "0.85;0.999"}).items()]
-    found = command("predict", "fits/packed-mea.toml", "ideal-stages", *flags, "--json").json
+    flags += [f"--set={key}={value}" for key, value in COLUMN.items()]
+    found = command(
+        "predict", "fits/packed-mea.toml", "ideal-stages", *flags, "--set=capture=0.85;0.999", "--json"
+    ).json
     reached, beyond = found["points"]
+    calculated = command("calc", "fits/packed-mea.toml", "packed-height", *flags, "--set=capture=0.85", "--json").json
+    assert calculated["intervals"]["length"] == pytest.approx(reached["intervals"]["length"], rel=1e-3)
     assert beyond["status"] == "no-solution"
     assert any("beyond the pinch" in warning for warning in found["warnings"])
     assert 0 < reached["intervals"]["length"][0] < reached["values"]["length"]

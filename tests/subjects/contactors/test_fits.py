@@ -182,3 +182,14 @@ def test_a_liquid_that_the_model_refuses_at_equilibrium_is_refused_in_a_column(w
     data = own_table(workspace, {"components": "; ".join(components)}, [{"w[K2CO3]": 0.1}])
     with pytest.raises(regress.InputError, match="binds carbon dioxide to K2CO3"):
         regress.evaluate(regress.model("e-scrk", components, contactor="wetted-wall"), data)
+
+
+def test_calc_gives_the_rate_of_a_measured_row_with_and_without_a_shell(workspace):
+    problem = regress.load("fits/wetted-wall-water.toml")
+    run = {"liquid_flow": "0.5 L/min", "gas_flow": "200 NL/min", "diameter": "25.2 mm", "length": 1.5}
+    state = {"T": 298.15, "P": "20 bar", "y": "CO2=0.5,N2=0.5", "x": "water=1"}
+    rates = []
+    for shell in ({}, {"shell_diameter": "80 mm"}):
+        rates.append(problem.model.calc("wall-rate", **state, set=run | shell)["rate"])
+        assert rates[-1] == pytest.approx(problem.column(2, **shell).rate, rel=1e-6)
+    assert rates[1] < 0.95 * rates[0]  # The gas is slower in the wide annulus.

@@ -108,7 +108,37 @@ def test_hot_carbonate_has_exact_gradients():
     given = {"T": [363.15], "P": [3e6], "y": [[0.1], [0.9], [0], [0]], "x": [[0.01], [0], [0.04], [0.95]]}
     module = {name: [value] for name, value in MODULE.items()}
     fitted = ["wetted_share", "kOH_factor", "dlnK[carbonate]"]
-    assert_exact_gradients(model, "fibre-capture", fitted, ["capture", "rate"], **given, **module)
+    outputs = ["capture", "rate", "T_liquid_out", "T_gas_out", "evaporation"]
+    assert_exact_gradients(model, "fibre-capture", fitted, outputs, **given, **module)
+
+
+def test_the_module_keeps_its_energy():
+    """A dry gas takes up water and gives off CO2, and the streams' enthalpies have the same sum at both ends."""
+    model = tang_model(["CO2", "methane", "water"], {"h_sol[CO2]": -2e4, "cp_liquid": 4181, "kG_factor": 1})
+    y = {"CO2": 0.5, "methane": 0.5 - 1e-9, "water": 1e-9}
+    found = model.calc("fibre-capture", T=298.15, P=2e6, y=y, x={"water": 1}, set=MODULE)
+    released = 2e4 * found["rate"] - 43990 * found["evaporation"]
+    of_liquid = MODULE["liquid_flow"] * 997.9 * 4181 * (found["T_liquid_out"] - 298.15)
+    gas_flows = MODULE["gas_flow"] / 2 * np.array([1, 1, 0]) + [-found["rate"], 0, found["evaporation"]]
+    of_gas = gas_flows @ [37.1, 35.7, 33.7] * (found["T_gas_out"] - 298.15)
+    assert found["T_liquid_out"] > 299
+    assert found["evaporation"] > 0.005 * found["rate"]
+    assert of_liquid + of_gas == pytest.approx(released, rel=2e-3)
+
+
+def test_the_length_gives_back_its_capture_and_its_gradient_or_is_refused_at_the_pinch():
+    state = {"T": 298.15, "P": 5e6, "y": GAS, "x": {"water": 1}}
+    model = physical_model(0.1)
+    sized = {name: value for name, value in MODULE.items() if name != "length"}
+    capture = model.calc("fibre-capture", **state, set=MODULE)["capture"]
+    found = model.calc("fibre-length", **state, set=sized | {"capture": capture})
+    assert found["length"] == pytest.approx(MODULE["length"], rel=1e-6)
+    given = {name: [value] for name, value in (sized | {"T": 298.15, "P": 5e6, "capture": capture}).items()}
+    given |= {"y": [[0.1], [0.9], [0]], "x": [[0], [0], [1]]}
+    assert_exact_gradients(model, "fibre-length", ["wetted_share"], ["length"], **given)
+    # The saturated liquid takes 100 L/min times 30 mol/(m³ atm) times 4.9 atm, which is 37 % of the CO2.
+    with pytest.raises(regress.SolveError, match=r"beyond the pinch, as more fibre takes it no further than 3[67]\."):
+        model.calc("fibre-length", **state, set=sized | {"capture": 0.9})
 
 
 def test_the_wetted_share_is_fitted_to_synthetic_runs_and_predicts(workspace):

@@ -14,10 +14,13 @@ from regress.equilibrium.solution import NOTHING_FITTED, Status
 from regress.models.parameters import ParameterValues
 from regress.subjects.contactors import packing_correlations as correlations
 from regress.subjects.contactors.cautions import cautions
+from regress.subjects.contactors.grid import grid
 from regress.subjects.contactors.packed import PACKED
-from regress.subjects.contactors.packed_rows import with_their_runs
+from regress.subjects.contactors.packed_rows import with_noted_strength, with_their_runs
 from regress.subjects.contactors.packings import PACKINGS
+from regress.subjects.contactors.reactive_film import ReactiveFilm
 from regress.subjects.contactors.sensors import SensorSolver, check_sensors, plan_sensors
+from regress.subjects.contactors.stream_sums import Integrals, summing_weights
 
 pytestmark = pytest.mark.usefixtures("workspace")
 LOADING = "loading[carbon dioxide]"
@@ -52,22 +55,59 @@ def test_onda_gives_the_ratios_of_solbraas_printed_fluxes_for_two_sizes_of_pall_
     assert correlations.OndaArea()(s, UNIT_FACTORS) == pytest.approx(1 - np.exp(-1.475), abs=1e-3)
 
 
-def test_the_test_column_of_idaes_is_as_close_as_the_manual_says():
-    """It is pinched at its warm lean end, so its capture follows the equilibrium.
+AMINE_OF_IDAES, WATER_OF_IDAES = 0.11 * 0.06108, 0.868 * 0.01802  # kg in a mole of its lean liquid
+W_OF_IDAES = AMINE_OF_IDAES / (AMINE_OF_IDAES + WATER_OF_IDAES)
+PUTTA = {
+    "k_amine[MEA]": 3173.2 * np.exp(-4936.6 / 313.15),
+    "Ea_amine[MEA]": 4936.6 * regress.R,
+    "k_water[MEA]": 108.82 * np.exp(-3900 / 313.15),
+    "Ea_water[MEA]": 3900 * regress.R,
+}
 
-    Wagner's equilibrium meets the aim of one point. The refitted one does not, and is held to the miss that was found.
-    """
-    amine, water = 0.11 * 0.06108, 0.868 * 0.01802
+
+def with_the_equilibrium_of_idaes():
+    """Its solution is ideal in concentrations, with two reactions and Henry's constant by the N2O analogy."""
+    liquid = mea_reference.solvent(0.3)
+    c_water = liquid.density(323.15) * (1 - W_OF_IDAES) / 0.018015  # turns a constant into one of mole fractions
+    reactions = {"carbamate": "2 MEA + CO2 = MEAH+ + MEACOO-", "bicarbonate": "MEA + CO2 + H2O = MEAH+ + HCO3-"}
+    values = {"Aphi": 0.0, **PUTTA}
+    for name, (C1, C2, C3) in zip(reactions, [(233.4, -3410, -36.8), (176.72, -2909, -28.46)], strict=True):
+        values |= {f"C1[{name}]": C1 + np.log(1e-3 * c_water), f"C2[{name}]": C2, f"C3[{name}]": C3}
+    values["C1[bicarbonate]"] += 0.11 / 0.868  # Pitzer's ideal solution gives water the activity exp(-M Σm).
+    T = np.linspace(313, 335, 9)
+    *_, H = liquid.properties(0.2, T, 1000.0)
+    ratio = 298.15 / T
+    van_t_hoff = [np.ones(9), (ratio - 1) / (regress.R * 298.15), (1 + np.log(ratio) - ratio) / regress.R]
+    ln_henry, h_sol, cp_sol = np.linalg.lstsq(np.transpose(van_t_hoff), np.log(H * c_water))[0]
+    values |= {"henry[CO2]": np.exp(ln_henry), "h_sol[CO2]": h_sol, "cp_sol[CO2]": cp_sol, "v_sol[CO2]": 0}
+    values |= {f"henry[{name}]": 1.0 for name in ("nitrogen", "oxygen", "MEA")}  # None of these crosses the interface.
+    options = {"slope": "given", "reactions": reactions, "contactor": "packed", "rate_law": "termolecular"}
+    return regress.model("pitzer", COMPONENTS, values, **options)
+
+
+def test_the_test_column_of_idaes_is_met_with_its_own_equilibrium_and_rate_constants():
+    """The column is pinched, so its capture follows the equilibrium, and 0.003 in the rich loading is one point."""
     gas = {"y[carbon dioxide]": 0.041, "y[water]": 0.074, "y[oxygen]": 0.122, "gas_flow": 19000, "T_gas": 313.15}
-    liquid = {"w[MEA]": amine / (amine + water), LOADING: 0.2}
-    liquid["liquid_mass_flow"] = 24000 * (amine + water + 0.022 * 0.04401)
+    liquid = {"w[MEA]": W_OF_IDAES, LOADING: 0.2}
+    liquid["liquid_mass_flow"] = 24000 * (AMINE_OF_IDAES + WATER_OF_IDAES + 0.022 * 0.04401)
     column = table(P=1e5, diameter=18, length=21.6, **gas, **liquid)
-    of_wagner = model(file=mea_reference.MODEL_FILE.with_name("co2-mea-wagner2013.toml"))
-    for of_model, points in ((of_wagner, 1.0), (model(), 1.7)):
-        found = solver(column, of_model).solve(NOTHING_FITTED)
-        assert found["capture"] == pytest.approx(1 - 19436.45 * 0.00127033 / (19000 * 0.041), abs=points / 100)
-        assert found["T_gas_out"] == pytest.approx(327.04, abs=1)
-        assert found["T_liquid_out"] == pytest.approx(315.27, abs=1)
+    alike = solver(column, with_the_equilibrium_of_idaes())
+    found = alike.solve(NOTHING_FITTED)
+    escaping = 19436.66 * 0.00126265 / (19000 * 0.041)  # These are the results in the tests of IDAES 2.13.
+    assert found["capture"] == pytest.approx(1 - escaping, abs=0.01)
+    assert (found["T_gas_out"], found["T_liquid_out"]) == pytest.approx((327.04, 315.27), abs=1)
+    along = alike.profiles(NOTHING_FITTED)
+    assert along["f_liquid"][0, -1] == pytest.approx(along["f_gas"][0, -1], rel=0.01)  # at the rich end
+
+    # Our own equilibrium lets the rich liquid hold more. That moves the pinch to the warm lean end.
+    ours = solver(column, model(PUTTA))
+    found = ours.solve(NOTHING_FITTED)
+    assert found["capture"] == pytest.approx(0.985, abs=1e-3)
+    assert (found["T_gas_out"], found["T_liquid_out"]) == pytest.approx((327.04, 315.27), abs=1)
+    along = ours.profiles(NOTHING_FITTED)
+    approach = (along["f_liquid"] / along["f_gas"])[0]
+    assert approach[along["loading"][0] < 0.21].max() > 0.99
+    assert approach[-1] < 0.9
 
 
 def test_an_intercooled_column_agrees_with_solve_bvp():
@@ -133,6 +173,40 @@ def test_tall_columns_are_solved_at_every_pinch():
     assert p_out == pytest.approx(mea_reference.solvent(0.3).f(0.15, 313.15), rel=0.05)
 
 
+def test_the_gas_leaves_a_pinched_column_at_one_temperature_whatever_its_height():
+    found = solver(table(length=[12, 18, 24, 36], T_gas=313.15)).solve(NOTHING_FITTED)
+    assert np.ptp(found["capture"]) < 1e-3
+    assert np.ptp(found["T_gas_out"]) < 0.15
+
+
+def test_a_bulge_of_temperature_that_grows_by_itself_is_solved():
+    """Much liquid traps the heat in the lowest bed, where Newton's method and long time steps both go in circles."""
+    streams = {"T_liquid": 311.319, "T_gas": 317.255, "P": 101220.4, "y[carbon dioxide]": 0.0904, "humidity": 0.532}
+    streams |= {"w[MEA]": 0.312, LOADING: 0.181, "liquid_mass_flow": 3.591, "gas_flow": 27.043, "P_drop": 1867.8}
+    runs = table(length=[17.5, 17.842, 18.2], beds=3, intercoolers=2, T_intercooler=306.38, **streams)
+    found = solver(runs).solve(NOTHING_FITTED)
+    assert (found.status == Status.SOLVED).all()
+    assert found["capture"] == pytest.approx(0.9994, abs=1e-4)
+
+
+def test_a_system_that_is_solved_section_by_section_is_that_of_the_whole_column():
+    places = grid(3, 4)
+    cooled_at = np.where(places.positions > 0.5, 0.5, 0) * np.ones((2, 1))
+    is_counter_current = np.array([True, False])
+    sums = ReactiveFilm.sums
+    integrals = Integrals.along(places, sums, np.array([2.0, 3.0]), is_counter_current, cooled_at)
+    random = np.random.default_rng(1)
+    by_sums = random.normal(size=(2, 4, len(places), len(sums)))
+    right_sides = random.normal(size=(2, 4, len(places), 1))
+    x = integrals.solve(by_sums, right_sides)[..., 0]
+    for each, found in zip(sums, integrals.of(x), strict=True):
+        dense = summing_weights(
+            each, places, places.from_inlet, is_counter_current[:, None, None], cooled_at[..., None]
+        )
+        assert found == pytest.approx((dense * x[:, each.flux, None]).sum(-1) * [[2], [3]])
+    assert x - np.einsum("rfpk,krp->rfp", by_sums, integrals.of(x)) == pytest.approx(right_sides[..., 0])
+
+
 def sensors(runs, **columns):
     values = {"position": [0.2, 0.5, 0.51, 1.0], "T": [330.0] * 4} | columns
     cases = values.pop("case", ["a", "a", "a", "b"])
@@ -189,6 +263,11 @@ def test_a_sensor_without_a_place_is_refused(columns, message):
         ({"P": None, "P_top": 1.2e5, "P_bottom": 1.1e5}, "pressure rises"),
         ({"P": None}, "the pressure is missing"),
         ({"liquid_mass_flow": 1800}, "would fill the packing"),
+        ({"diameter": 640}, "cannot wet the packing"),
+        ({"length": 6000}, "more than 200 m of packing"),
+        ({"T_gas": 40}, "T_gas is below 150 K"),
+        ({LOADING: 22}, "not in per cent"),
+        ({"w[MEA]": None, "w[water]": 1, LOADING: 0}, "the liquid has no MEA"),
         ({"humidity": 80}, "relative humidity"),
         ({"humidity": 1, "y[water]": 0.05}, "given twice"),
         ({"T_gas": 400}, "all steam"),
@@ -203,6 +282,18 @@ def test_impossible_runs_are_refused(changes, message):
         solver(table(**changes))
 
 
+def test_a_strength_that_only_a_note_states_is_taken_with_a_warning_if_it_is_the_only_one():
+    def noted(*notes):
+        return with_noted_strength(replace(table(**{"w[MEA]": None}), notes=notes))
+
+    runs = solver(noted("counter-current; 27.5 % MEA by mass")).conditions
+    assert runs.given["w"].max() == 0.275
+    assert any(applies.all() and "table's note" in cause for applies, cause in cautions(model()._inner, runs))
+    for unclear in (noted(), noted("30 % MEA by mass", "later 40 % MEA by mass"), noted("28-32 % MEA by mass")):
+        with pytest.raises(regress.InputError, match="^own, row 1: .* give its w"):
+            solver(unclear)
+
+
 def test_onda_needs_a_random_packing_and_a_packed_bed_needs_the_general_film():
     with pytest.raises(regress.InputError, match="needs a packing_size"):
         solver(table(), model(liquid_film="onda"))
@@ -213,7 +304,12 @@ def test_onda_needs_a_random_packing_and_a_packed_bed_needs_the_general_film():
 def test_flooding_and_assumed_conditions_are_warned_of():
     runs = solver(table(gas_flow=[21, 50, 65], T_liquid=[np.nan, 313, 313], humidity=[1, np.nan, 1], length=3))
     warned = {cause: applies.tolist() for applies, cause in cautions(model()._inner, runs.conditions) if applies.any()}
-    expected = {"should stay below 80 %": 1, "the column floods": 2, "T_liquid is not given": 0, "saturated": 1}
+    expected = {
+        "velocity; a design should stay below 80 %": 1,
+        "the column floods": 2,
+        "T_liquid is not given": 0,
+        "saturated": 1,
+    }
     assert len(warned) == len(expected)
     for words, run in expected.items():
         assert [rows.index(True) for cause, rows in warned.items() if words in cause and sum(rows) == 1] == [run]

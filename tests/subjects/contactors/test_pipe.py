@@ -78,6 +78,14 @@ def test_the_pipe_absorbs_what_its_transfer_units_give():
     assert model.calc("pipe-capture", **STREAMS, set=WET_PIPE)["capture"] == pytest.approx(expected, rel=0.01)
 
 
+def test_the_length_of_a_pipe_gives_back_its_capture():
+    capture = wet_pipe().calc("pipe-capture", **STREAMS, set=WET_PIPE)["capture"]
+    sized = {name: value for name, value in WET_PIPE.items() if name != "length"}
+    found = wet_pipe().calc("pipe-length", **STREAMS, set=sized | {"capture": [capture, 0.999]})
+    assert found["length"][0] == pytest.approx(WET_PIPE["length"], rel=1e-5)
+    assert found["status"].tolist() == ["solved", "no-solution"]
+
+
 def test_the_pipe_keeps_its_energy():
     """A dry gas takes up water and gives off CO2, and the streams' enthalpies have the same sum at both ends."""
     model = wet_pipe(**{"h_sol[CO2]": -2e4})

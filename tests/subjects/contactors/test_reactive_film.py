@@ -1,5 +1,7 @@
 """The general film against a grid solution, its rate laws, and the measured film coefficients of MEA."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from subjects.contactors import mea_reference
@@ -72,6 +74,27 @@ def test_dugas_is_within_twenty_per_cent_with_luos_constants():
     found = film_solver(dataset, model(**WALL)).solve(NOTHING_FITTED)
     assert len(dataset) == 49
     assert abs(found["kg_prime"] / dataset.values["kg_prime"] - 1).mean() < 0.2
+
+
+@pytest.mark.slow
+def test_electrolyte_nrtl_serves_a_film_without_a_density_of_its_own():
+    """At a lean loading and a large kL, kg′ is that of pseudo-first order, at the free amine of the speciation."""
+    state = {"T": 313.15, "P": 101325, "w": {"piperazine": 0.1}, "loading": {"CO2": 0.1}}
+    given = {"w[piperazine]": 0.1, "loading[carbon dioxide]": 0.1, "kL": 1e-3}
+    values = {name: [value] for name, value in (given | {"T": 313.15, "kg_prime": 1e-6}).items()}
+    dataset = Dataset("own", "film_coefficient", ("carbon dioxide", "water", "piperazine"), values)
+    of_model = regress.model(file=ROOT / "models" / "co2-pz.toml", **WALL)
+    film = film_solver(dataset, of_model)
+    species = of_model.calc("speciation", **state)
+    forms = ["piperazine", "PZH+", "PZCOO-", "PZ(COO)2--", "H+PZCOO-"]
+    free_share = species["species[piperazine]"] / sum(species[f"species[{name}]"] for name in forms)
+    liquid = film.entering_liquid()
+    k1 = 70 * np.exp(4100 * (1 / 298.15 - 1 / 313.15)) * free_share * 0.1 / 0.086136 * liquid.rho
+    *_, H = mea_reference.Solvent.properties(SimpleNamespace(w=0.1, amine=1.0), 0.1, 313.15, 1e3)
+    assert film.solve(NOTHING_FITTED)["kg_prime"] == pytest.approx(np.sqrt(k1 * liquid.D + 1e-6) / H, rel=5e-3)
+    warnings = [cause for applies, cause in film_cautions(of_model._inner, film.conditions) if applies.any()]
+    assert any("carbamate of piperazine" in cause for cause in warnings)
+    assert not any("erratically" in cause for cause in warnings)
 
 
 def test_the_rate_laws_follow_their_equations_for_a_blend():
