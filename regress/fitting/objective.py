@@ -1,13 +1,14 @@
 """The objective function of a single fit: its residuals, their Jacobian and χ², as functions of the parameters."""
 
-import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from regress.equilibrium.solution import Status
 from regress.errors import SolveError
 from regress.fitting.problem import FitProblem
+from regress.fitting.solved_rows import SolvedRows
+from regress.observables.block import Evaluation
 
 NEGLIGIBLE_GAIN = 1e-3  # a fall of χ², in units of the mean squared residual; chosen by trial
 ALL_RESIDUALS = slice(None)
@@ -43,9 +44,10 @@ class Objective:
     def __init__(self, problem: FitProblem, start: np.ndarray, kept: np.ndarray | slice = ALL_RESIDUALS) -> None:
         self._problem = problem
         self._kept = kept
-        self._residuals = problem.objective()
+        self._at_start = SolvedRows(problem.objective(), start)
+        self._residuals = self._at_start.residuals
         self._values = start.copy()
-        self._evaluation = self._residuals.evaluate(start[None])
+        self._evaluation = self._at_start.evaluation
         self._had_state = np.isfinite(self._evaluation.calculated[0, kept])
         self.solved = self._evaluation.status[0] == Status.SOLVED
         self.evaluations = 1
@@ -61,20 +63,33 @@ class Objective:
             self._values = values.copy()
             self._evaluation = self._residuals.evaluate(values[None])
             self.evaluations += 1
-        lost = self._had_state & np.isnan(self._evaluation.calculated[0, self._kept])
-        residuals = np.where(lost, np.nan, self._evaluation.residuals[0, self._kept])
-        return self._problem.loss.as_squares(residuals, self._evaluation.jacobian[0, self._kept].copy())
+        return self._as_squares(self._evaluation, replica=0)
+
+    def _as_squares(self, evaluation: Evaluation, replica: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the residuals that count and their Jacobian, for one replica of an evaluation."""
+        lost = self._had_state & np.isnan(evaluation.calculated[replica, self._kept])
+        residuals = np.where(lost, np.nan, evaluation.residuals[replica, self._kept])
+        return self._problem.loss.as_squares(residuals, evaluation.jacobian[replica, self._kept].copy())
 
     def chi2(self, values: np.ndarray) -> float:
         """Return the sum of the squared residuals."""
         residuals, _ = self(values)
         return float((residuals**2).sum())
 
-    def from_cold_start(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the residuals and Jacobian from new solvers, since distant values may put rows on other branches."""
-        other = copy.copy(self)
-        other._residuals = self._problem.objective()
-        return other(values)
+    def from_cold_starts(self, points: Sequence[np.ndarray]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield the residuals and Jacobian at each point, which holds values of the parameters.
+
+        They come from new solvers, since distant values may put rows on other branches. One search serves a batch.
+        """
+        size = self._problem.largest_batch
+        for first in range(0, len(points), size):
+            batch = np.array(points[first : first + size])
+            residuals = self._problem.objective()
+            if len(batch) > 1:
+                residuals = residuals.replicas(np.zeros(len(batch), int))
+            evaluation = residuals.evaluate(batch)
+            for replica in range(len(batch)):
+                yield self._as_squares(evaluation, replica)
 
     def is_fresh_at(self, start: np.ndarray, kept: np.ndarray | slice) -> bool:
         """Return whether this is still the objective that these arguments would make."""
@@ -82,7 +97,14 @@ class Objective:
 
     def has_metastable_rows(self) -> bool:
         """Return whether any solution of the last evaluation fails the stability test."""
-        return bool(self._residuals.unstable().any())
+        unstable = self._at_start.unstable if self.evaluations == 1 else self._residuals.unstable()
+        return bool(unstable.any())
+
+    def finish(self) -> None:
+        """End the use of this objective. If it is still at its start, the problem keeps the solution there."""
+        if self.evaluations == 1:
+            self._problem.keep(self._at_start)
+        del self._residuals
 
     def relative_misfit(self) -> float:
         """Return the size of the last deviations over that of the measured values, both over their uncertainties."""
@@ -94,10 +116,8 @@ class Objective:
         residuals, _ = self(self._values)
         lowest = (residuals**2).sum() - NEGLIGIBLE_GAIN * (residuals**2).mean()
         best = None
-        for values in candidates:
-            if values is None:
-                continue
-            residuals, _ = self.from_cold_start(values)
+        points = [each for each in candidates if each is not None and not np.array_equal(each, self._values)]
+        for values, (residuals, _) in zip(points, self.from_cold_starts(points), strict=True):
             chi2 = (residuals**2).sum()
             if chi2 < lowest:
                 best = values

@@ -92,6 +92,7 @@ def optimise(
         optimum = replace(optimum, converged=False, remark=STILL_FALLING)
     cost = objective.chi2(values)
     poor = objective.relative_misfit() > POOR_FIT
+    objective.finish()
     return replace(optimum, evaluations=descents.used, without_unsolved=without_unsolved, cost=cost, poor=poor)
 
 
@@ -139,10 +140,9 @@ def _scan_bounded_parameters(
     predicted_chi2 = []
     for i in np.flatnonzero(np.isfinite(problem.high - problem.low)):
         grid, spacing = np.linspace(problem.low[i], problem.high[i], SCAN_POINTS, retstep=True)
-        for value in grid:
-            point = values.copy()
-            point[i] = value
-            residuals, jacobian = objective.from_cold_start(point)
+        on_grid = [np.where(np.arange(len(values)) == i, value, values) for value in grid]
+        for point, (residuals, jacobian) in zip(on_grid, objective.from_cold_starts(on_grid), strict=True):
+            value = point[i]
             slope = jacobian[:, i]
             step = np.clip(-(residuals @ slope) / max(slope @ slope, 1e-300), -spacing / 2, spacing / 2)
             point[i] = np.clip(value + step, grid[0], grid[-1])

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from regress.equilibrium.solution import Conditions, Solution, Solver, Status
+from regress.equilibrium.solution import Conditions, Solution, Solver, Status, pass_starting_values
 from regress.subjects.interface.phases import Phases
 
 CHUNK = 500  # points that are worked on together, which bounds the memory that their paths take
@@ -124,6 +124,10 @@ class TensionSolver:
         """Return a solver for some of the points, with other conditions if these are given."""
         theory = None if self._theory is None else self._theory.select(points)
         return type(self)(self._bulk.select(points, conditions), theory, self._components)
+
+    def start_from(self, other: Self) -> None:
+        """Take another solver's solutions as starting values. See `TakesStartingValues`."""
+        pass_starting_values(self._bulk, other._bulk)
 
     def unstable(self) -> np.ndarray:
         """Say at which points of the last solution a further phase would form, in the bulk or in the interface."""
