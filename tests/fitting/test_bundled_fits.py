@@ -58,7 +58,7 @@ FITTED_AAD = {
     "butane-rg": {"P": "0.15", "rho_liquid": "0.27", "Pc": "0.27", "rhoc": "0.11"},
     "isobutane-rg": {"P": "0.29", "rho_liquid": "0.26", "Pc": "0.47", "rhoc": "0.00"},
     "methane-rg": {"P": "0.32", "rho_liquid": "0.60", "Pc": "0.89", "rhoc": "2.06"},
-    # docs/wetted-wall.md
+    # docs/methods/contactors.md
     "wetted-wall-water": {"rate": "3.9"},
     "wetted-wall-mdea-kinetics": {"rate": "23"},
     "wetted-wall-mdea": {"rate": "4.9"},
