@@ -4,12 +4,15 @@ The tables of models, properties and kinds of measurement name everything that r
 reading a CSV file would load every solver and every figure. They hold a `Deferred` in its place.
 """
 
+import functools
 import importlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 Entry = TypeVar("Entry")
+
+_imported = functools.cache(importlib.import_module)  # reading a table asks for the same module thousands of times
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Deferred:
 
     def load(self) -> Any:
         """Import the module, and return the object that is referred to."""
-        return getattr(importlib.import_module(self.module), self.name)
+        return getattr(_imported(self.module), self.name)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self.load()(*arguments, **keywords)

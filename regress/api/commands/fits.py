@@ -28,9 +28,10 @@ class Fits:
         confidence: Mapping[str, Any],
         folds: int | str | None,
     ) -> None:
+        store = Store(db)
         self._attempts = []
         for spec in specs:
-            job = load_job(workspace.find(spec), Store(db))
+            job = load_job(workspace.find(spec), store)
             self._attempts.append(Attempt(job.with_settings(seed, fit, confidence, folds)))
 
     def run(self, running: Running) -> None:
