@@ -35,7 +35,7 @@ def region_outline(profiler: Profiler, profiles: list[Profile]) -> np.ndarray:
     # From each point of the floor, one other parameter alone is moved to the walls. They take turns.
     crossing = (moving + 1 + np.arange(len(moving)) % (count - 1)) % count
     rise_left = np.maximum(profiler.cost + rises - floor.cost, 0)
-    on_floor = refits.copies(np.count_nonzero(within))
+    on_floor = refits.copies(int(within.sum()))
     walls = _walls(refits, on_floor, floor.values[within], crossing[within], rise_left[within])
     # Each wall is far nearer to its point of the floor than to the optimum, so its solvers start there.
     on_walls = on_floor.replicas(np.tile(np.arange(len(walls) // 2), 2))
