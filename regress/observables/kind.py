@@ -42,6 +42,9 @@ class Kind(TableKind):
         The names of the ways in which its rows can be compared with a model.
     needs
         The option of an attachment, such as ``"solid"``, without which a model has no use for such rows.
+    stored_only
+        The symbols of columns that its tables often have and that are never compared. A fit remarks on these, while
+        it warns of any other column that plays no part.
     unsuitable
         ``unsuitable(model, dataset)`` says why a selected dataset is not for this model, or gives None if it is. Such a
         dataset is left out, with a warning.
@@ -66,6 +69,7 @@ class Kind(TableKind):
     plan: Plan | None = None
     residuals: Sequence[str] = ()
     needs: str | None = None
+    stored_only: Sequence[str] = ()
     unsuitable: Callable[["ParameterisedModel", "Dataset"], str | None] | None = None
     completed_by_others: Callable[["Dataset", Sequence["Dataset"]], "Dataset"] | None = None
     check_rows: RowCheck | None = None

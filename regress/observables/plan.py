@@ -261,19 +261,22 @@ def _kind_of(dataset: Dataset, query: DataQuery) -> Kind:
     return kind
 
 
+def requests_of(dataset: Dataset, kind: Kind, query: DataQuery, components: Sequence[str]) -> list[Request]:
+    """Return the requests that a kind makes of a dataset for the query's residual, less those that cover no row."""
+    assert kind.plan is not None
+    residual = None if query.residual == ORTHOGONAL else query.residual
+    return [request for request in kind.plan(dataset, components, residual) if request.rows.any()]
+
+
 def _add_tasks(group: Group, number: int, model: ParameterisedModel, query: DataQuery, names: _NamesOnOffer) -> None:
     """Give the group with this `number` a task for each of its kind's requests that has something to compare."""
     dataset = group.dataset
     kind = group.kind
-    assert kind.plan is not None
     components = _components(dataset, model)
-    residual = None if query.residual == ORTHOGONAL else query.residual
-    for request in kind.plan(dataset, components, residual):
-        if not request.rows.any():
-            continue
+    for request in requests_of(dataset, kind, query, components):
         names.add(request, components)
         request = replace(request, conditions=with_cuts_of_rows(request.conditions, dataset, components, model))
-        wanted = _wanted_responses(request, query)
+        wanted = wanted_responses(request, query)
         group.lacking |= {each.label: each.needs for each in wanted if each.needs and each.needs not in model.options}
         responses = [each for each in wanted if each.label not in group.lacking]
         if not responses:
@@ -301,7 +304,7 @@ def _components(dataset: Dataset, model: ParameterisedModel) -> tuple[str, ...]:
     return tuple(name for name in model.components if name in dataset.components)
 
 
-def _wanted_responses(request: Request, query: DataQuery) -> list[Response]:
+def wanted_responses(request: Request, query: DataQuery) -> list[Response]:
     """Return the responses that the query asks for, and that at least one of the request's rows has."""
     if query.quantities is None:
         wanted = [response for response in request.responses if not response.optional]
@@ -338,7 +341,8 @@ def _task(
     origins += [origin if orthogonal else f"{origin} in Monte Carlo only" for origin in input_origins]
     if query.weight != 1:
         origins.append(f"weight {query.weight:g}")
-    return Task(request.property, components, conditions, Entries.join(parts), spreads, orthogonal), origins
+    prop = next((response.calculated_by for response in responses if response.calculated_by), request.property)
+    return Task(prop, components, conditions, Entries.join(parts), spreads, orthogonal), origins
 
 
 def _entries(

@@ -63,6 +63,10 @@ class Response:
         For a fraction of a binary, the label of the other one, which is one minus this.
     needs
         The option of an attachment without which a model cannot calculate it, and it is not compared.
+    derived
+        Whether it follows from the other responses, so that leaving it out calls for no warning.
+    calculated_by
+        A property that has this output beside those of the request's own, and takes its place if this is compared.
     """
 
     label: str
@@ -74,6 +78,8 @@ class Response:
     complement: str = ""
     by_label_only: bool = False
     needs: str | None = None
+    derived: bool = False
+    calculated_by: Property | None = None
 
     @property
     def symbol(self) -> str:

@@ -65,6 +65,7 @@ SPECIATION = Kind(
     "speciation",
     required=(("T",), ("species",), ("loading", "m", "w", "x")),
     columns={"loading_max": Column("loading that was offered to an NMR sample; it is stored only", positive=False)},
+    stored_only=("loading_max",),
     recognised_by=(Sign(("species",), rank=6, without=("p",)),),
     residuals=("speciation",),
     plan=Deferred(f"{__package__}.amine_rows", "plan_speciation"),

@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from regress.equilibrium.boundary.saturation import Saturation
+from regress.equilibrium.by_mass import MolarMasses
 from regress.equilibrium.flash.multiphase import MultiphaseFlash
 from regress.equilibrium.flash.splits import LEAST_SHARE, SLOTS, Splits
 from regress.equilibrium.fluid import Fluid
@@ -49,7 +50,7 @@ class Dropout:
         liquid = _volume_of(splits, self._liquid_slots(theta, splits, saturated))
         total = _volume_of(splits, splits.occupied())
         with np.errstate(all="ignore"):
-            solution = self._solution(liquid, total, saturated)
+            solution = self._solution(theta, liquid, total, saturated)
         # A single phase is a liquid or a gas only by what it would split off.
         known = splits.solved & ((splits.count > 1) | (saturated.status != Status.NOT_CONVERGED))
         if not known.all():
@@ -90,7 +91,7 @@ class Dropout:
         is_lightest = np.arange(SLOTS)[:, None] == lightest
         return splits.occupied() & (all_liquid | ~is_lightest)
 
-    def _solution(self, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
+    def _solution(self, theta: np.ndarray, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
         """Make the outputs from the volumes."""
         return solution_of({"dropout_tot": liquid / total}, self.labels)
 
@@ -101,7 +102,7 @@ class Expansion(Dropout):
     A point has the status and the shortfall of its saturation point.
     """
 
-    labels = ("dropout_tot", "dropout_sat", "V_rel")
+    labels: tuple[str, ...] = ("dropout_tot", "dropout_sat", "V_rel")
 
     def unstable(self) -> np.ndarray:
         """Say where the split or the saturation point is metastable."""
@@ -118,12 +119,29 @@ class Expansion(Dropout):
         self._flash.add_phases((was_one_phase & is_above) | self._flash.hardly_moved())
         return splits
 
-    def _solution(self, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
+    def _solution(self, theta: np.ndarray, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
         """Make the outputs from the volumes and the density of the feed at saturation."""
-        reference = volume_at_saturation(saturated)
-        ratios = {"dropout_tot": liquid / total, "dropout_sat": liquid / reference, "V_rel": total / reference}
-        found = solution_of(ratios, self.labels)
+        found = solution_of(self._outputs(theta, liquid, total, volume_at_saturation(saturated)), self.labels)
         return replace(saturated, labels=self.labels, values=found.values, gradients=found.gradients)
+
+    def _outputs(self, theta: np.ndarray, liquid: Dual, total: Dual, reference: Dual) -> dict[str, Dual]:
+        """Return the outputs by label, given the volumes of the liquid, of all phases and of the saturated feed."""
+        return {"dropout_tot": liquid / total, "dropout_sat": liquid / reference, "V_rel": total / reference}
+
+
+class ExpansionWithDensity(Expansion):
+    """A `Solver` that adds `rho`: the mass of the feed over its total volume, in kg/m³. It needs the molar masses."""
+
+    labels = (*Expansion.labels, "rho")
+
+    def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
+        super().__init__(fluid, conditions)
+        self._masses = MolarMasses.of(fluid.model, fluid.fitted)
+
+    def _outputs(self, theta: np.ndarray, liquid: Dual, total: Dual, reference: Dual) -> dict[str, Dual]:
+        """Return the outputs of an expansion, and the density."""
+        mass = Dual(*self._masses.of_mixture(self.conditions.given["z"], theta))
+        return {**super()._outputs(theta, liquid, total, reference), "rho": mass / total}
 
 
 def volume_at_saturation(saturated: Solution) -> Dual:
@@ -153,7 +171,7 @@ def _cell_property(name: str, solver: type[Dropout]) -> Property:
     return Property(
         name,
         inputs=("T", "P", "z"),
-        outputs=tuple(Output(label) for label in solver.labels),
+        outputs=tuple(Output(label, "kg/m3" if label == "rho" else "") for label in solver.labels),
         from_helmholtz=True,
         fluid_solver=solver,
         at_state=solver_outputs,
@@ -164,3 +182,4 @@ def _cell_property(name: str, solver: type[Dropout]) -> Property:
 
 DROPOUT = _cell_property("dropout", Dropout)
 EXPANSION = _cell_property("expansion", Expansion)
+EXPANSION_WITH_DENSITY = _cell_property("expansion-with-density", ExpansionWithDensity)

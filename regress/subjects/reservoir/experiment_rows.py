@@ -56,7 +56,7 @@ def plan_liberation(dataset: Dataset, components: Sequence[str], residual: str |
     z = feed_of(dataset, components)
     near = {STAGES: stages_of(dataset, z), **_stated(dataset, liberation.OPTIONAL), **_measured(rows, VISCOSITIES)}
     responses = [*map(_without_zeros, _responses(rows, OF_LIBERATION)), *_viscosities(rows)]
-    responses += [replace(each, optional=True) for each in _responses(rows, DERIVED)]
+    responses += [replace(each, optional=True, derived=True) for each in _responses(rows, DERIVED)]
     name = f"differential-liberation, {_standard_conditions(near)}"
     return [Request(name, liberation.LIBERATION, rows.having("TP"), Conditions(_state(rows, z), near), responses)]
 

@@ -1,6 +1,7 @@
 """Turns what a PVT cell measures on a feed into residuals: saturation pressures, and the volumes of an expansion."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from regress.errors import InputError
 from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.observables.stated_conditions import feed_of
-from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION
+from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION, EXPANSION_WITH_DENSITY
 from regress.subjects.reservoir.saturation_kind import SATURATION_POINT, STATED, stated_kinds
 
 DROPOUT_ERROR = 0.01  # of the largest dropout in a table
@@ -23,19 +24,20 @@ def plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | 
     """Plan the residuals of a constant-composition expansion.
 
     Only rows with a volume relative to that at saturation need the saturation point, so the others get the simpler
-    property `DROPOUT`.
+    property `DROPOUT`. Densities are compared only if `quantities` names them.
     """
     rows = Rows(dataset, components)
     dropout_tot = dropout_response(rows, "dropout_tot")
     dropout_sat = dropout_response(rows, "dropout_sat")
     relative_volume = rows.response("V_rel", percent(1))
+    density = replace(rows.response("rho", percent(1)), optional=True, calculated_by=EXPANSION_WITH_DENSITY)
     conditions = Conditions({**rows.conditions("TP").given, "z": feed_of(dataset, components)})
     complete = rows.having("TP")
     needs_saturation = np.isfinite(dropout_sat.measured) | np.isfinite(relative_volume.measured)
-    responses = [dropout_tot, dropout_sat, relative_volume]
+    responses = [dropout_tot, dropout_sat, relative_volume, density]
     return [
         Request("expansion", EXPANSION, complete & needs_saturation, conditions, responses),
-        Request("expansion", DROPOUT, complete & ~needs_saturation, conditions, [dropout_tot]),
+        Request("expansion", DROPOUT, complete & ~needs_saturation, conditions, [dropout_tot, density]),
     ]
 
 
