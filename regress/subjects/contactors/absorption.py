@@ -8,7 +8,6 @@
 The physics follows Solbraa, thesis, NTNU (2002), chapters 4, 5 and 9. This way of solving it is our own.
 """
 
-import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
@@ -24,6 +23,7 @@ from regress.subjects.contactors.contactor import Reading
 from regress.subjects.contactors.equilibrium_series import HIGHEST_Y
 from regress.subjects.contactors.grid import Grid, grid
 from regress.subjects.contactors.phases import VALUE
+from regress.subjects.contactors.starts import Starts
 from regress.subjects.contactors.stream_sums import Integrals, summing_weights
 from regress.subjects.contactors.streams import MASS_FLOW
 from regress.subjects.contactors.tabulated_solver import TabulatedSolver
@@ -65,25 +65,6 @@ class Along(NamedTuple):
     profile: np.ndarray
 
 
-class _Start(NamedTuple):
-    """The last fluxes of a run on a grid, with shape (fluxes, places), and its unknowns, (unknowns, places)."""
-
-    places: Grid
-    fluxes: np.ndarray
-    unknowns: np.ndarray
-
-    def on(self, other: Grid) -> "_Start":
-        """Return the same solution at the places of another grid."""
-        matrix = _transfer(self.places, other)
-        return _Start(other, self.fluxes @ matrix, self.unknowns @ matrix)
-
-
-@functools.cache
-def _transfer(old: Grid, new: Grid) -> np.ndarray:
-    """Return the matrix, of shape (old places, new places), that takes values from one grid to another."""
-    return old.interpolation(new.positions).T
-
-
 class AbsorptionSolver(TabulatedSolver):
     """The `regress.equilibrium.solution.Solver` for absorption in the model's contactor. A point is one run.
 
@@ -102,7 +83,7 @@ class AbsorptionSolver(TabulatedSolver):
         super().__init__(model, options.flux_model_of(model.options), conditions, fitted)
         self.labels = tuple(self._contactor.readings(conditions, self._roles.solute))
         self.profile_names = (*self._flux_model.profile_names(self._contactor), "absorbed")
-        self._starts: list[_Start | None] = [None] * len(conditions)
+        self._starts = Starts(len(conditions))
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Return the contactor's outputs for every run, with NaN for a run that is not solved."""
@@ -159,7 +140,7 @@ class AbsorptionSolver(TabulatedSolver):
     def solutions(self, theta: np.ndarray, skipped_grids: int = 0) -> Iterator[Along]:
         """Solve the runs, and yield them in groups, each on the first of the contactor's grids that resolves it."""
         theta = self._update_tables(theta)
-        if skipped_grids and self._flux_model.is_general and not any(self._starts):
+        if skipped_grids and self._flux_model.is_general and not self._starts.has().any():
             list(self.solutions(theta))  # A continuation costs far less on the coarsest grid.
         remaining = self._runs_with_tables()
         sections = self._contactor.sections(self.conditions.given)
@@ -184,7 +165,7 @@ class AbsorptionSolver(TabulatedSolver):
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the runs, which starts from their present solutions."""
         other = super().select(points, conditions)
-        other._starts = [self._starts[point] for point in np.arange(len(self._starts))[points].tolist()]
+        other._starts = self._starts.select(points)
         return other
 
     def _solve_by_any_method(self, runs: np.ndarray, theta: np.ndarray, places: Grid) -> Iterator[Along]:
@@ -200,20 +181,11 @@ class AbsorptionSolver(TabulatedSolver):
                 is_solved[np.searchsorted(runs, along.runs)] = True
                 yield along
 
-        yield from attempt(collocation.solve_fluxes, ~has_bulge | self._has_start(runs))
-        self._forget_starts(runs[~is_solved & ~has_bulge])
-        yield from attempt(collocation.solve_by_continuation, is_counter_current & ~self._has_start(runs))
-        yield from attempt(collocation.solve_by_settling, ~is_solved & self._has_start(runs))
-        self._forget_starts(runs[~is_solved])
-
-    def _has_start(self, runs: np.ndarray) -> np.ndarray:
-        """Say which of these runs have a first guess."""
-        return np.array([self._starts[run] is not None for run in runs.tolist()])
-
-    def _forget_starts(self, runs: np.ndarray) -> None:
-        """Let these runs start from nothing the next time."""
-        for run in runs.tolist():
-            self._starts[run] = None
+        yield from attempt(collocation.solve_fluxes, ~has_bulge | self._starts.has(runs))
+        self._starts.forget(runs[~is_solved & ~has_bulge])
+        yield from attempt(collocation.solve_by_continuation, is_counter_current & ~self._starts.has(runs))
+        yield from attempt(collocation.solve_by_settling, ~is_solved & self._starts.has(runs))
+        self._starts.forget(runs[~is_solved])
 
     def _solve_along(self, runs: np.ndarray, theta: np.ndarray, places: Grid, method: Method) -> Along:
         """Solve these runs on one grid by one method. Return those that converge."""
@@ -224,10 +196,7 @@ class AbsorptionSolver(TabulatedSolver):
         batch = self._batch(runs, theta, len(places), by_place)
         fluxes = np.zeros((len(runs), self._flux_model.flux_count, len(places)))
         unknowns = batch.unknowns.reshape(-1, len(runs), len(places)).copy()
-        for i, run in enumerate(runs.tolist()):
-            start = self._starts[run]
-            if start is not None:
-                _, fluxes[i], unknowns[:, i] = start if start.places is places else start.on(places)
+        self._starts.fill(runs, places, fluxes, unknowns.swapaxes(0, 1))
         batch.unknowns[:] = unknowns.reshape(len(unknowns), -1)
 
         area = self._contactor.area(conditions.given)
@@ -240,10 +209,9 @@ class AbsorptionSolver(TabulatedSolver):
                 direct = self._thermodynamic_derivatives(batch, runs)
                 gradients[..., self._thermodynamic] = integrals.solve(found.by_sums, direct)
 
-        unknowns = batch.unknowns.reshape(unknowns.shape).copy()
+        unknowns = batch.unknowns.reshape(unknowns.shape)
         is_start = found.converged | ((method is collocation.solve_by_continuation) & fluxes.any((1, 2)))
-        for i in np.flatnonzero(is_start).tolist():
-            self._starts[runs[i]] = _Start(places, fluxes[i], unknowns[:, i])
+        self._starts.keep(runs[is_start], places, fluxes[is_start], unknowns.swapaxes(0, 1)[is_start])
         taken_up, *_ = batch.variables
         profile = np.vstack([batch.indicators, taken_up]).reshape(-1, len(runs), len(places))
         return _part(Along(runs, places, fluxes, gradients, profile), found.converged)
@@ -265,6 +233,8 @@ class AbsorptionSolver(TabulatedSolver):
 
 def _part(along: Along, kept: np.ndarray) -> Along:
     """Return the solution of the runs that a mask keeps."""
+    if kept.all():
+        return along
     return Along(along.runs[kept], along.places, along.fluxes[kept], along.gradients[kept], along.profile[:, kept])
 
 

@@ -290,7 +290,7 @@ def test_a_strength_that_only_a_note_states_is_taken_with_a_warning_if_it_is_the
     assert runs.given["w"].max() == 0.275
     assert any(applies.all() and "table's note" in cause for applies, cause in cautions(model()._inner, runs))
     for unclear in (noted(), noted("30 % MEA by mass", "later 40 % MEA by mass"), noted("28-32 % MEA by mass")):
-        with pytest.raises(regress.InputError, match="^own, row 1: .* give its w"):
+        with pytest.raises(regress.InputError, match=r"^own, row 1: .* give its w"):
             solver(unclear)
 
 
