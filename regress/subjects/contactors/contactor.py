@@ -52,14 +52,14 @@ class Fineness(NamedTuple):
 
     Attributes
     ----------
-    count, parts
-        Each of the contactor's sections is cut into so many `parts`, and each part has `count` places.
+    places, parts
+        Each of the contactor's sections is cut into so many `parts`, and each part has so many `places`.
     tolerance
         The largest last Legendre term of the flux that the grid may leave, against the flux's mean size. The rate is
         good to the square of that term or better.
     """
 
-    count: int
+    places: int
     parts: int
     tolerance: float
 
