@@ -41,7 +41,7 @@ _GAUGE_UNITS = ("barg", "psig", "kPag", "MPag")
 # pint reads C as coulomb and knows no KPA. So a name is put into lower case, and then respelt if it is listed here.
 _NAMES_WITH_CAPITALS = (
     "K", "degC", "degF", "degR", "Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "cmHg", "inHg", *_GAUGE_UNITS,
-    "J", "kJ", "MJ", "N", "kN", "mN", "L", "mL", "mK",
+    "J", "kJ", "MJ", "N", "kN", "mN", "L", "mL", "mK", "W", "kW", "uW", "μW", "V", "kV", "Hz", "kHz", "MHz", "GHz",
 )  # fmt: skip
 _OTHER_NAMES = {
     "c": "degC",
@@ -75,11 +75,12 @@ _OTHER_NAMES = {
 }
 _PINT_SPELLINGS = {name.lower(): name for name in _NAMES_WITH_CAPITALS} | _OTHER_NAMES
 # Only their case tells milli from mega in these. In a unit that is all in one case, the likely one is meant.
-_NAMES_WHOSE_CASE_MATTERS = ("mPa", "Mg", "mN", "MN", "mJ", "MJ")
+_NAMES_WHOSE_CASE_MATTERS = ("mPa", "Mg", "mN", "MN", "mJ", "MJ", "mW", "MW", "mV")
 _LIKELY_IN_ONE_CASE = (
     (r"mn(?=.m\^?-?2)", "MN"),  # a pressure
     (r"mj(?=.m\^?-?2)", "mJ"),  # a surface tension
     (r"mpa(?=.?s$)", "mPa"),  # a viscosity
+    (r"mw(?=.*k)", "mW"),  # a thermal conductivity
 )
 
 # These patterns are replaced in turn, before the names in a unit are looked up.
@@ -94,6 +95,7 @@ _RESPELLINGS = (
     (r"\s*[·⋅*]\s*", "*"),
     (r"\s*/\s*", "/"),
     (r"(?i)^(k?(?:j|cal)/k?(?:mol|g))[ *.-]k$", r"\1/K"),  # J/mol*K is meant as J/(mol K)
+    (r"(?i)^(.?w)/\(?m[ *.-]?k\)?$", r"\1/m/K"),  # and W/mK as W/(m K)
 )
 
 

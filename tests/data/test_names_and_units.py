@@ -107,6 +107,18 @@ def test_units(text, column, value):
 
 
 @pytest.mark.parametrize(
+    ("unit", "target", "factor"),
+    [
+        ("mW/(m K)", "W/(m K)", 1e-3), ("mW/m/K", "W/(m K)", 1e-3), ("mW/mK", "W/(m K)", 1e-3),
+        ("MW/(M K)", "W/(m K)", 1e-3), ("W/(cm K)", "W/(m K)", 100), ("kW", "W", 1e3), ("MW/m2", "W/m2", 1e6),
+        ("mV", "V", 1e-3), ("kHz", "Hz", 1e3),
+    ],
+)  # fmt: skip
+def test_units_that_only_a_users_own_columns_have(unit, target, factor):
+    assert units.factor_to(unit, target) == pytest.approx(factor)
+
+
+@pytest.mark.parametrize(
     ("text", "column", "message"),
     [
         ("1 M", "m[NaCl]", "'M' is not a unit of molality"),

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from regress.data import components, units
+from regress.data import columns, components, units
 from regress.data.readers import cells, headings
 from regress.data.readers.condition_headings import find_condition_headings, split_condition
 from regress.data.readers.grid import SEARCHED_ROWS, Grid, Row, as_text, filled_cells, first_filled_cell
@@ -18,7 +18,9 @@ from regress.errors import InputError
 MAX_COLUMNS = 1000  # a stated limit
 
 _HEADER_LINE = re.compile(r"#\s*(?P<key>[A-Za-z_][\w\[\]+ -]{0,60}?)\s*:\s*(?P<value>.*)")
-_KEY_OF_HEADER = re.compile(r"kind|(?:new_)?components|source|doi|via|note|u_.*|diameter|length", re.IGNORECASE)
+_KEY_OF_HEADER = re.compile(
+    r"kind|(?:new_)?components|source|doi|via|note|u_.*|dose|flow|packing|shell_diameter", re.IGNORECASE
+)
 
 
 # A unit alone counts for less than a heading, so that a row of units loses to the headings above it.
@@ -141,10 +143,17 @@ def _remarks(grid: Grid, titles: dict[int, Row], heading_line: int | None) -> di
         header_line = _HEADER_LINE.match(first_filled_cell(row))
         key = header_line["key"] if header_line else None
         is_below_headings = heading_line is not None and line > heading_line
-        is_header = key and not _is_key_of_a_block(key) and (_KEY_OF_HEADER.fullmatch(key) or not is_below_headings)
+        is_header = key and (_is_key_of_the_header(key) or not (is_below_headings or _is_key_of_a_block(key)))
         if filled_cells(row) and not is_header:
             remarks[line] = row
     return remarks
+
+
+def _is_key_of_the_header(key: str) -> bool:
+    """Tell whether a `# key: value` line describes the dataset wherever it stands, as `# T_reservoir: …` does."""
+    symbol = columns.find_symbol(key, has_component=False)
+    is_a_further_quantity = symbol is not None and symbol.lower() not in map(str.lower, CONDITIONS)
+    return is_a_further_quantity or _KEY_OF_HEADER.fullmatch(key) is not None
 
 
 def _is_key_of_a_block(key: str) -> bool:

@@ -13,6 +13,7 @@ from regress.data.built_in_kinds import built_in_kinds
 from regress.data.dataset import Dataset
 from regress.data.kinds import canonical_kind
 from regress.data.readers import column_meanings, headings, layout
+from regress.data.readers.component_list import as_one_row
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.data_rows import read_data_rows
 from regress.data.readers.grid import Grid
@@ -61,7 +62,16 @@ def read_table(grid: Grid, name: str, options: Options, known: Sequence[str], re
     InputError
         If anything about the table is impossible or in doubt. The message names the option that settles it.
     """
-    header = read_header(layout.header_lines(grid), options, known, report)
+    lines = layout.header_lines(grid)
+    stated = {key.lower(): value for key, value in lines}
+    is_analysis = (options.kind or stated.get("kind", "")).strip().lower() == "composition"
+    if options.range:
+        grid = grid.cropped(options.range)
+    if is_analysis:
+        grid, listed = as_one_row(grid, report)
+        if listed and "components" not in stated:
+            lines.append(("components", "; ".join(listed)))
+    header = read_header(lines, options, known, report)
     declared = [*header.components, *header.declared]
 
     def is_heading(text: str) -> bool:
@@ -73,9 +83,7 @@ def read_table(grid: Grid, name: str, options: Options, known: Sequence[str], re
         except InputError:
             return True
 
-    if options.range:
-        grid = grid.cropped(options.range)
-    turned = upright(grid, is_heading)
+    turned = upright(grid, is_heading, has_one_entry=is_analysis)
     if turned is not grid:
         report.reading.append("the headings run down a column, so each row is read as a column")
     table = layout.find_table(turned, is_heading)

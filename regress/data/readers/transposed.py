@@ -10,7 +10,7 @@ from regress.data.readers.grid import SEARCHED_ROWS, Cell, Grid, Row, RowBlock, 
 _LINE_OF_LABELS = 0  # the entries of a turned table count from 1, which is that of the headings
 
 
-def upright(grid: Grid, is_heading: Callable[[str], bool]) -> Grid:
+def upright(grid: Grid, is_heading: Callable[[str], bool], has_one_entry: bool = False) -> Grid:
     """Turn a grid if each of its quantities is in a row.
 
     Parameters
@@ -19,6 +19,9 @@ def upright(grid: Grid, is_heading: Callable[[str], bool]) -> Grid:
         The cells of the file.
     is_heading : callable
         Tells whether the text of a cell names a column that regress knows.
+    has_one_entry : bool
+        Whether the table may have a single number for each quantity, as a fluid analysis does. In any other table, a
+        first line with one number is taken for a title.
 
     Returns
     -------
@@ -36,7 +39,7 @@ def upright(grid: Grid, is_heading: Callable[[str], bool]) -> Grid:
     for row in top.rows:
         texts = filled_cells(row)
         n_numbers = sum(map(cells.is_bare_number, texts))
-        if n_numbers < 2 and not (series and n_numbers == 1 and is_heading(texts[0])):
+        if n_numbers < 2 and not ((series or has_one_entry) and n_numbers == 1 and is_heading(texts[0])):
             if sum(map(is_heading, texts)) > 1 and not any(map(cells.is_number, texts)):
                 return grid
             text_above += [" ".join(texts)] if texts else []
