@@ -44,6 +44,7 @@ USED_BY = {
     "contours": ("profile",),
     "noise": ("mcmc",),
     "steps": ("mcmc",),
+    "walkers": ("mcmc",),
 }
 
 
@@ -78,7 +79,16 @@ class Job:
             validation=validation,
         )
         check_method(context.spec.confidence, self.problem)
-        return Job(self.problem, context.warned(_without_effect(confidence, context.spec.confidence.method)))
+        # A key that suits the spec's own method is no mistake, even if this fit is told to use another.
+        written = {key: getattr(spec.confidence, key) for key in spec.confidence.model_fields_set}
+        given = {key: written[key] for key in _without_effect(written, spec.confidence.method)}
+        given |= {key: value for key, value in confidence.items() if value is not None}
+        method = context.spec.confidence.method
+        warnings = [
+            f"{key} has no effect on the confidence method {method}; it is for {' or '.join(USED_BY[key])}"
+            for key in _without_effect(given, method)
+        ]
+        return Job(self.problem, context.warned(warnings))
 
     def check(self) -> None:
         """Raise an InputError for any mistake in the settings that can be seen before the fit."""
@@ -215,11 +225,6 @@ def load_job(path: Path, store: Store, waiting: tuple[Path, ...] = ()) -> Job:
     return Job(problem, Context(store, spec.title or path.stem, spec, tuple(warnings), path, path.read_bytes()))
 
 
-def _without_effect(changes: Mapping[str, Any], method: str) -> list[str]:
-    """Return a warning for each changed key of ``[confidence]`` that the chosen method does not read."""
-    warnings = []
-    for key, value in changes.items():
-        if value is not None and key in USED_BY and method not in (*USED_BY[key], ALL):
-            users = " or ".join(USED_BY[key])
-            warnings.append(f"{key} has no effect on the confidence method {method}; it is for {users}")
-    return warnings
+def _without_effect(keys: Mapping[str, Any], method: str) -> list[str]:
+    """Return those keys of ``[confidence]`` that ask for something which a method does not read."""
+    return [key for key, users in USED_BY.items() if keys.get(key) and method not in (*users, ALL)]

@@ -102,3 +102,11 @@ def test_an_export_repeats_that_a_value_is_on_its_bound(command, workspace):
     command("fit", "tight.toml", "--confidence", "covariance", "--json")
     assert f"{KIJ} ended on its bound" in command("export", "last", "--to", "teqp", "-o", "out").err
     assert "separate several values by ';'" in command("predict", DEMO, *STATE, "--T", "250,260").err
+
+
+def test_a_key_of_another_method_is_not_silently_ignored(command, workspace):
+    (workspace / "spec.toml").write_text(DEMO.read_text().replace('method = "monte-carlo"', "walkers = 8"))
+    warned = command("fit", "spec.toml", "--json").err
+    assert "samples has no effect on the confidence method covariance" in warned and "walkers has no" in warned
+    # These keys suit the spec's own method, so it is no mistake to choose another for one fit.
+    assert "has no effect" not in command("fit", DEMO, "--confidence", "covariance", "--json").err
