@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 from typing import Any
 
 from regress.api.database import Selection
@@ -23,9 +24,9 @@ from regress.observables.query import DataQuery
 from regress.runs import catalogue
 from regress.runs.context import Context, Running
 from regress.runs.job import Job
-from regress.runs.problems import suitable_datasets, usable_kinds
+from regress.runs.problems import read_feed, suitable_datasets, usable_kinds, with_analysis
 
-QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation")
+QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation", "feed")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Query:
         these for each quantity.
     deviation
         "linear" for residuals in calculated − measured, or "log" for those in ln(calculated/measured).
+    feed
+        A fluid analysis that gives the feed of every row of a PVT experiment: a file, or the name of a dataset.
     """
 
     selection: Selection
@@ -62,6 +65,7 @@ class Query:
     weight: float = 1.0
     systematic: str | Mapping[str, float | str] = field(default_factory=dict)
     deviation: str = "linear"
+    feed: str | Path | None = None
 
 
 Data = Selection | Query | Sequence[Selection | Query]
@@ -121,9 +125,9 @@ def fit(
     title
         The title of the stored run.
     **settings
-        ``residual``, ``quantities``, ``uncertainty``, ``systematic`` and ``deviation`` apply to each selection that is
-        not wrapped in a `Query`. ``workers=N`` or ``scheduler=ADDRESS`` shares out the work, and ``resume=True``
-        carries on from a checkpoint.
+        ``residual``, ``quantities``, ``uncertainty``, ``systematic``, ``deviation`` and ``feed`` apply to each
+        selection that is not wrapped in a `Query`. ``workers=N`` or ``scheduler=ADDRESS`` shares out the work, and
+        ``resume=True`` carries on from a checkpoint.
 
     Returns
     -------
@@ -180,8 +184,8 @@ def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     data
         A `Selection`, a `Query`, or a list of them.
     **settings
-        ``residual``, ``quantities``, ``uncertainty``, ``systematic`` and ``deviation``, for each selection that is not
-        in a `Query`.
+        ``residual``, ``quantities``, ``uncertainty``, ``systematic``, ``deviation`` and ``feed``, for each selection
+        that is not in a `Query`.
 
     Returns
     -------
@@ -233,8 +237,13 @@ def _data_query(query: Query, model: ParameterisedModel, warnings: list[str]) ->
     for key, value in vars(query).items():
         if key != "selection":
             keys[key] = list(value) if isinstance(value, tuple) else value
+    if isinstance(query.feed, Path):
+        keys["feed"] = str(query.feed)
+    section = validate(keys, DataSection)
+    feed = read_feed(section.feed, Path(), query.selection._database._store)
     datasets = query.selection.datasets
     if query.selection._any_kind:
         kinds = usable_kinds(model)
         datasets = [dataset for dataset in datasets if dataset.kind in kinds] or datasets
-    return validate(keys, DataSection).query(suitable_datasets(model, datasets, warnings), catalogue.kinds())
+    datasets = with_analysis(suitable_datasets(model, datasets, warnings), feed, model, warnings)
+    return section.query(datasets, catalogue.kinds())

@@ -119,7 +119,7 @@ def _query(
     section: DataSection, model: ParameterisedModel, folder: Path, store: Store, warnings: list[str]
 ) -> DataQuery:
     """Select the rows of one ``[[data]]``, and add to `warnings` what importing its file gave rise to."""
-    feed = _feed(section.feed, folder, store)
+    feed = read_feed(section.feed, folder, store)
     names = section.dataset
     unstored: Sequence[Dataset] = ()
     if section.file:
@@ -158,15 +158,23 @@ def _query(
         # Rows of a pure fluid say nothing of a mixture's parameters, and would only flatter its statistics.
         datasets = [dataset for dataset in datasets if len(dataset.components) > 1] or datasets
     datasets = suitable_datasets(model, datasets, warnings)
-    if feed:
-        if not feed.fractions.keys() <= set(model.components):
-            feed = lumped(feed, cuts.described_cuts(model.components))
-        own_cuts = _own_cuts(feed, model, warnings)
-        datasets = [_with_feed(dataset, feed.fractions, own_cuts) for dataset in datasets]
+    datasets = with_analysis(datasets, feed, model, warnings)
     return replace(section.query(datasets, catalogue.kinds()), passed_over=tuple(passed_over))
 
 
-def _feed(name: str | None, folder: Path, store: Store) -> Analysis | None:
+def with_analysis(
+    datasets: Sequence[Dataset], feed: Analysis | None, model: ParameterisedModel, warnings: list[str]
+) -> list[Dataset]:
+    """Give every row the composition of a fluid analysis as its feed, if there is one, lumped to suit the model."""
+    if not feed:
+        return list(datasets)
+    if not feed.fractions.keys() <= set(model.components):
+        feed = lumped(feed, cuts.described_cuts(model.components))
+    own_cuts = _own_cuts(feed, model, warnings)
+    return [_with_feed(dataset, feed.fractions, own_cuts) for dataset in datasets]
+
+
+def read_feed(name: str | None, folder: Path, store: Store) -> Analysis | None:
     """Return the fluid analysis that a query names, which is a file or else a dataset."""
     if name is None:
         return None
