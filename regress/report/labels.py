@@ -1,5 +1,6 @@
 """The names by which figures and tables call quantities, datasets and runs."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from regress.data import columns
@@ -13,6 +14,11 @@ def symbol_of(label: str) -> str:
 def dataset_label(name: str, role: str) -> str:
     """Return the name of a dataset, with a remark if its rows were predicted instead of fitted."""
     return name if role == "fit" else f"{name} (predicted)"
+
+
+def without_folder(text: str) -> str:
+    """Drop the folder from a reference to a user's code, such as ``models/own.py:Model``. A reader cannot use it."""
+    return re.sub(r".*[/\\](?=.*\.py:)", "", text)
 
 
 def shared_solute(abscissa: str, ordinate: str) -> str | None:

@@ -24,11 +24,11 @@ from regress.report.confidence_text import confidence_line, confidence_parts, da
 from regress.report.deviation_text import deviation_table, points_tables
 from regress.report.equations import equations, source_code, typeset
 from regress.report.gallery import Picture
-from regress.report.labels import symbol_of
+from regress.report.labels import symbol_of, without_folder
 from regress.report.model_error_text import model_error_lines
 from regress.report.omitted_rows import omitted_rows
 from regress.report.prediction_text import prediction_parts
-from regress.report.text import assignment, is_zero_by_default, parameter_headings, parameter_rows
+from regress.report.text import assignment, is_zero_by_default, origins, parameter_headings, parameter_rows
 
 MARK = '<meta name="generator" content="regress">'
 """The line of the template by which an earlier report is recognised, so that it may be replaced."""
@@ -94,8 +94,8 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
     return _template().render(
         result=result,
         record=reported.record,
-        model_name=_without_folder(model.type),
-        options={key: _without_folder(value) for key, value in model.options.items()},
+        model_name=without_folder(model.type),
+        options={key: without_folder(value) for key, value in model.options.items()},
         equations=model_equations,
         code="" if model_equations else source_code(model),
         parameter_headings=parameter_headings(result),
@@ -103,7 +103,7 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
         model_error=model_error_lines(result) if "confidence" in result else [],
         intervals=confidence_line(result["confidence"]) if "confidence" in result else "",
         interpretation=_interpretation(result["statistics"]),
-        fixed=_fixed_values(result["model"]["parameters"]),
+        fixed=_fixed_values(result["model"]),
         ranges=list(_data_ranges(result.get("ranges", {}), units)),
         datasets=datasets,
         deviations=deviation_table(result, units),
@@ -145,11 +145,6 @@ def _figures_by_section(pictures: Sequence[Picture]) -> dict[str, list[_Embedded
     return figures
 
 
-def _without_folder(text: str) -> str:
-    """Drop the folder from a reference to a user's code, such as ``models/own.py:Model``. A reader cannot use it."""
-    return re.sub(r".*[/\\](?=.*\.py:)", "", text)
-
-
 def _interpretation(statistics: Document) -> str:
     """Say in words what χ² and its probability Q mean, for someone who did not make the fit."""
     if statistics["dof"] < 1:
@@ -188,12 +183,13 @@ def _range_text(name: str, values: Sequence[float], units: AxisUnits) -> str:
     return f"{text} {scale.unit}".strip()
 
 
-def _fixed_values(parameters: Document) -> dict[str, list[str]]:
+def _fixed_values(model: Document) -> dict[str, list[str]]:
     """Write the values that were not fitted, by their origin."""
     by_origin: dict[str, list[str]] = {}
-    for name, parameter in parameters.items():
+    origin_of = origins(model)
+    for name, parameter in model["parameters"].items():
         if not parameter["fitted"] and not is_zero_by_default(parameter):
-            by_origin.setdefault(parameter["origin"], []).append(assignment(name, parameter))
+            by_origin.setdefault(origin_of[name], []).append(assignment(name, parameter))
     return by_origin
 
 

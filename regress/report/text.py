@@ -4,16 +4,18 @@ The text is made from the JSON document alone, so a stored run is printed just a
 """
 
 import itertools
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from regress.models.model import DEFAULT
+from regress.models import groups
+from regress.models.model import DEFAULT, SET_BY_USER
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
 from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.deviation_text import deviation_table, points_text
-from regress.report.labels import symbol_of
+from regress.report.labels import symbol_of, without_folder
 from regress.report.model_error_text import model_error_lines
 from regress.report.numbers import digits, span, standard_error
 from regress.report.prediction_text import prediction_parts
@@ -25,6 +27,9 @@ MODEL_ERROR_HEADING = "with model error"
 LARGEST_MATRIX = 15  # parameters whose correlations fit across a page
 LINE_LENGTH = 120  # characters
 MOST_ZEROS_NAMED = 3  # of a parameter that has values for other components or pairs
+MOST_VALUES_LISTED = 60  # below a result; of more, each origin lists only its first few
+FIRST_OF_AN_ORIGIN = 4
+TABLES_OF_CHEMISTRY = ("reactions", "ions")  # A model file defines these options for all its mixtures at once.
 
 
 def result_text(result: Document) -> str:
@@ -46,20 +51,20 @@ def result_text(result: Document) -> str:
         parts.append(_balance_table(result["fit"]["balance"]))
     parts += data_parts(result)
     parts += prediction_parts(result)
-    parts.append(_values_by_origin(result["model"], with_fitted=False))
+    parts.append(_values_by_origin(result["model"], with_fitted=False, is_brief=True))
     if result.get("remarks"):
         parts.append("\n".join(f"Remark: {remark}" for remark in result["remarks"]))
     return "\n\n".join(parts)
 
 
-def model_text(model: Document) -> str:
-    """Write a model's type, options and components, and each of its values with its origin."""
-    return f"{_model_line(model)}\n\n{_values_by_origin(model, with_fitted=True)}"
+def model_text(model: Document, is_brief: bool = False) -> str:
+    """Write a model's type, options and components, and its values with their origins: all, unless `is_brief`."""
+    return f"{_model_line(model)}\n\n{_values_by_origin(model, with_fitted=True, is_brief=is_brief)}"
 
 
 def calculation_text(result: Document, units: Mapping[str, str]) -> str:
     """Write what ``regress calc`` found, with the `units` of the property's outputs, and the model that it used."""
-    return "\n\n".join([*calculation_tables(result, units), model_text(result["model"])])
+    return "\n\n".join([*calculation_tables(result, units), model_text(result["model"], is_brief=True)])
 
 
 def parameter_headings(result: Document) -> list[str]:
@@ -92,6 +97,12 @@ def is_zero_by_default(parameter: Document) -> bool:
     return bool(parameter["value"] == 0 and parameter["origin"] == DEFAULT)
 
 
+def origins(model: Document) -> dict[str, str]:
+    """Say where each value of a model came from. That of a group's member is the group."""
+    of_groups = {name: f"group {group}" for name, group in groups.owners(model["options"], model["parameters"]).items()}
+    return {name: parameter["origin"] for name, parameter in model["parameters"].items()} | of_groups
+
+
 def assignment(name: str, parameter: Document) -> str:
     """Write a parameter with its value and unit, as in ``Tc[methane] = 190.564 K``."""
     value = parameter["value"]
@@ -101,13 +112,30 @@ def assignment(name: str, parameter: Document) -> str:
 
 def _model_line(model: Document) -> str:
     """Name a model's type, options and components. If one line is too short, the options follow on further lines."""
-    options = [f"{key} = {value}" for key, value in model["options"].items()]
+    name = without_folder(model["type"])
+    options = [f"{key} = {value}" if value != "" else key for key, value in _options_in_use(model).items()]
     components = " + ".join(model["components"])
-    one_line = f"Model: {', '.join([model['type'], *options])}; {components}"
+    one_line = f"Model: {', '.join([name, *options])}; {components}"
     if len(one_line) <= LINE_LENGTH:
         return one_line
-    lines = textwrap.wrap(f"Model: {model['type']}; {components}", LINE_LENGTH, subsequent_indent="  ")
+    lines = textwrap.wrap(f"Model: {name}; {components}", LINE_LENGTH, subsequent_indent="  ")
     return "\n".join([*lines, *_filled(options)])
+
+
+def _options_in_use(model: Document) -> dict[str, str]:
+    """Return a model's options, without the reactions and ions that none of its parameters is about."""
+    named = {word for name in model["parameters"] for word in _words_in_brackets(name)}
+    entries = {key: key.partition(".")[2] for key in model["options"] if key.partition(".")[0] in TABLES_OF_CHEMISTRY}
+    unused = {key for key, entry in entries.items() if entry not in named}
+    if len(unused) == len(entries):  # The user should still see what was defined.
+        return dict(model["options"])
+    return {key: value for key, value in model["options"].items() if key not in unused}
+
+
+def _words_in_brackets(name: str) -> list[str]:
+    """Return what a parameter is about: the whole text in its brackets, and each species there."""
+    inside = name.partition("[")[2].removesuffix("]")
+    return [inside, *re.split("[, ]", inside)]
 
 
 def _filled(items: Sequence[str]) -> list[str]:
@@ -197,8 +225,12 @@ def _residual_lines(datasets: Sequence[Document]) -> str:
     return "\n".join(lines)
 
 
-def _values_by_origin(model: Document, with_fitted: bool) -> str:
-    """Tabulate a model's values by where they came from. Those that are zero by default are only named."""
+def _values_by_origin(model: Document, with_fitted: bool, is_brief: bool) -> str:
+    """Tabulate a model's values by where they came from. Those that are zero by default are only named.
+
+    If `is_brief` and they are many, only those that were given or fitted are all listed.
+    """
+    origin_of = origins(model)
     by_origin: dict[str, list[str]] = {}
     zero_names: dict[str, list[str]] = {}
     symbols_with_values = set()
@@ -208,9 +240,20 @@ def _values_by_origin(model: Document, with_fitted: bool) -> str:
             continue
         symbols_with_values.add(symbol_of(name))
         if with_fitted or not parameter["fitted"]:
-            by_origin.setdefault(parameter["origin"], []).append(assignment(name, parameter))
-    rows = [["\n".join(values), origin] for origin, values in by_origin.items()]
+            by_origin.setdefault(origin_of[name], []).append(name)
+    is_long = is_brief and sum(map(len, by_origin.values())) > MOST_VALUES_LISTED
+    rows = []
+    is_shortened = False
+    for origin, names in by_origin.items():
+        lines = [assignment(name, model["parameters"][name]) for name in names]
+        is_own = origin == SET_BY_USER or any(model["parameters"][name]["fitted"] for name in names)
+        if is_long and not is_own and len(names) > FIRST_OF_AN_ORIGIN + 1:
+            lines[FIRST_OF_AN_ORIGIN:] = [f"and {len(names) - FIRST_OF_AN_ORIGIN} more"]
+            is_shortened = True
+        rows.append(["\n".join(lines), origin])
     table = format_table(["values" if with_fitted else "fixed values", "origin"], rows)
+    if is_shortened:
+        table += "\nAll the values are in the JSON, and in Python print(model) lists them."
 
     zeros = []
     for symbol, names in zero_names.items():

@@ -10,6 +10,7 @@ from regress.equilibrium.solvers import can_calculate
 from regress.errors import InputError
 from regress.report.axis_units import AxisUnits
 from regress.report.fit_figure import draw_in_axes, fit_figure
+from regress.report.labels import without_folder
 from regress.report.model_curves import DrawnFit
 from regress.runs.run import Run
 
@@ -44,7 +45,7 @@ def plot_run(
     own_name, *other_names = _distinct_names([run, *others]) if others else ["model"]
     if names:
         other_names = list(names)
-        own_name = run.model.type if run.model.type not in names else "this fit"
+        own_name = without_folder(run.model.type) if without_folder(run.model.type) not in names else "this fit"
     fits = [DrawnFit(run.assessment, run.estimate, own_name, discrepancy=run.discrepancy)]
     for other, name, line_style in zip(others, other_names, BROKEN_LINES, strict=False):
         _require_a_curve(run, other, name)
@@ -56,10 +57,11 @@ def plot_run(
 
 def _distinct_names(runs: Sequence[Run]) -> list[str]:
     """Name runs by the first of these that tells them all apart: the type of model, the title, and their order."""
-    for names in ([run.model.type for run in runs], [run.context.title for run in runs]):
+    types = [without_folder(run.model.type) for run in runs]
+    for names in (types, [run.context.title for run in runs]):
         if all(names) and len(set(names)) == len(runs):
             return names
-    return [f"{run.model.type} ({number})" for number, run in enumerate(runs, start=1)]
+    return [f"{name} ({number})" for number, name in enumerate(types, start=1)]
 
 
 def _require_a_curve(run: Run, other: Run, name: str) -> None:
