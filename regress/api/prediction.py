@@ -35,9 +35,11 @@ class Prediction:
         """A line for each state and quantity, in SI units.
 
         ``low`` and ``high`` bound the model's value, and ``new_low`` and ``new_high`` one more measurement.
+        ``model_error`` says whether they include the model's error in that quantity, which needs it to be fitted.
         """
         import pandas as pd
 
+        not_fitted = self._document.get("not_fitted", ())
         lines = []
         for point in self._document["points"]:
             remarks = {key: point[key] for key in ("outside", "status", "failed_samples")}
@@ -45,7 +47,9 @@ class Prediction:
                 low, high = point["intervals"][label]
                 new_low, new_high = point["predictions"][label]
                 bands = {"low": low, "high": high, "new_low": new_low, "new_high": new_high}
-                lines.append({**point["state"], "quantity": label, "value": value, **bands, **remarks})
+                has_model_error = self._document["model_error"] and label.partition("[")[0] not in not_fitted
+                line = {**point["state"], "quantity": label, "value": value, **bands, **remarks}
+                lines.append(line | {"model_error": has_model_error})
         return pd.DataFrame(lines)
 
     def plot(self) -> "Figure":

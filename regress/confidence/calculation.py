@@ -15,7 +15,7 @@ from regress.confidence.bands import band, percentile_limits
 from regress.confidence.coordinates import State, state_of
 from regress.confidence.estimate import Estimate
 from regress.confidence.link_shares import link_shares
-from regress.confidence.own_scales import on_own_scales
+from regress.confidence.own_scales import on_own_scales, own_scale
 from regress.confidence.predictor import Predictor
 from regress.confidence.region import widened_over_region
 from regress.equilibrium.aqueous_amounts import BASES
@@ -46,8 +46,9 @@ def intervals(
     -------
     dict
         `intervals` has the shape of the result, with two ends for each number that was not given. `confidence` names
-        the method behind them, `model_error` says whether they include that, and `warnings` is a list of sentences.
-        A chain of fits has `links` too, as `link_shares.py` gives them.
+        the method behind them, `model_error` says whether they include that, and `not_fitted` lists the parts of the
+        result whose own error they lack even so. `warnings` is a list of sentences. A chain of fits has `links` too, as
+        `link_shares.py` gives them.
     """
     predictor = predictor.whole()
     estimate = predictor.estimate
@@ -78,17 +79,20 @@ def intervals(
     if estimate.region is not None:
         limits = widened_over_region(limits, calculation.changes(estimate.region))
 
-    if predictor.model_error.fits:
-        limits = _with_model_error(predictor, prop, state, calculation, gradients, limits)
+    limits = _final_limits(predictor, prop, state, calculation, gradients, limits)
     labels = [_label(path, predictor.model.components) for path in calculation.paths]
-    limits = on_own_scales(prop, labels, calculation.numbers, limits, is_first_order=estimate.samples is None)
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
     limits[:, depends_on_undetermined] = np.nan
     by_path = dict(zip(calculation.paths, (calculation.numbers + limits).T.tolist(), strict=True))
     shaped = _shaped_like(calculation.outputs, by_path)
-    model_error = bool(predictor.model_error.fits)
-    found = {"intervals": shaped or {}, "confidence": estimate.label, "model_error": model_error, "warnings": warnings}
+    found = {
+        "intervals": shaped or {},
+        "confidence": estimate.label,
+        "model_error": bool(predictor.model_error.fits),
+        "not_fitted": predictor.model_error.not_fitted(str(path[0]) for path in calculation.paths),
+        "warnings": warnings,
+    }
     varies = (abs(gradients) * scales[:, None] > NOISE * abs(calculation.numbers)).any(0)
     links = link_shares(predictor, labels, np.where(varies, gradients, 0))
     return found | {"links": links} if links else found
@@ -140,7 +144,7 @@ class _Calculation:
         return numbers - self.numbers
 
 
-def _with_model_error(
+def _final_limits(
     predictor: Predictor,
     prop: Property,
     state: Mapping[str, Any],
@@ -148,8 +152,13 @@ def _with_model_error(
     gradients: np.ndarray,
     plain: np.ndarray,
 ) -> np.ndarray:
-    """Widen the `plain` limits of the change in each number, shape (2, numbers)."""
+    """Put the `plain` limits of the change in each number, shape (2, numbers), on its scale, with any model error."""
+    scales = [own_scale(prop, _symbol(path)) for path in calculation.paths]
+    is_first_order = predictor.estimate.samples is None
+    limits = on_own_scales(scales, calculation.numbers, plain, is_first_order)
     bands = predictor.model_error
+    if not bands.fits:
+        return limits
     components = predictor.model.components
     labels = [_label(path, components) for path in calculation.paths]
     values = calculation.numbers[:, None]
@@ -157,9 +166,9 @@ def _with_model_error(
     # Where the gradients could not be found, the limits are from samples, and only the quantity's own error is added.
     by_parameter = dict(zip(predictor.fitted, np.nan_to_num(gradients)[..., None], strict=True))
     variances = bands.variances(known, components, labels, values, by_parameter)
-    limits = plain.copy()
-    for i, label in enumerate(labels):
-        limits[:, [i]] = bands.limits(label, values[i], plain[:, [i]], variances[i], plain[:, [i]])
+    for i, (label, scale) in enumerate(zip(labels, scales, strict=True)):
+        start = plain[:, [i]]
+        limits[:, [i]] = bands.limits(label, scale, values[i], start, variances[i], limits[:, [i]], is_first_order)
     return limits
 
 
@@ -182,6 +191,12 @@ def _label(path: Path, components: Sequence[str]) -> str:
     if len(rest) == 1:
         return f"{symbol}[{components[rest[0]] if isinstance(rest[0], int) else rest[0]}]"
     return " ".join(map(str, path))
+
+
+def _symbol(path: Path) -> str:
+    """Return the symbol of a number's quantity: "x" for both ``x[0]`` and ``phases[1].x[0]``."""
+    is_in_a_list_of_tables = len(path) > 2 and isinstance(path[1], int)
+    return str(path[2] if is_in_a_list_of_tables else path[0])
 
 
 def _parameter_scales(estimate: Estimate, values: np.ndarray) -> np.ndarray:

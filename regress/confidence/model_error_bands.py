@@ -5,7 +5,7 @@ so a band is never narrower than the plain one. A positive quantity with a relat
 band is laid out in the logarithm. That matters for the pressure over an amine, which can be off by a factor of two.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,9 @@ from regress.confidence.coordinates import State
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import student
 from regress.confidence.model_error import widened
+from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
 from regress.observables.inputs import FRACTIONS
-
-LARGEST_LOGARITHM = 3.0  # Beyond a factor of 20, a first-order error says no more than that the value is unknown.
 
 
 @dataclass(frozen=True)
@@ -69,32 +68,49 @@ class ModelErrorBands:
             largest = np.fmax(largest, np.sqrt(fit.discrepancy.noise) * error_of(fit.discrepancy.sizes, label, values))
         return largest
 
+    def not_fitted(self, labels: Iterable[str]) -> list[str]:
+        """Return the symbols of those quantities that no fit had measurements of, so that their own error is unknown.
+
+        Without any fit there is no model error in any band, and the list is empty.
+        """
+        symbols = dict.fromkeys(label.partition("[")[0] for label in labels) if self.fits else {}
+        return [symbol for symbol in symbols if not any(symbol in fit.discrepancy.sizes for fit in self.fits)]
+
     def limits(
-        self, label: str, values: np.ndarray, start: np.ndarray, variances: np.ndarray, plain: np.ndarray
+        self,
+        label: str,
+        scale: OwnScale,
+        values: np.ndarray,
+        start: np.ndarray,
+        variances: np.ndarray,
+        plain: np.ndarray,
+        is_first_order: bool,
     ) -> np.ndarray:
         """Return the 95 % limits of the change in one quantity, with model error, shape (2, points).
 
         Parameters
         ----------
-        label, values
-            The quantity and its calculated values.
+        label, scale, values
+            The quantity, its scale and its calculated values.
         start, variances
             The limits to widen, and the variance to widen them by.
         plain
-            The limits without model error, which the result always includes.
+            The limits without model error, already on that scale. The result always includes them.
+        is_first_order
+            Whether `start` comes from gradients, and not from samples.
         """
         if not self.fits:
             return plain
         limits = widened(start, np.zeros(values.shape), variances)
         symbol = label.partition("[")[0]
         sizes = [fit.discrepancy.sizes.get(symbol) for fit in self.fits]
-        if any(size and size.relative for size in sizes):
+        if any(size and size.relative for size in sizes) and not scale.is_declared:
             is_major = (values > 0.5) & (symbol in FRACTIONS)
             of_complement = -_in_logarithms(-limits[::-1], 1 - values)[::-1]
-            limits = np.where(is_major, of_complement, _in_logarithms(limits, values))
-        if symbol in FRACTIONS:
-            limits = np.clip(limits, -values, 1 - values)
-        return np.array([np.minimum(limits[0], plain[0]), np.maximum(limits[1], plain[1])])
+            limits = scale.cut_off(values, np.where(is_major, of_complement, _in_logarithms(limits, values)))
+        else:
+            limits = scale.limits(values, limits, is_first_order)
+        return including(limits, plain)
 
 
 def with_measurement(confidence: np.ndarray, errors: np.ndarray, dof: float) -> np.ndarray:

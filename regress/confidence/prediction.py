@@ -16,7 +16,7 @@ from regress.confidence.bands import MOST_SAMPLES, band, percentile_limits
 from regress.confidence.coordinates import state_of
 from regress.confidence.link_shares import link_shares
 from regress.confidence.model_error_bands import with_measurement
-from regress.confidence.own_scales import on_own_scales
+from regress.confidence.own_scales import including, on_own_scales, own_scale
 from regress.confidence.predictor import Predictor
 from regress.confidence.region import widened_over_region
 from regress.confidence.states import Solved
@@ -38,19 +38,13 @@ def predict(
     dict
         Plain data. Each of the `points` has its `values`, their confidence `intervals` and their `predictions`, by
         quantity and in SI units. Without `quantities`, all that the property gives are included. `model_error` says
-        whether the bands include the error of the model. With a chain of fits, a point has `links` too, as
-        `link_shares.py` gives them.
+        whether the bands include the error of the model, and `not_fitted` lists the symbols whose own error they
+        lack even so. With a chain of fits, a point has `links` too, as `link_shares.py` gives them.
     """
     predictor = predictor.whole()
     solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities)
-    confidence, failed_samples = _confidence_limits(predictor, solved)
-    prediction = with_measurement(confidence, solved.measurement_errors(predictor), predictor.dof)
-    if predictor.model_error.fits:
-        placed = prop.placed(predictor.model, conditions)
-        confidence, prediction = _with_model_error(predictor, placed, solved, confidence, prediction)
-    is_first_order = predictor.estimate.samples is None
-    confidence = on_own_scales(prop, solved.labels, solved.values, confidence, is_first_order)
-    prediction = on_own_scales(prop, solved.labels, solved.values, prediction, is_first_order=False, around=confidence)
+    of_parameters, failed_samples = _confidence_limits(predictor, solved)
+    confidence, prediction = _bands(predictor, prop, conditions, solved, of_parameters)
     outside = solved.coverage.outside
 
     def by_quantity(array: np.ndarray) -> dict[str, Any]:
@@ -86,28 +80,38 @@ def predict(
         "property": prop.name,
         "confidence": predictor.estimate.label,
         "model_error": bool(predictor.model_error.fits),
+        "not_fitted": predictor.model_error.not_fitted(solved.labels),
         "points": points,
         "warnings": warnings,
     }
 
 
-def _with_model_error(
-    predictor: Predictor, conditions: Conditions, solved: Solved, confidence: np.ndarray, prediction: np.ndarray
+def _bands(
+    predictor: Predictor, prop: Property, conditions: Conditions, solved: Solved, of_parameters: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Widen the limits of the model's value and of a new measurement, whose shapes are (2, quantities, states)."""
+    """Return the limits of the change in the model's value and in a new measurement, with any model error.
+
+    Like the limits that the parameters alone give, they have the shape (2, quantities, states).
+    """
+    scales = [own_scale(prop, label) for label in solved.labels]
+    is_first_order = predictor.estimate.samples is None
+    confidence = on_own_scales(scales, solved.values, of_parameters, is_first_order)
+    with_errors = with_measurement(of_parameters, solved.measurement_errors(predictor), predictor.dof)
+    # The error of a measurement is added to the value itself, so that band is only cut off at impossible values.
+    prediction = on_own_scales(scales, solved.values, with_errors, is_first_order=False)
+
     bands = predictor.model_error
-    components = predictor.model.components
-    state = state_of(conditions, components, solved.outputs)
-    gradients = dict(zip(predictor.fitted, solved.gradients.swapaxes(0, 1), strict=True))
-    variances = bands.variances(state, components, solved.labels, solved.values, gradients)
-    of_value = np.empty(confidence.shape)
-    of_measurement = np.empty(confidence.shape)
-    for i, (label, values) in enumerate(zip(solved.labels, solved.values, strict=True)):
-        plain = confidence[:, i]
-        with_noise = with_measurement(plain, predictor.noise_of(label, values), predictor.dof)
-        of_value[:, i] = bands.limits(label, values, plain, variances[i], plain)
-        of_measurement[:, i] = bands.limits(label, values, with_noise, variances[i], prediction[:, i])
-    return of_value, of_measurement
+    if bands.fits:
+        components = predictor.model.components
+        state = state_of(prop.placed(predictor.model, conditions), components, solved.outputs)
+        gradients = dict(zip(predictor.fitted, solved.gradients.swapaxes(0, 1), strict=True))
+        variances = bands.variances(state, components, solved.labels, solved.values, gradients)
+        for i, (label, scale, values) in enumerate(zip(solved.labels, scales, solved.values, strict=True)):
+            start = of_parameters[:, i]
+            noisy = with_measurement(start, predictor.noise_of(label, values), predictor.dof)
+            confidence[:, i] = bands.limits(label, scale, values, start, variances[i], confidence[:, i], is_first_order)
+            prediction[:, i] = bands.limits(label, scale, values, noisy, variances[i], prediction[:, i], False)
+    return confidence, including(prediction, confidence)
 
 
 def _confidence_limits(predictor: Predictor, solved: Solved) -> tuple[np.ndarray, np.ndarray]:

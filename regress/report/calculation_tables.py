@@ -3,6 +3,7 @@
 The tables follow the shape of the JSON document, so they need not know which property it holds.
 """
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
 from regress.equilibrium.state_results import is_curve
@@ -14,7 +15,8 @@ from regress.report.tables import format_table
 STATE_UNITS = {"T": "K", "P": "Pa", "p": "Pa", "rho": "mol/m3"}
 """The units of what describes any state or phase. Those of all else come from the outputs of the property."""
 
-NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", "model_error", "runs", "links")
+NOTE_WIDTH = 120  # characters
+NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", "model_error", "not_fitted", "runs", "links")
 """The keys of the document that hold something other than calculated values."""
 
 
@@ -42,7 +44,7 @@ def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
     rows = _number_rows(numbers, result.get("intervals", {}), result["model"]["components"], units)
     table = format_table(headings, [row[: len(headings)] for row in rows])
     if "confidence" in result:
-        table += f"\nIntervals: {method_text(result)}"
+        table = "\n".join([table, f"Intervals: {method_text(result)}", *not_fitted_lines(result)])
     if "runs" in result:
         if not numbers:
             return [*curve_tables, runs_line(result["runs"])]
@@ -55,6 +57,17 @@ def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
 def method_text(document: Document) -> str:
     """Name the confidence method behind some bands or intervals, and say whether they include the model's error."""
     return f"{document['confidence']}, {'with' if document.get('model_error') else 'without'} the model's error"
+
+
+def not_fitted_lines(document: Document) -> list[str]:
+    """Say which quantities have intervals that lack the model's error in them, if any have."""
+    if not document.get("not_fitted"):
+        return []
+    sentence = (
+        f"Not fitted: {', '.join(document['not_fitted'])}. The model's error in a quantity that was not fitted is "
+        "unknown and left out, so its interval may be far too narrow."
+    )
+    return textwrap.wrap(sentence, NOTE_WIDTH)
 
 
 def shares_table(headings: Sequence[str], states: Sequence[tuple[Sequence[str], Sequence[Document]]]) -> str:

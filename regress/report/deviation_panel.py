@@ -4,7 +4,7 @@ They are in per cent, except where that means nothing: for a temperature, whose 
 reaches or crosses zero, and for a mole fraction that is no trace. Those are in the quantity's own unit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from regress.data import columns
 from regress.equilibrium.solution import indexed
 from regress.fitting.assessment import Comparison
 from regress.report.axis_units import AxisUnits
+from regress.report.figures import add_note
 from regress.report.labels import symbol_of
 from regress.report.styles import Styles, mark_unsolved
 
@@ -40,10 +41,13 @@ def by_symbol(entries: Comparison) -> dict[str, np.ndarray]:
     return {str(symbol): symbols == symbol for symbol in dict.fromkeys(symbols)}
 
 
-def of_one_component(entries: Comparison, components: Sequence[str]) -> Comparison:
+def of_one_component(
+    entries: Comparison, components: Sequence[str], shown: Mapping[str, int] | None = None
+) -> Comparison:
     """Express all the fractions of each phase of a binary by one component: that which is a trace, or else the first.
 
-    A row is compared in the fraction of its minor component, which may differ from row to row.
+    A row is compared in the fraction of its minor component, which may differ from row to row. `shown` has the
+    position of the component to use, for each phase whose own panel has settled that.
     """
     if len(components) != 2:
         return entries
@@ -55,6 +59,8 @@ def of_one_component(entries: Comparison, components: Sequence[str]) -> Comparis
             continue
         of_second = np.where(entries.label == second, entries.measured, 1 - entries.measured)[in_phase]
         chosen = second if _is_trace(of_second) else first
+        if shown and phase in shown:
+            chosen = (first, second)[shown[phase]]
         other = in_phase & (entries.label != chosen)
         entries.measured[other] = 1 - entries.measured[other]
         entries.calculated[other] = 1 - entries.calculated[other]
@@ -106,12 +112,18 @@ def draw_deviations(
     if shown.any():
         low = (values - deviations.uncertainties)[shown]
         high = (values + deviations.uncertainties)[shown]
-        axes.vlines(x[shown], low, high, color="0.8", lw=0.7, zorder=1)
-        axes.plot([], [], "|", c="0.7", ms=9, label="standard uncertainty")
         # The bar of a trace fraction can be thousands of per cent, and would flatten all the deviations.
-        limit = ERROR_BAR_REACH * abs(values[shown]).max()
-        if limit > 0:
+        limit = ERROR_BAR_REACH * abs(values[shown]).max() or np.inf
+        # A bar with neither end in the panel would look like a grid line.
+        has_an_end = (low > -limit) | (high < limit)
+        axes.vlines(x[shown][has_an_end], low[has_an_end], high[has_an_end], color="0.8", lw=0.7, zorder=1)
+        if has_an_end.any():
+            axes.plot([], [], "|", c="0.7", ms=9, label="standard uncertainty")
+        if has_an_end.all():
             axes.set_ylim(*np.clip(axes.get_ylim(), -limit, limit))
+        else:
+            axes.set_ylim(-limit, limit)
+            add_note(axes, "Points without a bar have an\nuncertainty beyond the panel.")
     axes.set_ylabel(deviations.label)
 
 

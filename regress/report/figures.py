@@ -17,6 +17,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#5
 
 # These were chosen by eye.
 SCREEN_DPI = 110
+NOT_FITTED = "Not fitted: the band leaves out the\nmodel's error in this quantity."
 LOGARITHMIC_RATIO = 200  # An axis is logarithmic if its largest value is more than this times its least.
 SHORT_LOGARITHMIC_AXIS = 60  # the ratio of its ends, up to which powers of ten are too few as labels
 PLAIN_NUMBERS = (1e-4, 1e5)  # An axis that reaches beyond these is labelled in powers of ten.
@@ -75,3 +76,10 @@ def _logarithmic_label(axis: Axis, value: float, _place: int) -> str:
         return f"{value:g}"
     power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return power if mantissa == "1" else f"{mantissa}×{power}"
+
+
+def add_note(axes: Axes, text: str) -> None:
+    """Write a remark on a panel in small print, in its lower left corner. A remark that is there is not repeated."""
+    if all(each.get_text() != text for each in axes.texts):
+        note = axes.text(0.02, 0.015, text, transform=axes.transAxes, va="bottom", size="x-small", c="0.3")
+        note.set_in_layout(False)

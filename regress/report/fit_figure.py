@@ -27,6 +27,7 @@ MOST_STRIPS = 40  # A taller image is refused by the renderer.
 WIDTH = 12.5  # inches
 STRIP_HEIGHT = 4.5  # inches
 MOST_BESIDE = 20  # entries in a legend beside the panels; a longer one stands below them
+LONGEST_BESIDE = 40  # characters of one entry, likewise
 MOST_COLUMNS_BESIDE = 3  # With more columns of panels, the legend stands below them.
 CHARACTERS_PER_INCH = 15  # of a legend's text
 HANDLE_CHARACTERS = 9  # the width of an entry's marker and of the space after its text
@@ -126,7 +127,8 @@ def draw_strip(figure: FigureBase, strip: Strip, width: float) -> None:
         return
     place: Any = "outside right center"
     legend_columns = 1
-    if columns > MOST_COLUMNS_BESIDE or len(entries) > MOST_BESIDE or width / columns < 4:
+    is_large = len(entries) > MOST_BESIDE or max(map(len, entries)) > LONGEST_BESIDE
+    if columns > MOST_COLUMNS_BESIDE or is_large or width / columns < 4:
         place = "outside lower center"
         longest = max(map(len, entries)) + HANDLE_CHARACTERS
         legend_columns = max(int(width * CHARACTERS_PER_INCH / longest), 1)

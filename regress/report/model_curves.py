@@ -12,12 +12,15 @@ from regress.confidence.coordinates import state_of
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate
 from regress.confidence.model_error import widened
+from regress.confidence.model_error_bands import FitError, ModelErrorBands
+from regress.confidence.own_scales import own_scale
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.equilibrium.solvers import create_solver
 from regress.errors import RegressError
 from regress.fitting.assessment import Assessment
 from regress.models.model import ParameterisedModel
+from regress.report.labels import symbol_of
 
 # A curve changes branch where one step is far longer than its neighbours. These were chosen by trial.
 SMALLEST_JUMP = 0.1  # in the logarithm of the quantity
@@ -156,12 +159,29 @@ class DrawnFit:
             dict(zip(solver.labels, gradients, strict=True)),
         )
 
+    def has_fitted(self, label: str) -> bool:
+        """Say whether any fitted row measured this quantity. If none did, the model's error in it is unknown."""
+        return symbol_of(label) in map(symbol_of, set(self.assessment.fitted.label))
+
+    def band(self, prop: Property, curve: ModelCurve, label: str) -> np.ndarray:
+        """Return the ends of the 95 % band of one quantity, on its own scale as in a prediction, shape (2, points)."""
+        values = curve[label]
+        scale = own_scale(prop, label)
+        linear, variances = self._first_order(curve.gradients[label])
+        errors = ModelErrorBands([] if self.discrepancy is None else [FitError(self.discrepancy, {})])
+        plain = scale.limits(values, linear)
+        return values + errors.limits(label, scale, values, linear, variances, plain, is_first_order=True)
+
     def limits(self, gradients: np.ndarray) -> np.ndarray:
-        """Return the 95 % limits of the change in a quantity with these gradients, with shape (2, points)."""
+        """Return the first-order 95 % limits of the change in a quantity with these gradients, shape (2, points)."""
+        linear, variances = self._first_order(gradients)
+        return widened(linear, np.zeros(len(variances)), variances)
+
+    def _first_order(self, gradients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the limits of the change that the parameters give, and the variance that the model's error adds."""
         assert self.estimate is not None
         by_parameters, model_errors = np.split(np.nan_to_num(gradients), [len(self.assessment.values)])
-        plain = band(self.estimate, self.assessment.values, by_parameters)
-        return widened(plain, np.zeros(plain.shape[1]), (model_errors**2).sum(axis=0))
+        return band(self.estimate, self.assessment.values, by_parameters), (model_errors**2).sum(axis=0)
 
 
 def _reordered(conditions: Mapping[str, np.ndarray], order: Sequence[int]) -> dict[str, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Calculates the curves of a binary's phase diagram at the fitted parameters, and their confidence bands.
+"""Calculates the curves of a binary's phase diagram at the fitted parameters.
 
 A curve is an isotherm or an isobar. It is calculated point by point, by the solvers that the fit uses: as bubble points
 over a range of liquid compositions, or as the tie lines of flashes over a range of pressures or temperatures.
@@ -109,36 +109,3 @@ class BinaryCurves:
 def other_condition(symbol: str) -> str:
     """Return ``"P"`` for ``"T"``, and the reverse."""
     return "P" if symbol == "T" else "T"
-
-
-def band_outline(points: np.ndarray, gradients: np.ndarray, panel_size: np.ndarray, fit: DrawnFit) -> np.ndarray:
-    """Return the outline of the 95 % confidence band of a curve.
-
-    The band is measured at right angles to the curve as it is drawn. A band in the composition alone, or in the
-    pressure alone, would be infinite where the curve turns. This construction is our own.
-
-    Parameters
-    ----------
-    points
-        The abscissa and the ordinate of the curve, in the units of the axes, with shape (2, points).
-    gradients
-        Their derivatives by the fitted parameters, with shape (2, parameters, points).
-    panel_size
-        The width and the height of the panel in the units of the axes, with shape (2, points). On a logarithmic axis
-        this varies from point to point.
-    fit
-        The fit, which has the uncertainty of the parameters.
-
-    Returns
-    -------
-    numpy.ndarray
-        The corners of a polygon, out along one side of the band and back along the other, with shape (2, 2 × points).
-    """
-    tangent_x, tangent_y = np.gradient(points, axis=1) / panel_size
-    length = np.maximum(np.hypot(tangent_x, tangent_y), 1e-300)
-    normal = np.array([-tangent_y, tangent_x]) / length
-    normal_gradients = (gradients * (normal / panel_size)[:, None]).sum(axis=0)
-    low, high = fit.limits(normal_gradients)
-    one_side = points + low * normal * panel_size
-    other_side = points + high * normal * panel_size
-    return np.hstack([one_side, other_side[:, ::-1]])

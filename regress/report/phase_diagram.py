@@ -5,6 +5,7 @@ isobar. Rows that lie on neither, such as those of isopleths, are drawn by `regr
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -21,7 +22,8 @@ from regress.report.deviation_panel import by_symbol, draw_deviations, of_one_co
 from regress.report.figures import logarithmic, plain, spans_decades
 from regress.report.grouping import MOST_CURVES, even_parts
 from regress.report.model_curves import DrawnFit, ModelCurve
-from regress.report.phase_curves import BinaryCurves, band_outline, other_condition
+from regress.report.phase_bands import Stretch, band_outline, joined_at_a_critical_point
+from regress.report.phase_curves import BinaryCurves, other_condition
 from regress.report.phase_rows import PhaseRows, sort_rows
 from regress.report.property_strips import property_strips
 from regress.report.series import points_of
@@ -38,6 +40,7 @@ LOGARITHMIC_FRACTIONS = 10  # the ratio of a trace's largest fraction in the vap
 LOGARITHMIC_PRESSURES = 30  # likewise, of the highest pressures of the hottest and the coldest isotherm
 FRACTION_MARGIN = 0.02  # beyond the pure components, so that their points are whole
 FEWEST_BAND_POINTS = 3
+PURE = 1e-3  # A curve that ends at a mole fraction below this ends at a pure component.
 
 
 def makes_phase_diagram(group: Group) -> bool:
@@ -55,7 +58,10 @@ def phase_strips(plotted: Plotted) -> list[Strip]:
     entries = plotted.comparison
     for diagram in diagrams:
         entries = entries[diagram.rows.places_of(entries) < 0]
-    return [diagram.strip() for diagram in diagrams] + property_strips(plotted, points_of(plotted.groups, entries))
+    others = property_strips(plotted, points_of(plotted.groups, entries))
+    if diagrams:
+        others = [replace(strip, title=f"{plotted.mixture}: other rows") for strip in others]
+    return [diagram.strip() for diagram in diagrams] + others
 
 
 class PhaseDiagram:
@@ -110,10 +116,20 @@ class PhaseDiagram:
         if not values or (is_distilled and (np.minimum(y, 1 - y) > NEARLY_PURE_VAPOUR).any()):
             values.append(self._draw_x_y)
 
-        entries = self._plotted.comparison
-        entries = of_one_component(entries[self.rows.places_of(entries) >= 0], self._plotted.components)
+        shown = {phase: self._component_shown(phase) for phase in phases} if self._sparingly_soluble else {}
+        entries = of_one_component(self._entries, self._plotted.components, shown)
         deviations = [partial(self._draw_deviations, entries[mask]) for mask in by_symbol(entries).values()]
         return Strip(self._plotted.mixture, values, deviations, name="phase-diagram")
+
+    @cached_property
+    def _entries(self) -> Comparison:
+        """The measured and calculated values of its rows."""
+        entries = self._plotted.comparison
+        return entries[self.rows.places_of(entries) >= 0]
+
+    def _component_shown(self, phases: str) -> int:
+        """Return whose fraction is the abscissa: the first component, or the minor one of a nearly pure phase."""
+        return 1 if self._sparingly_soluble and np.nanmedian(self.rows.column(phases)[0]) > 0.5 else 0
 
     def _is_measured(self, phase: str) -> bool:
         """Say whether any row has the composition of the phase ``"x"`` or ``"y"``."""
@@ -141,10 +157,7 @@ class PhaseDiagram:
 
     def _draw_diagram(self, phases: str, axes: Axes) -> None:
         """Draw T or P against the composition of one phase, or of both. The points of y are open."""
-        # The abscissa is the fraction of the first component, or of the minor one in a phase that is nearly pure.
-        component = 0
-        if self._sparingly_soluble and np.nanmedian(self.rows.column(phases)[0]) > 0.5:
-            component = 1
+        component = self._component_shown(phases)
         name = self._plotted.components[component]
         fractions = [f"{phase}[{name}]" for phase in phases]
         if phases == "y" and spans_decades(self.rows.y[component], LOGARITHMIC_FRACTIONS):
@@ -169,8 +182,7 @@ class PhaseDiagram:
         if axes.get_xscale() == "linear":
             axes.set_xlim(*np.clip(axes.get_xlim(), -FRACTION_MARGIN, 1 + FRACTION_MARGIN))
             axes.locator_params("x", nbins=6)
-        for fraction in fractions:
-            self._draw_bands(axes, fraction)
+        self._draw_bands(axes, fractions)
         axes.set(xlabel=plain(f"{', '.join(phases)}({name})"), ylabel=self._scale.label)
 
     def _draw_x_y(self, axes: Axes) -> None:
@@ -200,30 +212,40 @@ class PhaseDiagram:
             for name, curve in zip(self._curve_names, curves, strict=True):
                 y = self._scale.shown(curve[ordinate]) if is_condition else curve[ordinate]
                 axes.plot(curve[abscissa], y, c=self._styles.colour(name), lw=LINE_WIDTH, ls=fit.line_style)
-            explain_fit(axes, fit, with_band=is_condition and fit.estimate is not None)
+            explain_fit(axes, fit, set(self._entries.label) if is_condition else ())
 
-    def _draw_bands(self, axes: Axes, fraction: str) -> None:
-        """Shade the first fit's 95 % band about each unbroken stretch of one phase's curves, if anything was fitted."""
+    def _draw_bands(self, axes: Axes, fractions: Sequence[str]) -> None:
+        """Shade the first fit's 95 % band about each unbroken stretch of some phases' curves, if there is one."""
         fit = self._plotted.fits[0]
         if fit.estimate is None:
             return
         # The bands are measured against the limits of the axes, so these must be final.
         axes.autoscale_view()
         axes.set_autoscale_on(False)
+        from_panel = (axes.transScale + axes.transLimits).inverted()
         for name, curve in zip(self._curve_names, self._curves[0], strict=True):
-            for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along])):
-                if stretch.stop - stretch.start < FEWEST_BAND_POINTS:
+            for part in np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along])):
+                if part.stop - part.start < FEWEST_BAND_POINTS:
                     continue
-                x = curve[fraction][stretch]
-                y = self._scale.shown(curve[self._along][stretch])
-                x_gradients = curve.gradients[fraction][:, stretch]
-                y_gradients = curve.gradients[self._along][:, stretch] * self._scale.factor
-                width = _panel_length(x, axes.get_xlim(), axes.get_xscale())
-                height = _panel_length(y, axes.get_ylim(), axes.get_yscale())
-                gradients = np.array([x_gradients, y_gradients])
-                outline = band_outline(np.array([x, y]), gradients, np.array([width, height]), fit)
-                # Unlike `fill`, this spends no time on the limits of the axes.
-                axes.add_artist(Polygon(outline.T, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
+                phases = [self._stretch(axes, curve, fraction, part) for fraction in fractions]
+                at_ends = curve[fractions[0]][part][[0, -1]]
+                for stretch in joined_at_a_critical_point(phases, np.minimum(at_ends, 1 - at_ends) > PURE):
+                    # Far beyond the panel, a logarithmic axis would overflow.
+                    outline = from_panel.transform(np.clip(band_outline(stretch, fit), -1, 2).T)
+                    outline = np.clip(outline, [0, self._scale.shown(np.zeros(1))[0]], [1, np.inf])
+                    # Unlike `fill`, this spends no time on the limits of the axes.
+                    axes.add_artist(Polygon(outline, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
+
+    def _stretch(self, axes: Axes, curve: ModelCurve, fraction: str, part: slice) -> Stretch:
+        """Return a part of one phase's curve, in shares of the panel."""
+        x = curve[fraction][part]
+        y = self._scale.shown(curve[self._along][part])
+        width = _panel_length(x, axes.get_xlim(), axes.get_xscale())
+        height = _panel_length(y, axes.get_ylim(), axes.get_yscale())
+        x_gradients = curve.gradients[fraction][:, part] / width
+        y_gradients = curve.gradients[self._along][:, part] * self._scale.factor / height
+        points = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y])).T
+        return Stretch(points, np.array([x_gradients, y_gradients]))
 
     def _draw_deviations(self, entries: Comparison, axes: Axes) -> None:
         """Draw the deviations of one quantity against the composition, or against T or P if both are given."""

@@ -17,7 +17,7 @@ from regress.observables.inputs import FRACTIONS
 from regress.report import Document
 from regress.report.axis_units import calculated_scale
 from regress.report.calculation_tables import method_text
-from regress.report.figures import new_figure, plain
+from regress.report.figures import NOT_FITTED, add_note, new_figure, plain
 from regress.report.labels import symbol_of
 
 # These were chosen by eye.
@@ -58,6 +58,8 @@ def prediction_figure(prediction: Document) -> Figure:
         axes = figure.add_subplot(rows, columns, number)
         for curve, colour in zip(curves.values(), colours, strict=True):
             _draw_curve(axes, curve, along, quantity, colour)
+        if symbol_of(quantity) in prediction.get("not_fitted", ()):
+            add_note(axes, NOT_FITTED)
         axes.set(xlabel=plain(calculated_scale(along).label), ylabel=plain(calculated_scale(quantity).label))
     _draw_legend(figure, held, curves, colours)
     return figure

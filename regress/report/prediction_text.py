@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from regress.report import Document
-from regress.report.calculation_tables import method_text, shares_table
+from regress.report.calculation_tables import method_text, not_fitted_lines, shares_table
 from regress.report.labels import runs_line
 from regress.report.numbers import span
 from regress.report.tables import format_table
@@ -46,7 +46,7 @@ def prediction_text(prediction: Document) -> str:
         ", ".join(f"{key} = {value:.4g}" if "[" in key else f"{key} = {value:.6g}" for key, value in feed.items()),
         FEED_WIDTH,
     )
-    lines = [title, *stated, format_table(headings, rows), *_named_runs(prediction)]
+    lines = [title, *stated, format_table(headings, rows), *not_fitted_lines(prediction), *_named_runs(prediction)]
     chained = [([str(number)], point["links"]) for number, point in enumerate(points, start=1) if "links" in point]
     if chained:
         lines += ["", shares_table(["state"], chained)]

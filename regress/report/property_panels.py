@@ -24,6 +24,7 @@ CURVE_POINTS = 60
 SLOW_CURVE_POINTS = 24  # for a solver that is not compiled
 EXPONENTIAL_RATIO = 25  # Against T or a loading, this ratio of the values is enough for a logarithmic axis.
 HEADROOM = 0.25  # The ordinate follows the curves so far beyond the rows, as a share of their range.
+MOST_HEADROOM = 1.5  # It follows a wide band so far.
 LARGEST_MISS = 0.04  # of the panel's height, between a curve and the value that was calculated for a row
 MOST_NAMED_QUANTITIES = 10  # in the legend of a parity plot
 
@@ -80,7 +81,8 @@ class CurvePanel:
         grids = [series.grid(_positions(self.of_strip), self._point_count()) for series in self.series]
         own_curves, *_ = [self._draw_fit(axes, fit, grids, x_scale, y_scale) for fit in self.plotted.fits]
         in_view = entries if len(entries) >= FEWEST_ON_A_CURVE else _entries(self.of_strip)
-        _limit_ordinate(axes, y_scale.shown(np.append(in_view.measured, in_view.calculated[in_view.solved])))
+        of_rows = y_scale.shown(np.append(in_view.measured, in_view.calculated[in_view.solved]))
+        _limit_ordinate(axes, of_rows, y_scale.shown(self._bands(own_curves)))
         for series, grid, curve in zip(self.series, grids, own_curves, strict=True):
             self._mark_rows_off_the_curve(axes, series, grid, curve[self._label], x_scale, y_scale)
         axes.set_ylabel(plain(y_scale.label))
@@ -90,6 +92,13 @@ class CurvePanel:
         """Return the number of points on each of the model's curves."""
         is_quick = self.plotted.model.definition.is_compiled and not self.series[0].points.prop.user_defined
         return self.curve_points or (CURVE_POINTS if is_quick else SLOW_CURVE_POINTS)
+
+    def _bands(self, curves: Sequence[ModelCurve]) -> np.ndarray:
+        """Return the ends of the first fit's bands about all its `curves`, in SI, with shape (2, points)."""
+        fit = self.plotted.fits[0]
+        if fit.estimate is None or self._label not in curves[0].gradients:
+            return np.zeros((2, 0))
+        return np.hstack([fit.band(self.series[0].points.prop, curve, self._label) for curve in curves])
 
     def _draw_fit(
         self, axes: Axes, fit: DrawnFit, grids: Sequence[np.ndarray], x_scale: Scale, y_scale: Scale
@@ -108,11 +117,11 @@ class CurvePanel:
             colour = self.styles.colour(series.name)
             axes.plot(x, np.insert(y_scale.shown(values), gaps, np.nan), c=colour, lw=LINE_WIDTH, ls=fit.line_style)
             if fit.estimate is not None:
-                limits = y_scale.shown(values + fit.limits(curve.gradients[self._label]))
+                limits = y_scale.shown(fit.band(points.prop, curve, self._label))
                 low, high = np.insert(limits, gaps, np.nan, axis=1)
                 axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=0)
         if any(solved):
-            explain_fit(axes, fit, with_band=fit.estimate is not None)
+            explain_fit(axes, fit, [self._label])
         return curves
 
     def _mark_rows_off_the_curve(
@@ -163,10 +172,10 @@ def draw_single_state(plotted: Plotted, points: Points, title: str, styles: Styl
             continue
         axes.plot(ends, scale.shown(state[label]).repeat(2), c=NEUTRAL, lw=LINE_WIDTH, ls=fit.line_style)
         if fit.estimate is not None:
-            low, high = scale.shown(state[label] + fit.limits(state.gradients[label]))
+            low, high = scale.shown(fit.band(points.prop, state, label))
             axes.fill_between(ends, low, high, color=NEUTRAL, alpha=BAND_OPACITY / 2, lw=0)
-        explain_fit(axes, fit, with_band=fit.estimate is not None)
-    axes.set(xlim=ends, xticks=[], xlabel="measurements", ylabel=plain(scale.label))
+        explain_fit(axes, fit, [label])
+    axes.set(xlim=ends, xticks=[], xlabel="rows of the data", ylabel=plain(scale.label))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_title(plain(title), fontsize="small", loc="right")
 
@@ -218,15 +227,25 @@ def _set_abscissa(axes: Axes, plotted: Plotted, series: Sequence[Series]) -> Sca
     return scale
 
 
-def _limit_ordinate(axes: Axes, values: np.ndarray) -> None:
-    """Keep a curve that runs away, or a very wide band, from squeezing these values into a corner of the panel."""
+def _limit_ordinate(axes: Axes, values: np.ndarray, bands: np.ndarray) -> None:
+    """Keep a curve that runs away, or a very wide band, from squeezing these values into a corner of the panel.
+
+    There is more room if the `bands`, of shape (2, points), would otherwise fill the panel and show no edge.
+    """
     transform = axes.yaxis.get_transform()
     if axes.get_yscale() == "log":
         values = values[values > 0]
     low, high = transform.transform(np.array([values.min(), values.max()]))
     room = HEADROOM * (high - low)
+    bottom = low - room
+    top = high + room
+    lower, upper = (transform.transform(ends) for ends in bands[:, np.isfinite(bands).all(axis=0)])
+    if len(lower):
+        room = np.clip(np.median(upper - lower) - (high - low) / 2, room, MOST_HEADROOM * (high - low))
+        bottom = min(bottom, max(low - room, lower.min()))
+        top = high + room
     if room > 0:
-        axes.set_ylim(*np.clip(axes.get_ylim(), *transform.inverted().transform(np.array([low - room, high + room]))))
+        axes.set_ylim(*np.clip(axes.get_ylim(), *transform.inverted().transform(np.array([bottom, top]))))
 
 
 def _entries(series: Sequence[Series]) -> Comparison:

@@ -4,14 +4,14 @@ Colour tells the curves apart. The marker tells the datasets apart or, if there 
 they can be told apart in grey. With one curve and several datasets, each dataset has a colour as well.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from regress.observables.plan import Group
-from regress.report.figures import COLOURS, SHAPES, ordered_colours, plain
+from regress.report.figures import COLOURS, NOT_FITTED, SHAPES, add_note, ordered_colours, plain
 from regress.report.labels import dataset_label
 from regress.report.model_curves import DrawnFit
 
@@ -97,11 +97,16 @@ class Styles:
         return {"marker": SHAPES[shape % len(SHAPES)], "ls": "", "ms": MARKER_SIZE, "mec": colour, "mfc": colour}
 
 
-def explain_fit(axes: Axes, fit: DrawnFit, with_band: bool = False) -> None:
-    """Add the legend's entry for the curves of a fit, and for its band if that is drawn."""
+def explain_fit(axes: Axes, fit: DrawnFit, banded: Collection[str] = ()) -> None:
+    """Add the legend's entry for the curves of a fit, and for its band if it has one.
+
+    `banded` has the labels of the quantities that the band is about. If none was fitted, the panel gets a note.
+    """
     axes.plot([], [], c=NEUTRAL, ls=fit.line_style, lw=LINE_WIDTH, label=plain(fit.name))
-    if with_band:
+    if banded and fit.estimate is not None:
         axes.fill([], [], color=NEUTRAL, alpha=BAND_OPACITY, lw=0, zorder=2, label="95 % band")
+        if not any(map(fit.has_fitted, banded)):
+            add_note(axes, NOT_FITTED)
 
 
 def mark_unsolved(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:

@@ -33,7 +33,7 @@ MOST_ISOTHERMS = 3
 Style = dict[str, Any]
 WITH: Style = {"c": "C0", "ls": "-", "lw": 1.3, "label": "with RG"}
 WITHOUT: Style = {"c": "C1", "ls": "--", "lw": 1.1, "label": "without RG, same parameters"}
-DATA: Style = {"ls": "", "marker": "o", "ms": 3.5, "c": "0.15", "mfc": "none", "mew": 0.8, "label": "measured"}
+DATA: Style = {"ls": "", "marker": "o", "ms": 3.5, "c": "0.15", "mfc": "none", "mew": 0.8, "label": "data"}
 CAPTION = "The model with the renormalisation and, at the same parameters, without it."
 
 Curve = dict[str, np.ndarray]

@@ -142,9 +142,10 @@ def _draw_panel(
             level: dict[str, Any] = {"marker": "_", "ms": 20} if len(x) == 1 else {}
             axes.plot(x, y_scale.shown(values), c=colour, lw=LINE_WIDTH, ls=fit.line_style, **level)
             if fit.estimate is not None and label in curve.gradients:
-                low, high = y_scale.shown(values + fit.limits(curve.gradients[label]))
+                ends = fit.band(experiment.task.property, curve, label)
+                low, high = y_scale.shown(np.where(np.isnan(values), np.nan, ends))
                 axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=8 if len(x) == 1 else 0)
-            explain_fit(axes, fit, with_band=fit.estimate is not None)
+            explain_fit(axes, fit, [label])
 
     ratio = FRACTIONS_APART if series[0][1] != symbol else LOGARITHMIC_RATIO
     if spans_decades(all_measured, ratio) and y_scale.may_be_logarithmic:
