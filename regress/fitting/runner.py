@@ -34,7 +34,7 @@ class Runner:
     ----------
     workers
         The number of local processes. They start when first needed. This process then uses no more threads than that.
-        Without it there are no workers, and long runs of compiled code use all cores.
+        Without it there are no workers, and what runs on threads may use all cores.
     scheduler
         The address of a Dask scheduler, in place of local workers.
     folder
