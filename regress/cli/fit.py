@@ -60,7 +60,7 @@ def register(commands: Commands) -> None:
     add_model_error(spec, default=None)
     spec.add_argument("--validate", metavar="FOLDS", help="cross-validate by 'sources', or in this many folds")
     running = parser.add_argument_group("long runs")
-    running.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
+    running.add_argument("--workers", metavar="N", type=int, help="use this many local processes")
     running.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
     running.add_argument("--resume", action="store_true", help="carry on from the checkpoint of the same command")
     figure = parser.add_mutually_exclusive_group()

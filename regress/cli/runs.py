@@ -33,7 +33,7 @@ def register(commands: Commands) -> None:
     add_force(parser)
     parser = add_command(actions, "rerun", _rerun, "repeat a fit on its stored rows, and say whether it still agrees")
     parser.add_argument("id", metavar="ID", help="a run's id, 'last', or the file of a bundle")
-    parser.add_argument("--workers", metavar="N", type=int, default=1, help="use this many local processes")
+    parser.add_argument("--workers", metavar="N", type=int, help="use this many local processes")
     add_trust(parser)
     parser = add_command(actions, "bundle", _bundle, "write a fit and its rows as one file that reruns anywhere")
     parser.add_argument("id", metavar="ID", help="a run's id, its first characters, or 'last'")

@@ -12,6 +12,7 @@ program      a graph as a loop over points, and its evaluation by NumPy
 codegen      a program as LLVM assembly
 segments     the same for a program that is too large for one function
 machine      compiles the assembly, and calls it
+threads      runs long calls side by side, within the user's limits
 
 Three modules spare a later process that work:
 

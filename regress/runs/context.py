@@ -16,7 +16,7 @@ from regress.report.progress import progress_bar
 class Running(TypedDict, total=False):
     """How a long job runs: on local `workers` or a Dask `scheduler`, and whether to `resume` from its checkpoint."""
 
-    workers: int
+    workers: int | None
     scheduler: str | None
     resume: bool
 

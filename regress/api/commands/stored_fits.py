@@ -65,7 +65,7 @@ def compare(db: DatabasePath, run_ids: Sequence[str]) -> dict[str, Any]:
     return criteria.compare([RunRecord.of(load_run(store, run_id)) for run_id in run_ids])
 
 
-def rerun(db: DatabasePath, which: str, trust: bool, workers: int) -> dict[str, Any]:
+def rerun(db: DatabasePath, which: str, trust: bool, workers: int | None) -> dict[str, Any]:
     """Repeat a stored or bundled fit, and compare the two."""
     return repeat(Store(db), which, trust, {"workers": workers})
 
