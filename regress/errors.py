@@ -8,6 +8,25 @@ from collections.abc import Iterable, Iterator
 LEAST_SIMILARITY = 0.6  # of a suggested word, from 0 to 1; this is difflib's default
 MOST_CHOICES = 16  # a longer list is not spelt out in a message
 
+# What a message advises for the command line or a spec, and how the same is done in Python.
+IN_PYTHON = {
+    r"--confidence profile": "result.profile()",
+    r"--confidence mcmc": "result.mcmc()",
+    r"--json": "result.to_dict()",
+    r"--run last": "result.model",
+    r"--balance": "balance=True",
+    r"--new-components": "new_components=…",
+    r"--component-id": "component_id=…",
+    r"--(T|prefer|db|components|decimal|delimiter|encoding|kind|name|range|sheet)\b": r"\1=…",
+    r"--(map|set|unit)\b": r"\1={…}",
+    r"`regress data (exclude|duplicates)`": r"Database.\1",
+    r"`regress data list`": "Database.datasets",
+    r"`regress data import`": "Database.import_file",
+    r'(\w+) = ("[\w-]+") in \[\[?(?:data|confidence|fit|model)\]': r"\1=\2",
+    r"(?:in|under) \[\[data\]\]": "the keys of [[data]] are keywords of regress.fit and regress.Query",
+    r"under \[model\]": "the keys of [model] are keywords of regress.model",
+}
+
 
 class RegressError(Exception):
     """The base of all failures whose message is written for the user."""
@@ -38,6 +57,29 @@ def advising_on_flags(advice: str) -> Iterator[None]:
     except InputError as error:
         names_a_flag = re.search(r"(?<![\w-])--[a-z]", str(error))
         raise InputError(f"{error} ({advice})" if names_a_flag else str(error)) from None
+
+
+def with_python_advice(text: str) -> str:
+    """Add to each line that advises a flag, a command or a key of a spec how that is written in Python."""
+    lines = []
+    for line in text.split("\n"):
+        ways = []
+        rest = "" if "in Python" in line else line
+        for pattern, way in IN_PYTHON.items():
+            ways += [match.expand(way) for match in re.finditer(pattern, rest)]
+            rest = re.sub(pattern, "", rest)
+        lines.append(f"{line} (in Python: {', '.join(dict.fromkeys(ways))})" if ways else line)
+    return "\n".join(lines)
+
+
+@contextlib.contextmanager
+def advising_in_python() -> Iterator[None]:
+    """Put the message of any error through `with_python_advice`. This also serves as a function's decorator."""
+    try:
+        yield
+    except RegressError as error:
+        error.args = (with_python_advice(str(error)),)
+        raise
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

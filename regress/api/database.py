@@ -17,7 +17,7 @@ from regress.data.dataset import Dataset
 from regress.data.query import Names
 from regress.data.report import ImportReport
 from regress.data.store import Store
-from regress.errors import InputError, advising_on_flags, suggestion
+from regress.errors import InputError, advising_in_python, advising_on_flags, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -163,6 +163,7 @@ class Database:
         """
         return self.import_file(frame, name=name, **options)
 
+    @advising_in_python()
     def select(
         self,
         kind: Names = None,
@@ -210,6 +211,7 @@ class Database:
         )
         return Selection(found, self, any_kind=not (kind or dataset))
 
+    @advising_in_python()
     def dataset(self, name: str, version: int | None = None) -> Selection:
         """Select all the rows of one dataset, flagged or not.
 

@@ -4,6 +4,8 @@ import base64
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from regress.errors import with_python_advice
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -15,5 +17,5 @@ def image(figure: "Figure", description: str) -> str:
 
 
 def with_warnings(text: str, warnings: Iterable[str]) -> str:
-    """Return a text, followed by one line for each warning."""
-    return "\n".join([text, *(f"warning: {warning}" for warning in warnings)])
+    """Return a text, followed by one line for each warning, with their advice put in Python's terms too."""
+    return with_python_advice("\n".join([text, *(f"warning: {warning}" for warning in warnings)]))

@@ -15,7 +15,7 @@ from regress.api.prediction import Prediction, Suggestions
 from regress.confidence.catalogue import ALL
 from regress.confidence.estimate import Estimate
 from regress.documents import validate
-from regress.errors import InputError
+from regress.errors import InputError, advising_in_python
 from regress.fitting.spec import PredictSection, SuggestSection, ValidationSection
 from regress.runs.context import Running, overridden
 from regress.runs.prediction import predicted, suggested
@@ -158,6 +158,7 @@ class Result:
         """
         return to_lmfit(self._run)
 
+    @advising_in_python()
     def export(
         self,
         target: "str | Writer",
@@ -506,6 +507,7 @@ class Result:
         found = self._run.validate(overridden(ValidationSection(), {"folds": folds, "seed": seed}), running)
         return frames.flat([*found["folds"], {"name": "total"} | found["total"]]).set_index("name")
 
+    @advising_in_python()
     def predict(
         self,
         property: str,

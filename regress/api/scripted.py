@@ -11,7 +11,7 @@ from regress.api.model import Model
 from regress.api.problem import Problem
 from regress.api.result import Result
 from regress.documents import validate
-from regress.errors import InputError
+from regress.errors import InputError, advising_in_python
 from regress.fitting.loss import SQUARES
 from regress.fitting.methods import METHODS, MOST_EVALUATIONS
 from regress.fitting.problem import FitProblem
@@ -71,6 +71,7 @@ class Query:
 Data = Selection | Query | Sequence[Selection | Query]
 
 
+@advising_in_python()
 def fit(
     model: Model,
     data: Data,
@@ -174,6 +175,7 @@ def fit(
     return problem.fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
 
 
+@advising_in_python()
 def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     """Compare a model with measurements. Nothing is fitted or stored.
 
