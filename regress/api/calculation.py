@@ -1,10 +1,13 @@
 """What `Model.calc` returns: a dictionary for one state, and a pandas frame for many."""
 
+import contextlib
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from regress.api.display import with_warnings
+from regress.errors import InputError
+from regress.models.parameters import component_spelling, join_name, split_name
 from regress.report.calculation_tables import calculation_tables
 
 if TYPE_CHECKING:
@@ -19,6 +22,15 @@ class Calculation(dict[str, Any]):
     def __init__(self, document: Mapping[str, Any] | None = None, units: Mapping[str, str] | None = None) -> None:
         super().__init__(document or {})
         self._units = dict(units or {})
+
+    def __missing__(self, key: object) -> Any:
+        """Find a result such as ``"p[CO2]"`` under any name of its component."""
+        symbol, component = split_name(str(key))
+        with contextlib.suppress(InputError):
+            label = join_name(symbol, [component_spelling(component)]) if component else symbol
+            if label in self:
+                return self[label]
+        raise KeyError(key)
 
     def __repr__(self) -> str:
         if "model" not in self:  # The user has taken it apart.
