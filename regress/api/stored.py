@@ -7,6 +7,7 @@ from regress.api.database import Database, PathLike, store_of
 from regress.api.result import Result
 from regress.confidence import criteria
 from regress.data import runs as stored_runs
+from regress.errors import advising_in_python
 from regress.fitting.run_record import RunRecord
 from regress.runs.run import Run
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@advising_in_python()
 def load_run(run: str = "last", db: Database | PathLike | None = None, *, trust: bool = False) -> Result:
     """Load a stored fit. Nothing is refitted.
 
@@ -56,8 +58,10 @@ def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "Data
     Returns
     -------
     DataFrame
-        For each run, the number of parameters ``k``, χ², the AAD, and each criterion with its excess over the best
-        (``delta_``) and its weight.
+        For each run, the number of ``fitted`` parameters, χ², the AAD, and each criterion with its excess over the best
+        (``delta_``) and its weight. The criteria's ``k`` also counts fitted offsets, and the scatter if it was
+        estimated. ``unproven`` names the parameters whose interval with model error includes the value at which another
+        of the runs holds them. The criteria overrate those, as they take the rows to be independent.
 
     Raises
     ------
@@ -68,4 +72,6 @@ def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "Data
     for run in runs:
         record = run._run.record if isinstance(run, Result) else RunRecord.of(stored_runs.load_run(store_of(db), run))
         records.append(record.replace(run=record.run or f"unstored-{runs.index(run) + 1}"))
-    return frames.flat(criteria.compare(records)["runs"]).set_index("run")
+    frame = frames.flat(criteria.compare(records)["runs"]).set_index("run")
+    frame.insert(list(frame.columns).index("k"), "fitted", [len(record.parameters) for record in records])
+    return frame.assign(unproven=[", ".join(criteria.unproven_parameters(record, records)) for record in records])

@@ -78,7 +78,32 @@ def compare(records: Sequence[RunRecord]) -> dict[str, Any]:
         for run, excess, weight in zip(runs, excesses, likelihoods / likelihoods.sum(), strict=True):
             run[f"delta_{criterion}"] = float(excess)
             run[f"weight_{criterion}"] = float(weight)
-    return {"runs": runs, "scaled": scaled, "residuals": records[0].statistics.residuals, "warnings": []}
+    best = records[int(np.argmin([run["aic"] for run in runs]))]
+    warnings = [
+        f"AIC prefers run {best.run}, but its interval of {name} with model error includes the value at which another "
+        "run holds it. AIC and BIC take the rows as independent and so overrate a further parameter: believe that "
+        "interval, or cross-validate"
+        for name in unproven_parameters(best, records)
+    ]
+    return {"runs": runs, "scaled": scaled, "residuals": records[0].statistics.residuals, "warnings": warnings}
+
+
+def unproven_parameters(record: RunRecord, records: Sequence[RunRecord]) -> list[str]:
+    """Name the fitted parameters whose interval with model error includes a value at which another fit holds them."""
+    others = [other.model for other in records if other.model.type == record.model.type]
+    name_of_value = {each.value: name for name, each in record.model.parameters.items() if each.fitted}
+    names = []
+    for name, entry in record.parameters.items():
+        if entry.interval_with_model_error is None:
+            continue
+        low, high = entry.interval_with_model_error
+        # The spec may spell a name otherwise than the model does, but the value is the same.
+        own_name = name if name in record.model.parameters else name_of_value.get(entry.value, "")
+        held = [model.parameters[own_name] for model in others if own_name in model.parameters]
+        values = [each.value for each in held if not each.fitted]
+        if any((low is None or low <= value) and (high is None or value <= high) for value in values):
+            names.append(name)
+    return names
 
 
 def _criteria(record: RunRecord, scaled: bool) -> dict[str, Any]:

@@ -1,9 +1,18 @@
 """Finds the fixed parameter that would best remove a trend from the residuals, were it fitted too.
 
 This is the score test. A candidate's column j of the Jacobian is made orthogonal to those of the fitted parameters.
-One Gauss-Newton step then changes the candidate by -j·r / j·j, and lowers χ² by (j·r)² / j·j. The candidates belong to
-the same component, pair or reaction as a fitted parameter and have been left at zero, as `kij_T` is beside `kij`.
+One Gauss-Newton step then changes the candidate by -j·r / j·j, and lowers χ² by (j·r)² / j·j. Each candidate costs a
+derivative of every row, so only a few are tried, in this order:
+
+1. the first parameter of each pair that nobody gave a value, such as the `beta0` of a forgotten salt;
+2. the offset of an activity model's vapour pressure, for a component of which there are nearly pure rows;
+3. the other parameters of a pair that has a fitted one, such as `alpha` beside `A` or `kij_T` beside `kij`, and those
+   of a component or reaction that has a fitted one, if they are still at a default of zero.
+
+Terms that only make another parameter depend on a condition come last.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +20,37 @@ from regress.confidence.covariance import solve_least_squares
 from regress.errors import RegressError
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import carried
+from regress.fitting.pure_fluids import adjustable_vapor_pressures
 from regress.fitting.run_record import FurtherParameter
+from regress.fitting.unfitted_pairs import unfitted_pairs
+from regress.models.model import ParameterisedModel
+from regress.models.parameters import Parameter
 
 # These limits are our own choice.
 MOST_CANDIDATES = 12
+MOST_PAIRS = 4  # More pairs without a value were left so on purpose, as among the hydrocarbons of an oil.
 NOTABLE_GAIN = 0.2  # of χ²
 LONGEST_STEP = 30  # in a parameter's typical changes; a longer one means that the rows hardly feel it
 
 
-def further_parameter(assessment: Assessment) -> FurtherParameter | None:
-    """Return the candidate that would lower χ² most, or None if none would lower it notably."""
+class FurtherSearch(NamedTuple):
+    """The names of the parameters that were `tried`, and the `best` of them, if any would lower χ² notably."""
+
+    tried: list[str]
+    best: FurtherParameter | None
+
+
+def further_parameter(assessment: Assessment) -> FurtherSearch:
+    """Try each candidate alone, to first order."""
     problem = assessment.problem
     names = _candidates(assessment)
     if not names:
-        return None
+        return FurtherSearch([], None)
+    parameters = [problem.model.parameters[name] for name in names]
     try:
-        evaluation = problem.evaluate_further(assessment.values, names, np.zeros(len(names)))
+        evaluation = problem.evaluate_further(assessment.values, names, np.array([each.value for each in parameters]))
     except RegressError:
-        return None  # The model cannot vary one of them together with the fitted ones.
+        return FurtherSearch([], None)  # The model cannot vary one of them together with the fitted ones.
     residuals, jacobian = problem.loss.as_squares(evaluation.residuals[0], evaluation.jacobian[0])
     by_fitted, by_candidates = np.hsplit(np.nan_to_num(jacobian), [len(assessment.values)])
     # A parameter on its bound cannot make up for a candidate.
@@ -36,34 +58,63 @@ def further_parameter(assessment: Assessment) -> FurtherParameter | None:
     if by_fitted.size:
         by_candidates = by_candidates - by_fitted @ solve_least_squares(by_fitted, by_candidates)
 
-    found = []
-    for name, column in zip(names, by_candidates.T, strict=True):
-        if not column.any():
-            continue
-        parameter = problem.model.parameters[name]
-        value = -(column @ residuals) / (column @ column)
-        gain = value**2 * (column @ column) / (residuals @ residuals)
-        low, high = parameter.declaration.bounds
-        longest = LONGEST_STEP * (parameter.declaration.scale or np.inf)
-        if gain >= NOTABLE_GAIN and low < value < high and abs(value) < longest:
-            found.append(FurtherParameter(name=name, value=float(value), unit=parameter.unit, gain=float(gain)))
-    return max(found, key=lambda candidate: candidate.gain, default=None)
+    found = [_freed(each, column, residuals) for each, column in zip(parameters, by_candidates.T, strict=True)]
+    best = max(found, key=lambda candidate: candidate.gain)
+    return FurtherSearch(names, best if best.gain >= NOTABLE_GAIN else None)
+
+
+def _freed(parameter: Parameter, column: np.ndarray, residuals: np.ndarray) -> FurtherParameter:
+    """Return the value and the gain after one step of a parameter, which stops at its bounds."""
+    step = -(column @ residuals) / (column @ column) if column.any() else 0.0
+    if not abs(step) < LONGEST_STEP * (parameter.declaration.scale or np.inf):
+        step = 0.0
+    value = np.clip(parameter.value + step, *parameter.declaration.bounds)
+    remaining = residuals + (value - parameter.value) * column
+    gain = 1 - (remaining @ remaining) / (residuals @ residuals)
+    return FurtherParameter(name=parameter.name, value=float(value), unit=parameter.unit, gain=float(gain))
 
 
 def _candidates(assessment: Assessment) -> list[str]:
-    """Name the parameters to try. Those beside the fitted ones whose rows have the most χ² come first."""
+    """Name the parameters to try, the most promising first."""
+    problem = assessment.problem
+    model = problem.model
+    taken = {*problem.fitted, *carried(problem.chain, model), *model.grouped, *model.correlated}
+    pairs = [name for name in unfitted_pairs(problem) if name not in taken]
+    if len(pairs) > MOST_PAIRS and not model.definition.needs_pair_values:
+        pairs = []
+    beside = sorted(_beside_the_fitted(assessment), key=lambda name: _order_of_term(model, name))
+    names = dict.fromkeys([*pairs[:MOST_PAIRS], *adjustable_vapor_pressures(problem), *beside])
+    return [name for name in names if name not in taken and _can_vary(model, name)][:MOST_CANDIDATES]
+
+
+def _beside_the_fitted(assessment: Assessment) -> list[str]:
+    """Name the parameters with the same members as a fitted one. Those whose rows have the most χ² come first."""
     problem = assessment.problem
     model = problem.model
     fitted = assessment.fitted
-    taken = {*problem.fitted, *carried(problem.chain, model), *model.grouped, *model.correlated}
     by_members: dict[frozenset[str], list[str]] = {}
     for name, parameter in model.parameters.items():
-        low, high = parameter.declaration.bounds
         is_unused = parameter.value == 0 and parameter.declaration.default == 0
-        if is_unused and low < 0 < high and name not in taken:
+        # The constants of a pure fluid, such as its critical point, are known better than a fit could tell.
+        if is_unused or parameter.declaration.rank > 1:
             by_members.setdefault(frozenset(model.members(name)), []).append(name)
     chi2_of_rows = (fitted.jacobian != 0) @ fitted.residual**2
     names = []
     for i in np.argsort(-chi2_of_rows, kind="stable"):
         names += by_members.pop(frozenset(model.members(problem.fitted[i])), [])
-    return names[:MOST_CANDIDATES]
+    return names
+
+
+def _order_of_term(model: ParameterisedModel, name: str) -> int:
+    """Return 0 for a parameter in its own right, 1 for its slope in T, as ``beta0_T``, and 2 for its other terms."""
+    base, _, suffix = model.parameters[name].declaration.name.partition("_")
+    if not suffix or base not in model.declared:
+        return 0
+    return 1 if suffix == "T" else 2
+
+
+def _can_vary(model: ParameterisedModel, name: str) -> bool:
+    """Say whether the model has a term for a parameter, and its value can move both ways."""
+    parameter = model.parameters[name]
+    low, high = parameter.declaration.bounds
+    return bool(low < parameter.value < high) and parameter.declaration.name not in model.definition.unsupported

@@ -14,7 +14,8 @@ from regress.confidence.cells import Cells
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.discrepancy_sizes import Causes, estimate_discrepancy
 from regress.confidence.estimate import Estimate, student
-from regress.confidence.further_parameter import further_parameter
+from regress.confidence.further_parameter import FurtherSearch, further_parameter
+from regress.confidence.small_scatter import hidden_covariance
 from regress.confidence.trend import SIGNIFICANT, trend_probability
 from regress.fitting.assessment import Assessment
 from regress.fitting.run_record import ESTIMATED, LEFT_OUT, NOT_CONVERGED, TOO_FEW, ModelErrorRecord, RunRecord
@@ -79,9 +80,15 @@ class ModelError:
             cells = Cells.of(assessment)
             if cells.dof >= 1 and cells.dof + cells.inner_dof >= FEWEST_DOF:
                 p = trend_probability(cells)
-                further = further_parameter(assessment) if p < SIGNIFICANT else None
+                trend = p < SIGNIFICANT
+                search = further_parameter(assessment) if trend else FurtherSearch([], None)
                 findings = ModelErrorRecord(
-                    status=ESTIMATED, advice="", trend=p < SIGNIFICANT, trend_p=p, further_parameter=further
+                    status=ESTIMATED,
+                    advice="",
+                    trend=trend,
+                    trend_p=p,
+                    further_parameter=search.best,
+                    tried=search.tried,
                 )
                 return cls(assessment, findings, cells)
         return cls(assessment, ModelErrorRecord(status=status, advice=WITHOUT_ESTIMATE[status]))
@@ -101,6 +108,9 @@ class ModelError:
         count = len(values)
         finds_own_scatter = "resample" in estimate.details or bool(estimate.details.get("noise"))
         own, causes = estimate_discrepancy(self.cells, None if finds_own_scatter else estimate.scaling.factor)
+        factor = np.sqrt(self.cells.mean_square) if finds_own_scatter else estimate.scaling.factor
+        hidden = hidden_covariance(self.assessment, factor)
+        own = replace(own, covariance=own.covariance + hidden)
         if estimate.method == "mcmc":
             own = self._restrained_by_priors(own, estimate.scaling.factor)
         discrepancy = replace(own, carried=self._carried(estimate))
@@ -118,7 +128,7 @@ class ModelError:
             effective_rows=self._effective_rows(causes),
             covariance=[_without_infinities(row) for row in covariance.tolist()],
         )
-        findings = findings.replace(advice=self._advice(findings, estimate, discrepancy, causes))
+        findings = findings.replace(advice=self._advice(findings, estimate, discrepancy, causes, hidden))
         return record.replace(parameters=parameters, model_error=findings), discrepancy
 
     def _restrained_by_priors(self, own: Discrepancy, scale_factor: float) -> Discrepancy:
@@ -157,14 +167,21 @@ class ModelError:
         inflation = 1 + (np.diag(causes.trend + causes.sources)[usable] / independent[usable]).mean()
         return float(max(rows / inflation, 1))
 
-    def _advice(self, findings: ModelErrorRecord, estimate: Estimate, discrepancy: Discrepancy, causes: Causes) -> str:
-        """Say in one sentence which interval to quote, and why the two differ."""
+    def _advice(
+        self,
+        findings: ModelErrorRecord,
+        estimate: Estimate,
+        discrepancy: Discrepancy,
+        causes: Causes,
+        hidden: np.ndarray,
+    ) -> str:
+        """Say in one sentence which interval to quote, and why the two differ. `hidden` is from `small_scatter.py`."""
         known = estimate.has_error
         if not known.any():
             return "Quote neither interval: the rows give no standard error, with or without the model's error."
         count = len(known)
-        parts = [*causes, discrepancy.carried[:count, :count]]
-        trend, sources, scatter, earlier = [
+        parts = [*causes, hidden, discrepancy.carried[:count, :count]]
+        trend, sources, scatter, shrunk, earlier = [
             (np.diag(part)[known] / estimate.stderr[known] ** 2).mean() for part in parts
         ]
         ratios = np.sqrt(1 + np.diag(discrepancy.joint_covariance)[:count][known] / estimate.stderr[known] ** 2)
@@ -172,11 +189,13 @@ class ModelError:
         rows = self.assessment.fitted.count_rows()
         effective = round(findings.effective_rows or rows)
         fewer = f"so the {rows} rows count as about {effective} independent {'one' if effective == 1 else 'ones'}"
-        greatest = max(trend, sources, scatter, earlier)
+        greatest = max(trend, sources, scatter, shrunk, earlier)
         if ratios.max() < NOTABLY_WIDER:
             reason = "the model's error adds little here, but the other holds only if the model is right"
         elif earlier == greatest:
             reason = "it also carries the model error of the earlier fits, which the other leaves out"
+        elif shrunk == greatest:
+            reason = "the other shrinks the uncertainties to a small scatter, which few or smoothed values do not prove"
         elif scatter == greatest:
             reason = "the deviations scatter more than the uncertainties on which the other rests"
         elif sources == greatest:

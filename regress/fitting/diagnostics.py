@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.data import columns
+from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.concerns import Concern, Severity, rated
@@ -20,6 +22,8 @@ ROWS_LISTED = 12
 GROSS_FACTOR = 2  # between a calculated and a measured value
 GROSS_RESIDUAL = 3
 GROSS_SHARE = 0.25  # of a quantity's rows
+
+PHASE_COMPOSITIONS = ("x", "y", "w", "wy", "m", "loading")  # the symbols of such columns
 
 
 def about_rows(assessment: Assessment) -> Iterator[Concern]:
@@ -111,13 +115,25 @@ def _rows_not_used(group: Group) -> Iterator[Concern]:
         (
             Severity.REMARK if is_expected else Severity.INPUT,
             unused.rows[~is_pure],
-            "a needed value is missing or zero",
+            f"a needed value is missing or zero{_what_is_missing(unused.take(~is_pure))}",
         ),
     )
     for severity, rows, cause in causes:
         if len(rows):
             counted = f"{_count(len(rows))} without a residual ({_numbers(rows)})"
             yield Concern(severity, f"{dataset.name}: {counted}, as {cause}")
+
+
+def _what_is_missing(rows: Dataset) -> str:
+    """Name the columns in which some unused rows have gaps, or else all their columns, as the end of a sentence."""
+    measured = {name: values for name, values in rows.values.items() if not name.startswith(columns.CALCULATED)}
+    symbols = dict.fromkeys(columns.split(name)[0] for name in measured)
+    gaps = [name for name, values in measured.items() if not np.nan_to_num(values).all() and not name.startswith("z[")]
+    if gaps:
+        return f": they have gaps or zeros in {', '.join(gaps[:ROWS_LISTED])}"
+    if len(rows.components) > 1 and symbols.keys().isdisjoint(PHASE_COMPOSITIONS):
+        return f": they have only {', '.join(symbols)}, and no composition of a phase, such as x"
+    return f": they have only {', '.join(symbols)}"
 
 
 def _large_chi2(assessment: Assessment) -> Concern:

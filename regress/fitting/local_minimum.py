@@ -53,6 +53,8 @@ class Optimum:
         χ², or the robust loss.
     poor
         Whether the deviations are a good part of the measured values.
+    at_start
+        The model's value for each residual where the search began, with NaN for an unsolved row.
     """
 
     values: np.ndarray
@@ -62,6 +64,7 @@ class Optimum:
     without_unsolved: np.ndarray | None = None
     cost: float = np.nan
     poor: bool = False
+    at_start: np.ndarray | None = None
 
 
 def bounds_for(problem: FitProblem, method: str) -> tuple[np.ndarray, np.ndarray]:

@@ -32,6 +32,8 @@ class Objective:
     ----------
     solved
         Which of all residuals were solved at `start`.
+    calculated_at_start
+        The model's value for each of all residuals there, with NaN for an unsolved one.
     evaluations
         How often the model has been evaluated.
 
@@ -50,6 +52,7 @@ class Objective:
         self._evaluation = self._at_start.evaluation
         self._had_state = np.isfinite(self._evaluation.calculated[0, kept])
         self.solved = self._evaluation.status[0] == Status.SOLVED
+        self.calculated_at_start = np.where(self.solved, self._evaluation.calculated[0], np.nan)
         self.evaluations = 1
         if not self._had_state.any():
             raise SolveError("the model has no solution at or near any row at the starting values; try others")

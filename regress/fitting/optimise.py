@@ -61,6 +61,7 @@ def optimise(
 
     # Far from the optimum, unsolved rows can point the wrong way, so the solved ones alone show the way first.
     objective = objectives.at(values)
+    at_start = objective.calculated_at_start
     without_unsolved = descents.of_solved_rows(values, objective.solved)
     better = objective.best_improvement([without_unsolved])
 
@@ -93,7 +94,9 @@ def optimise(
     cost = objective.chi2(values)
     poor = objective.relative_misfit() > POOR_FIT
     objective.finish()
-    return replace(optimum, evaluations=descents.used, without_unsolved=without_unsolved, cost=cost, poor=poor)
+    return replace(
+        optimum, evaluations=descents.used, without_unsolved=without_unsolved, cost=cost, poor=poor, at_start=at_start
+    )
 
 
 @dataclass

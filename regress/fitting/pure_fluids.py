@@ -23,11 +23,16 @@ from regress.models.defaults import completed
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import join_name, split_name
 from regress.models.starting_values import ESTIMATED, estimates_in
-from regress.observables.plan import Task
+from regress.observables.plan import Group, Task
+from regress.observables.rows import Rows
 
 NOTICEABLE_CHANGE = 0.02  # of a vapour pressure or a liquid density
 COOLINGS = 0.9 ** np.arange(25)  # A fluid that is supercritical in the rows is compared at a lower temperature.
 POOR_VAPOR_PRESSURE = 1.0  # per cent in the mean; a fit without vapour densities usually does better
+VAPOR_PRESSURE_OFFSET = "psat1"  # the constant in an activity model's ln P of a pure liquid
+# A boiling liquid shows a component's vapour pressure if it and its vapour have at least these fractions of it.
+NEARLY_PURE_LIQUID = 0.98
+NEARLY_PURE_VAPOR = 0.9
 
 
 def about_sources(problem: FitProblem) -> Iterator[Concern]:
@@ -95,12 +100,40 @@ def about_moved_fluids(assessment: Assessment) -> Iterator[Concern]:
                 continue
             before = _before_the_fit(pure, names)
             change = _change(before, fitted_model.restricted([component]), _typical_temperature(tasks))
-            if change:
+            if change and join_name(VAPOR_PRESSURE_OFFSET, [component]) in adjustable_vapor_pressures(problem):
+                yield Concern(
+                    Severity.REMARK,
+                    f"fitting {', '.join(names)} has adjusted {component} to its nearly pure rows: {change}",
+                )
+            elif change:
                 yield Concern(
                     Severity.MODEL,
                     f"fitting {', '.join(names)} to mixtures alone has changed pure {component}: {change}. Add rows of "
                     f"the pure fluid to the fit, or fit only binary parameters{_binary_remedy(problem.model, names)}",
                 )
+
+
+def adjustable_vapor_pressures(problem: FitProblem) -> list[str]:
+    """Name the offset of each vapour pressure of an activity model that the fitted rows can determine."""
+    groups = [group for group in problem.groups if group.role == "fit"]
+    names = []
+    for component in problem.model.components:
+        name = join_name(VAPOR_PRESSURE_OFFSET, [component])
+        if name in problem.model.parameters and any(nearly_pure_rows(group, component).any() for group in groups):
+            names.append(name)
+    return names
+
+
+def nearly_pure_rows(group: Group, component: str) -> np.ndarray:
+    """Say which rows of a vapour-liquid table are compared with the model, and boil almost as one component does."""
+    if group.kind.name != "vle" or component not in group.components:
+        return np.zeros(len(group.dataset), bool)
+    rows = Rows(group.dataset, group.components)
+    position = group.components.index(component)
+    has_other_vapor = rows.values["y"][position] < NEARLY_PURE_VAPOR  # An unmeasured one is NaN, and passes.
+    is_nearly_pure = rows.having("TP") & (rows.values["x"][position] >= NEARLY_PURE_LIQUID) & ~has_other_vapor
+    is_nearly_pure[group.unused] = False
+    return is_nearly_pure
 
 
 def _fitted_pure_parameters(problem: FitProblem, component: str) -> list[str]:
@@ -146,8 +179,8 @@ def _change(before: ParameterisedModel, after: ParameterisedModel, T: float) -> 
     if is_estimate or np.isnan(T) or not can_calculate(before, SATURATION) or not before.definition.is_compiled:
         return ""
     temperatures = np.round(T * COOLINGS)
-    old = _saturation(before, temperatures)
-    new = _saturation(after, temperatures)
+    old = saturation(before, temperatures)
+    new = saturation(after, temperatures)
     in_both = np.flatnonzero((old.status == Status.SOLVED) & (new.status == Status.SOLVED))
     if not len(in_both):
         return ""
@@ -161,7 +194,7 @@ def _change(before: ParameterisedModel, after: ParameterisedModel, T: float) -> 
     return f"at {temperatures[point]:g} K {' and '.join(changes)}" if changes else ""
 
 
-def _saturation(model: ParameterisedModel, T: np.ndarray) -> Solution:
+def saturation(model: ParameterisedModel, T: np.ndarray) -> Solution:
     """Solve the saturation states of a model of one component."""
     conditions = Conditions({"T": T, "x": np.ones((1, len(T)))})
     return create_solver(model, SATURATION, conditions).solve(NOTHING_FITTED)

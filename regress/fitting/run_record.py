@@ -201,6 +201,15 @@ class BalanceFactor(Part):
     factor: float
 
 
+class Before(Part):
+    """The model before a refit: the starting values of the `parameters`, and its deviations, as in `Statistics`."""
+
+    parameters: dict[str, float]
+    failed: int
+    aad: dict[str, float]
+    mean_abs: dict[str, float]
+
+
 class Optimisation(Part):
     """How the minimum was found. `loss_scale` is the threshold of a robust loss, in uncertainties."""
 
@@ -213,6 +222,7 @@ class Optimisation(Part):
     failed_starts: int = 0
     optima: list[Optimum] = Field(default_factory=list)
     balance: list[BalanceFactor] = Field(default_factory=list)
+    before: Before | None = Field(default=None, validation_alias="_before", serialization_alias="_before")
 
 
 class Outlier(Part):
@@ -275,6 +285,8 @@ class ModelErrorRecord(Part):
         The number of independent rows that would fix the parameters as well as the fitted ones do.
     further_parameter
         The fixed parameter that would best remove the trend, if any would remove much of it.
+    tried
+        The parameters that were tried for that.
     covariance
         The covariance with model error, of the fitted parameters followed by any carried ones.
     """
@@ -285,6 +297,7 @@ class ModelErrorRecord(Part):
     trend_p: float | None = None
     effective_rows: float | None = None
     further_parameter: FurtherParameter | None = None
+    tried: list[str] = Field(default_factory=list, validation_alias="_tried", serialization_alias="_tried")
     covariance: list[list[float | None]] | None = None
 
 
@@ -307,6 +320,8 @@ class RunRecord(Part):
         The least and greatest value of each condition and quantity among the fitted rows.
     table_units
         For tables in the units of the oil field: the unit in which deviations are printed, by the SI unit.
+    feed
+        The mole fractions of the fluid analysis that the model was built from, if there was one.
     validation, predictions, suggestions
         The documents of cross-validation, of each ``[[predict]]`` and of ``[suggest]``.
     warnings, remarks
@@ -336,6 +351,7 @@ class RunRecord(Part):
         default=None, validation_alias="_comparable", serialization_alias="_comparable"
     )
     table_units: dict[str, str] = Field(default_factory=dict, validation_alias="_units", serialization_alias="_units")
+    feed: dict[str, float] | None = Field(default=None, validation_alias="_feed", serialization_alias="_feed")
     validation: dict[str, Any] | None = None
     predictions: list[dict[str, Any]] = Field(default_factory=list)
     suggestions: dict[str, Any] | None = None

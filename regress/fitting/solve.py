@@ -7,16 +7,21 @@ Balanced weights are found in the same way, by turns with the parameters; see `b
 
 from dataclasses import dataclass, replace
 
-from regress.errors import InputError, suggestion
+import numpy as np
+
+from regress.errors import InputError, SolveError, suggestion
 from regress.fitting.balance import rebalance
 from regress.fitting.local_minimum import Optimum
 from regress.fitting.loss import LOSSES, SQUARES, Loss, robust_scatter
 from regress.fitting.methods import METHODS
 from regress.fitting.multistart import Basin, Search, default_starts, multistart
+from regress.fitting.objective import Objective
 from regress.fitting.optimise import optimise
 from regress.fitting.problem import FitProblem
 from regress.fitting.runner import Runner
 from regress.fitting.spec import FitSection
+from regress.models.model import DEFAULT, SET_BY_USER
+from regress.models.starting_values import ESTIMATED
 from regress.observables.plan import UncertaintyFactor
 
 # These were chosen by trial.
@@ -30,12 +35,16 @@ STARTS_AFTER_POOR_FIT = 64
 
 @dataclass(frozen=True)
 class Fit:
-    """The outcome of a fit: the best optimum, its loss, an account of all starts, and any balancing factors."""
+    """The outcome of a fit: the best optimum, its loss, an account of all starts, and any balancing factors.
+
+    For a refit of published values, `before` has the model's value for each residual with those, or NaN if unsolved.
+    """
 
     optimum: Optimum
     loss: Loss
     search: Search
     factors: tuple[UncertaintyFactor, ...] = ()
+    before: np.ndarray | None = None
 
 
 def check_settings(problem: FitProblem, settings: FitSection) -> None:
@@ -69,6 +78,10 @@ def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
     else:
         optimum = optimise(problem, settings.method, settings.max_evaluations)
 
+    before = None
+    if _is_refit(problem):
+        before = optimum.at_start if search is None else _calculated_at_start(problem)
+
     if settings.balance:
         optimum, problem = _refit_with_balanced_weights(problem, settings, optimum)
     if settings.balance and search is not None and optimum.converged:
@@ -86,7 +99,26 @@ def solve(problem: FitProblem, settings: FitSection, runner: Runner) -> Fit:
     if search is None:
         basins = [Basin(optimum.values, optimum.cost, starts=1)]
         search = Search(starts=1, seed=settings.seed, failed=0 if optimum.converged else 1, basins=basins, equal=1)
-    return Fit(optimum, loss, search, problem.factors)
+    return Fit(optimum, loss, search, problem.factors, before)
+
+
+def _is_refit(problem: FitProblem) -> bool:
+    """Say whether a fit starts from a model that was in use as it stood, and not from guesses.
+
+    That is a fitted model file, a characterised fluid, or tabulated values of all the fitted parameters.
+    """
+    origins = [problem.model.parameters[name].origin for name in problem.fitted]
+    if any(origin == SET_BY_USER or origin.startswith(ESTIMATED) for origin in origins):
+        return False
+    return bool(problem.model.ranges or problem.model.feed) or DEFAULT not in origins
+
+
+def _calculated_at_start(problem: FitProblem) -> np.ndarray | None:
+    """Return the model's value for each residual at the starting values, or None if it has none there."""
+    try:
+        return Objective(problem, problem.start).calculated_at_start
+    except SolveError:
+        return None
 
 
 def _refit_with_balanced_weights(

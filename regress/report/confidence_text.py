@@ -63,7 +63,12 @@ def confidence_parts(result: Document) -> Iterator[str]:
 
 
 def data_parts(result: Document) -> Iterator[str]:
-    """Yield the tables about the measurements that this result has: offsets, outliers and cross-validation."""
+    """Yield the tables about the measurements that this result has: offsets, outliers and cross-validation.
+
+    For a refit, they begin with its values and deviations beside those that the model had before.
+    """
+    if "_before" in result.get("fit", {}):
+        yield _refit_table(result)
     if result.get("offsets"):
         yield _offset_table(result["offsets"])
     if result.get("outliers"):
@@ -81,7 +86,9 @@ def comparison_text(comparison: Document) -> str:
             row.append(f"{run[key]:.2f}")
         rows.append(row)
     table = format_table(["run", "title", "k", "χ²", "AIC", "ΔAIC", "weight", "BIC", "ΔBIC", "weight"], rows)
-    scatter = "estimated, and counted in k" if comparison["scaled"] else "as the uncertainties state"
+    scatter = (
+        "estimated, and counted in k as one more parameter" if comparison["scaled"] else "as the uncertainties state"
+    )
     return f"{table}\n{comparison['residuals']} residuals; their scatter is {scatter}. Lower is better."
 
 
@@ -162,6 +169,23 @@ def _optima_table(fit: Document) -> str:
     rows.append(["starts", *(str(optimum["starts"]) for optimum in optima)])
     starts = f"{fit['starts']} starts ({fit['failed_starts']} failed), seed {fit['seed']}"
     return f"{format_table(headings, rows)}\n{starts}; optima: {len(fit['optima'])}"
+
+
+def _refit_table(result: Document) -> str:
+    """Tabulate the parameters and the mean deviations of the fitted rows, before and after a refit."""
+    before = result["fit"]["_before"]
+    after = result["statistics"]
+    rows = [
+        [name, f"{before['parameters'][name]:.6g}", f"{entry['value']:.6g}"]
+        for name, entry in result["parameters"].items()
+    ]
+    for label, listed in after[LISTED].items():
+        key, unit = ("aad", "%") if listed["percent"] else ("mean_abs", listed["unit"])
+        cells = [f"{each[key][label]:.3g} {unit}".strip() if label in each[key] else "" for each in (before, after)]
+        rows.append([f"mean deviation of {label}", *cells])
+    if before["failed"] or after["failed"]:
+        rows.append(["unsolved rows", str(before["failed"]), str(after["failed"])])
+    return format_table(["refit", "before", "after"], rows)
 
 
 def _offset_table(offsets: Sequence[Document]) -> str:

@@ -12,11 +12,12 @@ import numpy as np
 
 from regress.confidence.estimate import LEVEL, Estimate
 from regress.confidence.outliers import Suspect
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
-from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import (
     LISTED,
     BalanceFactor,
+    Before,
     Confidence,
     DatasetRecord,
     Errors,
@@ -63,6 +64,8 @@ def describe_assessment(assessment: Assessment, model: ParameterisedModel, *, fi
         statistics=_statistics(assessment),
         datasets=[_dataset(assessment, number) for number in range(len(problem.groups))],
     )
+    if model.feed:
+        record = record.replace(feed=dict(model.feed))
     units = AxisUnits.of_files([group.dataset for group in problem.groups], {}).chosen
     is_in_field_units = units.get("Pa", "").lower().startswith("psi")
     return record.replace(table_units=dict(units)) if is_in_field_units else record
@@ -88,8 +91,9 @@ def with_estimates(record: RunRecord, reported: Estimate, every: Mapping[str, Es
     )
 
 
-def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> Optimisation:
+def describe_fit(assessment: Assessment, settings: FitSection, fit: Fit) -> Optimisation:
     """Describe the search for the minimum, with each distinct optimum that it reached."""
+    problem = assessment.problem
     search = fit.search
     optima = []
     for rank, basin in enumerate(search.basins):
@@ -106,6 +110,8 @@ def describe_fit(problem: FitProblem, settings: FitSection, fit: Fit) -> Optimis
         failed_starts=search.failed,
         optima=optima,
     )
+    if fit.before is not None:
+        described = described.replace(before=_before(assessment, fit.before))
     balance = [
         BalanceFactor(index=group, dataset=problem.groups[group].dataset.name, quantity=quantity, factor=factor)
         for group, quantity, factor in fit.factors
@@ -153,6 +159,19 @@ def describe_offsets(assessment: Assessment, linear: Estimate) -> list[SourceOff
         )
         described.append(entry)
     return described
+
+
+def _before(assessment: Assessment, calculated: np.ndarray) -> Before:
+    """Describe the model before a refit, from the values that it `calculated` for the fitted entries."""
+    problem = assessment.problem
+    entries = assessment.fitted.copy()
+    entries.calculated = calculated
+    entries.status = np.where(np.isfinite(calculated), Status.SOLVED, Status.IMPOSSIBLE)
+    deviations = entries.deviations()
+    return Before(
+        parameters=dict(zip(problem.names, problem.start.tolist(), strict=True)),
+        **{key: deviations[key] for key in ("failed", "aad", "mean_abs")},
+    )
 
 
 def _statistics(assessment: Assessment) -> Statistics:

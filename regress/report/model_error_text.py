@@ -1,8 +1,11 @@
 """Writes what a fit has found out about its model's own error: which interval to quote, and any trend."""
 
 from regress.report import Document
+from regress.report.labels import symbol_of
 
 SMALLEST_P = 1e-6  # The approximation of the test is not meant for smaller chances.
+FEW_EFFECTIVE_ROWS = 0.5  # of the rows; without a trend, fewer need an explanation
+MOST_NAMED_IN_FULL = 3  # of the parameters that were tried; of more, only the symbols are given
 
 
 def model_error_lines(result: Document) -> list[str]:
@@ -21,13 +24,33 @@ def model_error_lines(result: Document) -> list[str]:
         f"Trend in the residuals: {'yes' if account['trend'] else 'none found'} ({chance}). "
         f"Effective number of independent rows: {account['effective_rows']:.3g} of {result['statistics']['n']}.",
     ]
+    if account["trend"]:
+        lines.append(_further_parameter_line(account))
+    elif account["effective_rows"] < FEW_EFFECTIVE_ROWS * result["statistics"]["n"]:
+        lines.append(
+            "A trend counts as found only below p = 0.01. The effective number also allows for a weaker trend, and for "
+            "offsets of the sources, as far as these rows cannot rule them out."
+        )
+    return lines
+
+
+def _further_parameter_line(account: Document) -> str:
+    """Name the parameter that would best remove a trend, or else say which ones were tried."""
     further = account.get("further_parameter")
     if further:
-        value = f"{further['value']:.2g} {further['unit']}".strip()
-        lines.append(
-            f"Fitting {further['name']} too should lower χ² by about {100 * further['gain']:.0f} %, "
-            f"at a value near {value}."
+        # An offset such as psat1 moves only in its later digits.
+        digits = 2 if abs(further["value"]) < 1 else 4
+        value = f"{further['value']:.{digits}g} {further['unit']}".strip()
+        return (
+            f"Fitting {further['name']} too should lower χ² by about {100 * further['gain']:.0f} %. "
+            f"A linear estimate of its value is {value}."
         )
-    elif account["trend"]:
-        lines.append("No further parameter was found that would remove much of the trend.")
-    return lines
+    tried = account.get("_tried")
+    if not tried:
+        return "No further parameter was tried as a remedy for the trend."
+    if len(tried) > MOST_NAMED_IN_FULL:
+        tried = list(dict.fromkeys(map(symbol_of, tried)))
+    return (
+        f"To first order, none of these would alone remove a fifth of χ²: {', '.join(tried)}. "
+        "Others, or several together, were not tried."
+    )

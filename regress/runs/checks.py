@@ -1,5 +1,9 @@
 """The checks that are made of every fit and evaluation. To add one, add a line with its severity."""
 
+from collections.abc import Sequence
+
+from regress.confidence.dominant_rows import about_dominant_rows
+from regress.confidence.outliers import Suspect
 from regress.data.later_tables import about_passed_over
 from regress.fitting import diagnostics, pure_fluids, weighting
 from regress.fitting.assessment import Assessment
@@ -9,6 +13,7 @@ from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.critical_region import overshot_critical_points
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
+from regress.fitting.swapped_components import about_swapped_components
 from regress.fitting.unused_columns import about_columns
 from regress.models.unit_checks import unit_warnings
 from regress.runs.coverage import unfitted_pair_warnings
@@ -17,6 +22,7 @@ from regress.runs.coverage import unfitted_pair_warnings
 def check_comparison(assessment: Assessment) -> list[Concern]:
     """Return the concerns about a model beside its rows, whether or not it was fitted to them."""
     return [
+        *rated(Severity.VALUES, about_swapped_components(assessment)),
         *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
         *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.MODEL, overshot_critical_points(assessment)),
@@ -27,11 +33,13 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
     ]
 
 
-def check_fit(assessment: Assessment, fit: Fit, settings: FitSection) -> list[Concern]:
-    """Return the further concerns about a fit that was made with these settings."""
+def check_fit(assessment: Assessment, fit: Fit, settings: FitSection, suspects: Sequence[Suspect]) -> list[Concern]:
+    """Return the further concerns about a fit that was made with these settings, and has these outliers."""
     too_short = unbalanced_series(assessment.problem) if settings.balance else []
-    # A vapour density that takes over the fit has advice of its own, in place of the general one.
+    # A vapour density or a few rows that take over the fit have advice of their own, in place of the general one.
     dominance = list(pure_fluids.about_vapor_density(assessment))
+    if not dominance:
+        dominance = rated(Severity.INPUT, about_dominant_rows(assessment, suspects))
     if not dominance:
         dominance = rated(Severity.WEIGHTS, weighting.dominant_data(assessment))
     return [

@@ -1,23 +1,24 @@
 """Checks whether a model's parameters cover the rows that it is evaluated on, as `calc` does for its states."""
 
-from collections.abc import Iterator
+import tomllib
 from dataclasses import replace
 
 import numpy as np
 
-from regress.equilibrium.coverage import Coverage, Extrapolation, pair_warnings
+from regress import workspace
+from regress.equilibrium.coverage import Extrapolation, pair_warnings
 from regress.equilibrium.possible import impossible_values
-from regress.equilibrium.solution import Status, by_label
+from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
 from regress.fitting.problem import FitProblem
-from regress.models.model import SET_BY_USER, ParameterisedModel
+from regress.fitting.unfitted_pairs import coverages, unfitted_pairs
 
 
 def coverage_warnings(problem: FitProblem) -> list[str]:
     """Return one warning for all the pairs without a value, and one for each range that some rows lie outside."""
     pairs: list[str] = []
     by_range: dict[int, list[tuple[str, Extrapolation]]] = {}
-    for dataset, coverage in _coverages(problem, problem.model):
+    for dataset, coverage in coverages(problem, problem.model):
         pairs += coverage.pairs_without_values()
         for found in coverage.extrapolations:
             by_range.setdefault(id(found.range), []).append((dataset, found))
@@ -35,21 +36,24 @@ def coverage_warnings(problem: FitProblem) -> list[str]:
 
 def unfitted_pair_warnings(problem: FitProblem) -> list[str]:
     """Warn of the pairs that a fit leaves without a value, if its model means nothing without them."""
-    if not problem.model.definition.needs_pair_values:
+    model = problem.model
+    pairs = unfitted_pairs(problem) if model.definition.needs_pair_values else []
+    if not pairs:
         return []
-    values = problem.model.values
-    model = problem.model.with_estimates({name: values[name] for name in problem.fitted}, SET_BY_USER)
-    pairs = [name for _, coverage in _coverages(problem, model) for name in coverage.pairs_without_values()]
-    return pair_warnings(list(dict.fromkeys(pairs)), model)
+    (warning,) = pair_warnings(pairs, model)
+    warning += ". Each name stands for all the parameters of its pair"
+    files = _bundled_files_with(pairs[0], model.type)
+    return [f"{warning}. There are values of {pairs[0]} in {' and '.join(files)}" if files else warning]
 
 
-def _coverages(problem: FitProblem, model: ParameterisedModel) -> Iterator[tuple[str, Coverage]]:
-    """Yield how a model covers the rows of each task, with the name of their dataset."""
-    for group in problem.groups:
-        for task in group.tasks:
-            given = by_label(task.conditions.given, task.components)
-            measured = {key: group.dataset.values[key][task.rows()] for key in "TP" if key in group.dataset.values}
-            yield group.dataset.name, Coverage(model.restricted(task.components), given | measured, None)
+def _bundled_files_with(name: str, model_type: str) -> list[str]:
+    """Name the bundled model files of a type that have a value of one parameter."""
+    files = []
+    for path in sorted(workspace.bundled("models").glob("*.toml")):
+        text = path.read_text(encoding="utf-8")
+        if f'"{name}"' in text and tomllib.loads(text).get("model", {}).get("type") == model_type:
+            files.append(f"models/{path.name}")
+    return files
 
 
 def without_impossible(assessment: Assessment) -> Assessment:

@@ -65,7 +65,8 @@ def _problem(spec: Spec, run: StoredRun) -> FitProblem:
 
     # Read from a spec, every value would count as given. The record knows where the fixed ones came from.
     parameters = dict(model.parameters)
-    for name, recorded in RunRecord.from_json(run.result).model.parameters.items():
+    record = RunRecord.from_json(run.result)
+    for name, recorded in record.model.parameters.items():
         if name in parameters and not recorded.fitted:
             parameters[name] = replace(parameters[name], origin=recorded.origin)
 
@@ -74,4 +75,5 @@ def _problem(spec: Spec, run: StoredRun) -> FitProblem:
     for query in spec.data:
         datasets = list(itertools.islice(remaining, len(query.dataset or ())))
         queries.append(query.query(datasets, catalogue.kinds()))
-    return FitProblem(replace(model, parameters=parameters), queries, variables).with_chain(spec.chain)
+    model = replace(model, parameters=parameters, feed=record.feed)
+    return FitProblem(model, queries, variables).with_chain(spec.chain)

@@ -18,6 +18,7 @@ from regress.confidence.model_error import ModelError, left_out
 from regress.confidence.outliers import suspects
 from regress.confidence.predictor import Predictor, fitted_ranges, range_of
 from regress.confidence.profile import about_local_optimum
+from regress.confidence.small_scatter import about_small_scatter
 from regress.confidence.sources import ENOUGH_TO_RESAMPLE, Disagreement, disagreement
 from regress.confidence.typical_errors import typical_errors
 from regress.confidence.validation import cross_validate
@@ -281,10 +282,11 @@ class Run:
         linear = self._linear_estimate(spec.confidence)
         self._report(linear)
         scale = scaling(assessment, spec.confidence.scale)
+        suspected = suspects(assessment, linear) if self.converged else []
         self._findings = self._findings.replace(
             statistics=self._findings.statistics.replace(scatter_estimated=scale.applied),
-            fit=describe.describe_fit(assessment.problem, spec.fit, fit),
-            outliers=describe.describe_suspects(assessment, suspects(assessment, linear) if self.converged else []),
+            fit=describe.describe_fit(assessment, spec.fit, fit),
+            outliers=describe.describe_suspects(assessment, suspected),
             offsets=describe.describe_offsets(assessment, linear),
             sources=self._disagreement.statistics() if self._disagreement else None,
             ranges=fitted_ranges(assessment),
@@ -292,7 +294,7 @@ class Run:
             comparability=criteria.comparability(assessment),
         )
         self._note_range()
-        self._concerns += check_fit(assessment, fit, spec.fit)
+        self._concerns += check_fit(assessment, fit, spec.fit, suspected)
 
     def _note_range(self) -> None:
         """Let the model know the range of the rows that its values were fitted to."""
@@ -306,6 +308,8 @@ class Run:
             found += rated(Severity.INPUT, diagnostics.about_priors(self.assessment.problem, self.estimate.method))
             if self._model_error:
                 found += rated(Severity.REMARK, self._model_error.remarks())
+            if self._model_error and self.converged:
+                found += about_small_scatter(self.assessment, self.estimate, self.discrepancy is not None)
             found += rated(Severity.VALUES, about_local_optimum(self.estimate.details))
             # What another method ran into matters too, since the table shows its interval.
             for estimate in (self.estimate, *self.estimates.values()):

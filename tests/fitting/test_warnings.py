@@ -63,8 +63,8 @@ def test_an_offset_in_temperature_widens_the_second_interval_unless_it_is_fitted
         data.append(selection)
 
     def advice(**settings):
-        result = regress.fit(model, data, ["A[water,ethanol]"], residual="bubble-temperature", **settings)
-        return result.to_dict()["model_error"]["advice"]
+        settings |= {"residual": "bubble-temperature", "uncertainty": {"T": "0.02 K"}}
+        return regress.fit(model, data, ["A[water,ethanol]"], **settings).to_dict()["model_error"]["advice"]
 
     assert "the sources differ by more than their scatter" in advice()
     assert "adds little" in advice(systematic={"T": "0.3 K"})
