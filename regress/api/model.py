@@ -21,7 +21,7 @@ from regress.equilibrium.many_states import tabulate
 from regress.equilibrium.single_state import with_further_conditions
 from regress.equilibrium.solution import Conditions
 from regress.equilibrium.state import has_arrays
-from regress.errors import InputError
+from regress.errors import InputError, advising_in_python
 from regress.fitting.spec import PredictSection
 from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.building import create_model
@@ -277,6 +277,7 @@ def _kelvin(T: float | str) -> float:
     return kelvin
 
 
+@advising_in_python()
 def model(
     type: str | Callable[..., Any] | None = None,
     components: Sequence[str] | None = None,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from regress.data.columns import si_unit
 from regress.data.components import Component
 from regress.data.dataset import Dataset
+from regress.errors import with_python_advice
 
 _MOST_VALUES_SHOWN = 8  # of a dataset's first row, so that they fit on a line or two
 
@@ -60,4 +61,4 @@ class ImportReport:
         lines = self.reading + self.summary()
         lines += [f"not imported: {line}" for line in self.unsupported]
         lines += [f"warning: {line}" for line in self.warnings]
-        return "\n".join(lines)
+        return with_python_advice("\n".join(lines))

@@ -115,20 +115,14 @@ def export(
 
 
 def _fit_warnings(runs: Sequence[FittedRun]) -> Iterator[str]:
-    """Repeat the gravest warnings of the fits, since whoever loads the files will not see those."""
+    """Repeat the warnings of the fits, since whoever loads the files will not see those."""
     for run in runs:
         if not run.document["converged"]:
             yield f"{run.name} did not converge"
         elif run.parameters and run.record.model_error is None:
             yield f"{run.record.lack_of_model_error}, so its exported uncertainties leave that error out"
     for run in runs:
-        for variable, estimate in zip(run.problem.variables, run.estimates.values(), strict=False):
-            if estimate["value"] in (variable.low, variable.high):
-                yield f"{run.name}: {variable.name} ended on its bound"
-        optima = run.document.get("fit", {}).get("optima", ())
-        equally_good = sum(optimum["equal"] for optimum in optima)
-        if equally_good > 1:
-            yield f"{run.name}: {equally_good} optima fit equally well, and the best is exported"
+        yield from (f"{run.name}: {warning}" for warning in run.record.warnings)
 
 
 def _missing_pairs_warning(pairs: Sequence[Sequence[str]]) -> str:

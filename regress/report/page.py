@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
+import numpy as np
 from markupsafe import Markup, escape
 
 from regress.data.dataset import Dataset
@@ -102,7 +103,7 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
         parameters=parameter_rows(result),
         model_error=model_error_lines(result) if "confidence" in result else [],
         intervals=confidence_line(result["confidence"]) if "confidence" in result else "",
-        interpretation=_interpretation(result["statistics"]),
+        interpretation=_interpretation(result["statistics"], reported.assessment.fitted.residual),
         fixed=_fixed_values(result["model"]),
         ranges=list(_data_ranges(result.get("ranges", {}), units)),
         datasets=datasets,
@@ -145,7 +146,7 @@ def _figures_by_section(pictures: Sequence[Picture]) -> dict[str, list[_Embedded
     return figures
 
 
-def _interpretation(statistics: Document) -> str:
+def _interpretation(statistics: Document, residuals: np.ndarray) -> str:
     """Say in words what χ² and its probability Q mean, for someone who did not make the fit."""
     if statistics["dof"] < 1:
         return "There are no more measurements than parameters, so the fit cannot test the model."
@@ -157,8 +158,12 @@ def _interpretation(statistics: Document) -> str:
         verdict = "That is less than chance would give: the uncertainties are generous, or the data were smoothed."
     else:
         verdict = "Chance alone explains that."
-    typical_residual = math.sqrt(statistics["chi2"] / statistics["dof"])
-    return f"The model misses a typical measurement by {typical_residual:.2g} times its uncertainty. {verdict}"
+    # The root mean square alone would let one wild row pass for the typical one.
+    return (
+        f"The model misses a typical measurement by {np.median(abs(residuals)):.2g} times its uncertainty (the "
+        f"median), and the worst by {abs(residuals).max():.2g} times. χ² corresponds to a miss of "
+        f"{math.sqrt(statistics['chi2'] / statistics['dof']):.2g} times throughout. {verdict}"
+    )
 
 
 def _data_ranges(ranges: Mapping[str, Sequence[float]], units: AxisUnits) -> Iterator[str]:
