@@ -51,11 +51,6 @@ class Disagreement:
     p: float
     offsets: Sequence[int]
 
-    @property
-    def significant(self) -> bool:
-        """Whether the sources are taken to disagree."""
-        return bool(self.offsets)
-
     def statistics(self) -> dict[str, float]:
         """Return the figures of the first test, for the record of a run."""
         return {"sources": self.sources, "F": self.F, "p": self.p}

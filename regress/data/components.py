@@ -22,6 +22,8 @@ from regress.errors import InputError, suggestion
 if TYPE_CHECKING:
     from chemicals.identifiers import ChemicalMetadata
 
+ACID_GASES = ("carbon dioxide", "hydrogen sulfide", "sulfur dioxide")
+
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
 _INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]")
 _REFRIGERANT = re.compile(

@@ -9,14 +9,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from regress.data.components import critical_constants, find, resolve
+from regress.data.components import ACID_GASES, critical_constants, find, resolve
 from regress.equilibrium.by_mass import molar_masses
 from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.models.ions import KNOWN_IONS, dissociation, is_amine, is_salt
 
 BASES = ("m", "w", "loading")
-ACID_GASES = ("carbon dioxide", "hydrogen sulfide", "sulfur dioxide")
 GAS_BELOW = 450.0  # K; a component with a lower critical temperature boils below room temperature
 WATER_PER_KG = 1 / molar_masses([WATER])[0]  # mol
 

@@ -138,7 +138,7 @@ def _vapor_liquid_flash(model: ParameterisedModel, prop: Property, conditions: C
     found = solver_outputs(model, prop, conditions)
     liquid = {"fraction": 1 - found["vapor_fraction"], "x": found["x"], "rho": found["rho_liquid"]}
     vapor = {"fraction": found["vapor_fraction"], "x": found["y"], "rho": found["rho_vapor"]}
-    return {"phases": [phase for phase in (liquid, vapor) if phase["fraction"] > 0]}
+    return {"phases": [phase for phase in (liquid, vapor) if phase["fraction"] > 0], "warnings": found["warnings"]}
 
 
 def _phases_from(densities: np.ndarray) -> list[StateResult]:

@@ -11,6 +11,7 @@ import numpy as np
 from regress.data import columns, units
 from regress.data.dataset import Dataset
 from regress.errors import InputError, located
+from regress.models.constants import ZERO_CELSIUS
 
 MEGAPASCAL = 1e6  # Pa
 KILOPASCAL = 1e3  # Pa
@@ -70,7 +71,6 @@ LONGEST_MEANING = 30  # characters; a quantity with a longer description goes by
 # How far the label of a curve may be from the median of its rows. These were chosen by eye.
 ROUNDING_OF_T = 0.1  # K
 RELATIVE_ROUNDING = 0.001
-ZERO_CELSIUS = 273.15  # K
 
 
 @dataclass(frozen=True)

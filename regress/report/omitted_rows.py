@@ -19,8 +19,12 @@ REASONS = {
     Status.OUTSIDE_TWO_PHASE_REGION: "outside the model's two-phase region",
     Status.ONE_LIQUID: "the model mixes the two liquids",
     Status.NO_SOLID: "the model forms no solid",
+    Status.NO_LIQUID: "the model forms no liquid",
+    Status.NO_AZEOTROPE: "the model has no azeotrope",
     Status.BEYOND_THE_MODEL: "a liquid that the model cannot describe",
     Status.IMPOSSIBLE: "the model gives an impossible value",
+    Status.NOT_CONVERGED: "no solution was found",
+    Status.NO_SOLUTION: "the model has no solution",
 }
 """Why a row is unsolved, by the status that its solver gave."""
 
@@ -60,7 +64,7 @@ def _unsolved(assessment: Assessment, units: AxisUnits) -> Iterator[OmittedRow]:
     for (number, index), status in status_by_row.items():
         group = assessment.problem.groups[number]
         treatment = "unsolved; counts in χ²" if group.role == "fit" else "unsolved"
-        yield _described(group.dataset, index, units, treatment, REASONS.get(status, "no solution was found"))
+        yield _described(group.dataset, index, units, treatment, REASONS[status])
 
 
 def _excluded(groups: Sequence[Group], flagged: Mapping[str, Dataset], units: AxisUnits) -> Iterator[OmittedRow]:

@@ -137,7 +137,7 @@ class Case:
             if key not in fits:
                 problem = FitProblem(model, [DataQuery(datasets, catalogue.kinds(), **method.query)], variables)
                 fits[key] = assess(problem, _optimum(problem), len(truth))
-                offsets_found[key] = disagreement(fits[key]).significant
+                offsets_found[key] = bool(disagreement(fits[key]).offsets)
             settings = ConfidenceSection(seed=number, **self.confidence, **method.confidence)
             found = METHODS[settings.method](fits[key], settings, _LargeBatches())
             sound = with_sound_intervals(fits[key], found, settings, Runner())

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from regress.data import columns, components, units
+from regress.data.components import ACID_GASES
 from regress.data.readers import headings
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.grid import column_number, filled_cells
@@ -16,7 +17,6 @@ from regress.data.readers.written_table import Column, Table
 from regress.errors import InputError, located, suggestion
 
 _SIMULATORS_NAME = re.compile(r"[A-Z0-9][A-Z0-9:-]{2,7}")  # of a component, such as ETHAN-01
-_ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
 _NO_UNIT = ("", "-", "–", "—")  # as a row of units writes it
 
 
@@ -160,7 +160,7 @@ def _implied_component(symbol: str, components: Sequence[str], warnings: list[st
     if symbol == "m":
         candidates = [name for name in components if name != "water"]
     elif symbol in ("loading", "henry", "henry_c"):
-        candidates = [name for name in components if name in _ACID_GASES]
+        candidates = [name for name in components if name in ACID_GASES]
     elif len(components) == 2:
         warnings.append(f"{label} names no component, and is read as {symbol} of the first one listed, {components[0]}")
         candidates = [components[0]]

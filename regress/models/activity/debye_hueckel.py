@@ -13,6 +13,7 @@ import numpy as np
 
 from regress.engine.functions import if_less
 from regress.engine.graph import Traced
+from regress.models.constants import ZERO_CELSIUS
 
 CLOSEST_APPROACH = 1.5  # Thomsen's b, in √(kg/mol)
 TRACE = 1e-60  # mol/kg, without which √I would have no derivative in pure water
@@ -23,7 +24,7 @@ HIGHEST_POWER = 10  # The first term that is left out is then below 1e-14 of the
 
 def slope(T: Traced) -> Traced:
     """Return the Debye-Hückel parameter A of water in √(kg/mol), at T in K."""
-    celsius = T - 273.15
+    celsius = T - ZERO_CELSIUS
     return 1.131 + (1.335e-3 + 1.164e-5 * celsius) * celsius
 
 

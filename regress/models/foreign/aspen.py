@@ -18,6 +18,7 @@ from pathlib import Path
 
 from regress.documents import decode
 from regress.errors import InputError, located
+from regress.models.constants import ATMOSPHERE, ZERO_CELSIUS
 from regress.models.foreign.imported_parameters import ImportedParameters, identify
 
 ELEMENTS = ("A", "B", "C", "D", "E", "F", "TLOWER", "TUPPER")
@@ -32,8 +33,8 @@ ANTOINE_SYMBOLS = ("psat1", "psat2", "psat3", None, "psat4", "psat5", "psat6")
 
 # The units of temperature and of pressure in Aspen's sets of units.
 UNIT_SETS = {"SI": ("K", "N/SQM"), "MET": ("K", "ATM"), "METCBAR": ("C", "BAR"), "ENG": ("F", "PSI")}
-ZERO_IN_KELVIN = {"K": 0.0, "C": 273.15}
-PASCALS = {"N/SQM": 1.0, "PA": 1.0, "KPA": 1e3, "BAR": 1e5, "ATM": 101325.0}
+ZERO_IN_KELVIN = {"K": 0.0, "C": ZERO_CELSIUS}
+PASCALS = {"N/SQM": 1.0, "PA": 1.0, "KPA": 1e3, "BAR": 1e5, "ATM": ATMOSPHERE}
 
 _MEANING = re.compile(r"\s*;\s*(\S+) is (.+?)[\s;,]*")
 _FIRST_HEADING = re.compile(r"\bcomponent[\s._-]*i\b", re.IGNORECASE)

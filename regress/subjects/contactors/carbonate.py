@@ -14,7 +14,7 @@ from typing import ClassVar
 import numpy as np
 
 from regress.engine.graph import Traced
-from regress.models.constants import ATMOSPHERE, CENTIPOISE
+from regress.models.constants import ATMOSPHERE, CENTIPOISE, ZERO_CELSIUS
 from regress.models.parameters import ParameterValues
 from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.local_state import LocalState
@@ -22,7 +22,6 @@ from regress.subjects.contactors.mea_properties import AMINE_DIFFUSIVITY_FACTOR,
 from regress.subjects.electrolytes.apparent_volumes import (
     CUBIC_CENTIMETRE,
     ION_VOLUMES,
-    ZERO_CELSIUS,
     apparent_volume,
 )
 

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents
+from regress.data.components import ACID_GASES
+from regress.equilibrium.aqueous_amounts import absorbents
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.models.model import DEFAULT, ParameterisedModel
 from regress.subjects.contactors.absorption import AbsorptionSolver

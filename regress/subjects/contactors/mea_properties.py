@@ -7,13 +7,13 @@ form as refitted by Morgan (2015), and the solubility to Jiru (2012).
 import numpy as np
 
 from regress.engine.graph import Traced
+from regress.models.constants import ZERO_CELSIUS
 from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.subjects.contactors import water
 from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.local_state import LocalState
 
 MOLAR_MASS = 0.06108  # kg/mol
-ZERO_CELSIUS = 273.15  # K
 DIFFUSIVITY_FACTOR = Scalar("D_factor", default=1.0, bounds=POSITIVE)
 AMINE_DIFFUSIVITY_FACTOR = Scalar("D_amine_factor", default=1.0, bounds=POSITIVE)
 HENRY_FACTOR = Scalar("H_factor", default=1.0, bounds=POSITIVE)

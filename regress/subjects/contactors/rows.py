@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.data.components import ACID_GASES
 from regress.data.dataset import Dataset
-from regress.equilibrium.aqueous_amounts import ACID_GASES
 from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, located, suggestion

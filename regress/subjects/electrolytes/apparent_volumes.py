@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.engine.graph import Traced
+from regress.models.constants import ATMOSPHERE, ZERO_CELSIUS
 from regress.models.definition import Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.parameters import ParameterValues, Pure, join_name
@@ -50,8 +51,6 @@ ION_VOLUMES = {
 """The values of `ION_PARAMETERS`, with cm³ in place of m³."""
 
 ORIGIN = "fitted to Laliberté's (2009) densities"
-ZERO_CELSIUS = 273.15  # K
-ATMOSPHERE = 101325.0  # Pa
 # Water's density at 1 atm is a polynomial in the Celsius temperature t, highest power first, over 1 + WATER_DIVISOR t.
 WATER_POLYNOMIAL = (-2.8054253e-10, 1.0556302e-7, -4.6170461e-5, -7.9870401e-3, 16.945176, 999.83952)
 WATER_DIVISOR = 1.687985e-2

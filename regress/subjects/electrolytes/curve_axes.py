@@ -1,9 +1,8 @@
 """The curves along which tables of salts and amine solutions are plotted and checked."""
 
+from regress.data.components import ACID_GASES
 from regress.data.curves import AMINES, CurveAxes, columns_of, composition_columns
 from regress.data.dataset import Dataset
-
-ACID_GASES = ("carbon dioxide", "hydrogen sulfide")
 
 
 def salt_axes(dataset: Dataset) -> list[CurveAxes]:

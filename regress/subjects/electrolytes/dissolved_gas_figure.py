@@ -8,7 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.equilibrium.aqueous_amounts import ACID_GASES, absorbents, is_gas, molalities
+from regress.data.components import ACID_GASES
+from regress.equilibrium.aqueous_amounts import absorbents, is_gas, molalities
 from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import Conditions
 from regress.models.constants import WATER

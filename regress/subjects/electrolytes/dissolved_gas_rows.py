@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from regress.data.components import ACID_GASES
 from regress.data.dataset import Dataset
-from regress.equilibrium.aqueous_amounts import ACID_GASES, is_dissolved_salt, is_gas, require_absorbent
+from regress.equilibrium.aqueous_amounts import is_dissolved_salt, is_gas, require_absorbent
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, located
@@ -133,7 +134,9 @@ class _GasTable:
         """Return the measured mole fractions in the gas, as `y_dry` in the rows where it was analysed dry."""
         y = self._liquid.measured("y")
         has_no_solvent = np.isnan(y[~self._is_gas]).all(0)
-        is_dry = has_no_solvent & (abs(y[self._is_gas].sum(0) - 1) < DRY_TOLERANCE)
+        # One gas alone may well make up all but a trace of a wet vapour, and a dry analysis of it would say nothing.
+        has_several_gases = (y[self._is_gas] > 0).sum(0) > 1
+        is_dry = has_no_solvent & has_several_gases & (abs(y[self._is_gas].sum(0) - 1) < DRY_TOLERANCE)
         major = np.nan_to_num(y).argmax(0)
         responses = []
         for i, name in enumerate(self._rows.components):

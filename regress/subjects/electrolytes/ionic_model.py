@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from regress.equilibrium.aqueous_amounts import ACID_GASES, BASES, absorbents, is_gas, molalities
+from regress.data.components import ACID_GASES
+from regress.equilibrium.aqueous_amounts import BASES, absorbents, is_gas, molalities
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.properties import BUBBLE_PRESSURE, DENSITY, TIE_LINE
 from regress.equilibrium.property import FluidSolverFactory, Property

@@ -12,11 +12,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from regress.models import ions
-from regress.models.constants import WATER
+from regress.models.constants import WATER, ZERO_CELSIUS
 from regress.models.foreign.phreeqc import UNCOUPLED_GASES
 
 DATABASE = "pitzer.dat"
-ZERO_CELSIUS = 273.15  # K
 
 
 class Species(NamedTuple):

@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from regress.equilibrium.aqueous_amounts import ACID_GASES, WATER_PER_KG, absorbents, require_absorbent
+from regress.data.components import ACID_GASES
+from regress.equilibrium.aqueous_amounts import WATER_PER_KG, absorbents, require_absorbent
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
