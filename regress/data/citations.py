@@ -17,6 +17,22 @@ _YEAR = re.compile(r"\((\d{4})\)")
 _DOI = re.compile(r"10\.\d{4,9}/\S+")
 
 
+def citation_of(dataset: Dataset) -> str:
+    """Cite a dataset in words.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The dataset.
+
+    Returns
+    -------
+    str
+        Its source or, for a compilation without one, the sources that its rows name. It is "" if there is none.
+    """
+    return dataset.source or "; ".join(_sources_of_rows(dataset))
+
+
 def bibtex(datasets: Iterable[Dataset]) -> str:
     """Write the sources of datasets as BibTeX.
 
@@ -33,7 +49,7 @@ def bibtex(datasets: Iterable[Dataset]) -> str:
     sources: dict[tuple[str, str], Mapping[str, str]] = {}  # the header lines, by citation and DOI
     comments = []
     for dataset in datasets:
-        sources_of_rows = [text for text in dict.fromkeys(dataset.text.get("source", ())) if text]
+        sources_of_rows = _sources_of_rows(dataset)
         if dataset.source or dataset.doi:
             sources.setdefault((dataset.source, dataset.doi or ""), dataset.attributes)
         elif sources_of_rows:
@@ -50,6 +66,11 @@ def bibtex(datasets: Iterable[Dataset]) -> str:
         key, entry = _entry(*citation_and_doi, attributes, taken_keys=entries)
         entries[key] = entry
     return "\n".join([*entries.values(), *dict.fromkeys(comments)])
+
+
+def _sources_of_rows(dataset: Dataset) -> list[str]:
+    """List the different entries of a dataset's column `source`."""
+    return [text for text in dict.fromkeys(dataset.text.get("source", ())) if text]
 
 
 def _entry(citation: str, doi: str, attributes: Mapping[str, str], taken_keys: Collection[str]) -> tuple[str, str]:

@@ -108,3 +108,8 @@ def infer_kind(symbols: Collection[str], n_components: int) -> str | None:
             if has_its_columns and (n_components == 1 or not sign.pure_only):
                 rank_of_kind[kind.name] = min(sign.rank, rank_of_kind.get(kind.name, sign.rank))
     return min(rank_of_kind, key=rank_of_kind.__getitem__, default=None)
+
+
+def possible_kinds(symbols: Collection[str]) -> list[str]:
+    """Name the kinds that need no other columns than those with these symbols."""
+    return [kind.name for kind in KINDS.values() if all(not set(group).isdisjoint(symbols) for group in kind.required)]

@@ -47,7 +47,7 @@ def comparable(first: Dataset | query.Entry, second: Dataset | query.Entry) -> b
     bool
         True if they could hold the same points.
     """
-    if first.name == second.name:
+    if first.name == second.name or not first.components:  # Tables without components may be of different fluids.
         return False
     are_phase_equilibria = first.kind in _PHASE_EQUILIBRIA and second.kind in _PHASE_EQUILIBRIA
     if first.kind != second.kind and not are_phase_equilibria:

@@ -80,7 +80,7 @@ def _incomplete_fractions(dataset: Dataset) -> Iterator[str]:
     """Warn if the mole fractions of all the components are given, and add up to less than 1."""
     for symbol in ("x", "y", "z"):
         names = [f"{symbol}[{component}]" for component in dataset.components]
-        if not all(name in dataset.values for name in names):
+        if not names or not all(name in dataset.values for name in names):
             continue
         is_short = np.zeros(len(dataset), dtype=bool)
         for positions, block in dataset.blocks():

@@ -82,7 +82,7 @@ def entries(connection: Connection, involving: Sequence[str] = ()) -> list[Entry
         select(*datasets.c["id", "name", "kind", "size", "version", "origin"], *schema.sources.c["citation", "doi"])
         .add_columns(members.c.component)
         .join_from(datasets, schema.sources)
-        .join(members)
+        .outerjoin(members)
         .where(datasets.c.current)
         .order_by(datasets.c.name, members.c.position)
     )
@@ -264,7 +264,7 @@ def _entry(rows: Sequence[Row]) -> Entry:
         id=first.id,
         name=first.name,
         kind=first.kind,
-        components=tuple(row.component for row in rows),
+        components=tuple(row.component for row in rows if row.component),
         n=first.size,
         version=first.version,
         origin=first.origin,

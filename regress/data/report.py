@@ -52,7 +52,7 @@ class ImportReport:
             for name, column in dataset.values.items():
                 if not math.isnan(column[0]):
                     first_row.append(f"{name} = {column[0]:.7g} {si_unit(name)}".strip())
-            system = " + ".join(dataset.components)
+            system = " + ".join(dataset.components) or "a feed"
             lines.append(f"{dataset.name}: {len(dataset)} rows of {dataset.kind} for {system} ({outcome})")
             lines.append(f"  first row: {', '.join(first_row[:_MOST_VALUES_SHOWN])}")
         return lines

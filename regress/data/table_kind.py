@@ -72,6 +72,9 @@ class TableKind:
         Further names that a file may use for it.
     in_stages
         Whether each row is a stage of one experiment, so that it depends on the rows before it.
+    of_feed
+        Whether its rows are of a feed, which a fit may take from a fluid analysis. Such a table need not list its
+        components.
     curve_axes
         ``curve_axes(dataset)`` lists the `regress.data.curves.CurveAxes` along which its rows are plotted and compared
         with other sources. By default, each property goes against the condition that takes the most values.
@@ -87,6 +90,7 @@ class TableKind:
     recognised_by: Sequence[Sign] = ()
     other_names: Sequence[str] = ()
     in_stages: bool = False
+    of_feed: bool = False
     curve_axes: Callable[[Any], Sequence[Any]] | None = None
     consistency_tests: Callable[[Any], Sequence[Any]] | None = None
 

@@ -296,6 +296,8 @@ def _add_tasks(group: Group, number: int, model: ParameterisedModel, query: Data
 
 def _components(dataset: Dataset, model: ParameterisedModel) -> tuple[str, ...]:
     """Return the components of a dataset in the model's order, or raise an InputError if the model lacks one."""
+    if not dataset.components:
+        raise InputError(f'{dataset.name} lists no components; name its fluid analysis, as in feed = "my-fluid.csv"')
     for name in dataset.components:
         if name not in model.components:
             raise InputError(

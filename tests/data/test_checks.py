@@ -115,6 +115,14 @@ def test_other_sources(db, factor, status):
     assert (found.status, found.value) == (status, pytest.approx(100 * (factor - 1)))
 
 
+def test_a_copy_is_no_other_source(db):
+    db.import_frame(margules(), "one", components="ethanol; water")
+    db.import_frame(margules()[3:-3], "part", components="ethanol; water")
+    for name in ("one", "part"):
+        [found] = db.check(name).query("test == 'other sources'").itertuples()
+        assert found.status == "not applicable" and "is a copy" in found.detail
+
+
 def test_a_test_that_does_not_apply_says_why(db):
     findings = db.check("methane-co2_souza2020").set_index("test")
     assert findings.loc["area test", "status"] == "not applicable"

@@ -50,7 +50,20 @@ def compare_with_other_sources(dataset: Dataset, related: Sequence[Dataset]) -> 
 
 
 def _compare_datasets(dataset: Dataset, own_curves: Sequence[Curve], other: Dataset) -> list[Finding]:
-    """Give a finding for each quantity that can be compared with one other dataset."""
+    """Give a finding for each quantity that can be compared with one other dataset.
+
+    The rows that both have are left out, since the agreement of a point with its own copy shows nothing.
+    """
+    copies = overlap.common_rows(dataset, other)
+    if copies:
+        own_rows, other_rows = zip(*copies, strict=True)
+        own_part = dataset.take(~np.isin(dataset.rows, own_rows))
+        other = other.take(~np.isin(other.rows, other_rows))
+        if not len(own_part) or not len(other):
+            return [
+                not_applicable(_TEST, f"{other.name} is a copy, and no other source: {len(copies)} rows are in both")
+            ]
+        own_curves = curves(own_part)
     deviations: dict[str, list[float]] = {}
     limits: dict[str, float] = {}
     for other_curve in curves(other):
@@ -58,15 +71,14 @@ def _compare_datasets(dataset: Dataset, own_curves: Sequence[Curve], other: Data
             if _are_at_same_conditions(curve, other_curve):
                 deviations.setdefault(curve.ordinate, []).extend(_deviations(curve, other_curve))
                 limits[curve.ordinate] = _limit(curve)
-    n_copies = len(overlap.common_rows(dataset, other))
     findings = []
     for name, values in deviations.items():
         if not values:
             continue
         bias = np.mean(values)
         detail = f"{other.name}: mean deviation of {name} in % over {len(values)} points, bias {bias:+.1f} %"
-        if n_copies:
-            detail += f"; {n_copies} rows are in both"
+        if copies:
+            detail += f"; {len(copies)} rows that are in both are left out"
         findings.append(pass_or_fail(_TEST, float(np.mean(np.abs(values))), limits[name], detail))
     return findings
 

@@ -1,14 +1,14 @@
 """The rows of one system, made into a dataset: converted to SI, completed by what is stated for them, and checked."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from regress.data import bases, columns, units, validity
 from regress.data.dataset import Dataset
-from regress.data.kinds import canonical_kind, infer_kind
+from regress.data.kinds import KINDS, canonical_kind, infer_kind, possible_kinds
 from regress.data.large_tables import row_blocks
 from regress.data.readers import cells, column_meanings, headings
 from regress.data.readers.cells import NumberColumn
@@ -299,7 +299,10 @@ class SystemReader:
             self._report.warnings.append(f"--set {key} is used only for the rows whose {name} the file does not state")
 
     def _components_in_headings(self) -> tuple[str, ...]:
-        """Take the components from the headings. Only fractions that add up to 1 show that these name them all."""
+        """Take the components from the headings. Only fractions that add up to 1 show that these name them all.
+
+        A table of a feed may name only some or none, since the analysis of the feed supplies them.
+        """
         cause = ";"
         for symbol in ("x", "y", "z", "w"):
             position_of = {}
@@ -310,9 +313,19 @@ class SystemReader:
                 return tuple(position_of)
             if len(position_of) > 1:
                 cause = f", and its fractions {symbol} do not add up to 1; correct them, or"
-        raise InputError(
-            f'the file does not list its components{cause} name them, with component 1 first: --components "a; b"'
-        )
+
+        stated = [each.heading for line in self._text for each in line.statements.conditions]
+        symbols = {heading.symbol for heading in (*self._numeric.values(), *stated)} | set(self._options.set)
+        kind = canonical_kind(self._header.kind) if self._header.kind else infer_kind(symbols, n_components=0)
+        if kind is not None and KINDS[kind].of_feed and "z" not in symbols:
+            self._report.reading.append("the components are not listed, so a fit must name the feed of this table")
+            named = [heading.component for heading in self._numeric.values() if isinstance(heading.component, str)]
+            return tuple(dict.fromkeys(named))
+        message = f'the file does not list its components{cause} name them, with component 1 first: --components "a; b"'
+        of_feed = [name for name in possible_kinds(symbols) if KINDS[name].of_feed]
+        if kind is None and of_feed:
+            message += f"; a table of a fluid that has an analysis needs only --kind {' or '.join(of_feed)}"
+        raise InputError(message)
 
     def _add_up_to_one(self, positions: Sequence[int]) -> bool:
         """Tell whether the fractions in these columns add up to 1 in any row."""
@@ -335,9 +348,17 @@ class SystemReader:
             symbols &= {"T", "P", "rho"}
         kind = infer_kind(symbols, len(components))
         if kind is None:
-            raise IncompleteTableError("the columns do not show what kind of measurement this is; give its --kind")
+            raise IncompleteTableError(
+                f"the columns do not show what kind of measurement this is; give its --kind{_choices(symbols)}"
+            )
         if kind == "vle" and any(heading.phase for heading in self._numeric.values()):
             kind = "lle"
             self._report.warnings.append("the two phases are taken as liquids; if one is a vapour, give --kind vle")
         self._report.reading.append(f"kind {kind}, going by the columns; --kind overrides this")
         return kind
+
+
+def _choices(symbols: Collection[str]) -> str:
+    """Write the end of a refusal, which lists the kinds that a table with these columns can have."""
+    kinds = possible_kinds(symbols)
+    return f", which for these columns can be {' or '.join(kinds)}" if kinds else ""

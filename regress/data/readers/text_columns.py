@@ -19,6 +19,15 @@ from regress.errors import InputError
 _PROTECTING_APOSTROPHE = re.compile(r"^'(?=[-=+@'])")
 _PARTED_DIGITS = re.compile(r"\S*[.,]\d{3} \d{1,3}")
 _WORDS_FOR_NO_FLAG = ("0", "false", "no")
+_USES = {
+    "source": "the source of each row",
+    "note": "a note on each row, which leaves none out",
+    "flag": "a flag; fits leave out the rows that have one",
+    "excluded": "a reason for exclusion; fits leave out the rows that have one",
+    "salt": "the salt of each row",
+    "fluid": "a component of each row",
+    "ignore": "left out",
+}
 
 
 def read_text_columns(
@@ -35,7 +44,7 @@ def read_text_columns(
     rows : DataRows
         Which rows are measurements.
     report : ImportReport
-        Gains a remark for each column that is not recognised, or a warning if it holds numbers.
+        Gains a remark on what becomes of each column. It is a warning for an unrecognised column of numbers.
 
     Returns
     -------
@@ -49,7 +58,10 @@ def read_text_columns(
     """
     text: dict[str, np.ndarray] = {}
     for column, heading in zip(table.columns, meanings, strict=True):
-        if heading and (not heading.is_text or heading.symbol in ("ignore", "fluid")):
+        if heading and not heading.is_text:
+            continue
+        if heading and heading.symbol in ("ignore", "fluid"):
+            report.reading.append(f"{column.label}: {_USES[heading.symbol]}")
             continue
         is_flag = heading is not None and heading.symbol in ("flag", "excluded")
         texts = text_column(_cleaned_blocks(column, rows, is_flag), len(rows), len(table.columns))
@@ -60,6 +72,9 @@ def read_text_columns(
             if not column.heading:
                 continue
         name = heading.symbol if heading else _PROTECTING_APOSTROPHE.sub("", column.heading)
+        if heading:
+            use = f"kept as text only, since an earlier column is the {name}" if name in text else _USES[name]
+            report.reading.append(f"{column.label}: {use}")
         if name in text:
             name = f"{name} {column.number}"
         text[name] = texts
