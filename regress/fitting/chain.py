@@ -4,7 +4,7 @@ A carried parameter is not varied again, but its covariance comes with it. This 
 that they suit the new model. `regress.confidence.chained` propagates their covariance into the new intervals.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -124,7 +124,25 @@ def taken_from(
         covariance_with_model_error=None if with_model_error is None else with_model_error[np.ix_(kept, kept)].tolist(),
     )
     values = {name: estimates[offered[name]].value for name in names}
-    return model.with_estimates(values, run), complete
+    return with_values_of(record, model, values), complete
+
+
+def with_values_of(record: RunRecord, model: ParameterisedModel, values: Mapping[str, float]) -> ParameterisedModel:
+    """Give a model some values of a run, under the model's own names.
+
+    The origin of each is that run, unless the run only carried the value. It then keeps the origin that it had there,
+    which names the run that fitted it.
+    """
+    origins = {}
+    for their_name in record.chain.parameters if record.chain else ():
+        if their_name in record.model.parameters:
+            origins[name_in(model, their_name)] = record.model.parameters[their_name].origin
+    by_origin: dict[str, dict[str, float]] = {}
+    for name, value in values.items():
+        by_origin.setdefault(origins.get(name, f"run {record.run}"), {})[name] = value
+    for origin, its_values in by_origin.items():
+        model = model.with_estimates(its_values, origin)
+    return model
 
 
 def differences(model: ParameterisedModel, record: RunRecord, ignored: Collection[str] = ()) -> Iterator[str]:

@@ -15,7 +15,7 @@ from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError
 from regress.export.merge import PREFERENCES, SAME_VALUE, Owner
-from regress.fitting.chain import differences, name_in, shared_rows
+from regress.fitting.chain import differences, name_in, shared_rows, with_values_of
 from regress.fitting.run_record import RunRecord
 from regress.models.model import ParameterisedModel
 from regress.runs.chain_links import links_of
@@ -64,7 +64,7 @@ class StoredValues:
     Attributes
     ----------
     model
-        The model. The origin of each value that was taken names its run.
+        The model. The origin of each value that was taken names the run that fitted it.
     warnings
         Sentences on how the model differs from those of the runs, and on the runs themselves.
     """
@@ -137,7 +137,7 @@ def with_runs(
             warnings += shared_rows(earlier.record, earlier.stored.datasets, rows)
 
     for source in sources:
-        model = model.with_estimates({name: source.values[name] for name in taken[source.name]}, source.name)
+        model = with_values_of(source.record, model, {name: source.values[name] for name in taken[source.name]})
         model = model.with_ranges([range_of(source.record, source.estimated, source.name)])
     is_one_chain = len(sources) == 1 and sources[0].record.chain is not None
     links = links_of(store, sources[0].stored.id, model) if is_one_chain else []

@@ -101,7 +101,10 @@ def test_a_third_fit_carries_both_with_their_correlation(second, workspace):
     middle = regress.load(second()).fit().to_dict()["confidence"]["chain"]
     third = spec("kij_T[methane,ethane]", "richer", "0.5%", 'spec = "second.toml"')
     (workspace / "third.toml").write_text(third)
-    chain = regress.load("third.toml").fit().to_dict()["confidence"]["chain"]
+    document = regress.load("third.toml").fit().to_dict()
+    chain = document["confidence"]["chain"]
+    origins = {name: document["model"]["parameters"][name]["origin"] for name in (KIJ, OMEGA)}
+    assert origins[OMEGA] == f"run {middle['parameters'][OMEGA]['run']}" != origins[KIJ]
     assert list(chain["parameters"]) == [KIJ, OMEGA]
     assert np.array(chain["covariance"])[1:, 1:] == pytest.approx(np.array(middle["covariance"]))
 
