@@ -18,7 +18,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status, by_label, indexed
 from regress.equilibrium.solvers import can_calculate, create_solver
 from regress.errors import InputError, RegressError
-from regress.export.contents import ANY_TEMPERATURE, Contents
+from regress.export.contents import ANY_TEMPERATURE, Contents, FittedRun
 from regress.models.model import ParameterisedModel
 from regress.observables.plan import Group, Task, plan
 
@@ -84,7 +84,9 @@ def needs_dropped_attachment(group: Group, model: ParameterisedModel) -> bool:
     return group.kind.needs is not None and group.kind.needs not in model.options
 
 
-def at_fitted_rows(contents: Contents, among: Collection[Property] | None = None) -> list[CheckPoint]:
+def at_fitted_rows(
+    contents: Contents, among: Collection[Property] | None = None, by: FittedRun | None = None
+) -> list[CheckPoint]:
     """Return check points at a few of the fitted rows, for each property and each mixture that was fitted.
 
     Parameters
@@ -93,6 +95,8 @@ def at_fitted_rows(contents: Contents, among: Collection[Property] | None = None
         What is exported.
     among
         The properties that the target can calculate. By default, all that the exported model can.
+    by
+        A run whose model equals the exported one, and whose solvers are to be used in place of new ones.
     """
     largest: dict[tuple[Property, tuple[str, ...]], Task] = {}
     for group, task in fitted_tasks(contents):
@@ -104,7 +108,9 @@ def at_fitted_rows(contents: Contents, among: Collection[Property] | None = None
     # Mixtures come first, since only they test the binary values.
     tasks = sorted(largest.values(), key=lambda task: len(task.components) == 1)[:MOST_TASKS]
     count = max(FEW_POINTS // max(len(tasks), 1), 1)
-    return [point for task in tasks for point in _of_task(contents.model.restricted(task.components), task, count)]
+    model = by.model if by else contents.model
+    fitted = by.problem.fitted if by else ()
+    return [point for task in tasks for point in _of_task(model.restricted(task.components), task, count, fitted)]
 
 
 def of_fugacity_coefficients(contents: Contents) -> list[CheckPoint]:
@@ -131,7 +137,11 @@ def of_activity_coefficients(contents: Contents) -> list[CheckPoint]:
 
 
 def solved_points(
-    model: ParameterisedModel, prop: Property, conditions: Conditions, labels: Sequence[Sequence[str]]
+    model: ParameterisedModel,
+    prop: Property,
+    conditions: Conditions,
+    labels: Sequence[Sequence[str]],
+    fitted: Sequence[str] = (),
 ) -> list[CheckPoint]:
     """Solve some states, and return a check point for each that has a solution.
 
@@ -143,8 +153,13 @@ def solved_points(
         What to calculate, and where.
     labels
         For each state, the outputs to record.
+    fitted
+        Parameters to treat as fitted, at the model's values, so that the compiled solver of a fit can serve.
     """
-    solution = create_solver(model, prop, conditions).solve(NOTHING_FITTED)
+    names = [name for name in fitted if name in model.parameters]
+    values_of_fitted = np.array([model.parameters[name].value for name in names])
+    theta = np.outer(values_of_fitted, np.ones(len(conditions))) if names else NOTHING_FITTED
+    solution = create_solver(model, prop, conditions, names).solve(theta)
     own_values = {name: values for name, values in conditions.near.items() if name in model.parameters}
     states = by_label({**conditions.given, **own_values}, model.components)
     points = []
@@ -185,7 +200,7 @@ def _is_stated(label: str, value: float) -> bool:
     return bool(np.isfinite(value)) and not is_absent
 
 
-def _of_task(model: ParameterisedModel, task: Task, count: int) -> list[CheckPoint]:
+def _of_task(model: ParameterisedModel, task: Task, count: int, fitted: Sequence[str]) -> list[CheckPoint]:
     """Return up to `count` check points among the rows of a task, spread over its range."""
     rows = _spread(_rows_in_order(task.conditions), count * TRIED_PER_POINT)
     conditions = task.conditions.select(rows)
@@ -198,7 +213,7 @@ def _of_task(model: ParameterisedModel, task: Task, count: int) -> list[CheckPoi
         conditions = Conditions({"T": given["T"], "x": given["x"]}, {"P": given["P"], "y": given["y"]})
         labels = [["P", *indexed("y", model.components)]] * len(rows)
     try:
-        points = solved_points(model, prop, conditions, labels)
+        points = solved_points(model, prop, conditions, labels, fitted)
     except RegressError:  # The exported model lacks the property, or a user's own code fails at these rows.
         return []
     return [points[i] for i in _spread(np.arange(len(points)), count)]

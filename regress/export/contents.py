@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from regress.data.citations import citation_of
 from regress.data.components import find, is_cut
 from regress.data.dataset import Dataset
 from regress.errors import InputError
@@ -87,7 +88,7 @@ class FittedRun:
             "statistics": {key: statistics[key] for key in EXPORTED_STATISTICS},
             "ranges": record.ranges,
             "sources": [
-                {"dataset": each.name, "n": len(each), "source": each.source, "doi": each.doi or ""}
+                {"dataset": each.name, "n": len(each), "source": citation_of(each), "doi": each.doi or ""}
                 for each in self.datasets
             ],
         }

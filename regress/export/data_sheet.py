@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from regress.data.citations import citation_of
 from regress.export.check_points import CheckPoint, unit_of
 from regress.export.contents import Contents
 from regress.models.model import DEFAULT
@@ -121,7 +122,8 @@ class DataSheet:
             verb = "Fitted to" if run.parameters else "Compared with"
             for dataset in run.datasets:
                 doi = f", doi:{dataset.doi}" if dataset.doi else ""
-                yield f"{verb} {len(dataset)} rows of {dataset.name}: {dataset.source or 'no source is named'}{doi}"
+                citation = citation_of(dataset) or "no source is named"
+                yield f"{verb} {len(dataset)} rows of {dataset.name}: {citation}{doi}"
 
         by_origin: dict[str, list[str]] = {}
         for name, parameter in self.contents.model.parameters.items():

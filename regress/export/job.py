@@ -1,9 +1,12 @@
 """Carries out one export: merges the runs, adapts the model to the target, writes the files, and verifies them."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from regress.data.components import find, is_cut
 from regress.errors import InputError, located
 from regress.export import forms
 from regress.export.catalogue import Writer, find_target
@@ -15,7 +18,7 @@ from regress.export.merge import merge
 from regress.export.verify import verify, why_unverifiable
 from regress.models.model import ParameterisedModel
 
-MOST_LISTED_PAIRS = 12  # in a warning
+MOST_LISTED_PAIRS = 6  # in a warning
 TRIAL_STEP = 1e-3  # relative; any small change shows whether other values follow a parameter
 
 
@@ -78,8 +81,7 @@ def export(
     missing_pairs = Contents(fitted, runs).missing_pairs()
     warnings = list(_fit_warnings(runs))
     warnings += [f"{conflict}; the {prefer} is exported" for conflict in conflicts]
-    if missing_pairs:
-        warnings.append(_missing_pairs_warning(missing_pairs))
+    warnings += _missing_pair_warnings(missing_pairs, fitted.components)
     for key in dropped_attachments:
         warnings.append(f"the {key} is left out: only the fluid is exported, with any constants that it got from there")
     warnings += _temperature_warnings(fitted, contents)
@@ -125,12 +127,29 @@ def _fit_warnings(runs: Sequence[FittedRun]) -> Iterator[str]:
         yield from (f"{run.name}: {warning}" for warning in run.record.warnings)
 
 
-def _missing_pairs_warning(pairs: Sequence[Sequence[str]]) -> str:
-    """Name the pairs of components for which nobody gave or fitted a binary value."""
-    listed = "; ".join(" + ".join(pair) for pair in pairs[:MOST_LISTED_PAIRS])
-    if len(pairs) > MOST_LISTED_PAIRS:
-        listed += f" and {len(pairs) - MOST_LISTED_PAIRS} more"
-    return f"no binary value is known for {listed}: zero is exported"
+def _missing_pair_warnings(pairs: Sequence[Sequence[str]], components: Sequence[str]) -> Iterator[str]:
+    """Name the pairs for which nobody gave or fitted a binary value. Many are summed up by their commonest members.
+
+    In a fluid with petroleum cuts, zero is the customary value between two hydrocarbons, so those are not named.
+    """
+    if any(map(is_cut, components)):
+        pairs = [pair for pair in pairs if not all(map(_is_hydrocarbon, pair))]
+    listed = []
+    while len(pairs) > MOST_LISTED_PAIRS:
+        [(commonest, count)] = Counter(name for pair in pairs for name in pair).most_common(1)
+        if count == 1:
+            break
+        listed.append(f"{commonest} with {count} other components")
+        pairs = [pair for pair in pairs if commonest not in pair]
+    listed += [" + ".join(pair) for pair in pairs]
+    if listed:
+        yield f"no binary value is known for {'; '.join(listed)}: zero is exported"
+
+
+def _is_hydrocarbon(name: str) -> bool:
+    """Say whether a component is a petroleum cut, or a substance of carbon and hydrogen alone."""
+    substance = find(name)
+    return is_cut(name) or bool(substance and re.fullmatch(r"C\d*H\d*", substance.formula or ""))
 
 
 def _dropped_attachments(fitted: ParameterisedModel, contents: Contents) -> list[str]:

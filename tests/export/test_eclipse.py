@@ -1,6 +1,7 @@
 """The export to Eclipse 300, in a complete deck of OPM."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import select_table
 
@@ -44,3 +45,21 @@ def test_opm_builds_a_state_from_the_two_files_in_a_complete_deck(workspace, tar
     # Methane's is published. That of the cut is Lohrenz, Bray and Clark's, in ft³/lbmol.
     of_cut = 21.573 + 0.015122 * 120 + (0.070615 * 120 - 27.656) * 780 / 999
     assert np.array(deck["VCRIT"][0][0].get_SI_data_list()) == pytest.approx([98.6e-6, of_cut * 62.428e-6], rel=1e-3)
+
+
+def test_the_warnings_are_short_and_the_check_points_are_those_of_the_files(workspace):
+    names = ["CO2", "methane", "ethane", "propane", "butane", "pentane", "hexane", "C7+"]
+    values = {"M[C7+]": 0.3, "rho[C7+]": 880}
+    model = regress.model("peng-robinson", names, values, alpha="1978", groups={"heavy": "kij[methane,C7+]"})
+    rows = {"T [K]": [350], "P [bar]": [80], "source": ["Synthetic table A"]}
+    rows |= {f"z[{name}]": [z] for name, z in zip(names, [0.02, 0.3, 0.05, 0.05, 0.03, 0.03, 0.02, 0.5], strict=True)}
+    database = regress.Database()
+    database.import_frame(pd.DataFrame(rows), "oil", kind="saturation_pressure", components=names)
+    result = regress.fit(model, database.select(dataset="oil"), ["heavy"], starts=1)
+    export = result.export("eclipse", "deck")
+    assert "no binary value is known for carbon dioxide with 7 other components: zero is exported" in export.warnings
+    assert any("props.inc has the keyword PRCORR" in text for text in export.warnings)
+    assert "1 rows of oil: Synthetic table A" in (workspace / "deck" / "props.inc").read_text()
+    [point] = export.check_points
+    read_back = regress.model(file="deck/fluid.e300").calc("saturation-pressure", T=350)
+    assert point["values"]["P"] == pytest.approx(read_back["P"], rel=1e-7)

@@ -55,7 +55,8 @@ def assert_check_points_hold(export, monkeypatch):
     assert not program.RunFile("phreeqc_check.pqi"), program.GetErrorString()
     assert len(export.check_points) == 2
     for label, values in program.GetSelectedOutput().items():
-        assert values == pytest.approx([point["values"][label] for point in export.check_points], rel=2e-4)
+        expected = [point["values"][label.replace("_", " ")] for point in export.check_points]
+        assert values == pytest.approx(expected, rel=2e-4)
 
 
 @pytest.mark.parametrize("components", [COMPONENTS, COMPONENTS[::-1]], ids=["forwards", "backwards"])
@@ -149,3 +150,14 @@ def test_every_other_program_refuses_the_model_by_name(type):
         with pytest.raises(regress.InputError, match=f"cannot export to {target}: .*{type}"):
             result.export(target, target)
     assert result.export("toml", "toml", verify=True).verification["agrees"]
+
+
+def test_the_check_points_of_a_mixture_name_each_salt_and_reach_the_strongest_row(monkeypatch):
+    model = regress.model(
+        "pitzer", COMPONENTS[:3], {name: VALUES[name] for name in VALUES if name.startswith("beta") and "Cl-" in name}
+    )
+    export = evaluation(model, {"NaCl": 2.0, "CaCl2": 1.0}).export("phreeqc", "out")
+    strong = export.check_points[-1]
+    assert list(strong["values"]) == ["phi", "gamma[NaCl]", "gamma[CaCl2]"]
+    assert strong["state"]["m[NaCl]"] + 3 * strong["state"]["m[CaCl2]"] == pytest.approx(5, abs=1e-3)
+    assert_check_points_hold(export, monkeypatch)

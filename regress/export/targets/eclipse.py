@@ -19,7 +19,7 @@ import numpy as np
 
 from regress.data.components import is_cut
 from regress.export import forms
-from regress.export.check_points import fitted_tasks
+from regress.export.check_points import CheckPoint, at_fitted_rows, fitted_tasks, of_fugacity_coefficients
 from regress.export.contents import Contents
 from regress.export.target import Comments, Files, Program
 from regress.models.building import create_model
@@ -98,13 +98,22 @@ class Eclipse(Program):
             files[FLUID_FILE] = [_comment([source, *legend]), self.system, *keywords, _keyword("ZI", feed)]
         return {name: "\n\n".join(blocks) + "\n" for name, blocks in files.items()}
 
+    def check_points(self, contents: Contents) -> list[CheckPoint]:
+        """Return the usual check points. If the files hold one fit as it is, that fit's own solvers calculate them.
+
+        Those are compiled already, which saves several seconds with the many components of a reservoir fluid.
+        """
+        run, *others = contents.runs
+        is_as_fitted = not others and contents.T is None and run.model.type == contents.model.type
+        return at_fitted_rows(contents, by=run if is_as_fitted else None) or of_fugacity_coefficients(contents)
+
     def warnings(self, model: ParameterisedModel) -> list[str]:
         """Warn of the unit system, and of any keyword that OPM lacks."""
         warnings = [f"{FILE} is for a {self.system} deck; in any other its numbers are misread without complaint"]
         for keyword, names in _needing_keywords(model).items():
             if names:
-                need = f"{names[0]} needs the keyword {keyword}"
-                warnings.append(f"{need}, which Eclipse 300 has and the parser of OPM 2026.4 refuses")
+                written = f"{FILE} has the keyword {keyword}, for {names[0]}"
+                warnings.append(f"{written}; Eclipse 300 reads it, but the parser of OPM 2026.4 refuses it")
         return warnings
 
     def load(self, folder: Path, model: ParameterisedModel) -> ParameterisedModel:

@@ -66,6 +66,11 @@ class Mixture:
         return tuple(name for name in self.molecules if name != WATER)
 
     @property
+    def ionic_strengths(self) -> np.ndarray:
+        """The ionic strength that 1 mol/kg of each component brings, in mol/kg, before any reaction."""
+        return self.feed @ np.array([charge(name) ** 2 for name in self.species]) / 2
+
+    @property
     def is_reacting(self) -> np.ndarray:
         """Whether each species takes part in any reaction."""
         return np.asarray(self.stoichiometry.any(0))

@@ -6,6 +6,7 @@ coefficient of the model's species is written, zeros too, and with them the α o
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from regress.equilibrium.aqueous_amounts import molalities
 from regress.equilibrium.coverage import Coverage, pair_warnings
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
-from regress.export.check_points import CheckPoint, solved_points
+from regress.export.check_points import CheckPoint, fitted_tasks, solved_points
 from regress.export.contents import Contents
 from regress.export.data_sheet import DataSheet
 from regress.export.target import Comments, Files, Program
@@ -49,7 +50,8 @@ TOLERANCE = 1e-3  # relative; such an error in the slope moves γ of a strong 2:
 BOILING = 373.15  # K; above it PHREEQC raises the pressure, on which its long-range term depends
 
 # The brines of the check points, in mol/kg. These are our own choice.
-CHECKED_IONIC_STRENGTHS = (0.5, 2.0)
+WEAK_IONIC_STRENGTH = 0.5
+STRONG_IONIC_STRENGTHS = (2.0, 6.0)  # The second brine is as strong as the strongest row, within these limits.
 CHECKED_MOLALITY_OF_MOLECULES = 0.2
 
 
@@ -116,22 +118,24 @@ class Phreeqc(Program):
         m = [[point.state.get(f"m[{each}]", 0.0) for point in sheet.check_points] for each in brine.components]
         solutions = _solutions(brine, Conditions({"T": T, "m": np.array(m)}))
         heading = f"# Run this with {DATABASE}. Its phi and gamma are those of the check points at the end of {FILE}."
-        return {**files, CHECK_FILE: f"{heading}\nINCLUDE$ {FILE}\n{activity_script(_added(brine), solutions)}"}
+        script = activity_script(_added(brine), solutions, _ions_of_salts(brine))
+        return {**files, CHECK_FILE: f"{heading}\nINCLUDE$ {FILE}\n{script}"}
 
     def check_points(self, contents: Contents) -> list[CheckPoint]:
-        """Return φ and γ of two brines of all the components, at either end of the range of T."""
+        """Return φ, and γ of each salt, in two brines of all the components, at either end of the range of T."""
         brine = _largest_brine(contents.model)
-        mixture = _definition(brine).mixture
-        strengths = mixture.feed @ np.array([charge(name) ** 2 for name in mixture.species]) / 2
+        strengths = _definition(brine).mixture.ionic_strengths
+        checked = [WEAK_IONIC_STRENGTH, np.clip(_highest_ionic_strength(contents), *STRONG_IONIC_STRENGTHS)]
         is_salt = strengths > 0
         # Unequal amounts show up two ions that were exchanged.
         shares = np.cumsum(is_salt)[is_salt] / np.arange(is_salt.sum() + 1).sum()
-        m = np.full((len(strengths), len(CHECKED_IONIC_STRENGTHS)), CHECKED_MOLALITY_OF_MOLECULES)
-        m[is_salt] = np.outer(shares / strengths[is_salt], CHECKED_IONIC_STRENGTHS).round(4)
+        m = np.full((len(strengths), len(checked)), CHECKED_MOLALITY_OF_MOLECULES)
+        m[is_salt] = np.outer(shares / strengths[is_salt], checked).round(4)
         m[brine.components.index(WATER)] = 0
         T = np.minimum(_range_of_T(contents), BOILING).round(2)
         conditions = Conditions({"T": T, "P": np.full(len(T), ATMOSPHERE), "m": m})
-        return solved_points(brine, ACTIVITY, conditions, [["phi", "gamma"]] * len(T))
+        points = solved_points(brine, ACTIVITY, conditions, [["phi", "gamma"]] * len(T))
+        return [_with_each_salt(brine, point) for point in points] if _ions_of_salts(brine) else points
 
     def warnings(self, model: ParameterisedModel) -> list[str]:
         """Warn of zeros that nobody chose, and of what PHREEQC takes from its database instead of the model."""
@@ -225,6 +229,37 @@ def _largest_brine(model: ParameterisedModel) -> ParameterisedModel:
         if can_keep_apart(np.array(definition.mixture.species)[feed.any(0)].tolist()):
             kept.append(name)
     return model.restricted(kept)
+
+
+def _ions_of_salts(model: ParameterisedModel) -> dict[str, dict[str, float]]:
+    """Return, by the label of each salt's γ, the number of each of its ions. It is empty if there is just one salt."""
+    mixture = _definition(model).mixture
+    found = {}
+    for salt in mixture.salts:
+        counts = zip(mixture.species, mixture.feed[model.components.index(salt)].tolist(), strict=True)
+        found[f"gamma[{salt}]"] = {ion: count for ion, count in counts if count and charge(ion)}
+    return found if len(found) > 1 else {}
+
+
+def _with_each_salt(model: ParameterisedModel, point: CheckPoint) -> CheckPoint:
+    """Return a check point of a mixed brine with the γ of each salt, in place of the mean of all ions."""
+    assert ACTIVITY.at_state is not None
+    given = {key: np.array([point.state[key]]) for key in ("T", "P")}
+    given["m"] = np.array([[point.state.get(f"m[{name}]", 0.0)] for name in model.components])
+    found = ACTIVITY.at_state(model, ACTIVITY, Conditions(given))
+    values = {label: found[label] for label in ("phi", *_ions_of_salts(model))}
+    units = {label: point.units.get(label, "") for label in (*point.state, *values)}
+    return replace(point, values=values, units=units)
+
+
+def _highest_ionic_strength(contents: Contents) -> float:
+    """Return the ionic strength of the strongest brine among the fitted rows, in mol/kg."""
+    highest = 0.0
+    for _, task in fitted_tasks(contents):
+        if WATER in task.components and not {"x", "m", "w"}.isdisjoint(task.conditions.given):
+            strengths = _definition(contents.model.restricted(task.components)).mixture.ionic_strengths
+            highest = max(highest, np.nanmax(strengths @ molalities(task.conditions.given, task.components)))
+    return float(highest)
 
 
 def _range_of_T(contents: Contents) -> tuple[float, float]:

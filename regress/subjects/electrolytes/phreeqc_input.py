@@ -101,25 +101,32 @@ def can_keep_apart(species: Collection[str]) -> bool:
     return len(set(elements)) == len(elements)
 
 
-def activity_script(solutes: Sequence[str], solutions: Sequence[Solution]) -> str:
+def activity_script(
+    solutes: Sequence[str], solutions: Sequence[Solution], salts: Mapping[str, Mapping[str, float]] | None = None
+) -> str:
     """Return the input that calculates φ and the mean molal γ of all ions, in solutions where nothing reacts.
 
-    The results are printed, and put in the selected output under the headings phi and gamma.
+    The results are printed, and put in the selected output under the headings phi and gamma. If `salts` gives some
+    headings, each with the number of every ion in a salt, then the γ of those salts take the place of that of all ions.
     """
     names = [in_phreeqc(name).name for name in solutes]
     lines = ["# As in regress's property activity, each solute stays as it is added.", "SOLUTION_SPECIES"]
     for product, equation in REACTIONS.items():
         lines += [f"  {equation}", f"    -log_k {OVERWHELMING_LOG_K if product in names else -OVERWHELMING_LOG_K}"]
 
-    program = ["ions = 0", "total = 0"]
-    for solute, name in zip(solutes, names, strict=True):
-        if ions.charge(solute):
-            program += [f'ions = ions + MOL("{name}")', f'total = total + MOL("{name}") * LG("{name}")']
-    program.append("mean = 10^(total / ions)")
-    printing = [*program, 'PRINT "phi", OSMOTIC, "gamma", mean']
-    punching = [*program, "PUNCH OSMOTIC, mean"]
+    by_molality = {each: f'MOL("{name}")' for each, name in zip(solutes, names, strict=True) if ions.charge(each)}
+    weights_by_heading: Mapping[str, Mapping[str, float | str]] = salts or {"gamma": by_molality}
+    printing = ['PRINT "phi", OSMOTIC']
+    punching = ["PUNCH OSMOTIC"]
+    for heading, weights in weights_by_heading.items():
+        program = ["ions = 0", "total = 0"]
+        for ion, weight in weights.items():
+            program += [f"ions = ions + {weight}", f'total = total + {weight} * LG("{in_phreeqc(ion).name}")']
+        printing += [*program, f'PRINT "{heading}", 10^(total / ions)']
+        punching += [*program, "PUNCH 10^(total / ions)"]
+    headings = " ".join("_".join(heading.split()) for heading in weights_by_heading)
     lines += ["USER_PRINT", *_numbered(printing)]
-    lines += ["SELECTED_OUTPUT", "  -reset false", "USER_PUNCH", "  -headings phi gamma", *_numbered(punching)]
+    lines += ["SELECTED_OUTPUT", "  -reset false", "USER_PUNCH", f"  -headings phi {headings}", *_numbered(punching)]
 
     for number, solution in enumerate(solutions, start=1):
         pH = next((value for name, value in PH_TO_START_FROM.items() if solution.m.get(name)), NEUTRAL_PH)
