@@ -23,9 +23,9 @@ from regress.equilibrium.solution import Conditions
 from regress.equilibrium.state import has_arrays
 from regress.errors import InputError, advising_in_python
 from regress.fitting.spec import PredictSection
-from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.building import create_model
 from regress.models.model import ParameterisedModel
+from regress.models.unit_checks import mix_up_warnings
 from regress.report.model_document import describe_model
 from regress.report.text import model_text
 from regress.runs import catalogue
@@ -217,9 +217,9 @@ class Model:
         state = {"T": T, "P": P, "x": x, "y": y, "z": z, "m": m, "w": w, "loading": loading, "p": p}
         state = with_further_conditions(state, set)
         prop = calculable(property)
-        if has_arrays(state):
+        if has_arrays(prop, state):
             columns, warnings = tabulate(self._inner, prop, state)
-            warnings = swapped_terms_warnings(self._inner) + warnings
+            warnings = mix_up_warnings(self._inner) + warnings
             return frame_of(columns, self._stored.warnings + warnings if self._stored else warnings)
         document = calculated(self._inner, prop, state)
         return Calculation(from_runs(self._stored, document) if self._stored else document, prop.units)

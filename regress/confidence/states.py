@@ -15,7 +15,7 @@ from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import check_names
 from regress.equilibrium.solution import Conditions, Solver, Status, by_label
 from regress.equilibrium.solvers import create_solver, is_aqueous, require
-from regress.equilibrium.state import read_condition
+from regress.equilibrium.state import read_condition, read_input
 from regress.errors import InputError, suggestion
 from regress.models.model import ParameterisedModel
 from regress.observables.inputs import FRACTIONS
@@ -54,7 +54,8 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     require(model, prop)
     asked = {key: value for key, value in asked.items() if value is not None}
     check_names(prop, list(asked))
-    optional = {key: _value(key, asked.pop(key), model) for key in prop.optional_inputs if key in asked}
+    optional = {key: read_input(model, prop, key, asked.pop(key))[:, 0] for key in prop.pressure_lists if key in asked}
+    optional |= {key: _value(key, asked.pop(key), model) for key in prop.optional_inputs if key in asked}
     if model.feed and "z" in prop.inputs:
         asked.setdefault("z", dict.fromkeys(model.components, 0.0) | dict(model.feed))
     needed = list(prop.inputs_for(model, asked) if prop.solver_takes_any_inputs else prop.inputs)

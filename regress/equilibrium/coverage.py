@@ -15,7 +15,7 @@ from regress.equilibrium.solution import Conditions, indexed
 from regress.models.constants import WATER
 from regress.models.model import DEFAULT, ParameterisedModel
 from regress.models.parameters import Parameter, split_name
-from regress.models.ranges import ANY_SALT, FittedRange
+from regress.models.ranges import ANY_SALT, IONIC_STRENGTH, FittedRange
 
 # A state that lies less than the largest of these beyond a range gets no warning. All are our own choice.
 MARGIN = 0.01  # of the width of the range
@@ -25,7 +25,7 @@ LEAST_MARGIN = 1e-12
 ABSENT_BELOW = 1e-12  # Solvers keep a trace, far below this, of a component that is not there.
 LARGE_FOR_A_TRACE = ("p", "f", "y_dry")  # results that do not show whether a component is there
 PAIRS_NAMED = 4  # in a warning
-UNITS = {"T": " K", "P": " Pa", "p": " Pa", "m": " mol/kg"}
+UNITS = {"T": " K", "P": " Pa", "p": " Pa", "m": " mol/kg", IONIC_STRENGTH: " mol/kg"}
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Coverage:
     @cached_property
     def _ranges(self) -> list[FittedRange]:
         """The model's ranges, without those whose values have all been replaced."""
-        return [each for each in self._model.ranges if self._values_in_use(each)]
+        return [each for each in self._model.ranges if each.always_holds or self._values_in_use(each)]
 
     def _values_in_use(self, fitted: FittedRange) -> list[str]:
         """Name the parameters of a range that still have the values that were fitted in it."""
@@ -152,7 +152,7 @@ class Coverage:
 
     def _where_it_holds(self, fitted: FittedRange) -> np.ndarray:
         """Say which states depend on the values of a range."""
-        holds = np.zeros(self._size, bool)
+        holds = np.full(self._size, fitted.always_holds)
         for name in self._values_in_use(fitted):
             holds |= self._all_present(each for each in self._model.members(name) if each in self._present)
         return holds if fitted.of_run else holds & self._all_present(fitted.mixture)
@@ -167,6 +167,9 @@ class Coverage:
         known = self._conditions
         if symbol == "m" and not fitted.of_run:
             known = self._molalities
+        if label == IONIC_STRENGTH:
+            salts = fitted.ionic_strengths.items()
+            known = {label: sum((each * self._molalities.get(f"m[{salt}]", 0) for salt, each in salts), np.zeros(1))}
         compared = [label]
         if label == "m":
             compared = indexed("m", [name for name in self._model.components if is_dissolved_salt(name)])

@@ -92,6 +92,8 @@ class Property:
         The symbols of the conditions that fix a state, such as ``("T", "x")``.
     optional_inputs
         The symbols of further conditions that have a default. The solver finds those that were given in `near`.
+    pressure_lists
+        Those of `optional_inputs` that are each a list of pressures which all states share.
     outputs
         What it gives, in the order of the solver's labels. A model may add more, such as the amounts of its species.
     main_output
@@ -143,6 +145,7 @@ class Property:
     _: KW_ONLY
     inputs: tuple[str, ...] = field(compare=False)
     optional_inputs: tuple[str, ...] = field(default=(), compare=False)
+    pressure_lists: tuple[str, ...] = field(default=(), compare=False)
     outputs: tuple[Output, ...] = field(default=(), compare=False)
     main_output: str | None = field(default=None, compare=False)
     from_helmholtz: bool = field(default=False, compare=False)

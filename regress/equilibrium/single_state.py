@@ -15,7 +15,7 @@ from regress.equilibrium.possible import impossible_values, refusal
 from regress.equilibrium.property import Property, StateResult
 from regress.equilibrium.solution import Conditions, by_label, indexed
 from regress.equilibrium.solvers import is_aqueous, require
-from regress.equilibrium.state import read_condition
+from regress.equilibrium.state import read_input
 from regress.equilibrium.state_results import is_curve
 from regress.errors import InputError, SolveError, suggestion
 from regress.models.constants import WATER
@@ -104,14 +104,14 @@ def numbers_by_label(result: StateResult, components: Sequence[str], prefix: str
     return numbers
 
 
-def _read(model: ParameterisedModel, state: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def _read(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> dict[str, np.ndarray]:
     """Read the conditions that were given, and turn any molalities, mass fractions and loadings into x."""
     given = {key: value for key, value in state.items() if value is not None}
     amounts = [key for key in given if key in BASES]
     if amounts and ("x" in given or "z" in given):
         raise InputError(f"give the composition either as mole fractions or by {amounts[0]}, not both")
     in_water = {"x": mole_fractions(model, given)} if amounts else {}
-    return {key: read_condition(model, key, value) for key, value in given.items() if key not in BASES} | in_water
+    return {key: read_input(model, prop, key, value) for key, value in given.items() if key not in BASES} | in_water
 
 
 def with_further_conditions(state: Mapping[str, Any], further: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -150,7 +150,7 @@ def check_names(prop: Property, keys: Sequence[str]) -> None:
 def conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> Conditions:
     """Read the conditions of one or many states, and check that they are those that the property needs."""
     check_names(prop, [key for key, value in state.items() if value is not None])
-    known = _read(model, state)
+    known = _read(model, prop, state)
     require(model, prop)
     inputs = prop.inputs_for(model, known)
     _supply_composition(model, inputs, known)

@@ -8,18 +8,18 @@ import numpy as np
 from regress.data.kinds import QUANTITIES
 from regress.equilibrium.aqueous_state import by_name
 from regress.equilibrium.given_numbers import at_state, common_length, is_array, names_and_amounts, read_numbers
+from regress.equilibrium.property import Property
 from regress.errors import InputError, suggestion
 from regress.models import cuts
 from regress.models.model import ParameterisedModel
 
-STAGES = "stages"  # the condition that lists the pressures of an experiment's stages, which all states share
 SUM_TOLERANCE = 1.5e-3  # by which mole fractions may miss a sum of one, as rounded ones do
 
 
-def has_arrays(state: Mapping[str, Any]) -> bool:
-    """Say whether conditions, by symbol, are those of an array of states."""
+def has_arrays(prop: Property, state: Mapping[str, Any]) -> bool:
+    """Say whether conditions, by symbol, are those of an array of states of a property."""
     for key, value in state.items():
-        if key == STAGES:
+        if key in prop.pressure_lists:
             is_many = False
         elif _is_scalar(key):
             is_many = is_array(value)
@@ -40,7 +40,7 @@ def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarra
     model
         The model, whose components a composition refers to.
     key
-        T, P or another quantity of one number, the partial pressures p, a composition such as x, or `STAGES`.
+        T, P or another quantity of one number, the partial pressures p, or a composition such as x.
     value
         Numbers in SI, or text as on the command line. A composition is in the model's order or by name.
 
@@ -56,8 +56,6 @@ def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarra
     """
     if key == "p":
         return by_name(model, key, value)
-    if key == STAGES:
-        return read_condition(model, "P", value.split(";") if isinstance(value, str) else value)[:, None]
     if _is_scalar(key):
         numbers = read_numbers(value, key)
         wrong = ~(numbers >= QUANTITIES[key].possible[0])
@@ -73,6 +71,13 @@ def read_condition(model: ParameterisedModel, key: str, value: Any) -> np.ndarra
     if shares and np.size(value.split(",") if isinstance(value, str) else value) == len(unsplit):
         return _named_fractions(model, key, dict(zip(unsplit, read_fractions(key, value, unsplit), strict=True)))
     return read_fractions(key, value, model.components)[:, None]
+
+
+def read_input(model: ParameterisedModel, prop: Property, key: str, value: Any) -> np.ndarray:
+    """Read one input of a property: as `read_condition` does, or a list of pressures with the shape (pressures, 1)."""
+    if key in prop.pressure_lists:
+        return read_condition(model, "P", value.split(";") if isinstance(value, str) else value)[:, None]
+    return read_condition(model, key, value)
 
 
 def read_fractions(key: str, value: Any, components: Sequence[str]) -> np.ndarray:

@@ -144,12 +144,12 @@ def describe_type(library: ModelLibrary, name: str, found: type[Definition]) -> 
 
 
 def _with_ranges(model: ParameterisedModel, stored: ParameterSet | None) -> ParameterisedModel:
-    """Give a model the ranges of the default sets that lent it values, and then those of its file."""
+    """Give a model its own ranges, those of the default sets that lent it values, and then those of its file."""
     lenders = {file_of(parameter.origin) for parameter in model.parameters.values()}
     sets = [bundled_set(name) for name in reversed(model.definition.default_sets) if name in lenders]
     if stored:
         sets.append(stored)
-    ranges = []
+    ranges = list(model.definition.own_ranges())
     for fitted in (fitted for each in sets for fitted in each.ranges_in(model)):
         if fitted not in ranges:  # A file may be built on a default set.
             ranges.append(fitted)

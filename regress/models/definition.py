@@ -14,6 +14,7 @@ from regress.engine.graph import Traced
 from regress.errors import InputError
 from regress.models.parameters import Choice, ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
+from regress.models.ranges import FittedRange
 
 if TYPE_CHECKING:
     from regress.equilibrium.property import Property
@@ -223,6 +224,10 @@ class Definition:
     def known_values(self) -> Table:
         """Return default values that belong to no single component, by the parameter's full name."""
         return {}
+
+    def own_ranges(self) -> Sequence[FittedRange]:
+        """Return the ranges of its `known_values`, and of any correlations that are built into its equations."""
+        return ()
 
     def correlations(self, p: ParameterValues) -> Mapping[str, Traced]:
         """Return, by name, the parameters that follow from others for as long as they are neither given nor fitted."""

@@ -32,6 +32,7 @@ from regress.models.ranges import FittedRange
 
 DEFAULT = "default"  # the origin of a value that comes from the parameter's declaration
 SET_BY_USER = "given"  # the origin of a value that the user gave
+ONE_OF_SEVERAL = "one of several records for"  # part of the origin of a value, if its file has others too
 CORRELATED = "correlation"  # the origin of a value that follows others: a constant of a cut, or a member of a group
 
 

@@ -266,6 +266,7 @@ def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> Parame
             imported.options,
             path.name,
             imported.values,
+            origins={name: f"{path.name}: {remark}" for name, remark in imported.remarks.items()},
             faults=imported.faults,
             ranges=_imported_ranges(imported, path.name),
             by_species=imported.by_species,

@@ -11,7 +11,7 @@ from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.constants import R
 from regress.models.cross_association import ineffective_bonds
 from regress.models.cuts import UNUSED_KEYWORDS
-from regress.models.model import CORRELATED, DEFAULT, SET_BY_USER, ParameterisedModel
+from regress.models.model import CORRELATED, DEFAULT, ONE_OF_SEVERAL, SET_BY_USER, ParameterisedModel
 from regress.models.parameters import Parameter, join_name, split_name
 
 SUSPICIOUS_RATIO = 1.3  # Tuning seldom reaches this, and °C for K or bar for Pa exceeds it.
@@ -80,7 +80,14 @@ def unit_warnings(model: ParameterisedModel) -> list[str]:
         warnings[name] = warning
     if unused := model.options.get(UNUSED_KEYWORDS):
         warnings[UNUSED_KEYWORDS] = f"the model leaves out these keywords of its file: {', '.join(unused.split())}"
-    return [*warnings.values(), *ineffective_bonds(model), *swapped_terms_warnings(model)]
+    return [*warnings.values(), *ineffective_bonds(model), *mix_up_warnings(model)]
+
+
+def mix_up_warnings(model: ParameterisedModel) -> list[str]:
+    """Warn of values that may have been taken for others: swapped terms, or one of a file's several records."""
+    origins = dict.fromkeys(each.origin for each in model.parameters.values() if ONE_OF_SEVERAL in each.origin)
+    warnings = [f"values come from {origin}; remove the records that you do not want" for origin in origins]
+    return [*warnings, *swapped_terms_warnings(model)]
 
 
 def _far_from_tabulated(parameter: Parameter) -> str | None:

@@ -7,9 +7,8 @@ from typing import Any
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import calculate, coverage_of, find_calculable
 from regress.errors import SolveError
-from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.model import ParameterisedModel
-from regress.models.unit_checks import unit_warnings
+from regress.models.unit_checks import mix_up_warnings, unit_warnings
 from regress.report.model_document import describe_model
 from regress.runs import catalogue
 from regress.runs.loading import model_in
@@ -31,7 +30,7 @@ def calculated(model: ParameterisedModel, prop: Property, state: Mapping[str, An
     if coverage.impossible().any():
         cause = f"no solution for {prop.name}: the model gives this liquid an impossible activity of water, above 1"
         raise SolveError("; ".join([cause, *coverage.warnings()]))
-    warnings = swapped_terms_warnings(model) + result.pop("warnings") + coverage.warnings()
+    warnings = mix_up_warnings(model) + result.pop("warnings") + coverage.warnings()
     return result | {"warnings": warnings, "model": describe_model(model)}
 
 

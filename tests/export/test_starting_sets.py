@@ -177,3 +177,20 @@ def test_bad_files_of_aspen_are_refused(workspace, content, old, new, reason):
     Path("a.inp").write_text(content.replace(old, new))
     with pytest.raises(regress.InputError, match="a.inp: .*" + re.escape(reason)):
         regress.model(file="a.inp")
+
+
+def test_several_records_of_feos_for_one_substance_give_a_warning(workspace):
+    def record(name, cas, tc):
+        return {"identifier": {"name": name, "cas": cas}, "tc": tc, "pc": 4e6, "acentric_factor": 0.1}
+
+    pure = [record("methane_a", "74-82-8", 190), record("methane_b", "74-82-8", 195)]
+    pure += [record("ethane", "74-84-0", 305), record("ethane again", "74-84-0", 305)]
+    pairs = [{"id1": each["identifier"], "id2": pure[2]["identifier"], "k_ij": each["tc"] / 1e4} for each in pure[:2]]
+    Path("pure.json").write_text(json.dumps(pure))
+    Path("binary.json").write_text(json.dumps(pairs))
+    model = regress.model(file="pure.json")
+    assert (model["Tc[methane]"], model["kij[methane,ethane]"]) == (190, 0.0195)
+    of_pure, of_pair = model.calc("bubble-pressure", T=180, x=[0.5, 0.5])["warnings"]
+    assert "several records for methane, the first of methane_a, methane_b" in of_pure
+    assert "several records for ethane + methane, the last" in of_pair
+    assert regress.model(components=["ethane"], file="pure.json").calc("saturation", T=250)["warnings"] == []

@@ -10,6 +10,8 @@ from typing import Any
 
 from regress.errors import InputError, located
 from regress.models.foreign.imported_parameters import ImportedParameters, identify
+from regress.models.model import ONE_OF_SEVERAL
+from regress.models.parameters import join_name
 
 # Our symbol for each key of a pure record.
 CUBIC_SYMBOLS = {"tc": "Tc", "pc": "Pc", "acentric_factor": "omega"}
@@ -33,12 +35,12 @@ def read_feos(path: Path) -> ImportedParameters:
     records = _read_records(path, "identifier")
     with located(path):
         imported = ImportedParameters(_model_type(records))
+        by_component: dict[str, list[Record]] = {}
         for record in records:
-            name = _component(record["identifier"])
-            if name and name not in imported.components:
-                imported.components.append(name)
-                _add_pure(imported, name, record)
-                _add_association(imported, name, record)
+            if name := _component(record["identifier"]):
+                by_component.setdefault(name, []).append(record)
+        for name, its_records in by_component.items():
+            _add_component(imported, name, its_records)
     binary_path = path.with_name("binary.json" if path.name == "pure.json" else f"{path.stem}_binary.json")
     if binary_path.exists():
         binary_records = _read_records(binary_path, "id1", "id2", allow_empty=True)
@@ -88,6 +90,19 @@ def _component(identifier: Record) -> str | None:
     return identify(identifier.get("cas"), identifier.get("name"))
 
 
+def _add_component(imported: ImportedParameters, name: str, records: list[Record]) -> None:
+    """Enter the first of a component's records. If another has other values, the origins say which one was taken."""
+    first = records[0]
+    count_before = len(imported.values)
+    imported.components.append(name)
+    _add_pure(imported, name, first)
+    _add_association(imported, name, first)
+    if any({**record, "identifier": None} != {**first, "identifier": None} for record in records):
+        titles = [str(record["identifier"].get("name", name)) for record in records]
+        remark = f"{ONE_OF_SEVERAL} {name}, the first of {', '.join(titles)}"
+        imported.remarks |= dict.fromkeys(list(imported.values)[count_before:], remark)
+
+
 def _add_pure(imported: ImportedParameters, name: str, record: Record) -> None:
     """Enter the critical constants of a component, or its segment parameters with any polar moments."""
     if imported.type == "peng-robinson":
@@ -121,6 +136,10 @@ def _add_binary(imported: ImportedParameters, record: Record) -> None:
     pair = [name for name in names if name and name in imported.components]
     if len(set(pair)) < 2:
         return
+    name = join_name("kij", sorted(pair))
+    earlier = imported.values.get(name)
     imported.add_symmetric("kij", pair, record.get("k_ij", 0))
+    if earlier is not None and earlier != imported.values[name]:
+        imported.remarks[name] = f"{ONE_OF_SEVERAL} {' + '.join(sorted(pair))}, the last"
     if record.get("association_sites") or any(key in record for key in ASSOCIATION_KEYS):
         imported.refuse(pair, "values of its own for cross association")

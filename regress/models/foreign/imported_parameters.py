@@ -26,6 +26,8 @@ class ImportedParameters:
     faults
         What the files hold that our model cannot, by component or pair. Only a model that has those components is
         refused, so that the rest of a large file stays usable.
+    remarks
+        For some of `values`, what their origin says after the name of the file.
     by_species
         Whether the values name ions and other species, and no components. A model takes those of the species it has.
     temperature_ranges
@@ -37,6 +39,7 @@ class ImportedParameters:
     components: list[str] = field(default_factory=list)
     values: dict[str, float | str] = field(default_factory=dict)
     faults: dict[frozenset[str], str] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
     by_species: bool = False
     temperature_ranges: dict[frozenset[str], tuple[float, float]] = field(default_factory=dict)
 

@@ -9,7 +9,7 @@ evaluates them, up to 393 K and I = 6 mol/kg. They meet those within 0.09 % in t
 scripts/fit_ion_volumes.py repeats the fit. Water has the density that those correlations go with.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from regress.models.definition import Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.parameters import ParameterValues, Pure, join_name
 from regress.models.printed_equations import PrintedEquations
+from regress.models.ranges import IONIC_STRENGTH, FittedRange
 
 ION_PARAMETERS = (
     Pure("v_ion", unit="m3/mol", scale=2e-6),
@@ -51,6 +52,8 @@ ION_VOLUMES = {
 """The values of `ION_PARAMETERS`, with cm³ in place of m³."""
 
 ORIGIN = "fitted to Laliberté's (2009) densities"
+RANGE_OF_IONS = {"T": (273.15, 393.15), IONIC_STRENGTH: (0.0, 6.0)}  # in K and mol/kg
+RANGE_OF_WATER = {"T": (273.15, 423.15)}
 # Water's density at 1 atm is a polynomial in the Celsius temperature t, highest power first, over 1 + WATER_DIVISOR t.
 WATER_POLYNOMIAL = (-2.8054253e-10, 1.0556302e-7, -4.6170461e-5, -7.9870401e-3, 16.945176, 999.83952)
 WATER_DIVISOR = 1.687985e-2
@@ -90,3 +93,13 @@ def known_volumes(ions: Sequence[str]) -> Table:
         for declaration, value in zip(ION_PARAMETERS, ION_VOLUMES.get(ion, ()), strict=False):
             known[join_name(declaration.name, [ion])] = (value * CUBIC_CENTIMETRE, ORIGIN)
     return known
+
+
+def ranges(ions: Sequence[str], ionic_strengths: Mapping[str, float]) -> list[FittedRange]:
+    """Return the ranges of water's density and of the bundled volumes, given I at 1 mol/kg of each component."""
+    found = [FittedRange("the density of water", RANGE_OF_WATER, {})]
+    # The proton's volume is zero by convention, and was not fitted.
+    values = {name: value for name, (value, _) in known_volumes(ions).items() if value}
+    if values:
+        found.append(FittedRange("the ions' volumes", RANGE_OF_IONS, values, ionic_strengths=ionic_strengths))
+    return found

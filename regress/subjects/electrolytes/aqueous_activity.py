@@ -28,6 +28,7 @@ from regress.models.definition import Table
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import POSITIVE, ParameterValues, Pure, Scalar
 from regress.models.printed_equations import PrintedEquations
+from regress.models.ranges import FittedRange
 from regress.subjects.electrolytes import apparent_volumes
 from regress.subjects.electrolytes.ionic_model import IonicModel
 from regress.subjects.electrolytes.ionic_solution import PRINTED_REACTIONS, REACTION_PARAMETERS, REFERENCE, van_t_hoff
@@ -172,6 +173,13 @@ class AqueousActivity(IonicModel):
     def known_values(self) -> Table:
         """Return the bundled volumes of the ions, if it has a use for them."""
         return apparent_volumes.known_volumes(self.mixture.ions) if self._has_apparent_volumes else {}
+
+    def own_ranges(self) -> Sequence[FittedRange]:
+        """Return the ranges of the density of water and of the ions' volumes, if it has a use for them."""
+        if not self._has_apparent_volumes:
+            return ()
+        strengths = dict(zip(self.components, self.mixture.ionic_strengths.tolist(), strict=True))
+        return apparent_volumes.ranges(self.mixture.ions, strengths)
 
     def ln_henry(self, T: Traced, P: Traced, p: ParameterValues) -> Traced:
         """Return ln(H / Pa) of Henry's constant of each molecule but water, on the scale of mole fractions."""

@@ -11,6 +11,7 @@ from regress.equilibrium.state_tables import solver_table
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_name
 
+STAGES = "stages"  # the condition that lists the pressures of an experiment's stages
 OF_THE_GAS = ("Z_gas", "Bg", "gas_gravity", "mu_gas", "y")
 
 
@@ -27,6 +28,7 @@ def experiment_property(
         name,
         inputs=inputs,
         optional_inputs=optional,
+        pressure_lists=(STAGES,) if STAGES in optional else (),
         outputs=outputs,
         from_helmholtz=True,
         fluid_solver=solver,

@@ -16,9 +16,8 @@ import numpy as np
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output
 from regress.equilibrium.solution import Conditions, Solution
-from regress.equilibrium.state import STAGES
 from regress.models.constants import R
-from regress.subjects.reservoir.calculation import experiment_property
+from regress.subjects.reservoir.calculation import STAGES, experiment_property
 from regress.subjects.reservoir.compositions import fraction_labels, fractions_by_label
 from regress.subjects.reservoir.duals import Dual
 from regress.subjects.reservoir.expansion import volume_at_saturation

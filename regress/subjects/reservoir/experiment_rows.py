@@ -11,7 +11,6 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions, indexed
-from regress.equilibrium.state import STAGES
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import split_name
@@ -22,6 +21,7 @@ from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.observables.stated_conditions import column_or_header, feed_of
 from regress.subjects.reservoir import liberation, separator
+from regress.subjects.reservoir.calculation import STAGES
 from regress.subjects.reservoir.compositions import fraction_labels
 from regress.subjects.reservoir.depletion import DEPLETION
 from regress.subjects.reservoir.phase_volumes import LAYERS, PHASE_VOLUMES

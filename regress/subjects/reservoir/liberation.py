@@ -20,9 +20,8 @@ import numpy as np
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output
 from regress.equilibrium.solution import Conditions, Solution
-from regress.equilibrium.state import STAGES
 from regress.errors import InputError
-from regress.subjects.reservoir.calculation import experiment_property
+from regress.subjects.reservoir.calculation import STAGES, experiment_property
 from regress.subjects.reservoir.duals import Dual
 from regress.subjects.reservoir.flash_chain import Contents
 from regress.subjects.reservoir.staged import STANDARD_CONDITIONS, StagedExperiment, gas_gravity, route_to, with_stages

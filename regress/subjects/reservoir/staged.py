@@ -14,10 +14,10 @@ from regress.equilibrium.by_mass import MolarMasses
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.phase_viscosity import phase_viscosity
 from regress.equilibrium.solution import Conditions, Solution, Status
-from regress.equilibrium.state import STAGES
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, R
 from regress.models.viscosity.correlation import KEY as VISCOSITY_MODEL
+from regress.subjects.reservoir.calculation import STAGES
 from regress.subjects.reservoir.duals import Dual, solution_of
 from regress.subjects.reservoir.expansion import BUBBLE_POINT_MARGIN, above_bubble_point, volume_at_saturation
 from regress.subjects.reservoir.flash_chain import Contents, FlashChain, Stages

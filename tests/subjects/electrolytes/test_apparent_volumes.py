@@ -71,3 +71,15 @@ def test_no_volume_is_taken_as_zero_unasked():
         regress.model("pitzer", ["water", "methane"], {"henry[methane]": 4e9}, liquid_density="masson")
     with pytest.raises(regress.InputError, match="choose from masson, none"):
         regress.model("pitzer", ["water", "KCl"], liquid_density="mason")
+
+
+def test_a_state_beyond_the_range_of_the_volumes_has_a_warning():
+    def ranges_passed(model, T, **m):
+        warnings = model.calc("density", T=T, P=2e6, m=m)["warnings"]
+        return [name for name in ("ions' volumes", "density of water") if any(name in text for text in warnings)]
+
+    model = regress.model("e-uniquac", ["water", "NaCl", "Na2SO4"], liquid_density="masson")
+    assert ranges_passed(model, 390, NaCl=3.0, Na2SO4=0.9) == []
+    assert ranges_passed(model, 390, NaCl=3.5, Na2SO4=1.0) == ["ions' volumes"]
+    assert ranges_passed(model, 400, NaCl=1.0) == ["ions' volumes"]
+    assert ranges_passed(model, 430, NaCl=1.0) == ["ions' volumes", "density of water"]

@@ -4,6 +4,9 @@ import pandas as pd
 import pytest
 
 import regress
+from regress.data.components import canonical_name
+from regress.data.dataset import Dataset
+from regress.subjects.electrolytes.dissolved_gas_rows import plan_loading
 
 BRINE = ["CO2", "NaCl", "water"]
 RUMPF = {"T": 313.15, "P": "69.2 bar", "m": {"NaCl": 4.0}}  # 0.5497 mol/kg dissolve
@@ -70,3 +73,15 @@ def test_partial_pressures_of_the_solvent_are_warned_of_and_compared_if_named(wo
     points = regress.evaluate(model, data, quantities=["p[CO2]", "p[water]"]).points.set_index("quantity")
     state = model.calc("bubble-pressure", T=313.15, w={"MDEA": 0.3}, loading={"CO2": 0.3})
     assert points.calculated["p[water]"] == pytest.approx(state["P"] * state["y"][2])
+
+
+@pytest.mark.parametrize(
+    ("y", "labels"),
+    [({"CO2": 0.999}, {"y[carbon dioxide]"}), ({"CO2": 0.3, "methane": 0.7}, {"y_dry[carbon dioxide]"})],
+)
+def test_only_an_analysis_of_several_gases_is_taken_as_dry(y, labels):
+    components = [*map(canonical_name, y), "MDEA", "water"]
+    values = {"T": [298.15], "P": [3e6], "w[MDEA]": [0.3], "loading[carbon dioxide]": [1.0]}
+    values |= {f"y[{canonical_name(gas)}]": [fraction] for gas, fraction in y.items()}
+    [request] = plan_loading(Dataset("synthetic", "loading", components, values), components, None)
+    assert {each.label for each in request.responses if each.measured[0] > 0} == {"P", *labels}
