@@ -1,4 +1,4 @@
-"""BibTeX for the sources of datasets. It holds only what their headers say, and looks nothing up."""
+"""The sources of datasets, in words and as BibTeX. That holds only what their headers say, and looks nothing up."""
 
 import re
 import unicodedata
@@ -30,7 +30,7 @@ def citation_of(dataset: Dataset) -> str:
     str
         Its source or, for a compilation without one, the sources that its rows name. It is "" if there is none.
     """
-    return dataset.source or "; ".join(_sources_of_rows(dataset))
+    return dataset.source or "; ".join(sources_of_rows(dataset))
 
 
 def bibtex(datasets: Iterable[Dataset]) -> str:
@@ -49,11 +49,10 @@ def bibtex(datasets: Iterable[Dataset]) -> str:
     sources: dict[tuple[str, str], Mapping[str, str]] = {}  # the header lines, by citation and DOI
     comments = []
     for dataset in datasets:
-        sources_of_rows = _sources_of_rows(dataset)
         if dataset.source or dataset.doi:
             sources.setdefault((dataset.source, dataset.doi or ""), dataset.attributes)
-        elif sources_of_rows:
-            for text in sources_of_rows:
+        elif of_rows := sources_of_rows(dataset):
+            for text in of_rows:
                 doi = _DOI.search(text)
                 citation_and_doi = ("", doi[0]) if doi else (text, "")
                 sources[citation_and_doi] = {}
@@ -68,7 +67,7 @@ def bibtex(datasets: Iterable[Dataset]) -> str:
     return "\n".join([*entries.values(), *dict.fromkeys(comments)])
 
 
-def _sources_of_rows(dataset: Dataset) -> list[str]:
+def sources_of_rows(dataset: Dataset) -> list[str]:
     """List the different entries of a dataset's column `source`."""
     return [text for text in dict.fromkeys(dataset.text.get("source", ())) if text]
 

@@ -132,7 +132,8 @@ def _symbol_for_unit(key: str, value: Any) -> str:
     first = next(iter(value), None) if isinstance(value, list | tuple) else value
     if not (key.endswith("_flow") and isinstance(first, str)):
         return key
-    from regress.data.readers.headings import Heading, with_basis_of_unit  # slow to import
+    from regress.data.readers.heading import Heading
+    from regress.data.readers.headings import with_basis_of_unit  # slow to import
 
     _, unit = units.split_value(re.split("[;:]", first)[0])
     return with_basis_of_unit(Heading(key, unit=unit)).symbol

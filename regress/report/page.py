@@ -16,6 +16,7 @@ import jinja2
 import numpy as np
 from markupsafe import Markup, escape
 
+from regress.data.citations import sources_of_rows
 from regress.data.dataset import Dataset
 from regress.data.runs import RunSummary
 from regress.fitting.assessment import Assessment
@@ -224,5 +225,5 @@ def _citations(dataset: Dataset) -> list[tuple[str, str]]:
     """Return the citation and DOI of a dataset. A compilation without one may cite a source for each row instead."""
     if dataset.source or dataset.doi:
         return [(dataset.source, dataset.doi or "")]
-    of_rows = [(citation, "") for citation in dict.fromkeys(dataset.text.get("source", ())) if citation]
+    of_rows = [(citation, "") for citation in sources_of_rows(dataset)]
     return of_rows or [("No source is stated", "")]

@@ -9,7 +9,7 @@ from regress.data.components import ACID_GASES
 from regress.data.readers import headings
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.grid import column_number, filled_cells
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.options import Options
 from regress.data.readers.statements import CONDITIONS, read_statements
 from regress.data.readers.two_phases import of_two_phases

@@ -7,7 +7,7 @@ import numpy as np
 
 from regress.data.readers import cells
 from regress.data.readers.cells import NumberColumn
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.row_classifier import RowClassifier
 from regress.data.readers.written_table import Table
 from regress.data.report import ImportReport

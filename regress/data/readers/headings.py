@@ -1,85 +1,25 @@
 """What the heading of a column says: `T/K`, `t (°C)`, `10^3 x_CO2`, `u(P) [kPa]`, `MDEA wt%`.
 
 A heading is split into a name and a unit in each of the usual ways, until the name is that of a quantity and the unit
-has that quantity's dimension. The name may add a component, a power of ten, or the mark of an uncertainty.
+has that quantity's dimension. `heading_names` reads the name.
 """
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from regress.data import columns, components, units
+from regress.data import columns, units
+from regress.data.readers.heading import PER_CENT_OF_VALUE, TEXT_COLUMNS, Heading
+from regress.data.readers.heading_names import SYNONYM_PATTERNS, parse_component, parse_name
 from regress.data.readers.volume_headings import volume_in
 from regress.errors import InputError
 
-PER_CENT_OF_VALUE = "% of the value"  # the unit of a relative uncertainty
-
 _LONGEST_HEADING = 250  # characters; longer text is not tried against the patterns, which could take long
-_LONGEST_SYMBOL = 12  # characters, as in rich_loading; no user's own symbol is longer
-
-# The other names of each quantity. Where one begins like another, the longer comes first.
-_SYNONYMS = {
-    "T": r"temperature|temp\.?|θ",
-    "P": "(?:total|vapou?r|saturation|(?:bubble|dew)(?:[- ]?point)?) pressure|pressure|press[.]?|pres[.]?"
-    "|p ?_?(?:sat|tot|total|vap|dew|bub)",
-    "p": "partial pressure",
-    "x": "liquid mole fraction|mole fraction",
-    "y": "(?:vapou?r|gas) mole fraction",
-    "w": "mass fraction|weight fraction",
-    "m": "molality",
-    "loading": r"(?:α|alpha)(?=[ _(\[]*(?:co2|h2s))",
-    "Rs": "solution (?:gas[-/ ]oil ratio|gor)",
-    "GOR": "(?:total )?gas[-/ ]oil ratio",
-    "Bo": "relative oil volume|(?:oil )?(?:formation volume factor|fvf)",
-    "Bt": "relative total volume",
-    "Bg": "gas (?:formation volume factor|fvf)",
-    "API": "(?:stock[- ]tank )?api gravity|°api",
-    "Z_gas": "z gas|(?:gas )?(?:deviation factor,? z|deviation factor|z[- ]factor)",
-    "Z_two_phase": "z two phase|two[- ]phase z(?:[- ]factor)?",
-    "gas_gravity": "(?:incremental )?gas gravity",
-    "mu_oil": "oil viscosity|mu oil",
-    "mu_gas": "gas viscosity|mu gas",
-    "gas_produced": "(?:cumulative )?gas produced",
-    "gas_added": "gas added",
-    "rho_liquid": "(?:liquid|oil) density|(?:rho|ρ)[ _]?(?:liquid|liq|l)",
-    "rho_vapor": "vapou?r density|(?:rho|ρ)[ _]?(?:vapou?r|vap|v)",
-    "rhoc": "critical density|(?:rho|ρ)_?c",
-    "rho": r"density|dens?\b\.?|ρ",
-    "Tc": "critical temperature|t_c",
-    "Pc": "critical pressure|p_c",
-    "hE": r"excess enthalpy|h[_^]e",
-    "h_vap": r"(?:enthalpy|heat) of (?:vapou?ri[sz]|evapor)ation|latent heat|(?:Δ|d|delta)? ?h[ _]?vap|Δ_?vap ?h",
-    "heat": r"(?:(?:differential|integral) )?heat of absorption|-Δ ?h[ _]?abs",
-    "cv": r"isochoric heat capacity|c_v|c_?v, ?m\b",
-    "cp": r"(?:isobaric |molar |specific )?heat capacity|c_p|c_?p, ?m\b",
-    "sound_speed": "(?:speed|velocity) of sound|(?:sound|ultrasonic) (?:speed|velocity)",
-    "mu": r"(?:dynamic )?viscosity|visc\b\.?|η|eta\b",
-    "sigma": "surface tension|σ",
-    "phi": "osmotic coefficient|φ",
-    "gamma_inf": r"(?:γ|gamma)[ _^]?(?:∞|infinity|inf)|activity coefficient at infinite dilution"
-    "|(?:limiting|infinite[- ]dilution) activity coefficient",
-    "gamma": "mean activity coefficient|γ±|gamma±",
-}
-_SYNONYM_PATTERNS = {symbol: re.compile(names, re.IGNORECASE) for symbol, names in _SYNONYMS.items()}
-# The columns that hold words, with their headings.
-_TEXT_COLUMNS = {
-    "flag": "flags?",
-    "note": "notes?|comments?|remarks?",
-    "source": "source|references?|ref",
-    "salt": "salt",
-    "excluded": "excluded",
-    "ignore": "ignore",
-}
 # A column that names a component of each row: `component 1`, `fluid[0]`.
 _COMPONENT_COLUMN = re.compile(r"(?:fluid|component|compound|comp)[ _\[]?(?P<number>\d)?\]?", re.IGNORECASE)
 
-# `u(P)` or `u_P`; `u_r(P)`, which may be in per cent; and the start of any heading of an uncertainty.
-_UNCERTAINTY = re.compile(
-    r"(?:u|σ|sigma|unc|sd)(?:_?c)? ?(?:\((?P<in_brackets>(?:[^()]|\([^()]*\))+)\)|_(?P<subscript>.+))"
-    r"|(?:±|\+/-) ?(?P<after_sign>.+)",
-    re.IGNORECASE,
-)
+# `u_r(P)`, which may be in per cent, and the start of any heading of an uncertainty.
 _RELATIVE_UNCERTAINTY = re.compile(
     r"(?P<hundredfold>(?:100|10\^2) ?[*×·]? ?)?"
     r"(?:u_?(?:c,)?r ?\((?P<name>.+?)\)|u\((?P<divisor>.+?)\) ?/ ?(?P=divisor))"
@@ -87,11 +27,6 @@ _RELATIVE_UNCERTAINTY = re.compile(
     re.IGNORECASE,
 )
 _START_OF_UNCERTAINTY = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
-
-# `10^3 x` and `x × 1000`.
-_POWER_OF_TEN = r"(?:10\^(?P<power>-?\d\d?)|1e(?P<exponent>\d\d?)|1(?P<zeros>0{1,9}))"
-_FACTOR_BEFORE = re.compile(rf"{_POWER_OF_TEN} ?[*×·]? ?(?P<name>\D.*)")
-_FACTOR_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×·]| x) ?{_POWER_OF_TEN}")
 
 _FLATTENED_POWER = re.compile(r"(?<![\w^.])10(-?[1-9])(?!\d)")  # 10³ as text copied from a PDF has it
 
@@ -142,40 +77,6 @@ _QUANTITY_OF_A_COMPONENT = re.compile(r"(?:partial )?pressure|loading|molality|[
 _UNITS_OF_COMPONENTS_QUANTITIES = ("Pa", "mol/kg", "kg/m3", "kg/mol", "Pa m3/mol")  # p, m, rho, M and henry_c
 
 
-@dataclass(frozen=True)
-class Heading:
-    """What a column holds.
-
-    Attributes
-    ----------
-    symbol : str
-        The symbol of a quantity. For a column of words it is "flag", "note", "source", "salt", "excluded", "ignore",
-        or "fluid" for one that names a component of each row.
-    component : str or int or None
-        The component, by its canonical name or by its number as written.
-    unit : str or None
-        The unit as written, if there is one.
-    power : int
-        The cells hold the quantity times 10 to this power.
-    is_uncertainty : bool
-        Whether the cells hold the uncertainty of the quantity, and not its value.
-    phase : str or None
-        The mark of the phase, in a table that tells two apart: "1" or "2" where it gives their order, or else a word.
-    """
-
-    symbol: str
-    component: str | int | None = None
-    unit: str | None = None
-    power: int = 0
-    is_uncertainty: bool = False
-    phase: str | None = None
-
-    @property
-    def is_text(self) -> bool:
-        """Whether the column holds words, and not numbers."""
-        return self.symbol in _TEXT_COLUMNS or self.symbol == "fluid"
-
-
 def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> Heading | None:
     """Work out what a heading says.
 
@@ -208,14 +109,14 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
             return replace(heading, phase=_phase_of(mark))
     text = text.rstrip("'")
     if match := _PHASE_BEFORE_UNIT.fullmatch(text):
-        if not _SYNONYM_PATTERNS["rho"].fullmatch(match["name"]):
+        if not SYNONYM_PATTERNS["rho"].fullmatch(match["name"]):
             return None
         return Heading("rho_liquid" if match["phase"] == "l" else "rho_vapor", unit=match["unit"])
     if text.lower().startswith(columns.CALCULATED):
         name, _, unit = text[len(columns.CALCULATED) :].partition(" [")
         symbol = columns.find_symbol(name, has_component=False) or name
         return Heading(columns.CALCULATED + symbol, unit=unit.rstrip("]") or None)
-    for symbol, pattern in _TEXT_COLUMNS.items():
+    for symbol, pattern in TEXT_COLUMNS.items():
         if re.fullmatch(pattern, text, re.IGNORECASE):
             return Heading(symbol)
     if match := _COMPONENT_COLUMN.fullmatch(text):
@@ -227,7 +128,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     text = _OWN_PHASE.sub(r"\1\2\3", text)
     text = text.replace("_{", "{").strip()
     if match := _RELATIVE_UNCERTAINTY.fullmatch(text):
-        heading = _parse_name(match["name"] or match["divisor"], declared, search)
+        heading = parse_name(match["name"] or match["divisor"], declared, search)
         if heading is None:
             return None
         power = 0 if match["per_cent"] or match["hundredfold"] else -2  # a fraction is the per cent times 10^-2
@@ -393,7 +294,7 @@ def _parse_quantity(text: str, declared: Sequence[str], search: bool) -> Heading
     with_wrong_unit = None
     for search_chemicals in (False, True) if search else (False,):
         for name, unit in _names_and_units(text):
-            heading = _parse_name(name, declared, search_chemicals and _may_follow_a_component(unit))
+            heading = parse_name(name, declared, search_chemicals and _may_follow_a_component(unit))
             if heading is None:
                 continue
             if not search:
@@ -404,7 +305,7 @@ def _parse_quantity(text: str, declared: Sequence[str], search: bool) -> Heading
             is_complete = heading.component or not _needs_component(heading)
             if is_written_as_unit and is_complete and with_wrong_unit is None:
                 with_wrong_unit = replace(heading, unit=unit)
-        if heading := _parse_name(text, declared, search_chemicals and with_wrong_unit is None):
+        if heading := parse_name(text, declared, search_chemicals and with_wrong_unit is None):
             return heading
     return with_wrong_unit  # reported when the unit is applied, unless an option replaces it
 
@@ -433,86 +334,13 @@ def _parse_words(text: str, declared: Sequence[str], search: bool) -> Heading | 
     if len(words) < 2:
         return None
     for length in range(1, min(len(words), _MOST_WORDS_OF_A_COMPONENT + 1)):
-        component = _parse_component(" ".join(words[:length]), declared, search=False)
+        component = parse_component(" ".join(words[:length]), declared, search=False)
         rest = " ".join(words[length:])
         if isinstance(component, str) and _QUANTITY_OF_A_COMPONENT.match(rest):
             heading = _parse_quantity(rest, declared, search)
             if heading is not None and heading.component is None:
                 return replace(heading, symbol="p" if heading.symbol == "P" else heading.symbol, component=component)
     return _parse_quantity(text, declared, search)
-
-
-def _parse_name(text: str, declared: Sequence[str], search: bool) -> Heading | None:
-    """Read a heading that has no unit."""
-    if heading := _parse_scaled_name(text, declared, search):
-        return heading
-    if match := _UNCERTAINTY.fullmatch(text):
-        heading = _parse_name(match["in_brackets"] or match["subscript"] or match["after_sign"], declared, search)
-        if heading:
-            return replace(heading, is_uncertainty=True)
-    if len(text) > 2 and components.find_common(text):  # MDEA is not the molar mass of DEA
-        return None
-    for symbol, rest in _leading_symbols(text):
-        if columns.QUANTITIES[symbol].of_species:  # Without brackets, such a column more likely holds names.
-            inside = re.fullmatch(r"\[([^\[\]]+)\]", rest)
-            return Heading(symbol, columns.canonical_species(inside[1])) if inside else None
-        if not rest:
-            return Heading(symbol)
-        if symbol == "P":  # the pressure of a component is its partial pressure
-            symbol = "p"
-        if columns.QUANTITIES[symbol].component != "never":
-            is_surely_a_component = symbol in "xyw" or rest.startswith("[")
-            component = _parse_component(rest, declared, search and is_surely_a_component)
-            if component is not None:
-                return Heading(symbol, component)
-    return None
-
-
-def _parse_scaled_name(text: str, declared: Sequence[str], search: bool) -> Heading | None:
-    """Read a name that has a power of ten before or after it."""
-    for form in (_FACTOR_BEFORE, _FACTOR_AFTER):
-        match = form.fullmatch(text)
-        if match is None:
-            continue
-        heading = _parse_name(match["name"], declared, search)
-        if heading is None:
-            continue
-        power = int(match["power"] or match["exponent"] or len(match["zeros"]))
-        if power < 0 and form is _FACTOR_AFTER:
-            raise InputError(
-                f"'{text}' may mean that the cells were multiplied by 10^{power}, or that they are to be;"
-                f" say which with --map, as '10^{power} {match['name']}' or '10^{-power} {match['name']}'"
-            )
-        return replace(heading, power=heading.power + power)
-    return None
-
-
-def _leading_symbols(text: str) -> Iterator[tuple[str, str]]:
-    """Yield each quantity that the text may begin with, and the rest of the text. Longer names come first."""
-    if whole := columns.find_symbol(text, has_component=False):  # A user's own symbol may look like a synonym.
-        yield whole, ""
-    for symbol, pattern in _SYNONYM_PATTERNS.items():
-        if (match := pattern.match(text)) and symbol in columns.QUANTITIES:
-            yield symbol, text[match.end() :].strip()
-    for length in range(min(len(text), _LONGEST_SYMBOL), 0, -1):
-        if found := columns.find_symbol(text[:length], has_component=False):
-            yield found, text[length:].strip()
-
-
-def _parse_component(text: str, declared: Sequence[str], search: bool) -> str | int | None:
-    """Read what follows a symbol as the name or the number of a component: `1`, `_CO2`, `[methane]`, `of water`."""
-    is_in_brackets = text[0] + text[-1] in ("[]", "()", "{}")
-    name = text[1:-1].strip() if is_in_brackets else re.sub(r"^(?:_|,|of )\s*", "", text)
-    if re.fullmatch("[0-9]{1,2}", name):
-        return int(name)
-    is_declared = any(name.lower() == known.lower() for known in declared)
-    # Square brackets are the clean form, so an unknown name inside them is an error.
-    if components.find_common(name) or is_declared or (search and text.startswith("[")):
-        return components.canonical_name(name, declared)
-    is_set_apart = name != text
-    if search and is_set_apart and (found := components.find(name)):
-        return found.name
-    return None
 
 
 def _implied_by_unit(text: str, declared: Sequence[str]) -> Heading | None:
@@ -522,7 +350,7 @@ def _implied_by_unit(text: str, declared: Sequence[str]) -> Heading | None:
     name_first = list(_names_and_units(text))
     unit_first = [(name, unit) for unit, name in name_first]
     for name, unit in [("", text), *name_first, *unit_first]:
-        component = _parse_component(name, declared, search=False) if name else None
+        component = parse_component(name, declared, search=False) if name else None
         basis = units.basis_of(unit)
         if basis and (component is not None or not name):
             return Heading("x" if basis == "mole" else "w", component, unit)

@@ -12,7 +12,7 @@ import numpy as np
 from regress.data.readers import cells, headings
 from regress.data.readers.cells import NumberColumn
 from regress.data.readers.grid import as_text, filled_cells, first_filled_cell
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.statements import read_statements
 from regress.data.readers.written_table import Column, Table
 from regress.data.report import ImportReport

@@ -7,7 +7,7 @@ import numpy as np
 from regress.data import columns, units
 from regress.data.large_tables import row_blocks
 from regress.data.readers.cells import NumberColumn
-from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
+from regress.data.readers.heading import PER_CENT_OF_VALUE, Heading
 from regress.errors import InputError
 
 # Two columns of one quantity must agree this closely. That admits rounding, but not 273.15 for 273.16 K.

@@ -12,7 +12,7 @@ from itertools import pairwise
 from regress.data import units
 from regress.data.readers import cells, headings
 from regress.data.readers.grid import Row, as_text, filled_cells
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.named_systems import named_system
 from regress.data.readers.statements import read_statements
 from regress.data.readers.written_table import Table

@@ -12,7 +12,7 @@ import numpy as np
 
 from regress.data import columns, units
 from regress.data.readers import column_meanings, coverage
-from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
+from regress.data.readers.heading import PER_CENT_OF_VALUE, Heading
 from regress.data.readers.si_columns import SIColumns
 from regress.data.readers.statements import Statement
 from regress.data.readers.table_text import TextLine

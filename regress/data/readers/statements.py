@@ -14,7 +14,7 @@ from functools import lru_cache
 
 from regress.data import columns, components, units
 from regress.data.readers import cells, coverage, headings
-from regress.data.readers.headings import PER_CENT_OF_VALUE, Heading
+from regress.data.readers.heading import PER_CENT_OF_VALUE, Heading
 from regress.errors import InputError
 
 CONDITIONS = ("T", "P", "p", "x", "y", "z", "w", "m", "loading")  # the quantities that a line may hold constant

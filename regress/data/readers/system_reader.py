@@ -15,7 +15,7 @@ from regress.data.readers.cells import NumberColumn
 from regress.data.readers.data_rows import DataRows, fill_from_above
 from regress.data.readers.grid import as_text
 from regress.data.readers.header import Header
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.options import Options
 from regress.data.readers.si_columns import SIColumns
 from regress.data.readers.stated_values import StatedValues, coverage_factor

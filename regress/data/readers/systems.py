@@ -10,7 +10,7 @@ from regress.data.readers.column_meanings import renamed_component
 from regress.data.readers.data_rows import DataRows
 from regress.data.readers.grid import Cell, as_text
 from regress.data.readers.header import Header
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.named_systems import NamedSystem
 from regress.data.readers.table_text import TextLine
 from regress.data.readers.written_table import Table

@@ -18,7 +18,7 @@ from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.data_rows import read_data_rows
 from regress.data.readers.grid import Grid
 from regress.data.readers.header import Header, read_header
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.options import Options
 from regress.data.readers.side_by_side import Block, split_blocks
 from regress.data.readers.system_reader import IncompleteTableError, SystemReader, numeric_columns

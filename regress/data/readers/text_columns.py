@@ -10,7 +10,7 @@ from regress.data.large_tables import text_column
 from regress.data.readers import cells, headings
 from regress.data.readers.data_rows import DataRows
 from regress.data.readers.grid import Cell, as_text
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.written_table import Column, Table
 from regress.data.report import ImportReport
 from regress.errors import InputError

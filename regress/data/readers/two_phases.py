@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from regress.data.readers.grid import as_text
-from regress.data.readers.headings import Heading
+from regress.data.readers.heading import Heading
 from regress.data.readers.written_table import Table
 
 _IN_SECOND_PHASE = {"x": "y", "w": "wy", "rho": "rho_vapor"}
