@@ -42,10 +42,13 @@ def unused_columns(group: Group) -> dict[str, Response | None]:
         conditions = by_label(task.conditions.given, task.components)
         used.update(label for label, values in conditions.items() if np.nan_to_num(values).any())
 
+    # The group may also have columns that were borrowed from other tables.
+    own = {name for each in group.query.datasets if each.name == group.dataset.name for name in each.values}
+
     unused = {}
     for name, values in group.dataset.values.items():
         rows = np.flatnonzero(np.nan_to_num(values))
-        if name.startswith(columns.CALCULATED) or not len(rows):
+        if name not in own or name.startswith(columns.CALCULATED) or not len(rows):
             continue
         equivalents = _equivalents(name, group.dataset)
         if not used.isdisjoint(equivalents):
