@@ -168,8 +168,10 @@ class Coverage:
         if symbol == "m" and not fitted.of_run:
             known = self._molalities
         if label == IONIC_STRENGTH:
-            salts = fitted.ionic_strengths.items()
-            known = {label: sum((each * self._molalities.get(f"m[{salt}]", 0) for salt, each in salts), np.zeros(1))}
+            strength = np.zeros(self._size)
+            for salt, per_molality in fitted.ionic_strengths.items():
+                strength += per_molality * self._molalities.get(f"m[{salt}]", 0)
+            known = {label: strength}
         compared = [label]
         if label == "m":
             compared = indexed("m", [name for name in self._model.components if is_dissolved_salt(name)])

@@ -14,6 +14,7 @@ SEPARATOR = "T [degF],P [psia],GOR [scf/bbl]\n75,65,780\n75,115,770\n"
         "component,mol%,M [g/mol],rho [g/cm3]\nCO2,5,,\nC1,60,,\nC7+,35,218,0.85\nTotal,100,,\n",
         "Component;Weight %;Mole fraction;MW;Density (kg/m3)\nCO2;2,5;0,05;44,01;\nC1;10,9;0,6;16,04;\n"
         "C7+;86,6;0,35;218;850\n",
+        "mol%,,Component,M,Density\n,,,g/mol,(g/cc)\n5,,Carbon Dioxide\n60,,Methane\n35,,Heptanes plus,218,0.85\n",
         "# components: CO2; C1; C7+\nx[CO2] [%],5\nx[C1] [%],60\nx[C7+] [%],35\nM[C7+] [g/mol],218\n"
         "rho[C7+] [g/cm3],0.85\n",
     ],
@@ -46,3 +47,11 @@ def test_header_lines_that_are_kept_are_not_called_skipped(db, load, layout):
     assert not [line for line in [*report.reading, *report.warnings] if "skipped" in line or "not used" in line]
     [dataset] = db.select(dataset="table").datasets
     assert dataset.attributes == {"t_reservoir": "220 degF", "p_standard": "14.65 psia"}
+
+
+def test_an_analysis_is_recognised_as_a_report_prints_it(load):
+    table = "Component,Mol %\nHydrogen Sulfide,Nil\nMethane,60\niso-Butane,3\nn-Butane,2\nHexanes,5\nHeptanes+,30\n"
+    [dataset] = load(table, components=None).datasets
+    assert dataset.kind == "composition"
+    assert dataset.components == ("hydrogen sulfide", "methane", "isobutane", "butane", "C6", "C7+")
+    assert dataset.values["x[hydrogen sulfide]"] == 0

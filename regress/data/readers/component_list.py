@@ -1,6 +1,7 @@
 """A fluid analysis as a laboratory prints it, with one component to a line, turned into a table of one row."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from regress.data.readers import cells
@@ -21,6 +22,35 @@ _QUANTITIES = (
     (r"m|molar mass", "M", ""),
     (r"rho|ρ|(?:liquid )?density", "rho", ""),
 )
+# Reports name the cuts after their alkanes, in the plural: "Hexanes", "Heptanes plus".
+_ALKANES = (
+    "hex", "hept", "oct", "non", "dec", "undec", "dodec", "tridec", "tetradec", "pentadec", "hexadec", "heptadec",
+    "octadec", "nonadec", "eicos",
+)  # fmt: skip
+_CARBON_ATOMS = {stem: number for number, stem in enumerate(_ALKANES, start=6)} | {"triacont": 30}
+_CUT_IN_WORDS = re.compile(r"(?P<stem>[a-z]+?)ane(?:s|s?[ -]?(?P<plus>\+|plus))")
+
+
+def is_component_list(grid: Grid) -> bool:
+    """Tell whether a table of unstated kind has a column of components, and only those of an analysis beside it.
+
+    Parameters
+    ----------
+    grid : Grid
+        The cells of a file.
+
+    Returns
+    -------
+    bool
+        True if it can be nothing but a fluid analysis with one component to a line.
+    """
+    rows = grid.first_rows(SEARCHED_ROWS).rows
+    found = _find_headings(rows)
+    if found is None:
+        return False
+    start, names_at = found
+    others = [_quantity(as_text(cell)) for i, cell in enumerate(rows[start]) if i != names_at and as_text(cell)]
+    return all(others) and any(quantity and quantity[0] in ("x", "w") for quantity in others)
 
 
 def as_one_row(grid: Grid, report: ImportReport) -> tuple[Grid, list[str]]:
@@ -46,12 +76,13 @@ def as_one_row(grid: Grid, report: ImportReport) -> tuple[Grid, list[str]]:
         If the list has no column of amounts, two columns of one quantity, or a component without an amount.
     """
     top = grid.first_rows(SEARCHED_ROWS)
-    start = next((i for i, row in enumerate(top.rows) if len(row) > 1 and _NAMES.fullmatch(as_text(row[0]))), None)
-    if start is None:
+    found = _find_headings(top.rows)
+    if found is None:
         return grid, []
+    start, names_at = found
     if len(top.rows) == SEARCHED_ROWS:
         raise InputError(f"an analysis with one component to a line must have fewer than {SEARCHED_ROWS} lines")
-    quantities = _read_headings(top.rows[start], report)
+    quantities = _read_headings(top.rows[start], names_at, report)
     amounts = next(position for position, (symbol, _) in quantities.items() if symbol in ("x", "w"))
 
     components = []
@@ -61,13 +92,21 @@ def as_one_row(grid: Grid, report: ImportReport) -> tuple[Grid, list[str]]:
         place = f"{grid.line_word} {line}"
         if not filled_cells(row):
             continue
-        name = as_text(row[0])
+        written = [*row, *[""] * max(names_at, *quantities)]
+        name = as_text(written[names_at])
+        if line == top.lines[start + 1] and not name and not any(map(cells.is_bare_number, filled_cells(row))):
+            quantities = _with_units_of_row(quantities, written)
+            continue
         if _SUM.fullmatch(name):
             report.reading.append(f"{place} is the sum, and is skipped")
             continue
-        written = [*row, *[""] * max(quantities)]
+        if as_text(written[amounts]).lower() == "nil":
+            written[amounts] = "0"
         if not name or not cells.is_number(written[amounts]):
             raise InputError(f"{place}: a component and its amount are expected; begin a remark with #")
+        if cut := _cut_named(name):
+            report.reading.append(f"{place}: '{name}' is read as the cut {cut}")
+            name = cut
         components.append(name)
         for position, (symbol, unit) in quantities.items():
             if as_text(written[position]) not in ("", "-"):
@@ -83,9 +122,32 @@ def as_one_row(grid: Grid, report: ImportReport) -> tuple[Grid, list[str]]:
     return replace(grid, blocks=lambda: iter([block]), comments=comments), components
 
 
-def _read_headings(row: Row, report: ImportReport) -> dict[int, tuple[str, str]]:
+def _find_headings(rows: Sequence[Row]) -> tuple[int, int] | None:
+    """Give the row and the column of the heading of the components, or None if there is none."""
+    for number, row in enumerate(rows):
+        for position, cell in enumerate(row):
+            if _NAMES.fullmatch(as_text(cell)) and len(filled_cells(row)) > 1:
+                return number, position
+    return None
+
+
+def _with_units_of_row(quantities: dict[int, tuple[str, str]], row: Row) -> dict[int, tuple[str, str]]:
+    """Give the columns the units that a row below their headings states."""
+    return {i: (symbol, as_text(row[i]).strip("()[]-") or unit) for i, (symbol, unit) in quantities.items()}
+
+
+def _cut_named(name: str) -> str | None:
+    """Give the cut that a name such as "Heptanes plus" stands for, or None if it is no such name."""
+    match = _CUT_IN_WORDS.fullmatch(name.lower())
+    if match is None or match["stem"] not in _CARBON_ATOMS:
+        return None
+    return f"C{_CARBON_ATOMS[match['stem']]}{'+' if match['plus'] else ''}"
+
+
+def _read_headings(row: Row, names_at: int, report: ImportReport) -> dict[int, tuple[str, str]]:
     """Give the symbol and the unit of each column that is used, by position. Moles are preferred to masses."""
-    found = {position: _quantity(as_text(cell)) for position, cell in enumerate(row) if position and as_text(cell)}
+    found = {position: _quantity(as_text(cell)) for position, cell in enumerate(row) if as_text(cell)}
+    del found[names_at]
     symbols = [quantity[0] for quantity in found.values() if quantity]
     if not {"x", "w"} & set(symbols):
         raise InputError('the analysis has no column of amounts; head one "mol%", "mole fraction" or "wt%"')

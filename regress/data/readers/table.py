@@ -13,7 +13,7 @@ from regress.data.built_in_kinds import built_in_kinds
 from regress.data.dataset import Dataset
 from regress.data.kinds import canonical_kind
 from regress.data.readers import column_meanings, headings, layout
-from regress.data.readers.component_list import as_one_row
+from regress.data.readers.component_list import as_one_row, is_component_list
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.data_rows import read_data_rows
 from regress.data.readers.grid import Grid
@@ -64,9 +64,14 @@ def read_table(grid: Grid, name: str, options: Options, known: Sequence[str], re
     """
     lines = layout.header_lines(grid)
     stated = {key.lower(): value for key, value in lines}
-    is_analysis = (options.kind or stated.get("kind", "")).strip().lower() == "composition"
+    kind = (options.kind or stated.get("kind", "")).strip().lower()
     if options.range:
         grid = grid.cropped(options.range)
+    if not kind and not options.map and is_component_list(grid):
+        kind = "composition"
+        options = replace(options, kind=kind)
+        report.reading.append("kind composition, going by the columns; --kind overrides this")
+    is_analysis = kind == "composition"
     if is_analysis:
         grid, listed = as_one_row(grid, report)
         if listed and "components" not in stated:

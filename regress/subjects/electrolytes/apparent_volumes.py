@@ -99,7 +99,7 @@ def ranges(ions: Sequence[str], ionic_strengths: Mapping[str, float]) -> list[Fi
     """Return the ranges of water's density and of the bundled volumes, given I at 1 mol/kg of each component."""
     found = [FittedRange("the density of water", RANGE_OF_WATER, {})]
     # The proton's volume is zero by convention, and was not fitted.
-    values = {name: value for name, (value, _) in known_volumes(ions).items() if value}
+    values = {name: float(value) for name, (value, _) in known_volumes(ions).items() if value}
     if values:
         found.append(FittedRange("the ions' volumes", RANGE_OF_IONS, values, ionic_strengths=ionic_strengths))
     return found
