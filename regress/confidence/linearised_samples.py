@@ -23,8 +23,8 @@ MOST_SAMPLES = 2000  # chosen by trial
 
 
 def with_linearised_samples(assessment: Assessment, estimate: Estimate, runner: Runner) -> Estimate:
-    """Add the linearised samples to an estimate that has samples of two or more parameters."""
-    if estimate.samples is None or len(assessment.values) < 2:
+    """Add the linearised samples to an estimate that has samples of two or more parameters, if it lacks them."""
+    if estimate.samples is None or len(assessment.values) < 2 or estimate.straight is not None:
         return estimate
     refits = Refits(assessment.problem, assessment.values)
     samples = estimate.samples[:MOST_SAMPLES]
@@ -32,6 +32,15 @@ def with_linearised_samples(assessment: Assessment, estimate: Estimate, runner: 
     size = refits.batch_size(len(samples))
     pieces = runner.pieces("bands", _ProjectionJob(refits, samples), len(samples), size, identity)
     return replace(estimate, straight=np.vstack(pieces))
+
+
+def on_tangent_plane(refits: Refits, samples: np.ndarray, residuals: np.ndarray, status: np.ndarray) -> np.ndarray:
+    """Linearise samples, given the residuals and the statuses of the rows at each. Unsolved rows count as linear."""
+    reference = refits.reference
+    jacobian = reference.jacobian[0]
+    nonlinear_part = residuals - reference.residuals - (samples - refits.values) @ jacobian.T
+    nonlinear_part[(status != Status.SOLVED) | (reference.status != Status.SOLVED)] = 0
+    return samples + solve_least_squares(jacobian, nonlinear_part.T).T
 
 
 @dataclass
@@ -42,11 +51,7 @@ class _ProjectionJob:
     samples: np.ndarray
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        """Return the linearised samples with these numbers. Unsolved rows are treated as linear."""
-        reference = self.refits.reference
-        jacobian = reference.jacobian[0]
+        """Return the linearised samples with these numbers."""
         samples = self.samples[numbers]
         evaluation = self.refits.copies(len(samples)).evaluate(samples, slopes_wanted=False)
-        nonlinear_part = evaluation.residuals - reference.residuals - (samples - self.refits.values) @ jacobian.T
-        nonlinear_part[(evaluation.status != Status.SOLVED) | (reference.status != Status.SOLVED)] = 0
-        return samples + solve_least_squares(jacobian, nonlinear_part.T).T
+        return on_tangent_plane(self.refits, samples, evaluation.residuals, evaluation.status)

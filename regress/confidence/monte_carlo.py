@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regress.confidence.estimate import Estimate, Scaling, scaling, student
+from regress.confidence.linearised_samples import MOST_SAMPLES, on_tangent_plane
 from regress.confidence.sampled import estimate_from_refits
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
@@ -30,16 +31,20 @@ def monte_carlo(assessment: Assessment, settings: ConfidenceSection, runner: Run
     count = settings.samples
     refits = Refits(assessment.problem, assessment.values)
     scale = _scaling_beside_conditions(assessment, settings, _slopes_by_conditions(refits))
-    identity = refits.identity(), settings.seed, settings.scale
-    job = _ReplicateJob(refits, scale, settings.seed)
+    parameters = len(assessment.values)
+    perturbed = refits.residuals.shift_count > 0
+    # Refits at the measured conditions end with the very residuals that the linearised samples need.
+    linearise = parameters > 1 and not perturbed
+    identity = refits.identity(), settings.seed, settings.scale, linearise
+    job = _ReplicateJob(refits, scale, settings.seed, linearise)
     table = np.vstack(runner.pieces("monte-carlo", job, count, refits.batch_size(count), identity))
 
-    parameters = len(assessment.values)
-    refitted, widening, converged = np.hsplit(table, [parameters, parameters + 1])
+    refitted, widening, converged, linearised = np.hsplit(table, [parameters, parameters + 1, parameters + 2])
     good = converged.ravel() > 0
     found = estimate_from_refits("monte-carlo", assessment, scale, refitted[good], count, widening=widening[good])
-    details = found.details | {"inputs_perturbed": refits.residuals.shift_count > 0}
-    return replace(found, seed=settings.seed, details=details)
+    details = found.details | {"inputs_perturbed": perturbed}
+    straight = linearised[good][:MOST_SAMPLES] if linearise else None
+    return replace(found, seed=settings.seed, details=details, straight=straight)
 
 
 def perturbed_rises(assessment: Assessment, settings: ConfidenceSection, directions: np.ndarray) -> np.ndarray:
@@ -78,9 +83,13 @@ class _ReplicateJob:
     refits: Refits
     scaling: Scaling
     seed: int
+    linearise: bool
 
     def __call__(self, numbers: np.ndarray) -> np.ndarray:
-        """Return a row for each replicate: the refitted values, the widening of its noise, and whether it converged."""
+        """Return a row for each replicate: the refitted values, the widening of its noise, and whether it converged.
+
+        With `linearise`, the linearised sample follows.
+        """
         refits = self.refits
         streams = [np.random.default_rng([self.seed, number]) for number in numbers.tolist()]
         noise = np.array([stream.standard_normal(refits.problem.size) for stream in streams])
@@ -99,12 +108,27 @@ class _ReplicateJob:
         unsolved = np.flatnonzero(reference.status[0])
         synthetic = np.where(reference.status, abs(reference.residuals), reference.residuals) + noise_size * noise
 
+        # The model's own residuals at the best point of each refit so far, which is where the refit ends.
+        lowest_cost = np.full(len(numbers), np.inf)
+        best_residuals = np.zeros(noise.shape)
+        best_status = np.zeros(noise.shape, int)
+
         def compare_with_synthetic(evaluation: Evaluation, active: np.ndarray) -> None:
             sign = np.sign(evaluation.residuals[:, unsolved])
             evaluation.residuals[:, unsolved] *= sign
             evaluation.jacobian[:, unsolved] *= sign[..., None]
             refits.refuse_lost(evaluation)
-            evaluation.residuals -= synthetic[active]
+            differences = evaluation.residuals - synthetic[active]
+            if self.linearise:
+                cost = refits.problem.loss.each(differences).sum(1)
+                better = cost < lowest_cost[active]
+                lowest_cost[active[better]] = cost[better]
+                best_residuals[active[better]] = evaluation.residuals[better]
+                best_status[active[better]] = evaluation.status[better]
+            evaluation.residuals = differences
 
         found = refits.run(refits.from_optimum(len(numbers)), shifts=shifts, adjust=compare_with_synthetic)
-        return np.column_stack([found.values, widening, found.converged])
+        columns = [found.values, widening, found.converged]
+        if self.linearise:
+            columns.append(on_tangent_plane(refits, found.values, best_residuals, best_status))
+        return np.column_stack(columns)

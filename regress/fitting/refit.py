@@ -113,14 +113,17 @@ class Refits:
         """
         replicas = self.copies(len(start), shifts)
         present = np.arange(len(start))
+        # Resampled data change nothing in the model's values, so those at the reference values are known.
+        first_is_known = shifts is None and bool((start == self.values).all())
         root_weights = None if weights is None else np.sqrt(weights)
 
         def evaluate(values: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            nonlocal replicas, present
+            nonlocal replicas, present, first_is_known
             if len(active) < len(present):  # some have finished, and their solvers are dropped
                 replicas = replicas.replicas(np.searchsorted(present, active))
                 present = active
-            evaluation = replicas.evaluate(values)
+            evaluation = self.reference.repeated(len(values)) if first_is_known else replicas.evaluate(values)
+            first_is_known = False
             if adjust is None:
                 self.refuse_lost(evaluation)
             else:

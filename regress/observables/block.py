@@ -47,6 +47,11 @@ class Evaluation:
     calculated: np.ndarray
     status: np.ndarray
 
+    def repeated(self, count: int) -> "Evaluation":
+        """Return a copy in which each replica stands `count` times."""
+        arrays = (self.residuals, self.jacobian, self.calculated, self.status)
+        return Evaluation(*(array.repeat(count, axis=0) for array in arrays))
+
 
 @dataclass
 class Block:

@@ -1,16 +1,22 @@
 """The solution at an optimum is searched for once, and all that starts from it gives what a search of its own would."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import DEMO
 
 import regress
+from regress.confidence.linearised_samples import with_linearised_samples
+from regress.confidence.monte_carlo import monte_carlo
 from regress.equilibrium.boundary.coexistence import Coexistence
 from regress.fitting.assessment import assess
+from regress.fitting.loss import Loss
 from regress.fitting.optimise import optimise
 from regress.fitting.refit import Refits
+from regress.fitting.runner import Runner
+from regress.fitting.spec import ConfidenceSection
 from regress.observables.plan import UncertaintyFactor
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -73,3 +79,20 @@ def test_further_parameters_start_from_the_known_solution(problem, searches, kij
     assert np.array_equal(continued.status, fresh.status)
     assert continued.residuals == pytest.approx(fresh.residuals, rel=1e-5, abs=1e-6)
     assert continued.jacobian == pytest.approx(fresh.jacobian, rel=1e-3, abs=1e-5)
+
+
+@pytest.mark.parametrize("loss", ["squares", "huber"])
+def test_monte_carlo_linearises_its_samples_as_a_new_evaluation_would(loss):
+    model = regress.model("peng-robinson", ["methane", "CO2"])
+    data = regress.Database().select(dataset="methane-co2_souza2020", T=(230, 280))
+    names = ["kij[methane,CO2]", "omega[CO2]"]
+    problem = regress.fit(model, data, names, quantities=["P"], uncertainty={"P": "1%"})._run.assessment.problem
+    # Conditions that are uncertain would be perturbed, and the refits could not serve.
+    for task in (task for group in problem.groups for task in group.tasks):
+        task.spreads.clear()
+    problem = problem.with_factors([UncertaintyFactor(0, "P", 1.0)]).with_loss(Loss.tuned(loss, 1.0))
+    assessment = assess(problem, optimise(problem).values, free=2)
+    found = monte_carlo(assessment, ConfidenceSection(method="monte-carlo", samples=40), Runner())
+    anew = with_linearised_samples(assessment, replace(found, straight=None), Runner())
+    assert abs(found.straight - found.samples).max() > 1e-6
+    assert found.straight == pytest.approx(anew.straight, abs=1e-9)
