@@ -207,7 +207,7 @@ class AbsorptionSolver(TabulatedSolver):
             gradients[..., self._own] = found.gradients[..., : len(self._own)]
             if self._thermodynamic:
                 direct = self._thermodynamic_derivatives(batch, runs)
-                gradients[..., self._thermodynamic] = integrals.solve(found.by_sums, direct)
+                gradients[..., self._thermodynamic] += integrals.solve(found.by_sums, direct)
 
         unknowns = batch.unknowns.reshape(unknowns.shape)
         is_start = found.converged | ((method is collocation.solve_by_continuation) & fluxes.any((1, 2)))

@@ -245,7 +245,7 @@ def _steady(contactor: str, name: str, outputs: tuple[Output, ...], optional_inp
     return apparatus.as_property(name, (*STREAMS, *contactor_named(contactor).geometry), optional_inputs)
 
 
-WALL_RATE = _steady("wetted-wall", "wall-rate", OF_A_WALL, (SHELL_KEY,))
+WALL_RATE = _steady("wetted-wall", "wall-rate", OF_A_WALL, (SHELL_KEY, "kg_gas"))
 FIBRE_CAPTURE = _steady("hollow-fibre", "fibre-capture", OF_TWO_STREAMS)
 PIPE_CAPTURE = _steady("pipe", "pipe-capture", OF_TWO_STREAMS)
 CELL_PRESSURE = Apparatus(

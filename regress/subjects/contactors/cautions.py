@@ -129,7 +129,10 @@ def constants_of_other_liquids(model: ParameterisedModel) -> Iterator[str]:
         if roles.amines and RATE_LAW_KEY in model.options:
             yield f"the published rate constants are for carbon dioxide, not {solute}"
     if any(model.components[i] == "piperazine" for i in roles.amines):
-        yield "the carbamate of piperazine reacts too, but the film leaves that out, so a loaded solution is too slow"
+        yield (
+            "the carbamate of piperazine reacts too, but the film leaves that out, so the calculated rate into a "
+            "loaded solution is too low"
+        )
     if _is_default(model, "k2") and not (is_aqueous_mdea and solute == CARBON_DIOXIDE):
         yield "k2 is that of carbon dioxide with MDEA; give or fit your own"
 

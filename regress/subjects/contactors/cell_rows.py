@@ -39,8 +39,9 @@ def plan_cell(dataset: Dataset, components: Sequence[str], residual: str | None 
         p = np.where(np.isnan(p), stream_rows.by_component(rows, "y") * given["P_initial"], p)
         if np.isnan(p).all():
             raise InputError("the gas at the start is missing; add a column such as p[CO2], or import with --set")
-        usable = np.isfinite(list(given.values())).all(0) & np.isfinite(p).any(0)
-        given |= {"p": np.nan_to_num(p), **stream_rows.solvent_composition(rows)}
+        given["p"], has_gas = stream_rows.completed_gas(rows, p, given["P_initial"])
+        given |= stream_rows.solvent_composition(rows)
+    usable = has_gas & np.isfinite(np.vstack(list(given.values()))).all(0)
     highest = np.max(given["P_initial"], where=usable, initial=0)
     response = rows.response("P", Uncertainty(float(DEFAULT_UNCERTAINTY * highest)))
     return [Request("pressure in a cell", MEASURED_PRESSURE, usable, Conditions(given), [response])]

@@ -105,7 +105,7 @@ class CellSolver(TabulatedSolver):
         by_theta[..., self._own] = found.gradients[..., : len(self._own)]
         if self._thermodynamic:
             direct = self._thermodynamic_derivatives(batch, points)
-            by_theta[..., self._thermodynamic] = integrals.solve(found.by_sums, direct)
+            by_theta[..., self._thermodynamic] += integrals.solve(found.by_sums, direct)
 
         def outputs(of_fluxes: np.ndarray) -> np.ndarray:
             """Return P and the amount absorbed, or their derivatives, from an array whose last axis is the point."""

@@ -12,7 +12,6 @@ import numpy as np
 from regress.data.dataset import Dataset
 from regress.engine.graph import Traced
 from regress.equilibrium.solution import Conditions
-from regress.errors import InputError
 from regress.models.parameters import ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.observables.rows import Rows
@@ -149,12 +148,7 @@ class Contactor(Generic[State]):
         InputError
             If a dimension is neither a column nor a header line.
         """
-        found = {}
-        for symbol in self.geometry:
-            if symbol not in dataset.values and symbol not in dataset.attributes:
-                raise InputError(f"the column's {symbol} is missing; add a header line such as '# {symbol}: 25 mm'")
-            found[symbol] = stream_rows.stated(dataset, symbol)
-        return found
+        return stream_rows.required(dataset, self.geometry)
 
     def area(self, given: Given) -> np.ndarray:
         """Return the area in m² that fluxes refer to, such as that of the wall or of the dry packing.

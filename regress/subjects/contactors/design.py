@@ -19,7 +19,7 @@ from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.given_streams import composition_columns
 from regress.subjects.contactors.length_search import FIRST_LENGTH, AtLength
 from regress.subjects.contactors.limits import check_runs
-from regress.subjects.contactors.options import require_contactor
+from regress.subjects.contactors.options import position_among_fitted, require_contactor
 from regress.subjects.contactors.packed import AREA_FACTOR, PACKED
 from regress.subjects.contactors.packed_rows import PACKING_KEY
 from regress.subjects.contactors.rows import read_runs
@@ -114,6 +114,7 @@ class HeightSolver(CaptureSolver):
         # The runs have 1 m of packing, and this parameter carries their height.
         with_area = list(dict.fromkeys([*fitted, AREA_FACTOR.name]))
         self._area_row = with_area.index(AREA_FACTOR.name)
+        self._factor_row = position_among_fitted(model, fitted, AREA_FACTOR.name)
         self._heights = np.full(len(conditions), FIRST_LENGTH)
         super().__init__(model, conditions, with_area)
 
@@ -124,6 +125,8 @@ class HeightSolver(CaptureSolver):
             found = CaptureSolver.solve(self, self.theta_at(theta, heights))
             by_height = found.gradients[:, self._area_row] * self._area_factor(theta)
             found.gradients[:, self._area_row] *= heights
+            if self._factor_row not in (None, self._area_row):  # The area factor is in a fitted group.
+                found.gradients[:, self._factor_row] += found.gradients[:, self._area_row]
             gradients = found.gradients[:, : len(self._fitted)]
             return AtLength(Solution.without_shortfall(found.labels, found.values, gradients, found.status), by_height)
 
@@ -146,8 +149,8 @@ class HeightSolver(CaptureSolver):
 
     def _area_factor(self, theta: np.ndarray) -> np.ndarray:
         """Return the `area_factor`, whether it is fitted or not."""
-        if self._area_row < len(theta):
-            return theta[self._area_row]
+        if self._factor_row is not None:
+            return theta[self._factor_row]
         return np.array([self._model.parameters[AREA_FACTOR.name].value])
 
 

@@ -1,6 +1,6 @@
 """The design of a packed column, as properties of `calc` and `predict`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -66,6 +66,17 @@ def _profiles(solver: CaptureSolver, solution: Solution) -> dict[str, np.ndarray
     return solver.columns.profiles(NOTHING_FITTED)
 
 
+def _outputs(solver: CaptureSolver, solution: Solution, profiles: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return the solver's outputs, the rich loading from the solute's balance, and the highest share of flooding."""
+    outputs = dict(zip(solution.labels, solution.values, strict=True))
+    inlet = solver.columns.entering_liquid()
+    if inlet.reacts:
+        absorbed = solution["capture"] * inlet.y * inlet.gas_flow
+        outputs["rich_loading"] = inlet.loading + absorbed / (inlet.c_amine * inlet.liquid_flow)
+    outputs["flooding"] = profiles["flooding"].max(1)
+    return outputs
+
+
 def _cautions(model: ParameterisedModel, prop: Property, conditions: Conditions) -> Findings:
     """Yield masks of designs, each with a sentence on what is doubtful about them or why they have no solution."""
     solver, solution = _solved(model, prop, conditions)
@@ -91,18 +102,15 @@ def _solved_alone(
     solver, solution = _solved(model, prop, conditions)
     if solution.status[0] != Status.SOLVED:
         raise SolveError(f"no solution for {prop.name}: {_cause(solution, conditions, 0)}")
-    result: StateResult = dict(zip(solution.labels, solution.values[:, 0].tolist(), strict=True))
     profiles = _profiles(solver, solution)
-    if model.definition.is_ionic:
-        result["rich_loading"] = float(profiles["loading"][0, -1])
-    result["flooding"] = float(profiles["flooding"].max())
+    result: StateResult = {label: values.item() for label, values in _outputs(solver, solution, profiles).items()}
     findings = cautions_of_profiles(model, solver.columns, profiles)
     result["warnings"] = [cause for applies, cause in findings if applies.any()]
     return solver.columns, result
 
 
 def _at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give the outputs of one design, with its rich loading and its share of the flooding velocity."""
+    """Give the outputs of one design."""
     _, result = _solved_alone(model, prop, conditions)
     return result
 
@@ -111,12 +119,8 @@ def _at_states(model: ParameterisedModel, prop: Property, conditions: Conditions
     """Give the results of `_at_state` for many designs."""
     solver, solution = _solved(model, prop, conditions)
     profiles = _profiles(solver, solution)
-    columns = dict(zip(solution.labels, solution.values, strict=True))
-    if model.definition.is_ionic:
-        columns["rich_loading"] = profiles["loading"][:, -1]
-    columns["flooding"] = profiles["flooding"].max(1)
     warnings = {cause: applies for applies, cause in cautions_of_profiles(model, solver.columns, profiles)}
-    return StateTable(columns, solution.status, warnings)
+    return StateTable(_outputs(solver, solution, profiles), solution.status, warnings)
 
 
 def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

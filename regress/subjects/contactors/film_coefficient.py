@@ -86,7 +86,7 @@ class FilmSolver(TabulatedSolver):
             values = np.where(solved, coefficients[:, 0, 0], np.nan)
             gradients[self._own] = derivatives[:, 0, 0, : len(self._own)].T
             if self._thermodynamic:
-                gradients[self._thermodynamic] = self._thermodynamic_derivatives(batch, runs)[:, 0, 0].T
+                gradients[self._thermodynamic] += self._thermodynamic_derivatives(batch, runs)[:, 0, 0].T
         status = np.where(solved, Status.SOLVED, Status.NOT_CONVERGED)
         return Solution.without_shortfall(self.labels, values[None], np.where(solved, gradients, 0)[None], status)
 
@@ -120,7 +120,7 @@ def plan_films(dataset: Dataset, components: Sequence[str], residual: str | None
         if np.isnan(kL).all():
             raise InputError("kg_prime depends on the film coefficient without reaction; add a column kL [m/s]")
         given = {"T": rows.values["T"], "P": rows.values["P"], "kL": kL, **solvent_composition(rows)}
-    usable = rows.having("TP") & np.isfinite(kL)
+    usable = np.isfinite(np.vstack(list(given.values()))).all(0)
     response = rows.response(SYMBOL, DEFAULT_UNCERTAINTY)
     return [Request(rows.named("film coefficient"), FILM_COEFFICIENT, usable, Conditions(given), [response])]
 

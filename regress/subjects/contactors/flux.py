@@ -22,6 +22,7 @@ from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.subjects.contactors.contactor import Contactor
 from regress.subjects.contactors.correlation import CorrelationChoices
 from regress.subjects.contactors.equilibrium_series import EquilibriumLiquid, EquilibriumSeries
+from regress.subjects.contactors.kinetics import REFERENCE_TEMPERATURE
 from regress.subjects.contactors.local_model import LocalModel
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.stream_sums import StreamSum
@@ -34,7 +35,7 @@ SERIES_BELOW = 1e-4  # Ackermann's correction is 0/0 without a flux, so its seri
 KINETICS = (
     Scalar("k2", unit="m3/(mol s)", default=6.45e-3, bounds=POSITIVE),
     Scalar("Ea", unit="J/mol", default=50e3, scale=1e4),
-    Scalar("k2_T", unit="K", default=313.15, bounds=POSITIVE),
+    REFERENCE_TEMPERATURE,
 )
 
 LIQUID_HEAT_CAPACITY = Scalar("cp_liquid", unit="J/(kg K)", default=4181.0, bounds=POSITIVE)  # water's at 25 °C

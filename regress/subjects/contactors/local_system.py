@@ -1,6 +1,6 @@
 """Compiles the equations of one place in a contactor: its correlations, its flux model and the equilibrium series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ class LocalSystem:
     inlet_names
         The names in `LocalState` of the inlet's values.
     fitted, fixed
-        The contactor's own parameters.
+        The contactor's own parameters. A fitted one has several slots if it is a group.
     has_slopes
         Whether any parameter of the thermodynamic model is fitted. Those act only through the tables.
     """
@@ -53,7 +53,7 @@ class LocalSystem:
     correlations: tuple[tuple[str, Correlation], ...]
     layout: TableLayout
     inlet_names: tuple[str, ...]
-    fitted: tuple[Slot, ...]
+    fitted: tuple[tuple[Slot, ...], ...]
     fixed: tuple[Slot, ...]
     has_slopes: bool
 
@@ -70,7 +70,8 @@ class LocalSystem:
         inlet["reacts"] = self.layout.reacts
         inlet["c_gas"] = np.exp(equilibrium.ln_gas_density)
 
-        p = _arranged([*self.fitted, *self.fixed], [*theta, *symbols.uniforms])
+        values = {slot: value for slots, value in zip(self.fitted, theta, strict=True) for slot in slots}
+        p = _arranged(values | dict(zip(self.fixed, symbols.uniforms, strict=True)))
         local = LocalModel(self.contactor, dict(self.correlations), p, inlet)
         found = self.flux_model.equations(local, equilibrium, sums, symbols.unknowns)
         return Equations(
@@ -81,10 +82,10 @@ class LocalSystem:
         )
 
 
-def _arranged(slots: Sequence[Slot], values: Sequence[Traced]) -> ParameterValues:
+def _arranged(values: Mapping[Slot, Traced]) -> ParameterValues:
     """Put single values into the `p` that correlations receive."""
-    arrays = {slot.symbol: np.full(slot.shape, 0.0, dtype=object) for slot in slots}
-    for slot, value in zip(slots, values, strict=True):
+    arrays = {slot.symbol: np.full(slot.shape, 0.0, dtype=object) for slot in values}
+    for slot, value in values.items():
         for cell in slot.cells:
             arrays[slot.symbol][cell] = value
     return ParameterValues(**{symbol: array if array.ndim else array.item() for symbol, array in arrays.items()})

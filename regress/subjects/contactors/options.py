@@ -108,6 +108,13 @@ def parameters_of(options: Mapping[str, str], components: Sequence[str]) -> list
     return declarations
 
 
+def position_among_fitted(model: ParameterisedModel, fitted: Sequence[str], name: str) -> int | None:
+    """Return where a parameter, or else its group, stands among the fitted ones. The result is None if it is fixed."""
+    if name not in fitted and name in model.correlated:
+        name = model.grouped.get(name, name)
+    return fitted.index(name) if name in fitted else None
+
+
 def _correlation_choices(options: Mapping[str, str]) -> CorrelationChoices:
     """Return the contactor's correlations and those for the liquid. A contactor may bring its own for the liquid."""
     own = contactor_of(options).correlations

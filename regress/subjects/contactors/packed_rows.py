@@ -9,19 +9,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from regress.data import columns
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.observables.rows import Rows
 from regress.subjects.contactors import stream_rows, water
+from regress.subjects.contactors.given_streams import GAS_FLOWS, LIQUID_FLOWS
 from regress.subjects.contactors.kinetics import amines_among
 from regress.subjects.contactors.packings import PACKINGS, Packing, packing_name
-from regress.subjects.contactors.stream_rows import stated
+from regress.subjects.contactors.stream_rows import stated, stated_or
 
 PACKING_KEY = "packing"
 CASE = "case"  # the text column by which a row of temperatures names its run
 NOTED_STRENGTH = "strength_from_note"  # marks a table, and then its runs
+RUN_CONDITIONS = (
+    *("T", "T_liquid", "T_gas", "P", "P_top", "P_bottom", "P_drop"),
+    *("y", "p", "humidity", "w", "m", "loading", "rho", *LIQUID_FLOWS, *GAS_FLOWS),
+    *("diameter", "length", "beds", "intercoolers", "T_intercooler", *Packing._fields),
+)
+"""The symbols of the columns that say how a run was made. The other columns are its results."""
 
 ASSUMPTIONS = {
     NOTED_STRENGTH: "the amine's w is not a column, so it is taken from the table's note",
@@ -53,8 +61,8 @@ def read_runs(dataset: Dataset, components: Sequence[str]) -> Conditions:
     P, P_drop = _pressures(dataset)
     p, assumed["assumed_humidity"] = _wet_gas(rows, T_gas, P)
 
-    beds = np.nan_to_num(stated(dataset, "beds"), nan=1.0)
-    intercoolers = np.nan_to_num(stated(dataset, "intercoolers"))
+    beds = stated_or(dataset, "beds", 1.0)
+    intercoolers = stated_or(dataset, "intercoolers", 0.0)
     T_intercooler = stated(dataset, "T_intercooler")
     if np.isfinite(T_intercooler).any() and np.isnan(stated(dataset, "intercoolers")).all():
         raise InputError("T_intercooler is given, but not the number of intercoolers")
@@ -93,7 +101,7 @@ def with_noted_strength(dataset: Dataset, datasets: Sequence[Dataset] = ()) -> D
 
 
 def with_their_runs(sensors: Dataset, datasets: Sequence[Dataset]) -> Dataset:
-    """Give each row of temperatures the columns and the header of the run that its `case` names.
+    """Give each row of temperatures the conditions and the header of the run that its `case` names.
 
     The runs are those of the one table of packed columns that has the same components and these cases. This is the
     `completed_by_others` of the kind.
@@ -122,7 +130,9 @@ def with_their_runs(sensors: Dataset, datasets: Sequence[Dataset]) -> Dataset:
                 f"{sensors.name}, row {row}: no selected row of a packed_column table has the case '{case}'; "
                 "select that run in the same spec, or leave its temperatures out"
             )
-    values = {name: np.array([runs[case][0].values[name][runs[case][1]] for case in cases]) for name in parts[0].values}
+    names = [name for name in parts[0].values if columns.split(name)[0] in RUN_CONDITIONS]
+    own_runs = [runs[case] for case in cases]
+    values = {name: np.array([part.values[name][i] for part, i in own_runs]) for name in names}
     if "T" in values:
         T = values.pop("T")
         values = {"T_liquid": T, "T_gas": T, **values}
@@ -142,7 +152,7 @@ def _pressures(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
     is_co_current = dataset.attributes.get("flow", "").lower() == "co-current"
     at_inlet, at_outlet = (top, bottom) if is_co_current else (bottom, top)
     P = np.where(np.isnan(at_inlet), stated(dataset, "P"), at_inlet)
-    P_drop = np.nan_to_num(np.where(np.isnan(P - at_outlet), stated(dataset, "P_drop"), P - at_outlet))
+    P_drop = np.where(np.isnan(P - at_outlet), stated_or(dataset, "P_drop", 0.0), P - at_outlet)
     P = np.where(np.isnan(P), at_outlet + P_drop, P)
     if np.isnan(P).all():
         raise InputError("the pressure is missing; add a column P, or P_bottom and P_top")

@@ -169,8 +169,10 @@ class HelmholtzPhases:
                 return _without_reaction(ln_f, dissolved)
             # Reactions change the number of moles. The balance of water gives that of all species in a kg of solvent.
             fractions = np.array([output(f"species[{name}]") for name in mixture.species])
-            ln_moles = -_logarithm(np.tensordot(water_in_species, fractions, 1))
-            ln_moles[VALUE] += np.log((streams.solvent.sum(0) + dissolved) * (mixture.feed @ water_in_species @ x))
+            water_per_mole_of_species = np.tensordot(water_in_species, fractions, 1)
+            water_fed = (streams.solvent.sum(0) + dissolved) * (mixture.feed @ water_in_species @ x)
+            ln_moles = -_logarithm(water_per_mole_of_species)
+            ln_moles[VALUE] += np.log(water_fed)
             no_hydroxide = part.quantity(np.full(len(T), TRACE), np.zeros(theta.shape))
             fraction_of = {HYDROXIDE: no_hydroxide, **dict(zip(mixture.species, fractions, strict=True))}
 

@@ -27,10 +27,11 @@ from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.solvers import create_solver
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.cell_solver import TIME
+from regress.subjects.contactors.friction import wall_friction
 from regress.subjects.contactors.grid import grid
+from regress.subjects.contactors.options import position_among_fitted
 from regress.subjects.contactors.pipe import DISPERSION_FACTOR
-from regress.subjects.contactors.stratified_flow import wall_friction
-from regress.subjects.contactors.streams import dilute_gas
+from regress.subjects.contactors.streams import dilute_gas, mixed_viscosity
 
 DURATION = "pulse_duration"
 TAYLOR_CONSTANT = 10.1
@@ -53,15 +54,14 @@ class Friction(NamedTuple):
 
     @classmethod
     def of(cls, components: Sequence[str], conditions: Conditions) -> Self:
-        """Work them out for some pipes. The viscosity is the dilute gas's, mixed by Herning and Zipperer's rule."""
+        """Work them out for some pipes. The viscosity is that of the dilute gas."""
         given = conditions.given
         present = np.flatnonzero(given["y"].any(1)).tolist()
         names = [components[i] for i in present]
         y = given["y"][present]
         masses = molar_masses(names)
         pure = [dilute_gas(name, mass, given["T"])[0] for name, mass in zip(names, masses, strict=True)]
-        weights = y * np.sqrt(masses)[:, None]
-        viscosity = (weights * pure).sum(0) / weights.sum(0)
+        viscosity = mixed_viscosity(y, masses, pure)
         mass_flux = given["gas_flow"] * (masses @ y) / (np.pi / 4 * given["diameter"] ** 2)
         Re = mass_flux * given["diameter"] / viscosity
         return cls(mass_flux, masses @ y, Re, wall_friction(Re, given["roughness"] / given["diameter"]))
@@ -125,8 +125,8 @@ class PulseSolver:
             _, ln_tau_by_theta, ln_variance_by_theta = by_theta / integrals.values[:, None]
 
             factor = self._model.parameters[DISPERSION_FACTOR.name].value
-            if DISPERSION_FACTOR.name in self._fitted:
-                row = self._fitted.index(DISPERSION_FACTOR.name)
+            row = position_among_fitted(self._model, self._fitted, DISPERSION_FACTOR.name)
+            if row is not None:
                 factor = theta[row]
                 ln_variance_by_theta[row] += 1 / factor
             mixing_length = factor * TAYLOR_CONSTANT * given["diameter"] / 2 * np.sqrt(friction.factor / 2)  # K/u

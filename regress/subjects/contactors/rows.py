@@ -19,6 +19,7 @@ from regress.observables.rows import Rows
 from regress.subjects.contactors.contactor import CO_CURRENT, COUNTER_CURRENT, Contactor
 from regress.subjects.contactors.options import contactor_named
 from regress.subjects.contactors.properties import absorption_in
+from regress.subjects.contactors.stream_rows import completed_gas
 
 FLOW_KEY = "flow"  # the header line that gives the direction of the gas
 DIRECTIONS = (CO_CURRENT, COUNTER_CURRENT)
@@ -37,14 +38,13 @@ class Runs(NamedTuple):
 
 def read_runs(apparatus: Contactor, dataset: Dataset, components: Sequence[str]) -> Runs:
     """Read the streams and the geometry of every row."""
-    Rows(dataset, components)  # Its errors in the compositions name the table already.
+    rows = Rows(dataset, components)  # Its errors in the compositions name the table already.
     with located(dataset.name):
         streams = apparatus.read_streams(dataset, components)
         given = {**streams.given, **apparatus.read_geometry(dataset)}
         direction = _direction(dataset, apparatus.default_flow)
-    usable = np.isfinite([values for values in given.values() if values.ndim == 1]).all(0)
-    usable &= np.isfinite(given["p"]).any(0)
-    given["p"] = np.nan_to_num(given["p"])
+    given["p"], has_gas = completed_gas(rows, given["p"], given["P"])
+    usable = has_gas & np.isfinite(np.vstack(list(given.values()))).all(0)
     counter = np.full(len(dataset), 1.0 if direction == COUNTER_CURRENT else 0.0)
     return Runs(Conditions(given, {**streams.near, "counter": counter}), usable, direction)
 

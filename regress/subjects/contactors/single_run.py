@@ -67,6 +67,8 @@ class SingleRun:
         self._property = request.property
         self._conditions = request.conditions
         with located(self.title):
+            if not request.rows.all():
+                raise InputError("a cell that the calculation needs is empty in this row")
             check_runs(contactor, self._model, self._conditions)
             solver = AbsorptionSolver(self._model, self._conditions, ())
 

@@ -16,7 +16,8 @@ import numpy as np
 
 from regress.engine.functions import if_less, maximum, minimum
 from regress.engine.graph import Traced
-from regress.subjects.contactors.wetted_wall import GRAVITY, LEAST_HAALAND_REYNOLDS, WALLIS_FACTOR
+from regress.subjects.contactors.films import GRAVITY
+from regress.subjects.contactors.friction import interface_friction, wall_friction
 
 # The search for ln(α/(1 - α)) has a fixed number of steps, so that it can be compiled. All are chosen by trial.
 LOGIT_RANGE = 16.0  # on either side of zero
@@ -89,12 +90,6 @@ class StratifiedFlow(NamedTuple):
         return (self.liquid.wall_force + self.gas.wall_force) / (self.liquid.section + self.gas.section)
 
 
-def wall_friction(Re: Traced, relative_roughness: Traced) -> Traced:
-    """Return Fanning's friction factor: Haaland's, or that of laminar flow where that is larger."""
-    argument = 6.9 / maximum(Re, LEAST_HAALAND_REYNOLDS) + (relative_roughness / 3.7) ** 1.11
-    return maximum(16 / Re, (3.6 * np.log10(argument)) ** -2)
-
-
 def steady_flow(liquid: Phase, gas: Phase, diameter: Traced, roughness: Traced) -> StratifiedFlow:
     """Return the flow whose forces balance, in a pipe of this diameter and roughness in m."""
 
@@ -121,7 +116,7 @@ def flow_at(holdup: Traced, liquid: Phase, gas: Phase, diameter: Traced, roughne
     lower = _layer(liquid, holdup * section, half_angle * diameter, 0.0, roughness)
     upper = _layer(gas, void * section, (np.pi - half_angle) * diameter, width, roughness)
 
-    friction = upper.friction * (1 + WALLIS_FACTOR * holdup)
+    friction = interface_friction(upper.friction, holdup)
     slip = upper.u - lower.u
     per_slip_squared = friction * gas.rho / 2 * width * (1 / lower.section + 1 / upper.section)
     holding_back = lower.wall_force / lower.section + per_slip_squared * minimum(slip, 0) ** 2

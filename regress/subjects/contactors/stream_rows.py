@@ -7,7 +7,7 @@ import numpy as np
 from regress.data import units
 from regress.data.columns import si_unit
 from regress.data.dataset import Dataset
-from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.aqueous_amounts import ACID_GASES, is_gas
 from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError
@@ -16,6 +16,8 @@ from regress.observables.rows import Rows
 from regress.subjects.contactors.streams import MASS_FLOW, completed_shares
 
 HIGHEST_IDEAL_PRESSURE = 5e5  # Pa; up to here a gas's volume is turned into moles as an ideal gas's. Our own choice.
+METRES_BY_DEFAULT = {"wetted_wall": ("diameter", "length", "shell_diameter")}
+"""By kind of table, the header lines that need no unit. Tables that users have stored rely on this."""
 
 
 def stated(dataset: Dataset, symbol: str) -> np.ndarray:
@@ -24,23 +26,40 @@ def stated(dataset: Dataset, symbol: str) -> np.ndarray:
     Raises
     ------
     InputError
-        If the header gives a temperature or a pressure without a unit.
+        If the header gives a number without the unit that it needs.
     """
     values = dataset.values_or_nan(symbol)
     text = dataset.attributes.get(symbol.lower())  # the keys of a header are stored in lower case
     if text is None:
         return values
-    if si_unit(symbol) in ("K", "Pa") and not units.split_value(text)[1]:
-        raise InputError(f"the header line '# {symbol}: {text}' needs a unit")
+    _, unit = units.split_value(text)
+    if si_unit(symbol) and not unit and symbol not in METRES_BY_DEFAULT.get(dataset.kind, ()):
+        raise InputError(f"the header line '# {symbol}: {text}' needs a unit, such as {si_unit(symbol)}")
     return np.where(np.isnan(values), units.to_si(text, symbol), values)
+
+
+def stated_or(dataset: Dataset, symbol: str, default: float) -> np.ndarray:
+    """Return a quantity as `stated` does, or the default if the table does not mention it. An empty cell stays NaN."""
+    return stated(dataset, symbol) if _mentions(dataset, symbol) else np.full(len(dataset), default)
 
 
 def required(dataset: Dataset, symbols: Sequence[str]) -> dict[str, np.ndarray]:
     """Return some quantities as `stated` does, or raise an InputError for one that is neither a column nor a line."""
     for symbol in symbols:
-        if symbol not in dataset.values and symbol.lower() not in dataset.attributes:
-            raise InputError(f"{symbol} is missing; add a column, or a header line '# {symbol}: …' with its unit")
+        if not _mentions(dataset, symbol):
+            line = f"# {symbol}: … {si_unit(symbol)}".rstrip()
+            raise InputError(f"{symbol} is missing; add a column, or a header line such as '{line}'")
     return {symbol: stated(dataset, symbol) for symbol in symbols}
+
+
+def _mentions(dataset: Dataset, symbol: str) -> bool:
+    """Say whether a table has a column or a header line for a quantity."""
+    return symbol in dataset.values or symbol.lower() in dataset.attributes
+
+
+def _has_column(rows: Rows, symbol: str) -> np.ndarray:
+    """Say for each component whether the table has its column of one symbol. The shape is (components, 1)."""
+    return np.array([[label in rows.dataset.values] for label in indexed(symbol, rows.components)])
 
 
 def by_component(rows: Rows, symbol: str) -> np.ndarray:
@@ -49,7 +68,10 @@ def by_component(rows: Rows, symbol: str) -> np.ndarray:
 
 
 def solvent_composition(rows: Rows) -> dict[str, np.ndarray]:
-    """Return the conditions `w` and `loading`. A solvent's mass fraction may be stated as its molality in water."""
+    """Return the conditions `w` and `loading`. A solvent's mass fraction may be stated as its molality in water.
+
+    The loading is zero in a table without its column, and NaN in an empty cell of that column.
+    """
     w = np.nan_to_num(by_component(rows, "w"))
     m = np.nan_to_num(by_component(rows, "m"))
     if m.any():
@@ -57,7 +79,7 @@ def solvent_composition(rows: Rows) -> dict[str, np.ndarray]:
             raise InputError("give the gas that enters with the liquid as a loading, and not as a molality")
         per_water = m * molar_masses(list(rows.components))[:, None]
         w = np.where(w.any(0), w, per_water / (1 + per_water.sum(0)))
-    return {"w": w, "loading": np.nan_to_num(by_component(rows, "loading"))}
+    return {"w": w, "loading": np.where(_has_column(rows, "loading"), by_component(rows, "loading"), 0.0)}
 
 
 def partial_pressures(rows: Rows, P: np.ndarray) -> np.ndarray:
@@ -71,6 +93,21 @@ def partial_pressures(rows: Rows, P: np.ndarray) -> np.ndarray:
     if gases.sum() == 1:
         p[gases] = np.where(np.isnan(p[gases]), P, p[gases])
     return p
+
+
+def completed_gas(rows: Rows, p: np.ndarray, P: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the partial pressures without NaN, and a mask of the rows that state their gas.
+
+    One gas of a row may make up the rest of the total pressure P. A carrier gas then has zero, as `streams.py` expects.
+    An acid gas gets its pressure here, since a zero would mean a gas that is free of the solute.
+    """
+    is_unstated = np.isnan(p) & [[is_gas(name)] for name in rows.components]
+    is_empty_cell = is_unstated & (_has_column(rows, "p") | _has_column(rows, "y"))
+    has_one_unstated = is_unstated.sum(0) == 1
+    is_stated = np.isfinite(p).any(0) & (has_one_unstated | ~is_empty_cell.any(0))
+    is_acid_rest = is_unstated & has_one_unstated & [[name in ACID_GASES] for name in rows.components]
+    p = np.nan_to_num(p)
+    return np.where(is_acid_rest, np.maximum(P - p.sum(0), 0), p), is_stated
 
 
 def flows(rows: Rows, T_gas: np.ndarray, P: np.ndarray, p: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,8 +1,8 @@
 """The gas and the liquid that enter a contactor. Arrays have the run as their last axis.
 
-The conditions of a run are its geometry and `STREAM_CONDITIONS`. Three of those have a row for each component: the
-partial pressures `p`, the mass fractions `w` of the gas-free solvent, and the `loading`. One gas and one solvent make
-up the rest of their stream, and have zeros there.
+The conditions of a run are its geometry, the `FLOW_CONDITIONS` and the `COMPOSITION_CONDITIONS`. The last have a row
+for each component: the partial pressures `p`, the mass fractions `w` of the gas-free solvent, and the `loading`. One
+carrier gas and one solvent make up the rest of their stream, and have zeros there.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -27,7 +27,6 @@ SOLUTE_KEY = "solute"  # the option of [model] that names the gas which is absor
 FLOW_CONDITIONS = ("T", "P", "liquid_flow", "gas_flow")
 MASS_FLOW = "liquid_mass_flow"  # a condition that may stand in place of liquid_flow
 COMPOSITION_CONDITIONS = ("p", "w", "loading")
-STREAM_CONDITIONS = (*FLOW_CONDITIONS, *COMPOSITION_CONDITIONS)
 CARBONATE_ION = "CO3--"
 TINY = 1e-300  # keeps a sum of shares from being zero
 
@@ -139,7 +138,6 @@ def inlet_properties(model: ParameterisedModel, roles: Roles, streams: Streams) 
     masses = molar_masses(gases)
     pure = [dilute_gas(name, mass, streams.T) for name, mass in zip(gases, masses, strict=True)]
     viscosities, heat_capacities = zip(*pure, strict=True)
-    viscosity_weights = y * np.sqrt(masses)[:, None]  # Herning and Zipperer's mixing rule
     amine_masses = molar_masses([model.components[i] for i in roles.amines])
     return {
         "y": y[0],
@@ -149,7 +147,7 @@ def inlet_properties(model: ParameterisedModel, roles: Roles, streams: Streams) 
         "rho_water": _for_each_run(iapws.iapws97_region1_rho, [streams.T, streams.P]),
         "M_solute": np.full(len(streams.T), masses[0]),
         "M_gas": masses @ y,
-        "mu_gas": (viscosity_weights * viscosities).sum(0) / viscosity_weights.sum(0),
+        "mu_gas": mixed_viscosity(y, masses, viscosities),
         "cp_gas": (y * heat_capacities).sum(0),
     }
 
@@ -203,6 +201,12 @@ def dilute_gas(name: str, molar_mass: float, T: np.ndarray) -> tuple[np.ndarray,
         _for_each_run(viscosity.Stiel_Thodos, [T], Tc, Pc, 1e3 * molar_mass),
         _for_each_run(heat_capacity.TRCCp, [T], *coefficients),
     )
+
+
+def mixed_viscosity(y: np.ndarray, masses: np.ndarray, viscosities: Sequence[np.ndarray]) -> np.ndarray:
+    """Return a gas's viscosity by Herning and Zipperer's rule, from its components' molar masses and viscosities."""
+    weights = y * np.sqrt(masses)[:, None]
+    return (weights * viscosities).sum(0) / weights.sum(0)
 
 
 def completed_shares(parts: np.ndarray, whole: np.ndarray | float) -> np.ndarray:

@@ -61,10 +61,12 @@ class TabulatedSolver:
 
         symbols = {declaration.name for declaration in options.parameters_of(model.options, model.components)}
         own = [name for name, parameter in model.parameters.items() if parameter.declaration.name in symbols]
-        self._fitted = tuple(fitted)
-        self._fixed = [name for name in own if name not in fitted]
-        self._own = [i for i, name in enumerate(fitted) if name in own]
-        self._thermodynamic = [i for i, name in enumerate(fitted) if name not in own]
+        self._position_of = {name: options.position_among_fitted(model, fitted, name) for name in own}
+        self._fixed = [name for name in own if self._position_of[name] is None]
+        # These two are positions among the fitted parameters. A group with members of both sorts is in both.
+        self._own = [i for i in range(len(fitted)) if i in self._position_of.values()]
+        with_other_members = {group for member, group in model.grouped.items() if member not in own}
+        self._thermodynamic = [i for i, name in enumerate(fitted) if i not in self._own or name in with_other_members]
         self._tabulator = Tabulator(model, self._roles, self._layout, [fitted[i] for i in self._thermodynamic])
         self._set_conditions(conditions)
 
@@ -150,7 +152,7 @@ class TabulatedSolver:
             correlations=tuple(self._correlations.items()),
             layout=self._layout,
             inlet_names=(*by_place, *self._inlet),
-            fitted=tuple(self._slot(self._fitted[i]) for i in self._own),
+            fitted=tuple(self._slots_set_by(position) for position in self._own),
             fixed=tuple(self._slot(name) for name in self._fixed),
             has_slopes=bool(self._thermodynamic),
         )
@@ -178,6 +180,10 @@ class TabulatedSolver:
             _, derivatives, _ = at_places(batch, len(runs))
             columns.append(derivatives[..., -1].copy())
         return np.stack(columns, axis=-1)
+
+    def _slots_set_by(self, position: int) -> tuple[Slot, ...]:
+        """Return the slot of the fitted parameter at this position, or the slots of its members if it is a group."""
+        return tuple(self._slot(name) for name, its_position in self._position_of.items() if its_position == position)
 
     def _slot(self, name: str) -> Slot:
         """Return where the parameter of this name stands in the values that correlations receive."""

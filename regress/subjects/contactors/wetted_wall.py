@@ -14,22 +14,21 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.engine.functions import if_less, maximum
+from regress.engine.functions import if_less
 from regress.engine.graph import Traced
+from regress.equilibrium.solution import Conditions
 from regress.models.parameters import ParameterValues
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import films
 from regress.subjects.contactors.contactor import Contactor, Findings, Given
 from regress.subjects.contactors.films import GRAVITY
+from regress.subjects.contactors.friction import interface_friction, wall_friction
 from regress.subjects.contactors.local_state import LocalState
-from regress.subjects.contactors.stream_rows import stated
+from regress.subjects.contactors.stream_rows import stated, stated_or
 
 SHELL_KEY = "shell_diameter"
 MOST_HOLDUP = 0.5  # of the cross-section; a film bridges the channel before this
-WALLIS_FACTOR = 75  # f_interface = f_smooth (1 + 75 holdup)
-LEAST_HAALAND_REYNOLDS = (
-    1e3  # the laminar friction factor is the larger one here, and Haaland's has a pole further down
-)
+LARGEST_USUAL = {"diameter": 0.5, "shell": 1.0, "length": 20.0}  # m; our own judgement, to catch a missing unit
 
 PRINTED = PrintedEquations(
     "Absorption in a falling film (Solbraa 2002), integrated along the column",
@@ -85,7 +84,7 @@ class WettedWallColumn(Contactor[FallingFilmState]):
     def read_geometry(self, dataset: Dataset) -> dict[str, np.ndarray]:
         """Return the diameter and length of the wall, the shell's diameter or else 0, and any stated gas film."""
         geometry = super().read_geometry(dataset)
-        geometry["shell"] = np.nan_to_num(stated(dataset, SHELL_KEY))
+        geometry["shell"] = stated_or(dataset, SHELL_KEY, 0.0)
         kg_gas = stated(dataset, "kg_gas")
         if np.isfinite(kg_gas).any():
             geometry["kg_gas"] = np.nan_to_num(kg_gas)
@@ -139,6 +138,14 @@ class WettedWallColumn(Contactor[FallingFilmState]):
             "the liquid would fill the channel instead of falling as a film; check liquid_flow and the diameter",
         )
 
+    def doubtful_runs(self, options: Mapping[str, str], conditions: Conditions, profiles: Given) -> Findings:
+        """Yield the runs in a column so large that a dimension probably lacks its unit."""
+        for name, largest in LARGEST_USUAL.items():
+            yield (
+                conditions.given[name] > largest,
+                f"the {name} measures more than {largest:g} m; a number without a unit is taken as metres",
+            )
+
 
 class _GasChannel(NamedTuple):
     """The tube or annulus that is left for the gas, in m² and m."""
@@ -161,9 +168,7 @@ def _add_flows(s: FallingFilmState, inlet: FallingFilmState, channel: _GasChanne
     s.u = s.liquid_flow / (np.pi * s.diameter * s.thickness)
     s.d_gas = channel.hydraulic_diameter
     s.Re_gas = s.gas_flow * s.M_gas * s.d_gas / (channel.cross_section * s.mu_gas)
-    laminar = 16 / s.Re_gas
-    haaland = (3.6 * np.log10(maximum(s.Re_gas, LEAST_HAALAND_REYNOLDS) / 6.9)) ** -2
-    s.friction = maximum(laminar, haaland) * (1 + WALLIS_FACTOR * _holdup(s, s.thickness))
+    s.friction = interface_friction(wall_friction(s.Re_gas, relative_roughness=0.0), _holdup(s, s.thickness))
 
 
 def _film_reynolds(s: FallingFilmState) -> Traced:

@@ -32,6 +32,17 @@ def test_the_height_gives_back_its_capture_and_goes_inversely_as_the_area():
     assert (profile["depth"][0], profile["depth"][-1]) == (0, height)
 
 
+def test_the_rich_loading_closes_the_balance_of_a_short_column():
+    found = model(packing="Mellapak 250Y").calc(
+        "capture",
+        **STREAMS,
+        set={"liquid_flow": "1.8 kg/s", "gas_flow": 21, "diameter": 0.64, "length": 2, "humidity": 0},
+    )
+    amine = 0.3 / 0.0610831  # mol in a kg of solvent
+    amine_flow = 1.8 * amine / (1 + 0.22 * amine * 0.0440095)
+    assert found["rich_loading"] - 0.22 == pytest.approx(found["capture"] * 21 * 0.11 / amine_flow, rel=1e-5)
+
+
 def test_flows_may_be_given_by_mass_or_by_actual_volume():
     dry = {"length": 6, "humidity": 0}
     molar_mass = 0.11 * 0.04401 + 0.82 * 0.028013 + 0.07 * 0.031999

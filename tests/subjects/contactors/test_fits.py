@@ -193,3 +193,10 @@ def test_calc_gives_the_rate_of_a_measured_row_with_and_without_a_shell(workspac
         rates.append(problem.model.calc("wall-rate", **state, set=run | shell)["rate"])
         assert rates[-1] == pytest.approx(problem.column(2, **shell).rate, rel=1e-6)
     assert rates[1] < 0.95 * rates[0]  # The gas is slower in the wide annulus.
+
+
+def test_calc_takes_a_stated_gas_film():
+    run = {"liquid_flow": "0.5 L/min", "gas_flow": "200 NL/min", "diameter": "25.2 mm", "length": 1.5, "kg_gas": 1e-12}
+    state = {"T": 298.15, "P": 2e6, "y": "CO2=0.001,N2=0.999", "x": "water=1"}
+    found = model(amine=False, gas_film="stated").calc("wall-rate", **state, set=run)
+    assert found["flux"] == pytest.approx(1e-12 * 2000, rel=0.01)  # The gas film is all the resistance.

@@ -1,0 +1,112 @@
+"""How a contactor's table is read: its header lines, its empty cells, and the runs of its sensors. All is synthetic."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from subjects.contactors.mea_columns import COMPONENTS, PILOT, model, table
+
+from regress.data.dataset import Dataset
+from regress.errors import InputError
+from regress.fitting.problem import FitProblem
+from regress.fitting.unused_columns import about_columns
+from regress.observables.query import DataQuery
+from regress.runs import catalogue
+from regress.subjects.contactors.packed import PACKED
+from regress.subjects.contactors.rows import read_runs
+from regress.subjects.contactors.single_run import SingleRun
+from regress.subjects.contactors.stream_rows import required
+from regress.subjects.contactors.wetted_wall import WETTED_WALL
+
+LOADING = "loading[carbon dioxide]"
+Y = "y[carbon dioxide]"
+LIQUID = {"T": 313.15, "P": 1e5, "w[MEA]": 0.3, LOADING: 0.2}
+GAS = {Y: 0.1, "y[oxygen]": 0.05}
+RUN = LIQUID | GAS | {"liquid_flow": 1e-5, "gas_flow": 0.1, "diameter": 0.02, "length": 1.0, "rate": 1e-3}
+FIBRES = {"fibres": 100, "fibre_diameter": 2e-4, "fibre_outer_diameter": 3e-4, "porosity": 0.4, "tortuosity": 2}
+CELL = {"P_initial": 1e5, "liquid_volume": 5e-4, "gas_volume": 4e-4, "interface_area": 5e-3, "elapsed_time": 10}
+ROWS = {
+    "wetted_wall": RUN | {"shell_diameter": 0.05},
+    "packed_column": PILOT | {"beds": 2, "intercoolers": 1, "P_drop": 1e3, "capture": 0.9},
+    "hollow_fibre": RUN | FIBRES,
+    "pipe": RUN | {"roughness": 1e-5},
+    "stirred_cell": LIQUID | GAS | CELL,
+    "film_coefficient": LIQUID | {"kL": 1e-4, "kg_prime": 1e-6},
+}
+
+
+def runs(header, kind="packed_column"):
+    return Dataset("runs", kind, ("water",), {"T_gas": np.array([300.0, np.nan])}, attributes=header)
+
+
+def test_a_header_line_with_a_capital_letter_fills_the_rows_without_a_value():
+    found = required(runs({"t_gas": "50 degC", "p_drop": "20 mbar", "beds": "2"}), ["T_gas", "P_drop", "beds"])
+    assert found["T_gas"] == pytest.approx([300, 323.15])
+    assert found["P_drop"] == pytest.approx([2000, 2000])
+    assert found["beds"] == pytest.approx([2, 2])
+
+
+@pytest.mark.parametrize(
+    ("kind", "symbol"),
+    [
+        ("packed_column", "T_gas"),
+        ("packed_column", "diameter"),
+        ("packed_column", "specific_area"),
+        ("hollow_fibre", "fibre_diameter"),
+        ("pipe", "roughness"),
+        ("stirred_cell", "gas_volume"),
+        ("pipe_pulse", "pulse_duration"),
+        ("film_coefficient", "kL"),
+        ("wetted_wall", "kg_gas"),
+    ],
+)
+def test_a_header_line_without_its_unit_is_refused(kind, symbol):
+    with pytest.raises(InputError, match=f"'# {symbol}: 50' needs a unit"):
+        required(runs({symbol.lower(): "50"}, kind), [symbol])
+
+
+@pytest.mark.parametrize(("diameter", "is_doubted"), [(0.025, False), (25, True)])
+def test_a_wetted_wall_is_in_metres_by_default(diameter, is_doubted):
+    header = {"diameter": str(diameter), "length": "1.5", "shell_diameter": str(2 * diameter)}
+    wall = replace(table(RUN, header, diameter=None, length=None), kind="wetted_wall")
+    conditions = read_runs(WETTED_WALL, wall, COMPONENTS).conditions
+    assert [conditions.given[name].item() for name in ("diameter", "length", "shell")] == [diameter, 1.5, 2 * diameter]
+    assert any(applies.any() for applies, _ in WETTED_WALL.doubtful_runs({}, conditions, {})) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("kind", "column"),
+    [
+        *((kind, LOADING) for kind in ROWS),
+        *((kind, label) for kind in ROWS if kind != "film_coefficient" for label in GAS),
+        *(("packed_column", symbol) for symbol in ("beds", "intercoolers", "P_drop")),
+        ("wetted_wall", "shell_diameter"),
+    ],
+)
+def test_a_row_with_an_empty_cell_is_left_out(kind, column):
+    dataset = replace(table(ROWS[kind], **{column: [ROWS[kind][column], np.nan]}), kind=kind)
+    (request,) = catalogue.kinds()[kind].plan(dataset, COMPONENTS, None)
+    assert request.rows.tolist() == [True, False]
+
+
+def test_a_row_with_an_empty_cell_is_not_examined_alone():
+    dataset = table(**{LOADING: np.nan})
+    with pytest.raises(InputError, match=r"own, row 1: a cell .* is empty"):
+        SingleRun(model()._inner, [dataset], 1, {})
+
+
+def test_a_table_without_loadings_has_fresh_solvent_and_the_solute_may_be_the_rest_of_its_gas():
+    usual = read_runs(PACKED, table(), COMPONENTS).conditions.given
+    found = read_runs(PACKED, table(**{LOADING: None, Y: None, "y[nitrogen]": 0.82}), COMPONENTS)
+    assert found.usable.all()
+    assert not found.conditions.given["loading"].any()
+    assert found.conditions.given["p"][0] == pytest.approx(usual["p"][0])
+
+
+def test_the_results_of_a_run_are_not_taken_for_columns_of_its_sensors():
+    results = {"capture": 0.9, "rich_flow": 1.9, "y_out[carbon dioxide]": 0.01, "T_gas_out": 320}
+    column = replace(table(**results), text={"case": ["a"]})
+    values = {"position": [0.5], "T": [330.0]}
+    sensors = Dataset("sensors", "packed_profile", COMPONENTS, values, text={"case": ["a"]})
+    problem = FitProblem(model()._inner, [DataQuery([column, sensors], catalogue.kinds())], [])
+    assert {text.partition(":")[0] for _, text in about_columns(problem)} == {"own"}
