@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from regress.api.display import image, with_warnings
+from regress.report.calculation_tables import lacks_model_error
 from regress.report.prediction_text import prediction_text, suggestions_text
 
 if TYPE_CHECKING:
@@ -32,14 +33,14 @@ class Prediction:
 
     @property
     def table(self) -> "DataFrame":
-        """A line for each state and quantity, in SI units.
+        """A line for each state and quantity, in the SI ``unit`` that it states.
 
         ``low`` and ``high`` bound the model's value, and ``new_low`` and ``new_high`` one more measurement.
-        ``model_error`` says whether they include the model's error in that quantity, which needs it to be fitted.
+        ``model_error`` says whether they include the model's error in that quantity, which it has only if it was
+        fitted, or follows from one that was.
         """
         import pandas as pd
 
-        not_fitted = self._document.get("not_fitted", ())
         lines = []
         for point in self._document["points"]:
             remarks = {key: point[key] for key in ("outside", "status", "failed_samples")}
@@ -47,9 +48,9 @@ class Prediction:
                 low, high = point["intervals"][label]
                 new_low, new_high = point["predictions"][label]
                 bands = {"low": low, "high": high, "new_low": new_low, "new_high": new_high}
-                has_model_error = self._document["model_error"] and label.partition("[")[0] not in not_fitted
+                has_model_error = self._document["model_error"] and not lacks_model_error(self._document, label)
                 line = {**point["state"], "quantity": label, "value": value, **bands, **remarks}
-                lines.append(line | {"model_error": has_model_error})
+                lines.append(line | {"model_error": has_model_error, "unit": self._document["units"][label]})
         return pd.DataFrame(lines)
 
     def plot(self) -> "Figure":

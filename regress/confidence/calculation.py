@@ -15,14 +15,15 @@ from regress.confidence.bands import band, percentile_limits
 from regress.confidence.coordinates import State, state_of
 from regress.confidence.estimate import Estimate
 from regress.confidence.link_shares import link_shares
-from regress.confidence.own_scales import on_own_scales, own_scale
+from regress.confidence.model_error_bands import CalculationError
+from regress.confidence.own_scales import own_scale
 from regress.confidence.predictor import Predictor
 from regress.confidence.region import widened_over_region
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import calculate, conditions_of
-from regress.equilibrium.solution import Conditions
+from regress.equilibrium.solution import Conditions, by_label
 from regress.errors import SolveError
 
 # These were chosen by trial.
@@ -46,9 +47,8 @@ def intervals(
     -------
     dict
         `intervals` has the shape of the result, with two ends for each number that was not given. `confidence` names
-        the method behind them, `model_error` says whether they include that, and `not_fitted` lists the parts of the
-        result whose own error they lack even so. `warnings` is a list of sentences. A chain of fits has `links` too, as
-        `link_shares.py` gives them.
+        the method behind them, and `CalculationError.describe` gives the fields on the model's error. `warnings` is a
+        list of sentences. A chain of fits has `links` too, as `link_shares.py` gives them.
     """
     predictor = predictor.whole()
     estimate = predictor.estimate
@@ -79,8 +79,12 @@ def intervals(
     if estimate.region is not None:
         limits = widened_over_region(limits, calculation.changes(estimate.region))
 
-    limits = _final_limits(predictor, prop, state, calculation, gradients, limits)
-    labels = [_label(path, predictor.model.components) for path in calculation.paths]
+    components = predictor.model.components
+    labels = [_label(path, components) for path in calculation.paths]
+    given = by_label(_given(predictor, prop, state), components)
+    error = CalculationError(predictor.model_error.fits, prop, components, given, labels)
+    limits = _final_limits(predictor, error, state, calculation, gradients, limits)
+    parts = [label if len(path) <= 2 else str(path[0]) for label, path in zip(labels, calculation.paths, strict=True)]
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
     limits[:, depends_on_undetermined] = np.nan
@@ -89,8 +93,7 @@ def intervals(
     found = {
         "intervals": shaped or {},
         "confidence": estimate.label,
-        "model_error": bool(predictor.model_error.fits),
-        "not_fitted": predictor.model_error.not_fitted(str(path[0]) for path in calculation.paths),
+        **error.describe(parts),
         "warnings": warnings,
     }
     varies = (abs(gradients) * scales[:, None] > NOISE * abs(calculation.numbers)).any(0)
@@ -146,41 +149,39 @@ class _Calculation:
 
 def _final_limits(
     predictor: Predictor,
-    prop: Property,
+    error: CalculationError,
     state: Mapping[str, Any],
     calculation: _Calculation,
     gradients: np.ndarray,
     plain: np.ndarray,
 ) -> np.ndarray:
     """Put the `plain` limits of the change in each number, shape (2, numbers), on its scale, with any model error."""
-    scales = [own_scale(prop, _symbol(path)) for path in calculation.paths]
-    is_first_order = predictor.estimate.samples is None
-    limits = on_own_scales(scales, calculation.numbers, plain, is_first_order)
-    bands = predictor.model_error
-    if not bands.fits:
-        return limits
-    components = predictor.model.components
-    labels = [_label(path, components) for path in calculation.paths]
+    scales = [own_scale(error.prop, _symbol(path)) for path in calculation.paths]
     values = calculation.numbers[:, None]
-    known = _known_state(predictor, prop, state, dict(zip(labels, values, strict=True)))
-    # Where the gradients could not be found, the limits are from samples, and only the quantity's own error is added.
-    by_parameter = dict(zip(predictor.fitted, np.nan_to_num(gradients)[..., None], strict=True))
-    variances = bands.variances(known, components, labels, values, by_parameter)
-    for i, (label, scale) in enumerate(zip(labels, scales, strict=True)):
-        start = plain[:, [i]]
-        limits[:, [i]] = bands.limits(label, scale, values[i], start, variances[i], limits[:, [i]], is_first_order)
-    return limits
+    calculated = dict(zip(error.labels, values, strict=True))
+    variances = np.zeros(values.shape)
+    if error.fits:
+        known = _known_state(predictor, error.prop, state, calculated)
+        # Where the gradients could not be found, the limits are from samples, and only a quantity's own error is added.
+        by_parameter = dict(zip(predictor.fitted, np.nan_to_num(gradients)[..., None], strict=True))
+        variances = error.variances(known, values, by_parameter)
+    is_first_order = predictor.estimate.samples is None
+    return error.confidence_limits(scales, calculated, values, plain[..., None], variances, is_first_order)[..., 0]
+
+
+def _given(predictor: Predictor, prop: Property, state: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """Return the conditions of the calculation by symbol, with amounts in water as they were given."""
+    model = predictor.model
+    amounts = {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
+    return {**conditions_of(model, prop, state).given, **amounts}
 
 
 def _known_state(predictor: Predictor, prop: Property, state: Mapping[str, Any], calculated: State) -> State:
-    """Return the conditions of the calculation and its results by label, with amounts in water as they were given."""
+    """Return the conditions of the calculation and its results by label."""
     model = predictor.model
-    conditions = conditions_of(model, prop, state)
     if prop.error_coordinates is not None:
-        return state_of(prop.placed(model, conditions), model.components, calculated)
-    given = dict(conditions.given)
-    given |= {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
-    return state_of(Conditions(given), model.components, calculated)
+        return state_of(prop.placed(model, conditions_of(model, prop, state)), model.components, calculated)
+    return state_of(Conditions(_given(predictor, prop, state)), model.components, calculated)
 
 
 def _label(path: Path, components: Sequence[str]) -> str:

@@ -19,15 +19,17 @@ where M** and M* have no offset, since the true value belongs to no source.
 Beyond the data, the process alone would level off at the size that the residuals show. Real errors go on growing, so a
 standard deviation is added in proportion to the distance from the nearest row. `discrepancy_sizes.py` finds the s.
 
+The residuals say nothing of the error in a quantity that was not fitted, so that has only the last term, g w M wᵀ gᵀ.
+
 References
 ----------
 The idea is Kennedy and O'Hagan's model discrepancy. Bhat, Mebane, Storlie and Mahapatra, arXiv:1411.2578, put it inside
 the model, as the drift does here. The form above and its constants are our own; see benchmarks/model_error.py.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -60,6 +62,21 @@ def correlation_at(distance: np.ndarray) -> np.ndarray:
     """Return the Matérn 3/2 correlation of the model's errors at two states so far apart."""
     reduced = np.sqrt(3) * distance / CORRELATION_LENGTH
     return (1 + reduced) * np.exp(-reduced)
+
+
+class Reach(NamedTuple):
+    """The quantities of one calculation to which a fit's error applies, by label.
+
+    Attributes
+    ----------
+    fitted
+        Those that have the whole error.
+    drifting
+        Those that have the drift of the parameters, which include the `fitted` ones.
+    """
+
+    fitted: Collection[str]
+    drifting: Collection[str]
 
 
 @dataclass(frozen=True)
@@ -111,8 +128,22 @@ class Discrepancy:
         """Return the error of this fit alone, for gradients that do not cover the carried parameters."""
         return replace(self, carried=np.zeros(self.covariance.shape))
 
+    def has_fitted(self, label: str, components: Sequence[str]) -> bool:
+        """Say whether the fit had measurements of this quantity and component, in a model of these `components`."""
+        symbol, bracket, _ = label.partition("[")
+        if not bracket:
+            return symbol in self.sizes
+        return any(each in self.labels for each in (label, symbol, _complement_of(label, components)))
+
     def variances(
-        self, state: State, components: Sequence[str], labels: Sequence[str], values: np.ndarray, gradients: np.ndarray
+        self,
+        state: State,
+        components: Sequence[str],
+        labels: Sequence[str],
+        values: np.ndarray,
+        gradients: np.ndarray,
+        reach: Reach,
+        is_drawn: bool = False,
     ) -> np.ndarray:
         """Return the variance that the model's error adds to calculated values, in their SI units squared.
 
@@ -126,6 +157,10 @@ class Discrepancy:
             The quantities, and their values with shape (quantities, points).
         gradients
             Their derivatives by the fitted and then the carried parameters, shape (quantities, parameters, points).
+        reach
+            The quantities to which the error applies. All others have only its effect on the parameters.
+        is_drawn
+            Whether the values are a curve through the fit's own rows. See `_remoteness_on_a_curve`.
         """
         count = values.shape[1]
         places = self.axes.locate(state, count)
@@ -135,12 +170,39 @@ class Discrepancy:
             distance = distances(places[points], self.places)
             correlation = correlation_at(distance)
             remoteness = self.scatter * np.maximum(distance.min(axis=1) - AMONG_THE_ROWS, 0) ** 2
+            if is_drawn and self.scatter == 1:
+                remoteness = self._remoteness_on_a_curve(distance)
             for i, label in enumerate(labels):
-                size = np.nan_to_num(error_of(self.sizes, label, values[i, points]))
-                quantity = quantity_vector(self.labels, label, _complement_of(label, components))
                 slopes = gradients[i, :, points].T
+                if label not in reach.drifting:
+                    variances[i, points] = np.maximum(self._of_parameters(slopes), 0)
+                    continue
+                size = np.zeros(len(slopes))
+                if label in reach.fitted:
+                    size = np.nan_to_num(error_of(self.sizes, label, values[i, points]))
+                quantity = quantity_vector(self.labels, label, _complement_of(label, components))
                 variances[i, points] = self._variance(correlation, remoteness, size, quantity, slopes)
         return variances
+
+    def _remoteness_on_a_curve(self, distance: np.ndarray) -> np.ndarray:
+        """Return the factor of growth for a fit that scatters less than its uncertainties, from the rows' `distance`.
+
+        Between two rows the error then grows with that scatter, and only beyond them with the uncertainties. Otherwise
+        the band of smoothed data would swell between each row and the next.
+        """
+        to_nearest = distance.min(axis=1, keepdims=True)
+        # A chord joins the nearest row to each other row. The law of cosines gives the point's distance from it.
+        chords = np.maximum(distances(self.places[distance.argmin(axis=1)], self.places), 1e-12)
+        projections = (to_nearest**2 + chords**2 - distance**2) / (2 * chords)
+        along = np.clip(projections, 0, chords)
+        to_chord = np.sqrt(np.maximum(to_nearest**2 - 2 * along * projections + along**2, 0)).min(axis=1)
+        own_scatter = min(self.noise + self.drift + self.response, 1)
+        between_rows = own_scatter * np.maximum(to_nearest[:, 0] - AMONG_THE_ROWS, 0) ** 2
+        return np.maximum(between_rows, np.maximum(to_chord - AMONG_THE_ROWS, 0) ** 2)
+
+    def _of_parameters(self, gradients: np.ndarray) -> np.ndarray:
+        """Return the variance that the error gives a quantity by its effect on the parameters."""
+        return np.asarray((gradients @ self.joint_covariance * gradients).sum(axis=1))
 
     def _variance(
         self,
@@ -158,9 +220,8 @@ class Discrepancy:
         with_cells = self.drift * drift_effects @ self.drift_effects.T
         with_cells += self.response * np.outer(size, self.responses @ quantity)
         absorbed = (own @ self.influence.T * correlation * with_cells).sum(axis=1)
-        of_parameters = (gradients @ self.joint_covariance * gradients).sum(axis=1)
         growth = remoteness * (GROWTH_OF_DRIFT * drift_size + GROWTH_OF_RESPONSE * size**2)
-        return np.maximum(at_state - 2 * absorbed + of_parameters, 0) + growth
+        return np.maximum(at_state - 2 * absorbed + self._of_parameters(gradients), 0) + growth
 
     def arrays(self) -> dict[str, np.ndarray]:
         """Return the arrays that a stored run keeps, by name."""

@@ -3,19 +3,27 @@
 The added variance is of first order in the parameters. It is combined in quadrature with each side of the plain band,
 so a band is never narrower than the plain one. A positive quantity with a relative uncertainty errs by a factor, so its
 band is laid out in the logarithm. That matters for the pressure over an amine, which can be off by a factor of two.
+
+The error goes on the quantities and components that were fitted, and `identities.py` passes it on to those that follow
+from them. Any other band has only the uncertainty of the parameters, as their intervals with model error give it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from regress.confidence.coordinates import State
-from regress.confidence.discrepancy import Discrepancy
+from regress.confidence.discrepancy import Discrepancy, Reach
 from regress.confidence.estimate import student
+from regress.confidence.identities import LIQUID_AMOUNTS, followed, sources_of, split, within_total_pressure
 from regress.confidence.model_error import widened
 from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
+from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.property import Property
 from regress.observables.inputs import FRACTIONS
 
 
@@ -39,28 +47,6 @@ class ModelErrorBands:
 
     fits: Sequence[FitError] = ()
 
-    def variances(
-        self,
-        state: State,
-        components: Sequence[str],
-        labels: Sequence[str],
-        values: np.ndarray,
-        gradients: Mapping[str, np.ndarray],
-    ) -> np.ndarray:
-        """Return the added variance of `values`. The arguments are those of `Discrepancy.variances`.
-
-        `gradients` has those by each parameter, with the shape of `values`. Of several fits, only those count at a
-        state whose parameters matter there.
-        """
-        total = np.zeros(values.shape)
-        for fit in self.fits:
-            own = np.zeros((len(labels), len(fit.discrepancy.carried), values.shape[1]))
-            for name, position in fit.positions.items():
-                own[:, position] = gradients[name]
-            variances = fit.discrepancy.variances(state, components, labels, values, own)
-            total += variances if len(self.fits) == 1 else np.where(own.any(axis=(0, 1)), variances, 0)
-        return total
-
     def noise(self, label: str, values: np.ndarray) -> np.ndarray:
         """Return the standard deviation of a new measurement about the true value, or NaN if no fit had one like it."""
         largest = np.full(values.shape, np.nan)
@@ -68,13 +54,104 @@ class ModelErrorBands:
             largest = np.fmax(largest, np.sqrt(fit.discrepancy.noise) * error_of(fit.discrepancy.sizes, label, values))
         return largest
 
-    def not_fitted(self, labels: Iterable[str]) -> list[str]:
-        """Return the symbols of those quantities that no fit had measurements of, so that their own error is unknown.
 
-        Without any fit there is no model error in any band, and the list is empty.
+@dataclass(frozen=True)
+class CalculationError:
+    """The model's error in the results of one calculation.
+
+    Attributes
+    ----------
+    fits
+        The errors of the fits that the model has its values from. There may be none.
+    prop, components
+        What is calculated, and for which components.
+    given
+        The conditions by label.
+    labels
+        The calculated quantities.
+    """
+
+    fits: Sequence[FitError]
+    prop: Property
+    components: Sequence[str]
+    given: State
+    labels: Sequence[str]
+
+    @cached_property
+    def fitted(self) -> list[str]:
+        """The quantities whose own error is known, since a fit had measurements of them."""
+        return [label for label in self.labels if any(label in reach.fitted for reach in self._reaches)]
+
+    @cached_property
+    def sources(self) -> dict[str, list[str]]:
+        """For each other quantity that follows from `fitted` ones by an identity, their labels."""
+        others = [label for label in self.labels if label not in self.fitted and not self._is_fixed(label)]
+        found = {label: sources_of(label, self.fitted, self.components, self._stated) for label in others}
+        return {label: sources for label, sources in found.items() if sources}
+
+    def describe(self, shown: Collection[str]) -> dict[str, Any]:
+        """Return the fields of a document that say which of the `shown` quantities have the model's error.
+
+        `derived` has their `sources`, and `not_fitted` lists those without any. A symbol in that list stands for all
+        its components. Without any fit there is no model error in any band, and both are empty.
         """
-        symbols = dict.fromkeys(label.partition("[")[0] for label in labels) if self.fits else {}
-        return [symbol for symbol in symbols if not any(symbol in fit.discrepancy.sizes for fit in self.fits)]
+        with_error = [label for label in shown if label in self.fitted or label in self.sources]
+        symbols_with_error = {split(label)[0] for label in with_error}
+        lacking = [label for label in shown if label not in with_error] if self.fits else []
+        names = (label if split(label)[0] in symbols_with_error else split(label)[0] for label in lacking)
+        return {
+            "model_error": bool(self.fits),
+            "not_fitted": list(dict.fromkeys(names)),
+            "derived": {label: self.sources[label] for label in shown if label in self.sources},
+        }
+
+    def variances(
+        self, state: State, values: np.ndarray, gradients: Mapping[str, np.ndarray], is_drawn: bool = False
+    ) -> np.ndarray:
+        """Return the added variance of `values`. The arguments are those of `Discrepancy.variances`.
+
+        `gradients` has those by each parameter, with the shape of `values`. Of several fits, only those count at a
+        state whose parameters matter there.
+        """
+        total = np.zeros(values.shape)
+        for fit, reach in zip(self.fits, self._reaches, strict=True):
+            own = np.zeros((len(self.labels), len(fit.discrepancy.carried), values.shape[1]))
+            for name, position in fit.positions.items():
+                own[:, position] = gradients[name]
+            variances = fit.discrepancy.variances(state, self.components, self.labels, values, own, reach, is_drawn)
+            total += variances if len(self.fits) == 1 else np.where(own.any(axis=(0, 1)), variances, 0)
+        return total
+
+    def confidence_limits(
+        self,
+        scales: Sequence[OwnScale],
+        state: State,
+        values: np.ndarray,
+        start: np.ndarray,
+        variances: np.ndarray,
+        is_first_order: bool,
+    ) -> np.ndarray:
+        """Return the 95 % limits of the change in all the quantities, shape (2, quantities, points).
+
+        `state` has all that is known of the points. The other arguments are those of `limits`, for every quantity.
+        """
+        plain = {}
+        full = {}
+        for i, (label, scale) in enumerate(zip(self.labels, scales, strict=True)):
+            plain[label] = scale.limits(values[i], start[:, i], is_first_order)
+            full[label] = self.limits(label, scale, values[i], start[:, i], variances[i], plain[label], is_first_order)
+        limits = np.zeros(start.shape)
+        for i, (label, scale) in enumerate(zip(self.labels, scales, strict=True)):
+            limits[:, i] = full[label]
+            if label in self.sources:
+                passed_on = followed(label, self.sources[label], state, plain, full)
+                limits[:, i] = scale.cut_off(values[i], passed_on)
+        if "P" in self.labels:
+            total = self.labels.index("P")
+            within_total_pressure(self.labels, values, limits, values[total] + limits[1, total])
+        elif "P" in self._stated:
+            within_total_pressure(self.labels, values, limits, self.given["P"])
+        return limits
 
     def limits(
         self,
@@ -86,7 +163,7 @@ class ModelErrorBands:
         plain: np.ndarray,
         is_first_order: bool,
     ) -> np.ndarray:
-        """Return the 95 % limits of the change in one quantity, with model error, shape (2, points).
+        """Return the 95 % limits of the change in one quantity, with its `variances` added, shape (2, points).
 
         Parameters
         ----------
@@ -102,15 +179,54 @@ class ModelErrorBands:
         if not self.fits:
             return plain
         limits = widened(start, np.zeros(values.shape), variances)
-        symbol = label.partition("[")[0]
+        symbol, _ = split(label)
         sizes = [fit.discrepancy.sizes.get(symbol) for fit in self.fits]
-        if any(size and size.relative for size in sizes) and not scale.is_declared:
+        if label in self.fitted and any(size and size.relative for size in sizes) and not scale.is_declared:
             is_major = (values > 0.5) & (symbol in FRACTIONS)
             of_complement = -_in_logarithms(-limits[::-1], 1 - values)[::-1]
             limits = scale.cut_off(values, np.where(is_major, of_complement, _in_logarithms(limits, values)))
         else:
             limits = scale.limits(values, limits, is_first_order)
         return including(limits, plain)
+
+    @cached_property
+    def _stated(self) -> set[str]:
+        """The labels of the conditions. A solver is given zero for a pressure or an amount that it is to find."""
+        return {label for label, values in self.given.items() if np.all(values != 0)}
+
+    @cached_property
+    def _reaches(self) -> list[Reach]:
+        """The quantities to which the error of each fit applies."""
+        return [self._reach(fit.discrepancy) for fit in self.fits]
+
+    def _reach(self, discrepancy: Discrepancy) -> Reach:
+        """Find the quantities to which one fit's error applies.
+
+        The drift also reaches a quantity for which the fitted relation is solved the other way round, such as T at a
+        given P after a fit of P at given T, and all the results of an apparatus, which its balances tie together.
+        """
+        free = [label for label in self.labels if not self._is_fixed(label)]
+        fitted = [label for label in free if discrepancy.has_fitted(label, self.components)]
+        if self.prop.error_coordinates is not None:
+            return Reach(fitted, self.labels)
+        conditions_of_rows = set()
+        if any(discrepancy.has_fitted(label, self.components) for label in self._stated):
+            conditions_of_rows = {split(label)[0] for label in discrepancy.axes.labels}
+        if "m" in conditions_of_rows:
+            conditions_of_rows.update(LIQUID_AMOUNTS)
+        return Reach(fitted, [*fitted, *(label for label in free if split(label)[0] in conditions_of_rows)])
+
+    def _is_fixed(self, label: str) -> bool:
+        """Say whether the conditions all but fix a quantity, so that the model's error cannot show in it.
+
+        They fix a molality whose loading is given, and the partial pressure of a gas that makes up a given total.
+        """
+        symbol, component = split(label)
+        if component not in self.components or label in self._stated:
+            return False
+        if symbol in LIQUID_AMOUNTS:
+            return any(f"{basis}[{component}]" in self._stated for basis in LIQUID_AMOUNTS)
+        return symbol == "p" and "P" in self._stated and is_gas(component)
 
 
 def with_measurement(confidence: np.ndarray, errors: np.ndarray, dof: float) -> np.ndarray:

@@ -9,7 +9,6 @@ quantity can take. These rules are our own.
 - A quantity that can reach its limit, as a liquid dropout reaches zero, has its interval cut off there.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -98,16 +97,6 @@ def own_scale(prop: Property, label: str) -> OwnScale:
     if lowest > 0 or (lowest == 0 and quantity.component == "always"):
         return OwnScale("factor", 0.0, highest)
     return OwnScale("linear", lowest, highest)
-
-
-def on_own_scales(
-    scales: Sequence[OwnScale], values: np.ndarray, limits: np.ndarray, is_first_order: bool
-) -> np.ndarray:
-    """Apply `OwnScale.limits` to several quantities, which lie along the first axis of `values`."""
-    own = limits.copy()
-    for i, scale in enumerate(scales):
-        own[:, i] = scale.limits(values[i], limits[:, i], is_first_order)
-    return own
 
 
 def including(limits: np.ndarray, inner: np.ndarray) -> np.ndarray:

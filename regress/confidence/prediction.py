@@ -8,6 +8,7 @@ half width is the root of the sum of the squares of the confidence band's, and o
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,13 @@ import numpy as np
 from regress.confidence.bands import MOST_SAMPLES, band, percentile_limits
 from regress.confidence.coordinates import state_of
 from regress.confidence.link_shares import link_shares
-from regress.confidence.model_error_bands import with_measurement
-from regress.confidence.own_scales import including, on_own_scales, own_scale
+from regress.confidence.model_error_bands import CalculationError, with_measurement
+from regress.confidence.own_scales import including, own_scale
 from regress.confidence.predictor import Predictor
 from regress.confidence.region import widened_over_region
-from regress.confidence.states import Solved
+from regress.confidence.states import Solved, select_labels
 from regress.equilibrium.many_states import unsolved_warnings
+from regress.equilibrium.output_units import unit_of
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
 from regress.fitting.problem import BATCH_RESIDUALS
@@ -37,14 +39,27 @@ def predict(
     -------
     dict
         Plain data. Each of the `points` has its `values`, their confidence `intervals` and their `predictions`, by
-        quantity and in SI units. Without `quantities`, all that the property gives are included. `model_error` says
-        whether the bands include the error of the model, and `not_fitted` lists the symbols whose own error they
-        lack even so. With a chain of fits, a point has `links` too, as `link_shares.py` gives them.
+        quantity and in its SI `units`. Without `quantities`, all that the property gives are included.
+        `CalculationError.describe` gives the fields on the model's error. With a chain of fits, a point has `links`
+        too, as `link_shares.py` gives them.
     """
     predictor = predictor.whole()
-    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities)
+    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, None)
+    shown = solved.labels if quantities is None else select_labels(prop, solved.labels, quantities)
+    error = CalculationError(predictor.model_error.fits, prop, predictor.model.components, solved.given, solved.labels)
+
+    # A band must be the same whether or not the quantities that it depends on are asked for.
+    needed = {*shown, *(source for label in shown for source in error.sources.get(label, ()))}
+    if any(label.startswith("p[") for label in needed):
+        needed |= {"P", *error.sources.get("P", ())}
+    solved = solved.only(needed)
+    error = replace(error, labels=solved.labels)
     of_parameters, failed_samples = _confidence_limits(predictor, solved)
-    confidence, prediction = _bands(predictor, prop, conditions, solved, of_parameters)
+    confidence, prediction = _bands(predictor, error, conditions, solved, of_parameters)
+    rows = [solved.labels.index(label) for label in shown]
+    confidence = confidence[:, rows]
+    prediction = prediction[:, rows]
+    solved = solved.only(shown)
     outside = solved.coverage.outside
 
     def by_quantity(array: np.ndarray) -> dict[str, Any]:
@@ -79,38 +94,44 @@ def predict(
     return {
         "property": prop.name,
         "confidence": predictor.estimate.label,
-        "model_error": bool(predictor.model_error.fits),
-        "not_fitted": predictor.model_error.not_fitted(solved.labels),
+        **error.describe(shown),
+        "quantities": None if quantities is None else list(quantities),
+        "units": {label: unit_of(label, prop.units) for label in shown},
         "points": points,
         "warnings": warnings,
     }
 
 
 def _bands(
-    predictor: Predictor, prop: Property, conditions: Conditions, solved: Solved, of_parameters: np.ndarray
+    predictor: Predictor, error: CalculationError, conditions: Conditions, solved: Solved, of_parameters: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the limits of the change in the model's value and in a new measurement, with any model error.
 
     Like the limits that the parameters alone give, they have the shape (2, quantities, states).
     """
-    scales = [own_scale(prop, label) for label in solved.labels]
+    scales = [own_scale(error.prop, label) for label in solved.labels]
     is_first_order = predictor.estimate.samples is None
-    confidence = on_own_scales(scales, solved.values, of_parameters, is_first_order)
-    with_errors = with_measurement(of_parameters, solved.measurement_errors(predictor), predictor.dof)
-    # The error of a measurement is added to the value itself, so that band is only cut off at impossible values.
-    prediction = on_own_scales(scales, solved.values, with_errors, is_first_order=False)
-
-    bands = predictor.model_error
-    if bands.fits:
-        components = predictor.model.components
-        state = state_of(prop.placed(predictor.model, conditions), components, solved.outputs)
+    variances = np.zeros(solved.values.shape)
+    if error.fits:
+        state = state_of(error.prop.placed(predictor.model, conditions), error.components, solved.outputs)
         gradients = dict(zip(predictor.fitted, solved.gradients.swapaxes(0, 1), strict=True))
-        variances = bands.variances(state, components, solved.labels, solved.values, gradients)
-        for i, (label, scale, values) in enumerate(zip(solved.labels, scales, solved.values, strict=True)):
-            start = of_parameters[:, i]
-            noisy = with_measurement(start, predictor.noise_of(label, values), predictor.dof)
-            confidence[:, i] = bands.limits(label, scale, values, start, variances[i], confidence[:, i], is_first_order)
-            prediction[:, i] = bands.limits(label, scale, values, noisy, variances[i], prediction[:, i], False)
+        variances = error.variances(state, solved.values, gradients)
+    confidence = error.confidence_limits(
+        scales, solved.outputs, solved.values, of_parameters, variances, is_first_order
+    )
+
+    prediction = np.full(confidence.shape, np.nan)
+    for i, (label, scale, values) in enumerate(zip(solved.labels, scales, solved.values, strict=True)):
+        if not predictor.knows_error_of(label):
+            continue
+        start = of_parameters[:, i]
+        # The error of a measurement is added to the value itself, so that band is only cut off at impossible values.
+        plain = scale.cut_off(values, with_measurement(start, predictor.error_of(label, values), predictor.dof))
+        if label in error.sources:
+            start = confidence[:, i]
+            variances[i] = 0
+        noisy = with_measurement(start, predictor.noise_of(label, values), predictor.dof)
+        prediction[:, i] = error.limits(label, scale, values, noisy, variances[i], plain, False)
     return confidence, including(prediction, confidence)
 
 

@@ -85,6 +85,8 @@ class Predictor:
         The symbols whose `errors` the user has given.
     links
         The fits that the fitted and carried parameters come from, the earliest first, if those are known.
+    in_rows
+        The labels of the quantities that the fitted rows have.
     """
 
     model: ParameterisedModel
@@ -97,6 +99,7 @@ class Predictor:
     lacking: tuple[str, ...] = ()
     stated: frozenset[str] = frozenset()
     links: Sequence[ChainLink] = ()
+    in_rows: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, model: ParameterisedModel, record: RunRecord, arrays: Mapping[str, np.ndarray]) -> Self:
@@ -107,7 +110,8 @@ class Predictor:
         dof = record.statistics.dof if record.statistics.scatter_estimated else np.inf
         chain = record.chain
         joint = _joint(model, record, chain, arrays, estimate) if chain else None
-        plain = cls(model, list(positions), estimate, errors, dof, joint)
+        in_rows = frozenset(label for label, ends in record.ranges.items() if any(ends))
+        plain = cls(model, list(positions), estimate, errors, dof, joint, in_rows=in_rows)
         discrepancy = Discrepancy.from_arrays(arrays)
         if discrepancy is None:
             return replace(plain, lacking=(record.lack_of_model_error,) if record.lack_of_model_error else ())
@@ -164,7 +168,9 @@ class Predictor:
         details = {"converged": converged, "misleading": misleading}
         estimate = Estimate("covariance", Scaling(), sizes, interval, block_diag(*correlations), details=details)
         dof = min(part.dof for part in parts)
-        return cls(model, names, estimate, errors, dof, model_error=ModelErrorBands(fit_errors), lacking=tuple(lacking))
+        in_rows = frozenset(label for part in parts for label in part.in_rows)
+        merged = cls(model, names, estimate, errors, dof, in_rows=in_rows)
+        return replace(merged, model_error=ModelErrorBands(fit_errors), lacking=tuple(lacking))
 
     def without_model_error(self) -> Self:
         """Return a predictor whose bands take the model to be right."""
@@ -189,6 +195,16 @@ class Predictor:
     def error_of(self, label: str, values: np.ndarray) -> np.ndarray:
         """Return the standard uncertainty of new measurements of these values, or NaN if the fit had none like them."""
         return error_of(self.errors, label, values)
+
+    def knows_error_of(self, label: str) -> bool:
+        """Say whether the uncertainty of measuring a quantity was stated, or is known from rows of the same component.
+
+        The mole fractions of a phase come from one analysis, so those of all its components count as known.
+        """
+        symbol, bracket, _ = label.partition("[")
+        if symbol in self.stated or symbol in FRACTIONS or not bracket:
+            return symbol in self.errors
+        return symbol in self.errors and not self.in_rows.isdisjoint([label, symbol])
 
     def noise_of(self, label: str, values: np.ndarray) -> np.ndarray:
         """Return what is left of `error_of` once the model's error, which is part of a fit's scatter, is set apart."""

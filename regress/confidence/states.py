@@ -1,6 +1,6 @@
 """Grids of conditions as users write them, and a property solved with its gradients on such a grid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,8 +56,9 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     check_names(prop, list(asked))
     optional = {key: read_input(model, prop, key, asked.pop(key))[:, 0] for key in prop.pressure_lists if key in asked}
     optional |= {key: _value(key, asked.pop(key), model) for key in prop.optional_inputs if key in asked}
-    if model.feed and "z" in prop.inputs:
-        asked.setdefault("z", dict.fromkeys(model.components, 0.0) | dict(model.feed))
+    composition = "z" if "z" in prop.inputs else next((key for key in prop.inputs if key in FRACTIONS), None)
+    if model.feed and composition and asked.keys().isdisjoint(BASES):
+        asked.setdefault(composition, dict.fromkeys(model.components, 0.0) | dict(model.feed))
     needed = list(prop.inputs_for(model, asked) if prop.solver_takes_any_inputs else prop.inputs)
     amounts = [key for key in BASES if key in asked and is_aqueous(model, prop)]
     if amounts:
@@ -182,14 +183,16 @@ class Solved:
         if not model.definition.has_density:
             labels = [label for label in labels if not label.startswith("rho")]
         if quantities is not None:
-            labels = _select_labels(prop, labels, quantities)
+            labels = select_labels(prop, labels, quantities)
         rows = [solver.labels.index(label) for label in labels]
         outputs = dict(zip(solver.labels, values, strict=True))
         return cls(solver, given, labels, values[rows], solution.gradients[rows], status, coverage, outputs)
 
-    def first_quantity(self) -> "Solved":
-        """Return a copy that has only the first quantity."""
-        return replace(self, labels=self.labels[:1], values=self.values[:1], gradients=self.gradients[:1])
+    def only(self, wanted: Collection[str]) -> "Solved":
+        """Return a copy that has only the `wanted` quantities, in their present order."""
+        rows = [i for i, label in enumerate(self.labels) if label in wanted]
+        labels = [self.labels[i] for i in rows]
+        return replace(self, labels=labels, values=self.values[rows], gradients=self.gradients[rows])
 
     def describe(self, point: int) -> dict[str, float]:
         """Return the conditions of one state, by label."""
@@ -200,7 +203,7 @@ class Solved:
         return np.array([predictor.error_of(label, row) for label, row in zip(self.labels, self.values, strict=True)])
 
 
-def _select_labels(prop: Property, labels: list[str], quantities: Sequence[str]) -> list[str]:
+def select_labels(prop: Property, labels: list[str], quantities: Sequence[str]) -> list[str]:
     """Keep the labels that `quantities` names, in full or by symbol. An unknown quantity raises an InputError."""
     offered = dict.fromkeys(name for label in labels for name in (symbol_of(label), label))
     wanted = [quantity_name(text) for text in quantities]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from regress.models.constants import ZERO_CELSIUS
 
 MEGAPASCAL = 1e6  # Pa
 KILOPASCAL = 1e3  # Pa
+MICROMETRE = 1e-6  # m
 
 CUSTOMARY_UNITS = {
     "N/m": ("mN/m", 1e3),
@@ -24,16 +25,6 @@ CUSTOMARY_UNITS = {
     "mol/m2/s": ("mmol/(m2 s)", 1e3),
 }
 """By SI unit, the unit that is shown unless another is chosen, and the factor from SI."""
-
-NEVER_MEASURED = {
-    "position": ("nm", 1e9),
-    "depth": ("m", 1.0),
-    "distance": ("m", 1.0),
-    "r": ("m", 1.0),
-    "r_bank": ("m", 1.0),
-    "well_rate": ("mol/s", 1.0),
-}
-"""For each calculated quantity that has a unit and is no column, the unit that is shown and the factor from SI."""
 
 TITLES = {
     "mu": "μ",
@@ -64,6 +55,9 @@ TITLES = {
     "x_lower": "lower-liquid x",
 }
 """What an axis calls a quantity whose symbol is not the one that papers print."""
+
+TITLES_FOR_A_COMPONENT = {"phi": "fugacity coefficient", "gamma": "γ"}
+"""The symbols that mean something else for one component than for a whole solution."""
 
 NEVER_LOGARITHMIC = ("T", "hE", "sigma", "dropout_tot", "dropout_sat")  # They fall to zero, or hardly vary by ratio.
 LONGEST_MEANING = 30  # characters; a quantity with a longer description goes by its symbol
@@ -102,7 +96,9 @@ class Scale:
             title = meaning if len(meaning) <= LONGEST_MEANING else symbol
         if self.name == "m":
             title = "molality"
-        return title if component is None else f"{title}({component})"
+        if symbol == "f" and self.unit:
+            title = "fugacity"
+        return title if component is None else f"{TITLES_FOR_A_COMPONENT.get(symbol, title)}({component})"
 
     @property
     def label(self) -> str:
@@ -130,7 +126,7 @@ class Scale:
         """Write the nominal value of a condition that was held, from its SI values in the rows, as in ``298.15 K``.
 
         It is the roundest number that agrees with them: a whole number of degrees, on either scale, or else one with
-        no more digits than their scatter allows.
+        no more digits than their scatter allows. A temperature that the rows state to a tenth of a degree stays so.
         """
         middle = float(np.median(si))
         shown = self.shown(middle)
@@ -139,6 +135,9 @@ class Scale:
             whole_degrees = [round(shown), self.shown(round(middle - ZERO_CELSIUS) + ZERO_CELSIUS)]
             candidates = [min(whole_degrees, key=lambda each: abs(each - shown)), round(shown, 1)]
             tolerance = ROUNDING_OF_T
+            is_among_rows = self.shown(si.min()) <= candidates[0] <= self.shown(si.max())
+            if abs(round(shown, 1) - shown) < 1e-6 and not is_among_rows:
+                candidates = candidates[1:]
         else:
             candidates = [float(f"{shown:.{digits}g}") for digits in range(1, 5)]
             tolerance = max(RELATIVE_ROUNDING * abs(middle), scatter)
@@ -205,13 +204,20 @@ class AxisUnits:
         return Scale(name, _with_degree_sign(unit), 1 / factor_to_si, -offset_to_si / factor_to_si)
 
 
-def calculated_scale(label: str) -> Scale:
-    """Return the scale of a calculated quantity. Calculated densities are molar, whereas measured ones are by mass."""
-    if label.startswith("rho"):
-        return Scale(label, "mol/m3")
-    if label in NEVER_MEASURED:
-        return Scale(label, *NEVER_MEASURED[label])
-    return AxisUnits().of(label)
+def calculated_scale(label: str, unit: str | None = None, values: np.ndarray | None = None) -> Scale:
+    """Return the scale of a calculated quantity, from its SI `unit` and its `values`.
+
+    Without a unit, it has that of the column of the same name, as a condition does.
+    """
+    if unit is None:
+        return AxisUnits().of(label, values)
+    if unit == "Pa":
+        return replace(AxisUnits().of("P", values), name=label)
+    if unit == "m" and values is not None and (abs(values) < MICROMETRE).all():
+        return Scale(label, "nm", 1e9)
+    if columns.split(label)[0] not in columns.QUANTITIES:
+        return Scale(label, unit)
+    return Scale(label, *CUSTOMARY_UNITS.get(unit, (unit, 1.0)))
 
 
 def _commonest_units(datasets: Iterable[Dataset]) -> dict[str, str]:

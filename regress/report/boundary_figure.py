@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from regress.equilibrium.output_units import unit_of
 from regress.errors import InputError
 from regress.report import Document
 from regress.report.axis_units import calculated_scale
@@ -26,14 +28,20 @@ POINT_MARKERS = {
 PHASE_STYLES = {"x": ("-", "liquid"), "x_second": ("-.", "second liquid"), "y": ("--", "vapour")}
 
 
-def boundary_figure(result: Document, name: str) -> Figure:
-    """Draw the result of calculating the property of this `name`, or raise an InputError if it has no curves."""
+def boundary_figure(result: Document, name: str, units: Mapping[str, str]) -> Figure:
+    """Draw the result of calculating the property of this `name`, whose outputs have these SI `units`.
+
+    Raises
+    ------
+    InputError
+        If the result has no curves.
+    """
     if "branches" in result:
         figure = _envelope_figure(result)
     elif "lines" in result:
         figure = _lines_figure(result)
     elif "profile" in result:
-        figure = _profile_figure(result["profile"])
+        figure = _profile_figure(result["profile"], units)
     else:
         raise InputError(
             f"--plot draws an envelope, the lines of a binary or a profile, and {name} gives no such curve"
@@ -82,18 +90,18 @@ def _lines_figure(result: Document) -> Figure:
     return figure
 
 
-def _profile_figure(profile: Document) -> Figure:
+def _profile_figure(profile: Document, units: Mapping[str, str]) -> Figure:
     """Draw each quantity of a profile against the first, which is the position. One panel has all of one symbol."""
     position, *labels = profile
     symbols = list(dict.fromkeys(map(symbol_of, labels)))
     columns = 2 if len(symbols) == 4 else min(len(symbols), MOST_COLUMNS)
     rows = math.ceil(len(symbols) / columns)
     figure = new_figure(4.2 * columns + 1, 3.2 * rows + 0.8)
-    abscissa = calculated_scale(position)
+    abscissa = calculated_scale(position, unit_of(position, units) or None, np.array(profile[position]))
     x = abscissa.shown(np.array(profile[position]))
     for number, symbol in enumerate(symbols, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        scale = calculated_scale(symbol)
+        scale = calculated_scale(symbol, unit_of(symbol, units) or None)
         in_panel = [label for label in labels if symbol_of(label) == symbol]
         for label, colour in zip(in_panel, itertools.cycle(COLOURS)):
             axes.plot(x, scale.shown(np.array(profile[label])), color=colour, label=plain(label))

@@ -6,17 +6,16 @@ The tables follow the shape of the JSON document, so they need not know which pr
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from regress.equilibrium.output_units import unit_of
 from regress.equilibrium.state_results import is_curve
 from regress.report import Document
-from regress.report.labels import runs_line
+from regress.report.labels import runs_line, symbol_of
 from regress.report.numbers import span
 from regress.report.tables import format_table
 
-STATE_UNITS = {"T": "K", "P": "Pa", "p": "Pa", "rho": "mol/m3"}
-"""The units of what describes any state or phase. Those of all else come from the outputs of the property."""
-
 NOTE_WIDTH = 120  # characters
-NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", "model_error", "not_fitted", "runs", "links")
+ON_MODEL_ERROR = ("model_error", "not_fitted", "derived")
+NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", *ON_MODEL_ERROR, "runs", "links")
 """The keys of the document that hold something other than calculated values."""
 
 
@@ -56,18 +55,31 @@ def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
 
 def method_text(document: Document) -> str:
     """Name the confidence method behind some bands or intervals, and say whether they include the model's error."""
-    return f"{document['confidence']}, {'with' if document.get('model_error') else 'without'} the model's error"
+    text = f"{document['confidence']}, {'with' if document.get('model_error') else 'without'} the model's error"
+    return f"{text} in what was fitted" if document.get("not_fitted") else text
+
+
+def lacks_model_error(document: Document, label: str) -> bool:
+    """Say whether a document marks the interval of a quantity as that of the parameters alone."""
+    return not {label, symbol_of(label)}.isdisjoint(document.get("not_fitted", ()))
 
 
 def not_fitted_lines(document: Document) -> list[str]:
-    """Say which quantities have intervals that lack the model's error in them, if any have."""
-    if not document.get("not_fitted"):
-        return []
-    sentence = (
-        f"Not fitted: {', '.join(document['not_fitted'])}. The model's error in a quantity that was not fitted is "
-        "unknown and left out, so its interval may be far too narrow."
-    )
-    return textwrap.wrap(sentence, NOTE_WIDTH)
+    """Say which quantities have intervals that lack all or part of the model's error in them, if any have."""
+    sentences = []
+    if derived := document.get("derived"):
+        sources = ", ".join(dict.fromkeys(source for each in derived.values() for source in each))
+        sentences.append(
+            f"Derived: {', '.join(derived)}. These follow from {sources}, and their intervals include the model's "
+            "error in that, but in no other component."
+        )
+    if document.get("not_fitted"):
+        sentences.append(
+            f"Not fitted: {', '.join(document['not_fitted'])}. The model's error in these is unknown, so their "
+            "intervals hold the uncertainty of the fitted parameters alone. They may be far too narrow, above all "
+            "where those parameters have little effect."
+        )
+    return [line for sentence in sentences for line in textwrap.wrap(sentence, NOTE_WIDTH)]
 
 
 def shares_table(headings: Sequence[str], states: Sequence[tuple[Sequence[str], Sequence[Document]]]) -> str:
@@ -125,9 +137,3 @@ def _number_rows(
 def _as_word(value: object) -> str:
     """Write a truth value in lower case, and any other value, such as an origin, as it is."""
     return value if isinstance(value, str) else str(value).lower()
-
-
-def unit_of(key: str, units: Mapping[str, str]) -> str:
-    """Return the SI unit of a key such as ``rho_liquid`` or ``p[water]``. It is empty for a pure number."""
-    symbol = key.partition("[")[0]
-    return units.get(symbol, STATE_UNITS.get(symbol.partition("_")[0], ""))

@@ -6,11 +6,12 @@ from typing import Any
 
 from regress.data import columns
 from regress.data.units import factor_to
+from regress.equilibrium.output_units import unit_of
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, R
 from regress.report import Document
 from regress.report.axis_units import AxisUnits, Scale
-from regress.report.calculation_tables import NOT_CALCULATED, unit_of
+from regress.report.calculation_tables import NOT_CALCULATED
 
 FIELD = "field"
 FIELD_UNITS = {

@@ -25,6 +25,8 @@ PASSING_THROUGH_ZERO = ("hE", "dropout_tot", "dropout_sat")
 # These were chosen by eye.
 TRACE = 0.04  # A mole fraction is a trace if most of its measured values are below this.
 ERROR_BAR_REACH = 2  # The axis follows the error bars up to so many times the largest deviation.
+LOGARITHMIC_FROM = 200  # per cent; a larger deviation would flatten the negative ones on a linear axis
+MOST_TICKS = 7
 
 
 class Deviations(NamedTuple):
@@ -124,7 +126,28 @@ def draw_deviations(
         else:
             axes.set_ylim(-limit, limit)
             add_note(axes, "Points without a bar have an\nuncertainty beyond the panel.")
+        if deviations.label.endswith("%") and values[shown].min() > -100 and values[shown].max() > LOGARITHMIC_FROM:
+            _by_factor(axes, values[shown])
     axes.set_ylabel(deviations.label)
+
+
+def _by_factor(axes: Axes, per_cent: np.ndarray) -> None:
+    """Space an axis of deviations by ln(calculated/measured), so that double and half are equally far from zero."""
+
+    def to_logarithm(deviation: np.ndarray) -> np.ndarray:
+        return np.log(np.maximum(1 + deviation / 100, 1e-12))
+
+    def to_per_cent(logarithm: np.ndarray) -> np.ndarray:
+        return 100 * np.expm1(logarithm)
+
+    ends = to_logarithm(np.array([min(per_cent.min(), 0), per_cent.max()]))
+    margin = 0.08 * np.ptp(ends)
+    axes.set_yscale("function", functions=(to_logarithm, to_per_cent))
+    step = next((each for each in (2, 3, 10) if np.ptp(ends) < MOST_TICKS * np.log(each)), 100)
+    powers = np.arange(np.floor(ends[0] / np.log(step)), np.ceil(ends[1] / np.log(step)) + 1)
+    ticks = to_per_cent(powers * np.log(step))
+    axes.set_yticks(ticks, [f"{tick:.4g}".replace("-", "−") for tick in ticks])
+    axes.set_ylim(*to_per_cent(ends + np.array([-margin, margin])))
 
 
 def _is_trace(fractions: np.ndarray) -> bool:

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate
+from regress.confidence.partial_fits import partial_fits
 from regress.fitting.assessment import Assessment
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
@@ -133,13 +134,16 @@ def _deviation_pictures(assessment: Assessment, units: AxisUnits) -> Iterator[Pi
     yield Picture("deviations", "residuals", caption, residual_figure(assessment))
 
 
-def model_error_picture(assessment: Assessment, result: Document) -> Picture:
-    """Draw the parameters of a fit isotherm by isotherm and source by source."""
+def model_error_pictures(assessment: Assessment, result: Document) -> list[Picture]:
+    """Draw the parameters of a fit isotherm by isotherm and source by source, if there are several to compare."""
+    by_isotherm, by_source = partial_fits(assessment)
+    if max(len(by_isotherm), len(by_source)) < 2:
+        return []
     caption = (
         "Each parameter as one isotherm or one source alone would have it, to first order and with the others held. "
         "The bars are 95 % intervals from the scatter of those rows. Were the model right, all would agree."
     )
-    return Picture("uncertainty", "model-error", caption, model_error_figure(assessment, result))
+    return [Picture("uncertainty", "model-error", caption, model_error_figure(assessment, result))]
 
 
 def _corner_plot(assessment: Assessment, estimates: Sequence[Estimate]) -> Picture:

@@ -12,10 +12,10 @@ from regress.confidence.coordinates import state_of
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate
 from regress.confidence.model_error import widened
-from regress.confidence.model_error_bands import FitError, ModelErrorBands
+from regress.confidence.model_error_bands import CalculationError, FitError
 from regress.confidence.own_scales import own_scale
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import Conditions, Status
+from regress.equilibrium.solution import Conditions, Status, by_label
 from regress.equilibrium.solvers import create_solver
 from regress.errors import RegressError
 from regress.fitting.assessment import Assessment
@@ -150,8 +150,11 @@ class DrawnFit:
         if self.discrepancy is not None:
             placed = prop.placed(model, conditions)
             state = state_of(placed, model.components, dict(zip(solver.labels, values, strict=True)))
-            own_error = self.discrepancy.without_carried()
-            errors = np.sqrt(own_error.variances(state, model.components, solver.labels, values, gradients))
+            own_error = FitError(self.discrepancy.without_carried(), {name: i for i, name in enumerate(fitted)})
+            given = by_label(conditions.given, model.components)
+            error = CalculationError([own_error], prop, model.components, given, solver.labels)
+            by_parameter = dict(zip(fitted, gradients.swapaxes(0, 1), strict=True))
+            errors = np.sqrt(error.variances(state, values, by_parameter, is_drawn=True))
             gradients = np.hstack([gradients, np.eye(len(errors))[..., None] * np.nan_to_num(errors)])
         return ModelCurve(
             len(conditions),
@@ -161,14 +164,17 @@ class DrawnFit:
 
     def has_fitted(self, label: str) -> bool:
         """Say whether any fitted row measured this quantity. If none did, the model's error in it is unknown."""
-        return symbol_of(label) in map(symbol_of, set(self.assessment.fitted.label))
+        fitted = self.assessment.fitted
+        measured = {*fitted.label, *fitted.complement}
+        return label in measured or label in map(symbol_of, measured)
 
     def band(self, prop: Property, curve: ModelCurve, label: str) -> np.ndarray:
         """Return the ends of the 95 % band of one quantity, on its own scale as in a prediction, shape (2, points)."""
         values = curve[label]
         scale = own_scale(prop, label)
         linear, variances = self._first_order(curve.gradients[label])
-        errors = ModelErrorBands([] if self.discrepancy is None else [FitError(self.discrepancy, {})])
+        fits = [] if self.discrepancy is None else [FitError(self.discrepancy, {})]
+        errors = CalculationError(fits, prop, self.model.components, {}, [label])
         plain = scale.limits(values, linear)
         return values + errors.limits(label, scale, values, linear, variances, plain, is_first_order=True)
 

@@ -15,18 +15,21 @@ from matplotlib.figure import Figure
 
 from regress.observables.inputs import FRACTIONS
 from regress.report import Document
-from regress.report.axis_units import calculated_scale
-from regress.report.calculation_tables import method_text
-from regress.report.figures import NOT_FITTED, add_note, new_figure, plain
+from regress.report.axis_units import Scale, calculated_scale
+from regress.report.calculation_tables import lacks_model_error, method_text
+from regress.report.figures import NOT_FITTED, add_note, logarithmic, new_figure, plain, spans_decades
 from regress.report.labels import symbol_of
+from regress.report.prediction_text import has_prediction_band
 
 # These were chosen by eye.
 MOST_COLUMNS = 3
+MOST_PANELS = 9  # unless the quantities were asked for by name
 MOST_IN_LEGEND = 10  # curves
 MOST_IN_A_NAME = 4  # conditions of a curve; of more, those that all curves share go into the title
 TITLE_WIDTH = 80  # characters
 CONFIDENCE_OPACITY = 0.45
 PREDICTION_OPACITY = 0.15
+EXACT = 1e-9  # the relative width of a band that is only rounding
 
 Curves = Mapping[tuple[float, ...], Sequence[Document]]
 """The points of each curve, by the values of the conditions that are held along it."""
@@ -45,24 +48,48 @@ def prediction_figure(prediction: Document) -> Figure:
         held_values = tuple(point["state"][label] for label in held)
         curves.setdefault(held_values, []).append(point)
 
-    quantities = _independent(list(points[0]["values"]))
+    calculated = _independent(list(points[0]["values"]))
+    quantities = calculated if prediction["quantities"] else _main_quantities(points, calculated)
     columns = 2 if len(quantities) == 4 else min(len(quantities), MOST_COLUMNS)
     rows = math.ceil(len(quantities) / columns)
     figure = new_figure(4.4 * columns + 2.2, 3.6 * rows + 0.4)
     title = f"{prediction['property']}, with 95 % bands from {method_text(prediction)}"
+    if len(quantities) < len(calculated):
+        title += f"\n{len(quantities)} of its {len(calculated)} quantities are drawn. Name others in `quantities`."
     state = points[0]["state"]
     stated = ", ".join(f"{label} = {calculated_scale(label).text(state[label], 5)}" for label in shared if state[label])
     figure.suptitle("\n".join([title, *textwrap.wrap(plain(stated), TITLE_WIDTH)]), fontsize="medium")
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
     for number, quantity in enumerate(quantities, start=1):
         axes = figure.add_subplot(rows, columns, number)
+        values = np.array([point["values"][quantity] for point in points], float)
+        scale = calculated_scale(quantity, prediction["units"][quantity], values)
         for curve, colour in zip(curves.values(), colours, strict=True):
-            _draw_curve(axes, curve, along, quantity, colour)
-        if symbol_of(quantity) in prediction.get("not_fitted", ()):
+            _draw_curve(axes, curve, along, scale, colour)
+        if spans_decades(values[np.isfinite(values)]) and scale.may_be_logarithmic:
+            logarithmic(axes, "y")
+        if lacks_model_error(prediction, quantity):
             add_note(axes, NOT_FITTED)
-        axes.set(xlabel=plain(calculated_scale(along).label), ylabel=plain(calculated_scale(quantity).label))
-    _draw_legend(figure, held, curves, colours)
+        axes.set(xlabel=plain(calculated_scale(along).label), ylabel=plain(scale.label))
+    _draw_legend(figure, held, curves, colours, any(has_prediction_band(points, label) for label in quantities))
     return figure
+
+
+def _main_quantities(points: Sequence[Document], labels: list[str]) -> list[str]:
+    """Return the quantities to draw: of too many, the first symbols whose values the parameters have any effect on."""
+    if len(labels) <= MOST_PANELS:
+        return labels
+    by_symbol: dict[str, list[str]] = {}
+    for label in labels:
+        low, high = np.array([point["intervals"][label] for point in points], float).T
+        if not np.allclose(low, high, atol=0, rtol=EXACT, equal_nan=True):
+            by_symbol.setdefault(symbol_of(label), []).append(label)
+    chosen: list[str] = []
+    for of_symbol in by_symbol.values():
+        if chosen and len(chosen) + len(of_symbol) > MOST_PANELS:
+            break
+        chosen += of_symbol
+    return (chosen or labels)[:MOST_PANELS]
 
 
 def _count_distinct(points: Sequence[Document], label: str) -> int:
@@ -71,12 +98,12 @@ def _count_distinct(points: Sequence[Document], label: str) -> int:
     return len(np.unique(values.round(12)))
 
 
-def _draw_curve(axes: Axes, points: Sequence[Document], along: str, quantity: str, colour: np.ndarray) -> None:
+def _draw_curve(axes: Axes, points: Sequence[Document], along: str, scale: Scale, colour: np.ndarray) -> None:
     """Draw one quantity along one curve. The bands of a single point are vertical bars."""
 
     def shown(field: str) -> np.ndarray:
         """Return one field of all points in the unit of the axis, with NaN where a point has none."""
-        return calculated_scale(quantity).shown(np.array([point[field][quantity] for point in points], float))
+        return scale.shown(np.array([point[field][scale.name] for point in points], float))
 
     x = calculated_scale(along).shown(np.array([point["state"][along] for point in points]))
     for field, opacity in (("predictions", PREDICTION_OPACITY), ("intervals", CONFIDENCE_OPACITY)):
@@ -93,7 +120,9 @@ def _draw_curve(axes: Axes, points: Sequence[Document], along: str, quantity: st
     axes.plot(x, np.where(outside, np.nan, y), c=colour, lw=1)
 
 
-def _draw_legend(figure: Figure, held: Sequence[str], curves: Curves, colours: np.ndarray) -> None:
+def _draw_legend(
+    figure: Figure, held: Sequence[str], curves: Curves, colours: np.ndarray, has_both_bands: bool
+) -> None:
     """Draw the legend, which names evenly spaced curves by their held conditions, and explains the bands."""
     axes = figure.axes[-1]
     if held:
@@ -105,7 +134,8 @@ def _draw_legend(figure: Figure, held: Sequence[str], curves: Curves, colours: n
             axes.plot([], [], c=colour, label=plain(", ".join(parts)))
     axes.plot([], [], "--", c="0.3", lw=0.9, label="outside the fitted range")
     axes.fill([], [], color="0.3", alpha=CONFIDENCE_OPACITY, lw=0, label="confidence")
-    axes.fill([], [], color="0.3", alpha=PREDICTION_OPACITY, lw=0, label="a new measurement")
+    if has_both_bands:
+        axes.fill([], [], color="0.3", alpha=PREDICTION_OPACITY, lw=0, label="a new measurement")
     figure.legend(loc="outside right center", frameon=False, fontsize="small")
 
 

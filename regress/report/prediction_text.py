@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from regress.report import Document
 from regress.report.calculation_tables import method_text, not_fitted_lines, shares_table
@@ -28,29 +28,36 @@ def prediction_text(prediction: Document) -> str:
     """Tabulate a property at some states, with its confidence interval and its prediction interval."""
     points = prediction["points"]
     feed = _shared_feed(points) | _shared_of_many(points)
+    units = prediction.get("units", {})  # A stored run may lack them.
+    unmeasured = [label for label in points[0]["values"] if not has_prediction_band(points, label)]
+    has_last_band = len(unmeasured) < len(points[0]["values"])
     rows: list[list[str]] = []
     for point in points:
-        rows += _point_rows(
-            {**point, "state": {key: value for key, value in point["state"].items() if key not in feed}}
-        )
-    headings = [
-        *(key for key in points[0]["state"] if key not in feed),
-        "quantity",
-        "value",
-        "95 % confidence",
-        "95 % for a new measurement",
-        "",
-    ]
+        state = {key: value for key, value in point["state"].items() if key not in feed}
+        rows += _point_rows({**point, "state": state}, units)
+    conditions = [key for key in points[0]["state"] if key not in feed]
+    headings = [*conditions, "quantity", "value", "unit", "95 % confidence", "95 % for a new measurement", ""]
+    notes = not_fitted_lines(prediction)
+    if not has_last_band:
+        headings, *rows = [[*row[:-2], row[-1]] for row in (headings, *rows)]
+    if unmeasured and any(point["status"] == "solved" for point in points):
+        which = "Some quantities have" if has_last_band else "There is"
+        notes.append(f"{which} no band for a new measurement, as its uncertainty is unknown. Give it as `uncertainty`.")
     title = f"{prediction['property']}, in SI, with bands from {method_text(prediction)}"
     stated = textwrap.wrap(
         ", ".join(f"{key} = {value:.4g}" if "[" in key else f"{key} = {value:.6g}" for key, value in feed.items()),
         FEED_WIDTH,
     )
-    lines = [title, *stated, format_table(headings, rows), *not_fitted_lines(prediction), *_named_runs(prediction)]
+    lines = [title, *stated, format_table(headings, rows), *notes, *_named_runs(prediction)]
     chained = [([str(number)], point["links"]) for number, point in enumerate(points, start=1) if "links" in point]
     if chained:
         lines += ["", shares_table(["state"], chained)]
     return "\n".join(lines)
+
+
+def has_prediction_band(points: Sequence[Document], label: str) -> bool:
+    """Say whether a quantity has a band for a new measurement at any of these points."""
+    return any(end is not None and math.isfinite(end) for point in points for end in point["predictions"][label])
 
 
 def suggestions_text(suggestions: Document) -> str:
@@ -90,17 +97,17 @@ def _named_runs(document: Document) -> list[str]:
     return [runs_line(document["runs"])] if "runs" in document else []
 
 
-def _point_rows(point: Document) -> Iterator[list[str]]:
+def _point_rows(point: Document, units: Mapping[str, str]) -> Iterator[list[str]]:
     """Yield a row for each quantity that was predicted at one state. Only the first row states the conditions."""
     conditions = _condition_cells(point)
     if point["status"] != "solved":
-        yield [*conditions, "", "", "", "", point["status"]]
+        yield [*conditions, "", "", "", "", "", point["status"]]
         return
     remark = _range_remark(point)
     for label, value in point["values"].items():
         confidence = _band_cell(point["intervals"][label])
         new_measurement = _band_cell(point["predictions"][label])
-        yield [*conditions, label, f"{value:.6g}", confidence, new_measurement, remark]
+        yield [*conditions, label, f"{value:.6g}", units.get(label, ""), confidence, new_measurement, remark]
         conditions = [""] * len(conditions)
         remark = ""
 

@@ -24,6 +24,7 @@ CURVE_POINTS = 60
 SLOW_CURVE_POINTS = 24  # for a solver that is not compiled
 EXPONENTIAL_RATIO = 25  # Against T or a loading, this ratio of the values is enough for a logarithmic axis.
 HEADROOM = 0.25  # The ordinate follows the curves so far beyond the rows, as a share of their range.
+NARROWEST_PARITY = 0.02  # the least range of a parity plot, as a share of its values
 MOST_HEADROOM = 1.5  # It follows a wide band so far.
 LARGEST_MISS = 0.04  # of the panel's height, between a curve and the value that was calculated for a row
 MOST_NAMED_QUANTITIES = 10  # in the legend of a parity plot
@@ -210,7 +211,11 @@ def _draw_parity(entries: Comparison, scale: Scale, names: np.ndarray, styles: S
     styles.draw_points(axes, measured, calculated, names, entries.group)
     styles.explain(axes, with_lines=False)
     mark_unsolved(axes, measured[~entries.solved], measured[~entries.solved])
-    ends = [measured.min(), measured.max()]
+    # Both axes get the same range, which is wide enough to read even for one row that the model meets exactly.
+    both = np.append(measured, calculated)
+    ends = [np.nanmin(both), np.nanmax(both)]
+    if np.ptp(ends) < NARROWEST_PARITY * abs(ends[1]):
+        ends = np.mean(ends) * (1 + NARROWEST_PARITY * np.array([-0.5, 0.5]))
     axes.plot(ends, ends, c="0.5", lw=0.6, zorder=1, label="calculated = measured")
     axes.set(xlabel=plain(f"measured {scale.label}"), ylabel=plain(f"calculated {scale.label}"))
 

@@ -85,8 +85,6 @@ class Styles:
             style = self._marker(self._names[0], dataset)
             if len(self._names) > 1:
                 style |= {"mec": NEUTRAL, "mfc": NEUTRAL}
-            if has_one_dataset and self._names[0]:  # The entries of its curves already show its markers.
-                style["marker"] = ""
             axes.plot([], [], label=plain(dataset), zorder=0, **style)
 
     def _marker(self, name: str, dataset: str) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
         with located("target"):
             target = Solved.at(model, predictor.fitted, _property(wanted), _grid(model, wanted), wanted.quantities)
         if wanted.quantities is None:
-            target = target.first_quantity()
+            target = target.only(target.labels[:1])
     candidates = _grid(model, section)
     predictor = _with_errors(predictor, section)
     return rank(predictor, _property(section), candidates, section.quantities, target, section.count)

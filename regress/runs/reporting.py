@@ -83,7 +83,7 @@ def write_report(
     with gallery.house_style():
         pictures = list(gallery.pictures(reported.assessment, estimates, units, run.discrepancy))
         if run.discrepancy is not None:
-            pictures.append(gallery.model_error_picture(run.assessment, reported.document))
+            pictures += gallery.model_error_pictures(run.assessment, reported.document)
         planned = [files.File(path, page(reported, pictures, units), REPORT)]
         if folder is not None:
             for picture, kind in itertools.product(pictures, dict.fromkeys(formats)):

@@ -89,12 +89,12 @@ def test_a_locus_refuses_conditions_and_other_than_two_components():
 def test_the_figures_draw_the_calculated_curves():
     found = co2_ethane().calc("azeotropic-locus")
     (line,) = found["lines"]
-    pressures, compositions = boundary_figure(found, "azeotropic-locus").axes
+    pressures, compositions = boundary_figure(found, "azeotropic-locus", {}).axes
     np.testing.assert_allclose(pressures.lines[0].get_data(), [line["T"], np.array(line["P"]) / 1e6])
     np.testing.assert_allclose(compositions.lines[0].get_ydata(), line[f"x[{CO2}]"])
 
     found = co2_ethane().calc("envelope", z=[0.1, 0.9])
-    (axes,) = boundary_figure(found, "envelope").axes
+    (axes,) = boundary_figure(found, "envelope", {}).axes
     drawn = {curve.get_label(): curve.get_xdata() for curve in axes.lines}
     np.testing.assert_allclose(drawn["dew"], found["dew"]["T"])
     np.testing.assert_allclose(drawn["critical point"], found["critical"]["T"])

@@ -17,7 +17,7 @@ from regress.report.grouping import members
 from regress.report.property_strips import property_strips
 from regress.report.series import Points, points_of
 from regress.report.strip import Plotted, Strip
-from regress.subjects.electrolytes.speciation_figure import acid_gas, draw_speciation
+from regress.subjects.electrolytes.speciation_figure import HIGHEST_LOADING, acid_gas, draw_speciation
 
 ABSORBER_TEMPERATURE = 313.15  # K; the species are drawn at the measured temperature that is nearest to this
 CURVE_POINTS = 40
@@ -44,7 +44,8 @@ def dissolved_gas_strips(plotted: Plotted) -> list[Strip]:
     if plotted.first.role == "fit":
         of_each_dataset = map(_typical_solvent, sorted(points, key=len, reverse=True))
         T, solvent = min(of_each_dataset, key=lambda state: round(abs(state[0] - ABSORBER_TEMPERATURE)))
-        species = partial(draw_speciation, model=plotted.model, T=T, solvent=solvent, gas=gas)
+        up_to = _highest_loading(points, gas) or HIGHEST_LOADING
+        species = partial(draw_speciation, model=plotted.model, T=T, solvent=solvent, gas=gas, up_to=up_to)
         caption = "The species in the liquid, as the model calculates them."
         strips.append(Strip(f"{plotted.mixture}: calculated species", [species], name="species", caption=caption))
     return strips
@@ -84,6 +85,16 @@ def _on_common_bases(points: Points) -> Points:
     others = {symbol: values for symbol, values in given.items() if symbol != "x"}
     restated = Conditions({**others, "m": m, "w": w, "loading": loading}, points.conditions.near)
     return replace(points, conditions=restated)
+
+
+def _highest_loading(points: list[Points], gas: str) -> float:
+    """Return the highest loading with a gas that any row has, as a condition or as a measured value."""
+    highest = 0.0
+    for each in points:
+        given = each.conditions.given["loading"][each.components.index(gas)]
+        measured = each.entries.measured[each.entries.label == f"loading[{gas}]"]
+        highest = max(highest, given.max(), measured.max(initial=0))
+    return highest
 
 
 def _typical_solvent(points: Points) -> tuple[float, np.ndarray]:

@@ -13,7 +13,8 @@ from regress.models.model import ParameterisedModel
 from regress.subjects.electrolytes.properties import SPECIATION
 
 # The species change fastest in a lean solvent, so the points lie closer there.
-LOADINGS = np.concatenate([np.geomspace(1e-4, 0.02, 20), np.linspace(0.025, 1.2, 120)])
+HIGHEST_LOADING = 1.2
+LOADINGS = np.concatenate([np.geomspace(1e-4, 0.02, 20), np.linspace(0.025, HIGHEST_LOADING, 120)])
 DECADES = 5  # shown below the absorbent's molality
 
 
@@ -22,8 +23,15 @@ def acid_gas(model: ParameterisedModel) -> str | None:
     return next((name for name in model.components if name in ACID_GASES), None)
 
 
-def draw_speciation(axes: Axes, model: ParameterisedModel, T: float, solvent: np.ndarray, gas: str | None) -> None:
-    """Draw the species of a liquid at 1 atm, from no loading to beyond saturation.
+def draw_speciation(
+    axes: Axes,
+    model: ParameterisedModel,
+    T: float,
+    solvent: np.ndarray,
+    gas: str | None,
+    up_to: float = HIGHEST_LOADING,
+) -> None:
+    """Draw the species of a liquid at 1 atm against its loading.
 
     Parameters
     ----------
@@ -37,6 +45,8 @@ def draw_speciation(axes: Axes, model: ParameterisedModel, T: float, solvent: np
         The molality of each component before any gas is added.
     gas
         The component that is added.
+    up_to
+        The highest loading.
 
     Raises
     ------
@@ -50,17 +60,18 @@ def draw_speciation(axes: Axes, model: ParameterisedModel, T: float, solvent: np
     if gas not in model.components:
         raise InputError(f"a speciation plot needs an acid gas among the components, {', '.join(model.components)}")
 
+    loadings = LOADINGS * (up_to / HIGHEST_LOADING)
     m = np.repeat(solvent[:, None], len(LOADINGS), axis=1)
-    m[model.components.index(gas)] = LOADINGS * absorbent
+    m[model.components.index(gas)] = loadings * absorbent
     lowest_shown = absorbent * 10.0**-DECADES
     for name, molality in _molalities_of_solutes(model, T, m).items():
         if not (molality > lowest_shown).any():
             continue
         if name.endswith("+"):
             # The protonated amine often lies just on an anion, so it is dashed and on top.
-            axes.plot(LOADINGS, molality, "--", label=name, zorder=3)
+            axes.plot(loadings, molality, "--", label=name, zorder=3)
         else:
-            axes.plot(LOADINGS, molality, "-", label=name, zorder=2)
+            axes.plot(loadings, molality, "-", label=name, zorder=2)
     axes.set(xlabel=f"loading({gas})", ylabel="molality / (mol/kg)", yscale="log", ylim=(lowest_shown, 3 * absorbent))
     axes.set_title(f"{T:.5g} K, {absorbent:.2g} mol/kg of absorbent", fontsize="small", loc="right")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from regress.report.axis_units import AxisUnits
 from regress.report.property_strips import property_strips
 from regress.report.strip import Plotted, Strip
 from regress.subjects.reservoir.report_figure import report_strips
@@ -11,7 +12,12 @@ BY_THEMSELVES = ("expansion", "saturation_pressure")
 
 
 def feed_strips(plotted: Plotted) -> list[Strip]:
-    """Make the strips of a report or, without further experiments, the usual ones with isotherms against pressure."""
+    """Make the strips of a report or, without further experiments, the usual ones with isotherms against pressure.
+
+    Unless other units were chosen, they are those of the report's own tables.
+    """
+    of_files = AxisUnits.of_files([group.dataset for group in plotted.groups.values()], {})
+    plotted = replace(plotted, units=AxisUnits({**of_files.chosen, **plotted.units.chosen}))
     kinds = dict.fromkeys(group.kind.name for group in plotted.groups.values())
     if not set(kinds) <= set(BY_THEMSELVES):
         return report_strips(plotted)

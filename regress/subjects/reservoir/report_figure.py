@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 
 from regress.equilibrium.solution import Conditions
 from regress.observables.plan import Group, Task
-from regress.report.axis_units import AxisUnits
 from regress.report.figures import COLOURS, LOGARITHMIC_RATIO, logarithmic, plain, spans_decades
 from regress.report.grouping import even_parts
 from regress.report.labels import symbol_of
@@ -64,12 +63,7 @@ class _Experiment:
 
 
 def report_strips(plotted: Plotted) -> list[Strip]:
-    """Make a panel for each quantity of each kind of experiment, and arrange the panels in rows.
-
-    Unless other units were chosen, they are those of the report's own tables.
-    """
-    of_files = AxisUnits.of_files([group.dataset for group in plotted.groups.values()], {})
-    plotted = replace(plotted, units=AxisUnits({**of_files.chosen, **plotted.units.chosen}))
+    """Make a panel for each quantity of each kind of experiment, and arrange the panels in rows."""
     fit, *others = plotted.fits
     fits = list(plotted.fits)
     start = fit.assessment.problem.start

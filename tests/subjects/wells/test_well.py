@@ -169,7 +169,8 @@ def test_the_profile_runs_from_the_well_to_the_boundary_and_is_drawn():
     # At 1200 psia the gas has β = 0.838494, v = 278.15 cm³/mol and μ = 0.01382 cP, and σ is 4.381 mN/m.
     velocity = 435.60 * 0.838494 * 278.15e-6 / (2 * np.pi * 0.1 * 30)
     assert [k_rg[0] / k_ro[0], Nc[0]] == pytest.approx([1.6375, velocity * 0.01382e-3 / 4.381e-3], rel=5e-4)
-    figure = boundary_figure(result, "well-profile")
+    figure = boundary_figure(result, "well-profile", {"r": "m"})
+    assert figure.axes[0].get_xlabel() == "r / m"
     assert is_drawn(figure, P / 1e6) and is_drawn(figure, k_rg)
 
 
