@@ -32,7 +32,7 @@ POOR_VAPOR_PRESSURE = 1.0  # per cent in the mean; a fit without vapour densitie
 VAPOR_PRESSURE_OFFSET = "psat1"  # the constant in an activity model's ln P of a pure liquid
 # A boiling liquid shows a component's vapour pressure if it and its vapour have at least these fractions of it.
 NEARLY_PURE_LIQUID = 0.98
-NEARLY_PURE_VAPOR = 0.9
+NEARLY_PURE_VAPOR = 0.5
 
 
 def about_sources(problem: FitProblem) -> Iterator[Concern]:
@@ -124,14 +124,14 @@ def adjustable_vapor_pressures(problem: FitProblem) -> list[str]:
     return names
 
 
-def nearly_pure_rows(group: Group, component: str) -> np.ndarray:
-    """Say which rows of a vapour-liquid table are compared with the model, and boil almost as one component does."""
+def nearly_pure_rows(group: Group, component: str, least_x: float = NEARLY_PURE_LIQUID) -> np.ndarray:
+    """Say which rows of a vapour-liquid table are compared with the model, and show one component's vapour pressure."""
     if group.kind.name != "vle" or component not in group.components:
         return np.zeros(len(group.dataset), bool)
     rows = Rows(group.dataset, group.components)
     position = group.components.index(component)
     has_other_vapor = rows.values["y"][position] < NEARLY_PURE_VAPOR  # An unmeasured one is NaN, and passes.
-    is_nearly_pure = rows.having("TP") & (rows.values["x"][position] >= NEARLY_PURE_LIQUID) & ~has_other_vapor
+    is_nearly_pure = rows.having("TP") & (rows.values["x"][position] >= least_x) & ~has_other_vapor
     is_nearly_pure[group.unused] = False
     return is_nearly_pure
 

@@ -17,7 +17,8 @@ from regress.observables.plan import Group
 from regress.observables.rows import Rows
 
 LARGE_RESIDUAL = 5  # in uncertainties
-# These are in ln(P / vapour pressure).
+LEAST_X = 0.9  # from which Raoult's law holds for the main component well enough for this test
+# These are in the logarithm of the ratio of two vapour pressures.
 LIKE_THE_OTHER = 0.15
 UNLIKE_ITS_OWN = 0.25
 
@@ -43,19 +44,22 @@ def about_swapped_components(assessment: Assessment) -> Iterator[str]:
 def _swapped_ends(assessment: Assessment, group: Group, missed: np.ndarray) -> Iterator[tuple[str, bool]]:
     """Describe each purest row that is `missed` and boils as the other component, and say if it has a measured y."""
     for position, (named, other) in enumerate([group.components, group.components[::-1]]):
-        candidates = np.flatnonzero(nearly_pure_rows(group, named))
+        candidates = np.flatnonzero(nearly_pure_rows(group, named, LEAST_X))
         if not len(candidates):
             continue
         values = Rows(group.dataset, group.components).values
         row = candidates[values["x"][position, candidates].argmax()]
         T = values["T"][row]
         P = values["P"][row]
-        if row in missed and _boils_as_the_other(assessment, named, other, T, P):
+        x = values["x"][position, row]
+        y = values["y"][position, row]
+        vapor_pressure = P * y / x if np.isfinite(y) else P
+        if row in missed and _boils_as_the_other(assessment, named, other, T, vapor_pressure):
             evidence = (
-                f"row {group.dataset.rows[row]} has x[{named}] = {values['x'][position, row]:.3g}, but boils at "
+                f"row {group.dataset.rows[row]} has x[{named}] = {x:.3g}, but boils at "
                 f"{T:.5g} K and {P / 1e3:.4g} kPa, as {other} does"
             )
-            yield evidence, bool(np.isfinite(values["y"][position, row]))
+            yield evidence, bool(np.isfinite(y))
 
 
 def _boils_as_the_other(assessment: Assessment, named: str, other: str, T: float, P: float) -> bool:

@@ -74,6 +74,7 @@ def test_alpha_and_then_a_vapor_pressure_are_found_and_may_be_fitted():
 def test_swapped_components_are_named_first():
     model = regress.model("nrtl", ["ethanol", "water"], ENERGIES)
     assert "components swapped" in regress.evaluate(model, isotherm(ENERGIES, ("water", "ethanol"))).warnings[0]
+    assert "components swapped" in regress.evaluate(model, isotherm(ENERGIES, ("water", "ethanol"))[1:15]).warnings[0]
     wrong_model = regress.model("nrtl", ["ethanol", "water"])
     assert not any("swapped" in each for each in regress.evaluate(wrong_model, isotherm(ENERGIES)).warnings)
 
