@@ -2,9 +2,10 @@
 
     P = Σ p_i        y_i = p_i / P        f_i = φ_i p_i
     x_i = m_i / Σ m        loading_i = m_i / m_absorbent        Σ x_i = Σ y_i = 1
+    ln a_water = -M_water Σ m_ions × the osmotic coefficient
 
-The amounts of the other components, and φ, are held. The identities are applied to the two ends of the fitted
-quantity's band, and not to first order, so that the bands of one state agree however wide they are.
+The other components' amounts, and the fugacity coefficients φ, are held. The identities are applied to the two ends of
+the fitted quantity's band, and not to first order, so that the bands of one state agree however wide they are.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -38,6 +39,8 @@ def sources_of(label: str, fitted: Sequence[str], components: Sequence[str], giv
     `given` has the labels of the calculation's conditions.
     """
     symbol, component = split(label)
+    if label == "a_water":
+        return ["phi"] if "phi" in fitted else []
     sources: dict[str, str] = {}
     for source in fitted:
         fitted_symbol, fitted_component = split(source)
@@ -93,6 +96,8 @@ def _effect(label: str, source: str, state: State, changes: np.ndarray) -> np.nd
         growth = changes / value  # the relative change in the amount of the source's component
         if symbol == "P":
             effect = changes
+        elif symbol == "a_water":
+            effect = state[label] * (state[label] ** growth - 1)
         elif symbol == fitted_symbol:
             effect = -changes
         elif symbol in PHASE_FRACTIONS:

@@ -80,3 +80,10 @@ def test_the_last_mole_fraction_of_a_phase_follows_from_all_the_others():
     plain = dict.fromkeys(state, np.zeros((2, 1)))
     full = {"y[a]": np.array([[-0.03], [0.06]]), "y[b]": np.array([[-0.04], [0.08]])}
     assert followed("y[c]", sources, state, plain, full).ravel() == pytest.approx([-0.1, 0.05])
+
+
+def test_the_activity_of_water_follows_from_the_osmotic_coefficient():
+    found = bands(regress.load("fits/nacl-osmotic-pitzer.toml").fit().predict("activity", T=298.15, m={"NaCl": 3}))
+    phi = np.array([found.high["phi"], found.low["phi"]])
+    assert [found.low["a_water"], found.high["a_water"]] == pytest.approx(np.exp(-6 * 0.018015 * phi), abs=1e-5)
+    assert found.model_error["a_water"]
