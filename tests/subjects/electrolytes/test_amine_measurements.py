@@ -171,8 +171,9 @@ def test_the_balances_of_species_find_the_faulty_rows(command):
 
 
 def test_differential_and_integral_heats_are_not_compared_with_each_other(command):
-    rows = "T [K],w[MEA],loading[CO2],heat [kJ/mol]\n" + "".join(f"300,0.1,{a},80\n" for a in (0.1, 0.2, 0.3))
-    for name, definition in (("first", "integral"), ("second", "integral"), ("third", "differential")):
+    tables = (("first", "integral", 80), ("second", "integral", 82), ("third", "differential", 84))
+    for name, definition, heat in tables:  # Equal heats would be taken for copies of one table.
+        rows = "T [K],w[MEA],loading[CO2],heat [kJ/mol]\n" + "".join(f"300,0.1,{a},{heat}\n" for a in (0.1, 0.2, 0.3))
         table(f"# heat: {definition}\n{rows}", name=name)
     found = command("data", "check", "first").out
     assert "second: mean deviation of heat" in found
