@@ -108,7 +108,8 @@ class Model:
         Returns
         -------
         Model
-            It knows the range and the uncertainty of each run, so it can `predict`.
+            It knows the range and the uncertainty of each run, so it can `predict`. `regress.fit` carries that
+            uncertainty into a further fit, as ``[[chain]]`` does in a spec.
 
         Examples
         --------

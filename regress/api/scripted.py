@@ -1,7 +1,8 @@
 """Fits and evaluations that are put together in Python, without a spec."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from regress.api.problem import Problem
 from regress.api.result import Result
 from regress.documents import validate
 from regress.errors import InputError, advising_in_python
+from regress.fitting.chain import carried
 from regress.fitting.loss import SQUARES
 from regress.fitting.methods import METHODS, MOST_EVALUATIONS
 from regress.fitting.problem import FitProblem
@@ -25,8 +27,10 @@ from regress.runs import catalogue
 from regress.runs.context import Context, Running
 from regress.runs.job import Job
 from regress.runs.problems import read_feed, suitable_datasets, usable_kinds, with_analysis
+from regress.runs.stored_values import StoredValues
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation", "feed")
+FROM_A_FIT = re.compile(r"fitted|run \w+")  # the origin of a value in `Result.model`, or after `Model.with_runs`
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,7 @@ def fit(
     ----------
     model
         What `regress.model` returns. Its values are the starting values, and those of the fixed parameters.
+        If `Model.with_runs` made it, the fit is chained to those runs, and its intervals include their uncertainty.
     data
         A `Selection`, a `Query`, or a list of them. The run is stored in the database of the first.
     parameters
@@ -171,8 +176,9 @@ def fit(
     to_fit = {name: setting for name, setting in written.items() if setting.fit}
     inner = with_choices_written_out(with_starting_values(inner, to_fit))
     variables = variables_of(inner, to_fit)
-    problem = _problem(inner, data, variables, settings, title, spec)
-    return problem.fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
+    job = _job(inner, data, variables, settings, title, spec)
+    job = _chained(job, model._stored, {inner.parameter(name).name for name in written})
+    return Problem(job).fit(confidence=confidence, samples=samples, starts=starts, seed=seed, **running)
 
 
 @advising_in_python()
@@ -202,7 +208,7 @@ def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     >>> regress.evaluate(model, data, quantities=["P"]).statistics["n"]
     83
     """
-    return _problem(_inner(model), data, [], settings, "", validate({"model": {}}, Spec)).evaluate()
+    return Problem(_job(_inner(model), data, [], settings, "", validate({"model": {}}, Spec))).evaluate()
 
 
 def _inner(model: object) -> ParameterisedModel:
@@ -212,14 +218,14 @@ def _inner(model: object) -> ParameterisedModel:
     return model._inner
 
 
-def _problem(
+def _job(
     model: ParameterisedModel,
     data: Data,
     variables: Sequence[Variable],
     settings: dict[str, Any],
     title: str,
     spec: Spec,
-) -> Problem:
+) -> Job:
     """Put a problem together from the arguments of `fit` or `evaluate`."""
     unknown = settings.keys() - set(QUERY_SETTINGS)
     if unknown:
@@ -230,7 +236,35 @@ def _problem(
     queries = [part if isinstance(part, Query) else Query(part, **settings) for part in parts]
     warnings: list[str] = []
     problem = FitProblem(model, [_data_query(query, model, warnings) for query in queries], variables)
-    return Problem(Job(problem, Context(queries[0].selection._database._store, title, spec).warned(warnings)))
+    return Job(problem, Context(queries[0].selection._database._store, title, spec).warned(warnings))
+
+
+def _chained(job: Job, stored: StoredValues | None, written: Collection[str]) -> Job:
+    """Chain a fit to the runs that `Model.with_runs` took values from, and warn of fitted values that are only held.
+
+    `written` names the parameters that the fit sets or varies itself.
+    """
+    problem = job.problem
+    context = job.context
+    if stored is not None:
+        links, warnings = stored.as_chain(written, [group.dataset for group in problem.groups if group.role == "fit"])
+        problem = problem.with_chain(links)
+        context = replace(context, spec=context.spec.model_copy(update={"chain": links})).warned(warnings)
+
+    accounted_for = {*written, *carried(problem.chain, problem.model)}
+    held = [
+        name
+        for name, parameter in problem.model.parameters.items()
+        if FROM_A_FIT.fullmatch(parameter.origin) and name not in accounted_for
+    ]
+    if held:
+        warning = (
+            f"the uncertainty of {', '.join(held)} from an earlier fit is in no interval of this one; to carry it, fit "
+            "model.with_runs(earlier.run) with no later with_values, or use [[chain]] in a spec. The earlier fit must "
+            "have converged and determined each value"
+        )
+        context = context.warned([warning])
+    return Job(problem, context)
 
 
 def _data_query(query: Query, model: ParameterisedModel, warnings: list[str]) -> DataQuery:

@@ -6,16 +6,17 @@ and two runs that depend on them but differ are in conflict. Only numbers are re
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from regress.confidence.predictor import ChainLink, Predictor, range_of
+from regress.data.dataset import Dataset
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError
 from regress.export.merge import PREFERENCES, SAME_VALUE, Owner
-from regress.fitting.chain import differences, name_in, shared_rows, with_values_of
+from regress.fitting.chain import Link, differences, name_in, shared_rows, taken_from, with_values_of
 from regress.fitting.run_record import RunRecord
 from regress.models.model import ParameterisedModel
 from regress.runs.chain_links import links_of
@@ -87,6 +88,24 @@ class StoredValues:
         if len(parts) == 1:
             return replace(parts[0], links=self._links)
         return Predictor.of_independent(parts, [names for _, names in self._taken])
+
+    def as_chain(self, written: Collection[str], datasets: Sequence[Dataset]) -> tuple[list[Link], list[str]]:
+        """Return the links by which a further fit carries these values, and the warnings about them.
+
+        `written` names the parameters that the new fit sets or varies itself, and `datasets` has its fitted rows. A
+        value without a covariance is not carried: its run did not converge, or left it undetermined.
+        """
+        links = []
+        warnings = []
+        for source, taken in self._taken:
+            entries = source.record.fitted_and_carried
+            determined = {name_in(self.model, text) for text, entry in entries.items() if entry.stderr is not None}
+            names = [name for name in taken if name in determined and name not in written]
+            if names and source.record.converged:
+                _, link = taken_from(source.record, Link(run=source.stored.id, parameters=names), self.model, written)
+                links.append(link)
+                warnings += shared_rows(source.record, source.stored.datasets, datasets)
+        return links, [*self.warnings, *warnings] if links else []
 
 
 def with_runs(
