@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 CONFIDENCE_FLAGS = ("samples", "scale", "resample", "contours", "noise", "steps", "model_error")  # keys of [confidence]
 POINTS_HELP = "list the measured and the calculated values of every row"
 
+MANY_PANELS = 12  # beyond which one dataset is hard to find in a figure
+
 
 def register(commands: Commands) -> None:
     """Add ``regress fit`` and ``regress evaluate``."""
@@ -208,8 +210,13 @@ def _draw_unasked(result: "Result", spec: Path) -> None:
     try:
         from regress.report.figure_files import save_for_spec  # Matplotlib needs a writable folder even to start
 
-        written = save_for_spec(result.plot(), spec)
+        figure = result.plot()
+        written = save_for_spec(figure, spec)
     except (InputError, OSError) as error:
         warn([f"the figure was not written: {error}"])
     else:
         print(f"\nFigure: {written}")
+        if len(figure.axes) > MANY_PANELS and len(result.datasets) > 1:
+            print(
+                "To draw one dataset, keep only it in a copy of the spec: regress evaluate COPY --run last --plot FILE"
+            )
