@@ -37,7 +37,7 @@ class Prediction:
 
         ``low`` and ``high`` bound the model's value, and ``new_low`` and ``new_high`` one more measurement.
         ``model_error`` says whether they include the model's error in that quantity, which it has only if it was
-        fitted, or follows from one that was.
+        fitted, follows from one that was, or comes from the fitted relation solved for another quantity.
         """
         import pandas as pd
 

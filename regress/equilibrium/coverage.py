@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from regress.equilibrium.aqueous_amounts import BASES, is_dissolved_salt, molalities
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, indexed
 from regress.models.constants import WATER
 from regress.models.model import DEFAULT, ParameterisedModel
@@ -25,7 +26,25 @@ LEAST_MARGIN = 1e-12
 ABSENT_BELOW = 1e-12  # Solvers keep a trace, far below this, of a component that is not there.
 LARGE_FOR_A_TRACE = ("p", "f", "y_dry")  # results that do not show whether a component is there
 PAIRS_NAMED = 4  # in a warning
-UNITS = {"T": " K", "P": " Pa", "p": " Pa", "m": " mol/kg", IONIC_STRENGTH: " mol/kg"}
+LOADS = ("liquid_load", "gas_load")  # the flows per cross-section of a packed column
+REPLACED_BY_LOADS = ("diameter", "liquid_flow", "liquid_mass_flow", "gas_flow")
+UNITS = {
+    "T": " K",
+    "P": " Pa",
+    "p": " Pa",
+    "m": " mol/kg",
+    IONIC_STRENGTH: " mol/kg",
+    "T_gas": " K",
+    "T_intercooler": " K",
+    "P_drop": " Pa",
+    "length": " m",
+    "diameter": " m",
+    "liquid_flow": " m³/s",
+    "liquid_mass_flow": " kg/s",
+    "gas_flow": " mol/s",
+    "liquid_load": " m³/(m² s)",
+    "gas_load": " mol/(m² s)",
+}
 
 
 @dataclass(frozen=True)
@@ -164,6 +183,8 @@ class Coverage:
         symbol, _ = split_name(label)
         if symbol in (*BASES, "p") and high == 0:
             return beyond  # The rows of the run gave this amount on another basis.
+        if label in REPLACED_BY_LOADS and all(load in fitted.limits and load in self._conditions for load in LOADS):
+            return beyond
         known = self._conditions
         if symbol == "m" and not fitted.of_run:
             known = self._molalities
@@ -226,6 +247,12 @@ class Coverage:
             else:
                 everywhere &= self._present.get(name, False)
         return everywhere
+
+
+def loads_of(model: ParameterisedModel, prop: Property, conditions: Conditions) -> dict[str, np.ndarray]:
+    """Return the flows per cross-section of a packed column, by which its range is judged. Other states have none."""
+    placed = prop.placed(model, conditions).given
+    return {label: placed[label] for label in LOADS if label in placed}
 
 
 def pair_warnings(names: Sequence[str], model: ParameterisedModel) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from regress.equilibrium import state_results, state_tables
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
-from regress.equilibrium.coverage import Coverage
+from regress.equilibrium.coverage import Coverage, loads_of
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.property import Property, StateTable
 from regress.equilibrium.single_state import conditions_of, curves_in, numbers_by_label
@@ -56,7 +56,7 @@ def tabulate(
         table = at_states(model, prop, conditions)
 
     given = by_label(_amounts_as_given(model, states, size) | dict(conditions.given), model.components)
-    status, coverage = judge(model, prop, given, table.columns, table.status)
+    status, coverage = judge(model, prop, given | loads_of(model, prop, conditions), table.columns, table.status)
     solved = status == Status.SOLVED
     results = {label: np.where(solved, values, np.nan) for label, values in table.columns.items() if label not in given}
     if not model.definition.has_density:

@@ -14,7 +14,7 @@ from regress.report.numbers import span
 from regress.report.tables import format_table
 
 NOTE_WIDTH = 120  # characters
-ON_MODEL_ERROR = ("model_error", "not_fitted", "derived")
+ON_MODEL_ERROR = ("model_error", "not_fitted", "derived", "indirect")
 NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", *ON_MODEL_ERROR, "runs", "links")
 """The keys of the document that hold something other than calculated values."""
 
@@ -60,7 +60,7 @@ def method_text(document: Document) -> str:
 
 
 def lacks_model_error(document: Document, label: str) -> bool:
-    """Say whether a document marks the interval of a quantity as that of the parameters alone."""
+    """Say whether a document marks the interval of a quantity as lacking the model's error in it."""
     return not {label, symbol_of(label)}.isdisjoint(document.get("not_fitted", ()))
 
 
@@ -73,11 +73,17 @@ def not_fitted_lines(document: Document) -> list[str]:
             f"Derived: {', '.join(derived)}. These follow from {sources}, and their intervals include the model's "
             "error in that, but in no other component."
         )
+    if document.get("indirect"):
+        sentences.append(
+            f"Indirect: {', '.join(document['indirect'])}. These come from the fitted relation, solved for another "
+            "quantity. Their intervals include the model's error as a drift of the fitted parameters. Quote them, as "
+            "the least uncertainty to allow for."
+        )
     if document.get("not_fitted"):
         sentences.append(
             f"Not fitted: {', '.join(document['not_fitted'])}. The model's error in these is unknown, so their "
-            "intervals hold the uncertainty of the fitted parameters alone. They may be far too narrow, above all "
-            "where those parameters have little effect."
+            "intervals hold only what reaches them through the fitted parameters. They may be far too narrow, above "
+            "all where those parameters have little effect, and are no design margin."
         )
     return [line for sentence in sentences for line in textwrap.wrap(sentence, NOTE_WIDTH)]
 

@@ -17,7 +17,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#5
 
 # These were chosen by eye.
 SCREEN_DPI = 110
-NOT_FITTED = "Not fitted: the band has only the\nuncertainty of the parameters."
+NOT_FITTED = "Not fitted: the band lacks the\nmodel's error in this quantity."
 LOGARITHMIC_RATIO = 200  # An axis is logarithmic if its largest value is more than this times its least.
 SHORT_LOGARITHMIC_AXIS = 60  # the ratio of its ends, up to which powers of ten are too few as labels
 PLAIN_NUMBERS = (1e-4, 1e5)  # An axis that reaches beyond these is labelled in powers of ten.

@@ -28,6 +28,7 @@ _USES = {
     "fluid": "a component of each row",
     "ignore": "left out",
 }
+_READ_AS_TEXT = {"case": "the name of each run", "packing": "the packing of each run"}  # by a packed column
 
 
 def read_text_columns(
@@ -67,7 +68,9 @@ def read_text_columns(
         texts = text_column(_cleaned_blocks(column, rows, is_flag), len(rows), len(table.columns))
         if not any(texts):
             continue
-        if heading is None:
+        if heading is None and column.heading in _READ_AS_TEXT:
+            report.reading.append(f"{column.label}: kept as text, as {_READ_AS_TEXT[column.heading]}")
+        elif heading is None:
             _report_unrecognised(table, column, texts, rows, report)
             if not column.heading:
                 continue

@@ -52,6 +52,13 @@ def impossible_conditions(model: ParameterisedModel, conditions: Conditions) -> 
     """Yield the runs that are impossible whatever the parameters, and why."""
     contactor = contactor_of(model.options)
     given = conditions.given
+    if WATER in model.components:
+        # This comes first, because such a gas has no molar mass by which to convert its flow.
+        is_warm = given.get("T_gas", given["T"]) >= COLDEST_INLET
+        yield (
+            is_warm & (given["P"] > 0) & (given["p"][model.components.index(WATER)] >= given["P"]),
+            "the gas is all steam; check T_gas, its humidity, and P, which is in Pa unless you give a unit",
+        )
     for name in (*FLOW_CONDITIONS, MASS_FLOW, *contactor.geometry):
         if name in given:
             yield ~((given[name] > 0) & np.isfinite(given[name])), f"{name} must be positive"
@@ -113,9 +120,10 @@ def _impossible_evaporation(model: ParameterisedModel, given: Given) -> Findings
             'a gas film needs a second gas among the components; or set gas_film = "none"',
         )
     if WATER in model.components:
-        water_in_gas = given["p"][model.components.index(WATER)]
-        yield water_in_gas >= given["P"], "the gas is all steam; check T_gas and its humidity"
-        yield vapor_pressure(given["T"]) >= given["P"], "water would boil at the liquid's temperature and this pressure"
+        yield (
+            vapor_pressure(given["T"]) >= given["P"],
+            "water would boil at the liquid's temperature and this pressure; P is in Pa unless you give a unit",
+        )
 
 
 def _impossible_liquid(model: ParameterisedModel, conditions: Conditions) -> Findings:

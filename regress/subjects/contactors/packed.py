@@ -38,6 +38,7 @@ MOST_PACKING = 200.0  # m
 LEAST_LIQUID_LOAD = 0.1 / 3600  # m³/(m² s)
 USUAL_FLOODING = 0.8  # the share of the flooding velocity that IDAES expects a column to stay below
 ROUGH_DENSITY = 1050.0  # kg/m³; that of a lean amine, where a few per cent do not matter
+PINCH = 0.9  # our own choice of the liquid's fugacity over the gas's, from which a column counts as pinched
 ONDA = "onda"
 FOR_STRUCTURED = ("tsai", "billet-schultes")
 CORRELATION_KEYS = (WETTED_AREA_KEY, "liquid_film", "gas_film")
@@ -189,7 +190,7 @@ class PackedColumn(Contactor[BedState]):
         )
 
     def doubtful_runs(self, options: Mapping[str, str], conditions: Conditions, profiles: Given) -> Findings:
-        """Yield the runs that flood or nearly do, those with assumed conditions, and those of another packing."""
+        """Yield the runs that flood or nearly do, are pinched, have assumed conditions, or have another packing."""
         given = conditions.given
         flooding = np.where(conditions.near["counter"] > 0, profiles["flooding"].max(1), 0)
         floods = flooding >= 1
@@ -204,6 +205,14 @@ class PackedColumn(Contactor[BedState]):
                     f"should stay below {100 * USUAL_FLOODING:g} %, for which the diameter must be about "
                     f"{needed[runs].max():.3g} m",
                 )
+
+        absorbs = (profiles["f_liquid"] < profiles["f_gas"]).any(1)
+        yield (
+            absorbs & (profiles["f_liquid"] > PINCH * profiles["f_gas"]).any(1),
+            f"the column is pinched: somewhere the liquid is within {100 * (1 - PINCH):.0f} % of equilibrium with the "
+            "gas. The capture then depends on the lean loading, the liquid's flow and the equilibrium more than on the "
+            "height, and its interval may be far too narrow; see how it changes with a lean loading 0.02 higher",
+        )
 
         for mark, sentence in packed_rows.ASSUMPTIONS.items():
             yield conditions.near[mark] > 0, sentence

@@ -35,7 +35,8 @@ ASSUMPTIONS = {
     NOTED_STRENGTH: "the amine's w is not a column, so it is taken from the table's note",
     "assumed_T_liquid": "T_liquid is not given, so the liquid is taken to enter at the gas's temperature",
     "assumed_T_gas": "T_gas is not given, so the gas is taken to enter at the liquid's temperature",
-    "assumed_humidity": "the gas's water is not given, so it is taken to enter saturated; humidity = 0 makes it dry",
+    "assumed_humidity": "the gas's water is not given, so it is taken to enter saturated, and y to be on a dry basis; "
+    "humidity = 0 makes it dry",
     "assumed_T_intercooler": "T_intercooler is not given, so the intercoolers are taken to return the liquid at the "
     "temperature at which it enters the column",
 }
