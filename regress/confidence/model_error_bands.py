@@ -5,7 +5,8 @@ so a band is never narrower than the plain one. A positive quantity with a relat
 band is laid out in the logarithm. That matters for the pressure over an amine, which can be off by a factor of two.
 
 The error goes on the quantities and components that were fitted, and `identities.py` passes it on to those that follow
-from them. Any other band has only the uncertainty of the parameters, as their intervals with model error give it.
+from them. A quantity for which the fitted relation is solved the other way round has the drift of the parameters. Any
+other band has no error of its own quantity, but only the error's effect on the parameters.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -25,6 +26,9 @@ from regress.confidence.typical_errors import error_of
 from regress.equilibrium.aqueous_amounts import is_gas
 from regress.equilibrium.property import Property
 from regress.observables.inputs import FRACTIONS
+
+OF_TRANSFER = ("rate", "flux", "capture", "length")
+"""What an apparatus absorbs, and the length that it needs for that. A fit of one of these tests them all."""
 
 
 @dataclass(frozen=True)
@@ -89,13 +93,26 @@ class CalculationError:
         found = {label: sources_of(label, self.fitted, self.components, self._stated) for label in others}
         return {label: sources for label, sources in found.items() if sources}
 
+    @cached_property
+    def indirect(self) -> list[str]:
+        """The other quantities that the fitted relation gives, such as T at a given P, or the height for a capture."""
+        found: set[str] = set()
+        for fit, reach in zip(self.fits, self._reaches, strict=True):
+            if self.prop.error_coordinates is None:
+                found.update(reach.drifting)
+            elif any(fit.discrepancy.has_fitted(label, self.components) for label in OF_TRANSFER):
+                found.update(OF_TRANSFER)
+        return [label for label in self.labels if label in found and label not in (*self.fitted, *self.sources)]
+
     def describe(self, shown: Collection[str]) -> dict[str, Any]:
         """Return the fields of a document that say which of the `shown` quantities have the model's error.
 
         `derived` has their `sources`, and `not_fitted` lists those without any. A symbol in that list stands for all
-        its components. Without any fit there is no model error in any band, and both are empty.
+        its components. Without any fit there is no model error in any band, and both are empty. `indirect` is there
+        only if some quantity is of that sort.
         """
-        with_error = [label for label in shown if label in self.fitted or label in self.sources]
+        indirect = [label for label in shown if label in self.indirect]
+        with_error = [label for label in shown if label in (*self.fitted, *self.sources, *indirect)]
         symbols_with_error = {split(label)[0] for label in with_error}
         lacking = [label for label in shown if label not in with_error] if self.fits else []
         names = (label if split(label)[0] in symbols_with_error else split(label)[0] for label in lacking)
@@ -103,6 +120,7 @@ class CalculationError:
             "model_error": bool(self.fits),
             "not_fitted": list(dict.fromkeys(names)),
             "derived": {label: self.sources[label] for label in shown if label in self.sources},
+            **({"indirect": indirect} if indirect else {}),
         }
 
     def variances(

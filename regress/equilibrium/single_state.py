@@ -9,7 +9,7 @@ import numpy as np
 from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions
-from regress.equilibrium.coverage import Coverage
+from regress.equilibrium.coverage import Coverage, loads_of
 from regress.equilibrium.given_numbers import common_length
 from regress.equilibrium.possible import impossible_values, refusal
 from regress.equilibrium.property import Property, StateResult
@@ -74,7 +74,8 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
 def coverage_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any], result: StateResult) -> Coverage:
     """Compare a `state`, and the `result` that `calculate` gave for it, with what the model's parameters cover."""
     given = {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
-    given |= conditions_of(model, prop, state).given
+    conditions = conditions_of(model, prop, state)
+    given |= {**conditions.given, **loads_of(model, prop, conditions)}
     curves = [curve for curve in curves_in(result) if "T" in curve and "P" in curve]
     if curves:
         results = {key: np.concatenate([curve[key] for curve in curves]) for key in ("T", "P")}
@@ -139,18 +140,23 @@ def _symbol_for_unit(key: str, value: Any) -> str:
     return with_basis_of_unit(Heading(key, unit=unit)).symbol
 
 
-def check_names(prop: Property, keys: Sequence[str]) -> None:
+def check_names(model: ParameterisedModel, prop: Property, keys: Sequence[str]) -> None:
     """Raise an InputError for a condition that is neither one of the usual ones nor one that this property takes."""
     further = [key for key in (*prop.inputs, *prop.optional_inputs) if key not in USUAL_CONDITIONS]
     for key in keys:
         if key not in (*USUAL_CONDITIONS, *further):
+            if key in model.options or any(key in each.apparatus_options for each in model.attachments):
+                raise InputError(
+                    f"{prop.name} takes no {key}, which is an option of the model; give it in [model], or to "
+                    "regress.model"
+                )
             offered = f"; set takes {', '.join(further)}" if further else ""
             raise InputError(f"{prop.name} takes no {key}{offered}")
 
 
 def conditions_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> Conditions:
     """Read the conditions of one or many states, and check that they are those that the property needs."""
-    check_names(prop, [key for key, value in state.items() if value is not None])
+    check_names(model, prop, [key for key, value in state.items() if value is not None])
     known = _read(model, prop, state)
     require(model, prop)
     inputs = prop.inputs_for(model, known)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import regress
 
@@ -144,3 +145,33 @@ def test_a_negative_density_is_refused():
         model.calc("density", T=400, P=1e5)
     with pytest.warns(UserWarning, match="1 impossible"):
         assert model.calc("density", T=[300, 400], P=1e5).rho.tolist() == pytest.approx([100, np.nan], nan_ok=True)
+
+
+def test_a_fit_of_a_model_with_runs_carries_their_uncertainty_and_any_other_warns(fits):
+    first, second = fits
+    rows = regress.Database().select(dataset="methane-co2_souza2020")
+    model = regress.model("peng-robinson", COMPONENTS).with_runs(first.run)
+    chained = regress.fit(model, rows, [WITH_METHANE], quantities=["P"])
+    assert chained.model[WITH_METHANE] == pytest.approx(second.model[WITH_METHANE])
+    state = {"T": 270, "x": "N2=0.03,CO2=0.97", "quantities": ["P"], "model_error": False}
+    own, carried = (each.predict("bubble-pressure", **state).table for each in (first, chained))
+    # Each band is one standard error times the Student's t of its own fit.
+    t_own, t_carried = (stats.t.ppf(0.975, each.statistics["dof"]) for each in (first, chained))
+    assert (carried.high[0] - carried.low[0]) / t_carried == pytest.approx((own.high[0] - own.low[0]) / t_own, rel=0.02)
+
+    def dropped(result):
+        return [text.split()[3] for text in result.warnings if "from an earlier fit" in text]
+
+    assert not dropped(chained)
+    for held in (chained.model, model.with_values({WITH_METHANE: 0.1})):
+        assert dropped(regress.fit(held, rows, [WITH_METHANE], quantities=["P"])) == [WITH_NITROGEN.split()[0]]
+    assert not dropped(regress.fit(second.model, rows, [WITH_METHANE], quantities=["P"]))
+    refitted = regress.fit(second.model.with_runs(second.run), rows, [WITH_METHANE], quantities=["P"])
+    assert refitted.parameters["high"].iloc[0] == pytest.approx(second.parameters["high"].iloc[0], rel=1e-4)
+
+
+def test_a_temperature_after_a_fit_of_pressures_is_indirect(fits):
+    _, fit = fits
+    prediction = fit.predict("bubble-temperature", P="50 bar", x=[0.05, 0.95], quantities=["T"])
+    assert "Indirect: T." in repr(prediction) and "Not fitted" not in repr(prediction)
+    assert prediction.table["model_error"].all()

@@ -62,6 +62,27 @@ def test_the_diameter_that_a_warning_advises_gives_the_usual_share_of_flooding()
     assert wider["flooding"] == pytest.approx(0.8, abs=0.01)
 
 
+def test_a_column_is_called_pinched_where_more_packing_hardly_helps():
+    for length, is_pinched in ((2, False), (25, True)):
+        found, taller = (designed("capture", length=each, liquid_flow="50 L/min") for each in (length, 1.2 * length))
+        assert any("is pinched" in text for text in found["warnings"]) == is_pinched
+        assert (taller["capture"] - found["capture"] < 0.005) == is_pinched
+
+
+def test_a_design_is_judged_by_its_flows_per_cross_section_and_its_height_is_indirect():
+    runs = regress.Database().select(dataset="co2-mea_tobiesen2007")
+    fitted = regress.fit(model(packing="Mellapak 250Y"), runs, ["area_factor"], starts=1)
+    plant = {"liquid_flow": "400 t/h", "gas_flow": "100 t/h", "diameter": 4.5, "capture": 0.8}
+    for liquid_flow, is_outside in (("400 t/h", False), ("900 t/h", True)):
+        column = plant | {"liquid_flow": liquid_flow}
+        prediction = fitted.predict("packed-height", **STREAMS, set=column)
+        for warnings in (prediction.warnings, fitted.model.calc("packed-height", **STREAMS, set=column)["warnings"]):
+            ranges = " ".join(text for text in warnings if "outside the fitted range" in text)
+            assert ("liquid_load from" in ranges) == is_outside
+            assert "diameter" not in ranges and "_flow" not in ranges
+    assert "Indirect: length." in repr(prediction) and "Not fitted: T_liquid_out" in repr(prediction)
+
+
 def test_a_capture_beyond_the_pinch_is_refused_with_the_most_that_packing_can_do():
     tallest = designed("capture", length=40, liquid_flow="50 L/min")
     with pytest.raises(regress.SolveError, match="beyond the pinch") as refusal:
@@ -99,6 +120,8 @@ def test_the_gradients_of_a_height_agree_with_new_designs():
         ({}, {"capture": 90}, "capture must lie between 0 and 1"),
         ({}, {"diameter": -1}, "diameter must be positive"),
         ({}, {"gas_flow": 0}, "gas_flow must be positive"),
+        ({"P": 1.05}, {"gas_flow": "2200 kg/h"}, "P, which is in Pa"),
+        ({}, {"packing": "Mellapak 250Y"}, "an option of the model"),
         ({}, {"intercoolers": 1}, "more beds than intercoolers"),
         ({}, {"liquid_mass_flow": 2}, "the same flow"),
         ({}, {"gas_flow": "900 Sm3/h"}, "not a unit of gas flow"),
