@@ -136,6 +136,7 @@ class Database:
         ImportReport
             The datasets, how the files were read, and any warnings.
         """
+        from regress.api.importing import with_basis_warnings
         from regress.data.readers.options import Options
 
         known = [field.name for field in fields(Options)]
@@ -143,7 +144,7 @@ class Database:
             if key not in known:
                 raise InputError(f"unknown option '{key}'{suggestion(key, known)}")
         with advising_on_flags('in Python a flag is a keyword, as in components="a; b" or unit={"P": "bar"}'):
-            return self._store.import_file(path, dry_run=dry_run, **options)
+            return with_basis_warnings(self._store.import_file(path, dry_run=dry_run, **options))
 
     def import_frame(self, frame: "DataFrame", name: str, **options: Any) -> ImportReport:
         """Import measurements from a pandas frame.

@@ -170,7 +170,7 @@ def _judged_by_profiles(own: Estimate, linear: Estimate, profiler: Profiler, pro
     if far_off.any():
         warnings.append(
             f"χ² is far from a parabola across the interval of {_listed(names, far_off)}, so the standard errors and "
-            "correlations mislead; quote the intervals, which are those of the profile likelihood"
+            "correlations mislead and should not be quoted. The plain intervals are those of the profile likelihood"
         )
     warnings += about_limits(names, interval, failed=0)
     return replace(own, interval=interval, details=details, warnings=warnings, region=region)

@@ -5,7 +5,7 @@ Densities are stored by mass, and phase equilibria that are given in mass fracti
     x_i = (w_i / M_i) / Σ_j (w_j / M_j),    rho = rho_molar Σ_j x_j M_j.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,11 @@ from regress.data import components, units
 from regress.data.columns import si_unit
 from regress.data.dataset import Dataset
 from regress.errors import InputError
+
+X_BASIS = "x_basis"  # the header line that says how the mole fractions x count a salt, with one of the next words
+SALT_FREE = "salt-free"
+AS_MOLECULES = "molecules"
+AS_IONS = "ions"
 
 _MOLE_FRACTION_OF = {"w": "x", "wy": "y"}
 _PHASE_EQUILIBRIA = ("vle", "lle", "solubility", "solid_solubility", "freezing_point")
@@ -50,6 +55,35 @@ def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading:
         dataset = _with_mass_density(dataset, name)
         reading.append(f"{name} is converted from moles to mass")
     return dataset
+
+
+def stated_x_basis(attributes: Mapping[str, str]) -> str | None:
+    """Read how a table's mole fractions count a salt. `regress.observables.salt_basis` converts them for a fit.
+
+    Parameters
+    ----------
+    attributes : mapping of str to str
+        The header lines of the table.
+
+    Returns
+    -------
+    str or None
+        `SALT_FREE`, `AS_MOLECULES` or `AS_IONS`, or None if the table does not say.
+
+    Raises
+    ------
+    InputError
+        If it says something else.
+    """
+    if X_BASIS not in attributes:
+        return None
+    basis = "-".join(attributes[X_BASIS].lower().split())
+    if basis not in (SALT_FREE, AS_MOLECULES, AS_IONS):
+        raise InputError(
+            f"{X_BASIS} says how x counts a salt, and is {SALT_FREE}, {AS_MOLECULES} or {AS_IONS}, "
+            f"not '{attributes[X_BASIS]}'"
+        )
+    return basis
 
 
 def mole_fractions(dataset: Dataset, by_mass: str) -> np.ndarray:

@@ -135,6 +135,7 @@ TIE_LINE = Property(
     main_output="x",
     from_helmholtz=True,
     fluid_solver=partial(Coexistence, Specification(FEED_LOGIT)),
+    at_state=state_results.solver_outputs,
     has_bands=True,
     binary_only=True,
     on_phase_diagram=True,

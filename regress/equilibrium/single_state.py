@@ -30,7 +30,8 @@ def find_calculable(properties: Mapping[str, Property], name: str) -> Property:
     if name in properties and properties[name].at_state is not None:
         return properties[name]
     offered = [known for known, prop in properties.items() if prop.at_state is not None]
-    raise InputError(f"unknown property '{name}'{suggestion(name, offered)}")
+    advice = suggestion(name, offered) or f"; choose from {', '.join(offered)}"
+    raise InputError(f"unknown property '{name}'{advice}")
 
 
 def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any]) -> StateResult:

@@ -15,6 +15,7 @@ from regress.export.core_targets import Targets
 from regress.export.data_sheet import DataSheet
 from regress.export.folder import write_files
 from regress.export.merge import merge
+from regress.export.target import Program, Target
 from regress.export.verify import verify, why_unverifiable
 from regress.models.model import ParameterisedModel
 
@@ -72,7 +73,7 @@ def export(
         raise InputError(f"T must be positive, not {T:g} K")
     fitted, conflicts = merge(runs, prefer)
     with located(f"cannot export to {name}"):
-        contents = Contents(target.adapted(fitted, T), runs, T)
+        contents = Contents(_adapted(target, fitted, T, targets), runs, T)
         dropped_attachments = _dropped_attachments(fitted, contents)
         if component_ids:
             target.use_component_ids(contents.model, component_ids)
@@ -114,6 +115,26 @@ def export(
         "verification": verification,
         "warnings": warnings,
     }
+
+
+def _adapted(target: Target, model: ParameterisedModel, T: float | None, targets: Targets) -> ParameterisedModel:
+    """Adapt a model to a target. If the target refuses, name the programs that have the model as it was fitted."""
+    try:
+        return target.adapted(model, T)
+    except InputError as error:
+        others = [name for name, other in targets.items() if issubclass(other, Program) and _takes(other(), model)]
+        if not others or _takes(target, model):  # In the second case, T is at fault and not the model.
+            raise
+        raise InputError(f"{error}. Programs that have this model: {', '.join(others)}") from None
+
+
+def _takes(target: Target, model: ParameterisedModel) -> bool:
+    """Say whether a target can represent a model with its whole dependence on temperature."""
+    try:
+        target.adapted(model, None)
+    except InputError:
+        return False
+    return True
 
 
 def _fit_warnings(runs: Sequence[FittedRun]) -> Iterator[str]:

@@ -22,6 +22,7 @@ from regress.observables.inputs import input_uncertainties
 from regress.observables.kind import Kind
 from regress.observables.query import ROLES, DataQuery, parse_uncertainty, quantity_name
 from regress.observables.request import Request, Response, Uncertainty
+from regress.observables.salt_basis import with_salts_as_molecules
 from regress.observables.systematic import describe, systematic_error
 
 ORTHOGONAL = "orthogonal"
@@ -200,7 +201,7 @@ def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]
             if not still_free.any():
                 continue
             kind = _kind_of(dataset, query)
-            rows = with_stages_of(dataset, dataset.take(still_free))
+            rows = with_salts_as_molecules(with_stages_of(dataset, dataset.take(still_free)))
             if kind.completed_by_others is not None:
                 rows = kind.completed_by_others(rows, [each for other in queries for each in other.datasets])
             group = Group(with_split_feed(rows, model), kind, query)

@@ -35,9 +35,18 @@ def coverage_warnings(problem: FitProblem) -> list[str]:
 
 
 def unfitted_pair_warnings(problem: FitProblem) -> list[str]:
-    """Warn of the pairs that a fit leaves without a value, if its model means nothing without them."""
+    """Warn of the pairs that a fit leaves without a value, where that matters.
+
+    It does if the model means nothing without them, or if a parameter of the same pair is fitted for another property,
+    such as the surface tension, and so takes up the error.
+    """
     model = problem.model
-    pairs = unfitted_pairs(problem) if model.definition.needs_pair_values else []
+    if model.definition.needs_pair_values:
+        pairs = unfitted_pairs(problem)
+    else:
+        fitted = [set(model.members(name)) for name in problem.fitted]
+        has_binary = any(len(members) == 2 for members in fitted)
+        pairs = [name for name in unfitted_pairs(problem) if set(model.members(name)) in fitted] if has_binary else []
     if not pairs:
         return []
     (warning,) = pair_warnings(pairs, model)

@@ -22,7 +22,9 @@ def create_database(db: DatabasePath) -> Path:
 
 def import_files(db: DatabasePath, paths: Sequence[str], dry_run: bool, options: Mapping[str, Any]) -> ImportReport:
     """Import files, as `Store.import_file` does."""
-    return Store(db).import_file(paths, dry_run=dry_run, **options)
+    from regress.api.importing import with_basis_warnings
+
+    return with_basis_warnings(Store(db).import_file(paths, dry_run=dry_run, **options))
 
 
 def add_reference(db: DatabasePath, fluid: str, T: Sequence[str] | None, points: int, caloric: bool) -> ImportReport:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regress.data import components, units
+from regress.data.bases import X_BASIS, stated_x_basis
 from regress.data.components import Component
 from regress.data.readers.grid import as_text
 from regress.data.readers.options import Options
@@ -70,15 +71,17 @@ def read_header(
     Raises
     ------
     InputError
-        If the lines contradict each other, a component is unknown or listed twice, or a length cannot be read.
+        If the lines contradict each other, a component is unknown or listed twice, or a length or the basis of x
+        cannot be read.
     """
     stated, notes = _collect_lines(lines)
     for key, value in options.set.items():
-        if key in _GEOMETRY:
+        if key in (*_GEOMETRY, X_BASIS):
             stated[key] = str(value)
     for key in _GEOMETRY:
         if key in stated:
             units.to_si(stated[key], key)  # only to refuse what is not a length
+    stated_x_basis(stated)  # likewise, to refuse an unknown basis
 
     kind = stated.pop("kind", "")
     listed = stated.pop("components", "")

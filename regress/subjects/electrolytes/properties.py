@@ -13,7 +13,12 @@ from regress.equilibrium.state_results import solver_outputs
 from regress.equilibrium.state_tables import solver_table
 from regress.models.model import ParameterisedModel
 
-NEEDS_IONS = ", which needs ions; use e-scrk, e-cpa or e-uniquac, or else pitzer or e-nrtl"
+USE_IONIC_MODEL = "use e-scrk, e-cpa or e-uniquac, or else pitzer or e-nrtl"
+NEEDS_IONS = f", which needs ions; {USE_IONIC_MODEL}"
+SOLUBILITY_WITHOUT_IONS = (
+    ". For a gas in a solvent without salts or reactions, ask for tie-line at T and P, or for flash if there are more "
+    f"than two components. gas-solubility is for brines and amine solutions and needs ions; {USE_IONIC_MODEL}"
+)
 
 # The outputs of a reacting liquid. The last three have a value for each species or molecule, not for each component.
 OF_THE_LIQUID = (Output("rho", MOLAR_DENSITY_UNIT), Output("species"), Output("c", "mol/m3"), Output("f", "Pa"))
@@ -113,7 +118,7 @@ GAS_SOLUBILITY = Property(
     inputs_among=_solubility_inputs,
     has_bands=True,
     aqueous=True,
-    refusal_hint=NEEDS_IONS,
+    refusal_hint=SOLUBILITY_WITHOUT_IONS,
 )
 DIFFERENTIAL_HEAT = Property(
     "heat-of-absorption",
