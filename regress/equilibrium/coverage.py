@@ -25,6 +25,7 @@ LEAST_MARGIN = 1e-12
 
 ABSENT_BELOW = 1e-12  # Solvers keep a trace, far below this, of a component that is not there.
 LARGE_FOR_A_TRACE = ("p", "f", "y_dry")  # results that do not show whether a component is there
+PURE = (1.0, 1.0)  # the limits of a mole fraction whose rows were all of that one component
 PAIRS_NAMED = 4  # in a warning
 LOADS = ("liquid_load", "gas_load")  # the flows per cross-section of a packed column
 REPLACED_BY_LOADS = ("diameter", "liquid_flow", "liquid_mass_flow", "gas_flow")
@@ -154,6 +155,12 @@ class Coverage:
             if not points.any():
                 continue
             beyond = {label: points & self._beyond(fitted, label) for label in fitted.limits}
+            for label in beyond:
+                if _is_of_pure_rows(fitted, label):
+                    # A later fit to mixtures has tested the pure fluid's values there, and has its own range.
+                    for later, later_holds in zip(self._ranges[i + 1 :], holds[i + 1 :], strict=True):
+                        if later.of_run and not _is_of_pure_rows(later, label):
+                            beyond[label] &= ~later_holds
             labels = tuple(label for label, mask in beyond.items() if mask.any())
             if labels:
                 found.append(Extrapolation(fitted, labels, np.any(list(beyond.values()), axis=0)))
@@ -180,12 +187,16 @@ class Coverage:
         """Say which states pass one limit of a range. A bare ``m`` limits the molality of every salt."""
         low, high = fitted.limits[label]
         beyond = np.zeros(self._size, bool)
-        symbol, _ = split_name(label)
+        symbol, name = split_name(label)
         if symbol in (*BASES, "p") and high == 0:
             return beyond  # The rows of the run gave this amount on another basis.
         if label in REPLACED_BY_LOADS and all(load in fitted.limits and load in self._conditions for load in LOADS):
             return beyond
         known = self._conditions
+        if symbol == "x" and label in known and self._results:
+            # For the solubility of a gas, the given x is that of the solvent, before the gas dissolves.
+            dissolved = self._results.get(f"x_saturated[{name}]", self._results.get(label, 0.0))
+            known = {label: np.where((known[label] == 0) & (dissolved > 0), dissolved, known[label])}
         if symbol == "m" and not fitted.of_run:
             known = self._molalities
         if label == IONIC_STRENGTH:
@@ -279,6 +290,11 @@ def _is_by_default(parameter: Parameter) -> bool:
     # A default that depends on the members, as for the τ of an ion pair, is not in the declaration.
     is_unchanged = default is None or parameter.value == default
     return bool(is_unchanged) and parameter.origin.rpartition(": ")[2] == DEFAULT
+
+
+def _is_of_pure_rows(fitted: FittedRange, label: str) -> bool:
+    """Say whether a label is that of a mole fraction which was 1 in all the rows of a range."""
+    return split_name(label)[0] in ("x", "y", "z") and tuple(fitted.limits.get(label, ())) == PURE
 
 
 def _replaces(later: FittedRange, earlier: FittedRange) -> bool:

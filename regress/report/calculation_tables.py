@@ -17,6 +17,10 @@ NOTE_WIDTH = 120  # characters
 ON_MODEL_ERROR = ("model_error", "not_fitted", "derived", "indirect")
 NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", *ON_MODEL_ERROR, "runs", "links")
 """The keys of the document that hold something other than calculated values."""
+ON_SATURATED_LIQUID = (
+    "x is the given liquid, and x_saturated that with the dissolved gas, which predict calls x. Both count a salt as "
+    "one molecule."
+)
 
 
 def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
@@ -42,6 +46,8 @@ def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
         headings.append("95 % interval")
     rows = _number_rows(numbers, result.get("intervals", {}), result["model"]["components"], units)
     table = format_table(headings, [row[: len(headings)] for row in rows])
+    if "x_saturated" in result:
+        table += f"\n{ON_SATURATED_LIQUID}"
     if "confidence" in result:
         table = "\n".join([table, f"Intervals: {method_text(result)}", *not_fitted_lines(result)])
     if "runs" in result:
