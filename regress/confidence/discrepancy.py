@@ -46,6 +46,10 @@ AMONG_THE_ROWS = 0.1  # the distance from the nearest row up to which a state is
 GROWTH_OF_DRIFT = 1.6
 GROWTH_OF_RESPONSE = 0.35
 
+NEARLY_PURE = 0.005  # the mole fraction of all other components below which the error of hᴱ falls in proportion
+ROUNDING_OF_UNITY = 1e-8  # in a coefficient that is one by definition; the trace that stands for no salt leaves less
+ROUNDING_OF_FRACTIONS = 1e-18  # likewise, in the mole fraction of an absent component
+
 STATES_AT_ONCE = 2000  # which bounds the memory
 PREFIX = "model_error."  # of the names of the arrays in a stored run
 
@@ -165,6 +169,7 @@ class Discrepancy:
         count = values.shape[1]
         places = self.axes.locate(state, count)
         variances = np.empty(values.shape)
+        shares = [_share_of_error(label, each, state) for label, each in zip(labels, values, strict=True)]
         for start in range(0, count, STATES_AT_ONCE):
             points = slice(start, start + STATES_AT_ONCE)
             distance = distances(places[points], self.places)
@@ -179,7 +184,7 @@ class Discrepancy:
                     continue
                 size = np.zeros(len(slopes))
                 if label in reach.fitted:
-                    size = np.nan_to_num(error_of(self.sizes, label, values[i, points]))
+                    size = np.nan_to_num(shares[i][points] * error_of(self.sizes, label, values[i, points]))
                 quantity = quantity_vector(self.labels, label, _complement_of(label, components))
                 variances[i, points] = self._variance(correlation, remoteness, size, quantity, slopes)
         return variances
@@ -248,6 +253,22 @@ class Discrepancy:
         parts["sizes"] = dict(zip(parts["symbols"].tolist(), sizes, strict=True))
         parts["labels"] = parts["labels"].tolist()
         return cls(**{each.name: parts[each.name] for each in fields(cls)})
+
+
+def _share_of_error(label: str, values: np.ndarray, state: State) -> np.ndarray:
+    """Return how much of a quantity's own error applies at each point. It is none where a definition fixes the value.
+
+    A pure liquid has no excess enthalpy, its activity and osmotic coefficients are one, and so is its mole fraction.
+    """
+    symbol = label.partition("[")[0]
+    fractions = [each for other, each in state.items() if other.startswith("x[")]
+    if symbol == "hE" and fractions:
+        return np.asarray(np.clip((1 - np.max(fractions, axis=0)) / NEARLY_PURE, 0, 1))
+    if symbol in ("phi", "gamma"):
+        return np.where(abs(values - 1) < ROUNDING_OF_UNITY, 0.0, 1.0)
+    if symbol in FRACTIONS:
+        return np.where(np.minimum(values, 1 - values) < ROUNDING_OF_FRACTIONS, 0.0, 1.0)
+    return np.ones(values.shape)
 
 
 def _complement_of(label: str, components: Sequence[str]) -> str:

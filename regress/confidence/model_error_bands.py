@@ -25,6 +25,7 @@ from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
 from regress.equilibrium.aqueous_amounts import is_gas
 from regress.equilibrium.property import Property
+from regress.models.constants import WATER
 from regress.observables.inputs import FRACTIONS
 
 OF_TRANSFER = ("rate", "flux", "capture", "length")
@@ -89,8 +90,10 @@ class CalculationError:
     @cached_property
     def sources(self) -> dict[str, list[str]]:
         """For each other quantity that follows from `fitted` ones by an identity, their labels."""
-        others = [label for label in self.labels if label not in self.fitted and not self._is_fixed(label)]
-        found = {label: sources_of(label, self.fitted, self.components, self._stated) for label in others}
+        others = [label for label in self.labels if label not in self.fitted and self._may_follow(label)]
+        found = {
+            label: sources_of(label, self.fitted, self.components, self._stated, self.prop.aqueous) for label in others
+        }
         return {label: sources for label, sources in found.items() if sources}
 
     @cached_property
@@ -103,6 +106,14 @@ class CalculationError:
             elif any(fit.discrepancy.has_fitted(label, self.components) for label in OF_TRANSFER):
                 found.update(OF_TRANSFER)
         return [label for label in self.labels if label in found and label not in (*self.fitted, *self.sources)]
+
+    def is_set(self, label: str) -> bool:
+        """Say whether a result only restates the amount of a solute that was given, so that nobody would measure it."""
+        symbol, component = split(label)
+        if symbol not in LIQUID_AMOUNTS or component not in self.components or label in self.fitted:
+            return False
+        is_in_solvent = self.prop.aqueous and component != WATER and not is_gas(component)
+        return is_in_solvent or self._is_fixed(label)
 
     def describe(self, shown: Collection[str]) -> dict[str, Any]:
         """Return the fields of a document that say which of the `shown` quantities have the model's error.
@@ -233,6 +244,11 @@ class CalculationError:
         if "m" in conditions_of_rows:
             conditions_of_rows.update(LIQUID_AMOUNTS)
         return Reach(fitted, [*fitted, *(label for label in free if split(label)[0] in conditions_of_rows)])
+
+    def _may_follow(self, label: str) -> bool:
+        """Say whether a quantity can change with a fitted one. A gas dilutes even a salt of given molality."""
+        symbol, component = split(label)
+        return not self._is_fixed(label) or (symbol == "x" and not is_gas(component))
 
     def _is_fixed(self, label: str) -> bool:
         """Say whether the conditions all but fix a quantity, so that the model's error cannot show in it.

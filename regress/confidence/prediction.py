@@ -122,7 +122,7 @@ def _bands(
 
     prediction = np.full(confidence.shape, np.nan)
     for i, (label, scale, values) in enumerate(zip(solved.labels, scales, solved.values, strict=True)):
-        if not predictor.knows_error_of(label):
+        if error.is_set(label) or not predictor.knows_error_of(label):
             continue
         start = of_parameters[:, i]
         # The error of a measurement is added to the value itself, so that band is only cut off at impossible values.

@@ -87,3 +87,50 @@ def test_the_activity_of_water_follows_from_the_osmotic_coefficient():
     phi = np.array([found.high["phi"], found.low["phi"]])
     assert [found.low["a_water"], found.high["a_water"]] == pytest.approx(np.exp(-6 * 0.018015 * phi), abs=1e-5)
     assert found.model_error["a_water"]
+
+
+def test_the_error_of_a_dissolved_gas_reaches_every_fraction_of_the_brine():
+    components = ["CO2", "NaCl", "water"]
+    model = regress.model(file="models/pitzer-halides.toml", components=components, parameters={"kij[CO2,water]": 0.2})
+    rows = regress.Database().select(dataset="co2-nacl_kiepe2002")
+    result = regress.fit(model, rows, ["lambda[Na+,CO2]"])
+    for molality in (0, 2):
+        found = bands(result.predict("gas-solubility", T=313.15, P=5e6, m={"NaCl": molality}))
+        m = found.loc[f"m[{CO2}]", ["low", "high"]].to_numpy(float)
+        water = 1 / 0.018015
+        assert m[1] > 1.1 * m[0]
+        for label, amount, of_salt in [
+            (f"x[{CO2}]", m, molality),
+            ("x[water]", water, molality),
+            ("x[NaCl]", molality, molality),
+            (f"species[{CO2}]", m, 2 * molality),
+            ("species[water]", water, 2 * molality),
+        ]:
+            expected = np.sort(amount / (m + water + of_salt))
+            assert [found.low[label], found.high[label]] == pytest.approx(expected, rel=1e-4, abs=1e-12)
+        assert np.isnan(found.new_high["x[NaCl]"]) and np.isfinite(found.new_high[f"m[{CO2}]"])
+
+
+def test_a_fitted_mole_fraction_of_a_gas_dilutes_the_water_and_the_salt_alike():
+    source = f"x[{CO2}]"
+    state = {source: np.array([0.2]), "x[NaCl]": np.array([0.08]), "x[water]": np.array([0.72])}
+    state[f"species[{CO2}]"] = np.array([0.2 / 1.08])
+    plain = dict.fromkeys(state, np.zeros((2, 1)))
+    full = {source: np.array([[-0.1], [0.2]])}
+    expected = {"x[NaCl]": [0.06, 0.09], "x[water]": [0.54, 0.81], f"species[{CO2}]": [0.1 / 1.09, 0.4 / 1.06]}
+    for label, ends in expected.items():
+        assert sources_of(label, [source], [CO2, "NaCl", "water"], ["T", "P"], is_aqueous=True) == [source]
+        assert state[label] + followed(label, [source], state, plain, full).ravel() == pytest.approx(ends)
+
+
+def test_the_free_gas_does_not_follow_from_the_loading_of_an_amine():
+    assert sources_of(f"species[{CO2}]", [f"loading[{CO2}]"], [CO2, "MEA", "water"], ["T"], True) == []
+
+
+def test_a_pure_liquid_has_no_band_of_excess_enthalpy():
+    rows = regress.Database().select(dataset="ethanol-water_nagamachi2006")
+    model = regress.model("wilson", ["ethanol", "water"])
+    result = regress.fit(model, rows, ["A[ethanol,water]"], uncertainty={"hE": 20})
+    found = result.predict("excess-enthalpy", T=298.15, P=1e5, x=[[0, 1], [0.03, 0.97], [1, 0]]).table
+    pure, mixed, other_pure = found.high - found.low
+    assert max(pure, other_pure) < 1e-6 and mixed > 100
