@@ -64,6 +64,7 @@ LONGEST_MEANING = 30  # characters; a quantity with a longer description goes by
 
 # How far the label of a curve may be from the median of its rows. These were chosen by eye.
 ROUNDING_OF_T = 0.1  # K
+LAST_DIGIT_OF_T = 0.0051  # K; so far may it be outside the range of the rows
 RELATIVE_ROUNDING = 0.001
 
 
@@ -126,18 +127,18 @@ class Scale:
         """Write the nominal value of a condition that was held, from its SI values in the rows, as in ``298.15 K``.
 
         It is the roundest number that agrees with them: a whole number of degrees, on either scale, or else one with
-        no more digits than their scatter allows. A temperature that the rows state to a tenth of a degree stays so.
+        no more digits than their scatter allows. A temperature is never outside the range of the rows.
         """
         middle = float(np.median(si))
         shown = self.shown(middle)
         scatter = np.ptp(si) / 2
         if self.name == "T":
             whole_degrees = [round(shown), self.shown(round(middle - ZERO_CELSIUS) + ZERO_CELSIUS)]
-            candidates = [min(whole_degrees, key=lambda each: abs(each - shown)), round(shown, 1)]
+            rounded = [min(whole_degrees, key=lambda each: abs(each - shown)), round(shown, 1)]
+            lowest = self.shown(si.min() - LAST_DIGIT_OF_T)
+            highest = self.shown(si.max() + LAST_DIGIT_OF_T)
+            candidates = [*(each for each in rounded if lowest <= each <= highest), round(shown, 2) + 0.0]
             tolerance = ROUNDING_OF_T
-            is_among_rows = self.shown(si.min()) <= candidates[0] <= self.shown(si.max())
-            if abs(round(shown, 1) - shown) < 1e-6 and not is_among_rows:
-                candidates = candidates[1:]
         else:
             candidates = [float(f"{shown:.{digits}g}") for digits in range(1, 5)]
             tolerance = max(RELATIVE_ROUNDING * abs(middle), scatter)

@@ -61,7 +61,10 @@ class ModelCurve:
 
     def broken_at_jumps(self, along: str) -> "ModelCurve":
         """Return the curve with a gap wherever the quantity `along` changes branch, so that no line is drawn across."""
-        gaps = jumps(self[along])
+        return self.broken_at(jumps(self[along]))
+
+    def broken_at(self, gaps: np.ndarray) -> "ModelCurve":
+        """Return the curve with a gap before each of the points with these indices."""
         return ModelCurve(
             self.size + len(gaps),
             {label: np.insert(values, gaps, np.nan, axis=-1) for label, values in self.values.items()},

@@ -1,4 +1,4 @@
-"""Finds the outlines of the confidence bands about the curves of a binary's phase diagram.
+"""Finds the areas of the confidence bands about the curves of a binary's phase diagram.
 
 All positions are shares of the panel's width and height, so a band on a logarithmic axis is laid out in the logarithm.
 """
@@ -12,6 +12,7 @@ from regress.report.model_curves import DrawnFit
 # These were chosen by eye, and are shares of the panel.
 SHORTEST_CHORD = 0.01  # Between points that are nearer, a bend is too small to see.
 WIDEST_GAP = 0.05  # between the ends of a bubble curve and a dew curve that meet at a critical point
+WIDEST_SIDE = 1.0  # of a band; far beyond the panel, a logarithmic axis would overflow
 
 
 class Stretch(NamedTuple):
@@ -52,8 +53,8 @@ def joined_at_a_critical_point(phases: list[Stretch], are_mixtures: np.ndarray) 
     return phases
 
 
-def band_outline(stretch: Stretch, fit: DrawnFit) -> np.ndarray:
-    """Return the outline of the 95 % confidence band of a curve.
+def band_triangles(stretch: Stretch, fit: DrawnFit) -> np.ndarray:
+    """Return triangles that together cover the 95 % confidence band of a curve.
 
     The band is measured at right angles to the curve as it is drawn. A band in the composition alone, or in the
     pressure alone, would be infinite where the curve turns. This construction is our own.
@@ -61,25 +62,39 @@ def band_outline(stretch: Stretch, fit: DrawnFit) -> np.ndarray:
     Returns
     -------
     numpy.ndarray
-        The corners of a polygon, out along one side of the band and back along the other, with shape (2, 2 × points).
+        Their corners, with shape (triangles, 3, 2). They overlap on the inner side of a bend, where a single outline
+        would cross itself. All run anticlockwise, so that a path of them is filled evenly and has no holes.
     """
-    points, gradients = stretch
-    tangent_x, tangent_y = np.gradient(points, axis=1)
-    length = np.maximum(np.hypot(tangent_x, tangent_y), 1e-300)
-    normal = np.array([-tangent_y, tangent_x]) / length
-    low, high = fit.limits((gradients * normal[:, None]).sum(axis=0))
-    one_side = points + np.maximum(low, -_reach(points, -normal)) * normal
-    other_side = points + np.minimum(high, _reach(points, normal)) * normal
-    return np.hstack([one_side, other_side[:, ::-1]])
+    kept = _spaced(stretch.points)
+    if len(kept) < 2:
+        return np.zeros((0, 3, 2))
+    points = stretch.points[:, kept]
+    along = np.append(0, np.hypot(*np.diff(points)).cumsum())
+    tangent = np.gradient(points, along, axis=1)
+    tangent /= np.maximum(np.hypot(*tangent), 1e-300)
+    normal = np.array([-tangent[1], tangent[0]])
+
+    def limits_along(direction: np.ndarray) -> np.ndarray:
+        """Return the 95 % limits of each point's move in one direction, with shape (2, points)."""
+        return fit.limits((stretch.gradients[..., kept] * direction[:, None]).sum(axis=0))
+
+    # A point that errs across the curve also slides along it, by the covariance of the two over the first's variance.
+    across = limits_along(normal)
+    of_sum, of_difference = (np.ptp(limits_along(normal + sign * tangent), axis=0) for sign in (1, -1))
+    slide = (of_sum**2 - of_difference**2) / np.maximum(4 * np.ptp(across, axis=0) ** 2, 1e-300)
+    moves = np.clip(across[:, None] * (normal + slide * tangent), -WIDEST_SIDE, WIDEST_SIDE)
+    one, other = ((points + move).T for move in moves)
+    halves = [(one[:-1], other[:-1], other[1:]), (one[:-1], other[1:], one[1:])]
+    triangles = np.concatenate([np.stack(corners, axis=1) for corners in halves])
+    triangles = triangles[np.isfinite(triangles).all(axis=(1, 2))]
+    is_clockwise = np.linalg.det(triangles[:, 1:] - triangles[:, :1]) < 0
+    return np.where(is_clockwise[:, None, None], triangles[:, ::-1], triangles)
 
 
-def _reach(points: np.ndarray, normal: np.ndarray) -> np.ndarray:
-    """Return how far one can go from each point along its normal, before another part of the curve is nearer.
-
-    On the inner side of a sharp bend, an outline that went further would cross itself and draw loops.
-    """
-    chords = points[:, None, :] - points[:, :, None]
-    squares = (chords**2).sum(axis=0)
-    ahead = (chords * normal[:, :, None]).sum(axis=0)
-    counts = (ahead > 0) & (squares > SHORTEST_CHORD**2)
-    return np.divide(squares, 2 * ahead, out=np.full(ahead.shape, np.inf), where=counts).min(axis=1)
+def _spaced(points: np.ndarray) -> list[int]:
+    """Return the indices of points that are far enough apart for the solver's rounding not to turn their chords."""
+    kept = [0]
+    for i in range(1, points.shape[1]):
+        if np.hypot(*(points[:, i] - points[:, kept[-1]])) > SHORTEST_CHORD / 2:
+            kept.append(i)
+    return kept

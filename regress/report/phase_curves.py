@@ -13,10 +13,11 @@ import numpy as np
 from regress.equilibrium import properties
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions
-from regress.report.model_curves import DrawnFit, ModelCurve, dense_at_ends
+from regress.report.model_curves import JUMP_RATIO, DrawnFit, ModelCurve, dense_at_ends
 
 # These were chosen by trial.
 CURVE_POINTS = 80
+SMALLEST_JUMP_IN_Y = 0.02
 LIQUID_LIQUID_RANGE = (0.97, 1.1)  # times the least and the largest measured T or P
 TIE_LINE_RANGE = {"P": (0.5, 1.03), "T": (0.99, 1.01)}  # likewise
 
@@ -53,7 +54,14 @@ class BinaryCurves:
             if np.isfinite(reached).any():
                 x[:] = np.nanmin(reached) + (np.nanmax(reached) - np.nanmin(reached)) * x
         curves = self._bubble_points_at(levels, fractions, False)
-        return [curve.broken_at_jumps(other_condition(self.held)) for curve in curves]
+        return [self._of_one_branch(curve).broken_at_jumps(other_condition(self.held)) for curve in curves]
+
+    def _of_one_branch(self, curve: ModelCurve) -> ModelCurve:
+        """Break a curve wherever the phase that forms changes abruptly, as from a vapour to a second liquid."""
+        y = curve[f"y[{self.components[0]}]"]
+        steps = np.nan_to_num(abs(np.diff(y)))
+        beside = np.maximum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))
+        return curve.broken_at(np.flatnonzero((steps > SMALLEST_JUMP_IN_Y) & (steps > JUMP_RATIO * beside)) + 1)
 
     def _bubble_points_at(
         self, levels: Sequence[float], fractions: np.ndarray, with_nearest_states: bool

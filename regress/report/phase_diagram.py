@@ -10,7 +10,8 @@ from functools import cached_property, partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from regress.equilibrium import properties
 from regress.equilibrium.aqueous_amounts import is_gas
@@ -22,7 +23,7 @@ from regress.report.deviation_panel import by_symbol, draw_deviations, of_one_co
 from regress.report.figures import logarithmic, plain, spans_decades
 from regress.report.grouping import MOST_CURVES, even_parts
 from regress.report.model_curves import DrawnFit, ModelCurve
-from regress.report.phase_bands import Stretch, band_outline, joined_at_a_critical_point
+from regress.report.phase_bands import Stretch, band_triangles, joined_at_a_critical_point
 from regress.report.phase_curves import BinaryCurves, other_condition
 from regress.report.phase_rows import PhaseRows, sort_rows
 from regress.report.property_strips import property_strips
@@ -39,7 +40,8 @@ NEARLY_PURE_VAPOUR = 0.05  # If no vapour has more of its minor component, an x-
 LOGARITHMIC_FRACTIONS = 10  # the ratio of a trace's largest fraction in the vapour to its least, for a logarithmic axis
 LOGARITHMIC_PRESSURES = 30  # likewise, of the highest pressures of the hottest and the coldest isotherm
 FRACTION_MARGIN = 0.02  # beyond the pure components, so that their points are whole
-FEWEST_BAND_POINTS = 3
+FEWEST_BAND_POINTS = 5
+WIDEST_VIEW = 5  # The axis of a solubility follows its bands up to this times the range of the points and curves.
 PURE = 1e-3  # A curve that ends at a mole fraction below this ends at a pure component.
 
 
@@ -175,14 +177,21 @@ class PhaseDiagram:
         self._explain_phases(axes)
         for fraction in fractions:
             self._draw_curves(axes, fraction, self._along)
-        if self._along == "P" and axes.get_yscale() == "linear":
+        if self._sparingly_soluble:
+            self._draw_solubility_bands(axes, fractions[0])
+        has_linear_pressure = self._along == "P" and axes.get_yscale() == "linear"
+        if has_linear_pressure:
             bottom, top_of_curves = axes.get_ylim()
             top = min(top_of_curves, HEADROOM * top_of_points)
             axes.set_ylim(0 if bottom < NEAR_THE_ORIGIN * top else bottom, top)
         if axes.get_xscale() == "linear":
             axes.set_xlim(*np.clip(axes.get_xlim(), -FRACTION_MARGIN, 1 + FRACTION_MARGIN))
             axes.locator_params("x", nbins=6)
-        self._draw_bands(axes, fractions)
+        if not self._sparingly_soluble:
+            top_of_bands = self._draw_bands(axes, fractions)
+            if has_linear_pressure:
+                top = min((1 + FRACTION_MARGIN) * top_of_bands, HEADROOM * top_of_points)
+                axes.set_ylim(top=max(top, axes.get_ylim()[1]))
         axes.set(xlabel=plain(f"{', '.join(phases)}({name})"), ylabel=self._scale.label)
 
     def _draw_x_y(self, axes: Axes) -> None:
@@ -214,11 +223,27 @@ class PhaseDiagram:
                 axes.plot(curve[abscissa], y, c=self._styles.colour(name), lw=LINE_WIDTH, ls=fit.line_style)
             explain_fit(axes, fit, set(self._entries.label) if is_condition else ())
 
-    def _draw_bands(self, axes: Axes, fractions: Sequence[str]) -> None:
-        """Shade the first fit's 95 % band about each unbroken stretch of some phases' curves, if there is one."""
+    def _draw_solubility_bands(self, axes: Axes, fraction: str) -> None:
+        """Shade the first fit's 95 % band of a solubility at each T and P, as a prediction gives it."""
         fit = self._plotted.fits[0]
         if fit.estimate is None:
             return
+        to_axis = axes.xaxis.get_transform()
+        ends = to_axis.transform(np.array(axes.get_xlim()))
+        widest = to_axis.inverted().transform(ends.mean() + WIDEST_VIEW * (ends - ends.mean()))
+        for name, curve in zip(self._curve_names, self._curves[0], strict=True):
+            if fraction in curve.gradients:
+                low, high = fit.band(properties.TIE_LINE, curve, fraction)
+                heights = self._scale.shown(curve[self._along])
+                axes.fill_betweenx(heights, low, high, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0)
+        axes.set_xlim(*np.clip(axes.get_xlim(), *widest))
+
+    def _draw_bands(self, axes: Axes, fractions: Sequence[str]) -> float:
+        """Shade the first fit's 95 % band about each unbroken stretch of some phases' curves, and return their top."""
+        fit = self._plotted.fits[0]
+        top = -np.inf
+        if fit.estimate is None:
+            return top
         # The bands are measured against the limits of the axes, so these must be final.
         axes.autoscale_view()
         axes.set_autoscale_on(False)
@@ -230,11 +255,13 @@ class PhaseDiagram:
                 phases = [self._stretch(axes, curve, fraction, part) for fraction in fractions]
                 at_ends = curve[fractions[0]][part][[0, -1]]
                 for stretch in joined_at_a_critical_point(phases, np.minimum(at_ends, 1 - at_ends) > PURE):
-                    # Far beyond the panel, a logarithmic axis would overflow.
-                    outline = from_panel.transform(np.clip(band_outline(stretch, fit), -1, 2).T)
-                    outline = np.clip(outline, [0, self._scale.shown(np.zeros(1))[0]], [1, np.inf])
-                    # Unlike `fill`, this spends no time on the limits of the axes.
-                    axes.add_artist(Polygon(outline, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
+                    corners = from_panel.transform(np.clip(band_triangles(stretch, fit), -1, 2).reshape(-1, 2))
+                    corners = np.clip(corners, [0, self._scale.shown(0.0)], [1, np.inf])
+                    top = corners[:, 1].max(initial=top)
+                    path = Path.make_compound_path_from_polys(corners.reshape(-1, 3, 2))
+                    # Unlike `add_patch`, this spends no time on the limits of the axes.
+                    axes.add_artist(PathPatch(path, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
+        return top
 
     def _stretch(self, axes: Axes, curve: ModelCurve, fraction: str, part: slice) -> Stretch:
         """Return a part of one phase's curve, in shares of the panel."""

@@ -29,6 +29,7 @@ MOST_IN_A_NAME = 4  # conditions of a curve; of more, those that all curves shar
 TITLE_WIDTH = 80  # characters
 CONFIDENCE_OPACITY = 0.45
 PREDICTION_OPACITY = 0.15
+NEARLY_PURE = 0.95  # A binary phase with more of its first component is drawn by the fraction of the second.
 EXACT = 1e-9  # the relative width of a band that is only rounding
 
 Curves = Mapping[tuple[float, ...], Sequence[Document]]
@@ -48,7 +49,7 @@ def prediction_figure(prediction: Document) -> Figure:
         held_values = tuple(point["state"][label] for label in held)
         curves.setdefault(held_values, []).append(point)
 
-    calculated = _independent(list(points[0]["values"]))
+    calculated = [_minor_fraction(points, label) for label in _independent(list(points[0]["values"]))]
     quantities = calculated if prediction["quantities"] else _main_quantities(points, calculated)
     columns = 2 if len(quantities) == 4 else min(len(quantities), MOST_COLUMNS)
     rows = math.ceil(len(quantities) / columns)
@@ -68,6 +69,8 @@ def prediction_figure(prediction: Document) -> Figure:
             _draw_curve(axes, curve, along, scale, colour)
         if spans_decades(values[np.isfinite(values)]) and scale.may_be_logarithmic:
             logarithmic(axes, "y")
+        else:
+            axes.ticklabel_format(axis="y", useOffset=False)
         if lacks_model_error(prediction, quantity):
             add_note(axes, NOT_FITTED)
         axes.set(xlabel=plain(calculated_scale(along).label), ylabel=plain(scale.label))
@@ -90,6 +93,15 @@ def _main_quantities(points: Sequence[Document], labels: list[str]) -> list[str]
             break
         chosen += of_symbol
     return (chosen or labels)[:MOST_PANELS]
+
+
+def _minor_fraction(points: Sequence[Document], label: str) -> str:
+    """Return the label of the other fraction of a binary phase if this one is always near one, and otherwise itself."""
+    of_phase = [other for other in points[0]["values"] if symbol_of(other) == symbol_of(label)]
+    if symbol_of(label) not in FRACTIONS or len(of_phase) != 2:
+        return label
+    values = np.array([point["values"][label] for point in points], float)
+    return label if (values <= NEARLY_PURE).any() else of_phase[1]
 
 
 def _count_distinct(points: Sequence[Document], label: str) -> int:

@@ -26,8 +26,12 @@ EXPONENTIAL_RATIO = 25  # Against T or a loading, this ratio of the values is en
 HEADROOM = 0.25  # The ordinate follows the curves so far beyond the rows, as a share of their range.
 NARROWEST_PARITY = 0.02  # the least range of a parity plot, as a share of its values
 MOST_HEADROOM = 1.5  # It follows a wide band so far.
+MOST_SHADED = 0.6  # Bands whose heights add up to more than this share of the panel are drawn lighter.
+EDGE_WIDTH = 0.4  # points, of the outline of such a band
 LARGEST_MISS = 0.04  # of the panel's height, between a curve and the value that was calculated for a row
 MOST_NAMED_QUANTITIES = 10  # in the legend of a parity plot
+
+BAND = "_band"  # the label of a band; the underscore keeps it out of the legend
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,9 @@ class CurvePanel:
         own_curves, *_ = [self._draw_fit(axes, fit, grids, x_scale, y_scale) for fit in self.plotted.fits]
         in_view = entries if len(entries) >= FEWEST_ON_A_CURVE else _entries(self.of_strip)
         of_rows = y_scale.shown(np.append(in_view.measured, in_view.calculated[in_view.solved]))
-        _limit_ordinate(axes, of_rows, y_scale.shown(self._bands(own_curves)))
+        bands = y_scale.shown(self._bands(own_curves))
+        _limit_ordinate(axes, of_rows, bands)
+        _lighten_wide_bands(axes, bands, len(own_curves))
         for series, grid, curve in zip(self.series, grids, own_curves, strict=True):
             self._mark_rows_off_the_curve(axes, series, grid, curve[self._label], x_scale, y_scale)
         axes.set_ylabel(plain(y_scale.label))
@@ -120,7 +126,7 @@ class CurvePanel:
             if fit.estimate is not None:
                 limits = y_scale.shown(fit.band(points.prop, curve, self._label))
                 low, high = np.insert(limits, gaps, np.nan, axis=1)
-                axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=0)
+                axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=0, label=BAND)
         if any(solved):
             explain_fit(axes, fit, [self._label])
         return curves
@@ -251,6 +257,25 @@ def _limit_ordinate(axes: Axes, values: np.ndarray, bands: np.ndarray) -> None:
         top = high + room
     if room > 0:
         axes.set_ylim(*np.clip(axes.get_ylim(), *transform.inverted().transform(np.array([bottom, top]))))
+
+
+def _lighten_wide_bands(axes: Axes, bands: np.ndarray, count: int) -> None:
+    """Make so many `bands`, of shape (2, points), paler and outline them, if together they would hide the rows."""
+    known = bands[:, np.isfinite(bands).all(axis=0)]
+    if not known.size:
+        return
+    transform = axes.yaxis.get_transform()
+    view = np.sort(axes.get_ylim())
+    lower, upper = (transform.transform(np.clip(ends, *view)) for ends in known)
+    shaded = count * np.mean(upper - lower) / np.ptp(transform.transform(view))
+    if shaded > MOST_SHADED:
+        for band in axes.collections:
+            if band.get_label() == BAND:
+                colour = tuple(np.ravel(band.get_facecolor())[:3])
+                band.set_alpha(None)
+                band.set_facecolor((colour, BAND_OPACITY * MOST_SHADED / shaded))
+                band.set_edgecolor((colour, BAND_OPACITY))
+                band.set_linewidth(EDGE_WIDTH)
 
 
 def _entries(series: Sequence[Series]) -> Comparison:

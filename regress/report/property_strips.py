@@ -119,10 +119,15 @@ def curve_strips(
             else:
                 rows.append([(heading, part)])
 
+    # A curve keeps its colour and its marker from one strip to the next, if there are enough colours.
+    all_series = [each for _, curves in panels for each in curves]
+    has_one_palette = len(rows) > 1 and len({each.name for each in all_series}) <= (MOST_NAMES if ordered else most)
     strips = []
     for row in rows:
         series = [each for _, curves in row for each in curves]
-        in_order = sorted(series, key=_temperature) if ordered and len(row) > 1 else series
+        in_order = all_series if has_one_palette else series
+        if ordered and (has_one_palette or len(row) > 1):
+            in_order = sorted(in_order, key=_temperature)
         numbers = np.concatenate([each.points.entries.group for each in series])
         styles = Styles([each.name for each in in_order], plotted.groups, numbers, ordered)
         values = [CurvePanel(plotted, heading, curves, series, styles, curve_points).draw for heading, curves in row]

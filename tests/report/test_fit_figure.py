@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
 from report.drawn import curves, farthest_from_curves, in_order, in_view, legend, markers
 from support import KIJ, select_table
 
@@ -135,6 +136,14 @@ def test_a_solubility_is_drawn_as_the_fraction_of_the_gas(workspace):
     assert farthest_from_curves(diagram, measured) < 0.1
 
 
+def across_the_band(diagram):
+    """Return a point on each edge of the first band: the lowest and the highest corner of one of its triangles."""
+    band = next(patch for patch in diagram.patches if isinstance(patch, PathPatch))
+    triangles = band.get_path().vertices.reshape(-1, 4, 2)[:, :3]
+    corners = triangles[20]
+    return corners[np.argsort(corners[:, 1])[[0, -1]]]
+
+
 def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(workspace):
     data = regress.Database().select(dataset="methane-co2_souza2020", T=(240, 245), P=("2 MPa", "6 MPa"))
     model = regress.model("peng-robinson", METHANE_CO2)
@@ -142,18 +151,15 @@ def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(
     diagram = result.plot(model_error=False).axes[0]
     assert "95 % band" in legend(diagram)
 
-    # The outline goes out along one side of the bubble curve, and back along the other.
-    outline = next(patch.get_xy()[:-1] for patch in diagram.patches if len(patch.get_xy()))
     T = np.median(result._run.assessment.problem.groups[0].dataset.values["T"])
     ends = result.to_dict()["parameters"][KIJ]["interval"]
     places_in_interval = []
-    for x, P in (outline[25], outline[-26]):
+    for x, P in across_the_band(diagram):
         low, high = (model.with_values({KIJ: kij}).calc("bubble-pressure", T=T, x=[x, 1 - x])["P"] for kij in ends)
         places_in_interval.append((P * MPA - low) / (high - low))
     assert sorted(places_in_interval) == pytest.approx([0, 1], abs=0.03)
 
-    outline = next(patch.get_xy()[:-1] for patch in result.plot().axes[0].patches if len(patch.get_xy()))
-    for x, P in (outline[25], outline[-26]):
+    for x, P in across_the_band(result.plot().axes[0]):
         band = result.predict("bubble-pressure", T=T, x=[x, 1 - x], quantities=["P"]).table.iloc[0]
         assert abs(P * MPA - band["value"]) == pytest.approx((band["high"] - band["low"]) / 2, rel=0.05)
 
@@ -212,3 +218,27 @@ def test_the_curves_of_two_liquids_nearly_meet_at_the_critical_solution_point(wo
     columns = {"T [K]": [290, 310, 330], "x[acetonitrile]": [0.15, 0.2, 0.3], "y[acetonitrile]": [0.7, 0.6, 0.5]}
     lean, rich = curves(regress.evaluate(model, select_table("lle", "lle", model.components, columns)).plot().axes[0])
     assert 0 < np.nanmin(rich[:, 0] - lean[:, 0]) < 0.04
+
+
+def test_the_band_of_a_solubility_is_that_of_a_prediction_and_a_trace_is_drawn_as_itself(workspace):
+    model = regress.model("cpa", ["methane", "water"])
+    result = regress.fit(
+        model, regress.Database().select(dataset="methane-water_culberson1951", T=(340, 345)), ["kij[methane,water]"]
+    )
+    panel = result.plot().axes[0]
+    outline = panel.collections[0].get_paths()[0].vertices
+    ends = outline[outline[:, 1] == outline[:, 1].max(), 0]
+    T = np.median(result._run.assessment.problem.groups[0].dataset.values["T"])
+    prediction = result.predict("tie-line", T=T, P=[5e6, outline[:, 1].max() * MPA], quantities=["x", "y"])
+    band = prediction.table.query("quantity == 'x[methane]'").iloc[-1]
+    assert [ends.min(), ends.max()] == pytest.approx([band.low, band.high], rel=1e-3)
+    assert ends.max() < panel.get_xlim()[1]
+    assert [axes.get_ylabel() for axes in prediction.plot().axes] == ["x(methane)", "y(water)"]
+
+
+def test_an_isotherm_keeps_its_colour_from_one_row_of_panels_to_the_next(workspace):
+    model = regress.model(file="models/pitzer-halides.toml", components=["CO2", "NaCl", "water"])
+    figure = regress.evaluate(model, regress.Database().select(dataset="co2-nacl_kiepe2002")).plot()
+    curves = [line for axes in figure.axes for line in axes.lines if line.get_label().endswith(" K")]
+    assert len(figure.subfigs) > 1
+    assert len({(line.get_label(), line.get_color()) for line in curves}) == 2

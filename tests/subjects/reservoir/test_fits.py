@@ -22,7 +22,7 @@ def test_the_bundled_fit_recovers_the_kij_of_its_synthetic_data(bundled_fit):
         value, stderr = result.parameters.loc[name, ["value", "stderr"]]
         assert abs(value - truth) < 2 * stderr < 0.008
     (dropout,) = [axes for axes in result.plot().axes if axes.get_ylabel() == "liquid / saturated volume"]
-    assert legend(dropout)[:2] == ["336 K", "366.5 K"]
+    assert legend(dropout)[:2] == ["335.93 K", "366.48 K"]
 
 
 @pytest.mark.slow
