@@ -71,8 +71,8 @@ class DataSheet:
             "warnings": list(self.warnings),
         }
 
-    def text(self) -> str:
-        """Write the sheet for people."""
+    def text(self, only_ascii: bool = False) -> str:
+        """Write the sheet for people, with other characters spelt out if it may have `only_ascii`."""
         model = self.contents.model
         options = "".join(f", {key} = {value}" for key, value in model.options.items())
         heading = f"From {self.contents.provenance}: {model.type}{options}, for {'; '.join(model.components)}."
@@ -82,16 +82,16 @@ class DataSheet:
             "Sources": self._source_lines(),
             "Warnings": (f"{warning}." for warning in self.warnings),
         }
-        lines = _wrapped(heading, "")
+        lines = _wrapped(heading, "", only_ascii)
         for title, paragraphs in sections.items():
-            body = [line for paragraph in paragraphs for line in _wrapped(paragraph, INDENT)]
+            body = [line for paragraph in paragraphs for line in _wrapped(paragraph, INDENT, only_ascii)]
             if body:
                 lines += ["", title, *body]
         return "\n".join(lines) + "\n"
 
     def comment(self, mark: str) -> str:
         """Write the sheet as lines that start with the mark of a comment, in ASCII, which every program reads."""
-        return "".join(f"{mark} {in_ascii(line)}".rstrip() + "\n" for line in self.text().splitlines())
+        return "".join(f"{mark} {line}".rstrip() + "\n" for line in self.text(only_ascii=True).splitlines())
 
     def _check_point_lines(self) -> Iterator[str]:
         """Yield the check points, with one quantity to a line."""
@@ -141,9 +141,11 @@ def _listed(names: Sequence[str]) -> str:
     return f"{len(names)} values of {', '.join(symbols)}"
 
 
-def _wrapped(paragraph: str, indent: str) -> list[str]:
+def _wrapped(paragraph: str, indent: str, only_ascii: bool) -> list[str]:
     """Break a paragraph into lines. Control characters, which could end a comment, become spaces."""
     printable = "".join(character if character.isprintable() else " " for character in paragraph)
+    if only_ascii:
+        printable = in_ascii(printable)  # before the lines are broken, since "beta" is longer than "β"
     return textwrap.wrap(
         printable, LINE_WIDTH, initial_indent=indent, subsequent_indent=indent * 3, break_on_hyphens=False
     )
