@@ -96,7 +96,7 @@ class StoredValues:
         value without a covariance is not carried: its run did not converge, or left it undetermined.
         """
         links = []
-        warnings = []
+        warnings: list[str] = []
         for source, taken in self._taken:
             entries = source.record.fitted_and_carried
             determined = {name_in(self.model, text) for text, entry in entries.items() if entry.stderr is not None}

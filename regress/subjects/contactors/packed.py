@@ -208,7 +208,7 @@ class PackedColumn(Contactor[BedState]):
 
         absorbs = (profiles["f_liquid"] < profiles["f_gas"]).any(1)
         yield (
-            absorbs & (profiles["f_liquid"] > PINCH * profiles["f_gas"]).any(1),
+            np.asarray(absorbs & (profiles["f_liquid"] > PINCH * profiles["f_gas"]).any(1)),
             f"the column is pinched: somewhere the liquid is within {100 * (1 - PINCH):.0f} % of equilibrium with the "
             "gas. The capture then depends on the lean loading, the liquid's flow and the equilibrium more than on the "
             "height, and its interval may be far too narrow; see how it changes with a lean loading 0.02 higher",
