@@ -60,6 +60,17 @@ def code_version() -> str | None:
 _version_at_first_use = functools.cache(code_version)
 
 
+def names_still_hold() -> bool:
+    """Say whether the running code is still the one that names refer to. An import may have brought in newer code."""
+    return _is_unchanged_with(len(sys.modules))
+
+
+@functools.lru_cache(maxsize=1)
+def _is_unchanged_with(modules: int) -> bool:
+    """Look at the files again, but only once for each number of imported `modules`, since that takes some ms."""
+    return code_version() == _version_at_first_use()
+
+
 def _files_that_decide_equations() -> Iterator[Path | os.DirEntry[str]]:
     """Yield regress's own files, the bundled models, and the first file of each of the LIBRARIES."""
     folders = [str(PACKAGE), str(workspace.bundled("models"))]

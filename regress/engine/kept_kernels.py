@@ -52,8 +52,7 @@ def _stored_or_traced(trace: Callable[[], Program], key: Hashable) -> Kernel:
     if content is not None:
         return Kernel.from_assembly(*_unpacked(content), trace)
     kernel = Kernel(trace())
-    # Tracing may have imported a module that was edited after the name was made.
-    if kernel.assembly is not None and equation_keys.code_version() is not None:
+    if kernel.assembly is not None and equation_keys.names_still_hold():
         code_cache.save(name, _packed(kernel.assembly, kernel.sizes))
     return kernel
 

@@ -1,5 +1,6 @@
 """A later process does not trace regress's own equations again, and never takes the code of other equations."""
 
+import functools
 import os
 import pickle
 import sys
@@ -31,11 +32,13 @@ def new_process(tmp_path, monkeypatch):
 
     def forget():
         monkeypatch.setattr(kept_kernels, "_kernels", {})
+        equation_keys._is_unchanged_with.cache_clear()
         graphs.clear()
         return graphs
 
     forget()
-    return forget
+    yield forget
+    equation_keys._is_unchanged_with.cache_clear()
 
 
 @pytest.fixture
@@ -116,6 +119,16 @@ def test_a_process_that_runs_older_code_than_is_on_disk_stores_nothing(new_proce
     monkeypatch.setattr(engine, "IMPORT_TIME", 1500)
     new_process()
     np.testing.assert_array_equal(multiple(3, "factor")(np.empty(0), X), 3 * X)
+
+
+def test_nothing_is_stored_after_an_import_of_code_that_was_edited_meanwhile(new_process, source_file, monkeypatch):
+    monkeypatch.setattr(equation_keys, "_version_at_first_use", functools.cache(equation_keys.code_version))
+    multiple(2, "earlier")
+    source_file.write_text("factor = 3")
+    monkeypatch.setitem(sys.modules, "edited_module", sys)
+    multiple(3, "factor")
+    new_process()
+    np.testing.assert_array_equal(multiple(2, "factor")(np.empty(0), X), 2 * X)
 
 
 class UsersModel(Cubic):
