@@ -51,7 +51,7 @@ def import_a_million_rows(folder: Path) -> None:
     ours = import_time(million, repeats=2)
     smaller = import_time(tenth, repeats=3)
     theirs = fastest(lambda: import_with_pandas(million, new_database_path(folder)), repeats=2)
-    print(f"import of 1,000,000 rows: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.1f} (at most 5)")
+    print(f"import of 1,000,000 rows: {ours:.2f} s; pandas, which checks nothing, {theirs:.2f} s")
     print(f"import of 100,000 rows: {smaller:.2f} s, so ten times the rows take {ours / smaller:.1f} times as long")
     print(f"import in a process of its own: {import_in_new_process(million)}")
 

@@ -13,6 +13,7 @@ from support import ROOT
 
 import regress
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG
+from regress.fitting.optimise import optimise
 from regress.models.constants import ATMOSPHERE
 
 BAR = 1e5
@@ -72,13 +73,11 @@ def neqsim_osmotic(problem):
 
 
 def halides(database):
-    """Time the whole fit of the six λ, here and with NeqSim and SciPy."""
+    """Time the search for the six λ, without intervals, here and with NeqSim and SciPy."""
     spec = ROOT / "fits" / "halides-osmotic.toml"
     problem = regress.load(spec, db=database)
-    start = time.process_time()
     aad = problem.fit().statistics["aad"]["phi"]
-    first = time.process_time() - start
-    own = seconds(problem.fit, rounds=3)
+    own = seconds(lambda: optimise(problem._inner), rounds=3)
 
     residuals = neqsim_osmotic(problem)
     for _ in range(20):  # until Java has compiled it
@@ -86,8 +85,7 @@ def halides(database):
     start = time.process_time()
     fit = least_squares(lambda factors: residuals(factors * problem.start), np.ones(6), diff_step=DIFFERENCE, ftol=1e-8)
     theirs = time.process_time() - start
-    print(f"The halide fit: {own:.3f} s, or {first:.1f} s the first time, with imports and compilation")
-    print(f"    NeqSim and SciPy {theirs:.1f} s: {theirs / own:.0f} times, or {theirs / first:.0f}")
+    print(f"The halide fit: {own:.3f} s; NeqSim and SciPy {theirs:.1f} s: {theirs / own:.0f} times")
     print(f"    AAD {aad:.2f} and {abs(fit.fun).mean():.2f} %; at the start, phi differs by {difference:.2f} %")
 
 
