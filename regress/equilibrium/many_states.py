@@ -13,6 +13,7 @@ from regress.equilibrium import state_results, state_tables
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
 from regress.equilibrium.coverage import Coverage, loads_of
+from regress.equilibrium.mixture_properties import TWO_LIQUIDS
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.property import Property, StateTable
 from regress.equilibrium.single_state import conditions_of, curves_in, numbers_by_label
@@ -38,7 +39,8 @@ def tabulate(
     Returns
     -------
     columns : dict
-        The conditions, the results in SI with NaN where there is no solution, and then `status` and `outside`.
+        The conditions, the results in SI with NaN where there is no solution, and then `status`, `outside` and
+        `metastable`.
     warnings : list of str
         They count the states that are unsolved, metastable or not covered by the parameters.
 
@@ -70,7 +72,8 @@ def tabulate(
             warnings.append(f"at {count} of {size} states: {text}")
     shown = {label: values for label, values in given.items() if values.any() or not _is_amount(label)}
     flags = {"status": labels, "outside": coverage.outside}
-    flags["metastable"] = table.warnings.get(state_results.METASTABLE, np.zeros(size, bool)) & solved
+    metastable = [table.warnings.get(text, np.zeros(size, bool)) for text in (state_results.METASTABLE, TWO_LIQUIDS)]
+    flags["metastable"] = np.any(metastable, axis=0) & solved
     return shown | results | flags, warnings + coverage.warnings()
 
 

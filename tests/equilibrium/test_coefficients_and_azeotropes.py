@@ -127,3 +127,10 @@ def test_gradients_match_central_differences(prop, given, energy, status):
     assert (centre.status == status).all()
     assert centre.gradients[:, 0] == pytest.approx((above.values - below.values) / 0.2, rel=1e-4, abs=1e-8)
     assert centre.shortfall_gradients[0] == pytest.approx((above.shortfall - below.shortfall) / 0.2, rel=1e-4)
+
+
+def test_a_table_marks_an_azeotrope_inside_a_miscibility_gap_as_metastable():
+    model = regress.model("nrtl", NAMES, {"A[ethanol,water]": 600.0, "A[water,ethanol]": 900.0})
+    with pytest.warns(Warning, match="metastable"):
+        table = model.calc("azeotrope", T=[350, 350.5])
+    assert table["metastable"].all()
