@@ -16,7 +16,7 @@ from regress.equilibrium.coverage import Coverage, loads_of
 from regress.equilibrium.mixture_properties import TWO_LIQUIDS
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.property import Property, StateTable
-from regress.equilibrium.single_state import conditions_of, curves_in, numbers_by_label
+from regress.equilibrium.single_state import _unused_condition_warnings, conditions_of, curves_in, numbers_by_label
 from regress.equilibrium.solution import Conditions, Status, by_label
 from regress.errors import InputError, SolveError
 from regress.models.model import ParameterisedModel
@@ -66,7 +66,7 @@ def tabulate(
 
     label_of = {each.value: each.label for each in Status}
     labels = np.array([label_of[value] for value in status.tolist()], dtype=object)
-    warnings = unsolved_warnings(model, conditions, status)
+    warnings = unsolved_warnings(model, conditions, status) + _unused_condition_warnings(prop, conditions)
     for text, points in table.warnings.items():
         if count := np.count_nonzero(points & solved):
             warnings.append(f"at {count} of {size} states: {text}")

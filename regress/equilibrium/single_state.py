@@ -23,6 +23,7 @@ from regress.models.model import ParameterisedModel
 
 COMPOSITIONS = ("x", "y", "z")
 USUAL_CONDITIONS = ("T", "P", *COMPOSITIONS, *BASES, "p")  # Each has a flag and an argument of its own.
+_TAKE_NO_GUESS = ("three-phase", "envelope", "saturation")
 
 
 def find_calculable(properties: Mapping[str, Property], name: str) -> Property:
@@ -69,7 +70,19 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
     if impossible := impossible_values(prop, numbers):
         raise SolveError(refusal(prop, {label: numbers[label][0] for label in impossible}))
     given = {key: values[..., 0].tolist() for key, values in conditions.given.items()}
-    return {"warnings": [], **result, **given}
+    warnings = [*result.get("warnings", ()), *_unused_condition_warnings(prop, conditions)]
+    return {**result, **given, "warnings": warnings}
+
+
+def _unused_condition_warnings(prop: Property, conditions: Conditions) -> list[str]:
+    """Return a warning for each T or P that a property uses neither as a condition nor as a guess."""
+    if prop.name not in _TAKE_NO_GUESS:
+        return []
+    return [
+        f"the given {key} was not used, because {prop.name} is calculated from {' and '.join(conditions.given)} alone"
+        for key in ("T", "P")
+        if key in conditions.near
+    ]
 
 
 def coverage_of(model: ParameterisedModel, prop: Property, state: Mapping[str, Any], result: StateResult) -> Coverage:

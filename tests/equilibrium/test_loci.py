@@ -109,3 +109,19 @@ def test_calc_prints_and_plots_lines_and_refuses_to_plot_one_state(command, work
     refused = command("calc", spec, "critical-point", "--x", "0.1,0.9", "--plot", "point.png")
     assert refused.code != 0
     assert "gives no such curve" in refused.err
+
+
+@pytest.mark.parametrize(
+    ("name", "state"),
+    [("three-phase", {"T": 180}), ("envelope", {"z": [0.5, 0.5]}), ("saturation", {"T": 250, "x": [0, 1]})],
+)
+def test_a_pressure_that_is_not_used_is_warned_of(name, state):
+    model = co2_ethane()
+    *others, warning = model.calc(name, P=5e6, **state)["warnings"]
+    assert warning.startswith("the given P was not used")
+    assert others == model.calc(name, **state)["warnings"]
+
+
+def test_a_table_warns_of_a_pressure_that_is_not_used():
+    with pytest.warns(Warning, match="the given P was not used"):
+        co2_ethane().calc("saturation", T=[250, 260], P=5e6, x=[0, 1])
