@@ -82,7 +82,7 @@ class Density(OnePhase):
         return rho[None], (rho * root.gradients[LN_RHO])[None]
 
     def _root_nearest_to_measurement(self, theta: np.ndarray, T: np.ndarray, P: np.ndarray, x: np.ndarray) -> Batch:
-        """Find both roots, and keep the one that is nearer in ln ρ."""
+        """Find both roots, and keep the one that is nearer in ln ρ, or the stable one where nothing was measured."""
         found = density.root(self.fluid, theta, T, P, x, "liquid")
         vapor = density.root(self.fluid, theta, T, P, x, "vapor")
         ln_measured = np.log(self.conditions.near["rho"])
@@ -90,6 +90,9 @@ class Density(OnePhase):
         vapor_miss = abs(vapor.outputs[LN_RHO] - ln_measured)
         vapor_is_nearer = np.flatnonzero(np.isnan(liquid_miss) | (vapor_miss < liquid_miss))
         found.copy_results(vapor_is_nearer, vapor, vapor_is_nearer)
+        unmeasured = np.flatnonzero(np.isnan(ln_measured))
+        if unmeasured.size:
+            found.copy_results(unmeasured, density.stable_root(self.fluid, theta, T, P, x), unmeasured)
         return found
 
 
