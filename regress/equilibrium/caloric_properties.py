@@ -14,7 +14,7 @@ from regress.models.model import ParameterisedModel
 
 CV = Output("cv", "J/mol/K")
 ONE_PHASE = (Output("cp", "J/mol/K"), CV, Output("rho", MOLAR_DENSITY_UNIT))
-SATURATED = (
+LIQUID_AND_VAPOR = (
     Output("T", "K"),
     Output("P", "Pa"),
     Output("rho_liquid", MOLAR_DENSITY_UNIT),
@@ -63,7 +63,7 @@ def splits_in_two(model: ParameterisedModel, conditions: Conditions) -> np.ndarr
 ENTHALPY_OF_VAPORIZATION = Property(
     "enthalpy-of-vaporization",
     inputs=("T", "x"),
-    outputs=(*SATURATED, Output("h_vap", "J/mol")),
+    outputs=(*LIQUID_AND_VAPOR, Output("h_vap", "J/mol")),
     main_output="h_vap",
     from_helmholtz=True,
     fluid_solver=caloric.EnthalpyOfVaporization,

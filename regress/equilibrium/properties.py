@@ -11,7 +11,12 @@ from regress.equilibrium.boundary.equations import FEED_LOGIT, LN_P, LN_T
 from regress.equilibrium.boundary.liquid_liquid import LiquidLiquid
 from regress.equilibrium.boundary.locus_equations import Locus
 from regress.equilibrium.boundary.saturation import Saturation
-from regress.equilibrium.caloric_properties import ENTHALPY_OF_VAPORIZATION, HEAT_CAPACITY, SPEED_OF_SOUND
+from regress.equilibrium.caloric_properties import (
+    ENTHALPY_OF_VAPORIZATION,
+    HEAT_CAPACITY,
+    LIQUID_AND_VAPOR,
+    SPEED_OF_SOUND,
+)
 from regress.equilibrium.one_phase import Density, ExcessEnthalpy, FugacityRatio, LiquidFugacityRatio
 from regress.equilibrium.partial_pressure import PartialPressure
 from regress.equilibrium.property import MOLAR_DENSITY_UNIT, FluidSolverFactory, Output, Property
@@ -29,7 +34,6 @@ RHO_LIQUID = Output("rho_liquid", MOLAR_DENSITY_UNIT)
 RHO_VAPOR = Output("rho_vapor", MOLAR_DENSITY_UNIT)
 
 # Of two phases, the one whose composition is given comes first.
-LIQUID_AND_VAPOR = (T, P, RHO_LIQUID, RHO_VAPOR, X, Y)
 VAPOR_AND_LIQUID = (T, P, RHO_VAPOR, RHO_LIQUID, Y, X)
 SPLIT_FEED = (*LIQUID_AND_VAPOR, Output("vapor_fraction"))
 
