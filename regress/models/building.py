@@ -4,6 +4,7 @@ The steps are to find the definition, check the options, enter the values from e
 """
 
 import contextlib
+import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,8 @@ from regress.models.starting_values import ASK_FOR_ESTIMATE
 
 ModelType = str | Callable[..., Any]
 """The name of a type, ``FILE.py:name``, a subclass of `Definition`, or a user's plain function."""
+
+_FORMS_OF_EQUATION = ("cubic", "radial_distribution", "activity", "cross_virial")  # options that fitted values rely on
 
 
 def create_model(
@@ -98,6 +101,7 @@ def create_model(
         check_ppr78(model, given_options, stored)
     if stored:
         model = stored.applied_to(model)
+        _warn_of_other_forms(model, stored)
     if fluid:
         of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = model.with_values(of_cuts, fluid.origin)
@@ -172,6 +176,19 @@ def _type_for_file(
         if str(held).lower() != str(asked).lower():
             raise InputError(f"{stored.path} holds parameters for {held}, which mean something else in {asked}")
     return chosen
+
+
+def _warn_of_other_forms(model: ParameterisedModel, stored: ParameterSet) -> None:
+    """Warn of each option that gives the model another equation than the one that the file's values are for."""
+    choices = model.definition.choices_given(stored.options)
+    for key in _FORMS_OF_EQUATION:
+        if key not in choices or key not in model.options:
+            continue
+        held, asked = str(stored.options.get(key, choices[key][0])), model.options[key]
+        if held != asked:
+            logging.getLogger("regress").warning(
+                f'{stored.path} holds parameters for {key} = "{held}". They do not hold for "{asked}" unless refitted.'
+            )
 
 
 def _model_without_values(
