@@ -128,7 +128,8 @@ class ParameterSet:
         Raises
         ------
         InputError
-            If a name or value in the file is wrong, or the model has components that are among the `faults`.
+            If a name or value in the file is wrong, or the model has components that are among the `faults`, or it
+            would keep binary values that the file's base has for another mixing rule.
         """
         if self.base:
             model = self.base.applied_to(model)
@@ -143,7 +144,26 @@ class ParameterSet:
             model = model.with_values(values, self.origin)
             for name in values.keys() & self.origins:
                 model = model.with_values({name: values[name]}, self.origins[name])
+            if self.base:
+                self._check_mixing_of_base(self.base, model)
         return model
+
+    def _check_mixing_of_base(self, base: "ParameterSet", model: ParameterisedModel) -> None:
+        """Refuse the binary values that a model keeps from the file's base, if they are for another mixing rule."""
+        rules = model.definition.choices_given({}).get("mixing")
+        if not rules or "mixing" not in self.options:
+            return
+        default = rules[0] if base.type.lower() == self.type.lower() else "classical"
+        held, asked = base.options.get("mixing", default), self.options["mixing"]
+        # Under Huron-Vidal, a pair that has only a kij follows the classical rule exactly.
+        if held == asked or (held, asked) == ("classical", "huron-vidal"):
+            return
+        inherited = _names_in(model, base.parameter_names)
+        replaced = _names_in(model, list(self.values))
+        if kept := [name for name in inherited if name not in replaced and model.declaration(name).rank > 1]:
+            raise InputError(
+                f"{base.path.name} holds parameters for {held}, such as {kept[0]}, which mean something else in {asked}"
+            )
 
     def ranges_in(self, model: ParameterisedModel) -> list[FittedRange]:
         """Return the ranges of those values that a model has from this file, after those of the file's base."""

@@ -18,3 +18,16 @@ def test_a_file_that_names_no_form_is_for_the_default(tmp_path, caplog):
     file.write_text('[model]\ntype = "cpa"\ncomponents = ["methane"]\n')
     regress.model(file=file, cubic="peng-robinson")
     assert 'cubic = "srk"' in caplog.text
+
+
+def test_a_file_keeps_no_binary_values_of_another_mixing_rule(tmp_path):
+    header = '[model]\ntype = "srk"\ncomponents = ["CO2", "water"]\n'
+    value = '[parameters]\n"A[CO2,water]" = 300\n'
+    (tmp_path / "base.toml").write_text(header + 'mixing = "huron-vidal"\n' + value)
+    file = tmp_path / "own.toml"
+    file.write_text(header + 'mixing = "wong-sandler"\nfile = "base.toml"\n')
+    with pytest.raises(regress.InputError, match="mean something else in wong-sandler"):
+        regress.model(file=file)
+    regress.model(components=["water"], file=file)
+    file.write_text(file.read_text() + value)
+    regress.model(file=file)
