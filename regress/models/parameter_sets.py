@@ -1,7 +1,7 @@
 """Model files, which hold a type, components and parameter values with their citation.
 
 Ours are TOML, with the tables ``[model]``, ``[parameters]``, ``[origins]`` and ``[[ranges]]``. The files of FeOs,
-Clapeyron.jl, Aspen and PHREEQC are read into the same record, by `regress.models.foreign`.
+Clapeyron.jl, Aspen, Eclipse 300 and PHREEQC are read into the same record, by `regress.models.foreign`.
 """
 
 import contextlib
@@ -268,7 +268,7 @@ def read_parameter_set(path: Path, built_on_it: tuple[Path, ...] = ()) -> Parame
     Parameters
     ----------
     path
-        A TOML file of ours, a JSON file of FeOs, a CSV file of Clapeyron.jl, or a file of Aspen or of PHREEQC.
+        A TOML file of ours, a JSON file of FeOs, a CSV file of Clapeyron.jl, or one of Aspen, Eclipse 300 or PHREEQC.
     built_on_it
         The files that led to this one, so that a circle of them is noticed.
 
