@@ -12,7 +12,7 @@ from regress.models.own_substances import tidy_name
 from regress.models.parameters import Choice, Scalar
 
 # These may be given in °C. Other parameters in K are energies, for which °C has no meaning.
-TEMPERATURES = ("Tc", "Tm", "k2_T")
+TEMPERATURES = ("Tc", "Tc_base", "Tm", "k2_T")
 
 
 def index_on_axis(name: str, text: str, declaration: Scalar, axis: Sequence[str]) -> int:

@@ -3,6 +3,8 @@
 import pytest
 
 import regress
+from regress.models.characterisation.attachment import GIVEN_CONSTANTS
+from regress.models.given_values import checked_number
 
 
 @pytest.mark.parametrize(("key", "word"), [("radial_distribution", "simplified"), ("cubic", "peng-robinson")])
@@ -31,3 +33,7 @@ def test_a_file_keeps_no_binary_values_of_another_mixing_rule(tmp_path):
     regress.model(components=["water"], file=file)
     file.write_text(file.read_text() + value)
     regress.model(file=file)
+
+
+def test_the_critical_temperature_of_a_cut_may_be_in_celsius():
+    assert checked_number("Tc_base[C7]", "270 C", GIVEN_CONSTANTS["Tc"]) == pytest.approx(543.15)
