@@ -22,8 +22,8 @@ from regress.export import forms
 from regress.export.check_points import CheckPoint, at_fitted_rows, fitted_tasks, of_fugacity_coefficients
 from regress.export.contents import Contents
 from regress.export.target import Comments, Files, Program
+from regress.models.activity.virial import rackett_compressibility
 from regress.models.building import create_model
-from regress.models.characterisation.volume_shifts import rackett_compressibility
 from regress.models.constants import R
 from regress.models.cubic.cubic import Cubic
 from regress.models.cuts import CHARACTERISATION

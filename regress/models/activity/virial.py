@@ -52,7 +52,7 @@ def second_virial_coefficients(T: Traced, p: ParameterValues) -> np.ndarray:
     An unlike pair has the geometric mean of Tc, the arithmetic means of ω and of the critical compressibility factor,
     and the mean of the cube roots of the critical volume. It has polar terms, their means, only if both are polar.
     """
-    Zc = _compressibility_factors(p)
+    Zc = rackett_compressibility(p.omega)
     size = (Zc * R * p.Tc / p.Pc) ** (1 / 3)
     is_polar = [not is_zero([a, b]) for a, b in zip(p.virial_a, p.virial_b, strict=True)]
     B = np.zeros((len(Zc), len(Zc)), dtype=object)
@@ -70,7 +70,12 @@ def liquid_volumes(T: Traced, p: ParameterValues) -> Traced:
     """Return the molar volume of each saturated liquid in m³/mol, at T in K."""
     Tr = minimum(T / p.Tc, HIGHEST_REDUCED_TEMPERATURE)
     exponent = 1 + (1 - Tr) ** (2 / 7)
-    return R * p.Tc / p.Pc * np.exp(exponent * np.log(_compressibility_factors(p)))
+    return R * p.Tc / p.Pc * np.exp(exponent * np.log(rackett_compressibility(p.omega)))
+
+
+def rackett_compressibility(omega: Traced) -> Traced:
+    """Estimate Rackett's Z_RA, which is close to the critical compressibility factor, from the acentric factor."""
+    return 0.29056 - 0.08775 * omega
 
 
 def _nonpolar_terms(Tr: Traced, omega: Traced) -> Traced:
@@ -78,11 +83,6 @@ def _nonpolar_terms(Tr: Traced, omega: Traced) -> Traced:
     f0 = 0.1445 - 0.330 / Tr - 0.1385 / Tr**2 - 0.0121 / Tr**3 - 0.000607 / Tr**8
     f1 = 0.0637 + 0.331 / Tr**2 - 0.423 / Tr**3 - 0.008 / Tr**8
     return f0 + omega * f1
-
-
-def _compressibility_factors(p: ParameterValues) -> Traced:
-    """Return Yamada and Gunn's estimate of each component's critical compressibility factor."""
-    return 0.29056 - 0.08775 * p.omega
 
 
 def _mean(values: Traced, i: int, j: int) -> Traced:

@@ -15,17 +15,13 @@ import numpy as np
 
 from regress.engine.graph import Traced
 from regress.engine.implicit import implicit
+from regress.models.activity.virial import rackett_compressibility
 from regress.models.constants import ATMOSPHERE, R
 from regress.models.cubic.families import PENG_ROBINSON, REDLICH_KWONG, Family
 
 STANDARD_TEMPERATURE = 288.71  # K; 60 °F, at which the density of a cut is stated
 RACKETT_CONSTANTS = {PENG_ROBINSON: (0.50033, 0.25969), REDLICH_KWONG: (0.40768, 0.29441)}  # k and Z₀
 NEWTON_STEPS = 3  # from the liquid at zero pressure
-
-
-def rackett_compressibility(omega: Traced) -> Traced:
-    """Estimate Rackett's Z_RA, which is close to the critical compressibility factor, from the acentric factor."""
-    return 0.29056 - 0.08775 * omega
 
 
 def shift_of_substance(family: Family, Tc: Traced, Pc: Traced, omega: Traced) -> Traced:

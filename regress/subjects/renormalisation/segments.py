@@ -13,7 +13,7 @@ from regress.models.constants import R
 from regress.models.cubic.cubic import Cubic
 from regress.models.definition import Helmholtz
 from regress.models.parameters import ParameterValues
-from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM
+from regress.models.saft.hard_chain import PER_CUBIC_ANGSTROM, hard_diameter
 
 MEAN_FIELD = 16 * np.pi / 9 * PER_CUBIC_ANGSTROM  # times σ³ ε/kT, the van der Waals a/RT of a segment in m³/mol
 FULLEST_CUBIC = 0.99  # the highest density of a cubic equation, over the density 1/b at which it diverges
@@ -48,6 +48,6 @@ def segments(base: Helmholtz, T: Traced, p: ParameterValues) -> Segments:
         sigma_cubed = 1.5 / np.pi * b / PER_CUBIC_ANGSTROM
         energy = root_a**2 / (R * T * MEAN_FIELD * sigma_cubed)
         return Segments(np.ones(len(b)), sigma_cubed ** (1 / 3), energy, volume=b / FULLEST_CUBIC - p.c)
-    hard_diameter = p.sigma * (1 - 0.12 * np.exp(-3 * p.epsilon_k / T))
-    close_packed_volume = p.m * hard_diameter**3 * PER_CUBIC_ANGSTROM / np.sqrt(2)
+    diameter = hard_diameter(p.sigma, p.epsilon_k / T)
+    close_packed_volume = p.m * diameter**3 * PER_CUBIC_ANGSTROM / np.sqrt(2)
     return Segments(p.m, p.sigma, p.epsilon_k / T, close_packed_volume)
