@@ -106,6 +106,56 @@ def mole_fractions(dataset: Dataset, by_mass: str) -> np.ndarray:
         return np.asarray(moles_per_kg / moles_per_kg.sum(axis=0))
 
 
+def with_mole_fractions_updated(old: Dataset, new: Dataset) -> Dataset:
+    """Make the mole fractions that were calculated from mass fractions follow a correction of those.
+
+    Parameters
+    ----------
+    old, new : Dataset
+        The same rows before and after the correction.
+
+    Returns
+    -------
+    Dataset
+        `new`, with those mole fractions and their uncertainties calculated again. Any that did not equal what the old
+        mass fractions give, or that were corrected themselves, stay as they are.
+    """
+    for by_mass, by_moles in _MOLE_FRACTION_OF.items():
+        if not (_has_fractions(old, by_mass) and _has_fractions(old, by_moles)):
+            continue
+        before, after = (
+            _with_mole_fractions(_without_fractions(each, by_moles), by_mass, by_moles, []) for each in (old, new)
+        )
+        values = dict(new.values)
+        uncertainties = dict(new.uncertainties)
+        for name in old.values:
+            if not name.startswith(f"{by_moles}["):
+                continue
+            is_calculated = _agree(old.values, before.values, name) & _agree(old.values, new.values, name)
+            follows = is_calculated & ~_agree(before.values, after.values, name)
+            values[name] = np.where(follows, after.values.get(name, np.nan), values[name])
+            follows = is_calculated & ~_agree(before.uncertainties, after.uncertainties, name)
+            follows &= _agree(old.uncertainties, before.uncertainties, name)
+            follows &= _agree(old.uncertainties, new.uncertainties, name)
+            if follows.any():
+                kept = uncertainties.get(name, np.nan)
+                uncertainties[name] = np.where(follows, after.uncertainties.get(name, np.nan), kept)
+        new = replace(new, values=values, uncertainties=uncertainties)
+    return new
+
+
+def _agree(first: Mapping[str, np.ndarray], second: Mapping[str, np.ndarray], name: str) -> np.ndarray:
+    """Tell in which rows two versions of a column are equal but for rounding. A missing column counts as NaN."""
+    return np.asarray(np.isclose(first.get(name, np.nan), second.get(name, np.nan), rtol=1e-9, atol=0, equal_nan=True))
+
+
+def _without_fractions(dataset: Dataset, symbol: str) -> Dataset:
+    """Drop the fractions with this symbol, and their uncertainties."""
+    values = {name: column for name, column in dataset.values.items() if not name.startswith(f"{symbol}[")}
+    uncertainties = {name: column for name, column in dataset.uncertainties.items() if name in values}
+    return replace(dataset, values=values, uncertainties=uncertainties)
+
+
 def _has_fractions(dataset: Dataset, symbol: str) -> bool:
     """Tell whether a dataset has this fraction of any component."""
     return any(name.startswith(f"{symbol}[") for name in dataset.values)

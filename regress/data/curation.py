@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from sqlalchemy import Connection, Row, delete, insert
 
-from regress.data import columns, overlap, query, records, schema, units, validity, versioning
+from regress.data import bases, columns, overlap, query, records, schema, units, validity, versioning
 from regress.data.dataset import Dataset
 from regress.data.store import Store
 from regress.errors import InputError, suggestion
@@ -75,6 +75,8 @@ def restore(store: Store, name: str, rows: Rows) -> None:
 def correct(store: Store, name: str, rows: Rows, values: Mapping[str, float | str], reason: str) -> int:
     """Store a new version of a dataset, in which some rows have other values.
 
+    Mole fractions that were calculated from mass fractions follow a correction of those.
+
     Parameters
     ----------
     store : Store
@@ -109,6 +111,7 @@ def correct(store: Store, name: str, rows: Rows, values: Mapping[str, float | st
             else:
                 new = _with_number(new, is_chosen, column, value)
         new = validity.checked(new, lambda index, _: f"{name}, row {index + 1}")
+        new = bases.with_mole_fractions_updated(old, new)
         if new.fingerprint() == old.fingerprint():
             raise InputError(f"'{name}' has those values already")
         versioning.retire(connection, record)

@@ -240,3 +240,17 @@ def test_the_commands_that_check_plot_and_cite(command, lab, db, store, tmp_path
     assert entry.count("@") == 1
     assert "@article{souza2020,\n  author = {Souza and Al Ghafri and Fandino and Trusler}" in entry
     assert command("cite", "--run", "last").strip() == entry.strip()
+
+
+def test_calculated_mole_fractions_follow_corrected_mass_fractions(db, load):
+    table = "T [K],P [bar],w[ethanol],u_w[ethanol]\n350,1,{},0.01\n351,1,0.3,0.01\n"
+    for name, w in (("wrong", 0.2), ("right", 0.8)):
+        load(table.format(w), name=name, kind="vle", components="ethanol; water")
+    db.correct("wrong", 1, {"w[ethanol]": 0.8}, "a misprint")
+    [corrected], [right] = db.dataset("wrong").datasets, db.dataset("right").datasets
+    assert corrected.values["x[ethanol]"] == pytest.approx([0.6100, 0.1435], abs=1e-4)
+    assert corrected.uncertainties["x[ethanol]"] == pytest.approx(right.uncertainties["x[ethanol]"])
+
+    db.correct("wrong", 1, {"x[ethanol]": 0.5}, "measured apart")
+    db.correct("wrong", 1, {"w[ethanol]": 0.7}, "a misprint")
+    assert db.dataset("wrong").datasets[0].values["x[ethanol]"][0] == 0.5
