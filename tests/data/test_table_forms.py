@@ -192,3 +192,12 @@ def test_every_form_gives_the_same_rows(seed, tmp_path):
             assert dataset.uncertainties.keys() == expected.keys(), case
             for name, value in expected.items():
                 np.testing.assert_allclose(dataset.uncertainties[name], value, err_msg=f"case {case}")
+
+
+@pytest.mark.parametrize(
+    ("footnote", "column", "expected"),
+    [("100 U_r(P) = 2", "P", 2e4), ("10^3 U(x1) = 4", "x[methane]", 0.002), ("100 u_r(P) = 2", "P", 4e4)],
+)
+def test_scaled_expanded_uncertainty_is_divided_by_its_coverage_factor(db, load, footnote, column, expected):
+    load(f"T/K,P/bar,x1\n250,20,0.1\n250,30,0.2\n{footnote} (k = 2)\n", kind="vle")
+    assert db.dataset("table").datasets[0].uncertainties[column][0] == pytest.approx(expected)

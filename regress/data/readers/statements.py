@@ -234,12 +234,12 @@ class _Context:
 
     def _uncertainties(self, heading: Heading) -> list[Statement]:
         """Complete an uncertainty, and give it to each quantity of a chain such as u(x) = u(y) = 0.001."""
-        named = [(heading, self._text[self.start])]
+        named = [(heading, self._first_letter())]
         while link := re.search(r"\s?=\s?$", self._text[self._earliest : self.start]):
             earlier = self._name_before(self._earliest + link.start())
             if earlier is None:
                 break
-            named.append((earlier, self._text[self.start]))
+            named.append((earlier, self._first_letter()))
         heading = self._with_unit(replace(heading, is_uncertainty=True))
         times_value = re.compile(rf"\s?[·*×]?\s?(?:{heading.symbol}\d?|ρ)(?![\w(/])", re.IGNORECASE)
         if heading.unit is None and (factor := times_value.match(self._text, self.end)):  # as in u(p) = 0.002 p
@@ -254,6 +254,11 @@ class _Context:
             is_expanded = first_letter == "U" or (not each.is_uncertainty and "expanded" in self._text.lower())
             statements.append(Statement(quantity, value, self._words(), is_expanded=is_expanded, start=self.start))
         return statements
+
+    def _first_letter(self) -> str:
+        """Give the first letter of the name, which may follow a scale, as in 100 U_r(P) or 1e3 U(x1)."""
+        letter = re.search(r"(?!(?<=\d)[eE][-+]?\d)[A-Za-z]", self._text[self.start : self._number.start()])
+        return letter[0] if letter else ""
 
     def _words(self) -> str:
         """Quote the words that belong to the number."""
