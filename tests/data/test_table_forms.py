@@ -201,3 +201,9 @@ def test_every_form_gives_the_same_rows(seed, tmp_path):
 def test_scaled_expanded_uncertainty_is_divided_by_its_coverage_factor(db, load, footnote, column, expected):
     load(f"T/K,P/bar,x1\n250,20,0.1\n250,30,0.2\n{footnote} (k = 2)\n", kind="vle")
     assert db.dataset("table").datasets[0].uncertainties[column][0] == pytest.approx(expected)
+
+
+def test_set_overrides_an_uncertainty_in_the_header(db, load):
+    report = load("# u_T: 0.1 K\nT/K,P/bar,x1\n250,20,0.1\n", kind="vle", set={"u_T": "0.5 K"})
+    assert db.dataset("table").datasets[0].uncertainties["T"][0] == 0.5
+    assert "table.csv: --set u_T overrides the 0.1 K in the file" in " ".join(report.warnings)

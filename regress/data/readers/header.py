@@ -78,6 +78,8 @@ def read_header(
     for key, value in options.set.items():
         if key in (*_GEOMETRY, X_BASIS):
             stated[key] = str(value)
+        elif key.startswith("u_") and key in stated:
+            report.warnings.append(f"--set {key} overrides the {stated.pop(key)} in the file")
     for key in _GEOMETRY:
         if key in stated:
             units.to_si(stated[key], key)  # only to refuse what is not a length
