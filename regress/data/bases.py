@@ -53,7 +53,8 @@ def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading:
                 dataset = _with_mole_fractions(dataset, by_mass, by_moles, reading)
     for name in molar_densities:
         dataset = _with_mass_density(dataset, name)
-        reading.append(f"{name} is converted from moles to mass")
+        direction = "moles to mass" if si_unit(name) == "kg/m3" else "mass to moles"
+        reading.append(f"{name} is converted from {direction}")
     return dataset
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regress.data.columns import CALCULATED, quantity, si_unit
+from regress.data.columns import CALCULATED, quantity, si_unit, unit_on_other_basis
 from regress.data.pint_units import GAUGE_UNITS, IDENTITY, linear_conversion, pint_expression
 from regress.data.ratio_units import find_ratio
 from regress.errors import InputError
@@ -316,11 +316,13 @@ def converted(text: str, target: str, *, absolute: bool) -> float:
 def file_unit(dataset: "Dataset", name: str) -> str:
     """Return the unit that a column came in, or SI where that cannot be had back.
 
-    That is so for densities that were given by moles, and for ``calc_`` columns.
+    That is so for densities that were given by moles, for molar quantities given by mass, and for ``calc_`` columns.
     """
     unit = dataset.units.get(name, "")
-    molar = si_unit(name) == "kg/m3" and factor_to(unit, "mol/m3")
-    if not unit or molar or name.startswith(CALCULATED):
+    if not unit or name.startswith(CALCULATED):
+        return si_unit(name)
+    other_unit = unit_on_other_basis(name)
+    if other_unit and factor_to(unit, other_unit):
         return si_unit(name)
     return unit
 

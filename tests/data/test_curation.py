@@ -9,7 +9,7 @@ import pytest
 
 from regress.api.database import Database
 from regress.cli.main import main
-from regress.data import runs
+from regress.data import csv_export, runs
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 
@@ -254,3 +254,10 @@ def test_calculated_mole_fractions_follow_corrected_mass_fractions(db, load):
     db.correct("wrong", 1, {"x[ethanol]": 0.5}, "measured apart")
     db.correct("wrong", 1, {"w[ethanol]": 0.7}, "a misprint")
     assert db.dataset("wrong").datasets[0].values["x[ethanol]"][0] == 0.5
+
+
+def test_heat_capacity_by_mass_is_exported_by_moles(db, load):
+    report = load("T [K],P [bar],cp [kJ/kg/K]\n300,1,4\n", components="water")
+    assert "cp is converted from mass to moles" in " ".join(report.reading)
+    load(csv_export.csv_text(db.dataset("table").datasets[0]), name="again", components="water")
+    assert db.dataset("again").datasets[0].values["cp"] == pytest.approx([4 * 18.01528])
