@@ -207,3 +207,13 @@ def test_set_overrides_an_uncertainty_in_the_header(db, load):
     report = load("# u_T: 0.1 K\nT/K,P/bar,x1\n250,20,0.1\n", kind="vle", set={"u_T": "0.5 K"})
     assert db.dataset("table").datasets[0].uncertainties["T"][0] == 0.5
     assert "table.csv: --set u_T overrides the 0.1 K in the file" in " ".join(report.warnings)
+
+
+def test_options_that_no_file_takes_are_warned_of(db, load, tmp_path, request):
+    def unused(report):
+        return [line.split()[0] for line in report.warnings if "does not apply" in line]
+
+    thermoml = request.path.parent / "fixtures" / "synthetic-thermoml.xml"
+    assert unused(load("T/K,P/bar,x1\n250,20,0.1\n", kind="vle", sheet="Run2")) == ["--sheet"]
+    assert unused(db.import_file(thermoml, kind="vle", set={"T": "300 K"})) == ["--kind", "--set"]
+    assert unused(db.import_file([thermoml, tmp_path / "table.csv"], kind="vle", components="methane; ethane")) == []

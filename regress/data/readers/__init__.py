@@ -46,6 +46,12 @@ _BYTES_EXAMINED_FOR_XML = 200
 _MOST_REASONS_QUOTED = 5
 _LONGEST_QUOTED_TEXT = 80  # characters
 
+# The options that mean nothing for each format.
+_NOT_FOR_TEXT = frozenset({"sheet"})
+_NOT_FOR_WORKBOOKS = frozenset({"delimiter", "encoding"})
+_NOT_FOR_FRAMES = _NOT_FOR_TEXT | _NOT_FOR_WORKBOOKS
+_NOT_FOR_THERMOML = _NOT_FOR_FRAMES | {"kind", "components", "new_components", "map", "unit", "set", "range", "decimal"}
+
 
 def read(
     source: "FilePath | Iterable[FilePath] | DataFrame", options: Options, known: Sequence[str], report: ImportReport
@@ -80,6 +86,7 @@ def read(
         with _reading("frame", report) as frame_report:
             grid = read_frame(cast("DataFrame", source))
             datasets = read_table(grid, as_text(options.name), options, known, frame_report)
+        _warn_of_unused(options, _NOT_FOR_FRAMES, report)
         return [(dataset, "a frame") for dataset in datasets]
 
     paths = [source] if isinstance(source, str | os.PathLike) else list(source)
@@ -96,25 +103,45 @@ def _read_files(
     """Read every file at these paths. Datasets from files of one name are told apart by the names of their folders."""
     found = []
     taken = set()
+    unused = _NOT_FOR_THERMOML
     with closing(files_in(paths, report.unsupported)) as files:
         for n_earlier_files, file in enumerate(files):
             if n_earlier_files > 0 and options.name:
                 raise InputError("--name names the data of one file, and there are several")
             try:
                 with _reading(file.label, report) as file_report:
+                    not_for_file = _options_not_for(file)
                     datasets = _read_file(file, options, known, file_report)
             except InputError as error:
                 if not file.is_member:
                     raise
                 report.unsupported.append(str(error))
                 continue
+            unused &= not_for_file
             path = PurePath(file.label)
             for dataset in datasets:
                 while (dataset.name, dataset.kind) in taken:
                     dataset = replace(dataset, name=f"{path.parent.name or 'other'}-{dataset.name}")
                 taken.add((dataset.name, dataset.kind))
                 found.append((dataset, path.name + _chosen_part(options)))
+    _warn_of_unused(options, unused, report)
     return found
+
+
+def _options_not_for(file: File) -> frozenset[str]:
+    """Name the options that mean nothing for the format of a file."""
+    if file.is_workbook:
+        return _NOT_FOR_WORKBOOKS
+    return _NOT_FOR_THERMOML if _is_xml(file) else _NOT_FOR_TEXT
+
+
+def _warn_of_unused(options: Options, unused: frozenset[str], report: ImportReport) -> None:
+    """Warn of each of these options that the user gave."""
+    for name in sorted(unused):
+        if getattr(options, name):
+            report.warnings.append(
+                f"--{name.replace('_', '-')} is not used, as it does not apply to data in this format"
+            )
 
 
 def _read_file(file: File, options: Options, known: Sequence[str], report: ImportReport) -> list[Dataset]:
