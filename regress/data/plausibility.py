@@ -1,6 +1,6 @@
 """Warnings of values that could be, but more likely come from a wrong unit or a wrong column.
 
-Each value is held against the usual range of its quantity, which is in `columns`. A pressure is also held against
+Each value is held against the usual range of its quantity, which is in `quantities`. A pressure is also held against
 Raoult's law, P = Σ x_i Psat_i(T), with Wilson's estimate of the vapour pressures.
 """
 

@@ -1,6 +1,6 @@
 """The check for values that cannot be, such as a negative temperature. One of them refuses the whole dataset.
 
-The possible range of each quantity is in `columns`. Values that are possible but unlikely are left to `plausibility`.
+The possible range of each quantity is in `quantities`. Possible but unlikely values are left to `plausibility`.
 """
 
 from collections.abc import Callable
