@@ -60,6 +60,7 @@ TITLES_FOR_A_COMPONENT = {"phi": "fugacity coefficient", "gamma": "γ"}
 """The symbols that mean something else for one component than for a whole solution."""
 
 NEVER_LOGARITHMIC = ("T", "hE", "sigma", "dropout_tot", "dropout_sat")  # They fall to zero, or hardly vary by ratio.
+NEVER_GAUGE = ("P_drop", "p", "p_out", "p_star", "henry", "f")  # No gauge reads them against the atmosphere.
 LONGEST_MEANING = 30  # characters; a quantity with a longer description goes by its symbol
 
 # How far the label of a curve may be from the median of its rows. These were chosen by eye.
@@ -114,6 +115,12 @@ class Scale:
     def may_be_logarithmic(self) -> bool:
         """Whether values that are decades apart call for a logarithmic axis."""
         return columns.split(self.name)[0] not in NEVER_LOGARITHMIC
+
+    def for_quantity(self, name: str) -> Self:
+        """Return this scale for a quantity of the same SI unit. For those in `NEVER_GAUGE`, barg becomes bar."""
+        if self.offset and name.partition("[")[0] in NEVER_GAUGE:
+            return replace(self, name=name, unit=re.sub(r"(?i),? ?\(?g(auge)?\)?$", "", self.unit), offset=0.0)
+        return replace(self, name=name)
 
     def shown(self, si: Any) -> Any:
         """Convert a number or an array from SI to the unit that is shown."""
@@ -202,7 +209,7 @@ class AxisUnits:
         if unit is None:
             return Scale(name, *CUSTOMARY_UNITS.get(si_unit, (si_unit, 1.0)))
         factor_to_si, offset_to_si = units.conversion(name, unit)
-        return Scale(name, _with_degree_sign(unit), 1 / factor_to_si, -offset_to_si / factor_to_si)
+        return Scale(name, _with_degree_sign(unit), 1 / factor_to_si, -offset_to_si / factor_to_si).for_quantity(name)
 
 
 def calculated_scale(label: str, unit: str | None = None, values: np.ndarray | None = None) -> Scale:

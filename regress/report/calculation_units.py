@@ -62,6 +62,7 @@ def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tu
         scale = scales.get(unit_of(key, units))
         if scale is None or not isinstance(value, float):
             return value
+        scale = scale.for_quantity(key)
         shown_units[key.partition("[")[0]] = scale.unit
         return scale.shown(value)
 

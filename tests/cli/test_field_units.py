@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from regress.errors import InputError
+from regress.report.axis_units import AxisUnits
 from regress.report.calculation_units import in_units
 from tests.support import write_table
 
@@ -41,3 +42,14 @@ def test_deviations_are_printed_in_the_units_of_a_table_in_psi(command):
     assert "P [psia]" in text and "T [°F]" in text
     words = next(line.split() for line in text.splitlines() if " psia " in line)
     assert float(words[words.index("psia") + 1]) == pytest.approx(in_si / 6894.757, rel=5e-3)
+
+
+@pytest.mark.parametrize("unit", ["barg", "bar (gauge)"])
+@pytest.mark.parametrize("name", ["P_drop", "p[CO2]", "p_out[CO2]", "p_star", "henry[CO2]", "f[CO2]"])
+def test_only_a_total_pressure_is_shown_as_a_gauge_pressure(name, unit):
+    symbol = name.partition("[")[0]
+    shown, units = in_units({"P": 201325.0, name: 500.0}, {symbol: "Pa"}, [f"P={unit}"])
+    assert shown == pytest.approx({"P": 1, name: 0.005})
+    assert (units["P"], units[symbol]) == (unit, "bar")
+    if symbol != "f":  # As a column, it is a ratio.
+        assert AxisUnits({"Pa": unit}).of(name).text(500.0) == "0.005 bar"
