@@ -235,6 +235,8 @@ def _job(
         raise InputError("data must be what Database.select returns, a Query, or a list of those")
     queries = [part if isinstance(part, Query) else Query(part, **settings) for part in parts]
     warnings: list[str] = []
+    if settings and all(isinstance(part, Query) for part in parts):
+        warnings.append(f"each Query has its own settings, so these are ignored: {', '.join(settings)}")
     problem = FitProblem(model, [_data_query(query, model, warnings) for query in queries], variables)
     return Job(problem, Context(queries[0].selection._database._store, title, spec).warned(warnings))
 
