@@ -4,6 +4,7 @@ Pandas, Matplotlib, the readers and the checks are slow to import, so each metho
 """
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
@@ -401,6 +402,8 @@ def _limits(ranges: Mapping[str, Range] | None, keywords: Mapping[str, Range]) -
             raise InputError(
                 f"unknown argument '{key}'; select by kind, components, dataset, source, or a column's range"
             )
+        if ranges and key in ranges:
+            warnings.warn(f"{key} has a range in ranges and as a keyword; only the keyword is used", stacklevel=3)
     return {**(ranges or {}), **keywords}
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from regress.cli import data_curate, data_import, data_reference
 from regress.cli.output import Commands, add_command, add_force, add_group, print_json, print_table, print_written
-from regress.cli.streams import print_data
+from regress.cli.streams import print_data, print_error
 from regress.errors import InputError
 from regress.files import portable_name
 
@@ -78,6 +78,8 @@ def _ranges(arguments: argparse.Namespace) -> dict[str, list[str]]:
     """Return the two ends of each range that was asked for, by column."""
     ranges = {name: getattr(arguments, name) for name in ("T", "P") if getattr(arguments, name)}
     for name, low, high in arguments.where:
+        if name in ranges:
+            print_error(f"warning: {name} has more than one range; only {low} to {high} is used")
         ranges[name] = [low, high]
     return ranges
 

@@ -75,6 +75,8 @@ def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:
         column, sign, value = text.rpartition("=")
         if not sign:
             raise InputError(f"{option} '{text}' needs the form COLUMN=VALUE")
+        if column.strip() in found:
+            print_error(f"warning: {option} names {column.strip()} more than once; only the last value is used")
         found[column.strip()] = value.strip()
     return found
 
