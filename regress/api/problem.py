@@ -183,11 +183,12 @@ class Problem:
         WettedWall
             The column at those conditions.
         """
-        model = self._inner.model
-        if run is not None:
-            model = self._job.values_of(run).model
+        stored = None if run is None else self._job.values_of(run)
         datasets = [group.dataset for group in self._inner.groups if dataset in (None, group.dataset.name)]
-        return WettedWall(model, datasets, row, changes)
+        column = WettedWall(stored.model if stored else self._inner.model, datasets, row, changes)
+        if stored:
+            column.warnings = [*stored.warnings, *column.warnings]
+        return column
 
     def _at(self, values: ArrayLike) -> Evaluation:
         """Solve the rows at these values, unless they are the last ones again."""

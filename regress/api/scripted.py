@@ -208,7 +208,10 @@ def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     >>> regress.evaluate(model, data, quantities=["P"]).statistics["n"]
     83
     """
-    return Problem(_job(_inner(model), data, [], settings, "", validate({"model": {}}, Spec))).evaluate()
+    job = _job(_inner(model), data, [], settings, "", validate({"model": {}}, Spec))
+    if model._stored is not None:
+        job = Job(job.problem, job.context.warned(model._stored.warnings))
+    return Problem(job).evaluate()
 
 
 def _inner(model: object) -> ParameterisedModel:

@@ -22,3 +22,10 @@ def test_a_column_that_is_named_twice_is_reported(workspace, capsys):
     assert "--set names T more than once" in capsys.readouterr().err
     main(["data", "list", "--T", "200", "250", "--where", "T", "200", "300"])
     assert "only 200 to 300 is used" in capsys.readouterr().err
+
+
+def test_an_evaluation_passes_on_the_warnings_of_a_stored_run(workspace):
+    model = regress.model("peng-robinson", ["methane", "CO2"])
+    rows = regress.Database().select(dataset="methane-co2_souza2020")[:10]
+    stopped = regress.fit(model, rows, ["kij[methane,CO2]"], quantities=["P"], max_evaluations=2)
+    assert f"run {stopped.run} did not converge" in regress.evaluate(model.with_runs(stopped.run), rows).warnings
