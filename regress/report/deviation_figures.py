@@ -40,9 +40,11 @@ def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, unit
     T = _temperatures(assessment, entries)
     temperature_varies = len(set(T.round())) >= FEWEST_TEMPERATURES
     if symbol != "T" and np.isfinite(T).all() and (temperature_varies or np.ptp(entries.measured) == 0):
-        abscissa = units.of("T").label
-        positions = units.of("T").shown(T)
+        abscissa_scale = units.of("T")
+        abscissa = abscissa_scale.label
+        positions = abscissa_scale.shown(T)
     else:
+        abscissa_scale = scale
         abscissa = f"measured {scale.label}"
         positions = scale.shown(entries.measured)
 
@@ -65,7 +67,7 @@ def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, unit
     parity.plot(diagonal, diagonal, c="0.3", lw=0.6, zorder=1)
     parity.set(xlabel=f"measured {scale.label}", ylabel=f"calculated {scale.label}")
 
-    if spans_decades(positions) and scale.may_be_logarithmic:
+    if spans_decades(positions) and abscissa_scale.may_be_logarithmic:
         deviations.set_xscale("log")
     deviations.axhline(0, c="0.3", lw=0.6, zorder=1)
     deviations.set(xlabel=abscissa, ylabel=in_own_terms.label)
