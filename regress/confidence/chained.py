@@ -16,7 +16,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from regress.confidence.covariance import solve_least_squares
-from regress.confidence.estimate import Estimate, correlation_from, student
+from regress.confidence.estimate import Estimate, correlation_from
+from regress.confidence.model_error import widened
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import carried
 
@@ -42,7 +43,7 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
     joint[fitted, fitted] += own.covariance
 
     stderr = np.hypot(own.stderr, added_error)
-    half_widths = np.hypot(own.interval - values[:, None], student(np.inf) * added_error[:, None])
+    interval = widened(own.interval.T, values, added_error**2).T
     shares = (added_error / np.maximum(stderr, 1e-300)) ** 2
     runs = [link.run for link in problem.chain for _ in link.parameters or ()]
     details = {
@@ -55,20 +56,20 @@ def with_carried_errors(assessment: Assessment, own: Estimate) -> Estimate:
         "own_covariance": own.covariance.tolist(),
         "_sensitivity": sensitivity.tolist(),
     }
-    widened = replace(
+    total = replace(
         own,
         stderr=stderr,
-        interval=problem.clipped(values[:, None] + half_widths * [-1, 1], values),
+        interval=problem.clipped(interval, values),
         correlation=np.where(np.isfinite(own.correlation), correlation_from(joint)[fitted, fitted], np.nan),
         details=own.details | {"chain": details},
     )
     if own.samples is None:
-        return widened
+        return total
 
     errors = _draw_errors(carried_covariance, len(own.samples), own)
     moves = errors @ sensitivity.T
     return replace(
-        widened,
+        total,
         samples=np.clip(own.samples + moves, *problem.bounds_round(values)),
         straight=None if own.straight is None else own.straight + moves[: len(own.straight)],
         carried=errors + carried_values,

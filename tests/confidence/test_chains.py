@@ -1,10 +1,13 @@
 """Chained fits, on a model that has nothing to do with columns: ethane's ω from vapour pressures, then k_ij."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import METHANE_ETHANE, binary, methane_ethane, select_table, solved
 
 import regress
+from regress.confidence.chained import with_carried_errors
 
 pytestmark = pytest.mark.slow
 
@@ -125,3 +128,12 @@ def test_a_third_fit_carries_both_with_their_correlation(second, workspace):
 def test_a_broken_link_is_refused(second, link, message):
     with pytest.raises(regress.InputError, match=message):
         regress.load(second(link))
+
+
+def test_an_interval_that_excludes_the_optimum_is_widened_where_it_lies(second):
+    run = regress.load(second()).fit()._run
+    values = run.assessment.values
+    own = replace(run.estimate, details={}, interval=values[:, None] + [0.118, 0.122])
+    low, high = with_carried_errors(run.assessment, own).interval[0] - values[0]
+    assert 0 < low < 0.118
+    assert (low + high) / 2 == pytest.approx(0.12)
