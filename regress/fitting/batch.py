@@ -52,4 +52,5 @@ def _decode(text: str) -> Fit | RegressError:
     basins = [Basin(**basin) for basin in outcome["search"]["basins"]]
     search = Search(**outcome["search"] | {"basins": basins})
     factors = tuple(UncertaintyFactor(*each) for each in outcome["factors"])
-    return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search, factors)
+    before = None if outcome.get("before") is None else np.array(outcome["before"])
+    return Fit(Optimum(**outcome["optimum"]), Loss(**outcome["loss"]), search, factors, before)
