@@ -1,4 +1,4 @@
-"""Checks what a user stated about the rows: the basis of their mole fractions, and the size of their uncertainties."""
+"""Checks what a user stated about the rows: their selection, the basis of their fractions, and their uncertainties."""
 
 from collections.abc import Iterator, Sequence
 
@@ -29,6 +29,18 @@ def about_salt_bases(problem: FitProblem) -> Iterator[Concern]:
                 Severity.REMARK,
                 f"{name}: {' and '.join(fractions)} is converted from the basis '{basis}', so the measured and "
                 "calculated values here count a salt as one molecule",
+            )
+
+
+def about_queries_without_rows(problem: FitProblem) -> Iterator[Concern]:
+    """Warn of each query whose rows all went to other queries, so that its settings have no effect."""
+    for number, query in enumerate(problem.queries, 1):
+        if query.datasets and not any(group.query is query for group in problem.groups):
+            names = ", ".join(dataset.name for dataset in query.datasets)
+            yield Concern(
+                Severity.INPUT,
+                f"data query {number} has no effect, because other queries take all its rows of {names}. A row is "
+                "used only once; to compare several quantities of the same rows, name them in one query",
             )
 
 

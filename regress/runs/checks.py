@@ -13,7 +13,7 @@ from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.critical_region import overshot_critical_points
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
-from regress.fitting.stated_inputs import about_large_uncertainties, about_salt_bases
+from regress.fitting.stated_inputs import about_large_uncertainties, about_queries_without_rows, about_salt_bases
 from regress.fitting.swapped_components import about_swapped_components
 from regress.fitting.unused_columns import about_columns
 from regress.models.unit_checks import unit_warnings
@@ -30,6 +30,7 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
         *diagnostics.about_rows(assessment),
         *about_columns(assessment.problem),
         *about_salt_bases(assessment.problem),
+        *about_queries_without_rows(assessment.problem),
         *about_large_uncertainties(assessment.problem),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
         *pure_fluids.about_sources(assessment.problem),
