@@ -56,12 +56,6 @@ class Comparison(Entries):
         """The deviation in per cent. It is NaN for a measured zero, such as a dropout above the dew point."""
         return 100 * (self.calculated - self.measured) / np.where(self.measured == 0, np.nan, self.measured)
 
-    @property
-    def gradients(self) -> np.ndarray:
-        """The derivatives of the calculated values by the parameters, shape (parameters, entries), for solved rows."""
-        ratio = np.divide(self.calculated, self.measured, out=np.ones(len(self)), where=self.logarithmic)
-        return self.jacobian * self.uncertainty * ratio
-
     def count_rows(self) -> int:
         """Return the number of rows of data. A row has one entry for each measured quantity."""
         return len(set(zip(self.group.tolist(), self.row.tolist(), strict=True)))

@@ -36,7 +36,8 @@ def test_logarithmic_residuals_equal_a_fit_of_the_logarithms(workspace):
     assert result.statistics["chi2"] == pytest.approx(2 * reference.cost, rel=1e-6)
     assert "in ln(calculated/measured)" in repr(result)
     assert result.warnings == []
-    np.testing.assert_allclose(result._run.assessment.fitted.gradients, [np.ones_like(t), t], atol=1e-9)
+    fitted = result._run.assessment.fitted
+    np.testing.assert_allclose(fitted.jacobian * 0.35 * fitted.calculated, [np.ones_like(t), t], atol=1e-9)
 
     for found in (result.monte_carlo(400), result.bootstrap(400), result.mcmc(1000)):
         np.testing.assert_allclose(found.summary["stderr"], stderr, rtol=0.25)
