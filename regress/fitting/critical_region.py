@@ -5,7 +5,8 @@ Deviations in x, y or P hardly show this fault, since every measured point lies 
 The measured critical pressure comes from rows of the kind `critical`, or from an isotherm of a binary whose phases
 approach each other at its highest pressures. There (y - x)² is extrapolated to zero, linearly in P. That is the law of
 a classical fluid. A real loop has a flatter top, so the estimate errs on the high side, in the model's favour. The
-model's own loop is followed by bubble pressures, from the last measured liquid towards the pure light component.
+model's own loop is followed by bubble pressures, towards the pure light component. It starts from the last measured
+liquid whose gap y - x is clearly wider than that at the highest pressure.
 """
 
 from collections.abc import Iterator
@@ -41,7 +42,8 @@ class ClosingLoop(NamedTuple):
     T, P
         Its temperature in K, and its critical pressure in Pa.
     x, y
-        The mole fractions of the first component in the last measured liquid and vapour.
+        The mole fractions of the first component in the liquid and the vapour, at the last measured pressure where
+        their gap is clearly wider than at the highest.
     """
 
     T: float
