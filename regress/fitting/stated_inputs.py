@@ -10,7 +10,7 @@ from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.problem import FitProblem
 from regress.models.parameters import split_name
 from regress.observables.plan import Task
-from regress.observables.query import parse_uncertainty, quantity_name
+from regress.observables.query import DataQuery, parse_uncertainty, quantity_name
 from regress.observables.salt_basis import fractions_beside_salt, unstated_basis_warnings
 
 
@@ -34,7 +34,12 @@ def about_salt_bases(problem: FitProblem) -> Iterator[Concern]:
 
 def about_queries_without_rows(problem: FitProblem) -> Iterator[Concern]:
     """Warn of each query whose rows all went to other queries, so that its settings have no effect."""
+    predicted = {group.dataset.name for group in problem.groups if group.role == "predict"}
     for number, query in enumerate(problem.queries, 1):
+        # A bare query that predicts whatever the other predictions leave may rightly find nothing.
+        is_bare = query == DataQuery(query.datasets, query.kinds, role="predict", passed_over=query.passed_over)
+        if is_bare and any(dataset.name in predicted for dataset in query.datasets):
+            continue
         if query.datasets and not any(group.query is query for group in problem.groups):
             names = ", ".join(dataset.name for dataset in query.datasets)
             yield Concern(
