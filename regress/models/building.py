@@ -187,7 +187,8 @@ def _warn_of_other_forms(model: ParameterisedModel, stored: ParameterSet) -> Non
         held, asked = str(stored.options.get(key, choices[key][0])), model.options[key]
         if held != asked:
             logging.getLogger("regress").warning(
-                f'{stored.path} holds parameters for {key} = "{held}". They do not hold for "{asked}" unless refitted.'
+                f'warning: {stored.path} holds parameters for {key} = "{held}". They do not hold for "{asked}" '
+                "unless refitted."
             )
 
 

@@ -6,6 +6,7 @@ Clapeyron.jl, Aspen, Eclipse 300 and PHREEQC are read into the same record, by `
 
 import contextlib
 import functools
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -128,8 +129,7 @@ class ParameterSet:
         Raises
         ------
         InputError
-            If a name or value in the file is wrong, or the model has components that are among the `faults`, or it
-            would keep binary values that the file's base has for another mixing rule.
+            If a name or value in the file is wrong, or the model has components that are among the `faults`.
         """
         if self.base:
             model = self.base.applied_to(model)
@@ -149,7 +149,7 @@ class ParameterSet:
         return model
 
     def _check_mixing_of_base(self, base: "ParameterSet", model: ParameterisedModel) -> None:
-        """Refuse the binary values that a model keeps from the file's base, if they are for another mixing rule."""
+        """Warn of the binary values that a model keeps from the file's base, if they are for another mixing rule."""
         rules = model.definition.choices_given({}).get("mixing")
         if not rules or "mixing" not in self.options:
             return
@@ -161,8 +161,9 @@ class ParameterSet:
         inherited = _names_in(model, base.parameter_names)
         replaced = _names_in(model, list(self.values))
         if kept := [name for name in inherited if name not in replaced and model.declaration(name).rank > 1]:
-            raise InputError(
-                f"{base.path.name} holds parameters for {held}, such as {kept[0]}, which mean something else in {asked}"
+            logging.getLogger("regress").warning(
+                f"warning: {base.path.name} holds parameters for {held}, such as {kept[0]}, which mean something else "
+                f"in {asked}. Replace or refit them."
             )
 
     def ranges_in(self, model: ParameterisedModel) -> list[FittedRange]:

@@ -22,14 +22,15 @@ def test_a_file_that_names_no_form_is_for_the_default(tmp_path, caplog):
     assert 'cubic = "srk"' in caplog.text
 
 
-def test_a_file_keeps_no_binary_values_of_another_mixing_rule(tmp_path):
+def test_inherited_binary_values_of_another_mixing_rule_are_warned_of(tmp_path, caplog):
     header = '[model]\ntype = "srk"\ncomponents = ["CO2", "water"]\n'
     value = '[parameters]\n"A[CO2,water]" = 300\n'
     (tmp_path / "base.toml").write_text(header + 'mixing = "huron-vidal"\n' + value)
     file = tmp_path / "own.toml"
     file.write_text(header + 'mixing = "wong-sandler"\nfile = "base.toml"\n')
-    with pytest.raises(regress.InputError, match="mean something else in wong-sandler"):
-        regress.model(file=file)
+    regress.model(file=file)
+    assert "mean something else in wong-sandler" in caplog.text
+    caplog.clear()
     regress.model(components=["water"], file=file)
     file.write_text(file.read_text() + value)
     regress.model(file=file)
@@ -37,3 +38,4 @@ def test_a_file_keeps_no_binary_values_of_another_mixing_rule(tmp_path):
 
 def test_the_critical_temperature_of_a_cut_may_be_in_celsius():
     assert checked_number("Tc_base[C7]", "270 C", GIVEN_CONSTANTS["Tc"]) == pytest.approx(543.15)
+    assert not caplog.text
