@@ -34,8 +34,8 @@ def test_inherited_binary_values_of_another_mixing_rule_are_warned_of(tmp_path, 
     regress.model(components=["water"], file=file)
     file.write_text(file.read_text() + value)
     regress.model(file=file)
+    assert not caplog.text
 
 
 def test_the_critical_temperature_of_a_cut_may_be_in_celsius():
     assert checked_number("Tc_base[C7]", "270 C", GIVEN_CONSTANTS["Tc"]) == pytest.approx(543.15)
-    assert not caplog.text
