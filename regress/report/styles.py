@@ -30,7 +30,7 @@ class Styles:
     names
         The curves, as the legend calls them. A single curve may have an empty name.
     groups
-        The datasets of the problem, by their number.
+        The datasets of the problem by their number, or only their names where there is no fit.
     numbers
         The numbers of those datasets that the strip shows. They may repeat.
     ordered
@@ -38,12 +38,10 @@ class Styles:
     """
 
     def __init__(
-        self, names: Sequence[str], groups: Mapping[int, Group], numbers: np.ndarray, ordered: bool = True
+        self, names: Sequence[str], groups: Mapping[int, Group | str], numbers: np.ndarray, ordered: bool = True
     ) -> None:
         self._names = list(dict.fromkeys(names))
-        self._dataset_of = {
-            number: dataset_label(groups[number].dataset.name, groups[number].role) for number in np.unique(numbers)
-        }
+        self._dataset_of = {number: _legend_name(groups[number]) for number in np.unique(numbers)}
         self._datasets = list(dict.fromkeys(self._dataset_of.values()))
         self._colour_by_dataset = len(self._names) == 1 and len(self._datasets) > 1
         most = MOST_IN_DISTINCT_COLOURS if ordered else len(COLOURS)
@@ -93,6 +91,11 @@ class Styles:
         colour = COLOURS[place % len(COLOURS)] if self._colour_by_dataset else self.colour(name)
         shape = place if len(self._datasets) > 1 else self._names.index(name)
         return {"marker": SHAPES[shape % len(SHAPES)], "ls": "", "ms": MARKER_SIZE, "mec": colour, "mfc": colour}
+
+
+def _legend_name(group: Group | str) -> str:
+    """Return what a legend calls a dataset."""
+    return group if isinstance(group, str) else dataset_label(group.dataset.name, group.role)
 
 
 def explain_fit(axes: Axes, fit: DrawnFit, banded: Collection[str] = ()) -> None:
