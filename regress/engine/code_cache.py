@@ -7,13 +7,3 @@
 from regress.cache import Cache
 
 COMPILED = Cache("compiled", largest_size=200_000_000)
-
-
-def load(name: str) -> bytes | None:
-    """Return the content of an entry, or None if there is no sound entry of that name."""
-    return COMPILED.load(name)
-
-
-def save(name: str, content: bytes) -> None:
-    """Store content under a name, if the cache can be written."""
-    COMPILED.save(name, content)

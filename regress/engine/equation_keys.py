@@ -9,7 +9,6 @@ A user's own code has no such name, since it may depend on any file or variable.
 """
 
 import functools
-import importlib.util
 import os
 import sys
 from collections.abc import Hashable, Iterator
@@ -19,6 +18,7 @@ from types import FunctionType
 import numpy as np
 
 from regress import cache, engine, workspace
+from regress.data.remembered import folder_of
 
 PACKAGE = Path(engine.__file__).parent.parent
 LIBRARIES = ("chemicals", "numpy", "scipy")
@@ -82,9 +82,7 @@ def _files_that_decide_equations() -> Iterator[Path | os.DirEntry[str]]:
                 elif entry.name not in FOLDERS_WITHOUT_EQUATIONS:
                     folders.append(entry.path)
     for library in LIBRARIES:
-        found = importlib.util.find_spec(library)  # this does not import it
-        if found is not None and found.origin is not None:
-            yield Path(found.origin)
+        yield folder_of(library) / "__init__.py"
 
 
 def _as_text(part: object) -> str:

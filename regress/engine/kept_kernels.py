@@ -48,12 +48,12 @@ def _stored_or_traced(trace: Callable[[], Program], key: Hashable) -> Kernel:
     name = None if llvm is None else equation_keys.lasting_name((key, lane_count(llvm)))
     if name is None:
         return Kernel(trace())
-    content = code_cache.load(name)
+    content = code_cache.COMPILED.load(name)
     if content is not None:
         return Kernel.from_assembly(*_unpacked(content), trace)
     kernel = Kernel(trace())
     if kernel.assembly is not None and equation_keys.names_still_hold():
-        code_cache.save(name, _packed(kernel.assembly, kernel.sizes))
+        code_cache.COMPILED.save(name, _packed(kernel.assembly, kernel.sizes))
     return kernel
 
 

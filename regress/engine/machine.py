@@ -233,11 +233,11 @@ def machine_code(text: str, optimise: bool, takes_scratch: bool = False) -> Mach
     settings = {"cpu": llvm.get_host_cpu_name(), "features": _processor_features(llvm), "opt": int(optimise)}
     target = llvm.Target.from_default_triple().create_target_machine(**settings, jit=True)
     entry = cache.entry_name([text, str(llvm.llvm_version_info), target.triple, str(settings)])
-    cached = code_cache.load(entry)
+    cached = code_cache.COMPILED.load(entry)
     # LLVM asks for the object code of a module before it compiles it, so a stored one needs only an empty module.
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text if cached is None else ""), target)
     engine.set_object_cache(
-        notify_func=lambda module, code: code_cache.save(entry, code), getbuffer_func=lambda module: cached
+        notify_func=lambda module, code: code_cache.COMPILED.save(entry, code), getbuffer_func=lambda module: cached
     )
     engine.finalize_object()
     argument_types: list[type] = [ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64]

@@ -27,13 +27,14 @@ def folder(tmp_path, monkeypatch):
 def compiled(monkeypatch):
     """A list that gains the name of an entry whenever LLVM has compiled something."""
     names = []
-    save = code_cache.save
+    save = Cache.save
 
-    def count_and_save(name, code):
-        names.append(name)
-        save(name, code)
+    def count_and_save(cache, name, code):
+        if cache is code_cache.COMPILED:
+            names.append(name)
+        save(cache, name, code)
 
-    monkeypatch.setattr(code_cache, "save", count_and_save)
+    monkeypatch.setattr(Cache, "save", count_and_save)
     monkeypatch.setattr(machine, "machine_code", machine.machine_code.__wrapped__)  # as in a new process each time
     return names
 
@@ -108,12 +109,12 @@ def test_the_cache_can_be_switched_off(folder, compiled, monkeypatch):
     assert not folder.exists()
 
 
-def test_the_entries_used_longest_ago_make_room(folder, monkeypatch):
-    monkeypatch.setattr(code_cache, "COMPILED", Cache("compiled", largest_size=4000))
+def test_the_entries_used_longest_ago_make_room(folder):
+    cache = Cache("compiled", largest_size=4000)
     code = bytes(1000)
     for second, name in enumerate(["first", "second", "third"]):
-        code_cache.save(name, code)
+        cache.save(name, code)
         os.utime(folder / name, (second, second))
-    assert code_cache.load("first") == code
-    code_cache.save("fourth", code)
+    assert cache.load("first") == code
+    cache.save("fourth", code)
     assert {path.name for path in folder.iterdir()} == {"first", "third", "fourth"}
