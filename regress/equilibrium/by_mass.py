@@ -51,10 +51,7 @@ class MolarMasses:
         is_fitted = np.zeros((len(masses), len(fitted)))
         for i, component in enumerate(model.components):
             if parameter := model.molar_mass_parameter(component):
-                driver = parameter.name
-                if driver in model.correlated:  # A member of a group that has a value of its own does not follow it.
-                    driver = model.grouped.get(driver, driver)
-                is_fitted[i] = [driver == name for name in fitted]
+                is_fitted[i] = [model.set_by(parameter.name) == name for name in fitted]
         is_split = any(
             f"M[{name}]" in model.correlated and f"M[{name}]" not in model.grouped for name in model.components
         )

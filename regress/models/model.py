@@ -127,6 +127,11 @@ class ParameterisedModel:
         """For each parameter that is in a group, the name of that group."""
         return groups.owners(self.options, self.parameters)
 
+    def set_by(self, name: str) -> str:
+        """Name the parameter whose value this one has: its group if it follows one, and otherwise itself."""
+        follows_others = self.parameters[name].origin == CORRELATED
+        return self.grouped.get(name, name) if follows_others else name
+
     def members(self, name: str) -> tuple[str, ...]:
         """Return the components, species or reactions that stand in the brackets of a parameter's full name."""
         parameter = self.parameters[name]

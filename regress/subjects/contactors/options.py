@@ -110,8 +110,8 @@ def parameters_of(options: Mapping[str, str], components: Sequence[str]) -> list
 
 def position_among_fitted(model: ParameterisedModel, fitted: Sequence[str], name: str) -> int | None:
     """Return where a parameter, or else its group, stands among the fitted ones. The result is None if it is fixed."""
-    if name not in fitted and name in model.correlated:
-        name = model.grouped.get(name, name)
+    if name not in fitted and name in model.parameters:
+        name = model.set_by(name)
     return fitted.index(name) if name in fitted else None
 
 

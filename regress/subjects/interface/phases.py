@@ -103,7 +103,7 @@ class ParameterArray:
         for name, parameter in model.parameters.items():
             if parameter.declaration != declaration:
                 continue
-            set_by = model.grouped.get(name, name) if name in model.correlated else name
+            set_by = model.set_by(name)
             for cell in declaration.cells(parameter.position):
                 if set_by in fitted:
                     self.derivatives[(*cell, fitted.index(set_by))] = 1

@@ -49,7 +49,7 @@ def flow_values(model: ParameterisedModel, fitted: Sequence[str], theta: np.ndar
     """Return each of the `flow_parameters` with its step. `theta` has the shape (fitted parameters, points)."""
     values = {}
     for name in flow_parameters(model):
-        driver = model.grouped.get(name, name) if name in model.correlated else name
+        driver = model.set_by(name)
         value = theta[fitted.index(driver)] if driver in fitted else np.full(theta.shape[1], model.values[name])
         is_driver = np.array([each == driver for each in fitted], float)
         values[name] = with_step(value, np.broadcast_to(is_driver[:, None], theta.shape))
