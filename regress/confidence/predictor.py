@@ -15,7 +15,6 @@ from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate, Scaling, correlation_from, student
 from regress.confidence.model_error_bands import FitError, ModelErrorBands
 from regress.confidence.typical_errors import error_of
-from regress.equilibrium.coverage import loads_of
 from regress.equilibrium.solution import by_label
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
@@ -34,7 +33,7 @@ def fitted_ranges(assessment: Assessment) -> dict[str, list[float]]:
     for task in tasks:
         near = {key: values for key, values in task.conditions.near.items() if key in ("T", "P", *FRACTIONS)}
         conditions = by_label({**near, **task.conditions.given}, task.components)
-        conditions |= loads_of(assessment.problem.model, task.property, task.conditions)
+        conditions |= task.property.ratios_at(assessment.problem.model, task.conditions)
         measured = {label: task.entries.measured[task.entries.label == label] for label in set(task.entries.label)}
         for label, values in [*conditions.items(), *measured.items()]:
             known = np.isfinite(values)

@@ -9,7 +9,7 @@ import numpy as np
 from regress.confidence.predictor import Predictor
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
-from regress.equilibrium.coverage import Coverage, loads_of
+from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.many_states import judge
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import check_names
@@ -174,7 +174,7 @@ class Solved:
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
         results = dict(zip(solver.labels, solution.values, strict=True))
-        status, coverage = judge(model, prop, given | loads_of(model, prop, conditions), results, solution.status)
+        status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), results, solution.status)
         values = np.where(status == Status.SOLVED, solution.values, np.nan)
         given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
         labels = [label for label in solver.labels if label not in given]

@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from regress.data.kinds import QUANTITIES
 from regress.equilibrium.aqueous_amounts import BASES, is_dissolved_salt, molalities
-from regress.equilibrium.property import Property
+from regress.equilibrium.property import NO_RATIOS, RangeRatios
 from regress.equilibrium.solution import Conditions, indexed
 from regress.models.constants import WATER
 from regress.models.model import DEFAULT, ParameterisedModel
@@ -27,42 +28,33 @@ ABSENT_BELOW = 1e-12  # Solvers keep a trace, far below this, of a component tha
 LARGE_FOR_A_TRACE = ("p", "f", "y_dry")  # results that do not show whether a component is there
 PURE = (1.0, 1.0)  # the limits of a mole fraction whose rows were all of that one component
 PAIRS_NAMED = 4  # in a warning
-LOADS = ("liquid_load", "gas_load")  # the flows per cross-section of a packed column
-REPLACED_BY_LOADS = ("diameter", "liquid_flow", "liquid_mass_flow", "gas_flow")
-UNITS = {
-    "T": " K",
-    "P": " Pa",
-    "p": " Pa",
-    "m": " mol/kg",
-    IONIC_STRENGTH: " mol/kg",
-    "T_gas": " K",
-    "T_intercooler": " K",
-    "P_drop": " Pa",
-    "length": " m",
-    "diameter": " m",
-    "liquid_flow": " m³/s",
-    "liquid_mass_flow": " kg/s",
-    "gas_flow": " mol/s",
-    "liquid_load": " m³/(m² s)",
-    "gas_load": " mol/(m² s)",
-}
 
 
 @dataclass(frozen=True)
 class Extrapolation:
-    """The states that lie outside one range: a mask of the `points`, and the `labels` of the limits that they pass."""
+    """The states that lie outside one range.
+
+    Attributes
+    ----------
+    range
+        The range.
+    units
+        The SI unit of each limit that they pass, by its label.
+    points
+        A mask of the states.
+    """
 
     range: FittedRange
-    labels: tuple[str, ...]
+    units: Mapping[str, str]
     points: np.ndarray
 
     def warning(self, subject: str) -> str:
         """Return the warning, which begins with a `subject` such as "this is" or "3 rows are"."""
         spans = []
-        for label in self.labels:
+        for label, unit in self.units.items():
             low, high = self.range.limits[label]
             span = f"= {low:.6g}" if low == high else f"from {low:.6g} to {high:.6g}"
-            spans.append(f"{label} {span}{UNITS.get(split_name(label)[0], '')}")
+            spans.append(f"{label} {span} {unit}".rstrip())
         return (
             f"{subject} outside the fitted range ({', '.join(spans)}) of {self.range.source}; the model is untested "
             "there, so check it against measurements"
@@ -81,11 +73,18 @@ class Coverage:
     results
         What was calculated, likewise. It supplies a T or P that was not given, and shows which components take part.
         None means that all of them do, apart from salts without an amount.
+    ratios
+        The ratios among `given` that the property of the states is judged by.
     """
 
     def __init__(
-        self, model: ParameterisedModel, given: Mapping[str, np.ndarray], results: Mapping[str, np.ndarray] | None
+        self,
+        model: ParameterisedModel,
+        given: Mapping[str, np.ndarray],
+        results: Mapping[str, np.ndarray] | None,
+        ratios: RangeRatios = NO_RATIOS,
     ) -> None:
+        self._ratios = ratios
         self._model = model
         self._results = results
         self._conditions = {key: values for key, values in (results or {}).items() if key in ("T", "P")} | dict(given)
@@ -161,10 +160,17 @@ class Coverage:
                     for later, later_holds in zip(self._ranges[i + 1 :], holds[i + 1 :], strict=True):
                         if later.of_run and not _is_of_pure_rows(later, label):
                             beyond[label] &= ~later_holds
-            labels = tuple(label for label, mask in beyond.items() if mask.any())
-            if labels:
-                found.append(Extrapolation(fitted, labels, np.any(list(beyond.values()), axis=0)))
+            units = {label: self._unit(label) for label, mask in beyond.items() if mask.any()}
+            if units:
+                found.append(Extrapolation(fitted, units, np.any(list(beyond.values()), axis=0)))
         return found
+
+    def _unit(self, label: str) -> str:
+        """Return the SI unit of a condition, which is "" for a pure number."""
+        symbol = "m" if label == IONIC_STRENGTH else split_name(label)[0]
+        if symbol in QUANTITIES:
+            return QUANTITIES[symbol].unit
+        return self._ratios.units.get(symbol, "")
 
     @cached_property
     def _ranges(self) -> list[FittedRange]:
@@ -190,7 +196,7 @@ class Coverage:
         symbol, name = split_name(label)
         if symbol in (*BASES, "p") and high == 0:
             return beyond  # The rows of the run gave this amount on another basis.
-        if label in REPLACED_BY_LOADS and all(load in fitted.limits and load in self._conditions for load in LOADS):
+        if label in self._ratios.replaced and all(ratio in fitted.limits for ratio in self._ratios.labels):
             return beyond
         known = self._conditions
         if symbol == "x" and label in known and self._results:
@@ -258,12 +264,6 @@ class Coverage:
             else:
                 everywhere &= self._present.get(name, False)
         return everywhere
-
-
-def loads_of(model: ParameterisedModel, prop: Property, conditions: Conditions) -> dict[str, np.ndarray]:
-    """Return the flows per cross-section of a packed column, by which its range is judged. Other states have none."""
-    placed = prop.placed(model, conditions).given
-    return {label: placed[label] for label in LOADS if label in placed}
 
 
 def pair_warnings(names: Sequence[str], model: ParameterisedModel) -> list[str]:

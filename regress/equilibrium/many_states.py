@@ -12,7 +12,7 @@ import numpy as np
 from regress.equilibrium import state_results, state_tables
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
-from regress.equilibrium.coverage import Coverage, loads_of
+from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.mixture_properties import TWO_LIQUIDS
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.property import Property, StateTable
@@ -58,7 +58,7 @@ def tabulate(
         table = at_states(model, prop, conditions)
 
     given = by_label(_amounts_as_given(model, states, size) | dict(conditions.given), model.components)
-    status, coverage = judge(model, prop, given | loads_of(model, prop, conditions), table.columns, table.status)
+    status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), table.columns, table.status)
     solved = status == Status.SOLVED
     results = {label: np.where(solved, values, np.nan) for label, values in table.columns.items() if label not in given}
     if not model.definition.has_density:
@@ -89,7 +89,8 @@ def judge(
     `given` and `results` are by label, and `status` is the solver's. Every array has the shape (states,).
     """
     solved = status == Status.SOLVED
-    coverage = Coverage(model, given, {label: np.where(solved, values, np.nan) for label, values in results.items()})
+    of_solved = {label: np.where(solved, values, np.nan) for label, values in results.items()}
+    coverage = Coverage(model, given, of_solved, prop.range_ratios)
     impossible = np.any([coverage.impossible(), *impossible_values(prop, results).values()], axis=0)
     return np.where(solved & impossible, Status.IMPOSSIBLE, status), coverage
 

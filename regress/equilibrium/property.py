@@ -4,7 +4,7 @@ Everything that the rest of regress knows about a property is in its `Property`.
 `regress.equilibrium.properties`, and a subject keeps its own beside their solvers.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -72,6 +72,27 @@ class Output:
     spread: Literal["linear", "logarithmic", "logistic"] = "linear"
 
 
+class RangeRatios(NamedTuple):
+    """Ratios of conditions by which the fitted range of a property is judged, as flows per cross-section are.
+
+    Attributes
+    ----------
+    labels
+        The ratios, which the property's `error_coordinates` calculates.
+    replaced
+        The conditions that matter only through these ratios, and so may lie outside their own range.
+    units
+        The SI unit of each ratio, and of any other condition that is no column of a table.
+    """
+
+    labels: tuple[str, ...]
+    replaced: tuple[str, ...]
+    units: Mapping[str, str]
+
+
+NO_RATIOS = RangeRatios((), (), {})
+
+
 @dataclass(frozen=True)
 class Property:
     """Something that a model can calculate at given conditions, such as a bubble pressure.
@@ -116,6 +137,8 @@ class Property:
     error_coordinates
         Turns its conditions into those over which the model's error is taken to change, where the two differ: as when
         a user's state has another form than the rows of a table, or only a ratio of two conditions matters.
+    range_ratios
+        Those of its `error_coordinates` by which a state is compared with the range of the fitted rows.
     inputs_among
         For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
     solver_takes_any_inputs
@@ -156,6 +179,7 @@ class Property:
     at_states: TableCalculation | None = field(default=None, compare=False)
     cautions: StateCautions | None = field(default=None, compare=False)
     error_coordinates: ConditionsMap | None = field(default=None, compare=False)
+    range_ratios: RangeRatios = field(default=NO_RATIOS, compare=False)
     inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
         default=None, compare=False
     )
@@ -192,6 +216,10 @@ class Property:
     def placed(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
         """Return the conditions by which some points are placed in the estimate of the model's error."""
         return conditions if self.error_coordinates is None else self.error_coordinates(model, conditions)
+
+    def ratios_at(self, model: ParameterisedModel, conditions: Conditions) -> dict[str, np.ndarray]:
+        """Return the value of each of the `range_ratios` at some points. Most properties have none."""
+        return {label: self.placed(model, conditions).given[label] for label in self.range_ratios.labels}
 
     def inputs_for(self, model: ParameterisedModel, given: Collection[str]) -> tuple[str, ...]:
         """Return the symbols that fix the state, for a user who gave the conditions named in `given`."""

@@ -9,7 +9,7 @@ import numpy as np
 from regress.data import units
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name, mole_fractions
-from regress.equilibrium.coverage import Coverage, loads_of
+from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.given_numbers import common_length
 from regress.equilibrium.possible import impossible_values, refusal
 from regress.equilibrium.property import Property, StateResult
@@ -89,14 +89,14 @@ def coverage_of(model: ParameterisedModel, prop: Property, state: Mapping[str, A
     """Compare a `state`, and the `result` that `calculate` gave for it, with what the model's parameters cover."""
     given = {basis: by_name(model, basis, state[basis]) for basis in BASES if state.get(basis) is not None}
     conditions = conditions_of(model, prop, state)
-    given |= {**conditions.given, **loads_of(model, prop, conditions)}
+    given |= {**conditions.given, **prop.ratios_at(model, conditions)}
     curves = [curve for curve in curves_in(result) if "T" in curve and "P" in curve]
     if curves:
         results = {key: np.concatenate([curve[key] for curve in curves]) for key in ("T", "P")}
         given = {key: values.repeat(len(results["T"]), axis=-1) for key, values in given.items()}
     else:
         results = {label: np.array([value]) for label, value in numbers_by_label(result, model.components).items()}
-    return Coverage(model, by_label(given, model.components), results)
+    return Coverage(model, by_label(given, model.components), results, prop.range_ratios)
 
 
 def curves_in(result: StateResult) -> list[StateResult]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from regress.equilibrium.coverage import Coverage, loads_of
+from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.solution import by_label
 from regress.fitting.problem import FitProblem
 from regress.models.model import SET_BY_USER, ParameterisedModel
@@ -21,6 +21,7 @@ def coverages(problem: FitProblem, model: ParameterisedModel) -> Iterator[tuple[
     for group in problem.groups:
         for task in group.tasks:
             given = by_label(task.conditions.given, task.components)
-            given |= loads_of(model, task.property, task.conditions)
+            given |= task.property.ratios_at(model, task.conditions)
             measured = {key: group.dataset.values[key][task.rows()] for key in "TP" if key in group.dataset.values}
-            yield group.dataset.name, Coverage(model.restricted(task.components), given | measured, None)
+            of_task = model.restricted(task.components)
+            yield group.dataset.name, Coverage(of_task, given | measured, None, task.property.range_ratios)

@@ -12,7 +12,7 @@ from regress.models.own_substances import tidy_name
 from regress.models.parameters import Choice, Scalar
 
 # These may be given in °C. Other parameters in K are energies, for which °C has no meaning.
-TEMPERATURES = ("Tc", "Tc_base", "Tm", "k2_T")
+TEMPERATURES = ("Tc", "Tc_base", "Tm")
 
 
 def index_on_axis(name: str, text: str, declaration: Scalar, axis: Sequence[str]) -> int:
@@ -65,7 +65,8 @@ def checked_number(name: str, value: object, declaration: Scalar) -> float:
     """
     unit = declaration.unit
     if isinstance(value, str) and unit:
-        is_absolute = declaration.name in TEMPERATURES or unit == "Pa"  # so it may be in °C, or a gauge pressure
+        is_temperature = declaration.is_temperature or declaration.name in TEMPERATURES
+        is_absolute = is_temperature or unit == "Pa"  # so it may be in °C, or a gauge pressure
         with located(f"'{name}'"):
             value = units.converted(value, unit, absolute=is_absolute)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):

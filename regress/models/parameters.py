@@ -97,6 +97,7 @@ class Scalar:
     over: Axis | None = field(default=None, compare=False, repr=False)
 
     rank: ClassVar[int] = 0  # the number of its indices
+    is_temperature: ClassVar[bool] = False
 
     def describe(self) -> dict[str, Any]:
         """Return its kind and its fields as plain values, under a general name such as ``kij[a,b]``."""
@@ -130,6 +131,12 @@ class Scalar:
     def cells(self, position: tuple[int, ...]) -> list[tuple[int, ...]]:
         """Return the places where the number at `position` stands in the array that the model receives."""
         return list(itertools.permutations(position))
+
+
+class Temperature(Scalar):
+    """A single parameter in K that is a temperature and not an energy, so that its value may be given in °C."""
+
+    is_temperature = True
 
 
 class Pure(Scalar):

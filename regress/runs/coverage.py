@@ -26,11 +26,11 @@ def coverage_warnings(problem: FitProblem) -> list[str]:
     warnings = pair_warnings(list(dict.fromkeys(pairs)), problem.model)
     for parts in by_range.values():
         datasets = ", ".join(dict.fromkeys(name for name, _ in parts))
-        labels = tuple(dict.fromkeys(label for _, found in parts for label in found.labels))
+        units = {label: unit for _, found in parts for label, unit in found.units.items()}
         count = sum(np.count_nonzero(found.points) for _, found in parts)
         subject = f"1 row of {datasets} is" if count == 1 else f"{count} rows of {datasets} are"
         _, first = parts[0]
-        warnings.append(replace(first, labels=labels).warning(subject))
+        warnings.append(replace(first, units=units).warning(subject))
     return warnings
 
 

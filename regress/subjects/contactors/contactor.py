@@ -11,6 +11,7 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.engine.graph import Traced
+from regress.equilibrium.property import NO_RATIOS, RangeRatios
 from regress.equilibrium.solution import Conditions
 from regress.models.parameters import ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
@@ -103,6 +104,8 @@ class Contactor(Generic[State]):
         The unit of each quantity that can be measured in a run, by its symbol. If a row has several, the first counts.
     temperatures
         The symbols of those of its `readings` that are temperatures. They are compared if a query names them.
+    range_ratios
+        Those of its `error_coordinates` by which a run is compared with the range of the fitted ones.
     printed_equations
         What a report says of it.
     """
@@ -123,6 +126,7 @@ class Contactor(Generic[State]):
     meanings: ClassVar[Mapping[str, str]] = {}
     outputs: ClassVar[Mapping[str, str]] = {"rate": "mol/s", "flux": "mol/m2/s"}
     temperatures: ClassVar[tuple[str, ...]] = ()
+    range_ratios: ClassVar[RangeRatios] = NO_RATIOS
     printed_equations: Sequence[PrintedEquations] = ()
 
     def read_options(self, given: Mapping[str, Any]) -> dict[str, str]:

@@ -173,6 +173,7 @@ def _design(name: str, solver: type[CaptureSolver], given: str) -> Property:
         optional_inputs=OPTIONAL,
         outputs=(*results, *(each for each in of_inputs if each.symbol not in solver.labels)),
         error_coordinates=_error_coordinates,
+        range_ratios=PACKED.range_ratios,
         derived_solver=partial(_made, solver),
         derivable_for=_has_column,
         at_state=_at_state,

@@ -21,7 +21,16 @@ from regress.engine.graph import Traced
 from regress.equilibrium.aqueous_amounts import amines
 from regress.models.constants import R
 from regress.models.model import ParameterisedModel
-from regress.models.parameters import POSITIVE, Axis, DirectedPair, ParameterValues, Pure, Scalar, component_spelling
+from regress.models.parameters import (
+    POSITIVE,
+    Axis,
+    DirectedPair,
+    ParameterValues,
+    Pure,
+    Scalar,
+    Temperature,
+    component_spelling,
+)
 from regress.subjects.contactors.correlation import Correlation
 from regress.subjects.contactors.local_state import LocalState
 
@@ -35,7 +44,7 @@ def amines_among(components: Sequence[str]) -> list[str]:
 
 
 AMINES = Axis(amines_among, component_spelling)
-REFERENCE_TEMPERATURE = Scalar("k2_T", unit="K", default=313.15, bounds=POSITIVE)
+REFERENCE_TEMPERATURE = Temperature("k2_T", unit="K", default=313.15, bounds=POSITIVE)
 HYDROXIDE_FACTOR = Scalar("kOH_factor", default=1.0, bounds=POSITIVE, scale=0.3)
 OF_EVERY_LAW = (REFERENCE_TEMPERATURE, HYDROXIDE_FACTOR)
 OF_FORMATION = (

@@ -11,6 +11,7 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.engine.graph import Traced
+from regress.equilibrium.property import RangeRatios
 from regress.equilibrium.solution import Conditions
 from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
@@ -59,6 +60,11 @@ class PackedColumn(Contactor[BedState]):
     properties = ("capture", "packed-height", "ideal-stages", "packed-profile")
     geometry = ("diameter", "length")
     header_keys = (PACKING_KEY,)
+    range_ratios = RangeRatios(
+        labels=("liquid_load", "gas_load"),
+        replaced=("diameter", "liquid_flow", MASS_FLOW, "gas_flow"),
+        units={"liquid_load": "m³/(m² s)", "gas_load": "mol/(m² s)", "P_drop": "Pa"},
+    )
     further_inputs = ("T_liquid", "T_gas", "humidity", "beds", "intercoolers", "T_intercooler", *Packing._fields)
     default_flow = COUNTER_CURRENT
     state_type = BedState
@@ -111,7 +117,7 @@ class PackedColumn(Contactor[BedState]):
         cross_section = np.pi / 4 * given["diameter"] ** 2
         liquid_flow = given[MASS_FLOW] / ROUGH_DENSITY if MASS_FLOW in given else given["liquid_flow"]
         loads = {"liquid_load": liquid_flow / cross_section, "gas_load": given["gas_flow"] / cross_section}
-        left_out = ("diameter", "liquid_flow", MASS_FLOW, "gas_flow", "beds", "P_drop")
+        left_out = (*self.range_ratios.replaced, "beds", "P_drop")
         return {key: values for key, values in given.items() if key not in left_out} | loads
 
     def liquid_temperature(self, given: Given, positions: np.ndarray) -> Reading:

@@ -25,6 +25,7 @@ def absorption_in(contactor: str) -> Property:
         outputs=tuple(Output(symbol, unit) for symbol, unit in units.items()),
         derived_solver=partial(_checked_solver, contactor),
         error_coordinates=partial(error_coordinates, contactor),
+        range_ratios=apparatus.range_ratios,
     )
 
 

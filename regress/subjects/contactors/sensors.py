@@ -90,6 +90,7 @@ TEMPERATURE = Property(
     outputs=(Output("T", "K"),),
     derived_solver=_solver,
     error_coordinates=partial(error_coordinates, "packed"),
+    range_ratios=PACKED.range_ratios,
 )
 
 
