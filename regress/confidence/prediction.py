@@ -25,6 +25,7 @@ from regress.equilibrium.many_states import unsolved_warnings
 from regress.equilibrium.output_units import unit_of
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status
+from regress.equilibrium.state_results import METASTABLE, cautions_of
 from regress.fitting.problem import BATCH_RESIDUALS
 
 MOST_VALUES_HELD = 4_000_000  # at once, which bounds the memory
@@ -82,10 +83,11 @@ def predict(
             points[i]["links"] = links
     warnings = [*solved.coverage.warnings(), *predictor.band_warnings()]
     warnings += unsolved_warnings(predictor.model, conditions, solved.status)
-    if prop.cautions is not None:
-        for applies, cause in prop.cautions(predictor.model, prop, conditions):
-            if applies.any():
-                warnings.append(f"at {np.count_nonzero(applies)} of {len(conditions)} states: {cause}")
+    with np.errstate(all="ignore"):
+        metastable = solved.solver.unstable() & (solved.status == Status.SOLVED)
+    for cause, applies in {METASTABLE: metastable, **cautions_of(predictor.model, prop, conditions)}.items():
+        if applies.any():
+            warnings.append(f"at {np.count_nonzero(applies)} of {len(conditions)} states: {cause}")
     if failed_samples.any():
         warnings.append(
             f"at {np.count_nonzero(failed_samples)} of the states, up to {failed_samples.max()} samples have no "

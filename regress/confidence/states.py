@@ -175,7 +175,7 @@ class Solved:
         given = by_label(conditions.given, model.components)
         results = dict(zip(solver.labels, solution.values, strict=True))
         status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), results, solution.status)
-        values = np.where(status == Status.SOLVED, solution.values, np.nan)
+        values = np.where(status == Status.SOLVED, prop.without_absent(solver.labels, solution.values), np.nan)
         given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
         labels = [label for label in solver.labels if label not in given]
         if is_aqueous(model, prop):

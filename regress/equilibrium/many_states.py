@@ -16,10 +16,13 @@ from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.mixture_properties import TWO_LIQUIDS
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.property import Property, StateTable
-from regress.equilibrium.single_state import _unused_condition_warnings, conditions_of, curves_in, numbers_by_label
+from regress.equilibrium.single_state import conditions_of, curves_in, numbers_by_label, unused_condition_warnings
 from regress.equilibrium.solution import Conditions, Status, by_label
+from regress.equilibrium.split_cautions import SPLITS
 from regress.errors import InputError, SolveError
 from regress.models.model import ParameterisedModel
+
+OF_A_FURTHER_PHASE = (state_results.METASTABLE, TWO_LIQUIDS, SPLITS)  # the warnings that mark a state as metastable
 
 
 def tabulate(
@@ -66,13 +69,13 @@ def tabulate(
 
     label_of = {each.value: each.label for each in Status}
     labels = np.array([label_of[value] for value in status.tolist()], dtype=object)
-    warnings = unsolved_warnings(model, conditions, status) + _unused_condition_warnings(prop, conditions)
+    warnings = unsolved_warnings(model, conditions, status) + unused_condition_warnings(model, prop, conditions)
     for text, points in table.warnings.items():
         if count := np.count_nonzero(points & solved):
             warnings.append(f"at {count} of {size} states: {text}")
     shown = {label: values for label, values in given.items() if values.any() or not _is_amount(label)}
     flags = {"status": labels, "outside": coverage.outside}
-    metastable = [table.warnings.get(text, np.zeros(size, bool)) for text in (state_results.METASTABLE, TWO_LIQUIDS)]
+    metastable = [table.warnings.get(text, np.zeros(size, bool)) for text in OF_A_FURTHER_PHASE]
     flags["metastable"] = np.any(metastable, axis=0) & solved
     return shown | results | flags, warnings + coverage.warnings()
 

@@ -23,7 +23,8 @@ from regress.equilibrium.property import MOLAR_DENSITY_UNIT, FluidSolverFactory,
 from regress.equilibrium.solid import FreezingPoint, SolidInVapor, SolidLiquidVapor, SolidSolubility
 from regress.equilibrium.solution import Conditions, Solver
 from regress.equilibrium.solvers import create_solver
-from regress.equilibrium.tp_flash import Flash
+from regress.equilibrium.split_cautions import split_cautions
+from regress.equilibrium.tp_flash import Flash, of_absent_third_phase
 from regress.models.model import ParameterisedModel
 
 T = Output("T", "K")
@@ -40,11 +41,13 @@ SPLIT_FEED = (*LIQUID_AND_VAPOR, Output("vapor_fraction"))
 
 def _boundary_point(name: str, held: str, feed: str) -> Property:
     """Describe a bubble or dew point. `held` is T or P, and `feed` is x for a bubble point or y for a dew point."""
+    free = "P" if held == "T" else "T"
     return Property(
         name,
         inputs=(held, feed),
+        guesses=(free,),
         outputs=LIQUID_AND_VAPOR if feed == "x" else VAPOR_AND_LIQUID,
-        main_output="P" if held == "T" else "T",
+        main_output=free,
         from_helmholtz=True,
         fluid_solver=partial(BubbleOrDewPoint, Specification(LN_P if held == "T" else LN_T, feed)),
         at_state=state_results.solver_outputs,
@@ -160,6 +163,7 @@ FLASH = Property(
     "flash",
     inputs=("T", "P", "z"),
     outputs=SPLIT_FEED,
+    absent_outputs=of_absent_third_phase,
     main_output="vapor_fraction",
     from_helmholtz=True,
     fluid_solver=Flash,
@@ -170,6 +174,7 @@ FLASH = Property(
 CRITICAL_POINT = Property(
     "critical-point",
     inputs=("x",),
+    guesses=("T", "P"),
     outputs=(Output("Tc", "K"), Output("Pc", "Pa"), Output("rhoc", MOLAR_DENSITY_UNIT)),
     main_output="Tc",
     from_helmholtz=True,
@@ -187,6 +192,7 @@ DENSITY = Property(
     from_helmholtz=True,
     fluid_solver=Density,
     at_state=state_results.solver_outputs,
+    cautions=split_cautions,
     has_bands=True,
     needs_density=True,
 )

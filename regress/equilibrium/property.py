@@ -44,6 +44,7 @@ SolverFactory = Callable[[ParameterisedModel, "Property", Conditions, Sequence[s
 StateCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateResult]
 TableCalculation = Callable[[ParameterisedModel, "Property", Conditions], StateTable]
 StateCautions = Callable[[ParameterisedModel, "Property", Conditions], Iterable[tuple[np.ndarray, str]]]
+AbsentOutputs = Callable[[dict[str, np.ndarray]], dict[str, np.ndarray]]
 ConditionsMap = Callable[[ParameterisedModel, Conditions], Conditions]
 
 MOLAR_DENSITY_UNIT = "mol/m3"
@@ -115,8 +116,14 @@ class Property:
         The symbols of further conditions that have a default. The solver finds those that were given in `near`.
     pressure_lists
         Those of `optional_inputs` that are each a list of pressures which all states share.
+    guesses
+        Those of T and P that it solves for, and whose given value chooses among several solutions. `calc` warns of any
+        other T or P that is not among its inputs.
     outputs
         What it gives, in the order of the solver's labels. A model may add more, such as the amounts of its species.
+    absent_outputs
+        Given the outputs by label, returns for some labels a mask of the points that lack the phase which they
+        describe. The solver's value there keeps a fit continuous, but is no result.
     main_output
         The symbol that a bare number stands for when an adapter returns one. None if no adapter can offer the property.
     from_helmholtz
@@ -133,7 +140,7 @@ class Property:
         Calculates many states at once for `calc`. Without it, a property whose `at_state` is just its solver's outputs
         is solved at once too, and any other state by state.
     cautions
-        For `predict`: yields masks of states, each with a sentence on what is doubtful about them.
+        For `calc` and `predict`: yields masks of states, each with a sentence on what is doubtful about them.
     error_coordinates
         Turns its conditions into those over which the model's error is taken to change, where the two differ: as when
         a user's state has another form than the rows of a table, or only a ratio of two conditions matters.
@@ -169,7 +176,9 @@ class Property:
     inputs: tuple[str, ...] = field(compare=False)
     optional_inputs: tuple[str, ...] = field(default=(), compare=False)
     pressure_lists: tuple[str, ...] = field(default=(), compare=False)
+    guesses: tuple[str, ...] = field(default=(), compare=False)
     outputs: tuple[Output, ...] = field(default=(), compare=False)
+    absent_outputs: AbsentOutputs | None = field(default=None, compare=False)
     main_output: str | None = field(default=None, compare=False)
     from_helmholtz: bool = field(default=False, compare=False)
     fluid_solver: FluidSolverFactory | None = field(default=None, compare=False)
@@ -212,6 +221,14 @@ class Property:
     def units(self) -> dict[str, str]:
         """The SI unit of each output, by its symbol."""
         return {output.symbol: output.unit for output in self.outputs}
+
+    def without_absent(self, labels: Sequence[str], values: np.ndarray) -> np.ndarray:
+        """Return a copy of a solver's values, of shape (labels, points), with NaN for the `absent_outputs`."""
+        values = values.copy()
+        if self.absent_outputs is not None:
+            for label, points in self.absent_outputs(dict(zip(labels, values, strict=True))).items():
+                values[labels.index(label), points] = np.nan
+        return values
 
     def placed(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
         """Return the conditions by which some points are placed in the estimate of the model's error."""

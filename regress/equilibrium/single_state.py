@@ -23,7 +23,6 @@ from regress.models.model import ParameterisedModel
 
 COMPOSITIONS = ("x", "y", "z")
 USUAL_CONDITIONS = ("T", "P", *COMPOSITIONS, *BASES, "p")  # Each has a flag and an argument of its own.
-_TAKE_NO_GUESS = ("three-phase", "envelope", "saturation")
 
 
 def find_calculable(properties: Mapping[str, Property], name: str) -> Property:
@@ -46,7 +45,7 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
         A property that has an `at_state`.
     state
         The conditions by symbol, as numbers in SI or as text with units. None stands for a condition that was not
-        given. A T or P that the property solves for is taken as a guess, which chooses among several solutions.
+        given. A further T or P is one of the property's `guesses`, or else gets a warning.
 
     Returns
     -------
@@ -70,18 +69,20 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
     if impossible := impossible_values(prop, numbers):
         raise SolveError(refusal(prop, {label: numbers[label][0] for label in impossible}))
     given = {key: values[..., 0].tolist() for key, values in conditions.given.items()}
-    warnings = [*result.get("warnings", ()), *_unused_condition_warnings(prop, conditions)]
+    warnings = [*result.get("warnings", ()), *unused_condition_warnings(model, prop, conditions)]
     return {**result, **given, "warnings": warnings}
 
 
-def _unused_condition_warnings(prop: Property, conditions: Conditions) -> list[str]:
+def unused_condition_warnings(model: ParameterisedModel, prop: Property, conditions: Conditions) -> list[str]:
     """Return a warning for each T or P that a property uses neither as a condition nor as a guess."""
-    if prop.name not in _TAKE_NO_GUESS:
-        return []
+    definition = model.definition
+    # A user's own code may still start from the guess for a pure fluid.
+    has_one_solution = definition.is_ionic or (len(model.components) == 1 and definition.has_helmholtz_energy)
+    used = prop.optional_inputs if has_one_solution else (*prop.optional_inputs, *prop.guesses)
     return [
         f"the given {key} was not used, because {prop.name} is calculated from {' and '.join(conditions.given)} alone"
         for key in ("T", "P")
-        if key in conditions.near
+        if key in conditions.near and key not in used
     ]
 
 

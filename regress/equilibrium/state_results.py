@@ -27,7 +27,10 @@ PLAIN_SYMBOLS = {"Tc": "T", "Pc": "P", "rhoc": "rho"}
 
 
 def solver_outputs(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give each output of the property's solver by its label, with the compositions x and y as lists."""
+    """Give each output of the property's solver by its label, with the compositions x and y as lists.
+
+    The warnings are of a metastable state, and the property's `cautions`.
+    """
     solver = create_solver(model, prop, conditions)
     solution = solver.solve(NOTHING_FITTED)
     result: StateResult = dict(zip(solution.labels, solution.values[:, 0].tolist(), strict=True))
@@ -47,7 +50,15 @@ def solver_outputs(model: ParameterisedModel, prop: Property, conditions: Condit
     if is_aqueous(model, prop):
         result = worth_showing(model, result)
     result["warnings"] = [METASTABLE] if solver.unstable()[0] else []
+    result["warnings"] += [cause for cause, applies in cautions_of(model, prop, conditions).items() if applies.any()]
     return result
+
+
+def cautions_of(model: ParameterisedModel, prop: Property, conditions: Conditions) -> dict[str, np.ndarray]:
+    """Return each of a property's `cautions`, with a mask of the states that it concerns."""
+    if prop.cautions is None:
+        return {}
+    return {cause: applies for applies, cause in prop.cautions(model, prop, conditions)}
 
 
 def pure_saturation(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:

@@ -130,6 +130,11 @@ class Flash:
         return Solution.without_shortfall(self.labels, values, gradients, two_phases.status)
 
 
+def of_absent_third_phase(outputs: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return, for the density and the mole fractions of the third phase, the points that have no such phase."""
+    return {label: outputs["third_fraction"] == 0 for label in outputs if label.startswith(("rho_third", "x_third["))}
+
+
 def _phase_in(splits: Splits, z: np.ndarray, slot: np.ndarray) -> _Phase:
     """Calculate the density, composition and amount of the phase in one slot of each split."""
     each = np.arange(len(splits))

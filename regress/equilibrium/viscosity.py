@@ -6,13 +6,12 @@ from typing import Self
 import numpy as np
 
 from regress.equilibrium import state_results
-from regress.equilibrium.caloric_properties import SPLITS, splits_in_two
 from regress.equilibrium.phase_viscosity import phase_viscosity
 from regress.equilibrium.properties import DENSITY
-from regress.equilibrium.property import Output, Property, StateResult, StateTable
+from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Solver, Status
 from regress.equilibrium.solvers import create_solver
-from regress.equilibrium.state_tables import solver_table
+from regress.equilibrium.split_cautions import split_cautions
 from regress.models.model import ParameterisedModel
 from regress.models.viscosity.correlation import KEY, correlation_of
 
@@ -101,9 +100,8 @@ def cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tupl
     x = conditions.given["x"]
     _, volume = Viscosity(model, conditions, ()).with_volumes(NOTHING_FITTED)
     yield from correlation.cautions(model, conditions.given["T"], x, volume)
-    is_mixture = np.count_nonzero(x, axis=0) > 1
-    if correlation.needs_volume and model.definition.is_compiled and is_mixture.any():
-        yield is_mixture & splits_in_two(model, conditions), SPLITS
+    if correlation.needs_volume:
+        yield from split_cautions(model, VISCOSITY, conditions)
 
 
 def _offers_its_own(model: ParameterisedModel) -> bool:
@@ -123,20 +121,6 @@ def _solver(model: ParameterisedModel, prop: Property, conditions: Conditions, f
     return Viscosity(model, conditions, fitted)
 
 
-def _at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give the viscosity at one state, with any cautions."""
-    result = state_results.solver_outputs(model, prop, conditions)
-    result["warnings"] += [cause for applies, cause in cautions(model, conditions) if applies.any()]
-    return result
-
-
-def _at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
-    """Give the viscosity at many states, with any cautions."""
-    table = solver_table(model, prop, conditions)
-    table.warnings.update({cause: applies for applies, cause in cautions(model, conditions)})
-    return table
-
-
 VISCOSITY = Property(
     "viscosity",
     inputs=("T", "P", "x"),
@@ -144,7 +128,7 @@ VISCOSITY = Property(
     main_output="mu",
     derived_solver=_solver,
     derivable_for=_has_viscosity,
-    at_state=_at_state,
-    at_states=_at_states,
+    at_state=state_results.solver_outputs,
+    cautions=lambda model, _, conditions: cautions(model, conditions),
     has_bands=True,
 )

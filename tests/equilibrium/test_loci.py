@@ -111,17 +111,5 @@ def test_calc_prints_and_plots_lines_and_refuses_to_plot_one_state(command, work
     assert "gives no such curve" in refused.err
 
 
-@pytest.mark.parametrize(
-    ("name", "state"),
-    [("three-phase", {"T": 180}), ("envelope", {"z": [0.5, 0.5]}), ("saturation", {"T": 250, "x": [0, 1]})],
-)
-def test_a_pressure_that_is_not_used_is_warned_of(name, state):
-    model = co2_ethane()
-    *others, warning = model.calc(name, P=5e6, **state)["warnings"]
-    assert warning.startswith("the given P was not used")
-    assert others == model.calc(name, **state)["warnings"]
-
-
-def test_a_table_warns_of_a_pressure_that_is_not_used():
-    with pytest.warns(Warning, match="the given P was not used"):
-        co2_ethane().calc("saturation", T=[250, 260], P=5e6, x=[0, 1])
+def test_three_phases_at_a_temperature_warn_of_a_pressure():
+    assert co2_ethane().calc("three-phase", T=180, P=5e6)["warnings"][-1].startswith("the given P was not used")

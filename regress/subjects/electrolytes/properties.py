@@ -37,8 +37,8 @@ OF_LIQUID_AND_GAS = (
 
 def _activity_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
     """Give the osmotic and activity coefficients. In a mixture of salts, each salt has its own gamma too."""
-    given = {**conditions.given, **conditions.near}  # A pressure, if the user gave one, is a condition and no guess.
-    result = solver_outputs(model, prop, Conditions(given))
+    given = conditions.given
+    result = solver_outputs(model, prop, conditions)
     for label, marked in _each_salt(model, 1).items():
         result[label] = solver_outputs(model, prop, Conditions(given, {"salt": marked}))["gamma"]
     return result
@@ -46,8 +46,8 @@ def _activity_at_state(model: ParameterisedModel, prop: Property, conditions: Co
 
 def _activity_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
     """Give the results of `_activity_at_state` at many states."""
-    given = {**conditions.given, **conditions.near}
-    table = solver_table(model, prop, Conditions(given))
+    given = conditions.given
+    table = solver_table(model, prop, conditions)
     for label, marked in _each_salt(model, len(conditions)).items():
         table.columns[label] = solver_table(model, prop, Conditions(given, {"salt": marked})).columns["gamma"]
     return table
@@ -96,6 +96,7 @@ ACTIVITY = Property(
     outputs=(Output("phi"), Output("gamma"), Output("a_water")),
     at_state=_activity_at_state,
     at_states=_activity_at_states,
+    inputs_among=_inputs_with_any_pressure,
     has_bands=True,
     aqueous=True,
     refusal_hint=NEEDS_IONS,

@@ -4,7 +4,7 @@ The two phases are those of a bubble point, of a binary's tie line, or of a flas
 for each of these. Users know all three as ``surface-tension``; the conditions that they give decide between them.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -88,18 +88,20 @@ def _inputs_among(model: ParameterisedModel, given: Collection[str]) -> tuple[st
     return TIE_LINE.inputs if count == 2 else FLASH.inputs
 
 
+def _cautions(model: ParameterisedModel, prop: Property, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+    """Yield all the states if the tension rests on estimated parameters, as `Property.cautions` does."""
+    for warning in estimate_warnings(model):
+        yield np.ones(len(conditions), bool), warning
+
+
 def _tension_at_state(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
-    """Give the tension and its two phases, with a warning if it rests on estimated parameters."""
-    result = solver_outputs(model, _by_inputs(conditions), conditions)
-    result["warnings"] += estimate_warnings(model)
-    return result
+    """Give the tension and its two phases."""
+    return solver_outputs(model, _by_inputs(conditions), conditions)
 
 
 def _tension_at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
     """Give the results of `_tension_at_state` at many states."""
-    table = solver_table(model, _by_inputs(conditions), conditions)
-    table.warnings.update(dict.fromkeys(estimate_warnings(model), np.ones(len(conditions), bool)))
-    return table
+    return solver_table(model, _by_inputs(conditions), conditions)
 
 
 def _by_inputs(conditions: Conditions) -> Property:
@@ -125,7 +127,11 @@ def _profile_at_state(model: ParameterisedModel, prop: Property, conditions: Con
 def _tension_of(bulk: Property, name: str) -> Property:
     """Describe the tension between the two phases of a `bulk` property other than the bubble point."""
     return Property(
-        name, inputs=bulk.inputs, outputs=(SIGMA, *bulk.outputs), derived_solver=partial(_tension_solver, bulk)
+        name,
+        inputs=bulk.inputs,
+        outputs=(SIGMA, *bulk.outputs),
+        derived_solver=partial(_tension_solver, bulk),
+        cautions=_cautions,
     )
 
 
@@ -142,12 +148,14 @@ def _has_gradient_theory(model: ParameterisedModel) -> bool:
 SURFACE_TENSION = Property(
     "surface-tension",
     inputs=BUBBLE_PRESSURE.inputs,
+    guesses=BUBBLE_PRESSURE.guesses,
     outputs=(SIGMA, *BUBBLE_PRESSURE.outputs),
     main_output="sigma",
     derived_solver=partial(_tension_solver, BUBBLE_PRESSURE),
     derivable_for=_has_theory,
     at_state=_tension_at_state,
     at_states=_tension_at_states,
+    cautions=_cautions,
     inputs_among=_inputs_among,
     has_bands=True,
 )
@@ -156,6 +164,7 @@ TENSION_OF_FLASH = _tension_of(FLASH, "surface-tension of a flash")
 DENSITY_PROFILE = Property(
     "density-profile",
     inputs=SURFACE_TENSION.inputs,
+    guesses=SURFACE_TENSION.guesses,
     outputs=(*SURFACE_TENSION.outputs, Output("thickness", "m"), Output("position", "m")),
     derived_solver=SURFACE_TENSION.derived_solver,
     derivable_for=_has_gradient_theory,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from regress.equilibrium.property import FluidSolverFactory, Output, Property, StateResult, StateTable
+from regress.equilibrium.property import FluidSolverFactory, Output, Property, StateCautions, StateResult
 from regress.equilibrium.solution import Conditions, indexed
 from regress.equilibrium.state_results import solver_outputs
 from regress.equilibrium.state_tables import solver_table
@@ -22,6 +22,7 @@ def experiment_property(
     inputs: tuple[str, ...],
     outputs: tuple[Output, ...],
     optional: tuple[str, ...] = (),
+    cautions: StateCautions | None = None,
 ) -> Property:
     """Describe an experiment that any molecular equation of state can calculate. The arguments are a `Property`'s."""
     return Property(
@@ -30,10 +31,12 @@ def experiment_property(
         optional_inputs=optional,
         pressure_lists=(STAGES,) if STAGES in optional else (),
         outputs=outputs,
+        absent_outputs=of_absent_phases,
         from_helmholtz=True,
         fluid_solver=solver,
         at_state=_at_state,
-        at_states=_at_states,
+        at_states=solver_table,
+        cautions=cautions,
         has_bands=True,
         needs_density=True,
     )
@@ -64,11 +67,3 @@ def _at_state(model: ParameterisedModel, prop: Property, conditions: Conditions)
     absent = of_absent_phases({label: np.asarray(value) for label, value in result.items()})
     unknown = [label for label, value in result.items() if isinstance(value, float) and np.isnan(value)]
     return {label: value for label, value in result.items() if not absent.get(label) and label not in unknown}
-
-
-def _at_states(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateTable:
-    """Give the outputs at many states, with NaN for a phase that is absent."""
-    table = solver_table(model, prop, conditions)
-    for label, mask in of_absent_phases(table.columns).items():
-        table.columns[label][mask] = np.nan
-    return table

@@ -15,12 +15,15 @@ References
 Whitson and Brulé, Phase Behavior, SPE Monograph 20 (2000), chapter 6.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.property import Output
+from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solution
 from regress.errors import InputError
+from regress.models.model import ParameterisedModel
 from regress.subjects.reservoir.calculation import STAGES, experiment_property
 from regress.subjects.reservoir.duals import Dual
 from regress.subjects.reservoir.flash_chain import Contents
@@ -116,10 +119,22 @@ class Liberation(StagedExperiment):
         return np.where(stages < ATMOSPHERIC * P_standard, np.nan, stages)
 
 
+def _cautions(model: ParameterisedModel, prop: Property, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+    """Yield the states whose only stage is at atmospheric pressure, as `Property.cautions` does."""
+    near = with_stages(conditions).near
+    P_standard = near.get("P_standard", STANDARD_CONDITIONS["P_standard"])
+    yield (
+        np.nanmax(near[STAGES], axis=0) < ATMOSPHERIC * P_standard,
+        "there is no stage above atmospheric pressure, so this is a single flash and bleed_steps has no effect; "
+        f"list the earlier pressures with --set {STAGES}=…, or with set in Python",
+    )
+
+
 LIBERATION = experiment_property(
     "differential-liberation",
     Liberation,
     inputs=("T", "P", "z"),
     optional=(STAGES, *OPTIONAL),
     outputs=(*OUTPUTS, *VISCOSITIES),
+    cautions=_cautions,
 )

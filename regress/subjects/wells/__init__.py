@@ -2,6 +2,7 @@
 
 `rock.py` has the relative permeabilities. `flowing_phases.py` tabulates the fluid against the pressure, and
 `pseudo_pressure.py` integrates its mobility. `core_flood.py` and `well.py` solve the two geometries.
+`interfacial_tension.py` takes the tension from the subject `interface`.
 """
 
 from regress.data.table_kind import Column, Sign

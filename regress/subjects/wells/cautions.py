@@ -9,8 +9,8 @@ from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import create_solver
 from regress.models.model import ParameterisedModel
 from regress.models.viscosity.correlation import correlation_of
-from regress.subjects.interface.estimates import estimate_warnings
 from regress.subjects.wells import rock
+from regress.subjects.wells.interfacial_tension import tension_cautions
 
 
 def fluid_cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
@@ -25,5 +25,4 @@ def fluid_cautions(model: ParameterisedModel, conditions: Conditions) -> Iterato
         rho = np.where(is_split, flash["rho_liquid"], rho)
     yield from correlation_of(model).cautions(model, T, x, 1 / rho)
     if rock.is_on(model.options, rock.CAPILLARY_NUMBER):
-        for warning in estimate_warnings(model):
-            yield np.ones(len(conditions), bool), warning
+        yield from tension_cautions(model, conditions)

@@ -22,9 +22,9 @@ from regress.equilibrium.solvers import create_solver
 from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
-from regress.subjects.interface.properties import TENSION_OF_FLASH
 from regress.subjects.wells import rock
 from regress.subjects.wells.complex_step import flow_parameters, with_step
+from regress.subjects.wells.interfacial_tension import FLASH_WITH_TENSION
 from regress.subjects.wells.pressure_series import PressureRange, SeriesNodes, series_nodes
 
 # These were chosen by trial. The error of a series is judged by the size of its last terms.
@@ -206,7 +206,7 @@ class Stream:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Flash some states. Return their status after a table of shape (4, 1 + fitted parameters, states)."""
         needs_tension = rock.is_on(self._model.options, rock.CAPILLARY_NUMBER)
-        prop = TENSION_OF_FLASH if needs_tension else FLASH
+        prop = FLASH_WITH_TENSION if needs_tension else FLASH
         found = create_solver(self._model, prop, Conditions({"T": T, "P": P, "z": z}), self._fitted).solve(theta)
         rows = [np.vstack([found["vapor_fraction"], found.gradient("vapor_fraction")])]
         for phase, density in (("y", "rho_vapor"), ("x", "rho_liquid")):

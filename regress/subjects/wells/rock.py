@@ -29,7 +29,7 @@ from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.models.viscosity import correlation
-from regress.subjects.interface import options as interface
+from regress.subjects.wells.interfacial_tension import SIMPLEST_THEORY, has_tension
 
 KEY = "rock"
 COREY = "corey"
@@ -156,11 +156,8 @@ class RockAttachment(Attachment):
         """Refuse a model that lacks the viscosities or the tension that the flow depends on."""
         if correlation.KEY not in model.options or not correlation.correlation_of(model).needs_volume:
             raise InputError(f'{KEY} needs the viscosities of gas and oil: add {correlation.KEY} = "lbc" under [model]')
-        if is_on(model.options, CAPILLARY_NUMBER) and interface.KEY not in model.options:
-            raise InputError(
-                f'{CAPILLARY_NUMBER} needs the interfacial tension: add {interface.KEY} = "{interface.PARACHOR}" under '
-                "[model]"
-            )
+        if is_on(model.options, CAPILLARY_NUMBER) and not has_tension(model):
+            raise InputError(f"{CAPILLARY_NUMBER} needs the interfacial tension: add {SIMPLEST_THEORY} under [model]")
 
     def parameters(self, components: Sequence[str], options: Mapping[str, str]) -> Sequence[Scalar]:
         """Declare the end point and the exponent, and the parameters of each switch that is on."""

@@ -37,6 +37,13 @@ def _cautions(
     )
 
 
+def _predicted_cautions(
+    model: ParameterisedModel, prop: Property, conditions: Conditions
+) -> Iterator[tuple[np.ndarray, str]]:
+    """Solve the wells, and yield their `_cautions`, as `Property.cautions` does."""
+    yield from _cautions(model, conditions, Well(model, conditions, ()).solve(NOTHING_FITTED))
+
+
 def _solved(model: ParameterisedModel, prop: Property, conditions: Conditions) -> tuple[StateResult, Flow]:
     """Solve one well, and return its outputs with any cautions, and its flow. Raise a SolveError if it has none."""
     solution, flow = Well(model, conditions, ()).with_flow(NOTHING_FITTED)
@@ -87,6 +94,7 @@ WELL_RATE = Property(
     derivable_for=rock.can_have_rock,
     at_state=_rate_at_state,
     at_states=_rate_at_states,
+    cautions=_predicted_cautions,
     has_bands=True,
 )
 WELL_PROFILE = Property(

@@ -75,6 +75,13 @@ def test_every_way_of_asking_gives_the_same_tie_line(pair, T):
     phases = model.calc("flash", T=T[0], P=P[1], z=[z, 1 - z])["phases"]
     assert [phase["fraction"] for phase in phases] == pytest.approx([0.25, 0.75])
     assert len(model.calc("flash", T=T[0], P=P[1], z=[0.01, 0.99])["phases"]) == 1
+    feeds = binary([x[1] / 2, z, (1 + y[1]) / 2])
+    states = {"T": np.full(3, T[0]), "P": np.full(3, P[1])}
+    assert solved(model, "flash", **states, z=feeds)["vapor_fraction"] == pytest.approx([0, 0.75, 1])
+    table = model.calc("flash", **states, z=feeds.T)
+    assert table["phases"].tolist() == [1, 2, 1]
+    assert table["phase 1 fraction"].tolist() == pytest.approx([1, 0.25, 1])
+    assert table["phase 2 rho"].isna().tolist() == [True, False, True]
 
 
 def test_a_composition_that_the_locus_misses_is_compared_with_its_isotherm():
