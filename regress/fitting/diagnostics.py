@@ -102,7 +102,7 @@ def _rows_not_used(group: Group) -> Iterator[Concern]:
     dataset = group.dataset
     if dataset.left_out:
         yield Concern(Severity.REMARK, f"{dataset.name}: {_count(dataset.left_out)} flagged or excluded, and left out")
-    unused = dataset.take(group.unused)
+    unused = dataset.take(group.lost)
     is_pure = np.zeros(len(unused), bool)
     if len(dataset.components) > 1:
         for phase in ("x", "y", "w"):

@@ -47,7 +47,7 @@ def unused_columns(group: Group) -> dict[str, Response | None]:
 
     unused = {}
     for name, values in group.dataset.values.items():
-        rows = np.flatnonzero(np.nan_to_num(values))
+        rows = np.setdiff1d(np.flatnonzero(np.nan_to_num(values)), group.passed_on)
         if name not in own or name.startswith(columns.CALCULATED) or not len(rows):
             continue
         equivalents = _equivalents(name, group.dataset)

@@ -133,6 +133,8 @@ class Group:
         For each task, how its rows are compared, in words.
     lacking
         For each quantity that the query wants and the model cannot calculate, the option that the model lacks.
+    passed_on
+        The positions of the rows that give no residual here, and that a later query of the same role uses.
     """
 
     dataset: Dataset
@@ -141,6 +143,7 @@ class Group:
     tasks: list[Task] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
     lacking: dict[str, str] = field(default_factory=dict)
+    passed_on: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
 
     @property
     def role(self) -> str:
@@ -157,6 +160,11 @@ class Group:
         """The positions of the rows that give no residual."""
         used = [row for task in self.tasks for row in task.entries.row]
         return np.setdiff1d(np.arange(len(self.dataset)), used)
+
+    @property
+    def lost(self) -> np.ndarray:
+        """The positions of the rows that give no residual here, and are not passed on."""
+        return np.setdiff1d(self.unused, self.passed_on)
 
     def with_factor(self, quantity: str, factor: float) -> "Group":
         """Return a copy in which the uncertainties of one series are multiplied, and count as stated by nobody."""
@@ -209,11 +217,21 @@ def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]
             groups.append(group)
             taken.extend(np.delete(group.dataset.rows, group.unused))
         names.check(query)
+    _note_rows_passed_on(groups)
 
     if not any(group.tasks for group in groups):
         datasets = ", ".join(group.dataset.name for group in groups)
         raise InputError(f"no row of {datasets} has the columns that this residual and these quantities need")
     return groups
+
+
+def _note_rows_passed_on(groups: Sequence[Group]) -> None:
+    """Set `passed_on` of each group. A query that uses no row at all passes none on, so that it earns a warning."""
+    for group in groups:
+        siblings = [each for each in groups if (each.dataset.name, each.role) == (group.dataset.name, group.role)]
+        if len(siblings) > 1 and any(each.tasks for each in groups if each.query is group.query):
+            used = np.concatenate([np.delete(each.dataset.rows, each.unused) for each in siblings])
+            group.passed_on = group.unused[np.isin(group.dataset.rows[group.unused], used)]
 
 
 class _NamesOnOffer:
