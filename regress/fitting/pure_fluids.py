@@ -99,7 +99,7 @@ def about_moved_fluids(assessment: Assessment) -> Iterator[Concern]:
             if not names:
                 continue
             before = _before_the_fit(pure, names)
-            change = _change(before, fitted_model.restricted([component]), _typical_temperature(tasks))
+            change = _change(before, fitted_model.restricted([component]), typical_temperature(tasks))
             if change and join_name(VAPOR_PRESSURE_OFFSET, [component]) in adjustable_vapor_pressures(problem):
                 yield Concern(
                     Severity.REMARK,
@@ -152,7 +152,7 @@ def _has_pure_rows(task: Task, component: str) -> bool:
     return bool((x[task.components.index(component)] == 1).any())
 
 
-def _typical_temperature(tasks: list[Task]) -> float:
+def typical_temperature(tasks: list[Task]) -> float:
     """Return the median temperature of some rows in K, which is NaN if none has one."""
     known = [{**task.conditions.near, **task.conditions.given} for task in tasks]
     T = np.concatenate([conditions.get("T", np.zeros(0)) for conditions in known])

@@ -6,6 +6,7 @@ import numpy as np
 
 from regress.data.bases import AS_MOLECULES, stated_x_basis
 from regress.equilibrium.output_units import unit_of
+from regress.fitting.assessment import Assessment
 from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.problem import FitProblem
 from regress.models.parameters import split_name
@@ -46,6 +47,19 @@ def about_queries_without_rows(problem: FitProblem) -> Iterator[Concern]:
                 Severity.INPUT,
                 f"data query {number} has no effect, because other queries take all its rows of {names}. A row is "
                 "used only once; to compare several quantities of the same rows, name them in one query",
+            )
+
+
+def about_split_offsets(assessment: Assessment) -> Iterator[Concern]:
+    """Remark on the sources that get two systematic errors for one phase of a binary, one on each side of 0.5."""
+    entries = assessment.comparison[assessment.comparison.systematic.astype(bool)]
+    having_error = dict.fromkeys(zip(entries.source, entries.label, entries.complement, strict=True))
+    for source, label, complement in having_error:
+        if label < complement and (source, complement, label) in having_error:
+            yield Concern(
+                Severity.REMARK,
+                f"a source with rows on both sides of {label} = 0.5 has two independent systematic errors, because "
+                f"each row is compared in the smaller of {label} and {complement}",
             )
 
 

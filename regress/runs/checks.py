@@ -13,11 +13,17 @@ from regress.fitting.concerns import Concern, Severity, rated
 from regress.fitting.critical_region import overshot_critical_points
 from regress.fitting.solve import Fit
 from regress.fitting.spec import FitSection
-from regress.fitting.stated_inputs import about_large_uncertainties, about_queries_without_rows, about_salt_bases
+from regress.fitting.stated_inputs import (
+    about_large_uncertainties,
+    about_queries_without_rows,
+    about_salt_bases,
+    about_split_offsets,
+)
 from regress.fitting.swapped_components import about_swapped_components
 from regress.fitting.unused_columns import about_columns
+from regress.fitting.unusual_kij import about_unusual_kij
 from regress.models.unit_checks import unit_warnings
-from regress.runs.coverage import unfitted_pair_warnings
+from regress.runs.coverage import about_unfitted_pairs
 
 
 def check_comparison(assessment: Assessment) -> list[Concern]:
@@ -32,6 +38,7 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
         *about_salt_bases(assessment.problem),
         *about_queries_without_rows(assessment.problem),
         *about_large_uncertainties(assessment.problem),
+        *about_split_offsets(assessment),
         *rated(Severity.REMARK, about_passed_over(query.passed_over for query in assessment.problem.queries)),
         *pure_fluids.about_sources(assessment.problem),
     ]
@@ -47,7 +54,8 @@ def check_fit(assessment: Assessment, fit: Fit, settings: FitSection, suspects: 
     if not dominance:
         dominance = rated(Severity.WEIGHTS, weighting.dominant_data(assessment))
     return [
-        *rated(Severity.INPUT, unfitted_pair_warnings(assessment.problem)),
+        *about_unfitted_pairs(assessment.problem),
+        *rated(Severity.INPUT, about_unusual_kij(assessment) if fit.optimum.converged else ()),
         *pure_fluids.about_moved_fluids(assessment),
         *diagnostics.about_optimum(assessment, fit.optimum, settings.method),
         *diagnostics.about_search(fit.search),

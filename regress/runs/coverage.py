@@ -1,6 +1,7 @@
 """Checks whether a model's parameters cover the rows that it is evaluated on, as `calc` does for its states."""
 
 import tomllib
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from regress.equilibrium.coverage import Extrapolation, pair_warnings
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
+from regress.fitting.concerns import Concern, Severity
 from regress.fitting.problem import FitProblem
 from regress.fitting.unfitted_pairs import coverages, unfitted_pairs
 
@@ -34,25 +36,26 @@ def coverage_warnings(problem: FitProblem) -> list[str]:
     return warnings
 
 
-def unfitted_pair_warnings(problem: FitProblem) -> list[str]:
-    """Warn of the pairs that a fit leaves without a value, where that matters.
+def about_unfitted_pairs(problem: FitProblem) -> Iterator[Concern]:
+    """Name the pairs that a fit leaves without a value: in a warning where that matters, and otherwise in a remark.
 
-    It does if the model means nothing without them, or if a parameter of the same pair is fitted for another property,
-    such as the surface tension, and so takes up the error.
+    It matters if the model means nothing without them. It also does if the fitted parameters take up the error, as when
+    another parameter of the same pair is fitted, or the rows are of that binary alone. The many minor pairs of an oil
+    or a gas are left at zero by custom.
     """
     model = problem.model
-    if model.definition.needs_pair_values:
-        pairs = unfitted_pairs(problem)
-    else:
-        fitted = [set(model.members(name)) for name in problem.fitted]
-        has_binary = any(len(members) == 2 for members in fitted)
-        pairs = [name for name in unfitted_pairs(problem) if set(model.members(name)) in fitted] if has_binary else []
-    if not pairs:
-        return []
-    (warning,) = pair_warnings(pairs, model)
-    warning += ". Each name stands for all the parameters of its pair"
-    files = _bundled_files_with(pairs[0], model.type)
-    return [f"{warning}. There are values of {pairs[0]} in {' and '.join(files)}" if files else warning]
+    pairs = unfitted_pairs(problem)
+    taking_up = [set(model.members(name)) for name in problem.fitted]
+    taking_up += [set(group.components) for group in problem.groups if group.role == "fit" and group.tasks]
+    major = [name for name in pairs if model.definition.needs_pair_values or set(model.members(name)) in taking_up]
+    for warning in pair_warnings(major, model):
+        warning += ". Each name stands for all the parameters of its pair"
+        if files := _bundled_files_with(major[0], model.type):
+            warning += f". There are values of {major[0]} in {' and '.join(files)}"
+        yield Concern(Severity.INPUT, warning)
+    for warning in pair_warnings([name for name in pairs if name not in major], model):
+        finding, _, _advice = warning.rpartition("; ")
+        yield Concern(Severity.REMARK, finding)
 
 
 def _bundled_files_with(name: str, model_type: str) -> list[str]:

@@ -109,3 +109,33 @@ def test_a_measured_critical_pressure_that_the_model_overshoots_is_warned_of(wor
         columns = {"x[methane]": [0.5], "Tc [K]": [point["T"]], "Pc [Pa]": [point["P"] / ratio]}
         result = regress.evaluate(methane_ethane(), select_table(name, "critical", ["methane", "ethane"], columns))
         assert sum("overshoots the critical point" in warning for warning in result.warnings) == expected
+
+
+@pytest.mark.parametrize(("kij", "is_unusual"), [(0.1, False), (-0.2, True)])
+def test_a_fitted_kij_far_from_published_ones_gets_a_warning(workspace, kij, is_unusual):
+    T, x = np.linspace(200, 240, 5), np.linspace(0.02, 0.1, 5)
+    P = solved(methane_ethane(kij), "bubble-pressure", T=T, x=binary(x))["P"]
+    data = select_table("odd", "vle", ["methane", "ethane"], {"T [K]": T, "P [Pa]": P, "x[methane]": x})
+    warnings = regress.fit(methane_ethane(), data, ["kij[methane,ethane]"]).warnings
+    assert any("the fitted k_ij of methane + ethane is -0.2 at 220 K" in each for each in warnings) == is_unusual
+    assert not any("fitted k_ij" in each for each in regress.fit(methane_ethane(kij), data, ["omega[ethane]"]).warnings)
+
+
+def test_every_fit_names_the_pairs_that_have_no_value(workspace):
+    data = regress.Database().select(dataset="methane-co2_souza2020")[:6]
+    result = regress.fit(regress.model("peng-robinson", ["methane", "CO2"]), data, ["omega[methane]"])
+    assert any("no value was given or fitted for kij[methane,carbon dioxide]" in each for each in result.warnings)
+
+    columns = {"T [K]": [220, 230], "P [Pa]": [2.0e6, 2.4e6], "x[methane]": [0.1, 0.1], "x[ethane]": [0.1, 0.1]}
+    data = select_table("ternary", "vle", ["methane", "ethane", "CO2"], columns)
+    result = regress.fit(regress.model("peng-robinson", ["methane", "ethane", "CO2"]), data, ["kij[methane,CO2]"])
+    assert not any("no value was given" in each for each in result.warnings)
+    assert any("for kij[methane,ethane], kij[ethane,carbon dioxide], so zero" in each for each in result.remarks)
+
+
+def test_a_source_with_two_systematic_errors_for_one_phase_gets_a_remark(workspace):
+    model = regress.model("peng-robinson", ["methane", "CO2"], {"kij[methane,CO2]": 0.1})
+    for dataset, crosses in (("methane-co2_souza2020", True), ("methane-co2_petropoulou2018", False)):
+        data = regress.Database().select(dataset=dataset, P=(0, "60 bar"))
+        remarks = regress.evaluate(model, data, systematic={"y": 0.01}).remarks
+        assert any("has two independent systematic errors" in each for each in remarks) == crosses
