@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from regress.api.model import Model
+from regress.api.model import Model, inner_model
 from regress.runs.conformance import Conformance, check_conformance
 
 
@@ -25,4 +25,4 @@ def check_model(model: Model, **state: Any) -> Conformance:
     Conformance
         The table of checks. It is true if something was checked and nothing failed.
     """
-    return check_conformance(model._inner, state)
+    return check_conformance(inner_model(model), state)

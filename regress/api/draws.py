@@ -105,7 +105,8 @@ class Draws(_Intervals):
             Replace any file. Otherwise only an earlier file of samples is replaced.
         """
         found = self._estimate
-        write_samples(Path(path), self._names, found.details, found.samples, found.chains, force=force)
+        file = Path(path).expanduser()
+        write_samples(file, self._names, found.details, found.samples, found.chains, force=force)
 
 
 class Profiles(_Intervals):

@@ -143,7 +143,13 @@ class Model:
         if self._stored is None:
             raise InputError("this model's values have no uncertainty; use with_runs(…).predict, or result.predict")
         section = validate({"property": property, **keywords}, PredictSection)
-        return Prediction(from_runs(self._stored, predicted(self._stored.predictor(model_error), section)))
+        document = from_runs(self._stored, predicted(self._stored.predictor(model_error), section))
+        if held := self._stored.held_as_exact:
+            document["warnings"].append(
+                f"the uncertainty of {', '.join(held)} from an earlier fit is in no band; give all the runs to one "
+                "call of with_runs"
+            )
+        return Prediction(document)
 
     def kij(self, T: float | str) -> np.ndarray:
         """Return the matrix of binary interaction parameters k_ij, in the order of the components.
@@ -268,6 +274,13 @@ class Model:
         figure = new_figure(*FIGURE_SIZE)
         draw_profile(figure.add_subplot(), self.calc("density-profile", T=T, P=P, x=x, z=z))
         return figure
+
+
+def inner_model(model: object) -> ParameterisedModel:
+    """Unwrap a user's model, or raise an InputError if it is something else."""
+    if not isinstance(model, Model):
+        raise InputError(f"the first argument must be what regress.model returns, not a {type(model).__name__}")
+    return model._inner
 
 
 def _kelvin(T: float | str) -> float:

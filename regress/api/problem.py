@@ -257,7 +257,7 @@ def fit_all(
         For a mistake in any spec, before anything is fitted.
     """
     attempts = []
-    if not isinstance(specs, str):
+    if isinstance(specs, Iterable) and not isinstance(specs, str):
         for spec in specs:
             problem = spec if isinstance(spec, Problem) else load(spec, db)
             attempts.append(Attempt(problem._job))

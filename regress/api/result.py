@@ -116,7 +116,10 @@ class Result:
 
     @property
     def datasets(self) -> "DataFrame":
-        """The counts of rows, the deviations and the share of χ² (``chi2_share``) of each dataset."""
+        """The counts of rows, the deviations and the share of χ² (``chi2_share``) of each dataset, by its name.
+
+        A dataset has a line for each query that takes rows of it. The column ``query`` numbers them from 1.
+        """
         return frames.flat([frames.public(entry.to_json()) for entry in self._run.record.datasets]).set_index("name")
 
     @property
@@ -254,10 +257,11 @@ class Result:
         """
         from regress.runs.reporting import write_report
 
-        folder = None if figures is None else Path(figures)
+        folder = None if figures is None else Path(figures).expanduser()
         formats = [formats] if isinstance(formats, str) else formats
         run = self._run.with_model_error(model_error)
-        page, *_ = write_report(run, self.points.to_dict("records"), Path(path), unit or {}, folder, formats, force)
+        points = self.points.to_dict("records")
+        page, *_ = write_report(run, points, Path(path).expanduser(), unit or {}, folder, formats, force)
         return page
 
     def plot(

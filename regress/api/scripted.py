@@ -1,14 +1,13 @@
 """Fits and evaluations that are put together in Python, without a spec."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from regress.api.database import Selection
 from regress.api.lmfit_parameters import from_lmfit
-from regress.api.model import Model
+from regress.api.model import Model, inner_model
 from regress.api.problem import Problem
 from regress.api.result import Result
 from regress.documents import validate
@@ -27,10 +26,9 @@ from regress.runs import catalogue
 from regress.runs.context import Context, Running
 from regress.runs.job import Job
 from regress.runs.problems import read_feed, suitable_datasets, usable_kinds, with_analysis
-from regress.runs.stored_values import StoredValues
+from regress.runs.stored_values import FROM_A_FIT, StoredValues
 
 QUERY_SETTINGS = ("residual", "quantities", "uncertainty", "systematic", "deviation", "feed")
-FROM_A_FIT = re.compile(r"fitted|run \w+")  # the origin of a value in `Result.model`, or after `Model.with_runs`
 
 
 @dataclass(frozen=True)
@@ -149,12 +147,15 @@ def fit(
     >>> print(f"{result.model['kij[methane,CO2]']:.3f}")
     0.097
     """
-    inner = _inner(model)
+    inner = inner_model(model)
     parameters = from_lmfit(parameters, inner)
     if isinstance(parameters, str):
         parameters = [parameters]
     if not isinstance(parameters, Mapping):
-        parameters = {name: {} for name in parameters}
+        names = list(parameters) if isinstance(parameters, Iterable) else []
+        if not names or not all(isinstance(name, str) for name in names):
+            raise InputError('parameters takes the names of those to fit, as in ["kij[methane,CO2]"]')
+        parameters = {name: {} for name in names}
     if not any(isinstance(setting, Mapping) for setting in parameters.values()):
         raise InputError('no parameter is fitted: a number fixes one; to start from it, write {"name": {"value": 0.1}}')
     running: Any = {key: settings.pop(key) for key in Running.__annotations__ if key in settings}
@@ -208,17 +209,10 @@ def evaluate(model: Model, data: Data, **settings: Any) -> Result:
     >>> regress.evaluate(model, data, quantities=["P"]).statistics["n"]
     83
     """
-    job = _job(_inner(model), data, [], settings, "", validate({"model": {}}, Spec))
+    job = _job(inner_model(model), data, [], settings, "", validate({"model": {}}, Spec))
     if model._stored is not None:
         job = Job(job.problem, job.context.warned(model._stored.warnings))
     return Problem(job).evaluate()
-
-
-def _inner(model: object) -> ParameterisedModel:
-    """Unwrap a user's model, or raise an InputError if it is something else."""
-    if not isinstance(model, Model):
-        raise InputError(f"the first argument must be what regress.model returns, not a {type(model).__name__}")
-    return model._inner
 
 
 def _job(

@@ -7,7 +7,7 @@ from regress.api.database import Database, PathLike, store_of
 from regress.api.result import Result
 from regress.confidence import criteria
 from regress.data import runs as stored_runs
-from regress.errors import advising_in_python
+from regress.errors import InputError, advising_in_python
 from regress.fitting.run_record import RunRecord
 from regress.runs.run import Run
 
@@ -41,6 +41,8 @@ def load_run(run: str = "last", db: Database | PathLike | None = None, *, trust:
     >>> regress.load_run(fitted.run).parameters.equals(fitted.parameters)
     True
     """
+    if not isinstance(run, str):
+        raise InputError("load_run takes the id of a stored run, such as result.run, or 'last'")
     store = store_of(db)
     return Result(Run.restored(store, stored_runs.load_run(store, run), trust))
 
@@ -68,6 +70,8 @@ def compare(*runs: Result | str, db: Database | PathLike | None = None) -> "Data
     InputError
         If the fits differ in their rows or weights, used a robust loss, or did not converge.
     """
+    if not all(isinstance(run, Result | str) for run in runs):
+        raise InputError("compare takes results or ids as separate arguments; for a list, write compare(*results)")
     records = []
     for run in runs:
         record = run._run.record if isinstance(run, Result) else RunRecord.of(stored_runs.load_run(store_of(db), run))

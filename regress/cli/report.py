@@ -3,7 +3,16 @@
 import argparse
 from pathlib import Path
 
-from regress.cli.output import Commands, add_command, add_force, add_model_error, add_trust, print_json, print_written
+from regress.cli.output import (
+    Commands,
+    add_command,
+    add_force,
+    add_model_error,
+    add_trust,
+    print_json,
+    print_written,
+    warn,
+)
 from regress.errors import InputError
 
 
@@ -59,5 +68,7 @@ def _units(texts: list[str]) -> dict[str, str]:
         name, sign, unit = text.partition("=")
         if not sign:
             raise InputError(f"--unit takes a quantity and its unit, as in P=bar, not '{text}'")
+        if name.strip() in units:
+            warn([f"--unit names {name.strip()} more than once; only the last value is used"])
         units[name.strip()] = unit.strip()
     return units

@@ -36,9 +36,6 @@ def calculated(model: ParameterisedModel, prop: Property, state: Mapping[str, An
 
 def calculated_from_spec(spec: Path, prop: Property, state: Mapping[str, Any]) -> dict[str, Any]:
     """Calculate a property with the model of a spec or model file, and warn if its values are only starting values."""
-    model, to_fit = model_in(spec)
+    model, warnings = model_in(spec)
     result = calculated(model, prop, state)
-    warnings = []
-    if to_fit:
-        warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
     return result | {"warnings": list(dict.fromkeys([*warnings, *unit_warnings(model), *result["warnings"]]))}

@@ -39,10 +39,15 @@ def model_of(spec: Spec, path: Path) -> ParameterisedModel:
 
 
 def model_in(file: Path) -> tuple[ParameterisedModel, list[str]]:
-    """Return the model of a spec or a model file, and the parameters that the spec would fit to its data."""
+    """Return the model of a spec or a model file, with a warning for what it lacks until the spec is fitted."""
     path = workspace.find(file)
     if is_parameter_set(path):
         return create_model(catalogue.model_library(), None, None, file=path), []
     spec = read_document(path, Spec)
     to_fit = [name for name, setting in spec.parameters.items() if setting.fit] if spec.data else []
-    return model_of(spec, path), to_fit
+    warnings = []
+    if to_fit:
+        warnings.append(f"this uses the starting values of {', '.join(to_fit)}; for fitted ones, add --run last")
+    if earlier := [link.spec or f"run {link.run}" for link in spec.chain if link.covariance is None]:
+        warnings.append(f"this lacks the values that [[chain]] takes from {', '.join(earlier)}; add --run for them")
+    return model_of(spec, path), warnings

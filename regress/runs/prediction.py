@@ -3,7 +3,7 @@
 This file reads the requests and looks up their properties. The methods are in `regress.confidence`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from regress.confidence.calculation import intervals
@@ -45,7 +45,8 @@ def from_runs(values: "StoredValues", document: Mapping[str, Any]) -> dict[str, 
 def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:
     """Find the confidence and prediction bands that a ``[[predict]]`` asks for."""
     states = _grid(predictor.model, section)
-    return predict(_with_errors(predictor, section), _property(section), states, section.quantities)
+    document = predict(_with_errors(predictor, section), _property(section), states, section.quantities)
+    return _with_unused_errors(document, section, document["units"])
 
 
 def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
@@ -60,7 +61,8 @@ def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
             target = target.only(target.labels[:1])
     candidates = _grid(model, section)
     predictor = _with_errors(predictor, section)
-    return rank(predictor, _property(section), candidates, section.quantities, target, section.count)
+    document = rank(predictor, _property(section), candidates, section.quantities, target, section.count)
+    return _with_unused_errors(document, section, document["measured"])
 
 
 def check_states(model: ParameterisedModel, spec: Spec) -> None:
@@ -92,3 +94,19 @@ def _with_errors(predictor: Predictor, section: PredictSection) -> Predictor:
         name = quantity_name(spelling)
         errors[name.partition("[")[0]] = parse_uncertainty(size, name)
     return predictor.with_errors(errors)
+
+
+def _with_unused_errors(document: dict[str, Any], section: PredictSection, labels: Iterable[str]) -> dict[str, Any]:
+    """Add a warning for each stated uncertainty that is for none of these results, or that a later one replaces."""
+    calculated = {label.partition("[")[0] for label in labels}
+    symbols = {spelling: quantity_name(spelling).partition("[")[0] for spelling in section.uncertainty}
+    in_use = {symbol: spelling for spelling, symbol in symbols.items()}
+    warnings = []
+    for spelling, symbol in symbols.items():
+        if symbol not in calculated:
+            warnings.append(f"the uncertainty of {spelling} is not used, as that is not among the results")
+        elif spelling != in_use[symbol]:
+            warnings.append(
+                f"the uncertainty of {spelling} is not used, as that of {in_use[symbol]} holds for every component"
+            )
+    return document | {"warnings": [*warnings, *document["warnings"]]}

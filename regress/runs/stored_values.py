@@ -6,6 +6,7 @@ and two runs that depend on them but differ are in conflict. Only numbers are re
 
 import itertools
 import math
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,8 @@ from regress.fitting.chain import Link, differences, name_in, shared_rows, taken
 from regress.fitting.run_record import RunRecord
 from regress.models.model import ParameterisedModel
 from regress.runs.chain_links import links_of
+
+FROM_A_FIT = re.compile(r"fitted|run \w+")  # the origin of a value in `Result.model`, or after `Model.with_runs`
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,13 @@ class StoredValues:
     def runs(self) -> list[dict[str, str]]:
         """The id and the title of each run."""
         return [{"run": source.stored.id, "title": source.stored.title} for source, _ in self._taken]
+
+    @property
+    def held_as_exact(self) -> list[str]:
+        """The parameters that the model had from an earlier fit already, and whose uncertainty these runs lack."""
+        taken = {name for _, names in self._taken for name in names}
+        parameters = self.model.parameters
+        return [name for name in parameters if FROM_A_FIT.fullmatch(parameters[name].origin) and name not in taken]
 
     def predictor(self, model_error: bool = True) -> Predictor:
         """Return the model with the uncertainty of the values that were taken, and with its own error if asked."""
