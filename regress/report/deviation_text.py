@@ -13,7 +13,7 @@ from regress.data import columns
 from regress.fitting.run_record import LISTED
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
-from regress.report.labels import dataset_label, symbol_of
+from regress.report.labels import dataset_label, distinct_name, symbol_of
 from regress.report.tables import format_table
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def deviation_table(result: Document, units: AxisUnits | None = None) -> tuple[l
     parts = []
     for dataset in result["datasets"]:
         share = dataset.get("chi2_share") if len(fitted) > 1 else None
-        parts.append((dataset_label(dataset["name"], dataset["role"]), dataset, share))
+        parts.append((dataset_label(distinct_name(dataset, result["datasets"]), dataset["role"]), dataset, share))
         parts += [(f"  {salt}", deviations, None) for salt, deviations in dataset.get("salts", {}).items()]
     if len(fitted) > 1:
         parts.append(("all fitted rows", result["statistics"], None))

@@ -194,10 +194,11 @@ def _dataset(assessment: Assessment, number: int) -> DatasetRecord:
     entries = assessment.comparison[assessment.comparison.group == number]
     chi2 = float((entries.residual**2).sum())
     further: dict[str, Any] = {
+        "query": next(i for i, query in enumerate(assessment.problem.queries, 1) if query is group.query),
         **_deviations(entries, assessment),
         "chi2_share": chi2 / assessment.chi2 if group.role == "fit" and assessment.chi2 > 0 else None,
         "left_out": dataset.left_out,
-        "without_residual": len(group.unused),
+        "without_residual": len(group.lost),
         "settings": group.settings,
     }
     if "salt" in dataset.text and len(entries):

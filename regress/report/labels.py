@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from regress.data import columns
 
@@ -14,6 +15,14 @@ def symbol_of(label: str) -> str:
 def dataset_label(name: str, role: str) -> str:
     """Return the name of a dataset, with a remark if its rows were predicted instead of fitted."""
     return name if role == "fit" else f"{name} (predicted)"
+
+
+def distinct_name(dataset: Mapping[str, Any], datasets: Sequence[Mapping[str, Any]]) -> str:
+    """Return the name of one of a result's `datasets`, with the number of its query if that alone tells it apart."""
+    namesakes = [each for each in datasets if (each["name"], each["role"]) == (dataset["name"], dataset["role"])]
+    if len(namesakes) > 1 and "query" in dataset:
+        return f"{dataset['name']} (query {dataset['query']})"
+    return str(dataset["name"])
 
 
 def without_folder(text: str) -> str:

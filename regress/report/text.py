@@ -15,7 +15,7 @@ from regress.report.axis_units import AxisUnits
 from regress.report.calculation_tables import calculation_tables
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.deviation_text import deviation_table, points_text
-from regress.report.labels import symbol_of, without_folder
+from regress.report.labels import distinct_name, symbol_of, without_folder
 from regress.report.model_error_text import model_error_lines
 from regress.report.numbers import digits, span, standard_error
 from regress.report.prediction_text import prediction_parts
@@ -215,7 +215,7 @@ def _residual_lines(datasets: Sequence[Document]) -> str:
     names_by_setting: dict[str, list[str]] = {}
     for dataset in datasets:
         for setting in dataset["settings"]:
-            names_by_setting.setdefault(setting, []).append(dataset["name"])
+            names_by_setting.setdefault(setting, []).append(distinct_name(dataset, datasets))
     lines = []
     for setting, names in names_by_setting.items():
         line = f"Residual: {setting}"
