@@ -75,6 +75,19 @@ class Mixture:
         """Whether each species takes part in any reaction."""
         return np.asarray(self.stoichiometry.any(0))
 
+    def present_species(self, has_component: np.ndarray) -> np.ndarray:
+        """Say which species some liquids have: those that their components add, and those that reactions then form.
+
+        `has_component` has the shape (components, liquids), and the result has the shape (species, liquids).
+        """
+        is_present = self.feed.T @ has_component > 0
+        # The products of one reaction may start another, so each needs as many chances as there are reactions.
+        for _ in self.reactions:
+            for coefficients in self.stoichiometry:
+                runs = is_present[coefficients < 0].all(0) | is_present[coefficients > 0].all(0)
+                is_present[coefficients != 0] |= runs
+        return is_present
+
     @functools.cached_property
     def balances(self) -> dict[str, np.ndarray]:
         """The weights of the sums of species that no reaction changes, by the one species that only that sum counts.

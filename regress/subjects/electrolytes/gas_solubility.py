@@ -13,7 +13,7 @@ import numpy as np
 from regress.engine.newton import Batch
 from regress.equilibrium.aqueous_amounts import absorbents, amines, is_gas, molalities
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.solution import Conditions, Status, indexed
+from regress.equilibrium.solution import Conditions, Solution, Status, indexed
 from regress.equilibrium.stability import COEXISTING_THRESHOLD, tangent_plane_distance
 from regress.equilibrium.warm_start import status_of
 from regress.errors import InputError
@@ -79,6 +79,20 @@ class SaturatedLiquid(ReactiveLiquid):
         is_nearest_state = np.zeros(len(self.conditions))
         return np.vstack([given["T"], P, homotopy, feed, p[molecules], fills[molecules], has_gas, is_nearest_state])
 
+    def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point. A liquid without an absorbent has no loading, so that output is NaN there."""
+        solution = super().solve(theta)
+        if len(self._without_absorbent):
+            loadings = solution.rows_of("loading", self.components)
+            solution.values[np.ix_(loadings, self._without_absorbent)] = np.nan
+        return solution
+
+    @cached_property
+    def _without_absorbent(self) -> np.ndarray:
+        """The indices of the points that have none of the model's amines or carbonates, if it has any."""
+        amounts = self._batch.inputs[self._layout.feed][absorbents(self.components)]
+        return np.flatnonzero((amounts == TRACE).all(0)) if len(amounts) else np.zeros(0, int)
+
     def new_batch(self, size: int) -> Batch:
         """Make working memory for this many points."""
         unknowns = self._layout.unknown_count
@@ -128,10 +142,6 @@ class SaturatedLiquid(ReactiveLiquid):
                 is_solvent = amines(molecules) | (np.array(molecules) == WATER)
                 unstable &= densities[is_solvent].sum(0) < MOSTLY_SOLVENT * densities.sum(0)
         return unstable
-
-    def _molalities(self) -> np.ndarray:
-        """Return the given molality of each component."""
-        return molalities(self.conditions.given, self.components)
 
     def _absent_gas(self, m: np.ndarray, p: np.ndarray) -> np.ndarray:
         """Mark with a 1 the gas that makes up a given total pressure, which has neither an amount nor a p."""

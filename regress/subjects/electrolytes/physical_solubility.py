@@ -22,6 +22,12 @@ from regress.subjects.electrolytes.speciation import ReactiveLiquid
 SCALES = {"henry": "species", "henry_c": "c"}
 
 
+class _LiquidWithTraces(ReactiveLiquid):
+    """A liquid that reports the trace of an absent gas, which gives Henry's constant at infinite dilution."""
+
+    _is_absent = np.array(False)
+
+
 class HenryConstants:
     """The `Solver` for `henry[gas]` in Pa and, if the model has a density, `henry_c[gas]` in Pa m³/mol.
 
@@ -73,4 +79,4 @@ class HenryConstants:
 
 def henry_constants(fluid: Fluid, conditions: Conditions) -> HenryConstants:
     """Make the solver, given T, the overall composition and a P that is 1 atm by default."""
-    return HenryConstants(ReactiveLiquid(fluid, with_pressure(conditions)))
+    return HenryConstants(_LiquidWithTraces(fluid, with_pressure(conditions)))

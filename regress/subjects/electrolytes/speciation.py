@@ -9,6 +9,8 @@ of Solbraa, thesis, NTNU (2002), chapter 3, and this way of solving it is our ow
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from regress.engine.graph import Traced
 from regress.engine.newton import Batch, Equations, Symbols
 from regress.equilibrium.aqueous_amounts import WATER_PER_KG, molalities
 from regress.equilibrium.fluid import PhaseFunction
-from regress.equilibrium.solution import Conditions, indexed
+from regress.equilibrium.solution import Conditions, Solution, indexed
 from regress.equilibrium.warm_start import status_of
 from regress.models.constants import WATER
 from regress.subjects.electrolytes.ionic_solution import REFERENCE, IonicSolution, ionic_definition
@@ -26,6 +28,11 @@ from regress.subjects.electrolytes.phases import LIQUID_START, LONGEST_VOLUME_ST
 
 TRACE = 1e-20  # mol/kg; it stands for none, which has no logarithm
 PROTONS = ("H3O+", "H+")
+
+# The symbols of the outputs that vanish with a component, and of those that vanish with a species. The two differ: a
+# carbonate has free carbon dioxide, and a partial pressure of it, though none was added.
+OF_COMPONENTS = ("x", "m", "loading")
+OF_SPECIES = ("species", "c", "f", "p", "y", "y_dry")
 
 # These three are chosen by trial.
 LONGEST_LN_STEP = 2.0  # in the logarithm of an amount
@@ -198,6 +205,8 @@ class ReactiveLiquid(IonicSolver):
 
     `rho` is moles of the components per m³. `species[…]` are the true mole fractions, `c[…]` the concentrations in
     mol/m³, and `f[…]` the fugacities of the molecules in Pa. A model without a density has neither `rho` nor `c`.
+
+    The equations hold a `TRACE` of a component that a liquid lacks. The outputs that come of such a trace are zero.
     """
 
     @property
@@ -209,7 +218,37 @@ class ReactiveLiquid(IonicSolver):
         """Return T, P, the homotopy parameter and the molality of each component."""
         given = self.conditions.given
         homotopy = np.ones(len(self.conditions))
-        return np.vstack([given["T"], given["P"], homotopy, np.maximum(molalities(given, self.components), TRACE)])
+        return np.vstack([given["T"], given["P"], homotopy, np.maximum(self._molalities(), TRACE)])
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        """Solve every point, and give zero for the amounts and the fugacities of what is absent there."""
+        solution = super().solve(theta)
+        if not self._is_absent.any():
+            return solution
+        is_zero = self._is_absent & np.isfinite(solution.values)
+        # These are copies, because the test of stability reads the traces that the batch holds.
+        values = np.where(is_zero, 0.0, solution.values)
+        return replace(solution, values=values, gradients=np.where(is_zero[:, None], 0.0, solution.gradients))
+
+    @cached_property
+    def _is_absent(self) -> np.ndarray:
+        """A mask of the outputs that are of an absent component or species. It broadcasts to (outputs, points)."""
+        lacks_component = self._batch.inputs[feed_inputs(self.definition)] == TRACE
+        if not lacks_component.any():
+            return np.array(False)
+        lacks_component &= self._molalities() == 0
+        lacks_species = ~self.mixture.present_species(~lacks_component)
+        absent: dict[str, np.ndarray] = {}
+        for symbol in OF_COMPONENTS:
+            absent.update(zip(indexed(symbol, self.components), lacks_component, strict=True))
+        for symbol in OF_SPECIES:
+            absent.update(zip(indexed(symbol, self.mixture.species), lacks_species, strict=True))
+        nowhere = np.zeros(len(self.conditions), bool)
+        return np.array([absent.get(label, nowhere) for label in self.labels])
+
+    def _molalities(self) -> np.ndarray:
+        """Return the given molality of each component."""
+        return molalities(self.conditions.given, self.components)
 
     def new_batch(self, size: int) -> Batch:
         """Make working memory for this many points."""

@@ -32,7 +32,8 @@ def loaded(loadings, T=313.15, w=0.3):
 
 def test_the_differential_heat_is_the_slope_of_the_fugacity():
     loadings = [0, 1e-4, 0.25, 0.5, 0.9]
-    hot, cold = (solved(MEA, "speciation", **loaded(loadings, 330 + step))[f"f[{CO2}]"] for step in (0.01, -0.01))
+    traces = np.maximum(loadings, 1e-12)  # Without any gas, its fugacity is zero.
+    hot, cold = (solved(MEA, "speciation", **loaded(traces, 330 + step))[f"f[{CO2}]"] for step in (0.01, -0.01))
     expected = regress.R * 330**2 * np.log(hot / cold) / 0.02
     assert solved(MEA, "heat-of-absorption", **loaded(loadings, 330))["heat"] == pytest.approx(expected, rel=2e-5)
 

@@ -1,5 +1,7 @@
 """What the electrolyte models say at and beyond the limits of their parameters. The small tables are synthetic."""
 
+import math
+
 import pandas as pd
 import pytest
 
@@ -85,3 +87,24 @@ def test_only_an_analysis_of_several_gases_is_taken_as_dry(y, labels):
     values |= {f"y[{canonical_name(gas)}]": [fraction] for gas, fraction in y.items()}
     [request] = plan_loading(Dataset("synthetic", "loading", components, values), components, None)
     assert {each.label for each in request.responses if each.measured[0] > 0} == {"P", *labels}
+
+
+def test_what_is_absent_is_zero_and_changes_nothing_else():
+    brine = regress.model(file="models/pitzer-co2.toml", components=BRINE)
+    found = brine.calc("gas-solubility", T=313.15, P="50 bar", m={"NaCl": [0, 1e-12]})
+    of_salt = ["x_saturated[NaCl]", "species[Na+]", "species[Cl-]"]
+    assert not found.loc[0, of_salt].any() and found.loc[1, of_salt].all()
+    assert found["f[water]"][0] == pytest.approx(found["f[water]"][1], rel=1e-9)
+
+
+def test_water_without_amine_has_no_loading():
+    found = regress.model(file="models/co2-mea.toml").calc("gas-solubility", T=313.15, w={"MEA": 0}, p={"CO2": 1e5})
+    assert math.isnan(found["loading[CO2]"]) and found["m[CO2]"] > 0.02
+
+
+def test_a_species_is_absent_only_if_no_reaction_can_form_it():
+    lean = regress.model(file="models/co2-mea.toml").calc("bubble-pressure", T=313.15, w={"MEA": 0.3})
+    assert not any(lean[label] for label in ("p[CO2]", "f[CO2]", "m[CO2]", "species[MEACOO-]", "c[CO3--]"))
+    assert lean["species[MEAH+]"] == pytest.approx(lean["species[OH-]"], rel=1e-6) and lean["species[OH-]"] > 0
+    potash = regress.model(file="models/co2-k2co3.toml").calc("bubble-pressure", T=373.15, w={"K2CO3": 0.2})
+    assert potash["p[CO2]"] > 0 and potash["species[HCO3-]"] > 0 and potash["m[CO2]"] == 0
