@@ -40,7 +40,6 @@ from regress.subjects.electrolytes.permittivity import (
     without_permittivity,
 )
 
-ANGSTROM = 1e-10  # m
 GAS_PERMITTIVITY = 2.0
 
 LAMBDAS = (
@@ -97,7 +96,7 @@ class ElectrolyteCubic(IonicModel):
         b_ions = b[: len(self.charges)]
         found = self._molecular_terms(T, rho, b, p)
 
-        hard_sphere_volumes = np.concatenate([b_ions, (p.sigma * ANGSTROM) ** 3 * ionic.SPHERE])
+        hard_sphere_volumes = np.concatenate([b_ions, (p.sigma * ionic.ANGSTROM) ** 3 * ionic.SPHERE])
         warming = T - REFERENCE_TEMPERATURE
         W = p.W + (p.W_T + p.W_T2 * warming) * warming
         found["short-range"] = ionic.short_range(rho, W, rho @ hard_sphere_volumes)

@@ -10,6 +10,7 @@ from regress.engine.graph import Traced
 from regress.engine.implicit import implicit
 from regress.models.constants import K_B, N_A
 
+ANGSTROM = 1e-10  # m
 ELEMENTARY_CHARGE = 1.602176634e-19  # C
 VACUUM_PERMITTIVITY = 8.8541878128e-12  # F/m
 COULOMB = ELEMENTARY_CHARGE**2 / (VACUUM_PERMITTIVITY * K_B)  # m K

@@ -32,7 +32,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import constants
 
 from regress.data.components import Component, resolve
 from regress.engine.graph import Traced
@@ -40,7 +39,7 @@ from regress.equilibrium.aqueous_amounts import is_gas
 from regress.errors import InputError
 from regress.models import ions
 from regress.models.activity import energies
-from regress.models.constants import K_B, N_A, WATER
+from regress.models.constants import N_A, WATER
 from regress.models.definition import InteractingPair, Table
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import DEFAULT
@@ -48,12 +47,13 @@ from regress.models.parameters import POSITIVE, Axis, DirectedPair, Pair, Parame
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.electrolytes.aqueous_activity import AqueousActivity
 from regress.subjects.electrolytes.chemistry import Chemistry
+from regress.subjects.electrolytes.e_cubic_terms import ANGSTROM, COULOMB
 from regress.subjects.electrolytes.ion_sources import meetings
 from regress.subjects.electrolytes.permittivity import PERMITTIVITY_PARAMETERS, pure_permittivities
 from regress.subjects.electrolytes.solvent_properties import VOLUME_PARAMETERS, pure_volumes, solvent_tables
 
 CLOSEST_APPROACH = 14.9  # Chen's ρ
-BJERRUM_LENGTH_TIMES_T = constants.e**2 / (4 * math.pi * constants.epsilon_0 * K_B)  # m K, in a vacuum
+BJERRUM_LENGTH_TIMES_T = COULOMB / (4 * math.pi)  # m K, in a vacuum
 TRACE = 1e-60  # without which √I and Y would have no derivatives in a liquid without ions
 
 # The customary defaults: τ(molecule, pair) and τ(pair, molecule) as in Aspen Plus, and α as in IDAES.
@@ -200,7 +200,7 @@ class ElectrolyteNrtl(AqueousActivity):
             permittivity = masses @ of_pure_solvents / masses.sum()
             volume = n_solvents @ pure_volumes(T, p) / n_solvents.sum()
             of_water = of_pure_solvents[self.solvents.index(WATER)]
-            over_radii = (strengths / (p.r_born * constants.angstrom)).sum()
+            over_radii = (strengths / (p.r_born * ANGSTROM)).sum()
             energy = energy + length / 2 * (1 / permittivity - 1 / of_water) * over_radii
         if has_ions:
             slope = np.sqrt(2 * math.pi * N_A / volume) * (length / permittivity) ** 1.5 / 3

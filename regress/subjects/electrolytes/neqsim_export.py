@@ -24,8 +24,8 @@ from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import ParameterValues, split_name
 from regress.observables.plan import Task
-from regress.subjects.electrolytes.e_cubic import ANGSTROM, ElectrolyteCubic
-from regress.subjects.electrolytes.e_cubic_terms import SPHERE
+from regress.subjects.electrolytes.e_cubic import ElectrolyteCubic
+from regress.subjects.electrolytes.e_cubic_terms import ANGSTROM, SPHERE
 from regress.subjects.electrolytes.ionic_solution import REACTION_PARAMETERS
 from regress.subjects.electrolytes.permittivity import PERMITTIVITY_PARAMETERS
 from regress.subjects.electrolytes.properties import ACTIVITY

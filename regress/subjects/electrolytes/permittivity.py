@@ -1,8 +1,8 @@
-"""The relative permittivity of the molecules in e-ScRK and e-CPA, and the solvents for which it has no meaning.
+"""The relative permittivity of the molecules, and the solvents for which it has no meaning in e-ScRK and e-CPA.
 
     D = D0 + D1/T + D2 T + D3 T² + D4 T³
 
-A solvent has the mean of these by mole fraction, as in Solbraa, thesis, NTNU (2002).
+In those two models a solvent has the mean of these by mole fraction, as in Solbraa, thesis, NTNU (2002).
 """
 
 from collections.abc import Sequence
