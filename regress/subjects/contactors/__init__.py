@@ -1,6 +1,7 @@
 """Absorption of a gas in a contactor, with mass transfer and reaction on top of any thermodynamic model.
 
 Start reading at `contactor.py`, which says what a contactor must provide, and at `absorption.py`, the solver.
+`from_electrolytes.py` holds all that this package takes from another subject.
 """
 
 from collections.abc import Mapping, Sequence

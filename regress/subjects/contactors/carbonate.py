@@ -17,16 +17,13 @@ from regress.engine.graph import Traced
 from regress.models.constants import ATMOSPHERE, CENTIPOISE, ZERO_CELSIUS
 from regress.models.parameters import ParameterValues
 from regress.subjects.contactors.correlation import Correlation
+from regress.subjects.contactors.from_electrolytes import apparent_volumes
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.mea_properties import AMINE_DIFFUSIVITY_FACTOR, DIFFUSIVITY_FACTOR, HENRY_FACTOR
-from regress.subjects.electrolytes.apparent_volumes import (
-    CUBIC_CENTIMETRE,
-    ION_VOLUMES,
-    apparent_volume,
-)
 
 CARBONATE = "carbonate"  # the word that chooses each of these correlations
-VOLUME_COEFFICIENTS = (CUBIC_CENTIMETRE * (2 * np.array(ION_VOLUMES["K+"]) + ION_VOLUMES["CO3--"])).tolist()
+VOLUMES_OF_IONS = np.array([apparent_volumes.ION_VOLUMES[ion] for ion in ("K+", "K+", "CO3--")])
+VOLUME_COEFFICIENTS = (apparent_volumes.CUBIC_CENTIMETRE * VOLUMES_OF_IONS.sum(0)).tolist()
 STRENGTH_PER_MOLE = 3  # the ionic strength that a mole of K2CO3 gives
 BICARBONATE_OVER_SOLUTE = math.sqrt(44 / 61)  # their diffusivities, from their molar masses
 RANGE_OF_TANG = {"T": (298.15, 323.15)}
@@ -39,7 +36,8 @@ class CarbonateDensity(Correlation):
 
     def __call__(self, s: LocalState, p: ParameterValues) -> Traced:
         strength = STRENGTH_PER_MOLE * s.amine / (1 - s.w)
-        return 1 / ((1 - s.w) / s.rho_water + s.amine * apparent_volume(VOLUME_COEFFICIENTS, s.T, strength))
+        of_salt = apparent_volumes.apparent_volume(VOLUME_COEFFICIENTS, s.T, strength)
+        return 1 / ((1 - s.w) / s.rho_water + s.amine * of_salt)
 
 
 class CarbonateViscosity(Correlation):

@@ -13,6 +13,7 @@ from regress.models.parameters import POSITIVE, ParameterValues, Scalar
 from regress.subjects.contactors import carbonate
 from regress.subjects.contactors.carbonate import CARBONATE
 from regress.subjects.contactors.correlation import ROOM_TEMPERATURE, Correlation, CorrelationChoices
+from regress.subjects.contactors.from_electrolytes import amine_viscosity
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.mea_properties import (
     AMINE_DIFFUSIVITY_FACTOR,
@@ -21,7 +22,6 @@ from regress.subjects.contactors.mea_properties import (
     MeaDiffusivity,
     MeaIonDiffusivity,
 )
-from regress.subjects.electrolytes import amine_viscosity
 
 VISCOSITY_EXPONENT = Scalar("D_exponent", default=0.545, scale=0.1)
 

@@ -18,9 +18,8 @@ from regress.errors import InputError
 from regress.models.constants import WATER, R
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.carbonate_limits import require_matching_solvent
+from regress.subjects.contactors.from_electrolytes import SPECIATION, IonicSolution
 from regress.subjects.contactors.streams import CARBONATE_ION, Roles, Streams
-from regress.subjects.electrolytes.ionic_solution import IonicSolution
-from regress.subjects.electrolytes.properties import SPECIATION
 
 VALUE = 0
 DERIVATIVES = slice(1, None)
