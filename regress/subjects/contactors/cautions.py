@@ -116,6 +116,12 @@ def constants_of_other_liquids(model: ParameterisedModel) -> Iterator[str]:
                 f"the film takes no account of the reaction with {model.components[i]}, so the rate is unreliable; it "
                 'is known for amines, and for carbonates with transfer = "reactive-film" and rate_law = "hydroxide"'
             )
+    for name in (model.components[i] for i in roles.carriers):
+        if roles.amines and name in ACID_GASES:
+            yield (
+                f"only {solute} is absorbed here, so {name} is taken as inert: it uses up none of the solvent, and any "
+                "loading with it is left out"
+            )
     for key, word in FOR_AQUEOUS_MDEA.items():
         if model.options[key] == word and not is_aqueous_mdea:
             yield f"the constants of {key} = {word} are for water and MDEA, unless you gave others"

@@ -142,6 +142,8 @@ def _with_changes(contactor: str, run: Dataset, changes: Mapping[str, float | st
     header_keys = (FLOW_KEY, *contactor_named(contactor).header_keys)
     values = dict(run.values)
     attributes = dict(run.attributes)
+    # A column of text, such as one that names the packing, would take precedence over a changed header line.
+    text = {key: cells for key, cells in run.text.items() if key not in changes}
     for key, value in changes.items():
         if key in header_keys:
             attributes[key] = str(value)
@@ -157,4 +159,4 @@ def _with_changes(contactor: str, run: Dataset, changes: Mapping[str, float | st
             if replaced in values and replaced not in changes:
                 values[replaced] = np.full(1, np.nan)
         values[name] = np.array([units.to_si(value, name)])
-    return replace(run, values=values, attributes=attributes)
+    return replace(run, values=values, text=text, attributes=attributes)

@@ -16,6 +16,8 @@ from regress.observables.rows import Rows
 from regress.subjects.contactors.streams import MASS_FLOW, completed_shares
 
 HIGHEST_IDEAL_PRESSURE = 5e5  # Pa; up to here a gas's volume is turned into moles as an ideal gas's. Our own choice.
+DRY_GAS = 1e-30  # Pa of water; it stands for none
+
 METRES_BY_DEFAULT = {"wetted_wall": ("diameter", "length", "shell_diameter")}
 """By kind of table, the header lines that need no unit. Tables that users have stored rely on this."""
 
@@ -85,10 +87,13 @@ def solvent_composition(rows: Rows) -> dict[str, np.ndarray]:
 def partial_pressures(rows: Rows, P: np.ndarray) -> np.ndarray:
     """Return the partial pressures from the columns p, or else from y and P, with NaN where a row has neither.
 
-    A single gas that has neither is at P.
+    A single gas that has neither is at P. A stated zero of water becomes a trace, since a zero would mean that the
+    water is not stated.
     """
     p = by_component(rows, "p")
     p = np.where(np.isnan(p), by_component(rows, "y") * P, p)
+    is_water = np.array([[name == WATER] for name in rows.components])
+    p[is_water & (p == 0)] = DRY_GAS
     gases = np.array([is_gas(name) for name in rows.components])
     if gases.sum() == 1:
         p[gases] = np.where(np.isnan(p[gases]), P, p[gases])

@@ -38,7 +38,7 @@ class Roles:
     Attributes
     ----------
     solute
-        The only component that crosses the interface.
+        The gas that is absorbed.
     carriers
         The other gases.
     solvents

@@ -139,7 +139,12 @@ class WettedWallColumn(Contactor[FallingFilmState]):
         )
 
     def doubtful_runs(self, options: Mapping[str, str], conditions: Conditions, profiles: Given) -> Findings:
-        """Yield the runs in a column so large that a dimension probably lacks its unit."""
+        """Yield the runs in a column so large that a dimension probably lacks its unit, or with an unused kg_gas."""
+        if "kg_gas" in conditions.given and options["gas_film"] in self.correlations["gas_film"].keys() - {"stated"}:
+            yield (
+                conditions.given["kg_gas"] > 0,
+                f'kg_gas is given, but gas_film = {options["gas_film"]} does not use it; gas_film = "stated" would',
+            )
         for name, largest in LARGEST_USUAL.items():
             yield (
                 conditions.given[name] > largest,

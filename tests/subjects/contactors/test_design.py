@@ -192,3 +192,13 @@ def test_the_chain_fits_one_plant_predicts_the_other_and_designs_with_every_link
     (point,) = plain._document["points"]
     half_width = np.log(point["intervals"]["length"][1] / point["values"]["length"])
     assert point["links"][2]["shares"]["length"] == pytest.approx((2.11 * own_error / half_width) ** 2, rel=0.1)
+
+
+def test_a_column_that_is_pinched_at_its_rich_end_captures_what_the_liquid_can_hold():
+    found = designed("capture", liquid_flow="0.9 kg/s", length=18)
+    p = 0.11 * (1.1e5 - 7385)  # IAPWS's vapour pressure of water at 40 °C is 7385 Pa.
+    solvent = {"T": found["T_liquid_out"], "w": {"MEA": 0.3}}
+    rich = regress.model(file=mea_reference.MODEL_FILE).calc("gas-solubility", **solvent, p={"CO2": p})
+    amine = 0.3 / 0.0610831  # mol in a kg of solvent
+    amine_flow = 0.9 * amine / (1 + 0.22 * amine * 0.0440095)
+    assert found["capture"] == pytest.approx((rich["loading[CO2]"] - 0.22) * amine_flow / (21 * p / 1.1e5), abs=0.003)

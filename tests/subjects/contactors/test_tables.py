@@ -6,16 +6,20 @@ import numpy as np
 import pytest
 from subjects.contactors.mea_columns import COMPONENTS, PILOT, model, table
 
+import regress
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.fitting.problem import FitProblem
 from regress.fitting.unused_columns import about_columns
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
+from regress.subjects.contactors.cautions import constants_of_other_liquids
+from regress.subjects.contactors.hollow_fibre import HOLLOW_FIBRE
 from regress.subjects.contactors.packed import PACKED
 from regress.subjects.contactors.rows import read_runs
-from regress.subjects.contactors.single_run import SingleRun
+from regress.subjects.contactors.single_run import SingleRun, _with_changes
 from regress.subjects.contactors.stream_rows import required
+from regress.subjects.contactors.streams import Roles, Streams, evaporation_properties
 from regress.subjects.contactors.wetted_wall import WETTED_WALL
 
 LOADING = "loading[carbon dioxide]"
@@ -110,3 +114,41 @@ def test_the_results_of_a_run_are_not_taken_for_columns_of_its_sensors():
     sensors = Dataset("sensors", "packed_profile", COMPONENTS, values, text={"case": ["a"]})
     problem = FitProblem(model()._inner, [DataQuery([column, sensors], catalogue.kinds())], [])
     assert {text.partition(":")[0] for _, text in about_columns(problem)} == {"own"}
+
+
+@pytest.mark.parametrize(("stated", "entering"), [(0.0, 0.0), (0.02, 0.02), (np.nan, 0.888 * 0.0738)])
+def test_a_gas_is_saturated_only_where_its_water_is_not_stated(stated, entering):
+    inner = model()._inner
+    conditions = read_runs(HOLLOW_FIBRE, table(RUN | FIBRES, **{"y[water]": stated}), COMPONENTS).conditions
+    streams = Streams.of(inner, Roles.of(inner), conditions)
+    found = evaporation_properties(inner, Roles.of(inner), streams, conditions.given)
+    assert found["y_water"] == pytest.approx([entering], rel=0.01)
+
+
+def test_a_warm_gas_by_mass_needs_its_water():
+    by_mass = RUN | FIBRES | {"gas_flow": None, "gas_mass_flow": 0.003, "T": 353.15}
+    with pytest.raises(InputError, match="gas_flow is by mass, and so warm a gas"):
+        read_runs(HOLLOW_FIBRE, table(by_mass), COMPONENTS)
+    found = read_runs(HOLLOW_FIBRE, table(by_mass, **{"y[water]": 0.4}), COMPONENTS).conditions
+    molar_mass = 0.1 * 0.04401 + 0.05 * 0.032 + 0.45 * 0.028013 + 0.4 * 0.018015
+    assert found.given["gas_flow"] == pytest.approx([0.003 / molar_mass], rel=1e-4)
+
+
+@pytest.mark.parametrize(("gas_film", "is_doubted"), [("smooth", True), ("stated", False)])
+def test_a_stated_gas_film_that_is_not_used_is_warned_of(gas_film, is_doubted):
+    conditions = read_runs(WETTED_WALL, table(RUN, kg_gas=1e-5), COMPONENTS).conditions
+    findings = WETTED_WALL.doubtful_runs({"gas_film": gas_film}, conditions, {})
+    assert any(applies.any() and "kg_gas" in text for applies, text in findings) == is_doubted
+
+
+def test_a_second_acid_gas_is_said_to_be_inert():
+    sour = regress.model(
+        file="models/co2-mdea.toml", components=["CO2", "H2S", "water", "MDEA"], contactor="wetted-wall"
+    )
+    assert any("hydrogen sulfide is taken as inert" in text for text in constants_of_other_liquids(sour._inner))
+
+
+def test_a_changed_packing_replaces_that_of_the_row():
+    run = replace(table(length=1.0, capture=0.5), text={"packing": np.array(["Mellapak 250Y"])})
+    changed = _with_changes("packed", run, {"packing": "Pall ring 50 mm"})
+    assert read_runs(PACKED, changed, COMPONENTS).conditions.given["specific_area"] == [112.6]
