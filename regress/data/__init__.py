@@ -6,7 +6,8 @@
 - `handbook` looks up pure-component values, and `remembered` keeps such answers of other libraries on disk.
 - `readers` turns files into datasets. `validity` refuses impossible values, and `plausibility` warns of unlikely ones.
 - `connection`, `schema`, `records` and `versioning` store datasets. `query` selects them, and `curation` corrects them.
-- `checks` and `overlap` test datasets against thermodynamics and against each other.
+- `checks` and `overlap` test datasets against thermodynamics and against each other. `curves` and
+  `liquid_composition` put them into a form in which they can be compared.
 
 Nothing here imports a thermodynamic model.
 """

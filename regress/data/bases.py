@@ -32,7 +32,7 @@ def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading:
     dataset : Dataset
         The dataset, in SI.
     molar_densities : collection of str
-        The names of its densities that are in mol/m³.
+        The names of its densities that are in mol/m³, and of its molar quantities that are per kilogram.
     reading : list of str
         Gains a line for each conversion.
 
@@ -102,7 +102,7 @@ def mole_fractions(dataset: Dataset, by_mass: str) -> np.ndarray:
     ndarray, shape (n_components, n_rows)
         The mole fractions, with NaN where a mass fraction or a molar mass is unknown.
     """
-    moles_per_kg = _fractions(dataset, by_mass) / _molar_masses(dataset)
+    moles_per_kg = _fractions(dataset, by_mass) / molar_masses(dataset)
     with np.errstate(all="ignore"):
         return np.asarray(moles_per_kg / moles_per_kg.sum(axis=0))
 
@@ -162,7 +162,7 @@ def _has_fractions(dataset: Dataset, symbol: str) -> bool:
     return any(name.startswith(f"{symbol}[") for name in dataset.values)
 
 
-def _molar_masses(dataset: Dataset) -> np.ndarray:
+def molar_masses(dataset: Dataset) -> np.ndarray:
     """Give the molar masses [kg/mol] with the shape (n_components, 1), and NaN for one that is unknown."""
     masses = np.full((len(dataset.components), 1), np.nan)
     for position, name in enumerate(dataset.components):
@@ -179,7 +179,7 @@ def _fractions(dataset: Dataset, symbol: str) -> np.ndarray:
 
 def _mean_molar_mass(dataset: Dataset, symbol: str) -> np.ndarray:
     """Compute each row's molar mass [kg/mol], from the mole fractions with this symbol or else the mass fractions."""
-    masses = _molar_masses(dataset)
+    masses = molar_masses(dataset)
     if _has_fractions(dataset, "w") and not _has_fractions(dataset, symbol):
         moles_per_kg = np.sum(_fractions(dataset, "w") / masses, axis=0)
         return np.asarray(1 / moles_per_kg)
@@ -207,7 +207,7 @@ def _with_mass_density(dataset: Dataset, name: str) -> Dataset:
 
 def _with_mole_fractions(dataset: Dataset, by_mass: str, by_moles: str, reading: list[str]) -> Dataset:
     """Add a mole fraction for each mass fraction that is listed. In a binary, it gets an uncertainty too."""
-    masses = _molar_masses(dataset)
+    masses = molar_masses(dataset)
     is_binary = len(dataset.components) == 2
     listed = [name for name in dataset.components if f"{by_mass}[{name}]" in dataset.values]
     values = dict(dataset.values)
