@@ -6,6 +6,7 @@ Pandas, Matplotlib, the readers and the checks are slow to import, so each metho
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from regress.api.display import image
 from regress.data import columns, query
-from regress.data.dataset import Dataset
+from regress.data.dataset import Dataset, beside
 from regress.data.query import Names
 from regress.data.report import ImportReport
 from regress.data.store import Store
@@ -62,7 +63,11 @@ class Selection:
         if not chosen.any():
             raise InputError(f"this picks none of the {len(self)} rows")
         masks = np.split(chosen, np.cumsum([len(dataset) for dataset in self])[:-1])
-        datasets = [dataset.take(mask) for dataset, mask in zip(self, masks, strict=True) if mask.any()]
+        datasets = [
+            query.with_stages_of(dataset, dataset.take(mask))
+            for dataset, mask in zip(self, masks, strict=True)
+            if mask.any()
+        ]
         return Selection(datasets, self._database, any_kind=self._any_kind)
 
     def __repr__(self) -> str:
@@ -70,17 +75,19 @@ class Selection:
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=10, na_rep="", index=False, escape=True, show_dimensions=True)
-        return str(table) + image(self.plot(), "the measurements")
+        with suppress(InputError):  # There may be nothing to draw, or too much for one figure.
+            return str(table) + image(self.plot(), "the measurements")
+        return str(table)
 
     def to_frame(self) -> "DataFrame":
         """Return a pandas frame with one line for each row, in SI units. Uncertainties are in the ``u_`` columns."""
         import pandas as pd
 
-        frames = [pd.DataFrame({"dataset": each.name, "row": each.rows} | each.table()) for each in self]
+        frames = [pd.DataFrame(beside({"dataset": each.name, "row": each.rows}, each.table())) for each in self]
         return pd.concat(frames, ignore_index=True)
 
     def plot(self) -> "Figure":
-        """Draw the rows, with one panel for each system and kind, and return the Matplotlib figure."""
+        """Draw the rows, with one panel for each system and quantity, and return the Matplotlib figure."""
         from regress.report.dataset_plot import plot_datasets
 
         return plot_datasets(self.datasets)
@@ -141,9 +148,11 @@ class Database:
         from regress.data.readers.options import Options
 
         known = [field.name for field in fields(Options)]
-        for key in options:
+        for key, value in options.items():
             if key not in known:
                 raise InputError(f"unknown option '{key}'{suggestion(key, known)}")
+            if key in ("map", "unit", "set") and not isinstance(value, Mapping):
+                raise InputError(f'{key} takes a dictionary with an entry for each column, such as {{"P": …}}')
         with advising_on_flags('in Python a flag is a keyword, as in components="a; b" or unit={"P": "bar"}'):
             return with_basis_warnings(self._store.import_file(path, dry_run=dry_run, **options))
 

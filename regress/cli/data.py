@@ -119,9 +119,7 @@ def _show(arguments: argparse.Namespace) -> None:
     for key, value in [*(header | dataset.attributes).items(), *notes]:
         if value:
             print(f"{key}: {value}")
-    table = {"row": [str(number) for number in dataset.rows]}
-    for heading, cells in data.in_file_units(dataset).items():
-        table[heading] = [_cell_as_text(cell) for cell in cells]
+    table = {heading: list(map(_cell_as_text, cells)) for heading, cells in data.in_file_units(dataset).items()}
     print()
     print_table(list(table), zip(*table.values(), strict=True))
 

@@ -3,6 +3,7 @@
 No stored number is ever altered. An exclusion is a mark beside its row, and a correction is a new version.
 """
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from sqlalchemy import Connection, Row, delete, insert
 
 from regress.data import bases, columns, overlap, query, records, schema, units, validity, versioning
 from regress.data.dataset import Dataset
+from regress.data.plausibility import plausibility_warnings
 from regress.data.store import Store
 from regress.errors import InputError, suggestion
 
@@ -75,7 +77,8 @@ def restore(store: Store, name: str, rows: Rows) -> None:
 def correct(store: Store, name: str, rows: Rows, values: Mapping[str, float | str], reason: str) -> int:
     """Store a new version of a dataset, in which some rows have other values.
 
-    Mole fractions that were calculated from mass fractions follow a correction of those.
+    Mole fractions that were calculated from mass fractions follow a correction of those. A new value that is unlikely
+    is stored, and logged as a warning.
 
     Parameters
     ----------
@@ -105,7 +108,7 @@ def correct(store: Store, name: str, rows: Rows, values: Mapping[str, float | st
         old = records.read(connection, record.id)
         is_chosen = np.isin(old.rows, _checked_rows(record, rows))
         new = old
-        for column, value in values.items():
+        for column, value in _by_canonical_name(values, old).items():
             if column in _CORRECTABLE_TEXT:
                 new = _with_text(new, is_chosen, column, str(value))
             else:
@@ -118,6 +121,10 @@ def correct(store: Store, name: str, rows: Rows, values: Mapping[str, float | st
         new = replace(new, version=old.version + 1)
         # It keeps the fingerprint of its import, so that importing the same file again does not undo the correction.
         records.write(connection, new, origin="user", reason=_checked_reason(reason), imported=record.imported)
+    known = plausibility_warnings(old.take(is_chosen))
+    for warning in plausibility_warnings(new.take(is_chosen)):
+        if warning not in known:
+            logging.getLogger("regress").warning("warning: %s", warning)
     return new.version
 
 
@@ -229,6 +236,20 @@ def _checked_reason(text: str) -> str:
     return " ".join(text.split())
 
 
+def _by_canonical_name(values: Mapping[str, float | str], dataset: Dataset) -> dict[str, float | str]:
+    """Spell the columns of a correction as the dataset does. Uncertainties come last, as they may be relative."""
+    renamed: dict[str, float | str] = {}
+    for column, value in sorted(values.items(), key=lambda item: item[0].startswith("u_")):
+        prefix = "u_" if column.startswith("u_") else ""
+        name = column
+        if column not in _CORRECTABLE_TEXT:
+            name = prefix + columns.canonical(column.removeprefix(prefix), dataset.components)
+        if renamed.get(name, value) != value:
+            logging.getLogger("regress").warning("warning: %s is named more than once; only %s is used", name, value)
+        renamed[name] = value
+    return renamed
+
+
 def _with_text(dataset: Dataset, is_chosen: np.ndarray, column: str, value: str) -> Dataset:
     """Set the text of some rows in one column. A column that this leaves empty is dropped."""
     text = dict(dataset.text)
@@ -237,13 +258,24 @@ def _with_text(dataset: Dataset, is_chosen: np.ndarray, column: str, value: str)
     return replace(dataset, text={name: cells for name, cells in text.items() if any(cells)})
 
 
+def _is_relative(uncertainty: str, unit_in_file: str) -> bool:
+    """Tell whether an uncertainty is in per cent of the value. As in an import, it is not if the column is in % too."""
+    return units.split_value(uncertainty)[1] == "%" and "%" not in unit_in_file
+
+
 def _with_number(dataset: Dataset, is_chosen: np.ndarray, column: str, value: float | str) -> Dataset:
     """Set the value of some rows in one column, or their uncertainty if the column begins with `u_`."""
     is_uncertainty = column.startswith("u_")
-    name = columns.canonical(column.removeprefix("u_"), dataset.components)
+    name = column.removeprefix("u_")
     if name not in dataset.values:
         raise InputError(f"'{dataset.name}' has no column {name}{suggestion(name, dataset.values)}")
-    number = np.nan if value == "" else units.to_si(value, name, difference=is_uncertainty)
+    number: float | np.ndarray
+    if value == "":
+        number = np.nan
+    elif is_uncertainty and isinstance(value, str) and _is_relative(value, dataset.units.get(name, "")):
+        number = units.tidy(units.split_value(value)[0] * np.abs(dataset.values[name]) / 100)
+    else:
+        number = units.to_si(value, name, difference=is_uncertainty)
     if is_uncertainty:
         corrected = np.where(is_chosen, number, dataset.uncertainties.get(name, np.nan))
         return replace(dataset, uncertainties=dataset.uncertainties | {name: corrected})

@@ -1,8 +1,9 @@
 """One table of measurements, as plain arrays in SI. It is what the readers make and what a fit takes."""
 
 import hashlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -255,6 +256,11 @@ class Dataset:
             for block in row_blocks(len(self)):
                 digest.update("\0".join(["", *self.text[name][block]]).encode())
         return digest.hexdigest()
+
+
+def beside(own: Mapping[str, Any], table: Mapping[str, Any]) -> dict[str, Any]:
+    """Put columns such as the rows' numbers before those of a table. A column of the file must not displace them."""
+    return {**own, **{f"{name} in the file" if name in own else name: column for name, column in table.items()}}
 
 
 def _number_arrays(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

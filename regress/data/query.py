@@ -19,9 +19,8 @@ from regress.errors import suggestion
 
 Names = str | Sequence[str] | None  # one name, several, or no condition
 
-ALL_STAGES = (
-    "stages"  # the attribute that lists the pressures of an experiment's stages, if some of its rows are left out
-)
+# The attribute that lists the pressures of an experiment's stages, if some of its rows are left out.
+ALL_STAGES = "stages"
 
 
 @dataclass(frozen=True)

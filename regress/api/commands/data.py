@@ -7,7 +7,7 @@ from typing import Any
 
 from regress.api.commands import DatabasePath
 from regress.data import query, units
-from regress.data.dataset import Dataset
+from regress.data.dataset import Dataset, beside
 from regress.data.report import ImportReport
 from regress.data.row_conditions import within_ranges
 from regress.data.store import Store
@@ -58,7 +58,7 @@ def datasets(db: DatabasePath, names: Iterable[str]) -> list[Dataset]:
 
 
 def in_file_units(rows: Dataset) -> dict[str, list[Any]]:
-    """Return the columns of a dataset in the units of its file, under headings such as ``P [bar]``."""
+    """Return the columns of a dataset in the units of its file, after the numbers of its rows."""
     table = {}
     for heading, cells in rows.table().items():
         if cells.dtype == object:  # text
@@ -68,7 +68,7 @@ def in_file_units(rows: Dataset) -> dict[str, list[Any]]:
         unit = units.file_unit(rows, name)
         values = units.from_si(cells, name, unit, difference=name != heading)
         table[f"{heading} [{unit}]" if unit else heading] = list(values)
-    return table
+    return beside({"row": [str(number) for number in rows.rows]}, table)
 
 
 def check(db: DatabasePath, name: str) -> list[dict[str, Any]]:

@@ -20,7 +20,7 @@ _SIMULATORS_NAME = re.compile(r"[A-Z0-9][A-Z0-9:-]{2,7}")  # of a component, suc
 _NO_UNIT = ("", "-", "–", "—")  # as a row of units writes it
 
 
-def read_headings(table: Table, options: Options, declared: Sequence[str]) -> list[Heading | None]:
+def read_headings(table: Table, options: Options, declared: Sequence[str], warnings: list[str]) -> list[Heading | None]:
     """Work out what each column of a table holds.
 
     Parameters
@@ -31,6 +31,8 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
         What the user says. Its `map` and `unit` override the table.
     declared : sequence of str
         Names of components to accept although no table of substances knows them.
+    warnings : list of str
+        Gains a warning for each entry of `map` or `unit` that has no effect.
 
     Returns
     -------
@@ -42,7 +44,7 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
     InputError
         If a heading is ambiguous, or an option names no column or no quantity.
     """
-    mapped = _mapped_columns(table, options.map)
+    mapped = _mapped_columns(table, options.map, warnings)
     meanings: list[Heading | None] = []
     for position, column in enumerate(table.columns):
         heading: Heading | None
@@ -64,8 +66,13 @@ def read_headings(table: Table, options: Options, declared: Sequence[str]) -> li
             None if heading == Heading("z") and position not in mapped else heading
             for position, heading in enumerate(meanings)
         ]
+    _warn_of_unused_renamings(table, meanings, options.map, warnings)
+    given_units: dict[int, str] = {}
     for key, unit in options.unit.items():
         for position, heading in _columns_for_unit(table, meanings, key, declared).items():
+            if given_units.get(position, unit) != unit:
+                warnings.append(f"--unit names {table.columns[position].label} more than once; only {unit} is used")
+            given_units[position] = unit
             meanings[position] = replace(heading, unit=unit)
     return [None if heading is None else headings.with_basis_of_unit(heading) for heading in meanings]
 
@@ -277,21 +284,33 @@ def _find_column(table: Table, key: object) -> int | None:
     return None
 
 
-def _mapped_columns(table: Table, mapping: Mapping[str, str]) -> dict[int, str]:
+def _mapped_columns(table: Table, mapping: Mapping[str, str], warnings: list[str]) -> dict[int, str]:
     """Give what --map says of columns, by their position. A key may instead rename a component that the rows name."""
-    mapped = {}
+    mapped: dict[int, str] = {}
     for key, value in mapping.items():
         position = _find_column(table, key)
         if position is not None:
+            if mapped.get(position, value) != value:
+                warnings.append(f"--map names {table.columns[position].label} more than once; only {value} is used")
             mapped[position] = str(value)
-        elif not _is_in_a_cell(table, key):
+        elif not _is_in_a_cell(table.columns, key):
             raise InputError(f"--map: there is no column '{key}'{suggestion(str(key), _column_keys(table))}")
     return mapped
 
 
-def _is_in_a_cell(table: Table, text: str) -> bool:
-    """Tell whether any cell below the headings has just this text."""
-    for column in table.columns:
+def _warn_of_unused_renamings(
+    table: Table, meanings: Sequence[Heading | None], mapping: Mapping[str, str], warnings: list[str]
+) -> None:
+    """Warn of each key of --map that is the text of a cell, unless that cell names a component of its row."""
+    naming = [column for column, each in zip(table.columns, meanings, strict=True) if each and each.symbol == "fluid"]
+    for key in mapping:
+        if _find_column(table, key) is None and not _is_in_a_cell(naming, key):
+            warnings.append(f"--map {key} is not used, since it is neither a column nor the component of a row")
+
+
+def _is_in_a_cell(searched: Sequence[Column], text: str) -> bool:
+    """Tell whether any cell of these columns has just this text."""
+    for column in searched:
         for block in column.cells.blocks():
             if text in filled_cells(block):
                 return True

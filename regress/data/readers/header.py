@@ -12,7 +12,8 @@ from regress.data.readers.options import Options
 from regress.data.report import ImportReport
 from regress.errors import InputError
 
-_GEOMETRY = ("diameter", "length")  # these describe the apparatus, so --set puts them in the header and not in a column
+_GEOMETRY = ("diameter", "length")
+SET_IN_HEADER = (*_GEOMETRY, X_BASIS)  # these describe the whole table, so --set gives them no column
 _DOI_PREFIX = re.compile(r"^(https?://(dx\.)?doi\.org/|doi: ?)", re.IGNORECASE)
 
 
@@ -76,7 +77,7 @@ def read_header(
     """
     stated, notes = _collect_lines(lines)
     for key, value in options.set.items():
-        if key in (*_GEOMETRY, X_BASIS):
+        if key in SET_IN_HEADER:
             stated[key] = str(value)
         elif key.startswith("u_") and key in stated:
             report.warnings.append(f"--set {key} overrides the {stated.pop(key)} in the file")
@@ -136,8 +137,8 @@ def _component_names(
     if in_options and in_header:
         header_names = []
         for name in _split_names(in_header):
-            common = components.find_common(name)
-            header_names.append(common.name if common else name)
+            known = None if name in names else components.find(name)
+            header_names.append(known.name if known else name)
         if header_names != names and sorted(header_names) == sorted(names):
             names = header_names
             warnings.append(f"the header lists the components in another order, which stands: {'; '.join(names)}")

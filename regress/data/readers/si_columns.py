@@ -77,7 +77,7 @@ class SIColumns:
         if heading.is_uncertainty:
             if unit is None and not heading.power and name in self.values:
                 unit = self._unit_of_unscaled_uncertainty(name, numbers.values, label)
-            return self._add_uncertainty(name, numbers.values * 10.0**-heading.power, unit)
+            return self._add_uncertainty(name, numbers.values * 10.0**-heading.power, unit, label)
         si_unit = columns.si_unit(name)
         if unit is None and si_unit and not name.startswith(columns.CALCULATED):
             symbol, _ = columns.split(name)
@@ -86,9 +86,12 @@ class SIColumns:
         if heading.power:
             unit = f"1e{-heading.power} {unit}".strip()
         if _factor_on_other_basis(name, unit):
+            if name in self.values and name not in self.molar_densities:
+                raise InputError(f"{name} is given both by moles and by mass")
             self.molar_densities.add(name)
-
         values = self._to_si(numbers.values, name, unit)
+        if numbers.uncertainties is not None and not np.isnan(numbers.uncertainties).all():
+            self._enter_uncertainties(name, self._to_si(numbers.uncertainties, name, unit, difference=True), label)
         if name in self.values:
             self._merge(name, values)
             return f"{name} again, in agreement"
@@ -96,8 +99,6 @@ class SIColumns:
         self.units[name] = unit
         self.labels[name] = label
         self.powers[name] = heading.power
-        if numbers.uncertainties is not None and not np.isnan(numbers.uncertainties).all():
-            self.uncertainties[name] = self._to_si(numbers.uncertainties, name, unit, difference=True)
         return f"{name} in {unit}" if unit else name
 
     def difference_to_si(self, numbers: np.ndarray, name: str, unit: str | None) -> np.ndarray:
@@ -153,7 +154,7 @@ class SIColumns:
                 raise InputError(f"it and {self.labels[name]} are both {name}, and differ; {_advice_on_two(name)}")
             self.values[name][block] = np.where(np.isnan(earlier), later, earlier)
 
-    def _add_uncertainty(self, name: str, numbers: np.ndarray, unit: str | None) -> str:
+    def _add_uncertainty(self, name: str, numbers: np.ndarray, unit: str | None, label: str) -> str:
         """Add the uncertainty of a quantity. One without a unit had a power of ten of its own, which is applied."""
         if name not in self.values:
             raise InputError(f"this is the uncertainty of {name}, which the table does not have")
@@ -161,12 +162,22 @@ class SIColumns:
             uncertainties = np.empty(len(numbers))
             for block in row_blocks(len(numbers)):
                 uncertainties[block] = units.tidy(numbers[block] * np.abs(self.values[name][block]) / 100)
-            self.uncertainties[name] = uncertainties
+            self._enter_uncertainties(name, uncertainties, label)
             return f"uncertainty of {name}, in per cent of its value"
         if unit is None:
             unit = self._plain_unit(name)
-        self.uncertainties[name] = self._to_si(numbers, name, unit, difference=True)
+        self._enter_uncertainties(name, self._to_si(numbers, name, unit, difference=True), label)
         return f"uncertainty of {name} in {unit}" if unit else f"uncertainty of {name}"
+
+    def _enter_uncertainties(self, name: str, later: np.ndarray, label: str) -> None:
+        """Store the uncertainties of a quantity, in SI. Any earlier ones stay only in the rows that these lack."""
+        earlier = self.uncertainties.get(name)
+        if earlier is not None:
+            in_both = ~np.isnan(earlier + later)
+            if not np.allclose(later[in_both], earlier[in_both], rtol=_RELATIVE_AGREEMENT, atol=0):
+                self.warnings.append(f"the uncertainty of {name} is given twice, and differs; that of {label} is used")
+            later = np.where(np.isnan(later), earlier, later)
+        self.uncertainties[name] = later
 
     def _to_si(self, numbers: np.ndarray, name: str, unit: str, *, difference: bool = False) -> np.ndarray:
         """Convert a column to SI, one block at a time."""

@@ -125,6 +125,7 @@ class StatedValues:
                 for name in names:
                     stated.setdefault(name, []).append((line, statement))
         for name, found in stated.items():
+            found = self._without_rivals(name, found)
             uncertainties = self._uncertainties(name, found)
             existing = self._target.uncertainties.get(name)
             if existing is not None and not np.isnan(existing).any():
@@ -259,6 +260,28 @@ class StatedValues:
         if name in names:
             return [name]
         return names if heading.symbol in _FRACTIONS and len(self._components) == 2 else []
+
+    def _without_rivals(self, name: str, found: list[tuple[TextLine, Statement]]) -> list[tuple[TextLine, Statement]]:
+        """Of the uncertainties that one line states for a column, keep that which names its component, or the first."""
+        kept = []
+        for _, of_line in groupby(found, key=lambda each: each[0]):
+            rivals = list(of_line)
+            exact = [each for each in rivals if self._is_of_its_component(name, each[1].heading)]
+            rivals = exact or rivals
+            line, used = rivals[0]
+            kept.append(rivals[0])
+            for _, other in rivals[1:]:
+                if (other.value, other.heading.unit) != (used.value, used.heading.unit):
+                    self._report.warnings.append(
+                        f"{line.place}: the uncertainty of {name} is given twice, and differs; '{used.words}' is used"
+                    )
+        return kept
+
+    def _is_of_its_component(self, name: str, heading: Heading) -> bool:
+        """Tell whether the heading of an uncertainty names the component of this column."""
+        return heading.component is not None and name == column_meanings.column_name(
+            heading, self._components, 1, [], ""
+        )
 
     def _uncertainties(self, name: str, found: Sequence[tuple[TextLine, Statement]]) -> np.ndarray:
         """Spread uncertainties over the rows: a sub-heading's covers those below it, and a footnote's those above."""

@@ -14,7 +14,7 @@ from regress.data.readers import cells, column_meanings, headings
 from regress.data.readers.cells import NumberColumn
 from regress.data.readers.data_rows import DataRows, fill_from_above
 from regress.data.readers.grid import as_text
-from regress.data.readers.header import Header
+from regress.data.readers.header import SET_IN_HEADER, Header
 from regress.data.readers.heading import Heading
 from regress.data.readers.options import Options
 from regress.data.readers.si_columns import SIColumns
@@ -92,6 +92,7 @@ class SystemReader:
         self._report = report
         self._columns = SIColumns(warnings=report.warnings)
         self._from_text: set[str] = set()  # the columns that lines of text alone give
+        self._constants: dict[tuple[str, bool], str] = {}  # what gave each, by name and whether it is an uncertainty
         self._row_lines = rows.lines(table) if text else np.zeros(0, dtype=int)
         numeric = numeric_columns(meanings)
         self._numeric = {}  # without the columns that are empty for this system
@@ -245,7 +246,14 @@ class SystemReader:
     def _add_constants(self, components: tuple[str, ...]) -> None:
         """Add the values that hold for every row: those of --set, and then the uncertainties in the header."""
         attributes = self._header.attributes
-        keys = [key for key in self._options.set if key not in attributes]
+        keys = []
+        for key in self._options.set:
+            if key in SET_IN_HEADER:
+                continue
+            if key in attributes and headings.parse(key, search=False) is None:
+                self._report.warnings.append(f"--set {key} is not used, since it is no quantity; edit the header line")
+            else:
+                keys.append(key)
         for key in sorted(keys, key=lambda key: key.startswith("u")):  # an uncertainty comes after its quantity
             with located(f"--set {key}"):
                 self._add_constant(key, self._options.set[key], components, is_option=True)
@@ -267,13 +275,21 @@ class SystemReader:
             number = units.to_si(value, name)
             unit = si_unit
         existing = self._columns.uncertainties if heading.is_uncertainty else self._columns.values
+        origin = f"--set {key}" if is_option else f"header line {key}"
+        if earlier := self._constants.get((name, heading.is_uncertainty)):
+            if is_option:
+                raise InputError(f"it and {earlier} are the same quantity; give only one")
+            self._report.warnings.append(f"{earlier} overrides the {value} in the {origin}")
+            return
         stated = None
         if name in self._from_text and name in existing:
             stated = existing.pop(name)
         elif name in existing:
             if is_option:
                 raise InputError('the file has its own; to replace it, also --map its column to "ignore"')
+            self._report.reading.append(f"{origin} is not used, since {name} has its own")
             return
+        self._constants[name, heading.is_uncertainty] = origin
         if si_unit and not unit and not heading.unit:
             raise InputError(f'give its unit too, as in "{number:g} {si_unit}"')
         numbers = NumberColumn(np.broadcast_to(number, len(self._rows)))

@@ -93,7 +93,7 @@ def read_table(grid: Grid, name: str, options: Options, known: Sequence[str], re
         report.reading.append("the headings run down a column, so each row is read as a column")
     table = layout.find_table(turned, is_heading)
     grid.close()
-    meanings = column_meanings.read_headings(table, options, declared)
+    meanings = column_meanings.read_headings(table, options, declared, report.warnings)
     meanings = [None if _is_stray(heading, header) else heading for heading in meanings]
     unrecognised = _unrecognised_columns(table, meanings)
     if not numeric_columns(meanings):

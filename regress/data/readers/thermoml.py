@@ -99,6 +99,8 @@ def _groups_of_series(
     """Read every property of every block, and group those that make one dataset. The rest go to `unsupported`."""
     groups: dict[tuple[object, ...], list[Series]] = {}
     for block in blocks:
+        if block.n_limits and any(value.is_property for row in block.rows for value in row):
+            unsupported.append(f"block {block.number}: {block.n_limits} of its values are only upper or lower limits")
         for measured in block.element.findall("Property") or [Element("Property")]:
             try:
                 series = read_series(block, measured, compounds)

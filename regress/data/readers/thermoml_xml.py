@@ -61,12 +61,15 @@ class Block:
         Its rows. Properties that are given only as an upper or lower limit are left out of them.
     has_expanded_uncertainties : bool
         Whether it gives any.
+    n_limits : int
+        How many such limits it gives.
     """
 
     number: int
     element: Element
     rows: list[tuple[WrittenValue, ...]]
     has_expanded_uncertainties: bool
+    n_limits: int
 
 
 def parse_thermoml(stream: IO[bytes]) -> tuple[Element, list[Block]]:
@@ -160,6 +163,7 @@ def _parse(stream: IO[bytes]) -> tuple[Element, list[Block]]:
     blocks: list[Block] = []
     rows: list[tuple[WrittenValue, ...]] = []
     has_expanded_uncertainties = False
+    n_limits = 0
     ancestors: list[Element] = []
     for event, element in iterparse(stream, ("start", "end"), forbid_dtd=True):
         if event == "start":
@@ -171,14 +175,17 @@ def _parse(stream: IO[bytes]) -> tuple[Element, list[Block]]:
         ancestors.pop()
         if element.tag.endswith("ExpandUncertValue"):
             has_expanded_uncertainties = True
+        elif element.tag == "PropLimit":
+            n_limits += 1
         elif element.tag == "NumValues" and len(ancestors) == 2:
             rows.append(_written_values(element))
             ancestors[-1].remove(element)
         elif len(ancestors) == 1:  # a child of the root has ended
             if element.tag == "PureOrMixtureData":
-                blocks.append(Block(len(blocks) + 1, element, rows, has_expanded_uncertainties))
+                blocks.append(Block(len(blocks) + 1, element, rows, has_expanded_uncertainties, n_limits))
             rows = []
             has_expanded_uncertainties = False
+            n_limits = 0
     return element, blocks
 
 
