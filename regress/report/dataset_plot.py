@@ -1,40 +1,37 @@
 """Draws measurements by themselves, without a model, for ``regress data plot``.
 
-`regress.data.curves` divides each dataset into curves, such as isotherms. Colour tells the conditions of the curves
-apart, and the marker tells the datasets apart. Open markers are the vapour, and crosses are rows that are left out.
+`regress.data.curves` divides each dataset into curves, such as isotherms. Their units, labels, colours and markers are
+those of the figure of a fit. Open markers are the vapour, and crosses are rows that are left out.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from regress.data import columns
 from regress.data.curves import Curve, column, curves
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.observables.kinds import COMPOSITION
-from regress.report.figures import new_figure, plain, spans_decades
+from regress.report.axis_units import AxisUnits
+from regress.report.figures import COLOURS, logarithmic, new_figure, plain, spans_decades
 from regress.report.labels import shared_solute, symbol_of
+from regress.report.styles import MARKER_SIZE, NEUTRAL, Styles
 
 MOST_PANELS = 12
-MOST_IN_LEGEND = 18
-MARKERS = "os^Dv<>Ph*"
-LEFT_OUT = "flagged or excluded"
-
-CUSTOMARY_UNITS = {"N/m": ("mN/m", 1e-3), "m3/s": ("L/min", 1e-3 / 60), "mol/s": ("mmol/s", 1e-3)}
-"""By SI unit, the unit that is shown instead, and its size in SI."""
+MOST_IN_LEGEND = 18  # curves; more entries are taller than the panel
+UNITS = AxisUnits()
 
 
 class _PanelKey(NamedTuple):
     """What the curves of one panel share. `system` is empty where the curves of several solutes share the panel."""
 
-    system: str
+    system: tuple[str, ...]
     abscissa: str
     ordinate: str
 
@@ -48,9 +45,13 @@ def plot_datasets(datasets: Sequence[Dataset]) -> Figure:
         If there is nothing to draw, or more than one figure holds.
     """
     panels: dict[_PanelKey, list[Curve]] = {}
+    orders: dict[frozenset[str], tuple[str, ...]] = {}  # The first dataset of a mixture orders its components.
     for dataset in datasets:
+        system = orders.setdefault(frozenset(dataset.components), dataset.components)
         for curve in curves(dataset):
-            panels.setdefault(_panel_key(curve), []).append(curve)
+            if len(system) == 2 and symbol_of(curve.abscissa) == "x":
+                curve = _against_first_component(curve, system[0])
+            panels.setdefault(_panel_key(curve, system), []).append(curve)
     analyses = [dataset for dataset in datasets if dataset.kind == COMPOSITION.name]
     count = len(panels) + len(analyses)
     if not 0 < count <= MOST_PANELS:
@@ -66,57 +67,60 @@ def plot_datasets(datasets: Sequence[Dataset]) -> Figure:
     return figure
 
 
-def _panel_key(curve: Curve) -> _PanelKey:
+def _against_first_component(curve: Curve, component: str) -> Curve:
+    """Return a curve of a binary with this component's fractions on its axes."""
+    ordinate = columns.join("y", component) if symbol_of(curve.ordinate) == "y" else curve.ordinate
+    return replace(curve, abscissa=columns.join("x", component), ordinate=ordinate)
+
+
+def _panel_key(curve: Curve, system: tuple[str, ...]) -> _PanelKey:
     """Return the key of the panel in which a curve belongs."""
     if shared_solute(curve.abscissa, curve.ordinate):
-        return _PanelKey("", symbol_of(curve.abscissa), curve.ordinate)
-    return _PanelKey(" + ".join(sorted(curve.dataset.components)), curve.abscissa, curve.ordinate)
+        return _PanelKey((), symbol_of(curve.abscissa), curve.ordinate)
+    return _PanelKey(system, curve.abscissa, curve.ordinate)
 
 
 def _draw_curves(axes: Axes, key: _PanelKey, panel_curves: Sequence[Curve]) -> None:
     """Draw the curves of one panel, with its labels and legend."""
     dataset_names = list(dict.fromkeys(curve.dataset.name for curve in panel_curves))
-    all_x = np.concatenate([curve.x for curve in panel_curves])
     all_y = np.concatenate([curve.y for curve in panel_curves])
-    x_label, x_unit = _axis(key.abscissa, all_x)
-    y_label, y_unit = _axis(key.ordinate, all_y)
+    x_scale = UNITS.of(key.abscissa, np.concatenate([curve.x for curve in panel_curves]))
+    y_scale = UNITS.of(key.ordinate, all_y)
     ordered = sorted(panel_curves, key=lambda curve: list(curve.held.values()))
-    conditions = list(dict.fromkeys(map(_conditions_text, ordered)))
-    colours = colormaps["turbo"](np.linspace(0.08, 0.92, len(conditions)))
+    names = [_conditions_text(curve) for curve in ordered]
+    styles = Styles(names, dict(enumerate(dataset_names)), np.arange(len(dataset_names)), ordered=bool(key.system))
 
-    legend: dict[str, Line2D] = {}
-    for curve in ordered:
-        colour = colours[conditions.index(_conditions_text(curve))]
-        marker = MARKERS[dataset_names.index(curve.dataset.name) % len(MARKERS)]
-        style: dict[str, Any] = {"marker": marker, "ms": 5, "ls": "", "color": colour}
-        x = curve.x / x_unit
-        y = curve.y / y_unit
-        left_out = curve.dataset.flags != ""
-
-        uncertainty = curve.dataset.uncertainties.get(key.ordinate)
-        if uncertainty is not None:
-            axes.vlines(x, y - uncertainty / y_unit, y + uncertainty / y_unit, color=colour, lw=0.8)
-        label = _joined(", ", _conditions_text(curve), curve.dataset.name if len(dataset_names) > 1 else "")
-        [legend[label]] = axes.plot(x, y, **style)
-        if curve.held:  # a guide for the eye
-            order = np.argsort(x)
-            axes.plot(x[order], y[order], color=colour, lw=0.6, alpha=0.5)
+    has_vapour = False
+    for curve, name in zip(ordered, names, strict=True):
+        y = y_scale.shown(curve.y)
+        x = x_scale.shown(curve.x)
+        row_names = np.full(len(y), name)
+        numbers = np.full(len(y), dataset_names.index(curve.dataset.name))
+        styles.draw_points(axes, x, y, row_names, numbers)
         vapour = _vapour_fractions(curve)
         if vapour is not None:
-            axes.plot(vapour, y, mfc="none", **style)
-            axes.plot(vapour[left_out], y[left_out], "kx", ms=9)
-            _, component = columns.split(key.abscissa)
-            x_label = f"x (filled) and y (open) of {component}"
-        if left_out.any():
-            [legend[LEFT_OUT]] = axes.plot(x[left_out], y[left_out], "kx", ms=9)
+            styles.draw_points(axes, vapour, y, row_names, numbers, filled=False)
+            has_vapour = True
 
-    if spans_decades(all_y):
-        axes.set_yscale("log")
-    title = _joined("\n", key.system, dataset_names[0] if len(dataset_names) == 1 else "")
-    axes.set_title(plain(title), fontsize=10)
-    axes.set(xlabel=plain(x_label), ylabel=plain(y_label))
-    _draw_legend(axes, {plain(label): line for label, line in legend.items() if label})
-    axes.grid(alpha=0.25)
+        uncertainty = y_scale.factor * curve.dataset.uncertainties.get(key.ordinate, np.nan)
+        axes.vlines(x, y - uncertainty, y + uncertainty, color=styles.colour(name), lw=0.8)
+        if curve.held:  # a guide for the eye
+            order = np.argsort(x)
+            axes.plot(x[order], y[order], color=styles.colour(name), lw=0.6, alpha=0.5)
+        left_out = curve.dataset.flags != ""
+        if left_out.any():
+            for each in [x] if vapour is None else [x, vapour]:
+                axes.plot(each[left_out], y[left_out], "kx", ms=9, zorder=4, label="flagged or excluded")
+
+    if y_scale.may_be_logarithmic and spans_decades(all_y):
+        logarithmic(axes, "y")
+    axes.set_title(plain(" + ".join(key.system)), fontsize="medium")
+    axes.set(xlabel=plain(x_scale.label), ylabel=plain(y_scale.label))
+    if has_vapour:
+        axes.set_xlabel(plain(f"x, y({columns.split(key.abscissa)[1]})"))
+        axes.plot([], [], "o", c=NEUTRAL, ms=MARKER_SIZE, label="liquid (filled)")
+        axes.plot([], [], "o", c=NEUTRAL, mfc="white", ms=MARKER_SIZE, label="vapour (open)")
+    _draw_legend(axes, styles, list(dict.fromkeys(names)))
 
 
 def _vapour_fractions(curve: Curve) -> np.ndarray | None:
@@ -128,17 +132,16 @@ def _vapour_fractions(curve: Curve) -> np.ndarray | None:
     return None if np.isnan(fractions).all() else fractions
 
 
-def _draw_legend(axes: Axes, lines: Mapping[str, Line2D]) -> None:
+def _draw_legend(axes: Axes, styles: Styles, names: Sequence[str]) -> None:
     """Draw the legend. A long one is thinned: the colours run in order, so the other curves can be read between."""
-    curve_labels = [label for label in lines if label != LEFT_OUT]
-    step = max(math.ceil(len(curve_labels) / MOST_IN_LEGEND), 1)
-    labels = curve_labels[::step]
-    title = f"{len(labels)} of {len(curve_labels)} curves" if step > 1 else None
-    if LEFT_OUT in lines:
-        labels.append(LEFT_OUT)
-    if labels:
-        handles = [lines[label] for label in labels]
-        axes.legend(handles, labels, title=title, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+    listed = names[:: math.ceil(len(names) / MOST_IN_LEGEND)]
+    styles.explain(axes, listed, with_lines=False)
+    handles, labels = axes.get_legend_handles_labels()
+    entries = dict(sorted(zip(labels, handles, strict=True), key=lambda entry: entry[1].get_zorder()))
+    title = f"{len(listed)} of {len(names)} curves" if len(listed) < len(names) else None
+    axes.legend(
+        entries.values(), entries, title=title, loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False
+    )
 
 
 def _draw_analysis(axes: Axes, dataset: Dataset) -> None:
@@ -146,31 +149,21 @@ def _draw_analysis(axes: Axes, dataset: Dataset) -> None:
     present = {symbol_of(name) for name in dataset.values}
     symbol = next(symbol for symbol in ("x", "z", "w") if symbol in present)
     fractions = np.array([dataset.fraction(symbol, name) for name in dataset.components])
-    for row in fractions.T:
-        axes.plot(row, "o")
+    for number, row in enumerate(fractions.T):
+        axes.plot(row, "o", c=COLOURS[number % len(COLOURS)], ms=MARKER_SIZE)
     axes.set_xticks(range(len(dataset.components)), [plain(name) for name in dataset.components], rotation=90)
-    axes.set_yscale("log")
-    axes.grid(alpha=0.25)
-    axes.set_title(plain(dataset.name), fontsize=10)
+    logarithmic(axes, "y")
+    axes.set_title(plain(dataset.name), fontsize="medium")
     axes.set_ylabel("mass fraction" if symbol == "w" else "mole fraction")
 
 
 def _conditions_text(curve: Curve) -> str:
     """State what is held along a curve, after its solute if other solutes share the panel."""
-    return _joined(", ", shared_solute(curve.abscissa, curve.ordinate), curve.label)
-
-
-def _axis(name: str, values: np.ndarray) -> tuple[str, float]:
-    """Return the label of an axis for these SI values, and the size of its unit in SI."""
-    si_unit = columns.si_unit(name)
-    if si_unit == "Pa":
-        unit, size = ("MPa", 1e6) if np.any(values >= 1e6) else ("kPa", 1e3)
-    else:
-        unit, size = CUSTOMARY_UNITS.get(si_unit, (si_unit, 1.0))
-    label = f"{name} ({unit})" if unit else name
-    return label, size
-
-
-def _joined(separator: str, *parts: str | None) -> str:
-    """Join the parts that are not empty."""
-    return separator.join(part for part in parts if part)
+    solute = shared_solute(curve.abscissa, curve.ordinate)
+    parts = [solute] if solute else []
+    for name in curve.held:
+        values = column(curve.dataset, name)
+        scale = UNITS.of(name, values)
+        level = scale.level_text(values)
+        parts.append(level if name in ("T", "P") else f"{scale.title} = {level}")
+    return ", ".join(parts)

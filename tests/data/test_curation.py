@@ -12,6 +12,7 @@ from regress.cli.main import main
 from regress.data import csv_export, runs
 from regress.data.dataset import Dataset
 from regress.errors import InputError
+from regress.report.figures import COLOURS
 
 SOUZA = "methane-co2_souza2020"
 HEAD = "# kind: vle\n# components: methane; ethane\nT [K],P [bar],x[methane]\n"
@@ -169,11 +170,30 @@ def test_users_text_stays_text(load, db, tmp_path):
 
 def test_the_plot_shows_every_point(db):
     [axes] = db.dataset(SOUZA).plot().axes
-    liquid = [line for line in axes.lines if line.get_marker() == "o" and str(line.get_markerfacecolor()) != "none"]
+    points = [line for line in axes.lines if line.get_linestyle() == "None" and len(line.get_ydata())]
+    liquid = [line for line in points if line.get_marker() != "x" and str(line.get_markerfacecolor()) != "white"]
     assert len(liquid) == 7
-    assert sorted(np.concatenate([line.get_ydata() for line in liquid])) == sorted(
-        db.dataset(SOUZA).datasets[0].values["P"] / 1e6
+    assert sorted(np.concatenate([line.get_ydata() for line in liquid])) == pytest.approx(
+        sorted(db.dataset(SOUZA).datasets[0].values["P"] / 1e6)
     )
+
+
+def test_the_plot_has_the_labels_and_colours_of_a_fit_and_the_files_order_of_components(load, db):
+    load("T/K,P/bar,x1,y1\n250,20,0.9,0.6\n250,30,0.8,0.5", components="ethane; methane")
+    [axes] = db.dataset("table").plot().axes
+    assert (axes.get_title(), axes.get_xlabel(), axes.get_ylabel()) == ("ethane + methane", "x, y(ethane)", "P / MPa")
+    assert axes.lines[0].get_xdata().tolist() == [0.9, 0.8]
+    assert axes.lines[0].get_markerfacecolor() == COLOURS[0]
+
+
+def test_a_selection_that_cannot_be_drawn_is_still_shown_in_a_notebook(db):
+    assert "<table" in db.select(kind="vle")._repr_html_()
+
+
+def test_rows_picked_from_an_experiment_in_stages_remember_the_other_stages(db):
+    data = db.dataset("goodoil4_corelab-liberation")
+    [picked] = data[::2]
+    assert len(picked.attributes["stages"].split(";")) == len(data)
 
 
 @pytest.fixture
@@ -233,7 +253,7 @@ def test_the_commands_that_check_plot_and_cite(command, lab, db, store, tmp_path
     assert "Van Ness" in command("check", "lab")
     command("plot", "lab", "-o", tmp_path / "lab.svg")
     figure = (tmp_path / "lab.svg").read_text(encoding="utf-8")
-    for label in ("x[methane]", "T (K)", "2 MPa"):
+    for label in ("x(methane)", "T / K", "2 MPa"):
         assert label in figure
     save(store, db.select(dataset=SOUZA).datasets * 2)
     entry = command("cite", "--run", "last", "--json")["bibtex"]
