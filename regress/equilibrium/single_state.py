@@ -165,6 +165,13 @@ def check_names(model: ParameterisedModel, prop: Property, keys: Sequence[str]) 
                     f"{prop.name} takes no {key}, which is an option of the model; give it in [model], or to "
                     "regress.model"
                 )
+            if key in model.parameters:
+                raise InputError(f"{prop.name} takes no {key}, which is a parameter; give it in [parameters]")
+            if any(key in each.header_keys for each in model.attachments):
+                raise InputError(
+                    f"{prop.name} takes no {key}, which only a table of runs can state, in a header line "
+                    f"'# {key}: …'; import such a table, and use `regress evaluate`"
+                )
             offered = f"; set takes {', '.join(further)}" if further else ""
             raise InputError(f"{prop.name} takes no {key}{offered}")
 

@@ -29,10 +29,13 @@ class Attachment:
         The option that brings it in.
     apparatus_options
         The options that describe one apparatus. Fits of a chain that differ in `key` are expected to differ in these.
+    header_keys
+        What only the header of a table can state, so that neither an option nor a condition of `calc` sets it.
     """
 
     key: ClassVar[str]
     apparatus_options: ClassVar[Sequence[str]] = ()
+    header_keys: ClassVar[Sequence[str]] = ()
 
     def words_for(self, model: "ParameterisedModel") -> Sequence[str]:
         """Return the values of `key` that suit a type of model, for ``regress models``. `model` has no components."""

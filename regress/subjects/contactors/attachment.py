@@ -9,7 +9,7 @@ from regress.models.model import ParameterisedModel
 from regress.models.parameters import Scalar
 from regress.models.printed_equations import PrintedEquations
 from regress.subjects.contactors import CONTACTORS
-from regress.subjects.contactors.contactor import WETTED_AREA_KEY
+from regress.subjects.contactors.contactor import FLOW_KEY, WETTED_AREA_KEY
 from regress.subjects.contactors.kinetics import HYDROXIDE_LAW, RATE_LAW_KEY, with_published_constants
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_of, parameters_of, read_options
 
@@ -45,6 +45,7 @@ class ContactorAttachment(Attachment):
 
     key = CONTACTOR_KEY
     apparatus_options = (CONTACTOR_KEY, WETTED_AREA_KEY, "liquid_film", "gas_film", "packing")
+    header_keys = (FLOW_KEY,)
 
     def words_for(self, model: ParameterisedModel) -> Sequence[str]:
         """Return the names of the contactors."""

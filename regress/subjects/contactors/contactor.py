@@ -22,6 +22,7 @@ from regress.subjects.contactors.correlation import CorrelationChoices
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.stream_sums import Stream, StreamSum
 
+FLOW_KEY = "flow"  # the header line that gives the direction of the gas
 CO_CURRENT = "co-current"
 COUNTER_CURRENT = "counter-current"
 WETTED_AREA_KEY = "wetted_area"

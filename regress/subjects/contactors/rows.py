@@ -16,12 +16,11 @@ from regress.equilibrium.solution import Conditions
 from regress.errors import InputError, located, suggestion
 from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
-from regress.subjects.contactors.contactor import CO_CURRENT, COUNTER_CURRENT, Contactor
+from regress.subjects.contactors.contactor import CO_CURRENT, COUNTER_CURRENT, FLOW_KEY, Contactor
 from regress.subjects.contactors.options import contactor_named
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.stream_rows import completed_gas
 
-FLOW_KEY = "flow"  # the header line that gives the direction of the gas
 DIRECTIONS = (CO_CURRENT, COUNTER_CURRENT)
 ABSOLUTE = "absolute"  # the residual for rates on both sides of equilibrium
 DEFAULT_UNCERTAINTY = percent(5)

@@ -20,10 +20,11 @@ from regress.observables.query import parse_uncertainty
 from regress.subjects.contactors import CONTACTORS
 from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.cautions import cautions
+from regress.subjects.contactors.contactor import FLOW_KEY
 from regress.subjects.contactors.limits import check_runs, impossible_conditions
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_named
 from regress.subjects.contactors.properties import absorption_in
-from regress.subjects.contactors.rows import FLOW_KEY, plan_absorption
+from regress.subjects.contactors.rows import plan_absorption
 from regress.subjects.contactors.streams import MASS_FLOW, Roles
 
 # The columns that would take precedence over a changed condition.
