@@ -177,6 +177,9 @@ class Solved:
         status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), results, solution.status)
         values = np.where(status == Status.SOLVED, prop.without_absent(solver.labels, solution.values), np.nan)
         given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
+        # A zero that the property replaces, as that of the water in a dry gas, is no condition of the state.
+        completed = by_label(prop.as_calculated(model, conditions), model.components)
+        given = {label: amount for label, amount in given.items() if amount.any() or not completed[label].any()}
         labels = [label for label in solver.labels if label not in given]
         if is_aqueous(model, prop):
             labels = list(worth_showing(model, dict.fromkeys(labels)))

@@ -63,7 +63,10 @@ def tabulate(
     given = by_label(_amounts_as_given(model, states, size) | dict(conditions.given), model.components)
     status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), table.columns, table.status)
     solved = status == Status.SOLVED
-    results = {label: np.where(solved, values, np.nan) for label, values in table.columns.items() if label not in given}
+    shown = given | by_label(prop.as_calculated(model, conditions), model.components)
+    # An amount that was not named is no condition, and may be a result, as that of a gas which dissolves is.
+    shown = {label: values for label, values in shown.items() if values.any() or not _is_amount(label)}
+    results = {label: np.where(solved, values, np.nan) for label, values in table.columns.items() if label not in shown}
     if not model.definition.has_density:
         results = {label: values for label, values in results.items() if not label.split(" ")[-1].startswith("rho")}
 
@@ -73,7 +76,6 @@ def tabulate(
     for text, points in table.warnings.items():
         if count := np.count_nonzero(points & solved):
             warnings.append(f"at {count} of {size} states: {text}")
-    shown = {label: values for label, values in given.items() if values.any() or not _is_amount(label)}
     flags = {"status": labels, "outside": coverage.outside}
     metastable = [table.warnings.get(text, np.zeros(size, bool)) for text in OF_A_FURTHER_PHASE]
     flags["metastable"] = np.any(metastable, axis=0) & solved

@@ -146,6 +146,9 @@ class Property:
         a user's state has another form than the rows of a table, or only a ratio of two conditions matters.
     range_ratios
         Those of its `error_coordinates` by which a state is compared with the range of the fitted rows.
+    completed_conditions
+        For a property that adds to what it is given, as a contactor adds water to its gas: returns the conditions that
+        it has changed, as they are then. `calc` shows these in place of the given ones.
     inputs_among
         For a property whose state can be fixed in several ways: picks the inputs from the symbols that a user gave.
     solver_takes_any_inputs
@@ -189,6 +192,7 @@ class Property:
     cautions: StateCautions | None = field(default=None, compare=False)
     error_coordinates: ConditionsMap | None = field(default=None, compare=False)
     range_ratios: RangeRatios = field(default=NO_RATIOS, compare=False)
+    completed_conditions: ConditionsMap | None = field(default=None, compare=False)
     inputs_among: Callable[[ParameterisedModel, Collection[str]], tuple[str, ...]] | None = field(
         default=None, compare=False
     )
@@ -233,6 +237,11 @@ class Property:
     def placed(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
         """Return the conditions by which some points are placed in the estimate of the model's error."""
         return conditions if self.error_coordinates is None else self.error_coordinates(model, conditions)
+
+    def as_calculated(self, model: ParameterisedModel, conditions: Conditions) -> dict[str, np.ndarray]:
+        """Return the given conditions by symbol, with any `completed_conditions` in their place."""
+        completed = {} if self.completed_conditions is None else self.completed_conditions(model, conditions).given
+        return {**conditions.given, **completed}
 
     def ratios_at(self, model: ParameterisedModel, conditions: Conditions) -> dict[str, np.ndarray]:
         """Return the value of each of the `range_ratios` at some points. Most properties have none."""

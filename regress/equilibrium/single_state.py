@@ -68,7 +68,7 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
     numbers = {label: np.array([value]) for label, value in numbers_by_label(result, model.components).items()}
     if impossible := impossible_values(prop, numbers):
         raise SolveError(refusal(prop, {label: numbers[label][0] for label in impossible}))
-    given = {key: values[..., 0].tolist() for key, values in conditions.given.items()}
+    given = {key: values[..., 0].tolist() for key, values in prop.as_calculated(model, conditions).items()}
     warnings = [*result.get("warnings", ()), *unused_condition_warnings(model, prop, conditions)]
     return {**result, **given, "warnings": warnings}
 

@@ -139,6 +139,8 @@ def _number_rows(
                 yield from _number_rows(phase, interval[i] if interval else {}, components, units, f"phase {i + 1} ")
         elif isinstance(value, list):  # one number for each component
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
+                if f"{key}[{component}]" in values:  # The calculated p[water] has a row, and the given list has a zero.
+                    continue
                 ends = span(interval[i]) if interval else ""
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", unit_of(key, units), ends]
         else:

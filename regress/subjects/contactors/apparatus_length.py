@@ -62,7 +62,13 @@ class Sizing:
             at_states=self._at_states,
             cautions=self._cautions,
             error_coordinates=self._error_coordinates,
+            completed_conditions=self._entering_gas,
         )
+
+    def _entering_gas(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
+        """Return the gas with its water, which is the same at any length."""
+        assert self.rating.completed_conditions is not None
+        return self.rating.completed_conditions(model, _with_lengths(conditions, np.ones(len(conditions))))
 
     def _error_coordinates(self, model: ParameterisedModel, conditions: Conditions) -> Conditions:
         """Return those of the capture at a length, but without the length, which is a result here."""

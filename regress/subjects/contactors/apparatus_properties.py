@@ -6,7 +6,7 @@ cautions are then those of a fit. At a single state, each property also gives a 
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -27,8 +27,20 @@ from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.cautions import cautions
 from regress.subjects.contactors.cell_solver import TIME
 from regress.subjects.contactors.contactor import Findings
-from regress.subjects.contactors.given_streams import STREAMS, composition_columns, inputs_among, liquid_columns
-from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_named, contactor_of, require_contactor
+from regress.subjects.contactors.given_streams import (
+    STREAMS,
+    composition_columns,
+    inputs_among,
+    liquid_columns,
+    with_its_water,
+)
+from regress.subjects.contactors.options import (
+    CONTACTOR_KEY,
+    contactor_named,
+    contactor_of,
+    flux_model_of,
+    require_contactor,
+)
 from regress.subjects.contactors.pipe_pulse import DURATION
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.rows import read_runs
@@ -183,6 +195,14 @@ def _as_runs(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     return read_runs(contactor_of(model.options), table, model.components).conditions
 
 
+def _entering_gas(model: ParameterisedModel, conditions: Conditions) -> Conditions:
+    """Return the gas that enters a contactor with two steady streams. Only the reactive film gives it water."""
+    y = conditions.given["y"]
+    if not flux_model_of(model.options).is_general:
+        return Conditions({"y": y})
+    return with_its_water(model, y, _as_runs(model, conditions))
+
+
 def _as_cells(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     """Return the points of a cell."""
     if "P" in conditions.near:
@@ -242,7 +262,8 @@ def _whole_pulse(model: ParameterisedModel, point: Conditions, solution: Solutio
 def _steady(contactor: str, name: str, outputs: tuple[Output, ...], optional_inputs: tuple[str, ...] = ()) -> Property:
     """Return the property for what a contactor with two steady streams absorbs."""
     apparatus = Apparatus(contactor, absorption_in(contactor), outputs, _as_runs, cautions, _along_contactor)
-    return apparatus.as_property(name, (*STREAMS, *contactor_named(contactor).geometry), optional_inputs)
+    prop = apparatus.as_property(name, (*STREAMS, *contactor_named(contactor).geometry), optional_inputs)
+    return replace(prop, completed_conditions=_entering_gas)
 
 
 WALL_RATE = _steady("wetted-wall", "wall-rate", OF_A_WALL, (SHELL_KEY, "kg_gas"))

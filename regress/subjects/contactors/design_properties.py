@@ -16,7 +16,7 @@ from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.cautions import cautions_of_profiles
 from regress.subjects.contactors.contactor import Findings
 from regress.subjects.contactors.design import TALLEST, CaptureSolver, HeightSolver, StagesSolver, runs_to_design
-from regress.subjects.contactors.given_streams import GAS_FLOWS, LIQUID_FLOWS, STREAMS, inputs_among
+from regress.subjects.contactors.given_streams import GAS_FLOWS, LIQUID_FLOWS, STREAMS, inputs_among, with_its_water
 from regress.subjects.contactors.length_search import why_out_of_reach
 from regress.subjects.contactors.options import CONTACTOR_KEY
 from regress.subjects.contactors.packed import PACKED
@@ -159,6 +159,11 @@ def _error_coordinates(model: ParameterisedModel, conditions: Conditions) -> Con
     return Conditions(coordinates)
 
 
+def _entering_gas(model: ParameterisedModel, conditions: Conditions) -> Conditions:
+    """Return the gas that enters some designs, with the water that its humidity gives it."""
+    return with_its_water(model, conditions.given["y"], runs_to_design(model, conditions))
+
+
 def _design(name: str, solver: type[CaptureSolver], given: str) -> Property:
     """Return the property that a solver gives, at the streams and one further condition."""
     inputs = (*STREAMS, "diameter", given)
@@ -174,6 +179,7 @@ def _design(name: str, solver: type[CaptureSolver], given: str) -> Property:
         outputs=(*results, *(each for each in of_inputs if each.symbol not in solver.labels)),
         error_coordinates=_error_coordinates,
         range_ratios=PACKED.range_ratios,
+        completed_conditions=_entering_gas,
         derived_solver=partial(_made, solver),
         derivable_for=_has_column,
         at_state=_at_state,

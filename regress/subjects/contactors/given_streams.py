@@ -10,7 +10,7 @@ from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.models.model import ParameterisedModel
-from regress.subjects.contactors.streams import MASS_FLOW, Roles
+from regress.subjects.contactors.streams import MASS_FLOW, Roles, Streams, evaporation_properties
 
 LIQUID_FLOWS = ("liquid_flow", MASS_FLOW)
 GAS_FLOWS = ("gas_flow", "gas_mass_flow", "gas_volume_flow")
@@ -48,6 +48,22 @@ def _gas_columns(model: ParameterisedModel, y: np.ndarray) -> dict[str, np.ndarr
     if not y[Roles.of(model).solute].all():
         raise InputError(f"y has no {model.components[Roles.of(model).solute]}, so there is nothing to capture")
     return columns
+
+
+def with_its_water(model: ParameterisedModel, y: np.ndarray, runs: Conditions) -> Conditions:
+    """Return the gas `y` as it enters some runs on the reactive film, which may add water to what a user gave."""
+    if WATER not in model.components:
+        return Conditions({"y": y})
+    roles = Roles.of(model)
+    streams = Streams.of(model, roles, runs)
+    y_water = evaporation_properties(model, roles, streams, runs.given)["y_water"]
+    carriers = list(roles.carriers)
+    of_carriers = y[carriers].sum(0)
+    entering = np.zeros(y.shape)
+    entering[roles.solute] = streams.y
+    entering[model.components.index(WATER)] = y_water
+    entering[carriers] = y[carriers] / np.where(of_carriers > 0, of_carriers, 1) * (1 - streams.y - y_water)
+    return Conditions({"y": entering})
 
 
 def liquid_columns(model: ParameterisedModel, conditions: Conditions) -> dict[str, np.ndarray]:

@@ -202,3 +202,13 @@ def test_a_column_that_is_pinched_at_its_rich_end_captures_what_the_liquid_can_h
     amine = 0.3 / 0.0610831  # mol in a kg of solvent
     amine_flow = 0.9 * amine / (1 + 0.22 * amine * 0.0440095)
     assert found["capture"] == pytest.approx((rich["loading[CO2]"] - 0.22) * amine_flow / (21 * p / 1.1e5), abs=0.003)
+
+
+def test_a_result_shows_the_gas_with_the_water_that_it_enters_with():
+    water = 7385 / 1.1e5  # from IAPWS's vapour pressure at 40 °C, which our correlation exceeds by 0.4 %
+    dry = np.array([0.11, 0.82, 0.07, 0, 0])
+    assert designed("capture", length=2)["y"] == pytest.approx((1 - water) * dry + [0, 0, 0, water, 0], rel=5e-3)
+    assert designed("capture", length=2, humidity=0)["y"] == pytest.approx(dry)
+    with pytest.warns(UserWarning):
+        many = designed("capture", length=2, humidity=[0, 0.5])
+    assert many["y[water]"].tolist() == pytest.approx([0, water / 2], rel=5e-3)

@@ -73,6 +73,11 @@ def test_absorption_in_carbonate_is_that_of_the_separate_programs():
     assert found == pytest.approx(REACTIVE["2-D"], rel=0.1)
 
 
+def test_the_water_of_a_saturated_gas_takes_the_place_of_its_carrier():
+    found = physical_model().calc("fibre-capture", T=298.15, P=1e5, y=GAS, set=MODULE, x={"water": 1})
+    assert found["y"] == pytest.approx([0.1, 0.9 - 0.0317, 0.0317], rel=5e-3)
+
+
 def test_the_correlations_of_carbonate_are_the_published_ones():
     electrochem = pytest.importorskip("thermo.electrochem")
     p = SimpleNamespace(H_factor=1.0)

@@ -94,7 +94,15 @@ def test_what_is_absent_is_zero_and_changes_nothing_else():
     found = brine.calc("gas-solubility", T=313.15, P="50 bar", m={"NaCl": [0, 1e-12]})
     of_salt = ["x_saturated[NaCl]", "species[Na+]", "species[Cl-]"]
     assert not found.loc[0, of_salt].any() and found.loc[1, of_salt].all()
-    assert found["f[water]"][0] == pytest.approx(found["f[water]"][1], rel=1e-9)
+    assert found["m[carbon dioxide]"][0] == pytest.approx(found["m[carbon dioxide]"][1], rel=1e-9)
+
+
+def test_a_partial_pressure_that_was_not_given_is_shown_once_and_as_calculated():
+    brine = regress.model(file="models/pitzer-co2.toml", components=BRINE)
+    one = brine.calc("gas-solubility", T=313.15, m={"NaCl": 1}, p={"CO2": 1e5})
+    many = brine.calc("gas-solubility", T=313.15, m={"NaCl": [1, 2]}, p={"CO2": 1e5})
+    assert many["p[water]"][0] == pytest.approx(one["p[water]"]) == pytest.approx(0.967 * 7385, rel=0.02)
+    assert repr(one).count("p[water]") == 1
 
 
 def test_water_without_amine_has_no_loading():
