@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from regress.data.citations import citation_of
-from regress.data.components import find, is_cut
+from regress.data.components import find
 from regress.data.dataset import Dataset
 from regress.errors import InputError
 from regress.export.forms import varies_with_temperature
@@ -175,7 +175,7 @@ class Contents:
 
     def _molar_mass(self, component: str) -> float | None:
         """Return the molar mass of a component in kg/mol, or None if it is unknown."""
-        if is_cut(component) and f"M[{component}]" in self.model.parameters:
+        try:
             return self.model.molar_mass(component)
-        substance = find(component)
-        return substance.molar_mass if substance else None
+        except InputError:
+            return None

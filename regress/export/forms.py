@@ -19,9 +19,6 @@ from regress.models.model import DEFAULT, ParameterisedModel
 from regress.models.own_substances import substance
 from regress.models.parameters import split_name
 
-HEAVY_ACENTRIC_FACTOR = 0.491
-"""Above this, Peng and Robinson's alpha function of 1978 differs from that of 1976."""
-
 TEMPERATURE_POWERS = {"T": 1, "T2": 2}
 """By the ending of a coefficient's symbol, its power of t in k(T) = k + k_T t + k_T2 t², with t = T − 298.15 K."""
 
@@ -181,9 +178,7 @@ def classical(model: ParameterisedModel) -> ParameterisedModel:
     """
     mixing = model.options.get("mixing")
     if has_nrtl_pairs(model):
-        raise InputError(
-            "it has no Huron-Vidal rule with co-volumes, and no k_ij stands for one; neqsim and thermopack have it"
-        )
+        raise InputError("it has no Huron-Vidal rule with co-volumes, and no k_ij stands for one")
     if mixing == "wong-sandler":
         raise InputError("the Wong-Sandler rule is not written for it, and its k_ij mean something else there")
     if mixing == "huron-vidal":
@@ -195,7 +190,7 @@ def needing_alpha_of_1978(model: ParameterisedModel) -> list[str]:
     """Return the names of the acentric factors for which it matters that the model has the alpha function of 1978."""
     if model.options.get("alpha") != "1978":
         return []
-    return [name for name in in_use(model, ["omega"]) if model.parameters[name].value > HEAVY_ACENTRIC_FACTOR]
+    return [name for name in in_use(model, ["omega"]) if model.parameters[name].value > alpha.HEAVY_ACENTRIC_FACTOR]
 
 
 def with_alpha_of_1976(model: ParameterisedModel) -> ParameterisedModel:

@@ -10,12 +10,12 @@ from regress.data.components import find, is_cut
 from regress.errors import InputError, located
 from regress.export import forms
 from regress.export.catalogue import Writer, find_target
-from regress.export.contents import Contents, FittedRun
+from regress.export.contents import ANY_TEMPERATURE, Contents, FittedRun
 from regress.export.core_targets import Targets
 from regress.export.data_sheet import DataSheet
 from regress.export.folder import write_files
 from regress.export.merge import merge
-from regress.export.target import Program, Target
+from regress.export.target import Files, Program, Target
 from regress.export.verify import verify, why_unverifiable
 from regress.models.model import ParameterisedModel
 
@@ -73,17 +73,16 @@ def export(
         raise InputError(f"T must be positive, not {T:g} K")
     fitted, conflicts = merge(runs, prefer)
     with located(f"cannot export to {name}"):
-        contents = Contents(_adapted(target, fitted, T, targets), runs, T)
-        dropped_attachments = _dropped_attachments(fitted, contents)
-        if component_ids:
-            target.use_component_ids(contents.model, component_ids)
-        written = target.write(contents)
+        try:
+            contents, written = _written(target, fitted, runs, T, component_ids)
+        except InputError as error:
+            raise InputError(f"{error}{_alternatives(target, fitted, runs, targets)}") from None
 
     missing_pairs = Contents(fitted, runs).missing_pairs()
     warnings = list(_fit_warnings(runs))
     warnings += [f"{conflict}; the {prefer} is exported" for conflict in conflicts]
     warnings += _missing_pair_warnings(missing_pairs, fitted.components)
-    for key in dropped_attachments:
+    for key in _dropped_attachments(fitted, contents):
         warnings.append(f"the {key} is left out: only the fluid is exported, with any constants that it got from there")
     warnings += _temperature_warnings(fitted, contents)
     warnings += target.warnings(contents.model)
@@ -117,24 +116,42 @@ def export(
     }
 
 
-def _adapted(target: Target, model: ParameterisedModel, T: float | None, targets: Targets) -> ParameterisedModel:
-    """Adapt a model to a target. If the target refuses, name the programs that have the model as it was fitted."""
-    try:
-        return target.adapted(model, T)
-    except InputError as error:
-        others = [name for name, other in targets.items() if issubclass(other, Program) and _takes(other(), model)]
-        if not others or _takes(target, model):  # In the second case, T is at fault and not the model.
-            raise
-        raise InputError(f"{error}. Programs that have this model: {', '.join(others)}") from None
+def _written(
+    target: Target,
+    fitted: ParameterisedModel,
+    runs: Sequence[FittedRun],
+    T: float | None,
+    component_ids: Mapping[str, str],
+) -> tuple[Contents, Files]:
+    """Adapt a model to a target, and return it with the target's files. Raise an InputError if the target refuses."""
+    contents = Contents(target.adapted(fitted, T), runs, T)
+    _refuse_lost_parameters(fitted, contents)
+    if component_ids:
+        target.use_component_ids(contents.model, component_ids)
+    return contents, target.write(contents)
 
 
-def _takes(target: Target, model: ParameterisedModel) -> bool:
-    """Say whether a target can represent a model with its whole dependence on temperature."""
-    try:
-        target.adapted(model, None)
-    except InputError:
-        return False
-    return True
+def _alternatives(target: Target, fitted: ParameterisedModel, runs: Sequence[FittedRun], targets: Targets) -> str:
+    """Return the end of a refusal, which says where the model can go. It is empty if an argument is at fault."""
+
+    def takes(other: Target, T: float | None) -> bool:
+        """Say whether a target writes the model."""
+        try:
+            _written(other, fitted, runs, T, {})
+        except InputError:
+            return False
+        return True
+
+    if not isinstance(target, Program) or takes(target, None):
+        return ""
+    programs = {name: other for name, other in targets.items() if issubclass(other, Program)}
+    if exact := [name for name, other in programs.items() if takes(other(), None)]:
+        return f". Programs that have this model: {', '.join(exact)}"
+    if takes(type(target)(), ANY_TEMPERATURE):
+        return ""
+    if at_one_T := [name for name, other in programs.items() if takes(other(), ANY_TEMPERATURE)]:
+        return f". Programs that have this model at one temperature, named with --T: {', '.join(at_one_T)}"
+    return ". regress can write this model for no other program, but --to toml, json, csv, xlsx or latex holds it"
 
 
 def _fit_warnings(runs: Sequence[FittedRun]) -> Iterator[str]:
@@ -174,23 +191,28 @@ def _is_hydrocarbon(name: str) -> bool:
 
 
 def _dropped_attachments(fitted: ParameterisedModel, contents: Contents) -> list[str]:
-    """Return the options of the attachments that the target leaves out. Refuse if a fitted parameter is lost so.
+    """Return the options of the attachments that the target leaves out."""
+    return [key for key in fitted.library.attachments if key in fitted.options and key not in contents.model.options]
+
+
+def _refuse_lost_parameters(fitted: ParameterisedModel, contents: Contents) -> None:
+    """Raise an InputError if a fitted parameter is lost with an attachment that the target leaves out.
 
     One that acts through the fluid's own parameters, such as a multiplier on the Tc of all cuts, is not lost.
     """
-    dropped = [key for key in fitted.library.attachments if key in fitted.options and key not in contents.model.options]
-    if dropped:
-        fluid_values = forms.fluid_only(fitted).values
-        held = {*fluid_values, *contents.model.parameters}
-        for run in contents.fits:
-            for name in run.estimates:
-                if name not in fitted.parameters or name in held:
-                    continue
-                changed = fitted.with_estimates({name: fitted.values[name] * (1 + TRIAL_STEP) or TRIAL_STEP}, "")
-                if forms.fluid_only(changed).values == fluid_values:
-                    owner = _attachment_with(fitted, name) or " or the ".join(dropped)
-                    raise InputError(f"it has no place for the {owner}, whose {name} was fitted")
-    return dropped
+    dropped = _dropped_attachments(fitted, contents)
+    if not dropped:
+        return
+    fluid_values = forms.fluid_only(fitted).values
+    held = {*fluid_values, *contents.model.parameters}
+    for run in contents.fits:
+        for name in run.estimates:
+            if name not in fitted.parameters or name in held:
+                continue
+            changed = fitted.with_estimates({name: fitted.values[name] * (1 + TRIAL_STEP) or TRIAL_STEP}, "")
+            if forms.fluid_only(changed).values == fluid_values:
+                owner = _attachment_with(fitted, name) or " or the ".join(dropped)
+                raise InputError(f"it has no place for the {owner}, whose {name} was fitted")
 
 
 def _attachment_with(model: ParameterisedModel, name: str) -> str | None:

@@ -153,12 +153,12 @@ class Program(Target):
         """
         model = forms.ungrouped(forms.native(model))
         if model.type not in self.types:
-            raise InputError(f"it takes {', '.join(self.types)}, but not {model.type}; --to toml holds any model")
+            raise InputError(f"it takes {', '.join(self.types)}, but not {model.type}")
         lacking = forms.in_use(model, self.lacks)
         if lacking:
             raise InputError(f"it has no place for {lacking[0]} = {model.parameters[lacking[0]].value:g}")
         if model.options.get("vapor") == "virial":
-            raise InputError('it has no place for vapor = "virial"; fit with an ideal vapour, or use --to toml')
+            raise InputError('it has no place for vapor = "virial"; fit with an ideal vapour')
         return forms.fluid_only(model)
 
 

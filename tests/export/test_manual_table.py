@@ -75,6 +75,7 @@ ROWS = {
         (type, LIQUID, {}, {"vapor": "virial"}) for type in ("nrtl", "uniquac", "wilson")
     ],
     "`e-scrk`": [("e-scrk", BRINE, {}, {})],
+    "– with a volume shift, as in `co2-mea.toml`": [("e-scrk", BRINE, {"c[Na+]": 1e-6}, {})],
     "`pitzer`": [("pitzer", BRINE, {}, {})],
     "`saft`, `pc-saft-rg`, `e-cpa`, `e-uniquac`, `e-nrtl`": [
         ("saft", GAS, {}, {}),
@@ -117,7 +118,7 @@ def test_the_table_is_what_the_code_does():
             assert {name: cell(PROGRAMS[name], model) for name in names} == dict(zip(names, cells, strict=True)), row
 
 
-@pytest.mark.parametrize("row", [row for row in ROWS if not row.startswith(("`e-", "`pitzer", "`saft"))])
+@pytest.mark.parametrize("row", [row for row in ROWS if BRINE not in [names for _, names, _, _ in ROWS[row]]])
 def test_every_parameter_is_written_or_refused(row):
     """A change of any one symbol's values must change the files, unless it leaves the equations as they are."""
     for model in models(row):

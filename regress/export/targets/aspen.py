@@ -164,10 +164,12 @@ class Aspen(Program):
             condition = "with the standard alpha function, and not that of Boston and Mathias"
         else:
             condition = "with an ideal vapour, and with the vapour pressures of PLXANT"
-        return [
-            f"these values are for the property method {method.name} {condition}",
-            f"their pure constants are in {PARAGRAPHS_FILE} only; enter these too if you paste {FORM_FILE}",
-        ]
+        warnings = [f"these values are for the property method {method.name} {condition}"]
+        if len(model.components) > 1:
+            warnings.append(
+                f"their pure constants are in {PARAGRAPHS_FILE} only; enter these too if you paste {FORM_FILE}"
+            )
+        return warnings
 
 
 def _component_named(text: str, components: Sequence[str]) -> str:

@@ -30,7 +30,7 @@ from regress.export.target import (
     package_adapter,
 )
 from regress.export.targets import neqsim_cpa
-from regress.export.targets.neqsim_cpa import ICE_POINT
+from regress.models.constants import ZERO_CELSIUS
 from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import ParameterisedModel
 from regress.models.own_substances import substance
@@ -192,8 +192,8 @@ def molecule_record(name: str, p: ParameterValues, i: int) -> dict[str, Any]:
 
 def molecular_pair(p: ParameterValues, i: int, j: int) -> dict[str, Any]:
     """Return the cells of the table INTER for the molecules i and j."""
-    k_at_ice_point = p.kij[i, j] + p.kij_T[i, j] * (ICE_POINT - REFERENCE_TEMPERATURE)
-    k_slope = p.kij_T[i, j] * ICE_POINT
+    k_at_ice_point = p.kij[i, j] + p.kij_T[i, j] * (ZERO_CELSIUS - REFERENCE_TEMPERATURE)
+    k_slope = p.kij_T[i, j] * ZERO_CELSIUS
     cells: dict[str, Any] = dict(CLASSICAL_PAIR)
     # k goes in the columns of both equations, since some of NeqSim's systems read those of the other.
     for equation in ("SRK", "PR"):

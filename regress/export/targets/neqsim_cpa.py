@@ -14,6 +14,7 @@ from regress.adapters import neqsim as adapters
 from regress.errors import InputError
 from regress.models.association import bonding_sites
 from regress.models.association_schemes import Sites
+from regress.models.constants import ZERO_CELSIUS
 from regress.models.cubic.cpa import CubicPlusAssociation
 from regress.models.model import ParameterisedModel
 from regress.models.parameters import ParameterValues
@@ -29,7 +30,6 @@ SMALLEST_CROSS_VALUE = 1e-10  # NeqSim takes a smaller one for zero, and so for 
 # NeqSim's gas constant is 6e-8 smaller than ours. A cubic's a and b scale with it, but those of CPA are given, so the
 # vapour pressure moves by that times d ln P/d ln T, which reaches 20 for water.
 TOLERANCE = 1e-5
-ICE_POINT = 273.15  # K; NeqSim has critical temperatures in °C, and refers k_ij(T) to this
 
 
 class Adapter(adapters.NeqSim):
@@ -54,7 +54,7 @@ def component_cells(model: ParameterisedModel, p: ParameterValues, i: int) -> di
     """Return the cells of the table COMP for component i. NeqSim's a and b are 10⁵ times those in SI."""
     sites = bonding_sites(model.definition, p).get(i)
     return {
-        "TC": p.Tc[i] - ICE_POINT,
+        "TC": p.Tc[i] - ZERO_CELSIUS,  # NeqSim has it in °C
         "aCPA_SRK": p.a0[i] * adapters.BAR,
         "bCPA_SRK": p.b[i] * adapters.BAR,
         "mCPA_SRK": p.c1[i],

@@ -123,6 +123,7 @@ def _tables(document: Document) -> dict[str, Table]:
     tables["ranges"] = _range_table(document)
     tables["sources"] = _source_table(document)
     tables["checks"] = _check_point_table(document)
+    tables["warnings"] = [["warning"], *([warning] for warning in document["warnings"])]
     return tables
 
 

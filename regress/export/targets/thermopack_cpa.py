@@ -141,7 +141,7 @@ def _check(model: ParameterisedModel) -> None:
     if model.options["cubic"] != "srk":
         raise InputError('it has CPA only with cubic = "srk"')
     if forms.has_nrtl_pairs(model):
-        raise InputError("its CPA does not take the Huron-Vidal rule; neqsim has that combination")
+        raise InputError("its CPA does not take the Huron-Vidal rule")
     if shifts := forms.in_use(model, ["c"]):
         raise InputError(f"its CPA has no place for {shifts[0]}")
     p = model.numbers()

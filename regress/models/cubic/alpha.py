@@ -34,10 +34,11 @@ def peng_robinson_slope(omega: Traced) -> Traced:
     return 0.37464 + 1.54226 * omega - 0.26992 * omega**2
 
 
+HEAVY_ACENTRIC_FACTOR = 0.491  # Above this, the slope of 1978 differs from that of 1976.
 PRINTED_HEAVY_SLOPE = "for ω > 0.491, m = 0.379642 + 1.48503 ω − 0.164423 ω² + 0.016666 ω³"
 
 
 def peng_robinson_1978_slope(omega: Traced) -> Traced:
     """Return the slope m of Robinson and Peng, GPA Research Report RR-28 (1978), which differs for ω > 0.491."""
     heavy = 0.379642 + 1.48503 * omega - 0.164423 * omega**2 + 0.016666 * omega**3
-    return if_less(0.491, omega, heavy, peng_robinson_slope(omega))
+    return if_less(HEAVY_ACENTRIC_FACTOR, omega, heavy, peng_robinson_slope(omega))
