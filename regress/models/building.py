@@ -4,7 +4,6 @@ The steps are to find the definition, check the options, enter the values from e
 """
 
 import contextlib
-import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,12 +12,13 @@ from typing import Any
 from regress.errors import InputError, suggestion
 from regress.models import analysis, cuts, groups, lumping
 from regress.models.authoring import check_definition, explained
-from regress.models.defaults import completed
+from regress.models.defaults import completed, without_exported_estimates
 from regress.models.definition import Definition, Helmholtz
 from regress.models.discovery import find
 from regress.models.foreign import ECLIPSE_SUFFIXES, read_eclipse_composition
 from regress.models.library import ModelLibrary
 from regress.models.model import ParameterisedModel
+from regress.models.model_file_checks import check_mixing, warn_of_other_options
 from regress.models.own_substances import described_in, substance, tidy_name, why_unknown
 from regress.models.parameter_sets import ParameterSet, bundled_set, file_of, merged, read_parameter_set
 from regress.models.parameters import Scalar
@@ -27,8 +27,6 @@ from regress.models.starting_values import ASK_FOR_ESTIMATE
 
 ModelType = str | Callable[..., Any]
 """The name of a type, ``FILE.py:name``, a subclass of `Definition`, or a user's plain function."""
-
-_FORMS_OF_EQUATION = ("cubic", "radial_distribution", "activity", "cross_virial")  # options that fitted values rely on
 
 
 def create_model(
@@ -87,12 +85,14 @@ def create_model(
         raise InputError(f"{lumping.KEY} joins the cuts of a fluid analysis, so it needs the key {analysis.KEY}")
     given_options = options
     if stored:
-        kind = _type_for_file(library, stored, kind, options)
+        kind = _type_for_file(library, stored, kind)
         components = components or stored.components
         options = merged(stored.options, options)
     if kind is None or not components or isinstance(components, str):
         raise InputError("a model needs a type and a list of components, or a file that has them")
     name, definition = find(library, kind, stored.path.parent if stored else folder)
+    if stored:
+        check_mixing(stored, definition, given_options)
     # A stored run has choices such as sites[water] among its options. They are set like values.
     component_choices = {key: options.pop(key) for key in list(options) if "[" in key}
 
@@ -100,8 +100,7 @@ def create_model(
     if model.options.get("mixing") == "ppr78":
         check_ppr78(model, given_options, stored)
     if stored:
-        model = stored.applied_to(model)
-        _warn_of_other_forms(model, stored)
+        model = without_exported_estimates(stored.applied_to(model))
     if fluid:
         of_cuts = {key: value for key, value in fluid.values.items() if key in model.parameters}
         model = model.with_values(of_cuts, fluid.origin)
@@ -112,6 +111,8 @@ def create_model(
         model = replace(model, feed=feed if feed.keys() <= set(model.components) else None)
     model = completed(model.with_values(component_choices).with_values(values), [*to_fit, *asked_for])
     model = _with_ranges(model, stored)
+    if stored:
+        warn_of_other_options(model, stored)
     if not _is_built_in(library, name, definition) and isinstance(model.definition, Helmholtz):
         check_definition(model, model.definition)
     return model
@@ -160,9 +161,7 @@ def _with_ranges(model: ParameterisedModel, stored: ParameterSet | None) -> Para
     return model.with_ranges(ranges)
 
 
-def _type_for_file(
-    library: ModelLibrary, stored: ParameterSet, kind: ModelType | None, options: Mapping[str, Any]
-) -> ModelType:
+def _type_for_file(library: ModelLibrary, stored: ParameterSet, kind: ModelType | None) -> ModelType:
     """Return the type for a model from a file, after checking that the file's values mean the same in it."""
     chosen: ModelType = stored.type
     asked_type = kind or stored.type
@@ -170,26 +169,12 @@ def _type_for_file(
         # An adapter such as neqsim:scrk has the parameters of the native type.
         chosen = kind
         _, _, asked_type = str(kind).partition(":")
-    held_mixing = stored.options.get("mixing", "classical")
-    asked_mixing = options.get("mixing", held_mixing)
-    for held, asked in ((stored.type, asked_type), (held_mixing, asked_mixing)):
-        if str(held).lower() != str(asked).lower():
-            raise InputError(f"{stored.path} holds parameters for {held}, which mean something else in {asked}")
+    if str(asked_type).lower() != stored.type.lower():
+        raise InputError(f"{stored.path} holds parameters for {stored.type}, which mean something else in {asked_type}")
+    for key in (analysis.KEY, lumping.KEY):
+        if key in stored.options:
+            raise InputError(f"{stored.path}: a model file cannot have the key {key}; put it under [model] in the spec")
     return chosen
-
-
-def _warn_of_other_forms(model: ParameterisedModel, stored: ParameterSet) -> None:
-    """Warn of each option that gives the model another equation than the one that the file's values are for."""
-    choices = model.definition.choices_given(stored.options)
-    for key in _FORMS_OF_EQUATION:
-        if key not in choices or key not in model.options:
-            continue
-        held, asked = str(stored.options.get(key, choices[key][0])), model.options[key]
-        if held != asked:
-            logging.getLogger("regress").warning(
-                f'warning: {stored.path} holds parameters for {key} = "{held}". They do not hold for "{asked}" '
-                "unless refitted."
-            )
 
 
 def _model_without_values(

@@ -1,4 +1,4 @@
-"""The bonds between two different components of a model: their starting values, and values that can have no effect.
+"""The hydrogen bonds of a model: the starting values of those between two components, and values without effect.
 
 A binary association volume or energy of zero stands for the combining rule. `regress.models.association` has the
 equations.
@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regress.models.association_schemes import SchemeChoice
-from regress.models.model import SET_BY_USER, ParameterisedModel
+from regress.models.model import DEFAULT, SET_BY_USER, ParameterisedModel
 from regress.models.parameters import Parameter, join_name
 
 TYPICAL_STEPS = 10  # our own choice
+WEAKENING = "aij"  # the factor on the strength of a bond in the SAFT of Huang and Radosz
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,13 @@ class Bond:
     def combined_energy(self) -> float:
         """The energy by the combining rule."""
         return math.sqrt(math.prod(self.pure_energies)) if self.geometric_energy else sum(self.pure_energies) / 2
+
+    @property
+    def is_formed(self) -> bool:
+        """Whether the two components do bond: they have the sites, and the bond has a volume and an energy."""
+        volume = self.volume.value or self.combined_volume
+        energy = self.energy.value or self.combined_energy
+        return bool(self.has_sites and volume and energy)
 
 
 def bonds(model: ParameterisedModel) -> Iterator[Bond]:
@@ -96,9 +104,45 @@ def _typical(parameter: Parameter) -> float:
     return TYPICAL_STEPS * parameter.declaration.scale
 
 
-def ineffective_bonds(model: ParameterisedModel) -> Iterator[str]:
+def ineffective_association(model: ParameterisedModel) -> Iterator[str]:
+    """Yield a warning for each given association parameter or scheme that does not do what it seems to."""
+    for choice in model.definition.component_choices:
+        if not isinstance(choice, SchemeChoice):
+            continue
+        given = {each.declaration.name for each in model.parameters.values() if each.origin != DEFAULT}
+        if given & {choice.cross_volume, choice.cross_energy, WEAKENING}:
+            yield from _about_binary_values(model)
+        for component in choice.axis(model.components):
+            yield from _about_pure_values(model, choice, component)
+
+
+def _about_pure_values(model: ParameterisedModel, choice: SchemeChoice, component: str) -> Iterator[str]:
+    """Warn of the association volume, energy or scheme that a user gave a component which forms no bond at all."""
+    volume = model.parameters[join_name(choice.needs, [component])]
+    energy = model.parameters[join_name(choice.energy, [component])]
+    scheme = join_name(choice.name, [component])
+    given = [each.name for each in (volume, energy) if each.value and each.origin == SET_BY_USER]
+    if not given and scheme not in model.options:
+        return
+    sites = choice.sites(component, model.options)
+    if not sites.can_bond_with(sites):
+        cause = f"as no component has the sites that {scheme} = {sites.scheme} could bond with"
+    elif volume.value and energy.value:
+        return
+    else:
+        cause = f"while {energy.name if volume.value else volume.name} is zero; give or fit that too"
+        if not given and volume.origin == DEFAULT and not choice.matters_for(component, model.parameters):
+            given = [scheme]
+    if given and not any(bond.is_formed for bond in bonds(model) if component in bond.pair):
+        yield from (f"{name} has no effect {cause}" for name in given)
+
+
+def _about_binary_values(model: ParameterisedModel) -> Iterator[str]:
     """Yield a warning for each binary association parameter whose value does not do what it seems to."""
     for bond in bonds(model):
+        weakening = model.parameters.get(join_name(WEAKENING, bond.pair))
+        if weakening and weakening.value and weakening.origin == SET_BY_USER and not bond.is_formed:
+            yield f"{weakening.name} has no effect, as these two components form no hydrogen bond with each other"
         volume = bond.volume.value or bond.combined_volume
         energy = bond.energy.value or bond.combined_energy
         for parameter, combined in ((bond.volume, bond.combined_volume), (bond.energy, bond.combined_energy)):

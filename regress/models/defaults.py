@@ -50,6 +50,22 @@ def completed(model: ParameterisedModel, to_fit: Collection[str] = ()) -> Parame
     return with_choices_written_out(model)
 
 
+def without_exported_estimates(model: ParameterisedModel) -> ParameterisedModel:
+    """Unset the values that an exported file marks as following from others, unless they were edited since.
+
+    `completed` then works them out again. This must come before any value of the file is replaced, or the constants of
+    a cut would no longer match its M and its multipliers, and would pass for given ones.
+    """
+    marked = [name for name, parameter in model.parameters.items() if parameter.origin.endswith(f": {CORRELATED}")]
+    if not marked:
+        return model
+    values = model.values
+    with np.errstate(all="ignore"):  # A component that the file lacks has no values yet.
+        correlations = model.correlations(values, math.nan)
+    unset = [name for name in marked if math.isclose(values[name], correlations.get(name, math.nan), rel_tol=ROUNDING)]
+    return model.with_estimates(dict.fromkeys(unset, math.nan), "")
+
+
 def _advice(model: ParameterisedModel, name: str) -> str:
     """Return the end of the message about a parameter that has no value."""
     _, inside = split_name(name)

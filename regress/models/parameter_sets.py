@@ -6,8 +6,7 @@ Clapeyron.jl, Aspen, Eclipse 300 and PHREEQC are read into the same record, by `
 
 import contextlib
 import functools
-import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,7 +18,7 @@ from regress.documents import Section, read_document, read_toml
 from regress.errors import InputError, located, suggestion
 from regress.models import foreign
 from regress.models.foreign.imported_parameters import ImportedParameters
-from regress.models.model import ParameterisedModel
+from regress.models.model import DEFAULT, ParameterisedModel
 from regress.models.own_substances import described_in, tidy_name
 from regress.models.parameters import join_name, split_components, split_name
 from regress.models.ranges import ANY_SALT, FittedRange
@@ -117,7 +116,13 @@ class ParameterSet:
     @property
     def parameter_names(self) -> list[str]:
         """The names of its values, and of those in the files that it is built on."""
-        return [*self.values, *(self.base.parameter_names if self.base else ())]
+        return [name for file in self.with_its_bases() for name in file.values]
+
+    def with_its_bases(self) -> Iterator["ParameterSet"]:
+        """Yield this file, and then each file that it is built on."""
+        yield self
+        if self.base:
+            yield from self.base.with_its_bases()
 
     def origin_of(self, name: str) -> str:
         """Return the origin of one value."""
@@ -143,28 +148,11 @@ class ParameterSet:
             values = self._values_among(present) if self.by_species else self._values_for(model)
             model = model.with_values(values, self.origin)
             for name in values.keys() & self.origins:
-                model = model.with_values({name: values[name]}, self.origins[name])
-            if self.base:
-                self._check_mixing_of_base(self.base, model)
+                # An export lists the defaults too. Those still count as values that nobody gave.
+                origin = self.origins[name]
+                is_default = origin.endswith(f": {DEFAULT}") and values[name] == model.declaration(name).default
+                model = model.with_values({name: values[name]}, DEFAULT if is_default else origin)
         return model
-
-    def _check_mixing_of_base(self, base: "ParameterSet", model: ParameterisedModel) -> None:
-        """Warn of the binary values that a model keeps from the file's base, if they are for another mixing rule."""
-        rules = model.definition.choices_given({}).get("mixing")
-        if not rules or "mixing" not in self.options:
-            return
-        default = rules[0] if base.type.lower() == self.type.lower() else "classical"
-        held, asked = base.options.get("mixing", default), self.options["mixing"]
-        # Under Huron-Vidal, a pair that has only a kij follows the classical rule exactly.
-        if held == asked or (held, asked) == ("classical", "huron-vidal"):
-            return
-        inherited = _names_in(model, base.parameter_names)
-        replaced = _names_in(model, list(self.values))
-        if kept := [name for name in inherited if name not in replaced and model.declaration(name).rank > 1]:
-            logging.getLogger("regress").warning(
-                f"warning: {base.path.name} holds parameters for {held}, such as {kept[0]}, which mean something else "
-                f"in {asked}. Replace or refit them."
-            )
 
     def ranges_in(self, model: ParameterisedModel) -> list[FittedRange]:
         """Return the ranges of those values that a model has from this file, after those of the file's base."""
@@ -178,7 +166,7 @@ class ParameterSet:
 
         own = {name: each.value for name, each in model.parameters.items() if file_of(each.origin) == self.path.name}
         for stated in self.ranges:
-            names = _names_in(model, stated.parameters) if stated.parameters else own
+            names = names_in(model, stated.parameters) if stated.parameters else own
             values = {name: own[name] for name in names if name in own}
             if not values:
                 continue
@@ -238,7 +226,7 @@ def file_of(origin: str) -> str:
     return origin.partition(": ")[0]
 
 
-def _names_in(model: ParameterisedModel, texts: Sequence[str]) -> list[str]:
+def names_in(model: ParameterisedModel, texts: Sequence[str]) -> list[str]:
     """Return a model's own names for those of some parameters that it has."""
     names = []
     for text in texts:

@@ -1,6 +1,6 @@
 """Checks that what was given for the PPR78 mixing rule belongs together: tables of group parameters, and molecules."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from regress.errors import InputError, located, suggestion
@@ -23,7 +23,7 @@ def check_ppr78(model: ParameterisedModel, given: Mapping[str, Any], stored: Par
         If a file has group parameters of the other published table, or `[model.molecules]` names no component.
     """
     _check_molecules(given, model.components)
-    files = list(_with_its_bases(stored))
+    files = list(stored.with_its_bases()) if stored else []
     # A model may take only some of the components of its file.
     listed = [*model.components, *(substance(name).name for file in files for name in file.components)]
     asked = table_of(model.options)
@@ -36,13 +36,6 @@ def check_ppr78(model: ParameterisedModel, given: Mapping[str, Any], stored: Par
             )
         with located(file.path):
             _check_molecules(file.options, listed)
-
-
-def _with_its_bases(stored: ParameterSet | None) -> Iterator[ParameterSet]:
-    """Yield a model file, and then each file that it is built on."""
-    while stored:
-        yield stored
-        stored = stored.base
 
 
 def _check_molecules(options: Mapping[str, Any], components: Collection[str]) -> None:

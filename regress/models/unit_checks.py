@@ -3,14 +3,14 @@
 A parameter is recognised by its symbol together with its unit, so the checks serve every model that has it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from regress.data.components import critical_constants, find
 from regress.models.activity.swapped_terms import swapped_terms_warnings
 from regress.models.constants import R
-from regress.models.cross_association import ineffective_bonds
 from regress.models.cuts import UNUSED_KEYWORDS
+from regress.models.ineffective_values import ineffective_values
 from regress.models.model import CORRELATED, DEFAULT, ONE_OF_SEVERAL, SET_BY_USER, ParameterisedModel
 from regress.models.parameters import Parameter, join_name, split_name
 
@@ -64,15 +64,16 @@ PLAUSIBLE = {
 REDUCED_ENERGY = Plausible(0.3, 10)
 
 
-def unit_warnings(model: ParameterisedModel) -> list[str]:
-    """Return a warning for each value that is implausible, or that cannot have the effect it seems to have."""
+def unit_warnings(model: ParameterisedModel, fitted: Collection[str] = ()) -> list[str]:
+    """Return a warning for each value that is implausible, or that cannot have the effect it seems to have.
+
+    `fitted` has the names of any parameters that are being fitted.
+    """
     warnings = {}
     for name, parameter in model.parameters.items():
         # A zero, or a value on its lower bound, switches a term off.
-        if parameter.value not in (0, parameter.declaration.bounds[0]) and parameter.origin not in (
-            DEFAULT,
-            CORRELATED,
-        ):
+        is_switched_off = parameter.value in (0, parameter.declaration.bounds[0])
+        if not is_switched_off and parameter.origin not in (DEFAULT, CORRELATED):
             warning = _far_from_tabulated(parameter) or _outside_range(parameter)
             if warning:
                 warnings[name] = warning
@@ -80,14 +81,17 @@ def unit_warnings(model: ParameterisedModel) -> list[str]:
         warnings[name] = warning
     if unused := model.options.get(UNUSED_KEYWORDS):
         warnings[UNUSED_KEYWORDS] = f"the model leaves out these keywords of its file: {', '.join(unused.split())}"
-    return [*warnings.values(), *ineffective_bonds(model), *mix_up_warnings(model)]
+    return [*warnings.values(), *mix_up_warnings(model, fitted)]
 
 
-def mix_up_warnings(model: ParameterisedModel) -> list[str]:
-    """Warn of values that may have been taken for others: swapped terms, or one of a file's several records."""
+def mix_up_warnings(model: ParameterisedModel, fitted: Collection[str] = ()) -> list[str]:
+    """Warn of swapped terms, of values from one of a file's several records, and of values without effect.
+
+    These checks look nothing up, so they are quick enough for every calculation.
+    """
     origins = dict.fromkeys(each.origin for each in model.parameters.values() if ONE_OF_SEVERAL in each.origin)
     warnings = [f"values come from {origin}; remove the records that you do not want" for origin in origins]
-    return [*warnings, *swapped_terms_warnings(model)]
+    return [*warnings, *swapped_terms_warnings(model), *ineffective_values(model, fitted)]
 
 
 def _far_from_tabulated(parameter: Parameter) -> str | None:

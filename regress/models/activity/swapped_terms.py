@@ -4,6 +4,7 @@ Aspen writes a + b/T where regress writes A/T + B. A value of b, in K, is hundre
 """
 
 from regress.models.activity import energies
+from regress.models.interaction import REFERENCE_TEMPERATURE
 from regress.models.model import SET_BY_USER, ParameterisedModel
 from regress.models.parameters import join_name
 
@@ -36,4 +37,5 @@ def _is_offset(model: ParameterisedModel, position: tuple[int, ...]) -> bool:
     """Say whether the terms in ln T and T bring an ordered pair's τ back to a plausible size at room temperature."""
     if not model.uses("B_lnT", "B_T"):
         return False
-    return bool(abs(energies.reduced_energies(298.15, model.numbers())[position]) < IMPLAUSIBLE_CONSTANT)
+    tau = energies.reduced_energies(REFERENCE_TEMPERATURE, model.numbers())
+    return bool(abs(tau[position]) < IMPLAUSIBLE_CONSTANT)

@@ -14,6 +14,7 @@ Lohrenz, Bray and Clark, J. Pet. Technol. 16 (1964) 1171.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -209,4 +210,6 @@ def _is_tuned(model: ParameterisedModel) -> bool:
         return True
     volumes = [each for each in model.parameters.values() if each.declaration == CRITICAL_VOLUME]
     is_estimate = set(model.correlated) - set(model.grouped)
-    return any(each.name not in is_estimate and not each.origin.startswith("chemicals") for each in volumes)
+    # An exported model file puts its own name before each origin.
+    is_published = {each.name for each in volumes if re.search("(^|: )chemicals", each.origin)}
+    return any(each.name not in is_estimate | is_published for each in volumes)
