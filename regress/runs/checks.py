@@ -30,7 +30,7 @@ def check_comparison(assessment: Assessment) -> list[Concern]:
     """Return the concerns about a model beside its rows, whether or not it was fitted to them."""
     return [
         *rated(Severity.VALUES, about_swapped_components(assessment)),
-        *rated(Severity.INPUT, unit_warnings(assessment.problem.model)),
+        *rated(Severity.INPUT, unit_warnings(assessment.problem.model, assessment.problem.fitted)),
         *rated(Severity.MODEL, about_azeotropes(assessment)),
         *rated(Severity.MODEL, overshot_critical_points(assessment)),
         *diagnostics.about_rows(assessment),

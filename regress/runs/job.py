@@ -166,7 +166,8 @@ def fit_one(attempt: Attempt, running: Running) -> Run:
             fit = solve(job.problem, job.context.spec.fit, runner)
         except SolveError as error:
             # A value in the wrong unit is a likely cause.
-            raise SolveError("; ".join([str(error), *unit_warnings(job.problem.model)])) from None
+            causes = unit_warnings(job.problem.model, job.problem.fitted)
+            raise SolveError("; ".join([str(error), *causes])) from None
         run = attempt.finish(fit, runner)
     run.warn(runner.warnings)
     return run
