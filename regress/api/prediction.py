@@ -1,6 +1,7 @@
 """What `Result.predict` and `Result.suggest` return. Pandas and Matplotlib are imported only when they are needed."""
 
 from collections.abc import Mapping
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from regress.api.display import image, with_warnings
@@ -29,7 +30,8 @@ class Prediction:
         return with_warnings(prediction_text(self._document), self.warnings)
 
     def _repr_html_(self) -> str:
-        return str(self.table.to_html(max_rows=12, index=False)) + image(self.plot(), "the bands")
+        warnings = "".join(f"<p>{escape(with_warnings('', [each]).strip())}</p>" for each in self.warnings)
+        return str(self.table.to_html(max_rows=12, index=False)) + warnings + image(self.plot(), "the bands")
 
     @property
     def table(self) -> "DataFrame":
@@ -52,6 +54,23 @@ class Prediction:
                 line = {**point["state"], "quantity": label, "value": value, **bands, **remarks}
                 lines.append(line | {"model_error": has_model_error, "unit": self._document["units"][label]})
         return pd.DataFrame(lines)
+
+    @property
+    def shares(self) -> "DataFrame":
+        """For a chain of fits, the ``share`` of each value's variance that comes from each fit, as a fraction.
+
+        There is a line for each state, quantity and fit, with the fit's ``run`` and ``title``. The shares leave out the
+        model's error. Without a chain, there are no lines.
+        """
+        import pandas as pd
+
+        lines = [
+            {**point["state"], "quantity": label, "run": link["run"], "title": link["title"], "share": share}
+            for point in self._document["points"]
+            for link in point.get("links", ())
+            for label, share in link["shares"].items()
+        ]
+        return pd.DataFrame(lines, columns=[*self._document["points"][0]["state"], "quantity", "run", "title", "share"])
 
     def plot(self) -> "Figure":
         """Draw each quantity with its two bands, and return the Matplotlib figure."""

@@ -32,13 +32,7 @@ def register(commands: Commands) -> None:
     for key, meaning in NAMED.items():
         parser.add_argument(f"--{key}", help=meaning)
     add_further_conditions(parser)
-    parser.add_argument(
-        "--unit",
-        metavar="NAME=UNIT",
-        action="append",
-        default=[],
-        help="print in another unit than SI, as in P=bar, or in those of the oil field with --unit field",
-    )
+    add_units(parser)
     add_runs(parser, "the values of the spec, without intervals")
     parser.add_argument(
         "--plot", metavar="FILE", type=Path, help="draw an envelope, the lines of a binary, or a profile"
@@ -53,14 +47,25 @@ def add_further_conditions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--set", metavar="NAME=VALUE", action="append", default=[], help=meaning)
 
 
+def add_units(parser: argparse.ArgumentParser) -> None:
+    """Add ``--unit``, for results in other units than SI."""
+    meaning = "print in another unit than SI, as in P=bar, or in those of the oil field with --unit field"
+    parser.add_argument("--unit", metavar="NAME=UNIT", action="append", default=[], help=meaning)
+
+
+def check_units(arguments: argparse.Namespace) -> None:
+    """Raise an InputError if ``--unit`` is given together with ``--json``."""
+    if arguments.unit and arguments.json:
+        raise InputError("JSON is always in SI units, so give either --unit or --json")
+
+
 def _calc(arguments: argparse.Namespace) -> None:
     """Calculate the property, print it, and draw it if ``--plot`` asks for that."""
     from regress.api.commands.calculation import calculate
 
     if arguments.property.endswith(".toml"):
         raise InputError(f"the spec comes first: regress calc {arguments.property} {arguments.spec}")
-    if arguments.unit and arguments.json:
-        raise InputError("JSON is always in SI units, so give either --unit or --json")
+    check_units(arguments)
     state = {key: getattr(arguments, key) for key in ("T", "P", "x", "y", "z", *NAMED)}
     further = assignments("--set", arguments.set)
     result, units = calculate(

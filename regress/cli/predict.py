@@ -5,10 +5,11 @@ ranked by D-optimal or I-optimal design; see `regress.confidence.design`.
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from regress.cli.calc import add_further_conditions
+from regress.cli.calc import add_further_conditions, add_units, check_units
 from regress.cli.output import Commands, add_command, add_force, add_model_error, add_runs, assignments, print_result
 
 AMOUNTS = ("m", "w", "loading")
@@ -20,6 +21,7 @@ def register(commands: Commands) -> None:
     """Add ``regress predict`` and ``regress suggest``."""
     parser = add_command(commands, "predict", _predict, "give confidence and prediction bands from a stored fit")
     _add_states(parser)
+    add_units(parser)
     add_model_error(parser)
     parser.add_argument("--plot", metavar="FILE", type=Path, help="draw the bands")
     add_force(parser)
@@ -83,16 +85,19 @@ def _states(arguments: argparse.Namespace) -> dict[str, Any]:
 def _predict(arguments: argparse.Namespace) -> None:
     """Print the bands, and draw them if ``--plot`` asks for that."""
     from regress.api.commands.stored_fits import predict
+    from regress.report.calculation_units import prediction_scales
     from regress.report.prediction_text import prediction_text
 
+    check_units(arguments)
     runs = arguments.run or ["last"]
     document = predict(arguments.spec, arguments.db, runs, arguments.prefer, _states(arguments), arguments.model_error)
-    print_result(document, prediction_text, arguments.json)
+    scales = prediction_scales(document, arguments.unit)
+    print_result(document, partial(prediction_text, scales=scales), arguments.json)
     if arguments.plot:
         from regress.report.figure_files import save
         from regress.report.prediction_figure import prediction_figure
 
-        save(prediction_figure(document), arguments.plot, force=arguments.force)
+        save(prediction_figure(document, scales), arguments.plot, force=arguments.force)
 
 
 def _suggest(arguments: argparse.Namespace) -> None:

@@ -13,7 +13,6 @@ Efron, Ann. Statist. 7 (1979) 1.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +40,8 @@ def bootstrap(assessment: Assessment, settings: ConfidenceSection, runner: Runne
     problem = assessment.problem
     count = settings.samples
     by = settings.resample
-    unit_of_entry, units_by_parameter, units, dof = _count_units(assessment, by)
+    unit_of_entry = _unit_of_entry(assessment, by)
+    units_by_parameter, units, dof = _count_units(assessment, by)
     if dof < 1:
         name = problem.names[units_by_parameter.index(units)]
         raise InputError(f"a bootstrap by {by} needs more {by}: {name} rests on {units}")
@@ -83,7 +83,8 @@ def resampled_rises(assessment: Assessment, settings: ConfidenceSection, directi
     sum over the units of (Σ u r)². This takes the place of the squared scale factor. Few units can make it small by
     chance, so the rise is never less than the one that the scatter of the rows gives.
     """
-    unit_of_entry, _, units, dof = _count_units(assessment, settings.resample)
+    unit_of_entry = _unit_of_entry(assessment, settings.resample)
+    _, units, dof = _count_units(assessment, settings.resample)
     scatter = scaling(assessment, "always")
     residuals = assessment.fitted.residual
     psi = residuals * assessment.problem.loss.weights(residuals)
@@ -98,24 +99,20 @@ def is_rough(estimate: Estimate) -> bool:
     return "resample" in details and details["units"] < FEW_UNITS[details["resample"]]
 
 
-class _Units(NamedTuple):
-    """The unit of each residual, how many units each parameter rests on, the fewest, and their degrees of freedom."""
-
-    of_entry: np.ndarray
-    by_parameter: list[int]
-    fewest: int
-    dof: float
+def _unit_of_entry(assessment: Assessment, by: str) -> np.ndarray:
+    """Return the number of each residual's unit, in a bootstrap by "points" or by "sources"."""
+    return assessment.fitted.source_numbers() if by == "sources" else assessment.fitted.row_numbers()
 
 
-def _count_units(assessment: Assessment, by: str) -> _Units:
-    """Count the units of a bootstrap by "points" or by "sources"."""
+def _count_units(assessment: Assessment, by: str) -> tuple[list[int], int, float]:
+    """Return how many units each parameter rests on, the fewest of those numbers, and its degrees of freedom."""
     fitted = assessment.fitted
-    unit_of_entry = fitted.source_numbers() if by == "sources" else fitted.row_numbers()
+    unit_of_entry = _unit_of_entry(assessment, by)
     # In a fit of several mixtures, a parameter may rest on only some of the units.
     units_by_parameter = [len(np.unique(unit_of_entry[derivatives != 0])) for derivatives in fitted.jacobian]
     units = min((number for number in units_by_parameter if number), default=0)
     used_by_fit = 1 if by == "sources" else max(units * (len(fitted) - assessment.dof) / len(fitted), 1)
-    return _Units(unit_of_entry, units_by_parameter, units, units - used_by_fit)
+    return units_by_parameter, units, units - used_by_fit
 
 
 def _with_student_intervals(assessment: Assessment, estimate: Estimate, dof: float) -> Estimate:

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from regress.confidence.coordinates import Axes, states_of_entries
 from regress.confidence.covariance import SINGULAR
-from regress.confidence.typical_errors import error_of, typical_errors
+from regress.confidence.typical_errors import error_of, fitted_contexts, typical_errors
 from regress.fitting.assessment import Assessment
 from regress.observables.request import Uncertainty
 
@@ -41,6 +41,8 @@ class Cells:
         The residual that an error of one of the `sizes` gives.
     sizes
         By symbol, the typical uncertainty of a quantity, times its relative scatter.
+    contexts
+        By symbol, the contexts of the properties in which a quantity was fitted.
     labels, quantities
         The measured quantities, and each cell's as a unit vector over them. The two fractions of a binary are opposite.
     mixtures, sources
@@ -65,6 +67,7 @@ class Cells:
     residuals: np.ndarray
     amplitudes: np.ndarray
     sizes: dict[str, Uncertainty]
+    contexts: dict[str, list[str]]
     labels: list[str]
     quantities: np.ndarray
     mixtures: np.ndarray
@@ -118,6 +121,7 @@ class Cells:
             residuals=cell_residuals,
             amplitudes=cell_amplitudes,
             sizes=sizes,
+            contexts=fitted_contexts(assessment),
             labels=labels,
             quantities=np.array([quantity_vector(labels, label, complement) for label, complement in pairs]),
             mixtures=mixtures[centres],

@@ -60,6 +60,9 @@ def rank(
     usable = np.flatnonzero(solved.status == Status.SOLVED)
     if not len(usable):
         raise SolveError(f"none of the {len(conditions)} candidates has a solution for {prop.name}")
+    of_the_fit = [label for label in solved.labels if predictor.knows_error_of(prop, label)]
+    if quantities is None and of_the_fit:
+        solved = solved.only(of_the_fit)
     measured = _measured_symbols(predictor, solved, all_required=quantities is not None)
     gradients = _weighted_gradients(predictor, solved)[usable]
     covariance = _present_covariance(predictor)

@@ -35,7 +35,8 @@ import numpy as np
 
 from regress.confidence.cells import quantity_vector
 from regress.confidence.coordinates import Axes, State
-from regress.confidence.typical_errors import error_of
+from regress.confidence.typical_errors import context_of, error_of
+from regress.equilibrium.property import Property
 from regress.observables.inputs import FRACTIONS
 from regress.observables.request import Uncertainty
 
@@ -89,7 +90,7 @@ class Discrepancy:
 
     Attributes
     ----------
-    axes, places, labels, drift_basis, drift_effects, influence, sizes
+    axes, places, labels, drift_basis, drift_effects, influence, sizes, contexts
         As in `regress.confidence.cells.Cells`.
     responses
         The amplitude of each cell times its quantity, shape (cells, labels).
@@ -107,6 +108,7 @@ class Discrepancy:
 
     axes: Axes
     sizes: Mapping[str, Uncertainty]
+    contexts: Mapping[str, Sequence[str]]
     labels: list[str]
     places: np.ndarray
     responses: np.ndarray
@@ -132,12 +134,12 @@ class Discrepancy:
         """Return the error of this fit alone, for gradients that do not cover the carried parameters."""
         return replace(self, carried=np.zeros(self.covariance.shape))
 
-    def has_fitted(self, label: str, components: Sequence[str]) -> bool:
-        """Say whether the fit had measurements of this quantity and component, in a model of these `components`."""
+    def has_fitted(self, prop: Property, label: str, components: Sequence[str]) -> bool:
+        """Say whether the fit had measurements of this quantity of a property, in a model of these `components`."""
         symbol, bracket, _ = label.partition("[")
-        if not bracket:
-            return symbol in self.sizes
-        return any(each in self.labels for each in (label, symbol, _complement_of(label, components)))
+        if context_of(prop) not in self.contexts.get(symbol, ()):
+            return False
+        return not bracket or any(each in self.labels for each in (label, symbol, _complement_of(label, components)))
 
     def variances(
         self,
@@ -236,6 +238,7 @@ class Discrepancy:
         parts["axis_sizes"] = self.axes.sizes
         parts["symbols"] = list(self.sizes)
         parts["sizes"] = [[size.amount, size.relative] for size in self.sizes.values()]
+        parts["contexts"] = [[symbol, context] for symbol in self.sizes for context in self.contexts[symbol]]
         return {PREFIX + name: np.asarray(part) for name, part in parts.items()}
 
     @classmethod
@@ -252,6 +255,8 @@ class Discrepancy:
         sizes = [Uncertainty(amount, bool(relative)) for amount, relative in parts["sizes"].tolist()]
         parts["sizes"] = dict(zip(parts["symbols"].tolist(), sizes, strict=True))
         parts["labels"] = parts["labels"].tolist()
+        pairs = np.asarray(parts.get("contexts", [[symbol, ""] for symbol in parts["sizes"]])).tolist()
+        parts["contexts"] = {symbol: [context for of, context in pairs if of == symbol] for symbol in parts["sizes"]}
         return cls(**{each.name: parts[each.name] for each in fields(cls)})
 
 

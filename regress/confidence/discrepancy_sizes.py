@@ -81,6 +81,7 @@ def estimate_discrepancy(cells: Cells, scale_factor: float | None) -> tuple[Disc
     discrepancy = Discrepancy(
         axes=cells.axes,
         sizes=cells.sizes,
+        contexts=cells.contexts,
         labels=cells.labels,
         places=cells.places,
         responses=cells.quantities * cells.amplitudes[:, None],

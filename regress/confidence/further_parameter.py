@@ -92,16 +92,25 @@ def _beside_the_fitted(assessment: Assessment) -> list[str]:
     problem = assessment.problem
     model = problem.model
     fitted = assessment.fitted
-    by_members: dict[frozenset[str], list[str]] = {}
+    of_attachments = {
+        each.name for attachment in model.attachments for each in attachment.parameters(model.components, model.options)
+    }
+
+    def subject_of(name: str) -> tuple[frozenset[str], bool]:
+        """Return a parameter's members, and whether it is an attachment's: k2[MEA] says nothing of dCp[MEA]."""
+        declaration = model.parameters[name].declaration
+        return frozenset(model.members(name)), declaration.rank < 2 and declaration.name in of_attachments
+
+    by_members: dict[tuple[frozenset[str], bool], list[str]] = {}
     for name, parameter in model.parameters.items():
         is_unused = parameter.value == 0 and parameter.declaration.default == 0
         # The constants of a pure fluid, such as its critical point, are known better than a fit could tell.
         if is_unused or parameter.declaration.rank > 1:
-            by_members.setdefault(frozenset(model.members(name)), []).append(name)
+            by_members.setdefault(subject_of(name), []).append(name)
     chi2_of_rows = (fitted.jacobian != 0) @ fitted.residual**2
     names = []
     for i in np.argsort(-chi2_of_rows, kind="stable"):
-        names += by_members.pop(frozenset(model.members(problem.fitted[i])), [])
+        names += by_members.pop(subject_of(problem.fitted[i]), [])
     return names
 
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.confidence.coordinates import State
+from regress.confidence.coordinates import AMOUNTS, State
 from regress.confidence.discrepancy import Discrepancy, Reach
 from regress.confidence.estimate import student
 from regress.confidence.identities import LIQUID_AMOUNTS, followed, sources_of, split, within_total_pressure
@@ -25,6 +25,7 @@ from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
 from regress.equilibrium.aqueous_amounts import is_gas
 from regress.equilibrium.property import Property
+from regress.equilibrium.solution import indexed
 from regress.models.constants import WATER
 from regress.observables.inputs import FRACTIONS
 
@@ -103,7 +104,7 @@ class CalculationError:
         for fit, reach in zip(self.fits, self._reaches, strict=True):
             if self.prop.error_coordinates is None:
                 found.update(reach.drifting)
-            elif any(fit.discrepancy.has_fitted(label, self.components) for label in OF_TRANSFER):
+            elif any(fit.discrepancy.has_fitted(self.prop, label, self.components) for label in OF_TRANSFER):
                 found.update(OF_TRANSFER)
         return [label for label in self.labels if label in found and label not in (*self.fitted, *self.sources)]
 
@@ -232,14 +233,18 @@ class CalculationError:
         """Find the quantities to which one fit's error applies.
 
         The drift also reaches a quantity for which the fitted relation is solved the other way round, such as T at a
-        given P after a fit of P at given T, and all the results of an apparatus, which its balances tie together.
+        given P after a fit of P at given T, and all the results of an apparatus, which its balances tie together. A
+        state that needs no composition, as an azeotrope does, has its x from that relation too.
         """
         free = [label for label in self.labels if not self._is_fixed(label)]
-        fitted = [label for label in free if discrepancy.has_fitted(label, self.components)]
+        fitted = [label for label in free if discrepancy.has_fitted(self.prop, label, self.components)]
         if self.prop.error_coordinates is not None:
             return Reach(fitted, self.labels)
+        in_relation = set(self._stated)
+        if not any(split(label)[0] in AMOUNTS for label in self.given):
+            in_relation.update(free, indexed("y", self.components))
         conditions_of_rows = set()
-        if any(discrepancy.has_fitted(label, self.components) for label in self._stated):
+        if any(discrepancy.has_fitted(self.prop, label, self.components) for label in in_relation):
             conditions_of_rows = {split(label)[0] for label in discrepancy.axes.labels}
         if "m" in conditions_of_rows:
             conditions_of_rows.update(LIQUID_AMOUNTS)

@@ -41,8 +41,8 @@ def predict(
     dict
         Plain data. Each of the `points` has its `values`, their confidence `intervals` and their `predictions`, by
         quantity and in its SI `units`. Without `quantities`, all that the property gives are included.
-        `CalculationError.describe` gives the fields on the model's error. With a chain of fits, a point has `links`
-        too, as `link_shares.py` gives them.
+        A value that does not exist at a point, such as that of an absent gas, is NaN. `CalculationError.describe` gives
+        the fields on the model's error. With a chain of fits, a point has `links` too, as `link_shares.py` gives them.
     """
     predictor = predictor.whole()
     solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, None)
@@ -124,7 +124,7 @@ def _bands(
 
     prediction = np.full(confidence.shape, np.nan)
     for i, (label, scale, values) in enumerate(zip(solved.labels, scales, solved.values, strict=True)):
-        if error.is_set(label) or not predictor.knows_error_of(label):
+        if error.is_set(label) or not predictor.knows_error_of(error.prop, label):
             continue
         start = of_parameters[:, i]
         # The error of a measurement is added to the value itself, so that band is only cut off at impossible values.
@@ -151,7 +151,7 @@ def _confidence_limits(predictor: Predictor, solved: Solved) -> tuple[np.ndarray
         for points in np.array_split(usable, parts):
             sampled = _solve_for_samples(solved, points, samples)
             limits[..., points] = percentile_limits(estimate, sampled - solved.values[:, points])
-            failed_samples[points] = np.isnan(sampled).any(1).sum(0)
+            failed_samples[points] = (np.isnan(sampled) & np.isfinite(solved.values[:, points])).any(1).sum(0)
     if estimate.region is not None and len(usable):
         parts = math.ceil(len(usable) * len(estimate.region) * len(solved.labels) / MOST_VALUES_HELD)
         for points in np.array_split(usable, parts):

@@ -14,7 +14,8 @@ from scipy.linalg import block_diag
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate, Scaling, correlation_from, student
 from regress.confidence.model_error_bands import FitError, ModelErrorBands
-from regress.confidence.typical_errors import error_of
+from regress.confidence.typical_errors import context_of, error_of
+from regress.equilibrium.property import Property
 from regress.equilibrium.solution import by_label
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
@@ -88,6 +89,8 @@ class Predictor:
         The fits that the fitted and carried parameters come from, the earliest first, if those are known.
     in_rows
         The labels of the quantities that the fitted rows have.
+    contexts
+        Each fitted symbol with a context in which it was fitted, or with None if the run does not say.
     """
 
     model: ParameterisedModel
@@ -101,6 +104,7 @@ class Predictor:
     stated: frozenset[str] = frozenset()
     links: Sequence[ChainLink] = ()
     in_rows: frozenset[str] = frozenset()
+    contexts: frozenset[tuple[str, str | None]] = frozenset()
 
     @classmethod
     def of(cls, model: ParameterisedModel, record: RunRecord, arrays: Mapping[str, np.ndarray]) -> Self:
@@ -112,7 +116,12 @@ class Predictor:
         chain = record.chain
         joint = _joint(model, record, chain, arrays, estimate) if chain else None
         in_rows = frozenset(label for label, ends in record.ranges.items() if any(ends))
-        plain = cls(model, list(positions), estimate, errors, dof, joint, in_rows=in_rows)
+        contexts = frozenset(
+            (symbol, context)
+            for symbol, entry in record.typical_errors.items()
+            for context in entry.contexts or (None,)
+        )
+        plain = cls(model, list(positions), estimate, errors, dof, joint, in_rows=in_rows, contexts=contexts)
         discrepancy = Discrepancy.from_arrays(arrays)
         if discrepancy is None:
             return replace(plain, lacking=(record.lack_of_model_error,) if record.lack_of_model_error else ())
@@ -170,7 +179,8 @@ class Predictor:
         estimate = Estimate("covariance", Scaling(), sizes, interval, block_diag(*correlations), details=details)
         dof = min(part.dof for part in parts)
         in_rows = frozenset(label for part in parts for label in part.in_rows)
-        merged = cls(model, names, estimate, errors, dof, in_rows=in_rows)
+        contexts = frozenset(pair for part in parts for pair in part.contexts)
+        merged = cls(model, names, estimate, errors, dof, in_rows=in_rows, contexts=contexts)
         return replace(merged, model_error=ModelErrorBands(fit_errors), lacking=tuple(lacking))
 
     def without_model_error(self) -> Self:
@@ -197,15 +207,18 @@ class Predictor:
         """Return the standard uncertainty of new measurements of these values, or NaN if the fit had none like them."""
         return error_of(self.errors, label, values)
 
-    def knows_error_of(self, label: str) -> bool:
-        """Say whether the uncertainty of measuring a quantity was stated, or is known from rows of the same component.
+    def knows_error_of(self, prop: Property, label: str) -> bool:
+        """Say whether the uncertainty of measuring a property's quantity was stated, or is known from the fitted rows.
 
-        The mole fractions of a phase come from one analysis, so those of all its components count as known.
+        Those must be of the same context and component. The mole fractions of a phase come from one analysis, so those
+        of all its components count as known.
         """
         symbol, bracket, _ = label.partition("[")
-        if symbol in self.stated or symbol in FRACTIONS or not bracket:
-            return symbol in self.errors
-        return symbol in self.errors and not self.in_rows.isdisjoint([label, symbol])
+        if symbol in self.stated:
+            return True
+        if self.contexts.isdisjoint([(symbol, context_of(prop)), (symbol, None)]):
+            return False
+        return symbol in FRACTIONS or not bracket or not self.in_rows.isdisjoint([label, symbol])
 
     def noise_of(self, label: str, values: np.ndarray) -> np.ndarray:
         """Return what is left of `error_of` once the model's error, which is part of a fit's scatter, is set apart."""
@@ -235,9 +248,12 @@ def _estimate(record: RunRecord, arrays: Mapping[str, np.ndarray], kept: list[in
     """Rebuild the reported estimate of a fit, for the parameters at the positions `kept`."""
     confidence = record.reported_confidence()
     entries = list(record.parameters.values())
+    dof = record.statistics.dof if confidence.scaled else np.inf
+    if confidence.details.get("resample") == "sources":
+        dof = confidence.details["units"] - 1
     return Estimate(
         method=confidence.method,
-        scaling=Scaling(confidence.scale_factor, record.statistics.dof if confidence.scaled else np.inf),
+        scaling=Scaling(confidence.scale_factor, dof),
         stderr=_standard_errors([entries[i].stderr for i in kept]),
         interval=np.array([entries[i].interval for i in kept], float),
         correlation=np.array(record.correlation, float)[np.ix_(kept, kept)],

@@ -140,7 +140,8 @@ class Solved:
     labels
         The calculated quantities.
     values
-        Their values in SI units, shape (quantities, states), with NaN where there is no solution.
+        Their values in SI units, shape (quantities, states), with NaN where there is no solution, and for
+        those of a phase that is absent.
     gradients
         Their derivatives, shape (quantities, parameters, states).
     status
@@ -176,6 +177,7 @@ class Solved:
         results = dict(zip(solver.labels, solution.values, strict=True))
         status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), results, solution.status)
         values = np.where(status == Status.SOLVED, prop.without_absent(solver.labels, solution.values), np.nan)
+        gradients = np.where(np.isnan(values)[:, None], 0, solution.gradients)
         given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
         # A zero that the property replaces, as that of the water in a dry gas, is no condition of the state.
         completed = by_label(prop.as_calculated(model, conditions), model.components)
@@ -189,7 +191,7 @@ class Solved:
             labels = select_labels(prop, labels, quantities)
         rows = [solver.labels.index(label) for label in labels]
         outputs = dict(zip(solver.labels, values, strict=True))
-        return cls(solver, given, labels, values[rows], solution.gradients[rows], status, coverage, outputs)
+        return cls(solver, given, labels, values[rows], gradients[rows], status, coverage, outputs)
 
     def only(self, wanted: Collection[str]) -> "Solved":
         """Return a copy that has only the `wanted` quantities, in their present order."""

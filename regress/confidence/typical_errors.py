@@ -7,12 +7,28 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from regress.equilibrium.property import Property
 from regress.fitting.assessment import Assessment
 from regress.fitting.run_record import TypicalError
 from regress.observables.inputs import FRACTIONS
 from regress.observables.request import Uncertainty
 
 TIE = 1e-9  # an uncertainty counts as relative if that describes it equally well, within rounding
+
+
+def context_of(prop: Property) -> str:
+    """Return what a property's outputs belong to. Those of a user's own kind belong to that kind alone."""
+    return f"own {prop.name}" if prop.user_defined else prop.context
+
+
+def fitted_contexts(assessment: Assessment) -> dict[str, list[str]]:
+    """Return, by symbol, the contexts in which a quantity was fitted. See `Property.context`."""
+    contexts: dict[str, set[str]] = {}
+    for group in assessment.problem.groups:
+        for task in group.tasks if group.role == "fit" else ():
+            for label in set(task.entries.label):
+                contexts.setdefault(label.partition("[")[0], set()).add(context_of(task.property))
+    return {symbol: sorted(of_symbol) for symbol, of_symbol in contexts.items()}
 
 
 def typical_errors(assessment: Assessment, factor: float) -> dict[str, TypicalError]:
@@ -22,6 +38,7 @@ def typical_errors(assessment: Assessment, factor: float) -> dict[str, TypicalEr
     """
     fitted = assessment.fitted
     symbols = np.array([label.partition("[")[0] for label in fitted.label])
+    contexts = fitted_contexts(assessment)
     errors = {}
     for symbol in dict.fromkeys(symbols.tolist()):
         absolute = fitted.uncertainty[symbols == symbol]
@@ -31,7 +48,7 @@ def typical_errors(assessment: Assessment, factor: float) -> dict[str, TypicalEr
         else:
             relative = bool(size.all() and np.log(absolute / size).std() <= np.log(absolute).std() + TIE)
         median = float(np.median(absolute / size if relative else absolute))
-        errors[symbol] = TypicalError(amount=factor * median, relative=relative)
+        errors[symbol] = TypicalError(amount=factor * median, relative=relative, contexts=contexts[symbol])
     return errors
 
 

@@ -62,6 +62,7 @@ def _fugacity_ratio(name: str, solver: FluidSolverFactory) -> Property:
         name,
         inputs=("T", "P", "x", "y"),
         outputs=(Output("f", per_component=True),),
+        context="ratio of fugacities",
         main_output="f",
         from_helmholtz=True,
         fluid_solver=solver,
@@ -77,6 +78,7 @@ def _with_solid(
         name,
         inputs=inputs,
         outputs=(T, P, *phases),
+        context="equilibrium with a solid",
         main_output=main_output,
         from_helmholtz=True,
         fluid_solver=solver,
@@ -151,6 +153,7 @@ LIQUID_LIQUID = Property(
     "liquid-liquid",
     inputs=("T", "P"),
     outputs=LIQUID_AND_VAPOR,  # y and rho_vapor are those of the second liquid
+    context="two liquids",
     main_output="x",
     from_helmholtz=True,
     fluid_solver=partial(LiquidLiquid, Specification(FEED_LOGIT)),

@@ -121,6 +121,10 @@ class Property:
         other T or P that is not among its inputs.
     outputs
         What it gives, in the order of the solver's labels. A model may add more, such as the amounts of its species.
+    context
+        What its outputs belong to, if other properties use the same symbols for other quantities: the Bo of a separator
+        test is not that of a liberation. The errors that a fit finds apply only to properties of the same context. It
+        is empty for the phases of a fluid, and for their equilibrium between vapour and liquid.
     absent_outputs
         Given the outputs by label, returns for some labels a mask of the points that lack the phase which they
         describe. The solver's value there keeps a fit continuous, but is no result.
@@ -181,6 +185,7 @@ class Property:
     pressure_lists: tuple[str, ...] = field(default=(), compare=False)
     guesses: tuple[str, ...] = field(default=(), compare=False)
     outputs: tuple[Output, ...] = field(default=(), compare=False)
+    context: str = field(default="", compare=False)
     absent_outputs: AbsentOutputs | None = field(default=None, compare=False)
     main_output: str | None = field(default=None, compare=False)
     from_helmholtz: bool = field(default=False, compare=False)

@@ -248,10 +248,14 @@ class SourceOffset(Part):
 
 
 class TypicalError(Part):
-    """The standard uncertainty of one more measurement of a quantity, as a fraction if `relative`."""
+    """The standard uncertainty of one more measurement of a quantity, as a fraction if `relative`.
+
+    `contexts` are those of the properties that gave this quantity in the fit. A run of release 0.1.0 has none.
+    """
 
     amount: float
     relative: bool
+    contexts: list[str] | None = None
 
 
 class Comparability(Part):

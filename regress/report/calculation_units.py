@@ -1,17 +1,19 @@
-"""Converts the result of ``regress calc`` from SI to the units that a user asks for, such as those of the oil field."""
+"""Converts what ``regress calc`` and ``predict`` print from SI to the units that a user asks for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from regress.data import columns
 from regress.data.units import factor_to
 from regress.equilibrium.output_units import unit_of
+from regress.equilibrium.property import MOLAR_DENSITY_UNIT
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, R
 from regress.report import Document
 from regress.report.axis_units import AxisUnits, Scale
 from regress.report.calculation_tables import NOT_CALCULATED
+from regress.report.labels import symbol_of
 
 FIELD = "field"
 FIELD_UNITS = {
@@ -28,29 +30,34 @@ STANDARD_TEMPERATURES = {r"scf": (60 + 459.67) / 1.8, r"\bsm(\^?3|³)": 288.15}
 """The temperature in K of a standard volume, by the pattern of its unit. It is of an ideal gas at one atmosphere."""
 
 
-def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tuple[Document, dict[str, str]]:
-    """Return a result and the units of its outputs, after a conversion.
+def asked_scales(asked: Sequence[str], units: Mapping[str, str]) -> dict[str, Scale]:
+    """Read the texts of ``--unit``, and return a scale for each SI unit that they replace.
 
     Parameters
     ----------
-    result, units
-        The result in SI, and the unit of each of its outputs.
     asked
         Texts such as ``P=bar``, each of which serves all quantities of that SI unit, or the word ``field``.
         A molar flow may be asked for in standard volumes, such as ``Sm3/day``.
+    units
+        The SI unit of each output of the property, by its symbol.
 
     Raises
     ------
     InputError
         If a text is neither, or its unit does not suit its quantity.
     """
-    wanted: dict[str, str] = {}
+    scales: dict[str, Scale] = {}
     for text in asked:
         name, _, unit = (part.strip() for part in text.partition("="))
         if not unit and name.lower() != FIELD:
             raise InputError(f"--unit takes the word {FIELD}, or a quantity and its unit as in P=bar, not '{text}'")
-        wanted |= {name: unit} if unit else FIELD_UNITS
-    scales = dict(_scale(name, unit, units) for name, unit in wanted.items())
+        scales.update([_scale(name, unit, units)] if unit else (_scale(*pair, {}) for pair in FIELD_UNITS.items()))
+    return scales
+
+
+def in_units(result: Document, units: Mapping[str, str], asked: Sequence[str]) -> tuple[Document, dict[str, str]]:
+    """Convert the result of a calculation, and return it with the units of its outputs. See `asked_scales`."""
+    scales = asked_scales(asked, units)
     shown_units = dict(units)
 
     def converted(key: str, value: Any) -> Any:
@@ -70,10 +77,24 @@ def in_units(result: Document, units: Mapping[str, str], asked: list[str]) -> tu
     return {key: value if key in kept else converted(key, value) for key, value in result.items()}, shown_units
 
 
+def prediction_scales(prediction: Document, asked: Sequence[str]) -> dict[str, Scale]:
+    """Return the scale of each condition and quantity of a prediction that is `asked` for in another unit, by label."""
+    if not asked:
+        return {}
+    units = prediction["units"]
+    scales = asked_scales(asked, {symbol_of(label): unit for label, unit in units.items()})
+    conditions = prediction["points"][0]["state"]
+    of_conditions = {label: columns.si_unit(label) for label in conditions if symbol_of(label) in columns.QUANTITIES}
+    return {label: scales[si].for_quantity(label) for label, si in (of_conditions | units).items() if si in scales}
+
+
 def _scale(name: str, unit: str, output_units: Mapping[str, str]) -> tuple[str, Scale]:
     """Return the SI unit of a column or of an output, and the scale that shows it in this `unit`."""
-    is_column = columns.split(name)[0] in columns.QUANTITIES
-    si_unit = columns.si_unit(name) if is_column else output_units.get(name)
+    si_unit = output_units.get(name)
+    # A table's density is by mass, but most calculated ones are molar.
+    is_column = symbol_of(name) in columns.QUANTITIES and si_unit != MOLAR_DENSITY_UNIT
+    if is_column:
+        si_unit = columns.si_unit(name)
     if si_unit == "mol/s":
         for pattern, T in STANDARD_TEMPERATURES.items():
             if re.search(pattern, unit.lower()) and (volume_flow := factor_to(unit, "m3/s")):

@@ -14,6 +14,7 @@ from regress.report.axis_units import AxisUnits
 from regress.report.deviation_panel import deviations_of
 from regress.report.figures import COLOURS, SHAPES, new_figure, plain, spans_decades
 from regress.report.labels import dataset_label, symbol_of
+from regress.report.styles import origins_of
 
 FEWEST_TEMPERATURES = 4  # With fewer distinct whole kelvins, deviations are plotted against the measured value.
 
@@ -76,17 +77,22 @@ def parity_figure(assessment: Assessment, entries: Comparison, symbol: str, unit
 
 
 def residual_figure(assessment: Assessment) -> Figure:
-    """Draw the weighted residuals, in one horizontal line for each dataset and quantity.
+    """Draw the weighted residuals, in one horizontal line for each dataset, source and quantity.
 
     A bar marks the mean of each line, and a grey band marks ±2. Unsolved rows, which count in χ² too, are crosses.
     """
     comparison = assessment.comparison
     symbols = _symbols(comparison)
-    lines = list(dict.fromkeys(zip(comparison.group.tolist(), symbols.tolist(), strict=True)))
+    numbers = comparison.group.tolist()
+    origin_of: dict[tuple[int, int], str] = {}
+    for number, group in enumerate(assessment.problem.groups):
+        origin_of |= origins_of({number: group}, comparison[comparison.group == number])
+    origins = np.array([origin_of[place] for place in zip(numbers, comparison.row, strict=True)])
+    lines = list(dict.fromkeys(zip(numbers, origins.tolist(), symbols.tolist(), strict=True)))
     figure = new_figure(9, 1.0 + 0.34 * len(lines))
     axes: Axes = figure.subplots()
-    for height, (number, symbol) in enumerate(lines):
-        entries = comparison[(comparison.group == number) & (symbols == symbol)]
+    for height, (number, origin, symbol) in enumerate(lines):
+        entries = comparison[(comparison.group == number) & (origins == origin) & (symbols == symbol)]
         # The rows are spread over the height of their line, in order, so that they do not hide each other.
         spread = np.linspace(-0.3, 0.3, len(entries)) if len(entries) > 1 else np.zeros(1)
         heights = height + spread
@@ -97,7 +103,7 @@ def residual_figure(assessment: Assessment) -> Figure:
         axes.vlines(entries.residual.mean(), height - 0.42, height + 0.42, colors="black", lw=1.6, zorder=4)
     axes.axvspan(-2, 2, color="0.91", lw=0, zorder=0)
     axes.axvline(0, c="0.3", lw=0.6, zorder=1)
-    axes.set_yticks(range(len(lines)), [f"{_dataset_name(assessment, number)}: {symbol}" for number, symbol in lines])
+    axes.set_yticks(range(len(lines)), [plain(f"{origin}: {symbol}") for _, origin, symbol in lines])
     axes.tick_params("y", labelsize="small", length=0)
     axes.set(ylim=(len(lines) - 0.4, -0.6), xlabel="(calculated − measured) / uncertainty")
     return figure

@@ -17,7 +17,7 @@ from regress.fitting.assessment import Comparison
 from regress.report.axis_units import AxisUnits
 from regress.report.figures import add_note
 from regress.report.labels import symbol_of
-from regress.report.styles import Styles, mark_unsolved
+from regress.report.styles import FitStyles, mark_unsolved
 
 PHASE_FRACTIONS = ("x", "y")
 PASSING_THROUGH_ZERO = ("hE", "dropout_tot", "dropout_sat")
@@ -88,7 +88,7 @@ def deviations_of(entries: Comparison, units: AxisUnits) -> Deviations:
 
 
 def draw_deviations(
-    axes: Axes, entries: Comparison, x: np.ndarray, names: np.ndarray, styles: Styles, units: AxisUnits
+    axes: Axes, entries: Comparison, x: np.ndarray, names: np.ndarray, styles: FitStyles, units: AxisUnits
 ) -> None:
     """Draw deviations, each with its standard uncertainty as a bar. Unsolved rows are crosses on the zero line.
 
@@ -106,7 +106,7 @@ def draw_deviations(
     deviations = deviations_of(entries, units)
     values = np.where(entries.solved, deviations.values, np.nan)
     axes.axhline(0, c="0.3", lw=0.6)
-    styles.draw_points(axes, x, values, names, entries.group)
+    styles.draw_rows(axes, x, values, names, entries)
     styles.explain(axes, list(names))
     mark_unsolved(axes, x[~entries.solved], np.zeros((~entries.solved).sum()))
 

@@ -2,6 +2,7 @@
 
 import io
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -79,7 +80,7 @@ def _logarithmic_label(axis: Axis, value: float, _place: int) -> str:
 
 
 def add_note(axes: Axes, text: str) -> None:
-    """Write a remark on a panel in small print, in its lower left corner. A remark that is there is not repeated."""
+    """Write a remark in small print below a panel, where it hides nothing. A remark that is there is not repeated."""
     if all(each.get_text() != text for each in axes.texts):
-        note = axes.text(0.02, 0.015, text, transform=axes.transAxes, va="bottom", size="x-small", c="0.3")
-        note.set_in_layout(False)
+        place: dict[str, Any] = {"xycoords": axes.xaxis.label, "xytext": (0, -2), "textcoords": "offset points"}
+        axes.annotate(text, (0.5, 0), ha="center", va="top", size="x-small", c="0.3", **place)

@@ -5,6 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from regress.data import columns
+from regress.data.dataset import Dataset
+
+# A longer citation keeps so many characters of its start and of its end, where the year and the page are.
+CITATION_ENDS = (30, 20)
 
 
 def symbol_of(label: str) -> str:
@@ -23,6 +27,17 @@ def distinct_name(dataset: Mapping[str, Any], datasets: Sequence[Mapping[str, An
     if len(namesakes) > 1 and "query" in dataset:
         return f"{dataset['name']} (query {dataset['query']})"
     return str(dataset["name"])
+
+
+def source_labels(dataset: Dataset, role: str) -> list[str]:
+    """Return the label of the dataset for each of its rows, with the row's own source if they name several."""
+    label = dataset_label(dataset.name, role)
+    sources = dataset.text.get("source", ())
+    if len(set(sources)) < 2:
+        return [label] * len(dataset)
+    start, end = CITATION_ENDS
+    short = [text if len(text) <= start + end else f"{text[:start]}…{text[-end:]}" for text in sources]
+    return [f"{label}: {text}" if text else label for text in short]
 
 
 def without_folder(text: str) -> str:

@@ -29,7 +29,7 @@ from regress.report.phase_rows import PhaseRows, sort_rows
 from regress.report.property_strips import property_strips
 from regress.report.series import points_of
 from regress.report.strip import Panel, Plotted, Strip
-from regress.report.styles import BAND_OPACITY, LINE_WIDTH, MARKER_SIZE, NEUTRAL, Styles, explain_fit
+from regress.report.styles import BAND_OPACITY, LINE_WIDTH, MARKER_SIZE, NEUTRAL, FitStyles, explain_fit
 
 # These were chosen by trial.
 SPARINGLY_SOLUBLE = 0.05  # the median mole fraction of the liquid's minor component below which phases hardly mix
@@ -94,7 +94,7 @@ class PhaseDiagram:
         held_scale = plotted.units.of(held, self.rows.column(held))
         self._curve_names = [held_scale.level_text(rows.column(held)) for rows in measured]
         self._row_names = np.repeat(self._curve_names, [len(rows) for rows in measured])
-        self._styles = Styles(self._curve_names, plotted.groups, self.rows.group)
+        self._styles = FitStyles(self._curve_names, plotted.groups, self.rows)
 
         components = plotted.components
         self._two_liquids = plotted.first.kind.diagram == TWO_LIQUIDS
@@ -171,7 +171,7 @@ class PhaseDiagram:
         heights = self._scale.shown(self.rows.column(self._along))
         for phase in phases:
             x = self.rows.column(phase)[component]
-            self._styles.draw_points(axes, x, heights, self._row_names, self.rows.group, filled=phase == "x")
+            self._styles.draw_rows(axes, x, heights, self._row_names, self.rows, filled=phase == "x")
         _, top_of_points = axes.get_ylim()
         self._styles.explain(axes)
         self._explain_phases(axes)
@@ -197,7 +197,7 @@ class PhaseDiagram:
     def _draw_x_y(self, axes: Axes) -> None:
         """Draw the vapour's composition against the liquid's. A curve crosses the diagonal at an azeotrope."""
         name = self._plotted.components[0]
-        self._styles.draw_points(axes, self.rows.x[0], self.rows.y[0], self._row_names, self.rows.group)
+        self._styles.draw_rows(axes, self.rows.x[0], self.rows.y[0], self._row_names, self.rows)
         self._styles.explain(axes)
         self._draw_curves(axes, f"x[{name}]", f"y[{name}]")
         axes.plot([0, 1], [0, 1], c="0.6", lw=0.6, zorder=1, label="y = x")
@@ -215,13 +215,14 @@ class PhaseDiagram:
     def _draw_curves(self, axes: Axes, abscissa: str, ordinate: str) -> None:
         """Draw one quantity against a mole fraction, along the curves of every fit."""
         is_condition = ordinate == self._along
+        prop = properties.LIQUID_LIQUID if self._two_liquids else properties.TIE_LINE
         for fit, curves in zip(self._plotted.fits, self._curves, strict=True):
             if all(np.isnan(curve[ordinate]).all() for curve in curves):
                 continue
             for name, curve in zip(self._curve_names, curves, strict=True):
                 y = self._scale.shown(curve[ordinate]) if is_condition else curve[ordinate]
                 axes.plot(curve[abscissa], y, c=self._styles.colour(name), lw=LINE_WIDTH, ls=fit.line_style)
-            explain_fit(axes, fit, set(self._entries.label) if is_condition else ())
+            explain_fit(axes, fit, prop, set(self._entries.label) if is_condition else ())
 
     def _draw_solubility_bands(self, axes: Axes, fraction: str) -> None:
         """Shade the first fit's 95 % band of a solubility at each T and P, as a prediction gives it."""

@@ -19,7 +19,7 @@ from regress.report.axis_units import Scale, calculated_scale
 from regress.report.calculation_tables import lacks_model_error, method_text
 from regress.report.figures import NOT_FITTED, add_note, logarithmic, new_figure, plain, spans_decades
 from regress.report.labels import symbol_of
-from regress.report.prediction_text import has_prediction_band
+from regress.report.prediction_text import has_prediction_band, has_value
 
 # These were chosen by eye.
 MOST_COLUMNS = 3
@@ -36,10 +36,14 @@ Curves = Mapping[tuple[float, ...], Sequence[Document]]
 """The points of each curve, by the values of the conditions that are held along it."""
 
 
-def prediction_figure(prediction: Document) -> Figure:
-    """Draw a prediction. The condition with the most values is the abscissa, and the others tell the curves apart."""
+def prediction_figure(prediction: Document, scales: Mapping[str, Scale] | None = None) -> Figure:
+    """Draw a prediction. The condition with the most values is the abscissa, and the others tell the curves apart.
+
+    `scales` has those that the user has chosen, by label.
+    """
     points = prediction["points"]
     conditions = list(points[0]["state"])
+    scales = {label: calculated_scale(label) for label in conditions} | dict(scales or {})
     along = max(conditions, key=lambda label: _count_distinct(points, label))
     held = [label for label in _independent(conditions) if symbol_of(label) != symbol_of(along)]
     shared = [label for label in held if _count_distinct(points, label) == 1] if len(held) > MOST_IN_A_NAME else []
@@ -50,6 +54,7 @@ def prediction_figure(prediction: Document) -> Figure:
         curves.setdefault(held_values, []).append(point)
 
     calculated = [_minor_fraction(points, label) for label in _independent(list(points[0]["values"]))]
+    calculated = [label for label in calculated if has_value(points, label)] or calculated
     quantities = calculated if prediction["quantities"] else _main_quantities(points, calculated)
     columns = 2 if len(quantities) == 4 else min(len(quantities), MOST_COLUMNS)
     rows = math.ceil(len(quantities) / columns)
@@ -58,23 +63,24 @@ def prediction_figure(prediction: Document) -> Figure:
     if len(quantities) < len(calculated):
         title += f"\n{len(quantities)} of its {len(calculated)} quantities are drawn. Name others in `quantities`."
     state = points[0]["state"]
-    stated = ", ".join(f"{label} = {calculated_scale(label).text(state[label], 5)}" for label in shared if state[label])
+    stated = ", ".join(f"{label} = {scales[label].text(state[label], 5)}" for label in shared if state[label])
     figure.suptitle("\n".join([title, *textwrap.wrap(plain(stated), TITLE_WIDTH)]), fontsize="medium")
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
     for number, quantity in enumerate(quantities, start=1):
         axes = figure.add_subplot(rows, columns, number)
         values = np.array([point["values"][quantity] for point in points], float)
-        scale = calculated_scale(quantity, prediction["units"][quantity], values)
+        scale = scales.get(quantity) or calculated_scale(quantity, prediction["units"][quantity], values)
         for curve, colour in zip(curves.values(), colours, strict=True):
-            _draw_curve(axes, curve, along, scale, colour)
+            _draw_curve(axes, curve, scales[along], scale, colour)
         if spans_decades(values[np.isfinite(values)]) and scale.may_be_logarithmic:
             logarithmic(axes, "y")
         else:
             axes.ticklabel_format(axis="y", useOffset=False)
         if lacks_model_error(prediction, quantity):
             add_note(axes, NOT_FITTED)
-        axes.set(xlabel=plain(calculated_scale(along).label), ylabel=plain(scale.label))
-    _draw_legend(figure, held, curves, colours, any(has_prediction_band(points, label) for label in quantities))
+        axes.set(xlabel=plain(scales[along].label), ylabel=plain(scale.label))
+    has_both_bands = any(has_prediction_band(points, label) for label in quantities)
+    _draw_legend(figure, [scales[label] for label in held], curves, colours, has_both_bands)
     return figure
 
 
@@ -110,14 +116,14 @@ def _count_distinct(points: Sequence[Document], label: str) -> int:
     return len(np.unique(values.round(12)))
 
 
-def _draw_curve(axes: Axes, points: Sequence[Document], along: str, scale: Scale, colour: np.ndarray) -> None:
+def _draw_curve(axes: Axes, points: Sequence[Document], along: Scale, scale: Scale, colour: np.ndarray) -> None:
     """Draw one quantity along one curve. The bands of a single point are vertical bars."""
 
     def shown(field: str) -> np.ndarray:
         """Return one field of all points in the unit of the axis, with NaN where a point has none."""
         return scale.shown(np.array([point[field][scale.name] for point in points], float))
 
-    x = calculated_scale(along).shown(np.array([point["state"][along] for point in points]))
+    x = along.shown(np.array([point["state"][along.name] for point in points]))
     for field, opacity in (("predictions", PREDICTION_OPACITY), ("intervals", CONFIDENCE_OPACITY)):
         low, high = shown(field).T
         if len(points) > 1:
@@ -133,16 +139,14 @@ def _draw_curve(axes: Axes, points: Sequence[Document], along: str, scale: Scale
 
 
 def _draw_legend(
-    figure: Figure, held: Sequence[str], curves: Curves, colours: np.ndarray, has_both_bands: bool
+    figure: Figure, held: Sequence[Scale], curves: Curves, colours: np.ndarray, has_both_bands: bool
 ) -> None:
     """Draw the legend, which names evenly spaced curves by their held conditions, and explains the bands."""
     axes = figure.axes[-1]
     if held:
         step = math.ceil(len(curves) / MOST_IN_LEGEND)
         for values, colour in zip(list(curves)[::step], colours[::step], strict=True):
-            parts = [
-                f"{label} = {calculated_scale(label).text(value, 5)}" for label, value in zip(held, values, strict=True)
-            ]
+            parts = [f"{scale.name} = {scale.text(value, 5)}" for scale, value in zip(held, values, strict=True)]
             axes.plot([], [], c=colour, label=plain(", ".join(parts)))
     axes.plot([], [], "--", c="0.3", lw=0.9, label="outside the fitted range")
     axes.fill([], [], color="0.3", alpha=CONFIDENCE_OPACITY, lw=0, label="confidence")

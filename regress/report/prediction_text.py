@@ -4,7 +4,10 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from regress.report import Document
+from regress.report.axis_units import Scale
 from regress.report.calculation_tables import method_text, not_fitted_lines, shares_table
 from regress.report.labels import runs_line
 from regress.report.numbers import span
@@ -24,13 +27,16 @@ def prediction_parts(result: Document) -> Iterator[str]:
         yield suggestions_text(result["suggestions"])
 
 
-def prediction_text(prediction: Document) -> str:
-    """Tabulate a property at some states, with its confidence interval and its prediction interval."""
-    points = prediction["points"]
+def prediction_text(prediction: Document, scales: Mapping[str, Scale] | None = None) -> str:
+    """Tabulate a property at some states, with its two intervals. It is in SI, except for the labels in `scales`."""
+    scales = scales or {}
+    points = [_converted(point, scales) for point in prediction["points"]]
     feed = _shared_feed(points) | _shared_of_many(points)
-    units = prediction.get("units", {})  # A stored run may lack them.
-    unmeasured = [label for label in points[0]["values"] if not has_prediction_band(points, label)]
-    has_last_band = len(unmeasured) < len(points[0]["values"])
+    # A stored run may lack the units.
+    units = prediction.get("units", {}) | {label: scale.unit for label, scale in scales.items()}
+    calculated = [label for label in points[0]["values"] if has_value(points, label)]
+    unmeasured = [label for label in calculated if not has_prediction_band(points, label)]
+    has_last_band = len(unmeasured) < len(calculated)
     rows: list[list[str]] = []
     for point in points:
         state = {key: value for key, value in point["state"].items() if key not in feed}
@@ -40,10 +46,11 @@ def prediction_text(prediction: Document) -> str:
     notes = not_fitted_lines(prediction)
     if not has_last_band:
         headings, *rows = [[*row[:-2], row[-1]] for row in (headings, *rows)]
-    if unmeasured and any(point["status"] == "solved" for point in points):
+    if unmeasured:
         which = "Some quantities have" if has_last_band else "There is"
         notes.append(f"{which} no band for a new measurement, as its uncertainty is unknown. Give it as `uncertainty`.")
-    title = f"{prediction['property']}, in SI, with bands from {method_text(prediction)}"
+    in_units = "in SI unless a unit is stated" if scales else "in SI"
+    title = f"{prediction['property']}, {in_units}, with bands from {method_text(prediction)}"
     stated = textwrap.wrap(
         ", ".join(f"{key} = {value:.4g}" if "[" in key else f"{key} = {value:.6g}" for key, value in feed.items()),
         FEED_WIDTH,
@@ -53,6 +60,11 @@ def prediction_text(prediction: Document) -> str:
     if chained:
         lines += ["", shares_table(["state"], chained)]
     return "\n".join(lines)
+
+
+def has_value(points: Sequence[Document], label: str) -> bool:
+    """Say whether a quantity exists at any of these points. JSON has None where it does not, and Python has NaN."""
+    return any(point["values"][label] is not None and math.isfinite(point["values"][label]) for point in points)
 
 
 def has_prediction_band(points: Sequence[Document], label: str) -> bool:
@@ -75,6 +87,22 @@ def suggestions_text(suggestions: Document) -> str:
         *_named_runs(suggestions),
     ]
     return "\n".join(lines)
+
+
+def _converted(point: Document, scales: Mapping[str, Scale]) -> Document:
+    """Return a point whose numbers are in the units of `scales`. A converted condition has its unit in its label."""
+    converted = {**point, "state": {}}
+    for label, value in point["state"].items():
+        if label in scales:
+            converted["state"][f"{label}, {scales[label].unit}"] = scales[label].shown(value)
+        else:
+            converted["state"][label] = value
+    for field in ("values", "intervals", "predictions"):
+        converted[field] = {
+            label: scales[label].shown(np.array(numbers, float)).tolist() if label in scales else numbers
+            for label, numbers in point[field].items()
+        }
+    return converted
 
 
 def _shared_of_many(points: Sequence[Document]) -> dict[str, float]:
@@ -104,7 +132,10 @@ def _point_rows(point: Document, units: Mapping[str, str]) -> Iterator[list[str]
         yield [*conditions, "", "", "", "", "", point["status"]]
         return
     remark = _range_remark(point)
-    for label, value in point["values"].items():
+    existing = {label: value for label, value in point["values"].items() if has_value([point], label)}
+    if not existing:
+        yield [*conditions, "", "", "", "", "", "no value at this state"]
+    for label, value in existing.items():
         confidence = _band_cell(point["intervals"][label])
         new_measurement = _band_cell(point["predictions"][label])
         yield [*conditions, label, f"{value:.6g}", units.get(label, ""), confidence, new_measurement, remark]
@@ -126,7 +157,7 @@ def _candidate_table(candidates: Sequence[Document], heading: str) -> str:
 
 
 def _condition_cells(point: Document) -> list[str]:
-    """Write the conditions of a state, in SI."""
+    """Write the conditions of a state."""
     return [f"{value:.6g}" for value in point["state"].values()]
 
 

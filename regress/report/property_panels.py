@@ -17,7 +17,7 @@ from regress.report.labels import symbol_of
 from regress.report.model_curves import DrawnFit, ModelCurve, jumps
 from regress.report.series import Points, Series
 from regress.report.strip import Plotted, Strip
-from regress.report.styles import BAND_OPACITY, LINE_WIDTH, NEUTRAL, Styles, explain_fit, mark_unsolved
+from regress.report.styles import BAND_OPACITY, LINE_WIDTH, NEUTRAL, FitStyles, explain_fit, mark_unsolved
 
 # These were chosen by trial.
 CURVE_POINTS = 60
@@ -58,7 +58,7 @@ class CurvePanel:
     title: str
     series: Sequence[Series]
     of_strip: Sequence[Series]
-    styles: Styles
+    styles: FitStyles
     curve_points: int | None = None
 
     @property
@@ -79,11 +79,13 @@ class CurvePanel:
         x = x_scale.shown(_positions(self.series))
         y = y_scale.shown(entries.measured)
         names = _names(self.series)
-        self.styles.draw_points(axes, x, y, names, entries.group)
+        self.styles.draw_rows(axes, x, y, names, entries)
         self.styles.explain(axes, list(names))
         mark_unsolved(axes, x[~entries.solved], y[~entries.solved])
 
-        grids = [series.grid(_positions(self.of_strip), self._point_count()) for series in self.series]
+        of_panel = _positions(self.series)
+        of_strip = _positions(self.of_strip)
+        grids = [series.grid(of_panel, of_strip, self._point_count()) for series in self.series]
         own_curves, *_ = [self._draw_fit(axes, fit, grids, x_scale, y_scale) for fit in self.plotted.fits]
         in_view = entries if len(entries) >= FEWEST_ON_A_CURVE else _entries(self.of_strip)
         of_rows = y_scale.shown(np.append(in_view.measured, in_view.calculated[in_view.solved]))
@@ -128,7 +130,7 @@ class CurvePanel:
                 low, high = np.insert(limits, gaps, np.nan, axis=1)
                 axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=0, label=BAND)
         if any(solved):
-            explain_fit(axes, fit, [self._label])
+            explain_fit(axes, fit, points.prop, [self._label])
         return curves
 
     def _mark_rows_off_the_curve(
@@ -153,20 +155,20 @@ class CurvePanel:
             axes.plot([], [], "+", c=NEUTRAL, ms=6, mew=0.9, label="model at a row's own conditions")
 
 
-def draw_curve_deviations(plotted: Plotted, series: Sequence[Series], styles: Styles, axes: Axes) -> None:
+def draw_curve_deviations(plotted: Plotted, series: Sequence[Series], styles: FitStyles, axes: Axes) -> None:
     """Draw the deviations of some curves against their abscissa."""
     x = _set_abscissa(axes, plotted, series).shown(_positions(series))
     draw_deviations(axes, _entries(series), x, _names(series), styles, plotted.units)
 
 
-def draw_single_state(plotted: Plotted, points: Points, title: str, styles: Styles, axes: Axes) -> None:
+def draw_single_state(plotted: Plotted, points: Points, title: str, styles: FitStyles, axes: Axes) -> None:
     """Draw measurements of one state side by side with their standard uncertainties, and each model as a level line."""
     entries = points.entries
     label = str(entries.label[0])
     scale = plotted.units.of(label, entries.measured)
     x = np.arange(1.0, len(entries) + 1)
     y = scale.shown(entries.measured)
-    styles.draw_points(axes, x, y, np.full(len(x), ""), entries.group)
+    styles.draw_rows(axes, x, y, np.full(len(x), ""), entries)
     styles.explain(axes)
     mark_unsolved(axes, x[~entries.solved], y[~entries.solved])
     axes.vlines(x, y - scale.factor * entries.uncertainty, y + scale.factor * entries.uncertainty, color="0.7", lw=0.7)
@@ -181,7 +183,7 @@ def draw_single_state(plotted: Plotted, points: Points, title: str, styles: Styl
         if fit.estimate is not None:
             low, high = scale.shown(fit.band(points.prop, state, label))
             axes.fill_between(ends, low, high, color=NEUTRAL, alpha=BAND_OPACITY / 2, lw=0)
-        explain_fit(axes, fit, [label])
+        explain_fit(axes, fit, points.prop, [label])
     axes.set(xlim=ends, xticks=[], xlabel="rows of the data", ylabel=plain(scale.label))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_title(plain(title), fontsize="small", loc="right")
@@ -194,7 +196,7 @@ def parity_strip(plotted: Plotted, entries: Comparison, title: str) -> Strip:
     names = np.full(len(entries), "")
     if 1 < len(labels) <= MOST_NAMED_QUANTITIES:
         names = np.array([replace(scale, name=label).title for label in entries.label])
-    styles = Styles(list(names), plotted.groups, entries.group, ordered=False)
+    styles = FitStyles(list(names), plotted.groups, entries, ordered=False)
 
     def draw_deviations_of_rows(axes: Axes) -> None:
         """Draw the deviations against the measured values."""
@@ -208,13 +210,13 @@ def parity_strip(plotted: Plotted, entries: Comparison, title: str) -> Strip:
     return Strip(title, [parity], [draw_deviations_of_rows], caption=caption)
 
 
-def _draw_parity(entries: Comparison, scale: Scale, names: np.ndarray, styles: Styles, axes: Axes) -> None:
+def _draw_parity(entries: Comparison, scale: Scale, names: np.ndarray, styles: FitStyles, axes: Axes) -> None:
     """Draw calculated against measured values. Unsolved rows are crosses on the diagonal."""
     measured = scale.shown(entries.measured)
     calculated = scale.shown(np.where(entries.solved, entries.calculated, np.nan))
     if spans_decades(entries.measured):
         logarithmic(axes, "xy")
-    styles.draw_points(axes, measured, calculated, names, entries.group)
+    styles.draw_rows(axes, measured, calculated, names, entries)
     styles.explain(axes, with_lines=False)
     mark_unsolved(axes, measured[~entries.solved], measured[~entries.solved])
     # Both axes get the same range, which is wide enough to read even for one row that the model meets exactly.

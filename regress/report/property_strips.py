@@ -17,7 +17,7 @@ from regress.report.labels import symbol_of
 from regress.report.property_panels import CurvePanel, draw_curve_deviations, draw_single_state, parity_strip
 from regress.report.series import MIXTURE, Layout, Points, Series, choose_layout, points_of, varying
 from regress.report.strip import Plotted, Strip
-from regress.report.styles import Styles
+from regress.report.styles import FitStyles
 
 # These were chosen by trial.
 MOST_PANELS = 3  # of values, in one strip
@@ -75,7 +75,7 @@ def property_strips(
                 on_no_curve.append(table.entries)
 
     for tables in even_parts(single_states, MOST_PANELS):
-        styles = Styles([""], plotted.groups, np.concatenate([table.entries.group for table in tables]))
+        styles = FitStyles([""], plotted.groups, Comparison.join([table.entries for table in tables]))
         panels = [partial(draw_single_state, plotted, table, _title(plotted, table), styles) for table in tables]
         strips.append(Strip(f"{plotted.mixture}: {plotted.first.kind.name.replace('_', ' ')}", panels))
     if on_no_curve:
@@ -128,8 +128,8 @@ def curve_strips(
         in_order = all_series if has_one_palette else series
         if ordered and (has_one_palette or len(row) > 1):
             in_order = sorted(in_order, key=_temperature)
-        numbers = np.concatenate([each.points.entries.group for each in series])
-        styles = Styles([each.name for each in in_order], plotted.groups, numbers, ordered)
+        entries = Comparison.join([each.points.entries for each in series])
+        styles = FitStyles([each.name for each in in_order], plotted.groups, entries, ordered)
         values = [CurvePanel(plotted, heading, curves, series, styles, curve_points).draw for heading, curves in row]
         strips.append(
             Strip(title or plotted.mixture, values, [partial(draw_curve_deviations, plotted, series, styles)])

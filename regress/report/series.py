@@ -225,15 +225,18 @@ class Series:
         """The abscissa of each entry, in SI."""
         return self.points.coordinates[self.layout.abscissa]
 
-    def grid(self, of_strip: np.ndarray, count: int) -> np.ndarray:
-        """Return so many values of the abscissa for the model's curve, given those of all the rows in its strip.
+    def grid(self, of_panel: np.ndarray, of_strip: np.ndarray, count: int) -> np.ndarray:
+        """Return so many values of the abscissa for the model's curve, given those of its panel and its strip.
 
-        The curve reaches a little beyond its own rows or, if it has only one or two, beyond those of the strip.
+        The curve reaches a little beyond its own rows. If it has only one or two, it reaches beyond those of the panel,
+        or of the strip if the panel has no more.
         """
         is_fraction = symbol_of(self.layout.abscissa) in MOLE_FRACTIONS
         if is_fraction and np.ptp(of_strip) >= WHOLE_RANGE_FROM:
             return dense_at_ends(count)
-        reached = self.positions if len(self.points) >= FEWEST_ON_A_CURVE else of_strip
+        reached = self.positions
+        if len(reached) < FEWEST_ON_A_CURVE:
+            reached = of_panel if len(set(levels(self.layout.abscissa, of_panel))) >= FEWEST_ON_A_CURVE else of_strip
         low = reached.min()
         high = reached.max()
         margin = MARGIN * (np.ptp(of_strip) or abs(high))

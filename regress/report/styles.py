@@ -1,18 +1,20 @@
 """The colours and markers of a strip, and the entries by which its legend explains each of them.
 
 Colour tells the curves apart. The marker tells the datasets apart or, if there is only one, the curves too, so that
-they can be told apart in grey. With one curve and several datasets, each dataset has a colour as well.
+they can be told apart in grey. With one curve and several datasets, each dataset has a colour as well. In the figure
+of a fit, the sources that the rows of a dataset name count as datasets of their own, if there are markers enough.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from regress.equilibrium.property import Property
 from regress.observables.plan import Group
 from regress.report.figures import COLOURS, NOT_FITTED, SHAPES, add_note, ordered_colours, plain
-from regress.report.labels import dataset_label
+from regress.report.labels import dataset_label, source_labels
 from regress.report.model_curves import DrawnFit
 
 NEUTRAL = "0.25"  # the grey of legend entries that hold for every colour
@@ -30,7 +32,7 @@ class Styles:
     names
         The curves, as the legend calls them. A single curve may have an empty name.
     groups
-        The datasets of the problem by their number, or only their names where there is no fit.
+        What the legend calls each dataset, by its number.
     numbers
         The numbers of those datasets that the strip shows. They may repeat.
     ordered
@@ -38,10 +40,10 @@ class Styles:
     """
 
     def __init__(
-        self, names: Sequence[str], groups: Mapping[int, Group | str], numbers: np.ndarray, ordered: bool = True
+        self, names: Sequence[str], groups: Mapping[int, str], numbers: np.ndarray, ordered: bool = True
     ) -> None:
         self._names = list(dict.fromkeys(names))
-        self._dataset_of = {number: _legend_name(groups[number]) for number in np.unique(numbers)}
+        self._dataset_of = {number: groups[number] for number in np.unique(numbers)}
         self._datasets = list(dict.fromkeys(self._dataset_of.values()))
         self._colour_by_dataset = len(self._names) == 1 and len(self._datasets) > 1
         most = MOST_IN_DISTINCT_COLOURS if ordered else len(COLOURS)
@@ -93,20 +95,51 @@ class Styles:
         return {"marker": SHAPES[shape % len(SHAPES)], "ls": "", "ms": MARKER_SIZE, "mec": colour, "mfc": colour}
 
 
-def _legend_name(group: Group | str) -> str:
-    """Return what a legend calls a dataset."""
-    return group if isinstance(group, str) else dataset_label(group.dataset.name, group.role)
+class PlacedRows(Protocol):
+    """Points that each know the number of their dataset in the problem, and their position in that dataset."""
+
+    group: np.ndarray
+    row: np.ndarray
 
 
-def explain_fit(axes: Axes, fit: DrawnFit, banded: Collection[str] = ()) -> None:
+def origins_of(groups: Mapping[int, Group], rows: PlacedRows) -> dict[tuple[int, int], str]:
+    """Name the origin of each point, by its group and row: its source, or its dataset if the sources are too many."""
+    places = sorted(set(zip(rows.group.tolist(), rows.row.tolist(), strict=True)))
+    labels = {number: source_labels(groups[number].dataset, groups[number].role) for number in set(rows.group)}
+    by_source = {(number, row): labels[number][row] for number, row in places}
+    if len(set(by_source.values())) <= len(SHAPES):
+        return by_source
+    return {(number, row): dataset_label(groups[number].dataset.name, groups[number].role) for number, row in places}
+
+
+class FitStyles(Styles):
+    """The styles of a strip that shows these `rows` of a problem's `groups`, with a marker for each origin."""
+
+    def __init__(
+        self, names: Sequence[str], groups: Mapping[int, Group], rows: PlacedRows, ordered: bool = True
+    ) -> None:
+        origins = origins_of(groups, rows)
+        labels = list(dict.fromkeys(origins.values()))
+        self._number_of = {place: labels.index(label) for place, label in origins.items()}
+        super().__init__(names, dict(enumerate(labels)), np.arange(len(labels)), ordered)
+
+    def draw_rows(
+        self, axes: Axes, x: np.ndarray, y: np.ndarray, names: np.ndarray, rows: PlacedRows, filled: bool = True
+    ) -> None:
+        """Draw the points of some rows, given the name of the curve of each. NaN is left out."""
+        numbers = np.array([self._number_of[place] for place in zip(rows.group, rows.row, strict=True)])
+        self.draw_points(axes, x, y, names, numbers, filled)
+
+
+def explain_fit(axes: Axes, fit: DrawnFit, prop: Property, banded: Collection[str] = ()) -> None:
     """Add the legend's entry for the curves of a fit, and for its band if it has one.
 
-    `banded` has the labels of the quantities that the band is about. If none was fitted, the panel gets a note.
+    `banded` has the labels of the property's quantities that the band is about. If none was fitted, a note says so.
     """
     axes.plot([], [], c=NEUTRAL, ls=fit.line_style, lw=LINE_WIDTH, label=plain(fit.name))
     if banded and fit.estimate is not None:
         axes.fill([], [], color=NEUTRAL, alpha=BAND_OPACITY, lw=0, zorder=2, label="95 % band")
-        if not any(map(fit.has_fitted, banded)):
+        if not any(fit.has_fitted(prop, label) for label in banded):
             add_note(axes, NOT_FITTED)
 
 

@@ -112,6 +112,7 @@ class Apparatus:
             solver_takes_any_inputs=True,
             optional_inputs=optional_inputs,
             outputs=(*self.outputs, *of_inputs, *of_profiles),
+            context=self.measured.context,
             derived_solver=partial(StateSolver, self),
             derivable_for=self.serves,
             at_state=self._at_state,

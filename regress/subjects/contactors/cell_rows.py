@@ -100,5 +100,6 @@ MEASURED_PRESSURE = Property(
     "pressure in a cell",
     inputs=(*SETTINGS, TIME, "p", "w", "loading"),
     outputs=(Output("P", "Pa"), Output("absorbed", "mol")),
+    context="stirred cell",
     derived_solver=_solver,
 )

@@ -88,6 +88,7 @@ TEMPERATURE = Property(
     "packing-temperature",
     inputs=(POSITION,),
     outputs=(Output("T", "K"),),
+    context="packing",
     derived_solver=_solver,
     error_coordinates=partial(error_coordinates, "packed"),
     range_ratios=PACKED.range_ratios,

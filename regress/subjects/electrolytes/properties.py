@@ -94,6 +94,7 @@ ACTIVITY = Property(
     "activity",
     inputs=("T", "x"),
     outputs=(Output("phi"), Output("gamma"), Output("a_water")),
+    context="salt solution as a whole",
     at_state=_activity_at_state,
     at_states=_activity_at_states,
     inputs_among=_inputs_with_any_pressure,
@@ -132,7 +133,7 @@ DIFFERENTIAL_HEAT = Property(
     aqueous=True,
     refusal_hint=NEEDS_IONS,
 )
-INTEGRAL_HEAT = replace(DIFFERENTIAL_HEAT, name="integral-heat-of-absorption")
+INTEGRAL_HEAT = replace(DIFFERENTIAL_HEAT, name="integral-heat-of-absorption", context="range of loadings")
 # Its outputs have a value for each gas.
 PHYSICAL_SOLUBILITY = replace(
     DIFFERENTIAL_HEAT, name="physical-solubility", outputs=(Output("henry", "Pa"), Output("henry_c", "Pa m3/mol"))

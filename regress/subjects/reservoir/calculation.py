@@ -23,6 +23,7 @@ def experiment_property(
     outputs: tuple[Output, ...],
     optional: tuple[str, ...] = (),
     cautions: StateCautions | None = None,
+    context: str = "",
 ) -> Property:
     """Describe an experiment that any molecular equation of state can calculate. The arguments are a `Property`'s."""
     return Property(
@@ -31,6 +32,7 @@ def experiment_property(
         optional_inputs=optional,
         pressure_lists=(STAGES,) if STAGES in optional else (),
         outputs=outputs,
+        context=context,
         absent_outputs=of_absent_phases,
         from_helmholtz=True,
         fluid_solver=solver,

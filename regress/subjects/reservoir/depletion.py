@@ -73,4 +73,5 @@ DEPLETION = experiment_property(
     inputs=("T", "P", "z"),
     optional=(STAGES,),
     outputs=(*map(Output, QUANTITIES), Output("y", per_component=True), *VISCOSITIES),
+    context="depletion",
 )

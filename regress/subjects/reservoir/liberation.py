@@ -137,4 +137,5 @@ LIBERATION = experiment_property(
     optional=(STAGES, *OPTIONAL),
     outputs=(*OUTPUTS, *VISCOSITIES),
     cautions=_cautions,
+    context="liberation",
 )

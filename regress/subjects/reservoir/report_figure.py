@@ -139,7 +139,7 @@ def _draw_panel(
                 ends = fit.band(experiment.task.property, curve, label)
                 low, high = y_scale.shown(np.where(np.isnan(values), np.nan, ends))
                 axes.fill_between(x, low, high, color=colour, alpha=BAND_OPACITY, lw=8 if len(x) == 1 else 0)
-            explain_fit(axes, fit, [label])
+            explain_fit(axes, fit, experiment.task.property, [label])
 
     ratio = FRACTIONS_APART if series[0][1] != symbol else LOGARITHMIC_RATIO
     if spans_decades(all_measured, ratio) and y_scale.may_be_logarithmic:

@@ -103,4 +103,6 @@ def first_fault(conditions: Mapping[str, np.ndarray]) -> tuple[int, str] | None:
     return next(((int(wrong.argmax()), cause) for wrong, cause in faults if wrong.any()), None)
 
 
-SEPARATOR = experiment_property("separator", Separator, inputs=("T", "P", "z"), optional=OPTIONAL, outputs=OUTPUTS)
+SEPARATOR = experiment_property(
+    "separator", Separator, inputs=("T", "P", "z"), optional=OPTIONAL, outputs=OUTPUTS, context="separator test"
+)

@@ -191,7 +191,9 @@ def test_the_chain_fits_one_plant_predicts_the_other_and_designs_with_every_link
     plain = fitted.predict("packed-height", **STREAMS, set=COLUMN | {"capture": 0.85}, model_error=False)
     (point,) = plain._document["points"]
     half_width = np.log(point["intervals"]["length"][1] / point["values"]["length"])
-    assert point["links"][2]["shares"]["length"] == pytest.approx((2.11 * own_error / half_width) ** 2, rel=0.1)
+    shares = plain.shares.query("quantity == 'length'")
+    assert shares.run.iloc[2] == result.run and shares.share.sum() == pytest.approx(1)
+    assert shares.share.iloc[2] == pytest.approx((2.11 * own_error / half_width) ** 2, rel=0.1)
 
 
 def test_a_column_that_is_pinched_at_its_rich_end_captures_what_the_liquid_can_hold():

@@ -1,0 +1,42 @@
+"""A figure tells the sources within one table apart, and its notes hide none of it."""
+
+import pytest
+from report.drawn import legend
+
+import regress
+from regress.report.deviation_figures import residual_figure
+from regress.report.figures import NOT_FITTED, add_note, new_figure
+
+pytestmark = pytest.mark.filterwarnings("ignore:no value was given")
+
+# The rows are synthetic.
+TABLE = """# components: methane; carbon dioxide
+T [K],P [bar],x[methane],source
+250,28,0.04,Ames 2001
+250,38,0.08,Ames 2001
+250,48,0.13,Bell 2002
+250,58,0.19,Bell 2002
+250,66,0.25,Bell 2002
+"""
+
+
+def test_each_source_of_a_compilation_has_its_own_marker_and_line_of_residuals(workspace):
+    (workspace / "both.csv").write_text(TABLE)
+    database = regress.Database()
+    database.import_file("both.csv")
+    result = regress.evaluate(regress.model("peng-robinson", ["methane", "CO2"]), database.select(dataset="both"))
+    axes = result.plot().axes[0]
+    assert {"both: Ames 2001", "both: Bell 2002"} <= set(legend(axes))
+    drawn = {line.get_marker(): len(line.get_xdata()) for line in axes.lines if line.get_zorder() == 3}
+    assert list(drawn.values()) == [2, 3]
+    lines = residual_figure(result._run.assessment).axes[0].get_yticklabels()
+    assert [line.get_text() for line in lines] == ["both: Ames 2001: P", "both: Bell 2002: P"]
+
+
+def test_a_note_stands_outside_its_panel_and_inside_the_figure():
+    figure = new_figure(4, 3)
+    axes = figure.add_subplot(xlabel="T / K")
+    add_note(axes, NOT_FITTED)
+    figure.draw_without_rendering()
+    note = axes.texts[0].get_window_extent()
+    assert 0 <= note.y0 < note.y1 <= axes.xaxis.label.get_window_extent().y0
