@@ -14,7 +14,6 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.data.kinds import QUANTITIES
-from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.property import Output, Property, StateResult, StateTable
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Status
 from regress.equilibrium.solvers import create_solver
@@ -215,10 +214,7 @@ def _as_cells(model: ParameterisedModel, conditions: Conditions) -> Conditions:
 
 def _as_pulses(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     """Return the conditions of a pulse, with the gas's flow in mol/s."""
-    given = dict(conditions.given)
-    if "gas_mass_flow" in given:
-        given["gas_flow"] = given.pop("gas_mass_flow") / (molar_masses(list(model.components)) @ given["y"])
-    return Conditions(given)
+    return pulse_rows.with_molar_flow(model.components, conditions.given)
 
 
 def _along_contactor(model: ParameterisedModel, run: Conditions, solution: Solution) -> Curves:
@@ -285,4 +281,4 @@ PIPE_PULSE = Apparatus(
     _as_pulses,
     pulse_rows.pulse_cautions,
     _whole_pulse,
-).as_property("pipe-pulse", (*pulse_rows.MEASURED_PULSE.inputs, "gas_mass_flow"))
+).as_property("pipe-pulse", (*pulse_rows.MEASURED_PULSE.inputs, pulse_rows.MASS_OF_GAS))

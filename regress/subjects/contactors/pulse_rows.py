@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
+from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.errors import InputError, located
@@ -15,11 +16,12 @@ from regress.observables.request import Request, Uncertainty
 from regress.observables.rows import Rows
 from regress.subjects.contactors import limits, stream_rows
 from regress.subjects.contactors.cell_solver import TIME
-from regress.subjects.contactors.contactor import Findings
+from regress.subjects.contactors.contactor import Findings, Given
 from regress.subjects.contactors.options import CONTACTOR_KEY
 from regress.subjects.contactors.pipe import PIPE, TURBULENT_FROM
 from regress.subjects.contactors.pipe_pulse import DURATION, Friction, PulseSolver
 
+MASS_OF_GAS = "gas_mass_flow"
 SETTINGS = ("T", "P", "gas_flow", *PIPE.geometry, DURATION)
 # All of these are our own judgement.
 DEFAULT_UNCERTAINTY = Uncertainty(0.02)  # of the pulse's height
@@ -31,12 +33,23 @@ def plan_pulse(dataset: Dataset, components: Sequence[str], residual: str | None
     """Compare each reading of the tracer with the model's. The arguments are those of `Kind.plan`."""
     gas = Composition(dataset, components, "y")
     with located(dataset.name):
-        given = stream_rows.required(dataset, (*SETTINGS, TIME))
+        is_by_mass = MASS_OF_GAS in dataset.values and "gas_flow" not in dataset.values
+        symbols = [MASS_OF_GAS if is_by_mass and name == "gas_flow" else name for name in SETTINGS]
+        given = stream_rows.required(dataset, (*symbols, TIME))
         if not gas.complete.any():
             raise InputError("the gas's composition is missing; add y of all its components but one")
     usable = np.isfinite(list(given.values())).all(0) & gas.complete
     response = Rows(dataset, components).response("tracer", DEFAULT_UNCERTAINTY)
-    return [Request("pulse in a pipe", MEASURED_PULSE, usable, Conditions(given | {"y": gas.normalised}), [response])]
+    conditions = with_molar_flow(components, given | {"y": gas.normalised})
+    return [Request("pulse in a pipe", MEASURED_PULSE, usable, conditions, [response])]
+
+
+def with_molar_flow(components: Sequence[str], given: Given) -> Conditions:
+    """Return the conditions of a pulse with the gas's flow in mol/s, though it may be given by mass."""
+    converted = dict(given)
+    if MASS_OF_GAS in converted:
+        converted["gas_flow"] = converted.pop(MASS_OF_GAS) / (molar_masses(list(components)) @ given["y"])
+    return Conditions(converted)
 
 
 def check_pulses(model: ParameterisedModel, conditions: Conditions, places: Sequence[str] = ()) -> None:

@@ -156,6 +156,9 @@ def _with_changes(contactor: str, run: Dataset, changes: Mapping[str, float | st
         if symbol == "y":
             # A partial pressure would take precedence over the new mole fraction.
             values.pop(f"p[{component}]", None)
+        if symbol == "P" and {"P_bottom", "P_top"} <= values.keys():
+            # The fall in pressure is kept, though the two pressures that gave it are replaced.
+            values.setdefault("P_drop", np.nan_to_num(abs(values["P_bottom"] - values["P_top"])))
         for replaced in REPLACED_BY.get(symbol, ()):
             if replaced in values and replaced not in changes:
                 values[replaced] = np.full(1, np.nan)

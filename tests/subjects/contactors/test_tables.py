@@ -152,3 +152,17 @@ def test_a_changed_packing_replaces_that_of_the_row():
     run = replace(table(length=1.0, capture=0.5), text={"packing": np.array(["Mellapak 250Y"])})
     changed = _with_changes("packed", run, {"packing": "Pall ring 50 mm"})
     assert read_runs(PACKED, changed, COMPONENTS).conditions.given["specific_area"] == [112.6]
+
+
+def test_a_changed_pressure_keeps_the_fall_along_the_packing():
+    changed = _with_changes("packed", table(P=None, P_bottom=1.15e5, P_top=1.1e5), {"P": "2 bar"})
+    given = read_runs(PACKED, changed, COMPONENTS).conditions.given
+    assert [given["P"].item(), given["P_drop"].item()] == pytest.approx([2e5, 5e3])
+
+
+def test_the_gas_of_a_pulse_may_be_given_by_mass():
+    pipe = {"T": 300, "P": 1e6, "diameter": 0.1, "length": 100, "roughness": 1e-5, "pulse_duration": 5}
+    row = pipe | {"gas_mass_flow": 0.28013, "y[nitrogen]": 1, "elapsed_time": 10, "tracer": 0.5}
+    dataset = replace(table(row), kind="pipe_pulse", components=("nitrogen",))
+    (request,) = catalogue.kinds()["pipe_pulse"].plan(dataset, ("nitrogen",), None)
+    assert request.conditions.given["gas_flow"] == pytest.approx([10], rel=1e-4)
