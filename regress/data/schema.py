@@ -1,6 +1,7 @@
-"""The tables of the database, as SQLAlchemy describes them. docs/reference/database.md says what each holds.
+"""The tables of the database, as SQLAlchemy describes them.
 
 The files in `migrations/versions` create the tables. So a change here needs a new file there, and REVISION set to it.
+The tests upgrade tests/data/fixtures/format-0001.db, which must never be regenerated.
 """
 
 from sqlalchemy import Boolean, Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text, text

@@ -67,8 +67,8 @@ def critical_point(name: str) -> dict[str, float]:
 def vapor_pressure(name: str, T: np.ndarray) -> np.ndarray:
     """Calculate a vapour pressure from the best correlation of measurements that holds at each temperature.
 
-    Those are, in order: IAPWS-95 for water, the Wagner equation with the constants of the VDI Heat Atlas, and DIPPR
-    equation 101 with those of Perry's Handbook.
+    Those are, in order: IAPWS-95 for water, the Wagner equation with the constants of the VDI Heat Atlas, DIPPR
+    equation 101 with those of Perry's Handbook, and the Antoine equation with those of Landolt-Börnstein IV/20.
 
     Parameters
     ----------
@@ -117,4 +117,8 @@ def _correlations(name: str) -> list[_Correlation]:
         perry = tables.Psat_data_Perrys2_8.loc[cas]
         dippr_101 = partial(dippr.EQ101, A=perry.C1, B=perry.C2, C=perry.C3, D=perry.C4, E=perry.C5)
         found.append(_Correlation(dippr_101, perry.Tmin, perry.Tmax))
+    if cas in tables.Psat_data_Landolt_Antoine.index:
+        landolt = tables.Psat_data_Landolt_Antoine.loc[cas]
+        antoine = partial(tables.Antoine, A=landolt.A, B=landolt.B, C=landolt.C, base=np.e)
+        found.append(_Correlation(antoine, landolt.Tmin, landolt.Tmax))
     return found

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import regress
 from regress.data.vapor_pressure import vapor_pressure
 
 
@@ -127,3 +128,9 @@ def test_a_test_that_does_not_apply_says_why(db):
     findings = db.check("methane-co2_souza2020").set_index("test")
     assert findings.loc["area test", "status"] == "not applicable"
     assert "not ideal" in findings.loc["area test", "detail"]
+
+
+def test_the_checks_have_the_vapour_pressure_that_an_activity_model_takes_from_landolt_boernstein():
+    model = regress.model("nrtl", ["triethylene glycol", "water"])
+    expected = model.calc("bubble-pressure", T=540, x=[1, 0])["P"]
+    assert vapor_pressure("triethylene glycol", np.array([540.0])) == pytest.approx([expected])

@@ -220,3 +220,13 @@ def test_an_expanded_uncertainty_is_divided_by_the_factor_of_its_own_assessment(
 def test_a_compound_is_found_by_its_inchi_key(load):
     key = "<sStandardInChIKey>XLYOFNOQVPJJNP-UHFFFAOYSA-N</sStandardInChIKey><sCommonName>sample A"
     assert load(record(DENSITY).replace("<sCommonName>water", key)).datasets[0].components == ("water",)
+
+
+def test_values_that_are_only_limits_are_listed_as_not_imported(db, tmp_path):
+    row = DENSITY[DENSITY.index("<NumValues>") : DENSITY.index("</PureOrMixtureData>")]
+    limit = "<PropLimit><nPropUpperLimitValue>999</nPropUpperLimitValue></PropLimit>"
+    with_limit = DENSITY.replace(row, row + row.replace("<nPropValue>997</nPropValue>", limit))
+    (tmp_path / "limit.xml").write_text(record(with_limit))
+    report = db.import_file(tmp_path / "limit.xml")
+    assert len(report.datasets[0]) == 1
+    assert report.unsupported[0].endswith("block 1: 1 of its values are only upper or lower limits")

@@ -46,7 +46,10 @@ def compare_with_other_sources(dataset: Dataset, related: Sequence[Dataset]) -> 
     for other in related:
         if len(other) > 0 and overlap.comparable(dataset, other):
             findings += _compare_datasets(dataset, own_curves, other)
-    return findings or [not_applicable(_TEST, "no other dataset covers this system at the same conditions")]
+    reason = (
+        "no other dataset has a curve at the same conditions; to compare it with those at others, fit them together"
+    )
+    return findings or [not_applicable(_TEST, reason)]
 
 
 def _compare_datasets(dataset: Dataset, own_curves: Sequence[Curve], other: Dataset) -> list[Finding]:
