@@ -21,7 +21,7 @@ from regress.runs.loading import model_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-FILE_NAME = re.compile(r"`([\w/-]+\.(?:csv|toml|py))`:\n\n\Z")  # ends the sentence before a block that is a file
+FILE_NAME = re.compile(r"`([\w/-]+\.(?:csv|toml|py|xml))`:\n\n\Z")  # ends the sentence before a block that is a file
 DASK_PORT = "8786"
 
 
@@ -57,6 +57,9 @@ class Reader:
             warnings = regress.Database().import_file("example.csv", dry_run=True).warnings
             # An example may quote the rows of a bundled table.
             assert [warning for warning in warnings if "a fit to both counts them twice" not in warning] == []
+
+    def xml(self, text, file):
+        assert file, "a ThermoML record is for the commands that follow it"
 
     def toml(self, text, file):
         """A part of a spec, without [model], is added to the demo's."""
