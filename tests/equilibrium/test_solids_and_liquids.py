@@ -115,3 +115,27 @@ def test_a_solid_must_be_named():
         ethanol_water().calc("freezing-point", P=1e5, x=[0.1, 0.9])
     with pytest.raises(regress.InputError, match="not among the components"):
         ethanol_water(solid="benzene")
+
+
+def acetonitrile_water():
+    """Make a model whose two liquids differ much in molar density, and mix at about 284 K."""
+    return regress.model("peng-robinson", ["acetonitrile", "water"], {"kij[acetonitrile,water]": -0.2437})
+
+
+def test_two_liquids_are_found_all_the_way_to_their_consolute_point():
+    model = acetonitrile_water()
+    state = {"T": np.linspace(265, 283, 91), "P": np.full(91, 1e5)}
+    found = solved(model, "liquid-liquid", **state)
+    assert (found["status"] == Status.SOLVED).all()
+    fugacities = []
+    for phase in ("x", "y"):
+        x = binary(found[f"{phase}[acetonitrile]"])
+        phi = solved(model, "liquid-fugacity-coefficients", **state, x=x)
+        fugacities.append(x * [phi["phi[acetonitrile]"], phi["phi[water]"]])
+    assert fugacities[0] == pytest.approx(fugacities[1], rel=1e-7)
+
+
+def test_two_liquids_keep_the_measured_order_when_both_are_far_off():
+    measured = {"x": binary([0.33, 0.38]), "y": binary([0.38, 0.33])}
+    found = solved(acetonitrile_water(), "liquid-liquid", measured, T=[270, 270], P=[1e5, 1e5])
+    assert (found["x[acetonitrile]"] < found["y[acetonitrile]"]).tolist() == [True, False]

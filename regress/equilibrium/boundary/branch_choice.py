@@ -27,6 +27,9 @@ METASTABLE_PENALTY = 0.1
 """What is added to the relative distance of a metastable root. For a dew point it is `ANOTHER_BRANCH`, because a
 vapour drops the first liquid that can form."""
 TIE_BREAK = 1e-9  # the weight of what decides between roots where nothing was measured
+WEIGHT_OF_SQUARES = 1e-3
+"""If both liquids of a model lie to one side of both measured ones, the two ways of pairing them have the same sum of
+misses. A little of their squares then keeps the liquids in the measured order."""
 SAME_ROOT = 1e-6  # the relative difference in T, P and each mole fraction
 
 
@@ -150,5 +153,6 @@ def _distance_from_measurement(roots: Mapping[str, np.ndarray], near: Mapping[st
         if symbol in ("T", "P"):
             in_T_or_P += np.nansum([abs(ratio - 1)], axis=0)
         else:
-            in_composition += np.nansum(abs(np.log(ratio)), axis=0)
+            misses = abs(np.log(ratio))
+            in_composition += np.nansum(misses + WEIGHT_OF_SQUARES * misses**2, axis=0)
     return np.where(in_T_or_P > 0, in_T_or_P, in_composition)

@@ -1,7 +1,8 @@
 """The two liquids of a binary at given T and P, whether or not the model would rather boil there.
 
 The cold start is the common-tangent construction: the Gibbs energy of the liquid is calculated on a grid of
-compositions, and the ends of the stretch that lies above its convex hull start Newton's method.
+compositions. The ends of the stretch that lies above its convex hull are moved to where the line through them touches
+the curve, and then start Newton's method.
 
 Where the liquids mix completely, the nearest state is the composition at which the Gibbs energy of mixing is least
 curved. That measure of the shortfall is our own:
@@ -29,9 +30,14 @@ ON_HULL = 1e-12  # in G/RT; a composition that is less far above the convex hull
 # The search for the least curvature, chosen by trial.
 STENCIL = 0.02 * np.arange(-2, 3)  # five logits about the estimate, which give three curvatures
 NEWTON_STEPS = 5
-LONGEST_STEP = 0.3
+LONGEST_STEP = 0.3  # in the logit, here and below
 FIRST_DIFFERENCE = np.array([-0.5, 0, 0.5])
 SECOND_DIFFERENCE = np.array([1, -2, 1])
+
+# The search for the common tangent, chosen by trial.
+TANGENT_STEPS = 4
+DIFFERENCE = 1e-5  # in the logit
+LONGEST_SHARE_OF_GAP = 0.2  # of a step, so that the two liquids cannot meet
 
 
 class _Liquids(NamedTuple):
@@ -82,14 +88,35 @@ class LiquidLiquid(Coexistence):
     def _common_tangents(self, points: np.ndarray, liquids: _Liquids) -> Candidates:
         """Make two candidates for each point that splits on the grid, one with either liquid as the feed."""
         left, right, splits = _miscibility_gap(liquids.ln_fugacity)
-        which = np.tile(np.flatnonzero(splits), 2)
-        feed = np.concatenate([left[splits], right[splits]])
-        incipient = np.concatenate([right[splits], left[splits]])
+        points = points[splits]
+        ln_rho = self._touching(points, GRID[np.column_stack([left, right])[splits]])
+        both_ways = np.concatenate([ln_rho, ln_rho[::-1]], axis=-1)
+        points = np.tile(points, 2)
+        given = self.conditions.select(points).given
+        return Candidates.of_binary(points, both_ways, given["T"], given["P"])
 
-        ln_x = np.log(_fractions(GRID))
-        ln_rho = np.array([ln_x[:, end] + liquids.ln_rho[which, end] for end in (feed, incipient)])
-        given = self.conditions.select(points[which]).given
-        return Candidates.of_binary(points[which], ln_rho, given["T"], given["P"])
+    def _touching(self, points: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Move two liquids of each point, with logits of shape (points, 2), towards their common tangent.
+
+        Each takes Newton steps to where the Gibbs energy has the slope of the line through both. Unlike the steps of
+        `point_equations`, these keep each liquid at its own density, and so converge from a coarse grid.
+
+        Returns
+        -------
+        numpy.ndarray
+            ln ρ_i, with shape (2 liquids, components, points).
+        """
+        for _ in range(TANGENT_STEPS):
+            liquids = self._liquids(points, np.hstack([ends, ends + DIFFERENCE]))
+            slopes, further_slopes = np.split(liquids.gibbs_slope, 2, axis=1)
+            x = _fractions(ends)
+            gibbs = (x * (np.log(x) + liquids.ln_fugacity[..., :2])).sum(0)
+            line_slope = np.diff(gibbs) / np.diff(x[1])
+            rise = (further_slopes - slopes) / DIFFERENCE
+            step = np.nan_to_num(np.where(rise > 0, (line_slope - slopes) / rise, 0))
+            longest = np.minimum(LONGEST_SHARE_OF_GAP * np.diff(ends), LONGEST_STEP)
+            ends = ends + step.clip(-longest, longest)
+        return (np.log(_fractions(ends)) + self._liquids(points, ends).ln_rho).transpose(2, 0, 1)
 
     def _use_nearest_to_splitting(self, points: np.ndarray, logit: np.ndarray) -> None:
         """Minimise the curvature by Newton's method from these logits, and give both liquids that composition."""
