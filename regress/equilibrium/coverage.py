@@ -21,7 +21,8 @@ from regress.models.ranges import ANY_SALT, IONIC_STRENGTH, FittedRange
 
 # A state that lies less than the largest of these beyond a range gets no warning. All are our own choice.
 MARGIN = 0.01  # of the width of the range
-MARGIN_OF_T_AND_P = 1e-3  # of the highest value, since an isotherm or isobar has no width
+# An isotherm or isobar has no width, so these are shares of the limit itself. That of P spans 1 bar and 1 atm.
+MARGINS_OF_T_AND_P = {"T": 1e-3, "P": 0.02}
 LEAST_MARGIN = 1e-12
 
 ABSENT_BELOW = 1e-12  # Solvers keep a trace, far below this, of a component that is not there.
@@ -213,11 +214,10 @@ class Coverage:
         compared = [label]
         if label == "m":
             compared = indexed("m", [name for name in self._model.components if is_dissolved_salt(name)])
-        margin = max(MARGIN * (high - low), LEAST_MARGIN)
-        if label in ("T", "P"):
-            margin = max(margin, MARGIN_OF_T_AND_P * abs(high))
+        least = max(MARGIN * (high - low), LEAST_MARGIN)
+        below, above = (max(least, MARGINS_OF_T_AND_P.get(label, 0) * limit) for limit in (low, high))
         for values in (known[each] for each in compared if each in known):
-            outside = (values < low - margin) | (values > high + margin)
+            outside = (values < low - below) | (values > high + above)
             if symbol in (*BASES, "p", "P"):
                 outside &= values > 0  # A zero marks one that is not given.
             beyond |= outside

@@ -93,7 +93,7 @@ def flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> 
         for fraction, phase in zip(fractions.tolist(), _phases_from(densities), strict=True)
     ]
     if len(phases) > 2:
-        phases = _densest_first(phases)
+        phases = _in_order(model, phases)
     return {"phases": phases, "warnings": [] if is_stable else [METASTABLE]}
 
 
@@ -114,7 +114,7 @@ def three_phase(model: ParameterisedModel, prop: Property, conditions: Condition
         ln_rho = found.ln_rho
         T = found.T
         P = found.P
-    return {"T": T.item(), "P": P.item(), "phases": _densest_first(_phases_from(np.exp(ln_rho[..., 0])))}
+    return {"T": T.item(), "P": P.item(), "phases": _in_order(model, _phases_from(np.exp(ln_rho[..., 0])))}
 
 
 def stability(model: ParameterisedModel, prop: Property, conditions: Conditions) -> StateResult:
@@ -139,6 +139,18 @@ def require_one_component(conditions: Conditions) -> None:
         raise InputError("saturation is of one component: use a model of one, or pick one with x, as in 0,1")
 
 
+def order_of_three(model: ParameterisedModel, rho: np.ndarray, first_fraction: np.ndarray) -> np.ndarray:
+    """Return the order in which three phases are reported: that of falling molar density.
+
+    All liquids of an activity model have the same nominal density, so they go by the rising mole fraction of the first
+    component. The phase is the first axis of both arrays, and one that is NaN comes last.
+    """
+    if model.definition.has_density:
+        return np.argsort(-rho, axis=0)
+    is_liquid = rho > np.fmax.reduce(rho) / 2
+    return np.lexsort((-rho, np.where(is_liquid, first_fraction, np.inf)), axis=0)
+
+
 def is_curve(part: object) -> bool:
     """Say whether a part of a result is a curve, which has a list of numbers for each of its quantities."""
     return isinstance(part, dict) and bool(part) and all(isinstance(values, list) for values in part.values())
@@ -157,8 +169,11 @@ def _phases_from(densities: np.ndarray) -> list[StateResult]:
     return [{"x": (rho / rho.sum()).tolist(), "rho": float(rho.sum())} for rho in densities]
 
 
-def _densest_first(phases: list[StateResult]) -> list[StateResult]:
-    return sorted(phases, key=lambda phase: -phase["rho"])
+def _in_order(model: ParameterisedModel, phases: list[StateResult]) -> list[StateResult]:
+    """Put three phases in the order of `order_of_three`."""
+    rho = np.array([phase["rho"] for phase in phases])
+    first_fraction = np.array([phase["x"][0] for phase in phases])
+    return [phases[i] for i in order_of_three(model, rho, first_fraction)]
 
 
 def _with_plain_symbols(result: StateResult) -> StateResult:

@@ -12,7 +12,13 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Property, StateTable
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, indexed
 from regress.equilibrium.solvers import create_solver, is_aqueous
-from regress.equilibrium.state_results import METASTABLE, PLAIN_SYMBOLS, cautions_of, require_one_component
+from regress.equilibrium.state_results import (
+    METASTABLE,
+    PLAIN_SYMBOLS,
+    cautions_of,
+    order_of_three,
+    require_one_component,
+)
 from regress.equilibrium.warm_start import status_of
 from regress.models.model import ParameterisedModel
 
@@ -44,7 +50,8 @@ def flash(model: ParameterisedModel, prop: Property, conditions: Conditions) -> 
     splits = solver.solve(NOTHING_FITTED)
     moles = splits.shares * z
     rho = np.where(splits.occupied(), moles.sum(1) / splits.volumes, np.nan)
-    slots = np.where(splits.count > 2, np.argsort(-rho, axis=0), splits.most_liquid_first())
+    of_three = order_of_three(model, rho, moles[:, 0] / moles.sum(1))
+    slots = np.where(splits.count > 2, of_three, splits.most_liquid_first())
 
     each = np.arange(len(splits))
     columns = {"phases": splits.count.astype(float)}

@@ -75,6 +75,9 @@ def test_a_heteroazeotrope_is_a_state_of_three_phases_and_on_no_azeotropic_locus
     ln_f = np.log(x) + BenzeneWater().phase(np.full(3, found["T"]), np.full(3, 101325.0), x)[0]
     assert np.ptp(ln_f, axis=1).max() < 1e-6
     assert np.diff(np.sort(x[0])).min() > 0.2
+    line = benzene_water().calc("three-phase", T=np.linspace(320, 350, 4))
+    first, second, vapor = (line[f"phase {number} x[benzene]"] for number in (1, 2, 3))
+    assert ((first < vapor) & (vapor < second)).all()
     with pytest.raises(regress.SolveError, match="no stable azeotropic line"):
         benzene_water().calc("azeotropic-locus")
 

@@ -9,6 +9,7 @@ from support import methane_ethane, solved, solver_for
 
 import regress
 from regress.equilibrium.solution import NOTHING_FITTED, Status
+from regress.equilibrium.state_results import order_of_three
 
 
 def co2_water():
@@ -81,3 +82,10 @@ def test_liquids_far_below_their_critical_temperatures_are_flashed():
     with np.errstate(all="ignore"):
         splits = PengRobinson(names, model).unstable(state["T"], state["P"], lightest)
     assert not (splits & ~solver.unstable()).any()
+
+
+def test_three_phases_of_an_activity_model_keep_their_order():
+    rho = np.array([[40.0, 1e11], [1e11, np.nan], [1e11 + 1, 1e11 + 1], [np.nan, 30.0]])
+    first_fraction = np.array([[0.0, 0.1], [0.9, np.nan], [0.1, 0.9], [np.nan, 0.5]])
+    order = order_of_three(regress.model("nrtl", ["ethanol", "water"])._inner, rho, first_fraction)
+    assert order.T.tolist() == [[2, 1, 0, 3], [0, 2, 3, 1]]

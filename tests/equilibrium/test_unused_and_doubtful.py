@@ -87,3 +87,12 @@ def test_a_liberation_in_one_flash_says_so():
     (warning,) = oil.calc("differential-liberation", **state, set={"bleed_steps": 5})["warnings"]
     assert "bleed_steps has no effect" in warning
     assert not oil.calc("differential-liberation", **state, set={"stages": [5e6]})["warnings"]
+
+
+def test_one_bar_is_within_the_range_of_an_isobar_at_one_atmosphere(workspace):
+    columns = {"T/K": [120, 135], "P/Pa": [101325, 101325], "x[methane]": [0.45, 0.12]}
+    rows = select_table("isobar", "vle", ["methane", "ethane"], columns)
+    model = regress.fit(methane_ethane(), rows, [KIJ], model_error=False).model
+    with pytest.warns(Warning, match="1 of 2 states are outside"):
+        table = model.calc("bubble-temperature", P=[1e5, 1.1e5], x=[0.3, 0.7])
+    assert table["outside"].tolist() == [False, True]
