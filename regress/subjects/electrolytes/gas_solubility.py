@@ -83,7 +83,7 @@ class SaturatedLiquid(ReactiveLiquid):
         """Solve every point. A liquid without an absorbent has no loading, so that output is NaN there."""
         solution = super().solve(theta)
         if len(self._without_absorbent):
-            loadings = solution.rows_of("loading", self.components)
+            loadings = np.array(solution.rows_of("loading", self.components))
             solution.values[np.ix_(loadings, self._without_absorbent)] = np.nan
         return solution
 
