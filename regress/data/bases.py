@@ -49,6 +49,8 @@ def on_common_basis(dataset: Dataset, molar_densities: Collection[str], reading:
     """
     if dataset.kind in _PHASE_EQUILIBRIA:
         for by_mass, by_moles in _MOLE_FRACTION_OF.items():
+            if by_mass == "w" and _has_solute_without_mass_fraction(dataset):
+                continue
             if _has_fractions(dataset, by_mass) and not _has_fractions(dataset, by_moles):
                 dataset = _with_mole_fractions(dataset, by_mass, by_moles, reading)
     for name in molar_densities:
@@ -160,6 +162,14 @@ def _without_fractions(dataset: Dataset, symbol: str) -> Dataset:
 def _has_fractions(dataset: Dataset, symbol: str) -> bool:
     """Tell whether a dataset has this fraction of any component."""
     return any(name.startswith(f"{symbol}[") for name in dataset.values)
+
+
+def _has_solute_without_mass_fraction(dataset: Dataset) -> bool:
+    """Tell whether a component has only a molality or a loading. The mass fractions are then those of its solvent."""
+    return any(
+        f"w[{name}]" not in dataset.values and not {f"m[{name}]", f"loading[{name}]"}.isdisjoint(dataset.values)
+        for name in dataset.components
+    )
 
 
 def molar_masses(dataset: Dataset) -> np.ndarray:

@@ -134,3 +134,14 @@ def test_the_checks_have_the_vapour_pressure_that_an_activity_model_takes_from_l
     model = regress.model("nrtl", ["triethylene glycol", "water"])
     expected = model.calc("bubble-pressure", T=540, x=[1, 0])["P"]
     assert vapor_pressure("triethylene glycol", np.array([540.0])) == pytest.approx([expected])
+
+
+def test_the_point_test_leaves_out_only_the_rows_without_a_vapour_pressure(load, db):
+    """The isobar is synthetic, and ideal. The glycol's correlation begins at 457 K."""
+    T = np.linspace(460, 540, 6)
+    water, glycol = (vapor_pressure(name, T) for name in ("water", "triethylene glycol"))
+    x = (1e5 - glycol) / (water - glycol)
+    rows = [*zip(T, x, x * water / 1e5, strict=True), (400, 0.4, 0.999)]
+    load("T/K,P/bar,x1,y1\n" + "".join(f"{t},1,{x1},{y1}\n" for t, x1, y1 in rows), components="water; TEG")
+    finding = db.check("table").iloc[0]
+    assert finding.status == "passed" and "6 points" in finding.detail

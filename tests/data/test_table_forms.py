@@ -15,6 +15,7 @@ import pytest
 from regress.data.readers import read
 from regress.data.readers.options import Options
 from regress.data.report import ImportReport
+from regress.errors import InputError
 
 # A heading, its unit, and the factor and offset that take SI to what is written.
 T_FORMS = [("T", "K", 1, 0), ("t", "°C", 1, "-273.15"), ("Temperature", "deg F", "1.8", "-459.67")]
@@ -217,3 +218,16 @@ def test_options_that_no_file_takes_are_warned_of(db, load, tmp_path, request):
     assert unused(load("T/K,P/bar,x1\n250,20,0.1\n", kind="vle", sheet="Run2")) == ["--sheet"]
     assert unused(db.import_file(thermoml, kind="vle", set={"T": "300 K"})) == ["--kind", "--set"]
     assert unused(db.import_file([thermoml, tmp_path / "table.csv"], kind="vle", components="methane; ethane")) == []
+
+
+def test_a_power_of_ten_that_may_be_of_a_value_and_its_uncertainty_is_refused(load):
+    with pytest.raises(InputError, match="may have its power of ten for both"):
+        load("T/K,P/kPa,x1\n250,2.05 ± 0.02 × 10³,0.1")
+    [dataset] = load("T/K,P/kPa,x1\n250,2050.5 ± 2×10⁻¹,0.1").datasets
+    assert dataset.uncertainties["P"].tolist() == [200]
+
+
+def test_the_mass_fractions_of_a_solvent_give_its_gas_no_mole_fraction_of_zero(load):
+    text = "T/K,P/bar,w[NaCl],w[water],m[CO2] [mol/kg]\n320,50,0.1,0.9,0.5"
+    [dataset] = load(text, kind="solubility", components="CO2; NaCl; water").datasets
+    assert not any(name.startswith("x[") for name in dataset.values)

@@ -92,7 +92,7 @@ def area_test(dataset: Dataset) -> list[Finding]:
 
 @dataclass(frozen=True)
 class _TieLines:
-    """The points of one curve at which both components are in both phases."""
+    """The points of one curve at which both components are in both phases, and have a known vapour pressure."""
 
     label: str
     T: np.ndarray  # K, shape (n,)
@@ -139,17 +139,19 @@ def _tie_lines(curve: Curve) -> _TieLines:
         raise _NotApplicableError("an acid associates in the vapour")
 
     has_T_and_P = ~np.isnan(T) & ~np.isnan(P)
-    vapor_pressures = np.array([vapor_pressure(name, T) for name in dataset.components])
-    for i, name in enumerate(dataset.components):
-        if np.isnan(vapor_pressures[i, ~np.isnan(T)]).any():
-            raise _NotApplicableError(f"no vapour pressure of {name} is known at these temperatures")
-        is_pure = (x[i] == 1) & has_T_and_P
-        if is_pure.any():
-            vapor_pressures[i] *= np.mean(P[is_pure] / vapor_pressures[i, is_pure])
-
     is_mixed = np.all((x > 0) & (y > 0), axis=0) & has_T_and_P
     if len(np.unique(x[0, is_mixed])) < _FEWEST_POINTS:
         raise _NotApplicableError(f"fewer than {_FEWEST_POINTS} points on an isotherm or isobar have both x and y")
+
+    vapor_pressures = np.array([vapor_pressure(name, T) for name in dataset.components])
+    for i, name in enumerate(dataset.components):
+        is_known = ~np.isnan(vapor_pressures[i])
+        is_mixed &= is_known
+        if len(np.unique(x[0, is_mixed])) < _FEWEST_POINTS:
+            raise _NotApplicableError(f"no vapour pressure of {name} is known at these temperatures")
+        is_pure = (x[i] == 1) & has_T_and_P & is_known
+        if is_pure.any():
+            vapor_pressures[i] *= np.mean(P[is_pure] / vapor_pressures[i, is_pure])
     return _TieLines(
         label=curve.label,
         T=T[is_mixed],

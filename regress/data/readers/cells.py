@@ -364,12 +364,14 @@ def _value_and_uncertainty(number: re.Match[str], mark: str | None) -> tuple[flo
     digits = _with_decimal_point(number["digits"], mark)
     power = int(number["power"] or 0)
     value = float(f"{number['sign']}{digits}e{power}")
+    n_decimals = len(digits.partition(".")[2])
     if number["error_in_last_digits"]:
-        n_decimals = len(digits.partition(".")[2])
         return value, float(f"{number['error_in_last_digits']}e{power - n_decimals}")
     if not number["error"]:
         return value, None
     error_digits = _with_decimal_point(number["error"], _evident_mark(number["digits"]) or mark)
+    if "10^" in number[0] and not number["power"] and len(error_digits.partition(".")[2]) == n_decimals > 0:
+        raise ValueError("may have its power of ten for both numbers; write it after each, or in the heading")
     uncertainty = float(f"{error_digits}e{number['error_power'] or 0}")
     if number["percent"]:
         return value, uncertainty * abs(value) / 100
