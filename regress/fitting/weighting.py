@@ -45,13 +45,18 @@ def dominant_data(assessment: Assessment) -> Iterator[str]:
             if harm:
                 yield (
                     f"{subject} {100 * share:.0f} % of χ² with {inside.sum()} of the {len(fitted)} values, {harm}. "
-                    "To weigh all by their own scatter, set balance = true in [fit] (or --balance)"
+                    "Check those values against their source. If they are sound, set balance = true in [fit] "
+                    "(or --balance) to weigh all by their own scatter"
                 )
                 return
 
 
 def _harm_to_others(fitted: Comparison, inside: np.ndarray, share: float) -> str | None:
-    """Say what the entries `inside`, which have this `share` of χ², do to the others. None means nothing notable."""
+    """Say what the entries `inside`, which have this `share` of χ², do to the others. None means nothing notable.
+
+    It is notable if they double the deviations that the others would have alone, or if their share is overwhelming and
+    their residuals are twice as large as those of the others.
+    """
     # Data pull only against others that depend on some of the same parameters.
     has_effect = fitted.jacobian != 0
     shared_parameters = has_effect[:, inside].any(axis=1)

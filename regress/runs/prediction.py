@@ -17,6 +17,7 @@ from regress.errors import located
 from regress.fitting.spec import PredictSection, Spec, StatesSection, SuggestSection
 from regress.models.model import ParameterisedModel
 from regress.observables.query import parse_uncertainty, quantity_name
+from regress.observables.request import Uncertainty
 from regress.report.model_document import describe_model
 from regress.runs import catalogue
 from regress.runs.calculation import calculated
@@ -45,7 +46,7 @@ def from_runs(values: "StoredValues", document: Mapping[str, Any]) -> dict[str, 
 def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:
     """Find the confidence and prediction bands that a ``[[predict]]`` asks for."""
     states = _grid(predictor.model, section)
-    document = predict(_with_errors(predictor, section), _property(section), states, section.quantities)
+    document = predict(predictor.with_errors(_stated_errors(section)), _property(section), states, section.quantities)
     return _with_unused_errors(document, section, document["units"])
 
 
@@ -60,7 +61,7 @@ def suggested(predictor: Predictor, section: SuggestSection) -> dict[str, Any]:
         if wanted.quantities is None:
             target = target.only(target.labels[:1])
     candidates = _grid(model, section)
-    predictor = _with_errors(predictor, section)
+    predictor = predictor.with_errors(_stated_errors(section))
     document = rank(predictor, _property(section), candidates, section.quantities, target, section.count)
     return _with_unused_errors(document, section, document["measured"])
 
@@ -75,6 +76,8 @@ def check_states(model: ParameterisedModel, spec: Spec) -> None:
     for place, section in sections.items():
         with located(place):
             _grid(model, section)
+            if isinstance(section, PredictSection):
+                _stated_errors(section)
 
 
 def _property(section: StatesSection) -> Property:
@@ -87,13 +90,13 @@ def _grid(model: ParameterisedModel, section: StatesSection) -> Conditions:
     return grid(model, _property(section), section.conditions())
 
 
-def _with_errors(predictor: Predictor, section: PredictSection) -> Predictor:
-    """Give a predictor the uncertainties of new measurements that a section states."""
+def _stated_errors(section: PredictSection) -> dict[str, Uncertainty]:
+    """Return the uncertainties of new measurements that a section states, by symbol."""
     errors = {}
     for spelling, size in section.uncertainty.items():
         name = quantity_name(spelling)
         errors[name.partition("[")[0]] = parse_uncertainty(size, name)
-    return predictor.with_errors(errors)
+    return errors
 
 
 def _with_unused_errors(document: dict[str, Any], section: PredictSection, labels: Iterable[str]) -> dict[str, Any]:
