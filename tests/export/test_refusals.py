@@ -37,3 +37,11 @@ def test_a_model_file_keeps_the_ranges_of_the_file_that_it_came_from(export):
     (stated,) = model._inner.ranges
     (kept,) = exported._inner.ranges
     assert (kept.limits, kept.values, kept.mixture) == (stated.limits, stated.values, stated.mixture)
+
+
+def test_a_model_file_keeps_the_range_of_an_earlier_fit(export, workspace):
+    fits = '[[fits]]\nrun = "a1"\nparameters = ["kij[methane,ethane]"]\nranges = { T = [200, 250] }\n'
+    header = f'[model]\ntype = "srk"\ncomponents = {GAS}\n[parameters]\n"kij[methane,ethane]" = 0.01\n'
+    (workspace / "first.toml").write_text(header + fits)
+    model = regress.model(file=export(regress.model(file="first.toml"), "toml") / "model.toml")
+    assert "200 to 250 K" in str(model.calc("bubble-pressure", T=280, x=[0.05, 0.95])["warnings"])

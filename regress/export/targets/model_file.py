@@ -43,7 +43,7 @@ class ModelFile(Target):
             "origins": {name: parameter.origin for name, parameter in model.parameters.items()},
             "fits": [run.describe() for run in contents.fits],
         }
-        if ranges := _stated_ranges(contents):
+        if ranges := _inherited_ranges(contents):
             document["ranges"] = ranges
         return {FILE: tomli_w.dumps(document), **code_files}
 
@@ -52,19 +52,29 @@ class ModelFile(Target):
         return create_model(model.library, None, None, file=folder / FILE)
 
 
-def _stated_ranges(contents: Contents) -> list[dict[str, Any]]:
-    """Return the ``[[ranges]]`` that model files state for values which the export still has, so that they hold on."""
+def _inherited_ranges(contents: Contents) -> list[dict[str, Any]]:
+    """Return as ``[[ranges]]`` those of the files and earlier fits that the export has fixed values from."""
     model = contents.model
-    ranges = []
+    sections = []
+    section: dict[str, Any]
     for run in contents.runs:
         built_in = run.model.definition.own_ranges()
-        for stated in run.model.ranges:
-            if stated.of_run or stated in built_in or not stated.mixture <= {*model.components, ANY_SALT}:
+        for inherited in run.model.ranges:
+            if inherited in built_in:
                 continue
-            parameters = [model.parameter(name) for name in stated.values]
-            pairs = zip(parameters, stated.values.values(), strict=True)
-            names = [parameter.name for parameter, value in pairs if parameter.value == value]
-            section = {"components": sorted(stated.mixture), "parameters": names, "limits": dict(stated.limits)}
-            if names and section not in ranges:
-                ranges.append(section)
-    return ranges
+            names = []
+            for name, value in inherited.values.items():
+                if name in run.model.parameters and name not in run.parameters:
+                    parameter = model.parameter(name)  # In a merged model, a pair may stand in the other order.
+                    if parameter.value == value:
+                        names.append(parameter.name)
+            if inherited.of_run:  # A file cannot state all the quantities that a run records.
+                section = {"limits": {key: inherited.limits[key] for key in ("T", "P") if key in inherited.limits}}
+            elif inherited.mixture <= {*model.components, ANY_SALT}:
+                section = {"components": sorted(inherited.mixture), "limits": dict(inherited.limits)}
+            else:
+                continue
+            section["parameters"] = names
+            if names and section["limits"] and section not in sections:
+                sections.append(section)
+    return sections
