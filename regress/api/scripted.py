@@ -24,6 +24,7 @@ from regress.models.starting_values import with_starting_values
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
 from regress.runs.context import Context, Running
+from regress.runs.coverage import beyond_earlier_fits
 from regress.runs.job import Job
 from regress.runs.problems import read_feed, suitable_datasets, usable_kinds, with_analysis
 from regress.runs.stored_values import FROM_A_FIT, StoredValues
@@ -248,7 +249,10 @@ def _chained(job: Job, stored: StoredValues | None, written: Collection[str]) ->
     if stored is not None:
         links, warnings = stored.as_chain(written, [group.dataset for group in problem.groups if group.role == "fit"])
         problem = problem.with_chain(links)
-        context = replace(context, spec=context.spec.model_copy(update={"chain": links})).warned(warnings)
+        held_ranges = [each for each in problem.model.ranges if each.of_run and not each.values.keys() <= set(written)]
+        remarks = tuple(beyond_earlier_fits(problem, held_ranges))
+        spec = context.spec.model_copy(update={"chain": links})
+        context = replace(context, spec=spec, remarks=remarks).warned(warnings)
 
     accounted_for = {*written, *carried(problem.chain, problem.model)}
     held = [

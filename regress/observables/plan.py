@@ -221,8 +221,16 @@ def plan(model: ParameterisedModel, queries: Sequence[DataQuery]) -> list[Group]
 
     if not any(group.tasks for group in groups):
         datasets = ", ".join(group.dataset.name for group in groups)
-        raise InputError(f"no row of {datasets} has the columns that this residual and these quantities need")
+        contents = _contents(groups[0].dataset) if groups else ""
+        raise InputError(f"no row of {datasets} has the columns that this residual and these quantities need{contents}")
     return groups
+
+
+def _contents(dataset: Dataset) -> str:
+    """Name the columns of a dataset, and the components that have none if one cannot follow from the others."""
+    text = f"; {dataset.name} has {', '.join(dataset.values)}"
+    unlisted = [name for name in dataset.components if not any(key.endswith(f"[{name}]") for key in dataset.values)]
+    return f"{text}, and no amount of {' or '.join(unlisted)}" if len(unlisted) > 1 else text
 
 
 def _note_rows_passed_on(groups: Sequence[Group]) -> None:

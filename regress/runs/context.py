@@ -39,6 +39,8 @@ class Context:
         The place and the content of the spec's file, if there is one.
     original_confidence
         The confidence settings of the fit itself, once a later confidence method has replaced them in `spec`.
+    remarks
+        What has been noticed so far, and calls for no action.
     """
 
     store: Store
@@ -48,6 +50,7 @@ class Context:
     path: Path | None = None
     spec_file: bytes = b""
     original_confidence: ConfidenceSection | None = None
+    remarks: tuple[str, ...] = ()
 
     @property
     def confidence_defaults(self) -> ConfidenceSection:

@@ -1,31 +1,49 @@
 """Checks whether a model's parameters cover the rows that it is evaluated on, as `calc` does for its states."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from regress import workspace
-from regress.equilibrium.coverage import Extrapolation, pair_warnings
+from regress.equilibrium.coverage import Coverage, Extrapolation, pair_warnings
 from regress.equilibrium.possible import impossible_values
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment
 from regress.fitting.concerns import Concern, Severity
 from regress.fitting.problem import FitProblem
 from regress.fitting.unfitted_pairs import coverages, unfitted_pairs
+from regress.models.ranges import FittedRange
 
 
 def coverage_warnings(problem: FitProblem) -> list[str]:
     """Return one warning for all the pairs without a value, and one for each range that some rows lie outside."""
-    pairs: list[str] = []
+    covered = list(coverages(problem, problem.model))
+    pairs = [name for _, coverage in covered for name in coverage.pairs_without_values()]
+    return pair_warnings(list(dict.fromkeys(pairs)), problem.model) + _rows_outside(covered)
+
+
+def beyond_earlier_fits(problem: FitProblem, ranges: Sequence[FittedRange]) -> list[str]:
+    """Return a remark for each of these ranges of earlier fits that some rows of a chained fit lie outside.
+
+    It is no warning, because a later stage of a chain is often meant to reach other conditions.
+    """
+    if not ranges:
+        return []
+    model = replace(problem.model, ranges=tuple(ranges))
+    findings = [sentence.partition("; ")[0] for sentence in _rows_outside(coverages(problem, model))]
+    return [f"{finding}, so the values carried from it are extrapolated there" for finding in findings]
+
+
+def _rows_outside(covered: Iterable[tuple[str, Coverage]]) -> list[str]:
+    """Return a warning for each range that some rows lie outside. Each coverage comes with its dataset's name."""
     by_range: dict[int, list[tuple[str, Extrapolation]]] = {}
-    for dataset, coverage in coverages(problem, problem.model):
-        pairs += coverage.pairs_without_values()
+    for dataset, coverage in covered:
         for found in coverage.extrapolations:
             by_range.setdefault(id(found.range), []).append((dataset, found))
 
-    warnings = pair_warnings(list(dict.fromkeys(pairs)), problem.model)
+    warnings = []
     for parts in by_range.values():
         datasets = ", ".join(dict.fromkeys(name for name, _ in parts))
         units = {label: unit for _, found in parts for label, unit in found.units.items()}

@@ -219,11 +219,12 @@ def load_job(path: Path, store: Store, waiting: tuple[Path, ...] = ()) -> Job:
     if path.resolve() in waiting:
         raise InputError(f"{path.name} is chained to itself")
     spec = read_document(path, Spec)
-    problem, warnings = problem_of(spec, path, store, run_of)
+    problem, warnings, remarks = problem_of(spec, path, store, run_of)
     spec = spec.model_copy(update={"chain": list(problem.chain)})
     with located(path):
         check_method(spec.confidence, problem)
-    return Job(problem, Context(store, spec.title or path.stem, spec, tuple(warnings), path, path.read_bytes()))
+    title = spec.title or path.stem
+    return Job(problem, Context(store, title, spec, tuple(warnings), path, path.read_bytes(), remarks=tuple(remarks)))
 
 
 def _without_effect(keys: Mapping[str, Any], method: str) -> list[str]:

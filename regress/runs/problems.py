@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from regress.confidence.predictor import range_of
 from regress.data.connection import NotWritableError
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
@@ -28,6 +29,7 @@ from regress.models.model import ParameterisedModel
 from regress.models.own_substances import own_among
 from regress.observables.query import DataQuery
 from regress.runs import catalogue
+from regress.runs.coverage import beyond_earlier_fits
 from regress.runs.loading import model_of
 
 FLAGS_IN_A_SPEC = (
@@ -37,7 +39,7 @@ FLAGS_IN_A_SPEC = (
 
 def problem_of(
     spec: Spec, path: Path, store: Store, run_of: Callable[[Path], StoredRun]
-) -> tuple[FitProblem, list[str]]:
+) -> tuple[FitProblem, list[str], list[str]]:
     """Build the problem of a spec.
 
     Parameters
@@ -51,8 +53,8 @@ def problem_of(
 
     Returns
     -------
-    problem, warnings
-        The problem, and any warnings about its files and its chain.
+    problem, warnings, remarks
+        The problem, and any warnings and remarks about its files and its chain.
     """
     model = model_of(spec, path)
     warnings: list[str] = []
@@ -68,6 +70,7 @@ def problem_of(
         written = {model.parameter(name).name for name in spec.parameters}
         links = []
         earlier_fits = []
+        earlier_ranges = []
         for number, link in enumerate(spec.chain, start=1):
             if link.covariance is None:
                 with located(f"chain {number}"):
@@ -75,6 +78,8 @@ def problem_of(
                     record = RunRecord.of(run)
                     model, link = chain.taken_from(record, link, model, written)
                 earlier_fits.append((record, run.datasets))
+                carried = {name: model.parameters[name].value for name in link.parameters or ()}
+                earlier_ranges.append(range_of(record, carried, f"run {record.run}"))
             links.append(link)
 
         problem = FitProblem(model, queries, variables).with_chain(links)
@@ -82,7 +87,7 @@ def problem_of(
         for record, earlier_rows in earlier_fits:
             warnings += chain.differences(model, record, problem.fitted)
             warnings += chain.shared_rows(record, earlier_rows, rows)
-    return problem, warnings
+    return problem, warnings, beyond_earlier_fits(problem, earlier_ranges)
 
 
 def usable_kinds(model: ParameterisedModel) -> list[str]:

@@ -304,6 +304,7 @@ class Run:
     def _all_concerns(self) -> list[Concern]:
         """Gather the concerns about the input, the fit, the intervals as they stand now, and the storage."""
         found = rated(Severity.INPUT, self.context.warnings) + self._concerns
+        found += rated(Severity.REMARK, self.context.remarks)
         if self.estimate:
             found += rated(Severity.INPUT, diagnostics.about_priors(self.assessment.problem, self.estimate.method))
             if self._model_error:

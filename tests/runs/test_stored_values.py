@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import select_table
 
 import regress
 
@@ -175,3 +176,24 @@ def test_a_temperature_after_a_fit_of_pressures_is_indirect(fits):
     prediction = fit.predict("bubble-temperature", P="50 bar", x=[0.05, 0.95], quantities=["T"])
     assert "Indirect: T." in repr(prediction) and "Not fitted" not in repr(prediction)
     assert prediction.table["model_error"].all()
+
+
+def test_a_chained_fit_remarks_on_rows_beyond_the_range_of_the_earlier_one(workspace):
+    database = regress.Database()
+    model = regress.model("peng-robinson", ["methane", "CO2"])
+    cold = database.select(dataset="methane-co2_souza2020", T=(0, 235))
+    first = regress.fit(model, cold, ["kij[methane,CO2]"], quantities=["P"])
+    warm = database.select(dataset="methane-co2_souza2020", T=(240, 260))
+    scripted = regress.fit(model.with_runs(first.run), warm, ["kij_T[methane,CO2]"], quantities=["P"])
+    (workspace / "second.toml").write_text(
+        f'[model]\ntype = "peng-robinson"\ncomponents = ["methane", "CO2"]\n[[chain]]\nrun = "{first.run}"\n'
+        '[parameters]\n"kij_T[methane,CO2]" = {}\n[[data]]\ndataset = "methane-co2_souza2020"\nT = [240, 260]\n'
+    )
+    for result in (scripted, regress.load("second.toml").fit()):
+        assert any(f"of run {first.run}, so the values carried" in remark for remark in result.remarks)
+
+
+def test_a_table_without_usable_rows_is_described(workspace):
+    rows = select_table("bare", "vle", ["methane", "ethane", "CO2"], {"T [K]": [250], "P [Pa]": [2e6], "x[CH4]": [0.1]})
+    with pytest.raises(regress.InputError, match=r"bare has T, P, x\[methane\], and no amount of ethane or carbon"):
+        regress.evaluate(regress.model("peng-robinson", ["methane", "ethane", "CO2"]), rows)
