@@ -19,6 +19,7 @@ EXCESS_SHARE = 0.25  # the least by which the share of χ² exceeds that of the 
 DOMINANT_SCATTER = 2.0  # a ratio of root mean square residuals
 FEWEST_VALUES = 8  # from which a scatter or a bias is judged
 NOTABLE_BIAS = 0.05  # in the mean of ln(calculated/measured)
+NOTABLE_RISE = 0.02  # in that mean, which logarithmic residuals must promise
 PROPORTIONAL_SPREAD = 0.5  # the standard deviation of ln(uncertainty/measured), up to which weights count as relative
 
 
@@ -81,7 +82,8 @@ def _harm_to_others(fitted: Comparison, inside: np.ndarray, share: float) -> str
 def biased_low(assessment: Assessment) -> Iterator[str]:
     """Yield a warning for each quantity that scatters so widely that its relative residuals have pulled it down."""
     fitted = assessment.fitted
-    usable = fitted[fitted.solved & ~fitted.logarithmic & (fitted.calculated > 0)]
+    is_usable = fitted.solved & ~fitted.logarithmic & (fitted.calculated > 0)
+    usable = fitted[is_usable]
     for label in dict.fromkeys(usable.label):
         own = usable[usable.label == label]
         if len(own) < FEWEST_VALUES or (own.measured <= 0).any():
@@ -90,9 +92,27 @@ def biased_low(assessment: Assessment) -> Iterator[str]:
         relative_uncertainty = np.log(own.uncertainty / own.measured)
         spreads = [relative_uncertainty[own.group == group].std() for group in np.unique(own.group)]
         expected_bias = 1.5 * ln_ratio.var()
-        if max(spreads) < PROPORTIONAL_SPREAD and min(-ln_ratio.mean(), expected_bias) > NOTABLE_BIAS:
+        is_low = max(spreads) < PROPORTIONAL_SPREAD and min(-ln_ratio.mean(), expected_bias) > NOTABLE_BIAS
+        if is_low and _rise_with_logarithms(fitted, is_usable & (fitted.label == label)) > NOTABLE_RISE:
             yield (
                 f"the calculated {label} is {-100 * np.expm1(ln_ratio.mean()):.0f} % too low in the geometric mean, as "
                 "relative residuals favour low values where the scatter is wide; "
                 'set deviation = "log" in [[data]] to fit ln(calculated/measured)'
             )
+
+
+def _rise_with_logarithms(fitted: Comparison, members: np.ndarray) -> float:
+    """Estimate how far logarithmic residuals would raise the mean of ln(calculated) of some entries.
+
+    It is found by one Gauss-Newton step. It is near zero if other data fix the parameters, so that low values are the
+    fault of the model and not of the weights.
+    """
+    own = fitted[members]
+    ratio = own.calculated / own.measured
+    residuals = fitted.residual.copy()
+    residuals[members] += own.measured / own.uncertainty * (np.log(ratio) - (ratio - 1))
+    jacobian = fitted.jacobian.copy()
+    jacobian[:, members] /= ratio
+    lengths = np.maximum(np.linalg.norm(jacobian, axis=1), 1e-300)
+    step = -np.linalg.lstsq(jacobian.T / lengths, residuals, rcond=SINGULAR)[0] / lengths
+    return float((step @ own.jacobian * own.uncertainty / own.calculated).mean())

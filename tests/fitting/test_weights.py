@@ -57,6 +57,13 @@ def test_a_fit_that_relative_residuals_pull_down_points_to_logarithms(workspace)
     assert fit_line(rows(t, P, 0.05 * P)).warnings == []
 
 
+def test_low_values_that_other_data_force_do_not_point_to_logarithms(workspace):
+    t, P = widely_scattered()
+    precise = rows(t, 0.7 * P.mean() * np.ones_like(t), 1e-4, source=np.ones(len(t), int))
+    result = fit_line([regress.Query(rows(t, P, 0.35 * P)), regress.Query(precise, deviation="log")])
+    assert not any("geometric mean" in warning for warning in result.warnings)
+
+
 def test_a_scale_error_of_logarithmic_residuals_is_the_ratio_of_the_sources(workspace):
     t = np.linspace(0, 10, 12)
     trusted = regress.Query(rows(t, 10 + 3 * t, 0.1), deviation="log")
