@@ -110,7 +110,9 @@ def _is_refit(problem: FitProblem) -> bool:
     origins = [problem.model.parameters[name].origin for name in problem.fitted]
     if any(origin == SET_BY_USER or origin.startswith(ESTIMATED) for origin in origins):
         return False
-    return bool(problem.model.ranges or problem.model.feed) or DEFAULT not in origins
+    built_in = problem.model.definition.own_ranges()
+    was_fitted = any(each not in built_in for each in problem.model.ranges)
+    return was_fitted or bool(problem.model.feed) or DEFAULT not in origins
 
 
 def _calculated_at_start(problem: FitProblem) -> np.ndarray | None:

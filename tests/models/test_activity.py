@@ -60,3 +60,17 @@ def test_own_antoine_constants_gain_no_terms_from_a_table():
     own = {"psat1[water]": 23.0, "psat2[water]": -3800.0, "psat3[water]": -46.0}
     assert vapor_pressure("water", 350.0, own) == pytest.approx(np.exp(23 - 3800 / 304))
     assert regress.model("uniquac", ["water"], own)["psat4[water]"] == 0
+
+
+def test_an_extrapolated_vapour_pressure_is_warned_of():
+    """Landolt-Börnstein's constants of triethylene glycol begin at 457 K, far above a dehydration column."""
+    pair = {"A[TEG,water]": -100.0, "A[water,TEG]": 50.0}
+
+    def warnings_at(T, x, values=pair):
+        return regress.model("nrtl", ["TEG", "water"], parameters=values).calc("bubble-pressure", T=T, x=x).warnings
+
+    (warning,) = warnings_at(313.15, [0.9, 0.1])
+    assert "(T from 457 to 557 K) of the vapour pressure of triethylene glycol from Landolt" in warning
+    assert not warnings_at(480.0, [0.9, 0.1])
+    assert not warnings_at(313.15, [0.0, 1.0])
+    assert not warnings_at(313.15, [0.9, 0.1], pair | {"psat1[TEG]": 25.0, "psat2[TEG]": -7500.0})

@@ -13,8 +13,10 @@ from regress.models.activity import as_fluid, vapor_pressure, virial
 from regress.models.activity.activity_model import Activity
 from regress.models.definition import Choices, Table
 from regress.models.model import ParameterisedModel
+from regress.models.own_substances import substance
 from regress.models.parameters import ParameterValues, Scalar
 from regress.models.printed_equations import PrintedEquations
+from regress.models.ranges import FittedRange
 
 PRINTED_IDEAL_VAPOR = PrintedEquations("Ideal vapour", ("y_i P = x_i γ_i P_{i}^{sat}",))
 
@@ -72,6 +74,10 @@ class MolecularLiquid(Activity):
         yield from self.gibbs_tables(component)
         if self.has_real_vapor:
             yield critical_constants(component)
+
+    def own_ranges(self) -> Sequence[FittedRange]:
+        """Return the temperatures between which the published vapour pressures hold."""
+        return [each for name in self.components for each in vapor_pressure.ranges(name, substance(name))]
 
     def printed_equations(self, model: ParameterisedModel) -> list[PrintedEquations]:
         """Return the excess Gibbs energy, and the equilibrium with the vapour."""

@@ -7,6 +7,7 @@ come from Perry's Handbook or else from Landolt-Börnstein, as the package chemi
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from regress.data import handbook
 from regress.data.components import Component
 from regress.engine.graph import Traced
 from regress.models.definition import Table
-from regress.models.parameters import ParameterValues, Pure
+from regress.models.parameters import ParameterValues, Pure, join_name
+from regress.models.ranges import FittedRange
 
 PARAMETERS = (
     Pure("psat1", scale=0.1),
@@ -34,15 +36,37 @@ def ln_vapor_pressure(T: Traced, p: ParameterValues) -> Traced:
 
 def coefficients(component: Component) -> Iterator[Table]:
     """Yield the published coefficients of a component, the preferred ones first, with their range of temperature."""
+    for each in _published(component):
+        origin = f"{handbook.cited_package()}, {each.source}, {each.Tmin:g} to {each.Tmax:g} K"
+        yield {symbol: (value, origin) for symbol, value in each.values.items()}
 
-    def cited(values: dict[str, float], source: str, Tmin: float, Tmax: float) -> Table:
-        origin = f"{handbook.cited_package()}, {source}, {Tmin:g} to {Tmax:g} K"
-        return {symbol: (value, origin) for symbol, value in values.items()}
 
+def ranges(name: str, component: Component) -> Iterator[FittedRange]:
+    """Yield the range of each set of `coefficients` of a component that a model calls `name`.
+
+    A range holds for as long as the model has the set's psat1 or psat2.
+    """
+    for each in _published(component):
+        values = {join_name(symbol, [name]): each.values[symbol] for symbol in ("psat1", "psat2")}
+        source = f"the vapour pressure of {name} from {each.source}"
+        yield FittedRange(source, {"T": (each.Tmin, each.Tmax)}, values, frozenset([name]))
+
+
+class _Published(NamedTuple):
+    """The coefficients of a handbook by symbol, with the temperatures in K between which they hold."""
+
+    values: dict[str, float]
+    source: str
+    Tmin: float
+    Tmax: float
+
+
+def _published(component: Component) -> Iterator[_Published]:
+    """Yield what the handbooks have for a component, the preferred one first."""
     if row := handbook.table_row("vapor_pressure", "Psat_data_Perrys2_8", component.cas):
         dippr = {"psat1": row["C1"], "psat2": row["C2"], "psat4": row["C3"], "psat5": row["C4"], "psat6": row["C5"]}
-        yield cited(dippr, "Perry's Handbook, table 2-8", row["Tmin"], row["Tmax"])
+        yield _Published(dippr, "Perry's Handbook, table 2-8", row["Tmin"], row["Tmax"])
 
     if row := handbook.table_row("vapor_pressure", "Psat_data_Landolt_Antoine", component.cas):
         antoine = {"psat1": row["A"], "psat2": -row["B"], "psat3": row["C"]}  # Antoine's B has the other sign.
-        yield cited(antoine, "Landolt-Börnstein IV/20", row["Tmin"], row["Tmax"])
+        yield _Published(antoine, "Landolt-Börnstein IV/20", row["Tmin"], row["Tmax"])
