@@ -67,7 +67,9 @@ def test_an_extrapolated_vapour_pressure_is_warned_of():
     pair = {"A[TEG,water]": -100.0, "A[water,TEG]": 50.0}
 
     def warnings_at(T, x, values=pair):
-        return regress.model("nrtl", ["TEG", "water"], parameters=values).calc("bubble-pressure", T=T, x=x).warnings
+        return (
+            regress.model("nrtl", ["TEG", "water"], parameters=values).calc("bubble-pressure", T=T, x=x).get("warnings")
+        )
 
     (warning,) = warnings_at(313.15, [0.9, 0.1])
     assert "(T from 457 to 557 K) of the vapour pressure of triethylene glycol from Landolt" in warning
