@@ -19,6 +19,7 @@ EXPANSION = Kind(
     of_feed=True,
     residuals=("expansion",),
     plan=Deferred(f"{__name__}.rows", "plan_expansion"),
+    cautions=CAUTIONS,
     figure=FIGURE,
     shared_figure=PVT_REPORT,
     curve_axes=Deferred(f"{__name__}.curve_axes", "expansion_axes"),

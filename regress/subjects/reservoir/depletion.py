@@ -18,11 +18,11 @@ from regress.equilibrium.property import Output
 from regress.equilibrium.solution import Conditions, Solution
 from regress.models.constants import R
 from regress.subjects.reservoir.calculation import STAGES, experiment_property
+from regress.subjects.reservoir.cell_phases import VISCOSITIES, viscosities
 from regress.subjects.reservoir.compositions import fraction_labels, fractions_by_label
 from regress.subjects.reservoir.duals import Dual
 from regress.subjects.reservoir.expansion import volume_at_saturation
 from regress.subjects.reservoir.flash_chain import Contents
-from regress.subjects.reservoir.liberation import VISCOSITIES
 from regress.subjects.reservoir.staged import StagedExperiment, gas_gravity, route_to, with_stages
 
 QUANTITIES = ("dropout_sat", "gas_produced", "Z_gas", "Z_two_phase", "gas_gravity")
@@ -34,7 +34,7 @@ class Depletion(StagedExperiment):
     Above the saturation pressure nothing is removed, and a phase that is absent is the one that forms at saturation.
     """
 
-    viscosities = tuple(output.symbol for output in VISCOSITIES)
+    gives_viscosities = True
     keeps_volume = True
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
@@ -63,7 +63,7 @@ class Depletion(StagedExperiment):
             "Z_two_phase": volume / moles * (given["P"] / (R * given["T"])),
             "gas_gravity": gas_gravity(gas.x, self.molar_masses(theta)),
             **fractions_by_label("y", gas.x, self.fluid.model.components),
-            **self.viscosity_outputs(theta, {"mu_oil": liquid, "mu_gas": gas}),
+            **viscosities(self.fluid, theta, self.reservoir_T(), {"mu_oil": liquid, "mu_gas": gas}),
         }
 
 

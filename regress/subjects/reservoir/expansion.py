@@ -20,6 +20,8 @@ from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.equilibrium.state_results import solver_outputs
+from regress.models.constants import R
+from regress.subjects.reservoir.cell_phases import VISCOSITIES, phase_in_cell, viscosities, viscosity_labels
 from regress.subjects.reservoir.duals import Dual, solution_of
 
 BUBBLE_POINT_MARGIN = 1.01
@@ -47,10 +49,9 @@ class Dropout:
         """Solve every point at these values of the fitted parameters."""
         saturated = self._saturation.solve(theta)
         splits = self._flashed(theta, saturated)
-        liquid = _volume_of(splits, self._liquid_slots(theta, splits, saturated))
-        total = _volume_of(splits, splits.occupied())
+        is_liquid = self._liquid_slots(theta, splits, saturated)
         with np.errstate(all="ignore"):
-            solution = self._solution(theta, liquid, total, saturated)
+            solution = self._solution(theta, splits, is_liquid, saturated)
         # A single phase is a liquid or a gas only by what it would split off.
         known = splits.solved & ((splits.count > 1) | (saturated.status != Status.NOT_CONVERGED))
         if not known.all():
@@ -91,9 +92,10 @@ class Dropout:
         is_lightest = np.arange(SLOTS)[:, None] == lightest
         return splits.occupied() & (all_liquid | ~is_lightest)
 
-    def _solution(self, theta: np.ndarray, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
-        """Make the outputs from the volumes."""
-        return solution_of({"dropout_tot": liquid / total}, self.labels)
+    def _solution(self, theta: np.ndarray, splits: Splits, is_liquid: np.ndarray, saturated: Solution) -> Solution:
+        """Make the outputs from the splits, and the mask of their liquid phases."""
+        dropout = _volume_of(splits, is_liquid) / _volume_of(splits, splits.occupied())
+        return solution_of({"dropout_tot": dropout}, self.labels)
 
 
 class Expansion(Dropout):
@@ -119,29 +121,55 @@ class Expansion(Dropout):
         self._flash.add_phases((was_one_phase & is_above) | self._flash.hardly_moved())
         return splits
 
-    def _solution(self, theta: np.ndarray, liquid: Dual, total: Dual, saturated: Solution) -> Solution:
-        """Make the outputs from the volumes and the density of the feed at saturation."""
-        found = solution_of(self._outputs(theta, liquid, total, volume_at_saturation(saturated)), self.labels)
+    def _solution(self, theta: np.ndarray, splits: Splits, is_liquid: np.ndarray, saturated: Solution) -> Solution:
+        """Make the outputs, with the status and the shortfall of the saturation point."""
+        found = solution_of(self._outputs(theta, splits, is_liquid, saturated), self.labels)
         return replace(saturated, labels=self.labels, values=found.values, gradients=found.gradients)
 
-    def _outputs(self, theta: np.ndarray, liquid: Dual, total: Dual, reference: Dual) -> dict[str, Dual]:
-        """Return the outputs by label, given the volumes of the liquid, of all phases and of the saturated feed."""
+    def _outputs(
+        self, theta: np.ndarray, splits: Splits, is_liquid: np.ndarray, saturated: Solution
+    ) -> dict[str, Dual]:
+        """Return the outputs by label. The arguments are those of `_solution`."""
+        liquid = _volume_of(splits, is_liquid)
+        total = _volume_of(splits, splits.occupied())
+        reference = volume_at_saturation(saturated)
         return {"dropout_tot": liquid / total, "dropout_sat": liquid / reference, "V_rel": total / reference}
 
 
-class ExpansionWithDensity(Expansion):
-    """A `Solver` that adds `rho`: the mass of the feed over its total volume, in kg/m³. It needs the molar masses."""
+class WholeExpansion(Expansion):
+    """A `Solver` that adds the further columns of a report, for which it needs the molar masses.
 
-    labels = (*Expansion.labels, "rho")
+    `rho` in kg/m³ and the compressibility factor `Z_gas` are those of all phases together, since no gas leaves the cell
+    to be measured alone. A model that has a ``viscosity_model`` gives the viscosities of the liquid and the gas too.
+    """
+
+    labels = (*Expansion.labels, "rho", "Z_gas")
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         super().__init__(fluid, conditions)
+        self.labels = (*self.labels, *viscosity_labels(fluid))
         self._masses = MolarMasses.of(fluid.model, fluid.fitted)
 
-    def _outputs(self, theta: np.ndarray, liquid: Dual, total: Dual, reference: Dual) -> dict[str, Dual]:
-        """Return the outputs of an expansion, and the density."""
-        mass = Dual(*self._masses.of_mixture(self.conditions.given["z"], theta))
-        return {**super()._outputs(theta, liquid, total, reference), "rho": mass / total}
+    def _outputs(
+        self, theta: np.ndarray, splits: Splits, is_liquid: np.ndarray, saturated: Solution
+    ) -> dict[str, Dual]:
+        """Return the outputs of an expansion, and the further ones."""
+        T, P, z = (self.conditions.given[key] for key in ("T", "P", "z"))
+        total = _volume_of(splits, splits.occupied())
+        phases = {}
+        for label, symbol, slots in (("mu_oil", "x", is_liquid), ("mu_gas", "y", splits.occupied() & ~is_liquid)):
+            shares = np.where(slots[:, None], splits.shares, 0)
+            moles = Dual(shares.sum(0), (shares[:, :, None] * splits.ln_share_gradients).sum(0)) * z
+            volume = _volume_of(splits, slots)
+            phases[label] = phase_in_cell(
+                symbol, moles, volume, saturated, self.conditions, self.fluid.model.components
+            )
+        return {
+            **super()._outputs(theta, splits, is_liquid, saturated),
+            "rho": Dual(*self._masses.of_mixture(z, theta)) / total,
+            "Z_gas": total * (P / (R * T)),
+            **viscosities(self.fluid, theta, T, phases),
+        }
 
 
 def volume_at_saturation(saturated: Solution) -> Dual:
@@ -166,12 +194,12 @@ def _volume_of(splits: Splits, slots: np.ndarray) -> Dual:
     return Dual(volumes.sum(0), (volumes[:, None] * splits.ln_volume_gradients).sum(0))
 
 
-def _cell_property(name: str, solver: type[Dropout]) -> Property:
+def _cell_property(name: str, solver: type[Dropout], *further: Output) -> Property:
     """Describe what a PVT cell measures on a feed at given T and P."""
     return Property(
         name,
         inputs=("T", "P", "z"),
-        outputs=tuple(Output(label, "kg/m3" if label == "rho" else "") for label in solver.labels),
+        outputs=(*(Output(label, "kg/m3" if label == "rho" else "") for label in solver.labels), *further),
         from_helmholtz=True,
         fluid_solver=solver,
         at_state=solver_outputs,
@@ -182,4 +210,4 @@ def _cell_property(name: str, solver: type[Dropout]) -> Property:
 
 DROPOUT = _cell_property("dropout", Dropout)
 EXPANSION = _cell_property("expansion", Expansion)
-EXPANSION_WITH_DENSITY = _cell_property("expansion-with-density", ExpansionWithDensity)
+WHOLE_EXPANSION = _cell_property("whole-expansion", WholeExpansion, *VISCOSITIES)

@@ -25,7 +25,7 @@ from regress.subjects.reservoir.calculation import STAGES
 from regress.subjects.reservoir.compositions import fraction_labels
 from regress.subjects.reservoir.depletion import DEPLETION
 from regress.subjects.reservoir.phase_volumes import LAYERS, PHASE_VOLUMES
-from regress.subjects.reservoir.rows import dropout_response
+from regress.subjects.reservoir.rows import dropout_response, viscosity_responses
 from regress.subjects.reservoir.stage_tables import stages_of
 from regress.subjects.reservoir.staged import STANDARD_CONDITIONS
 from regress.subjects.reservoir.swelling import SWELLING
@@ -43,7 +43,6 @@ OF_SEPARATOR = {
 OF_SWELLING = {"P": percent(1), "swelling": percent(1), "rho": percent(1)}
 OF_SHARE = Uncertainty(0.01)  # of the moles that were produced, or of the volume of a cell
 OF_FRACTION = percent(5)
-OF_VISCOSITY = percent(5)
 VISCOSITIES = ("mu_oil", "mu_gas")
 
 AT_RESERVOIR_TEMPERATURE = ("differential_liberation", "depletion", "expansion", "swelling", "saturation_pressure")
@@ -55,7 +54,7 @@ def plan_liberation(dataset: Dataset, components: Sequence[str], residual: str |
     rows = Rows(dataset, components)
     z = feed_of(dataset, components)
     near = {STAGES: stages_of(dataset, z), **_stated(dataset, liberation.OPTIONAL), **_measured(rows, VISCOSITIES)}
-    responses = [*map(_without_zeros, _responses(rows, OF_LIBERATION)), *_viscosities(rows)]
+    responses = [*map(_without_zeros, _responses(rows, OF_LIBERATION)), *viscosity_responses(rows)]
     responses += [replace(each, optional=True, derived=True) for each in _responses(rows, DERIVED)]
     name = f"differential-liberation, {_standard_conditions(near)}"
     return [Request(name, liberation.LIBERATION, rows.having("TP"), Conditions(_state(rows, z), near), responses)]
@@ -66,7 +65,7 @@ def plan_depletion(dataset: Dataset, components: Sequence[str], residual: str | 
     rows = Rows(dataset, components)
     z = feed_of(dataset, components)
     near = {STAGES: stages_of(dataset, z), **_measured(rows, VISCOSITIES)}
-    responses = [dropout_response(rows, "dropout_sat"), *_viscosities(rows), *_fractions(rows, "y")]
+    responses = [dropout_response(rows, "dropout_sat"), *viscosity_responses(rows), *_fractions(rows, "y")]
     responses += _responses(rows, {"gas_produced": OF_SHARE, "Z_two_phase": percent(2), **OF_GAS})
     return [Request("depletion", DEPLETION, rows.having("TP"), Conditions(_state(rows, z), near), responses)]
 
@@ -176,11 +175,6 @@ def _responses(rows: Rows, defaults: Mapping[str, Uncertainty]) -> list[Response
 def _without_zeros(response: Response) -> Response:
     """Leave out the zeros of a response, which have no relative uncertainty."""
     return replace(response, measured=np.where(response.measured == 0, np.nan, response.measured))
-
-
-def _viscosities(rows: Rows) -> list[Response]:
-    """Return the viscosities as responses, for a model that can calculate them."""
-    return [replace(rows.response(name, OF_VISCOSITY), needs=VISCOSITY_MODEL) for name in VISCOSITIES]
 
 
 def _fractions(rows: Rows, symbol: str) -> list[Response]:

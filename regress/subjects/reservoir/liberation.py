@@ -25,6 +25,7 @@ from regress.equilibrium.solution import Conditions, Solution
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.subjects.reservoir.calculation import STAGES, experiment_property
+from regress.subjects.reservoir.cell_phases import VISCOSITIES, viscosities
 from regress.subjects.reservoir.duals import Dual
 from regress.subjects.reservoir.flash_chain import Contents
 from regress.subjects.reservoir.staged import STANDARD_CONDITIONS, StagedExperiment, gas_gravity, route_to, with_stages
@@ -45,7 +46,6 @@ OUTPUTS = (
     Output("gas_gravity"),
     Output("gas_produced"),
 )
-VISCOSITIES = (Output("mu_oil", "Pa s"), Output("mu_gas", "Pa s"))
 
 
 class Liberation(StagedExperiment):
@@ -56,7 +56,7 @@ class Liberation(StagedExperiment):
     """
 
     quantities = tuple(output.symbol for output in OUTPUTS)
-    viscosities = tuple(output.symbol for output in VISCOSITIES)
+    gives_viscosities = True
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         super().__init__(fluid, with_stages(conditions))
@@ -109,7 +109,7 @@ class Liberation(StagedExperiment):
             "Bg": gas.v / self.standard_volume(),
             "gas_gravity": gas_gravity(removed, masses),
             "gas_produced": produced.where(held.gas_volume.value > 0, 0.0),
-            **self.viscosity_outputs(theta, {"mu_oil": oil, "mu_gas": gas}),
+            **viscosities(self.fluid, theta, self.reservoir_T(), {"mu_oil": oil, "mu_gas": gas}),
         }
 
     def _upper_stages(self) -> np.ndarray:

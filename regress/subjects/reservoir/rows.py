@@ -9,13 +9,16 @@ from regress.data.dataset import Dataset
 from regress.equilibrium.properties import SATURATION_PRESSURE
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
+from regress.models.viscosity.correlation import KEY as VISCOSITY_MODEL
 from regress.observables.request import Request, Response, Uncertainty, percent
 from regress.observables.rows import Rows
 from regress.observables.stated_conditions import feed_of
-from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION, EXPANSION_WITH_DENSITY
+from regress.subjects.reservoir.cell_phases import VISCOSITIES
+from regress.subjects.reservoir.expansion import DROPOUT, EXPANSION, WHOLE_EXPANSION
 from regress.subjects.reservoir.saturation_kind import SATURATION_POINT, STATED, stated_kinds
 
 DROPOUT_ERROR = 0.01  # of the largest dropout in a table
+VISCOSITY_ERROR = percent(5)
 WRONG_SIDE_ERROR = Uncertainty(0.005)  # so that the critical point itself is four uncertainties off
 LEAST_DROPOUT_ERROR = 1e-4  # for a table that shows next to no liquid
 
@@ -24,20 +27,23 @@ def plan_expansion(dataset: Dataset, components: Sequence[str], residual: str | 
     """Plan the residuals of a constant-composition expansion.
 
     Only rows with a volume relative to that at saturation need the saturation point, so the others get the simpler
-    property `DROPOUT`. Densities are compared only if `quantities` names them.
+    property `DROPOUT`. Densities and compressibility factors are compared only if `quantities` names them.
     """
     rows = Rows(dataset, components)
     dropout_tot = dropout_response(rows, "dropout_tot")
     dropout_sat = dropout_response(rows, "dropout_sat")
     relative_volume = rows.response("V_rel", percent(1))
-    density = replace(rows.response("rho", percent(1)), optional=True, calculated_by=EXPANSION_WITH_DENSITY)
-    conditions = Conditions({**rows.conditions("TP").given, "z": feed_of(dataset, components)})
+    optional = [replace(rows.response(name, percent(1)), optional=True) for name in ("rho", "Z_gas")]
+    viscosities = viscosity_responses(rows)
+    further = [replace(each, calculated_by=WHOLE_EXPANSION) for each in (*optional, *viscosities)]
+    given = {**rows.conditions("TP").given, "z": feed_of(dataset, components)}
+    conditions = Conditions(given, {each.label: each.measured for each in viscosities})
     complete = rows.having("TP")
     needs_saturation = np.isfinite(dropout_sat.measured) | np.isfinite(relative_volume.measured)
-    responses = [dropout_tot, dropout_sat, relative_volume, density]
+    responses = [dropout_tot, dropout_sat, relative_volume, *further]
     return [
         Request("expansion", EXPANSION, complete & needs_saturation, conditions, responses),
-        Request("expansion", DROPOUT, complete & ~needs_saturation, conditions, [dropout_tot, density]),
+        Request("expansion", DROPOUT, complete & ~needs_saturation, conditions, [dropout_tot, *further]),
     ]
 
 
@@ -59,6 +65,11 @@ def plan_saturation_pressure(dataset: Dataset, components: Sequence[str], residu
         )
     side = Response("wrong_side", np.zeros(len(dataset)), rows.measured("wrong_side"), WRONG_SIDE_ERROR)
     return [Request(SATURATION_POINT.name, SATURATION_POINT, rows.having("TP"), conditions, [pressure, side])]
+
+
+def viscosity_responses(rows: Rows) -> list[Response]:
+    """Return the viscosities of the oil and the gas as responses, for a model that can calculate them."""
+    return [replace(rows.response(each.symbol, VISCOSITY_ERROR), needs=VISCOSITY_MODEL) for each in VISCOSITIES]
 
 
 def dropout_response(rows: Rows, name: str) -> Response:

@@ -4,20 +4,19 @@ Each point is one row of a laboratory's table, and knows all the stages that lea
 out without changing the others. Rows of one experiment share their flashes.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
 from regress.equilibrium.boundary.saturation import Saturation
 from regress.equilibrium.by_mass import MolarMasses
 from regress.equilibrium.fluid import Fluid
-from regress.equilibrium.phase_viscosity import phase_viscosity
 from regress.equilibrium.solution import Conditions, Solution, Status
 from regress.errors import InputError
 from regress.models.constants import ATMOSPHERE, R
-from regress.models.viscosity.correlation import KEY as VISCOSITY_MODEL
 from regress.subjects.reservoir.calculation import STAGES
+from regress.subjects.reservoir.cell_phases import Phase, phase_in_cell, viscosity_labels
 from regress.subjects.reservoir.duals import Dual, solution_of
 from regress.subjects.reservoir.expansion import BUBBLE_POINT_MARGIN, above_bubble_point, volume_at_saturation
 from regress.subjects.reservoir.flash_chain import Contents, FlashChain, Stages
@@ -25,14 +24,6 @@ from regress.subjects.reservoir.flash_chain import Contents, FlashChain, Stages
 STANDARD_CONDITIONS = {"T_standard": (60 + 459.67) / 1.8, "P_standard": ATMOSPHERE}  # 60 °F and 1 atm, by default
 MOLAR_MASS_OF_AIR = 0.028964  # kg/mol
 GAS_ABOVE = -0.5  # A single phase whose molar A_res/RT is higher is no oil. It was chosen by trial.
-
-
-class Phase(NamedTuple):
-    """The mole fractions of a phase, its molar volume in m³/mol, and its compressibility factor."""
-
-    x: Dual
-    v: Dual
-    Z: Dual
 
 
 class StagedExperiment:
@@ -43,21 +34,22 @@ class StagedExperiment:
 
     Attributes
     ----------
-    quantities, viscosities
-        The labels of the outputs. The viscosities are offered only by a model that has a ``viscosity_model``.
+    quantities
+        The labels of the outputs, apart from the viscosities.
+    gives_viscosities
+        Whether it adds those, for a model that has a ``viscosity_model``.
     keeps_volume
         Whether gas is removed only until the cell has its volume at saturation. Otherwise all gas is removed.
     """
 
     quantities: Sequence[str]
-    viscosities: Sequence[str] = ()
+    gives_viscosities = False
     keeps_volume = False
 
     def __init__(self, fluid: Fluid, conditions: Conditions) -> None:
         self.fluid = fluid
         self.conditions = conditions
-        self.has_viscosity = VISCOSITY_MODEL in fluid.model.options
-        self.labels = [*self.quantities, *(self.viscosities if self.has_viscosity else ())]
+        self.labels = [*self.quantities, *(viscosity_labels(fluid) if self.gives_viscosities else ())]
         self._masses = MolarMasses.of(fluid.model, fluid.fitted)
         self._routes = self.routes()
         self._saturation = Saturation(fluid, Conditions({"T": self.reservoir_T(), "z": conditions.given["z"]}))
@@ -186,31 +178,10 @@ class StagedExperiment:
         return Dual(*self._masses.of_components(theta))
 
     def phases(self, held: Contents, saturated: Solution) -> tuple[Phase, Phase]:
-        """Return the gas and the liquid of each point. For one that is absent, take that at the saturation point.
-
-        The residuals of a row are then continuous as the model's saturation pressure passes it.
-        """
-        given = self.conditions.given
+        """Return the gas and the liquid of each point. For one that is absent, take that at the saturation point."""
         components = self.fluid.model.components
-        phases = []
-        for moles, volume, symbol, density in (
-            (held.gas, held.gas_volume, "y", "rho_vapor"),
-            (held.liquid, held.liquid_volume, "x", "rho_liquid"),
-        ):
-            is_present = volume.value > 0
-            x = (moles / moles.sum()).where(is_present, Dual.of_composition(saturated, symbol, components))
-            v = (volume / moles.sum()).where(is_present, 1 / Dual.of_output(saturated, density))
-            Pv = (v * given["P"]).where(is_present, v * Dual.of_output(saturated, "P"))
-            phases.append(Phase(x, v, Pv / (R * given["T"])))
-        return phases[0], phases[1]
-
-    def viscosity_outputs(self, theta: np.ndarray, phases: Mapping[str, Phase]) -> dict[str, Dual]:
-        """Return the viscosity of each phase in Pa s, under the same label, or nothing if the model has none."""
-        outputs = {}
-        for label, (x, v, _) in phases.items() if self.has_viscosity else ():
-            found = phase_viscosity(self.fluid.model, self.fluid.fitted, theta, self.reservoir_T(), x.value, v.value)
-            outputs[label] = Dual(found.value, found.gradient(v.gradient, x.gradient))
-        return outputs
+        gas = phase_in_cell("y", held.gas, held.gas_volume, saturated, self.conditions, components)
+        return gas, phase_in_cell("x", held.liquid, held.liquid_volume, saturated, self.conditions, components)
 
 
 def with_stages(conditions: Conditions) -> Conditions:
