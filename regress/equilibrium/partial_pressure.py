@@ -29,11 +29,14 @@ class PartialPressure:
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve the bubble points, and multiply their pressure by the composition of their vapour."""
-        bubble = self._bubble.solve(theta)
+        return self._from(self._bubble.solve(theta))
+
+    def _from(self, bubble: Solution) -> Solution:
+        """Return the partial pressures of solved bubble points."""
         P = bubble["P"]
         y = bubble.values[self._y_rows]
         gradients = y[:, None] * bubble.gradient("P") + P * bubble.gradients[self._y_rows]
-        return replace(bubble, labels=self.labels, values=y * P, gradients=gradients)
+        return replace(bubble, labels=indexed("p", self._components), values=y * P, gradients=gradients)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the points, which starts from their present solutions."""
@@ -46,3 +49,19 @@ class PartialPressure:
     def unstable(self) -> np.ndarray:
         """Say which bubble points are metastable."""
         return self._bubble.unstable()
+
+
+class WithPartialPressures(PartialPressure):
+    """A `Solver` for all the outputs of one that gives P and y, and then the partial pressures."""
+
+    def __init__(self, bubble: Solver, components: Sequence[str]) -> None:
+        super().__init__(bubble, components)
+        self.labels = [*bubble.labels, *self.labels]
+
+    def solve(self, theta: np.ndarray) -> Solution:
+        """Solve the points, and add their partial pressures."""
+        bubble = self._bubble.solve(theta)
+        partial = self._from(bubble)
+        values = np.concatenate([bubble.values, partial.values])
+        gradients = np.concatenate([bubble.gradients, partial.gradients])
+        return replace(bubble, labels=self.labels, values=values, gradients=gradients)

@@ -111,7 +111,8 @@ def _flash(rows: Rows, binary_property: Property) -> Request:
     given = {"T": rows.values["T"], "P": rows.values["P"], "z": z}
     near = {phase: composition.fractions for phase, composition in rows.phases.items()}
     usable = rows.having("TP") & np.isfinite(z).all(axis=0)
-    return Request(name, properties.FLASH, usable, Conditions(given, near), responses)
+    flash = replace(properties.FLASH, context=binary_property.context)  # Its y may be a second liquid.
+    return Request(name, flash, usable, Conditions(given, near), responses)
 
 
 def _fugacity_ratios(rows: Rows, prop: Property) -> Request:
