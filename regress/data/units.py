@@ -319,7 +319,7 @@ def file_unit(dataset: "Dataset", name: str) -> str:
     That is so for densities that were given by moles, for molar quantities given by mass, and for ``calc_`` columns.
     """
     unit = dataset.units.get(name, "")
-    if not unit or name.startswith(CALCULATED):
+    if unit in ("", "K90") or name.startswith(CALCULATED):  # K90 is how some files write the kelvin of ITS-90.
         return si_unit(name)
     other_unit = unit_on_other_basis(name)
     if other_unit and factor_to(unit, other_unit):

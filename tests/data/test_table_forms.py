@@ -231,3 +231,9 @@ def test_the_mass_fractions_of_a_solvent_give_its_gas_no_mole_fraction_of_zero(l
     text = "T/K,P/bar,w[NaCl],w[water],m[CO2] [mol/kg]\n320,50,0.1,0.9,0.5"
     [dataset] = load(text, kind="solubility", components="CO2; NaCl; water").datasets
     assert not any(name.startswith("x[") for name in dataset.values)
+
+
+def test_the_kelvin_of_its_90_is_shown_as_k(load, db, tmp_path):
+    load("T [K90],P/bar,x1\n250,20,0.1")
+    db.export("table", tmp_path / "out.csv")
+    assert "T [K]," in (tmp_path / "out.csv").read_text()
