@@ -45,6 +45,8 @@ from regress.runs.trust import note_own_run
 
 DRIFT = 1e-4  # the relative change of χ² beyond which a stored run's model counts as changed; our own choice
 BY_SOURCES = "bootstrap by sources"
+# Under this key a stored result says which warnings each confidence method gave, so that a repeat can replace them.
+METHOD_WARNINGS = "_method_warnings"
 
 
 class Run:
@@ -88,6 +90,7 @@ class Run:
         self._model_error: ModelError | None = None
         self._findings = describe.describe_assessment(assessment, self.model, fitted=fit is not None)
         self._concerns = check_comparison(assessment) if concerns is None else concerns
+        self._stored_method_warnings: dict[str, list[str]] = {}
         self._disagreement: Disagreement | None = None
         self._storage_warnings: list[str] = []  # they apply only while the database lacks some of this run
         if fit:
@@ -101,7 +104,7 @@ class Run:
         With `trust`, the Python files that its model names are run even if the run is not the user's own.
         """
         problem, context = restored_problem(store, stored, trust)
-        result = {key: part for key, part in stored.result.items() if key != ORIGINAL_CONFIDENCE}
+        result = {key: part for key, part in stored.result.items() if key not in (ORIGINAL_CONFIDENCE, METHOD_WARNINGS)}
         record = RunRecord.of(replace(stored, result=result))
         if record.fit and record.fit.loss_scale:
             problem = problem.with_loss(Loss(record.fit.loss, record.fit.loss_scale))
@@ -120,6 +123,7 @@ class Run:
         run.converged = record.converged
         run.model = problem.model_at(record.values, "fitted")
         run._findings = record
+        run._stored_method_warnings = dict(stored.result.get(METHOD_WARNINGS, {}))
         run.discrepancy = Discrepancy.from_arrays(stored.arrays)
         run._note_range()
 
@@ -257,6 +261,9 @@ class Run:
         result = self.document()
         if context.confidence_defaults != context.spec.confidence:
             result[ORIGINAL_CONFIDENCE] = provenance.confidence_keys(context.confidence_defaults)
+        by_method = {label: list(each.warnings) for label, each in self.estimates.items() if each.warnings}
+        if by_method := self._stored_method_warnings | by_method:
+            result[METHOD_WARNINGS] = by_method
         return runs.StoredRun(
             id=self.id or "unstored",
             created="",
@@ -329,10 +336,15 @@ class Run:
         """Use the method that `settings` name, and store its intervals with those settings, for a rerun."""
         self.reported()
         catalogue.check_method(settings, self.assessment.problem)
+        earlier = dict(self.estimates)
         if settings.method == catalogue.ALL:
             self._report(self._try_every_method(settings, runner))
         else:
             self._report(catalogue.estimate(self.assessment, settings, runner))
+        for label, estimate in self.estimates.items():
+            if estimate is not earlier.get(label):
+                outdated = self._stored_method_warnings.pop(label, [])
+                self._concerns = [concern for concern in self._concerns if concern.text not in outdated]
         self.context = self.context.after_intervals(settings)
         self.store()
 

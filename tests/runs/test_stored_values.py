@@ -197,3 +197,17 @@ def test_a_table_without_usable_rows_is_described(workspace):
     rows = select_table("bare", "vle", ["methane", "ethane", "CO2"], {"T [K]": [250], "P [Pa]": [2e6], "x[CH4]": [0.1]})
     with pytest.raises(regress.InputError, match=r"bare has T, P, x\[methane\], and no amount of ethane or carbon"):
         regress.evaluate(regress.model("peng-robinson", ["methane", "ethane", "CO2"]), rows)
+
+
+def test_repeating_a_method_on_a_loaded_run_replaces_its_warnings(workspace):
+    rows = regress.Database().select(dataset="methane-co2_souza2020")[:8]
+    model = regress.model("peng-robinson", ["methane", "CO2"])
+    regress.fit(model, rows, ["kij[methane,CO2]"], quantities=["P"], confidence="monte-carlo", samples=20)
+
+    def is_rough():
+        return any("give only rough" in warning for warning in regress.load_run().warnings)
+
+    regress.load_run().profile()
+    assert is_rough()
+    regress.load_run().monte_carlo(200)
+    assert not is_rough()
