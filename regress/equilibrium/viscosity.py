@@ -7,7 +7,7 @@ import numpy as np
 
 from regress.equilibrium import state_results
 from regress.equilibrium.phase_viscosity import phase_viscosity
-from regress.equilibrium.properties import DENSITY
+from regress.equilibrium.properties import DENSITY, FLASH
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Solution, Solver, Status
 from regress.equilibrium.solvers import create_solver
@@ -102,6 +102,21 @@ def cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tupl
     yield from correlation.cautions(model, conditions.given["T"], x, volume)
     if correlation.needs_volume:
         yield from split_cautions(model, VISCOSITY, conditions)
+
+
+def feed_cautions(model: ParameterisedModel, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
+    """Yield any doubt about the viscosity of the most liquid phase of each feed z at T and P."""
+    if KEY not in model.options:
+        return
+    T, P, z = (conditions.given[key] for key in ("T", "P", "z"))
+    x = z.copy()
+    rho = create_solver(model, DENSITY, Conditions({"T": T, "P": P, "x": z})).solve(NOTHING_FITTED)["rho"]
+    if (np.count_nonzero(z, axis=0) > 1).any():
+        flash = create_solver(model, FLASH, Conditions({"T": T, "P": P, "z": z})).solve(NOTHING_FITTED)
+        is_split = flash.status == Status.SOLVED
+        x = np.where(is_split, flash.values[flash.rows_of("x", model.components)], z)
+        rho = np.where(is_split, flash["rho_liquid"], rho)
+    yield from correlation_of(model).cautions(model, T, x, 1 / rho)
 
 
 def _offers_its_own(model: ParameterisedModel) -> bool:

@@ -96,3 +96,10 @@ def test_one_bar_is_within_the_range_of_an_isobar_at_one_atmosphere(workspace):
     with pytest.warns(Warning, match="1 of 2 states are outside"):
         table = model.calc("bubble-temperature", P=[1e5, 1.1e5], x=[0.3, 0.7])
     assert table["outside"].tolist() == [False, True]
+
+
+@pytest.mark.parametrize("name", ["differential-liberation", "depletion"])
+def test_an_experiment_warns_of_an_untuned_viscosity(name):
+    oil = regress.model("peng-robinson", ["methane", "decane"], {"kij[methane,decane]": 0.04}, viscosity_model="lbc")
+    (warning,) = oil.calc(name, T=350, P=5e6, z=[0.3, 0.7])["warnings"]
+    assert "has not been tuned" in warning

@@ -16,6 +16,7 @@ import numpy as np
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output
 from regress.equilibrium.solution import Conditions, Solution
+from regress.equilibrium.viscosity import feed_cautions
 from regress.models.constants import R
 from regress.subjects.reservoir.calculation import STAGES, experiment_property
 from regress.subjects.reservoir.cell_phases import VISCOSITIES, viscosities
@@ -73,5 +74,6 @@ DEPLETION = experiment_property(
     inputs=("T", "P", "z"),
     optional=(STAGES,),
     outputs=(*map(Output, QUANTITIES), Output("y", per_component=True), *VISCOSITIES),
+    cautions=lambda model, _, conditions: feed_cautions(model, conditions),
     context="depletion",
 )

@@ -22,6 +22,7 @@ import numpy as np
 from regress.equilibrium.fluid import Fluid
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solution
+from regress.equilibrium.viscosity import feed_cautions
 from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.subjects.reservoir.calculation import STAGES, experiment_property
@@ -120,7 +121,8 @@ class Liberation(StagedExperiment):
 
 
 def _cautions(model: ParameterisedModel, prop: Property, conditions: Conditions) -> Iterator[tuple[np.ndarray, str]]:
-    """Yield the states whose only stage is at atmospheric pressure, as `Property.cautions` does."""
+    """Yield the states whose viscosity is doubtful, and those whose only stage is at atmospheric pressure."""
+    yield from feed_cautions(model, conditions)
     near = with_stages(conditions).near
     P_standard = near.get("P_standard", STANDARD_CONDITIONS["P_standard"])
     yield (
