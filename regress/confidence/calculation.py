@@ -6,6 +6,7 @@ are not accurate enough, the intervals are the percentiles of many such calculat
 them by the error of the model.
 """
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -34,6 +35,7 @@ MOST_SAMPLES = 500  # each is a calculation from nothing
 NOISE = 1e-6  # a relative standard error that may be only the noise of the differences
 ROUNDING = 1e-9  # a relative change that counts as none
 
+Phase = Mapping[str, Any]
 Path = tuple[str | int, ...]
 """The keys and indices that lead to one number in a nested result."""
 
@@ -80,11 +82,13 @@ def intervals(
         limits = widened_over_region(limits, calculation.changes(estimate.region))
 
     components = predictor.model.components
-    labels = [_label(path, components) for path in calculation.paths]
+    liquids = _names_of_liquids(predictor, prop, result)
+    paths = [(liquids[path[1]], *path[3:]) if liquids and path[2:3] == ("x",) else path for path in calculation.paths]
+    labels = [_label(path, components) for path in paths]
     given = by_label(_given(predictor, prop, state), components)
     error = CalculationError(predictor.model_error.fits, prop, components, given, labels)
     limits = _final_limits(predictor, error, state, calculation, gradients, limits)
-    parts = [label if len(path) <= 2 else str(path[0]) for label, path in zip(labels, calculation.paths, strict=True)]
+    parts = [label if len(path) <= 2 else str(path[0]) for label, path in zip(labels, paths, strict=True)]
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
     limits[:, depends_on_undetermined] = np.nan
@@ -141,10 +145,40 @@ class _Calculation:
             except SolveError:
                 continue
             outputs = {key: result[key] for key in self.outputs if key in result}
+            if "phases" in outputs:
+                outputs["phases"] = _in_the_order_of(self.outputs["phases"], outputs["phases"])
             by_path = _numbers_by_path(outputs, len(model.components))
             if list(by_path) == self.paths:
                 numbers[i] = list(by_path.values())
         return numbers - self.numbers
+
+
+def _in_the_order_of(reference: Sequence[Phase], phases: Sequence[Phase]) -> list[Phase]:
+    """Order phases so that each is most like the `reference` one in its place. Two liquids can come in either order."""
+
+    def difference(ordered: Sequence[Phase]) -> float:
+        """Return the sum of the differences in the mole fractions, and in the logarithms of any densities."""
+        total = 0.0
+        for one, other in zip(reference, ordered, strict=False):
+            total += abs(np.subtract(one["x"], other["x"])).sum()
+            total += np.nan_to_num(abs(np.log(one["rho"] / other["rho"])))
+        return total
+
+    return list(min(itertools.permutations(phases), key=difference))
+
+
+def _names_of_liquids(predictor: Predictor, prop: Property, result: Mapping[str, Any]) -> dict[str | int, str]:
+    """Return what the fitted rows call each of the two liquids in a result, by its place. It is empty for any other."""
+    typical = predictor.fitted_liquids(prop)
+    if not typical:
+        return {}
+
+    def difference(names: str) -> float:
+        """Return how far the liquids are from those that have these names in the fit."""
+        named = zip(names, result["phases"], strict=True)
+        return sum(abs(typical[name] - phase["x"]).sum() for name, phase in named if name in typical)
+
+    return dict(enumerate(min("xy", "yx", key=difference)))
 
 
 def _final_limits(

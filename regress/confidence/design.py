@@ -56,7 +56,7 @@ def rank(
         Plain data. `candidates` are judged each alone, and `plan` each as if those before it had been measured. Their
         `shrink` is in per cent of the target's standard error, or of the geometric mean of the parameters' errors.
     """
-    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities)
+    solved = Solved.at(predictor.model, predictor.fitted, prop, predictor.as_in_the_fit(prop, conditions), quantities)
     usable = np.flatnonzero(solved.status == Status.SOLVED)
     if not len(usable):
         raise SolveError(f"none of the {len(conditions)} candidates has a solution for {prop.name}")

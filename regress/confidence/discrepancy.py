@@ -35,7 +35,7 @@ import numpy as np
 
 from regress.confidence.cells import quantity_vector
 from regress.confidence.coordinates import Axes, State
-from regress.confidence.typical_errors import context_of, error_of
+from regress.confidence.typical_errors import contexts_of, error_of
 from regress.equilibrium.property import Property
 from regress.observables.inputs import FRACTIONS
 from regress.observables.request import Uncertainty
@@ -137,7 +137,7 @@ class Discrepancy:
     def has_fitted(self, prop: Property, label: str, components: Sequence[str]) -> bool:
         """Say whether the fit had measurements of this quantity of a property, in a model of these `components`."""
         symbol, bracket, _ = label.partition("[")
-        if context_of(prop) not in self.contexts.get(symbol, ()):
+        if contexts_of(prop).isdisjoint(self.contexts.get(symbol, ())):
             return False
         return not bracket or any(each in self.labels for each in (label, symbol, _complement_of(label, components)))
 

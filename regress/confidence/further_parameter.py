@@ -9,7 +9,7 @@ derivative of every row, so only a few are tried, in this order:
 3. the other parameters of a pair that has a fitted one, such as `alpha` beside `A` or `kij_T` beside `kij`, and those
    of a component or reaction that has a fitted one, if they are still at a default of zero.
 
-Terms that only make another parameter depend on a condition come last.
+Terms that only make another parameter depend on a condition come last. Those in T are left out for a single isotherm.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.confidence.covariance import solve_least_squares
+from regress.confidence.partial_fits import SAME_ISOTHERM
 from regress.errors import RegressError
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import carried
@@ -83,6 +84,9 @@ def _candidates(assessment: Assessment) -> list[str]:
     if len(pairs) > MOST_PAIRS and not model.definition.needs_pair_values:
         pairs = []
     beside = sorted(_beside_the_fitted(assessment), key=lambda name: _order_of_term(model, name))
+    T = np.concatenate([group.dataset.values_or_nan("T") for group in problem.groups if group.role == "fit"])
+    if np.ptp(T) < SAME_ISOTHERM:
+        beside = [name for name in beside if "T" not in _term(model, name)]
     names = dict.fromkeys([*pairs[:MOST_PAIRS], *adjustable_vapor_pressures(problem), *beside])
     return [name for name in names if name not in taken and _can_vary(model, name)][:MOST_CANDIDATES]
 
@@ -114,12 +118,15 @@ def _beside_the_fitted(assessment: Assessment) -> list[str]:
     return names
 
 
-def _order_of_term(model: ParameterisedModel, name: str) -> int:
-    """Return 0 for a parameter in its own right, 1 for its slope in T, as ``beta0_T``, and 2 for its other terms."""
+def _term(model: ParameterisedModel, name: str) -> str:
+    """Return which term of another parameter this one is, such as "T" for ``beta0_T``, or "" if it is none."""
     base, _, suffix = model.parameters[name].declaration.name.partition("_")
-    if not suffix or base not in model.declared:
-        return 0
-    return 1 if suffix == "T" else 2
+    return suffix if base in model.declared else ""
+
+
+def _order_of_term(model: ParameterisedModel, name: str) -> int:
+    """Return 0 for a parameter in its own right, 1 for its slope in T, and 2 for its other terms."""
+    return {"": 0, "T": 1}.get(_term(model, name), 2)
 
 
 def _can_vary(model: ParameterisedModel, name: str) -> bool:

@@ -1,6 +1,6 @@
 """Passes the model's error in a fitted quantity on to the quantities that follow from it by an identity.
 
-    P = Σ p_i        y_i = p_i / P        f_i = φ_i p_i
+    P = Σ p_i        p_i = y_i P        f_i = φ_i p_i
     x_i = m_i / Σ m        loading_i = m_i / m_absorbent        Σ x_i = Σ y_i = 1
     species_i = m_i / Σ m_species, for a molecule that does not react
     ln a_water = -M_water Σ m_ions × the osmotic coefficient

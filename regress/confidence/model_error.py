@@ -2,6 +2,9 @@
 
 `discrepancy.py` gives the covariance that the error adds. Each side of the first interval grows by it in quadrature,
 whichever method found that interval. So the second keeps its asymmetry, is never narrower, and stops at the bounds.
+
+That covariance is of first order. Where the profile of a nonlinear fit ends far nearer than first order predicts, the
+addition on that side shrinks with it: what restrains the effect of noise restrains that of the model's error too.
 """
 
 from dataclasses import dataclass, replace
@@ -23,6 +26,7 @@ from regress.fitting.run_record import ESTIMATED, LEFT_OUT, NOT_CONVERGED, TOO_F
 # These limits are our own choice.
 FEWEST_DOF = 4  # With fewer, a trend cannot be told from scatter.
 NOTABLY_WIDER = 1.5
+FAR_NEARER = 0.5  # of the linear distance to an end; shrinking any sooner costs coverage in benchmarks/model_error.py
 
 WITHOUT_ESTIMATE = {
     TOO_FEW: (
@@ -116,7 +120,10 @@ class ModelError:
         discrepancy = replace(own, carried=self._carried(estimate))
 
         added = discrepancy.joint_covariance
-        interval = problem.clipped(widened(estimate.interval.T, values, np.diag(added)[:count]).T, values)
+        below, above = np.diag(added)[:count] * self._restraint_by_profile(estimate, factor) ** 2
+        lower, _ = widened(estimate.interval.T, values, below)
+        _, upper = widened(estimate.interval.T, values, above)
+        interval = problem.clipped(np.column_stack([lower, upper]), values)
         parameters = {}
         for (name, entry), ends in zip(record.parameters.items(), interval.tolist(), strict=True):
             parameters[name] = entry.replace(interval_with_model_error=_without_infinities(ends))
@@ -130,6 +137,15 @@ class ModelError:
         )
         findings = findings.replace(advice=self._advice(findings, estimate, discrepancy, causes, hidden))
         return record.replace(parameters=parameters, model_error=findings), discrepancy
+
+    def _restraint_by_profile(self, estimate: Estimate, scale_factor: float) -> np.ndarray:
+        """Return the factor, at most 1, on what the model's error adds to each end, shape (2, parameters)."""
+        values = self.assessment.values
+        is_of_profile = estimate.method == "profile" or "gave_way_to" in estimate.details
+        if not is_of_profile or estimate.region is None:
+            return np.ones((2, len(values)))
+        linear = student(estimate.scaling.dof) * scale_factor * np.sqrt(np.diag(self._unit_covariance()))
+        return np.minimum(abs(estimate.interval.T - values) / np.maximum(FAR_NEARER * linear, 1e-300), 1)
 
     def _restrained_by_priors(self, own: Discrepancy, scale_factor: float) -> Discrepancy:
         """Return the error's effect on a posterior, which moves less than the optimum where it has priors."""

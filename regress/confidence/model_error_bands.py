@@ -75,6 +75,8 @@ class CalculationError:
         The conditions by label.
     labels
         The calculated quantities.
+    is_molecular
+        Whether any partial pressures are just y P of a fluid without ions, so that they share the error of P.
     """
 
     fits: Sequence[FitError]
@@ -82,6 +84,7 @@ class CalculationError:
     components: Sequence[str]
     given: State
     labels: Sequence[str]
+    is_molecular: bool = False
 
     @cached_property
     def fitted(self) -> list[str]:
@@ -95,6 +98,9 @@ class CalculationError:
         found = {
             label: sources_of(label, self.fitted, self.components, self._stated, self.prop.aqueous) for label in others
         }
+        for symbol, component in map(split, others) if self.is_molecular else ():
+            if symbol == "p":
+                found[f"p[{component}]"] = [factor for factor in ("P", f"y[{component}]") if factor in self.fitted]
         return {label: sources for label, sources in found.items() if sources}
 
     @cached_property

@@ -45,9 +45,14 @@ def predict(
         the fields on the model's error. With a chain of fits, a point has `links` too, as `link_shares.py` gives them.
     """
     predictor = predictor.whole()
-    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, None)
+    conditions = predictor.as_in_the_fit(prop, conditions)
+    solved = Solved.at(predictor.model, predictor.fitted, prop, conditions, quantities, keeps_all=True)
     shown = solved.labels if quantities is None else select_labels(prop, solved.labels, quantities)
-    error = CalculationError(predictor.model_error.fits, prop, predictor.model.components, solved.given, solved.labels)
+    model = predictor.model
+    is_molecular = not model.definition.is_ionic
+    error = CalculationError(
+        predictor.model_error.fits, prop, model.components, solved.given, solved.labels, is_molecular
+    )
 
     # A band must be the same whether or not the quantities that it depends on are asked for.
     needed = {*shown, *(source for label in shown for source in error.sources.get(label, ()))}

@@ -14,9 +14,10 @@ from scipy.linalg import block_diag
 from regress.confidence.discrepancy import Discrepancy
 from regress.confidence.estimate import Estimate, Scaling, correlation_from, student
 from regress.confidence.model_error_bands import FitError, ModelErrorBands
-from regress.confidence.typical_errors import context_of, error_of
+from regress.confidence.typical_errors import contexts_of, error_of
+from regress.equilibrium.properties import LIQUID_LIQUID
 from regress.equilibrium.property import Property
-from regress.equilibrium.solution import by_label
+from regress.equilibrium.solution import Conditions, by_label, indexed
 from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.fitting.chain import positions_in
@@ -88,7 +89,7 @@ class Predictor:
     links
         The fits that the fitted and carried parameters come from, the earliest first, if those are known.
     in_rows
-        The labels of the quantities that the fitted rows have.
+        The middle of the range of each quantity that the fitted rows have, by label.
     contexts
         Each fitted symbol with a context in which it was fitted, or with None if the run does not say.
     """
@@ -103,7 +104,7 @@ class Predictor:
     lacking: tuple[str, ...] = ()
     stated: frozenset[str] = frozenset()
     links: Sequence[ChainLink] = ()
-    in_rows: frozenset[str] = frozenset()
+    in_rows: Mapping[str, float] = field(default_factory=dict)
     contexts: frozenset[tuple[str, str | None]] = frozenset()
 
     @classmethod
@@ -115,7 +116,7 @@ class Predictor:
         dof = record.statistics.dof if record.statistics.scatter_estimated else np.inf
         chain = record.chain
         joint = _joint(model, record, chain, arrays, estimate) if chain else None
-        in_rows = frozenset(label for label, ends in record.ranges.items() if any(ends))
+        in_rows = {label: sum(ends) / 2 for label, ends in record.ranges.items() if any(ends)}
         contexts = frozenset(
             (symbol, context)
             for symbol, entry in record.typical_errors.items()
@@ -178,7 +179,7 @@ class Predictor:
         details = {"converged": converged, "misleading": misleading}
         estimate = Estimate("covariance", Scaling(), sizes, interval, block_diag(*correlations), details=details)
         dof = min(part.dof for part in parts)
-        in_rows = frozenset(label for part in parts for label in part.in_rows)
+        in_rows = {label: middle for part in parts for label, middle in part.in_rows.items()}
         contexts = frozenset(pair for part in parts for pair in part.contexts)
         merged = cls(model, names, estimate, errors, dof, in_rows=in_rows, contexts=contexts)
         return replace(merged, model_error=ModelErrorBands(fit_errors), lacking=tuple(lacking))
@@ -216,9 +217,26 @@ class Predictor:
         symbol, bracket, _ = label.partition("[")
         if symbol in self.stated:
             return True
-        if self.contexts.isdisjoint([(symbol, context_of(prop)), (symbol, None)]):
+        if self.contexts.isdisjoint((symbol, context) for context in (*contexts_of(prop), None)):
             return False
-        return symbol in FRACTIONS or not bracket or not self.in_rows.isdisjoint([label, symbol])
+        return symbol in FRACTIONS or not bracket or label in self.in_rows or symbol in self.in_rows
+
+    def fitted_liquids(self, prop: Property) -> dict[str, np.ndarray]:
+        """Return typical compositions of the two liquids that the fitted rows call x and y, if `prop` gives two.
+
+        Either liquid can be called x, but the error of each is known only under the name that it had in the fit.
+        """
+        liquids = {}
+        for symbol in ("x", "y") if prop == LIQUID_LIQUID else ():
+            fractions = np.array([self.in_rows.get(label, np.nan) for label in indexed(symbol, self.model.components)])
+            if (symbol, prop.context) in self.contexts and np.isfinite(fractions).all():
+                liquids[symbol] = fractions
+        return liquids
+
+    def as_in_the_fit(self, prop: Property, conditions: Conditions) -> Conditions:
+        """Return conditions with the `fitted_liquids` as guesses, so that a solver names its liquids as the rows do."""
+        guesses = {symbol: x[:, None].repeat(len(conditions), 1) for symbol, x in self.fitted_liquids(prop).items()}
+        return Conditions(conditions.given, {**guesses, **conditions.near})
 
     def noise_of(self, label: str, values: np.ndarray) -> np.ndarray:
         """Return what is left of `error_of` once the model's error, which is part of a fit's scatter, is set apart."""

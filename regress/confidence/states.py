@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from regress.confidence.predictor import Predictor
-from regress.equilibrium.aqueous_amounts import BASES
+from regress.equilibrium.aqueous_amounts import BASES, molalities
 from regress.equilibrium.aqueous_state import by_name, mole_fractions, worth_showing
 from regress.equilibrium.coverage import Coverage
 from regress.equilibrium.many_states import judge
+from regress.equilibrium.partial_pressure import WithPartialPressures
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import check_names
 from regress.equilibrium.solution import Conditions, Solver, Status, by_label
@@ -60,9 +61,11 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     if model.feed and composition and asked.keys().isdisjoint(BASES):
         asked.setdefault(composition, dict.fromkeys(model.components, 0.0) | dict(model.feed))
     needed = list(prop.inputs_for(model, asked) if prop.solver_takes_any_inputs else prop.inputs)
-    amounts = [key for key in BASES if key in asked and is_aqueous(model, prop)]
+    # A solver for solutions in water takes the amounts as they are. Any other gets the mole fractions that they make.
+    converted = None if is_aqueous(model, prop) else next((key for key in needed if key in ("x", "z")), None)
+    amounts = [key for key in BASES if key in asked and (converted or is_aqueous(model, prop))]
     if amounts:
-        needed = [key for key in needed if key != "x"] + amounts
+        needed = [key for key in needed if key != (converted or "x")] + amounts
     elif len(model.components) == 1:
         asked = {key: [1.0] for key in needed if key in FRACTIONS} | asked
     if set(asked) != set(needed):
@@ -75,6 +78,9 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
         raise InputError(f"the grid has {count:.0f} states; at most {MOST_STATES} are allowed")
     picks = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
     given = {key: axis[pick].T for (key, axis), pick in zip(axes.items(), picks, strict=True)}
+    if amounts and converted:
+        m = molalities({key: given.pop(key) for key in amounts}, model.components)
+        given[converted] = m / m.sum(0)
     return Conditions(given, {key: value[..., None].repeat(int(count), axis=-1) for key, value in optional.items()})
 
 
@@ -169,9 +175,17 @@ class Solved:
         prop: Property,
         conditions: Conditions,
         quantities: Sequence[str] | None,
+        keeps_all: bool = False,
     ) -> "Solved":
-        """Solve a property, with gradients by the `fitted` parameters. `quantities` narrows down what is kept."""
+        """Solve a property, with gradients by the `fitted` parameters.
+
+        Only the `quantities` are kept, unless it `keeps_all`. They may name the partial pressures of a vapour.
+        """
         solver = create_solver(model, prop, conditions, fitted)
+        symbols = set(map(symbol_of, solver.labels))
+        has_vapour = prop.on_phase_diagram and not prop.context and {"P", "y"} <= symbols
+        if has_vapour and "p" not in symbols and any(symbol_of(text).strip() == "p" for text in quantities or ()):
+            solver = WithPartialPressures(solver, model.components)
         solution = solver.solve(np.array([[model.parameters[parameter].value] for parameter in fitted]))
         given = by_label(conditions.given, model.components)
         results = dict(zip(solver.labels, solution.values, strict=True))
@@ -187,7 +201,7 @@ class Solved:
             labels = list(worth_showing(model, dict.fromkeys(labels)))
         if not model.definition.has_density:
             labels = [label for label in labels if not label.startswith("rho")]
-        if quantities is not None:
+        if quantities is not None and not keeps_all:
             labels = select_labels(prop, labels, quantities)
         rows = [solver.labels.index(label) for label in labels]
         outputs = dict(zip(solver.labels, values, strict=True))

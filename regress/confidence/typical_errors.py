@@ -16,18 +16,18 @@ from regress.observables.request import Uncertainty
 TIE = 1e-9  # an uncertainty counts as relative if that describes it equally well, within rounding
 
 
-def context_of(prop: Property) -> str:
-    """Return what a property's outputs belong to. Those of a user's own kind belong to that kind alone."""
-    return f"own {prop.name}" if prop.user_defined else prop.context
+def contexts_of(prop: Property) -> set[str]:
+    """Return a property's name and its context. Two properties that share either mean the same by a symbol."""
+    return {f"own {prop.name}"} if prop.user_defined else {prop.name, prop.context}
 
 
 def fitted_contexts(assessment: Assessment) -> dict[str, list[str]]:
-    """Return, by symbol, the contexts in which a quantity was fitted. See `Property.context`."""
+    """Return, by symbol, all the `contexts_of` the properties in which a quantity was fitted."""
     contexts: dict[str, set[str]] = {}
     for group in assessment.problem.groups:
         for task in group.tasks if group.role == "fit" else ():
             for label in set(task.entries.label):
-                contexts.setdefault(label.partition("[")[0], set()).add(context_of(task.property))
+                contexts.setdefault(label.partition("[")[0], set()).update(contexts_of(task.property))
     return {symbol: sorted(of_symbol) for symbol, of_symbol in contexts.items()}
 
 

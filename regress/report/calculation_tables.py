@@ -3,6 +3,7 @@
 The tables follow the shape of the JSON document, so they need not know which property it holds.
 """
 
+import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -143,7 +144,9 @@ def _number_rows(
                     continue
                 ends = span(interval[i]) if interval else ""
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", unit_of(key, units), ends]
-        else:
+        elif not (
+            isinstance(value, float) and math.isnan(value)
+        ):  # NaN stands for a density that the model does not have.
             written = f"{value:.9g}" if isinstance(value, float) else _as_word(value)
             yield [prefix + key, written, unit_of(key, units), span(interval) if interval else ""]
 

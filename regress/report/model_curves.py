@@ -14,7 +14,7 @@ from regress.confidence.estimate import Estimate
 from regress.confidence.model_error import widened
 from regress.confidence.model_error_bands import CalculationError, FitError
 from regress.confidence.own_scales import own_scale
-from regress.confidence.typical_errors import context_of, fitted_contexts
+from regress.confidence.typical_errors import contexts_of, fitted_contexts
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import Conditions, Status, by_label
 from regress.equilibrium.solvers import create_solver
@@ -168,7 +168,7 @@ class DrawnFit:
 
     def has_fitted(self, prop: Property, label: str) -> bool:
         """Say whether a fitted row measured this quantity of a property. If not, the model's error in it is unknown."""
-        if context_of(prop) not in fitted_contexts(self.assessment).get(symbol_of(label), ()):
+        if contexts_of(prop).isdisjoint(fitted_contexts(self.assessment).get(symbol_of(label), ())):
             return False
         fitted = self.assessment.fitted
         measured = {*fitted.label, *fitted.complement}

@@ -189,8 +189,13 @@ def draw_single_state(plotted: Plotted, points: Points, title: str, styles: FitS
     axes.set_title(plain(title), fontsize="small", loc="right")
 
 
-def parity_strip(plotted: Plotted, entries: Comparison, title: str) -> Strip:
-    """Make a strip of calculated against measured values of one symbol, and their deviations."""
+def parity_strip(
+    plotted: Plotted, entries: Comparison, title: str, abscissa: tuple[np.ndarray, str] | None = None
+) -> Strip:
+    """Make a strip of calculated against measured values of one symbol, and their deviations.
+
+    The deviations are plotted against the measured values, unless `abscissa` has other values and their label.
+    """
     labels = list(dict.fromkeys(entries.label))
     scale = plotted.units.of(labels[0] if len(labels) == 1 else symbol_of(labels[0]), entries.measured)
     names = np.full(len(entries), "")
@@ -199,11 +204,12 @@ def parity_strip(plotted: Plotted, entries: Comparison, title: str) -> Strip:
     styles = FitStyles(list(names), plotted.groups, entries, ordered=False)
 
     def draw_deviations_of_rows(axes: Axes) -> None:
-        """Draw the deviations against the measured values."""
-        if spans_decades(entries.measured):
+        """Draw the deviations."""
+        x, label = abscissa or (scale.shown(entries.measured), f"measured {scale.label}")
+        if spans_decades(x):
             logarithmic(axes, "x")
-        draw_deviations(axes, entries, scale.shown(entries.measured), names, styles, plotted.units)
-        axes.set_xlabel(plain(f"measured {scale.label}"))
+        draw_deviations(axes, entries, x, names, styles, plotted.units)
+        axes.set_xlabel(plain(label))
 
     caption = "These rows lie on no curve, so the calculated values are plotted against the measured ones."
     parity = partial(_draw_parity, entries, scale, names, styles)

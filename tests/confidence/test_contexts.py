@@ -1,11 +1,15 @@
 """A fit's errors apply to the quantities that it measured, and not to others that happen to have the same symbol."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import regress
+from regress.confidence.calculation import _in_the_order_of
+from regress.confidence.further_parameter import further_parameter
+from regress.confidence.model_error import ModelError
 
 pytestmark = [pytest.mark.usefixtures("workspace"), pytest.mark.filterwarnings("ignore:no value was given")]
 
@@ -111,3 +115,68 @@ def test_merged_runs_keep_the_width_of_a_bootstrap_of_few_sources(workspace):
     merged = type(predictor).of_independent([predictor], [predictor.fitted])
     t = 3.182  # Student's, for three degrees of freedom
     assert np.ptp(merged.estimate.interval) == pytest.approx(2 * t * predictor.estimate.stderr[0], rel=1e-3)
+
+
+def test_two_liquids_keep_the_names_and_the_errors_that_they_had_in_the_fit(workspace, command):
+    rows = ["300,1,0.018,0.48", "315,1,0.017,0.47", "330,1,0.016,0.44", "345,1,0.017,0.41", "360,1,0.018,0.37"]
+    for first, second in ("xy", "yx"):
+        heading = f"# kind: lle\n# components: 1-butanol; water\nT [K],P [atm],{first}[1-butanol],{second}[1-butanol]\n"
+        (workspace / "liquids.csv").write_text(heading + "\n".join(rows))
+        parameters = '"A[1-butanol,water]" = { value = -200 }\n"A[water,1-butanol]" = { value = 1700 }\n'
+        (workspace / "spec.toml").write_text(
+            '[model]\ntype = "nrtl"\ncomponents = ["1-butanol", "water"]\n'
+            f'[parameters]\n"alpha[1-butanol,water]" = 0.2\n{parameters}'
+            '[[data]]\nfile = "liquids.csv"\n[fit]\nstarts = 1\n'
+        )
+        result = regress.load("spec.toml").fit()
+        found = result.predict("liquid-liquid", T=330, P=101325).table.set_index("quantity")
+        assert found.value[f"{first}[1-butanol]"] < 0.05 < found.value[f"{second}[1-butanol]"]
+    options = ["--P", "1 atm", "--run", "last", "--json"]
+    liquids = command("calc", "spec.toml", "liquid-liquid", "--T", 330, *options).json
+    ends = sorted(phase["x"][0] for phase in liquids["intervals"]["phases"])
+    assert np.array(ends) == pytest.approx(
+        found.loc[["y[1-butanol]", "x[1-butanol]"], ["low", "high"]].values, rel=1e-2
+    )
+    assert not result.predict("bubble-temperature", P=101325, x=[0.01, 0.99]).table.model_error.any()
+
+
+def test_phases_that_change_places_between_two_calculations_are_matched_again():
+    phases = [
+        {"x": [0.36, 0.64], "rho": np.nan},
+        {"x": [0.02, 0.98], "rho": np.nan},
+        {"x": [0.16, 0.84], "rho": np.nan},
+    ]
+    moved = [{**phase, "x": [phase["x"][0] + 0.01, phase["x"][1] - 0.01]} for phase in phases]
+    assert _in_the_order_of(phases, [moved[1], moved[0], moved[2]]) == moved
+
+
+def test_a_liquid_by_mass_and_its_partial_pressures_need_no_ions(bundled_fit):
+    result = bundled_fit("ethanol-water-nrtl")
+    asked = {"T": 351, "quantities": ["P", "y", "p"]}
+    found = result.predict("bubble-pressure", w={"ethanol": 0.5}, **asked).table.set_index("quantity")
+    assert found["x[ethanol]"].iloc[0] == pytest.approx(18.015 / (18.015 + 46.069), rel=1e-4)
+    assert found.value["p[water]"] == pytest.approx(found.value["P"] * found.value["y[water]"])
+    assert found.model_error["p[water]"] and found.low["p[water]"] < found.value["p[water]"]
+
+
+def test_the_models_error_adds_less_to_a_profile_that_is_far_narrower_than_first_order():
+    rows = regress.Database().select(dataset="ethanol-water_kamihama2012")
+    result = regress.fit(regress.model("nrtl", ["ethanol", "water"]), rows, ["A[ethanol,water]", "A[water,ethanol]"])
+    run = result._run
+    linear = run.reported()
+    values = run.assessment.values[:, None]
+    narrow = replace(linear, method="profile", interval=values + (linear.interval - values) / 8, region=values.T)
+    error = ModelError.of(run.assessment, converged=True, wanted=True)
+    widths = []
+    for estimate in (replace(linear, region=None), narrow):
+        record, _ = error.added_to(run.record, estimate)
+        widths.append(np.ptp(record.parameters["A[ethanol,water]"].interval_with_model_error))
+    plain = np.ptp(linear.interval[0])
+    assert widths[1] == pytest.approx(np.sqrt((plain / 8) ** 2 + (widths[0] ** 2 - plain**2) / 4**2), rel=0.01)
+
+
+def test_one_isotherm_is_not_offered_a_term_in_the_temperature():
+    model = regress.model("pitzer", ["water", "NaCl"])
+    rows = regress.Database().select(kind="osmotic", components=model.components, T=(298, 298.3))
+    search = further_parameter(regress.fit(model, rows, ["beta0[Na+,Cl-]"])._run.assessment)
+    assert "beta1[Na+,Cl-]" in search.tried and not any("_" in name for name in search.tried)
