@@ -40,3 +40,13 @@ def test_a_note_stands_outside_its_panel_and_inside_the_figure():
     figure.draw_without_rendering()
     note = axes.texts[0].get_window_extent()
     assert 0 <= note.y0 < note.y1 <= axes.xaxis.label.get_window_extent().y0
+
+
+def test_mixtures_of_salts_on_too_many_curves_are_drawn_against_their_total_molality(workspace):
+    lines = [f"298.15,{0.1 * 1.1**i:.4f},{KCl},0.92" for i in range(30) for KCl in (0.01 * 1.1**i, 0.2 * 1.1**i, 0.1)]
+    (workspace / "mixed.csv").write_text("\n".join(["T [K],m[NaCl] [mol/kg],m[KCl] [mol/kg],phi", *lines]))
+    database = regress.Database()
+    database.import_file("mixed.csv", components=["water", "NaCl", "KCl"])
+    model = regress.model(file="models/pitzer-halides.toml", components=["water", "NaCl", "KCl"])
+    figure = regress.evaluate(model, database.select(dataset="mixed")).plot()
+    assert [axes.get_xlabel() for axes in figure.axes] == ["measured osmotic coefficient", "total molality / (mol/kg)"]
