@@ -90,13 +90,19 @@ def molalities(given: Mapping[str, np.ndarray], components: Sequence[str]) -> np
         weighed = np.flatnonzero(given["w"].any(1)).tolist()
         w = given["w"][weighed]
         with np.errstate(all="ignore"):  # A solvent without water has infinite molalities.
-            kg_per_kg_water = w / (1 - w.sum(0))
+            kg_per_kg_water = w / (1 - w.sum(0)) * (1 + _solvent_per_water(m, components))
         m[weighed] += kg_per_kg_water / molar_masses([components[i] for i in weighed])[:, None]
     m[water] = WATER_PER_KG
     if "loading" in given and given["loading"].any():
         with np.errstate(invalid="ignore"):
             m += np.where(given["loading"] == 0, 0, given["loading"] * m[absorbents(components)].sum(0))
     return m
+
+
+def _solvent_per_water(m: np.ndarray, components: Sequence[str]) -> np.ndarray | float:
+    """Return the kg per kg of water that some molalities add to the gas-free solvent, to which mass fractions refer."""
+    solvents = [i for i, name in enumerate(components) if name != WATER and m[i].any() and not is_gas(name)]
+    return molar_masses([components[i] for i in solvents]) @ m[solvents] if solvents else 0.0
 
 
 def require_absorbent(components: Sequence[str]) -> None:

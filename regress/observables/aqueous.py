@@ -57,7 +57,9 @@ class Aqueous:
         self._refuse(x.sum(axis=0) > 1, "the mole fractions sum to more than 1")
         self._check_loadings(x)
         with np.errstate(all="ignore"):
-            self.given["m"] += np.where(x > 0, x * self.molalities.sum(axis=0) / (1 - x.sum(axis=0)), 0)
+            rest = 1 - x.sum(axis=0) - self._weighed_beside(x)
+            self._refuse(rest < 0, "the mole fractions and the mass fractions leave no room for water")
+            self.given["m"] += np.where(x > 0, x * self.molalities.sum(axis=0) / rest, 0)
 
     @property
     def molalities(self) -> np.ndarray:
@@ -76,6 +78,11 @@ class Aqueous:
         new = np.isfinite(values) & ~self.known
         self.known |= new
         return np.where(new, values, 0)
+
+    def _weighed_beside(self, added: np.ndarray) -> np.ndarray:
+        """Return the moles that must come with some `added` moles, if the given mass fractions are to stay true."""
+        more = molalities({**self.given, "m": self.given["m"] + added}, self.components) - self.molalities
+        return np.where(self.given["w"] > 0, more, 0).sum(axis=0)
 
     def _check_loadings(self, x: np.ndarray) -> None:
         """Refuse a loading where there is no amine or carbonate for it to refer to."""
