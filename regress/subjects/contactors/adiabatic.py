@@ -7,7 +7,6 @@ import numpy as np
 
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import Conditions
-from regress.errors import InputError
 from regress.models.constants import WATER
 from regress.subjects.contactors import reactive_film, water
 from regress.subjects.contactors.contactor import Contactor, Findings, Given, Reading, State
@@ -25,23 +24,14 @@ class AdiabaticContactor(Contactor[State]):
     temperatures = ("T_liquid_out", "T_gas_out")
 
     def read_streams(self, dataset: Dataset, components: Sequence[str]) -> Conditions:
-        """Return the streams of each row, and mark those in which it matters that the gas is taken as saturated.
-
-        Raises
-        ------
-        InputError
-            If the flow of such a gas is given by mass. Its water is not known here, and so neither is its molar mass.
-        """
-        given = super().read_streams(dataset, components).given
+        """Return the streams of each row, and mark those in which it matters that the gas is taken as saturated."""
+        streams = super().read_streams(dataset, components)
+        given = streams.given
         is_assumed = np.zeros(len(dataset), bool)
         if WATER in components:
             is_stated = given["p"][components.index(WATER)] > 0
             is_assumed = ~is_stated & (water.vapor_pressure(given["T"]) > NOTABLE_WATER * given["P"])
-        if is_assumed.any() and "gas_mass_flow" in dataset.values and "gas_flow" not in dataset.values:
-            raise InputError(
-                "gas_flow is by mass, and so warm a gas may hold much water; give y[water] too, or the flow in moles"
-            )
-        return Conditions(given, {ASSUMED_WATER: np.where(is_assumed, 1.0, 0.0)})
+        return Conditions(given, {**streams.near, ASSUMED_WATER: np.where(is_assumed, 1.0, 0.0)})
 
     def readings(self, conditions: Conditions, solute: int) -> dict[str, Reading]:
         """Return the capture, rate and mean flux, the temperatures of the outlets, and the water lost in mol/s."""

@@ -43,6 +43,7 @@ from regress.subjects.contactors.options import (
 from regress.subjects.contactors.pipe_pulse import DURATION
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.rows import read_runs
+from regress.subjects.contactors.streams import STATED_ZERO, Roles
 from regress.subjects.contactors.wetted_wall import SHELL_KEY
 
 PROFILE_POINTS = 21
@@ -209,6 +210,8 @@ def _as_cells(model: ParameterisedModel, conditions: Conditions) -> Conditions:
         raise InputError("P is what a cell gives; state the pressure at the start with --set P_initial=…")
     liquid = Rows(_as_table(model, liquid_columns(model, conditions)), model.components)
     p = conditions.given["y"] * conditions.given["P_initial"]
+    carriers = list(Roles.of(model).carriers)
+    p[carriers] = np.where(p[carriers] == 0, STATED_ZERO, p[carriers])
     return Conditions({**_single_numbers(conditions), "p": p, **stream_rows.solvent_composition(liquid)})
 
 

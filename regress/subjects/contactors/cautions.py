@@ -45,6 +45,7 @@ def cautions_of_profiles(
     conditions = solver.conditions
     profiles = {**profiles, "w": solver.entering_liquid().w[:, None]}
     yield from contactor_of(model.options).doubtful_runs(model.options, conditions, profiles)
+    yield from unused_gas_in_liquid(model, conditions)
     yield from outside_ranges(model, profiles)
     if RATE_LAW_KEY in model.options:
         yield from rough_tables(solver)
@@ -58,6 +59,17 @@ def cautions_of_profiles(
     every_run = np.ones(len(conditions), bool)
     for caution in (*_implausible_films(model), *constants_of_other_liquids(model), *_constants_of_other_gases(model)):
         yield every_run, caution
+
+
+def unused_gas_in_liquid(model: ParameterisedModel, conditions: Conditions) -> Findings:
+    """Yield the runs whose liquid has a mass fraction of a gas. Only a loading says what enters with the liquid."""
+    roles = Roles.of(model)
+    for i in (roles.solute, *roles.carriers):
+        yield (
+            conditions.given["w"][i] > 0,
+            f"w[{model.components[i]}] is not used, since w is of the gas-free solvent; give the solute that enters "
+            "with the liquid as a loading",
+        )
 
 
 def rough_tables(solver: TabulatedSolver) -> Findings:

@@ -20,7 +20,7 @@ from regress.subjects.contactors.contactor import Findings
 from regress.subjects.contactors.options import CONTACTOR_KEY
 from regress.subjects.contactors.phases import require_phases
 from regress.subjects.contactors.stirred_cell import STIRRED_CELL
-from regress.subjects.contactors.streams import Roles
+from regress.subjects.contactors.streams import STATED_ZERO, Roles
 
 NAME = "stirred-cell"
 SETTINGS = ("T", "P_initial", *STIRRED_CELL.geometry)
@@ -37,6 +37,7 @@ def plan_cell(dataset: Dataset, components: Sequence[str], residual: str | None 
         given = stream_rows.required(dataset, (*SETTINGS, TIME))
         p = stream_rows.by_component(rows, "p")
         p = np.where(np.isnan(p), stream_rows.by_component(rows, "y") * given["P_initial"], p)
+        p = stream_rows.with_stated_zeros(rows, p)
         if np.isnan(p).all():
             raise InputError("the gas at the start is missing; add a column such as p[CO2], or import with --set")
         given["p"], has_gas = stream_rows.completed_gas(rows, p, given["P_initial"])
@@ -63,7 +64,7 @@ def _impossible_cells(model: ParameterisedModel, conditions: Conditions) -> Find
     for name in SETTINGS:
         yield ~((given[name] > 0) & np.isfinite(given[name])), f"{name} must be positive"
     yield given[TIME] < 0, f"{TIME} counts from the first contact of gas and liquid, so it cannot be negative"
-    yield p[roles.solute] <= 0, f"the gas must start with some {model.components[roles.solute]}"
+    yield p[roles.solute] <= STATED_ZERO, f"the gas must start with some {model.components[roles.solute]}"
     yield p.sum(0) > given["P_initial"] * (1 + limits.ROUNDING), "the partial pressures exceed P_initial"
     yield (p[list(roles.carriers)] == 0).sum(0) > 1, "give p or y of all the gases but one"
     yield from limits.impossible_solvent(model, given)
@@ -76,6 +77,7 @@ def cell_cautions(model: ParameterisedModel, conditions: Conditions) -> Findings
     solver = CellSolver(model, conditions, ())
     solution, (loading, Z_initial) = solver.states(NOTHING_FITTED)
     states = {"T": given["T"], "w": solver.entering_liquid().w, "loading": loading}
+    yield from cautions.unused_gas_in_liquid(model, conditions)
     yield from cautions.outside_ranges(model, {name: values[:, None] for name, values in states.items()})
 
     yield (

@@ -21,6 +21,7 @@ from regress.subjects.contactors.collocation import SOLUTE_FLUX
 from regress.subjects.contactors.correlation import CorrelationChoices
 from regress.subjects.contactors.local_state import LocalState
 from regress.subjects.contactors.stream_sums import Stream, StreamSum
+from regress.subjects.contactors.streams import BY_MASS
 
 FLOW_KEY = "flow"  # the header line that gives the direction of the gas
 CO_CURRENT = "co-current"
@@ -141,7 +142,8 @@ class Contactor(Generic[State]):
         P = rows.values["P"]
         p = stream_rows.partial_pressures(rows, P)
         flows = stream_rows.flows(rows, T, P, p)
-        return Conditions({"T": T, "P": P, **flows, "p": p, **stream_rows.solvent_composition(rows)})
+        given = {"T": T, "P": P, **flows, "p": p, **stream_rows.solvent_composition(rows)}
+        return Conditions(given, {BY_MASS: np.full(len(dataset), 1.0 if stream_rows.has_gas_by_mass(dataset) else 0.0)})
 
     # Its geometry
 

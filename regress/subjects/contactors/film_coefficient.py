@@ -146,6 +146,7 @@ def film_cautions(model: ParameterisedModel, conditions: Conditions) -> Findings
     """Yield the liquids that the correlations of their properties were not made for."""
     solver = FilmSolver(model, conditions, ())
     yield from cautions.rough_tables(solver)
+    yield from cautions.unused_gas_in_liquid(model, conditions)
     liquid = solver.entering_liquid()
     states = {"T": liquid.T[:, None], "w": liquid.w[:, None], "loading": liquid.loading[:, None]}
     yield from cautions.outside_ranges(model, states, ignored=options.contactor_of(model.options).correlations)

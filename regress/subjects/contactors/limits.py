@@ -13,7 +13,7 @@ from regress.subjects.contactors.absorption import AbsorptionSolver
 from regress.subjects.contactors.contactor import Findings, Given
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_of, flux_model_of
 from regress.subjects.contactors.phases import require_phases
-from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, FLOW_CONDITIONS, MASS_FLOW, Roles
+from regress.subjects.contactors.streams import COMPOSITION_CONDITIONS, FLOW_CONDITIONS, MASS_FLOW, STATED_ZERO, Roles
 from regress.subjects.contactors.tabulated_solver import INLET_TEMPERATURES
 from regress.subjects.contactors.water import vapor_pressure
 
@@ -78,7 +78,7 @@ def impossible_conditions(model: ParameterisedModel, conditions: Conditions) -> 
     if flux_model_of(model.options).is_general:
         yield from _impossible_evaporation(model, given)
     yield p.sum(0) > given["P"] * (1 + ROUNDING), "the partial pressures exceed the total pressure"
-    yield p[roles.solute] + loading[roles.solute] == 0, f"neither stream has any {solute}"
+    yield p[roles.solute] + loading[roles.solute] <= STATED_ZERO, f"neither stream has any {solute}"
     if not roles.carriers:
         yield (
             p[roles.solute] < LEAST_SHARE_WITHOUT_CARRIER * given["P"],
@@ -97,13 +97,14 @@ def impossible_solvent(model: ParameterisedModel, given: Given) -> Findings:
     example = model.components[(roles.amines or roles.solvents)[-1]]
     yield (
         (w[list(roles.solvents)] == 0).sum(0) > 1,
-        f'give w, above zero, of all the solvents but one; a table can be imported with --set "w[{example}]=…"',
+        f'give w of all the solvents but one; a table can be imported with --set "w[{example}]=…"',
     )
     if roles.amines:
         amines = list(roles.amines)
         is_full = w.sum(0) > 1 - LEAST_AMINE
+        has_none = (is_full | w[amines].all(0)) & (w[amines] <= STATED_ZERO).all(0)
         names = " or ".join(model.components[i] for i in amines)
-        yield is_full & ~w[amines].any(0), f"the liquid has no {names}; give its w, or leave it out of the components"
+        yield has_none, f"the liquid has no {names}; give its w, or leave it out of the components"
         yield (
             given["loading"].sum(0) > HIGHEST_LOADING,
             f"the loading is above {HIGHEST_LOADING:g}; it is in moles per mole of amine, and not in per cent",

@@ -59,7 +59,7 @@ def read_runs(dataset: Dataset, components: Sequence[str]) -> Conditions:
     assumed = {"assumed_T_liquid": np.isnan(T_liquid), "assumed_T_gas": np.isnan(T_gas)}
     T_liquid = np.where(np.isnan(T_liquid), T_gas, T_liquid)
     T_gas = np.where(np.isnan(T_gas), T_liquid, T_gas)
-    P, P_drop = _pressures(dataset)
+    P, P_drop = pressures(dataset)
     p, assumed["assumed_humidity"] = _wet_gas(rows, T_gas, P)
 
     beds = stated_or(dataset, "beds", 1.0)
@@ -146,7 +146,7 @@ def _first_stated(dataset: Dataset, symbol: str, other: str) -> np.ndarray:
     return np.where(np.isnan(values), stated(dataset, other), values)
 
 
-def _pressures(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
+def pressures(dataset: Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Return the pressure in Pa at the gas's inlet, and how far it falls along the packing."""
     top = stated(dataset, "P_top")
     bottom = stated(dataset, "P_bottom")

@@ -33,7 +33,7 @@ def plan_pulse(dataset: Dataset, components: Sequence[str], residual: str | None
     """Compare each reading of the tracer with the model's. The arguments are those of `Kind.plan`."""
     gas = Composition(dataset, components, "y")
     with located(dataset.name):
-        is_by_mass = MASS_OF_GAS in dataset.values and "gas_flow" not in dataset.values
+        is_by_mass = stream_rows.has_gas_by_mass(dataset)
         symbols = [MASS_OF_GAS if is_by_mass and name == "gas_flow" else name for name in SETTINGS]
         given = stream_rows.required(dataset, (*symbols, TIME))
         if not gas.complete.any():

@@ -23,11 +23,12 @@ from regress.subjects.contactors.cautions import cautions
 from regress.subjects.contactors.contactor import FLOW_KEY
 from regress.subjects.contactors.limits import check_runs, impossible_conditions
 from regress.subjects.contactors.options import CONTACTOR_KEY, contactor_named
+from regress.subjects.contactors.packed_rows import pressures
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.rows import plan_absorption
-from regress.subjects.contactors.streams import MASS_FLOW, Roles
+from regress.subjects.contactors.streams import MASS_FLOW, STATED_ZERO, Roles
 
-# The columns that would take precedence over a changed condition.
+# The columns and header lines that would take precedence over a changed condition.
 REPLACED_BY = {"T": ("T_liquid", "T_gas"), "P": ("P_bottom", "P_top")}
 
 
@@ -115,7 +116,7 @@ class RunInputs(UncertainInputs):
             change = parse_uncertainty(size, label).of(values) * shift
             # `values` is a view, so this changes `moved`. Only y is a new array, from which p is set below.
             # A zero is exact: it stands for none, or for the component that makes up the rest.
-            values += np.where(values > 0, change, 0)
+            values += np.where(values > STATED_ZERO, change, 0)
         if "y" in uncertainty:
             given["p"][:] = given["y"] * given["P"]
         return moved
@@ -156,10 +157,11 @@ def _with_changes(contactor: str, run: Dataset, changes: Mapping[str, float | st
         if symbol == "y":
             # A partial pressure would take precedence over the new mole fraction.
             values.pop(f"p[{component}]", None)
-        if symbol == "P" and {"P_bottom", "P_top"} <= values.keys():
-            # The fall in pressure is kept, though the two pressures that gave it are replaced.
-            values.setdefault("P_drop", np.nan_to_num(abs(values["P_bottom"] - values["P_top"])))
+        if symbol == "P" and contactor == "packed":
+            # The fall in pressure is kept, though the pressures that gave it are replaced.
+            _, values["P_drop"] = pressures(run)
         for replaced in REPLACED_BY.get(symbol, ()):
+            attributes.pop(replaced.lower(), None)
             if replaced in values and replaced not in changes:
                 values[replaced] = np.full(1, np.nan)
         values[name] = np.array([units.to_si(value, name)])

@@ -13,10 +13,9 @@ from regress.equilibrium.solution import indexed
 from regress.errors import InputError
 from regress.models.constants import WATER, R
 from regress.observables.rows import Rows
-from regress.subjects.contactors.streams import MASS_FLOW, completed_shares
+from regress.subjects.contactors.streams import MASS_FLOW, STATED_ZERO, completed_shares
 
 HIGHEST_IDEAL_PRESSURE = 5e5  # Pa; up to here a gas's volume is turned into moles as an ideal gas's. Our own choice.
-DRY_GAS = 1e-30  # Pa of water; it stands for none
 
 METRES_BY_DEFAULT = {"wetted_wall": ("diameter", "length", "shell_diameter")}
 """By kind of table, the header lines that need no unit. Tables that users have stored rely on this."""
@@ -74,26 +73,31 @@ def solvent_composition(rows: Rows) -> dict[str, np.ndarray]:
 
     The loading is zero in a table without its column, and NaN in an empty cell of that column.
     """
-    w = np.nan_to_num(by_component(rows, "w"))
-    m = np.nan_to_num(by_component(rows, "m"))
-    if m.any():
-        if any(is_gas(name) and amounts.any() for name, amounts in zip(rows.components, m, strict=True)):
-            raise InputError("give the gas that enters with the liquid as a loading, and not as a molality")
-        per_water = m * molar_masses(list(rows.components))[:, None]
-        w = np.where(w.any(0), w, per_water / (1 + per_water.sum(0)))
+    is_solvent = np.array([[not is_gas(name)] for name in rows.components])
+    is_water = np.array(rows.components) == WATER
+    w = by_component(rows, "w")
+    m = by_component(rows, "m")
+    if (~is_solvent & (m > 0)).any():
+        raise InputError("give the gas that enters with the liquid as a loading, and not as a molality")
+    is_molal = np.isnan(w) & np.isfinite(m) & ~is_water[:, None]
+    is_stated = np.isfinite(w) | is_molal
+    w = np.nan_to_num(w)
+    if is_molal.any():
+        per_water = np.where(is_molal, m, 0) * molar_masses(list(rows.components))[:, None]
+        w_water = np.where(w[is_water].any(0), w[is_water].sum(0), (1 - w.sum(0)) / (1 + per_water.sum(0)))
+        w = w + per_water * w_water
+    w[is_solvent & is_stated & (w == 0)] = STATED_ZERO
     return {"w": w, "loading": np.where(_has_column(rows, "loading"), by_component(rows, "loading"), 0.0)}
 
 
 def partial_pressures(rows: Rows, P: np.ndarray) -> np.ndarray:
     """Return the partial pressures from the columns p, or else from y and P, with NaN where a row has neither.
 
-    A single gas that has neither is at P. A stated zero of water becomes a trace, since a zero would mean that the
-    water is not stated.
+    A single gas that has neither is at P.
     """
     p = by_component(rows, "p")
     p = np.where(np.isnan(p), by_component(rows, "y") * P, p)
-    is_water = np.array([[name == WATER] for name in rows.components])
-    p[is_water & (p == 0)] = DRY_GAS
+    p = with_stated_zeros(rows, p)
     gases = np.array([is_gas(name) for name in rows.components])
     if gases.sum() == 1:
         p[gases] = np.where(np.isnan(p[gases]), P, p[gases])
@@ -113,6 +117,18 @@ def completed_gas(rows: Rows, p: np.ndarray, P: np.ndarray) -> tuple[np.ndarray,
     is_acid_rest = is_unstated & has_one_unstated & [[name in ACID_GASES] for name in rows.components]
     p = np.nan_to_num(p)
     return np.where(is_acid_rest, np.maximum(P - p.sum(0), 0), p), is_stated
+
+
+def with_stated_zeros(rows: Rows, p: np.ndarray) -> np.ndarray:
+    """Return partial pressures with `STATED_ZERO` for each zero, but for the acid gas of a row that has no other."""
+    is_acid = np.array([[name in ACID_GASES] for name in rows.components])
+    is_free_of_acid = ~(is_acid & (p != 0)).any(0)
+    return np.where((p == 0) & ~(is_acid & is_free_of_acid), STATED_ZERO, p)
+
+
+def has_gas_by_mass(dataset: Dataset) -> bool:
+    """Say whether the flow of a table's gas is read from its mass."""
+    return "gas_mass_flow" in dataset.values and "gas_flow" not in dataset.values
 
 
 def flows(rows: Rows, T_gas: np.ndarray, P: np.ndarray, p: np.ndarray) -> dict[str, np.ndarray]:

@@ -17,10 +17,11 @@ from regress.equilibrium.aqueous_amounts import amines, is_gas
 from regress.equilibrium.by_mass import molar_masses
 from regress.equilibrium.solution import Conditions
 from regress.errors import InputError
-from regress.models.constants import WATER
+from regress.models.constants import WATER, R
 from regress.models.ions import KNOWN_IONS, dissociation
 from regress.models.model import ParameterisedModel
 from regress.subjects.contactors.kinetics import RATE_LAW_KEY
+from regress.subjects.contactors.water import MOLAR_MASS as MOLAR_MASS_OF_WATER
 from regress.subjects.contactors.water import vapor_pressure
 
 SOLUTE_KEY = "solute"  # the option of [model] that names the gas which is absorbed
@@ -28,7 +29,10 @@ FLOW_CONDITIONS = ("T", "P", "liquid_flow", "gas_flow")
 MASS_FLOW = "liquid_mass_flow"  # a condition that may stand in place of liquid_flow
 COMPOSITION_CONDITIONS = ("p", "w", "loading")
 CARBONATE_ION = "CO3--"
+NOBLE_GASES = ("helium", "neon", "argon", "krypton", "xenon")  # TRC's table leaves out their heat capacity, 5 R/2
 TINY = 1e-300  # keeps a sum of shares from being zero
+STATED_ZERO = 1e-30  # stands for a p or a w that is stated as zero, since a zero means that it is not stated
+BY_MASS = "gas_by_mass"  # marks, in `Conditions.near`, a `gas_flow` that comes from a mass and the stated composition
 
 
 @dataclass(frozen=True)
@@ -111,9 +115,9 @@ class Streams:
         given = conditions.given
         gas_fractions = given["p"] / given["P"]
         y = np.minimum(gas_fractions[roles.solute], 1)
-        carrier = completed_shares(gas_fractions[list(roles.carriers)], 1 - y)
-
         solvents = list(roles.solvents)
+        carrier = completed_shares(gas_fractions[list(roles.carriers)], 1 - y - gas_fractions[solvents].sum(0))
+
         masses = molar_masses([model.components[i] for i in solvents])
         solvent = np.zeros(gas_fractions.shape)
         solvent[solvents] = completed_shares(given["w"][solvents], 1.0) / masses[:, None]
@@ -161,15 +165,10 @@ def evaporation_properties(
     water, in equilibrium with the liquid's water.
     """
     T_gas = given.get("T_gas", streams.T)
-    water = np.zeros(len(T_gas))
-    y_water = np.zeros(len(T_gas))
-    if WATER in model.components:
-        water = streams.solvent[model.components.index(WATER)]
-        y_water = given["p"][model.components.index(WATER)] / streams.P
-    solvent = streams.solvent.sum(0)
+    is_water = np.array(model.components) == WATER
+    y_water = given["p"][is_water].sum(0) / streams.P
     if "T_gas" not in given:
-        saturated = np.minimum(water / solvent * vapor_pressure(T_gas) / streams.P, 1 - streams.y)
-        y_water = np.where(y_water > 0, y_water, saturated)
+        y_water += _assumed_water(model, streams, given)
 
     gases = [model.components[i] for i in (roles.solute, *roles.carriers)]
     masses = molar_masses(gases)
@@ -177,12 +176,38 @@ def evaporation_properties(
     return {
         "T_gas": T_gas,
         "y_water": y_water,
-        "water": water,
-        "solvent": solvent,
+        "water": streams.solvent[is_water].sum(0),
+        "solvent": streams.solvent.sum(0),
         "M_carrier": masses[1:] @ streams.carrier,
         "cp_solute": heat_capacities[0],
         "cp_carrier": (streams.carrier * heat_capacities[1:]).sum(0),
     }
+
+
+def _assumed_water(model: ParameterisedModel, streams: Streams, given: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Return water's mole fraction in a gas that is saturated over its liquid, or 0 where the gas's water is stated."""
+    is_water = np.array(model.components) == WATER
+    x_water = streams.solvent[is_water].sum(0) / streams.solvent.sum(0)
+    saturated = np.minimum(x_water * vapor_pressure(streams.T) / streams.P, 1 - streams.y)
+    return np.where(given["p"][is_water].any(0), 0, saturated)
+
+
+def with_wet_gas_flow(model: ParameterisedModel, roles: Roles, conditions: Conditions) -> Conditions:
+    """Return some runs in which a gas that was given by mass keeps that mass, though the reactive film saturates it.
+
+    The water takes the place of carrier gas, so the same mass is another number of moles. The result has no mark
+    `BY_MASS` that is set, so it cannot be corrected twice.
+    """
+    is_by_mass = conditions.near.get(BY_MASS, np.zeros(1)) > 0
+    if not is_by_mass.any():
+        return conditions
+    streams = Streams.of(model, roles, conditions)
+    M_solute, *of_carriers = molar_masses([model.components[i] for i in (roles.solute, *roles.carriers)])
+    M_rest = np.array(of_carriers) @ streams.carrier if roles.carriers else M_solute
+    M_dry = streams.y * M_solute + (1 - streams.y) * M_rest
+    M_wet = M_dry + _assumed_water(model, streams, conditions.given) * (MOLAR_MASS_OF_WATER - M_rest)
+    gas_flow = conditions.given["gas_flow"] * np.where(is_by_mass, M_dry / M_wet, 1)
+    return Conditions({**conditions.given, "gas_flow": gas_flow}, {**conditions.near, BY_MASS: np.zeros(len(M_dry))})
 
 
 def dilute_gas(name: str, molar_mass: float, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -192,15 +217,15 @@ def dilute_gas(name: str, molar_mass: float, T: np.ndarray) -> tuple[np.ndarray,
     component = resolve(name)
     constants = critical_constants(component)
     row = handbook.table_row("heat_capacity", "TRC_gas_data", component.cas)
-    if row is None or not {"Tc", "Pc"} <= constants.keys():
+    is_monatomic = name in NOBLE_GASES
+    if (row is None and not is_monatomic) or not {"Tc", "Pc"} <= constants.keys():
         raise InputError(f"the viscosity and heat capacity of {name} as a gas are unknown")
     Tc, _ = constants["Tc"]
     Pc, _ = constants["Pc"]
-    coefficients = [row[f"a{i}"] for i in range(8)]
-    return (
-        _for_each_run(viscosity.Stiel_Thodos, [T], Tc, Pc, 1e3 * molar_mass),
-        _for_each_run(heat_capacity.TRCCp, [T], *coefficients),
-    )
+    viscosities = _for_each_run(viscosity.Stiel_Thodos, [T], Tc, Pc, 1e3 * molar_mass)
+    if row is None:
+        return viscosities, np.full(len(T), 2.5 * R)
+    return viscosities, _for_each_run(heat_capacity.TRCCp, [T], *(row[f"a{i}"] for i in range(8)))
 
 
 def mixed_viscosity(y: np.ndarray, masses: np.ndarray, viscosities: Sequence[np.ndarray]) -> np.ndarray:

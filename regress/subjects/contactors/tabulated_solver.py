@@ -24,6 +24,7 @@ from regress.subjects.contactors.streams import (
     Streams,
     evaporation_properties,
     inlet_properties,
+    with_wet_gas_flow,
 )
 from regress.subjects.contactors.tabulation import Tabulator
 
@@ -112,6 +113,8 @@ class TabulatedSolver:
 
     def _set_conditions(self, conditions: Conditions) -> None:
         """Work out all that follows from the conditions alone, and forget the tables."""
+        if self._flux_model.is_general:
+            conditions = with_wet_gas_flow(self._model, self._roles, conditions)
         self.conditions = conditions
         of_streams = self._stream_conditions(conditions)
         given = of_streams.given

@@ -125,15 +125,6 @@ def test_a_gas_is_saturated_only_where_its_water_is_not_stated(stated, entering)
     assert found["y_water"] == pytest.approx([entering], rel=0.01)
 
 
-def test_a_warm_gas_by_mass_needs_its_water():
-    by_mass = RUN | FIBRES | {"gas_flow": None, "gas_mass_flow": 0.003, "T": 353.15}
-    with pytest.raises(InputError, match="gas_flow is by mass, and so warm a gas"):
-        read_runs(HOLLOW_FIBRE, table(by_mass), COMPONENTS)
-    found = read_runs(HOLLOW_FIBRE, table(by_mass, **{"y[water]": 0.4}), COMPONENTS).conditions
-    molar_mass = 0.1 * 0.04401 + 0.05 * 0.032 + 0.45 * 0.028013 + 0.4 * 0.018015
-    assert found.given["gas_flow"] == pytest.approx([0.003 / molar_mass], rel=1e-4)
-
-
 @pytest.mark.parametrize(("gas_film", "is_doubted"), [("smooth", True), ("stated", False)])
 def test_a_stated_gas_film_that_is_not_used_is_warned_of(gas_film, is_doubted):
     conditions = read_runs(WETTED_WALL, table(RUN, kg_gas=1e-5), COMPONENTS).conditions
@@ -154,8 +145,16 @@ def test_a_changed_packing_replaces_that_of_the_row():
     assert read_runs(PACKED, changed, COMPONENTS).conditions.given["specific_area"] == [112.6]
 
 
-def test_a_changed_pressure_keeps_the_fall_along_the_packing():
-    changed = _with_changes("packed", table(P=None, P_bottom=1.15e5, P_top=1.1e5), {"P": "2 bar"})
+@pytest.mark.parametrize(
+    ("columns", "header"),
+    [
+        ({"P": None, "P_bottom": 1.15e5, "P_top": 1.1e5}, {}),
+        ({"P": 1.15e5, "P_top": 1.1e5}, {}),
+        ({"P": None}, {"p_bottom": "1.15 bar", "p_top": "1.1 bar"}),
+    ],
+)
+def test_a_changed_pressure_keeps_the_fall_along_the_packing(columns, header):
+    changed = _with_changes("packed", table(header={"packing": "Mellapak 250Y"} | header, **columns), {"P": "2 bar"})
     given = read_runs(PACKED, changed, COMPONENTS).conditions.given
     assert [given["P"].item(), given["P_drop"].item()] == pytest.approx([2e5, 5e3])
 
