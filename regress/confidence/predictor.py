@@ -42,6 +42,9 @@ def fitted_ranges(assessment: Assessment) -> dict[str, list[float]]:
             if label == "P":
                 known &= values > 0  # a pressure of zero marks one that is not given
             seen.setdefault(label, []).append(values[known])
+    if any(map(len, seen.get("P", ()))):
+        # A row with only a partial pressure has at least that total pressure, which may lie below all the stated ones.
+        seen["P"] += [values[values > 0] for label in seen if label.startswith("p[") for values in seen[label]]
     ranges = {}
     for label in sorted(seen):
         values = np.concatenate(seen[label])

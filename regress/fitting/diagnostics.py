@@ -6,6 +6,7 @@ import numpy as np
 
 from regress.data import columns
 from regress.data.dataset import Dataset
+from regress.equilibrium.properties import DEW_PRESSURE
 from regress.equilibrium.solution import Status
 from regress.fitting.assessment import Assessment, Comparison
 from regress.fitting.concerns import Concern, Severity, rated
@@ -166,8 +167,19 @@ def _unsolved_rows(problem: FitProblem, comparison: Comparison) -> Iterator[str]
             treatment = f"χ² counts such rows {measure}, and the table of deviations leaves them out"
         yield (
             f"{_count(lost.count_rows())} unsolved, {status.label} ({_where(problem, lost)}): the model has no such "
-            f"state, so do not rely on it there; {treatment}"
+            f"state, so do not rely on it there; {treatment}{_dew_point_advice(problem, lost, status)}"
         )
+
+
+def _dew_point_advice(problem: FitProblem, lost: Comparison, status: Status) -> str:
+    """Return the end of the warning for dew pressures beyond the turn of the dew curve. For other rows it is empty."""
+    properties = {task.property for group in np.unique(lost.group) for task in problem.groups[group].tasks}
+    if status != Status.OUTSIDE_TWO_PHASE_REGION or properties != {DEW_PRESSURE}:
+        return ""
+    return (
+        '. Near the turn of a dew curve, P is very sensitive to y; residual = "dew-temperature" is not, but give T an '
+        "uncertainty as large as the model's error, such as 1 K"
+    )
 
 
 def _gross_misfits(fitted: Comparison) -> Iterator[str]:

@@ -103,3 +103,19 @@ def test_an_experiment_warns_of_an_untuned_viscosity(name):
     oil = regress.model("peng-robinson", ["methane", "decane"], {"kij[methane,decane]": 0.04}, viscosity_model="lbc")
     (warning,) = oil.calc(name, T=350, P=5e6, z=[0.3, 0.7])["warnings"]
     assert "has not been tuned" in warning
+
+
+def test_rows_of_partial_pressures_count_in_the_range_of_the_pressure(workspace):
+    names = ["methane", "ethane"]
+    select_table("total", "vle", names, {"T/K": [220], "P/Pa": [4.1e6], "x[methane]": [0.45]})
+    select_table("partial", "vle", names, {"T/K": [220], "p[methane]/Pa": [8e5], "x[methane]": [0.1]})
+    rows = regress.Database().select(dataset=["total", "partial"])
+    model = regress.fit(methane_ethane(), rows, [KIJ], model_error=False).model
+    assert not model.calc("bubble-pressure", T=220, x=[0.2, 0.8])["warnings"]
+
+
+def test_dew_pressures_beyond_the_turn_of_the_curve_get_advice(workspace):
+    rows = select_table("dew", "vle", ["methane", "ethane"], {"T/K": [250], "P/Pa": [5e6], "y[methane]": [0.8]})
+    warnings = regress.evaluate(methane_ethane(0.01), rows).warnings
+    assert any('residual = "dew-temperature"' in each for each in warnings)
+    assert regress.evaluate(methane_ethane(0.01), rows, residual="dew-temperature").points["status"].item() == "solved"
