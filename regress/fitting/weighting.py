@@ -46,10 +46,25 @@ def dominant_data(assessment: Assessment) -> Iterator[str]:
             if harm:
                 yield (
                     f"{subject} {100 * share:.0f} % of χ² with {inside.sum()} of the {len(fitted)} values, {harm}. "
+                    f"{_about_its_quantity(fitted[inside])}"
                     "Check those values against their source. If they are sound, set balance = true in [fit] "
                     "(or --balance) to weigh all by their own scatter"
                 )
                 return
+
+
+def _about_its_quantity(dominant: Comparison) -> str:
+    """Return a sentence and a space if some entries owe their χ² to one of several quantities, or else nothing."""
+    quantities = np.array(dominant.series())
+    squares = dominant.residual**2
+    for quantity in dict.fromkeys(quantities.tolist()):
+        own = quantities == quantity
+        if squares[own].sum() > max(OVERWHELMING_SHARE, own.mean() + EXCESS_SHARE) * squares.sum():
+            return (
+                f"Most of that is in {quantity}, which you can give a larger uncertainty, or leave out with "
+                "quantities in [[data]]. "
+            )
+    return ""
 
 
 def _harm_to_others(fitted: Comparison, inside: np.ndarray, share: float) -> str | None:

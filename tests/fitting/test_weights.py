@@ -1,5 +1,7 @@
 """Logarithmic residuals and balanced weights, against fits of a straight line that are made without regress."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from confidence.line import fit_line, least_squares, rows
@@ -7,6 +9,7 @@ from scipy import optimize
 from support import KIJ
 
 import regress
+from regress.fitting.weighting import _about_its_quantity
 
 
 def widely_scattered(sigma=0.35, count=200):
@@ -157,3 +160,12 @@ def test_logarithmic_and_linear_fits_are_not_compared_by_their_chi2(workspace):
     data = rows(t, P, 0.05 * P)
     with pytest.raises(regress.InputError, match="weigh their rows differently"):
         regress.compare(fit_line(data), fit_line(data, deviation="log"))
+
+
+@pytest.mark.parametrize(
+    ("quantities", "residuals", "is_named"),
+    [("pPpP", [1, 9, 1, 9], True), ("pPpP", [8, 9, 8, 9], False), ("PP", [1, 9], False)],
+)
+def test_a_table_that_dominates_by_one_of_its_quantities_names_it(quantities, residuals, is_named):
+    entries = SimpleNamespace(series=lambda: list(quantities), residual=np.array(residuals))
+    assert _about_its_quantity(entries).startswith("Most of that is in P,") == is_named
