@@ -193,7 +193,7 @@ def test_a_wetted_wall_keeps_a_column_of_another_kind_without_a_unit_as_text(wor
     ("columns", "options", "message"),
     [
         ({"kL": [np.nan]}, WALL, "add a column kL"),
-        ({"w[MEA]": [0.0]}, WALL, "the amine's w or m is missing"),
+        ({"w[MEA]": [0.0]}, WALL, "the liquid has no MEA"),
         ({}, {"contactor": "wetted-wall", "rate_law": None}, 'transfer = "reactive-film"'),
     ],
 )
