@@ -55,13 +55,16 @@ def about_optimum(assessment: Assessment, optimum: Optimum, method: str) -> Iter
         yield Concern(Severity.INTERVALS, optimum.remark)
     elif optimum.remark:
         yield Concern(Severity.VALUES, f"the fit did not converge: {optimum.remark}")
-    yield from rated(Severity.VALUES, _gross_misfits(assessment.fitted))
+    yield from rated(Severity.VALUES, gross_misfits(assessment.fitted))
     for variable, value in zip(problem.variables, values, strict=True):
         if value in (variable.low, variable.high):
+            remedy = "widen the bound, or fix the parameter there"
+            if value in problem.model.parameters[variable.parameter].declaration.bounds:
+                remedy = "that is the model's own limit, so fix the parameter there, or fit others in its place"
             yield Concern(
                 Severity.MODEL,
                 f"{variable.name} ended on its bound, {value:g}, so its standard error is not a confidence interval; "
-                "widen the bound, or fix the parameter there",
+                f"{remedy}",
             )
         elif not variable.low < value < variable.high:
             yield Concern(Severity.VALUES, f"{variable.name} = {value:g} is outside its bounds, which {method} ignores")
@@ -182,7 +185,7 @@ def _dew_point_advice(problem: FitProblem, lost: Comparison, status: Status) -> 
     )
 
 
-def _gross_misfits(fitted: Comparison) -> Iterator[str]:
+def gross_misfits(fitted: Comparison) -> Iterator[str]:
     """Name the quantities that the fit misses grossly. With default uncertainties, Q would not reveal them."""
     for label in dict.fromkeys(fitted.label):
         own = fitted[(fitted.label == label) & fitted.solved & (fitted.measured != 0)]
