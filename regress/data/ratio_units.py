@@ -29,11 +29,16 @@ _RATIOS = {
     **dict.fromkeys(["ppmw", "mg/kg"], Ratio("mass", 1e-6)),
 }
 
-_MOLES_PER_MOLE = re.compile(r"mole?[ _](?:CO2|H2S) ?/ ?mole?[ _](?:amine|[MD]\w*A|AMP)", re.IGNORECASE)  # a loading
+_MOLES_PER_MOLE = re.compile(r"mole?(?:[ _](?:CO2|H2S))? ?/ ?mole?[ _](?:amine|[MD]\w*A|AMP)", re.IGNORECASE)
+
+
+def is_loading(unit: str) -> bool:
+    """Tell whether a unit is that of the loading of an amine, such as "mol CO2/mol MEA"."""
+    return _MOLES_PER_MOLE.fullmatch(unit) is not None
 
 
 def find_ratio(unit: str) -> Ratio | None:
     """Look a unit up among those of pure numbers."""
-    if _MOLES_PER_MOLE.fullmatch(unit):
+    if is_loading(unit):
         return _RATIOS["mol/mol"]
     return _RATIOS.get(re.sub(r"[\s.^·()]", "", unit.lower()))

@@ -6,6 +6,7 @@ cells, by `text` or `workbooks`, and `table` reads that in these steps:
 1. `header` reads the `# key: value` lines.
 2. `layout` finds the headings and the columns below them, with `transposed` and `condition_headings`.
 3. `headings` and `column_meanings` say which quantity, component and unit each column has.
+   `unread_words` warns of the words at its head that they pass over.
 4. `side_by_side` divides the columns, if they form several blocks.
 5. `cells` and `data_rows` read the numbers, and `row_classifier` sets aside the rows that are not measurements.
 6. `table_text` reads those rows, the titles and the comments, with `statements` and `named_systems`.

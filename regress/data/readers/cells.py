@@ -64,6 +64,8 @@ class NumberColumn:
         A cell in which a point or comma was taken to separate thousands, if there is one.
     with_footnote : str or None
         A cell whose number is followed by a mark, such as that of a footnote, if there is one.
+    is_in_per_cent : bool
+        Whether the column's unit is per cent. The uncertainty in "30 ± 1 %" is then not a relative one.
     """
 
     values: np.ndarray
@@ -73,6 +75,7 @@ class NumberColumn:
     unreadable: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
     with_thousands_separator: str | None = None
     with_footnote: str | None = None
+    is_in_per_cent: bool = False
 
     def select(self, selected: np.ndarray) -> "NumberColumn":
         """Keep some of the rows.
@@ -214,7 +217,7 @@ def decimal_mark(columns: Iterable[PackedCells]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_numbers(column: PackedCells, mark: str | None) -> NumberColumn:
+def read_numbers(column: PackedCells, mark: str | None, *, is_in_per_cent: bool = False) -> NumberColumn:
     """Read a column of cells as numbers.
 
     Parameters
@@ -223,13 +226,15 @@ def read_numbers(column: PackedCells, mark: str | None) -> NumberColumn:
         The cells.
     mark : str or None
         The table's decimal mark, or None if it is in doubt.
+    is_in_per_cent : bool
+        Whether the column's unit is per cent.
 
     Returns
     -------
     NumberColumn
         The numbers, and the positions of the cells that cannot be read.
     """
-    numbers = NumberColumn(np.full(len(column), np.nan))
+    numbers = NumberColumn(np.full(len(column), np.nan), is_in_per_cent=is_in_per_cent)
     is_unreadable = np.zeros(len(column), dtype=bool)
     start = 0
     for block in column.blocks():
@@ -325,7 +330,7 @@ def read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -
     if mark and _OTHER_MARK[mark] in number["digits"] and _evident_mark(number["digits"]) is None:
         numbers.with_thousands_separator = as_text(cell)
     try:
-        value, uncertainty = _value_and_uncertainty(number, mark)
+        value, uncertainty = _value_and_uncertainty(number, mark, numbers.is_in_per_cent)
     except ValueError as reason:
         return f"'{as_text(cell)}' {reason}"
     numbers.values[index] = value
@@ -359,7 +364,7 @@ def _with_decimal_point(digits: str, table_mark: str | None) -> str:
     return without_separators.replace(mark, ".")
 
 
-def _value_and_uncertainty(number: re.Match[str], mark: str | None) -> tuple[float, float | None]:
+def _value_and_uncertainty(number: re.Match[str], mark: str | None, is_in_per_cent: bool) -> tuple[float, float | None]:
     """Evaluate a matched number, and the uncertainty that is written with it if there is one."""
     digits = _with_decimal_point(number["digits"], mark)
     power = int(number["power"] or 0)
@@ -373,6 +378,6 @@ def _value_and_uncertainty(number: re.Match[str], mark: str | None) -> tuple[flo
     if "10^" in number[0] and not number["power"] and len(error_digits.partition(".")[2]) == n_decimals > 0:
         raise ValueError("may have its power of ten for both numbers; write it after each, or in the heading")
     uncertainty = float(f"{error_digits}e{number['error_power'] or 0}")
-    if number["percent"]:
+    if number["percent"] and not is_in_per_cent:
         return value, uncertainty * abs(value) / 100
     return value, uncertainty

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from regress.data import columns, components, units
 from regress.data.components import ACID_GASES
-from regress.data.readers import headings
+from regress.data.readers import headings, unread_words
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.grid import column_number, filled_cells
-from regress.data.readers.heading import Heading
+from regress.data.readers.heading import PER_CENT_OF_VALUE, Heading
 from regress.data.readers.options import Options
 from regress.data.readers.statements import CONDITIONS, read_statements
 from regress.data.readers.two_phases import of_two_phases
@@ -32,7 +33,7 @@ def read_headings(table: Table, options: Options, declared: Sequence[str], warni
     declared : sequence of str
         Names of components to accept although no table of substances knows them.
     warnings : list of str
-        Gains a warning for each entry of `map` or `unit` that has no effect.
+        Gains a warning for each entry of `map` or `unit` that has no effect, and for words that are not read.
 
     Returns
     -------
@@ -73,7 +74,16 @@ def read_headings(table: Table, options: Options, declared: Sequence[str], warni
             if given_units.get(position, unit) != unit:
                 warnings.append(f"--unit names {table.columns[position].label} more than once; only {unit} is used")
             given_units[position] = unit
-            meanings[position] = replace(heading, unit=unit)
+            meanings[position] = headings.with_unit(heading, unit)
+    for position, (column, heading) in enumerate(zip(table.columns, meanings, strict=True)):
+        if heading is None or heading.is_text or position in given_units:
+            continue
+        if position not in mapped:
+            warnings += unread_words.about_lines_beside_heading(table, position, heading)
+        elif _is_without_unit(mapped[position], declared):
+            heading = _with_power_of_column(heading, column, declared)
+            meanings[position] = heading
+            warnings += unread_words.about_mapped_heading(column, heading)
     return [None if heading is None else headings.with_basis_of_unit(heading) for heading in meanings]
 
 
@@ -207,6 +217,24 @@ def _mapped_heading(column: Column, text: str, declared: Sequence[str]) -> Headi
     return _with_unit_from_row(heading, column, declared, is_mapped=True)
 
 
+def _is_without_unit(text: str, declared: Sequence[str]) -> bool:
+    """Tell whether what the user says that a column holds has neither a unit nor a power of ten."""
+    heading = headings.parse(text, declared)
+    return heading is not None and heading.unit is None and not heading.power
+
+
+def _with_power_of_column(heading: Heading, column: Column, declared: Sequence[str]) -> Heading:
+    """Give a mapped column the power of ten that its own heading has, as `10^3 x` does."""
+    has_own_scale = heading.unit and units.is_ratio(heading.unit)  # as when % stands below 100 w
+    if has_own_scale or not re.search("1[0e]", units.normalise_text(column.heading)):
+        return heading
+    with suppress(InputError):  # --map is how an ambiguous heading is settled
+        own = headings.parse(split_condition(column.heading)[0], declared)
+        if own is not None and own.unit != PER_CENT_OF_VALUE:
+            return replace(heading, power=own.power)
+    return heading
+
+
 def _with_unit_from_row(heading: Heading, column: Column, declared: Sequence[str], *, is_mapped: bool) -> Heading:
     """Give a heading without a unit the one in the row of units. A simulator names the component in that row."""
     is_of_a_component = heading.symbol in ("x", "y", "z", "w", "wy", "m") and column.unit not in _NO_UNIT
@@ -223,6 +251,8 @@ def _with_unit_from_row(heading: Heading, column: Column, declared: Sequence[str
             return heading if is_mapped and heading.component is not None else replace(heading, component=component)
     if heading.unit is None and column.unit not in _NO_UNIT:
         return replace(heading, unit=column.unit)
+    if heading.unit == PER_CENT_OF_VALUE and column.unit == "%":
+        return headings.with_unit(heading, column.unit)
     return heading
 
 
@@ -230,6 +260,8 @@ def _uncertainty_of_previous(column: Column, previous: Heading | None) -> Headin
     """Read a column headed ± as the uncertainty of the one before it."""
     if previous is None or previous.is_text:
         raise InputError(f'{column.label} follows no quantity; --map it, as in "{column.number}=u_P" or to "ignore"')
+    if column.unit not in (*_NO_UNIT, previous.unit):
+        return replace(previous, is_uncertainty=True, unit=column.unit, power=0)
     return replace(previous, is_uncertainty=True)
 
 

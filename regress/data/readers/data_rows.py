@@ -101,9 +101,9 @@ def read_data_rows(
     if mark == ",":
         report.reading.append("decimal commas")
     numbers = {}
-    for position in numeric:
+    for position, heading in numeric.items():
         column = table.columns[position]
-        numbers[position] = cells.read_numbers(column.cells, mark)
+        numbers[position] = cells.read_numbers(column.cells, mark, is_in_per_cent="%" in (heading.unit or ""))
         example = numbers[position].with_thousands_separator
         if example and decimal is None:
             report.warnings.append(

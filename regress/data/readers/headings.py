@@ -4,12 +4,14 @@ A heading is split into a name and a unit in each of the usual ways, until the n
 has that quantity's dimension. `heading_names` reads the name.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from regress.data import columns, units
+from regress.data.ratio_units import find_ratio, is_loading
 from regress.data.readers.heading import PER_CENT_OF_VALUE, TEXT_COLUMNS, Heading
 from regress.data.readers.heading_names import SYNONYM_PATTERNS, parse_component, parse_name
 from regress.data.readers.volume_headings import volume_in
@@ -28,6 +30,7 @@ _RELATIVE_UNCERTAINTY = re.compile(
 )
 _START_OF_UNCERTAINTY = re.compile(r"(?:u|σ|sd|unc\w*|error)[ _(.]", re.IGNORECASE)
 
+_TIMES_A_POWER = re.compile(r"(?:[*×·]| x) 10\^\d+$")  # as in x × 10^3, where the power is no unit
 _FLATTENED_POWER = re.compile(r"(?<![\w^.])10(-?[1-9])(?!\d)")  # 10³ as text copied from a PDF has it
 
 # The marks that tell two phases apart, as in x1' and x1'', and the WebBook's "Density (l, kg/m3)".
@@ -137,6 +140,16 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
     return heading or _parse_words(text.replace("_", " "), declared, search)
 
 
+def with_unit(heading: Heading, unit: str) -> Heading:
+    """Give a heading the unit that is stated apart from it. A relative uncertainty stays one if that is a ratio."""
+    if heading.unit != PER_CENT_OF_VALUE:
+        return replace(heading, unit=unit)
+    ratio = find_ratio(unit)
+    if ratio is None:
+        return replace(heading, unit=unit, power=0)
+    return replace(heading, power=-round(math.log10(100 * ratio.factor)))
+
+
 def with_basis_of_unit(heading: Heading) -> Heading:
     """Let the unit decide the symbol: `x (wt%)` is a mass fraction, and `M (mol/kg)` a molality in capitals.
 
@@ -152,6 +165,8 @@ def with_basis_of_unit(heading: Heading) -> Heading:
     """
     if heading.symbol in _MASS_FRACTION_OF and units.basis_of(heading.unit or "") == "mass":
         return replace(heading, symbol=_MASS_FRACTION_OF[heading.symbol])
+    if heading.symbol == "x" and is_loading(heading.unit or ""):
+        return replace(heading, symbol="loading")
     if heading.symbol in ("m", "M") and heading.unit:
         return replace(heading, symbol="M" if units.factor_to(heading.unit, "kg/mol") else "m")
     if heading.unit and not _STANDARD_VOLUME.search(heading.unit):
@@ -275,7 +290,7 @@ def unit_in(text: str, heading: Heading) -> str | None:
     if heading.symbol not in columns.QUANTITIES:
         return None
     text = units.normalise_text(text)[:_LONGEST_HEADING]
-    candidates = [unit for _, unit in _names_and_units(text)]
+    candidates = [unit for name, unit in _names_and_units(text) if not _TIMES_A_POWER.search(f"{name} {unit}")]
     for unit in [*candidates, text]:
         if unit.strip("1") and is_unit_of(heading, unit):
             return unit

@@ -26,8 +26,11 @@ _LABEL_OF_UNCERTAINTIES = re.compile(
     r"(?:std?|standard)[-_. ]*(?:dev\w*|unc\w*)\.?:?|uncertaint(?:y|ies):?|±|\+/-", re.IGNORECASE
 )
 _LABEL_OF_NO_MEASUREMENT = re.compile(
-    rf"{_LABEL_OF_UNCERTAINTIES.pattern}|(?:mean|average|avg|aad|aard|rmsd?|ignore)[ .:%]*", re.IGNORECASE
+    rf"{_LABEL_OF_UNCERTAINTIES.pattern}|(?:mean|median|average|avg|sd|s\.d|aad|aard|rmsd?|ignore)[ .:%]*",
+    re.IGNORECASE,
 )
+# These may label a statistic of other rows, but also a run.
+_DOUBTFUL_LABEL = re.compile(r"(?:(?:max|min)(?:imum)?|std|sum|total)[ .:]*|(?:mean|average|avg)\b.+", re.IGNORECASE)
 _PLUS_OR_MINUS = re.compile(r"^(?:±|\+/-) ?(?=[\d.])")
 _ANY_TEXT = re.compile(r".+", re.DOTALL)
 _CONDITION_OR_SYSTEM = re.compile(r"-?[\d.,]+ ?(?:K|°[CF]|[kM]?Pa|bar|atm)|.*(?:=| \+ ).*")
@@ -122,6 +125,7 @@ class RowClassifier:
         for index in np.flatnonzero(~is_measurement & ~is_settled):
             self._explain_row(int(index))
         self._note_labels_beside_rows(is_measurement)
+        self._warn_of_doubtful_labels(is_measurement)
         return is_measurement
 
     def _label_column(self) -> Column | None:
@@ -178,6 +182,18 @@ class RowClassifier:
             if text != previous and is_measurement[index]:
                 self.texts[int(self._table.lines[index])] = text
                 previous = text
+
+    def _warn_of_doubtful_labels(self, is_measurement: np.ndarray) -> None:
+        """Warn of each measurement whose first cell, such as "Max", may say that it is a statistic."""
+        column = self._label_column()
+        if column is None:
+            return
+        for index in column.cells.find(_DOUBTFUL_LABEL):
+            if is_measurement[index]:
+                self._report.warnings.append(
+                    f"{self._table.place(index)} is labelled '{as_text(column.cells[index])}', and is read as a"
+                    " measurement; if it is none, remove or exclude it"
+                )
 
     def _has_few_numbers(self) -> np.ndarray:
         """Mark the rows that may be sub-headings although they read as numbers: "298.15", or "298.15 K, 1 bar"."""

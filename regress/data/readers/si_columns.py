@@ -1,6 +1,6 @@
 """The numbers of a table's columns, converted to SI values and standard uncertainties."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -75,6 +75,8 @@ class SIColumns:
         """
         unit = _unit_of_column(heading, numbers)
         if heading.is_uncertainty:
+            if unit == PER_CENT_OF_VALUE and "%" in numbers.units:  # the cells of u_r(P) hold no fractions
+                heading = replace(heading, power=0)
             if unit is None and not heading.power and name in self.values:
                 unit = self._unit_of_unscaled_uncertainty(name, numbers.values, label)
             return self._add_uncertainty(name, numbers.values * 10.0**-heading.power, unit, label)
@@ -134,7 +136,7 @@ class SIColumns:
     def _unit_of_unscaled_uncertainty(self, name: str, numbers: np.ndarray, label: str) -> str:
         """Give the unit of a column `u(x)`, which is that of x. If that is headed `10^3 x`, the sizes decide."""
         if not self.powers.get(name):
-            return self.units[name]
+            return self.units.get(name, "")
         relative = self._to_si(numbers, name, self.units[name], difference=True) / np.abs(self.values[name])
         relative = relative[np.isfinite(relative)]
         has_factor = not len(relative) or np.median(relative) >= _LEAST_RELATIVE_UNCERTAINTY
@@ -158,7 +160,7 @@ class SIColumns:
         """Add the uncertainty of a quantity. One without a unit had a power of ten of its own, which is applied."""
         if name not in self.values:
             raise InputError(f"this is the uncertainty of {name}, which the table does not have")
-        if unit == PER_CENT_OF_VALUE or (unit == "%" and "%" not in self.units[name]):
+        if unit == PER_CENT_OF_VALUE or (unit == "%" and "%" not in self.units.get(name, "")):
             uncertainties = np.empty(len(numbers))
             for block in row_blocks(len(numbers)):
                 uncertainties[block] = units.tidy(numbers[block] * np.abs(self.values[name][block]) / 100)

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from regress.data import units
 from regress.data.readers import cells, headings
 from regress.data.readers.grid import Row, as_text, filled_cells
 from regress.data.readers.heading import Heading
 from regress.data.readers.named_systems import named_system
-from regress.data.readers.statements import read_statements
+from regress.data.readers.statements import plain_text, read_statements
 from regress.data.readers.written_table import Table
 
 _FRACTIONS = ("x", "y", "z", "w", "wy")
@@ -181,5 +180,5 @@ def _pieces_of_line(line: str, n_blocks: int, declared: tuple[str, ...]) -> list
         return [line]
     first = statements.conditions[0].heading
     starts = [statement.start for statement in statements.conditions if statement.heading == first]
-    text = units.normalise_text(line).lstrip("# ")
+    text = plain_text(line)
     return [text[start:stop] for start, stop in pairwise([*starts, len(text)])]

@@ -302,6 +302,9 @@ class StatedValues:
 
     def _standard_uncertainty(self, name: str, line: TextLine, statement: Statement, covered: np.ndarray) -> np.ndarray:
         """Convert a stated uncertainty to a standard one in SI, for the rows that it covers."""
+        if math.isnan(statement.value):
+            self._report.warnings.append(f"{line.place}: no single value can be read in '{statement.words}'")
+            return np.array([np.nan])
         number = statement.value * 10.0**-statement.heading.power
         if statement.is_expanded:
             factor = line.statements.coverage_factor or coverage_factor(self._text)

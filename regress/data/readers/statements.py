@@ -51,6 +51,10 @@ _OF_SOMETHING_ELSE = re.compile(
 _LIMIT = re.compile(r"(?:[<>≤≥]=?|\b(?:to|from|between|above|below|over|under|within))\s?\(?$", re.IGNORECASE)
 _SPEAKS_OF_UNCERTAINTY = re.compile(r"uncertaint|accura|precision|\berrors?\b", re.IGNORECASE)
 _HOLDS_ONLY_IN_PART = re.compile(r"\s?\(?(?:(?:for|at|when|if) \S+ ?[<>≤≥=]|(?:below|above|up to)\b|\+)")
+_OF_FULL_SCALE = re.compile(r"\s?%\s?\(?(?:of )?(?:the )?(?:full[- ]scale|span|range|f\.?s\.?o?)(?!\w)", re.IGNORECASE)
+_SAYS_RELATIVE = re.compile(r"\brelative (?:\w+ ){0,2}(?:uncertainty|error|accuracy) [^=.;]*$", re.IGNORECASE)
+_GAUGE_PRESSURE = re.compile(r"\bgauge (?:pressure|p)\b[^,;\d]*$", re.IGNORECASE)
+_MINUS_APART = re.compile(r"(?:([=:≈] ?|\bat )- |(?<!or )(?<!plus )\bminus )(?=\d)", re.IGNORECASE)
 _QUANTITY_IN_WORDS = re.compile(r"temperature|pressure|density|mole fraction|mass fraction|molality", re.IGNORECASE)
 
 _UNREAD_T_OR_P = re.compile(r"(?<![\w(])(?P<name>T|P|temp\w*|pressure)(?:/\S+)?\s?[=≈:][^,;]*", re.IGNORECASE)
@@ -144,7 +148,7 @@ def read_statements(line: str, declared: tuple[str, ...] = ()) -> Statements:
     Statements
         What it states, and the words that are left.
     """
-    text = units.normalise_text(_MARK_OF_FOOTNOTE.sub("", line[:_LONGEST_LINE])).lstrip("# ")
+    text = plain_text(line[:_LONGEST_LINE])
     factor, text = coverage.factor_in(text)
     found: list[Statement] = []
     rest = ""
@@ -169,6 +173,12 @@ def read_statements(line: str, declared: tuple[str, ...] = ()) -> Statements:
         coverage_factor=factor,
         rest=" ".join(rest.split()).strip(" ,;"),
     )
+
+
+def plain_text(line: str) -> str:
+    """Undo the typography of a line. That takes off the marks of footnotes, and joins a minus sign to its number."""
+    text = units.normalise_text(_MARK_OF_FOOTNOTE.sub("", line)).lstrip("# ")
+    return _MINUS_APART.sub(r"\1-", text)
 
 
 class _Context:
@@ -228,6 +238,9 @@ class _Context:
         if heading.component is None and columns.QUANTITIES[heading.symbol].component == "always":
             heading = replace(heading, component=self._component_after())
         runs_on = re.match(r"\w", self._text[self.end :]) is not None  # as in a mistyped 29B.15
+        is_gauge = heading.symbol == "P" and _GAUGE_PRESSURE.search(self._text, self._earliest, self._number.start())
+        if is_gauge and heading.unit and not units.is_gauge(heading.unit):
+            heading = replace(heading, unit=f"{heading.unit} gauge")
         if is_limit or runs_on or self._number["further_values"]:
             value = math.nan
         return Statement(headings.with_basis_of_unit(heading), value, self._words(), uncertainty, start=self.start)
@@ -245,9 +258,14 @@ class _Context:
         if heading.unit is None and (factor := times_value.match(self._text, self.end)):  # as in u(p) = 0.002 p
             heading = replace(heading, unit=PER_CENT_OF_VALUE, power=-2)
             self.end = factor.end()
+        if heading.unit is None and _SAYS_RELATIVE.search(self._text, self._earliest, self._number.start()):
+            heading = replace(heading, unit=PER_CENT_OF_VALUE, power=-2)
         if self._number["further_values"] or _HOLDS_ONLY_IN_PART.match(self._text, self.end):
             return []
         value = abs(cells.value_of(self._number["number"])[0])
+        if of_full_scale := _OF_FULL_SCALE.match(self._text, self._number.end()):  # which the table does not give
+            value = math.nan
+            self.end = of_full_scale.end()
         statements = []
         for each, first_letter in named:
             quantity = replace(heading, symbol=each.symbol, component=each.component)

@@ -29,7 +29,7 @@ from regress.errors import InputError, located
 
 # Fractions that add up to within this of 1 cover every component. It allows for rounding to two decimals.
 _TOLERANCE_OF_SUM = 0.01
-_EXPANDED_UNCERTAINTY = re.compile(r"(?<![A-Za-z])U(?:_?[cr])?\(")
+_EXPANDED_UNCERTAINTY = re.compile(r"(?<![A-Za-z])U(?:_?(?:c,r|[cr]))? ?\(")
 
 
 class IncompleteTableError(InputError):
@@ -273,7 +273,9 @@ class SystemReader:
             number, unit = units.split_value(value)
         else:
             number = units.to_si(value, name)
-            unit = si_unit
+            unit = "" if heading.unit else si_unit
+            if heading.is_uncertainty and not (unit or heading.unit):
+                unit = "fraction"  # Without a unit, it would have that of its column.
         existing = self._columns.uncertainties if heading.is_uncertainty else self._columns.values
         origin = f"--set {key}" if is_option else f"header line {key}"
         if earlier := self._constants.get((name, heading.is_uncertainty)):
@@ -293,7 +295,7 @@ class SystemReader:
         if si_unit and not unit and not heading.unit:
             raise InputError(f'give its unit too, as in "{number:g} {si_unit}"')
         numbers = NumberColumn(np.broadcast_to(number, len(self._rows)))
-        how = self._columns.add(name, replace(heading, unit=unit or heading.unit), numbers, f"--set {key}")
+        how = self._columns.add(name, headings.with_unit(heading, unit) if unit else heading, numbers, f"--set {key}")
         self._report.reading.append(f"every row: {how}: {number:g}")
         if stated is not None and not heading.is_uncertainty:
             self._weigh_against_text(key, name, stated)

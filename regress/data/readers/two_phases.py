@@ -1,7 +1,7 @@
 """Columns of one quantity for two phases, such as `x1'` and `x1''`, or `x1` under the name of each phase."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from regress.data.readers.grid import as_text
@@ -32,7 +32,7 @@ def of_two_phases(table: Table, meanings: Sequence[Heading | None]) -> dict[int,
     phased = {position: each for position, each in enumerate(meanings) if each and each.symbol in _IN_SECOND_PHASE}
     phases = {position: heading.phase for position, heading in phased.items() if heading.phase}
     if not phases and len(set(phased.values())) < len(phased):
-        phases = _spanning_phases(table, list(phased))
+        phases = _spanning_phases(table, phased)
     order = list(dict.fromkeys(phases.values()))
     if len(order) != 2:
         return {position: replace(heading, phase=None) for position, heading in phased.items()}
@@ -53,8 +53,9 @@ def of_two_phases(table: Table, meanings: Sequence[Heading | None]) -> dict[int,
     return changed
 
 
-def _spanning_phases(table: Table, positions: Sequence[int]) -> dict[int, str]:
-    """Give the columns at these positions the phases that the row above names, or that a simulator's X1 and X2 do."""
+def _spanning_phases(table: Table, phased: Mapping[int, Heading]) -> dict[int, str]:
+    """Give these columns, by position, the phases that the row above names, or that a simulator's X1 and X2 do."""
+    positions = list(phased)
     names = {position: table.columns[position].heading for position in positions if table.columns[position].unit}
     if set(names.values()) == {"X1", "X2"}:
         return {position: name[1] for position, name in names.items()}
@@ -63,6 +64,8 @@ def _spanning_phases(table: Table, positions: Sequence[int]) -> dict[int, str]:
     if len(phases) != 2:
         return {}
     first, second = phases.values()
-    if len(positions) % 2 == 0:  # the names may be centred over their halves
-        return {position: first if 2 * order < len(positions) else second for order, position in enumerate(positions)}
+    half = len(positions) // 2
+    symbols = [phased[position].symbol for position in positions]
+    if sorted(symbols[:half]) == sorted(symbols[half:]):  # the names may be centred over their halves
+        return {position: first if order < half else second for order, position in enumerate(positions)}
     return {position: first if position < max(phases) else second for position in positions}
