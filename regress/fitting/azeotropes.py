@@ -14,6 +14,7 @@ from regress.data.dataset import Dataset
 from regress.equilibrium.mixture_properties import AZEOTROPE, AZEOTROPE_AT_PRESSURE
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import can_calculate, create_solver
+from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.models.model import ParameterisedModel
 from regress.observables.kinds import FLUID_PHASES
@@ -111,7 +112,10 @@ def _misses(model: ParameterisedModel, measured: list[MeasuredAzeotrope], held: 
         return
     x = np.array([azeotrope.x for azeotrope in measured])
     conditions = Conditions({held: np.array([azeotrope.value for azeotrope in measured])}, {"x": np.array([x, 1 - x])})
-    solution = create_solver(model, PROPERTIES[held], conditions).solve(NOTHING_FITTED)
+    try:
+        solution = create_solver(model, PROPERTIES[held], conditions).solve(NOTHING_FITTED)
+    except InputError:  # A user's function need calculate only what the rows ask for.
+        return
     calculated = solution[f"x[{model.components[0]}]"]
     for azeotrope, status, found in zip(measured, solution.status, calculated, strict=True):
         low, high = azeotrope.bracket

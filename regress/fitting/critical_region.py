@@ -18,6 +18,7 @@ from regress.data.components import critical_constants, find
 from regress.equilibrium.properties import BUBBLE_PRESSURE
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions, Status
 from regress.equilibrium.solvers import can_calculate, create_solver
+from regress.errors import InputError
 from regress.fitting.assessment import Assessment
 from regress.models.model import ParameterisedModel
 from regress.observables.composition import Composition
@@ -124,7 +125,10 @@ def _against_isotherms(model: ParameterisedModel, group: Group) -> Iterator[tupl
     first = np.concatenate([np.linspace(loop.x, float(loop.y > loop.x), LIQUIDS_TRIED, False) for loop in loops])
     T = np.repeat([loop.T for loop in loops], LIQUIDS_TRIED)
     conditions = Conditions({"T": T, "x": np.array([first, 1 - first])})
-    solution = create_solver(binary, BUBBLE_PRESSURE, conditions).solve(NOTHING_FITTED)
+    try:
+        solution = create_solver(binary, BUBBLE_PRESSURE, conditions).solve(NOTHING_FITTED)
+    except InputError:  # A user's function need calculate only what the rows ask for.
+        return
     for loop, P, status in zip(
         loops, solution["P"].reshape(len(loops), -1), solution.status.reshape(len(loops), -1), strict=True
     ):

@@ -10,6 +10,7 @@ from regress.equilibrium.one_phase import PRESSURE_IS_ASSUMED
 from regress.equilibrium.properties import BUBBLE_PRESSURE, EXCESS_ENTHALPY
 from regress.equilibrium.solution import NOTHING_FITTED, Conditions
 from regress.equilibrium.solvers import can_calculate, create_solver
+from regress.errors import InputError
 from regress.models.model import ParameterisedModel
 from regress.observables.request import Request, Uncertainty
 from regress.observables.rows import Rows
@@ -63,5 +64,8 @@ def _boils(model: ParameterisedModel, conditions: Conditions) -> np.ndarray:
     for fraction, pure in zip(x, np.eye(len(x)), strict=True):
         liquids.append(np.where(fraction > 0, pure[:, None], x))
     bubble_points = Conditions({"T": np.tile(T, len(liquids)), "x": np.hstack(liquids)})
-    pressures = create_solver(model, BUBBLE_PRESSURE, bubble_points).solve(NOTHING_FITTED)["P"]
+    try:
+        pressures = create_solver(model, BUBBLE_PRESSURE, bubble_points).solve(NOTHING_FITTED)["P"]
+    except InputError:  # A user's function need calculate only what the rows ask for.
+        return np.zeros(len(T), bool)
     return np.asarray((pressures.reshape(len(liquids), -1) > conditions.given["P"]).any(axis=0))

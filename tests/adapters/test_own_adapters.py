@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import ROOT, binary, is_drawn, select_table, solved, solver_for
 
@@ -265,3 +266,24 @@ def test_an_adapter_without_the_diagrams_property_still_gets_a_figure(workspace)
     data = regress.Database().select(dataset="ethanol-water_kamihama2012")
     result = regress.fit(regress.model(Raoult, ["ethanol", "water"]), data, ["slope"], quantities=["P"])
     assert is_drawn(result.plot(), data.datasets[0].values["x[ethanol]"])
+
+
+def test_a_check_does_not_need_a_property_that_no_row_asks_for(workspace):
+    def pressure(row, A=1.0):
+        partial = row.x * 1e5 * np.exp(A * row.x[::-1] ** 2 + (row.T - 350) / 25)
+        return {"P": partial.sum(), "y": partial / partial.sum()}
+
+    def enthalpy(row, A=1.0):
+        return {"hE": 1000 * A * row.x.prod()}
+
+    # Both tables are synthetic. The isobar has an azeotrope, whose check asks for bubble temperatures.
+    x = np.linspace(0.1, 0.9, 6)
+    partial = np.array([x * np.exp(1.2 * (1 - x) ** 2), (1 - x) * np.exp(1.2 * x**2)])
+    isobar = {"T/K": 350 - 25 * np.log(partial.sum(0)), "P/Pa": 1e5, "y[hexane]": partial[0] / partial.sum(0)}
+    heats = {"T/K": 300, "P/Pa": 1e5, "hE [J/mol]": 1200 * x * (1 - x)}
+    db = regress.Database()
+    for function, kind, columns in ((pressure, "vle", isobar), (enthalpy, "excess_enthalpy", heats)):
+        db.import_frame(pd.DataFrame({**columns, "x[hexane]": x}), kind, components=PAIR)
+        table = db.select(dataset=kind)
+        result = regress.fit(regress.model(function, PAIR), table, ["A"])
+        assert result.parameters["value"].iloc[0] == pytest.approx(1.2, rel=1e-4)
