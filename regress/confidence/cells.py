@@ -56,6 +56,8 @@ class Cells:
         The change of the fitted parameters by a unit of each residual, shape (cells, parameters).
     contrasts
         Orthonormal columns that span the residuals which no parameter or offset can absorb.
+    trend_contrasts
+        The same, with the parameters that ended on a bound taken as fixed.
     inner_squares, inner_dof
         The sum of squares within the cells, and its degrees of freedom.
     noise_covariances
@@ -76,6 +78,7 @@ class Cells:
     drift_effects: np.ndarray
     influence: np.ndarray
     contrasts: np.ndarray
+    trend_contrasts: np.ndarray
     inner_squares: float
     inner_dof: int
     noise_covariances: dict[str, tuple[float, np.ndarray]]
@@ -113,6 +116,11 @@ class Cells:
         has_offset = fitted.systematic[centres].astype(bool)
         offset_of_cell = _numbered(list(zip(sources[centres].tolist(), fitted.label[centres], strict=True)))
         offsets = (offset_of_cell[:, None] == np.unique(offset_of_cell[has_offset])) * cell_amplitudes[:, None]
+        contrasts = _complement(np.hstack([drift_effects, offsets]))
+        trend_contrasts = contrasts
+        if assessment.on_bound.any():
+            free_effects = average @ (jacobian / scatter[:, None])[:, ~assessment.on_bound]
+            trend_contrasts = _complement(np.hstack([free_effects, offsets]))
         labels = sorted({*fitted.label, *fitted.complement} - {""})
         pairs = zip(fitted.label[centres], fitted.complement[centres], strict=True)
         return cls(
@@ -129,7 +137,8 @@ class Cells:
             drift_basis=drift_basis,
             drift_effects=drift_effects,
             influence=average @ (influence * scatter[:, None]),
-            contrasts=_complement(np.hstack([drift_effects, offsets])),
+            contrasts=contrasts,
+            trend_contrasts=trend_contrasts,
             inner_squares=max(float(scaled @ scaled - cell_residuals @ cell_residuals), 0.0),
             inner_dof=len(fitted) - len(centres),
             noise_covariances={

@@ -58,9 +58,11 @@ def covariance(assessment: Assessment, scaling: Scaling) -> Estimate:
     )
 
 
-def tangent_basis(assessment: Assessment) -> np.ndarray:
-    """Return orthonormal columns that span the changes which the parameters can make to the residuals."""
+def tangent_basis(assessment: Assessment, held: np.ndarray | None = None) -> np.ndarray:
+    """Return orthonormal columns that span the changes which the parameters, but for any `held`, make to residuals."""
     jacobian, _ = _normalised_jacobian(assessment)
+    if held is not None:
+        jacobian[:, held] = 0
     columns, singular_values, _ = np.linalg.svd(jacobian, full_matrices=False)
     return columns[:, singular_values > SINGULAR * singular_values[0]]
 

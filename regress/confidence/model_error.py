@@ -21,6 +21,7 @@ from regress.confidence.further_parameter import FurtherSearch, further_paramete
 from regress.confidence.small_scatter import hidden_covariance
 from regress.confidence.trend import SIGNIFICANT, trend_probability
 from regress.fitting.assessment import Assessment
+from regress.fitting.diagnostics import LARGE_MISFIT, gross_misfits
 from regress.fitting.run_record import ESTIMATED, LEFT_OUT, NOT_CONVERGED, TOO_FEW, ModelErrorRecord, RunRecord
 
 # These limits are our own choice.
@@ -195,6 +196,8 @@ class ModelError:
         known = estimate.has_error
         if not known.any():
             return "Quote neither interval: the rows give no standard error, with or without the model's error."
+        if any(gross_misfits(self.assessment.fitted)):
+            return "Quote neither interval: the model is too far from these rows for either to hold."
         count = len(known)
         parts = [*causes, hidden, discrepancy.carried[:count, :count]]
         trend, sources, scatter, shrunk, earlier = [
@@ -206,7 +209,11 @@ class ModelError:
         effective = round(findings.effective_rows or rows)
         fewer = f"so the {rows} rows count as about {effective} independent {'one' if effective == 1 else 'ones'}"
         greatest = max(trend, sources, scatter, shrunk, earlier)
-        if ratios.max() < NOTABLY_WIDER:
+        misfit = np.sqrt(self.assessment.chi2 / self.assessment.dof)
+        if ratios.max() < NOTABLY_WIDER and misfit > LARGE_MISFIT:
+            # The first interval has grown with the deviations, so a small addition does not mean a small error.
+            reason = f"the deviations are {misfit:.3g} times the uncertainties, and the other takes that for scatter"
+        elif ratios.max() < NOTABLY_WIDER:
             reason = "the model's error adds little here, but the other holds only if the model is right"
         elif earlier == greatest:
             reason = "it also carries the model error of the earlier fits, which the other leaves out"

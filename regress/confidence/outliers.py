@@ -6,6 +6,7 @@ each other; a second test, our own, therefore takes s from the median residual. 
 correction, so that a fit of normal errors has a chance of about 5 % of showing any outlier by each.
 
 The influence of a residual is how far leaving it out would move a parameter, in standard errors (compare DFBETAS).
+A parameter that ended on a bound counts as fixed, since these formulas hold only where χ² is stationary.
 
 References
 ----------
@@ -56,7 +57,7 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
     if dof < 2:
         return []
     weights = assessment.problem.loss.weights(fitted.residual)
-    leverage = weights * (tangent_basis(assessment) ** 2).sum(1)
+    leverage = weights * (tangent_basis(assessment, held=assessment.on_bound) ** 2).sum(1)
     variance_share = np.maximum(1 - leverage, 1e-9)
     adjusted = fitted.residual / np.sqrt(variance_share)
 
@@ -64,7 +65,8 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
     least_scatter = 1e-3 if fitted.defaulted.all() else 1.0
     variance_of_others = np.maximum((assessment.chi2 - adjusted**2) / (dof - 1), least_scatter**2)
     by_others = adjusted / np.sqrt(variance_of_others)
-    by_median = adjusted / max(robust_scatter(fitted.residual, len(assessment.values)), least_scatter)
+    free = int((~assessment.on_bound).sum())
+    by_median = adjusted / max(robust_scatter(fitted.residual, free), least_scatter)
     quantile = 1 - (1 - LEVEL) / 2 / len(fitted)
     found_by_median = abs(by_median) > stdtrit(MEDIAN_EFFICIENCY * dof, quantile)
     outlier = found_by_median | (abs(by_others) > stdtrit(dof - 1, quantile))
@@ -72,7 +74,9 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
 
     errors = np.where(linear.stderr > 0, linear.stderr, np.inf)
     deleted_residuals = weights * fitted.residual / variance_share / linear.scaling.unit
-    moves = linear.covariance @ fitted.jacobian * deleted_residuals / errors[:, None]
+    moves = (
+        _with_some_held(linear.covariance, assessment.on_bound) @ fitted.jacobian * deleted_residuals / errors[:, None]
+    )
     parameter = abs(moves).argmax(0)
     influence = moves[parameter, np.arange(len(fitted))]
 
@@ -83,3 +87,11 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
     outliers = sorted((each for each in found if each.outlier), key=lambda each: -abs(each.studentised))
     others = sorted((each for each in found if not each.outlier), key=lambda each: -abs(each.influence))
     return outliers + others
+
+
+def _with_some_held(covariance: np.ndarray, held: np.ndarray) -> np.ndarray:
+    """Return the conditional covariance of the parameters, given the values of those in the mask `held`."""
+    for i in np.flatnonzero(held):
+        if covariance[i, i] > 0:
+            covariance = covariance - np.outer(covariance[i], covariance[i]) / covariance[i, i]
+    return covariance

@@ -20,12 +20,13 @@ NEAR_THE_MEAN = 1e-4  # where the approximation is 0 / 0
 
 def trend_probability(cells: Cells) -> float:
     """Return the chance that independent residuals would look as smooth as these. A small value means a trend."""
-    if cells.mean_square < EXACT_FIT:
+    contrasts = cells.residuals @ cells.trend_contrasts
+    squares = contrasts @ contrasts + cells.inner_squares
+    if squares < EXACT_FIT * max(len(contrasts) + cells.inner_dof, 1):
         return 1.0
     smooth = np.tensordot(USUAL_SPLIT[:2], covariance_terms(cells)[:2], 1)
-    contrasts = cells.residuals @ cells.contrasts
-    between_cells = cells.contrasts.T @ smooth @ cells.contrasts
-    statistic = contrasts @ between_cells @ contrasts / (contrasts @ contrasts + cells.inner_squares)
+    between_cells = cells.trend_contrasts.T @ smooth @ cells.trend_contrasts
+    statistic = contrasts @ between_cells @ contrasts / squares
     eigenvalues = np.append(np.linalg.eigvalsh(between_cells), np.zeros(cells.inner_dof))
     return _chance_of_positive_sum(eigenvalues - statistic)
 

@@ -138,6 +138,11 @@ class Assessment:
         return float(self.problem.loss.each(self.fitted.residual).sum())
 
     @property
+    def on_bound(self) -> np.ndarray:
+        """Which parameters ended on a bound. Those cannot follow the rows, and so absorb none of their deviations."""
+        return (self.values == self.problem.low) | (self.values == self.problem.high)
+
+    @property
     def dof(self) -> int:
         """The degrees of freedom: the fitted entries, less the fitted parameters and the free offsets."""
         return len(self.fitted) - self.free - sum(offset.free for offset in self.offsets)

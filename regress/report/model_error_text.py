@@ -4,6 +4,7 @@ from regress.report import Document
 from regress.report.labels import symbol_of
 
 SMALLEST_P = 1e-6  # The approximation of the test is not meant for smaller chances.
+SUGGESTIVE_P = 0.05  # Below this, a trend that does not count as found is still called possible.
 FEW_EFFECTIVE_ROWS = 0.5  # of the rows; without a trend, fewer need an explanation
 MOST_NAMED_IN_FULL = 3  # of the parameters that were tried; of more, only the symbols are given
 
@@ -19,9 +20,10 @@ def model_error_lines(result: Document) -> list[str]:
     if account.get("trend_p") is None:
         return [account["advice"]]
     chance = f"p < {SMALLEST_P:g}" if account["trend_p"] < SMALLEST_P else f"p = {account['trend_p']:.2g}"
+    otherwise = "possible" if account["trend_p"] < SUGGESTIVE_P else "none found"
     lines = [
         account["advice"],
-        f"Trend in the residuals: {'yes' if account['trend'] else 'none found'} ({chance}). "
+        f"Trend in the residuals: {'yes' if account['trend'] else otherwise} ({chance}). "
         f"Effective number of independent rows: {account['effective_rows']:.3g} of {result['statistics']['n']}.",
     ]
     if account["trend"]:
