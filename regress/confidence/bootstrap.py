@@ -1,6 +1,7 @@
 """The percentile bootstrap: refits of the rows, or of whole sources, drawn with replacement.
 
-What is drawn, a row or a source, is called a unit. A unit drawn n times enters the refit with weight n.
+What is drawn, a row or a source, is called a unit. All units take part, and one that is drawn n times enters the refit
+with weight n. The corrections below count the fewest units on which any parameter rests.
 
 The corrections for few units are our own. The spread of k resampled units is too small by √((k - 1) / k), and is itself
 uncertain. Intervals are stretched for both, the second by Student's t over the normal quantile. This matters little for
@@ -62,14 +63,16 @@ def bootstrap(assessment: Assessment, settings: ConfidenceSection, runner: Runne
     )
 
     warnings = list(found.warnings)
+    all_rest_on_every_unit = min(units_by_parameter) == unit_of_entry.max() + 1
     rough = f"a bootstrap of only {units} {by} gives rough intervals"
+    if units <= unit_of_entry.max():
+        rough += f" (all are drawn, but {problem.names[units_by_parameter.index(units)]} rests on no more)"
     if units < ENOUGH_TO_RESAMPLE:
         found = _with_student_intervals(assessment, found, dof)
         warnings.append(f"{rough}: too few for percentiles, so they are the standard error times Student's t")
     elif units < FEW_UNITS[by]:
         warnings.append(rough)
     parameters = len(problem.names)
-    all_rest_on_every_unit = min(units_by_parameter) == unit_of_entry.max() + 1
     if 1 < units <= parameters and all_rest_on_every_unit:
         warnings.append(f"{units} {by} cannot show how {parameters} parameters vary together; ignore the correlations")
     details = found.details | {"resample": by, "units": units}

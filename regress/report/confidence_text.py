@@ -23,14 +23,14 @@ def confidence_line(confidence: Document) -> str:
     """Say by which method the intervals were found, and how they were scaled."""
     method = confidence["method"]
     if "resample" in confidence:
-        method += f" of {confidence['units']} {confidence['resample']}"
+        method += f" of all {confidence['resample']}"
     if "samples" in confidence:
         method += f", {confidence['samples']} samples ({confidence['failed']} failed), seed {confidence['seed']}"
     if confidence.get("inputs_perturbed"):
         method += ", conditions perturbed too"
 
     if "resample" in confidence:
-        scaling = f"stretched by {confidence['stretch']:.3g} for the number of {confidence['resample']}"
+        scaling = f"stretched by {confidence['stretch']:.3g}, as each parameter rests on {confidence['units']} or more"
     elif confidence.get("noise"):
         scaling = "uncertainties times the noise factors"
     elif confidence["scaled"]:
