@@ -83,7 +83,7 @@ def _calc(arguments: argparse.Namespace) -> None:
         from regress.report.boundary_figure import boundary_figure
         from regress.report.figure_files import save
 
-        save(boundary_figure(result, arguments.property, units), arguments.plot, force=arguments.force)
+        save(boundary_figure(result, arguments.property, units, arguments.unit), arguments.plot, force=arguments.force)
     print_result(result, partial(_as_text, si_units=units, wanted_units=arguments.unit), arguments.json)
 
 

@@ -42,6 +42,9 @@ LOGARITHMIC_PRESSURES = 30  # likewise, of the highest pressures of the hottest 
 FRACTION_MARGIN = 0.02  # beyond the pure components, so that their points are whole
 FEWEST_BAND_POINTS = 5
 WIDEST_VIEW = 5  # The axis of a solubility follows its bands up to this times the range of the points and curves.
+NARROW_RANGE = 0.25  # Of points within this share of the composition axis, only the surroundings are shown.
+SURROUNDINGS = 0.2  # on each side of such points, as a share of their range
+FEWEST_FOR_A_CLOSE_UP = 5  # distinct compositions
 PURE = 1e-3  # A curve that ends at a mole fraction below this ends at a pure component.
 
 
@@ -173,6 +176,7 @@ class PhaseDiagram:
             x = self.rows.column(phase)[component]
             self._styles.draw_rows(axes, x, heights, self._row_names, self.rows, filled=phase == "x")
         _, top_of_points = axes.get_ylim()
+        around_points = [_surroundings(axes.get_xlim()), _surroundings(axes.get_ylim())]
         self._styles.explain(axes)
         self._explain_phases(axes)
         for fraction in fractions:
@@ -184,15 +188,28 @@ class PhaseDiagram:
             bottom, top_of_curves = axes.get_ylim()
             top = min(top_of_curves, HEADROOM * top_of_points)
             axes.set_ylim(0 if bottom < NEAR_THE_ORIGIN * top else bottom, top)
+        is_close_up = self._needs_close_up(axes)
+        if is_close_up:
+            axes.set_xlim(around_points[0].clip(0, 1) + FRACTION_MARGIN * np.ptp(around_points[0]) * np.array([-1, 1]))
+            if axes.get_yscale() == "linear":
+                axes.set_ylim(*around_points[1].clip(*axes.get_ylim()))
         if axes.get_xscale() == "linear":
             axes.set_xlim(*np.clip(axes.get_xlim(), -FRACTION_MARGIN, 1 + FRACTION_MARGIN))
             axes.locator_params("x", nbins=6)
         if not self._sparingly_soluble:
             top_of_bands = self._draw_bands(axes, fractions)
-            if has_linear_pressure:
+            if has_linear_pressure and not is_close_up:
                 top = min((1 + FRACTION_MARGIN) * top_of_bands, HEADROOM * top_of_points)
                 axes.set_ylim(top=max(top, axes.get_ylim()[1]))
         axes.set(xlabel=plain(f"{', '.join(phases)}({name})"), ylabel=self._scale.label)
+
+    def _needs_close_up(self, axes: Axes) -> bool:
+        """Say whether the measured compositions would be lost in a diagram of the whole curves, which `axes` holds."""
+        fractions = np.append(self.rows.x[0], self.rows.y[0])
+        fractions = np.unique(fractions[np.isfinite(fractions)])
+        if self._sparingly_soluble or len(fractions) < FEWEST_FOR_A_CLOSE_UP:
+            return False
+        return bool(np.ptp(fractions) < NARROW_RANGE * np.ptp(np.clip(axes.get_xlim(), 0, 1)))
 
     def _draw_x_y(self, axes: Axes) -> None:
         """Draw the vapour's composition against the liquid's. A curve crosses the diagonal at an azeotrope."""
@@ -248,6 +265,7 @@ class PhaseDiagram:
         # The bands are measured against the limits of the axes, so these must be final.
         axes.autoscale_view()
         axes.set_autoscale_on(False)
+        patches = []
         from_panel = (axes.transScale + axes.transLimits).inverted()
         for name, curve in zip(self._curve_names, self._curves[0], strict=True):
             for part in np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along])):
@@ -260,8 +278,13 @@ class PhaseDiagram:
                     corners = np.clip(corners, [0, self._scale.shown(0.0)], [1, np.inf])
                     top = corners[:, 1].max(initial=top)
                     path = Path.make_compound_path_from_polys(corners.reshape(-1, 3, 2))
-                    # Unlike `add_patch`, this spends no time on the limits of the axes.
-                    axes.add_artist(PathPatch(path, color=self._styles.colour(name), alpha=BAND_OPACITY, lw=0))
+                    patches.append(PathPatch(path, color=self._styles.colour(name), lw=0))
+        # Wide bands lie on top of each other, and at their usual strength would bury the points and the curves.
+        grid = from_panel.transform(np.mgrid[0:1:12j, 0:1:12j].reshape(2, -1).T)
+        mean_layers = sum(patch.get_path().contains_points(grid).mean() for patch in patches if len(patch.get_path()))
+        for patch in patches:
+            patch.set_alpha(BAND_OPACITY / max(mean_layers, 1))
+            axes.add_artist(patch)  # Unlike `add_patch`, this spends no time on the limits of the axes.
         return top
 
     def _stretch(self, axes: Axes, curve: ModelCurve, fraction: str, part: slice) -> Stretch:
@@ -289,6 +312,11 @@ class PhaseDiagram:
             label = self._scale.label
         draw_deviations(axes, entries, x, self._row_names[places], self._styles, self._plotted.units)
         axes.set_xlabel(plain(label))
+
+
+def _surroundings(limits: tuple[float, float]) -> np.ndarray:
+    """Return the limits of an axis with a margin on each side."""
+    return np.array(limits) + SURROUNDINGS * np.ptp(limits) * np.array([-1, 1])
 
 
 def _panel_length(values: np.ndarray, limits: tuple[float, float], scale: str) -> np.ndarray:

@@ -97,10 +97,21 @@ def test_the_figures_draw_the_calculated_curves():
     np.testing.assert_allclose(compositions.lines[0].get_ydata(), line[f"x[{CO2}]"])
 
     found = co2_ethane().calc("envelope", z=[0.1, 0.9])
-    (axes,) = boundary_figure(found, "envelope", {}).axes
+    axes = boundary_figure(found, "envelope", {}).axes[0]
     drawn = {curve.get_label(): curve.get_xdata() for curve in axes.lines}
     np.testing.assert_allclose(drawn["dew"], found["dew"]["T"])
     np.testing.assert_allclose(drawn["critical point"], found["critical"]["T"])
+
+
+def test_an_open_envelope_shows_its_vapour_liquid_region_in_the_units_asked_for():
+    found = regress.model("peng-robinson", ["CO2", "N2"], {"kij[CO2,N2]": 0.0}).calc("envelope", z=[0.95, 0.05])
+    whole, close_up = boundary_figure(found, "envelope", {}, ["P=bar", "T=degC"]).axes
+    assert found["open"] and (whole.get_xlabel(), whole.get_ylabel()) == ("T / °C", "P / bar")
+    bar = found["cricondenbar"]["P"] / 1e5
+    assert whole.get_yscale() == "linear" and bar < whole.get_ylim()[1] < 2.5 * bar
+    assert "traced to" in whole.get_legend().get_title().get_text()
+    coldest, hottest = close_up.get_xlim()
+    assert hottest - 10 < coldest < found["critical"]["T"] - 273.15 < hottest
 
 
 def test_calc_prints_and_plots_lines_and_refuses_to_plot_one_state(command, workspace):

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from confidence.line import fit_line, rows
 
+import regress
+from regress.api.database import Selection
+from regress.data.dataset import Dataset
 from regress.report.axis_units import calculated_scale
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -41,3 +44,13 @@ def test_deviations_by_a_large_factor_are_spaced_by_their_logarithm():
     axes = fit_line(rows(t, P, np.array([0.1, 0.1, 50, 0.1, 0.1, 0.1]))).plot().axes[1]
     half, same, double = axes.yaxis.get_transform().transform(np.array([-50.0, 0, 100]))
     assert double - same == pytest.approx(same - half)
+
+
+def test_dew_points_in_a_corner_of_the_phase_diagram_fill_its_panel():
+    model = regress.model("peng-robinson", ["methane", "ethane"], {"kij[methane,ethane]": 0.0})
+    y = np.linspace(0.9, 0.98, 5)
+    P = np.array([model.calc("dew-pressure", T=180, y=[each, 1 - each])["P"] for each in y])
+    synthetic = Dataset("dew", "vle", model.components, {"T": np.full(5, 180.0), "P": P, "y[methane]": y}, {})
+    diagram = regress.evaluate(model, Selection([synthetic], regress.Database())).plot().axes[0]
+    left, right = diagram.get_xlim()
+    assert 0.85 < left < 0.9 and 0.98 < right < 1.02
