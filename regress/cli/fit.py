@@ -90,12 +90,15 @@ def register(commands: Commands) -> None:
 
 def _fit(arguments: argparse.Namespace) -> int:
     """Fit the specs, and show the results. The exit code is 1 unless all converged and met no error."""
+    from regress.report.progress import running_clock
+
     specs = [Path(name) for name in expanded(arguments.specs)]
     if len(specs) > 1 and (arguments.plot or arguments.plot_confidence or arguments.plot_model_error):
         raise InputError("a figure's file is for one spec; a batch draws into figures/")
     fits = _load(specs, arguments)
     try:
-        fits.run({"workers": arguments.workers, "scheduler": arguments.scheduler, "resume": arguments.resume})
+        with running_clock("fitting"):
+            fits.run({"workers": arguments.workers, "scheduler": arguments.scheduler, "resume": arguments.resume})
     except (Exception, KeyboardInterrupt) as error:
         _show_finished(specs, fits, error, arguments)
         if isinstance(error, KeyboardInterrupt):
@@ -191,9 +194,13 @@ def _as_text(document: dict[str, Any]) -> str:
 
 def _show(result: "Result", arguments: argparse.Namespace) -> None:
     """Print a result, and then draw it if `--plot` asks for that."""
+    from regress.report.progress import running_clock
+
     print_result(_document(result, arguments), _as_text, arguments.json)
     if arguments.plot:
-        _draw(result.plot(), arguments.plot, arguments)
+        with running_clock("drawing"):
+            figure = result.plot()
+        _draw(figure, arguments.plot, arguments)
 
 
 def _draw(figure: "Figure", path: Path, arguments: argparse.Namespace) -> None:
@@ -207,11 +214,14 @@ def _draw(figure: "Figure", path: Path, arguments: argparse.Namespace) -> None:
 
 def _draw_unasked(result: "Result", spec: Path) -> None:
     """Write the spec's figure into figures/. Nobody asked for it, so a failure is only a warning."""
+    from regress.report.progress import running_clock
+
     try:
         from regress.report.figure_files import save_for_spec  # Matplotlib needs a writable folder even to start
 
-        figure = result.plot()
-        written = save_for_spec(figure, spec)
+        with running_clock("drawing"):
+            figure = result.plot()
+            written = save_for_spec(figure, spec)
     except (InputError, OSError) as error:
         warn([f"the figure was not written: {error}"])
     else:

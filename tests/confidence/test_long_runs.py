@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import tracemalloc
 from pathlib import Path
@@ -189,6 +190,22 @@ def test_a_log_is_told_the_time_left_without_counting_what_was_resumed(monkeypat
         for done in (500, 520, 600):
             report(done, 1000)
     assert capsys.readouterr().err == "refits: 600 of 1000, about 0:01:20 left\n"
+
+
+def test_a_terminal_is_shown_the_time_that_has_passed_and_a_log_is_not(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "SECONDS_BEFORE_CLOCK", 0)
+    with progress.running_clock("fitting"):
+        time.sleep(0.05)
+    assert capsys.readouterr().err == ""
+
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    written = threading.Event()
+    overwrite = progress._overwrite_line
+    monkeypatch.setattr(progress, "_overwrite_line", lambda text: (overwrite(text), written.set()))
+    with progress.running_clock("fitting"):
+        assert written.wait(30)
+    first, *_, last, _ = capsys.readouterr().err.split("\r")
+    assert first.startswith("fitting: 0:00:") and last.isspace()
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(command, monkeypatch):
