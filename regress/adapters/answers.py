@@ -1,5 +1,6 @@
 """Checks what an adapter returns, and lays it out under the same labels as the native solver's outputs."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -96,6 +97,8 @@ class Layout:
         if key not in self.keys:
             raise InputError(f"'{key}' is not among its results{suggestion(str(key), self.keys)}")
         is_vector = key in self.vectors
+        if isinstance(value, float) and not is_vector:
+            return float(value)
         size = len(self.components) if is_vector else 1
         try:
             array = np.asarray(value)
@@ -104,22 +107,24 @@ class Layout:
         if array.dtype.kind not in "fiuc" or array.size != size:
             wanted = f"{size} numbers, one for each component" if is_vector else "one number"
             raise InputError(f"{key} must be {wanted}, not {' '.join(repr(value).split()):.60}")
-        # Python's power of a negative number is complex, where NumPy's is NaN.
-        numbers = np.where(array.imag == 0, array.real, np.nan).reshape(size)
+        if array.dtype.kind == "c":  # Python's power of a negative number is complex, where NumPy's is NaN.
+            array = np.where(array.imag == 0, array.real, np.nan)
+        numbers = array.astype(float).reshape(size)
         return numbers if is_vector else float(numbers[0])
 
 
 def is_physical(state: Answer) -> bool:
     """Say whether an answer can be true: it is finite, its fractions are fractions, and its two phases differ."""
-    numbers = [value for key, value in state.items() if key != "f"]
-    if numbers and not np.isfinite(np.hstack(numbers)).all():
+    # This runs for every call of the author's code, and for so few numbers lists are much faster than arrays.
+    numbers = {key: value.tolist() if isinstance(value, np.ndarray) else [value] for key, value in state.items()}
+    if not all(math.isfinite(number) for key in numbers if key != "f" for number in numbers[key]):
         return False
     if "f" in state:  # The fugacity ratio of an absent component is NaN.
         return bool(np.isfinite(state["f"]).any())
     if any(state[key] <= 0 for key in ("T", "P", "rho_liquid", "rho_vapor") if key in state):
         return False
     for phase in ("x", "y"):
-        if phase in state and (state[phase].min() < 0 or abs(state[phase].sum() - 1) > SUM_TOLERANCE):
+        if phase in state and (min(numbers[phase]) < 0 or abs(sum(numbers[phase]) - 1) > SUM_TOLERANCE):
             return False
     if not 0 <= state.get("vapor_fraction", 0) <= 1:
         return False
@@ -137,7 +142,7 @@ def _is_trivial(state: Answer) -> bool:
     if "x" in state and "y" in state:
         ln_ratios = np.log(state["y"] / state["x"])[state["x"] + state["y"] > 0]
     if "rho_liquid" not in state or "rho_vapor" not in state:
-        return len(ln_ratios) > 1 and bool(np.linalg.norm(ln_ratios) < SAME_COMPOSITION)
+        return len(ln_ratios) > 1 and math.hypot(*ln_ratios.tolist()) < SAME_COMPOSITION
     phases = [state[phase] for phase in ("x", "y") if phase in state]
     compositions_known = len(phases) == 2 or any(np.count_nonzero(phase) == 1 for phase in phases)
     ln_density_ratios = ln_ratios + np.log(state["rho_vapor"] / state["rho_liquid"])
