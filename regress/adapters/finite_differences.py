@@ -78,6 +78,8 @@ class Differences:
         self._starts: Starts = [None] * len(conditions)
         self._model_values = np.array([model.parameters[parameter].value for parameter in fitted], float)
         self._labels_given: set[str] = set()  # The copies that `select` makes share this set.
+        self._keys_given: set[str] = set()
+        self._point_conditions: dict[int, tuple[Answer, Answer]] = {}
         self._last_failure: Exception | None = None
 
     @property
@@ -102,6 +104,7 @@ class Differences:
         """Make a solver for some of the points, which starts from their last answers. See `Solver.select`."""
         other = copy.copy(self)
         other.conditions = conditions or self.conditions.select(points)
+        other._point_conditions = {}
         other._starts = [self._starts[point] for point in points]
         return other
 
@@ -173,19 +176,28 @@ class Differences:
 
     def _answer(self, calculate: Calculator, point: int) -> Answer | None:
         """Ask for one point, from each of its starts in turn, until the answer is acceptable."""
-        given = _at_point(self.conditions.given, point)
-        near = {key: value for key, value in _at_point(self.conditions.near, point).items() if np.isfinite(value).all()}
+        given, near = self._conditions_at(point)
         for start in self._attempts(point):
             # The author's code gets copies, since it may change them.
-            row = Row(self.name, self.model.components, copy.deepcopy(given), near, copy.deepcopy(start), point)
+            row = Row(self.name, self.model.components, _copied(given), _copied(near), start and _copied(start), point)
             returned = self._guarded(calculate, row)
             if returned is None:
                 continue
             answer = self._read(returned) | {key: given[key] for key in self.layout.keys if key in given}
             if self._accepts(answer):
-                self._labels_given.update(label for key in answer for label in self.layout.labels_of(key))
+                for key in answer.keys() - self._keys_given:
+                    self._keys_given.add(key)
+                    self._labels_given.update(self.layout.labels_of(key))
                 return answer
         return None
+
+    def _conditions_at(self, point: int) -> tuple[Answer, Answer]:
+        """Return the given and the other measured values of one point. They are kept, as every difference asks."""
+        if point not in self._point_conditions:
+            near = _at_point(self.conditions.near, point)
+            measured = {key: value for key, value in near.items() if np.isfinite(value).all()}
+            self._point_conditions[point] = _at_point(self.conditions.given, point), measured
+        return self._point_conditions[point]
 
     def _attempts(self, point: int) -> Starts:
         """Return the starts to try: the last answer if there is one, and then none."""
@@ -237,6 +249,11 @@ class Differences:
                 f"{self.model.type} gives no {label.partition('[')[0]} for {self.name}; return it, or leave it out of "
                 "the query's quantities"
             )
+
+
+def _copied(values: Answer) -> Answer:
+    """Return numbers and vectors by name, with a copy of each vector."""
+    return {key: value.copy() if isinstance(value, np.ndarray) else value for key, value in values.items()}
 
 
 def _at_point(arrays: Mapping[str, np.ndarray], point: int) -> Answer:
