@@ -534,7 +534,7 @@ class Result:
         model_error
             Whether the bands include the model's own error, which makes them widen away from the data.
         **conditions
-            One or several values of each of T, P, x, y, z, m, w or loading. Every combination is calculated.
+            One or several values of each of T, P, x, y, z, m, w, loading or p. Every combination is calculated.
 
         Returns
         -------
@@ -578,7 +578,7 @@ class Result:
         uncertainty
             That of a new measurement, as in ``{"P": "0.5%"}``. The default is the scatter of the fit.
         **conditions
-            One or several values of each of T, P, x, y, z, m, w or loading. Every combination is a candidate.
+            One or several values of each of T, P, x, y, z, m, w, loading or p. Every combination is a candidate.
 
         Returns
         -------

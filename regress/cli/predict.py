@@ -12,7 +12,7 @@ from typing import Any
 from regress.cli.calc import add_further_conditions, add_units, check_units
 from regress.cli.output import Commands, add_command, add_force, add_model_error, add_runs, assignments, print_result
 
-AMOUNTS = ("m", "w", "loading")
+AMOUNTS = ("m", "w", "loading", "p")
 CONDITIONS = ("T", "P", "x", "y", "z", *AMOUNTS)
 VALUES = 'one value, several as "a; b", or a range as first:last:count'
 

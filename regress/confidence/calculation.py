@@ -8,6 +8,7 @@ them by the error of the model.
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,12 @@ from regress.confidence.predictor import Predictor
 from regress.confidence.region import widened_over_region
 from regress.equilibrium.aqueous_amounts import BASES
 from regress.equilibrium.aqueous_state import by_name
+from regress.equilibrium.properties import FLASH
 from regress.equilibrium.property import Property
 from regress.equilibrium.single_state import calculate, conditions_of
 from regress.equilibrium.solution import Conditions, by_label
+from regress.equilibrium.solvers import is_aqueous
+from regress.equilibrium.state_results import solver_outputs
 from regress.errors import SolveError
 
 # These were chosen by trial.
@@ -34,6 +38,8 @@ LINEAR_ENOUGH = 0.02  # of the interval's width
 MOST_SAMPLES = 500  # each is a calculation from nothing
 NOISE = 1e-6  # a relative standard error that may be only the noise of the differences
 ROUNDING = 1e-9  # a relative change that counts as none
+
+SATURATED_LIQUID = "x_saturated"  # A gas's solubility has this name for its solver's x, as x is the given solvent.
 
 Phase = Mapping[str, Any]
 Path = tuple[str | int, ...]
@@ -55,7 +61,9 @@ def intervals(
     predictor = predictor.whole()
     estimate = predictor.estimate
     values = predictor.values
-    calculation = _Calculation(predictor, prop, state, result)
+    components = predictor.model.components
+    given = _stated(predictor, prop, state)
+    calculation = _Calculation(predictor, prop, state, result, given)
     warnings = predictor.band_warnings()
 
     scales = _parameter_scales(estimate, values)
@@ -81,24 +89,25 @@ def intervals(
     if estimate.region is not None:
         limits = widened_over_region(limits, calculation.changes(estimate.region))
 
-    components = predictor.model.components
-    liquids = _names_of_liquids(predictor, prop, result)
-    paths = [(liquids[path[1]], *path[3:]) if liquids and path[2:3] == ("x",) else path for path in calculation.paths]
+    names = _names_of_phases(predictor, prop, state, result)
+    paths = [(names[path[1]], *path[3:]) if names and path[2:3] == ("x",) else path for path in calculation.paths]
     labels = [_label(path, components) for path in paths]
-    given = by_label(_given(predictor, prop, state), components)
+    if SATURATED_LIQUID in result:
+        given = {label: amounts for label, amounts in given.items() if label not in labels or not amounts.any()}
     error = CalculationError(predictor.model_error.fits, prop, components, given, labels)
     limits = _final_limits(predictor, error, state, calculation, gradients, limits)
-    parts = [label if len(path) <= 2 else str(path[0]) for label, path in zip(labels, paths, strict=True)]
+    parts = [_part(label, path, bool(names)) for label, path in zip(labels, paths, strict=True)]
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
     limits[:, depends_on_undetermined] = np.nan
     by_path = dict(zip(calculation.paths, (calculation.numbers + limits).T.tolist(), strict=True))
     shaped = _shaped_like(calculation.outputs, by_path)
+    marks = error.describe(parts)
     found = {
         "intervals": shaped or {},
         "confidence": estimate.label,
-        **error.describe(parts),
-        "warnings": warnings,
+        **(_of_saturated_liquid(marks) if SATURATED_LIQUID in result else marks),
+        "warnings": warnings + error.cautions(calculation.numbers[:, None], limits[..., None]),
     }
     varies = (abs(gradients) * scales[:, None] > NOISE * abs(calculation.numbers)).any(0)
     links = link_shares(predictor, labels, np.where(varies, gradients, 0))
@@ -117,12 +126,13 @@ class _Calculation:
     """
 
     def __init__(
-        self, predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
+        self, predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any], stated: State
     ) -> None:
         model = predictor.model
         asked = {key for key, value in state.items() if value is not None}
         needed = prop.inputs_for(model, asked)
         given = {key for key in needed if key in asked or key not in ("T", "P")} | asked.intersection((*BASES, "p"))
+        given.update(label for label, amounts in stated.items() if amounts.all())
         self.outputs = {key: value for key, value in result.items() if key not in given}
         by_path = _numbers_by_path(self.outputs, len(model.components))
         self.paths = list(by_path)
@@ -167,14 +177,24 @@ def _in_the_order_of(reference: Sequence[Phase], phases: Sequence[Phase]) -> lis
     return list(min(itertools.permutations(phases), key=difference))
 
 
-def _names_of_liquids(predictor: Predictor, prop: Property, result: Mapping[str, Any]) -> dict[str | int, str]:
-    """Return what the fitted rows call each of the two liquids in a result, by its place. It is empty for any other."""
+def _names_of_phases(
+    predictor: Predictor, prop: Property, state: Mapping[str, Any], result: Mapping[str, Any]
+) -> dict[str | int, str]:
+    """Return what `predict` calls each of two phases, by its place: two fitted liquids, or those of a flash.
+
+    It is empty for any other result. That includes the flash of an activity model, whose phases may both be liquids.
+    """
+    model = predictor.model
     typical = predictor.fitted_liquids(prop)
+    if prop == FLASH and len(result["phases"]) == 2 and model.definition.has_density:
+        with suppress(SolveError), np.errstate(all="ignore"):
+            split = solver_outputs(model, prop, conditions_of(model, prop, state))
+            typical = {name: np.array(split[name]) for name in "xy"}
     if not typical:
         return {}
 
     def difference(names: str) -> float:
-        """Return how far the liquids are from those that have these names in the fit."""
+        """Return how far the phases are from those that have these names."""
         named = zip(names, result["phases"], strict=True)
         return sum(abs(typical[name] - phase["x"]).sum() for name, phase in named if name in typical)
 
@@ -210,6 +230,14 @@ def _given(predictor: Predictor, prop: Property, state: Mapping[str, Any]) -> di
     return {**conditions_of(model, prop, state).given, **amounts}
 
 
+def _stated(predictor: Predictor, prop: Property, state: Mapping[str, Any]) -> State:
+    """Return the conditions by label as `predict` has them, without the x that amounts in water are turned into."""
+    given = _given(predictor, prop, state)
+    if is_aqueous(predictor.model, prop) and not given.keys().isdisjoint(BASES):
+        given.pop("x", None)
+    return by_label(given, predictor.model.components)
+
+
 def _known_state(predictor: Predictor, prop: Property, state: Mapping[str, Any], calculated: State) -> State:
     """Return the conditions of the calculation and its results by label."""
     model = predictor.model
@@ -221,6 +249,8 @@ def _known_state(predictor: Predictor, prop: Property, state: Mapping[str, Any],
 def _label(path: Path, components: Sequence[str]) -> str:
     """Return the label that a solver has for a number, such as "y[methane]". A deeper path gives no such label."""
     symbol, *rest = path
+    if symbol == SATURATED_LIQUID:
+        symbol = "x"
     if not rest:
         return str(symbol)
     if len(rest) == 1:
@@ -228,10 +258,28 @@ def _label(path: Path, components: Sequence[str]) -> str:
     return " ".join(map(str, path))
 
 
+def _part(label: str, path: Path, has_named_phases: bool) -> str:
+    """Return the name by which a number is marked as fitted or not. Phases without names are marked as a whole."""
+    if len(path) <= 2:
+        return label
+    return _symbol(path) if has_named_phases else str(path[0])
+
+
+def _of_saturated_liquid(marks: Any) -> Any:
+    """Give x the name that a gas's solubility has for it, in what `CalculationError.describe` returned."""
+    if isinstance(marks, dict):
+        return {_of_saturated_liquid(key): _of_saturated_liquid(part) for key, part in marks.items()}
+    if isinstance(marks, list):
+        return [_of_saturated_liquid(part) for part in marks]
+    is_x = isinstance(marks, str) and marks.partition("[")[0] == "x"
+    return SATURATED_LIQUID + marks.removeprefix("x") if is_x else marks
+
+
 def _symbol(path: Path) -> str:
     """Return the symbol of a number's quantity: "x" for both ``x[0]`` and ``phases[1].x[0]``."""
     is_in_a_list_of_tables = len(path) > 2 and isinstance(path[1], int)
-    return str(path[2] if is_in_a_list_of_tables else path[0])
+    symbol = str(path[2] if is_in_a_list_of_tables else path[0])
+    return "x" if symbol == SATURATED_LIQUID else symbol
 
 
 def _parameter_scales(estimate: Estimate, values: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ from regress.confidence.identities import LIQUID_AMOUNTS, followed, sources_of, 
 from regress.confidence.model_error import widened
 from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
-from regress.equilibrium.aqueous_amounts import is_gas
+from regress.equilibrium.aqueous_amounts import BASES, is_gas
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import indexed
 from regress.models.constants import WATER
@@ -31,6 +31,8 @@ from regress.observables.inputs import FRACTIONS
 
 OF_TRANSFER = ("rate", "flux", "capture", "length")
 """What an apparatus absorbs, and the length that it needs for that. A fit of one of these tests them all."""
+
+WIDEST_LOADING = 0.3  # mol/mol; a wider band of a loading gets a warning; our own choice
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,21 @@ class CalculationError:
             **({"indirect": indirect} if indirect else {}),
         }
 
+    def cautions(self, values: np.ndarray, limits: np.ndarray) -> list[str]:
+        """Return a warning for each `indirect` loading whose band is too wide for first order, as a loading levels off.
+
+        `limits` are those of the change in the `values`, with the shape (2, quantities, points).
+        """
+        warnings = []
+        for label, lower, upper in zip(self.labels, *(values + limits), strict=True):
+            symbol, component = split(label)
+            if symbol == "loading" and label in self.indirect and (upper - lower > WIDEST_LOADING).any():
+                warnings.append(
+                    f"the interval of {label} is too wide to hold to first order, so do not quote its ends; predict "
+                    f"bubble-pressure at several loadings, and see which of their bands hold this p[{component}]"
+                )
+        return warnings
+
     def variances(
         self, state: State, values: np.ndarray, gradients: Mapping[str, np.ndarray], is_drawn: bool = False
     ) -> np.ndarray:
@@ -184,6 +201,8 @@ class CalculationError:
                 limits[:, i] = scale.cut_off(values[i], passed_on)
         if "P" in self.labels:
             total = self.labels.index("P")
+            if partial := [self.given[label] for label in self._stated if label.startswith("p[")]:
+                limits[0, total] = np.maximum(limits[0, total], np.minimum(sum(partial) - values[total], 0))
             within_total_pressure(self.labels, values, limits, values[total] + limits[1, total])
         elif "P" in self._stated:
             within_total_pressure(self.labels, values, limits, self.given["P"])
@@ -231,6 +250,11 @@ class CalculationError:
         return {label for label, values in self.given.items() if np.all(values != 0)}
 
     @cached_property
+    def _is_in_water(self) -> bool:
+        """Whether the liquid is given by the amounts that are dissolved in water."""
+        return any(split(label)[0] in BASES for label in self._stated)
+
+    @cached_property
     def _reaches(self) -> list[Reach]:
         """The quantities to which the error of each fit applies."""
         return [self._reach(fit.discrepancy) for fit in self.fits]
@@ -246,7 +270,10 @@ class CalculationError:
         fitted = [label for label in free if discrepancy.has_fitted(self.prop, label, self.components)]
         if self.prop.error_coordinates is not None:
             return Reach(fitted, self.labels)
-        in_relation = set(self._stated)
+        # Over a solution in water, the total pressure and that of a gas are two ways to state the same relation.
+        gases = [name for name in self.components if is_gas(name)]
+        pressures = {"P", *indexed("p", gases)} if self.prop.aqueous or self._is_in_water else set()
+        in_relation = self._stated | pressures if self._stated & pressures else set(self._stated)
         if not any(split(label)[0] in AMOUNTS for label in self.given):
             in_relation.update(free, indexed("y", self.components))
         conditions_of_rows = set()
@@ -254,21 +281,32 @@ class CalculationError:
             conditions_of_rows = {split(label)[0] for label in discrepancy.axes.labels}
         if "m" in conditions_of_rows:
             conditions_of_rows.update(LIQUID_AMOUNTS)
-        return Reach(fitted, [*fitted, *(label for label in free if split(label)[0] in conditions_of_rows)])
+        solved_for = [label for label in free if split(label)[0] in conditions_of_rows - {"p"}]
+        if not conditions_of_rows.isdisjoint(["P", "p"]):
+            solved_for += [label for label in free if label in pressures]
+        return Reach(fitted, [*fitted, *solved_for])
 
     def _may_follow(self, label: str) -> bool:
         """Say whether a quantity can change with a fitted one. A gas dilutes even a salt of given molality."""
         symbol, component = split(label)
-        return not self._is_fixed(label) or (symbol == "x" and not is_gas(component))
+        if symbol == "x" and not is_gas(component):
+            return True
+        return symbol == "P" or not self._is_fixed(label)
 
     def _is_fixed(self, label: str) -> bool:
         """Say whether the conditions all but fix a quantity, so that the model's error cannot show in it.
 
-        They fix a molality whose loading is given, and the partial pressure of a gas that makes up a given total.
+        They fix a molality whose loading is given, the partial pressure of a gas that makes up a given total, and the
+        total pressure over gases whose partial pressures are given.
         """
         symbol, component = split(label)
+        if label == "P":
+            in_liquid = [name for basis, name in map(split, self._stated) if basis in LIQUID_AMOUNTS and is_gas(name)]
+            return self.prop.aqueous and any(each.startswith("p[") for each in self._stated) and not in_liquid
         if component not in self.components or label in self._stated:
             return False
+        if symbol == "x" and self._is_in_water and not self.prop.aqueous:
+            return True  # The amounts of all that is dissolved were given.
         if symbol in LIQUID_AMOUNTS:
             return any(f"{basis}[{component}]" in self._stated for basis in LIQUID_AMOUNTS)
         return symbol == "p" and "P" in self._stated and is_gas(component)

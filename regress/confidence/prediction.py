@@ -62,6 +62,7 @@ def predict(
     error = replace(error, labels=solved.labels)
     of_parameters, failed_samples = _confidence_limits(predictor, solved)
     confidence, prediction = _bands(predictor, error, conditions, solved, of_parameters)
+    cautions = error.cautions(solved.values, confidence)
     rows = [solved.labels.index(label) for label in shown]
     confidence = confidence[:, rows]
     prediction = prediction[:, rows]
@@ -86,7 +87,7 @@ def predict(
     for i in np.flatnonzero(solved.status == Status.SOLVED):
         if links := link_shares(predictor, solved.labels, solved.gradients[..., i].T):
             points[i]["links"] = links
-    warnings = [*solved.coverage.warnings(), *predictor.band_warnings()]
+    warnings = [*solved.coverage.warnings(), *predictor.band_warnings(), *cautions]
     warnings += unsolved_warnings(predictor.model, conditions, solved.status)
     with np.errstate(all="ignore"):
         metastable = solved.solver.unstable() & (solved.status == Status.SOLVED)

@@ -23,6 +23,7 @@ from regress.observables.inputs import FRACTIONS
 from regress.observables.query import quantity_name
 
 MOST_STATES = 100_000
+BY_NAME = (*BASES, "p")  # conditions that are zero for a component that is not named
 
 
 def symbol_of(label: str) -> str:
@@ -57,10 +58,11 @@ def grid(model: ParameterisedModel, prop: Property, asked: Mapping[str, Any]) ->
     check_names(model, prop, list(asked))
     optional = {key: read_input(model, prop, key, asked.pop(key))[:, 0] for key in prop.pressure_lists if key in asked}
     optional |= {key: _value(key, asked.pop(key), model) for key in prop.optional_inputs if key in asked}
-    composition = "z" if "z" in prop.inputs else next((key for key in prop.inputs if key in FRACTIONS), None)
+    named = [*asked, "x"] if asked.keys() & BASES and not is_aqueous(model, prop) else list(asked)
+    needed = list(prop.inputs_for(model, named) if prop.solver_takes_any_inputs else prop.inputs)
+    composition = "z" if "z" in needed else next((key for key in needed if key in FRACTIONS), None)
     if model.feed and composition and asked.keys().isdisjoint(BASES):
         asked.setdefault(composition, dict.fromkeys(model.components, 0.0) | dict(model.feed))
-    needed = list(prop.inputs_for(model, asked) if prop.solver_takes_any_inputs else prop.inputs)
     # A solver for solutions in water takes the amounts as they are. Any other gets the mole fractions that they make.
     converted = None if is_aqueous(model, prop) else next((key for key in needed if key in ("x", "z")), None)
     amounts = [key for key in BASES if key in asked and (converted or is_aqueous(model, prop))]
@@ -192,7 +194,7 @@ class Solved:
         status, coverage = judge(model, prop, given | prop.ratios_at(model, conditions), results, solution.status)
         values = np.where(status == Status.SOLVED, prop.without_absent(solver.labels, solution.values), np.nan)
         gradients = np.where(np.isnan(values)[:, None], 0, solution.gradients)
-        given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BASES}
+        given = {label: amount for label, amount in given.items() if amount.any() or symbol_of(label) not in BY_NAME}
         # A zero that the property replaces, as that of the water in a dry gas, is no condition of the state.
         completed = by_label(prop.as_calculated(model, conditions), model.components)
         given = {label: amount for label, amount in given.items() if amount.any() or not completed[label].any()}

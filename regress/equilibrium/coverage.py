@@ -204,6 +204,9 @@ class Coverage:
             # For the solubility of a gas, the given x is that of the solvent, before the gas dissolves.
             dissolved = self._results.get(f"x_saturated[{name}]", self._results.get(label, 0.0))
             known = {label: np.where((known[label] == 0) & (dissolved > 0), dissolved, known[label])}
+        if symbol == "loading" and self._results and label in self._results:
+            given = known.get(label, 0.0)  # The loading at a given pressure is a result.
+            known = {label: np.where(given == 0, self._results[label], given)}
         if symbol == "m" and not fitted.of_run:
             known = self._molalities
         if label == IONIC_STRENGTH:

@@ -154,12 +154,13 @@ class StatesSection(Section):
     m: Any = None
     w: Any = None
     loading: Any = None
+    p: Any = None
     set: dict[str, Any] = pydantic.Field(default_factory=dict)
     quantities: Names | None = None
 
     def conditions(self) -> dict[str, Any]:
         """Return the conditions by name, with None for those that are not given."""
-        usual = {key: getattr(self, key) for key in ("T", "P", "x", "y", "z", "m", "w", "loading")}
+        usual = {key: getattr(self, key) for key in ("T", "P", "x", "y", "z", "m", "w", "loading", "p")}
         return with_further_conditions(usual, self.set)
 
 

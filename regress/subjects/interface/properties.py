@@ -45,6 +45,17 @@ def _tension_solver(
     return TensionSolver(create_solver(model, bulk, conditions, fitted), theory, model.components)
 
 
+def _solver_by_inputs(
+    model: ParameterisedModel, prop: Property, conditions: Conditions, fitted: Sequence[str]
+) -> Solver:
+    """Make the solver for the tension of a bubble point, or without x for that of a tie line or a flash."""
+    if "x" in conditions.given:
+        return _tension_solver(BUBBLE_PRESSURE, model, prop, conditions, fitted)
+    return create_solver(
+        model, TENSION_OF_FLASH if "z" in conditions.given else TENSION_OF_TIE_LINE, conditions, fitted
+    )
+
+
 def _structured_theory(model: ParameterisedModel, fitted: Sequence[str], size: int) -> StructuredTheory:
     """Make the gradient theory or the density functional theory that a model has chosen, for `size` points."""
     if model.options[KEY] == GRADIENT_THEORY:
@@ -151,12 +162,13 @@ SURFACE_TENSION = Property(
     guesses=BUBBLE_PRESSURE.guesses,
     outputs=(SIGMA, *BUBBLE_PRESSURE.outputs),
     main_output="sigma",
-    derived_solver=partial(_tension_solver, BUBBLE_PRESSURE),
+    derived_solver=_solver_by_inputs,
     derivable_for=_has_theory,
     at_state=_tension_at_state,
     at_states=_tension_at_states,
     cautions=_cautions,
     inputs_among=_inputs_among,
+    solver_takes_any_inputs=True,
     has_bands=True,
 )
 TENSION_OF_TIE_LINE = _tension_of(TIE_LINE, "surface-tension of a tie line")
