@@ -84,7 +84,7 @@ def not_fitted_lines(document: Document) -> list[str]:
         sentences.append(
             f"Indirect: {', '.join(document['indirect'])}. These come from the fitted relation, solved for another "
             "quantity. Their intervals include the model's error as a drift of the fitted parameters. Quote them, as "
-            "the least uncertainty to allow for."
+            "the least uncertainty to allow for, unless a warning says otherwise."
         )
     if document.get("not_fitted"):
         sentences.append(
