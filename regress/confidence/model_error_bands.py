@@ -24,6 +24,7 @@ from regress.confidence.model_error import widened
 from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
 from regress.equilibrium.aqueous_amounts import BASES, is_gas
+from regress.equilibrium.properties import BUBBLE_PRESSURE
 from regress.equilibrium.property import Property
 from regress.equilibrium.solution import indexed
 from regress.models.constants import WATER
@@ -305,7 +306,7 @@ class CalculationError:
             return self.prop.aqueous and any(each.startswith("p[") for each in self._stated) and not in_liquid
         if component not in self.components or label in self._stated:
             return False
-        if symbol == "x" and self._is_in_water and not self.prop.aqueous:
+        if symbol == "x" and self._is_in_water and self.prop == BUBBLE_PRESSURE:
             return True  # The amounts of all that is dissolved were given.
         if symbol in LIQUID_AMOUNTS:
             return any(f"{basis}[{component}]" in self._stated for basis in LIQUID_AMOUNTS)
