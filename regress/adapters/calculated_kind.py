@@ -12,7 +12,7 @@ from regress.adapters.finite_differences import Calculator, Differences
 from regress.adapters.model_view import ModelView, RememberedSolvers
 from regress.adapters.row import Row
 from regress.data.columns import si_unit
-from regress.data.table_kind import Measurement
+from regress.data.table_kind import Measurement, conditions_of_kind
 from regress.equilibrium.property import Output, Property
 from regress.equilibrium.solution import Conditions, Solver
 from regress.models.model import ParameterisedModel
@@ -36,7 +36,7 @@ def property_of(measurement: Measurement, properties: Mapping[str, Property]) ->
     responses = list(measurement.responses)
     return Property(
         measurement.name,
-        inputs=tuple(measurement.given),
+        inputs=conditions_of_kind(measurement),
         outputs=tuple(Output(symbol, si_unit(symbol)) for symbol in responses),
         main_output=responses[0],
         derived_solver=derived_solver,

@@ -3,12 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from regress.equilibrium.aqueous_amounts import molalities
+from regress.models.constants import WATER
+
 Answer = dict[str, Any]
 """Results by name, such as P, y and rho_liquid. They are in SI, densities are molar, and a composition is a vector."""
 
 
 class Row:
     """One point to calculate. Its conditions are attributes: ``row.T`` and ``row.P``, and the vectors x, y or z.
+
+    For a liquid x with water in it, ``row.m`` has the molality of each other component by name, as ``calc`` takes it.
 
     Attributes
     ----------
@@ -46,6 +53,9 @@ class Row:
         # Copying and unpickling look attributes up before `given` exists.
         if key.startswith("__") or "given" not in vars(self):
             raise AttributeError(key)
+        if key == "m" and key not in self.given and "x" in self.given and WATER in self.components:
+            m = molalities({"x": np.asarray(self.given["x"])}, self.components)
+            return {name: amount for name, amount in zip(self.components, m.tolist(), strict=True) if name != WATER}
         if key not in self.given:
             raise AttributeError(f"a row for {self.property} has {', '.join(self.given)}, but no {key}")
         return self.given[key]

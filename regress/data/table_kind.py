@@ -106,7 +106,8 @@ class Measurement:
     name
         A new name, in lower case with underscores.
     given
-        The symbols of the columns that fix the state, among them T, P or x.
+        The symbols of the columns that fix the state, among them T, P or x. Either x or m stands for the composition of
+        the liquid, which a table may give on any basis.
     responses
         The symbol of each measured column, with the uncertainty of a row that states none: a number in SI, a per cent
         such as ``"2%"``, or a number with its unit.
@@ -141,9 +142,14 @@ class Measurement:
     calculate: Callable[[Any, Any], Any] | None = None
 
 
+def conditions_of_kind(measurement: Measurement) -> tuple[str, ...]:
+    """Return the symbols that fix the state of a user's kind. Molalities are calculated as mole fractions."""
+    return tuple(dict.fromkeys("x" if symbol == "m" else symbol for symbol in measurement.given))
+
+
 def table_kind_of(measurement: Measurement) -> TableKind:
     """Return the columns of a user's kind. A composition is not required, because a pure fluid has none."""
-    conditions = [(symbol,) for symbol in measurement.given if symbol not in ("x", "y")]
+    conditions = [(symbol,) for symbol in conditions_of_kind(measurement) if symbol not in ("x", "y")]
     own_responses = [symbol for symbol in measurement.columns if symbol in measurement.responses]
     return TableKind(
         measurement.name,

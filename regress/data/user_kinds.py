@@ -119,9 +119,9 @@ def _check_new_kind(kind: Measurement, others: Sequence[Measurement]) -> None:
 
     single_numbers = [*kind.columns, *_columns_of_built_in_kinds()]
     single_numbers += [symbol for symbol, known in CORE_QUANTITIES.items() if known.component != "always"]
-    _check_symbols("given", kind.given, [*single_numbers, "x", "y"])
+    _check_symbols("given", kind.given, [*single_numbers, "x", "y", "m"])
     _check_symbols("responses", list(kind.responses) if isinstance(kind.responses, Mapping) else "", single_numbers)
-    if not {"T", "P", "x"} & set(kind.given) or set(kind.given) & set(kind.responses):
+    if not {"T", "P", "x", "m"} & set(kind.given) or set(kind.given) & set(kind.responses):
         raise InputError("given must include T, P or x, and none of the responses")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.dataset import Dataset
-from regress.equilibrium.aqueous_amounts import BASES, absorbents, molalities, require_absorbent
+from regress.equilibrium.aqueous_amounts import BASES, absorbents, is_dissolved_salt, molalities, require_absorbent
 from regress.equilibrium.solution import indexed
 from regress.errors import InputError, located
 from regress.models.constants import WATER
@@ -51,6 +51,8 @@ class Aqueous:
         if "salt" in dataset.text:
             # Each row of such a table names its own salt, and the other salts are absent from it.
             self.known[np.isin(components, dataset.text["salt"])] = True
+            is_salt = np.array([is_dissolved_salt(name) for name in components])
+            self.known[is_salt & ~self.known.any(axis=1)] = True  # as the reference salt of isopiestic rows is
 
         # A row without any water has infinite molalities. It is the model that says whether it can describe that.
         self._refuse(self.given["w"].sum(axis=0) > 1, "the mass fractions sum to more than 1")

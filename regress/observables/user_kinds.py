@@ -28,7 +28,7 @@ def _plan(
 ) -> list[Request]:
     """Compare the responses of every row that has all the conditions."""
     rows = Rows(dataset, components)
-    given = {key: rows.values[key] if key in rows.values else rows.measured(key) for key in measurement.given}
+    given = {key: rows.values[key] if key in rows.values else rows.measured(key) for key in prop.inputs}
     with located(f"the kind '{measurement.name}'"):
         responses = [
             rows.response(symbol, parse_uncertainty(default, symbol))

@@ -237,3 +237,32 @@ def test_a_kind_sees_the_warnings_of_its_calculations_and_the_fit_reports_them(w
     result = regress.evaluate(model, select_table("own", "boiling", model.components, columns))
     assert seen[-1] == expected["warnings"]
     assert any("1 row solved but unstable" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("liquid", ["x", "m"])
+def test_isopiestic_rows_are_given_by_molality_and_need_no_column_for_their_reference_salt(workspace, liquid):
+    seen = []
+
+    def reference_molality(row, model):
+        seen.append((row.m, dict(zip(row.components, row.x, strict=True))))
+        return sum(row.m.values())
+
+    columns = {"m_reference": regress.Column("molality of NaCl", "mol/kg")}
+    responses = {"m_reference": "0.2%"}
+    regress.add_kind(
+        regress.Measurement(
+            "isopiestic", columns=columns, given=["T", liquid], responses=responses, calculate=reference_molality
+        )
+    )
+    Path("pairs.csv").write_text(
+        "# kind: isopiestic\n# components: water; NaCl; KCl; LiCl\n# source: synthetic\n"
+        "salt,T [K],m [mol/kg],m_reference [mol/kg]\nKCl,298.15,2,1.9\nLiCl,298.15,1,1.1\n"
+    )
+    database = regress.Database()
+    database.import_file("pairs.csv")
+    model = regress.model("pitzer", ["LiCl", "water", "KCl", "NaCl"])
+    points = regress.evaluate(model, database.select(dataset="pairs")).points
+    assert points["calculated"].tolist() == pytest.approx([2, 1])
+    m, x = seen[0]
+    assert m == pytest.approx({"LiCl": 0, "KCl": 2, "NaCl": 0})
+    assert x["KCl"] == pytest.approx(2 / (2 + 55.508), rel=1e-4)
