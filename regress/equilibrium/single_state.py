@@ -69,6 +69,9 @@ def calculate(model: ParameterisedModel, prop: Property, state: Mapping[str, Any
     if impossible := impossible_values(prop, numbers):
         raise SolveError(refusal(prop, {label: numbers[label][0] for label in impossible}))
     given = {key: values[..., 0].tolist() for key, values in prop.as_calculated(model, conditions).items()}
+    if "p" in given:  # A zero marks a partial pressure that was not given, and so was calculated.
+        labels = indexed("p", model.components)
+        given["p"] = [p or result.get(label, p) for label, p in zip(labels, given["p"], strict=True)]
     warnings = [*result.get("warnings", ()), *unused_condition_warnings(model, prop, conditions)]
     return {**result, **given, "warnings": warnings}
 

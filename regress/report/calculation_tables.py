@@ -139,9 +139,9 @@ def _number_rows(
             for i, phase in enumerate(value):
                 yield from _number_rows(phase, interval[i] if interval else {}, components, units, f"phase {i + 1} ")
         elif isinstance(value, list):  # one number for each component
+            if any(f"{key}[{component}]" in values for component in components):
+                continue  # Its numbers have rows of their own, as the partial pressures do.
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
-                if f"{key}[{component}]" in values:  # The calculated p[water] has a row, and the given list has a zero.
-                    continue
                 ends = span(interval[i]) if interval else ""
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", unit_of(key, units), ends]
         elif not (

@@ -102,7 +102,8 @@ def test_a_partial_pressure_that_was_not_given_is_shown_once_and_as_calculated()
     one = brine.calc("gas-solubility", T=313.15, m={"NaCl": 1}, p={"CO2": 1e5})
     many = brine.calc("gas-solubility", T=313.15, m={"NaCl": [1, 2]}, p={"CO2": 1e5})
     assert many["p[water]"][0] == pytest.approx(one["p[water]"]) == pytest.approx(0.967 * 7385, rel=0.02)
-    assert repr(one).count("p[water]") == 1
+    assert repr(one).count("p[water]") == 1 and "p[NaCl]" not in repr(one)
+    assert one["p"] == pytest.approx([one.get(f"p[{name}]", 0) for name in brine.components])
 
 
 def test_water_without_amine_has_no_loading():
