@@ -31,7 +31,7 @@ def plan_caloric(dataset: Dataset, components: Sequence[str], residual: str | No
     name = rows.named(prop.name)
     if "rho" in measured:
         prop = prop.by_mass()
-    conditions = rows.conditions("TPx", **{symbol: rows.measured(symbol) for symbol in measured})
+    conditions = rows.conditions("TPx", **{symbol: rows.measured(symbol) for symbol in DEFAULT_UNCERTAINTY})
     responses = [rows.response(symbol, DEFAULT_UNCERTAINTY[symbol]) for symbol in measured]
     return [Request(name, prop, rows.having("TPx"), conditions, responses)]
 

@@ -51,7 +51,8 @@ class Residuals:
         task_of_entry = np.repeat(np.arange(len(tasks)), [len(task.entries) for task in tasks])[order]
         sharing_a_solver: dict[tuple[object, ...], dict[int, Task]] = {}
         for number, task in enumerate(tasks):
-            key = task.property, task.components, task.orthogonal, frozenset(task.conditions.given)
+            symbols = frozenset(task.conditions.given), frozenset(task.conditions.near)
+            key = task.property, task.components, task.orthogonal, symbols
             sharing_a_solver.setdefault(key, {})[number] = task
         self._blocks = [self._block(model, fitted, members, task_of_entry) for members in sharing_a_solver.values()]
 

@@ -37,7 +37,7 @@ def concerns(kind, row, components=BINARY, size=1, **settings):
         ("excess_enthalpy", {**LIQUID, "hE": 90}, "cp", "with the kind heat_capacity"),
         ("saturation_pressure", OF_FEED, "rho", "with the kind density"),
         ("expansion", {**OF_FEED, "V_rel": 1.1}, "rho", 'quantities = ["V_rel", "rho"]'),
-        ("expansion", {**OF_FEED, "V_rel": 1.1}, "Z_gas", "does not use"),
+        ("expansion", {**OF_FEED, "V_rel": 1.1}, "Z_gas", 'quantities = ["V_rel", "Z_gas"]'),
         ("separator", {**OF_FEED, "GOR": 90, "T_tank": 290}, "mu_oil", "does not use"),
     ],
 )
