@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from regress.data.bases import mole_fractions
 from regress.data.components import find
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import indexed
@@ -13,12 +14,13 @@ from regress.observables.aqueous import Aqueous
 from regress.observables.request import Response, Uncertainty, column
 
 SUM_TOLERANCE = 0.02  # Rounding in a printed table stays well within this.
+MASS_FRACTION = {"x": "w", "y": "wy"}
 
 
 class Composition:
     """The mole fractions of one phase. A single missing fraction is found from the others.
 
-    A liquid may also be given by mass fractions or molalities, which are converted.
+    A liquid or a vapour may also be given by mass fractions, and a liquid by molalities. These are converted.
 
     Parameters
     ----------
@@ -36,7 +38,7 @@ class Composition:
     fractions
         Shape (components, rows), with NaN where a fraction cannot be known.
     stated
-        The stated standard uncertainty of each fraction, or NaN. The two fractions of a binary share theirs.
+        The stated standard uncertainty of each fraction, or NaN. The two fractions of a binary row share theirs.
     complete
         For each row, whether all its fractions are known.
 
@@ -52,12 +54,16 @@ class Composition:
         self.stated = np.array([column(dataset.uncertainties, label, len(dataset)) for label in self.labels])
         if phase == "x" and len(components) == 2:
             self._convert_binary(dataset, components)
-        elif phase == "x" and len(components) > 2:
+        elif phase == "x" and len(components) > 2 and _has_column(dataset, "m", "loading"):
             self._convert_aqueous(dataset, components)
+        elif phase in MASS_FRACTION and _has_column(dataset, MASS_FRACTION[phase]):
+            self._convert_mass_fractions(dataset, components, MASS_FRACTION[phase])
         self._complete_by_difference(dataset, phase)
         self.complete = np.isfinite(self.fractions).all(axis=0)
         if len(components) == 2:
             self.stated = np.where(np.isnan(self.stated), self.stated[::-1], self.stated)
+        else:
+            self._share_uncertainty_in_binary_rows()
 
     @property
     def normalised(self) -> np.ndarray:
@@ -95,15 +101,39 @@ class Composition:
         only_unknown = unknown & (unknown.sum(axis=0) == 1)
         self.fractions = np.where(only_unknown, np.maximum(1 - total, 0), self.fractions)
 
+    def _share_uncertainty_in_binary_rows(self) -> None:
+        """Give both fractions the uncertainty that one states, in the rows that have only two of the components."""
+        is_present = self.fractions > 0
+        is_binary = self.complete & (is_present.sum(axis=0) == 2)
+        of_either = np.fmax.reduce(np.where(is_present, self.stated, np.nan))
+        self.stated = np.where(is_binary & is_present & np.isnan(self.stated), of_either, self.stated)
+
     def _convert_aqueous(self, dataset: Dataset, components: Sequence[str]) -> None:
         """Fill in the rows of a larger mixture that are given by what is dissolved in their water."""
-        if WATER not in components or not any(name.startswith(("m[", "loading[")) for name in dataset.values):
+        if WATER not in components:
             return
         liquid = Aqueous(dataset, components)
         rows = liquid.known.all(axis=0) & np.isnan(self.fractions).all(axis=0)
         molalities = liquid.molalities
         with np.errstate(invalid="ignore"):  # A row without water has no molalities.
             self.fractions[:, rows] = (molalities / molalities.sum(axis=0))[:, rows]
+
+    def _convert_mass_fractions(self, dataset: Dataset, components: Sequence[str], symbol: str) -> None:
+        """Fill in the rows that are given by the mass fractions with this symbol, of which one may be missing.
+
+        An uncertainty is converted with the other components held in proportion: dx/dw = x (1 - x) / (w (1 - w)).
+        """
+        by_name = dict(zip(dataset.components, mole_fractions(dataset, symbol), strict=True))
+        x = np.array([by_name[name] for name in components]).clip(0, 1)
+        rows = np.isnan(self.fractions).all(axis=0)
+        self.fractions[:, rows] = x[:, rows]
+
+        labels = indexed(symbol, components)
+        w = np.array([dataset.values_or_nan(label) for label in labels])
+        u_w = np.array([column(dataset.uncertainties, label, len(dataset)) for label in labels])
+        # The import may have converted the fractions already, but not their uncertainties.
+        lacking = np.isnan(self.stated) & np.isclose(self.fractions, x) & (w > 0) & (w < 1)
+        self.stated[lacking] = (u_w * x * (1 - x))[lacking] / (w * (1 - w))[lacking]
 
     def _convert_binary(self, dataset: Dataset, components: Sequence[str]) -> None:
         """Fill in the rows of a binary that are given by a molality in the other component, or by a mass fraction."""
@@ -116,6 +146,11 @@ class Composition:
                 empty = np.isnan(self.fractions).all(axis=0)
                 self.fractions[i, empty] = fraction[empty]
                 self.stated[i, empty] = (column(dataset.uncertainties, label, len(dataset)) * derivative)[empty]
+
+
+def _has_column(dataset: Dataset, *symbols: str) -> bool:
+    """Say whether a table has any of these quantities, for any component."""
+    return any(label.partition("[")[0] in symbols for label in dataset.values)
 
 
 def _mole_fraction(basis: str, amount: np.ndarray, solute: str, solvent: str) -> tuple[np.ndarray, np.ndarray]:

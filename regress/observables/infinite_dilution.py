@@ -53,5 +53,10 @@ def _solvent(rows: Rows, solute: int, is_measured: np.ndarray) -> np.ndarray:
         solvent = np.ones((2, len(dataset)))
         solvent[solute] = 0
         return solvent
-    without_solute = replace(dataset, values=dataset.values | {f"x[{name}]": np.zeros(len(dataset))})
+    of_solvent = {label: values for label, values in dataset.values.items() if label != f"x[{name}]"}
+    symbols = {label.partition("[")[0] for label in of_solvent}
+    basis = next((symbol for symbol in ("x", "m", "w") if symbol in symbols), "x")
+    without_solute = replace(
+        dataset, values=of_solvent | {f"{basis}[{name}]": np.zeros(len(dataset))}, uncertainties={}
+    )
     return Composition(without_solute, rows.components, "x").normalised
