@@ -71,7 +71,7 @@ _LIKELY_IN_ONE_CASE = (
 # These patterns are replaced in turn, before the names in a unit are looked up.
 _RESPELLINGS = (
     (r"\*\*", "^"),
-    (r"(?i)(?:°|\bdeg(?:rees?)?[ ._]?|\bo(?=c$))\s*(?=[a-z])", "deg"),  # °C, deg. C and oC
+    (r"(?i)(?:°|\b(?:deg(?:rees?|rés?)?|grad)[ ._]?|\bo(?=c$))\s*(?=[a-z])", "deg"),  # °C, deg. C, Grad C and oC
     (r"(?i)^deg(?=celsius|fahrenheit)|(?<=^k)90$|(?<=kg)[ _]?(?:h2o|water)$", ""),  # degrees Celsius, K90, mol/kg H2O
     (r"(?i)(bar|psi|[km]pa)(?:,? | ?\()(?:(a)(?:bs\.?|bsolute)?|(g)(?:auge)?)\)?$", r"\1\2\3"),  # bar (abs), psi gauge
     (r"(?i)(?<=mm) (?=hg)", ""),  # mm Hg

@@ -258,7 +258,7 @@ def conversion(column: str, unit: str) -> tuple[float, float]:
             )
         return scale * linear.factor, linear.offset
     ratio = find_ratio(bare_unit)
-    if ratio is None or ratio.basis not in (None, target.basis):
+    if ratio is None or ratio.basis not in (None, target.basis) or (target.basis and not ratio.is_of_amounts):
         raise InputError(f"'{normalise_text(unit)}' is not a unit of {column}, the {target.meaning}")
     return scale * ratio.factor, 0.0
 

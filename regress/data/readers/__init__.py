@@ -8,11 +8,13 @@ cells, by `text` or `workbooks`, and `table` reads that in these steps:
 3. `headings` and `column_meanings` say which quantity, component and unit each column has.
    `unread_words` warns of the words at its head that they pass over.
 4. `side_by_side` divides the columns, if they form several blocks.
-5. `cells` and `data_rows` read the numbers, and `row_classifier` sets aside the rows that are not measurements.
+5. `number_forms`, `cells` and `data_rows` read the numbers.
+   `row_classifier` sets aside the rows that are not measurements.
 6. `table_text` reads those rows, the titles and the comments, with `statements` and `named_systems`.
 7. `systems` divides the rows, if they are of several systems.
 8. `system_reader` makes the dataset: `si_columns` converts the numbers, `stated_values` adds what the text states,
-   and `text_columns` collects the rest.
+   `given_values` adds what --set gives, and `text_columns` collects the rest.
+9. `unread_text` warns of any `qualifiers`, such as "gauge", in the text that was not read.
 """
 
 import gc

@@ -1,9 +1,8 @@
-"""Numbers as people write them: 1,23 and 1.23(2), 1.23 ± 0.02, 1.2×10⁻³, or a dash for not measured.
+"""Cells and columns of cells, read as numbers in the forms of `number_forms`, or as a dash for not measured.
 
 The decimal mark is decided for a whole table, from the cells that show it beyond doubt. A cell such as 1,234 does not.
 """
 
-import functools
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -12,6 +11,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from regress.data.readers.grid import Cell, as_text
+from regress.data.readers.number_forms import (
+    OTHER_MARK,
+    evident_mark,
+    has_doubtful_power,
+    match_number,
+    value_and_uncertainty,
+)
 from regress.data.readers.packed_cells import PackedCells
 from regress.data.units import normalise_text
 
@@ -21,26 +27,8 @@ _NOT_MEASURED = {
     "-", "--", "---", ".", "...", "nan", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "undefined", "\\n",
 }  # fmt: skip
 
-_GROUPED_DECIMALS = r"(?:\d{1,3}(?: \d{3})+|\d*)[.,]\d{3}(?: \d{3})* \d{1,3}"  # 0.003 05
-_DIGITS = rf"(?:\d{{1,3}}(?:[ '’,.]\d{{3}})+(?:[.,]\d+)?|\d+[.,]?\d*|[.,]\d+|{_GROUPED_DECIMALS})"
-# How a PVT report marks the saturation pressure, or that of the reservoir.
-_NAME_OF_A_PRESSURE = r"(?i:p_?(?:[bdsri]|sat|dew|bub|res)|[bd]\.?p\.?|sat\.?|(?:dew|bubble)(?:[ -]?point)?)"
-_EXPONENT = r"(?:[eEdD]|\s?[x×·*]\s?10\^)"
-_NUMBER = re.compile(
-    rf"(?P<sign>[-+]?)(?P<digits>{_DIGITS})"
-    r"(?:\s?\((?P<error_in_last_digits>\d{1,6})\))?"
-    rf"(?:{_EXPONENT}(?P<power>[-+]?\d{{1,3}}))?"
-    rf"(?:\s?(?:±|\+/?-)\s?(?P<error>{_DIGITS})(?:{_EXPONENT}(?P<error_power>[-+]?\d{{1,3}}))?(?P<percent>\s?%)?)?"
-    rf"(?:(?P<footnote>\s?[*†‡]+|\^?[a-d]|\s?\((?:[a-d*]|{_NAME_OF_A_PRESSURE})\)|\s?=?\s{_NAME_OF_A_PRESSURE})"
-    r"|\s?(?P<unit>%|°[CF]|K|[kM]?Pa|bar[ag]?|psi[ag]?|atm|mmHg))?",
-    re.ASCII,
-)
-_THOUSANDS_SEPARATED_BY = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_OTHER_MARK = {".": ",", ",": "."}
 _ONLY_DIGITS_AND_COMMAS = re.compile(r"[-0-9,]*")
 
-_LONGEST_NUMBER = 200  # characters; longer text is not tried against the pattern, which could take long
-_MATCHES_KEPT = 4096  # enough for the cells of the rows from which a layout is judged
 LONGEST_QUOTED_CELL = 60  # characters of a cell that a message repeats
 
 
@@ -64,6 +52,8 @@ class NumberColumn:
         A cell in which a point or comma was taken to separate thousands, if there is one.
     with_footnote : str or None
         A cell whose number is followed by a mark, such as that of a footnote, if there is one.
+    with_doubtful_power : str or None
+        A cell in which one power of ten may be meant for both the value and its uncertainty, if there is one.
     is_in_per_cent : bool
         Whether the column's unit is per cent. The uncertainty in "30 ± 1 %" is then not a relative one.
     """
@@ -75,6 +65,7 @@ class NumberColumn:
     unreadable: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
     with_thousands_separator: str | None = None
     with_footnote: str | None = None
+    with_doubtful_power: str | None = None
     is_in_per_cent: bool = False
 
     def select(self, selected: np.ndarray) -> "NumberColumn":
@@ -130,7 +121,7 @@ def is_number(cell: Cell) -> bool:
     bool
         True for a number, even one whose decimal mark is in doubt.
     """
-    return isinstance(cell, float) or _match_number(cell) is not None
+    return isinstance(cell, float) or match_number(cell) is not None
 
 
 def is_bare_number(cell: Cell) -> bool:
@@ -148,7 +139,7 @@ def is_bare_number(cell: Cell) -> bool:
     """
     if isinstance(cell, float):
         return True
-    number = _match_number(cell)
+    number = match_number(cell)
     return number is not None and not number["unit"]
 
 
@@ -208,9 +199,9 @@ def decimal_mark(columns: Iterable[PackedCells]) -> str | None:
             # Once commas are proved, only a cell with a point or a second comma can tell anything new.
             cells = filter(_may_disprove_decimal_comma, block) if has_comma and "," in marks else block
             for cell in set(cells):
-                if isinstance(cell, str) and (number := _match_number(cell)):
+                if isinstance(cell, str) and (number := match_number(cell)):
                     has_comma = has_comma or "," in number["digits"]
-                    marks.add(_evident_mark(number["digits"]))
+                    marks.add(evident_mark(number["digits"]))
     if not has_comma:
         return "."
     marks.discard(None)
@@ -268,19 +259,6 @@ def why_unreadable(cell: Cell, mark: str | None) -> str:
     return read_cell(cell, mark, NumberColumn(np.zeros(1)), 0) or ""
 
 
-def _match_number(cell: str) -> re.Match[str] | None:
-    """Match a cell against the forms of a number. An apostrophe before it is how a spreadsheet marks text."""
-    if len(cell) >= _LONGEST_NUMBER:
-        return None
-    return _match_short_cell(cell)
-
-
-@functools.lru_cache(maxsize=_MATCHES_KEPT)
-def _match_short_cell(cell: str) -> re.Match[str] | None:
-    """Match a cell of limited length. The first rows of a table are asked about many times, to find its layout."""
-    return _NUMBER.fullmatch(normalise_text(as_text(cell)).removeprefix("'"))
-
-
 def _may_disprove_decimal_comma(cell: Cell) -> bool:
     """Tell quickly whether a cell is worth examining for a decimal point."""
     return isinstance(cell, str) and ("." in cell or cell.count(",") > 1 or not cell.isascii())
@@ -310,7 +288,7 @@ def read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -
     if isinstance(cell, float):
         numbers.values[index] = cell
         return None
-    number = _match_number(cell)
+    number = match_number(cell)
     if number is None:
         text = as_text(cell)
         if not text or is_missing(cell) or text in DITTO_MARKS:
@@ -327,57 +305,17 @@ def read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -
         if number["unit"] not in numbers.units:
             numbers.units.append(number["unit"])
         numbers.unit_numbers[index] = numbers.units.index(number["unit"])
-    if mark and _OTHER_MARK[mark] in number["digits"] and _evident_mark(number["digits"]) is None:
+    if mark and OTHER_MARK[mark] in number["digits"] and evident_mark(number["digits"]) is None:
         numbers.with_thousands_separator = as_text(cell)
     try:
-        value, uncertainty = _value_and_uncertainty(number, mark, numbers.is_in_per_cent)
+        value, uncertainty = value_and_uncertainty(number, mark, numbers.is_in_per_cent)
     except ValueError as reason:
         return f"'{as_text(cell)}' {reason}"
     numbers.values[index] = value
     if uncertainty is not None:
+        if has_doubtful_power(number):
+            numbers.with_doubtful_power = as_text(cell)
         if numbers.uncertainties is None:
             numbers.uncertainties = np.full(len(numbers.values), np.nan)
         numbers.uncertainties[index] = uncertainty
     return None
-
-
-def _evident_mark(digits: str) -> str | None:
-    """Give the decimal mark, if this number alone shows it beyond doubt."""
-    marks = [character for character in digits if character in ".,"]
-    if not marks:
-        return None
-    if len(set(marks)) == 1 and _THOUSANDS_SEPARATED_BY[marks[0]].fullmatch(digits):
-        # 1,234 may be either. In 1,234,567 the commas must separate thousands.
-        return _OTHER_MARK[marks[0]] if len(marks) > 1 else None
-    return marks[-1]
-
-
-def _with_decimal_point(digits: str, table_mark: str | None) -> str:
-    """Rewrite digits as Python reads them, or raise a ValueError with the end of a sentence that says why not."""
-    mark = _evident_mark(digits) or table_mark
-    if mark is None and ("." in digits or "," in digits):
-        raise ValueError("may have a decimal mark or a thousands separator; say which mark is decimal with --decimal")
-    mark = mark or "."
-    if digits.count(mark) > 1:
-        raise ValueError("is not a number")
-    without_separators = "".join(character for character in digits if character.isdigit() or character == mark)
-    return without_separators.replace(mark, ".")
-
-
-def _value_and_uncertainty(number: re.Match[str], mark: str | None, is_in_per_cent: bool) -> tuple[float, float | None]:
-    """Evaluate a matched number, and the uncertainty that is written with it if there is one."""
-    digits = _with_decimal_point(number["digits"], mark)
-    power = int(number["power"] or 0)
-    value = float(f"{number['sign']}{digits}e{power}")
-    n_decimals = len(digits.partition(".")[2])
-    if number["error_in_last_digits"]:
-        return value, float(f"{number['error_in_last_digits']}e{power - n_decimals}")
-    if not number["error"]:
-        return value, None
-    error_digits = _with_decimal_point(number["error"], _evident_mark(number["digits"]) or mark)
-    if "10^" in number[0] and not number["power"] and len(error_digits.partition(".")[2]) == n_decimals > 0:
-        raise ValueError("may have its power of ten for both numbers; write it after each, or in the heading")
-    uncertainty = float(f"{error_digits}e{number['error_power'] or 0}")
-    if number["percent"] and not is_in_per_cent:
-        return value, uncertainty * abs(value) / 100
-    return value, uncertainty

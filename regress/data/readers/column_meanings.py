@@ -75,15 +75,19 @@ def read_headings(table: Table, options: Options, declared: Sequence[str], warni
                 warnings.append(f"--unit names {table.columns[position].label} more than once; only {unit} is used")
             given_units[position] = unit
             meanings[position] = headings.with_unit(heading, unit)
+    read = [heading for heading in meanings if heading and not heading.is_text]
     for position, (column, heading) in enumerate(zip(table.columns, meanings, strict=True)):
         if heading is None or heading.is_text or position in given_units:
             continue
         if position not in mapped:
-            warnings += unread_words.about_lines_beside_heading(table, position, heading)
-        elif _is_without_unit(mapped[position], declared):
+            warnings += unread_words.about_lines_beside_heading(table, position, headings.with_basis_of_unit(heading))
+            warnings += unread_words.about_own_heading(column, heading, read)
+            continue
+        has_given_unit = not _is_without_unit(mapped[position], declared)
+        if not has_given_unit:
             heading = _with_power_of_column(heading, column, declared)
             meanings[position] = heading
-            warnings += unread_words.about_mapped_heading(column, heading)
+        warnings += unread_words.about_mapped_heading(column, heading, has_given_unit=has_given_unit)
     return [None if heading is None else headings.with_basis_of_unit(heading) for heading in meanings]
 
 

@@ -104,6 +104,12 @@ def as_one_row(grid: Grid, report: ImportReport) -> tuple[Grid, list[str]]:
             written[amounts] = "0"
         if not name or not cells.is_number(written[amounts]):
             raise InputError(f"{place}: a component and its amount are expected; begin a remark with #")
+        for cell in row[len(top.rows[start]) :]:
+            if cells.is_number(cell):
+                report.warnings.append(
+                    f"{place} has the number {as_text(cell)} beyond the last heading, and it is not used;"
+                    " if commas are both decimal marks and separators, save the file with semicolons"
+                )
         if cut := _cut_named(name):
             report.reading.append(f"{place}: '{name}' is read as the cut {cut}")
             name = cut

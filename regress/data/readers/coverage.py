@@ -11,7 +11,7 @@ USUAL_FACTOR = 2.0
 _USUAL_LEVEL = 95  # per cent
 
 _FACTOR = re.compile(
-    r"(?:\b[Cc]overage factor,? (?:of |is |k ?[=≈] ?)?|\bk ?[=≈] ?)(?P<factor>[1-4](?:\.\d+)?)(?![\d.]\d)"
+    r"(?:\b[Cc]overage factor,? (?:of |is |k ?[=≈] ?)?|\bk ?[=≈] ?)(?P<factor>[1-4](?:[.,]\d+)?)(?![\d.]\d)"
 )
 _LEVEL = r"(?P<level>0\.\d\d+|\d\d(?:\.\d+)?) ?%?"
 _CONFIDENCE = r"(?:level of confidence|confidence(?: level| interval)?)"
@@ -62,6 +62,6 @@ def factor_in(text: str) -> tuple[float | None, str]:
             factor = factor_of_level(float(match["level"]))
             text = form.sub("", text)
     if match := _FACTOR.search(text):
-        factor = float(match["factor"])
+        factor = float(match["factor"].replace(",", "."))
         text = _FACTOR.sub("", text)
     return factor, text

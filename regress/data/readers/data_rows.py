@@ -1,5 +1,6 @@
 """The numbers in the measurements of a table, and the values that are written once for a block of them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -11,10 +12,14 @@ from regress.data.readers.heading import Heading
 from regress.data.readers.row_classifier import RowClassifier
 from regress.data.readers.written_table import Table
 from regress.data.report import ImportReport
+from regress.data.units import normalise_text
 from regress.errors import InputError
 
 # A column is written in blocks if at least this share of its values is followed by a blank. A stray blank stays.
 _SHARE_FOLLOWED_BY_BLANKS = 2 / 3
+
+_MARK_OF_FOOTNOTE = re.compile(r"(?<![A-Za-z])(?P<mark>[*†‡]+|[a-d])\)?$")
+_START_OF_FOOTNOTE = re.compile(r"[#^( ]*(?P<mark>[*†‡]+|[ᵃᵇᶜᵈ]|[a-d](?![a-z]))")
 
 
 @dataclass
@@ -109,12 +114,17 @@ def read_data_rows(
             report.warnings.append(
                 f"{column.label}: '{example}' is read with a thousands separator; if that is wrong, see --decimal"
             )
-        if marked := numbers[position].with_footnote:
-            report.reading.append(f"{column.label}: marks after a number, as in '{marked}', are not used")
+        if example := numbers[position].with_doubtful_power:
+            report.warnings.append(
+                f"{column.label}: in '{example}', the power of ten is read as that of one number;"
+                " if it is of both, write it after each"
+            )
 
     classifier = RowClassifier(table, numeric, numbers, mark, report)
     is_measurement = classifier.find_measurements(shared)
     for position in numeric:
+        if marked := numbers[position].with_footnote:
+            _report_mark(table.columns[position].label, marked, classifier.texts | table.remark_texts(), report)
         numbers[position] = numbers[position].select(is_measurement)
     return DataRows(is_measurement, numbers, classifier.texts)
 
@@ -151,6 +161,19 @@ def fill_from_above(values: np.ndarray, written_in_gaps: set[str], breaks: np.nd
             return None
     block_lengths = np.diff(np.flatnonzero(starts_a_block), append=len(values))
     return np.repeat(values[starts_a_block], block_lengths)
+
+
+def _report_mark(label: str, cell: str, texts: Mapping[int, str], report: ImportReport) -> None:
+    """Say that the mark after a number is not used. That is a warning if a footnote explains the mark."""
+    mark = _MARK_OF_FOOTNOTE.search(normalise_text(cell))
+    for text in texts.values() if mark else ():
+        footnote = _START_OF_FOOTNOTE.match(text)
+        if mark and footnote and normalise_text(footnote["mark"]) == mark["mark"]:
+            report.warnings.append(
+                f"{label}: '{cell}' is read without its footnote, '{text[: cells.LONGEST_QUOTED_CELL]}'"
+            )
+            return
+    report.reading.append(f"{label}: marks after a number, as in '{cell}', are not used")
 
 
 def _decimal_mark(table: Table, numeric: Sequence[int], stated: str | None) -> str | None:

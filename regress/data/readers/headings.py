@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from regress.data import columns, units
-from regress.data.ratio_units import find_ratio, is_loading
+from regress.data import columns, components, units
+from regress.data.ratio_units import find_ratio, gas_of_loading, is_loading
 from regress.data.readers.heading import PER_CENT_OF_VALUE, TEXT_COLUMNS, Heading
 from regress.data.readers.heading_names import SYNONYM_PATTERNS, parse_component, parse_name
 from regress.data.readers.volume_headings import volume_in
@@ -124,7 +124,7 @@ def parse(text: str, declared: Sequence[str] = (), *, search: bool = True) -> He
             return Heading(symbol)
     if match := _COMPONENT_COLUMN.fullmatch(text):
         return Heading("fluid", int(match["number"] or 1))
-    if _NOT_MEASURED.search(text) or _TIME.fullmatch(text):
+    if is_not_measured(text) or _TIME.fullmatch(text):
         return None
 
     text = _MEASURED.sub("", text)
@@ -165,8 +165,10 @@ def with_basis_of_unit(heading: Heading) -> Heading:
     """
     if heading.symbol in _MASS_FRACTION_OF and units.basis_of(heading.unit or "") == "mass":
         return replace(heading, symbol=_MASS_FRACTION_OF[heading.symbol])
-    if heading.symbol == "x" and is_loading(heading.unit or ""):
-        return replace(heading, symbol="loading")
+    if heading.symbol in ("x", "loading") and is_loading(heading.unit or ""):
+        gas = gas_of_loading(heading.unit or "")
+        component = components.canonical_name(gas) if gas and heading.component is None else heading.component
+        return replace(heading, symbol="loading", component=component)
     if heading.symbol in ("m", "M") and heading.unit:
         return replace(heading, symbol="M" if units.factor_to(heading.unit, "kg/mol") else "m")
     if heading.unit and not _STANDARD_VOLUME.search(heading.unit):
@@ -196,6 +198,11 @@ def advice_on(text: str) -> str | None:
         if restored != text and parse(restored, search=False):
             return f'if it has lost a superscript, give --map "{text}={restored}"'
     return None
+
+
+def is_not_measured(text: str) -> bool:
+    """Tell whether a heading says that a model gave its column."""
+    return _NOT_MEASURED.search(text) is not None
 
 
 def is_unit_of(heading: Heading, unit: str) -> bool:
@@ -243,7 +250,7 @@ def parse_volume(text: str) -> Heading | None:
     InputError
         If a dropout does not say which volume it is a share of.
     """
-    if _NOT_MEASURED.search(text) or _START_OF_UNCERTAINTY.match(text):
+    if is_not_measured(text) or _START_OF_UNCERTAINTY.match(text):
         return None
     found = volume_in(text)
     if found is None:

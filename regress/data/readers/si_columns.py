@@ -135,6 +135,8 @@ class SIColumns:
 
     def _unit_of_unscaled_uncertainty(self, name: str, numbers: np.ndarray, label: str) -> str:
         """Give the unit of a column `u(x)`, which is that of x. If that is headed `10^3 x`, the sizes decide."""
+        if name not in self.units and columns.si_unit(name):  # a line of text gave the quantity
+            raise InputError(f'the file gives no unit; give it with --unit, as in "u_{name}={columns.si_unit(name)}"')
         if not self.powers.get(name):
             return self.units.get(name, "")
         relative = self._to_si(numbers, name, self.units[name], difference=True) / np.abs(self.values[name])

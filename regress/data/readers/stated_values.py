@@ -4,6 +4,7 @@ A column of the table comes before any line. `table_text` says which rows a line
 """
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -21,7 +22,9 @@ from regress.errors import InputError
 
 _SAME_VALUE = 1e-3  # relative; two statements agree this closely if one is the other in another unit, rounded
 _NOMINAL_VALUE = 0.05  # relative; a column may be this far from the round value that its sub-heading gives
+_STANDARD_COVERAGE = 0.01  # relative; a level of confidence of 0.68 gives a coverage factor this near to 1
 _MOST_QUOTATIONS = 3
+_UNCERTAINTY_WITH_A_VALUE = re.compile(r"\bu_?[cr]?\([^()]+\) ?[=≈<≤]", re.IGNORECASE)
 _FRACTIONS = ("x", "y", "z", "w", "wy")
 _COMPOSITION_OF_LIQUID = ("x", "w", "m")
 
@@ -114,7 +117,8 @@ class StatedValues:
         """Add the uncertainties of the quantities that have none yet."""
         stated: dict[str, list[tuple[TextLine, Statement]]] = {}
         for line in self._text:
-            if line.statements.uncertainties and line.statements.has_unread_condition and not line.has_unread_condition:
+            is_partly_read = line.statements.has_unread_condition and not line.has_unread_condition
+            if is_partly_read or _UNCERTAINTY_WITH_A_VALUE.search(line.statements.rest):
                 self._report.warnings.append(
                     f"{line.place}: '{line.statements.rest}' is not understood as uncertainties"
                 )
@@ -137,6 +141,17 @@ class StatedValues:
             self._target.uncertainties[name] = uncertainties
             for line, statement in found[:_MOST_QUOTATIONS]:
                 self._report.reading.append(f"{line.place}: uncertainty of {name} from '{statement.words}'")
+
+    def warn_of_unused_coverage(self) -> None:
+        """Warn of a coverage factor if the lines have no expanded uncertainty. The columns must have none either."""
+        if any(each.is_expanded for line in self._text for each in line.statements.uncertainties):
+            return
+        for line in self._text if self._target.uncertainties else ():
+            if not math.isclose(line.statements.coverage_factor or 1, 1, rel_tol=_STANDARD_COVERAGE):
+                self._report.warnings.append(
+                    f"{line.place}: the coverage factor is not used, and the uncertainties are read as standard ones;"
+                    " write expanded ones as U(P)"
+                )
 
     def _steps_of_run(
         self, lines: Sequence[TextLine], earlier: dict[str, list[_Step]], default_units: dict[str, str]

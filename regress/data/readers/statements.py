@@ -19,14 +19,16 @@ from regress.errors import InputError
 
 CONDITIONS = ("T", "P", "p", "x", "y", "z", "w", "m", "loading")  # the quantities that a line may hold constant
 
-_LONGEST_LINE = 1000  # characters; the rest of a longer line is not searched, which could take long
+LONGEST_LINE = 1000  # characters; the rest of a longer line is not searched, which could take long
 _LONGEST_NAME = 6  # words before a number that may name its quantity
 _LONGEST_UNIT = 4  # words after a number that may be its unit, or its component
 _REMEMBERED_LINES = 1024
 
 _NUMBER = r"(?:\d+[.,]\d{3}(?: \d{3})* \d{1,3}(?![.,]?\d)|\d+(?:[.,]\d+)*|\.\d+)(?:(?:e|\s?[x×·*]\s?10\^)[-+]?\d{1,2})?"
+# 1 013 may have grouped digits, or have been split at a decimal comma.
+_PARTED_DIGITS = r"(?:(?<=[=≈] )|(?<=[=≈])|(?<=\bat ))\d{1,3}(?: \d{3})+(?![.,]?\d)"
 _VALUE = re.compile(
-    rf"(?<![\w.^])(?<!\w-)(?!10\^)(?P<number>-?{_NUMBER}(?:\(\d+\)|\s?(?:±|\+/-)\s?{_NUMBER}(?:\s?%)?)?)"
+    rf"(?<![\w.^])(?<!\w-)(?!10\^)(?P<number>(?P<parted>{_PARTED_DIGITS})|-?{_NUMBER}(?:\(\d+\)|\s?(?:±|\+/-)\s?{_NUMBER}(?:\s?%)?)?)"
     rf"(?P<further_values>(?:(?:\s?[-/]\s?|,? (?:to|and|or) |, )(?!10+(?:\^-?\d)? ?[uxyw]){_NUMBER})*)",
     re.IGNORECASE,
 )
@@ -48,9 +50,19 @@ _OF_SOMETHING_ELSE = re.compile(
     r"(?!.*\b(?:data|points|pressures|temperatures|of|for)\b.* at\b)",
     re.IGNORECASE,
 )
-_LIMIT = re.compile(r"(?:[<>≤≥]=?|\b(?:to|from|between|above|below|over|under|within))\s?\(?$", re.IGNORECASE)
+_LIMIT = re.compile(r"(?:[<>≤≥]=?|\b(?:to|from|between|above|below|over|under|within|by))\s?\(?$", re.IGNORECASE)
 _SPEAKS_OF_UNCERTAINTY = re.compile(r"uncertaint|accura|precision|\berrors?\b", re.IGNORECASE)
-_HOLDS_ONLY_IN_PART = re.compile(r"\s?\(?(?:(?:for|at|when|if) \S+ ?[<>≤≥=]|(?:below|above|up to)\b|\+)")
+_HOLDS_ONLY_IN_PART = re.compile(
+    r"(?: of (?:the )?\w+)?\s?\(?(?:(?:for|at|when|if) \S+ ?[<>≤≥=]|(?:below|above|up to)\b|\+)"
+)
+_RELATIVE_AFTER = re.compile(r"\s?\(?rel(?:ative)?\b\.?\)?(?! \w)", re.IGNORECASE)
+# After a number that has no known unit, a sign or a short word in lower case is an unknown unit.
+_SHORT_WORDS = "and|as|at|but|by|for|from|in|is|of|on|or|over|the|to|was|when|with"
+_UNKNOWN_UNIT = re.compile(rf"\s?(?:‰|[\w.-]+ ?%|(?!(?:{_SHORT_WORDS})\b)[a-zμ°]\w{{0,3}}\b(?![(=]| =))")
+_NOT_ABSOLUTE = re.compile(
+    r"\s?\(?(?:überdruck|rel(?:ative?)?\b(?! \w)|eff\b|above atm\w*|vacuum\b(?! \w))", re.IGNORECASE
+)
+_FLATTENED_POWER = re.compile(r"(\d ?[x×·*] ?10)(-\d\d?|[1-9])(?![.,]?\d)")
 _OF_FULL_SCALE = re.compile(r"\s?%\s?\(?(?:of )?(?:the )?(?:full[- ]scale|span|range|f\.?s\.?o?)(?!\w)", re.IGNORECASE)
 _SAYS_RELATIVE = re.compile(r"\brelative (?:\w+ ){0,2}(?:uncertainty|error|accuracy) [^=.;]*$", re.IGNORECASE)
 _GAUGE_PRESSURE = re.compile(r"\bgauge (?:pressure|p)\b[^,;\d]*$", re.IGNORECASE)
@@ -148,7 +160,7 @@ def read_statements(line: str, declared: tuple[str, ...] = ()) -> Statements:
     Statements
         What it states, and the words that are left.
     """
-    text = plain_text(line[:_LONGEST_LINE])
+    text = plain_text(line[:LONGEST_LINE])
     factor, text = coverage.factor_in(text)
     found: list[Statement] = []
     rest = ""
@@ -176,9 +188,9 @@ def read_statements(line: str, declared: tuple[str, ...] = ()) -> Statements:
 
 
 def plain_text(line: str) -> str:
-    """Undo the typography of a line. That takes off the marks of footnotes, and joins a minus sign to its number."""
+    """Undo the typography of a line. That takes off the marks of footnotes, and mends minus signs and powers of ten."""
     text = units.normalise_text(_MARK_OF_FOOTNOTE.sub("", line)).lstrip("# ")
-    return _MINUS_APART.sub(r"\1-", text)
+    return _FLATTENED_POWER.sub(r"\1^\2", _MINUS_APART.sub(r"\1-", text))
 
 
 class _Context:
@@ -241,7 +253,10 @@ class _Context:
         is_gauge = heading.symbol == "P" and _GAUGE_PRESSURE.search(self._text, self._earliest, self._number.start())
         if is_gauge and heading.unit and not units.is_gauge(heading.unit):
             heading = replace(heading, unit=f"{heading.unit} gauge")
-        if is_limit or runs_on or self._number["further_values"]:
+        if heading.symbol == "P" and (not_absolute := _NOT_ABSOLUTE.match(self._text, self.end)):
+            value = math.nan
+            self.end = not_absolute.end()
+        if is_limit or runs_on or self._number["further_values"] or self._number["parted"]:
             value = math.nan
         return Statement(headings.with_basis_of_unit(heading), value, self._words(), uncertainty, start=self.start)
 
@@ -258,7 +273,8 @@ class _Context:
         if heading.unit is None and (factor := times_value.match(self._text, self.end)):  # as in u(p) = 0.002 p
             heading = replace(heading, unit=PER_CENT_OF_VALUE, power=-2)
             self.end = factor.end()
-        if heading.unit is None and _SAYS_RELATIVE.search(self._text, self._earliest, self._number.start()):
+        says_relative = _SAYS_RELATIVE.search(self._text, self._earliest, self._number.start())
+        if heading.unit is None and (says_relative or _RELATIVE_AFTER.match(self._text, self.end)):
             heading = replace(heading, unit=PER_CENT_OF_VALUE, power=-2)
         if self._number["further_values"] or _HOLDS_ONLY_IN_PART.match(self._text, self.end):
             return []
@@ -266,6 +282,9 @@ class _Context:
         if of_full_scale := _OF_FULL_SCALE.match(self._text, self._number.end()):  # which the table does not give
             value = math.nan
             self.end = of_full_scale.end()
+        elif heading.unit is None and (unknown_unit := _UNKNOWN_UNIT.match(self._text, self.end)):
+            value = math.nan
+            self.end = unknown_unit.end()
         statements = []
         for each, first_letter in named:
             quantity = replace(heading, symbol=each.symbol, component=each.component)

@@ -10,11 +10,12 @@ from regress.data import bases, columns, units, validity
 from regress.data.dataset import Dataset
 from regress.data.kinds import KINDS, canonical_kind, infer_kind, possible_kinds
 from regress.data.large_tables import row_blocks
-from regress.data.readers import cells, column_meanings, headings
+from regress.data.readers import cells, column_meanings
 from regress.data.readers.cells import NumberColumn
 from regress.data.readers.data_rows import DataRows, fill_from_above
+from regress.data.readers.given_values import GivenValues
 from regress.data.readers.grid import as_text
-from regress.data.readers.header import SET_IN_HEADER, Header
+from regress.data.readers.header import Header
 from regress.data.readers.heading import Heading
 from regress.data.readers.options import Options
 from regress.data.readers.si_columns import SIColumns
@@ -91,8 +92,6 @@ class SystemReader:
         self._options = options
         self._report = report
         self._columns = SIColumns(warnings=report.warnings)
-        self._from_text: set[str] = set()  # the columns that lines of text alone give
-        self._constants: dict[tuple[str, bool], str] = {}  # what gave each, by name and whether it is an uncertainty
         self._row_lines = rows.lines(table) if text else np.zeros(0, dtype=int)
         numeric = numeric_columns(meanings)
         self._numeric = {}  # without the columns that are empty for this system
@@ -124,11 +123,25 @@ class SystemReader:
         if "salt" in text:
             text["salt"] = canonical_salts(text["salt"], header.declared, self._place)
             components = tuple(dict.fromkeys([*components, *dict.fromkeys(text["salt"])]))
-        self._add_columns(components, text.get("salt"))
+        self._add_columns(components, text.get("salt"), is_last_pass=False)
         stated = StatedValues(self._text, self._row_lines, components, self._columns, self._report)
-        self._from_text = stated.add_conditions(self._units_for_conditions())
-        self._add_constants(components)
+        from_text = stated.add_conditions(self._units_for_conditions())
+        given = GivenValues(
+            header,
+            self._options,
+            components,
+            self._columns,
+            self._report,
+            from_text,
+            len(self._rows),
+            self._table.is_one_of_several,
+        )
+        given.add_quantities()
+        with_column = self._add_columns(components, text.get("salt"), is_last_pass=True)
+        given.add_uncertainties(with_column)
         stated.add_uncertainties()
+        if not any(_EXPANDED_UNCERTAINTY.search(column.heading) for column in self._table.columns):
+            stated.warn_of_unused_coverage()
         stated.warn_of_unused_footnotes()
         if not self._columns.values:
             raise IncompleteTableError("the table holds no measured quantity")
@@ -166,12 +179,21 @@ class SystemReader:
         """Name the line and the column that a value came from."""
         return f"{self._place(index)}, {self._columns.labels.get(name, name)}"
 
-    def _add_columns(self, components: tuple[str, ...], salts: np.ndarray | None) -> None:
-        """Convert the columns of numbers: the quantities first, and then their uncertainties."""
+    def _add_columns(self, components: tuple[str, ...], salts: np.ndarray | None, *, is_last_pass: bool) -> set[str]:
+        """Convert the columns of numbers: the quantities first, and then their uncertainties. Return their names.
+
+        The uncertainty of a quantity that has no column waits for the last pass, since a title or --set may give that.
+        """
         counts_from_zero = any(heading and heading.component == 0 for heading in self._meanings)
         first_number = 0 if counts_from_zero else 1
         warnings = self._report.warnings
+        names = set()
         for position, heading in sorted(self._numeric.items(), key=lambda item: item[1].is_uncertainty):
+            has_column = any(
+                each.symbol == heading.symbol and not each.is_uncertainty for each in self._numeric.values()
+            )
+            if has_column == is_last_pass:
+                continue
             column = self._table.columns[position]
             numbers = self._rows.numbers.pop(position)  # so that each column is freed once it is converted
             self._fill_blocks(column, heading, numbers)
@@ -192,7 +214,9 @@ class SystemReader:
                     if heading.is_uncertainty and name not in self._columns.values:
                         raise IncompleteTableError(f"this is the uncertainty of {name}, which the table does not have")
                     how = self._columns.add(name, heading, numbers, column.label)
+                    names.add(name)
             self._report.reading.append(f"{column.label}: {how}")
+        return names
 
     def _add_molalities(self, column: Column, heading: Heading, numbers: NumberColumn, salts: np.ndarray) -> None:
         """Divide a bare `m` into one column for each salt, which is NaN in the rows of the others."""
@@ -242,79 +266,6 @@ class SystemReader:
             if symbol.upper() not in present:
                 raise InputError(f"--unit: no column is read as '{symbol}'")
         return units_by_symbol
-
-    def _add_constants(self, components: tuple[str, ...]) -> None:
-        """Add the values that hold for every row: those of --set, and then the uncertainties in the header."""
-        attributes = self._header.attributes
-        keys = []
-        for key in self._options.set:
-            if key in SET_IN_HEADER:
-                continue
-            if key in attributes and headings.parse(key, search=False) is None:
-                self._report.warnings.append(f"--set {key} is not used, since it is no quantity; edit the header line")
-            else:
-                keys.append(key)
-        for key in sorted(keys, key=lambda key: key.startswith("u")):  # an uncertainty comes after its quantity
-            with located(f"--set {key}"):
-                self._add_constant(key, self._options.set[key], components, is_option=True)
-        for key, value in attributes.items():
-            if key.startswith("u_"):
-                with located(f"header line {key}"):
-                    self._add_constant(key, value, components, is_option=False)
-
-    def _add_constant(self, key: str, value: str | float, components: tuple[str, ...], *, is_option: bool) -> None:
-        """Add a column that has one value. The table's own column overrides the header, and conflicts with --set."""
-        heading = headings.parse(key, [*components, *self._header.declared])
-        if heading is None or heading.is_text:
-            raise InputError(f"this is no quantity; choose from {', '.join(columns.QUANTITIES)}")
-        name = column_meanings.column_name(heading, components, 1, self._report.warnings, f"'{key}'")
-        si_unit = columns.si_unit(name)
-        if isinstance(value, str):
-            number, unit = units.split_value(value)
-        else:
-            number = units.to_si(value, name)
-            unit = "" if heading.unit else si_unit
-            if heading.is_uncertainty and not (unit or heading.unit):
-                unit = "fraction"  # Without a unit, it would have that of its column.
-        existing = self._columns.uncertainties if heading.is_uncertainty else self._columns.values
-        origin = f"--set {key}" if is_option else f"header line {key}"
-        if earlier := self._constants.get((name, heading.is_uncertainty)):
-            if is_option:
-                raise InputError(f"it and {earlier} are the same quantity; give only one")
-            self._report.warnings.append(f"{earlier} overrides the {value} in the {origin}")
-            return
-        stated = None
-        if name in self._from_text and name in existing:
-            stated = existing.pop(name)
-        elif name in existing:
-            if is_option:
-                raise InputError('the file has its own; to replace it, also --map its column to "ignore"')
-            self._report.reading.append(f"{origin} is not used, since {name} has its own")
-            return
-        self._constants[name, heading.is_uncertainty] = origin
-        if si_unit and not unit and not heading.unit:
-            raise InputError(f'give its unit too, as in "{number:g} {si_unit}"')
-        numbers = NumberColumn(np.broadcast_to(number, len(self._rows)))
-        how = self._columns.add(name, headings.with_unit(heading, unit) if unit else heading, numbers, f"--set {key}")
-        self._report.reading.append(f"every row: {how}: {number:g}")
-        if stated is not None and not heading.is_uncertainty:
-            self._weigh_against_text(key, name, stated)
-
-    def _weigh_against_text(self, key: str, name: str, stated: np.ndarray) -> None:
-        """Let --set override one value that the text states for all rows. Where it states several, they stand."""
-        given = self._columns.values[name]
-        differs = ~np.isnan(stated) & ~np.isclose(stated, given, rtol=1e-9, atol=0)
-        if not self._table.is_one_of_several and np.all(stated == stated[0]):
-            taken = f"{name} has no column"
-            self._report.warnings[:] = [line for line in self._report.warnings if not line.startswith(taken)]
-            if differs.any():
-                self._report.warnings.append(
-                    f"--set {key} overrides the {stated[0]:g} {columns.si_unit(name)} in the file"
-                )
-            return
-        self._columns.values[name] = np.where(np.isnan(stated), given, stated)
-        if differs.any():
-            self._report.warnings.append(f"--set {key} is used only for the rows whose {name} the file does not state")
 
     def _components_in_headings(self) -> tuple[str, ...]:
         """Take the components from the headings. Only fractions that add up to 1 show that these name them all.

@@ -12,7 +12,7 @@ import numpy as np
 from regress.data.built_in_kinds import built_in_kinds
 from regress.data.dataset import Dataset
 from regress.data.kinds import canonical_kind
-from regress.data.readers import column_meanings, headings, layout
+from regress.data.readers import column_meanings, headings, layout, unread_text
 from regress.data.readers.component_list import as_one_row, is_component_list
 from regress.data.readers.condition_headings import split_condition
 from regress.data.readers.data_rows import read_data_rows
@@ -150,6 +150,7 @@ def _read_block(block: Block, name: str, header: Header, options: Options, repor
     rows = read_data_rows(table, numeric, block.shared, options.decimal, report)
     if not len(rows):
         return []
+    with_marks = [table.columns[position] for position, numbers in rows.numbers.items() if numbers.with_footnote]
     text = read_text_lines(table, rows, [*header.components, *header.declared], report)
     systems = split_systems(table, rows, block.meanings, text, header, options.map, report.warnings)
     datasets = []
@@ -158,6 +159,19 @@ def _read_block(block: Block, name: str, header: Header, options: Options, repor
             part, its_rows, block.meanings, text, replace(header, components=components), options, report
         )
         datasets.append(reader.dataset(name))
+
+    texts = table.remark_texts() | rows.texts
+    read = list(numeric.values())
+    report.warnings += unread_text.about_lines(table, texts, header.attributes, read, tuple(report.warnings))
+    if len(datasets) == 1 and any(isinstance(heading.component, int) for heading in read):
+        systems_named = {line.text for line in text if line.system}
+        unread = {line: each for line, each in texts.items() if each not in systems_named}
+        report.warnings += unread_text.about_numbering(table, unread, datasets[0].components)
+    for column, heading in zip(table.columns, block.meanings, strict=True):
+        if heading is None or heading.symbol == "note":
+            report.warnings += unread_text.about_column(column, read, is_note=heading is not None)
+    for column in with_marks:
+        report.warnings += unread_text.about_marks(column, read)
     return datasets
 
 
