@@ -70,7 +70,7 @@ CASES = [
     (f"{TABLE}1 = ethane, 2 = methane\n", {}, "numbers the components otherwise"),
     ("T/K;P/bar;x1\n250;20;0.205 ± 0.002e-3\n260;30;0.35\n", {}, Refusal("for both numbers")),
     ("T/K;P/bar;x1\n250;20;2.05e-3 ± 0.02\n260;30;0.35\n", {}, "that of one number"),
-    ("T/K;P/bar;x1\n250;20;0.25(2) ± 0.1\n260;30;0.35\n", {}, Refusal("two uncertainties")),
+    ("T/K;P/bar;x1\n250;20;0.25(2) ± 0.1\n260;30;0.35\n", {}, "is given twice"),
     ("T/K;P/bar;x1\n250;20;0.25*\n260;30;.35\n* calculated, not measured\n", {}, "without its footnote"),
     ("T/K;P/bar;x1\n250;20;0.25a\n260;30;.35\na Vapour phase\n", {}, "without its footnote"),
     ("T/K;P/bar;x1;unit\n250;20;.25;barg\n", {}, "says 'barg' of some rows"),

@@ -52,6 +52,8 @@ class NumberColumn:
         A cell in which a point or comma was taken to separate thousands, if there is one.
     with_footnote : str or None
         A cell whose number is followed by a mark, such as that of a footnote, if there is one.
+    with_two_uncertainties : str or None
+        A cell such as 1.23(2) ± 0.1, of which only the first uncertainty is read, if there is one.
     with_doubtful_power : str or None
         A cell in which one power of ten may be meant for both the value and its uncertainty, if there is one.
     is_in_per_cent : bool
@@ -66,6 +68,7 @@ class NumberColumn:
     with_thousands_separator: str | None = None
     with_footnote: str | None = None
     with_doubtful_power: str | None = None
+    with_two_uncertainties: str | None = None
     is_in_per_cent: bool = False
 
     def select(self, selected: np.ndarray) -> "NumberColumn":
@@ -313,7 +316,9 @@ def read_cell(cell: Cell, mark: str | None, numbers: NumberColumn, index: int) -
         return f"'{as_text(cell)}' {reason}"
     numbers.values[index] = value
     if uncertainty is not None:
-        if has_doubtful_power(number):
+        if number["error_in_last_digits"] and number["error"]:
+            numbers.with_two_uncertainties = as_text(cell)
+        elif has_doubtful_power(number):
             numbers.with_doubtful_power = as_text(cell)
         if numbers.uncertainties is None:
             numbers.uncertainties = np.full(len(numbers.values), np.nan)

@@ -114,6 +114,10 @@ def read_data_rows(
             report.warnings.append(
                 f"{column.label}: '{example}' is read with a thousands separator; if that is wrong, see --decimal"
             )
+        if example := numbers[position].with_two_uncertainties:
+            report.warnings.append(
+                f"{column.label}: the uncertainty in '{example}' is given twice; that in brackets is used"
+            )
         if example := numbers[position].with_doubtful_power:
             report.warnings.append(
                 f"{column.label}: in '{example}', the power of ten is read as that of one number;"

@@ -69,8 +69,6 @@ def value_and_uncertainty(number: re.Match[str], mark: str | None, is_in_per_cen
     power = int(number["power"] or 0)
     value = float(f"{number['sign']}{digits}e{power}")
     n_decimals = len(digits.partition(".")[2])
-    if number["error_in_last_digits"] and number["error"]:
-        raise ValueError("has two uncertainties")
     if number["error_in_last_digits"]:
         return value, float(f"{number['error_in_last_digits']}e{power - n_decimals}")
     if not number["error"]:
