@@ -40,6 +40,16 @@ def span(ends: Sequence[float | None], count: int = DEFAULT_DIGITS) -> str:
     return " to ".join("unbounded" if end is None else f"{end:.{count}g}" for end in ends)
 
 
+def band_span(ends: Sequence[float | None]) -> str:
+    """Write the interval of a calculated value. None or NaN marks a missing end, and two of them give empty text."""
+    lower, upper = (None if end is None or math.isnan(end) else f"{end:.{DEFAULT_DIGITS}g}" for end in ends)
+    if lower and upper:
+        return f"{lower} to {upper}"
+    if lower:
+        return f"from {lower}, no upper end"
+    return f"to {upper}, no lower end" if upper else ""
+
+
 def standard_error(error: float | None) -> str:
     """Write a standard error. None stands for that of a parameter which the data do not determine."""
     return "undetermined" if error is None else f"{error:.3g}"

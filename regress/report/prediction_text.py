@@ -10,7 +10,7 @@ from regress.report import Document
 from regress.report.axis_units import Scale
 from regress.report.calculation_tables import method_text, not_fitted_lines, shares_table
 from regress.report.labels import runs_line
-from regress.report.numbers import span
+from regress.report.numbers import band_span
 from regress.report.tables import format_table
 
 MOST_CANDIDATES = 10  # in the table of single measurements
@@ -136,16 +136,11 @@ def _point_rows(point: Document, units: Mapping[str, str]) -> Iterator[list[str]
     if not existing:
         yield [*conditions, "", "", "", "", "", "no value at this state"]
     for label, value in existing.items():
-        confidence = _band_cell(point["intervals"][label])
-        new_measurement = _band_cell(point["predictions"][label])
+        confidence = band_span(point["intervals"][label])
+        new_measurement = band_span(point["predictions"][label])
         yield [*conditions, label, f"{value:.6g}", units.get(label, ""), confidence, new_measurement, remark]
         conditions = [""] * len(conditions)
         remark = ""
-
-
-def _band_cell(ends: Sequence[float | None]) -> str:
-    """Write the two ends of a band. Here None means that there is no band, and not that it is unbounded."""
-    return span([math.nan if end is None else end for end in ends])
 
 
 def _candidate_table(candidates: Sequence[Document], heading: str) -> str:
