@@ -11,11 +11,11 @@ from regress.equilibrium.output_units import unit_of
 from regress.equilibrium.state_results import is_curve
 from regress.report import Document
 from regress.report.labels import runs_line, symbol_of
-from regress.report.numbers import span
+from regress.report.numbers import band_span
 from regress.report.tables import format_table
 
 NOTE_WIDTH = 120  # characters
-ON_MODEL_ERROR = ("model_error", "not_fitted", "derived", "indirect")
+ON_MODEL_ERROR = ("model_error", "not_fitted", "derived", "indirect", "inverted")
 NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", *ON_MODEL_ERROR, "runs", "links")
 """The keys of the document that hold something other than calculated values."""
 ON_SATURATED_LIQUID = (
@@ -80,11 +80,17 @@ def not_fitted_lines(document: Document) -> list[str]:
             f"Derived: {', '.join(derived)}. These follow from {sources}, and their intervals include the model's "
             "error in that, but in no other component."
         )
-    if document.get("indirect"):
+    inverted = document.get("inverted", ())
+    if inverted:
         sentences.append(
-            f"Indirect: {', '.join(document['indirect'])}. These come from the fitted relation, solved for another "
-            "quantity. Their intervals include the model's error as a drift of the fitted parameters. Quote them, as "
-            "the least uncertainty to allow for, unless a warning says otherwise."
+            f"Indirect: {', '.join(inverted)}. These come from the fitted relation, solved for another quantity. Their "
+            "intervals hold the values at which the given condition lies inside the band of the fitted quantity."
+        )
+    if others := [label for label in document.get("indirect", ()) if label not in inverted]:
+        sentences.append(
+            f"Indirect: {', '.join(others)}. These come from the fitted relation, solved for another quantity. Their "
+            "intervals include only the part of the model's error that a drift of the fitted parameters can imitate, "
+            "so allow at least this much. The true uncertainty may be much larger."
         )
     if document.get("not_fitted"):
         sentences.append(
@@ -142,13 +148,13 @@ def _number_rows(
             if any(f"{key}[{component}]" in values for component in components):
                 continue  # Its numbers have rows of their own, as the partial pressures do.
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
-                ends = span(interval[i]) if interval else ""
+                ends = band_span(interval[i]) if interval else ""
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", unit_of(key, units), ends]
         elif not (
             isinstance(value, float) and math.isnan(value)
         ):  # NaN stands for a density that the model does not have.
             written = f"{value:.9g}" if isinstance(value, float) else _as_word(value)
-            yield [prefix + key, written, unit_of(key, units), span(interval) if interval else ""]
+            yield [prefix + key, written, unit_of(key, units), band_span(interval) if interval else ""]
 
 
 def _as_word(value: object) -> str:
