@@ -3,7 +3,7 @@
 The gradients of the result are found by central differences, and `bands.py` propagates the uncertainty through them.
 If the confidence method gave samples, a few are also put through the model itself. Where those show that the gradients
 are not accurate enough, the intervals are the percentiles of many such calculations. `model_error_bands.py` then widens
-them by the error of the model.
+them by the error of the model, and `inversion.py` gives those of a relation that is solved the other way round.
 """
 
 import itertools
@@ -16,6 +16,7 @@ import numpy as np
 from regress.confidence.bands import band, percentile_limits
 from regress.confidence.coordinates import State, state_of
 from regress.confidence.estimate import Estimate
+from regress.confidence.inversion import invert
 from regress.confidence.link_shares import link_shares
 from regress.confidence.model_error_bands import CalculationError
 from regress.confidence.own_scales import own_scale
@@ -95,19 +96,24 @@ def intervals(
     if SATURATED_LIQUID in result:
         given = {label: amounts for label, amounts in given.items() if label not in labels or not amounts.any()}
     error = CalculationError(predictor.model_error.fits, prop, components, given, labels)
-    limits = _final_limits(predictor, error, state, calculation, gradients, limits)
+    calculated = dict(zip(labels, calculation.numbers[:, None], strict=True))
+    known = _known_state(predictor, prop, state, calculated) if error.fits else {}
+    inversion = invert(predictor, error, known)
+    limits = inversion.applied_to(labels, _final_limits(predictor, error, known, calculation, gradients, limits))[
+        ..., 0
+    ]
     parts = [_part(label, path, bool(names)) for label, path in zip(labels, paths, strict=True)]
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)
     limits[:, depends_on_undetermined] = np.nan
     by_path = dict(zip(calculation.paths, (calculation.numbers + limits).T.tolist(), strict=True))
     shaped = _shaped_like(calculation.outputs, by_path)
-    marks = error.describe(parts)
+    marks = error.describe(parts, inversion.limits)
     found = {
         "intervals": shaped or {},
         "confidence": estimate.label,
         **(_of_saturated_liquid(marks) if SATURATED_LIQUID in result else marks),
-        "warnings": warnings + error.cautions(calculation.numbers[:, None], limits[..., None]),
+        "warnings": warnings + inversion.warnings,
     }
     varies = (abs(gradients) * scales[:, None] > NOISE * abs(calculation.numbers)).any(0)
     links = link_shares(predictor, labels, np.where(varies, gradients, 0))
@@ -204,23 +210,22 @@ def _names_of_phases(
 def _final_limits(
     predictor: Predictor,
     error: CalculationError,
-    state: Mapping[str, Any],
+    known: State,
     calculation: _Calculation,
     gradients: np.ndarray,
     plain: np.ndarray,
 ) -> np.ndarray:
-    """Put the `plain` limits of the change in each number, shape (2, numbers), on its scale, with any model error."""
+    """Put the `plain` limits of the change in each number on its scale, with any model error, shape (2, numbers, 1)."""
     scales = [own_scale(error.prop, _symbol(path)) for path in calculation.paths]
     values = calculation.numbers[:, None]
     calculated = dict(zip(error.labels, values, strict=True))
     variances = np.zeros(values.shape)
     if error.fits:
-        known = _known_state(predictor, error.prop, state, calculated)
         # Where the gradients could not be found, the limits are from samples, and only a quantity's own error is added.
         by_parameter = dict(zip(predictor.fitted, np.nan_to_num(gradients)[..., None], strict=True))
         variances = error.variances(known, values, by_parameter)
     is_first_order = predictor.estimate.samples is None
-    return error.confidence_limits(scales, calculated, values, plain[..., None], variances, is_first_order)[..., 0]
+    return error.confidence_limits(scales, calculated, values, plain[..., None], variances, is_first_order)
 
 
 def _given(predictor: Predictor, prop: Property, state: Mapping[str, Any]) -> dict[str, np.ndarray]:

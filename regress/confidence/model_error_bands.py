@@ -5,8 +5,9 @@ so a band is never narrower than the plain one. A positive quantity with a relat
 band is laid out in the logarithm. That matters for the pressure over an amine, which can be off by a factor of two.
 
 The error goes on the quantities and components that were fitted, and `identities.py` passes it on to those that follow
-from them. A quantity for which the fitted relation is solved the other way round has the drift of the parameters. Any
-other band has no error of its own quantity, but only the error's effect on the parameters.
+from them. A quantity for which the fitted relation is solved the other way round has the drift of the parameters here,
+and `inversion.py` replaces its band where it can. Any other band has no error of its own quantity, but only the error's
+effect on the parameters.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -32,8 +33,6 @@ from regress.observables.inputs import FRACTIONS
 
 OF_TRANSFER = ("rate", "flux", "capture", "length")
 """What an apparatus absorbs, and the length that it needs for that. A fit of one of these tests them all."""
-
-WIDEST_LOADING = 0.3  # mol/mol; a wider band of a loading gets a warning; our own choice
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ class CalculationError:
         """For each other quantity that follows from `fitted` ones by an identity, their labels."""
         others = [label for label in self.labels if label not in self.fitted and self._may_follow(label)]
         found = {
-            label: sources_of(label, self.fitted, self.components, self._stated, self.prop.aqueous) for label in others
+            label: sources_of(label, self.fitted, self.components, self.stated, self.prop.aqueous) for label in others
         }
         for symbol, component in map(split, others) if self.is_molecular else ():
             if symbol == "p":
@@ -117,6 +116,10 @@ class CalculationError:
                 found.update(OF_TRANSFER)
         return [label for label in self.labels if label in found and label not in (*self.fitted, *self.sources)]
 
+    def has_fitted(self, prop: Property, label: str) -> bool:
+        """Say whether any of the fits had measurements of this quantity of a property."""
+        return any(fit.discrepancy.has_fitted(prop, label, self.components) for fit in self.fits)
+
     def is_set(self, label: str) -> bool:
         """Say whether a result only restates the amount of a solute that was given, so that nobody would measure it."""
         symbol, component = split(label)
@@ -125,14 +128,15 @@ class CalculationError:
         is_in_solvent = self.prop.aqueous and component != WATER and not is_gas(component)
         return is_in_solvent or self._is_fixed(label)
 
-    def describe(self, shown: Collection[str]) -> dict[str, Any]:
+    def describe(self, shown: Collection[str], inverted: Collection[str]) -> dict[str, Any]:
         """Return the fields of a document that say which of the `shown` quantities have the model's error.
 
         `derived` has their `sources`, and `not_fitted` lists those without any. A symbol in that list stands for all
         its components. Without any fit there is no model error in any band, and both are empty. `indirect` is there
-        only if some quantity is of that sort.
+        only if some quantity is of that sort, and so is `inverted`, for those of them that have a fitted band inverted.
         """
         indirect = [label for label in shown if label in self.indirect]
+        inverted = [label for label in indirect if label in inverted]
         with_error = [label for label in shown if label in (*self.fitted, *self.sources, *indirect)]
         symbols_with_error = {split(label)[0] for label in with_error}
         lacking = [label for label in shown if label not in with_error] if self.fits else []
@@ -142,22 +146,8 @@ class CalculationError:
             "not_fitted": list(dict.fromkeys(names)),
             "derived": {label: self.sources[label] for label in shown if label in self.sources},
             **({"indirect": indirect} if indirect else {}),
+            **({"inverted": inverted} if inverted else {}),
         }
-
-    def cautions(self, values: np.ndarray, limits: np.ndarray) -> list[str]:
-        """Return a warning for each `indirect` loading whose band is too wide for first order, as a loading levels off.
-
-        `limits` are those of the change in the `values`, with the shape (2, quantities, points).
-        """
-        warnings = []
-        for label, lower, upper in zip(self.labels, *(values + limits), strict=True):
-            symbol, component = split(label)
-            if symbol == "loading" and label in self.indirect and (upper - lower > WIDEST_LOADING).any():
-                warnings.append(
-                    f"the interval of {label} is too wide to hold to first order, so do not quote its ends; predict "
-                    f"bubble-pressure at several loadings, and see which of their bands hold this p[{component}]"
-                )
-        return warnings
 
     def variances(
         self, state: State, values: np.ndarray, gradients: Mapping[str, np.ndarray], is_drawn: bool = False
@@ -202,10 +192,10 @@ class CalculationError:
                 limits[:, i] = scale.cut_off(values[i], passed_on)
         if "P" in self.labels:
             total = self.labels.index("P")
-            if partial := [self.given[label] for label in self._stated if label.startswith("p[")]:
+            if partial := [self.given[label] for label in self.stated if label.startswith("p[")]:
                 limits[0, total] = np.maximum(limits[0, total], np.minimum(sum(partial) - values[total], 0))
             within_total_pressure(self.labels, values, limits, values[total] + limits[1, total])
-        elif "P" in self._stated:
+        elif "P" in self.stated:
             within_total_pressure(self.labels, values, limits, self.given["P"])
         return limits
 
@@ -246,14 +236,14 @@ class CalculationError:
         return including(limits, plain)
 
     @cached_property
-    def _stated(self) -> set[str]:
+    def stated(self) -> set[str]:
         """The labels of the conditions. A solver is given zero for a pressure or an amount that it is to find."""
-        return {label for label, values in self.given.items() if np.all(values != 0)}
+        return {label for label, values in self.given.items() if np.any(values != 0)}
 
     @cached_property
     def _is_in_water(self) -> bool:
         """Whether the liquid is given by the amounts that are dissolved in water."""
-        return any(split(label)[0] in BASES for label in self._stated)
+        return any(split(label)[0] in BASES for label in self.stated)
 
     @cached_property
     def _reaches(self) -> list[Reach]:
@@ -273,8 +263,14 @@ class CalculationError:
             return Reach(fitted, self.labels)
         # Over a solution in water, the total pressure and that of a gas are two ways to state the same relation.
         gases = [name for name in self.components if is_gas(name)]
-        pressures = {"P", *indexed("p", gases)} if self.prop.aqueous or self._is_in_water else set()
-        in_relation = self._stated | pressures if self._stated & pressures else set(self._stated)
+        has_molalities = any(split(label)[0] == "m" for label in discrepancy.axes.labels)
+        is_in_water = self.prop.aqueous or self._is_in_water or has_molalities
+        pressures = {"P", *indexed("p", gases)} if is_in_water else set()
+        in_relation = self.stated | pressures if self.stated & pressures else set(self.stated)
+        for gas in gases if is_in_water else ():
+            amounts = {f"{basis}[{gas}]" for basis in LIQUID_AMOUNTS}  # So are these.
+            if amounts & self.stated:
+                in_relation |= amounts
         if not any(split(label)[0] in AMOUNTS for label in self.given):
             in_relation.update(free, indexed("y", self.components))
         conditions_of_rows = set()
@@ -302,15 +298,16 @@ class CalculationError:
         """
         symbol, component = split(label)
         if label == "P":
-            in_liquid = [name for basis, name in map(split, self._stated) if basis in LIQUID_AMOUNTS and is_gas(name)]
-            return self.prop.aqueous and any(each.startswith("p[") for each in self._stated) and not in_liquid
-        if component not in self.components or label in self._stated:
+            in_liquid = [name for basis, name in map(split, self.stated) if basis in LIQUID_AMOUNTS and is_gas(name)]
+            return self.prop.aqueous and any(each.startswith("p[") for each in self.stated) and not in_liquid
+        if component not in self.components or label in self.stated:
             return False
-        if symbol == "x" and self._is_in_water and self.prop == BUBBLE_PRESSURE:
+        has_partial_pressure = any(each.startswith("p[") for each in self.stated)
+        if symbol == "x" and self._is_in_water and self.prop == BUBBLE_PRESSURE and not has_partial_pressure:
             return True  # The amounts of all that is dissolved were given.
         if symbol in LIQUID_AMOUNTS:
-            return any(f"{basis}[{component}]" in self._stated for basis in LIQUID_AMOUNTS)
-        return symbol == "p" and "P" in self._stated and is_gas(component)
+            return any(f"{basis}[{component}]" in self.stated for basis in LIQUID_AMOUNTS)
+        return symbol == "p" and "P" in self.stated and is_gas(component)
 
 
 def with_measurement(confidence: np.ndarray, errors: np.ndarray, dof: float) -> np.ndarray:

@@ -6,9 +6,7 @@ This file reads the requests and looks up their properties. The methods are in `
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from regress.confidence.calculation import intervals
 from regress.confidence.design import rank
-from regress.confidence.prediction import predict
 from regress.confidence.predictor import Predictor
 from regress.confidence.states import Solved, find_with_bands, grid
 from regress.equilibrium.property import Property
@@ -30,6 +28,8 @@ def calculated_with_intervals(
     values: "StoredValues", prop: Property, state: Mapping[str, Any], model_error: bool = True
 ) -> dict[str, Any]:
     """Calculate a property at the values of stored runs, with an interval on each number."""
+    from regress.confidence.calculation import intervals  # not on the start-up path of a fit
+
     predictor = values.predictor(model_error)
     result = calculated(predictor.model, prop, state)
     del result["model"]
@@ -45,6 +45,8 @@ def from_runs(values: "StoredValues", document: Mapping[str, Any]) -> dict[str, 
 
 def predicted(predictor: Predictor, section: PredictSection) -> dict[str, Any]:
     """Find the confidence and prediction bands that a ``[[predict]]`` asks for."""
+    from regress.confidence.prediction import predict  # not on the start-up path of a fit
+
     states = _grid(predictor.model, section)
     document = predict(predictor.with_errors(_stated_errors(section)), _property(section), states, section.quantities)
     return _with_unused_errors(document, section, document["units"])

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import regress
-from regress.confidence.model_error_bands import CalculationError
+from regress.confidence.calculation import intervals
 from regress.fitting.spec import PredictSection
 from regress.runs import catalogue
-from regress.runs.prediction import calculated, intervals, predicted
+from regress.runs.prediction import calculated, predicted
 
 pytestmark = [pytest.mark.usefixtures("workspace"), pytest.mark.filterwarnings("ignore:no value was given")]
 
@@ -16,7 +16,7 @@ SOLVENT = {"T": 353.15, "w": "MEA=0.3"}
 
 
 def mark(document, label):
-    for sort in ("derived", "indirect", "not_fitted"):
+    for sort in ("derived", "inverted", "indirect", "not_fitted"):
         if not {label, label.partition("[")[0]}.isdisjoint(document.get(sort, ())):
             return sort
     return "fitted"
@@ -55,8 +55,7 @@ def test_a_loading_is_indirect_at_a_partial_pressure_and_at_a_total_one():
     assert f"p[{CO2}]" not in found
     assert np.array(found["P"][1]) - 1e4 == pytest.approx(found["p[water]"][1], rel=0.01)
     at_total = agreed(result, "gas-solubility", P=np.mean(found["P"][1]), **SOLVENT)
-    assert at_total[f"loading[{CO2}]"] == ("indirect", pytest.approx(found[f"loading[{CO2}]"][1], rel=0.01))
-    assert "loading[carbon dioxide] from" in by_both(result, "gas-solubility", P=3e6, **SOLVENT)[1]["warnings"][0]
+    assert at_total[f"loading[{CO2}]"] == ("inverted", pytest.approx(found[f"loading[{CO2}]"][1], rel=0.01))
 
 
 def test_a_fitted_loading_has_no_interval_where_it_is_given():
@@ -64,14 +63,7 @@ def test_a_fitted_loading_has_no_interval_where_it_is_given():
     assert agreed(result, "gas-solubility", P=6e4, **SOLVENT)[f"x_saturated[{CO2}]"][0] == "derived"
     found = agreed(result, "bubble-pressure", loading="CO2=0.4", **SOLVENT)
     assert f"loading[{CO2}]" not in found
-    assert [found[label][0] for label in ("P", f"p[{CO2}]", "p[water]")] == ["indirect", "indirect", "not_fitted"]
-
-
-def test_a_very_wide_band_of_an_indirect_loading_gets_a_warning():
-    error = CalculationError([], catalogue.properties()["gas-solubility"], [CO2], {}, [f"loading[{CO2}]"])
-    vars(error)["indirect"] = error.labels
-    limits = np.array([-1.0, 1.0])[:, None, None]
-    assert [len(error.cautions(np.array([[0.8]]), half * limits)) for half in (0.03, 0.5)] == [0, 1]
+    assert [found[label][0] for label in ("P", f"p[{CO2}]", "p[water]")] == ["inverted", "inverted", "not_fitted"]
 
 
 def test_the_phases_of_a_flash_have_the_bands_of_the_tie_line(bundled_fit):
