@@ -51,6 +51,10 @@ NEARLY_PURE = 0.005  # the mole fraction of all other components below which the
 ROUNDING_OF_UNITY = 1e-8  # in a coefficient that is one by definition; the trace that stands for no salt leaves less
 ROUNDING_OF_FRACTIONS = 1e-18  # likewise, in the mole fraction of an absent component
 
+OF_LIQUID_ALONE = frozenset({"phi", "gamma"})  # the osmotic and activity coefficients
+LIQUID_PRESSURE = 1e7  # Pa; the rise in pressure that counts for these as a doubling does otherwise; our own choice
+ONE_PRESSURE = 0.1  # the spread in the coordinate of P within which all rows are at one pressure
+
 STATES_AT_ONCE = 2000  # which bounds the memory
 PREFIX = "model_error."  # of the names of the arrays in a stored run
 
@@ -169,7 +173,7 @@ class Discrepancy:
             Whether the values are a curve through the fit's own rows. See `_remoteness_on_a_curve`.
         """
         count = values.shape[1]
-        places = self.axes.locate(state, count)
+        places = self.axes.locate(self._with_pressure_of_liquid(state), count)
         variances = np.empty(values.shape)
         shares = [_share_of_error(label, each, state) for label, each in zip(labels, values, strict=True)]
         for start in range(0, count, STATES_AT_ONCE):
@@ -190,6 +194,19 @@ class Discrepancy:
                 quantity = quantity_vector(self.labels, label, _complement_of(label, components))
                 variances[i, points] = self._variance(correlation, remoteness, size, quantity, slopes)
         return variances
+
+    def _with_pressure_of_liquid(self, state: State) -> State:
+        """Return the state with P drawn towards that of the rows, if those are of a liquid alone at one pressure.
+
+        A liquid hardly depends on P, so 10 bar is not far from rows at 1 atm, as it would be in ln P.
+        """
+        if "P" not in state or "P" not in self.axes.labels or not OF_LIQUID_ALONE.issuperset(self.sizes):
+            return state
+        axis = self.axes.labels.index("P")
+        if np.ptp(self.places[:, axis]) > ONE_PRESSURE:
+            return state
+        of_rows = self.axes.medians[axis]
+        return state | {"P": of_rows * (state["P"] + LIQUID_PRESSURE) / (of_rows + LIQUID_PRESSURE)}
 
     def _remoteness_on_a_curve(self, distance: np.ndarray) -> np.ndarray:
         """Return the factor of growth for a fit that scatters less than its uncertainties, from the rows' `distance`.

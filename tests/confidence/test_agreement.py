@@ -78,6 +78,12 @@ def test_an_osmotic_coefficient_can_be_predicted_at_a_given_pressure(bundled_fit
     assert agreed(bundled_fit("nacl-osmotic-pitzer"), "activity", T=298.15, P=2e5, m="NaCl=3")["phi"][0] == "fitted"
 
 
+def test_the_band_of_an_osmotic_coefficient_grows_only_at_high_pressure(bundled_fit):
+    table = bundled_fit("nacl-osmotic-pitzer").predict("activity", T=298.15, P=[101325, 1e6, 1e8], m="NaCl=3").table
+    at_1_atm, at_10_bar, at_1000_bar = (table.high - table.low)[table.quantity == "phi"]
+    assert at_10_bar < 1.2 * at_1_atm and at_1000_bar > 10 * at_1_atm
+
+
 def test_a_tension_can_be_predicted_for_a_tie_line_and_for_a_flash():
     rows = regress.Database().select(dataset="methane-co2_souza2020")
     parachors = {"parachor[methane]": 77, "parachor[CO2]": 78}
