@@ -12,12 +12,16 @@ from regress.equilibrium.stability import FEED_THRESHOLD, tangent_plane_distance
 from regress.models.model import ParameterisedModel
 
 SPLITS = "these are the values of one phase, but the model predicts that this mixture splits into two"
+ROUNDING = 1e-4  # relative; about what a fugacity is off by when mole fractions are copied with five digits
 
 
 def split_cautions(
     model: ParameterisedModel, prop: Property, conditions: Conditions
 ) -> Iterator[tuple[np.ndarray, str]]:
     """Yield the mixtures x that are unstable as one phase at their T and P, as `Property.cautions` does.
+
+    A phase that is on its boundary to within `ROUNDING`, as one that is copied from a flash is, does not count. Its
+    tangent-plane distance is Σ (w - x) δ ln f, where w is the composition of the phase that coexists with it.
 
     The tangent-plane test needs a compiled Helmholtz energy, so other models are not tested.
     """
@@ -28,5 +32,7 @@ def split_cautions(
     fluid = Fluid(model, ())
     with np.errstate(all="ignore"):
         ln_fugacity_over_x = stable_root(fluid, NOTHING_FITTED, T, P, x).outputs[LN_FUGACITY]
-        distance, _ = tangent_plane_distance(fluid, NOTHING_FITTED, T, P, x, ln_fugacity_over_x)
-    yield is_mixture & (distance < FEED_THRESHOLD), SPLITS
+        distance, trial = tangent_plane_distance(fluid, NOTHING_FITTED, T, P, x, ln_fugacity_over_x)
+        densities = x * np.exp(trial)
+        difference = np.nan_to_num(abs(densities / densities.sum(0) - x).sum(0))
+    yield is_mixture & (distance < FEED_THRESHOLD - ROUNDING * difference), SPLITS

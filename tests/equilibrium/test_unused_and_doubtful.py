@@ -61,6 +61,17 @@ def test_the_density_of_a_mixture_that_splits_is_warned_of():
     assert table["metastable"].tolist() == [True, False]
 
 
+@pytest.mark.parametrize("P", [2e6, 3e6, 6e6])
+def test_a_phase_that_is_copied_from_a_flash_is_not_warned_of(P):
+    model = methane_ethane(0.01)
+    tie_line = model.calc("tie-line", T=250, P=P)
+    for phase, inwards in (("x", 1), ("y", -1)):
+        copied = tie_line[phase][0] + inwards * 5e-6
+        assert not model.calc("density", T=250, P=P, x=[copied, 1 - copied])["warnings"]
+        inside = copied + inwards * 2e-3
+        assert model.calc("density", T=250, P=P, x=[inside, 1 - inside])["warnings"]
+
+
 def test_a_prediction_has_the_cautions_of_calc(workspace):
     result = predictor(regress.model("peng-robinson", ["methane", "ethane"], interface="parachor"))
     assert any("splits into two" in each for each in result.predict("density", **INSIDE).warnings)
