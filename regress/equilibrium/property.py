@@ -65,12 +65,16 @@ class Output:
     spread
         The scale on which its first-order errors are laid out, so that a wide interval holds no impossible values:
         ``"logarithmic"`` for a positive quantity, or ``"logistic"`` for one between 0 and 1.
+    linear_in
+        The symbol of another output or of a condition, if this one rises linearly with it whatever the parameters are,
+        as an absorber's rate does with its capture. The ends of their intervals then correspond.
     """
 
     symbol: str
     unit: str = ""
     per_component: bool = False
     spread: Literal["linear", "logarithmic", "logistic"] = "linear"
+    linear_in: str = ""
 
 
 class RangeRatios(NamedTuple):

@@ -37,13 +37,15 @@ class Sizing:
     ----------
     rating
         The property for the capture at a length.
-    longest
-        The longest apparatus that is tried, in m. It is our own judgement.
+    first, longest
+        The length in m that is tried first, and the longest that is tried. They are our own judgement. An apparatus
+        that is far too long is pinched, and slow to solve.
     material
         What a message says that the length is of.
     """
 
     rating: Property
+    first: float
     longest: float
     material: str
 
@@ -121,7 +123,7 @@ class LengthSolver:
         length_search.check_captures(conditions)
         self.conditions = conditions
         self._longest = sizing.longest
-        self._lengths = np.full(len(conditions), FIRST_LENGTH)
+        self._lengths = np.full(len(conditions), sizing.first)
         self._rating = create_solver(model, sizing.rating, self._stretched(self._lengths), fitted)
         self.labels = ("length", *self._rating.labels)
 
@@ -160,5 +162,5 @@ class LengthSolver:
         return _with_lengths(repeated, np.outer(STRETCHES, lengths).ravel())
 
 
-FIBRE_LENGTH = Sizing(FIBRE_CAPTURE, 100.0, "fibre").as_property("fibre-length")
-PIPE_LENGTH = Sizing(PIPE_CAPTURE, 1e5, "pipe").as_property("pipe-length")
+FIBRE_LENGTH = Sizing(FIBRE_CAPTURE, 0.25, 100.0, "fibre").as_property("fibre-length")
+PIPE_LENGTH = Sizing(PIPE_CAPTURE, FIRST_LENGTH, 1e5, "pipe").as_property("pipe-length")

@@ -33,6 +33,7 @@ from regress.subjects.contactors.given_streams import (
     liquid_columns,
     with_its_water,
 )
+from regress.subjects.contactors.grid import Grid
 from regress.subjects.contactors.options import (
     CONTACTOR_KEY,
     contactor_named,
@@ -40,6 +41,7 @@ from regress.subjects.contactors.options import (
     flux_model_of,
     require_contactor,
 )
+from regress.subjects.contactors.outlets import RICH_LOADING, loading_per_rate
 from regress.subjects.contactors.pipe_pulse import DURATION
 from regress.subjects.contactors.properties import absorption_in
 from regress.subjects.contactors.rows import read_runs
@@ -47,6 +49,8 @@ from regress.subjects.contactors.streams import STATED_ZERO, Roles
 from regress.subjects.contactors.wetted_wall import SHELL_KEY
 
 PROFILE_POINTS = 21
+LARGEST_WARMING_STEP = 4.0  # K, of the liquid from one row of a profile to the next; our own choice
+MOST_HALVINGS = 10  # of a step of a profile, to keep to that
 EDGE_WIDTH = 4  # standard deviations on either side of a pulse's edge, over which it is shown
 ALONG_A_CONTACTOR = {
     "p[gas]": "f_gas",
@@ -59,12 +63,13 @@ ALONG_A_CONTACTOR = {
 
 OF_TWO_STREAMS = (
     Output("capture", spread="logistic"),
-    Output("rate", "mol/s"),
+    Output("rate", "mol/s", linear_in="capture"),
     Output("T_liquid_out", "K"),
     Output("T_gas_out", "K"),
     Output("evaporation", "mol/s"),
+    RICH_LOADING,
 )
-OF_A_WALL = (Output("rate", "mol/s"), Output("flux", "mol/m2/s"))
+OF_A_WALL = (Output("rate", "mol/s"), Output("flux", "mol/m2/s", linear_in="rate"))
 OF_PROFILES = (Output("distance", "m"), Output("p", "Pa"), Output("flux", "mol/m2/s"))
 
 Curves = dict[str, np.ndarray]
@@ -81,7 +86,7 @@ class Apparatus:
     measured
         The property of the measurements.
     outputs
-        The outputs of its solver that are given.
+        The outputs of its solver that are given, and perhaps the rich loading, which only a liquid that reacts has.
     as_rows
         Turns a user's conditions into those of `measured`.
     cautions
@@ -104,7 +109,7 @@ class Apparatus:
     def as_property(self, name: str, inputs: tuple[str, ...], optional_inputs: tuple[str, ...] = ()) -> Property:
         """Return the property that users name. Its inputs stand among its outputs too, for the sake of their units."""
         of_inputs = [Output(symbol, QUANTITIES[symbol].unit) for symbol in inputs]
-        of_profiles = [each for each in OF_PROFILES if each not in self.outputs]
+        of_profiles = [each for each in OF_PROFILES if all(each.symbol != own.symbol for own in self.outputs)]
         return Property(
             name,
             inputs=inputs,
@@ -157,15 +162,24 @@ class StateSolver:
     ) -> None:
         require_contactor(model, apparatus.contactor)
         self.conditions = conditions
-        self.labels = [output.symbol for output in apparatus.outputs]
+        has_loading = bool(Roles.of(model).amines) if RICH_LOADING in apparatus.outputs else False
+        self.labels = [output.symbol for output in apparatus.outputs if has_loading or output != RICH_LOADING]
         self._as_rows = partial(apparatus.as_rows, model)
         self._rows = create_solver(model, apparatus.measured, self._as_rows(conditions), fitted)
 
     def solve(self, theta: np.ndarray) -> Solution:
         """Solve every state."""
         found = self._rows.solve(theta)
-        kept = [found.labels.index(label) for label in self.labels]
-        return Solution.without_shortfall(self.labels, found.values[kept], found.gradients[kept], found.status)
+        kept = [found.labels.index("rate" if label == RICH_LOADING.symbol else label) for label in self.labels]
+        values = found.values[kept]
+        gradients = found.gradients[kept]
+        if RICH_LOADING.symbol in self.labels:
+            assert isinstance(self._rows, AbsorptionSolver)
+            inlet = self._rows.entering_liquid()
+            row = self.labels.index(RICH_LOADING.symbol)
+            values[row] = inlet.loading + values[row] * loading_per_rate(inlet)
+            gradients[row] *= loading_per_rate(inlet)
+        return Solution.without_shortfall(self.labels, values, gradients, found.status)
 
     def select(self, points: np.ndarray, conditions: Conditions | None = None) -> Self:
         """Make a solver for some of the states, which starts from their present solutions."""
@@ -220,11 +234,21 @@ def _as_pulses(model: ParameterisedModel, conditions: Conditions) -> Conditions:
     return pulse_rows.with_molar_flow(model.components, conditions.given)
 
 
+def _shown_positions(places: Grid, T: np.ndarray) -> np.ndarray:
+    """Return evenly spaced positions, with more between them where the liquid's T at the `places` changes steeply."""
+    positions = np.linspace(0, 1, PROFILE_POINTS)
+    for _ in range(MOST_HALVINGS):
+        is_steep = abs(np.diff(places.interpolation(positions) @ T)) > LARGEST_WARMING_STEP
+        middles = (positions[:-1] + positions[1:]) / 2
+        positions = np.union1d(positions, middles[is_steep])
+    return positions
+
+
 def _along_contactor(model: ParameterisedModel, run: Conditions, solution: Solution) -> Curves:
     """Return the fugacities, the flux and the liquid's temperature against the distance from the liquid's inlet."""
     solver = AbsorptionSolver(model, run, ())
-    (along,) = solver.solutions(NOTHING_FITTED)
-    positions = np.linspace(0, 1, PROFILE_POINTS)
+    (along,) = solver.solutions(NOTHING_FITTED, skipped_grids=1)  # The first grid is not exact at the ends.
+    positions = _shown_positions(along.places, along.profile[solver.profile_names.index("T"), 0])
     quantities = dict(
         zip(solver.profile_names, along.profile[:, 0] @ along.places.interpolation(positions).T, strict=True)
     )

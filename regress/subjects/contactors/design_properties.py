@@ -19,6 +19,7 @@ from regress.subjects.contactors.design import TALLEST, CaptureSolver, HeightSol
 from regress.subjects.contactors.given_streams import GAS_FLOWS, LIQUID_FLOWS, STREAMS, inputs_among, with_its_water
 from regress.subjects.contactors.length_search import why_out_of_reach
 from regress.subjects.contactors.options import CONTACTOR_KEY
+from regress.subjects.contactors.outlets import RICH_LOADING, loading_per_rate
 from regress.subjects.contactors.packed import PACKED
 from regress.subjects.contactors.packings import Packing
 
@@ -72,7 +73,7 @@ def _outputs(solver: CaptureSolver, solution: Solution, profiles: Mapping[str, n
     inlet = solver.columns.entering_liquid()
     if inlet.reacts:
         absorbed = solution["capture"] * inlet.y * inlet.gas_flow
-        outputs["rich_loading"] = inlet.loading + absorbed / (inlet.c_amine * inlet.liquid_flow)
+        outputs[RICH_LOADING.symbol] = inlet.loading + absorbed * loading_per_rate(inlet)
     outputs["flooding"] = profiles["flooding"].max(1)
     return outputs
 
@@ -176,7 +177,7 @@ def _design(name: str, solver: type[CaptureSolver], given: str) -> Property:
         inputs_among=partial(inputs_among, inputs),
         solver_takes_any_inputs=True,
         optional_inputs=OPTIONAL,
-        outputs=(*results, *(each for each in of_inputs if each.symbol not in solver.labels)),
+        outputs=(*results, RICH_LOADING, *(each for each in of_inputs if each.symbol not in solver.labels)),
         error_coordinates=_error_coordinates,
         range_ratios=PACKED.range_ratios,
         completed_conditions=_entering_gas,

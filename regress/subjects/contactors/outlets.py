@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from regress.equilibrium.property import Output
 from regress.equilibrium.solution import Conditions
 from regress.subjects.contactors import reactive_film
 from regress.subjects.contactors.contactor import Reading
+from regress.subjects.contactors.local_state import LocalState
+
+RICH_LOADING = Output("rich_loading", linear_in="capture")
 
 
 def outlet_readings(
@@ -36,3 +40,8 @@ def outlet_readings(
         "T_gas_out": Reading(reactive_film.GAS_WARMED, gas_outlet, offset=T_gas),
         "evaporation": Reading(reactive_film.WATER_TAKEN_UP, 1.0, -1.0),
     }
+
+
+def loading_per_rate(inlet: LocalState) -> np.ndarray:
+    """Return the rise in the loading of this entering liquid for each mol/s that it absorbs."""
+    return 1 / (inlet.c_amine * inlet.liquid_flow)

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import integrate, special
 from subjects.contactors.apparatus_checks import assert_exact_gradients, ideal_model
 from support import ROOT, select_table
 
@@ -129,6 +129,21 @@ def test_the_module_keeps_its_energy():
     assert found["T_liquid_out"] > 299
     assert found["evaporation"] > 0.005 * found["rate"]
     assert of_liquid + of_gas == pytest.approx(released, rel=2e-3)
+
+
+@pytest.mark.slow
+def test_the_profile_shows_the_layer_in_which_water_condenses_on_a_cold_amine():
+    components = ["CO2", "nitrogen", "water", "MEA"]
+    model = regress.model(file=ROOT / "models" / "co2-mea.toml", components=components, contactor="hollow-fibre")
+    module = MODULE | {"fibres": 1e5, "diameter": 0.2, "liquid_flow": "350 kg/h", "gas_flow": "100 kg/h"}
+    state = {"T": 313.15, "P": 1.05e5, "w": {"MEA": 0.3}, "loading": {"CO2": 0.22}, "y": {"CO2": 0.12, "N2": 0.88}}
+    found = model.calc("fibre-capture", **state, set=module)
+    profile = found["profile"]
+    assert profile["T"][0] == pytest.approx(313.15, abs=0.05)
+    assert max(profile["T"]) > 340
+    assert abs(np.diff(profile["T"])).max() <= 4
+    absorbed = integrate.trapezoid(profile["flux"], profile["distance"]) * 1e5 * np.pi * MODULE["fibre_diameter"]
+    assert absorbed == pytest.approx(found["rate"], rel=2e-3)
 
 
 def test_the_length_gives_back_its_capture_and_its_gradient_or_is_refused_at_the_pinch():
