@@ -7,7 +7,7 @@ import base64
 import itertools
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -18,12 +18,13 @@ from markupsafe import Markup, escape
 
 from regress.data.citations import sources_of_rows
 from regress.data.dataset import Dataset
-from regress.data.runs import RunSummary
+from regress.data.runs import RunSummary, StoredRun
 from regress.fitting.assessment import Assessment
 from regress.report import Document
 from regress.report.axis_units import AxisUnits
 from regress.report.confidence_text import confidence_line, confidence_parts, data_parts
 from regress.report.deviation_text import deviation_table, points_tables
+from regress.report.earlier_fits import EARLIER_HEADINGS, earlier_rows, fitted_datasets
 from regress.report.equations import equations, source_code, typeset
 from regress.report.gallery import Picture
 from regress.report.labels import symbol_of, without_folder
@@ -55,6 +56,8 @@ class ReportedRun:
         By the name of a dataset, its rows that were kept out of the fit, if the database still has them.
     points
         The lines of `regress.Result.points`.
+    earlier
+        The stored runs that the model has values from, by id, as far as the database has them.
     """
 
     assessment: Assessment
@@ -62,6 +65,7 @@ class ReportedRun:
     record: RunSummary | None
     flagged: Mapping[str, Dataset]
     points: Sequence[Document]
+    earlier: Mapping[str, StoredRun]
 
 
 class _EmbeddedFigure(NamedTuple):
@@ -92,6 +96,7 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
     datasets = []
     for entry, group in zip(result["datasets"], problem.groups, strict=True):
         datasets.append({**entry, "rows": _row_ranges(group.dataset.rows)})
+    earlier = earlier_rows(result, model, reported.earlier)
 
     return _template().render(
         result=result,
@@ -105,7 +110,10 @@ def page(reported: ReportedRun, pictures: Sequence[Picture], units: AxisUnits) -
         model_error=model_error_lines(result) if "confidence" in result else [],
         intervals=confidence_line(result["confidence"]) if "confidence" in result else "",
         interpretation=_interpretation(result["statistics"], reported.assessment.fitted.residual),
-        fixed=_fixed_values(result["model"]),
+        earlier_headings=EARLIER_HEADINGS,
+        earlier=list(earlier.values()),
+        earlier_sources={run.id: _sources(fitted_datasets(run)) for run in reported.earlier.values()},
+        fixed=_fixed_values(result["model"], earlier),
         ranges=list(_data_ranges(result.get("ranges", {}), units)),
         datasets=datasets,
         deviations=deviation_table(result, units),
@@ -189,12 +197,12 @@ def _range_text(name: str, values: Sequence[float], units: AxisUnits) -> str:
     return f"{text} {scale.unit}".strip()
 
 
-def _fixed_values(model: Document) -> dict[str, list[str]]:
+def _fixed_values(model: Document, listed_elsewhere: Collection[str]) -> dict[str, list[str]]:
     """Write the values that were not fitted, by their origin."""
     by_origin: dict[str, list[str]] = {}
     origin_of = origins(model)
     for name, parameter in model["parameters"].items():
-        if not parameter["fitted"] and not is_zero_by_default(parameter):
+        if not parameter["fitted"] and not is_zero_by_default(parameter) and name not in listed_elsewhere:
             by_origin.setdefault(origin_of[name], []).append(assignment(name, parameter))
     return by_origin
 

@@ -1,5 +1,6 @@
 """Writes the HTML report of a run, and its figures as files."""
 
+import contextlib
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,12 +10,13 @@ import numpy as np
 
 from regress import files
 from regress.data.dataset import Dataset
-from regress.data.runs import load_run
+from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, suggestion
 from regress.fitting.assessment import Assessment
 from regress.report import Document, gallery
 from regress.report.axis_units import AxisUnits
+from regress.report.earlier_fits import runs_behind
 from regress.report.figure_files import image_format
 from regress.report.page import MARK, ReportedRun, page
 from regress.runs.run import Run
@@ -39,6 +41,16 @@ def _flagged_rows(store: Store, assessment: Assessment) -> dict[str, Dataset]:
         if whole.take(np.isin(whole.rows, used.rows)).fingerprint() == used.fingerprint():
             taken = np.concatenate([other.rows for other in datasets if other.name == used.name])
             found[used.name] = whole.take((whole.flags != "") & ~np.isin(whole.rows, taken))
+    return found
+
+
+def _earlier_runs(store: Store, document: Document) -> dict[str, StoredRun]:
+    """Load the runs that a result has values from. A bundle's rerun, say, may be in a database that lacks them."""
+    found = {}
+    for run_id in runs_behind(document).values():
+        if run_id is not None and run_id not in found:
+            with contextlib.suppress(InputError):
+                found[run_id] = load_run(store, run_id)
     return found
 
 
@@ -77,7 +89,9 @@ def write_report(
     store = run.context.store
     estimates = sorted(run.estimates.values(), key=lambda each: each is not run.estimate)  # the reported one first
     record = load_run(store, run.id) if run.id else None
-    reported = ReportedRun(run.assessment, run.document(), record, _flagged_rows(store, run.assessment), points)
+    document = run.document()
+    flagged = _flagged_rows(store, run.assessment)
+    reported = ReportedRun(run.assessment, document, record, flagged, points, _earlier_runs(store, document))
     units = AxisUnits.of_files((group.dataset for group in reported.assessment.problem.groups), asked_units)
     prefix = run.id or ("evaluation" if run.estimate is None else "fit")
     with gallery.house_style():
