@@ -1,4 +1,4 @@
-"""The warning that a few outlying rows hold most of χ², and so set the errors and perhaps the values of a fit.
+"""The warnings that a few rows hold much of χ², and so set the errors and perhaps the values of a fit.
 
 What the fit would be without them is found to first order, from the Jacobian. The limits here are our own choice.
 """
@@ -11,10 +11,59 @@ from regress.confidence.covariance import solve_least_squares
 from regress.confidence.outliers import Suspect
 from regress.data.columns import si_unit
 from regress.fitting.assessment import Assessment
+from regress.fitting.concerns import Concern, Severity
 
 DOMINANT_SHARE = 0.75  # of χ²; without such rows, the scatter would be half as large or less
 MOST_ROWS = 3
 MOST_CONDITIONS = 5  # that are shown of a row
+PURE_SHARE = 0.2  # of χ²; without such rows, the scatter would be a tenth smaller or more
+NOTABLE_PURE_SHARE = 0.05  # of χ²; from here to `PURE_SHARE`, they earn only a remark
+PURE_RESIDUAL = 3  # uncertainties; a pure fluid that is missed by less is no cause for concern
+PURE_EXCESS = 2  # the least ratio of such rows' share of χ² to their share of the residuals
+UNMOVED = 1e-6  # of a parameter's largest derivative; a smaller one is rounding
+
+
+def about_pure_rows(assessment: Assessment) -> Iterator[Concern]:
+    """Yield a concern if a mixture's rows of a pure component, which no fitted parameter moves, hold much of χ²."""
+    if assessment.problem.loss.robust:  # It discounts such rows already.
+        return
+    fitted = assessment.fitted
+    slopes = abs(np.nan_to_num(fitted.jacobian))
+    is_unmoved = (slopes <= UNMOVED * slopes.max(axis=1, keepdims=True)).all(axis=0)
+    missed = np.flatnonzero(is_unmoved & fitted.solved & (abs(fitted.residual) > PURE_RESIDUAL))
+    by_component: dict[str, list[int]] = {}
+    for entry in missed.tolist():
+        if component := _only_component(assessment, entry):
+            by_component.setdefault(component, []).append(entry)
+    for component, entries in by_component.items():
+        share = (fitted.residual[entries] ** 2).sum() / assessment.chi2
+        if share < max(NOTABLE_PURE_SHARE, PURE_EXCESS * len(entries) / len(fitted)):
+            continue
+        worst = max(entries, key=lambda entry: abs(fitted.residual[entry]))
+        count = fitted[np.array(entries)].count_rows()
+        subject = f"1 row of pure {component} holds" if count == 1 else f"{count} rows of pure {component} hold"
+        is_saturation = fitted.label[worst] in ("P", "T")
+        yield Concern(
+            Severity.INPUT if share >= PURE_SHARE else Severity.REMARK,
+            f"{subject} {100 * share:.0f} % of χ², which no fitted parameter can lower and which widens the intervals: "
+            f"{_described(assessment, worst)}. Check the source, and the model's "
+            f"{'vapour pressure' if is_saturation else 'parameters'} of {component}. Correct or fit the pure "
+            "parameters if they are at fault, and otherwise use `regress data exclude`",
+        )
+
+
+def _only_component(assessment: Assessment, entry: int) -> str | None:
+    """Name the component of an entry's row, if that is a pure fluid in a table of a mixture."""
+    fitted = assessment.fitted
+    dataset = assessment.problem.groups[fitted.group[entry]].dataset
+    if len(dataset.components) < 2:
+        return None
+    row = dataset.take(np.array([fitted.row[entry]]))
+    for phase in ("x", "w", "z", "y"):  # A pure vapour counts only if the liquid is not known.
+        fractions = {name: row.fraction(phase, name)[0] for name in dataset.components}
+        if np.isfinite(list(fractions.values())).any():
+            return next((name for name, fraction in fractions.items() if fraction == 1), None)
+    return None
 
 
 def about_dominant_rows(assessment: Assessment, suspects: Sequence[Suspect]) -> Iterator[str]:

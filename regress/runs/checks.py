@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from regress.confidence.dominant_rows import about_dominant_rows
+from regress.confidence.dominant_rows import about_dominant_rows, about_pure_rows
 from regress.confidence.outliers import Suspect
 from regress.data.later_tables import about_passed_over
 from regress.fitting import diagnostics, pure_fluids, weighting
@@ -60,6 +60,7 @@ def check_fit(assessment: Assessment, fit: Fit, settings: FitSection, suspects: 
         *diagnostics.about_optimum(assessment, fit.optimum, settings.method),
         *diagnostics.about_search(fit.search),
         *rated(Severity.WEIGHTS, weighting.biased_low(assessment)),
+        *about_pure_rows(assessment),
         *dominance,
         *rated(Severity.REMARK, [f"{name} has too few values to balance, and keeps its weight" for name in too_short]),
     ]
