@@ -4,6 +4,7 @@ A record is a row of the table `datasets`, which stands for one version. The num
 driver directly and in blocks, since there may be tens of millions of them.
 """
 
+import fnmatch
 import functools
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -21,6 +22,8 @@ from regress.errors import InputError, suggestion
 
 # The condition that a record can be found by its name. A copy that was stored for a run cannot.
 NAMED = schema.datasets.c.origin != "run"
+
+MOST_MATCHES_LISTED = 8  # in a message
 
 # These run for every dataset that is stored. Building a statement takes SQLAlchemy longer than running it.
 _VERSIONS = (
@@ -92,8 +95,7 @@ def record(connection: Connection, name: str, version: int | None = None) -> Row
     found = versions(connection, name)
     if not found:
         names = connection.scalars(select(schema.datasets.c.name).where(schema.datasets.c.current))
-        hint = suggestion(name, names) or "; see `regress data list`"
-        raise InputError(f"no dataset is named '{name}'{hint}")
+        raise InputError(f"no dataset is named '{name}'{_hint_for(name, sorted(names))}")
     if version is None:
         if not found[-1].current:
             raise InputError(f"dataset '{name}' was removed; its last version was {found[-1].version}")
@@ -327,3 +329,21 @@ def _insert_cells(
             cursor.executemany(head + ", ".join([one_cell] * _ROWS_PER_INSERT), full_statements)
         starts = range(n_in_full_statements, len(parameters), width)
         cursor.executemany(head + one_cell, [parameters[start : start + width] for start in starts])
+
+
+def of_other_kinds(connection: Connection, name: str) -> list[str]:
+    """Name the datasets that had this name too, but are of another kind, and so are ``name.kind``."""
+    table = schema.datasets
+    return list(
+        connection.scalars(select(table.c.name).where(table.c.current, table.c.name == f"{name}." + table.c.kind))
+    )
+
+
+def _hint_for(unknown: str, names: Sequence[str]) -> str:
+    """Return the end of the message about an unknown name. For a pattern such as ``meg-*`` it lists the matches."""
+    matches = [name for name in names if fnmatch.fnmatchcase(name.lower(), unknown.lower())]
+    if not matches or not any(wildcard in unknown for wildcard in "*?"):
+        return suggestion(unknown, names) or "; see `regress data list`"
+    listed = ", ".join(f'"{name}"' for name in matches[:MOST_MATCHES_LISTED])
+    more = ", …" if len(matches) > MOST_MATCHES_LISTED else ""
+    return f"; a name takes no wildcards, so select by components and kind, or list the names: [{listed}{more}]"

@@ -28,6 +28,8 @@ from regress.observables.systematic import describe, systematic_error
 ORTHOGONAL = "orthogonal"
 """A residual that every kind has: its default one, with the conditions adjusted within their uncertainties."""
 
+MOST_DATASETS_NAMED = 3  # in a message
+
 
 @dataclass
 class Entries(ArrayRecord):
@@ -257,17 +259,26 @@ class _NamesOnOffer:
 
     def check(self, query: DataQuery) -> None:
         """Raise an InputError for a setting that names a quantity which none of the rows has."""
-        self._check("quantities", query.quantities or (), self._responses)
-        self._check("uncertainty", list(query.uncertainty), self._responses + self._conditions)
+        self._check(query, "quantities", query.quantities or (), self._responses)
+        self._check(query, "uncertainty", list(query.uncertainty), self._responses + self._conditions)
         if not isinstance(query.systematic, str):
-            self._check("systematic", list(query.systematic), self._responses)
+            self._check(query, "systematic", list(query.systematic), self._responses)
 
     @staticmethod
-    def _check(setting: str, names: Sequence[str], allowed: Sequence[str]) -> None:
+    def _check(query: DataQuery, setting: str, names: Sequence[str], allowed: Sequence[str]) -> None:
         for name in names:
             if allowed and quantity_name(name) not in allowed:
                 choices = ", ".join(dict.fromkeys(allowed))
-                raise InputError(f"{setting}: '{name}' is not a response of these rows; choose from {choices}")
+                raise InputError(
+                    f"{setting}: '{name}' is not a response of these rows; choose from {choices}. {_selected(query)}"
+                )
+
+
+def _selected(query: DataQuery) -> str:
+    """Say which datasets a query has selected, and of what kind, since they may not be the intended ones."""
+    named = [f"{dataset.name} ({dataset.kind})" for dataset in query.datasets]
+    more = f" and {len(named) - MOST_DATASETS_NAMED} more" if len(named) > MOST_DATASETS_NAMED else ""
+    return f"The rows are those of {', '.join(named[:MOST_DATASETS_NAMED])}{more}"
 
 
 def _kind_of(dataset: Dataset, query: DataQuery) -> Kind:
