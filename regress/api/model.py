@@ -96,6 +96,8 @@ class Model:
     ) -> "Model":
         """Return a model with the fitted values of stored runs, such as those of several binaries.
 
+        The fixed values that define them, such as NRTL's alpha beside a fitted A, come too, unless you gave others.
+
         Parameters
         ----------
         runs

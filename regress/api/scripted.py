@@ -247,7 +247,7 @@ def _chained(job: Job, stored: StoredValues | None, written: Collection[str]) ->
     problem = job.problem
     context = job.context
     if stored is not None:
-        links, warnings = stored.as_chain(written, [group.dataset for group in problem.groups if group.role == "fit"])
+        links, warnings = stored.as_chain(problem, written)
         problem = problem.with_chain(links)
         held_ranges = [each for each in problem.model.ranges if each.of_run and not each.values.keys() <= set(written)]
         remarks = tuple(beyond_earlier_fits(problem, held_ranges))

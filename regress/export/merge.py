@@ -13,6 +13,7 @@ from enum import IntEnum
 from regress.errors import InputError
 from regress.export import forms
 from regress.export.contents import FittedRun
+from regress.models.companions import references
 from regress.models.defaults import completed
 from regress.models.model import CORRELATED, DEFAULT, ParameterisedModel
 from regress.models.parameters import Parameter
@@ -78,6 +79,7 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[ParameterisedM
     blank = models[0].blank_like(components, _common_options(runs, models))
 
     parameters = dict(blank.parameters)
+    supplied_by: dict[str, FittedRun] = {}
     conflicts: list[str] = []
     for candidates in _value_sets(runs, models, blank).values():
         highest = max(candidate.priority for candidate in candidates)
@@ -89,6 +91,7 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[ParameterisedM
             conflicts += _differences(chosen, other, blank)
         for name, parameter in chosen.values.items():
             parameters[name] = replace(parameters[name], value=parameter.value, origin=parameter.origin)
+            supplied_by[name] = chosen.run
     if conflicts and prefer is None:
         raise InputError(f"the runs conflict: {'; '.join(conflicts)}. Refit, or choose with --prefer first or last")
 
@@ -96,7 +99,23 @@ def merge(runs: Sequence[FittedRun], prefer: str | None) -> tuple[ParameterisedM
     for name, group in merged.grouped.items():
         if parameters[name].origin != CORRELATED:
             raise InputError(f"{name} is in the group {group} in one run, and has a value of its own in another")
+    _check_references(merged, supplied_by)
     return completed(merged), conflicts
+
+
+def _check_references(merged: ParameterisedModel, supplied_by: Mapping[str, FittedRun]) -> None:
+    """Refuse a value, such as a rate constant, that its run states at another reference than the merged model has."""
+    for name, reference in references(merged).items():
+        if name not in supplied_by or not merged.parameters[name].value:
+            continue
+        run = supplied_by[name]
+        theirs = run.model.parameters[reference].value
+        ours = merged.parameters[reference].value
+        if not math.isclose(theirs, ours, rel_tol=SAME_VALUE):
+            raise InputError(
+                f"{name} of {run.name} is stated at {reference} = {theirs:.8g}, but {supplied_by[reference].name} has "
+                f"{ours:.8g}, and a model has only one; refit with the same {reference} in each"
+            )
 
 
 def _with_run_as_origin(model: ParameterisedModel, run: FittedRun) -> ParameterisedModel:

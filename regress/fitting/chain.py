@@ -1,7 +1,8 @@
 """Chained fits: parameters that a fit takes from an earlier one.
 
-A carried parameter is not varied again, but its covariance comes with it. This file chooses the parameters and checks
-that they suit the new model. `regress.confidence.chained` propagates their covariance into the new intervals.
+A carried parameter is not varied again, but its covariance comes with it. This file chooses the parameters,
+`regress.fitting.fixed_values` makes them suit the new model, and `regress.confidence.chained` propagates their
+covariance into the new intervals.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -143,38 +144,6 @@ def with_values_of(record: RunRecord, model: ParameterisedModel, values: Mapping
     for origin, its_values in by_origin.items():
         model = model.with_estimates(its_values, origin)
     return model
-
-
-def differences(model: ParameterisedModel, record: RunRecord, ignored: Collection[str] = ()) -> Iterator[str]:
-    """Yield a warning for each option or fixed parameter, not `ignored`, in which a model differs from a run's.
-
-    Raises
-    ------
-    InputError
-        If the model is of another type.
-    """
-    run = f"run {record.run}"
-    stored = record.model
-    if stored.type.rpartition(":")[2] != model.type.rpartition(":")[2]:  # the package or file does not matter
-        raise InputError(f"{run} fitted {stored.type}, whose parameters mean something else in {model.type}")
-    for name, theirs in stored.parameters.items():
-        own_name = name_in(model, name)
-        if own_name is None or own_name in ignored or theirs.fitted:
-            continue
-        ours = model.parameters[own_name]
-        follows_fitted_values = theirs.origin == ours.origin == "correlation"
-        if theirs.value != ours.value and not follows_fitted_values:
-            yield f"{run} was fitted with {name} = {theirs.value:.8g}, but here it is {ours.value:.8g}"
-    # A run from before an option existed was fitted with that option's default.
-    defaults = {key: words[0] for key, words in model.definition.choices.items() if key in model.options}
-    of_other_apparatus: set[str] = set()
-    for attachment in model.attachments:
-        if stored.options.get(attachment.key) != model.options[attachment.key]:
-            of_other_apparatus.update(attachment.apparatus_options)
-    for key, value in {**defaults, **stored.options}.items():
-        of_another_component = "[" in key and key not in model.options
-        if model.options.get(key) != value and not of_another_component and key not in of_other_apparatus:
-            yield f"{run} was fitted with {key} = {value}, but here it is {model.options.get(key)}"
 
 
 def check_chain(links: Sequence[Link], model: ParameterisedModel, fitted: Collection[str]) -> None:

@@ -31,11 +31,18 @@ class Attachment:
         The options that describe one apparatus. Fits of a chain that differ in `key` are expected to differ in these.
     header_keys
         What only the header of a table can state, so that neither an option nor a condition of `calc` sets it.
+    equation_symbols
+        For each of its equations, a regular expression for the symbols of the parameters that only hold together. The
+        default takes all its parameters as those of one equation.
+    stated_at
+        For each symbol that is a value at some reference, the parameter that gives the reference.
     """
 
     key: ClassVar[str]
     apparatus_options: ClassVar[Sequence[str]] = ()
     header_keys: ClassVar[Sequence[str]] = ()
+    equation_symbols: ClassVar[Sequence[str]] = (".*",)
+    stated_at: ClassVar[Mapping[str, str]] = {}
 
     def words_for(self, model: "ParameterisedModel") -> Sequence[str]:
         """Return the values of `key` that suit a type of model, for ``regress models``. `model` has no components."""

@@ -32,6 +32,7 @@ def completed(model: ParameterisedModel, to_fit: Collection[str] = ()) -> Parame
     InputError
         If no source has a value for some parameter.
     """
+    stated = {*model.options, *(name for name, each in model.parameters.items() if each.origin not in ("", DEFAULT))}
     for component in model.components:
         model = _with_pure_values(model, component)
     model = _with_group_contributions(model)
@@ -47,7 +48,8 @@ def completed(model: ParameterisedModel, to_fit: Collection[str] = ()) -> Parame
     for name, parameter in model.parameters.items():
         if not parameter.origin:
             raise InputError(f"{model.type} has no value for {name}; give one under [parameters]{_advice(model, name)}")
-    return with_choices_written_out(model)
+    model = with_choices_written_out(model)
+    return model.with_unstated({*model.parameters, *model.options} - stated)
 
 
 def without_exported_estimates(model: ParameterisedModel) -> ParameterisedModel:

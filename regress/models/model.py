@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -56,6 +56,8 @@ class ParameterisedModel:
         The mole fractions of the fluid analysis that it was built from, by component, if there was one.
     ranges
         The ranges of the data that its values were fitted to, in the order in which the values were entered.
+    unstated
+        The parameters and choices that neither the user nor a file gave, and that come from tables or defaults.
     """
 
     type: str
@@ -64,6 +66,7 @@ class ParameterisedModel:
     library: ModelLibrary = field(compare=False, repr=False)
     feed: Mapping[str, float] | None = None
     ranges: tuple[FittedRange, ...] = field(default=(), compare=False, repr=False)
+    unstated: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     @classmethod
     def blank(cls, type: str, definition: Definition, library: ModelLibrary) -> Self:
@@ -215,6 +218,11 @@ class ParameterisedModel:
         """The value of each parameter, by its full name."""
         return {name: parameter.value for name, parameter in self.parameters.items()}
 
+    def is_stated(self, name: str) -> bool:
+        """Say whether the user, a file or a fit gave a parameter or a choice, by its full name."""
+        has_value = self.parameters[name].origin != DEFAULT if name in self.parameters else name in self.options
+        return has_value and name not in self.unstated
+
     def uses(self, *symbols: str) -> bool:
         """Say whether any parameter with one of these symbols, such as ``"lij"``, differs from zero."""
         return any(parameter.value and parameter.declaration.name in symbols for parameter in self.parameters.values())
@@ -314,7 +322,9 @@ class ParameterisedModel:
         definition = self.definition
         if words:
             definition = type(definition)(self.components, {**self.options, **words})
-        return replace(self, definition=definition).with_estimates(numbers, origin)
+        return replace(self, definition=definition, unstated=self.unstated.difference(words)).with_estimates(
+            numbers, origin
+        )
 
     def with_estimates(self, values: Mapping[str, float], origin: str) -> Self:
         """Return a copy with numbers under the model's own names, and with the correlated parameters following them.
@@ -324,7 +334,7 @@ class ParameterisedModel:
         parameters = dict(self.parameters)
         for name, value in values.items():
             parameters[name] = replace(parameters[name], value=float(value), origin=origin)
-        model = replace(self, parameters=parameters)
+        model = replace(self, parameters=parameters, unstated=self.unstated.difference(values))
         correlated = model.correlated
         if not correlated:
             return model
@@ -332,6 +342,10 @@ class ParameterisedModel:
         correlations = model.correlations(independent)
         updated = {name: replace(parameters[name], value=float(correlations[name])) for name in correlated}
         return replace(model, parameters={**parameters, **updated})
+
+    def with_unstated(self, names: Collection[str]) -> Self:
+        """Return a copy in which these parameters and choices count as filled in from tables or defaults."""
+        return replace(self, unstated=self.unstated.union(names))
 
     def with_ranges(self, ranges: Sequence[FittedRange]) -> Self:
         """Return a copy that knows these further ranges of its values."""

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from regress.confidence.predictor import range_of
+from regress.data import records
 from regress.data.connection import NotWritableError
 from regress.data.dataset import Dataset
 from regress.data.report import ImportReport
@@ -17,6 +18,7 @@ from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError, advising_on_flags, located
 from regress.fitting import chain
+from regress.fitting.fixed_values import Taken, check_type, differences, with_companions
 from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import RunRecord
 from regress.fitting.spec import DataSection, Spec
@@ -76,18 +78,36 @@ def problem_of(
                 with located(f"chain {number}"):
                     run = run_of(path.parent / link.spec) if link.spec else load_run(store, link.run or "")
                     record = RunRecord.of(run)
+                    check_type(model, record)
                     model, link = chain.taken_from(record, link, model, written)
-                earlier_fits.append((record, run.datasets))
+                earlier_fits.append((Taken(record, link.parameters or ()), run.datasets))
                 carried = {name: model.parameters[name].value for name in link.parameters or ()}
                 earlier_ranges.append(range_of(record, carried, f"run {record.run}"))
             links.append(link)
+        if earlier_fits:
+            varied = [variable.parameter for variable in variables]
+            model = with_companions(model, [taken for taken, _ in earlier_fits], varied)
 
-        problem = FitProblem(model, queries, variables).with_chain(links)
+        try:
+            problem = FitProblem(model, queries, variables)
+        except InputError as error:
+            raise InputError(f"{error}{_namesakes(spec, store)}") from None
+        problem = problem.with_chain(links)
         rows = [group.dataset for group in problem.groups if group.role == "fit"]
-        for record, earlier_rows in earlier_fits:
-            warnings += chain.differences(model, record, problem.fitted)
-            warnings += chain.shared_rows(record, earlier_rows, rows)
+        for taken, earlier_rows in earlier_fits:
+            warnings += differences(model, taken, problem.fitted)
+            warnings += chain.shared_rows(taken.record, earlier_rows, rows)
     return problem, warnings, beyond_earlier_fits(problem, earlier_ranges)
+
+
+def _namesakes(spec: Spec, store: Store) -> str:
+    """Return the end of a message about unsuitable rows: any table of another kind that the spec may have meant."""
+    named = [name for section in spec.data for name in section.dataset or ()]
+    if not named:
+        return ""
+    with store.transaction() as connection:
+        others = [other for name in named for other in records.of_other_kinds(connection, name) if other not in named]
+    return f". A table of another kind had the same name, and is stored as {' or '.join(others)}" if others else ""
 
 
 def usable_kinds(model: ParameterisedModel) -> list[str]:

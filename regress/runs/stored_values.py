@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from regress.confidence.predictor import ChainLink, Predictor, range_of
-from regress.data.dataset import Dataset
 from regress.data.runs import StoredRun, load_run
 from regress.data.store import Store
 from regress.errors import InputError
 from regress.export.merge import PREFERENCES, SAME_VALUE, Owner
-from regress.fitting.chain import Link, differences, name_in, shared_rows, taken_from, with_values_of
+from regress.fitting.chain import Link, name_in, shared_rows, taken_from, with_values_of
+from regress.fitting.fixed_values import Taken, check_type, differences, with_companions
+from regress.fitting.problem import FitProblem
 from regress.fitting.run_record import RunRecord
 from regress.models.model import ParameterisedModel
 from regress.runs.chain_links import links_of
@@ -99,12 +100,14 @@ class StoredValues:
             return replace(parts[0], links=self._links)
         return Predictor.of_independent(parts, [names for _, names in self._taken])
 
-    def as_chain(self, written: Collection[str], datasets: Sequence[Dataset]) -> tuple[list[Link], list[str]]:
-        """Return the links by which a further fit carries these values, and the warnings about them.
+    def as_chain(self, problem: FitProblem, written: Collection[str]) -> tuple[list[Link], list[str]]:
+        """Return the links by which the `problem` of a further fit carries these values, and the warnings about them.
 
-        `written` names the parameters that the new fit sets or varies itself, and `datasets` has its fitted rows. A
-        value without a covariance is not carried: its run did not converge, or left it undetermined.
+        `written` names the parameters that the new fit sets or varies itself. A value without a covariance is not
+        carried: its run did not converge, or left it undetermined.
         """
+        datasets = [group.dataset for group in problem.groups if group.role == "fit"]
+        not_set_anew = (problem.model.parameters.keys() - set(written)).union(problem.fitted)
         links = []
         warnings: list[str] = []
         for source, taken in self._taken:
@@ -114,6 +117,7 @@ class StoredValues:
             if names and source.record.converged:
                 _, link = taken_from(source.record, Link(run=source.stored.id, parameters=names), self.model, written)
                 links.append(link)
+                warnings += differences(problem.model, Taken(source.record, names), not_set_anew)
                 warnings += shared_rows(source.record, source.stored.datasets, datasets)
         return links, [*self.warnings, *warnings] if links else []
 
@@ -121,7 +125,7 @@ class StoredValues:
 def with_runs(
     model: ParameterisedModel, store: Store, run_ids: str | Sequence[str], prefer: str | None = None
 ) -> StoredValues:
-    """Give a model the fitted and carried values of stored runs.
+    """Give a model the fitted and carried values of stored runs, with the fixed values that define them.
 
     Parameters
     ----------
@@ -153,10 +157,16 @@ def with_runs(
     if conflicts and prefer is None:
         raise InputError(f"the runs conflict: {'; '.join(conflicts)}. Refit, or choose with --prefer first or last")
 
+    for source in sources:
+        model = with_values_of(source.record, model, {name: source.values[name] for name in taken[source.name]})
+        model = model.with_ranges([range_of(source.record, source.estimated, source.name)])
+    in_order = sources[::-1] if prefer == "last" else sources
+    model = with_companions(model, [Taken(source.record, taken[source.name]) for source in in_order])
+
     warnings = [f"the {prefer} run is followed where they conflict: {'; '.join(conflicts)}"] if conflicts else []
     merged = [name for names in by_owner.values() for name in names]
     for source in sources:
-        warnings += differences(model, source.record, merged)
+        warnings += differences(model, Taken(source.record, taken[source.name]), merged)
         if not source.record.converged:
             warnings.append(f"{source.name} did not converge")
     for earlier, later in itertools.combinations(sources, 2):
@@ -165,9 +175,6 @@ def with_runs(
             rows = [dataset for dataset in later.stored.datasets if dataset.name in fitted]
             warnings += shared_rows(earlier.record, earlier.stored.datasets, rows)
 
-    for source in sources:
-        model = with_values_of(source.record, model, {name: source.values[name] for name in taken[source.name]})
-        model = model.with_ranges([range_of(source.record, source.estimated, source.name)])
     is_one_chain = len(sources) == 1 and sources[0].record.chain is not None
     links = links_of(store, sources[0].stored.id, model) if is_one_chain else []
     return StoredValues(model, warnings, [(source, taken[source.name]) for source in sources], links)
@@ -180,7 +187,7 @@ def _sources(model: ParameterisedModel, store: Store, run_ids: Sequence[str]) ->
     runs = [load_run(store, run_id) for run_id in run_ids]
     sources = [_Source(run, RunRecord.of(run), model) for run in {run.id: run for run in runs}.values()]
     for source in sources:
-        list(differences(model, source.record))  # It refuses a run of another type, which is the graver mistake.
+        check_type(model, source.record)
         if not source.estimated:
             fitted = ", ".join(source.record.parameters)
             raise InputError(f"this model has none of the parameters of {source.name}: {fitted}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from regress.models.attachment import Attachment
 from regress.models.model import ParameterisedModel
@@ -44,6 +44,8 @@ class ContactorAttachment(Attachment):
     """A contactor, with the correlations and the kinetics that its options choose."""
 
     key = CONTACTOR_KEY
+    equation_symbols = ("k2|Ea", "kL_K|kL_a", "rho_.*", "mu_.*", "weiland_.*", "D_298|D_exponent")
+    stated_at: ClassVar = {**dict.fromkeys(("k2", "k_amine", "k_water", "k_blend"), "k2_T"), "kL_K": "kL_Re"}
     apparatus_options = (CONTACTOR_KEY, WETTED_AREA_KEY, "liquid_film", "gas_film", "packing")
     header_keys = (FLOW_KEY,)
 
