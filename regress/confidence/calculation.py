@@ -1,6 +1,7 @@
 """Confidence intervals on every number of a single calculation, such as a flash, whatever the shape of its result.
 
-The gradients of the result are found by central differences, and `bands.py` propagates the uncertainty through them.
+The gradients of the result are found by central differences, or by the solver of an apparatus (`apparatus_repeats.py`),
+and `bands.py` propagates the uncertainty through them.
 If the confidence method gave samples, a few are also put through the model itself. Where those show that the gradients
 are not accurate enough, the intervals are the percentiles of many such calculations. `model_error_bands.py` then widens
 them by the error of the model, and `inversion.py` gives those of a relation that is solved the other way round.
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from regress.confidence.apparatus_repeats import SolvedApparatus
 from regress.confidence.bands import band, percentile_limits
 from regress.confidence.coordinates import State, state_of
 from regress.confidence.estimate import Estimate
@@ -129,6 +131,8 @@ class _Calculation:
         The part of the result that was not given.
     paths, numbers
         Where each number of the outputs is, and its value at the fitted parameters.
+    apparatus
+        The solved apparatus, if this is one whose solver gives all those numbers.
     """
 
     def __init__(
@@ -150,9 +154,13 @@ class _Calculation:
         self._state = {**state, **guesses}
         self._predictor = predictor
         self._property = prop
+        labels = [_label(path, model.components) for path in self.paths]
+        self.apparatus = SolvedApparatus.of(predictor, prop, state, labels)
 
     def changes(self, samples: np.ndarray) -> np.ndarray:
         """Return the changes for each row of parameters, with NaN if the solution is lost or differs in kind."""
+        if self.apparatus is not None:
+            return self.apparatus.at(samples) - self.numbers
         numbers = np.full((len(samples), len(self.paths)), np.nan)
         for i, values in enumerate(samples.tolist()):
             model = self._predictor.model.with_estimates(dict(zip(self._predictor.fitted, values, strict=True)), "")
@@ -297,6 +305,8 @@ def _gradients(calculation: _Calculation, estimate: Estimate, values: np.ndarray
 
     The steps follow the principal axes of the correlation matrix, so they stay accurate however strong it is.
     """
+    if calculation.apparatus is not None:
+        return calculation.apparatus.gradients
     correlation = estimate.covariance / np.outer(scales, scales) + np.diag(~estimate.has_error)
     variances, axes = np.linalg.eigh(correlation)
     steps = DIFFERENCE_STEP * np.sqrt(np.maximum(variances, 1e-10))[:, None] * axes.T * scales

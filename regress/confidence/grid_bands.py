@@ -13,6 +13,7 @@ import numpy as np
 
 from regress.confidence.bands import MOST_SAMPLES, band, percentile_limits
 from regress.confidence.coordinates import State, state_of
+from regress.confidence.linear_outputs import linear_sets
 from regress.confidence.model_error_bands import CalculationError
 from regress.confidence.own_scales import own_scale
 from regress.confidence.predictor import Predictor
@@ -67,6 +68,7 @@ class GridBands:
         needed = {*shown, *(source for label in shown for source in error.sources.get(label, ()))}
         if any(label.startswith("p[") for label in needed):
             needed |= {"P", *error.sources.get("P", ())}
+        needed.update(label for labels in linear_sets(prop, solved.labels) for label in labels)
         solved = solved.only(needed)
         error = replace(error, labels=solved.labels)
 

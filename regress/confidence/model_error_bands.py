@@ -21,6 +21,7 @@ from regress.confidence.coordinates import AMOUNTS, State
 from regress.confidence.discrepancy import Discrepancy, Reach
 from regress.confidence.estimate import student
 from regress.confidence.identities import LIQUID_AMOUNTS, followed, sources_of, split, within_total_pressure
+from regress.confidence.linear_outputs import linear_sets, slopes
 from regress.confidence.model_error import widened
 from regress.confidence.own_scales import LARGEST_LOGARITHM, OwnScale, including
 from regress.confidence.typical_errors import error_of
@@ -190,6 +191,16 @@ class CalculationError:
             if label in self.sources:
                 passed_on = followed(label, self.sources[label], state, plain, full)
                 limits[:, i] = scale.cut_off(values[i], passed_on)
+        for labels in linear_sets(self.prop, self.labels):
+            # The interval is found for a capture, which cannot pass 1, or else for the quantity that was fitted.
+            rows = [self.labels.index(label) for label in labels]
+            measured = [i for i in rows if self.labels[i] in self.fitted] or rows[:1]
+            i = rows[0] if scales[rows[0]].is_declared else measured[0]
+            variance = (variances[measured] / slopes(values, start, measured, i) ** 2).max(0)
+            label = self.labels[i]
+            shared = self.limits(label, scales[i], values[i], start[:, i], variance, plain[label], is_first_order)
+            converted = shared[:, None] * slopes(values, start, rows, i)
+            limits[:, rows] = np.where(np.isnan(values[i]), limits[:, rows], converted)
         if "P" in self.labels:
             total = self.labels.index("P")
             if partial := [self.given[label] for label in self.stated if label.startswith("p[")]:
@@ -297,6 +308,8 @@ class CalculationError:
         total pressure over gases whose partial pressures are given.
         """
         symbol, component = split(label)
+        if any(output.symbol == label and output.linear_in in self.given for output in self.prop.outputs):
+            return True  # as the rate is, where a length is found for a capture
         if label == "P":
             in_liquid = [name for basis, name in map(split, self.stated) if basis in LIQUID_AMOUNTS and is_gas(name)]
             return self.prop.aqueous and any(each.startswith("p[") for each in self.stated) and not in_liquid
