@@ -20,6 +20,9 @@ CURVE_POINTS = 80
 SMALLEST_JUMP_IN_Y = 0.02
 LIQUID_LIQUID_RANGE = (0.97, 1.1)  # times the least and the largest measured T or P
 TIE_LINE_RANGE = {"P": (0.5, 1.03), "T": (0.99, 1.01)}  # likewise
+SLOPE_STEP = 1e-4  # relative, in T or P, for the slope of a bubble curve at a given composition
+
+BUBBLE_POINT_AT = {"T": properties.BUBBLE_PRESSURE, "P": properties.BUBBLE_TEMPERATURE}
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,11 @@ class BinaryCurves:
         self, levels: Sequence[float], fractions: np.ndarray, with_nearest_states: bool
     ) -> list[ModelCurve]:
         """Solve for bubble points at mole fractions of the first component, which have the shape (levels, points)."""
-        prop = properties.BUBBLE_PRESSURE if self.held == "T" else properties.BUBBLE_TEMPERATURE
         x = fractions.ravel()
         conditions = Conditions({self.held: np.repeat(levels, CURVE_POINTS), "x": np.array([x, 1 - x])})
-        together = self.fit.solve(self.components, prop, conditions, with_nearest_states)
+        together = self.fit.solve(self.components, BUBBLE_POINT_AT[self.held], conditions, with_nearest_states)
+        if together.values and not with_nearest_states:
+            together = self._with_error_of_held(together, conditions.given["x"])
         if together.values or len(levels) == 1:
             return together.split(len(levels))
         # The model may refuse a single level, which must not cost the other curves.
@@ -78,6 +82,36 @@ class BinaryCurves:
         for level, own_fractions in zip(levels, fractions, strict=True):
             curves += self._bubble_points_at([level], own_fractions[None], with_nearest_states)
         return curves
+
+    def _with_error_of_held(self, curve: ModelCurve, x: np.ndarray) -> ModelCurve:
+        """Give bubble points the model's error in the held condition, if that was fitted and the other one was not.
+
+        After a fit of pressures, the error of an isobar's T is that of P over the slope dP/dT at the same liquid `x`.
+        Without it, the band of an isobar would close at a pure component, where that of an isotherm stays open.
+        """
+        fit = self.fit
+        along = other_condition(self.held)
+        inverse = BUBBLE_POINT_AT[along]
+        solved = np.flatnonzero(np.isfinite(curve[along]))
+        is_indirect = fit.has_fitted(inverse, self.held) and not fit.has_fitted(BUBBLE_POINT_AT[self.held], along)
+        if fit.discrepancy is None or not is_indirect or not len(solved):
+            return curve
+        values = curve[along][solved]
+        given = {along: np.append(values, (1 - SLOPE_STEP) * values), "x": np.tile(x[:, solved], 2)}
+        at_curve, beside = fit.solve(self.components, inverse, Conditions(given)).split(2)
+        if not at_curve.values:
+            return curve
+        slopes = (at_curve[self.held] - beside[self.held]) / (SLOPE_STEP * values)
+        parameters = len(fit.assessment.values)
+        errors = np.linalg.norm(at_curve.gradients[self.held][parameters:], axis=0) / abs(slopes)
+        is_known = np.isfinite(errors)
+        if not is_known.any():
+            return curve
+        gradients = curve.gradients[along].copy()
+        # Close to a critical point the inverse calculation may fail, and the neighbours' error is used.
+        own_row = parameters + list(curve.values).index(along)
+        gradients[own_row, solved] = np.interp(solved, solved[is_known], errors[is_known])
+        return ModelCurve(curve.size, curve.values, {**curve.gradients, along: gradients})
 
     def tie_lines(self, level: float, measured: np.ndarray) -> ModelCurve:
         """Calculate a liquid and a vapour over somewhat more than the `measured` values of the other condition."""

@@ -23,7 +23,7 @@ from regress.report.deviation_panel import by_symbol, draw_deviations, of_one_co
 from regress.report.figures import logarithmic, plain, spans_decades
 from regress.report.grouping import MOST_CURVES, even_parts
 from regress.report.model_curves import DrawnFit, ModelCurve
-from regress.report.phase_bands import Stretch, band_triangles, joined_at_a_critical_point
+from regress.report.phase_bands import band_polygons
 from regress.report.phase_curves import BinaryCurves, other_condition
 from regress.report.phase_rows import PhaseRows, sort_rows
 from regress.report.property_strips import property_strips
@@ -45,7 +45,6 @@ WIDEST_VIEW = 5  # The axis of a solubility follows its bands up to this times t
 NARROW_RANGE = 0.25  # Of points within this share of the composition axis, only the surroundings are shown.
 SURROUNDINGS = 0.2  # on each side of such points, as a share of their range
 FEWEST_FOR_A_CLOSE_UP = 5  # distinct compositions
-PURE = 1e-3  # A curve that ends at a mole fraction below this ends at a pure component.
 
 
 def makes_phase_diagram(group: Group) -> bool:
@@ -268,27 +267,31 @@ class PhaseDiagram:
         patches = []
         from_panel = (axes.transScale + axes.transLimits).inverted()
         for name, curve in zip(self._curve_names, self._curves[0], strict=True):
-            for part in np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along])):
-                if part.stop - part.start < FEWEST_BAND_POINTS:
-                    continue
-                phases = [self._stretch(axes, curve, fraction, part) for fraction in fractions]
-                at_ends = curve[fractions[0]][part][[0, -1]]
-                for stretch in joined_at_a_critical_point(phases, np.minimum(at_ends, 1 - at_ends) > PURE):
-                    corners = from_panel.transform(np.clip(band_triangles(stretch, fit), -1, 2).reshape(-1, 2))
-                    corners = np.clip(corners, [0, self._scale.shown(0.0)], [1, np.inf])
-                    top = corners[:, 1].max(initial=top)
-                    path = Path.make_compound_path_from_polys(corners.reshape(-1, 3, 2))
-                    patches.append(PathPatch(path, color=self._styles.colour(name), lw=0))
+            parts = np.ma.clump_unmasked(np.ma.masked_invalid(curve[self._along]))
+            polygons = [
+                band_polygons(*self._in_panel(axes, curve, fraction, part), fit.limits)
+                for part in parts
+                for fraction in fractions
+                if part.stop - part.start >= FEWEST_BAND_POINTS
+            ]
+            if not any(map(len, polygons)):
+                continue
+            in_panel = np.concatenate(polygons)
+            corners = from_panel.transform(in_panel.reshape(-1, 2))
+            corners = np.clip(corners, [0, self._scale.shown(0.0)], [1, np.inf])
+            top = max(top, corners[:, 1].max())
+            path = Path.make_compound_path_from_polys(corners.reshape(in_panel.shape))
+            patches.append(PathPatch(path, color=self._styles.colour(name), lw=0))
         # Wide bands lie on top of each other, and at their usual strength would bury the points and the curves.
         grid = from_panel.transform(np.mgrid[0:1:12j, 0:1:12j].reshape(2, -1).T)
-        mean_layers = sum(patch.get_path().contains_points(grid).mean() for patch in patches if len(patch.get_path()))
+        mean_layers = sum(patch.get_path().contains_points(grid).mean() for patch in patches)
         for patch in patches:
             patch.set_alpha(BAND_OPACITY / max(mean_layers, 1))
             axes.add_artist(patch)  # Unlike `add_patch`, this spends no time on the limits of the axes.
         return top
 
-    def _stretch(self, axes: Axes, curve: ModelCurve, fraction: str, part: slice) -> Stretch:
-        """Return a part of one phase's curve, in shares of the panel."""
+    def _in_panel(self, axes: Axes, curve: ModelCurve, fraction: str, part: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Return the points of a part of one phase's curve, and their gradients, in shares of the panel."""
         x = curve[fraction][part]
         y = self._scale.shown(curve[self._along][part])
         width = _panel_length(x, axes.get_xlim(), axes.get_xscale())
@@ -296,7 +299,7 @@ class PhaseDiagram:
         x_gradients = curve.gradients[fraction][:, part] / width
         y_gradients = curve.gradients[self._along][:, part] * self._scale.factor / height
         points = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y])).T
-        return Stretch(points, np.array([x_gradients, y_gradients]))
+        return points, np.array([x_gradients, y_gradients])
 
     def _draw_deviations(self, entries: Comparison, axes: Axes) -> None:
         """Draw the deviations of one quantity against the composition, or against T or P if both are given."""

@@ -8,6 +8,7 @@ from report.drawn import curves, farthest_from_curves, in_order, in_view, legend
 from support import KIJ, select_table
 
 import regress
+from regress.report.phase_bands import CORNERS
 
 MPA = 1e6
 METHANE_CO2 = ["methane", "carbon dioxide"]
@@ -137,11 +138,10 @@ def test_a_solubility_is_drawn_as_the_fraction_of_the_gas(workspace):
 
 
 def across_the_band(diagram):
-    """Return a point on each edge of the first band: the lowest and the highest corner of one of its triangles."""
+    """Return a point on each edge of the first band: the corners of one polygon that lie straight across its chord."""
     band = next(patch for patch in diagram.patches if isinstance(patch, PathPatch))
-    triangles = band.get_path().vertices.reshape(-1, 4, 2)[:, :3]
-    corners = triangles[20]
-    return corners[np.argsort(corners[:, 1])[[0, -1]]]
+    polygons = band.get_path().vertices.reshape(-1, CORNERS + 1, 2)
+    return polygons[15, [CORNERS // 4, 3 * CORNERS // 4]]
 
 
 def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(workspace):
@@ -162,6 +162,17 @@ def test_the_band_of_a_fit_is_bounded_by_the_curves_at_the_ends_of_the_interval(
     for x, P in across_the_band(result.plot().axes[0]):
         band = result.predict("bubble-pressure", T=T, x=[x, 1 - x], quantities=["P"]).table.iloc[0]
         assert abs(P * MPA - band["value"]) == pytest.approx((band["high"] - band["low"]) / 2, rel=0.05)
+
+
+def test_an_isobar_has_the_error_of_the_fitted_pressures_at_a_pure_component(workspace):
+    data = regress.Database().select(dataset="ethanol-water_kamihama2012")
+    result = regress.fit(nrtl(), data, ["A[ethanol,water]"], residual="bubble-pressure", quantities=["P"])
+    [band] = [patch for patch in result.plot().axes[0].patches if isinstance(patch, PathPatch)]
+    x, T = band.get_path().vertices.T
+    boiling = result.model.calc("bubble-temperature", P=101300, x=[1, 0])["T"]
+    P = result.predict("bubble-pressure", T=boiling, x=[1, 0], quantities=["P"]).table.iloc[0]
+    low, high = (result.model.calc("bubble-temperature", P=P[end], x=[1, 0])["T"] for end in ("low", "high"))
+    assert np.ptp(T[x > 0.999]) == pytest.approx(high - low, rel=0.1)
 
 
 def test_plot_takes_units(workspace):
