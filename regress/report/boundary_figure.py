@@ -104,7 +104,7 @@ def _top_of_envelope(result: Document) -> float | None:
     vapour_liquid = [max(branch["P"]) for branch in result["branches"] if branch["kind"] != "liquid-liquid"]
     if not result["open"]:
         return HEADROOM * max(max(branch["P"]) for branch in result["branches"])
-    if not (vapour_liquid and (result.get("critical") or result.get("cricondenbar"))):
+    if not (vapour_liquid and any(result.get(key) for key in NEAR_CRITICAL)):
         return None
     highest_named = max(np.max(result[key]["P"]) for key in NEAR_CRITICAL if result.get(key))
     return HEADROOM * np.clip(max(vapour_liquid), highest_named, ABOVE_NAMED_POINTS * highest_named)

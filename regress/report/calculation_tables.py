@@ -18,6 +18,10 @@ NOTE_WIDTH = 120  # characters
 ON_MODEL_ERROR = ("model_error", "not_fitted", "derived", "indirect", "inverted")
 NOT_CALCULATED = ("model", "warnings", "intervals", "confidence", *ON_MODEL_ERROR, "runs", "links")
 """The keys of the document that hold something other than calculated values."""
+NO_SUCH_CURVE = (
+    "The envelope has no {0} curve: the traced boundary of the one-phase region has no {0} point. Boundaries inside "
+    "the envelope, such as where a third phase forms, are not traced."
+)
 ON_SATURATED_LIQUID = (
     "x is the given liquid, and x_saturated that with the dissolved gas, which predict calls x. Both count a salt as "
     "one molecule."
@@ -37,6 +41,8 @@ def calculation_tables(result: Document, units: Mapping[str, str]) -> list[str]:
             continue
         if key == "lines":
             curve_tables += [_line_table(number, line, units) for number, line in enumerate(value, start=1)]
+        elif key in ("dew", "bubble") and is_curve(value) and not len(value["T"]):
+            curve_tables.append(NO_SUCH_CURVE.format(key))
         elif is_curve(value):
             curve_tables.append(_curve_table(key, value, units))
         else:

@@ -10,6 +10,7 @@ from support import binary
 
 import regress
 from regress.report.boundary_figure import boundary_figure
+from regress.report.calculation_tables import calculation_tables
 
 CO2 = "carbon dioxide"
 
@@ -112,6 +113,15 @@ def test_an_open_envelope_shows_its_vapour_liquid_region_in_the_units_asked_for(
     assert "traced to" in whole.get_legend().get_title().get_text()
     coldest, hottest = close_up.get_xlim()
     assert hottest - 10 < coldest < found["critical"]["T"] - 273.15 < hottest
+
+
+def test_an_envelope_with_only_a_dew_curve_is_shown_around_its_cricondentherm():
+    kij = {"kij[methane,H2S]": 0.09, "kij[N2,H2S]": 0.17}
+    found = regress.model("peng-robinson", ["methane", "N2", "H2S"], kij).calc("envelope", z=[0.7, 0.05, 0.25])
+    [axes] = boundary_figure(found, "envelope", {}).axes
+    assert axes.get_yscale() == "linear" and axes.get_ylim()[1] < 2.5 * found["cricondentherm"]["P"] / 1e6
+    assert "traced to" in axes.get_legend().get_title().get_text()
+    assert calculation_tables(found, {})[-1].startswith("The envelope has no bubble curve")
 
 
 def test_calc_prints_and_plots_lines_and_refuses_to_plot_one_state(command, workspace):
