@@ -156,9 +156,9 @@ def _number_rows(
             for i, (component, number) in enumerate(zip(components, value, strict=False)):
                 ends = band_span(interval[i]) if interval else ""
                 yield [f"{prefix}{key}[{component}]", f"{number:.6g}", unit_of(key, units), ends]
-        elif not (
-            isinstance(value, float) and math.isnan(value)
-        ):  # NaN stands for a density that the model does not have.
+        elif isinstance(value, float) and math.isnan(value):
+            continue  # NaN stands for a density that the model does not have.
+        else:
             written = f"{value:.9g}" if isinstance(value, float) else _as_word(value)
             yield [prefix + key, written, unit_of(key, units), band_span(interval) if interval else ""]
 
