@@ -20,7 +20,8 @@ from regress.equilibrium.solvers import can_calculate, create_solver
 from regress.errors import InputError, RegressError
 from regress.export.contents import ANY_TEMPERATURE, Contents, FittedRun
 from regress.models.model import ParameterisedModel
-from regress.observables.plan import Group, Task, plan
+from regress.observables.plan import Group, Task
+from regress.observables.planning import plan
 
 # Our own choices. Each further property or mixture costs the time to compile its solver.
 FEW_POINTS = 3  # They are shared among the properties and mixtures, but each of these has at least one.

@@ -14,7 +14,8 @@ from regress.fitting.solved_rows import LastSolved, SolvedRows
 from regress.fitting.variables import Variable
 from regress.models.model import ParameterisedModel
 from regress.observables.block import Evaluation
-from regress.observables.plan import UncertaintyFactor, plan
+from regress.observables.plan import UncertaintyFactor
+from regress.observables.planning import plan
 from regress.observables.query import DataQuery
 from regress.observables.residuals import Residuals
 

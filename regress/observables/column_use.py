@@ -14,7 +14,8 @@ from regress.data import columns
 from regress.data.dataset import Dataset
 from regress.equilibrium.solution import by_label
 from regress.errors import InputError
-from regress.observables.plan import Group, requests_of, wanted_responses
+from regress.observables.plan import Group
+from regress.observables.planning import requests_of, wanted_responses
 from regress.observables.request import Response
 
 MOST_ROWS = 2000  # of a large table, that are planned again
