@@ -101,9 +101,8 @@ def intervals(
     calculated = dict(zip(labels, calculation.numbers[:, None], strict=True))
     known = _known_state(predictor, prop, state, calculated) if error.fits else {}
     inversion = invert(predictor, error, known)
-    limits = inversion.applied_to(labels, _final_limits(predictor, error, known, calculation, gradients, limits))[
-        ..., 0
-    ]
+    limits = _final_limits(predictor, error, known, calculation, gradients, limits)
+    limits = inversion.applied_to(labels, limits)[..., 0]
     parts = [_part(label, path, bool(names)) for label, path in zip(labels, paths, strict=True)]
     undetermined = np.isinf(estimate.stderr)
     depends_on_undetermined = (abs(gradients[undetermined]) * scales[undetermined, None] > rounding).any(0)

@@ -74,9 +74,8 @@ def suspects(assessment: Assessment, linear: Estimate) -> list[Suspect]:
 
     errors = np.where(linear.stderr > 0, linear.stderr, np.inf)
     deleted_residuals = weights * fitted.residual / variance_share / linear.scaling.unit
-    moves = (
-        _with_some_held(linear.covariance, assessment.on_bound) @ fitted.jacobian * deleted_residuals / errors[:, None]
-    )
+    covariance = _with_some_held(linear.covariance, assessment.on_bound)
+    moves = covariance @ fitted.jacobian * deleted_residuals / errors[:, None]
     parameter = abs(moves).argmax(0)
     influence = moves[parameter, np.arange(len(fitted))]
 

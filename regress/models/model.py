@@ -322,9 +322,8 @@ class ParameterisedModel:
         definition = self.definition
         if words:
             definition = type(definition)(self.components, {**self.options, **words})
-        return replace(self, definition=definition, unstated=self.unstated.difference(words)).with_estimates(
-            numbers, origin
-        )
+        with_words = replace(self, definition=definition, unstated=self.unstated.difference(words))
+        return with_words.with_estimates(numbers, origin)
 
     def with_estimates(self, values: Mapping[str, float], origin: str) -> Self:
         """Return a copy with numbers under the model's own names, and with the correlated parameters following them.

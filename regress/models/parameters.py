@@ -138,6 +138,10 @@ class Temperature(Scalar):
 
     is_temperature = True
 
+    def describe(self) -> dict[str, Any]:
+        """Return it as plain values. To a user it is a `Scalar`."""
+        return {**super().describe(), "kind": Scalar.__name__}
+
 
 class Pure(Scalar):
     """A parameter that has one number for each component, named as in ``Tc[methane]``.
