@@ -232,13 +232,15 @@ class PhaseDiagram:
         """Draw one quantity against a mole fraction, along the curves of every fit."""
         is_condition = ordinate == self._along
         prop = properties.LIQUID_LIQUID if self._two_liquids else properties.TIE_LINE
+        # Phases that hardly mix have a panel each, whose band is about that phase's composition alone.
+        banded = {abscissa} if self._sparingly_soluble else set(self._entries.label)
         for fit, curves in zip(self._plotted.fits, self._curves, strict=True):
             if all(np.isnan(curve[ordinate]).all() for curve in curves):
                 continue
             for name, curve in zip(self._curve_names, curves, strict=True):
                 y = self._scale.shown(curve[ordinate]) if is_condition else curve[ordinate]
                 axes.plot(curve[abscissa], y, c=self._styles.colour(name), lw=LINE_WIDTH, ls=fit.line_style)
-            explain_fit(axes, fit, prop, set(self._entries.label) if is_condition else ())
+            explain_fit(axes, fit, prop, banded if is_condition else ())
 
     def _draw_solubility_bands(self, axes: Axes, fraction: str) -> None:
         """Shade the first fit's 95 % band of a solubility at each T and P, as a prediction gives it."""

@@ -50,3 +50,11 @@ def test_mixtures_of_salts_on_too_many_curves_are_drawn_against_their_total_mola
     model = regress.model(file="models/pitzer-halides.toml", components=["water", "NaCl", "KCl"])
     figure = regress.evaluate(model, database.select(dataset="mixed")).plot()
     assert [axes.get_xlabel() for axes in figure.axes] == ["measured osmotic coefficient", "total molality / (mol/kg)"]
+
+
+@pytest.mark.parametrize(("quantities", "marked"), [(["x"], ["y(water)"]), (["x", "y"], [])])
+def test_the_panel_of_a_phase_that_was_not_fitted_says_so(workspace, quantities, marked):
+    data = regress.Database().select(dataset="co2-water_hou2013", T=(320, 325))
+    model = regress.model("peng-robinson", ["CO2", "water"])
+    figure = regress.fit(model, data, ["kij[CO2,water]"], quantities=quantities).plot()
+    assert [axes.get_xlabel() for axes in figure.axes for note in axes.texts if note.get_text() == NOT_FITTED] == marked
