@@ -1,5 +1,6 @@
 """Vapour pressures of pure substances, for judging data without a model. The constants come from `chemicals`."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -119,6 +120,6 @@ def _correlations(name: str) -> list[_Correlation]:
         found.append(_Correlation(dippr_101, perry.Tmin, perry.Tmax))
     if cas in tables.Psat_data_Landolt_Antoine.index:
         landolt = tables.Psat_data_Landolt_Antoine.loc[cas]
-        antoine = partial(tables.Antoine, A=landolt.A, B=landolt.B, C=landolt.C, base=np.e)
+        antoine = partial(tables.Antoine, A=landolt.A, B=landolt.B, C=landolt.C, base=math.e)
         found.append(_Correlation(antoine, landolt.Tmin, landolt.Tmax))
     return found
